@@ -1,0 +1,56 @@
+"""The validation suite: the standards' worked examples, and made-up cases of known truth."""
+
+import json
+from dataclasses import dataclass
+from importlib.resources import files
+from typing import Any
+
+from flowlab.calc.registry import run_cases
+from flowlab.metrology.spec import Result
+
+
+@dataclass(frozen=True)
+class Expectation:
+    """One figure of a case. Without a tolerance it must be met exactly."""
+
+    key: str
+    expected: Any
+    tolerance: float | None
+    obtained: Any
+
+    @property
+    def met(self) -> bool:
+        if self.tolerance is None or not isinstance(self.obtained, int | float):
+            return bool(self.obtained == self.expected)
+        return bool(abs(self.obtained - self.expected) <= self.tolerance)
+
+
+def shipped_cases() -> list[Result]:
+    """Every case, with its file's name under `suite`."""
+    suites = sorted((f for f in files(__name__).iterdir() if f.name.endswith(".json")), key=str)
+    return [
+        {"suite": suite.name.removesuffix(".json")} | case
+        for suite in suites
+        for case in json.loads(suite.read_text(encoding="utf-8"))
+    ]
+
+
+def try_case(case: Result) -> list[Expectation]:
+    result, answered = run_cases(case)
+    if "refuse" in case:
+        return [Expectation("refused", True, None, not answered)]
+    expectations = []
+    for key, wanted in case["expect"].items():
+        expected, tolerance = wanted if isinstance(wanted, list) else (wanted, None)
+        expectations.append(Expectation(key, expected, tolerance, _at(result, key)))
+    return expectations
+
+
+def _at(result: Any, path: str) -> Any:
+    value = result
+    try:
+        for part in path.split("."):
+            value = value[int(part)] if isinstance(value, list) else value[part]
+    except (LookupError, TypeError):
+        return result.get("error", "absent")
+    return value

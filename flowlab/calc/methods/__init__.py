@@ -1,0 +1,1 @@
+"""One module for each standard or topic, each with a list `METHODS`."""

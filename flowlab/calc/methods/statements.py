@@ -1,0 +1,19 @@
+"""How a result is stated."""
+
+from flowlab.calc.registry import Method
+from flowlab.metrology.rounding import with_uncertainty
+from flowlab.metrology.spec import Positive, Result, Spec
+
+
+class Stated(Spec):
+    value: float
+    expanded: Positive
+
+
+def rounding(stated: Stated) -> Result:
+    """U to two significant digits, and the value to the same place (ILAC P14)."""
+    value, expanded = with_uncertainty(stated.value, stated.expanded)
+    return {"value_text": f"{value:f}", "expanded_text": f"{expanded:f}"}
+
+
+METHODS = [Method("rounding", rounding)]

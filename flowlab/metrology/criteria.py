@@ -1,0 +1,95 @@
+"""Requirements, verdicts and findings."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from flowlab.metrology.rounding import digits_to_tell_apart, plain
+from flowlab.metrology.spec import Result, Values, array
+
+PASS = "pass"  # noqa: S105
+FAIL = "fail"
+ADVICE = "advice"
+"""A recommendation is not met. It is a finding, but does not stand against conformity."""
+NOT_ASSESSED = "not-assessed"
+
+RELATIVE = "rel"
+"""The unit of a fraction that is shown in per cent."""
+
+
+@dataclass(frozen=True)
+class Criterion:
+    """One requirement. Without a `limit` it is a condition that either holds or does not."""
+
+    key: str
+    clause: str
+    requirement: str
+    relation: Literal["at most", "under", "at least", ""] = ""
+    limit: float | None = None
+    unit: str = ""
+    advisory: bool = False
+    remedy: str = ""
+
+    def holds(self, values: Values) -> NDArray[np.bool_]:
+        if self.limit is None:
+            return array(values) != 0
+        # 3 ms in 30 s is on its limit of 0.01 %, whichever way the division rounds.
+        on_limit = np.abs(array(values) - self.limit) <= 1e-12 * abs(self.limit)
+        if self.relation == "at least":
+            return on_limit | (array(values) > self.limit)
+        below = array(values) < self.limit
+        return below & ~on_limit if self.relation == "under" else below | on_limit
+
+    def judge(self, value: float | None, note: str = "") -> Result:
+        """The verdict on a value. None, for what was not measured, never passes."""
+        if value is None:
+            return self._row(None, NOT_ASSESSED, note or "Not assessed.")
+        shown = None if self.limit is None else float(value)
+        if self.holds(value).all():
+            return self._row(shown, PASS, note)
+        message = " ".join(filter(None, [self._breach(value), note, self.remedy]))
+        return self._row(shown, ADVICE if self.advisory else FAIL, message)
+
+    def _breach(self, value: float) -> str:
+        if self.limit is None:
+            return f"Not met: {self.requirement[0].lower()}{self.requirement[1:]}."
+        factor, unit = (100, "%") if self.unit == RELATIVE else (1, self.unit)
+        digits = digits_to_tell_apart(value, self.limit, 3 if abs(value) < 100 else 5)
+        found = f"{plain(value * factor, digits)} {unit}".strip()
+        limit = f"{plain(self.limit * factor, 6)} {unit}".strip()
+        verb = "should" if self.advisory else "must"
+        return f"{self.requirement} is {found}; it {verb} be {self.relation} {limit}."
+
+    def _row(self, value: float | None, verdict: str, message: str) -> Result:
+        return {
+            "key": self.key,
+            "clause": self.clause,
+            "requirement": self.requirement,
+            "relation": self.relation,
+            "limit": self.limit,
+            "unit": self.unit,
+            "advisory": self.advisory,
+            "value": value,
+            "verdict": verdict,
+            "message": message,
+        }
+
+
+def findings(rows: Iterable[Result]) -> list[Result]:
+    return [row for row in rows if row["verdict"] in (FAIL, ADVICE)]
+
+
+def assessed(rows: list[Result]) -> Result:
+    """The two keys with which a method reports on its criteria."""
+    return {"criteria": rows, "findings": findings(rows)}
+
+
+def conclusion(rows: Iterable[Result]) -> str:
+    """A broken requirement outweighs a missing one; advice decides nothing."""
+    verdicts = {row["verdict"] for row in rows if not row["advisory"]}
+    if FAIL in verdicts:
+        return "does-not-conform"
+    return "incomplete" if NOT_ASSESSED in verdicts else "conforms"

@@ -1,0 +1,54 @@
+"""The liquid in a rig, and its density at a temperature."""
+
+from typing import Literal, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from flowlab.metrology.refusal import require
+from flowlab.metrology.rounding import plain
+from flowlab.metrology.spec import Array, NonNegative, Positive, Spec
+from flowlab.metrology.water import water_density, water_density_slope
+
+LINEAR_RANGE_K = 30.0
+"""How far from its reference temperature one expansion coefficient is trusted."""
+
+
+class Liquid(Spec):
+    """Pure water, or another liquid by its density and cubic expansion coefficient."""
+
+    kind: Literal["water", "other"] = "water"
+    density_kg_m3: Positive | None = None
+    reference_temperature_c: float = 20.0
+    expansion_per_k: float | None = None
+    expanded_kg_m3: NonNegative = 0.0
+    """U (k = 2) of the density at a known temperature."""
+
+    @model_validator(mode="after")
+    def _described(self) -> Self:
+        if self.kind == "other" and None in (self.density_kg_m3, self.expansion_per_k):
+            raise ValueError("a liquid other than water needs density_kg_m3 and expansion_per_k")
+        return self
+
+    def density(self, temperature_c: Array) -> Array:
+        if self.kind == "water":
+            return water_density(temperature_c)
+        rise = temperature_c - self.reference_temperature_c
+        require(
+            np.abs(rise) <= LINEAR_RANGE_K,
+            "temperature_c",
+            lambda i: (
+                f"The temperature, {plain(temperature_c[i])} °C, is more than {LINEAR_RANGE_K:g} K "
+                f"from the {plain(self.reference_temperature_c)} °C at which the liquid's density "
+                "is given. Check the unit, or give the density nearer to this temperature."
+            ),
+        )
+        return (self.density_kg_m3 or 0.0) / (1 + (self.expansion_per_k or 0.0) * rise)
+
+    def slope(self, temperature_c: Array) -> Array:
+        """d(density)/d(temperature) in kg/(m3 K)."""
+        if self.kind == "water":
+            return water_density_slope(temperature_c)
+        expansion = self.expansion_per_k or 0.0
+        rise = temperature_c - self.reference_temperature_c
+        return -self.density(temperature_c) * expansion / (1 + expansion * rise)

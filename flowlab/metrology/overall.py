@@ -1,0 +1,30 @@
+"""The overall uncertainty from relative terms (ISO 9368-1, 7)."""
+
+import math
+from typing import Annotated
+
+from pydantic import Field
+
+from flowlab.metrology.components import older_form, records
+from flowlab.metrology.refusal import Refusal
+from flowlab.metrology.spec import NonNegative, Result, Spec
+
+
+class RandomTerm(Spec):
+    std_rel: NonNegative
+    dof: Annotated[float, Field(ge=1)] | None = None
+
+
+class Terms(Spec):
+    systematic_rel: list[NonNegative] = Field(default_factory=list, max_length=1000)
+    random: list[RandomTerm] = Field(default_factory=list, max_length=1000)
+
+
+def overall_uncertainty(terms: Terms) -> Result:
+    """E_S, E_R with Welch-Satterthwaite degrees of freedom, and E."""
+    if not terms.systematic_rel and not terms.random:
+        raise Refusal("Give at least one term, in systematic_rel or random.")
+    stds, dofs = [t.std_rel for t in terms.random], [t.dof or math.inf for t in terms.random]
+    result = records(older_form(terms.systematic_rel, stds, dofs), 1)[0]
+    result["dof"] = result.pop("random_dof")
+    return result

@@ -1,0 +1,96 @@
+"""The density of pure, air-free water."""
+
+import numpy as np
+
+from flowlab.metrology.refusal import require
+from flowlab.metrology.rounding import plain
+from flowlab.metrology.spec import Array, Values, array
+
+ATMOSPHERE_PA = 101325.0
+KELVIN = 273.15
+TANAKA_LIMIT_C = 40.0
+MAX_TEMPERATURE_C = 110.0
+MAX_PRESSURE_PA = 5e6
+"""Both formulas are linear in pressure, which up to here costs under 2e-5."""
+
+# IAPWS SR6-08 as (coefficient, exponent): specific volume at 0.1 MPa, and its pressure derivative.
+_VOLUME_ALPHA = (
+    (1.93763157e-2, 0), (6.74458446e3, 4), (-2.22521604e5, 5),
+    (1.00231247e8, 7), (-1.63552118e9, 8), (8.32299658e9, 9),
+)  # fmt: skip
+_VOLUME_BETA = (
+    (5.78545292e-3, 1), (-1.53195665e-2, 2), (3.11337859e-2, 3),
+    (-4.23546241e-2, 4), (3.38713507e-2, 5), (-1.19946761e-2, 6),
+)  # fmt: skip
+_SLOPE_ALPHA = (
+    (-7.5245878e-6, 1), (-1.3767418e-2, 3), (1.0627293e1, 5), (-2.0457795e2, 6), (1.2037414e3, 7),
+)  # fmt: skip
+_SLOPE_BETA = (
+    (-3.1091470e-6, 1), (2.8964919e-5, 3), (-1.3112763e-4, 4), (3.0410453e-4, 5),
+    (-3.9034594e-4, 6), (2.3403117e-4, 7), (-4.8510101e-5, 9),
+)  # fmt: skip
+# IAPWS SR1-86: the saturation line.
+_SATURATION = (
+    (-7.85951783, 1), (1.84408259, 1.5), (-11.7866497, 3),
+    (22.6807411, 3.5), (-15.9618719, 4), (1.80122502, 7.5),
+)  # fmt: skip
+
+
+def water_density(temperature_c: Values, pressure_pa: Values = ATMOSPHERE_PA) -> Array:
+    """Density in kg/m3 at an absolute pressure: Tanaka up to 40 °C, IAPWS above.
+
+    >>> round(water_density(20.0).item(), 4)
+    998.2067
+    """
+    t, p = np.broadcast_arrays(array(temperature_c), array(pressure_pa))
+    require(
+        (t >= 0) & (t <= MAX_TEMPERATURE_C),
+        "temperature_c",
+        lambda i: (
+            f"The temperature, {plain(t[i])} °C, is outside 0 to {MAX_TEMPERATURE_C:g} °C, where "
+            "the density of liquid water is known. Check the unit: kelvin or °F may be meant."
+        ),
+    )
+    require(
+        p <= MAX_PRESSURE_PA,
+        "pressure_pa",
+        lambda i: f"The pressure, {plain(p[i])} Pa, is above {plain(MAX_PRESSURE_PA)} Pa.",
+    )
+    require(
+        p > vapour_pressure(t),
+        "temperature_c",
+        lambda i: (
+            f"Water is not liquid at {plain(t[i])} °C and an absolute pressure of {plain(p[i])} Pa."
+        ),
+    )
+    return np.where(t <= TANAKA_LIMIT_C, _tanaka(t, p), _iapws(t, p))
+
+
+def water_density_slope(temperature_c: Values) -> Array:
+    """d(density)/d(temperature) in kg/(m3 K), from one formula so that their seam adds nothing."""
+    t, p = array(temperature_c), array(ATMOSPHERE_PA)
+    return (_iapws(t + 0.01, p) - _iapws(t - 0.01, p)) / 0.02
+
+
+def vapour_pressure(temperature_c: Values) -> Array:
+    """Saturation pressure in Pa."""
+    reduced = (array(temperature_c) + KELVIN) / 647.096
+    return 22.064e6 * np.exp(_series(_SATURATION, 1 - reduced) / reduced)
+
+
+def _tanaka(t: Array, p: Array) -> Array:
+    at_atmosphere = 999.974950 * (
+        1 - (t - 3.983035) ** 2 * (t + 301.797) / (522528.9 * (t + 69.34881))
+    )
+    return at_atmosphere * (1 + (50.74 - 0.326 * t + 0.00416 * t**2) * 1e-11 * (p - ATMOSPHERE_PA))
+
+
+def _iapws(t: Array, p: Array) -> Array:
+    alpha, beta = 10 / (593 - KELVIN - t), 10 / (t + KELVIN - 232)
+    volume = _series(_VOLUME_ALPHA, alpha) + _series(_VOLUME_BETA, beta)
+    slope = _series(_SLOPE_ALPHA, alpha) + _series(_SLOPE_BETA, beta)
+    return 1e5 / (4615.1805 * (volume + slope * (p / 1e5 - 1)))
+
+
+def _series(terms: tuple[tuple[float, float], ...], x: Array) -> Array:
+    return sum((coefficient * x**exponent for coefficient, exponent in terms), 0 * x)
