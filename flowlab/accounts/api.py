@@ -1,0 +1,110 @@
+from typing import Any
+
+from django.db import transaction
+from django.db.models import QuerySet
+from django.urls import path
+from drf_spectacular.utils import extend_schema
+from rest_framework import generics, serializers
+from rest_framework.response import Response
+from rest_framework.routers import SimpleRouter
+
+from flowlab.accounts import access, services
+from flowlab.accounts.models import ApiToken, Lab, User
+from flowlab.accounts.views import tokens_of
+from flowlab.api.serializers import Base64FileField, RecordSerializer
+from flowlab.api.viewsets import Correctable, Creatable, ReadOnlyRecords, Voidable
+from flowlab.history import services as history
+
+
+class LabSerializer(RecordSerializer):
+    logo_file = Base64FileField(write_only=True, required=False, allow_null=True)
+
+    class Meta:
+        model = Lab
+        fields = [
+            "name", "address", "accreditation", "time_zone", "allow_self_signing",
+            "demonstration", "logo", "logo_file",
+        ]  # fmt: skip
+
+
+class LabDetails(generics.RetrieveAPIView):
+    """The lab's details."""
+
+    access = access.READ_OR_ADMINISTER
+    serializer_class = LabSerializer
+
+    def get_object(self) -> Lab:
+        return Lab.current()
+
+    @transaction.atomic
+    def patch(self, request: Any) -> Response:
+        serializer = LabSerializer(self.get_object(), request.data, partial=True)
+        lab, extra = serializer.build()
+        if "logo_file" in extra:
+            lab.logo = extra["logo_file"] and services.keep_logo(extra["logo_file"])
+        history.correct(lab, request.user, extra.get("reason", ""), extra.get("version"))
+        return Response(LabSerializer(lab).data)
+
+
+class UserSerializer(RecordSerializer):
+    password = serializers.CharField(write_only=True, trim_whitespace=False)
+    roles = serializers.ListField(child=serializers.ChoiceField(access.Role.choices), min_length=1)
+
+    not_assigned = ("password",)
+
+    class Meta:
+        model = User
+        fields = ["username", "name", "email", "roles", "is_active", "password"]
+
+
+class Users(Creatable, Correctable, ReadOnlyRecords):
+    """The lab's people."""
+
+    access = access.READ_OR_ADMINISTER
+    queryset = User.objects.all()
+    serializer_class = UserSerializer
+    filterset_fields = ["username", "is_active"]
+
+    def save_new(self, record: Any, extra: dict[str, Any]) -> None:
+        services.save_user(record, self.user, extra.get("password", ""), extra.get("reason", ""))
+
+    save_correction = save_new
+
+
+class TokenSerializer(RecordSerializer):
+    status = serializers.CharField(read_only=True)
+
+    class Meta:
+        model = ApiToken
+        fields = ["name", "prefix", "status"]
+
+
+class NewTokenSerializer(TokenSerializer):
+    token = serializers.CharField(read_only=True, help_text="Shown only this once.")
+
+    class Meta(TokenSerializer.Meta):
+        fields = [*TokenSerializer.Meta.fields, "token"]
+
+
+class Tokens(Voidable, ReadOnlyRecords):
+    """One's own API tokens; for an admin, everyone's. Voiding one revokes it."""
+
+    access = access.PERSONAL
+    queryset = ApiToken.objects.none()
+    serializer_class = TokenSerializer
+
+    def get_queryset(self) -> QuerySet:
+        return tokens_of(self.user)
+
+    @extend_schema(responses={201: NewTokenSerializer})
+    def create(self, request: Any) -> Response:
+        """Make a token. No idempotency key applies, as a replay would have to store the secret."""
+        token, _ = TokenSerializer(data=request.data).build()
+        token.token = services.issue_token(token, self.user)
+        return Response(NewTokenSerializer(token).data, 201)
+
+
+router = SimpleRouter()
+router.register("users", Users, "user")
+router.register("tokens", Tokens, "token")
+urlpatterns = [path("lab/", LabDetails.as_view(), name="lab"), *router.urls]

@@ -1,0 +1,141 @@
+import hashlib
+from datetime import date, datetime
+from functools import cache
+from zoneinfo import ZoneInfo, available_timezones
+
+from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
+from django.contrib.auth.validators import UnicodeUsernameValidator
+from django.core.exceptions import ValidationError
+from django.db import models
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+from simple_history.models import HistoricalRecords
+
+from flowlab.accounts.access import ADMINS, RECORDERS, SUPERVISORS, Role
+from flowlab.files.models import StoredFile
+from flowlab.history.models import Record
+
+
+@cache
+def time_zones() -> list[tuple[str, str]]:
+    names = sorted(name for name in available_timezones() if "/" in name and name[0].isupper())
+    return [(name, name.replace("_", " ")) for name in ["UTC", *names]]
+
+
+class User(AbstractBaseUser):
+    """A person. In a small lab, one may hold several roles."""
+
+    username = models.CharField(
+        _("user name"), max_length=150, unique=True, validators=[UnicodeUsernameValidator()]
+    )
+    name = models.CharField(
+        _("full name"), max_length=150, help_text=_("As it is to stand on documents.")
+    )
+    email = models.EmailField(_("email"), blank=True)
+    roles = models.JSONField(_("roles"), default=list)
+    is_active = models.BooleanField(_("may log in"), default=True)
+
+    objects = BaseUserManager["User"]()
+    history = HistoricalRecords(excluded_fields=["password", "last_login"])
+
+    USERNAME_FIELD = "username"
+
+    class Meta:
+        verbose_name = _("user")
+
+    def __str__(self) -> str:
+        return self.name
+
+    def clean(self) -> None:
+        super().clean()
+        if not isinstance(self.roles, list) or any(r not in Role.values for r in self.roles):
+            raise ValidationError({"roles": _("Choose among: %s.") % ", ".join(Role.values)})
+        if Role.AUDITOR in self.roles and len(set(self.roles)) > 1:
+            raise ValidationError({"roles": _("An auditor changes nothing, so has no other role.")})
+
+    @property
+    def role_names(self) -> str:
+        return ", ".join(str(Role(role).label) for role in self.roles)
+
+    @property
+    def can_record(self) -> bool:
+        return not RECORDERS.isdisjoint(self.roles)
+
+    @property
+    def can_sign(self) -> bool:
+        return not SUPERVISORS.isdisjoint(self.roles)
+
+    @property
+    def can_administer(self) -> bool:
+        return not ADMINS.isdisjoint(self.roles)
+
+
+class Lab(Record):
+    """The one laboratory that this installation of Flowlab serves."""
+
+    name = models.CharField(_("name of the lab"), max_length=200)
+    address = models.TextField(_("address"), blank=True, max_length=500)
+    accreditation = models.CharField(
+        _("accreditation"),
+        max_length=200,
+        blank=True,
+        help_text=_("The body and number, as documents are to show them. Leave empty if none."),
+    )
+    logo = models.ForeignKey(
+        StoredFile,
+        models.PROTECT,
+        verbose_name=_("logo"),
+        null=True,
+        editable=False,
+        related_name="+",
+    )
+    time_zone = models.CharField(_("time zone"), max_length=60, choices=time_zones, default="UTC")
+    allow_self_signing = models.BooleanField(
+        _("supervisors may sign their own measurements"),
+        default=False,
+        help_text=_("For a lab too small to have a second person. Such a document says so."),
+    )
+    demonstration = models.BooleanField(_("demonstration"), default=False, editable=False)
+
+    part_of_setup = True
+
+    class Meta:
+        verbose_name = verbose_name_plural = _("lab")
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("lab")
+
+    def date_of(self, moment: datetime) -> date:
+        return moment.astimezone(ZoneInfo(self.time_zone)).date()
+
+    @classmethod
+    def current(cls) -> "Lab":
+        """The lab, or an unsaved one before the first start's set-up."""
+        return cls.objects.filter(pk=1).first() or cls(name="")
+
+
+class ApiToken(Record):
+    """Only a digest is kept, so a copy of the database holds no working token. Void is revoked."""
+
+    name = models.CharField(_("what it is for"), max_length=100)
+    prefix = models.CharField(_("begins with"), max_length=12, editable=False)
+    digest = models.CharField(max_length=64, unique=True, editable=False)
+
+    unlisted = ("digest",)
+
+    class Meta:
+        verbose_name = _("API token")
+
+    def __str__(self) -> str:
+        return self.name
+
+    @staticmethod
+    def digest_of(secret: str) -> str:
+        return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
+
+    @property
+    def status(self) -> str:
+        return "revoked" if self.void_reason else "active"

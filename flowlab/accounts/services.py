@@ -1,0 +1,76 @@
+import io
+import secrets
+
+from django.contrib.auth.password_validation import validate_password
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from flowlab.accounts.access import Role
+from flowlab.accounts.models import ApiToken, Lab, User
+from flowlab.files.models import StoredFile
+from flowlab.history import services as history
+
+LOGO_PIXELS = (900, 300)
+
+
+@transaction.atomic
+def set_up_lab(lab: Lab, admin: User, password: str) -> None:
+    """The first start. The lab's fixed key lets only one of two attempts through."""
+    if Lab.current().pk:
+        raise history.Conflict(_("This lab is set up already."))
+    admin.roles = sorted({*admin.roles, Role.ADMIN.value})
+    save_user(admin, None, password)
+    lab.pk = 1
+    history.create(lab, admin)
+
+
+@transaction.atomic
+def save_user(user: User, by: User | None, password: str = "", reason: str = "") -> User:
+    user.clean_fields(exclude=["password"])
+    user.clean()
+    user.validate_unique()
+    if user.pk and not reason.strip():
+        raise ValidationError({"reason": _("Give the reason for this change.")})
+    if password or not user.pk:
+        try:
+            validate_password(password, user)
+        except ValidationError as error:
+            raise ValidationError({"password": error.messages}) from error
+        user.set_password(password)
+    others = User.objects.select_for_update().filter(is_active=True).exclude(pk=user.pk or 0)
+    if not (user.is_active and user.can_administer) and not any(u.can_administer for u in others):
+        raise ValidationError(_("The lab needs an admin who can log in. Appoint another first."))
+    saved: User = history.save(user, by, reason)
+    return saved
+
+
+def confirm_identity(user: User, password: str) -> None:
+    """A signature asks for the password again (21 CFR 11.200)."""
+    if not user.check_password(password):
+        raise ValidationError({"password": _("This is not your password.")})
+
+
+def issue_token(token: ApiToken, user: User) -> str:
+    """Save a token, and return its secret: the only time that it is known."""
+    secret = f"flk_{secrets.token_hex(24)}"
+    token.prefix, token.digest = secret[:10], ApiToken.digest_of(secret)
+    history.create(token, user)
+    return secret
+
+
+def keep_logo(upload: StoredFile) -> StoredFile:
+    """Draw the picture anew as a PNG, so that nothing but pixels reaches a page or a PDF."""
+    from PIL import Image
+
+    redrawn = io.BytesIO()
+    try:
+        with Image.open(io.BytesIO(upload.data), formats=["PNG", "JPEG", "GIF", "WEBP"]) as image:
+            if image.width * image.height > 40_000_000:
+                raise ValidationError({"logo": _("The picture has more than 40 million pixels.")})
+            picture = image.convert("RGBA")
+            picture.thumbnail(LOGO_PIXELS)
+            picture.save(redrawn, "PNG")
+    except (OSError, ValueError, SyntaxError, Image.DecompressionBombError) as error:
+        raise ValidationError({"logo": _("This is not a PNG or JPEG picture.")}) from error
+    return StoredFile.of("logo.png", redrawn.getvalue()).keep()

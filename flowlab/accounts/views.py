@@ -1,0 +1,194 @@
+from ipaddress import ip_address
+from typing import Any
+
+from django.contrib import messages
+from django.contrib.auth import login, update_session_auth_hash
+from django.contrib.auth import views as auth_views
+from django.contrib.auth.forms import PasswordChangeForm
+from django.core.exceptions import PermissionDenied, ValidationError
+from django.db.models import QuerySet
+from django.http import Http404, HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils.cache import add_never_cache_headers
+from django.utils.translation import gettext_lazy as _
+
+from flowlab.accounts import access, forms, services
+from flowlab.accounts.models import ApiToken, Lab, User
+from flowlab.history import services as history
+from flowlab.web.lists import ListPage
+from flowlab.web.pages import Action, FormPage, RecordFormPage, VoidPage
+from flowlab.web.sheets import Col
+
+
+class Login(auth_views.LoginView):
+    access = access.PUBLIC
+    template_name = "accounts/login.html"
+
+    def dispatch(self, request: Any, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        return super().dispatch(request, *args, **kwargs) if request.lab.pk else redirect("setup")
+
+
+class Logout(auth_views.LogoutView):
+    access = access.PUBLIC
+
+
+class Setup(FormPage):
+    """The first start. Open only on the machine itself, so that no stranger becomes the admin."""
+
+    access = access.PUBLIC
+    title = _("Set up your lab")
+    intro = _("This takes a minute. Everything can be changed later.")
+    submit = _("Create the lab")
+
+    def dispatch(self, request: Any, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        if request.lab.pk:
+            return redirect("login")
+        named_locally = request.get_host().startswith(("127.0.0.1", "localhost", "[::1]"))
+        relayed = "X-Forwarded-For" in request.headers or "Forwarded" in request.headers
+        if relayed or not (named_locally and ip_address(request.META["REMOTE_ADDR"]).is_loopback):
+            raise PermissionDenied(_("Set the lab up on its server, with: flowlab setup"))
+        return super().dispatch(request, *args, **kwargs)
+
+    def get_forms(self, **bound: Any) -> list[Any]:
+        return [forms.NewLabForm(prefix="lab", **bound), forms.FirstAdminForm(**bound)]
+
+    def save(self, *parts: Any) -> str:
+        lab, admin = parts
+        services.set_up_lab(lab.instance, admin.instance, admin.cleaned_data["password"])
+        login(self.request, admin.instance, "django.contrib.auth.backends.ModelBackend")
+        return reverse("home")
+
+
+@access.allow(access.READ)
+def lab(request: Any) -> HttpResponse:
+    return render(request, "accounts/lab.html", {"record": request.lab})
+
+
+@access.allow(access.READ)
+def logo(request: Any) -> HttpResponse:
+    if not request.lab.logo:
+        raise Http404
+    return HttpResponse(request.lab.logo.data, "image/png")
+
+
+class EditLab(RecordFormPage):
+    access = access.ADMINISTER
+    form_class = forms.LabForm
+    title = _("The lab's details")
+
+    def get_record(self) -> Lab:
+        return Lab.current()
+
+    def save(self, *parts: Any) -> Any:
+        form = parts[0]
+        if upload := form.cleaned_data["logo_file"]:
+            try:
+                form.instance.logo = services.keep_logo(upload)
+            except ValidationError as error:
+                raise ValidationError({"logo_file": error.messages}) from error
+        elif form.cleaned_data.get("remove_logo"):
+            form.instance.logo = None
+        return super().save(*parts)
+
+
+class Users(ListPage):
+    title = _("Users")
+    model = User
+    ordering = "username"
+    search = ("username", "name")
+    actions = (Action(_("Add a user"), "user-new"),)
+
+    def get_columns(self) -> list[Col]:
+        page = "user-edit" if self.user.can_administer else None
+        return [
+            Col("username", _("User name"), link=page and (lambda u: reverse(page, args=[u.pk]))),
+            Col("name", _("Full name"), sort="name"),
+            Col("email", _("Email")),
+            Col("role_names", _("Roles")),
+            Col(lambda user: "active" if user.is_active else "disabled", _("Status"), badge=True),
+            Col("last_login", _("Last login"), sort="last_login"),
+        ]
+
+
+class EditUser(RecordFormPage):
+    access = access.ADMINISTER
+    form_class = forms.UserForm
+    title = _("User")
+
+    def save(self, *parts: Any) -> str:
+        form, given = parts[0], parts[0].cleaned_data
+        services.save_user(form.instance, self.user, given["password"], self.reason(parts))
+        if form.instance == self.user:
+            update_session_auth_hash(self.request, form.instance)
+        return reverse("users")
+
+
+class ChangePassword(FormPage):
+    access = access.PERSONAL
+    title = _("Change your password")
+
+    def get_forms(self, **bound: Any) -> list[Any]:
+        form = PasswordChangeForm(self.user, **bound)
+        form.fields["new_password1"].help_text = forms.UserForm.base_fields["password"].help_text
+        return [form]
+
+    def save(self, *parts: Any) -> str:
+        user = history.save(parts[0].save(commit=False), self.user, "Password changed")
+        update_session_auth_hash(self.request, user)
+        messages.success(self.request, _("Your password is changed."))
+        return reverse("home")
+
+
+def tokens_of(user: User) -> QuerySet[ApiToken]:
+    """One's own tokens; for an admin, everyone's."""
+    tokens: QuerySet[ApiToken] = ApiToken.objects.select_related("created_by")
+    return tokens if user.can_administer else tokens.filter(created_by=user)
+
+
+class Tokens(ListPage):
+    title = _("API tokens")
+    intro = _("A token lets a program act with its owner's roles.")
+    empty = _("There are no tokens yet.")
+    actions = (Action(_("New token"), "token-new"), Action(_("API reference"), "api:docs"))
+    columns = (
+        Col("name", _("For")),
+        Col("prefix", _("Begins with")),
+        Col("created_by", _("Owner")),
+        Col("created_at", _("Made"), sort="created_at"),
+        Col("status", _("Status"), badge=True),
+        Col(
+            lambda token: "" if token.void_reason else _("Revoke"),
+            _("Action"),
+            link=lambda token: reverse("token-revoke", args=[token.pk]),
+        ),
+    )
+
+    def get_queryset(self) -> QuerySet:
+        return tokens_of(self.user)
+
+
+class NewToken(RecordFormPage):
+    access = access.PERSONAL
+    form_class = forms.TokenForm
+    title = _("New API token")
+    submit = _("Make the token")
+
+    def save(self, *parts: Any) -> HttpResponse:
+        secret = services.issue_token(parts[0].instance, self.user)
+        response = render(self.request, "accounts/token.html", {"secret": secret})
+        add_never_cache_headers(response)
+        return response
+
+
+class RevokeToken(VoidPage):
+    access = access.PERSONAL
+    intro = _("Programs that use this token stop working at once.")
+    submit = _("Revoke")
+
+    def get_record(self) -> ApiToken:
+        return get_object_or_404(tokens_of(self.user), pk=self.kwargs["pk"])
+
+    def save(self, *parts: Any) -> str:
+        super().save(*parts)
+        return reverse("tokens")

@@ -1,0 +1,25 @@
+"""Errors as `{"detail": text}`, or as `{field: [text]}` where fields are at fault."""
+
+from typing import Any
+
+from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
+from rest_framework.response import Response
+from rest_framework.views import exception_handler
+
+from flowlab.history.services import Conflict
+from flowlab.metrology.refusal import Refusal
+from flowlab.tables import TableError
+
+
+def handle(error: Exception, context: Any) -> Response | None:
+    if isinstance(error, Conflict):
+        return Response({"detail": " ".join(error.messages)}, 409)
+    if isinstance(error, Refusal | TableError):
+        error = ValidationError(getattr(error, "problems", str(error)))
+    if isinstance(error, ValidationError):
+        by_field = hasattr(error, "error_dict")
+        fields: Any = error.message_dict if by_field else {NON_FIELD_ERRORS: error.messages}
+        if NON_FIELD_ERRORS in fields:
+            fields["non_field_errors"] = fields.pop(NON_FIELD_ERRORS)
+        return Response(fields, 400)
+    return exception_handler(error, context)

@@ -1,0 +1,38 @@
+from typing import Any
+
+from drf_spectacular.extensions import OpenApiAuthenticationExtension
+from drf_spectacular.openapi import AutoSchema
+
+_ERRORS = {
+    "400": "The request is at fault. Each key names a field, and holds its messages.",
+    "401": "The token is missing, unknown or revoked.",
+    "403": "The user's roles do not allow this.",
+    "404": "There is no such record.",
+    "409": "The record has changed, is locked or void, or the idempotency key was used otherwise.",
+}
+
+
+class Schema(AutoSchema):
+    """Adds the errors that every route shares."""
+
+    def get_operation(self, *args: Any, **kwargs: Any) -> Any:
+        operation = super().get_operation(*args, **kwargs)
+        for status, description in _ERRORS.items():
+            if operation and (status != "409" or self.method != "GET"):
+                content = {"application/json": {"schema": {"type": "object"}}}
+                answer = {"description": description, "content": content}
+                operation["responses"].setdefault(status, answer)
+        return operation
+
+
+class TokenScheme(OpenApiAuthenticationExtension):
+    target_class = "flowlab.api.auth.TokenAuthentication"
+    name = "token"
+
+    def get_security_definition(self, auto_schema: AutoSchema) -> dict[str, str]:
+        return {
+            "type": "apiKey",
+            "in": "header",
+            "name": "Authorization",
+            "description": "`Token` and a space, then the token.",
+        }

@@ -1,0 +1,18 @@
+"""The Celery app. A message carries only a job's id: the job itself is in the database."""
+
+import os
+
+from celery import Celery
+
+os.environ.setdefault("DJANGO_SETTINGS_MODULE", "flowlab.settings")
+
+
+def make_app() -> Celery:
+    """A worker's choice of queues is a setting of its app, so each worker thread needs its own."""
+    made = Celery("flowlab", set_as_current=False, include=["flowlab.jobs.runner"])
+    made.config_from_object("django.conf:settings", namespace="CELERY")
+    return made
+
+
+app = make_app()
+app.set_default()

@@ -1,0 +1,48 @@
+"""An axis with round ticks."""
+
+import math
+from collections.abc import Sequence
+
+from flowlab.metrology.rounding import plain
+
+
+class Axis:
+    """Maps values onto the pixels from `start` to `end`."""
+
+    def __init__(self, values: Sequence[float], start: float, end: float, *, log: bool = False):
+        self.start, self.end = start, end
+        self.log = log and min(values, default=0) > 0
+        scaled = [self._scaled(value) for value in values] or [0.0]
+        low, high = min(scaled), max(scaled)
+        flat = high - low <= 1e-12 * abs(high)
+        margin = (abs(high) * 0.05 or 1.0) if flat else (high - low) * 0.04
+        self.low, self.high = low - margin, high + margin
+
+    def __call__(self, value: float) -> float:
+        share = (self._scaled(value) - self.low) / (self.high - self.low)
+        return self.start + share * (self.end - self.start)
+
+    def ticks(self, most: int) -> list[tuple[float, str]]:
+        """Position and label of each tick."""
+        values = self._decades(most) if self.log else []
+        if len(values) < 3:
+            ends = (10**self.low, 10**self.high) if self.log else (self.low, self.high)
+            values = _round_values(*ends, most)
+        return [(self(value), plain(value, 12).replace("-", "−")) for value in values]
+
+    def _scaled(self, value: float) -> float:
+        return math.log10(value) if self.log else value
+
+    def _decades(self, most: int) -> list[float]:
+        steps = (1, 2, 5) if self.high - self.low < 3 else (1,)
+        powers = range(math.floor(self.low), math.ceil(self.high) + 1)
+        values = [step * 10.0**power for power in powers for step in steps]
+        inside = [value for value in values if self.low <= math.log10(value) <= self.high]
+        return inside[:: len(inside) // (most + 3) + 1]
+
+
+def _round_values(low: float, high: float, most: int) -> list[float]:
+    rough = (high - low) / most
+    power = 10.0 ** math.floor(math.log10(rough))
+    step = next(power * factor for factor in (1, 2, 5, 10, 20) if power * factor >= rough)
+    return [n * step for n in range(math.ceil(low / step), math.floor(high / step) + 1)]

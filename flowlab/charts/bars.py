@@ -1,0 +1,37 @@
+"""Horizontal bars, as for the contributions to a budget."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from django.utils.safestring import SafeString
+
+from flowlab.charts import svg
+from flowlab.metrology.rounding import significant
+
+_LEFT, _ROW, _LONGEST_LABEL = 220.0, 19.0, 36
+
+
+@dataclass(frozen=True)
+class Bars:
+    title: object
+    labels: Sequence[object]
+    values: Sequence[float]
+    unit: str = ""
+
+    def svg(self) -> SafeString:
+        longest = max(map(abs, self.values), default=0.0) or 1.0
+        height = _ROW * len(self.values) + 6
+        parts = [svg.line(_LEFT, 0.0, _LEFT, height, svg.MUTED)]
+        for index, (label, value) in enumerate(
+            zip(map(str, self.labels), self.values, strict=True)
+        ):
+            top, width = 5 + index * _ROW, abs(value) / longest * (svg.WIDTH - _LEFT - 90)
+            short = label if len(label) <= _LONGEST_LABEL else f"{label[: _LONGEST_LABEL - 1]}…"
+            parts += [
+                svg.text(_LEFT - 8, top + 11, short, "end", fill=svg.INK),
+                svg.element("rect", x=_LEFT, y=top, width=width, height=14, fill=svg.COLOURS[0]),
+                svg.text(
+                    _LEFT + width + 6, top + 11, f"{significant(value, 2):f} {self.unit}", "start"
+                ),
+            ]
+        return svg.image(self.title, height, parts)

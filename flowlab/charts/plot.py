@@ -1,0 +1,114 @@
+"""Points, lines, bands and limits over two axes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from django.utils.safestring import SafeString
+
+from flowlab.charts import svg
+from flowlab.charts.axis import Axis
+
+_LEFT, _RIGHT, _TOP, _BOTTOM = 70.0, svg.WIDTH - 14.0, 10.0, 230.0
+_MOST_POINTS = 1200
+
+
+@dataclass(frozen=True)
+class Series:
+    """`spread` is the half-height of each point's bar, or of a band. A limit is dashed and red."""
+
+    label: object
+    x: Sequence[float]
+    y: Sequence[float]
+    style: Literal["points", "line", "joined", "band", "limit"] = "points"
+    spread: Sequence[float] | None = None
+    colour: int | None = None
+    """Which of the colours, where two series belong together."""
+
+    def points(self) -> list[tuple[float, float, float]]:
+        """x, y and spread; of a long record, the highest and lowest of each stretch."""
+        every = list(zip(self.x, self.y, self.spread or [0.0] * len(self.x), strict=True))
+        if len(every) <= _MOST_POINTS:
+            return every
+        size = 2 * len(every) // _MOST_POINTS + 1
+        stretches = (every[start : start + size] for start in range(0, len(every), size))
+        return [p for s in stretches for p in sorted(f(s, key=lambda p: p[1]) for f in (min, max))]
+
+
+@dataclass(frozen=True)
+class Plot:
+    title: object
+    x_label: object
+    y_label: object
+    series: Sequence[Series]
+    log_x: bool = False
+
+    def svg(self) -> SafeString:
+        drawn = [(series, series.points()) for series in self.series]
+        every = [point for _, points in drawn for point in points]
+        x = Axis([p[0] for p in every], _LEFT, _RIGHT, log=self.log_x)
+        y = Axis([p[1] + side * p[2] for p in every for side in (-1, 1)], _BOTTOM, _TOP)
+        parts = self._frame(x, y)
+        left, top = _LEFT, _BOTTOM + 56
+        for index, (series, points) in enumerate(drawn):
+            shade = index if series.colour is None else series.colour
+            colour = svg.ALERT if series.style == "limit" else svg.COLOURS[shade % len(svg.COLOURS)]
+            parts += _marks(
+                series, [(x(a), y(b), abs(y(b + s) - y(b))) for a, b, s in points], colour
+            )
+            if series.label:
+                width = 40 + 6 * len(str(series.label))
+                if left + width > svg.WIDTH and left > _LEFT:
+                    left, top = _LEFT, top + 16
+                parts += _key(series, left, top, colour)
+                left += width
+        return svg.image(self.title, top + 8, parts)
+
+    def _frame(self, x: Axis, y: Axis) -> list[str]:
+        parts = []
+        for at, label in y.ticks(6):
+            parts.append(svg.line(_LEFT, at, _RIGHT, at, svg.MUTED if label == "0" else svg.GRID))
+            parts.append(svg.text(_LEFT - 6, at + 4, label, "end"))
+        for at, label in x.ticks(8):
+            parts += [svg.line(at, _TOP, at, _BOTTOM, svg.GRID), svg.text(at, _BOTTOM + 15, label)]
+        size = {"width": _RIGHT - _LEFT, "height": _BOTTOM - _TOP}
+        turned = f"translate(12 {(_TOP + _BOTTOM) / 2}) rotate(-90)"
+        return [
+            *parts,
+            svg.element("rect", x=_LEFT, y=_TOP, fill="none", stroke=svg.MUTED, **size),
+            svg.text((_LEFT + _RIGHT) / 2, _BOTTOM + 34, self.x_label, fill=svg.INK),
+            svg.element("g", svg.text(0, 0, self.y_label, fill=svg.INK), transform=turned),
+        ]
+
+
+def _key(series: Series, left: float, top: float, colour: str) -> list[str]:
+    places = [left + 9] if series.style == "points" else [left, left + 18]
+    sample = [(place, top - 4, 4.0 * (series.style == "band")) for place in places]
+    label = svg.text(left + 24, top, series.label, "start", fill=svg.INK)
+    return [*_marks(series, sample, colour), label]
+
+
+def _marks(series: Series, points: list[tuple[float, float, float]], colour: str) -> list[str]:
+    if series.style == "band":
+        outline = [(x, y - s) for x, y, s in points] + [(x, y + s) for x, y, s in points[::-1]]
+        return [svg.element("polygon", points=_path(outline), fill=colour, fill_opacity="0.15")]
+    parts = []
+    if series.style != "points":
+        dashes = {"stroke_dasharray": "6 4"} if series.style == "limit" else {}
+        path = _path([(x, y) for x, y, _ in points])
+        parts.append(
+            svg.element(
+                "polyline", points=path, fill="none", stroke=colour, stroke_width=1.5, **dashes
+            )
+        )
+    if series.style in ("points", "joined"):
+        for x, y, spread in points:
+            if spread:
+                parts.append(svg.line(x, y - spread, x, y + spread, colour))
+                parts += [svg.line(x - 3, e, x + 3, e, colour) for e in (y - spread, y + spread)]
+            parts.append(svg.element("circle", cx=x, cy=y, r=2.8, fill=colour))
+    return parts
+
+
+def _path(points: list[tuple[float, float]]) -> str:
+    return " ".join(f"{x:.1f},{y:.1f}" for x, y in points)

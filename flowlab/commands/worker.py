@@ -1,0 +1,30 @@
+"""Run the lab's tasks from Redis, in this process."""
+
+import os
+from argparse import ArgumentParser, Namespace
+
+from flowlab import boot
+
+
+def arguments(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--queue",
+        action="append",
+        choices=["default", "long"],
+        help="serve only this queue (default: both, each in its own thread)",
+    )
+
+
+def run(args: Namespace) -> None:
+    if not os.environ.get("REDIS_URL"):
+        raise boot.CommandError(
+            "REDIS_URL is not set. Without it, `flowlab serve` runs the tasks itself."
+        )
+    boot.open_lab(create=True)
+    from flowlab.jobs import QUEUES, workers
+
+    queues = args.queue or QUEUES
+    threads = workers.start(queues)
+    print(f"Flowlab's worker is serving: {', '.join(queues)}")
+    workers.watch(threads)
+    raise boot.CommandError("A worker thread has stopped; the log above says why.")

@@ -1,0 +1,102 @@
+import uuid
+from typing import Any, NoReturn, Self
+
+from django.conf import settings
+from django.db import models
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+from simple_history.models import HistoricalRecords
+
+
+class NotAllowed(RuntimeError):
+    """A programming error: a write that would get round the history."""
+
+
+class RecordQuerySet(models.QuerySet):
+    def live(self) -> Self:
+        return self.filter(void_reason="")
+
+    def delete(self) -> NoReturn:
+        raise NotAllowed("Records are voided, never deleted.")
+
+    def update(self, **kwargs: Any) -> NoReturn:
+        raise NotAllowed("Records change through flowlab.history.services, which keeps the past.")
+
+
+class Record(models.Model):
+    """The base of everything that people enter. Write it with `flowlab.history.services`."""
+
+    created_at = models.DateTimeField(_("entered"), default=timezone.now, editable=False)
+    created_by = models.ForeignKey(
+        settings.AUTH_USER_MODEL,
+        models.PROTECT,
+        verbose_name=_("entered by"),
+        null=True,
+        editable=False,
+        related_name="+",
+    )
+    modified_at = models.DateTimeField(default=timezone.now, editable=False, db_index=True)
+    version = models.PositiveIntegerField(default=1, editable=False)
+    void_reason = models.TextField(_("reason for voiding"), blank=True, editable=False)
+
+    history = HistoricalRecords(inherit=True)
+    objects = RecordQuerySet.as_manager()
+
+    unlisted: tuple[str, ...] = ()
+    """Fields that the history page leaves out, as they follow from the others."""
+
+    part_of_setup = False
+    """Whether a change to it renews the `Revision`."""
+
+    class Meta:
+        abstract = True
+
+    def delete(self, *args: Any, **kwargs: Any) -> NoReturn:
+        raise NotAllowed("Records are voided, never deleted.")
+
+    def check_voidable(self) -> None:
+        """Raise a `ValidationError` if something still needs this record."""
+
+    def locks(self) -> "models.QuerySet[Lock]":
+        return Lock.objects.filter(model=self._meta.label_lower, key=self.pk, released_at=None)
+
+
+class Lock(models.Model):
+    """A signed document rests on this record, so it may not change."""
+
+    model = models.CharField(max_length=100)
+    key = models.BigIntegerField()
+    holder = models.CharField(max_length=100, db_index=True)
+    """The document's number."""
+    released_at = models.DateTimeField(null=True)
+
+    class Meta:
+        indexes = [models.Index(fields=["model", "key"])]
+
+    def __str__(self) -> str:
+        return self.holder
+
+
+class Revision(models.Model):
+    """One row, whose token changes with the lab's set-up: its details, rigs and checks.
+
+    What is derived from the set-up can be cached under the token, in any process.
+    """
+
+    token = models.UUIDField(default=uuid.uuid4)
+
+    def __str__(self) -> str:
+        return str(self.token)
+
+    @classmethod
+    def current(cls) -> uuid.UUID | None:
+        return cls.objects.values_list("token", flat=True).first()
+
+    @classmethod
+    def renew(cls) -> None:
+        cls(pk=1).save()
+
+    @classmethod
+    def hold(cls) -> None:
+        """Keep others from changing the set-up until the transaction ends."""
+        list(cls.objects.select_for_update())

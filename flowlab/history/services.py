@@ -1,0 +1,132 @@
+"""The only ways in which a record is written. Pages, API and importers all come through here."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from typing import Any, TypeVar
+
+from django.core.exceptions import ValidationError
+from django.db import IntegrityError, transaction
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from simple_history.utils import bulk_create_with_history
+
+from flowlab.history.models import Lock, Record, Revision
+
+R = TypeVar("R", bound=Record)
+
+
+class Conflict(ValidationError):
+    """The request is sound, but the record is no longer in a state that allows it."""
+
+
+def validate(record: Record) -> None:
+    """Fields first, so that a model's `clean` may rely on them."""
+    record.clean_fields(exclude=[f.name for f in record._meta.fields if not f.editable])
+    record.clean()
+    record.validate_unique()
+    record.validate_constraints()
+
+
+def create(record: R, user: Any) -> R:
+    record.created_by = user
+    with transaction.atomic():
+        _hold_setup(record)
+        validate(record)
+        return save(record, user)
+
+
+def create_many(records: Sequence[R], user: Any) -> list[R]:
+    """Insert records of one model that the caller has validated, each with its history."""
+    for record in records:
+        record.created_by = user
+    if len(records) < 2:
+        return [save(record, user) for record in records]
+    created: list[R] = bulk_create_with_history(records, type(records[0]), 1000, default_user=user)
+    return created
+
+
+def correct(record: R, user: Any, reason: str, version: int | None = None) -> R:
+    """Save a record's changed fields. `version` is the one that the person was looking at."""
+    with transaction.atomic():
+        _begin_change(record, reason, version)
+        validate(record)
+        return save(record, user, reason)
+
+
+def void(record: R, user: Any, reason: str, version: int | None = None) -> R:
+    with transaction.atomic():
+        _begin_change(record, reason, version)
+        record.check_voidable()
+        record.void_reason = reason.strip()
+        return save(record, user, reason)
+
+
+def save(record: Any, user: Any, reason: str = "") -> Any:
+    """Write a row and its history entry, with no validation."""
+    record._history_user, record._change_reason = user, reason.strip() or None
+    try:
+        with transaction.atomic():
+            record.save()
+            if getattr(record, "part_of_setup", False):
+                Revision.renew()
+    except IntegrityError as error:
+        raise Conflict(
+            _("Someone else has just saved a record that clashes with this one.")
+        ) from error
+    return record
+
+
+def hold(records: Iterable[Record]) -> None:
+    """Keep others from changing these records until the transaction ends."""
+    for model, keys in _by_model(records).items():
+        list(model.objects.filter(pk__in=keys).order_by("pk").select_for_update().values_list("pk"))
+
+
+def lock(records: Iterable[Record], holder: str) -> None:
+    Lock.objects.bulk_create(
+        Lock(model=model._meta.label_lower, key=key, holder=holder)
+        for model, keys in _by_model(records).items()
+        for key in keys
+    )
+
+
+def authors(records: Iterable[Record]) -> set[int]:
+    """The ids of everyone who entered or corrected one of these records."""
+    return {
+        user
+        for model, keys in _by_model(records).items()
+        for user in model.history.filter(id__in=keys).values_list("history_user_id", flat=True)
+    }
+
+
+def _by_model(records: Iterable[Record]) -> dict[Any, set[int]]:
+    grouped = defaultdict(set)
+    for record in records:
+        grouped[type(record)].add(record.pk)
+    return dict(sorted(grouped.items(), key=lambda item: item[0]._meta.label))
+
+
+def _hold_setup(record: Record) -> None:
+    """Changes to the set-up go one at a time, so that rules across records hold."""
+    if record.part_of_setup:
+        Revision.hold()
+
+
+def _begin_change(record: Record, reason: str, version: int | None) -> None:
+    if not reason.strip():
+        raise ValidationError({"reason": _("Give the reason for this change.")})
+    _hold_setup(record)
+    stored = type(record)._default_manager.select_for_update().get(pk=record.pk)
+    if stored.void_reason:
+        raise Conflict(_("This record is void, and can no longer be changed."))
+    if stored.version != record.version or version not in (None, stored.version):
+        raise Conflict(
+            _("Someone else changed this record after you opened it. Open it again to see how.")
+        )
+    if holders := sorted({lock.holder for lock in stored.locks()}):
+        raise Conflict(
+            _("This record is locked, as the signed document %(numbers)s rests on it.")
+            % {"numbers": ", ".join(holders)}
+        )
+    record.version += 1
+    record.modified_at = timezone.now()

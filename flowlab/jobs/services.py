@@ -1,0 +1,79 @@
+"""Declaring work, and asking for it."""
+
+import logging
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import timedelta
+from functools import partial
+from typing import Any, TypeVar
+
+from django.db import transaction
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from flowlab.celery import app
+from flowlab.history.services import Conflict
+from flowlab.jobs.models import Job
+
+log = logging.getLogger(__name__)
+F = TypeVar("F", bound=Callable[..., None])
+
+PATIENCE = timedelta(seconds=20)
+"""How long a hint may go unanswered, and how long a claim holds without a heartbeat."""
+
+
+@dataclass(frozen=True)
+class Handler:
+    run: Callable[..., None]
+    queue: str
+    on_failure: Callable[..., None] | None
+
+
+HANDLERS: dict[str, Handler] = {}
+
+
+def handles(
+    name: str, *, queue: str = "default", on_failure: Callable[..., None] | None = None
+) -> Callable[[F], F]:
+    """Declare a job, in an app's `tasks` module.
+
+    The function gets the `Job` and its arguments, and must be safe to run twice. `on_failure`
+    gets the same once the job has failed, with the cause in `job.error`.
+    """
+
+    def register(function: F) -> F:
+        HANDLERS[name] = Handler(function, queue, on_failure)
+        return function
+
+    return register
+
+
+def enqueue(name: str, **arguments: Any) -> Job:
+    """Call this in the transaction that writes the record: both are kept, or neither."""
+    job = Job.objects.create(
+        name=name, arguments=arguments, queue=HANDLERS[name].queue, due_at=timezone.now() + PATIENCE
+    )
+    transaction.on_commit(partial(send, job.pk, job.queue))
+    return job
+
+
+def send(job_id: int, queue: str) -> bool:
+    try:
+        app.send_task("flowlab.run_job", args=[job_id], queue=queue)
+    except Exception as error:
+        log.warning("The broker did not take job %s; the sweep will send it: %s", job_id, error)
+        return False
+    return True
+
+
+def retry(job: Job) -> None:
+    failed = Job.objects.filter(pk=job.pk, status=Job.Status.FAILED)
+    if not failed.update(status=Job.Status.PENDING, error="", due_at=timezone.now() + PATIENCE):
+        raise Conflict(_("Only a failed job can be tried again."))
+    transaction.on_commit(partial(send, job.pk, job.queue))
+
+
+def cancel(job: Job) -> bool:
+    """A running job stops at its next `runner.report_progress`."""
+    unfinished = Job.objects.filter(pk=job.pk, status__in=["pending", "running"])
+    return bool(unfinished.update(status=Job.Status.CANCELLED))

@@ -1,0 +1,120 @@
+"""What a table of readings must hold."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import TYPE_CHECKING, Any, Literal
+
+from django.core.exceptions import ValidationError
+
+from flowlab.units import Quantity
+
+if TYPE_CHECKING:
+    from django_stubs_ext import StrOrPromise
+
+Row = dict[str, Any]
+
+
+class TableError(ValueError):
+    """Everything that is wrong with a table, each problem with its place."""
+
+    def __init__(self, problems: Sequence[str]):
+        super().__init__("\n".join(problems))
+        self.problems = list(problems)
+
+
+@dataclass(frozen=True)
+class Column:
+    """One value: a column of a table, or an option beside it. `key` ends in its SI unit."""
+
+    key: str
+    label: "StrOrPromise"
+    quantity: Quantity | None = None
+    type: Literal["number", "integer", "text", "flag", "datetime"] = "number"
+    """A datetime is held as ISO 8601 text, with an offset only if the source had one."""
+    required: bool = True
+    synonyms: tuple[str, ...] = ()
+    choices: "tuple[tuple[str, StrOrPromise], ...]" = ()
+    default: Any = None
+    help: "StrOrPromise" = ""
+
+    def fault(self, value: Any) -> str | None:
+        """Why a value in SI does not belong here, if it does not."""
+        if value is None:
+            return "a value is needed" if self.required and self.default is None else None
+        number = type(value) in (int, float) and abs(value) < 1e300 and math.isfinite(value)
+        allowed = [name for name, _ in self.choices]
+        fits, wanted = {
+            "number": (number, "a finite number"),
+            "integer": (number and type(value) is int, "a whole number"),
+            "flag": (isinstance(value, bool), "true or false"),
+            "datetime": (_is_datetime(value), "a date and time in ISO 8601"),
+            "text": (
+                isinstance(value, str) and (not allowed or value in allowed),
+                f"one of {', '.join(allowed)}" if allowed else "text",
+            ),
+        }[self.type]
+        return None if fits else f"{value!r:.60} is not {wanted}"
+
+
+@dataclass(frozen=True)
+class Layout:
+    """One way in which a kind of table may be laid out."""
+
+    name: str
+    title: "StrOrPromise"
+    columns: tuple[Column, ...]
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows in SI, beside the text that they were read from."""
+
+    layout: Layout
+    rows: list[Row]
+    lines: list[int] = field(default_factory=list)
+    """Each row's number in its source, for messages."""
+    units: dict[str, str] = field(default_factory=dict)
+    """The unit that each column was written in."""
+    entered: list[dict[str, str]] = field(default_factory=list)
+    """Each row's cells as they were written."""
+
+
+def faults(columns: Sequence[Column], row: Any) -> list[str]:
+    """What is wrong with values that arrive already in SI."""
+    if not isinstance(row, dict):
+        return ["an object is needed"]
+    known = [column.key for column in columns]
+    unknown = [f"{key:.60}: not one of {', '.join(known)}" for key in row if key not in known]
+    return unknown + [f"{c.key}: {fault}" for c in columns if (fault := c.fault(row.get(c.key)))]
+
+
+def cleaned_options(columns: Sequence[Column], options: Any) -> Row:
+    """Options in SI, checked, with their defaults and in the order of their columns."""
+    if problems := faults(columns, options):
+        raise ValidationError({"options": problems})
+    values = {c.key: c.default if options.get(c.key) is None else options[c.key] for c in columns}
+    return {key: value for key, value in values.items() if value is not None}
+
+
+def table_from_rows(layouts: Sequence[Layout], rows: Any) -> Table:
+    """Check rows that arrive in SI against the layout that their keys fit best."""
+    if not isinstance(rows, list) or not rows:
+        raise TableError(["There are no rows of readings."])
+    layout = min(layouts, key=lambda each: len(faults(each.columns, rows[0])))
+    problems = [
+        f"Row {number}, {fault}."
+        for number, row in enumerate(rows, 1)
+        for fault in faults(layout.columns, row)
+    ]
+    if problems:
+        raise TableError(problems)
+    return Table(layout, rows, list(range(1, len(rows) + 1)))
+
+
+def _is_datetime(value: Any) -> bool:
+    try:
+        return isinstance(value, str) and bool(datetime.fromisoformat(value))
+    except ValueError:
+        return False

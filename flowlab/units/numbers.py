@@ -1,0 +1,77 @@
+"""Reading a number without guessing what its separators mean."""
+
+import math
+import re
+import unicodedata
+
+
+class NotUnderstood(ValueError):
+    """Text that is not a number or a unit. The message quotes it."""
+
+
+class AmbiguousNumber(NotUnderstood):
+    """Text such as 1,234, which has two readings."""
+
+
+_SIGNS = str.maketrans({"−": "-", "–": "-", "’": "'"})
+_LEADING_NUMBER = re.compile(
+    r"([+-]?\s*[.,]?\d(?:[\d.,' ]*\d)?[.,]?(?:[eE][+-]?\d+)?)\s*(.*)", re.S
+)
+_FORMS = {
+    mark: re.compile(
+        rf"[+-]?\s*(?:\d*|[1-9]\d{{0,2}}(?P<g>[{group} '])\d{{3}}(?:(?P=g)\d{{3}})*)"
+        rf"(?:[{mark}](?:\d*|\d{{3}}(?: \d{{3}})*(?: \d{{1,2}})?))?(?:[eE][+-]?\d+)?",
+        re.ASCII,
+    )
+    for mark, group in ((".", ","), (",", "."))
+}
+
+
+def normalise(text: str) -> str:
+    # Superscripts would turn into digits, and 10³ into 103.
+    guarded = re.sub(r"(?<=\d)([⁰¹²³⁴-⁹¼½¾])", r"^\1", text).replace("º", "°")
+    return unicodedata.normalize("NFKC", guarded).translate(_SIGNS).strip()
+
+
+def split_unit(text: str) -> tuple[str, str]:
+    """The number at the start of a text, and whatever follows it.
+
+    >>> split_unit("+   62.916 g")
+    ('+   62.916', 'g')
+    """
+    match = _LEADING_NUMBER.fullmatch(normalise(text))
+    if not match:
+        raise NotUnderstood(f"“{text.strip():.60}” is not a number.")
+    return match[1], match[2]
+
+
+def readings(number: str) -> dict[str, float]:
+    """A number's value under each decimal mark with which it is well formed."""
+    values = {}
+    for mark, form in _FORMS.items():
+        if form.fullmatch(number):
+            digits = re.sub(rf"[^\d{mark}eE+-]", "", number).replace(",", ".")
+            values[mark] = float(digits)
+    return values
+
+
+def parse_number(text: str, decimal: str | None = None) -> float:
+    """The value of a number. `decimal` is the decimal mark, if something else has settled it.
+
+    Left open, a point is decimal, and a comma is wherever it cannot group thousands.
+
+    >>> parse_number("13,75"), parse_number("1 234,5"), parse_number("1,234", decimal=".")
+    (13.75, 1234.5, 1234.0)
+    """
+    number, rest = split_unit(text)
+    values = {} if rest else readings(number)
+    if decimal is None and "," in number and len(set(values.values())) > 1:
+        raise AmbiguousNumber(
+            f"“{number}” may mean {values[',']:g} or {values['.']:g}. Write it as one of these."
+        )
+    value = values.get(decimal) if decimal else next(iter(values.values()), None)
+    if value is None and values:
+        raise NotUnderstood(f"“{number}” does not fit the decimal mark “{decimal}” of the others.")
+    if value is None or not math.isfinite(value):
+        raise NotUnderstood(f"“{text.strip():.60}” is not a number.")
+    return value

@@ -1,0 +1,15 @@
+from importlib import import_module
+from importlib.util import find_spec
+
+from django.apps import AppConfig
+from django.conf import settings
+
+
+class WebConfig(AppConfig):
+    name = "flowlab.web"
+
+    def ready(self) -> None:
+        for app in settings.FLOWLAB_APPS:
+            for name in (f"{app}.tasks", f"{app}.hooks"):
+                if find_spec(name):
+                    import_module(name)

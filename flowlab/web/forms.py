@@ -1,0 +1,141 @@
+"""How forms look, and the forms that every record shares."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from django import forms
+from django.db import models
+from django.forms.models import construct_instance
+from django.forms.renderers import TemplatesSetting
+from django.utils.translation import gettext_lazy as _
+
+from flowlab.web.fields import QuantityField
+
+
+class StyledField(forms.BoundField):
+    def build_widget_attrs(self, attrs: Any, widget: Any = None) -> Any:
+        attrs = super().build_widget_attrs(attrs, widget)
+        style = {
+            "checkbox": "form-check-input",
+            "checkboxselectmultiple": "choices",
+            "radioselect": "choices",
+            "select": "form-select",
+            "nullbooleanselect": "form-select",
+        }.get(self.widget_type, "form-control")
+        own = self.field.widget.attrs.get("class", "")
+        return attrs | {"class": f"{style} {own} {'is-invalid' if self.errors else ''}".strip()}
+
+    @property
+    def wide(self) -> bool:
+        return self.widget_type == "textarea" or self.use_fieldset
+
+    @property
+    def is_checkbox(self) -> bool:
+        return self.widget_type == "checkbox"
+
+
+class Renderer(TemplatesSetting):
+    form_template_name = "forms/form.html"
+    field_template_name = "forms/field.html"
+    bound_field_class = StyledField
+
+
+class DateInput(forms.DateInput):
+    input_type = "date"
+
+    def __init__(self) -> None:
+        super().__init__(format="%Y-%m-%d")
+
+
+class DateField(forms.DateField):
+    """ISO order only, since 03/04/2026 has two readings."""
+
+    widget = DateInput
+    input_formats = ["%Y-%m-%d"]
+    default_error_messages = {"invalid": _("Write the date as year-month-day: 2026-03-14.")}
+
+
+class DateTimeInput(forms.DateTimeInput):
+    input_type = "datetime-local"
+
+    def __init__(self) -> None:
+        super().__init__({"step": 1}, "%Y-%m-%dT%H:%M:%S")
+
+
+class DateTimeField(forms.DateTimeField):
+    widget = DateTimeInput
+    input_formats = ["%Y-%m-%dT%H:%M:%S"]
+    default_error_messages = {"invalid": _("Write the date and time as 2026-03-14 09:30.")}
+
+
+def _form_field(field: models.Field, **kwargs: Any) -> forms.Field | None:
+    if isinstance(field, models.DateTimeField):
+        kwargs["form_class"] = DateTimeField
+    elif isinstance(field, models.DateField):
+        kwargs["form_class"] = DateField
+    elif isinstance(field, models.TextField):
+        kwargs["widget"] = forms.Textarea({"rows": 2})
+    return field.formfield(**kwargs)
+
+
+class _RecordFormType(forms.models.ModelFormMetaclass):
+    def __new__(cls, name: str, bases: Any, attrs: Any) -> Any:
+        if "Meta" in attrs:
+            attrs["Meta"].formfield_callback = staticmethod(_form_field)
+        return super().__new__(cls, name, bases, attrs)
+
+
+class RecordForm(forms.ModelForm, metaclass=_RecordFormType):
+    """Turns text into values and puts them on the record. The service validates and saves it.
+
+    `units` gives each quantity's name the unit that its fields start in.
+    """
+
+    legend: Any = ""
+    sections: dict[str, Any] = {}
+    """A heading for each field that starts a section."""
+    shown_when: dict[str, str] = {}
+    """Fields that matter only for one choice of another, given as `name=value`."""
+
+    def __init__(self, *args: Any, units: dict[str, str] | None = None, **kwargs: Any):
+        super().__init__(*args, **kwargs)
+        for field in self.fields.values():
+            if isinstance(field, QuantityField) and field.quantity.name in (units or {}):
+                field.widget.unit = (units or {})[field.quantity.name]
+
+    def _post_clean(self) -> None:
+        if not self.errors:
+            for name in self.untouched():
+                self.cleaned_data[name] = getattr(self.instance, name)
+            self.instance = construct_instance(self, self.instance, self._meta.fields)
+
+    def untouched(self) -> Iterator[str]:
+        """Fields that differ only by their trip through the page: a unit's rounding, or seconds."""
+        for name, field in self.fields.items():
+            old, new = self.initial.get(name), self.cleaned_data.get(name)
+            if self.instance.pk and old is not None and new is not None:
+                if isinstance(field, QuantityField) and abs(new - old) <= 1e-13 * abs(old):
+                    yield name
+                if isinstance(field, DateTimeField) and new == old.replace(microsecond=0):
+                    yield name
+
+    def entered(self) -> dict[str, str]:
+        """Each quantity as it was typed, with its unit."""
+        typed = {n: self[n].data for n, f in self.fields.items() if isinstance(f, QuantityField)}
+        return {
+            name: f"{text} {unit}" if text[-1] in "0123456789.," and "/" not in text else text
+            for name, (text, unit) in typed.items()
+            if text
+        }
+
+
+class ChangeForm(forms.Form):
+    """What every correction and voiding asks for."""
+
+    reason = forms.CharField(
+        label=_("Reason"),
+        max_length=2000,
+        widget=forms.Textarea({"rows": 2}),
+        help_text=_("The history keeps this beside the earlier values."),
+    )
+    version = forms.IntegerField(widget=forms.HiddenInput, required=False)

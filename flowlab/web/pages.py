@@ -1,0 +1,202 @@
+"""The pages that every kind of record shares: its own page, and entry, correction and voiding."""
+
+from contextlib import nullcontext
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
+from django.db import transaction
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.urls import URLPattern, path, reverse
+from django.utils.translation import gettext_lazy as _
+from django.views.generic import TemplateView
+
+from flowlab.accounts import access
+from flowlab.history import services as history
+from flowlab.metrology.refusal import Refusal
+from flowlab.web.forms import ChangeForm
+from flowlab.web.registry import may_open
+
+
+@dataclass(frozen=True)
+class Action:
+    """A button, shown to those who may open its page."""
+
+    label: Any
+    route: str
+    args: tuple[Any, ...] = ()
+    query: str = ""
+
+    @property
+    def url(self) -> str:
+        return reverse(self.route, args=self.args) + (f"?{self.query}" if self.query else "")
+
+
+class Page(TemplateView):
+    access = access.CLOSED
+    model: Any = None
+    title: Any = ""
+    intro: Any = ""
+    actions: tuple[Action, ...] = ()
+
+    @property
+    def user(self) -> Any:
+        return self.request.user
+
+    @cached_property
+    def record(self) -> Any:
+        return self.get_record()
+
+    def get_record(self) -> Any:
+        return get_object_or_404(self.model, pk=self.kwargs["pk"])
+
+    def get_title(self) -> Any:
+        return self.title
+
+    def get_actions(self) -> list[Action]:
+        return list(self.actions)
+
+    def get_parents(self) -> list[Any]:
+        """The records above this page, for its trail."""
+        return []
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        return super().get_context_data(
+            title=self.get_title(),
+            intro=self.intro,
+            parents=self.get_parents(),
+            actions=[action for action in self.get_actions() if may_open(self.user, action.url)],
+            **kwargs,
+        )
+
+
+class RecordPage(Page):
+    """With `route = "run"`, it offers the routes `run-edit` and `run-void` while they can work."""
+
+    access = access.READ
+    route = ""
+
+    def get_title(self) -> Any:
+        return str(self.record)
+
+    def get_actions(self) -> list[Action]:
+        if not self.route or self.record.void_reason or self.record.locks().exists():
+            return []
+        return [
+            Action(_("Correct"), f"{self.route}-edit", (self.record.pk,)),
+            Action(_("Void"), f"{self.route}-void", (self.record.pk,)),
+        ]
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        return super().get_context_data(record=self.record, **kwargs)
+
+
+class FormPage(Page):
+    """One or more forms, saved together or not at all. What was typed survives every error."""
+
+    access = access.RECORD
+    template_name = "form_page.html"
+    submit: Any = _("Save")
+    atomic = True
+    """Off for a service that is slow, and keeps its own short transaction."""
+
+    def get_forms(self, **bound: Any) -> list[Any]:
+        raise NotImplementedError
+
+    def save(self, *parts: Any) -> Any:
+        """Call the service. Return a record, an address to go to, or a response."""
+        raise NotImplementedError
+
+    def get(self, request: Any, *args: Any, **kwargs: Any) -> HttpResponse:
+        return self.render_to_response(self.get_context_data(forms=self.get_forms()))
+
+    def post(self, request: Any, *args: Any, **kwargs: Any) -> HttpResponse:
+        parts = self.get_forms(data=request.POST, files=request.FILES)
+        if all([part.is_valid() for part in parts]):  # noqa: C419 - every part shows its errors
+            try:
+                with transaction.atomic() if self.atomic else nullcontext():
+                    done = self.save(*parts)
+                return done if isinstance(done, HttpResponse) else redirect(done)
+            except ValidationError as error:
+                _show(error, parts)
+            except Refusal as refusal:
+                _show(ValidationError({refusal.field or NON_FIELD_ERRORS: str(refusal)}), parts)
+        # The forms have changed their record in memory; the page's frame shows the stored one.
+        self.__dict__.pop("record", None)
+        return self.render_to_response(self.get_context_data(forms=parts, failed=True))
+
+
+class RecordFormPage(FormPage):
+    """Enters a record, or corrects the one in the address."""
+
+    form_class: Any
+
+    def get_record(self) -> Any:
+        model = self.form_class._meta.model
+        if "pk" in self.kwargs:
+            return get_object_or_404(model, pk=self.kwargs["pk"])
+        return self.new_record()
+
+    def new_record(self) -> Any:
+        return self.form_class._meta.model()
+
+    def get_title(self) -> Any:
+        return _("Correct: %s") % self.record if self.record.pk else self.title
+
+    def get_parents(self) -> list[Any]:
+        return [self.record] if self.record.pk and hasattr(self.record, "get_absolute_url") else []
+
+    def get_parts(self, **bound: Any) -> list[Any]:
+        return [self.form_class(instance=self.record, **bound)]
+
+    def get_forms(self, **bound: Any) -> list[Any]:
+        parts = self.get_parts(**bound)
+        if self.record.pk:
+            parts.append(
+                ChangeForm(initial={"version": getattr(self.record, "version", 0)}, **bound)
+            )
+        return parts
+
+    def reason(self, parts: tuple[Any, ...]) -> str:
+        return str(parts[-1].cleaned_data.get("reason", ""))
+
+    def save(self, *parts: Any) -> Any:
+        if self.record.pk:
+            return history.correct(self.record, self.user, **parts[-1].cleaned_data)
+        return history.create(self.record, self.user)
+
+
+class VoidPage(FormPage):
+    intro = _("A void record stays readable with your reason, and is no longer used.")
+    submit = _("Void")
+
+    def get_title(self) -> Any:
+        return f"{self.submit}: {self.record}"
+
+    def get_parents(self) -> list[Any]:
+        return [self.record] if hasattr(self.record, "get_absolute_url") else []
+
+    def get_forms(self, **bound: Any) -> list[Any]:
+        return [ChangeForm(initial={"version": self.record.version}, **bound)]
+
+    def save(self, *parts: Any) -> Any:
+        return history.void(self.record, self.user, **parts[0].cleaned_data)
+
+
+def record_routes(prefix: str, name: str, page: Any, form: Any) -> list[URLPattern]:
+    """A record's page, `<name>`, with `<name>-edit` and `<name>-void`."""
+    return [
+        path(f"{prefix}/<int:pk>/", page.as_view(), name=name),
+        path(f"{prefix}/<int:pk>/edit/", form.as_view(), name=f"{name}-edit"),
+        path(f"{prefix}/<int:pk>/void/", VoidPage.as_view(model=page.model), name=f"{name}-void"),
+    ]
+
+
+def _show(error: ValidationError, parts: list[Any]) -> None:
+    """Put each message by its field, in whichever part has it, or else at the top."""
+    by_field = error.message_dict if hasattr(error, "error_dict") else {"": error.messages}
+    for name, messages in by_field.items():
+        owner = next((p for p in parts if name in p.fields and not p[name].is_hidden), None)
+        (owner or parts[0]).add_error(name if owner else None, messages)

@@ -1,0 +1,64 @@
+"""How an app adds to the menu, and to the pages of the apps below it, from its `hooks` module."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from django.urls import resolve, reverse
+from django.utils.translation import gettext_lazy as _
+
+from flowlab import __version__
+from flowlab.accounts.access import access_of
+
+GROUPS = {"work": "", "lab": _("Laboratory"), "tools": _("Tools"), "records": _("Records")}
+
+
+@dataclass(frozen=True)
+class MenuItem:
+    group: str
+    order: int
+    label: Any
+    route: str
+
+
+@dataclass(frozen=True)
+class Panel:
+    order: int
+    template: str
+    context: Callable[[Any], dict[str, Any]]
+
+
+_MENU: list[MenuItem] = []
+PANELS: dict[str, list[Panel]] = defaultdict(list)
+
+
+def add_menu_item(group: str, order: int, label: Any, route: str) -> None:
+    _MENU.append(MenuItem(group, order, label, route))
+
+
+def add_panel(
+    place: str, order: int, template: str, context: Callable[[Any], dict[str, Any]] = lambda _: {}
+) -> None:
+    """Show a template wherever a page has `{% panels place record %}`."""
+    PANELS[place].append(Panel(order, template, context))
+
+
+def may_open(user: Any, url: str) -> bool:
+    return access_of(resolve(url.partition("?")[0]).func).allows(user, "GET")
+
+
+def page_frame(request: Any) -> dict[str, Any]:
+    """The context of `base.html`."""
+    lab = getattr(request, "lab", None)
+    return {"lab": lab, "version": __version__, "menu": lambda: _menu(request)}
+
+
+def _menu(request: Any) -> list[tuple[Any, list[dict[str, Any]]]]:
+    groups: dict[str, list[dict[str, Any]]] = {group: [] for group in GROUPS}
+    for item in sorted(_MENU, key=lambda item: item.order):
+        url = reverse(item.route)
+        if may_open(request.user, url):
+            current = request.path == url or (url != "/" and request.path.startswith(url))
+            groups[item.group].append({"label": item.label, "url": url, "current": current})
+    return [(GROUPS[group], items) for group, items in groups.items() if items]

@@ -1,0 +1,142 @@
+"""Tables and single figures, described once for pages, documents and exports."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from flowlab.charts import Chart
+from flowlab.metrology import rounding
+from flowlab.tables import Table
+from flowlab.units import Quantity
+from flowlab.web import formats
+
+
+@dataclass(frozen=True)
+class Col:
+    """A column. `source` is a dotted path into a row, or a function of it, and gives SI."""
+
+    source: str | Callable[[Any], Any]
+    label: Any
+    quantity: Quantity | None = None
+    unit: str = ""
+    """The unit to show; by default the quantity's SI unit."""
+    digits: int | None = None
+    """Significant digits; without them a number is shown as it was read."""
+    aligned: bool = False
+    """Round every value to the decimal place that `digits` gives the largest."""
+    badge: bool = False
+    symbols: bool = False
+    """Set subscripts, as in E_S1. Not for text that users wrote."""
+    link: Any = None
+    """A function from the row to an address, or True for the row's own page."""
+    sort: str = ""
+    """The database field by which a list sorts on this column."""
+    numeric: bool = False
+    """Align as numbers although the values are text."""
+
+    @property
+    def shown_unit(self) -> str:
+        return self.unit or (self.quantity.si if self.quantity else "")
+
+    def value(self, row: Any) -> Any:
+        """Unrounded, in the unit shown."""
+        if callable(self.source):
+            value = self.source(row)
+        else:
+            value = row
+            for part in self.source.split("."):
+                value = value.get(part) if isinstance(value, dict) else getattr(value, part, None)
+        if self.quantity and value is not None:
+            return self.quantity.from_si(value, self.shown_unit)
+        return value
+
+    def texts(self, values: Sequence[Any]) -> list[str]:
+        numbers = [abs(value) for value in values if _is_number(value)]
+        if not (self.aligned and self.digits and any(numbers)):
+            return [self._text(value) for value in values]
+        place = min(rounding.last_place(max(numbers), self.digits), 0)
+        return [
+            formats.decimal(rounding.to_place(v, place)) if _is_number(v) else self._text(v)
+            for v in values
+        ]
+
+    def _text(self, value: Any) -> str:
+        if _is_number(value):
+            return formats.number(value, self.digits)
+        if isinstance(value, bool):
+            return _("yes") if value else _("no")
+        return formats.moment(value) if value is None or isinstance(value, date) else str(value)
+
+    def url(self, row: Any) -> str:
+        return str(row.get_absolute_url() if self.link is True else self.link(row) or "")
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """Shown by `{% sheet ... %}`."""
+
+    title: Any
+    columns: Sequence[Col]
+    rows: Iterable[Any]
+    note: Any = ""
+
+    def laid_out(self) -> dict[str, Any]:
+        rows = list(self.rows)
+        heads, columns = [], []
+        for col in self.columns:
+            values = [col.value(row) for row in rows]
+            numeric = col.numeric or bool(col.quantity) or any(map(_is_number, values))
+            heads.append({"col": col, "numeric": numeric})
+            columns.append(
+                [
+                    {"text": text, "url": col.link and col.url(row), "col": col, "numeric": numeric}
+                    for row, text in zip(rows, col.texts(values), strict=True)
+                ]
+            )
+        body = [
+            {"cells": cells, "void": bool(getattr(row, "void_reason", ""))}
+            for row, cells in zip(rows, zip(*columns, strict=True), strict=True)
+        ]
+        return {"title": self.title, "note": self.note, "heads": heads, "body": body}
+
+
+@dataclass(frozen=True)
+class Figure:
+    """One figure, ready to show, with a few words on what it means."""
+
+    label: Any
+    text: str
+    hint: Any = ""
+
+
+@dataclass(frozen=True)
+class Display:
+    """A result as people see it. Shown by `{% display ... %}`, on a page or in a document."""
+
+    figures: Sequence[Figure] = field(default_factory=list)
+    charts: Sequence[Chart] = field(default_factory=list)
+    sheets: Sequence[Sheet] = field(default_factory=list)
+
+
+def readings_sheet(table: Table, most: int = 500) -> Sheet:
+    """A table of readings, in the units that it was written in."""
+    used = [c for c in table.layout.columns if any(c.key in row for row in table.rows)]
+    columns = [
+        Col(
+            c.key,
+            c.label,
+            c.quantity,
+            c.quantity.unit(table.units.get(c.key, c.quantity.si)) if c.quantity else "",
+        )
+        for c in used
+    ]
+    rows = [row | {"row": number} for number, row in enumerate(table.rows[:most], 1)]
+    cut = _("The first %(most)d of %(all)d rows.") % {"most": most, "all": len(table.rows)}
+    return Sheet("", [Col("row", _("Row")), *columns], rows, cut if len(table.rows) > most else "")
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool)

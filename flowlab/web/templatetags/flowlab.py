@@ -1,0 +1,82 @@
+"""Tags and filters that every template has without loading them."""
+
+import json
+from datetime import date
+from typing import Any
+
+from django import template
+from django.template.loader import render_to_string
+from django.urls import reverse
+from django.utils.html import format_html
+from django.utils.safestring import SafeString
+from django.utils.text import capfirst
+from django.utils.translation import gettext
+
+from flowlab.web import formats
+from flowlab.web.registry import PANELS
+from flowlab.web.sheets import Display, Sheet
+
+register = template.Library()
+for _name in ("number", "percent", "moment", "symbols", "criterion_figure", "dof"):
+    register.filter(_name, getattr(formats, _name))
+
+_TONES = {
+    "good": "pass signed computed conforms active valid done entered",
+    "bad": "fail failed does-not-conform overdue void voided revoked withdrawn",
+    "warn": "advice incomplete returned due-soon outdated superseded conditional-pass "
+    "conditional-fail",
+    "busy": "pending running draft",
+}
+
+
+@register.filter
+def badge(state: str) -> SafeString:
+    """A state in words and in colour, never in colour alone."""
+    if not state:
+        return SafeString("")
+    tone = next((tone for tone, states in _TONES.items() if state in states.split()), "plain")
+    words = capfirst(gettext(state.replace("-", " ")))
+    return format_html('<span class="tag tag-{}">{}</span>', tone, words)
+
+
+@register.filter
+def history_url(record: Any) -> str:
+    return reverse("history", args=[record._meta.label_lower, record.pk])
+
+
+@register.filter
+def stored(value: Any) -> str:
+    """Any stored value in full, for the history."""
+    if value is None or isinstance(value, date):
+        return formats.moment(value)
+    return json.dumps(value, ensure_ascii=False) if isinstance(value, dict | list) else str(value)
+
+
+@register.filter
+def entry(mapping: dict[str, Any], key: str) -> Any:
+    return mapping.get(key) if mapping else None
+
+
+@register.inclusion_tag("parts/sheet.html", takes_context=True)
+def sheet(context: Any, table: Sheet, sortable: bool = False) -> dict[str, Any]:
+    request = context.get("request")
+    order = request.GET.get("sort", "") if sortable else ""
+    return table.laid_out() | {"sortable": sortable, "request": request, "order": order}
+
+
+@register.inclusion_tag("parts/display.html", takes_context=True)
+def display(context: Any, shown: Display) -> dict[str, Any]:
+    return {"shown": shown, "request": context.get("request")}
+
+
+@register.simple_tag(takes_context=True)
+def panels(context: Any, place: str, record: Any = None) -> SafeString:
+    """What the apps above this one have added to this place."""
+    return SafeString(
+        "".join(
+            render_to_string(
+                panel.template, {"record": record} | panel.context(record), context.request
+            )
+            for panel in sorted(PANELS[place], key=lambda panel: panel.order)
+        )
+    )
