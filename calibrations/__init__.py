@@ -1,0 +1,1 @@
+"""Work done on a rig. Each subpackage is a Django app."""

@@ -1,0 +1,20 @@
+from typing import Any
+
+from django.utils.translation import gettext_lazy as _
+
+from calibrations.runs.display import run_columns
+from calibrations.runs.views import listed_runs
+from flowlab.web.registry import add_menu_item, add_panel
+from flowlab.web.sheets import Sheet
+
+
+def _latest(installation: Any) -> dict[str, Any]:
+    runs = listed_runs().filter(installation=installation) if installation else listed_runs()
+    latest = list(runs.order_by("-measured_at")[:5])
+    shown = installation.display_units if installation else {}
+    return {"runs": Sheet("", run_columns(shown), latest) if latest else None}
+
+
+add_menu_item("work", 20, _("Runs"), "runs")
+add_panel("installation", 10, "runs/latest.html", _latest)
+add_panel("dashboard", 50, "runs/latest.html", _latest)

@@ -1,0 +1,111 @@
+from typing import Any
+
+from django.db.models import QuerySet
+from django.http import HttpResponseBase
+from django.shortcuts import redirect
+from django.utils.translation import gettext_lazy as _
+
+from calibrations.runs import display, services
+from calibrations.runs.filters import RunFilter
+from calibrations.runs.forms import RunForm
+from calibrations.runs.models import Run
+from flowlab.accounts import access
+from flowlab.web.lists import ListPage
+from flowlab.web.pages import Action, RecordPage
+from flowlab.web.sheets import Col, Display
+from installations import display as rig_display
+from installations import kinds
+from installations.models import Installation
+from installations.views.base import UnderInstallation
+
+
+def listed_runs() -> QuerySet[Run]:
+    return Run.objects.select_related("installation", "outcome").defer("outcome__values", "entered")
+
+
+class Runs(ListPage):
+    title = _("Runs")
+    empty = _("A run is one filling of a tank. Calibrate a rig's scale, then log the first.")
+    ordering = "-measured_at"
+    filterset_class = RunFilter
+    actions = (Action(_("Log a run"), "run-start"),)
+
+    def get_queryset(self) -> QuerySet:
+        return listed_runs()
+
+    def get_columns(self) -> list[Col]:
+        rig = self.filters.is_valid() and self.filters.form.cleaned_data["installation"]
+        return display.run_columns(rig.display_units if rig else {})
+
+
+class StartRun(ListPage):
+    """Asks which rig, where there is more than one."""
+
+    access = access.RECORD
+    title = _("Log a run")
+    intro = _("Choose the installation.")
+    empty = _("There is no installation yet. Register one first.")
+    ordering = "code"
+    columns = (
+        Col("code", _("Code"), link=lambda rig: Action("", "run-new", (rig.pk,)).url),
+        Col("name", _("Name")),
+    )
+
+    def get_queryset(self) -> QuerySet:
+        return Installation.objects.live()
+
+    def dispatch(self, request: Any, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        if len(rigs := self.get_queryset()[:2]) == 1:
+            return redirect("run-new", rigs[0].pk)
+        return super().dispatch(request, *args, **kwargs)
+
+
+class RunPage(RecordPage):
+    model = Run
+    route = "run"
+
+    def get_template_names(self) -> list[str]:
+        return ["runs/result.html" if self.request.htmx else "runs/run.html"]  # type: ignore[attr-defined]
+
+    def get_parents(self) -> list[Any]:
+        return [self.record.installation]
+
+    def get_actions(self) -> list[Action]:
+        another = Action(_("Log another"), "run-new", (self.record.installation_id,))
+        return [another, *super().get_actions()]
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        run, shown = self.record, self.record.installation.display_units
+        if result := run.result:
+            sources = run.basis.sources
+            kwargs |= {
+                "result": result,
+                "headline": Display(display.figures(result, shown)),
+                "steps": display.steps(result, shown),
+                "totals": rig_display.totals_sheet(result),
+                "budget": Display(
+                    [], [rig_display.budget_chart(result)], [rig_display.budget_sheet(result)]
+                ),
+                "checks": [(kinds.by_slug()[check["kind"]], check) for check in sources["checks"]],
+                "instruments": rig_display.instruments_sheet(sources["instruments"]),
+                "basis_changed": not run.void_reason and services.basis_has_changed(run),
+            }
+        return super().get_context_data(readings=display.readings(run), **kwargs)
+
+
+class EditRun(UnderInstallation):
+    form_class = RunForm
+    title = _("Log a run")
+    submit = _("Save and compute")
+
+    def new_record(self) -> Run:
+        return Run(installation=self.installation())
+
+    def save(self, *parts: Any) -> Run:
+        form, run = parts[0], self.record
+        typed = form.entered()
+        kept = {name: run.entered[name] for name in form.untouched() if name in run.entered}
+        run.entered = typed | kept
+        if run.pk:
+            return services.correct_run(run, self.user, **parts[-1].cleaned_data)
+        return services.log_runs([run], self.user)[0]

@@ -1,0 +1,1 @@
+"""Rigs, their instruments and standards, and the checks that show them fit."""

@@ -1,0 +1,183 @@
+from typing import Any
+
+from django.urls import path
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.response import Response
+from rest_framework.routers import SimpleRouter
+from rest_framework.views import APIView
+
+from flowlab.accounts.access import READ
+from flowlab.api.serializers import Base64FileField, RecordSerializer, Strict
+from flowlab.api.viewsets import RecordViewSet
+from flowlab.tables import Column
+from flowlab.tables.serializers import TableFields, table_of
+from installations import filters, kinds, services
+from installations.models import Certificate, Check, Installation, Instrument, Tank
+
+
+def _editable(model: Any) -> list[str]:
+    return [f.name for f in model._meta.fields if f.editable and not f.primary_key]
+
+
+class TankSerializer(RecordSerializer):
+    fixed = ("installation",)
+
+    class Meta:
+        model = Tank
+        fields = _editable(Tank)
+
+
+class OwnTankSerializer(Strict, serializers.ModelSerializer):
+    serializer_field_mapping = RecordSerializer.serializer_field_mapping
+
+    class Meta:
+        model = Tank
+        fields = ["id", "label", "capacity_kg", "min_mass_kg", "min_fill_time_s", "void_reason"]
+
+
+class InstallationSerializer(RecordSerializer):
+    tanks = OwnTankSerializer(many=True, allow_empty=False)
+    display_units = serializers.DictField(child=serializers.CharField(), required=False)
+
+    fixed = ("tanks",)
+
+    class Meta:
+        model = Installation
+        fields = [*_editable(Installation), "tanks"]
+
+
+class Installations(RecordViewSet):
+    """Rigs. A new one comes with its tanks, which are then corrected under `/tanks/`."""
+
+    queryset = Installation.objects.prefetch_related("tanks")
+    serializer_class = InstallationSerializer
+    filterset_class = filters.InstallationFilter
+
+    def save_new(self, record: Any, extra: dict[str, Any]) -> None:
+        services.register_installation(record, [Tank(**tank) for tank in extra["tanks"]], self.user)
+
+
+class Tanks(RecordViewSet):
+    """Weighing tanks."""
+
+    queryset = Tank.objects.all()
+    serializer_class = TankSerializer
+    filterset_class = filters.TankFilter
+
+
+class InstrumentSerializer(RecordSerializer):
+    fixed = ("installation", "tank", "kind")
+
+    class Meta:
+        model = Instrument
+        fields = _editable(Instrument)
+
+
+class Instruments(RecordViewSet):
+    """Scales, timers, thermometers and standard weights. Each kind has its own figures."""
+
+    queryset = Instrument.objects.all()
+    serializer_class = InstrumentSerializer
+    filterset_class = filters.InstrumentFilter
+
+
+class InstrumentCertificateSerializer(RecordSerializer):
+    copy = Base64FileField(write_only=True, required=False)
+
+    fixed = ("instrument",)
+
+    class Meta:
+        model = Certificate
+        fields = [*_editable(Certificate), "file", "copy"]
+
+
+class Certificates(RecordViewSet):
+    """The calibration certificates of the lab's own instruments."""
+
+    queryset = Certificate.objects.all()
+    serializer_class = InstrumentCertificateSerializer
+    filterset_class = filters.CertificateFilter
+
+    def prepare(self, record: Any, extra: dict[str, Any]) -> None:
+        if "copy" in extra:
+            record.file = extra["copy"].keep()
+
+
+class CheckSerializer(TableFields, RecordSerializer):
+    standards = serializers.ListField(
+        child=serializers.IntegerField(),
+        required=False,
+        help_text="The ids of the weights used; by default all of the installation's.",
+    )
+    options = serializers.DictField(required=False)
+
+    not_assigned = ("standards",)
+    fixed = ("installation", "tank", "kind")
+
+    class Meta:
+        model = Check
+        fields = [
+            *_editable(Check), *TableFields.NAMES,
+            "instrument", "layout", "original", "input", "result", "software", "methods",
+        ]  # fmt: skip
+
+
+class Checks(RecordViewSet):
+    """Checks of every kind. `/check-kinds/` gives each kind's columns and options."""
+
+    queryset = Check.objects.all()
+    serializer_class = CheckSerializer
+    filterset_class = filters.CheckFilter
+
+    def save_new(self, record: Any, extra: dict[str, Any]) -> None:
+        if "standards" in extra:
+            record.standards = extra["standards"]
+        elif record.spec.uses_weights and not record.pk:
+            record.standards = services.usual_weights(record.installation)
+        table, original = table_of(extra, record.spec.layouts, record.table if record.pk else None)
+        change = {key: extra[key] for key in ("reason", "version") if key in extra}
+        services.save_check(record, self.user, table, original, **change)
+
+    save_correction = save_new
+
+
+def _describe(column: Column) -> dict[str, Any]:
+    return {
+        "key": column.key,
+        "label": column.label,
+        "type": column.type,
+        "required": column.required and column.default is None,
+        "choices": [value for value, _ in column.choices],
+    }
+
+
+class CheckKinds(APIView):
+    access = READ
+
+    @extend_schema(responses={200: {"type": "array", "items": {"type": "object"}}})
+    def get(self, request: Any) -> Response:
+        """Each kind of check, with the keys of its `rows` in each layout, and of its `options`."""
+        return Response(
+            [
+                {
+                    "kind": kind.slug,
+                    "title": kind.title,
+                    "clause": kind.clause,
+                    "layouts": {
+                        each.name: [*map(_describe, each.columns)] for each in kind.layouts
+                    },
+                    "options": [*map(_describe, kind.options)],
+                }
+                for kind in kinds.by_slug().values()
+            ]
+        )
+
+
+router = SimpleRouter()
+router.register("installations", Installations, "installation")
+router.register("tanks", Tanks, "tank")
+router.register("instruments", Instruments, "instrument")
+router.register("instrument-certificates", Certificates, "instrument-certificate")
+router.register("checks", Checks, "check")
+urlpatterns = [path("check-kinds/", CheckKinds.as_view(), name="check-kinds"), *router.urls]

@@ -1,0 +1,72 @@
+"""Records as the inputs of the methods, and as the plain facts that documents print."""
+
+from datetime import date
+from typing import Any
+
+from flowlab.metrology.spec import Result
+from installations.kinds.base import Entry
+from installations.models import Certificate, Check, Installation, Instrument, Tank
+
+Certified = tuple[Instrument, Certificate | None]
+
+
+def figures(record: Any, *names: str) -> Result:
+    """The named fields that have a value, dates as text."""
+    values = {name: getattr(record, name) for name in names}
+    return {
+        n: v.isoformat() if isinstance(v, date) else v for n, v in values.items() if v is not None
+    }
+
+
+def instrument_input(instrument: Instrument, certificate: Certificate | None) -> Result | None:
+    """A timer, thermometer or set of weights. Without a certificate nothing is known of it."""
+    if certificate is None:
+        return None
+    values = figures(instrument, *Instrument.FIGURES[instrument.kind])
+    values |= figures(certificate, *Certificate.FIGURES[instrument.kind])
+    if "coverage_factor" in values:
+        values["k"] = values.pop("coverage_factor")
+    return values
+
+
+def check_input(check: Check, tank: Tank | None, weights: list[Certified]) -> Result:
+    """If one set of weights has no certificate, the stack's error is unknown, and none counts."""
+    stack = [each for pair in weights if (each := instrument_input(*pair))]
+    entry = Entry(
+        layout=check.layout,
+        rows=check.rows,
+        options=check.options,
+        installation=check.installation,
+        tank=tank,
+        instrument=check.instrument,
+        weights=stack if len(stack) == len(weights) else [],
+    )
+    return check.spec.build(entry)
+
+
+def rig_input(installation: Installation, tank: Tank) -> Result:
+    """The part of a `Rig` that needs no instrument or check."""
+    return {
+        **figures(installation, "min_flow_m3_s", "max_flow_m3_s"),
+        **figures(installation, "min_temperature_c", "max_temperature_c"),
+        **figures(installation, "air_density_kg_m3", "air_density_half_width_kg_m3"),
+        **figures(installation, "weights_density_kg_m3", "weights_density_half_width_kg_m3"),
+        **figures(tank, "capacity_kg", "min_mass_kg", "min_fill_time_s"),
+        "liquid": installation.liquid_input(),
+    }
+
+
+def instrument_facts(instrument: Instrument, certificate: Certificate | None) -> Result:
+    own = figures(instrument, "id", "kind", "code", "description", "serial")
+    own |= figures(instrument, *Instrument.FIGURES[instrument.kind])
+    if certificate is None:
+        return own | {"certificate": None}
+    names = ("id", "version", "number", "issuer", "calibrated_on", "due_on")
+    return own | {
+        "certificate": figures(certificate, *names, *Certificate.FIGURES[instrument.kind])
+    }
+
+
+def check_facts(check: Check) -> Result:
+    facts = figures(check, "id", "version", "kind", "performed_at", "due_on", "note")
+    return facts | {"by": check.created_by.name if check.created_by else ""}

@@ -1,0 +1,97 @@
+"""The calibration of a weighing device."""
+
+from django.utils.translation import gettext_lazy as _
+
+from flowlab.charts import Plot, Series
+from flowlab.metrology.spec import Result
+from flowlab.tables import Column, Layout
+from flowlab.units import MASS
+from flowlab.web import formats
+from flowlab.web.sheets import Col, Display, Figure, Sheet
+from installations.kinds.base import CheckKind, Entry
+
+CYCLES = Layout(
+    "cycles",
+    _("Loading cycles"),
+    (Column("load_kg", _("Load"), MASS), Column("reading_kg", _("Reading"), MASS)),
+)
+SUMMARY = Layout(
+    "summary",
+    _("Summary for each load"),
+    (
+        Column("reading_kg", _("Reading"), MASS),
+        Column("mean_error_kg", _("Mean error"), MASS),
+        Column("std_kg", _("Standard deviation"), MASS),
+        Column("n", "n", type="integer"),
+    ),
+)
+FITS = (
+    ("interpolation", _("Interpolate (ISO 9368-1, A.2)")),
+    ("polynomial", _("Fit a polynomial (ISO 4185, 6.2.1.1)")),
+)
+
+
+def build(entry: Entry) -> Result:
+    return {
+        "readings" if entry.layout == CYCLES.name else "table": entry.rows,
+        "resolution_kg": entry.instrument.resolution_kg,
+        "weights": entry.weights,
+        "min_mass_kg": entry.tank.min_mass_kg,
+        "capacity_kg": entry.tank.capacity_kg,
+    } | entry.options
+
+
+def present(given: Result, result: Result) -> Display:
+    table = result["table"]
+    at, errors, stds = (
+        [row[k] for row in table] for k in ("reading_kg", "mean_error_kg", "std_kg")
+    )
+    curve = result.get("curve", [])
+    series = [Series(_("Mean error ± s"), at, errors, "points" if curve else "joined", stds)]
+    low, high = (formats.number(round(result[f"{end}_reading_kg"], 9)) for end in ("min", "max"))
+    figures = [
+        Figure(_("Calibrated range"), f"{low} – {high} kg", _("Readings outside it are refused")),
+        Figure(_("Largest mean error"), formats.amount(max(errors, key=abs), MASS, digits=2)),
+        Figure(_("Largest scatter, s"), formats.amount(max(stds), MASS, digits=2)),
+    ]
+    if curve:
+        label = _("Polynomial of degree %d") % result["degree"]
+        x, y = ([point[key] for point in curve] for key in ("reading_kg", "error_kg"))
+        series.append(Series(label, x, y, "line"))
+        residual = formats.amount(result["residual_std_kg"], MASS, digits=2)
+        figures.append(Figure(_("Scatter about the curve"), residual, label))
+    columns = [
+        Col("reading_kg", _("Load plus empty reading"), MASS),
+        Col("mean_error_kg", _("Mean error"), MASS, digits=3, aligned=True),
+        Col("std_kg", _("Standard deviation, s"), MASS, digits=3, aligned=True),
+        Col("n", _("Readings, n")),
+    ]
+    chart = Plot(_("Error of the weighing device"), _("Reading (kg)"), _("Error (kg)"), series)
+    return Display(figures, [chart], [Sheet(_("Error at each load"), columns, table)])
+
+
+KINDS = [
+    CheckKind(
+        slug="weighing-device",
+        order=20,
+        title=_("Weighing-device calibration"),
+        clause="ISO 9368-1, annex A",
+        summary=_(
+            "Load and unload the scale in at least ten even steps, and note every reading. "
+            "Readings of the empty tank have a load of 0."
+        ),
+        layouts=(CYCLES, SUMMARY),
+        options=(
+            Column("fit", _("Between loads"), type="text", choices=FITS, default="interpolation"),
+            Column(
+                "degree", _("Degree of the polynomial"), type="integer", required=False,
+                help=_("Leave empty for the lowest that the readings support."),
+            ),
+        ),
+        per_tank=True,
+        instrument="scale",
+        uses_weights=True,
+        build=build,
+        present=present,
+    )
+]  # fmt: skip

@@ -1,0 +1,83 @@
+from django.core.exceptions import ValidationError
+from django.db import models
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from flowlab.files.models import StoredFile
+from flowlab.history.models import Record
+from flowlab.history.validators import not_in_future
+from flowlab.tables import Table
+from installations import kinds
+from installations.kinds.base import CheckKind
+from installations.models.instruments import Instrument
+from installations.models.rigs import Installation, Tank
+
+
+class Check(Record):
+    """One check of any kind. It is in force from its time until a later one of its kind."""
+
+    installation = models.ForeignKey(
+        Installation, models.PROTECT, verbose_name=_("installation"), related_name="checks"
+    )
+    tank = models.ForeignKey(
+        Tank, models.PROTECT, verbose_name=_("tank"), null=True, blank=True, related_name="+"
+    )
+    instrument = models.ForeignKey(
+        Instrument, models.PROTECT, verbose_name=_("instrument"), null=True, editable=False,
+        related_name="+",
+    )  # fmt: skip
+    kind = models.CharField(_("kind"), max_length=40, choices=kinds.choices)
+    performed_at = models.DateTimeField(
+        _("performed"), blank=True, validators=[not_in_future],
+        help_text=_("Leave empty for now. Runs from this time on use the check."),
+    )  # fmt: skip
+    due_on = models.DateField(_("next check due"), null=True, blank=True)
+    note = models.TextField(_("note"), blank=True, max_length=2000)
+    standards = models.JSONField(_("standard weights used"), default=list, blank=True)
+    """Ids of instruments; a list, so that the history holds it."""
+    options = models.JSONField(_("options"), default=dict, blank=True)
+
+    layout = models.CharField(_("layout"), max_length=40, editable=False)
+    rows = models.JSONField(_("readings"), editable=False)
+    entered = models.JSONField(default=dict, editable=False)
+    """The readings as they were written: `units` and `rows`."""
+    original = models.ForeignKey(
+        StoredFile, models.PROTECT, verbose_name=_("original file"), null=True, editable=False,
+        related_name="+",
+    )  # fmt: skip
+
+    input = models.JSONField(editable=False)
+    result = models.JSONField(editable=False)
+    software = models.CharField(_("software version"), max_length=30, editable=False)
+    methods = models.PositiveIntegerField(editable=False)
+
+    part_of_setup = True
+    unlisted = ("entered", "input", "result", "methods")
+
+    class Meta:
+        verbose_name = _("check")
+
+    def __str__(self) -> str:
+        return f"{self.spec.title}, {timezone.localdate(self.performed_at)}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("check", args=[self.pk])
+
+    def clean(self) -> None:
+        if self.due_on and self.due_on < timezone.localdate(self.performed_at):
+            raise ValidationError({"due_on": _("This is before the check itself.")})
+
+    @property
+    def spec(self) -> CheckKind:
+        return kinds.by_slug()[self.kind]
+
+    @property
+    def table(self) -> Table:
+        layout = next(layout for layout in self.spec.layouts if layout.name == self.layout)
+        units, entered = self.entered.get("units", {}), self.entered.get("rows", [])
+        return Table(layout, self.rows, list(range(1, len(self.rows) + 1)), units, entered)
+
+    @property
+    def finding_count(self) -> int:
+        return len(self.result["findings"])

@@ -1,0 +1,194 @@
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db import models
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from flowlab import units
+from flowlab.calc import parse
+from flowlab.history.models import Record
+from flowlab.metrology.flow import AIR_DENSITY, WEIGHTS_DENSITY, buoyancy_factor
+from flowlab.metrology.liquid import Liquid
+from flowlab.metrology.refusal import Refusal
+from flowlab.metrology.spec import array
+from flowlab.web.fields import Measure
+
+DISPLAYED = (
+    units.MASS, units.TIME, units.TEMPERATURE, units.VOLUME, units.VOLUME_FLOW, units.MASS_FLOW,
+    units.PRESSURE,
+)  # fmt: skip
+
+
+class Installation(Record):
+    """A rig."""
+
+    class LiquidKind(models.TextChoices):
+        WATER = "water", _("Water")
+        OTHER = "other", _("Another liquid")
+
+    code = models.CharField(_("code"), max_length=30, unique=True, help_text=_("Such as R-1."))
+    name = models.CharField(_("name"), max_length=200)
+    location = models.CharField(_("place"), max_length=200, blank=True)
+    description = models.TextField(_("description"), blank=True, max_length=2000)
+    min_flow_m3_s = Measure(_("minimum flow"), units.VOLUME_FLOW, above=0)
+    max_flow_m3_s = Measure(_("maximum flow"), units.VOLUME_FLOW, above=0)
+    min_temperature_c = Measure(_("lowest liquid temperature"), units.TEMPERATURE, default=15.0)
+    max_temperature_c = Measure(_("highest liquid temperature"), units.TEMPERATURE, default=25.0)
+
+    liquid = models.CharField(_("liquid"), max_length=10, choices=LiquidKind, default="water")
+    density_expanded_kg_m3 = Measure(
+        _("uncertainty of its density"), units.DENSITY, least=0, default=0.01,
+        help_text=_(
+            "U (k = 2) at a known temperature. 0.01 kg/m³ suits pure water; "
+            "tap water can be 0.3 kg/m³ denser."
+        ),
+    )  # fmt: skip
+    liquid_name = models.CharField(_("name of the liquid"), max_length=100, blank=True)
+    liquid_density_kg_m3 = Measure(_("its density"), units.DENSITY, above=100, optional=True)
+    liquid_reference_c = Measure(
+        _("at the temperature"), units.TEMPERATURE, default=20.0, blank=True
+    )
+    liquid_expansion_per_k = Measure(
+        _("its cubic expansion coefficient"), units.EXPANSION, least=0, optional=True
+    )
+
+    air_density_kg_m3 = Measure(
+        _("density of air"), units.DENSITY, least=0, default=AIR_DENSITY,
+        help_text=_("Air is some 10 % lighter for each 1000 m above the sea."),
+    )  # fmt: skip
+    air_density_half_width_kg_m3 = Measure(
+        _("air varies by up to"), units.DENSITY, least=0, default=0.05
+    )
+    weights_density_kg_m3 = Measure(
+        _("density of the weights"), units.DENSITY, above=1000, default=WEIGHTS_DENSITY,
+        help_text=_("8000 kg/m³ for weights used by their conventional mass."),
+    )  # fmt: skip
+    weights_density_half_width_kg_m3 = Measure(
+        _("which is known to within"), units.DENSITY, least=0, default=200.0
+    )
+    display_units = models.JSONField(_("display units"), default=dict, blank=True)
+
+    part_of_setup = True
+
+    class Meta:
+        verbose_name = _("installation")
+
+    def __str__(self) -> str:
+        return self.code
+
+    def get_absolute_url(self) -> str:
+        return reverse("installation", args=[self.pk])
+
+    def clean(self) -> None:
+        if self.max_flow_m3_s < self.min_flow_m3_s:
+            raise ValidationError({"max_flow_m3_s": _("This is below the minimum flow.")})
+        if self.max_temperature_c < self.min_temperature_c:
+            raise ValidationError({"max_temperature_c": _("This is below the lowest one.")})
+        self._clean_liquid()
+        self._clean_display_units()
+
+    def _clean_liquid(self) -> None:
+        own = ("liquid_name", "liquid_density_kg_m3", "liquid_expansion_per_k")
+        given = {name: getattr(self, name) not in (None, "") for name in own}
+        if self.liquid == "other" and not all(given.values()):
+            needed = _("A liquid other than water needs this.")
+            raise ValidationError({name: needed for name in own if not given[name]})
+        if self.liquid == "water" and given["liquid_density_kg_m3"]:
+            unused = _("Water's density follows from its temperature. Leave this empty.")
+            raise ValidationError({"liquid_density_kg_m3": unused})
+        if self.liquid_reference_c is None:
+            raise ValidationError({"liquid_reference_c": _("This field is required.")})
+        liquid = parse(Liquid, self.liquid_input())
+        for name in ("min_temperature_c", "max_temperature_c"):
+            try:
+                density = liquid.density(array(getattr(self, name)))
+                buoyancy_factor(density, self.air_density_kg_m3, self.weights_density_kg_m3)
+            except Refusal as refusal:
+                field = name if refusal.field == "temperature_c" else "air_density_kg_m3"
+                raise ValidationError({field: str(refusal)}) from refusal
+
+    def _clean_display_units(self) -> None:
+        quantities = {quantity.name: quantity for quantity in DISPLAYED}
+        try:
+            self.display_units = {
+                name: quantities[name].unit(unit) for name, unit in self.display_units.items()
+            }
+        except units.NotUnderstood as error:
+            raise ValidationError({"display_units": str(error)}) from error
+        except (KeyError, AttributeError, TypeError):
+            message = _("Give a unit for any of: %s.") % ", ".join(quantities)
+            raise ValidationError({"display_units": message}) from None
+
+    def liquid_input(self) -> dict[str, Any]:
+        described: dict[str, Any] = {
+            "kind": self.liquid,
+            "expanded_kg_m3": self.density_expanded_kg_m3,
+        }
+        if self.liquid == "other":
+            described |= {
+                "density_kg_m3": self.liquid_density_kg_m3,
+                "reference_temperature_c": self.liquid_reference_c,
+                "expansion_per_k": self.liquid_expansion_per_k,
+            }
+        return described
+
+    @property
+    def liquid_label(self) -> str:
+        return self.liquid_name if self.liquid == "other" else str(self.get_liquid_display())
+
+    def choose_tank(self, tank: "Tank | None") -> "Tank":
+        """The tank that was named, or the only one."""
+        if self.void_reason:
+            raise ValidationError({"installation": _("%s is void.") % self})
+        if tank is not None and (tank.installation_id != self.pk or tank.void_reason):
+            raise ValidationError({"tank": _("This is not a tank of %s.") % self})
+        tanks = [tank] if tank else list(self.tanks.filter(void_reason=""))
+        if len(tanks) != 1:
+            raise ValidationError({"tank": _("%s has several tanks. Name one.") % self})
+        return tanks[0]
+
+
+class Tank(Record):
+    """A weighing tank. Each has its own scale and diverter."""
+
+    installation = models.ForeignKey(
+        Installation, models.PROTECT, verbose_name=_("installation"), related_name="tanks"
+    )
+    label = models.CharField(_("name of the tank"), max_length=50, default="Tank 1")
+    capacity_kg = Measure(
+        _("capacity"), units.MASS, above=0, help_text=_("The largest mass of liquid collected.")
+    )
+    min_mass_kg = Measure(
+        _("minimum mass"), units.MASS, above=0,
+        help_text=_("The least liquid that a run collects. The scale is judged at this mass."),
+    )  # fmt: skip
+    min_fill_time_s = Measure(
+        _("minimum filling time"), units.TIME, above=0, default=30.0,
+        help_text=_("The diverter and the timer are judged at this time."),
+    )  # fmt: skip
+
+    part_of_setup = True
+
+    class Meta:
+        verbose_name = _("tank")
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return self.label
+
+    def get_absolute_url(self) -> str:
+        return reverse("installation", args=[self.installation_id])
+
+    def clean(self) -> None:
+        if self.min_mass_kg > self.capacity_kg:
+            raise ValidationError({"min_mass_kg": _("This is above the tank's capacity.")})
+        if self._others().filter(label=self.label).exists():
+            raise ValidationError({"label": _("The installation has a tank of this name.")})
+
+    def check_voidable(self) -> None:
+        if not self._others().exists():
+            raise ValidationError(_("An installation needs a tank. Add the other one first."))
+
+    def _others(self) -> models.QuerySet:
+        return Tank.objects.live().filter(installation=self.installation).exclude(pk=self.pk or 0)

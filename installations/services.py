@@ -1,0 +1,98 @@
+"""Writing rigs and their checks."""
+
+from collections.abc import Sequence
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.db.models import QuerySet
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from flowlab import __version__
+from flowlab.accounts.models import User
+from flowlab.calc import METHODS_VERSION, calculate
+from flowlab.files.models import StoredFile
+from flowlab.history import services as history
+from flowlab.metrology.refusal import Refusal
+from flowlab.tables import Table
+from flowlab.tables.layout import cleaned_options
+from installations import inputs
+from installations.models import Check, Installation, Instrument, Tank
+from installations.timeline import Timeline, certified_on
+
+
+@transaction.atomic
+def register_installation(installation: Installation, tanks: Sequence[Tank], user: User) -> None:
+    history.create(installation, user)
+    for tank in tanks:
+        tank.installation = installation
+        history.create(tank, user)
+
+
+def usable_weights() -> QuerySet[Instrument]:
+    """Every rig may borrow every other's weights."""
+    return Instrument.objects.live().filter(kind="weights")
+
+
+def usual_weights(installation: Installation) -> list[int]:
+    own = usable_weights().filter(installation=installation, retired_on=None)
+    return list(own.values_list("pk", flat=True))
+
+
+@transaction.atomic
+def save_check(
+    check: Check,
+    user: User,
+    table: Table,
+    original: StoredFile | None = None,
+    reason: str = "",
+    version: int | None = None,
+) -> Check:
+    """Enter or correct a check. It is computed first: one that cannot be is refused whole."""
+    check.performed_at = check.performed_at or timezone.now()
+    check.clean_fields(exclude=[f.name for f in Check._meta.fields if not f.editable])
+    _place(check)
+    check.options = cleaned_options(check.spec.options, check.options)
+    if (table.layout.name, table.rows) != (check.layout, check.rows):
+        check.layout, check.rows = table.layout.name, table.rows
+        check.entered = {"units": table.units, "rows": table.entered}
+        check.original = original.keep() if original else check.original
+    weights = certified_on(_standards(check), timezone.localdate(check.performed_at))
+    tank = check.tank or check.installation.tanks.filter(void_reason="").first()
+    try:
+        check.input = inputs.check_input(check, tank, weights)
+        check.result = calculate(check.kind, check.input)
+    except Refusal as refusal:
+        raise ValidationError(str(refusal)) from refusal
+    check.software, check.methods = __version__, METHODS_VERSION
+    if check.pk:
+        return history.correct(check, user, reason, version)
+    return history.create(check, user)
+
+
+def _place(check: Check) -> None:
+    """Find the tank and the instrument that a check is of."""
+    kind, installation = check.spec, check.installation
+    if kind.per_tank:
+        check.tank = installation.choose_tank(check.tank)
+    elif check.tank:
+        raise ValidationError({"tank": _("This kind of check is of the whole installation.")})
+    if kind.instrument:
+        tank = check.tank or installation.tanks.filter(void_reason="")[0]
+        day = timezone.localdate(check.performed_at)
+        found = Timeline.of(tank.pk).instrument(kind.instrument, day)
+        if found is None:
+            raise ValidationError(
+                _("%(rig)s has no %(kind)s yet. Register it on the installation's page first.")
+                % {"rig": installation, "kind": kind.instrument}
+            )
+        check.instrument_id = found.pk
+
+
+def _standards(check: Check) -> list[Instrument]:
+    ids = check.standards
+    whole = isinstance(ids, list) and all(type(pk) is int and 0 < pk < 2**63 for pk in ids)
+    found = list(usable_weights().filter(pk__in=ids)) if whole and check.spec.uses_weights else []
+    if not whole or len(found) != len(ids):
+        raise ValidationError({"standards": _("List the ids of the weights used, each once.")})
+    return found

@@ -1,0 +1,140 @@
+"""Which instruments, certificates and checks were in force at a given time."""
+
+import hashlib
+import json
+from dataclasses import dataclass
+from datetime import date, datetime
+from functools import cached_property, lru_cache
+
+from django.db import transaction
+from django.db.models import Q
+from django.utils import translation
+
+from flowlab.accounts.models import Lab
+from flowlab.calc import parse
+from flowlab.history.models import Revision
+from flowlab.metrology.rig import Rig
+from flowlab.metrology.spec import Result
+from installations import inputs, kinds
+from installations.inputs import Certified
+from installations.models import Basis, Certificate, Check, Instrument, Tank
+
+
+@dataclass(frozen=True, eq=False)
+class State:
+    """One tank of a rig at one time. Other callers share it, so its records are read-only."""
+
+    tank: Tank
+    checks: list[Check]
+    instruments: list[Certified]
+    rig: Result
+
+    @cached_property
+    def spec(self) -> Rig:
+        return parse(Rig, self.rig)
+
+    @property
+    def certificates(self) -> list[Certificate]:
+        return [certificate for _, certificate in self.instruments if certificate]
+
+    @cached_property
+    def sources(self) -> Result:
+        return {
+            "checks": [inputs.check_facts(check) for check in self.checks],
+            "instruments": [inputs.instrument_facts(*pair) for pair in self.instruments],
+        }
+
+    @cached_property
+    def digest(self) -> str:
+        text = json.dumps([self.tank.pk, self.rig, self.sources], sort_keys=True)
+        return hashlib.sha256(text.encode()).hexdigest()
+
+    def freeze(self) -> int:
+        """The id of the `Basis` that holds this state."""
+        if found := Basis.objects.filter(digest=self.digest).values_list("pk", flat=True).first():
+            return found
+        with transaction.atomic():
+            content = {"tank": self.tank, "rig": self.rig, "sources": self.sources}
+            basis, created = Basis.objects.get_or_create(digest=self.digest, defaults=content)
+            if created:
+                basis.checks.set(self.checks)
+                basis.certificates.set(self.certificates)
+        return basis.pk
+
+
+class Timeline:
+    """A tank's whole past, loaded once, so that any number of times cost no further query."""
+
+    def __init__(self, tank_id: int):
+        self.tank = Tank.objects.select_related("installation").get(pk=tank_id)
+        self.lab = Lab.current()
+        own = Q(installation=self.tank.installation) & (Q(tank=self.tank) | Q(tank=None))
+        checks = Check.objects.live().filter(own).defer("input", "result", "entered")
+        related = ("installation", "instrument", "created_by")
+        self.checks = list(checks.select_related(*related).order_by("performed_at", "pk"))
+        borrowed = Q(pk__in={pk for check in self.checks for pk in check.standards})
+        instruments = Instrument.objects.filter(own | borrowed).prefetch_related("certificates")
+        self.instruments = {instrument.pk: instrument for instrument in instruments}
+        self._states: dict[tuple[date, int], State] = {}
+        self._distinct: dict[str, State] = {}
+
+    @staticmethod
+    def of(tank_id: int) -> "Timeline":
+        return _timeline(tank_id, Revision.current())
+
+    def at(self, moment: datetime) -> State:
+        day = self.lab.date_of(moment)
+        done = sum(check.performed_at <= moment for check in self.checks)
+        if (day, done) not in self._states:
+            # What is frozen must not depend on the language of whoever asked first.
+            with translation.override("en"):
+                state = self._state(day, self.checks[:done])
+                self._states[day, done] = self._distinct.setdefault(state.digest, state)
+        return self._states[day, done]
+
+    def instrument(self, kind: str, day: date) -> Instrument | None:
+        """The one that did this job on that day: of those not yet retired, the first to be."""
+        fit = [i for i in self._in_use(day) if i.kind == kind]
+        return min(fit, key=lambda instrument: instrument.retired_on or date.max, default=None)
+
+    def _in_use(self, day: date) -> list[Instrument]:
+        own = (
+            i for i in self.instruments.values() if i.installation_id == self.tank.installation_id
+        )
+        return [i for i in own if not i.void_reason and day < (i.retired_on or date.max)]
+
+    def _state(self, day: date, done: list[Check]) -> State:
+        working = {kind: i for kind in Instrument.SINGLE if (i := self.instrument(kind, day))}
+        latest = {c.kind: c for c in done if c.instrument == working.get(c.spec.instrument)}
+        checks = [latest[slug] for slug in kinds.by_slug() if slug in latest]
+        others = [i for i in self._in_use(day) if i.kind == "other"]
+        used = [(i, i.certificate_on(day)) for i in (*working.values(), *others)]
+        overdue = [f"{i}, due {c.due_on}" for i, c in used if c and c.due_on < day]
+
+        rig: Result = inputs.rig_input(self.tank.installation, self.tank) | {"checks": {}}
+        for instrument, certificate in used:
+            if instrument.kind == "scale":
+                rig["scale_name"] = f"scale {instrument.code}"
+            elif instrument.kind in Instrument.SINGLE:
+                rig[instrument.kind] = inputs.instrument_input(instrument, certificate)
+        for check in checks:
+            then = self.lab.date_of(check.performed_at)
+            weights = certified_on([self.instruments[pk] for pk in check.standards], then)
+            rig["checks"][check.spec.rig_key] = inputs.check_input(check, self.tank, weights)
+            used += [pair for pair in weights if pair not in used]
+            overdue += [
+                f"{i} when used, due {c.due_on}" for i, c in weights if c and c.due_on < then
+            ]
+            if check.due_on and check.due_on < day:
+                overdue.append(f"{check.spec.title}, due {check.due_on}")
+        return State(self.tank, checks, used, rig | {"overdue": overdue})
+
+
+def certified_on(instruments: list[Instrument], day: date) -> list[Certified]:
+    """Each with its certificate of that day. A void instrument's no longer counts."""
+    return [(i, None if i.void_reason else i.certificate_on(day)) for i in instruments]
+
+
+@lru_cache(maxsize=32)
+def _timeline(tank_id: int, revision: object) -> Timeline:
+    return Timeline(tank_id)

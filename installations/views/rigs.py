@@ -1,0 +1,109 @@
+from typing import Any
+
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from flowlab import units
+from flowlab.calc import calculate
+from flowlab.web import formats
+from flowlab.web.lists import ListPage
+from flowlab.web.pages import Action, RecordFormPage, RecordPage
+from flowlab.web.sheets import Col, Display, Sheet
+from installations import display, forms, kinds, services
+from installations.models import Installation, Instrument, Tank
+from installations.timeline import Timeline
+from installations.views.base import UnderInstallation
+from installations.views.instruments import INSTRUMENT_COLUMNS
+
+
+def flow_range(installation: Installation) -> str:
+    unit = installation.display_units.get(units.VOLUME_FLOW.name, "")
+    ends = (installation.min_flow_m3_s, installation.max_flow_m3_s)
+    return " – ".join(formats.amount(end, units.VOLUME_FLOW, unit) for end in ends)
+
+
+class Installations(ListPage):
+    title = _("Installations")
+    empty = _("Register your first rig: its flow range, its tank and its liquid.")
+    model = Installation
+    ordering = "code"
+    search = ("code", "name", "location")
+    actions = (Action(_("Register an installation"), "installation-new"),)
+    columns = (
+        Col("code", _("Code"), link=True, sort="code"),
+        Col("name", _("Name"), sort="name"),
+        Col("location", _("Place"), sort="location"),
+        Col("liquid_label", _("Liquid")),
+        Col(flow_range, _("Flow range"), sort="max_flow_m3_s", numeric=True),
+    )
+
+
+class InstallationPage(RecordPage):
+    model = Installation
+    route = "installation"
+    template_name = "installations/installation.html"
+
+    def get_title(self) -> str:
+        return f"{self.record.code} · {self.record.name}"
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        rig = self.record
+        instruments = rig.instruments.prefetch_related("certificates")
+        return super().get_context_data(
+            flow_range=flow_range(rig),
+            tanks=[_tank_status(tank) for tank in rig.tanks.filter(void_reason="")],
+            instruments=Sheet("", INSTRUMENT_COLUMNS, instruments) if instruments else None,
+            instrument_kinds=Instrument.Kind.choices,
+            editable=self.user.can_record and not rig.void_reason,
+            **kwargs,
+        )
+
+
+def _tank_status(tank: Tank) -> dict[str, Any]:
+    state = Timeline.of(tank.pk).at(timezone.now())
+    in_force = {check.kind: check for check in state.checks}
+    verdict = calculate("verification", state.rig)
+    budget = verdict["uncertainty"]
+    shown = tank.installation.display_units
+    return {
+        "tank": tank,
+        "capacity": formats.amount(tank.capacity_kg, units.MASS, shown.get("mass", "")),
+        "min_mass": formats.amount(tank.min_mass_kg, units.MASS, shown.get("mass", "")),
+        "min_time": formats.amount(tank.min_fill_time_s, units.TIME, shown.get("time", "")),
+        "checks": [(kind, in_force.get(slug)) for slug, kind in kinds.by_slug().items()],
+        "verdict": verdict,
+        "uncertainty": Display(display.uncertainty_figures(budget)) if budget else None,
+    }
+
+
+class EditInstallation(RecordFormPage):
+    form_class = forms.InstallationForm
+    title = _("Register an installation")
+    intro = _("Changes apply to what is entered from now on. No stored result moves.")
+
+    def get_parts(self, **bound: Any) -> list[Any]:
+        rig = self.record
+        tank = [] if rig.pk else [forms.TankForm(**bound)]
+        return [
+            forms.InstallationForm(instance=rig, units=rig.display_units, **bound),
+            *tank,
+            forms.ConventionsForm(instance=rig, **bound),
+        ]
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        self.intro = self.intro if self.record.pk else _("Its instruments and checks come next.")
+        return super().get_context_data(**kwargs)
+
+    def save(self, *parts: Any) -> Any:
+        if self.record.pk:
+            return super().save(*parts)
+        services.register_installation(self.record, [parts[1].instance], self.user)
+        return self.record
+
+
+class EditTank(UnderInstallation):
+    form_class = forms.TankForm
+    title = _("Add a tank")
+
+    def new_record(self) -> Tank:
+        return Tank(installation=self.installation(), label="")
