@@ -1,0 +1,1 @@
+"""Subcommands of `flowlab` that need every app."""

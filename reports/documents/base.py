@@ -1,0 +1,44 @@
+"""What describes a kind of document."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from flowlab.history.models import Record
+from flowlab.metrology.spec import Result
+from flowlab.tables import Column
+from installations.models import Installation
+
+
+@dataclass(frozen=True, kw_only=True)
+class Contents:
+    """What the records now say. It holds no clock time, so it changes only when they do."""
+
+    subject_name: str
+    installation: Installation | None
+    facts: Result
+    """Names, dates and descriptions. A computed number belongs in a calculation."""
+    calculations: dict[str, tuple[str, Result]]
+    """A method and its input under each name. `flowlab verify` computes them all again."""
+    measurements: Sequence[Record]
+    """Locked by signing. Whoever entered or corrected one may not sign."""
+    also_locked: Sequence[Record] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class DocumentKind:
+    slug: str
+    title: Any
+    prefix: str
+    """Of its numbers, as in VR-2026-0001."""
+    ending: Any
+    template: str
+    subject_key: str
+    """The key under which the API takes the subject's id."""
+    subject_model: Any
+    options: tuple[Column, ...] = ()
+    contents: Callable[[Any, Result], Contents]
+    """From the subject and the options. It may raise a `ValidationError`."""
+    context: Callable[[Result], dict[str, Any]]
+    """The template's context, from the snapshot and never from the database."""
+    conclusion: Callable[[Result], str] = lambda snapshot: ""

@@ -1,0 +1,120 @@
+"""The verification report of an installation (ISO 9368-1, clause 4)."""
+
+from typing import Any
+
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from flowlab import units
+from flowlab.metrology.criteria import conclusion
+from flowlab.metrology.spec import Result
+from flowlab.web import formats
+from flowlab.web.sheets import Display
+from installations import display, kinds
+from installations.inputs import figures
+from installations.models import Installation
+from installations.timeline import Timeline
+from reports.documents.base import Contents, DocumentKind
+
+
+def contents(installation: Installation, options: Result) -> Contents:
+    now = timezone.now()
+    states = [Timeline.of(tank.pk).at(now) for tank in installation.tanks.filter(void_reason="")]
+    tanks, calculations = [], {}
+    for state in states:
+        name = f"tank-{state.tank.pk}"
+        calculations[name] = ("verification", state.rig)
+        for check in state.checks:
+            given = state.rig["checks"][check.spec.rig_key]
+            calculations[f"{name}-{check.kind}"] = (check.kind, given)
+        tanks.append({"label": state.tank.label, "calculation": name} | state.sources)
+    described = figures(installation, "code", "name", "location", "description", "display_units")
+    return Contents(
+        subject_name=f"{installation.code} · {installation.name}",
+        installation=installation,
+        facts={"installation": described | {"liquid": installation.liquid_label}, "tanks": tanks},
+        calculations=calculations,
+        measurements=[check for state in states for check in state.checks],
+        also_locked=[certificate for state in states for certificate in state.certificates],
+    )
+
+
+def overall_conclusion(snapshot: Result) -> str:
+    names = [tank["calculation"] for tank in snapshot["facts"]["tanks"]]
+    results = [snapshot["calculations"][name]["result"] for name in names]
+    return conclusion(row for result in results for row in result["criteria"])
+
+
+def context(snapshot: Result) -> dict[str, Any]:
+    facts = snapshot["facts"]
+    tanks = [_tank(snapshot, tank) for tank in facts["tanks"]]
+    dates = sorted(check["performed_at"] for tank in facts["tanks"] for check in tank["checks"])
+    verdicts = [r["verdict"] for t in tanks for r in t["result"]["criteria"] if not r["advisory"]]
+    return {
+        "installation": facts["installation"],
+        "tanks": tanks,
+        "conclusion": overall_conclusion(snapshot),
+        "counts": {
+            v.replace("-", "_"): verdicts.count(v) for v in ("pass", "fail", "not-assessed")
+        },
+        "work": list(dict.fromkeys(formats.moment(d)[:10] for d in dates[:1] + dates[-1:])),
+        "people": sorted({check["by"] for tank in facts["tanks"] for check in tank["checks"]}),
+    }
+
+
+def _tank(snapshot: Result, tank: Result) -> dict[str, Any]:
+    calculations, shown = (
+        snapshot["calculations"],
+        snapshot["facts"]["installation"]["display_units"],
+    )
+    rig, result = (calculations[tank["calculation"]][part] for part in ("input", "result"))
+
+    def amount(key: str, quantity: units.Quantity) -> str:
+        return formats.amount(rig[key], quantity, shown.get(quantity.name, ""))
+
+    def span(key: str, quantity: units.Quantity) -> str:
+        return f"{amount(f'min_{key}', quantity)} – {amount(f'max_{key}', quantity)}"
+
+    checks = []
+    for facts in tank["checks"]:
+        kind, own = (
+            kinds.by_slug()[facts["kind"]],
+            calculations[f"{tank['calculation']}-{facts['kind']}"],
+        )
+        checks.append(
+            {"kind": kind, "facts": facts, "shown": kind.present(own["input"], own["result"])}
+        )
+    view = {
+        "label": tank["label"],
+        "result": result,
+        "checks": checks,
+        "instruments": tank["instruments"] and display.instruments_sheet(tank["instruments"]),
+        "flow_range": span("flow_m3_s", units.VOLUME_FLOW),
+        "temperature_range": span("temperature_c", units.TEMPERATURE),
+        "capacity": amount("capacity_kg", units.MASS),
+        "min_mass": amount("min_mass_kg", units.MASS),
+        "min_time": amount("min_fill_time_s", units.TIME),
+        "air": amount("air_density_kg_m3", units.DENSITY),
+        "weights": amount("weights_density_kg_m3", units.DENSITY),
+    }
+    if budget := result["uncertainty"]:
+        sheets = [display.totals_sheet(budget), display.budget_sheet(budget)]
+        view["headline"] = Display(display.uncertainty_figures(budget))
+        view["budget"] = Display([], [display.budget_chart(budget)], sheets)
+    return view
+
+
+KINDS = [
+    DocumentKind(
+        slug="verification",
+        title=_("Verification report"),
+        prefix="VR",
+        ending=_("End of report"),
+        template="documents/verification.html",
+        subject_key="installation",
+        subject_model=Installation,
+        contents=contents,
+        context=context,
+        conclusion=overall_conclusion,
+    )
+]

@@ -1,0 +1,5 @@
+"""What writing and verifying a document agree on."""
+
+FORMAT = 1
+"""Of the attached JSON. Raise it only with a reader for every earlier one."""
+ATTACHMENT = "flowlab.json"

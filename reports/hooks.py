@@ -1,0 +1,22 @@
+from functools import partial
+from typing import Any
+
+from django.utils.translation import gettext_lazy as _
+
+from flowlab.web.registry import add_menu_item, add_panel
+from flowlab.web.sheets import Sheet
+from reports import documents
+from reports.documents.base import DocumentKind
+from reports.views import REPORT_COLUMNS, listed_reports
+
+
+def _documents_of(kind: DocumentKind, subject: Any) -> dict[str, Any]:
+    latest = listed_reports().filter(kind=kind.slug, subject_id=subject.pk).order_by("-pk")[:10]
+    columns = [col for col in REPORT_COLUMNS if col.source not in ("spec.title", "subject_name")]
+    return {"kind": kind, "reports": Sheet("", columns, latest) if latest else None}
+
+
+add_menu_item("work", 10, _("Overview"), "home")
+add_menu_item("work", 80, _("Documents"), "reports")
+for _kind in documents.by_slug().values():
+    add_panel(_kind.subject_key, 80, "reports/of_subject.html", partial(_documents_of, _kind))

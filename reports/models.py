@@ -1,0 +1,103 @@
+import json
+from functools import cached_property
+from typing import Any
+
+from django.conf import settings
+from django.db import models
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from flowlab.files.models import StoredFile
+from flowlab.history.models import Record
+from installations.models import Installation
+from reports import documents
+from reports.documents.base import DocumentKind
+
+
+class Report(Record):
+    """A document of any kind. Its snapshot never changes: a new draft is a new report."""
+
+    class Status(models.TextChoices):
+        DRAFT = "draft", _("Draft")
+        RETURNED = "returned", _("Returned")
+        OUTDATED = "outdated", _("Outdated")
+        SIGNED = "signed", _("Signed")
+
+    kind = models.CharField(_("kind"), max_length=30, choices=documents.choices)
+    subject_id = models.BigIntegerField(editable=False)
+    """The record that it is about, whose model follows from the kind."""
+    subject_name = models.CharField(_("subject"), max_length=300, editable=False)
+    installation = models.ForeignKey(
+        Installation, models.PROTECT, verbose_name=_("installation"), null=True, editable=False,
+        related_name="reports",
+    )  # fmt: skip
+    options = models.JSONField(_("options"), default=dict, blank=True)
+    remarks = models.TextField(
+        _("remarks"), blank=True, max_length=4000, help_text=_("Printed in the document.")
+    )
+    snapshot_file = models.ForeignKey(StoredFile, models.PROTECT, editable=False, related_name="+")
+    conclusion = models.CharField(_("conclusion"), max_length=30, blank=True, editable=False)
+
+    status = models.CharField(
+        _("status"),
+        max_length=12,
+        choices=Status,
+        default=Status.DRAFT,
+        editable=False,
+        db_index=True,
+    )
+    comment = models.TextField(_("reviewer's comment"), blank=True, editable=False)
+    series = models.CharField(max_length=30, blank=True, editable=False)
+    sequence = models.PositiveIntegerField(null=True, editable=False)
+    number = models.CharField(_("number"), max_length=40, blank=True, editable=False, db_index=True)
+    signed_by = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.PROTECT, verbose_name=_("signed by"), null=True,
+        editable=False, related_name="+",
+    )  # fmt: skip
+    signed_at = models.DateTimeField(_("signed"), null=True, editable=False)
+    pdf = models.ForeignKey(
+        StoredFile, models.PROTECT, verbose_name="PDF", null=True, editable=False, related_name="+"
+    )
+
+    unlisted = ("subject_id", "snapshot_file", "series", "sequence")
+
+    class Meta:
+        verbose_name = _("document")
+        constraints = [
+            models.UniqueConstraint(fields=["series", "sequence"], name="one_number_once")
+        ]
+
+    def __str__(self) -> str:
+        return self.number or str(_("Draft %s") % self.pk)
+
+    def get_absolute_url(self) -> str:
+        return reverse("report", args=[self.pk])
+
+    @property
+    def spec(self) -> DocumentKind:
+        return documents.by_slug()[self.kind]
+
+    @property
+    def subject(self) -> Any:
+        return self.spec.subject_model.objects.get(pk=self.subject_id)
+
+    @cached_property
+    def snapshot(self) -> dict[str, Any]:
+        snapshot: dict[str, Any] = json.loads(self.snapshot_file.data)
+        return snapshot
+
+
+class SigningKey(models.Model):
+    """The lab's authority, or a supervisor's key. Retired ones stay, for their documents."""
+
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
+    """None for an authority."""
+    issuer = models.ForeignKey("self", models.PROTECT, null=True, related_name="+")
+    certificate_pem = models.TextField()
+    encrypted_key_pem = models.TextField()
+    created_at = models.DateTimeField(default=timezone.now)
+    retired_at = models.DateTimeField(null=True)
+
+    def __str__(self) -> str:
+        return f"Key {self.pk}"

@@ -1,0 +1,77 @@
+"""A snapshot as HTML, for review, and as PDF/A-3."""
+
+import base64
+import io
+from typing import Any
+
+from django.conf import settings
+from django.template.loader import render_to_string
+from django.utils import timezone, translation
+from django.utils.safestring import SafeString
+
+from flowlab.files.models import StoredFile
+from flowlab.metrology.spec import Result
+from reports import documents, fonts, snapshot
+from reports.format import ATTACHMENT
+
+STYLESHEETS = ("parts.css", "document.css", "print.css")
+
+
+def body(document: Result) -> SafeString:
+    """The same markup serves the review page and the PDF, so one is what the other shows."""
+    kind, lab = documents.by_slug()[document["kind"]], document["lab"]
+    logo = lab["logo_sha256"] and StoredFile.objects.filter(sha256=lab["logo_sha256"]).first()
+    with translation.override("en"), timezone.override(lab["time_zone"]):
+        shared = {
+            "document": document,
+            "issue": document.get("issue"),
+            "kind": kind,
+            "attachment": ATTACHMENT,
+            "logo": logo and f"data:image/png;base64,{base64.b64encode(logo.data).decode()}",
+        }
+        return render_to_string(kind.template, shared | kind.context(document))
+
+
+def pdf(document: Result) -> bytes:
+    """Unsigned. A document without `issue` is marked as a draft on every page."""
+    from weasyprint import CSS, HTML, Attachment
+    from weasyprint.text.fonts import FontConfiguration
+
+    with translation.override("en"):
+        title = str(documents.by_slug()[document["kind"]].title)
+    context = {"body": body(document), "document": document, "title": title}
+    page = render_to_string("documents/pdf.html", context)
+    needed = fonts.needed_for(page)
+    fetcher, configuration = _fetcher(needed), FontConfiguration()
+    styles = [(settings.ASSETS / "static" / "css" / n).read_text("utf-8") for n in STYLESHEETS]
+    css = CSS(
+        string="\n".join([*styles, fonts.css(needed)]),
+        font_config=configuration,
+        url_fetcher=fetcher,
+    )
+    data = Attachment(
+        file_obj=io.BytesIO(snapshot.encode(document)),
+        name=ATTACHMENT,
+        description="Readings and results, from which every number can be computed again",
+        relationship="Source",
+    )
+    written: bytes = HTML(string=page, url_fetcher=fetcher).write_pdf(
+        stylesheets=[css], font_config=configuration, attachments=[data], pdf_variant="pdf/a-3b"
+    )
+    return written
+
+
+def _fetcher(needed: list[fonts.Font]) -> Any:
+    from weasyprint.urls import URLFetcher, URLFetcherResponse
+
+    files = {font.url: font.path for font in needed}
+
+    class FontsAndInlinePictures(URLFetcher):
+        """The renderer reaches no network, and no file but these fonts."""
+
+        def fetch(self, url: str, headers: Any = None) -> Any:
+            if url in files:
+                return URLFetcherResponse(url, files[url].read_bytes())
+            return super().fetch(url, headers)
+
+    return FontsAndInlinePictures(allowed_protocols={"data"}, fail_on_errors=True)

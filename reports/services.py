@@ -1,0 +1,138 @@
+"""A document's way from draft to signature."""
+
+import json
+import threading
+
+from django.core.exceptions import PermissionDenied, ValidationError
+from django.db import transaction
+from django.db.models import Max
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from flowlab.accounts.models import Lab, User
+from flowlab.accounts.services import confirm_identity
+from flowlab.files.models import StoredFile
+from flowlab.history import services as history
+from flowlab.history.models import Revision
+from flowlab.tables.layout import cleaned_options
+from reports import render, snapshot
+from reports.documents.base import Contents
+from reports.models import Report
+from reports.signing.pades import sign_pdf
+
+_ONE_SIGNING = threading.Lock()
+_NUMBER_ATTEMPTS = 25
+
+
+class Outdated(history.Conflict):
+    def __init__(self) -> None:
+        super().__init__(_("The records have changed since this draft was made. Draft it again."))
+
+
+@transaction.atomic
+def draft(report: Report, user: User) -> Report:
+    """Freeze what the records say now. Earlier drafts that say otherwise become outdated."""
+    report.options = cleaned_options(report.spec.options, report.options)
+    data, contents = snapshot.take(report)
+    report.snapshot_file = StoredFile.of("snapshot.json", data).keep()
+    report.subject_name, report.installation = contents.subject_name[:300], contents.installation
+    report.conclusion = report.spec.conclusion(json.loads(data))
+    history.create(report, user)
+    drafts = Report.objects.filter(kind=report.kind, subject_id=report.subject_id, status="draft")
+    for earlier in drafts.exclude(snapshot_file=report.snapshot_file).select_for_update():
+        _move(earlier, Report.Status.OUTDATED, user, f"Replaced by {report}")
+    return report
+
+
+def send_back(report: Report, user: User, comment: str) -> Report:
+    _require_draft(report)
+    if not comment.strip():
+        raise ValidationError({"comment": _("Say what is to be changed.")})
+    report.comment = comment.strip()
+    return _move(report, Report.Status.RETURNED, user, report.comment)
+
+
+def current_contents(report: Report) -> Contents | None:
+    """The draft's contents, or None if the records no longer say what it says."""
+    try:
+        data, contents = snapshot.take(report)
+    except ValidationError:
+        return None
+    return contents if data == report.snapshot_file.data else None
+
+
+def is_own_work(contents: Contents, user: User) -> bool:
+    return user.pk in history.authors(contents.measurements)
+
+
+def sign(report: Report, user: User, password: str) -> Report:
+    """Render, sign and store a draft.
+
+    The PDF prints its number, so the number is chosen first and claimed last, in one short
+    transaction with the bytes. If another process took it meanwhile, the PDF is made again.
+    A failure anywhere thus leaves neither a gap nor half a document.
+    """
+    if not user.can_sign:
+        raise PermissionDenied(_("Only a supervisor signs."))
+    confirm_identity(user, password)
+    try:
+        with _ONE_SIGNING:
+            for _attempt in range(_NUMBER_ATTEMPTS):
+                if _try_to_sign(report, user):
+                    return report
+    except Outdated:
+        report.refresh_from_db()
+        _move(report, Report.Status.OUTDATED, user, "The records changed before signing")
+        raise
+    raise history.Conflict(_("Too many documents are being signed at once. Try again."))
+
+
+def _try_to_sign(report: Report, user: User) -> bool:
+    contents, own_work = _review(report, user)
+    now = timezone.now().replace(microsecond=0)
+    series = f"{report.spec.prefix}-{Lab.current().date_of(now).year}"
+    sequence = _next_in(series)
+    number = f"{series}-{sequence:04d}"
+    document = snapshot.issued(report, number, user, now, own_work)
+    pdf = sign_pdf(render.pdf(document), user)
+    records = [*contents.measurements, *contents.also_locked]
+    with transaction.atomic():
+        Revision.hold()
+        history.hold([report, *records])
+        if _review(report, user)[1] != own_work or _next_in(series) != sequence:
+            return False
+        report.series, report.sequence, report.number = series, sequence, number
+        report.signed_by, report.signed_at = user, now
+        report.pdf = StoredFile.of(f"{number}.pdf", pdf).keep()
+        _move(report, Report.Status.SIGNED, user, snapshot.MEANING)
+        history.lock(records, number)
+    return True
+
+
+def _review(report: Report, user: User) -> tuple[Contents, bool]:
+    """The contents, and whether they are the signer's own work, if signing may go ahead."""
+    report.refresh_from_db()
+    _require_draft(report)
+    contents = current_contents(report)
+    if contents is None:
+        raise Outdated
+    own_work = is_own_work(contents, user)
+    if own_work and not Lab.current().allow_self_signing:
+        raise PermissionDenied(
+            _("You entered or corrected these measurements, so another supervisor must sign.")
+        )
+    return contents, own_work
+
+
+def _require_draft(report: Report) -> None:
+    if report.status != Report.Status.DRAFT:
+        raise history.Conflict(_("This document is no longer a draft: it is %s.") % report.status)
+
+
+def _next_in(series: str) -> int:
+    return (Report.objects.filter(series=series).aggregate(last=Max("sequence"))["last"] or 0) + 1
+
+
+def _move(report: Report, status: Report.Status, user: User, reason: str) -> Report:
+    report.status = status
+    return history.correct(report, user, reason)

@@ -1,0 +1,112 @@
+"""The lab's authority and its supervisors' certificates. Private keys are stored encrypted."""
+
+import secrets
+from datetime import timedelta
+
+from cryptography import x509
+from cryptography.hazmat.primitives import hashes, serialization
+from cryptography.hazmat.primitives.asymmetric import ec
+from cryptography.x509.oid import NameOID
+from django.conf import settings
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from flowlab.accounts.models import Lab, User
+from flowlab.history.models import Revision
+from reports.models import SigningKey
+
+AUTHORITY_LIFE = timedelta(days=30 * 365)
+SIGNER_LIFE = timedelta(days=5 * 365)
+_USES = (
+    "digital_signature", "content_commitment", "key_encipherment", "data_encipherment",
+    "key_agreement", "key_cert_sign", "crl_sign", "encipher_only", "decipher_only",
+)  # fmt: skip
+
+
+@transaction.atomic
+def authority() -> SigningKey:
+    """The lab's authority, made on first use."""
+    Revision.hold()
+    if current := _current(None, outlasting=SIGNER_LIFE):
+        return current
+    return _issue(None, _name(f"Flowlab lab authority {secrets.token_hex(4)}"), None)
+
+
+@transaction.atomic
+def key_of(user: User) -> SigningKey:
+    """A supervisor's key. A new name, a new authority or a near expiry gives a new one."""
+    issuer, name = authority(), _name(user.name, Lab.current().name)
+    current = _current(user, outlasting=timedelta(days=1))
+    if current and current.issuer == issuer and certificate(current).subject == name:
+        return current
+    return _issue(user, name, issuer)
+
+
+def trust_roots() -> list[bytes]:
+    """Every authority that the lab has had, as PEM."""
+    return [key.certificate_pem.encode() for key in SigningKey.objects.filter(user=None)]
+
+
+def certificate(key: SigningKey) -> x509.Certificate:
+    return x509.load_pem_x509_certificate(key.certificate_pem.encode())
+
+
+def private_key(key: SigningKey) -> ec.EllipticCurvePrivateKey:
+    try:
+        loaded = serialization.load_pem_private_key(
+            key.encrypted_key_pem.encode(), settings.KEY_SECRET.encode()
+        )
+    except ValueError as error:
+        raise ValidationError(
+            _("The lab's signing keys cannot be opened. Restore its key secret from a backup.")
+        ) from error
+    return loaded  # type: ignore[return-value]
+
+
+def _current(user: User | None, outlasting: timedelta) -> SigningKey | None:
+    key = SigningKey.objects.filter(user=user, retired_at=None).order_by("pk").last()
+    return (
+        key if key and certificate(key).not_valid_after_utc > timezone.now() + outlasting else None
+    )
+
+
+def _name(common: str, organisation: str = "") -> x509.Name:
+    parts = {NameOID.ORGANIZATION_NAME: organisation, NameOID.COMMON_NAME: common}
+    # X.509 allows 64 bytes.
+    cut = {oid: text.encode()[:64].decode(errors="ignore") for oid, text in parts.items() if text}
+    return x509.Name([x509.NameAttribute(oid, text) for oid, text in cut.items()])
+
+
+def _issue(user: User | None, name: x509.Name, issuer: SigningKey | None) -> SigningKey:
+    key, now = ec.generate_private_key(ec.SECP256R1()), timezone.now()
+    signer = private_key(issuer) if issuer else key
+    uses = ("digital_signature", "content_commitment") if issuer else ("key_cert_sign", "crl_sign")
+    issued = (
+        x509.CertificateBuilder()
+        .subject_name(name)
+        .issuer_name(certificate(issuer).subject if issuer else name)
+        .public_key(key.public_key())
+        .serial_number(x509.random_serial_number())
+        .not_valid_before(now - timedelta(days=1))
+        .not_valid_after(now + (SIGNER_LIFE if issuer else AUTHORITY_LIFE))
+        .add_extension(x509.BasicConstraints(not issuer, None if issuer else 0), critical=True)
+        .add_extension(x509.KeyUsage(**{use: use in uses for use in _USES}), critical=True)
+        .add_extension(x509.SubjectKeyIdentifier.from_public_key(key.public_key()), critical=False)
+        .add_extension(
+            x509.AuthorityKeyIdentifier.from_issuer_public_key(signer.public_key()), critical=False
+        )
+        .sign(signer, hashes.SHA256())
+    )
+    encryption = serialization.BestAvailableEncryption(settings.KEY_SECRET.encode())
+    pem = serialization.Encoding.PEM
+    SigningKey.objects.filter(user=user, retired_at=None).update(retired_at=now)
+    return SigningKey.objects.create(
+        user=user,
+        issuer=issuer,
+        certificate_pem=issued.public_bytes(pem).decode(),
+        encrypted_key_pem=key.private_bytes(
+            pem, serialization.PrivateFormat.PKCS8, encryption
+        ).decode(),
+    )

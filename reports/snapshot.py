@@ -1,0 +1,72 @@
+"""Freezing what a document says. docs/documents.md describes the format."""
+
+import json
+from datetime import UTC, datetime
+
+from django.core.exceptions import ValidationError
+from django.utils import timezone, translation
+from django.utils.translation import gettext as _
+
+from flowlab import __version__
+from flowlab.accounts.models import Lab, User
+from flowlab.calc import METHODS_VERSION, calculate
+from flowlab.metrology.refusal import Refusal
+from flowlab.metrology.spec import Result
+from reports.documents.base import Contents
+from reports.format import FORMAT
+from reports.models import Report
+
+MEANING = "Reviewed and approved for issue"
+
+
+def take(report: Report) -> tuple[bytes, Contents]:
+    """The snapshot that a report would have if it were drafted now."""
+    lab, subject = Lab.current(), report.subject
+    if subject.void_reason:
+        raise ValidationError(_("%s is void.") % subject)
+    try:
+        with translation.override("en"), timezone.override(lab.time_zone):
+            contents = report.spec.contents(subject, report.options)
+            calculations = {
+                name: {"method": method, "input": given, "result": calculate(method, given)}
+                for name, (method, given) in contents.calculations.items()
+            }
+    except Refusal as refusal:
+        raise ValidationError(str(refusal)) from refusal
+    snapshot = {
+        "format": FORMAT,
+        "kind": report.kind,
+        "software": __version__,
+        "methods": METHODS_VERSION,
+        "demonstration": lab.demonstration,
+        "lab": {
+            "name": lab.name,
+            "address": lab.address,
+            "accreditation": lab.accreditation,
+            "time_zone": lab.time_zone,
+            "logo_sha256": lab.logo.sha256 if lab.logo else None,
+        },
+        "subject": contents.subject_name,
+        "remarks": report.remarks,
+        "facts": contents.facts,
+        "calculations": calculations,
+    }
+    return encode(snapshot), contents
+
+
+def encode(document: Result) -> bytes:
+    return json.dumps(document, ensure_ascii=False, allow_nan=False, indent=1).encode()
+
+
+def issued(report: Report, number: str, signer: User, at: datetime, own_work: bool) -> Result:
+    """The reviewed snapshot with what signing adds to it. This is what the PDF carries."""
+    return report.snapshot | {
+        "issue": {
+            "number": number,
+            "signed_by": signer.name,
+            "signed_at": at.astimezone(UTC).isoformat(timespec="seconds"),
+            "meaning": MEANING,
+            "own_measurements": own_work,
+            "snapshot_sha256": report.snapshot_file.sha256,
+        }
+    }

@@ -1,0 +1,52 @@
+import hypothesis
+import pytest
+from django.test import Client
+from rest_framework.test import APIClient
+
+from flowlab.accounts.models import ApiToken
+from flowlab.accounts.services import issue_token
+from reports import demo
+from reports.demo.example_rig import build_rig
+from tests.support import PASSWORD
+
+pytest_plugins = ["tests.system.fixtures"]
+
+hypothesis.settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+hypothesis.settings.load_profile("seeded")
+
+
+@pytest.fixture
+def users(db):
+    """A lab with one user for each role, by the role's name."""
+    return demo.create_lab(PASSWORD)
+
+
+@pytest.fixture
+def rig(users):
+    """EX-1, with the scale of ISO 9368-1 A.3 and the diverter of B.3."""
+    return build_rig(users["operator"])
+
+
+@pytest.fixture
+def pages(users):
+    """`pages("operator")` is a logged-in client."""
+
+    def logged_in(role):
+        client = Client()
+        client.force_login(users[role], "django.contrib.auth.backends.ModelBackend")
+        return client
+
+    return logged_in
+
+
+@pytest.fixture
+def api(users):
+    """`api("operator")` is a REST client with that user's token."""
+
+    def with_token(role):
+        client = APIClient()
+        token = issue_token(ApiToken(name="test"), users[role])
+        client.credentials(HTTP_AUTHORIZATION=f"Token {token}")
+        return client
+
+    return with_token

@@ -1,0 +1,60 @@
+from datetime import timedelta
+
+import pytest
+from django.utils import timezone
+
+from flowlab.history.models import NotAllowed
+from installations.models import Installation
+from installations.timeline import Timeline
+
+RIG = {"code": "R", "name": "R", "min_flow_m3_s": 0.1, "max_flow_m3_s": 1}
+TANK = {"capacity_kg": 100, "min_mass_kg": 50}
+
+
+@pytest.mark.parametrize(
+    ("change", "field"),
+    [
+        ({"max_flow_m3_s": 0.01}, "max_flow_m3_s"),
+        ({"max_temperature_c": 298.15}, "max_temperature_c"),
+        ({"liquid": "other"}, "liquid_density_kg_m3"),
+        ({"display_units": {"mass": "furlong"}}, "display_units"),
+        ({"tanks": [TANK | {"min_mass_kg": 101}]}, "min_mass_kg"),
+        ({"tanks": []}, "tanks"),
+    ],
+)
+def test_a_faulty_rig_is_not_half_saved(api, change, field):
+    answer = api("operator").post("/api/v1/installations/", RIG | {"tanks": [TANK]} | change)
+    assert field in answer.json()
+    assert not Installation.objects.exists()
+
+
+def test_the_second_of_two_editors_is_told(api, rig):
+    path, body = f"/api/v1/installations/{rig.pk}/", {"reason": "x", "version": 1}
+    assert api("operator").patch(path, body | {"name": "One"}).status_code == 200
+    assert api("supervisor").patch(path, body | {"name": "Two"}).status_code == 409
+    assert Installation.objects.get().name == "One"
+
+
+def test_nothing_gets_round_the_history(rig):
+    for write in (rig.delete, Installation.objects.all().delete, Installation.objects.update):
+        with pytest.raises(NotAllowed):
+            write()
+
+
+def test_a_replaced_scale_needs_its_own_calibration(api, rig):
+    client, old, now = api("operator"), rig.instruments.get(kind="scale"), timezone.now()
+    new = {"installation": rig.pk, "kind": "scale", "code": "W-2", "resolution_kg": 1}
+    assert client.post("/api/v1/instruments/", new).status_code == 400
+    client.patch(f"/api/v1/instruments/{old.pk}/", {"retired_on": now.date(), "reason": "Broken"})
+    assert client.post("/api/v1/instruments/", new).status_code == 201
+    timeline = Timeline.of(old.tank_id)
+    assert "weighing_device" not in timeline.at(now).rig["checks"]
+    assert "weighing_device" in timeline.at(now - timedelta(days=2)).rig["checks"]
+
+
+def test_what_is_overdue_depends_on_the_day(rig):
+    timeline, now = Timeline.of(rig.tanks.get().pk), timezone.now()
+    assert timeline.at(now).rig["overdue"] == []
+    assert any(
+        "Timer T-1" in each for each in timeline.at(now + timedelta(days=700)).rig["overdue"]
+    )

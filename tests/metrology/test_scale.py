@@ -1,0 +1,72 @@
+import math
+
+import pytest
+
+from flowlab.calc import calculate
+from flowlab.metrology.refusal import Refusal
+from flowlab.metrology.spec import array
+from flowlab.metrology.weights import Weights, stack_uncertainty
+from tests.support import verdicts
+
+
+def table(*rows):
+    return [dict(zip(("reading_kg", "mean_error_kg", "std_kg", "n"), r, strict=True)) for r in rows]
+
+
+def cycles(error):
+    """Each load is read 0.01 kg high and 0.01 kg low, about a known curve."""
+    loads = range(0, 1001, 100)
+    return [{"load_kg": m, "reading_kg": m + error(m) + d} for m in loads for d in (-0.01, 0.01)]
+
+
+def test_n_is_the_smallest_count_among_the_bracketing_loads():
+    rows = table((0, 0, 1, 3), (100, 0, 1, 10), (200, 0, 1, 10), (300, 0, 1, 5))
+
+    def dof(tare, gross):
+        given = {"table": rows, "weighing": {"tare_kg": tare, "gross_kg": gross}}
+        return calculate("weighing-device", given)["weighing"]["dof"]
+
+    assert [dof(50, 150), dof(100, 200), dof(150, 250)] == [2, 9, 4]
+
+
+@pytest.mark.parametrize(
+    ("error", "degree"),
+    [(lambda m: 0, 0), (lambda m: 1e-3 * m, 1), (lambda m: 1e-6 * m * (m - 1000), 2)],
+)
+def test_the_degree_is_that_of_the_true_curve(error, degree):
+    given = {"readings": cycles(error), "fit": "polynomial"}
+    result = calculate("weighing-device", given | {"weighing": {"tare_kg": 100, "gross_kg": 500}})
+    assert result["degree"] == degree
+    assert result["weighing"]["correction_kg"] == pytest.approx(error(100) - error(500), abs=1e-9)
+
+
+def test_the_worst_case_finds_a_peak_between_the_ends():
+    rows = table((0, 0, 0.1, 10), (333, 0, 3, 10), (733, 0, 4, 10), (1000, 0, 0.1, 10))
+    result = calculate("weighing-device", {"table": rows, "min_mass_kg": 400})
+    values = {row["key"]: row["value"] for row in result["criteria"]}
+    assert values["scale-random"] == pytest.approx(2.262157 * 5 / 400)
+    assert verdicts(result)["weights-error"] == "not-assessed"
+
+
+@pytest.mark.parametrize(
+    ("given", "message"),
+    [
+        ({"readings": cycles(lambda m: 0)[2:]}, "empty tank"),
+        ({"readings": cycles(lambda m: 0)[:-1]}, "1 000 kg has one reading"),
+        ({"table": table((0, 0, 1, 5), (0, 0, 1, 5))}, "two rows"),
+        ({"table": table((0, 0, 1, 5), (10, 700, 1, 5))}, "units"),
+        ({"table": table((0, 0, 1, 5), (9, 0, 1, 5)), "fit": "polynomial"}, "loading cycles"),
+        ({}, "either"),
+    ],
+)
+def test_refusals_name_the_cause(given, message):
+    with pytest.raises(Refusal, match=message):
+        calculate("weighing-device", given)
+
+
+def test_weights_add_linearly_with_the_least_accurate_first():
+    fine = Weights(nominal_kg=100, count=5, expanded_kg=0.002, k=2)
+    coarse = Weights(nominal_kg=10, count=2, mpe_kg=0.01)
+    limit, u = stack_uncertainty([fine, coarse], array([220, 1040]))
+    assert limit == pytest.approx([0.02 + 0.004, 2 * (0.02 + 0.01)])
+    assert u[0] == pytest.approx(0.02 / math.sqrt(3) + 0.002)

@@ -1,0 +1,79 @@
+import pytest
+from django.core.management import call_command
+from django.test import Client
+
+from flowlab.accounts.models import ApiToken, Lab, User
+from tests.support import PASSWORD, words
+
+SETUP = {
+    "lab-name": "A lab", "lab-time_zone": "UTC", "username": "first", "name": "First admin",
+    "password": PASSWORD, "password_again": PASSWORD,
+}  # fmt: skip
+
+
+def test_the_migrations_are_complete(db):
+    call_command("makemigrations", "--check", "--dry-run")
+
+
+def test_first_start_leads_to_creating_the_admin_once(db):
+    client = Client(SERVER_NAME="127.0.0.1")
+    assert client.get("/", follow=True).redirect_chain[-1][0] == "/setup/"
+    assert "too common" in words(
+        client.post("/setup/", SETUP | {"password": "password", "password_again": "password"})
+    )
+    assert not Lab.objects.exists()
+    client.post("/setup/", SETUP)
+    client.post("/setup/", SETUP | {"username": "second"})
+    assert [(user.username, user.roles) for user in User.objects.all()] == [("first", ["admin"])]
+
+
+@pytest.mark.parametrize(
+    "origin", [{"REMOTE_ADDR": "192.0.2.1"}, {"HTTP_X_FORWARDED_FOR": "192.0.2.1"}]
+)
+def test_a_stranger_cannot_set_the_lab_up(db, origin):
+    assert Client(SERVER_NAME="127.0.0.1", **origin).post("/setup/", SETUP).status_code == 403
+
+
+def test_a_token_is_stored_hashed_and_can_be_revoked(api):
+    client = api("operator")
+    made = client.post("/api/v1/tokens/", {"name": "rig"}).json()
+    assert made["token"] not in str(list(ApiToken.objects.values()))
+    client.credentials(HTTP_AUTHORIZATION=f"Token {made['token']}")
+    assert client.post(f"/api/v1/tokens/{made['id']}/void/", {"reason": "lost"}).status_code == 200
+    assert client.get("/api/v1/runs/").status_code == 401
+
+
+def test_tokens_of_others_are_out_of_reach(api):
+    theirs = api("supervisor").post("/api/v1/tokens/", {"name": "x"}).json()["id"]
+    assert (
+        api("operator").post(f"/api/v1/tokens/{theirs}/void/", {"reason": "x"}).status_code == 404
+    )
+
+
+def test_a_disabled_user_loses_the_api(api, users):
+    client, path = api("operator"), f"/api/v1/users/{users['operator'].pk}/"
+    assert api("admin").patch(path, {"is_active": False, "reason": "left"}).status_code == 200
+    assert client.get("/api/v1/runs/").status_code == 401
+    latest = api("auditor").get(f"{path}history/").json()[0]
+    assert (latest["user"], latest["reason"]) == ("admin", "left")
+
+
+def test_the_last_admin_stays(api, users):
+    answer = api("admin").patch(
+        f"/api/v1/users/{users['admin'].pk}/", {"roles": ["operator"], "reason": "x"}
+    )
+    assert "needs an admin" in answer.json()["non_field_errors"][0]
+
+
+def test_an_admin_adds_a_user_and_changes_the_lab_through_the_api(api):
+    admin = api("admin")
+    body = {"username": "new", "name": "New", "roles": ["operator"], "password": PASSWORD}
+    assert "password" not in admin.post("/api/v1/users/", body).json()
+    assert User.objects.get(username="new").check_password(PASSWORD)
+    assert (
+        admin.patch("/api/v1/lab/", {"time_zone": "Asia/Tokyo", "reason": "moved"}).status_code
+        == 200
+    )
+    assert Lab.current().time_zone == "Asia/Tokyo"
+    not_a_picture = {"logo_file": {"name": "a.svg", "base64": "PHN2Zy8+"}, "reason": "x"}
+    assert admin.patch("/api/v1/lab/", not_a_picture).status_code == 400

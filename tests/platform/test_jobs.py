@@ -1,0 +1,55 @@
+from datetime import timedelta
+
+import pytest
+from django.utils import timezone
+
+from flowlab.jobs import runner, services
+from flowlab.jobs.models import Job
+
+pytestmark = pytest.mark.django_db
+
+
+@pytest.fixture
+def calls(monkeypatch):
+    seen = []
+
+    def work(job, fail=False):
+        seen.append("run")
+        if fail:
+            raise RuntimeError("broken")
+
+    handler = services.Handler(work, "default", lambda job, **_: seen.append(job.error))
+    monkeypatch.setitem(services.HANDLERS, "test", handler)
+    monkeypatch.setattr(runner, "send", lambda pk, queue: seen.append("sent") or True)
+    return seen
+
+
+def test_a_second_hint_does_nothing(calls):
+    job = services.enqueue("test")
+    runner.execute(job.pk)
+    runner.execute(job.pk)
+    assert (calls, Job.objects.get().status) == (["run"], "done")
+
+
+def test_a_failure_is_kept_and_can_be_retried(calls):
+    job = services.enqueue("test", fail=True)
+    runner.drain()
+    assert calls == ["run", "RuntimeError: broken"]
+    services.retry(job)
+    assert Job.objects.get().status == "pending"
+
+
+def test_the_sweep_takes_back_only_expired_claims(calls):
+    live, dead = services.enqueue("test"), services.enqueue("test")
+    Job.objects.update(status="running")
+    Job.objects.filter(pk=dead.pk).update(due_at=timezone.now() - timedelta(seconds=1))
+    runner.sweep()
+    assert dict(Job.objects.values_list("pk", "status")) == {live.pk: "running", dead.pk: "pending"}
+    assert calls == ["sent"]
+
+
+def test_a_job_that_keeps_killing_its_worker_fails(calls):
+    services.enqueue("test")
+    Job.objects.update(status="running", attempts=runner.MAX_ATTEMPTS)
+    runner.sweep(everything=True)
+    assert Job.objects.get().status == "failed"
