@@ -26,10 +26,18 @@ FLOWLAB_APPS = [
     "flowlab.files",
     "flowlab.history",
     "flowlab.jobs",
+    "flowlab.tables",
     "flowlab.web",
     "installations",
+    "calibrations.budgets",
+    "calibrations.imports",
+    "calibrations.meters",
     "calibrations.runs",
+    "calibrations.tracer",
     "reports",
+    "reports.integrity",
+    "reports.overview",
+    "reports.validation",
 ]
 INSTALLED_APPS = [
     *FLOWLAB_APPS,

@@ -34,13 +34,18 @@ def body(document: Result) -> SafeString:
 
 def pdf(document: Result) -> bytes:
     """Unsigned. A document without `issue` is marked as a draft on every page."""
-    from weasyprint import CSS, HTML, Attachment
-    from weasyprint.text.fonts import FontConfiguration
-
     with translation.override("en"):
         title = str(documents.by_slug()[document["kind"]].title)
     context = {"body": body(document), "document": document, "title": title}
     page = render_to_string("documents/pdf.html", context)
+    return typeset(page, {ATTACHMENT: snapshot.encode(document)})
+
+
+def typeset(page: str, attachments: dict[str, bytes]) -> bytes:
+    """A whole HTML page as PDF/A-3, in the style of the documents."""
+    from weasyprint import CSS, HTML, Attachment
+    from weasyprint.text.fonts import FontConfiguration
+
     needed = fonts.needed_for(page)
     fetcher, configuration = _fetcher(needed), FontConfiguration()
     styles = [(settings.ASSETS / "static" / "css" / n).read_text("utf-8") for n in STYLESHEETS]
@@ -49,14 +54,12 @@ def pdf(document: Result) -> bytes:
         font_config=configuration,
         url_fetcher=fetcher,
     )
-    data = Attachment(
-        file_obj=io.BytesIO(snapshot.encode(document)),
-        name=ATTACHMENT,
-        description="Readings and results, from which every number can be computed again",
-        relationship="Source",
-    )
+    attached = [
+        Attachment(file_obj=io.BytesIO(data), name=name, relationship="Source")
+        for name, data in attachments.items()
+    ]
     written: bytes = HTML(string=page, url_fetcher=fetcher).write_pdf(
-        stylesheets=[css], font_config=configuration, attachments=[data], pdf_variant="pdf/a-3b"
+        stylesheets=[css], font_config=configuration, attachments=attached, pdf_variant="pdf/a-3b"
     )
     return written
 

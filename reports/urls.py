@@ -1,10 +1,8 @@
 from django.urls import path
 
 from reports import views
-from reports.dashboard import Dashboard
 
 urlpatterns = [
-    path("", Dashboard.as_view(), name="home"),
     path("reports/", views.Reports.as_view(), name="reports"),
     path("reports/new/<slug:kind>/<int:subject>/", views.NewDraft.as_view(), name="report-new"),
     path("reports/<int:pk>/", views.ReportPage.as_view(), name="report"),

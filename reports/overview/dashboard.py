@@ -13,7 +13,7 @@ from reports.views import REPORT_COLUMNS, listed_reports
 class Dashboard(Page):
     access = access.READ
     title = _("Overview")
-    template_name = "reports/dashboard.html"
+    template_name = "overview/dashboard.html"
     actions = (Action(_("Log a run"), "run-start"),)
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:

@@ -1,0 +1,1 @@
+"""The uncertainty workbench (ISO 5168)."""

@@ -1,0 +1,1 @@
+"""Comparing the database with what was signed."""

@@ -1,0 +1,1 @@
+"""What a lab looks at each morning: the dashboard, search, and reminders."""

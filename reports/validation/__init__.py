@@ -1,0 +1,1 @@
+"""Software validation (ISO/IEC 17025, 7.11)."""
