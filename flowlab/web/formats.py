@@ -5,8 +5,7 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import Any
 
-from django.utils import timezone
-from django.utils.formats import get_format
+from django.utils import dateformat, timezone
 from django.utils.html import conditional_escape
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext as _
@@ -14,11 +13,16 @@ from django.utils.translation import gettext as _
 from flowlab.metrology import rounding
 from flowlab.metrology.criteria import RELATIVE
 from flowlab.units import Quantity
+from flowlab.web.locale import format_of
 
 THIN_SPACE = "\u202f"
 ABSENT = "–"
 _SYMBOL = re.compile(r"\b([A-Za-z])_([A-Za-z0-9]{1,4})\b")
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def decimal_mark() -> str:
+    return format_of("DECIMAL_SEPARATOR", ".")
 
 
 def decimal(value: Decimal) -> str:
@@ -28,7 +32,7 @@ def decimal(value: Decimal) -> str:
         whole = f"{int(whole):,}".replace(",", THIN_SPACE)
     if len(fraction) > 4:
         fraction = THIN_SPACE.join(re.findall(r"\d{1,3}", fraction))
-    mark = get_format("DECIMAL_SEPARATOR") if fraction else ""
+    mark = decimal_mark() if fraction else ""
     return f"{'−' if value < 0 else ''}{whole}{mark}{fraction}"
 
 
@@ -71,15 +75,15 @@ def dof(value: float | None) -> str:
 
 
 def moment(value: date | datetime | str | None) -> str:
-    """ISO 8601 order, in the lab's time zone."""
+    """In the lab's time zone, with a 24-hour clock."""
     if not value:
         return ABSENT
     if isinstance(value, str):
         value = (datetime if "T" in value else date).fromisoformat(value)
     if isinstance(value, datetime):
         local = timezone.localtime(value) if timezone.is_aware(value) else value
-        return f"{local:%Y-%m-%d}\xa0{local:%H:%M}"
-    return value.isoformat()
+        return f"{moment(local.date())}\xa0{local:%H:%M}"
+    return dateformat.format(value, format_of("SHORT_DATE_FORMAT", "Y-m-d").replace("y", "Y"))
 
 
 def symbols(text: Any) -> SafeString:

@@ -25,3 +25,9 @@ document.addEventListener("submit", (event) => {
 window.addEventListener("pageshow", () => {
   for (const form of document.forms) form.ariaBusy = null;
 });
+
+document.addEventListener("login-expired", () => {
+  const notice = document.getElementById("login-expired");
+  notice.hidden = false;
+  notice.scrollIntoView({ block: "nearest" });
+});

@@ -1,0 +1,1 @@
+"""Check standards, whose control charts show a rig drifting between verifications."""

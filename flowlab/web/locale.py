@@ -1,0 +1,73 @@
+"""The language of the pages, and apart from it the way that a person writes numbers and dates.
+
+They are apart so that a German browser gets decimal commas without a page half in German.
+"""
+
+from collections.abc import Callable, Iterator
+from contextvars import ContextVar
+from functools import cache
+from pathlib import Path
+
+from django.conf import settings
+from django.conf.locale import LANG_INFO
+from django.http import HttpRequest, HttpResponse
+from django.utils import translation
+from django.utils.cache import patch_vary_headers
+from django.utils.formats import get_format, get_format_modules
+from django.utils.translation.trans_real import parse_accept_lang_header
+
+DOCUMENT_LANGUAGE = "en"
+"""Documents, jobs and commands run in this, and always write a decimal point and ISO dates."""
+PAGE_LANGUAGE = "en-gb"
+COOKIE = "formats"
+INTERNATIONAL = "iso"
+
+_chosen: ContextVar[str | None] = ContextVar("formats", default=None)
+
+
+@cache
+def locales() -> dict[str, str]:
+    """The locales whose formats Django knows, with their names."""
+    named = {code: info["name"] for code, info in LANG_INFO.items() if "name" in info}
+    return {code: str(name) for code, name in named.items() if get_format_modules(code)}
+
+
+def format_of(name: str, otherwise: str) -> str:
+    """One of Django's format settings, for the person who is looking."""
+    chosen = _chosen.get()
+    if chosen is None or translation.get_language() == DOCUMENT_LANGUAGE:
+        return otherwise
+    return str(get_format(name, lang=chosen))
+
+
+def middleware(get_response: Callable[[HttpRequest], HttpResponse]) -> Callable:
+    def in_locale(request: HttpRequest) -> HttpResponse:
+        if request.path.startswith("/api/"):
+            return get_response(request)
+        wanted = list(_accepted(request))
+        language = next((code for code in wanted if code in _translations()), PAGE_LANGUAGE)
+        known = (*locales(), INTERNATIONAL)
+        chosen = next((c for c in [request.COOKIES.get(COOKIE), *wanted] if c in known), None)
+        token = _chosen.set(None if chosen == INTERNATIONAL else chosen)
+        try:
+            with translation.override(language):
+                response = get_response(request)
+        finally:
+            _chosen.reset(token)
+        patch_vary_headers(response, ["Accept-Language"])
+        return response
+
+    return in_locale
+
+
+def _accepted(request: HttpRequest) -> Iterator[str]:
+    for code, _weight in parse_accept_lang_header(request.headers.get("Accept-Language", "")):
+        yield from (code, code.partition("-")[0])
+
+
+@cache
+def _translations() -> set[str]:
+    found = (
+        f for path in settings.LOCALE_PATHS for f in Path(path).glob("*/LC_MESSAGES/django.mo")
+    )
+    return {translation.to_language(file.parts[-3]) for file in found} | {PAGE_LANGUAGE}
