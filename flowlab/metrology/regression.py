@@ -2,12 +2,17 @@
 
 import math
 from dataclasses import dataclass
+from typing import Annotated
 
 import numpy as np
+from pydantic import Field
 
-from flowlab.metrology.coverage import student
+from flowlab.metrology.coverage import P_EXPANDED, student
 from flowlab.metrology.refusal import Refusal
-from flowlab.metrology.spec import Array
+from flowlab.metrology.spec import Array, Result, Spec, array
+
+MAX_DEGREE = 10
+Points = Annotated[list[float], Field(max_length=100_000)]
 
 
 @dataclass(frozen=True)
@@ -35,6 +40,23 @@ class Polynomial:
     def uncertainty(self, rows: Array) -> Array:
         """Standard uncertainty of each linear combination of the coefficients."""
         return self.residual_std * np.linalg.norm(rows @ self.inverse_r, axis=1)
+
+    def to_powers(self) -> Array:
+        """The matrix that turns the coefficients into those of 1, x, x^2, ..."""
+        matrix = np.zeros((self.degree + 1, self.degree + 1))
+        for n in range(self.degree + 1):
+            for m in range(n + 1):
+                matrix[m, n] = math.comb(n, m) * (-self.centre) ** (n - m) / self.half_span**n
+        return matrix
+
+
+class Curve(Spec):
+    x: Points
+    y: Points
+    degree: Annotated[int, Field(ge=0, le=MAX_DEGREE)] | None = None
+    """Without one, the lowest that is sufficient, up to 4."""
+    at: Annotated[list[float], Field(max_length=1000)] = Field(default_factory=list)
+    """Where to read the curve, within the range of x."""
 
 
 def fit_polynomial(x: Array, y: Array, degree: int) -> Polynomial:
@@ -67,6 +89,34 @@ def lowest_sufficient_polynomial(x: Array, y: Array, most: int = 4) -> Polynomia
     while degree < most and any(_top_matters(f, noise) for f in fits[degree + 1 : degree + 3]):
         degree += 1
     return fits[degree]
+
+
+def polynomial_fit(curve: Curve) -> Result:
+    """Coefficients in rising powers of x, with their uncertainty (ISO 5168, E.4)."""
+    if len(curve.x) != len(curve.y):
+        raise Refusal(f"x has {len(curve.x)} values and y has {len(curve.y)}: pair them.", "y")
+    if len(curve.x) < 2:
+        raise Refusal("x: a fit needs at least two points.", "x")
+    x, y, at = array(curve.x), array(curve.y), array(curve.at)
+    if outside := [place for place in curve.at if not x.min() <= place <= x.max()]:
+        span = f"{x.min():g} to {x.max():g}"
+        raise Refusal(f"at: {outside[0]:g} is outside the fitted range, {span}.", "at")
+    degree = curve.degree
+    fit = lowest_sufficient_polynomial(x, y) if degree is None else fit_polynomial(x, y, degree)
+    powers, k = fit.to_powers(), student(fit.dof, P_EXPANDED).item()
+    root = fit.residual_std * powers @ fit.inverse_r
+    read = zip(curve.at, fit(at), fit.uncertainty(fit.basis(at)), strict=True)
+    return {
+        "degree": fit.degree,
+        "coefficients": powers @ fit.coefficients,
+        "uncertainties": fit.uncertainty(powers),
+        "covariance": root @ root.T,
+        "residual_std": fit.residual_std,
+        "dof": fit.dof,
+        "k": k,
+        "residuals": y - fit(x),
+        "at": [{"x": place, "y": value, "u": u, "expanded": k * u} for place, value, u in read],
+    }
 
 
 def _top_matters(fit: Polynomial, noise: float) -> bool:
