@@ -18,6 +18,7 @@ DEBUG = env.bool("FLOWLAB_DEBUG", False)
 SECRET_KEY = env.str("FLOWLAB_SECRET_KEY", "") or datadir.secret("secret-key")
 KEY_SECRET = env.str("FLOWLAB_KEY_SECRET", "") or datadir.secret("key-secret")
 ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]", *env.list("FLOWLAB_HOSTS", default=[])]
+PUBLIC_URL = env.str("FLOWLAB_PUBLIC_URL", "").rstrip("/")
 
 # Each may have the modules `urls`, `api`, `tasks` and `hooks`, which are found by name.
 FLOWLAB_APPS = [
@@ -59,6 +60,7 @@ MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
+    "django.middleware.locale.LocaleMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
@@ -113,6 +115,9 @@ CELERY_BROKER_URL = REDIS_URL or "memory://localhost/"
 CELERY_BROKER_TRANSPORT_OPTIONS = (
     {"socket_connect_timeout": 2, "max_retries": 0} if REDIS_URL else {"polling_interval": 0.05}
 )
+CELERY_BEAT_SCHEDULE = {
+    "sweep": {"task": "flowlab.sweep", "schedule": 60, "options": {"expires": 60}}
+}
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_TASK_DEFAULT_QUEUE = "default"
@@ -131,7 +136,13 @@ LOGIN_REDIRECT_URL = "home"
 SESSION_COOKIE_AGE = 12 * 3600
 
 LANGUAGE_CODE = "en"
+LOCALE_PATHS = [ASSETS / "locale"]
 TIME_ZONE = "UTC"
+
+EMAIL_ENABLED = bool(env.str("EMAIL_URL", ""))
+globals().update(env.email_url_config(env.str("EMAIL_URL", "") or "dummymail://"))
+EMAIL_TIMEOUT = 30
+DEFAULT_FROM_EMAIL = env.str("FLOWLAB_EMAIL_FROM", "") or "flowlab@localhost"
 
 STATIC_URL = "/static/"
 STATICFILES_DIRS = [ASSETS / "static", ("fonts", str(files("fontpkg_noto_sans") / "files"))]

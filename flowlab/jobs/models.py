@@ -32,3 +32,13 @@ class Job(models.Model):
     @property
     def open(self) -> bool:
         return self.status in (self.Status.PENDING, self.Status.RUNNING)
+
+
+class Schedule(models.Model):
+    """The start of the latest period in which a periodic job was enqueued."""
+
+    name = models.CharField(max_length=100, primary_key=True)
+    period = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return self.name

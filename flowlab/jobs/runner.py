@@ -11,7 +11,7 @@ from django.db.models import F, QuerySet
 from django.utils import timezone
 
 from flowlab.jobs.models import Job
-from flowlab.jobs.services import HANDLERS, PATIENCE, send
+from flowlab.jobs.services import HANDLERS, PATIENCE, enqueue_periodic, send
 from flowlab.metrology.refusal import Refusal
 
 log = logging.getLogger(__name__)
@@ -31,6 +31,11 @@ def run_job(job_id: int) -> None:
     except (OperationalError, InterfaceError) as error:
         log.warning("Job %s lost the database; the sweep will take it up: %s", job_id, error)
         connection.close()
+
+
+@shared_task(name="flowlab.sweep")
+def sweep_on_beat() -> None:
+    sweep()
 
 
 def execute(job_id: int) -> None:
@@ -66,7 +71,7 @@ def report_progress(job: Job, fraction: float) -> None:
 
 
 def sweep(*, everything: bool = False) -> None:
-    """Take back the jobs of dead workers, and send again those whose hint was lost.
+    """Take back the jobs of dead workers, resend lost hints, and enqueue the periodic jobs.
 
     `everything` is for the start of the only worker, when no claim or hint can have survived.
     """
@@ -78,6 +83,7 @@ def sweep(*, everything: bool = False) -> None:
     jobs = list(waiting.order_by("pk").values_list("pk", "queue")[:5000])
     if jobs and all(send(pk, queue) for pk, queue in jobs):
         waiting.filter(pk__lte=jobs[-1][0]).update(due_at=timezone.now() + PATIENCE)
+    enqueue_periodic()
 
 
 def drain() -> None:

@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import UTC, datetime, timedelta
 from functools import partial
 from typing import Any, TypeVar
 
@@ -13,7 +13,7 @@ from django.utils.translation import gettext as _
 
 from flowlab.celery import app
 from flowlab.history.services import Conflict
-from flowlab.jobs.models import Job
+from flowlab.jobs.models import Job, Schedule
 
 log = logging.getLogger(__name__)
 F = TypeVar("F", bound=Callable[..., None])
@@ -27,22 +27,28 @@ class Handler:
     run: Callable[..., None]
     queue: str
     on_failure: Callable[..., None] | None
+    every: timedelta | None = None
 
 
 HANDLERS: dict[str, Handler] = {}
 
 
 def handles(
-    name: str, *, queue: str = "default", on_failure: Callable[..., None] | None = None
+    name: str,
+    *,
+    queue: str = "default",
+    on_failure: Callable[..., None] | None = None,
+    every: timedelta | None = None,
 ) -> Callable[[F], F]:
     """Declare a job, in an app's `tasks` module.
 
     The function gets the `Job` and its arguments, and must be safe to run twice. `on_failure`
-    gets the same once the job has failed, with the cause in `job.error`.
+    gets the same once the job has failed, with the cause in `job.error`. With `every`, the job
+    is enqueued by itself, without arguments, once in each such period.
     """
 
     def register(function: F) -> F:
-        HANDLERS[name] = Handler(function, queue, on_failure)
+        HANDLERS[name] = Handler(function, queue, on_failure, every)
         return function
 
     return register
@@ -55,6 +61,25 @@ def enqueue(name: str, **arguments: Any) -> Job:
     )
     transaction.on_commit(partial(send, job.pk, job.queue))
     return job
+
+
+def enqueue_periodic() -> None:
+    """Enqueue what this period has not had yet, however many processes call this at once.
+
+    Periods count from midnight UTC on 1 January 1970. One that passed with the lab off is skipped.
+    """
+    now = timezone.now()
+    last = dict(Schedule.objects.values_list("name", "period"))
+    for name, handler in list(HANDLERS.items()):
+        if handler.every is None:
+            continue
+        period = now - (now - datetime.fromtimestamp(0, UTC)) % handler.every
+        if name in last and last[name] >= period:
+            continue
+        with transaction.atomic():
+            first = Schedule.objects.get_or_create(name=name, defaults={"period": period})[1]
+            if first or Schedule.objects.filter(name=name, period__lt=period).update(period=period):
+                enqueue(name)
 
 
 def send(job_id: int, queue: str) -> bool:

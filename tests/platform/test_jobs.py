@@ -20,6 +20,7 @@ def calls(monkeypatch):
 
     handler = services.Handler(work, "default", lambda job, **_: seen.append(job.error))
     monkeypatch.setitem(services.HANDLERS, "test", handler)
+    monkeypatch.setattr(runner, "enqueue_periodic", lambda: None)
     monkeypatch.setattr(runner, "send", lambda pk, queue: seen.append("sent") or True)
     return seen
 
@@ -53,3 +54,14 @@ def test_a_job_that_keeps_killing_its_worker_fails(calls):
     Job.objects.update(status="running", attempts=runner.MAX_ATTEMPTS)
     runner.sweep(everything=True)
     assert Job.objects.get().status == "failed"
+
+
+def test_a_periodic_job_is_enqueued_once_a_period(monkeypatch):
+    monkeypatch.setattr(services, "HANDLERS", {})
+    services.handles("daily", every=timedelta(days=1))(lambda job: None)
+    midnight, counts = timezone.now().replace(hour=0, minute=0, second=0, microsecond=0), []
+    for hours in (1, 1, 23.99, 24, 25, 2, 24 * 9):
+        monkeypatch.setattr(timezone, "now", lambda h=hours: midnight + timedelta(hours=h))
+        runner.sweep()
+        counts.append(Job.objects.count())
+    assert counts == [1, 1, 1, 2, 2, 2, 3]
