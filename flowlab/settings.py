@@ -31,6 +31,7 @@ FLOWLAB_APPS = [
     "flowlab.web",
     "installations",
     "calibrations.budgets",
+    "calibrations.control",
     "calibrations.imports",
     "calibrations.meters",
     "calibrations.runs",
@@ -60,7 +61,7 @@ MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
-    "django.middleware.locale.LocaleMiddleware",
+    "flowlab.web.locale.middleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
@@ -68,8 +69,10 @@ MIDDLEWARE = [
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
     "flowlab.web.security.content_security_policy",
+    "flowlab.web.resume.ResumeMiddleware",
     "flowlab.accounts.middleware.LabMiddleware",
 ]
+CSRF_FAILURE_VIEW = "flowlab.web.resume.csrf_failure"
 ROOT_URLCONF = "flowlab.urls"
 WSGI_APPLICATION = "flowlab.wsgi.application"
 TEMPLATES = [
