@@ -1,6 +1,7 @@
 from typing import Any
 
 from django.http import HttpResponse
+from django.urls import path
 from django.utils.translation import gettext as _
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
@@ -13,20 +14,34 @@ from flowlab.api.serializers import RecordSerializer, ReferenceField, Strict
 from flowlab.api.viewsets import Creatable, ReadOnlyRecords
 from flowlab.files.views import download
 from flowlab.history.services import Conflict
-from reports import documents, services
+from reports import amendments, documents, font_views, public, public_views, render, services
 from reports.filters import ReportFilter
 from reports.models import Report
 
 
 class ReportSerializer(RecordSerializer):
     options = serializers.DictField(required=False)
+    departures = serializers.SerializerMethodField(
+        help_text="Of a draft: what its signer must justify with a `deviation`."
+    )
+    public_address = serializers.SerializerMethodField()
+    superseded_by = serializers.IntegerField(source="successor.pk", read_only=True, allow_null=True)
 
     class Meta:
         model = Report
         fields = [
             "kind", "subject_id", "subject_name", "options", "remarks", "status", "conclusion",
-            "comment", "number", "signed_by", "signed_at",
+            "comment", "number", "signed_by", "signed_at", "departures", "deviation",
+            "public_address", "amendment_reason", "amends", "changes", "superseded_by",
+            "withdrawal_reason", "ended_at",
         ]  # fmt: skip
+
+    def get_departures(self, report: Report) -> list[str]:
+        return report.departures if report.status == Report.Status.DRAFT else []
+
+    def get_public_address(self, report: Report) -> str | None:
+        site = public.site_of(self.context["request"])
+        return report.public_key and public.address(report.public_key, site)
 
     def get_fields(self) -> dict[str, serializers.Field]:
         """Each kind takes its subject under its own key."""
@@ -43,6 +58,15 @@ class ReportSerializer(RecordSerializer):
 
 class SignSerializer(Strict):
     password = serializers.CharField(trim_whitespace=False, max_length=4096)
+    deviation = serializers.CharField(required=False, allow_blank=True, max_length=2000)
+
+
+class ReasonSerializer(Strict):
+    reason = serializers.CharField(max_length=2000)
+
+
+class WithdrawSerializer(ReasonSerializer):
+    password = serializers.CharField(trim_whitespace=False, max_length=4096)
 
 
 class SendBackSerializer(Strict):
@@ -56,6 +80,9 @@ class Reports(Creatable, ReadOnlyRecords):
     serializer_class = ReportSerializer
     filterset_class = ReportFilter
 
+    def answer(self, record: Any, status: int = 200) -> Response:
+        return Response(self.get_serializer(record).data, status)
+
     def save_new(self, record: Any, extra: dict[str, Any]) -> None:
         key = record.spec.subject_key
         if not extra.get(key):
@@ -68,7 +95,9 @@ class Reports(Creatable, ReadOnlyRecords):
     def sign(self, request: Any, pk: str) -> Response:
         """Sign a draft. If the records have changed since, it becomes `outdated` instead."""
         given = SignSerializer(data=request.data).checked()
-        return self.answer(services.sign(self.get_object(), self.user, **given))
+        return self.answer(
+            services.sign(self.get_object(), self.user, **given, site=public.site_of(request))
+        )
 
     @extend_schema(request=SendBackSerializer)
     @action(detail=True, methods=["post"], access=access.SIGN, url_path="send-back")
@@ -76,6 +105,27 @@ class Reports(Creatable, ReadOnlyRecords):
         """Return a draft to its author."""
         given = SendBackSerializer(data=request.data).checked()
         return self.answer(services.send_back(self.get_object(), self.user, **given))
+
+    @extend_schema(request=ReasonSerializer)
+    @action(detail=True, methods=["post"], access=access.SIGN)
+    def amend(self, request: Any, pk: str) -> Response:
+        """Unlock the records. The subject's next draft, with `changes`, amends this document."""
+        given = ReasonSerializer(data=request.data).checked()
+        return self.answer(amendments.open_amendment(self.get_object(), self.user, **given))
+
+    @extend_schema(request=ReasonSerializer)
+    @action(detail=True, methods=["post"], access=access.SIGN, url_path="amend/cancel")
+    def cancel_amendment(self, request: Any, pk: str) -> Response:
+        """Lock the records again, if none has changed."""
+        given = ReasonSerializer(data=request.data).checked()
+        return self.answer(amendments.cancel_amendment(self.get_object(), self.user, **given))
+
+    @extend_schema(request=WithdrawSerializer)
+    @action(detail=True, methods=["post"], access=access.SIGN)
+    def withdraw(self, request: Any, pk: str) -> Response:
+        """End a signed document's validity for good."""
+        given = WithdrawSerializer(data=request.data).checked()
+        return self.answer(amendments.withdraw(self.get_object(), self.user, **given))
 
     @extend_schema(responses={200: dict})
     @action(detail=True)
@@ -92,7 +142,30 @@ class Reports(Creatable, ReadOnlyRecords):
             raise Conflict(_("This document is not signed, so it has no PDF."))
         return download(file.data, file.name, "application/pdf")
 
+    @extend_schema(responses={(200, "application/xml"): bytes, 409: dict})
+    @action(detail=True)
+    def dcc(self, request: Any, pk: str) -> HttpResponse:
+        """The Digital Calibration Certificate, as it is attached to the PDF."""
+        file = self.get_object().dcc
+        if file is None:
+            raise Conflict(_("Only a signed calibration certificate has a DCC."))
+        return download(file.data, file.name, "application/xml")
+
+    @extend_schema(responses={(200, "application/pdf"): bytes, 409: dict})
+    @action(detail=True)
+    def label(self, request: Any, pk: str) -> HttpResponse:
+        """A label of 62 by 29 mm with the QR code."""
+        report = self.get_object()
+        if report.validity != "valid" or not report.public_key:
+            raise Conflict(_("Only a valid document has a label."))
+        pdf = render.label(report, public.site_of(request))
+        return download(pdf, f"{report.number}-label.pdf", "application/pdf")
+
 
 router = SimpleRouter()
 router.register("reports", Reports, "report")
-urlpatterns = router.urls
+router.register("lab/fonts", font_views.FontRoutes, "font")
+urlpatterns = [
+    *router.urls,
+    path("public/<slug:key>/", public_views.PublicRoute.as_view(), name="report-public"),
+]

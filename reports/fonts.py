@@ -1,67 +1,68 @@
 """The fonts of a PDF. A missing glyph would print as a box, so that is checked first."""
 
 import html
+import io
 import unicodedata
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from importlib.resources import files
-from pathlib import Path
 
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
+
+from flowlab.accounts.models import User
+from flowlab.files.models import StoredFile
+from flowlab.history import services as history
+from reports.models import LabFont
 
 
 @dataclass(frozen=True)
 class Font:
     family: str
-    path: Path
-    weight: int = 400
+    read: Callable[[], bytes]
     style: str = "normal"
 
     @property
     def url(self) -> str:
-        return f"font:{self.family}-{self.weight}-{self.style}".replace(" ", "-")
+        return f"font:{self.family}-{self.style}".replace(" ", "-")
 
     @cached_property
     def characters(self) -> frozenset[str]:
         from fontTools.ttLib import TTFont
 
-        with TTFont(self.path, lazy=True) as font:
+        with TTFont(io.BytesIO(self.read()), lazy=True) as font:
             return frozenset(map(chr, font.getBestCmap()))
 
 
-def _file(package: str, name: str) -> Path:
-    return Path(str(files(package) / name))
+def _installed(family: str, package: str, name: str, style: str = "normal") -> Font:
+    return Font(f"Flowlab {family}", (files(package) / name).read_bytes, style)
 
 
-_UPRIGHT = _file("fontpkg_noto_sans", "files/NotoSans[wdth,wght].ttf")
 TEXT = [
-    Font("Flowlab Sans", _UPRIGHT),
-    Font(
-        "Flowlab Sans",
-        _file("fontpkg_noto_sans", "files/NotoSans-Italic[wdth,wght].ttf"),
-        style="italic",
-    ),
+    _installed("Sans", "fontpkg_noto_sans", "files/NotoSans[wdth,wght].ttf"),
+    _installed("Sans", "fontpkg_noto_sans", "files/NotoSans-Italic[wdth,wght].ttf", "italic"),
 ]
-FALLBACKS = [Font("Flowlab CJK", _file("noto_cjk_sans_jp_regular", "NotoSansCJKjp-Regular.otf"))]
+FALLBACKS = [
+    *(
+        _installed(s, f"fontpkg_noto_sans_{s.lower()}", f"files/NotoSans{s}[wdth,wght].ttf")
+        for s in ("Arabic", "Devanagari", "Thai")
+    ),
+    _installed("CJK", "noto_cjk_sans_jp_regular", "NotoSansCJKjp-Regular.otf"),
+]
 
 
 def needed_for(page: str) -> list[Font]:
     """The text font, and only those fallbacks that the page needs, as each takes time to load."""
-    unprinted = ("Cc", "Cf", "Zl", "Zp")
-    lacking = {c for c in set(html.unescape(page)) if unicodedata.category(c) not in unprinted}
-    lacking -= TEXT[0].characters
-    needed = list(TEXT)
-    for font in FALLBACKS:
-        if lacking and lacking & font.characters:
+    lacking = set(filter(_is_printed, set(html.unescape(page)))) - TEXT[0].characters
+    needed, others = list(TEXT), _fallbacks()
+    while lacking and (font := next(others, None)):
+        if lacking & font.characters:
             needed.append(font)
             lacking -= font.characters
     if lacking:
-        names = [f"{c} ({unicodedata.name(c, f'U+{ord(c):04X}')})" for c in sorted(lacking)[:5]]
-        raise ValidationError(
-            _("No installed font can print %s. Change the text, and draft again.")
-            % ", ".join(names)
-        )
+        raise ValidationError(_missing(lacking))
     return needed
 
 
@@ -72,3 +73,61 @@ def css(fonts: list[Font]) -> str:
     ]
     families = ", ".join(f'"{family}"' for family in dict.fromkeys(f.family for f in fonts))
     return "\n".join([*faces, f"html {{ font-family: {families}; }}"])
+
+
+def add_font(record: LabFont, file: StoredFile, user: User) -> LabFont:
+    from fontTools.ttLib import TTFont
+
+    try:
+        with TTFont(io.BytesIO(file.data)) as font:
+            name, characters = font["name"].getBestFullName(), list(map(chr, font.getBestCmap()))
+            drawable = font.flavor is None and len(font.getGlyphSet()) > 1
+            forbidden = "OS/2" in font and font["OS/2"].fsType & 0xF == 2
+    except Exception as error:
+        # A damaged font can raise nearly anything inside the parser.
+        raise ValidationError({"file": _("This is not a TrueType or OpenType font.")}) from error
+    if not drawable:
+        raise ValidationError({"file": _("Give the font as a .ttf or .otf file with outlines.")})
+    if forbidden:
+        raise ValidationError({"file": _("This font's licence forbids embedding it in a PDF.")})
+    record.name = "".join(filter(str.isprintable, name or file.name))[:200]
+    record.scripts, record.file = ", ".join(_scripts(characters)[:8]), file.keep()
+    return history.create(record, user)
+
+
+def _is_printed(character: str) -> bool:
+    selector = "VARIATION SELECTOR" in unicodedata.name(character, "")
+    return not selector and unicodedata.category(character) not in ("Cc", "Cf", "Zl", "Zp")
+
+
+def _fallbacks() -> Iterator[Font]:
+    yield from FALLBACKS
+    yield from map(
+        _added, LabFont.objects.live().order_by("pk").values_list("file__sha256", flat=True)
+    )
+
+
+@lru_cache(maxsize=32)
+def _added(sha256: str) -> Font:
+    return Font(f"Lab {sha256[:16]}", lambda: StoredFile.objects.filter(sha256=sha256)[0].data)
+
+
+def _scripts(characters: Iterable[str]) -> list[str]:
+    """The commonest first, without what all scripts share."""
+    from fontTools.unicodedata import script, script_name
+
+    counts = Counter(script_name(script(character)) for character in characters)
+    return [n for n, _count in counts.most_common() if n not in ("Common", "Inherited", "Unknown")]
+
+
+def _missing(lacking: set[str]) -> str:
+    shown = [f"{c} ({unicodedata.name(c, f'U+{ord(c):04X}')})" for c in sorted(lacking)[:5]]
+    scripts = _scripts(sorted(lacking))
+    return _(
+        "No installed font can print %(characters)s. A font for %(scripts)s is missing, such as "
+        "%(fonts)s. An admin can add it under Fonts; then try again."
+    ) % {
+        "characters": ", ".join(shown),
+        "scripts": ", ".join(scripts) or _("symbols"),
+        "fonts": ", ".join(f"Noto Sans {name}" for name in scripts or ["Symbols"]),
+    }

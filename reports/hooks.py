@@ -18,5 +18,6 @@ def _documents_of(kind: DocumentKind, subject: Any) -> dict[str, Any]:
 
 add_menu_item("work", 10, _("Overview"), "home")
 add_menu_item("work", 80, _("Documents"), "reports")
+add_menu_item("records", 45, _("Fonts"), "fonts")
 for _kind in documents.by_slug().values():
     add_panel(_kind.subject_key, 80, "reports/of_subject.html", partial(_documents_of, _kind))

@@ -23,6 +23,8 @@ class Report(Record):
         RETURNED = "returned", _("Returned")
         OUTDATED = "outdated", _("Outdated")
         SIGNED = "signed", _("Signed")
+        SUPERSEDED = "superseded", _("Superseded")
+        WITHDRAWN = "withdrawn", _("Withdrawn")
 
     kind = models.CharField(_("kind"), max_length=30, choices=documents.choices)
     subject_id = models.BigIntegerField(editable=False)
@@ -59,14 +61,34 @@ class Report(Record):
     pdf = models.ForeignKey(
         StoredFile, models.PROTECT, verbose_name="PDF", null=True, editable=False, related_name="+"
     )
+    dcc = models.ForeignKey(
+        StoredFile, models.PROTECT, verbose_name="DCC", null=True, editable=False, related_name="+"
+    )
+    deviation = models.TextField(_("deviation"), blank=True, editable=False)
+    public_key = models.CharField(max_length=40, null=True, unique=True, editable=False)  # noqa: DJ001
+    """The part of its public address that cannot be guessed. It is drawn at signing."""
 
-    unlisted = ("subject_id", "snapshot_file", "series", "sequence")
+    amendment_reason = models.TextField(_("reason for amending it"), blank=True, editable=False)
+    """Set on a signed document once its amendment is opened."""
+    amends = models.ForeignKey(
+        "self", models.PROTECT, verbose_name=_("amends"), null=True, editable=False,
+        related_name="amendments",
+    )  # fmt: skip
+    changes = models.TextField(
+        _("what has changed"), blank=True, max_length=4000,
+        help_text=_("Printed in the amendment, beside the reason for it."),
+    )  # fmt: skip
+    withdrawal_reason = models.TextField(_("reason for withdrawal"), blank=True, editable=False)
+    ended_at = models.DateTimeField(_("no longer valid since"), null=True, editable=False)
+
+    unlisted = ("subject_id", "snapshot_file", "series", "sequence", "public_key")
 
     class Meta:
         verbose_name = _("document")
         constraints = [
             models.UniqueConstraint(fields=["series", "sequence"], name="one_number_once")
         ]
+        indexes = [models.Index(fields=["kind", "subject_id"])]
 
     def __str__(self) -> str:
         return self.number or str(_("Draft %s") % self.pk)
@@ -82,10 +104,49 @@ class Report(Record):
     def subject(self) -> Any:
         return self.spec.subject_model.objects.get(pk=self.subject_id)
 
+    @property
+    def validity(self) -> str:
+        """`valid`, `superseded` or `withdrawn`; empty before signing."""
+        return "valid" if self.status == self.Status.SIGNED else self.status if self.number else ""
+
+    @property
+    def successor(self) -> "Report | None":
+        if self.status != self.Status.SUPERSEDED:
+            return None
+        return self.amendments.exclude(number="").first()
+
+    @property
+    def departures(self) -> list[str]:
+        return self.spec.departures(self.snapshot)
+
+    def valid_siblings(self) -> "models.QuerySet[Report]":
+        """The valid documents of this kind on this subject."""
+        same = Report.objects.filter(kind=self.kind, subject_id=self.subject_id)
+        return same.filter(status=self.Status.SIGNED).order_by("pk")
+
     @cached_property
     def snapshot(self) -> dict[str, Any]:
         snapshot: dict[str, Any] = json.loads(self.snapshot_file.data)
         return snapshot
+
+
+class LabFont(Record):
+    """A font that the lab has added, for a script that the installed ones lack."""
+
+    name = models.CharField(_("name"), max_length=200, editable=False)
+    scripts = models.CharField(_("scripts"), max_length=300, editable=False)
+    file = models.ForeignKey(
+        StoredFile, models.PROTECT, verbose_name=_("file"), editable=False, related_name="+"
+    )
+
+    class Meta:
+        verbose_name = _("font")
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("fonts")
 
 
 class SigningKey(models.Model):

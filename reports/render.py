@@ -2,6 +2,7 @@
 
 import base64
 import io
+from collections.abc import Sequence
 from typing import Any
 
 from django.conf import settings
@@ -11,10 +12,12 @@ from django.utils.safestring import SafeString
 
 from flowlab.files.models import StoredFile
 from flowlab.metrology.spec import Result
-from reports import documents, fonts, snapshot
+from reports import documents, fonts, public, snapshot
 from reports.format import ATTACHMENT
+from reports.models import Report
 
 STYLESHEETS = ("parts.css", "document.css", "print.css")
+DCC_ATTACHMENT = "dcc.xml"
 
 
 def body(document: Result) -> SafeString:
@@ -27,6 +30,8 @@ def body(document: Result) -> SafeString:
             "issue": document.get("issue"),
             "kind": kind,
             "attachment": ATTACHMENT,
+            "departures": kind.departures(document),
+            "qr": (address := document.get("issue", {}).get("address")) and public.qr(address),
             "logo": logo and f"data:image/png;base64,{base64.b64encode(logo.data).decode()}",
         }
         return render_to_string(kind.template, shared | kind.context(document))
@@ -34,21 +39,33 @@ def body(document: Result) -> SafeString:
 
 def pdf(document: Result) -> bytes:
     """Unsigned. A document without `issue` is marked as a draft on every page."""
+    kind = documents.by_slug()[document["kind"]]
     with translation.override("en"):
-        title = str(documents.by_slug()[document["kind"]].title)
+        title = str(kind.title)
     context = {"body": body(document), "document": document, "title": title}
     page = render_to_string("documents/pdf.html", context)
-    return typeset(page, {ATTACHMENT: snapshot.encode(document)})
+    attachments = {ATTACHMENT: snapshot.encode(document)}
+    if kind.dcc and "issue" in document:
+        attachments[DCC_ATTACHMENT] = kind.dcc(document)
+    return typeset(page, attachments)
 
 
-def typeset(page: str, attachments: dict[str, bytes]) -> bytes:
+def label(report: Report, site: str) -> bytes:
+    """A sticker for the item, whose QR code leads to the document's public page."""
+    address, lab = public.address(report.public_key or "", site), report.snapshot["lab"]
+    with translation.override("en"), timezone.override(lab["time_zone"]):
+        context = {"report": report, "document": report.snapshot, "qr": public.qr(address)}
+        return typeset(render_to_string("documents/label.html", context), {}, ("label.css",))
+
+
+def typeset(page: str, attachments: dict[str, bytes], sheets: Sequence[str] = STYLESHEETS) -> bytes:
     """A whole HTML page as PDF/A-3, in the style of the documents."""
     from weasyprint import CSS, HTML, Attachment
     from weasyprint.text.fonts import FontConfiguration
 
     needed = fonts.needed_for(page)
     fetcher, configuration = _fetcher(needed), FontConfiguration()
-    styles = [(settings.ASSETS / "static" / "css" / n).read_text("utf-8") for n in STYLESHEETS]
+    styles = [(settings.ASSETS / "static" / "css" / n).read_text("utf-8") for n in sheets]
     css = CSS(
         string="\n".join([*styles, fonts.css(needed)]),
         font_config=configuration,
@@ -67,14 +84,14 @@ def typeset(page: str, attachments: dict[str, bytes]) -> bytes:
 def _fetcher(needed: list[fonts.Font]) -> Any:
     from weasyprint.urls import URLFetcher, URLFetcherResponse
 
-    files = {font.url: font.path for font in needed}
+    files = {font.url: font for font in needed}
 
     class FontsAndInlinePictures(URLFetcher):
         """The renderer reaches no network, and no file but these fonts."""
 
         def fetch(self, url: str, headers: Any = None) -> Any:
             if url in files:
-                return URLFetcherResponse(url, files[url].read_bytes())
+                return URLFetcherResponse(url, files[url].read())
             return super().fetch(url, headers)
 
     return FontsAndInlinePictures(allowed_protocols={"data"}, fail_on_errors=True)

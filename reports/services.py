@@ -15,7 +15,7 @@ from flowlab.files.models import StoredFile
 from flowlab.history import services as history
 from flowlab.history.models import Revision
 from flowlab.tables.layout import cleaned_options
-from reports import render, snapshot
+from reports import public, render, snapshot
 from reports.documents.base import Contents
 from reports.models import Report
 from reports.signing.pades import sign_pdf
@@ -33,6 +33,13 @@ class Outdated(history.Conflict):
 def draft(report: Report, user: User) -> Report:
     """Freeze what the records say now. Earlier drafts that say otherwise become outdated."""
     report.options = cleaned_options(report.spec.options, report.options)
+    report.amends = amended_by(report)
+    if report.amends and not report.changes.strip():
+        message = _("This draft amends %s. Say what has changed.") % report.amends
+        raise ValidationError({"changes": message})
+    if report.changes and not report.amends:
+        raise ValidationError({"changes": _("No amendment is open for this subject.")})
+    _require_place(report)
     data, contents = snapshot.take(report)
     report.snapshot_file = StoredFile.of("snapshot.json", data).keep()
     report.subject_name, report.installation = contents.subject_name[:300], contents.installation
@@ -42,6 +49,11 @@ def draft(report: Report, user: User) -> Report:
     for earlier in drafts.exclude(snapshot_file=report.snapshot_file).select_for_update():
         _move(earlier, Report.Status.OUTDATED, user, f"Replaced by {report}")
     return report
+
+
+def amended_by(report: Report) -> Report | None:
+    """The document that a new draft would amend: its subject's, if an amendment is open."""
+    return report.valid_siblings().exclude(amendment_reason="").first()
 
 
 def send_back(report: Report, user: User, comment: str) -> Report:
@@ -54,6 +66,8 @@ def send_back(report: Report, user: User, comment: str) -> Report:
 
 def current_contents(report: Report) -> Contents | None:
     """The draft's contents, or None if the records no longer say what it says."""
+    if report.amends != amended_by(report):
+        return None
     try:
         data, contents = snapshot.take(report)
     except ValidationError:
@@ -65,8 +79,8 @@ def is_own_work(contents: Contents, user: User) -> bool:
     return user.pk in history.authors(contents.measurements)
 
 
-def sign(report: Report, user: User, password: str) -> Report:
-    """Render, sign and store a draft.
+def sign(report: Report, user: User, password: str, deviation: str = "", site: str = "") -> Report:
+    """Render, sign and store a draft. `site` is the address at which the signer reached the lab.
 
     The PDF prints its number, so the number is chosen first and claimed last, in one short
     transaction with the bytes. If another process took it meanwhile, the PDF is made again.
@@ -75,10 +89,15 @@ def sign(report: Report, user: User, password: str) -> Report:
     if not user.can_sign:
         raise PermissionDenied(_("Only a supervisor signs."))
     confirm_identity(user, password)
+    return issue(report, user, deviation, site)
+
+
+def issue(report: Report, user: User, deviation: str = "", site: str = "") -> Report:
+    """Sign for a supervisor whose identity has been confirmed."""
     try:
         with _ONE_SIGNING:
             for _attempt in range(_NUMBER_ATTEMPTS):
-                if _try_to_sign(report, user):
+                if _try_to_sign(report, user, deviation.strip(), site):
                     return report
     except Outdated:
         report.refresh_from_db()
@@ -87,24 +106,36 @@ def sign(report: Report, user: User, password: str) -> Report:
     raise history.Conflict(_("Too many documents are being signed at once. Try again."))
 
 
-def _try_to_sign(report: Report, user: User) -> bool:
+def _try_to_sign(report: Report, user: User, deviation: str, site: str) -> bool:
     contents, own_work = _review(report, user)
+    if report.departures and not deviation:
+        message = _("Signing needs a deviation, which is printed, that justifies this: %s")
+        raise ValidationError({"deviation": message % " ".join(report.departures)})
     now = timezone.now().replace(microsecond=0)
     series = f"{report.spec.prefix}-{Lab.current().date_of(now).year}"
     sequence = _next_in(series)
     number = f"{series}-{sequence:04d}"
-    document = snapshot.issued(report, number, user, now, own_work)
+    key = public.new_key()
+    document = snapshot.issued(
+        report, number, user, now, own_work, deviation=deviation, address=public.address(key, site)
+    )
     pdf = sign_pdf(render.pdf(document), user)
     records = [*contents.measurements, *contents.also_locked]
     with transaction.atomic():
         Revision.hold()
-        history.hold([report, *records])
+        history.hold([report, *filter(None, [report.amends]), *records])
         if _review(report, user)[1] != own_work or _next_in(series) != sequence:
             return False
         report.series, report.sequence, report.number = series, sequence, number
         report.signed_by, report.signed_at = user, now
         report.pdf = StoredFile.of(f"{number}.pdf", pdf).keep()
+        report.public_key, report.deviation = key, deviation
+        if report.spec.dcc:
+            report.dcc = StoredFile.of(f"{number}.xml", report.spec.dcc(document)).keep()
         _move(report, Report.Status.SIGNED, user, snapshot.MEANING)
+        if original := report.amends:
+            original.ended_at = now
+            _move(original, Report.Status.SUPERSEDED, user, f"Amended by {number}")
         history.lock(records, number)
     return True
 
@@ -116,12 +147,21 @@ def _review(report: Report, user: User) -> tuple[Contents, bool]:
     contents = current_contents(report)
     if contents is None:
         raise Outdated
+    _require_place(report)
     own_work = is_own_work(contents, user)
     if own_work and not Lab.current().allow_self_signing:
         raise PermissionDenied(
             _("You entered or corrected these measurements, so another supervisor must sign.")
         )
     return contents, own_work
+
+
+def _require_place(report: Report) -> None:
+    if report.spec.one_valid and not report.amends and (valid := report.valid_siblings().first()):
+        raise history.Conflict(
+            _("%s is valid for this subject. To replace it, a supervisor opens an amendment.")
+            % valid
+        )
 
 
 def _require_draft(report: Report) -> None:

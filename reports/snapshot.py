@@ -43,6 +43,7 @@ def take(report: Report) -> tuple[bytes, Contents]:
             "name": lab.name,
             "address": lab.address,
             "accreditation": lab.accreditation,
+            "country": getattr(lab, "country", ""),
             "time_zone": lab.time_zone,
             "logo_sha256": lab.logo.sha256 if lab.logo else None,
         },
@@ -51,6 +52,14 @@ def take(report: Report) -> tuple[bytes, Contents]:
         "facts": contents.facts,
         "calculations": calculations,
     }
+    if original := report.amends:
+        snapshot["amends"] = {
+            "number": original.number,
+            "signed_at": original.signed_at and _stamp(original.signed_at),
+            "sha256": original.pdf and original.pdf.sha256,
+            "changes": report.changes,
+            "reason": original.amendment_reason,
+        }
     return encode(snapshot), contents
 
 
@@ -58,15 +67,22 @@ def encode(document: Result) -> bytes:
     return json.dumps(document, ensure_ascii=False, allow_nan=False, indent=1).encode()
 
 
-def issued(report: Report, number: str, signer: User, at: datetime, own_work: bool) -> Result:
+def issued(
+    report: Report, number: str, signer: User, at: datetime, own_work: bool, **more: str
+) -> Result:
     """The reviewed snapshot with what signing adds to it. This is what the PDF carries."""
     return report.snapshot | {
         "issue": {
             "number": number,
             "signed_by": signer.name,
-            "signed_at": at.astimezone(UTC).isoformat(timespec="seconds"),
+            "signed_at": _stamp(at),
             "meaning": MEANING,
             "own_measurements": own_work,
             "snapshot_sha256": report.snapshot_file.sha256,
+            **more,
         }
     }
+
+
+def _stamp(at: datetime) -> str:
+    return at.astimezone(UTC).isoformat(timespec="seconds")

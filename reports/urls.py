@@ -1,6 +1,6 @@
 from django.urls import path
 
-from reports import views
+from reports import font_views, public_views, views
 
 urlpatterns = [
     path("reports/", views.Reports.as_view(), name="reports"),
@@ -10,4 +10,18 @@ urlpatterns = [
     path("reports/<int:pk>/send-back/", views.SendBack.as_view(), name="report-send-back"),
     path("reports/<int:pk>/pdf/", views.signed_pdf, name="report-pdf"),
     path("reports/<int:pk>/preview/", views.preview, name="report-preview"),
+    path("reports/<int:pk>/dcc/", views.signed_dcc, name="report-dcc"),
+    path("reports/<int:pk>/label/", views.label, name="report-label"),
+    path("reports/<int:pk>/amend/", views.Amend.as_view(), name="report-amend"),
+    path(
+        "reports/<int:pk>/amend/cancel/",
+        views.CancelAmendment.as_view(),
+        name="report-amend-cancel",
+    ),
+    path("reports/<int:pk>/withdraw/", views.Withdraw.as_view(), name="report-withdraw"),
+    path("d/<slug:key>/", public_views.PublicPage.as_view(), name="report-public"),
+    path("trust-root.pem", public_views.trust_root, name="trust-root"),
+    path("lab/fonts/", font_views.Fonts.as_view(), name="fonts"),
+    path("lab/fonts/new/", font_views.AddFont.as_view(), name="font-new"),
+    path("lab/fonts/<int:pk>/void/", font_views.VoidFont.as_view(), name="font-void"),
 ]

@@ -13,7 +13,7 @@ from flowlab.tables.forms import OptionsForm
 from flowlab.web.lists import ListPage
 from flowlab.web.pages import Action, FormPage, RecordPage
 from flowlab.web.sheets import Col
-from reports import documents, forms, render, services
+from reports import amendments, documents, forms, public, render, services
 from reports.filters import ReportFilter
 from reports.models import Report
 
@@ -34,7 +34,7 @@ def listed_reports() -> QuerySet[Report]:
 
 class Reports(ListPage):
     title = _("Documents")
-    empty = _("Draft a verification report on the page of an installation.")
+    empty = _("Draft one on the page of an installation, or of a meter's calibration.")
     filterset_class = ReportFilter
     search = ("number", "subject_name")
     columns = REPORT_COLUMNS
@@ -56,9 +56,18 @@ class NewDraft(FormPage):
         last = Report.objects.filter(kind=kind.slug, subject_id=subject.pk).order_by("pk").last()
         if last and not last.number:
             report.remarks, report.options = last.remarks, last.options
+        if original := services.amended_by(report):
+            report.amends, report.changes = (
+                original,
+                last.changes if last and not last.number else "",
+            )
+            if last and last.number:
+                report.remarks, report.options = original.remarks, original.options
         return report
 
     def get_title(self) -> Any:
+        if self.record.amends:
+            return _("Draft: amendment of %s") % self.record.amends
         return _("Draft: %s") % self.record.spec.title
 
     def get_parents(self) -> list[Any]:
@@ -89,21 +98,45 @@ class ReportPage(RecordPage):
     def get_actions(self) -> list[Action]:
         report = self.record
         if report.pdf_id:
-            return [Action(_("Download the PDF"), "report-pdf", (report.pk,))]
+            return self._signed_actions()
         return [
             Action(_("Preview the PDF"), "report-preview", (report.pk,)),
             Action(_("Draft again"), "report-new", (report.kind, report.subject_id)),
         ]
 
+    def _signed_actions(self) -> list[Action]:
+        report, own = self.record, (self.record.pk,)
+        actions = [Action(_("Download the PDF"), "report-pdf", own)]
+        if report.dcc_id:
+            actions.append(Action(_("Download the DCC"), "report-dcc", own))
+        if report.status != Report.Status.SIGNED:
+            return actions
+        if report.public_key:
+            actions.append(Action(_("Label"), "report-label", own))
+        if report.amendment_reason:
+            actions += [
+                Action(_("Draft the amendment"), "report-new", (report.kind, report.subject_id)),
+                Action(_("Give up the amendment"), "report-amend-cancel", own),
+            ]
+        else:
+            actions.append(Action(_("Amend"), "report-amend", own))
+        return [*actions, Action(_("Withdraw"), "report-withdraw", own)]
+
+    def sign_forms(self, **bound: Any) -> list[Any]:
+        needed = [forms.DeviationForm(**bound)] if self.record.departures else []
+        return [*needed, forms.PasswordForm(**bound)]
+
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         report = self.record
+        if report.public_key:
+            kwargs["address"] = public.address(report.public_key, public.site_of(self.request))
         if report.status == Report.Status.DRAFT:
             contents = services.current_contents(report)
             kwargs["changed"] = contents is None
             kwargs["own_work"] = contents and services.is_own_work(contents, self.user)
         if not report.pdf_id:
             kwargs["body"] = render.body(report.snapshot)
-        kwargs.setdefault("forms", [forms.SignForm()])
+        kwargs.setdefault("forms", self.sign_forms())
         return super().get_context_data(**kwargs)
 
 
@@ -115,11 +148,14 @@ class Sign(FormPage, ReportPage):
     atomic = False
 
     def get_forms(self, **bound: Any) -> list[Any]:
-        return [forms.SignForm(**bound)]
+        return self.sign_forms(**bound)
 
     def save(self, *parts: Any) -> Report:
+        given = {name: value for part in parts for name, value in part.cleaned_data.items()}
         try:
-            report = services.sign(self.record, self.user, **parts[0].cleaned_data)
+            report = services.sign(
+                self.record, self.user, **given, site=public.site_of(self.request)
+            )
         except PermissionDenied as refusal:
             raise ValidationError(str(refusal)) from refusal
         messages.success(self.request, _("Signed as %s.") % report.number)
@@ -140,6 +176,66 @@ class SendBack(FormPage):
 
     def save(self, *parts: Any) -> Report:
         return services.send_back(self.record, self.user, **parts[0].cleaned_data)
+
+
+class Amend(SendBack):
+    title = _("Open an amendment")
+    intro = _(
+        "This unlocks the records that the document rests on. Correct them, then draft the "
+        "amendment, which prints your reason. The document stays valid until that is signed."
+    )
+    submit = _("Open the amendment")
+
+    def get_forms(self, **bound: Any) -> list[Any]:
+        return [forms.ReasonForm(**bound)]
+
+    def save(self, *parts: Any) -> Report:
+        return amendments.open_amendment(self.record, self.user, **parts[0].cleaned_data)
+
+
+class CancelAmendment(Amend):
+    title = _("Give up the amendment")
+    intro = _("This locks the records again. It is possible while none of them has changed.")
+    submit = _("Give it up")
+
+    def save(self, *parts: Any) -> Report:
+        return amendments.cancel_amendment(self.record, self.user, **parts[0].cleaned_data)
+
+
+class Withdraw(SendBack):
+    title = _("Withdraw the document")
+    intro = _(
+        "Its public page will say that it is withdrawn, but not why. This cannot be undone. "
+        "Tell those who hold a copy."
+    )
+    submit = _("Withdraw")
+    atomic = False
+
+    def get_forms(self, **bound: Any) -> list[Any]:
+        return [forms.ReasonForm(**bound), forms.PasswordForm(**bound)]
+
+    def save(self, *parts: Any) -> Report:
+        given = parts[0].cleaned_data | parts[1].cleaned_data
+        return amendments.withdraw(self.record, self.user, **given)
+
+
+@access.allow(access.READ)
+def signed_dcc(request: HttpRequest, pk: int) -> HttpResponse:
+    report = get_object_or_404(Report, pk=pk)
+    if report.dcc is None:
+        raise Http404
+    return download(report.dcc.data, report.dcc.name, "application/xml")
+
+
+@access.allow(access.READ)
+def label(request: HttpRequest, pk: int) -> HttpResponse:
+    report = get_object_or_404(Report, pk=pk, status=Report.Status.SIGNED, public_key__isnull=False)
+    try:
+        pdf = render.label(report, public.site_of(request))
+    except ValidationError as error:
+        messages.error(request, " ".join(error.messages))
+        return redirect(report)
+    return download(pdf, f"{report.number}-label.pdf", "application/pdf")
 
 
 @access.allow(access.READ)

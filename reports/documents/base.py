@@ -42,3 +42,9 @@ class DocumentKind:
     context: Callable[[Result], dict[str, Any]]
     """The template's context, from the snapshot and never from the database."""
     conclusion: Callable[[Result], str] = lambda snapshot: ""
+    departures: Callable[[Result], list[str]] = lambda snapshot: []
+    """What is not as it should be. The signer must then justify it, and both are printed."""
+    dcc: Callable[[Result], bytes] | None = None
+    """The signed document as a Digital Calibration Certificate."""
+    one_valid: bool = False
+    """Whether a subject has one valid document at most, so that a second must amend it."""

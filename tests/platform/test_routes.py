@@ -11,9 +11,10 @@ from drf_spectacular.validation import validate_schema
 from flowlab.accounts.access import CLOSED, access_of
 
 PUBLIC = {"/healthz", "/login/", "/logout/", "/setup/", "/api/v1/schema/", "/api/v1/docs/"}
-PERSONAL = re.compile("/password/|/tokens/|/calculations/")
+PUBLIC |= {"/d/1/", "/api/v1/public/1/", "/trust-root.pem"}
+PERSONAL = re.compile("/password/|/tokens/|/calculations/|/formats/|/integrity/")
 ADMINS_ONLY = re.compile("/users/|/lab/")
-SUPERVISORS_ONLY = re.compile("/sign/|/send-back/")
+SUPERVISORS_ONLY = re.compile("/sign/|/send-back/|/amend/|/withdraw/")
 
 
 def routes(patterns=None, prefix="/"):
