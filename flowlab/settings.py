@@ -2,6 +2,7 @@
 
 from importlib.resources import files
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import environ
 
@@ -19,6 +20,20 @@ SECRET_KEY = env.str("FLOWLAB_SECRET_KEY", "") or datadir.secret("secret-key")
 KEY_SECRET = env.str("FLOWLAB_KEY_SECRET", "") or datadir.secret("key-secret")
 ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]", *env.list("FLOWLAB_HOSTS", default=[])]
 PUBLIC_URL = env.str("FLOWLAB_PUBLIC_URL", "").rstrip("/")
+if _public_host := urlsplit(PUBLIC_URL).hostname:
+    ALLOWED_HOSTS.append(_public_host)
+    CSRF_TRUSTED_ORIGINS = [f"{urlsplit(PUBLIC_URL).scheme}://{urlsplit(PUBLIC_URL).netloc}"]
+
+# Behind a proxy that ends TLS, and sets X-Forwarded-Proto whatever the client sent.
+if env.bool("FLOWLAB_TLS", False):
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+    SECURE_REDIRECT_EXEMPT = ["^healthz$"]
+    SECURE_HSTS_SECONDS = 365 * 86400
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+
+RATE_LIMIT = env.int("FLOWLAB_RATE_LIMIT", 60_000)
+TSA_URL = env.str("FLOWLAB_TSA_URL", "")
 
 # Each may have the modules `urls`, `api`, `tasks` and `hooks`, which are found by name.
 FLOWLAB_APPS = [
@@ -60,6 +75,7 @@ INSTALLED_APPS = [
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "flowlab.web.security.content_security_policy",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "flowlab.web.locale.middleware",
     "django.middleware.common.CommonMiddleware",
@@ -68,7 +84,6 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
-    "flowlab.web.security.content_security_policy",
     "flowlab.web.resume.ResumeMiddleware",
     "flowlab.accounts.middleware.LabMiddleware",
 ]
@@ -110,6 +125,8 @@ if "sqlite" in DATABASES["default"]["ENGINE"]:
         "timeout": 60,
         "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL",
     }
+else:
+    DATABASES["default"].setdefault("OPTIONS", {}).setdefault("connect_timeout", 10)
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 SIMPLE_HISTORY_HISTORY_CHANGE_REASON_USE_TEXT_FIELD = True
 
@@ -158,6 +175,7 @@ DATA_UPLOAD_MAX_NUMBER_FIELDS = 20_000
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": ["flowlab.api.auth.TokenAuthentication"],
     "DEFAULT_PERMISSION_CLASSES": ["flowlab.api.auth.RolePermission"],
+    "DEFAULT_THROTTLE_CLASSES": ["flowlab.api.auth.RateLimit"],
     "DEFAULT_PARSER_CLASSES": ["flowlab.api.parsers.StrictJSONParser"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_CONTENT_NEGOTIATION_CLASS": "flowlab.api.parsers.AnyAccept",

@@ -13,5 +13,7 @@ def _routes(module: str) -> list[URLResolver]:
 
 urlpatterns = [path("api/v1/", include((_routes("api"), "api"))), *_routes("urls")]
 
+handler400 = "flowlab.web.errors.bad_request"
 handler403 = "flowlab.web.errors.forbidden"
 handler404 = "flowlab.web.errors.not_found"
+handler500 = "flowlab.web.errors.server_error"

@@ -4,14 +4,15 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.urls import path
 from drf_spectacular.utils import extend_schema
-from rest_framework import generics, serializers
+from rest_framework import generics, serializers, viewsets
+from rest_framework.decorators import action
 from rest_framework.response import Response
 from rest_framework.routers import SimpleRouter
 
-from flowlab.accounts import access, services
+from flowlab.accounts import access, otp, services
 from flowlab.accounts.models import ApiToken, Lab, User
 from flowlab.accounts.views import tokens_of
-from flowlab.api.serializers import Base64FileField, RecordSerializer
+from flowlab.api.serializers import Base64FileField, RecordSerializer, Strict
 from flowlab.api.viewsets import Correctable, Creatable, ReadOnlyRecords, Voidable
 from flowlab.history import services as history
 
@@ -54,7 +55,30 @@ class UserSerializer(RecordSerializer):
 
     class Meta:
         model = User
-        fields = ["username", "name", "email", "roles", "is_active", "password"]
+        fields = [
+            "username",
+            "name",
+            "email",
+            "roles",
+            "is_active",
+            "password",
+            "has_otp",
+            "version",
+        ]
+
+
+class IdentitySerializer(Strict):
+    """What `confirm_identity` takes."""
+
+    password = serializers.CharField(trim_whitespace=False, max_length=4096)
+    otp = serializers.CharField(
+        required=False, max_length=20, help_text="The one-time code, for a user who has codes on."
+    )
+
+
+class UnlockSerializer(Strict):
+    reason = serializers.CharField(max_length=2000)
+    remove_otp = serializers.BooleanField(default=False, help_text="Also turn their codes off.")
 
 
 class Users(Creatable, Correctable, ReadOnlyRecords):
@@ -66,9 +90,53 @@ class Users(Creatable, Correctable, ReadOnlyRecords):
     filterset_fields = ["username", "is_active"]
 
     def save_new(self, record: Any, extra: dict[str, Any]) -> None:
-        services.save_user(record, self.user, extra.get("password", ""), extra.get("reason", ""))
+        given = {key: extra[key] for key in ("password", "reason", "version") if key in extra}
+        services.save_user(record, self.user, **given)
 
     save_correction = save_new
+
+    @extend_schema(request=UnlockSerializer)
+    @action(detail=True, methods=["post"])
+    def unlock(self, request: Any, pk: str) -> Response:
+        """End a lockout."""
+        user = self.get_object()
+        services.unlock(user, self.user, **UnlockSerializer(data=request.data).checked())
+        return self.answer(user)
+
+
+class CodeKeySerializer(serializers.Serializer):
+    secret = serializers.CharField()
+    uri = serializers.CharField(help_text="For a QR code.")
+
+
+class OneTimeCodes(viewsets.ViewSet):
+    """One's own one-time codes (TOTP)."""
+
+    access = access.PERSONAL
+
+    @extend_schema(request=None, responses=CodeKeySerializer)
+    @action(detail=False, methods=["post"])
+    def begin(self, request: Any) -> Response:
+        """The key for an authenticator app. Nothing depends on it until `on`."""
+        secret, uri = otp.begin(request.user)
+        return Response({"secret": secret, "uri": uri})
+
+    @extend_schema(request=IdentitySerializer, responses={204: None})
+    @action(detail=False, methods=["post"])
+    def on(self, request: Any) -> Response:
+        """Turn codes on, with the password and the app's first code."""
+        given = IdentitySerializer(data=request.data).checked()
+        services.confirm_identity(request.user, **given)
+        otp.turn_on(request.user, given.get("otp", ""))
+        return Response(status=204)
+
+    @extend_schema(request=IdentitySerializer, responses={204: None})
+    @action(detail=False, methods=["post"])
+    def off(self, request: Any) -> Response:
+        """Turn codes off, with the password and a code."""
+        services.confirm_identity(request.user, **IdentitySerializer(data=request.data).checked())
+        otp.turn_off(request.user, request.user)
+        return Response(status=204)
 
 
 class TokenSerializer(RecordSerializer):
@@ -76,7 +144,7 @@ class TokenSerializer(RecordSerializer):
 
     class Meta:
         model = ApiToken
-        fields = ["name", "prefix", "status"]
+        fields = ["name", "prefix", "read_only", "expires_at", "status"]
 
 
 class NewTokenSerializer(TokenSerializer):
@@ -98,13 +166,18 @@ class Tokens(Voidable, ReadOnlyRecords):
 
     @extend_schema(responses={201: NewTokenSerializer})
     def create(self, request: Any) -> Response:
-        """Make a token. No idempotency key applies, as a replay would have to store the secret."""
+        """Make a token. No idempotency key applies, as a replay would have to store the secret.
+
+        It expires no later than the token that asks for it.
+        """
         token, _ = TokenSerializer(data=request.data).build()
+        token.expires_at = min(token.expires_at, request.auth.expires_at)
         token.token = services.issue_token(token, self.user)
         return Response(NewTokenSerializer(token).data, 201)
 
 
 router = SimpleRouter()
 router.register("users", Users, "user")
+router.register("password/codes", OneTimeCodes, "otp")
 router.register("tokens", Tokens, "token")
 urlpatterns = [path("lab/", LabDetails.as_view(), name="lab"), *router.urls]

@@ -1,10 +1,13 @@
 from typing import Any
 
 from django import forms
+from django.contrib.auth import authenticate
+from django.contrib.auth.forms import AuthenticationForm, PasswordChangeForm
 from django.utils.translation import gettext_lazy as _
 
+from flowlab.accounts import lockout, otp
 from flowlab.accounts.access import Role
-from flowlab.accounts.models import ApiToken, Lab, User
+from flowlab.accounts.models import ApiToken, Lab, SecondFactor, User
 from flowlab.files.forms import UploadField
 from flowlab.web.forms import RecordForm
 
@@ -88,4 +91,83 @@ class FirstAdminForm(UserForm):
 class TokenForm(RecordForm):
     class Meta:
         model = ApiToken
-        fields = ["name"]
+        fields = ["name", "expires_at", "read_only"]
+
+    def __init__(self, *args: Any, **kwargs: Any):
+        super().__init__(*args, **kwargs)
+        self.fields["expires_at"].required = self.fields["expires_at"].show_hidden_initial = False
+
+    def clean_expires_at(self) -> Any:
+        return self.cleaned_data["expires_at"] or self.instance.expires_at
+
+
+def code_field(**options: Any) -> forms.CharField:
+    attributes = {"autocomplete": "one-time-code", "inputmode": "numeric"}
+    return forms.CharField(
+        label=_("One-time code"), max_length=20, widget=forms.TextInput(attributes), **options
+    )
+
+
+class LoginForm(AuthenticationForm):
+    otp = code_field(required=False, help_text=_("Only if you have turned codes on."))
+
+    locked_out = False
+
+    def __init__(self, *args: Any, **kwargs: Any):
+        super().__init__(*args, **kwargs)
+        if not SecondFactor.objects.filter(confirmed=True).exists():
+            del self.fields["otp"]
+
+    def clean(self) -> dict[str, Any]:
+        given = self.cleaned_data
+        if self.errors:
+            return given
+        user: Any = authenticate(username=given["username"], password=given["password"])
+        right = user is not None and otp.accepts(user, given.get("otp", ""))
+        try:
+            lockout.settle(lockout.LOGIN, given["username"], right)
+        except lockout.LockedOut:
+            self.locked_out = True
+            raise
+        if not right:
+            if "otp" in self.fields:
+                raise forms.ValidationError(_("The user name, password or code is wrong."))
+            raise self.get_invalid_login_error()
+        user._history_user, user._change_reason = user, "Logged in"
+        self.user_cache = user
+        return given
+
+
+class IdentityForm(forms.Form):
+    """What `confirm_identity` takes."""
+
+    password = forms.CharField(
+        label=_("Your password"),
+        strip=False,
+        widget=forms.PasswordInput({"autocomplete": "current-password"}),
+    )
+
+    def __init__(self, *args: Any, user: User, **kwargs: Any):
+        super().__init__(*args, **kwargs)
+        if user.has_otp:
+            self.fields["otp"] = code_field(help_text=_("From your authenticator app."))
+
+
+class NewPasswordForm(PasswordChangeForm):
+    def clean_old_password(self) -> str:
+        """Counted like any other guess at the password."""
+        typed: str = self.cleaned_data["old_password"]
+        right = self.user.check_password(typed)
+        lockout.settle(lockout.CONFIRM, self.user.get_username(), right)
+        if not right:
+            raise forms.ValidationError(_("This is not your password."))
+        return typed
+
+
+class UnlockForm(forms.Form):
+    remove_otp = forms.BooleanField(
+        label=_("Also turn off their one-time codes"),
+        required=False,
+        help_text=_("For someone who has lost their phone."),
+    )
+    reason = forms.CharField(label=_("Reason"), max_length=2000)

@@ -1,5 +1,5 @@
 import hashlib
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from functools import cache
 from zoneinfo import ZoneInfo, available_timezones
 
@@ -8,6 +8,7 @@ from django.contrib.auth.validators import UnicodeUsernameValidator
 from django.core.exceptions import ValidationError
 from django.db import models
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from simple_history.models import HistoricalRecords
 
@@ -34,6 +35,7 @@ class User(AbstractBaseUser):
     email = models.EmailField(_("email"), blank=True)
     roles = models.JSONField(_("roles"), default=list)
     is_active = models.BooleanField(_("may log in"), default=True)
+    version = models.PositiveIntegerField(default=1, editable=False)
 
     objects = BaseUserManager["User"]()
     history = HistoricalRecords(excluded_fields=["password", "last_login"])
@@ -68,6 +70,35 @@ class User(AbstractBaseUser):
     @property
     def can_administer(self) -> bool:
         return not ADMINS.isdisjoint(self.roles)
+
+    @property
+    def has_otp(self) -> bool:
+        return SecondFactor.objects.filter(user=self, confirmed=True).exists()
+
+
+class SecondFactor(models.Model):
+    """The secret that a user's authenticator app shares with Flowlab (RFC 6238)."""
+
+    user = models.OneToOneField(User, models.PROTECT, related_name="+")
+    sealed_secret = models.TextField()
+    confirmed = models.BooleanField(default=False)
+    last_step = models.BigIntegerField(default=0)
+    """The 30-second step of the last code accepted, so that no code works twice."""
+
+    def __str__(self) -> str:
+        return str(self.user)
+
+
+class Failures(models.Model):
+    """Wrong passwords and codes in a row, for one purpose and one name."""
+
+    key = models.CharField(max_length=64, primary_key=True)
+    """A digest, as people do type their password into the field for the name."""
+    count = models.PositiveIntegerField(default=0)
+    last_at = models.DateTimeField(default=timezone.now)
+
+    def __str__(self) -> str:
+        return self.key
 
 
 class Lab(Record):
@@ -117,12 +148,22 @@ class Lab(Record):
         return cls.objects.filter(pk=1).first() or cls(name="")
 
 
+def in_a_year() -> datetime:
+    return timezone.now().replace(microsecond=0) + timedelta(days=365)
+
+
 class ApiToken(Record):
     """Only a digest is kept, so a copy of the database holds no working token. Void is revoked."""
 
     name = models.CharField(_("what it is for"), max_length=100)
     prefix = models.CharField(_("begins with"), max_length=12, editable=False)
     digest = models.CharField(max_length=64, unique=True, editable=False)
+    read_only = models.BooleanField(
+        _("read-only"), default=False, help_text=_("It can read and calculate, and change nothing.")
+    )
+    expires_at = models.DateTimeField(
+        _("expires"), default=in_a_year, help_text=_("At most ten years from now.")
+    )
 
     unlisted = ("digest",)
 
@@ -138,4 +179,6 @@ class ApiToken(Record):
 
     @property
     def status(self) -> str:
-        return "revoked" if self.void_reason else "active"
+        if self.void_reason:
+            return "revoked"
+        return "expired" if self.expires_at <= timezone.now() else "active"

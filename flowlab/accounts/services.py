@@ -1,16 +1,22 @@
 import io
 import secrets
+from datetime import timedelta
 
 from django.contrib.auth.password_validation import validate_password
 from django.core.exceptions import ValidationError
 from django.db import transaction
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from flowlab.accounts import lockout
+from flowlab.accounts import otp as codes
 from flowlab.accounts.access import Role
 from flowlab.accounts.models import ApiToken, Lab, User
 from flowlab.files.models import StoredFile
 from flowlab.history import services as history
+from flowlab.history.models import Revision
 
+TOKEN_LIFE = timedelta(days=3653)
 LOGO_PIXELS = (900, 300)
 
 
@@ -26,7 +32,18 @@ def set_up_lab(lab: Lab, admin: User, password: str) -> None:
 
 
 @transaction.atomic
-def save_user(user: User, by: User | None, password: str = "", reason: str = "") -> User:
+def save_user(
+    user: User, by: User | None, password: str = "", reason: str = "", version: int | None = None
+) -> User:
+    # One change at a time, or two admins could each remove the other.
+    Revision.hold()
+    if user.pk:
+        stored = User.objects.select_for_update().get(pk=user.pk).version
+        if stored != user.version or version not in (None, stored):
+            raise history.Conflict(
+                _("Someone else changed this record after you opened it. Open it again to see how.")
+            )
+        user.version += 1
     user.clean_fields(exclude=["password"])
     user.clean()
     user.validate_unique()
@@ -38,21 +55,41 @@ def save_user(user: User, by: User | None, password: str = "", reason: str = "")
         except ValidationError as error:
             raise ValidationError({"password": error.messages}) from error
         user.set_password(password)
-    others = User.objects.select_for_update().filter(is_active=True).exclude(pk=user.pk or 0)
+    others = User.objects.filter(is_active=True).exclude(pk=user.pk or 0)
     if not (user.is_active and user.can_administer) and not any(u.can_administer for u in others):
         raise ValidationError(_("The lab needs an admin who can log in. Appoint another first."))
     saved: User = history.save(user, by, reason)
     return saved
 
 
-def confirm_identity(user: User, password: str) -> None:
-    """A signature asks for the password again (21 CFR 11.200)."""
-    if not user.check_password(password):
-        raise ValidationError({"password": _("This is not your password.")})
+def confirm_identity(user: User, password: str, otp: str = "") -> None:
+    """A signature asks for the password again (21 CFR 11.200), and the code of who has codes.
+
+    Call it outside any transaction: a rollback would forget the failure.
+    """
+    coded = user.has_otp
+    if coded and not otp.strip():
+        raise ValidationError({"otp": _("Give the code that your authenticator app shows.")})
+    right = user.check_password(password) and codes.accepts(user, otp)
+    lockout.settle(lockout.CONFIRM, user.username, right)
+    if not right:
+        wrong = _("The password or the code is wrong. A code works only once.")
+        raise ValidationError({"password": wrong if coded else _("This is not your password.")})
+
+
+@transaction.atomic
+def unlock(user: User, by: User | None, reason: str, remove_otp: bool = False) -> None:
+    """End a lockout. `remove_otp` is for someone who has lost their phone."""
+    lockout.clear(user)
+    history.remark(user, by, f"Unlocked. {reason}")
+    if remove_otp:
+        codes.turn_off(user, by, reason)
 
 
 def issue_token(token: ApiToken, user: User) -> str:
     """Save a token, and return its secret: the only time that it is known."""
+    if not timedelta(0) < token.expires_at - timezone.now() <= TOKEN_LIFE:
+        raise ValidationError({"expires_at": _("Choose a time within the next ten years.")})
     secret = f"flk_{secrets.token_hex(24)}"
     token.prefix, token.digest = secret[:10], ApiToken.digest_of(secret)
     history.create(token, user)

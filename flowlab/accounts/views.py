@@ -1,10 +1,10 @@
 from ipaddress import ip_address
 from typing import Any
 
+import segno
 from django.contrib import messages
 from django.contrib.auth import login, update_session_auth_hash
 from django.contrib.auth import views as auth_views
-from django.contrib.auth.forms import PasswordChangeForm
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db.models import QuerySet
 from django.http import Http404, HttpResponse, HttpResponseBase
@@ -13,9 +13,8 @@ from django.urls import reverse
 from django.utils.cache import add_never_cache_headers
 from django.utils.translation import gettext_lazy as _
 
-from flowlab.accounts import access, forms, services
+from flowlab.accounts import access, forms, lockout, otp, services
 from flowlab.accounts.models import ApiToken, Lab, User
-from flowlab.history import services as history
 from flowlab.web.lists import ListPage
 from flowlab.web.pages import Action, FormPage, RecordFormPage, VoidPage
 from flowlab.web.sheets import Col
@@ -24,6 +23,12 @@ from flowlab.web.sheets import Col
 class Login(auth_views.LoginView):
     access = access.PUBLIC
     template_name = "accounts/login.html"
+    form_class = forms.LoginForm
+
+    def form_invalid(self, form: Any) -> HttpResponse:
+        response = super().form_invalid(form)
+        response.status_code = 429 if form.locked_out else 200
+        return response
 
     def dispatch(self, request: Any, *args: Any, **kwargs: Any) -> HttpResponseBase:
         return super().dispatch(request, *args, **kwargs) if request.lab.pk else redirect("setup")
@@ -92,6 +97,10 @@ class EditLab(RecordFormPage):
         return super().save(*parts)
 
 
+def _status(user: User) -> str:
+    return "disabled" if not user.is_active else "locked" if lockout.is_locked(user) else "active"
+
+
 class Users(ListPage):
     title = _("Users")
     model = User
@@ -106,7 +115,8 @@ class Users(ListPage):
             Col("name", _("Full name"), sort="name"),
             Col("email", _("Email")),
             Col("role_names", _("Roles")),
-            Col(lambda user: "active" if user.is_active else "disabled", _("Status"), badge=True),
+            Col(_status, _("Status"), badge=True),
+            Col("has_otp", _("One-time codes")),
             Col("last_login", _("Last login"), sort="last_login"),
         ]
 
@@ -116,25 +126,89 @@ class EditUser(RecordFormPage):
     form_class = forms.UserForm
     title = _("User")
 
+    def get_actions(self) -> list[Action]:
+        return [Action(_("Unlock"), "user-unlock", (self.record.pk,))] if self.record.pk else []
+
     def save(self, *parts: Any) -> str:
         form, given = parts[0], parts[0].cleaned_data
-        services.save_user(form.instance, self.user, given["password"], self.reason(parts))
+        services.save_user(
+            form.instance,
+            self.user,
+            given["password"],
+            self.reason(parts),
+            parts[-1].cleaned_data.get("version"),
+        )
         if form.instance == self.user:
             update_session_auth_hash(self.request, form.instance)
         return reverse("users")
 
 
+class Unlock(FormPage):
+    access = access.ADMINISTER
+    model = User
+    intro = _("This ends a lockout after failed attempts to log in or sign.")
+    submit = _("Unlock")
+
+    def get_title(self) -> Any:
+        return f"{self.submit}: {self.record}"
+
+    def get_forms(self, **bound: Any) -> list[Any]:
+        return [forms.UnlockForm(**bound)]
+
+    def save(self, *parts: Any) -> str:
+        services.unlock(self.record, self.user, **parts[0].cleaned_data)
+        return reverse("users")
+
+
+class OneTimeCodes(FormPage):
+    """Turns one's codes on, or off if they are on."""
+
+    access = access.PERSONAL
+    title = _("One-time codes")
+    template_name = "accounts/otp.html"
+    atomic = False
+
+    def get_forms(self, **bound: Any) -> list[Any]:
+        form = forms.IdentityForm(user=self.user, **bound)
+        form.fields.setdefault("otp", forms.code_field())
+        return [form]
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        if not self.user.has_otp:
+            kwargs["secret"], address = otp.begin(self.user)
+            kwargs["qr_code"] = segno.make(address).png_data_uri(scale=4)
+        return super().get_context_data(**kwargs)
+
+    def render_to_response(self, *args: Any, **kwargs: Any) -> HttpResponse:
+        response = super().render_to_response(*args, **kwargs)
+        add_never_cache_headers(response)
+        return response
+
+    def save(self, *parts: Any) -> str:
+        given = parts[0].cleaned_data
+        services.confirm_identity(self.user, **given)
+        if self.user.has_otp:
+            otp.turn_off(self.user, self.user)
+            messages.success(self.request, _("One-time codes are off."))
+        else:
+            otp.turn_on(self.user, given["otp"])
+            messages.success(self.request, _("Logging in and signing now ask for a code."))
+        return reverse("password")
+
+
 class ChangePassword(FormPage):
     access = access.PERSONAL
+    actions = (Action(_("One-time codes"), "otp"),)
     title = _("Change your password")
 
     def get_forms(self, **bound: Any) -> list[Any]:
-        form = PasswordChangeForm(self.user, **bound)
+        form = forms.NewPasswordForm(self.user, **bound)
         form.fields["new_password1"].help_text = forms.UserForm.base_fields["password"].help_text
         return [form]
 
     def save(self, *parts: Any) -> str:
-        user = history.save(parts[0].save(commit=False), self.user, "Password changed")
+        new = parts[0].cleaned_data["new_password1"]
+        user = services.save_user(self.user, self.user, new, "Password changed")
         update_session_auth_hash(self.request, user)
         messages.success(self.request, _("Your password is changed."))
         return reverse("home")
@@ -156,6 +230,8 @@ class Tokens(ListPage):
         Col("prefix", _("Begins with")),
         Col("created_by", _("Owner")),
         Col("created_at", _("Made"), sort="created_at"),
+        Col("expires_at", _("Expires"), sort="expires_at"),
+        Col("read_only", _("Read-only")),
         Col("status", _("Status"), badge=True),
         Col(
             lambda token: "" if token.void_reason else _("Revoke"),

@@ -22,6 +22,7 @@ _RESULTS = {"oneOf": [{"type": "object"}, {"type": "array", "items": {"type": "o
 
 class Calculations(APIView):
     access = PERSONAL
+    stores_nothing = True
 
     @extend_schema(
         request={"application/json": {"oneOf": [_CASE, {"type": "array", "items": _CASE}]}},

@@ -6,12 +6,16 @@ from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 from rest_framework.response import Response
 from rest_framework.views import exception_handler
 
+from flowlab.accounts.lockout import LockedOut
 from flowlab.history.services import Conflict
 from flowlab.metrology.refusal import Refusal
 from flowlab.tables import TableError
 
 
 def handle(error: Exception, context: Any) -> Response | None:
+    if isinstance(error, LockedOut):
+        wait = {"Retry-After": str(error.seconds)}
+        return Response({"detail": " ".join(error.messages)}, 429, headers=wait)
     if isinstance(error, Conflict):
         return Response({"detail": " ".join(error.messages)}, 409)
     if isinstance(error, Refusal | TableError):

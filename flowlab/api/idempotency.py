@@ -70,7 +70,11 @@ def _fingerprint(request: Any) -> str:
     body = request.data
     if isinstance(body, dict):
         # A fast digest of a password could be searched.
-        body = {name: value for name, value in body.items() if name != "password"}
+        body = {
+            name: value
+            for name, value in body.items()
+            if name not in ("password", "passphrase", "otp")
+        }
     text = json.dumps([request.get_full_path(), body], sort_keys=True, default=_file_digest)
     return hashlib.sha256(text.encode()).hexdigest()
 

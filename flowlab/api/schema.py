@@ -5,10 +5,14 @@ from drf_spectacular.openapi import AutoSchema
 
 _ERRORS = {
     "400": "The request is at fault. Each key names a field, and holds its messages.",
-    "401": "The token is missing, unknown or revoked.",
+    "401": "The token is missing, unknown, expired or revoked.",
     "403": "The user's roles do not allow this.",
     "404": "There is no such record.",
     "409": "The record has changed, is locked or void, or the idempotency key was used otherwise.",
+    "413": "The body is too large.",
+    "415": "The body is not of a media type that this route takes.",
+    "429": "Too many requests, or failed attempts. `Retry-After` gives the seconds to wait.",
+    "503": "The database is out of reach or full. Repeat the request, with its idempotency key.",
 }
 
 
@@ -18,7 +22,7 @@ class Schema(AutoSchema):
     def get_operation(self, *args: Any, **kwargs: Any) -> Any:
         operation = super().get_operation(*args, **kwargs)
         for status, description in _ERRORS.items():
-            if operation and (status != "409" or self.method != "GET"):
+            if operation and (status not in ("409", "413", "415") or self.method != "GET"):
                 content = {"application/json": {"schema": {"type": "object"}}}
                 answer = {"description": description, "content": content}
                 operation["responses"].setdefault(status, answer)

@@ -76,6 +76,12 @@ def save(record: Any, user: Any, reason: str = "") -> Any:
     return record
 
 
+@transaction.atomic
+def remark(record: Any, user: Any, text: str) -> None:
+    """Add an event to a record's history, and change nothing."""
+    save(type(record)._default_manager.select_for_update().get(pk=record.pk), user, text)
+
+
 def hold(records: Iterable[Record]) -> None:
     """Keep others from changing these records until the transaction ends."""
     for model, keys in _by_model(records).items():

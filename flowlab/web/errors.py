@@ -1,6 +1,17 @@
+import sys
+
+from django.core.exceptions import (
+    DisallowedHost,
+    RequestDataTooBig,
+    TooManyFieldsSent,
+    TooManyFilesSent,
+)
+from django.db import InterfaceError, OperationalError
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
+from django.template.loader import render_to_string
 from django.utils.translation import gettext as _
+from django.views import defaults
 
 
 def forbidden(request: HttpRequest, exception: Exception) -> HttpResponse:
@@ -16,3 +27,30 @@ def _error(request: HttpRequest, status: int, title: str, detail: str) -> HttpRe
     if request.path.startswith("/api/"):
         return JsonResponse({"detail": detail}, status=status)
     return render(request, "error.html", {"title": title, "detail": detail}, status=status)
+
+
+def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
+    status, detail = 400, _("The request is malformed.")
+    if isinstance(exception, RequestDataTooBig | TooManyFieldsSent | TooManyFilesSent):
+        status, detail = 413, _("The request is too large. Send a long table as a file.")
+    elif isinstance(exception, DisallowedHost):
+        detail = _("Flowlab does not answer under this host name. Add it to FLOWLAB_HOSTS.")
+    return _plain(request, status, detail)
+
+
+def server_error(request: HttpRequest) -> HttpResponse:
+    """Uses no database, which may be the very thing that failed."""
+    if isinstance(sys.exception(), OperationalError | InterfaceError):
+        detail = _("The database cannot be reached, or its disk is full. Try again shortly.")
+        response = _plain(request, 503, detail)
+        response["Retry-After"] = "5"
+        return response
+    if request.path.startswith("/api/"):
+        return _plain(request, 500, _("Flowlab failed. The server's log says why."))
+    return defaults.server_error(request)
+
+
+def _plain(request: HttpRequest, status: int, detail: str) -> HttpResponse:
+    if request.path.startswith(("/api/", "/healthz")):
+        return JsonResponse({"detail": detail}, status=status)
+    return HttpResponse(render_to_string("unavailable.html", {"detail": detail}), status=status)

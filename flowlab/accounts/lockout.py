@@ -1,0 +1,65 @@
+"""Refusing a name for a while after repeated wrong passwords or codes."""
+
+import hashlib
+import logging
+import math
+from datetime import timedelta
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from flowlab.accounts.models import Failures, User
+from flowlab.history import services as history
+
+log = logging.getLogger(__name__)
+
+LIMIT = 5
+PAUSE = timedelta(minutes=15)
+LOGIN, CONFIRM = "login", "confirmation"
+"""Counted apart, so that a stranger at the login page cannot stop a supervisor from signing."""
+
+
+class LockedOut(ValidationError):
+    def __init__(self, seconds: float):
+        self.seconds = math.ceil(seconds)
+        text = _("Too many failed attempts. Wait %d min, or ask an admin to unlock the account.")
+        super().__init__(text % math.ceil(seconds / 60))
+
+
+def settle(purpose: str, username: str, right: bool) -> None:
+    """Count an attempt before its outcome is told. While locked out, a right one fails too.
+
+    Attempts pass here one at a time, so guessing in parallel gains nothing. Call it outside a
+    transaction that the refusal would roll back.
+    """
+    key, now = _key(purpose, username), timezone.now()
+    with transaction.atomic():
+        row = Failures.objects.select_for_update().get_or_create(key=key)[0]
+        left = (row.last_at + PAUSE - now).total_seconds()
+        if row.count >= LIMIT and left > 0:
+            raise LockedOut(left)
+        row.count = 0 if right else row.count + 1 if left > 0 else 1
+        row.last_at = now
+        row.save()
+        if row.count == LIMIT and (user := User.objects.filter(username=username).first()):
+            log.warning("%s is locked out of %s", user.username, purpose)
+            history.remark(user, None, f"Locked out after {LIMIT} failed attempts at {purpose}")
+
+
+def is_locked(user: User) -> bool:
+    recent = Failures.objects.filter(count__gte=LIMIT, last_at__gt=timezone.now() - PAUSE)
+    return recent.filter(key__in=_keys(user)).exists()
+
+
+def clear(user: User) -> None:
+    Failures.objects.filter(key__in=_keys(user)).delete()
+
+
+def _keys(user: User) -> list[str]:
+    return [_key(purpose, user.username) for purpose in (LOGIN, CONFIRM)]
+
+
+def _key(purpose: str, username: str) -> str:
+    return hashlib.sha256(f"{purpose}:{username}".encode(errors="replace")).hexdigest()

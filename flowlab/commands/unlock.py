@@ -1,0 +1,40 @@
+"""End a user's lockout, from the server: for when no admin can log in.
+
+With --new-password, the password is FLOWLAB_NEW_PASSWORD, or else is asked for.
+"""
+
+import os
+from argparse import ArgumentParser, Namespace
+from getpass import getpass
+
+from flowlab import boot
+
+REASON = "By the command line"
+
+
+def arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("user", help="the user name")
+    parser.add_argument("--remove-otp", action="store_true", help="turn their one-time codes off")
+    parser.add_argument("--new-password", action="store_true", help="set a new password")
+
+
+def run(args: Namespace) -> None:
+    boot.open_lab()
+    from django.core.exceptions import ValidationError
+
+    from flowlab.accounts import services
+    from flowlab.accounts.models import User
+
+    user = User.objects.filter(username=args.user).first()
+    if user is None:
+        raise boot.CommandError(f"This lab has no user named {args.user!r}.")
+    if args.new_password:
+        password = os.environ.get("FLOWLAB_NEW_PASSWORD") or getpass("The new password: ")
+        if not password:
+            raise boot.CommandError("The password is empty.")
+        try:
+            services.save_user(user, None, password, f"Password changed. {REASON}")
+        except ValidationError as error:
+            raise boot.CommandError(" ".join(error.messages)) from error
+    services.unlock(user, None, REASON, args.remove_otp)
+    print(f"{user.username} is unlocked.")
