@@ -1,6 +1,7 @@
 """How a result is stated."""
 
 from flowlab.calc.registry import Method
+from flowlab.metrology.conformity import conformity, en_number, water_meter_limits
 from flowlab.metrology.rounding import with_uncertainty
 from flowlab.metrology.spec import Positive, Result, Spec
 
@@ -16,4 +17,9 @@ def rounding(stated: Stated) -> Result:
     return {"value_text": f"{value:f}", "expanded_text": f"{expanded:f}"}
 
 
-METHODS = [Method("rounding", rounding)]
+METHODS = [
+    Method("rounding", rounding),
+    Method("conformity", conformity),
+    Method("en-number", en_number),
+    Method("water-meter-limits", water_meter_limits),
+]
