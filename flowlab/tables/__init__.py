@@ -1,6 +1,19 @@
 """One reader for every table of readings, whether typed, pasted, uploaded or posted."""
 
-from flowlab.tables.layout import Column, Layout, Table, TableError
-from flowlab.tables.reader import read_cells, read_table
+from flowlab.tables.hints import Hints
+from flowlab.tables.layout import Column, Layout, Question, Table, TableError, clock_offset
+from flowlab.tables.reader import Reading, examine, read_cells, read_table
 
-__all__ = ["Column", "Layout", "Table", "TableError", "read_cells", "read_table"]
+__all__ = [
+    "Column",
+    "Hints",
+    "Layout",
+    "Question",
+    "Reading",
+    "Table",
+    "TableError",
+    "clock_offset",
+    "examine",
+    "read_cells",
+    "read_table",
+]

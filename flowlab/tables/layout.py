@@ -16,12 +16,24 @@ if TYPE_CHECKING:
 Row = dict[str, Any]
 
 
-class TableError(ValueError):
-    """Everything that is wrong with a table, each problem with its place."""
+@dataclass(frozen=True)
+class Question:
+    """Something that a file leaves open. `hint` names the field of `Hints` that answers it."""
 
-    def __init__(self, problems: Sequence[str]):
-        super().__init__("\n".join(problems))
-        self.problems = list(problems)
+    hint: str
+    text: str
+    key: str = ""
+    """The column that it is about."""
+    choices: tuple[str, ...] = ()
+
+
+class TableError(ValueError):
+    """Everything that is wrong with a table, each problem with its place. Questions come first."""
+
+    def __init__(self, problems: Sequence[str], questions: Sequence[Question] = ()):
+        self.questions = list(questions)
+        self.problems = [*(question.text for question in questions), *problems]
+        super().__init__("\n".join(self.problems))
 
 
 @dataclass(frozen=True)
@@ -38,11 +50,19 @@ class Column:
     choices: "tuple[tuple[str, StrOrPromise], ...]" = ()
     default: Any = None
     help: "StrOrPromise" = ""
+    clock: bool = False
+    """A time axis, in elapsed time or in stamps. Stamps become seconds from `Table.origin`."""
+    any_unit: bool = False
+    """Numbers in a unit of the lab's choice, which is kept as text and not converted."""
+
+    @property
+    def needed(self) -> bool:
+        return self.required and self.default is None
 
     def fault(self, value: Any) -> str | None:
         """Why a value in SI does not belong here, if it does not."""
         if value is None:
-            return "a value is needed" if self.required and self.default is None else None
+            return "a value is needed" if self.needed else None
         number = type(value) in (int, float) and abs(value) < 1e300 and math.isfinite(value)
         allowed = [name for name, _ in self.choices]
         fits, wanted = {
@@ -79,6 +99,26 @@ class Table:
     """The unit that each column was written in."""
     entered: list[dict[str, str]] = field(default_factory=list)
     """Each row's cells as they were written."""
+    origin: str = ""
+    """Where the time axis held stamps: the first, as an ISO 8601 date and time, or time of day."""
+
+
+def clock_offset(first: str, second: str) -> float:
+    """Seconds from one table's origin to another's."""
+    if not first and not second:
+        return 0.0
+    if not first or not second:
+        raise TableError(["One table has clock times and the other elapsed times. Use one kind."])
+    dated = "T" in first and "T" in second
+    a, b = (
+        datetime.fromisoformat(text if dated else f"2000-01-01T{text.rpartition('T')[2]}")
+        for text in (first, second)
+    )
+    if (a.tzinfo is None) != (b.tzinfo is None):
+        raise TableError(["Only one of the two tables states its time zone."])
+    seconds = (b - a).total_seconds()
+    # Without dates, the two are taken to start within twelve hours of each other.
+    return seconds if dated else math.remainder(seconds, 86400)
 
 
 def faults(columns: Sequence[Column], row: Any) -> list[str]:

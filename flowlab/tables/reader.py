@@ -1,32 +1,54 @@
 """From bytes or cells to rows in SI."""
 
-import codecs
-import csv
-import io
-import re
-from collections.abc import Sequence
-from contextlib import suppress
-from typing import Any
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 
-from flowlab.tables.layout import Column, Layout, Table, TableError
-from flowlab.units import NotUnderstood, parse_number, split_unit
-from flowlab.units.numbers import normalise, readings
+from flowlab.tables import grid as limits
+from flowlab.tables.body import Body, collect
+from flowlab.tables.conventions import converters
+from flowlab.tables.encoding import decode
+from flowlab.tables.grid import Grid
+from flowlab.tables.hints import Hints
+from flowlab.tables.layout import Column, Layout, Question, Table, TableError
+from flowlab.tables.locate import Found, Locator
+from flowlab.tables.text import text_grids
+from flowlab.tables.values import Converter, Open
+from flowlab.tables.workbook import is_workbook, workbook_grids
+from flowlab.units import NotUnderstood
 
-_HEADING = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]")
-_FLAGS = {"yes": True, "true": True, "1": True, "no": False, "false": False, "0": False}
+MAX_PROBLEMS = 100_000
+_NO_ROWS = "There are no rows of readings under a header."
 
 
-def read_table(data: bytes, layouts: Sequence[Layout]) -> Table:
-    """Read delimited text whose first row names the columns and their units."""
-    utf16 = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    try:
-        text = data.decode("utf-16" if utf16 else "utf-8-sig")
-        header = text.lstrip().partition("\n")[0]
-        separator = next((mark for mark in "\t;" if mark in header), ",")
-        cells = list(csv.reader(io.StringIO(text, newline=""), delimiter=separator))
-    except (UnicodeDecodeError, csv.Error) as error:
-        raise TableError(["This is not a text table. Save it as CSV in UTF-8."]) from error
-    return read_cells(cells, layouts, decimal="." if separator == "," else None)
+@dataclass
+class Reading:
+    """What was understood of a file, and what stands in the way. `table` has the sound rows."""
+
+    table: Table
+    found: Found | None = None
+    sheets: list[str] = field(default_factory=list)
+    code_page: str = ""
+    """The encoding, where the file does not mark it and is not UTF-8."""
+    converters: dict[str, Converter] = field(default_factory=dict)
+    questions: list[Question] = field(default_factory=list)
+    faults: list[tuple[int, str]] = field(default_factory=list)
+    """Each message with its row's number, or with 0 if it is about the whole file."""
+    notes: list[str] = field(default_factory=list)
+    cut: bool = False
+
+    @property
+    def problems(self) -> list[str]:
+        return [text for _, text in self.faults]
+
+    def checked(self) -> Table:
+        if self.questions or self.faults:
+            raise TableError(self.problems, self.questions)
+        return self.table
+
+
+def read_table(data: bytes, layouts: Sequence[Layout], hints: Hints | None = None) -> Table:
+    """Read a text table or a workbook, or raise a `TableError` with all that is wrong or open."""
+    return examine(data, layouts, hints).checked()
 
 
 def read_cells(
@@ -35,80 +57,166 @@ def read_cells(
     *,
     decimal: str | None = None,
     first_line: int = 1,
+    hints: Hints | None = None,
 ) -> Table:
-    """Read rows of text, the first of which is the header."""
-    filled = [(n, row) for n, row in enumerate(cells, first_line) if any(c.strip() for c in row)]
-    if len(filled) < 2:
-        raise TableError(["There are no rows of readings under a header."])
-    (_, header), body = filled[0], filled[1:]
-    layout, places = _match(header, layouts)
-    decimal = decimal or _decimal_mark([cell for _, row in body for cell in row])
-    table = Table(layout, [], units={c.key: unit for c, (_, unit) in places.items() if unit})
-    problems = []
-    for line, row in body:
-        if any(cell.strip() for cell in row[len(header) :]):
-            problems.append(f"Row {line} has more cells than the header. Check its separators.")
+    """Read rows of typed text, the first of which is the header."""
+    rows = ((n, [cell.strip() for cell in row]) for n, row in enumerate(cells, first_line))
+    lines = [(n, row) for n, row in rows if any(row)]
+    hints = hints or Hints(decimal=decimal or "")
+    locator, reading = Locator(layouts, hints), Reading(Table(layouts[0], []))
+    reading.found = locator.find(Grid(lambda: iter(lines), typed=True))
+    _read(reading, locator, None, lambda rows: None)
+    return reading.checked()
+
+
+def examine(
+    data: bytes,
+    layouts: Sequence[Layout],
+    hints: Hints | None = None,
+    *,
+    most: int | None = None,
+    tick: Callable[[int], None] = lambda rows: None,
+) -> Reading:
+    """Read what can be read, of at most `most` rows. `tick` hears of the rows as they pass."""
+    reading = Reading(Table(layouts[0], []))
+    try:
+        if len(data) > limits.MAX_BYTES:
+            raise TableError([f"The file is larger than {limits.MAX_BYTES // 10**6} MB."])
+        locator = Locator(layouts, hints or Hints())
+        find = _in_workbook if is_workbook(data) else _in_text
+        reading.found = find(data, locator, reading)
+        _read(reading, locator, most, tick)
+    except TableError as error:
+        reading.questions += error.questions
+        reading.faults += [(0, text) for text in error.problems[len(error.questions) :]]
+    return reading
+
+
+def _in_text(data: bytes, locator: Locator, reading: Reading) -> Found | None:
+    text, reading.code_page = decode(data, locator.hints.encoding)
+    if not text or text.isspace():
+        raise TableError(["The file is empty."])
+    if reading.code_page:
+        reading.notes.append(f"The file is not UTF-8, and was read as {reading.code_page}.")
+    tables, errors = [], []
+    for grid in text_grids(text, locator.hints.separator, locator.is_name.closely):
+        try:
+            found = locator.find(grid)
+        except TableError as error:
+            errors.append(error)
             continue
-        texts = {c: row[i].strip() if i < len(row) else "" for c, (i, _) in places.items()}
-        values = {}
-        for column, text in texts.items():
-            try:
-                if text or column.required:
-                    values[column.key] = _value(column, text, places[column][1], decimal)
-            except NotUnderstood as error:
-                problems.append(f"Row {line}, column “{column.label}”: {error}")
-        table.rows.append(values)
-        table.lines.append(line)
-        table.entered.append({column.key: text for column, text in texts.items() if text})
-    if problems:
-        raise TableError(problems)
-    return table
+        if found and _clarity(found)[:3] == (True, True, True):
+            return found
+        tables += [found] if found else []
+    if errors and not any(found.complete and found.even for found in tables):
+        raise errors[0]
+    return max(tables, key=_clarity, default=None)
 
 
-def _match(
-    header: Sequence[str], layouts: Sequence[Layout]
-) -> tuple[Layout, dict[Column, tuple[int, str]]]:
-    headings = []
-    for cell in map(normalise, header):
-        parts = _HEADING.fullmatch(cell)
-        headings.append((parts[1].casefold(), parts[2]) if parts else (cell.casefold(), ""))
-    lacks = []
-    for layout in layouts:
-        places = {}
-        for column in layout.columns:
-            names = {str(name).casefold() for name in (column.label, *column.synonyms)}
-            found = [(i, unit) for i, (name, unit) in enumerate(headings) if name in names]
-            if len(found) > 1:
-                raise TableError([f"The header has more than one column for “{column.label}”."])
-            if found:
-                places[column] = found[0]
-        missing = [f"“{c.label}”" for c in layout.columns if c.required and c not in places]
-        if not missing:
-            return layout, places
-        lacks.append(f"{', '.join(missing)} ({layout.title})")
-    raise TableError([f"The header lacks these columns: {'; or '.join(lacks)}."])
+def _clarity(found: Found) -> tuple[bool, bool, bool, bool, int]:
+    split = len(found.headings) > 1
+    whole = not any(mark in "".join(h.names) for h in found.headings for mark in "\t;")
+    delimited = split and found.grid.separator != "spaces"
+    even = found.even and found.run > 0 and (split or found.complete)
+    return found.complete and bool(found.header), even and whole, split, delimited, found.run
 
 
-def _decimal_mark(cells: list[str]) -> str | None:
-    marks = set()
-    for cell in cells:
-        with suppress(NotUnderstood):
-            if len(values := readings(split_unit(cell)[0])) == 1:
-                marks |= set(values)
-    return marks.pop() if len(marks) == 1 else None
+def _in_workbook(data: bytes, locator: Locator, reading: Reading) -> Found | None:
+    grids, wanted = workbook_grids(data), locator.hints.sheet
+    reading.sheets = [grid.sheet for grid in grids]
+    if wanted:
+        grids = [grid for grid in grids if grid.sheet.casefold() == wanted.casefold()]
+        if not grids:
+            text = f"There is no sheet “{wanted:.40}”, only {', '.join(reading.sheets)}."
+            raise TableError([], [Question("sheet", text, choices=tuple(reading.sheets))])
+    tables = [found for grid in grids if (found := locator.find(grid))]
+    fitting = [found for found in tables if found.complete and found.run]
+    if len(fitting) > 1:
+        names = tuple(found.grid.sheet for found in fitting)
+        text = f"Several sheets hold such a table: {', '.join(names)}. Say which one to read."
+        reading.questions.append(Question("sheet", text, choices=names))
+    return max(fitting[:1] or tables, key=lambda t: (t.match.score, t.run), default=None)
 
 
-def _value(column: Column, text: str, unit: str, decimal: str | None) -> Any:
-    if not text:
-        raise NotUnderstood("the cell is empty.")
-    if column.quantity:
-        return column.quantity.parse(text, unit, decimal)
-    value: Any = text
-    if column.type == "flag":
-        value = _FLAGS.get(text.casefold(), text)
-    elif column.type in ("number", "integer"):
-        value = parse_number(text, decimal)
-        value = int(value) if column.type == "integer" and value.is_integer() else value
-    if fault := column.fault(value):
-        raise NotUnderstood(f"{fault}.")
-    return value
+def _read(
+    reading: Reading, locator: Locator, most: int | None, tick: Callable[[int], None]
+) -> None:
+    found, hints = reading.found, locator.hints
+    if found is None:
+        raise TableError([_NO_ROWS])
+    layout, places = found.match.layout, found.match.places
+    reading.table = Table(layout, [])
+    reading.questions += found.match.questions
+    body = collect(found, locator.skipped, most, tick)
+    reading.cut = body.cut
+    if not body.lines and not body.problems and (places or not found.run):
+        raise TableError([_NO_ROWS])
+    reading.converters = converters(found, body, hints)
+    rows: list[dict] = [{} for _ in body.lines]
+    entered: list[dict[str, str]] = [{} for _ in body.lines]
+    bad: set[int] = set()
+    reading.faults += body.problems[:MAX_PROBLEMS]
+    for column in layout.columns:
+        if column.key in reading.converters:
+            bad |= _convert(reading, column, body, hints, rows, entered)
+    reading.faults.sort(key=lambda fault: fault[0])
+    if len(reading.faults) >= MAX_PROBLEMS:
+        reading.faults[MAX_PROBLEMS:] = [(0, f"The list stops at {MAX_PROBLEMS:,} faults.")]
+    sound = [index for index in range(len(rows)) if index not in bad]
+    reading.table = Table(
+        layout,
+        [rows[index] for index in sound],
+        [body.lines[index] for index in sound],
+        {key: unit for key, each in reading.converters.items() if (unit := each.written_in)},
+        [entered[index] for index in sound],
+        next((each.origin for each in reading.converters.values() if each.origin), ""),
+    )
+    reading.notes += [f"Row {line} was left out: {why}." for line, why in body.left_out[:20]]
+    if len(body.left_out) > 20:
+        reading.notes.append(f"{len(body.left_out) - 20} more such rows were left out.")
+    used = (*places.values(), *found.match.times.values())
+    if unused := [str(heading) for heading in found.headings if heading not in used]:
+        reading.notes.append(f"Not read: {', '.join(unused[:30])}.")
+
+
+def _convert(
+    reading: Reading,
+    column: Column,
+    body: Body,
+    hints: Hints,
+    rows: list[dict],
+    entered: list[dict[str, str]],
+) -> set[int]:
+    """Put one column's values in the rows, and return the indices of those that have none."""
+    key, converter = column.key, reading.converters[column.key]
+    read, bad = converter.reader(), set()
+    if key in hints.values:
+        try:
+            value = read(hints.values[key].strip() or "–")
+        except (NotUnderstood, Open) as error:
+            text = f"The value given for “{column.label}”: {error}"
+            reading.questions.append(Question("values", text, key))
+            return set(range(len(rows)))
+        for row, written in zip(rows, entered, strict=True):
+            row[key], written[key] = value, hints.values[key].strip()
+        return bad
+    asked = {(question.hint, question.key) for question in reading.questions}
+    for index, text in enumerate(converter.cells):
+        try:
+            if text:
+                rows[index][key], entered[index][key] = read(text), str(text)
+            elif column.needed:
+                raise NotUnderstood("the cell is empty.")
+            elif column.required:
+                rows[index][key] = column.default
+        except (NotUnderstood, Open) as error:
+            bad.add(index)
+            place = f"Row {body.lines[index]}, {converter.place}"
+            if isinstance(error, Open):
+                question = error.question(place, key)
+                if (question.hint, question.key) not in asked:
+                    asked.add((question.hint, question.key))
+                    reading.questions.append(question)
+            elif len(bad) <= MAX_PROBLEMS:
+                reading.faults.append((body.lines[index], f"{place}: {error}"))
+    return bad

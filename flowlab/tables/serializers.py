@@ -3,19 +3,56 @@
 from collections.abc import Sequence
 from typing import Any
 
+from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from flowlab.api.serializers import Base64FileField
+from flowlab.api.serializers import Base64FileField, Strict
 from flowlab.files.models import StoredFile
-from flowlab.tables import Layout, Table, TableError, read_table
+from flowlab.tables import Hints, Layout, Table, TableError, read_table
+from flowlab.tables.encoding import ENCODINGS
+from flowlab.tables.hints import SEPARATORS
 from flowlab.tables.layout import table_from_rows
+from flowlab.units.dates import ORDERS
+
+
+@extend_schema_field({"oneOf": [{"type": "string"}, {"type": "integer"}]})
+class _HeadingField(serializers.CharField):
+    def to_internal_value(self, data: Any) -> Any:
+        return data if type(data) is int else super().to_internal_value(data)
+
+
+class MappingSerializer(Strict):
+    """What a file leaves open, or has wrong. Columns go by the keys of `rows`."""
+
+    layout = serializers.CharField(required=False)
+    sheet = serializers.CharField(required=False, trim_whitespace=False)
+    header_row = serializers.IntegerField(
+        required=False, min_value=0, help_text="The header's last row, or 0 if there is none."
+    )
+    skip_rows = serializers.CharField(required=False, help_text="As in `7, 20-25, 90-`.")
+    columns = serializers.DictField(
+        child=_HeadingField(allow_null=True),
+        required=False,
+        help_text="A heading or part of one, a column's number from 1, or null to leave it out.",
+    )
+    units = serializers.DictField(child=serializers.CharField(max_length=40), required=False)
+    values = serializers.DictField(
+        child=serializers.CharField(max_length=200),
+        required=False,
+        help_text="One value for every row, with its unit: `20 °C`.",
+    )
+    decimal = serializers.ChoiceField([".", ","], required=False)
+    date_order = serializers.ChoiceField(ORDERS, required=False)
+    separator = serializers.ChoiceField(list(SEPARATORS), required=False)
+    encoding = serializers.ChoiceField(ENCODINGS, required=False)
 
 
 class TableFields(serializers.Serializer):
     """Mix in, and list `TableFields.NAMES` among the fields."""
 
-    NAMES = ("rows", "text", "file")
+    NAMES = ("rows", "text", "file", "mapping")
 
+    mapping = MappingSerializer(write_only=True, required=False)
     rows = serializers.ListField(
         child=serializers.DictField(), required=False, help_text="The readings, in SI."
     )
@@ -37,4 +74,4 @@ def table_of(
     if "rows" in given:
         return table_from_rows(layouts, given["rows"]), None
     original = given.get("file") or StoredFile.of("posted.txt", given["text"].encode())
-    return read_table(original.data, layouts), original
+    return read_table(original.data, layouts, Hints(**given.get("mapping", {}))), original

@@ -13,9 +13,14 @@ class AmbiguousNumber(NotUnderstood):
     """Text such as 1,234, which has two readings."""
 
 
-_SIGNS = str.maketrans({"−": "-", "–": "-", "’": "'"})
+_SIGNS = str.maketrans(
+    {"−": "-", "–": "-", "’": "'"} | dict.fromkeys("\u200b\u200e\u200f\u2060\ufeff")
+)
+# What balances print before a stable weight.
+_STABLE = re.compile(r"^(?:S S\s+|ST,(?:GS,|NT,)?\s*|[NGT]\s+(?=[+-]))")
+_LONGEST = 200
 _LEADING_NUMBER = re.compile(
-    r"([+-]?\s*[.,]?\d(?:[\d.,' ]*\d)?[.,]?(?:[eE][+-]?\d+)?)\s*(.*)", re.S
+    r"([+-]?\s*[.,]?\d(?:[\d.,' ]*\d)?[.,]?(?:[eE][+-]?\d+)?)\s*(.*)", re.S | re.ASCII
 )
 _FORMS = {
     mark: re.compile(
@@ -28,6 +33,8 @@ _FORMS = {
 
 
 def normalise(text: str) -> str:
+    if text.isascii():
+        return text.strip()
     # Superscripts would turn into digits, and 10³ into 103.
     guarded = re.sub(r"(?<=\d)([⁰¹²³⁴-⁹¼½¾])", r"^\1", text).replace("º", "°")
     return unicodedata.normalize("NFKC", guarded).translate(_SIGNS).strip()
@@ -39,7 +46,7 @@ def split_unit(text: str) -> tuple[str, str]:
     >>> split_unit("+   62.916 g")
     ('+   62.916', 'g')
     """
-    match = _LEADING_NUMBER.fullmatch(normalise(text))
+    match = len(text) < _LONGEST and _LEADING_NUMBER.fullmatch(_STABLE.sub("", normalise(text)))
     if not match:
         raise NotUnderstood(f"“{text.strip():.60}” is not a number.")
     return match[1], match[2]

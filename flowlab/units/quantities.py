@@ -9,22 +9,33 @@ from flowlab.units.quantity import Quantity
 MASS = Quantity(
     "mass",
     {
-        "kg": ("kg", "kilogram", "kilograms"),
-        "g": ("g", "gram", "grams"),
+        "kg": ("kg", "кг"),
+        "g": ("g", "г"),
         "mg": ("mg",),
-        "t": ("metric_ton", "tonne", "tonnes"),
-        "lb": ("lb", "lbs", "lbm"),
+        "t": ("metric_ton",),
+        "lb": ("lb",),
         "oz": ("oz",),
     },
-    {"ton": "t or lb", "tons": "t or lb", "Mg": "mg or t"},
+    {"ton": "t or lb", "tons": "t or lb", "Mg": "mg or t", "gr": "g, if it is not grains"},
 )
 TIME = Quantity(
     "time",
-    {"s": ("s", "sec", "seconds"), "ms": ("ms",), "µs": ("us", "us"), "min": ("min",), "h": ("h",)},
+    {
+        "s": ("s", "с", "сек", "秒"),
+        "ms": ("ms", "мс"),
+        "µs": ("us", "us", "usec", "µsec", "microseconds"),
+        "min": ("min",),
+        "h": ("h",),
+        "d": ("day",),
+    },
 )
 TEMPERATURE = Quantity(
     "temperature",
-    {"°C": ("degC", "C", "degC"), "K": ("K", "kelvin"), "°F": ("degF", "F", "degF")},
+    {
+        "°C": ("degC", "C", "degC", "oC", "°С"),
+        "K": ("K", "°K"),
+        "°F": ("degF", "F", "degF", "oF"),
+    },
 )
 TEMPERATURE_STEP = Quantity(
     "temperature difference",
@@ -33,35 +44,69 @@ TEMPERATURE_STEP = Quantity(
 PRESSURE = Quantity(
     "pressure",
     {
-        "Pa": ("Pa",),
+        "Pa": ("Pa", "N/m²"),
         "hPa": ("hPa",),
         "kPa": ("kPa",),
         "MPa": ("MPa",),
         "mbar": ("mbar",),
         "bar": ("bar",),
-        "psi": ("psi",),
+        "psi": ("psi", "lbf/in²"),
+        "atm": ("atm",),
+        "Torr": ("torr",),
+        "mmHg": ("mmHg",),
+        "inHg": ("inHg",),
+        "kgf/cm²": ("kgf/cm**2",),
     },
     {"mPa": "MPa or Pa"},
 )
 LENGTH = Quantity(
-    "length", {"m": ("m",), "cm": ("cm",), "mm": ("mm",), "in": ("inch",), "ft": ("ft",)}
+    "length",
+    {
+        "m": ("m",),
+        "cm": ("cm",),
+        "mm": ("mm",),
+        "in": ("inch", "inch", "inches"),
+        "ft": ("ft",),
+    },
 )
 VOLUME = Quantity(
     "volume",
-    {"m³": ("m**3",), "l": ("l",), "ml": ("ml",), "US gal": ("gallon",), "ft³": ("ft**3",)},
-    {"gal": "US gal or l"},
+    {
+        "m³": ("m**3", "cbm", "cubic m"),
+        "l": ("l", "dm³"),
+        "ml": ("ml", "cm³", "cc"),
+        "µl": ("ul", "ul"),
+        "US gal": ("gallon", "gal US", "gal (US)", "USG"),
+        "imp gal": ("imperial_gallon", "gal imp", "gal (imp)"),
+        "ft³": ("ft**3", "cu ft", "cubic ft"),
+        "in³": ("inch**3", "cu in"),
+    },
+    {"gal": "US gal or imp gal", "Ml": "ml or m³", "ML": "ml or m³"},
 )
 VOLUME_FLOW = Quantity(
     "volume flow",
     {
         "m³/s": ("m**3/s",),
-        "m³/h": ("m**3/h",),
-        "l/s": ("l/s",),
-        "l/min": ("l/min",),
-        "l/h": ("l/h",),
-        "ml/min": ("ml/min",),
-        "US gal/min": ("gallon/min",),
+        "m³/min": ("m**3/min",),
+        "m³/h": ("m**3/h", "cbm/h", "m3h"),
+        "m³/d": ("m**3/day",),
+        "l/s": ("l/s", "dm³/s", "lps"),
+        "l/min": ("l/min", "dm³/min", "lpm"),
+        "l/h": ("l/h", "dm³/h", "lph"),
+        "ml/s": ("ml/s", "cm³/s"),
+        "ml/min": ("ml/min", "cm³/min", "cc/min"),
+        "ml/h": ("ml/h", "cm³/h"),
+        "µl/min": ("ul/min", "ul/min"),
+        "US gal/min": ("gallon/min", "US gpm", "gpm US", "gpm (US)"),
+        "US gal/h": ("gallon/h", "US gph"),
+        "imp gal/min": ("imperial_gallon/min", "imp gpm", "igpm"),
+        "ft³/s": ("ft**3/s", "cfs"),
+        "ft³/min": ("ft**3/min", "cfm"),
+        "ft³/h": ("ft**3/h", "cfh"),
     },
+    dict.fromkeys(("gpm", "gal/min"), "US gal/min or imp gal/min")
+    | dict.fromkeys(("gph", "gal/h"), "US gal/h or l/h")
+    | dict.fromkeys(("Ml/h", "ML/h"), "ml/h or m³/h"),
 )
 MASS_FLOW = Quantity(
     "mass flow",
@@ -70,13 +115,31 @@ MASS_FLOW = Quantity(
         "kg/min": ("kg/min",),
         "kg/h": ("kg/h",),
         "g/s": ("g/s",),
+        "g/min": ("g/min",),
+        "g/h": ("g/h",),
         "t/h": ("metric_ton/h",),
+        "lb/s": ("lb/s",),
         "lb/min": ("lb/min",),
+        "lb/h": ("lb/h",),
     },
 )
 DENSITY = Quantity(
     "density",
-    {"kg/m³": ("kg/m**3",), "g/cm³": ("g/cm**3", "g/ml", "kg/l"), "lb/ft³": ("lb/ft**3",)},
+    {
+        "kg/m³": ("kg/m**3", "g/l"),
+        "g/cm³": ("g/cm**3", "g/ml", "kg/l", "kg/dm³", "g/cc"),
+        "lb/ft³": ("lb/ft**3",),
+        "lb/US gal": ("lb/gallon",),
+    },
 )
-EXPANSION = Quantity("thermal expansion", {"/K": ("1/K", "/°C"), "ppm/K": ("ppm/K", "ppm/°C")})
-RATIO = Quantity("ratio", {"fraction": ("dimensionless",), "%": ("percent",), "ppm": ("ppm",)})
+EXPANSION = Quantity(
+    "thermal expansion", {"/K": ("1/K", "/°C", "1/K", "1/°C"), "ppm/K": ("ppm/K", "ppm/°C")}
+)
+RATIO = Quantity(
+    "ratio", {"fraction": ("dimensionless",), "%": ("percent", "percent", "pct"), "ppm": ("ppm",)}
+)
+
+ALL = (
+    MASS, TIME, TEMPERATURE, TEMPERATURE_STEP, PRESSURE, LENGTH, VOLUME, VOLUME_FLOW, MASS_FLOW,
+    DENSITY, EXPANSION, RATIO,
+)  # fmt: skip

@@ -1,9 +1,10 @@
 """A kind of quantity with the units that labs write it in."""
 
+import math
 import re
 from dataclasses import dataclass, field
 from decimal import Decimal
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from typing import Any
 
 from flowlab.units.numbers import NotUnderstood, normalise, parse_number, split_unit
@@ -30,8 +31,47 @@ def _tidy(value: Decimal, offset: Decimal) -> float:
     return float(round(value, 20) if offset and abs(value) < 1 else value)
 
 
-def _fold(spelling: str) -> str:
-    return re.sub(r"[\s.^]", "", normalise(spelling)).casefold()
+_WORDS = {
+    word: symbol
+    for symbol, words in {
+        "/": "per pro par",
+        "s": "sec secs second seconds sek sekunden",
+        "ms": "msec millisecond milliseconds",
+        "min": "mins minute minutes minuten",
+        "h": "hr hrs hour hours",
+        "d": "day days",
+        "l": "litre litres liter liters ltr",
+        "ml": "millilitre millilitres milliliter milliliters",
+        "g": "gram grams gramme grammes gramm",
+        "kg": "kgs kilogram kilograms kilogramme kilogrammes kilogramm",
+        "mg": "milligram milligrams",
+        "t": "tonne tonnes",
+        "lb": "lbs lbm pound pounds",
+        "oz": "ounce ounces",
+        "gal": "gallon gallons",
+        "imp": "uk imperial",
+        "m": "metre metres meter meters",
+        "ft": "foot feet",
+        "°": "deg degree degrees grad",
+        "c": "celsius",
+        "f": "fahrenheit",
+        "k": "kelvin",
+    }.items()
+    for word in words.split()
+}
+
+
+@lru_cache(maxsize=4096)
+def fold(spelling: str) -> str:
+    """One form for the many ways to write a unit.
+
+    >>> fold("Litres per hr"), fold("m³·h⁻¹"), fold("kg_m3"), fold("deg. C")
+    ('l/h', 'm3/h', 'kg/m3', '°c')
+    """
+    text = normalise(spelling.replace("˚", "°")).casefold().replace("^", "").replace("**", "")
+    text = re.sub(r"[\s·⋅*.]+([a-z]+)-([13])$", lambda m: f"/{m[1]}{m[2].strip('1')}", text)
+    text = re.sub(r"[a-z]+", lambda word: _WORDS.get(word[0], word[0]), text)
+    return re.sub(r"[_/]+", "/", re.sub(r"(?<=°)_|(?<=us)_|[\s.]", "", text))
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,21 +89,27 @@ class Quantity:
 
     @cached_property
     def _spellings(self) -> dict[str, str]:
-        return {_fold(s): unit for unit, (_, *rest) in self.units.items() for s in (unit, *rest)}
+        return {fold(s): unit for unit, (_, *rest) in self.units.items() for s in (unit, *rest)}
+
+    def knows(self, spelling: str) -> bool:
+        """Whether this is one of its units, even one with two meanings."""
+        return fold(spelling) in self._spellings or fold(spelling) in self.ambiguous
 
     def unit(self, spelling: str) -> str:
         """The symbol that a spelling stands for."""
         if spelling in self.units:
             return spelling
-        if advice := self.ambiguous.get(spelling.strip()) or self.ambiguous.get(_fold(spelling)):
+        if advice := self.ambiguous.get(spelling.strip()) or self.ambiguous.get(fold(spelling)):
             raise NotUnderstood(f"The unit “{spelling}” has two meanings. Write {advice}.")
-        if _fold(spelling) not in self._spellings:
+        if fold(spelling) not in self._spellings:
             raise NotUnderstood(
                 f"“{spelling:.40}” is not a unit of {self.name}. Use {', '.join(self.units)}."
             )
-        return self._spellings[_fold(spelling)]
+        return self._spellings[fold(spelling)]
 
     def to_si(self, value: float, unit: str) -> float:
+        if unit == self.si:
+            return float(value)
         factor, offset = self.line(unit)
         return _tidy(Decimal(str(value)) * factor + offset, offset)
 
@@ -84,4 +130,7 @@ class Quantity:
         value = parse_number(number, decimal)
         if not (written or unit):
             raise NotUnderstood(f"“{text.strip()}” has no unit. Add one, such as {self.si}.")
-        return self.to_si(value, written or unit or "")
+        converted = self.to_si(value, written or unit or "")
+        if not math.isfinite(converted):
+            raise NotUnderstood(f"“{text.strip():.60}” is too large.")
+        return converted

@@ -1,0 +1,128 @@
+"""The rows under a header: which of them are readings, and whether their cells line up."""
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from flowlab.tables import grid, vocabulary
+from flowlab.tables.grid import is_fault_mark, is_value
+from flowlab.tables.headings import words
+from flowlab.tables.locate import Found, is_rule
+
+_EVIDENCE_ROWS = 1000
+
+
+@dataclass
+class Body:
+    lines: list[int] = field(default_factory=list)
+    cells: dict[int, list[str]] = field(default_factory=dict)
+    """Each column in use, by its index."""
+    first_rows: list[list[str]] = field(default_factory=list)
+    """With all their columns, which may settle the decimal mark or the order of dates."""
+    problems: list[tuple[int, str]] = field(default_factory=list)
+    left_out: list[tuple[int, str]] = field(default_factory=list)
+    cut: bool = False
+    """Whether rows remain beyond those that were asked for."""
+
+
+def collect(
+    found: Found, skipped: list[range], most: int | None, tick: Callable[[int], None]
+) -> Body:
+    match = found.match
+    used = [heading.index for heading in (*match.places.values(), *match.times.values())]
+    texts = {c.key for c in match.layout.columns if c.type == "text"}
+    numeric = [heading.index for key, heading in match.places.items() if key not in texts]
+    in_text = set(used) - set(numeric)
+    header = [cells for _, cells in found.header]
+    shape = _Shape(found, max(numeric, default=0))
+    body = Body(cells={index: [] for index in used})
+    if not used:
+        return body
+    reach = max(used, default=0) + 1
+    for line, cells in found.grid.lines():
+        if line < found.start or (skipped and any(line in span for span in skipped)):
+            continue
+        if len(body.lines) + len(body.problems) == most:
+            body.cut = True
+            break
+        if len(body.lines) + len(body.problems) >= grid.MAX_ROWS:
+            raise grid.too_many_rows()
+        if line % 5000 == 0:
+            tick(line)
+        row = cells + [""] * (reach - len(cells))
+        first = next(index for index, cell in enumerate(cells) if cell)
+        odd = not cells[first][0].isdigit() or not any(row[index] for index in used)
+        if odd and not found.grid.typed:
+            if cells in header or _is_drawn(cells, found):
+                continue
+            if reason := _no_reading(row, first, used, in_text):
+                body.left_out.append((line, reason))
+                continue
+        if fault := shape.fault(cells):
+            body.problems.append((line, f"Row {line} {fault}"))
+            continue
+        body.lines.append(line)
+        for index, column in body.cells.items():
+            column.append(row[index])
+        if len(body.first_rows) < _EVIDENCE_ROWS:
+            body.first_rows.append(cells)
+    return body
+
+
+def _is_drawn(cells: list[str], found: Found) -> bool:
+    """Dashes in the cells of a delimited table may be a balance's overload mark."""
+    alone = sum(map(bool, cells)) == 1
+    return is_rule(cells) and (alone or found.grid.separator in ("spaces", "bar"))
+
+
+def _no_reading(row: list[str], first: int, used: list[int], in_text: set[int]) -> str:
+    """Why a row is plainly not a reading, if it is not."""
+    label = row[first]
+    if not any(row[index] for index in used):
+        return "nothing in the columns that are read"
+    name = " ".join(words(label[:40]))
+    # Beside the readings, "Max" may name a test point or a person.
+    doubtful = first not in used and name[:3] in ("min", "max")
+    if name in vocabulary.SUMMARIES and first not in in_text and not doubtful:
+        return f"“{label}”"
+    remark = first == 0 and not is_value(label) and not is_fault_mark(label)
+    if remark and label.startswith(("#", "//")) and not any(map(is_value, row[1:])):
+        return "a comment"
+    if remark and not any(row[1:]) and len(used) > 1 and not any(map(str.isdigit, label[:12])):
+        return f"“{label:.40}”"
+    return ""
+
+
+class _Shape:
+    """A stray or missing separator moves every later cell into the wrong column."""
+
+    def __init__(self, found: Found, last_number: int):
+        self.separator, self.width, self.last_number = (
+            found.grid.separator,
+            found.width,
+            last_number,
+        )
+        named = [heading.index + 1 for heading in found.headings if heading.text]
+        self.named = max(named, default=self.width)
+        lengths = Counter(len(cells) for line, cells in found.grid.head if line >= found.start)
+        self.usual = max(lengths, key=lambda length: (lengths[length], -length), default=0)
+        if not found.header:
+            self.width = self.named = self.usual
+
+    def fault(self, cells: list[str]) -> str:
+        count = len(cells)
+        if not self.separator:
+            return ""
+        if self.separator == "comma":
+            if any(cells[self.named :]) or count > max(self.width, self.usual):
+                return (
+                    "has more cells than the header. If its commas are decimal commas, "
+                    "save the file with semicolons between the cells."
+                )
+        elif any(cells[self.width :]):
+            return "has more cells than the header. Check its separators."
+        short = count < self.width if self.separator == "spaces" else count <= self.last_number
+        if short and (count < self.usual or self.separator == "spaces"):
+            shown = " | ".join(cells)
+            return f"has {count} of the header's {self.width} cells: “{shown:.80}”."
+        return ""

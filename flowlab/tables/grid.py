@@ -1,0 +1,99 @@
+"""A file as numbered rows of text, the limits on it, and what a cell looks like."""
+
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property, lru_cache
+from itertools import islice
+
+from flowlab.tables.layout import TableError
+from flowlab.units import NotUnderstood, split_unit
+from flowlab.units.dates import EXCEL_EPOCH, date_readings, is_stopwatch, split_time
+from flowlab.units.numbers import normalise, readings
+from flowlab.units.quantities import ALL
+
+MAX_BYTES = 50 * 10**6
+MAX_UNPACKED_BYTES = 300 * 10**6
+MAX_ROWS = 1_000_000
+MAX_COLUMNS = 1000
+MAX_CELLS = 30_000_000
+HEAD_ROWS = 300
+"""The header is looked for in this many filled rows."""
+
+Line = tuple[int, list[str]]
+
+_NO_READING = re.compile(
+    r"#[^\s\d]{2,}.*|#{3,}|[-+]?(?:o\.?l\.?|o\.?f|u\.?l|nan|inf(?:inity)?|n/?a|n\.a\.|null|none"
+    r"|err(?:or)?\b.*|(?:over|under) ?(?:load|range|flow)?|ovl?d?|ovf|ovr|open)",
+    re.I,
+)
+
+
+class Exact(str):
+    """A number that a workbook holds as a number, so that its point is decimal."""
+
+    __slots__ = ()
+
+
+@dataclass(frozen=True)
+class Grid:
+    """One sheet of a workbook, or one way to split a text."""
+
+    lines: Callable[[], Iterator[Line]]
+    """Yields each row that is not blank, with its number. Cells are trimmed."""
+    sheet: str = ""
+    separator: str = ""
+    """A name from `hints.SEPARATORS`; empty where the cells came apart."""
+    epoch: datetime = EXCEL_EPOCH
+    typed: bool = False
+    """Typed into a form, where a point is always decimal."""
+
+    @cached_property
+    def head(self) -> list[Line]:
+        return list(islice(self.lines(), HEAD_ROWS))
+
+
+def too_many_rows() -> TableError:
+    return TableError([f"The table has more than {MAX_ROWS:,} rows. Split it into several files."])
+
+
+def too_wide(line: int) -> TableError:
+    return TableError([f"Row {line} has more than {MAX_COLUMNS} columns. Remove those not needed."])
+
+
+def letter(index: int) -> str:
+    """A column's name in a spreadsheet, from its index."""
+    return (letter(index // 26 - 1) if index >= 26 else "") + chr(65 + index % 26)
+
+
+@lru_cache(maxsize=4096)
+def is_unit(text: str) -> bool:
+    return len(text) < 30 and any(quantity.knows(text) for quantity in ALL)
+
+
+def is_fault_mark(text: str) -> bool:
+    """An overload mark, or a spreadsheet's error."""
+    return bool(_NO_READING.fullmatch(normalise(text)))
+
+
+@lru_cache(maxsize=16384)
+def kind_of(text: str) -> str:
+    """One of `number`, `stamp`, `date`, `time` and `text`, or empty."""
+    if not text or len(text) > 60 or not any(map(str.isdigit, text)):
+        return text and "text"
+    day, clock = split_time(text)
+    if day and date_readings(day):
+        return "stamp" if clock else "date"
+    if (clock and not day) or is_stopwatch(text):
+        return "time"
+    try:
+        number, rest = split_unit(text)
+    except NotUnderstood:
+        return "text"
+    unit = not rest or is_unit(rest) or re.fullmatch(r"[^\W\d]{1,3}(/[^\W\d]{1,3})?", rest)
+    return "number" if unit and readings(number) else "text"
+
+
+def is_value(text: str) -> bool:
+    return kind_of(text) not in ("", "text")

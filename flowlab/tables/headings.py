@@ -1,0 +1,172 @@
+"""A column's heading: its name, its unit, and how well it fits a column of a layout."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+from flowlab.tables import vocabulary
+from flowlab.tables.grid import is_unit, kind_of, letter
+from flowlab.tables.layout import Column, Layout
+from flowlab.units import TIME
+from flowlab.units.numbers import normalise
+
+_BRACKETS = re.compile(r"[(\[{<【]([^()\[\]{}<>【】]*(?:\([^()]*\))?)[)\]}>】]")
+_BREAK = re.compile(r"(?:\s+(?:in|en)\s+|_in_|[\s_,/:;-]+|(?=[°%])|(?<=[a-z])(?=[A-Z]))", re.A)
+_CLOCK_FORMAT = re.compile(r"(?:h+:)?m+(?:in)?:s+(?:[.,][sf0]+)?|h+:m+(?:in)?|utc|gmt", re.I)
+_SIGNAL_UNIT = re.compile(r"[µμumk]?(?:S/c?m|V|A|g/l|mol/l|Hz)|ppb|NTU|RFU|counts|cps", re.I)
+
+OWN, SYNONYM, USUAL, LOOSE, DOUBTFUL = 5, 4, 3, 2, 1
+
+
+def words(name: str) -> list[str]:
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", name)
+    plain = unicodedata.normalize("NFKD", spaced.casefold())
+    return re.findall(r"[^\W_]+", "".join(c for c in plain if not unicodedata.combining(c)))
+
+
+@lru_cache(maxsize=8192)
+def _forms(name: str) -> tuple[str, str]:
+    """A name as it is compared: closely, and without fillers or order."""
+    parts = words(name)
+    return "".join(parts), " ".join(sorted(set(parts) - vocabulary.FILLERS))
+
+
+def is_clock_format(unit: str) -> bool:
+    return bool(_CLOCK_FORMAT.fullmatch(unit))
+
+
+def _any_unit(text: str) -> bool:
+    return is_unit(text) or is_clock_format(text) or bool(_SIGNAL_UNIT.fullmatch(text))
+
+
+@lru_cache(maxsize=8192)
+def splits(cell: str) -> tuple[tuple[str, str], ...]:
+    """Each way to take a cell as a name and a unit. A unit in brackets may be an unknown one.
+
+    >>> splits("Tare, kg")
+    (('Tare, kg', ''), ('Tare', 'kg'))
+    """
+    text = " ".join(normalise(cell[:120]).lstrip("#").rstrip(":*").split())
+    found = [(text, "")]
+    for match in _BRACKETS.finditer(text):
+        name, inner = f"{text[: match.start()]} {text[match.end() :]}".strip(), match[1].strip()
+        inner = re.sub(r"^(?:in|en) (?=\S)", "", inner)
+        found += [(name, inner), *((f"{name} {n}", unit) for n, unit in _suffixes(inner))]
+    return (*found, *_suffixes(text))
+
+
+def _suffixes(text: str) -> list[tuple[str, str]]:
+    """The longest unit at the end, so that l/h is never taken for hours."""
+    for match in _BREAK.finditer(text):
+        if match.start() and _any_unit(text[match.end() :]):
+            return [(text[: match.start()], text[match.end() :])]
+    return []
+
+
+def bare_unit(cell: str) -> str:
+    """The unit, if the cell holds nothing else."""
+    text = normalise(cell)
+    inner = _BRACKETS.fullmatch(text)
+    text = re.sub(r"^(?:in |/ ?(?=[^K°]))", "", inner[1].strip() if inner else text)
+    return text if inner or _any_unit(text) else ""
+
+
+@dataclass(frozen=True)
+class Heading:
+    """A column of a file. `names` has its cells from the header's rows, the main one first."""
+
+    index: int
+    names: tuple[str, ...] = ()
+    unit_cell: str = ""
+    """Its cell in a row of units."""
+    samples: tuple[str, ...] = ()
+
+    @property
+    def text(self) -> str:
+        names = " · ".join(" ".join(name[:80].split()) for name in self.names)
+        return f"{names} ({self.unit_cell})".strip() if self.unit_cell else names
+
+    def __str__(self) -> str:
+        return f"column {letter(self.index)}" + (f" “{self.text}”" if self.text else "")
+
+    @cached_property
+    def kind(self) -> str:
+        """What most of its first cells look like."""
+        kinds = [kind for cell in self.samples if (kind := kind_of(cell)) not in ("", "text")]
+        return max(kinds, key=kinds.count) if kinds else "text" if any(self.samples) else ""
+
+    def units(self, column: Column) -> list[str]:
+        """The units that it states: those that suit the column, or else any."""
+        stated = [self.unit_cell, *(unit for name in self.names for _, unit in splits(name))]
+        stated = [unit for unit in dict.fromkeys(stated) if unit.strip("-")]
+        knows = column.quantity.knows if column.quantity else _any_unit
+        return [unit for unit in stated if knows(unit)] or stated[:1]
+
+    def is_called(self, names: str) -> bool:
+        wanted = {_forms(name)[0] for name in names.split("|")}
+        return any(_forms(name)[0] in wanted for cell in self.names for name, _ in splits(cell))
+
+
+class Names:
+    """Everything that one column of a layout may be called."""
+
+    def __init__(self, column: Column, layout: Layout):
+        self.column = column
+        alone = sum(other.quantity is column.quantity for other in layout.columns) == 1
+        own = [str(column.label), column.key, *(name for name, _ in _suffixes(column.key))]
+        usual = vocabulary.usual_names(column, alone)
+        ranked = ((USUAL, usual), (SYNONYM, column.synonyms), (OWN, own))
+        self.close = {_forms(str(name))[0]: rank for rank, names in ranked for name in names}
+        self.loose = {_forms(str(name))[1] for _, names in ranked for name in names} - {""}
+        self.letters = {name for _, names in ranked for name in names if len(name) == 1}
+        self.close.pop("", None)
+
+    def rank_of(self, name: str, unit: str) -> float:
+        close, loose = _forms(name)
+        rank = self.close.get(close) or (LOOSE if loose in self.loose else 0)
+        quantity = self.column.quantity
+        if not rank or (close == "t" and not unit and name not in self.letters):
+            return 0
+        if quantity and unit and not quantity.knows(unit) and not is_clock_format(unit):
+            # Brackets may hold what sets the column apart, as in "Temperature (air)".
+            return DOUBTFUL if rank == OWN or not is_unit(unit) else 0
+        return rank
+
+    def rank(self, heading: Heading) -> float:
+        """0 if the heading is not this column's; higher for a closer name."""
+        cells = [*heading.names, *([" ".join(heading.names)] if len(heading.names) > 1 else [])]
+        ranks = [
+            rank - (0.5 if place else 0)
+            for place, cell in enumerate(cells)
+            for name, unit in splits(cell)
+            if (rank := self.rank_of(name, unit or heading.unit_cell.strip("-")))
+        ]
+        return max(ranks) if ranks and self._suits(heading) else 0
+
+    def _suits(self, heading: Heading) -> bool:
+        """“Time” may head a duration or a time of day, and only the cells can tell."""
+        column, kind = self.column, heading.kind
+        if column.type == "datetime":
+            return kind in ("date", "stamp") or (
+                kind != "time" and not heading.is_called(vocabulary.TIME_OF_DAY)
+            )
+        if column.quantity is TIME and not column.clock:
+            late = any(re.match(r"0*[1-9]\d?:\d\d:", cell) for cell in heading.samples)
+            return kind not in ("date", "stamp") and not (late and heading.is_called("time|zeit"))
+        return True
+
+
+class NameTest:
+    """Tells whether a text names any column of the layouts."""
+
+    def __init__(self, names: Sequence[Names]):
+        self.close = {form for each in names for form in each.close} - {"datetime", "datumzeit"}
+        self.loose = {form for each in names for form in each.loose}
+
+    def closely(self, text: str) -> bool:
+        return any(_forms(name)[0] in self.close for name, _ in splits(text))
+
+    def loosely(self, text: str) -> bool:
+        return self.closely(text) or any(_forms(n)[1] in self.loose for n, _ in splits(text))

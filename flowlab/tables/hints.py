@@ -1,0 +1,43 @@
+"""What a person says about a file, where the file itself leaves it open or has it wrong."""
+
+import re
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from flowlab.tables.layout import TableError
+
+SEPARATORS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "spaces": " "}
+
+
+@dataclass(frozen=True)
+class Hints:
+    layout: str = ""
+    sheet: str = ""
+    header_row: int | None = None
+    """The header's last row, or 0 if there is none."""
+    skip_rows: str = ""
+    """Rows to leave out, as in `7, 20-25, 90-`."""
+    columns: dict[str, int | str | None] = field(default_factory=dict)
+    """For a column's key: a heading or part of one, a number from 1, or None to leave it out."""
+    units: dict[str, str] = field(default_factory=dict)
+    """For a column's key: its unit, whatever the header says."""
+    values: dict[str, str] = field(default_factory=dict)
+    """For a column's key: one value for every row, with its unit."""
+    decimal: str = ""
+    date_order: str = ""
+    separator: str = ""
+    encoding: str = ""
+
+    def stated(self) -> dict[str, Any]:
+        """As JSON, without what was left open."""
+        return {name: value for name, value in asdict(self).items() if value not in ("", None, {})}
+
+    def skipped(self) -> list[range]:
+        spans = []
+        for part in filter(None, re.split(r"[,;\s]+", re.sub(r"\s*[-–]\s*", "-", self.skip_rows))):
+            match = re.fullmatch(r"([0-9]{1,9})(-([0-9]{1,9})?)?", part)
+            last = match and int(match[3] or (10**9 if match[2] else match[1]))
+            if not match or not last or last < int(match[1]) or len(spans) >= 200:
+                raise TableError([f"“{part:.40}” names no rows. Write them as 7, 20-25, 90-."])
+            spans.append(range(int(match[1]), last + 1))
+        return spans

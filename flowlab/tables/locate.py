@@ -1,0 +1,176 @@
+"""Finding the table among titles, preambles and several rows of header."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import takewhile
+
+from flowlab.tables import vocabulary
+from flowlab.tables.grid import Grid, Line, is_fault_mark, is_unit, is_value
+from flowlab.tables.headings import Heading, Names, NameTest, bare_unit, splits
+from flowlab.tables.hints import Hints
+from flowlab.tables.layout import Layout, TableError
+from flowlab.tables.matching import Match, match
+
+_SAMPLES = 8
+_MOST_HEADER_ROWS = 6
+_RULE = re.compile(r"[-=_+:|*~ ]*|```\w*")
+
+
+@dataclass(frozen=True)
+class Found:
+    grid: Grid
+    header: list[Line]
+    headings: list[Heading]
+    match: Match
+    start: int
+    """The number of the first row after the header."""
+    run: int
+    """How many rows of values follow it without a break, as far as the grid's head shows."""
+    even: bool
+    """Whether most of those are as wide as the header."""
+
+    @property
+    def complete(self) -> bool:
+        return not self.match.missing
+
+    @property
+    def width(self) -> int:
+        return max((len(cells) for _, cells in self.header), default=len(self.headings))
+
+
+def is_rule(cells: Sequence[str]) -> bool:
+    """A line drawn across the table."""
+    return all(map(_RULE.fullmatch, cells)) and any(len(cell) > 2 for cell in cells)
+
+
+class Locator:
+    def __init__(self, layouts: Sequence[Layout], hints: Hints):
+        self.hints, self.skipped = hints, hints.skipped()
+        self.layouts = [layout for layout in layouts if hints.layout in ("", layout.name)]
+        if not self.layouts:
+            names = ", ".join(layout.name for layout in layouts)
+            raise TableError([f"“{hints.layout:.40}” is not one of the layouts {names}."])
+        keys = dict.fromkeys(column.key for layout in layouts for column in layout.columns)
+        for key in (*hints.columns, *hints.units, *hints.values):
+            if key not in keys:
+                raise TableError([f"“{key:.40}” is not one of the columns {', '.join(keys)}."])
+        self.names = [[Names(c, layout) for c in layout.columns] for layout in self.layouts]
+        self.is_name = NameTest([each for names in self.names for each in names])
+
+    def find(self, grid: Grid) -> Found | None:
+        """The first table that has every column, or else the longest."""
+        head = [line for line in grid.head if not any(line[0] in span for span in self.skipped)]
+        if self.hints.header_row is not None:
+            above = [line for line in head if line[0] <= self.hints.header_row]
+            group = list(takewhile(lambda line: self._is_text(line[1]), reversed(above[:-1])))
+            group = [*reversed(group), *above[-1:]]
+            return self._table(grid, group, head[len(above) :], told=True)
+        tables = []
+        for group, body in self._candidates(head):
+            if found := self._table(grid, group, body):
+                if found.complete and found.header and found.run:
+                    return found
+                tables.append(found)
+        return max(tables, key=lambda t: (t.complete and bool(t.header), t.run), default=None)
+
+    def _is_text(self, cells: list[str]) -> bool:
+        values = sum(map(is_value, cells))
+        return not values or sum(map(self.is_name.closely, filter(None, cells))) > max(values, 1)
+
+    def _candidates(self, head: list[Line]) -> Iterator[tuple[list[Line], list[Line]]]:
+        """Each run of rows without values, and the rows after it."""
+        texts = [self._is_text(cells) for _, cells in head]
+        start = 0
+        for index, text in enumerate([*texts, False]):
+            if not text:
+                if index > start or index == 0:
+                    yield head[start:index], head[index:]
+                start = index + 1
+
+    def _table(
+        self, grid: Grid, group: list[Line], body: list[Line], told: bool = False
+    ) -> Found | None:
+        group = [line for line in group if not is_rule(line[1])]
+        if not group and not body:
+            return None
+        header, main = self._header(group, told)
+        last = header[-1][0] if header else -1
+        body = [line for line in group if line[0] > last] + body
+        rows = [cells for _, cells in body if not is_rule(cells)]
+        run = list(takewhile(lambda cells: any(map(is_value, cells)), rows[1:]))
+        run = rows[:1] + run
+        headings = _headings(header, main, run[:_SAMPLES])
+        matches = [
+            match(layout, names, headings, self.hints)
+            for layout, names in zip(self.layouts, self.names, strict=True)
+        ]
+        width = _filled_width(main) if main else _filled_width(run[0])
+        fitting = sum(_filled_width(cells) <= width <= len(cells) for cells in run)
+        best = max(matches, key=lambda each: each.score)
+        return Found(grid, header, headings, best, last + 1, len(run), fitting >= 0.7 * len(run))
+
+    def _header(self, group: list[Line], told: bool) -> tuple[list[Line], list[str]]:
+        """The rows of the header, and the one of them that names the columns."""
+        if not group:
+            return [], []
+
+        def naming(index: int) -> tuple[bool, int, int, int]:
+            cells = [cell for cell in group[index][1] if cell]
+            named = sum(self.is_name.loosely(cell) for cell in cells if not is_unit(cell))
+            plain = not _is_units(cells) and not any(map(is_fault_mark, cells[named:][:1]))
+            return len(cells) > 1 and named > 0, named, plain * len(cells), index
+
+        main = max(range(max(len(group) - 20, 0), len(group)), key=naming)
+        first = last = main
+        # A row below the names that is not plainly header stays a row, to be read or refused.
+        while last + 1 < len(group) and (told or self._continues(group[last + 1][1])):
+            last += 1
+        while first and last - first < _MOST_HEADER_ROWS and _tops(group[first - 1], group[first]):
+            first -= 1
+        return group[first : last + 1], group[main][1]
+
+    def _continues(self, cells: list[str]) -> bool:
+        filled = [cell for cell in cells if cell]
+        return not any(map(is_fault_mark, filled)) and any(
+            self.is_name.loosely(cell)
+            or bare_unit(cell)
+            or any(is_unit(unit) for _, unit in splits(cell))
+            or cell.casefold() in vocabulary.LOGGER_WORDS
+            for cell in filled
+        )
+
+
+def _tops(line: Line, below: Line) -> bool:
+    """Whether a row is an upper row of the header, and not a title or a `name: value` pair."""
+    number, cells = line
+    pair = cells[0] and _filled_width(cells) <= 2 and not _is_units(cells)
+    return number == below[0] - 1 and not pair and not cells[0].endswith(":")
+
+
+def _filled_width(cells: list[str]) -> int:
+    return max((index + 1 for index, cell in enumerate(cells) if cell), default=0)
+
+
+def _is_units(cells: list[str]) -> bool:
+    filled = [cell for cell in cells if cell.strip("-–")]
+    return 2 * sum(bool(bare_unit(cell)) for cell in filled) >= max(len(filled), 1)
+
+
+def _headings(header: list[Line], main: list[str], rows: list[list[str]]) -> list[Heading]:
+    others = [cells for _, cells in header if cells is not main]
+    of_units = [cells for cells in others if _is_units(cells)]
+    of_names = [main, *(cells for cells in others if not _is_units(cells))]
+    headings = []
+    for index in range(max(map(len, [main, *others, *rows]))):
+        names, units, samples = (
+            [cells[index] if index < len(cells) else "" for cells in group]
+            for group in (of_names, of_units, rows)
+        )
+        unit = next((bare_unit(cell) or cell for cell in units if cell.strip("-–")), "")
+        if not unit:
+            unit = next((cell for cell in names[1:] if is_unit(cell)), "")
+        named = tuple(dict.fromkeys(n for i, n in enumerate(names) if n and (n != unit or not i)))
+        if named or unit or any(samples):
+            headings.append(Heading(index, named, unit[:40], tuple(samples)))
+    return headings

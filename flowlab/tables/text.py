@@ -1,0 +1,150 @@
+"""The ways in which a text may split into cells. The reader keeps the one that gives a table."""
+
+import csv
+import re
+from collections.abc import Callable, Iterator
+from functools import partial
+
+from flowlab.tables import grid
+from flowlab.tables.grid import Grid, Line, is_unit, is_value, kind_of
+from flowlab.tables.hints import SEPARATORS
+from flowlab.tables.layout import TableError
+
+Span = tuple[int, int]
+IsName = Callable[[str], bool]
+
+_LINE = re.compile(r"[^\r\n]*(?:\r\r\n|\r\n|\r|\n)|[^\r\n]+")
+_DECLARED = re.compile(r'"?sep=(.)"?[\r\n]', re.I)
+_WIDE = re.compile(r"(?:(?<!\S)[+-] +(?=\d))?\S+(?:[^\S\t]\S+)*")
+_WORD = re.compile(r'"[^"]*"|\([^()]*\)|\[[^\[\]]*\]|(?:(?<!\S)\+ +(?=\d))?\S+')
+_LONGEST_LINE = 100_000
+
+
+def text_grids(text: str, separator: str, is_name: IsName) -> list[Grid]:
+    """Likeliest first. `is_name` tells the headings that have a space in them."""
+    if max(text.count("\n"), text.count("\r") // (1 + ("\r\r\n" in text))) > (
+        grid.MAX_ROWS + grid.HEAD_ROWS
+    ):
+        raise grid.too_many_rows()
+    if separator and separator not in SEPARATORS:
+        raise TableError([f"The separator is one of {', '.join(SEPARATORS)}."])
+    if declared := _DECLARED.match(text):
+        names = {mark: name for name, mark in SEPARATORS.items()}
+        separator, text = separator or names.get(declared[1], ""), text[declared.end() - 1 :]
+    start = text[:200_000]
+    grids = [
+        Grid(partial(_delimited, text, mark), separator=name)
+        for name, mark in SEPARATORS.items()
+        if mark != " " and (name == separator or (not separator and mark in start))
+    ]
+    if separator in ("", "spaces"):
+        grids.append(Grid(partial(_aligned, text), separator="spaces"))
+        grids += [
+            Grid(partial(_spaced, text, is_name, stamps), separator="spaces")
+            for stamps in (True, False)
+        ]
+    return grids
+
+
+def _lines(text: str) -> Iterator[str]:
+    for number, match in enumerate(_LINE.finditer(text), 1):
+        if len(match[0]) > _LONGEST_LINE:
+            raise TableError([f"Row {number} is longer than {_LONGEST_LINE:,} characters."])
+        yield match[0].replace("\r\r\n", "\n")
+
+
+def _delimited(text: str, mark: str) -> Iterator[Line]:
+    reader = csv.reader(_lines(text), delimiter=mark, skipinitialspace=True)
+    number = 1
+    try:
+        for cells in reader:
+            if len(cells) > grid.MAX_COLUMNS:
+                raise grid.too_wide(number)
+            if reader.line_num > number and _swallows_rows(cells, mark):
+                raise csv.Error
+            cells = [cell.strip() for cell in cells]
+            if any(cells):
+                yield number, cells
+            number = reader.line_num + 1
+    except csv.Error as error:
+        message = f"Row {number} opens a quotation mark that takes in the rows after it."
+        raise TableError([message]) from error
+
+
+def _swallows_rows(cells: list[str], mark: str) -> bool:
+    """Whether a cell of several lines holds what look like rows of the table."""
+    later = (line.split(mark) for cell in cells for line in cell.splitlines()[1:])
+    return any(
+        len(parts) >= max(len(cells) - 1, 2) and sum(is_value(p.strip()) for p in parts) >= 2
+        for parts in later
+    )
+
+
+def _aligned(text: str) -> Iterator[Line]:
+    """Cells two or more spaces apart. A row with gaps is placed under the last full row."""
+    above: list[Span] = []
+    for number, line in enumerate(_lines(text), 1):
+        spans = _joined(line, [m.span() for m in _WIDE.finditer(line)], _is_its_unit, number)
+        cells = [line[a:b] for a, b in spans]
+        under = [[i for i, (c, d) in enumerate(above) if a < d and c < b] for a, b in spans[:50]]
+        places = [found[0] for found in under if len(found) == 1]
+        if 1 < len(spans) < len(above) and len(set(places)) == len(spans):
+            placed = dict(zip(places, cells, strict=True))
+            cells = [placed.get(index, "") for index in range(len(above))]
+        elif len(spans) > 1:
+            above = spans
+        if cells:
+            yield number, cells
+
+
+def _spaced(text: str, is_name: IsName, stamps: bool) -> Iterator[Line]:
+    """Cells that single spaces may part. With `stamps`, a time belongs to the date before it."""
+
+    def belongs(before: str, word: str) -> bool:
+        if word[0] in "([":
+            return before[0] not in "(["
+        if kind_of(before) in ("time", "stamp"):
+            return word.upper() in ("AM", "PM")
+        return _is_its_unit(before, word) or (
+            stamps and kind_of(before) == "date" and kind_of(word) == "time"
+        )
+
+    for number, line in enumerate(_lines(text), 1):
+        spans = _joined(line, [m.span() for m in _WORD.finditer(line)], belongs, number)
+        cells = [line[a:b].strip('"') for a, b in spans]
+        if number <= grid.HEAD_ROWS and not any(map(is_value, cells)):
+            cells = _phrases(cells, is_name)
+        if any(cells):
+            yield number, cells
+
+
+def _is_its_unit(before: str, word: str) -> bool:
+    return is_unit(word) and before[-1].isdigit() and kind_of(before) == "number"
+
+
+def _joined(
+    line: str, spans: list[Span], belongs: Callable[[str, str], bool], number: int
+) -> list[Span]:
+    if len(spans) > 2 * grid.MAX_COLUMNS:
+        raise grid.too_wide(number)
+    joined: list[Span] = []
+    for start, end in spans:
+        if joined and belongs(line[slice(*joined[-1])], line[start:end]):
+            start = joined.pop()[0]
+        joined.append((start, end))
+    return joined
+
+
+def _phrases(words: list[str], is_name: IsName) -> list[str]:
+    cells, at = [], 0
+    while at < len(words):
+        fits = (
+            n
+            for n in (4, 3, 2)
+            if not any(word.endswith((")", "]")) for word in words[at : at + n][:-1])
+            and is_name(" ".join(words[at : at + n]))
+        )
+        size = next(fits, 1) if len(words) < 50 else 1
+        cells.append(" ".join(words[at : at + size]))
+        at += size
+    return cells

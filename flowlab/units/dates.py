@@ -1,0 +1,135 @@
+"""Reading dates, times of day and stopwatch times without guessing their order."""
+
+import re
+from contextlib import suppress
+from datetime import UTC, date, datetime, time, timedelta, timezone
+from decimal import Decimal
+from functools import lru_cache
+
+from flowlab.units.numbers import NotUnderstood, normalise
+
+ORDERS = ("dmy", "mdy", "ymd")
+EXCEL_EPOCH = datetime.fromisoformat("1899-12-30")
+
+_MONTHS = {
+    name: number
+    for number, names in enumerate(
+        (
+            "jan january januar janv janvier ene enero",
+            "feb february februar févr février febrero",
+            "mar march mär märz mrz mars marzo",
+            "apr april avr avril abr abril",
+            "may mai mayo",
+            "jun june juni juin junio",
+            "jul july juli juil juillet julio",
+            "aug august août ago agosto",
+            "sep sept september septembre septiembre",
+            "oct october okt oktober octobre octubre",
+            "nov november novembre noviembre",
+            "dec december dez dezember déc décembre dic diciembre",
+        ),
+        1,
+    )
+    for name in names.split()
+}
+_TIME = re.compile(
+    r"(?:^|(?<=[\sT_,]))(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,:](\d{1,9}))?)?\s*(?:([ap])\.?m\.?)?"
+    r"\s*(Z|UTC|GMT)?(?:([+-])(\d\d?):?(\d\d)?)?$",
+    re.I | re.ASCII,
+)
+_WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+", re.I)
+_NUMERIC = re.compile(r"(\d{1,4})([./-]) ?(\d{1,2})\2 ?(\d{1,4})\.?", re.ASCII)
+_YEAR_FIRST = re.compile(r"((?:19|20)\d\d)(?:(\d\d)(\d\d)|[年년] ?(\d\d?)[月월] ?(\d\d?)[日일])")
+_STOPWATCH = re.compile(r"(?:(\d{1,6}):)?(\d{1,6}):([0-5]\d(?:[.,]\d{1,12})?)", re.ASCII)
+
+
+def split_time(text: str) -> tuple[str, time | None]:
+    """The date's text, and the time of day that follows it.
+
+    >>> split_time("3/14/2026 1:05 PM")
+    ('3/14/2026', datetime.time(13, 5))
+    """
+    text = normalise(text[:80])
+    match = _TIME.search(text)
+    if not match:
+        return text, None
+    hour, minute, second, fraction, half, utc, sign, hours, minutes = match.groups()
+    try:
+        if half and not 1 <= int(hour) <= 12:
+            raise ValueError
+        zone = UTC if utc else None
+        if sign:
+            offset = timedelta(hours=int(hours), minutes=int(minutes or 0))
+            zone = timezone(-offset if sign == "-" else offset)
+        at = int(hour) % 12 + 12 * (half.lower() == "p") if half else int(hour)
+        micro = int((fraction or "").ljust(6, "0")[:6])
+        clock = time(at, int(minute), int(second or 0), micro, zone)
+    except ValueError:
+        return text, None
+    return re.sub(r"(?<=\d)T$", "", text[: match.start()]).rstrip(" ,_"), clock
+
+
+@lru_cache(maxsize=4096)
+def date_readings(text: str) -> dict[str, date]:
+    """The date under each order in which it is one. A date that shows its order has all three.
+
+    >>> sorted(date_readings("03/04/2026")), sorted(date_readings("26/08/2021"))
+    (['dmy', 'mdy'], ['dmy'])
+    """
+    text = _WEEKDAY.sub("", text)
+    if match := _YEAR_FIRST.fullmatch(text):
+        return _dates(dict.fromkeys(ORDERS, tuple(part for part in match.groups() if part)))
+    if match := _NUMERIC.fullmatch(text):
+        a, mark, b, c = match.groups()
+        if len(a) == 4:
+            return _dates(dict.fromkeys(ORDERS, (a, b, c)))
+        # Nobody writes the month first with points.
+        month_first = {} if mark == "." else {"mdy": (c, a, b)}
+        year_first = {"ymd": (a, b, c)} if len(c) <= 2 and mark != "." else {}
+        return _dates({"dmy": (c, b, a)} | month_first | year_first)
+    parts = re.split(r"[\s,./-]+", re.sub(r"(?<=\d)(?:st|nd|rd|th)\b", "", text.casefold()))
+    named = [part for part in parts if part in _MONTHS]
+    numbers = [part for part in parts if part.isascii() and part.isdigit()]
+    if len(parts) != 3 or len(named) != 1 or len(numbers) != 2:
+        return {}
+    day, year = reversed(numbers) if len(numbers[0]) == 4 else numbers
+    return _dates(dict.fromkeys(ORDERS, (year, str(_MONTHS[named[0]]), day)))
+
+
+def _dates(candidates: dict[str, tuple[str, ...]]) -> dict[str, date]:
+    found = {}
+    for order, (year, month, day) in candidates.items():
+        century = 0 if len(year) == 4 else 2000 if int(year) < 70 else 1900
+        with suppress(ValueError, OverflowError):
+            if len(year) in (2, 4) and 1900 <= century + int(year) < 2200:
+                found[order] = date(century + int(year), int(month), int(day))
+    return found
+
+
+def from_serial(number: float, epoch: datetime = EXCEL_EPOCH) -> datetime | None:
+    """A spreadsheet's count of days, or Unix seconds, if it falls between about 1980 and 2100."""
+    if 29_000 <= number < 73_000:
+        return epoch + timedelta(milliseconds=round(number * 86_400_000))
+    return datetime.fromtimestamp(number, UTC) if 1e9 <= number < 4e9 else None
+
+
+def is_stopwatch(text: str) -> bool:
+    return bool(_STOPWATCH.fullmatch(text))
+
+
+def stopwatch_seconds(text: str, first: str = "") -> float:
+    """Seconds in h:mm:ss or m:ss.f. For 1:05, `first` must say whether 1 is in `h` or `min`.
+
+    >>> stopwatch_seconds("1:05.3"), stopwatch_seconds("0:02:03"), stopwatch_seconds("1:05", "h")
+    (65.3, 123.0, 3900.0)
+    """
+    match = _STOPWATCH.fullmatch(text)
+    if not match or (match[1] and int(match[2]) > 59):
+        raise NotUnderstood(f"“{text:.60}” is not a time.")
+    hours, minutes, seconds = match.groups()
+    total = 3600 * int(hours or 0) + 60 * int(minutes) + Decimal(seconds.replace(",", "."))
+    if hours or len(seconds) > 2 or first == "min":
+        return float(total)
+    if first == "h":
+        return float(60 * total)
+    raise NotUnderstood(f"“{text}” may be minutes and seconds, or hours and minutes.")
