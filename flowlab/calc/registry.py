@@ -1,6 +1,8 @@
 """Finding a method, checking its input, and running it."""
 
 import json
+import math
+import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
@@ -62,10 +64,14 @@ def parse(spec: type[S], data: object) -> S:
 def calculate(name: object, data: object, version: int = METHODS_VERSION) -> Result:
     """A method's result as plain JSON values, or a `Refusal`."""
     method = find(name, version)
-    spec = parse(method.spec, data)
+    return apply(method.function, parse(method.spec, data))
+
+
+def apply(function: Callable[[S], Result], spec: S) -> Result:
+    """Run a method's function on an input that is already checked."""
     try:
         with np.errstate(all="ignore"):
-            result = method.function(spec)
+            result = function(spec)
         plain: Result = json.loads(json.dumps(result, allow_nan=False, default=_plain))
     except Refusal:
         raise
@@ -76,9 +82,17 @@ def calculate(name: object, data: object, version: int = METHODS_VERSION) -> Res
     return plain
 
 
-def run_cases(cases: object) -> tuple[Result | list[Result], bool]:
-    """Run one `{"method", "input"}` or a list of them; the flag says whether none was refused."""
-    results = [_run(case) for case in (cases if isinstance(cases, list) else [cases])]
+def run_cases(cases: object, seconds: float = math.inf) -> tuple[Result | list[Result], bool]:
+    """Run one `{"method", "input"}` or a list of them; the flag says whether none was refused.
+
+    No case starts after `seconds`.
+    """
+    deadline = time.monotonic() + seconds
+    late = {"error": f"Not run: the cases before it took over {seconds:g} s. Send it again."}
+    results = [
+        _run(case) if time.monotonic() < deadline else late
+        for case in (cases if isinstance(cases, list) else [cases])
+    ]
     answered = not any(set(result) == {"error"} for result in results)
     return (results if isinstance(cases, list) else results[0]), answered
 

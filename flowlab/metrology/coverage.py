@@ -1,9 +1,9 @@
-"""Student's t and effective degrees of freedom (ISO 5168, annex C)."""
+"""Combining contributions, and Student's t (ISO 5168, 9, 10.1 and annex C)."""
 
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.special import ndtri, stdtrit
+from scipy.special import ndtri, stdtr, stdtrit
 
 from flowlab.metrology.spec import Array, Values, array
 
@@ -19,11 +19,19 @@ def student(dof: Values, probability: float = P95) -> Array:
     >>> round(student(9.7).item(), 3)
     2.262
     """
-    # The margin lets 3.9999999 count as 4.
-    whole = np.clip(np.floor(array(dof) + 1e-6), 1, 1e12)
-    distinct, position = np.unique(whole, return_inverse=True)
+    distinct, position = np.unique(_whole(dof), return_inverse=True)
     level = (1 + probability) / 2
     return np.where(distinct < 1e12, stdtrit(distinct, level), ndtri(level))[position]
+
+
+def level_of(k: float, dof: Values) -> float:
+    """The coverage probability of a coverage factor: the inverse of `student`."""
+    return float(1 - 2 * stdtr(_whole(dof), -k).item())
+
+
+def _whole(dof: Values) -> Array:
+    # The margin lets 3.9999999 count as 4.
+    return np.clip(np.floor(array(dof) + 1e-6), 1, 1e12)
 
 
 def root_sum_square(terms: Sequence[Values]) -> Array:
@@ -34,5 +42,22 @@ def effective_dof(terms: Sequence[Values], dofs: Sequence[Values]) -> Array:
     """Welch-Satterthwaite for independent contributions; infinite where none has a finite dof."""
     total = root_sum_square(terms)
     scale = np.where(total > 0, total, 1.0)
-    inverse = sum(((u / scale) ** 4 / n for u, n in zip(terms, dofs, strict=True)), 0 * total)
+    shares = (np.square(u / scale) for u in terms)
+    inverse = sum((share * share / n for share, n in zip(shares, dofs, strict=True)), 0 * total)
     return np.divide(1.0, inverse, out=np.full_like(inverse, np.inf), where=inverse > 1e-15)
+
+
+def correlated_sum(terms: Sequence[Values], correlations: Array) -> Array:
+    """The standard uncertainty from signed contributions that are correlated (GUM 5.2.2)."""
+    signed = np.array(np.broadcast_arrays(*map(array, terms)))
+    variance = np.einsum("in,ij,jn->n", signed, correlations, signed)
+    # Contributions that cancel leave rounding, of either sign.
+    return np.sqrt(np.where(variance < 1e-15 * (signed**2).sum(axis=0), 0.0, variance))
+
+
+def combine(
+    terms: Sequence[Values], dofs: Sequence[Values], probability: float = P_EXPANDED
+) -> tuple[Array, Array, Array]:
+    """u_c, its degrees of freedom and k, from independent contributions. Every budget ends here."""
+    dof = effective_dof(terms, dofs)
+    return root_sum_square(terms), dof, student(dof, probability)

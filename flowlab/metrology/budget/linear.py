@@ -1,0 +1,100 @@
+"""The law of propagation (ISO 5168, 9 and 10.1), at one set of values or at many in one pass."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from flowlab.metrology.budget import correlation
+from flowlab.metrology.budget.dimensions import with_units
+from flowlab.metrology.budget.evaluation import evaluate, gradient, require_finite
+from flowlab.metrology.budget.inputs import Estimate, estimate
+from flowlab.metrology.budget.language import Program, parse_model
+from flowlab.metrology.budget.spec import MAX_SOURCES, Budget
+from flowlab.metrology.coverage import P_EXPANDED, combine, correlated_sum
+from flowlab.metrology.refusal import Refusal
+from flowlab.metrology.spec import Array, Values, array
+
+
+class NoSlope(Refusal):
+    """The model has a value, but no linear approximation. Monte Carlo still applies."""
+
+
+@dataclass(frozen=True)
+class Model:
+    """A budget's input, checked and ready to evaluate."""
+
+    program: Program
+    unit: str
+    estimates: dict[str, Estimate]
+    pairs: correlation.Pairs
+    groups: list[correlation.Group]
+    probability: float
+    k: float | None
+
+    @property
+    def values(self) -> dict[str, float]:
+        return {name: each.value for name, each in self.estimates.items()}
+
+
+@dataclass(frozen=True)
+class Propagation:
+    value: Array
+    sensitivities: dict[str, Array]
+    contributions: dict[str, Array]
+    """c u of each input, with its sign."""
+    u: Array
+    dof: Array
+    k: Array
+
+    @property
+    def expanded(self) -> Array:
+        return self.k * self.u
+
+
+def prepare(budget: Budget) -> Model:
+    if budget.k and budget.coverage_probability:
+        raise Refusal("k: give a fixed k or a coverage_probability, not both.", "k")
+    if sum(len(each.components or [each]) for each in budget.inputs.values()) > MAX_SOURCES:
+        raise Refusal(f"inputs: a budget has at most {MAX_SOURCES} components.", "inputs")
+    program = parse_model(budget.model, budget.inputs)
+    estimates = {name: estimate(name, given) for name, given in budget.inputs.items()}
+    program, unit = with_units(program, {n: e.unit for n, e in estimates.items()}, budget.unit)
+    pairs = correlation.coefficients(budget)
+    probability = budget.coverage_probability or P_EXPANDED
+    return Model(program, unit, estimates, pairs, correlation.groups(pairs), probability, budget.k)
+
+
+def propagate(
+    model: Model,
+    changed: Mapping[str, Values] | None = None,
+    where: Callable[[int], str] = lambda index: "at the inputs' values",
+) -> Propagation:
+    """`changed` replaces some values, each by an array if there are many budgets to compute."""
+    values: dict[str, Values] = {**model.values, **(changed or {})}
+    results = evaluate(model.program, values)
+    require_finite(model.program, results, where)
+    slopes = dict.fromkeys(values, array(0.0)) | gradient(model.program, results)
+    terms, dofs = {}, {}
+    for name, each in model.estimates.items():
+        u, slope = each.u(values[name]), slopes[name]
+        if not np.isfinite(slope).all():
+            # An exact input needs no slope.
+            if (broken := ~np.isfinite(slope) & (u > 0)).any():
+                raise NoSlope(
+                    f"model: {where(int(np.argmax(broken)))}, {model.program.result} has no "
+                    f"finite slope to {name}, so the linear law does not apply.",
+                    "model",
+                )
+            slope = np.where(u > 0, slope, 0.0)
+        terms[name], dofs[name] = slope * u, each.dof(values[name])
+    contributions = dict(terms)
+    for group in model.groups:
+        members = [(terms.pop(name), dofs.pop(name)) for name in group.names]
+        first = group.names[0]
+        terms[first] = correlated_sum([term for term, _ in members], group.matrix)
+        # Welch-Satterthwaite needs independent terms, so a group is one, with its smallest dof.
+        counted = [np.where(term != 0, dof, np.inf) for term, dof in members]
+        dofs[first] = np.min(np.broadcast_arrays(*counted), axis=0)
+    u, dof, k = combine(list(terms.values()), list(dofs.values()), model.probability)
+    return Propagation(results[-1], slopes, contributions, u, dof, array(model.k or k))

@@ -1,0 +1,210 @@
+"""The propagation of distributions, and its verdict on the linear budget (JCGM 101, 7 and 8)."""
+
+import math
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+
+from flowlab.metrology.budget.linear import Model
+from flowlab.metrology.budget.spec import MAX_TRIALS, MIN_TRIALS, MonteCarlo
+from flowlab.metrology.budget.trials import CHUNK, Moments, Plan
+from flowlab.metrology.refusal import Refusal
+from flowlab.metrology.rounding import last_place, plain
+from flowlab.metrology.spec import Array, Result
+
+QUICK = 3e9
+"""The work of a calculation that someone waits for, as trials times `Plan.cost`: a few seconds."""
+PATIENT = 1e11
+"""The work of a job: a few minutes."""
+
+Progress = Callable[[float], None]
+_FIRST_ROUND = 4 * CHUNK
+_WORK_BETWEEN_REPORTS = 2e8
+_BINS = 60
+
+
+def most_trials(plan: Plan, work: float) -> int:
+    """The limit depends on the model alone, so that a run repeats on a faster or slower machine."""
+    return min(MAX_TRIALS, int(float(f"{work / plan.cost:.1e}")))
+
+
+def simulate(
+    model: Model, asked: MonteCarlo, linear: Result, work: float, progress: Progress | None
+) -> Result:
+    plan, probability = Plan(model), linear["coverage_probability"]
+    most = most_trials(plan, work)
+    if asked.trials and asked.trials > most:
+        more = " A saved budget can run more, as a job." * (work < PATIENT)
+        raise Refusal(
+            f"monte_carlo.trials: a model of this size may run {plain(most)} trials.{more}",
+            "trials",
+        )
+    most = asked.trials or most
+    if most * (1 - probability) < 2:
+        raise Refusal(
+            f"monte_carlo.trials: {plain(most)} trials cannot find an interval that holds "
+            f"{plain(100 * probability, 8)} % of them.",
+            "trials",
+        )
+    trials = np.empty(most)
+    moments: dict[int, Moments] = {}
+    first = max(_FIRST_ROUND, math.ceil(100 / (1 - probability) / CHUNK) * CHUNK)
+    count = asked.trials or min(first, most)
+    with ThreadPoolExecutor(asked.threads) as pool:
+        while True:
+            _extend(plan, asked, pool, trials[:count], moments, progress, most)
+            result = _summary(trials[:count], moments, plan, probability)
+            result |= verdict(result, linear)
+            if count == most or (result["stable"] and result["decisive"]):
+                break
+            count = min(2 * count, most)
+    asked_for = {"trials": count, "adaptive": not asked.trials, "seed": asked.seed}
+    return asked_for | result | {"warnings": plan.warnings + _warnings(result, count)}
+
+
+def tolerance_of(u: float) -> float:
+    """Half a unit in the second significant digit (7.9.2).
+
+    >>> tolerance_of(0.00035)
+    5e-06
+    """
+    return float(f"5e{last_place(u, 2) - 1}") if u > 0 else 0.0
+
+
+def verdict(found: Result, linear: Result) -> Result:
+    """Clause 8: both ends of y ± U lie within the tolerance of the symmetric interval's.
+
+    It is `decisive` once chance could no longer turn it, or the ends are known to a fifth of the
+    tolerance, as 8.2 asks.
+    """
+    if linear["u"] is None:
+        absent = dict.fromkeys(("tolerance", "difference_low", "difference_high"))
+        return absent | {"confirms_linear": False, "decisive": True}
+    value, expanded = linear["value"], linear["expanded"]
+    tolerance = tolerance_of(linear["u"])
+    differences = [abs(value - expanded - found["low"]), abs(value + expanded - found["high"])]
+    errors = [found["standard_errors"][end] for end in ("low", "high")]
+    margins = [tolerance + _noise(value) - difference for difference in differences]
+    ends = list(zip(margins, errors, strict=True))
+    return {
+        "tolerance": tolerance,
+        "difference_low": differences[0],
+        "difference_high": differences[1],
+        "confirms_linear": min(margins) >= 0,
+        "decisive": all(margin >= 3 * error for margin, error in ends)
+        or any(margin < -4 * error for margin, error in ends)
+        or 2 * max(errors) <= tolerance / 5,
+    }
+
+
+def _noise(value: float) -> float:
+    return 8 * math.ulp(value)
+
+
+def _extend(
+    plan: Plan,
+    asked: MonteCarlo,
+    pool: ThreadPoolExecutor,
+    trials: Array,
+    moments: dict[int, Moments],
+    progress: Progress | None,
+    most: int,
+) -> None:
+    """Run the chunks that are still missing, shared out among the threads."""
+    end = math.ceil(len(trials) / plan.chunk)
+    stride = max(int(_WORK_BETWEEN_REPORTS / plan.cost / plan.chunk), asked.threads)
+    for start in range(len(moments), end, stride):
+        if progress:
+            progress(start * plan.chunk / most)
+        chunks = range(start, min(start + stride, end))
+        shares = [chunks[thread :: asked.threads] for thread in range(asked.threads)]
+        others = [pool.submit(plan.run, asked.seed, share, trials) for share in shares[1:] if share]
+        moments |= plan.run(asked.seed, shares[0], trials)
+        for other in others:
+            moments |= other.result()
+
+
+def _summary(trials: Array, moments: dict[int, Moments], plan: Plan, probability: float) -> Result:
+    counts, means, squares, fourths = np.array([moments[i] for i in range(len(moments))]).T
+    valid = int(counts.sum())
+    if valid < max(MIN_TRIALS / 2, 2 / (1 - probability)):
+        raise Refusal(
+            f"monte_carlo: only {valid} of {len(trials)} trials stay inside the model's domain.",
+            "model",
+        )
+    trials.sort()
+    ordered = trials[:valid]
+    mean = float(np.average(means, weights=counts))
+    variance = float(squares.sum() + (counts * (means - mean) ** 2).sum()) / (valid - 1)
+    if ordered[0] == ordered[-1]:
+        mean, variance = float(ordered[0]), 0.0
+    u = math.sqrt(variance)
+    # 7.7: an interval spans `inside` steps of the sorted trials.
+    inside = int(probability * valid + 0.5)
+    low = (valid - inside + 1) // 2 - 1
+    shortest = int(np.argmin(ordered[inside:] - ordered[: valid - inside]))
+    scatter_of_squares = max(float(fourths.sum()) / valid - variance * variance, 0.0)
+    errors = {
+        "mean": u / math.sqrt(valid),
+        "u": math.sqrt(scatter_of_squares / valid) / (2 * u) if u else 0.0,
+        "low": _error_of_rank(ordered, low),
+        "high": _error_of_rank(ordered, low + inside),
+    }
+    # Student's t has no variance up to two degrees of freedom, so only the interval can settle.
+    has_variance = plan.least_dof > 2
+    width = float(ordered[low + inside] - ordered[low])
+    judged = errors.values() if has_variance else (errors["low"], errors["high"])
+    tolerance = tolerance_of(u if has_variance else width / 2) + _noise(mean)
+    return {
+        "failed_trials": len(trials) - valid,
+        "coverage_probability": probability,
+        "mean": mean,
+        "u": u,
+        "low": float(ordered[low]),
+        "high": float(ordered[low + inside]),
+        "shortest_low": float(ordered[shortest]),
+        "shortest_high": float(ordered[shortest + inside]),
+        "standard_errors": errors,
+        "has_variance": has_variance,
+        "stable": 2 * max(judged) <= tolerance,
+        "histogram": _histogram(ordered, low, low + inside),
+    }
+
+
+def _error_of_rank(ordered: Array, rank: int) -> float:
+    """How many trials fall below a quantile is binomial, which gives the quantile's scatter."""
+    reach = math.ceil(2 * math.sqrt((rank + 1) * (1 - rank / len(ordered))))
+    return float(ordered[min(rank + reach, len(ordered) - 1)] - ordered[max(rank - reach, 0)]) / 4
+
+
+def _histogram(ordered: Array, low: int, high: int) -> Result:
+    """Equal bins over the interval and its near tails. The far tails are counted apart."""
+    reach = (ordered[high] - ordered[low]) / 2
+    start, stop = max(ordered[0], ordered[low] - reach), min(ordered[-1], ordered[high] + reach)
+    ranks = np.searchsorted(ordered, np.linspace(start, stop, _BINS + 1))
+    ranks[-1] = np.searchsorted(ordered, stop, side="right")
+    return {
+        "start": float(start),
+        "stop": float(stop),
+        "counts": np.diff(ranks).tolist(),
+        "below": int(ranks[0]),
+        "above": len(ordered) - int(ranks[-1]),
+    }
+
+
+def _warnings(result: Result, count: int) -> list[str]:
+    warnings = []
+    if failed := result["failed_trials"]:
+        warnings.append(
+            f"{plain(failed)} of {plain(count)} trials left the model's domain. The figures "
+            "describe the others only: check the distributions of the inputs."
+        )
+    if not result["has_variance"]:
+        warnings.append(
+            "An input has two degrees of freedom or fewer, so its t distribution has no variance. "
+            "The intervals hold; the mean and u of the trials do not settle."
+        )
+    if not result["stable"]:
+        warnings.append(f"Two digits are not yet stable after {plain(count)} trials.")
+    return warnings

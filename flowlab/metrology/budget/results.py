@@ -1,0 +1,193 @@
+"""A budget as a result: the table of ISO 5168, 10.2, its warnings, and a sweep."""
+
+import math
+
+import numpy as np
+
+from flowlab.metrology.budget.evaluation import evaluate
+from flowlab.metrology.budget.linear import Model, NoSlope, Propagation, prepare, propagate
+from flowlab.metrology.budget.montecarlo import QUICK, Progress, simulate
+from flowlab.metrology.budget.spec import Budget, Sweep
+from flowlab.metrology.budget.units import parse_unit
+from flowlab.metrology.coverage import level_of, root_sum_square
+from flowlab.metrology.refusal import Refusal
+from flowlab.metrology.spec import Result, Values
+
+
+def compute(given: Budget, work: float = QUICK, progress: Progress | None = None) -> Result:
+    """`work` limits a Monte Carlo run, and `progress` may stop one by raising."""
+    model = prepare(given)
+    try:
+        result = _linear(model, given)
+    except NoSlope as refusal:
+        if given.monte_carlo is None:
+            raise
+        result = _value_alone(model, str(refusal))
+    if given.sweep:
+        result["sweep"] = _sweep(model, given.sweep)
+    if given.monte_carlo:
+        result["monte_carlo"] = simulate(model, given.monte_carlo, result, work, progress)
+    return result
+
+
+def _linear(model: Model, given: Budget) -> Result:
+    found = propagate(model)
+    totals = _totals(model, found)[0]
+    apart = root_sum_square(list(found.contributions.values())).item()
+    u = totals["u"]
+    return {
+        "name": model.program.result,
+        "unit": model.unit,
+        **totals,
+        "coverage_probability": level_of(model.k, found.dof) if model.k else model.probability,
+        "sensitivities": {name: _finite(slope) for name, slope in found.sensitivities.items()},
+        "inputs": [
+            {
+                "name": name,
+                "label": given.inputs[name].label,
+                "unit": given.inputs[name].unit.strip(),
+                "value": each.value,
+                "u": each.u(each.value).item(),
+                "dof": _finite(each.dof(each.value)),
+            }
+            for name, each in model.estimates.items()
+        ],
+        "budget": _rows(model, given, found),
+        "correlations": [{"first": a, "second": b, "r": r} for (a, b), r in model.pairs.items()],
+        "u_if_uncorrelated": apart,
+        "correlation_share_rel": (1 - (apart / u) ** 2 if model.groups else 0.0) if u else None,
+        "warnings": _unused(model) + _hidden(model, found),
+    }
+
+
+def _value_alone(model: Model, reason: str) -> Result:
+    return dict.fromkeys(("u", "u_rel", "dof", "k", "expanded", "expanded_rel")) | {
+        "name": model.program.result,
+        "unit": model.unit,
+        "value": evaluate(model.program, model.values)[-1].item(),
+        "coverage_probability": level_of(model.k, math.inf) if model.k else model.probability,
+        "warnings": [reason, *_unused(model)],
+    }
+
+
+def _totals(model: Model, found: Propagation, count: int = 1) -> list[Result]:
+    true_zero = not (model.unit and _is_scale(model.unit))
+    columns = (
+        np.broadcast_to(c, count).tolist() for c in (found.value, found.u, found.dof, found.k)
+    )
+    return [
+        {
+            "value": value,
+            "u": u,
+            "u_rel": _finite(u / abs(value)) if value and true_zero else None,
+            "dof": _finite(dof),
+            "k": k,
+            "expanded": k * u,
+            "expanded_rel": _finite(k * u / abs(value)) if value and true_zero else None,
+        }
+        for value, u, dof, k in zip(*columns, strict=True)
+    ]
+
+
+def _is_scale(unit: str) -> bool:
+    try:
+        return parse_unit(unit).scale
+    except Refusal:
+        # A derived unit with extreme powers, which nobody could have typed.
+        return False
+
+
+def _rows(model: Model, given: Budget, found: Propagation) -> list[Result]:
+    total, rows = found.u.item(), []
+    for name, each in model.estimates.items():
+        slope = _finite(found.sensitivities[name])
+        for term in each.terms:
+            u = float(term.u(each.value))
+            contribution = (slope or 0.0) * u + 0.0
+            rows.append(
+                {
+                    "input": name,
+                    "label": term.label or given.inputs[name].label,
+                    "unit": given.inputs[name].unit.strip(),
+                    "type": term.type,
+                    "distribution": term.distribution,
+                    "stated": float(term.stated * term.scale(each.value)),
+                    "shift": float(term.shift * term.scale(each.value)),
+                    "divisor": term.divisor,
+                    "u": u,
+                    "dof": _finite(term.dof),
+                    "sensitivity": slope,
+                    "contribution": contribution,
+                    "share_rel": (contribution / total) ** 2 if total else None,
+                }
+            )
+    return rows
+
+
+def _unused(model: Model) -> list[str]:
+    program = model.program
+    used = program.inputs
+    unused = [f"The input {name}" for name in model.estimates if name not in used]
+    unused += [f"The line {name}" for name in program.unused_lines]
+    zero = [
+        f"{name} is zero, so its relative uncertainty adds nothing. State it in absolute terms."
+        for name, each in model.estimates.items()
+        if each.value == 0 and any(term.proportional and term.stated for term in each.terms)
+    ]
+    return [f"{what} is not used by {program.result}." for what in unused] + zero
+
+
+def _hidden(model: Model, found: Propagation) -> list[str]:
+    """Inputs whose slope is zero, or counts for less than the model's bend within one u."""
+    spread = {
+        n: model.estimates[n].u(model.estimates[n].value).item() for n in model.program.inputs
+    }
+    names = [name for name, u in spread.items() if u > 0]
+    if not names:
+        return []
+    moved: dict[str, Values] = dict(model.values)
+    for name, steps in zip(names, np.eye(len(names)), strict=True):
+        moved[name] = moved[name] + spread[name] * np.concatenate([steps, -steps])
+    ends = evaluate(model.program, moved)[-1].reshape(2, -1)
+    bends = np.abs(ends.mean(axis=0) - found.value)
+    least = max(0.1 * found.u.item(), 1e-13 * abs(found.value.item()))
+    result, warnings = model.program.result, []
+    for name, bend in zip(names, bends, strict=True):
+        linear = abs(found.contributions[name].item())
+        if linear == 0 or bend > max(linear, least):
+            warnings.append(
+                f"The slope of {result} to {name} is {'nearly ' * (linear > 0)}zero at these "
+                f"values, which hides {name} from the linear budget. Check it by Monte Carlo."
+            )
+        elif not math.isfinite(bend):
+            warnings.append(
+                f"{name} leaves the model's domain within one standard uncertainty of its value."
+            )
+    return warnings
+
+
+def _sweep(model: Model, sweep: Sweep) -> list[Result]:
+    if sweep.input not in model.program.inputs:
+        raise Refusal(f"sweep: {sweep.input} is not an input that the result uses.", "sweep")
+    if sweep.start == sweep.stop:
+        raise Refusal("sweep: its start and its stop are the same.", "sweep")
+    if sweep.logarithmic and min(sweep.start, sweep.stop) <= 0:
+        raise Refusal("sweep: logarithmic steps need a start and a stop above zero.", "sweep")
+    spread = np.geomspace if sweep.logarithmic else np.linspace
+    places = spread(sweep.start, sweep.stop, sweep.points)
+    found = propagate(
+        model, {sweep.input: places}, lambda i: f"in the sweep at {sweep.input} = {places[i]:.6g}"
+    )
+    sizes = np.abs(np.broadcast_arrays(places, *found.contributions.values())[1:])
+    names = list(found.contributions)
+    return [
+        {"at": place, **totals, "largest": names[int(np.argmax(column >= column.max() * 0.999999))]}
+        for place, totals, column in zip(
+            places.tolist(), _totals(model, found, sweep.points), sizes.T, strict=True
+        )
+    ]
+
+
+def _finite(value: Values) -> float | None:
+    number = float(np.asarray(value).item())
+    return number if math.isfinite(number) else None
