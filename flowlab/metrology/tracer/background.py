@@ -1,0 +1,194 @@
+"""The window around a pulse and the background under it, each found from the other (5.5)."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.polynomial.polynomial import polyval, polyvander
+
+from flowlab.metrology.spec import Array
+from flowlab.metrology.tracer.trace import LEAST_PULSE, Summit, Trace, roughness, smooth
+
+Window = tuple[int, int]
+"""The first and the last sample."""
+
+NEGLIGIBLE = 1e-4
+"""The share of a pulse's height at which its tail has ended, even without noise."""
+MARGIN = 1.3
+"""A window reaches this much further from the top than where the pulse sinks into the noise."""
+FAINT = 2.5
+"""Standard errors under which a stretch of the tail is lost in the noise."""
+SIGNIFICANT = 3.0
+"""Standard errors from which a background's slope or curvature is believed."""
+_FEWEST = 3
+
+
+@dataclass(frozen=True)
+class Background:
+    values: Array
+    """At every sample of the record."""
+    noise: float
+    """The standard deviation from sample to sample where there is no tracer."""
+    quiet: Array
+    """The numbers of the samples that it was fitted to."""
+    degree: int
+    spread: Array
+    """One column for each independent error of the fit, at every sample."""
+
+
+@dataclass(frozen=True)
+class Known:
+    """What the operator says about a record's background."""
+
+    until: float | None = None
+    level: float | None = None
+
+
+def settle(
+    trace: Trace, summit: Summit, known: Known, window: Window | None, taken: Array
+) -> tuple[Window, Background]:
+    """`taken` marks the samples of other pulses. A window that is given stays as it is."""
+    moving = known.level is None and _wanders(trace, trace.signal, summit, taken)
+    found, background = _grow(trace, summit, known, taken, moving)
+    if known.level is None and not moving:
+        net = trace.signal - background.values
+        moving = _wanders(trace, net, summit, taken) or sinks(net, found, background.noise)
+        if moving:
+            found, background = _grow(trace, summit, known, taken, moving)
+    if not window:
+        return found, background
+    # A window that cuts into its pulse must not make the rest of the pulse background.
+    first, last = found if min(_sides(found, background.quiet)) else first_window(trace, summit)
+    outer = min(first, window[0]), max(last, window[1])
+    return window, fit(trace, outer, known, taken, 3 * moving or 1)
+
+
+def first_window(trace: Trace, summit: Summit) -> Window:
+    """Two and a half times as far from the top as the half height is."""
+    time, top = trace.time, trace.time[summit.top]
+    return _window(trace, summit, 2.5 * (top - time[summit.left]), 2.5 * (time[summit.right] - top))
+
+
+def fit(trace: Trace, window: Window, known: Known, taken: Array, most: int) -> Background:
+    """A level, or a polynomial where its highest term is significant, beside the window."""
+    time, signal = trace.time, trace.signal
+    quiet = _quiet(trace, window, known, taken, 3.0 if most < 2 else 1.5)
+    if not quiet.size:
+        quiet = np.array([int(signal.argmin())])
+    rough = roughness(time, signal)[quiet]
+    noise = float(np.std(signal[quiet], ddof=1)) if quiet.size > 1 else 0.0
+    if quiet.size >= 12:
+        noise = min(noise, float(np.sqrt(np.mean(rough**2))))
+    noise = max(noise, 1e-6 * float(np.ptp(signal)), 1e-12 * float(abs(signal).max()), 1e-300)
+    if known.level is not None:
+        return Background(np.full_like(time, known.level), noise, quiet, 0, time[:, None] * 0)
+    between = min(_sides(window, quiet)) >= _FEWEST
+    x = (time - time[quiet].mean()) / (time[-1] - time[0])
+    # From one side only, a slope is carried across the pulse only if it is beyond doubt.
+    for degree in range(
+        min(most, quiet.size // 6 or 1) if between else int(quiet.size >= 8), -1, -1
+    ):
+        q, r = np.linalg.qr(polyvander(x[quiet], degree))
+        scores = q.T @ signal[quiet]
+        scatter = max(noise, float(np.std(signal[quiet] - q @ scores)))
+        if not degree or abs(scores[-1]) > scatter * (SIGNIFICANT if between else 8):
+            break
+    inverse = np.linalg.inv(r)
+    # Slow noise, or a shape that the fit misses, averages out less than the scatter suggests.
+    block = max(quiet.size // 10, 1) | 1
+    slow = np.sqrt(block * np.mean(smooth(signal[quiet] - q @ scores, block) ** 2))
+    spread = polyvander(x, degree) @ inverse * max(scatter, slow)
+    return Background(polyval(x, inverse @ scores), noise, quiet, degree, spread)
+
+
+def sinks(net: Array, window: Window, noise: float) -> bool:
+    """Tracer is never negative, so a long stretch under the background shows that to be wrong."""
+    inside = net[window[0] : window[1] + 1]
+    block = len(inside) // 10 | 1
+    return bool(smooth(inside, block).min() < -max(0.01 * inside.max(), 3 * noise))
+
+
+def wander(trace: Trace, background: Background) -> float:
+    """The standard deviation of the smoothed background, which shows slow noise too."""
+    left = (trace.signal - background.values)[background.quiet]
+    return float(np.sqrt(np.mean(smooth(left, trace.smoothing) ** 2)))
+
+
+def _grow(
+    trace: Trace, summit: Summit, known: Known, taken: Array, moving: bool
+) -> tuple[Window, Background]:
+    """A tail outside the window lifts the background and hides itself, so this goes in rounds."""
+    window = first_window(trace, summit)
+    for _ in range(30):
+        background = fit(trace, window, known, taken, 3 * moving or 1)
+        net = trace.signal - background.values
+        noise = background.noise
+        # What the fit misses ahead of the pulse, it may miss behind it as well.
+        ahead = net[background.quiet[background.quiet < window[0]]]
+        missed = 0.0
+        if moving and ahead.size:
+            missed = 2 * math.sqrt(max(float(np.mean(ahead**2)) - 1.5 * noise**2, 0.0))
+        before = _reach(trace, summit, net - missed, noise, -1, falling=True)
+        after = _reach(trace, summit, net - missed, noise, 1, falling=moving)
+        first, last = _window(trace, summit, MARGIN * before, MARGIN * after)
+        if first >= window[0] and last <= window[1]:
+            return window, background
+        window = min(first, window[0]), max(last, window[1])
+    return window, fit(trace, window, known, taken, 3 * moving or 1)
+
+
+def _reach(
+    trace: Trace, summit: Summit, net: Array, noise: float, side: int, *, falling: bool
+) -> float:
+    """The first distance d from the top at which the stretch from d to 1.5 d holds no tracer.
+
+    With `falling`, a low stretch that has stopped falling counts as background too.
+    """
+    limit, half = (summit.last, summit.right) if side > 0 else (summit.first, summit.left)
+    outward = np.arange(summit.top, limit + side, side)
+    distance = abs(trace.time[outward] - trace.time[summit.top])
+    total = np.concatenate([[0.0], np.cumsum(net[outward])])
+    start = np.arange(len(outward))
+    count = np.searchsorted(distance, 1.5 * distance, "right") - start
+    mean = (total[start + count] - total[start]) / count
+    gone = mean <= np.maximum(FAINT * noise / np.sqrt(count), NEGLIGIBLE * net[summit.top])
+    if falling:
+        beyond = np.append(mean, -np.inf)[start + count]
+        gone |= (mean < 1.5 * beyond) & (mean < LEAST_PULSE * net[summit.top])
+    gone[: abs(half - summit.top)] = False
+    return float(distance[gone.argmax()] if gone.any() else distance[-1])
+
+
+def _window(trace: Trace, summit: Summit, before: float, after: float) -> Window:
+    top = trace.time[summit.top]
+    # The margin keeps a sample that lies on the edge, whichever way the product rounds.
+    first = np.searchsorted(trace.time, top - before * (1 + 1e-9))
+    last = np.searchsorted(trace.time, top + after * (1 + 1e-9), "right") - 1
+    return max(int(first), summit.first), min(int(last), summit.last)
+
+
+def _quiet(trace: Trace, window: Window, known: Known, taken: Array, extent: float) -> Array:
+    """The free samples nearest the window: on each side, `extent` times as many as it has."""
+    free, most = np.flatnonzero(~taken), max(int(extent * (window[1] - window[0])), 20)
+    before, after = free[free < window[0]], free[free > window[1]]
+    near = np.concatenate([before[-most:], after[:most]])
+    if known.until is None:
+        return near
+    return np.union1d(near, before[trace.time[before] <= known.until])
+
+
+def _sides(window: Window, quiet: Array) -> tuple[int, int]:
+    return int((quiet < window[0]).sum()), int((quiet > window[1]).sum())
+
+
+def _wanders(trace: Trace, values: Array, summit: Summit, taken: Array) -> bool:
+    """Whether the background already moves ahead of the pulse, where no tail can be the cause."""
+    top = trace.time[summit.top]
+    start = _window(trace, summit, 4 * (top - trace.time[summit.left]), 0)[0]
+    ahead = np.flatnonzero(~taken[:start])
+    if ahead.size < 8:
+        return False
+    time, signal = trace.time[ahead] - trace.time[ahead].mean(), values[ahead]
+    noise = np.sqrt(np.mean(roughness(time, signal) ** 2)) + NEGLIGIBLE * np.ptp(trace.signal)
+    scores = np.linalg.qr(polyvander(time / np.ptp(time), 2))[0].T @ signal
+    return bool(np.hypot(*scores[1:]) > (SIGNIFICANT + 0.5) * noise)

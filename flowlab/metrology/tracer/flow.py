@@ -1,0 +1,160 @@
+"""The measuring section's volume, and the mean flow with its uncertainty (5.8, 8.3 to 8.5)."""
+
+import math
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from flowlab.metrology.coverage import student
+from flowlab.metrology.criteria import Criterion, assessed
+from flowlab.metrology.refusal import Refusal
+from flowlab.metrology.spec import NonNegative, Positive, Result, Spec, array
+from flowlab.metrology.tracer import conditions
+
+Share = Annotated[float, Field(ge=0, lt=1)]
+
+COMPLETE = Criterion(
+    "uncertainty", "ISO 2975-7, 7", "The uncertainties of volume, timer and scatter are known"
+)
+
+
+class Section(Spec):
+    """A diameter, or repeated ones, with the length; or the volume itself. Limits are at 95 %."""
+
+    diameter_m: Positive | None = None
+    diameters_m: Annotated[list[Positive], Field(min_length=2, max_length=10_000)] | None = None
+    diameter_expanded_m: NonNegative | None = None
+    """Of `diameter_m`; with `diameters_m`, of the gauge alone."""
+    length_m: Positive | None = None
+    length_expanded_m: NonNegative | None = None
+    volume_m3: Positive | None = None
+    volume_expanded_m3: NonNegative | None = None
+    from_drawings: bool = False
+
+
+class Circumstances(Section):
+    timer_rel: Share | None = None
+    other_rel: Share = 0.0
+    """What the lab allows for mixing, detectors and delays (7.2 to 7.6)."""
+    temperature_c: float | None = None
+    viscosity_m2_s: Positive | None = None
+    meter_flow_m3_s: NonNegative | None = None
+    meter_expanded_rel: Share | None = None
+
+
+class Flow(Circumstances):
+    transit_times_s: Annotated[list[Positive], Field(max_length=10_000)]
+
+
+def section_volume(spec: Section) -> Result:
+    """V = pi D^2 L/4, in which the diameter's relative uncertainty counts twice (8.3)."""
+    if spec.diameter_m and spec.diameters_m:
+        raise Refusal("Give one diameter or repeated ones, not both.", "diameters_m")
+    diameter, expanded = spec.diameter_m, spec.diameter_expanded_m
+    if readings := spec.diameters_m:
+        diameter = float(np.mean(readings))
+        expanded = math.hypot(expanded or 0.0, limit_of_mean(readings))
+    if spec.volume_m3:
+        if diameter and spec.length_m:
+            raise Refusal("Give the volume, or the diameter and the length, not both.", "volume_m3")
+        volume, parts = spec.volume_m3, [("volume_m3", spec.volume_expanded_m3, spec.volume_m3, 1)]
+    elif diameter and spec.length_m:
+        if spec.volume_expanded_m3 is not None:
+            raise Refusal("This uncertainty belongs to a measured volume.", "volume_expanded_m3")
+        volume = math.pi * diameter**2 * spec.length_m / 4
+        parts = [
+            ("diameter_m", expanded, diameter, 2),
+            ("length_m", spec.length_expanded_m, spec.length_m, 1),
+        ]
+    else:
+        raise Refusal(
+            "The volume needs the diameter and the length, unless it was measured directly.",
+            "length_m" if diameter else "diameter_m",
+        )
+    for key, limit, value, _ in parts:
+        if limit and limit >= value:
+            name = key.partition("_")[0]
+            raise Refusal(f"The {name}'s uncertainty is as large as the {name}. Check both.", key)
+    relative = math.hypot(*(power * (limit or 0.0) / value for _, limit, value, power in parts))
+    return {
+        "diameter_m": diameter,
+        "diameter_expanded_m": expanded,
+        "volume_m3": volume,
+        "volume_rel": relative,
+        "volume_expanded_m3": relative * volume,
+        "volume_complete": all(limit is not None for _, limit, _, _ in parts),
+    }
+
+
+def limit_of_mean(values: list[float]) -> float:
+    """t95 s/sqrt(n)."""
+    return float(student(len(values) - 1).item() * np.std(values, ddof=1) / len(values) ** 0.5)
+
+
+def tracer_flow(spec: Flow) -> Result:
+    if len(spec.transit_times_s) < 2:
+        raise Refusal("The scatter needs the transit times of two injections.", "transit_times_s")
+    return mean_flow(spec, spec.transit_times_s)
+
+
+def mean_flow(spec: Circumstances, times: list[float]) -> Result:
+    """The mean of V/t_i, not V over the mean time (8.5). What the times do not give is None."""
+    result = section_volume(spec)
+    flows = (result["volume_m3"] / array(times)).tolist()
+    mean = float(np.mean(flows)) if flows else None
+    random = limit_of_mean(flows) / mean if mean and len(flows) > 1 else None
+    systematic = math.hypot(result["volume_rel"], spec.timer_rel or 0.0, spec.other_rel)
+    combined = None if random is None else math.hypot(systematic, random)
+    viscosity = spec.viscosity_m2_s or conditions.water_viscosity(
+        20.0 if spec.temperature_c is None else spec.temperature_c
+    )
+    diameter = result["diameter_m"]
+    if not diameter and spec.length_m:
+        diameter = math.sqrt(4 * result["volume_m3"] / (math.pi * spec.length_m))
+    reynolds = mean and diameter and conditions.reynolds_number(mean, diameter, viscosity)
+    known = {
+        "volume": result["volume_complete"],
+        "timer": spec.timer_rel is not None,
+        "scatter": random is not None,
+    }
+    lacking = [name for name, there in known.items() if not there]
+    rows = [
+        conditions.reynolds(reynolds),
+        conditions.INJECTIONS.judge(len(flows)),
+        conditions.VOLUME_MEASURED.judge(not spec.from_drawings),
+        COMPLETE.judge(None, f"Not known: {', '.join(lacking)}.") if lacking else COMPLETE.judge(1),
+    ]
+    return result | assessed(rows) | {
+        "n": len(flows),
+        "flows_m3_s": flows,
+        "volume_flow_m3_s": mean,
+        "std_m3_s": None if random is None else float(np.std(flows, ddof=1)),
+        "student_t": None if random is None else student(len(flows) - 1).item(),
+        "random_rel": random,
+        "timer_rel": spec.timer_rel,
+        "other_rel": spec.other_rel,
+        "systematic_rel": systematic,
+        "combined_rel": combined,
+        "expanded_m3_s": None if combined is None or mean is None else combined * mean,
+        "complete": not lacking,
+        "reynolds": reynolds,
+        "meter": _comparison(spec, mean, combined),
+    }  # fmt: skip
+
+
+def _comparison(spec: Circumstances, flow: float | None, combined: float | None) -> Result | None:
+    """The installed meter's error, and En where the meter has an uncertainty of its own."""
+    reading = spec.meter_flow_m3_s
+    if reading is None or flow is None:
+        return None
+    both = None
+    if combined is not None:
+        both = math.hypot(combined * flow, (spec.meter_expanded_rel or 0.0) * reading)
+    return {
+        "flow_m3_s": reading,
+        "error_rel": (reading - flow) / flow,
+        "error_expanded_rel": None if combined is None else combined * reading / flow,
+        "en": (reading - flow) / both if both else None,
+        "agrees": abs(reading - flow) < both if both else None,
+    }

@@ -1,0 +1,46 @@
+"""The tracers of 6.2, with the half-lives that it prints."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from flowlab.metrology.refusal import Refusal
+
+HOUR, DAY = 3600.0, 86400.0
+Name = Literal["Br-82", "Na-24", "I-131", "Ba-137m", "In-113m", "I-132"]
+
+
+@dataclass(frozen=True)
+class Isotope:
+    half_life_s: float
+    parent: str = ""
+    """Of a generator, from which the tracer is drawn on the day."""
+    parent_half_life_s: float | None = None
+
+    @property
+    def stock_half_life_s(self) -> float:
+        return self.parent_half_life_s or self.half_life_s
+
+
+ISOTOPES = {
+    "Br-82": Isotope(36.0 * HOUR),
+    "Na-24": Isotope(15.0 * HOUR),
+    "I-131": Isotope(8.04 * DAY),
+    "Ba-137m": Isotope(156.0, "Cs-137", 30 * 365.25 * DAY),
+    "In-113m": Isotope(104 * 60.0, "Sn-113", 119 * DAY),
+    "I-132": Isotope(2.26 * HOUR, "Te-132", 78 * HOUR),
+}
+
+
+def chosen(name: str | None, half_life_s: float | None) -> Isotope | None:
+    if name and half_life_s:
+        raise Refusal("Give the isotope or a half-life, not both.", "half_life_s")
+    return ISOTOPES[name] if name else Isotope(half_life_s) if half_life_s else None
+
+
+def remaining(elapsed_s: float, half_life_s: float) -> float:
+    """The share of an activity that is left.
+
+    >>> remaining(30 * HOUR, ISOTOPES["Na-24"].half_life_s)
+    0.25
+    """
+    return float(2 ** (-elapsed_s / half_life_s))

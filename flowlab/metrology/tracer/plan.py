@@ -1,0 +1,144 @@
+"""Planning a measurement: spacing, concentration and activity (3.2, 4.2, 5.3, 6)."""
+
+import math
+
+from flowlab.metrology.criteria import RELATIVE, Criterion, assessed
+from flowlab.metrology.refusal import Refusal
+from flowlab.metrology.spec import Count, NonNegative, Positive, Result, Spec
+from flowlab.metrology.tracer import conditions, isotopes
+
+WITHIN_LIMIT = Criterion(
+    "concentration", "ISO 2975-7, 6.1.4", "The peak concentration as a share of the limit",
+    "at most", 1, RELATIVE, remedy="Inject less, or choose another tracer.",
+)  # fmt: skip
+ENOUGH = Criterion(
+    "signal", "ISO 2975-7, 5.3", "The peak at the second detector as a share of that wanted",
+    "at least", 1, RELATIVE, advisory=True,
+)  # fmt: skip
+
+
+class Plan(Spec):
+    diameter_m: Positive
+    first_detector_m: Positive
+    """From the point of injection."""
+    detector_spacing_m: Positive | None = None
+    """Without it, the spacing that gives the wanted separation."""
+    wanted_separation: Positive | None = None
+    one_channel: bool = False
+    flow_m3_s: Positive | None = None
+    temperature_c: float = 20.0
+    viscosity_m2_s: Positive | None = None
+    isotope: isotopes.Name | None = None
+    half_life_s: Positive | None = None
+    activity_bq: Positive | None = None
+    """For one injection, `elapsed_s` before it is used."""
+    elapsed_s: NonNegative = 0.0
+    wanted_peak_bq_m3: Positive | None = None
+    """What the second detector needs."""
+    limit_bq_m3: Positive | None = None
+    limit_at_m: Positive | None = None
+    """From the injection to where the limit applies; by default the first detector."""
+    injections: Count | None = None
+    from_drawings: bool | None = None
+
+
+def spacing(separation: float, first: float) -> float:
+    """L = 4.25 p (p + sqrt(N)), in diameters (4.2).
+
+    >>> round(spacing(1.5568, 36))
+    50
+    """
+    return 4.25 * separation * (separation + math.sqrt(first))
+
+
+def separation_of(length: float, first: float) -> float:
+    """p from L and N, in diameters: the root of `spacing`."""
+    return 2 * length / 4.25 / (math.sqrt(first + 4 * length / 4.25) + math.sqrt(first))
+
+
+def peak_per_becquerel(diameter: float, distance: float) -> float:
+    """C_m/A = 3/(4 D^3 sqrt(N)), in 1/m³ (5.3)."""
+    return 3 / (4 * diameter**3 * math.sqrt(distance / diameter))
+
+
+def tracer_plan(spec: Plan) -> Result:
+    diameter, first = spec.diameter_m, spec.first_detector_m / spec.diameter_m
+    wanted = spec.wanted_separation or (1.0 if spec.one_channel else 0.5)
+    needed = diameter * spacing(wanted, first)
+    if not (spec.detector_spacing_m or spec.wanted_separation):
+        raise Refusal("Give the detectors' spacing or the wanted separation.", "detector_spacing_m")
+    length = spec.detector_spacing_m or needed
+    viscosity = spec.viscosity_m2_s or conditions.water_viscosity(spec.temperature_c)
+    flow = spec.flow_m3_s
+    velocity = flow and 4 * flow / (math.pi * diameter**2)
+    result: Result = {
+        "first_detector_diameters": first,
+        "detector_spacing_m": length,
+        "separation": separation_of(length / diameter, first),
+        "wanted_separation": wanted,
+        "spacing_needed_m": needed,
+        "spacing_one_channel_m": diameter * spacing(1.0, first),
+        "spacing_two_channels_m": diameter * spacing(0.5, first),
+        "viscosity_m2_s": viscosity,
+        "velocity_m_s": velocity,
+        "reynolds": flow and conditions.reynolds_number(flow, diameter, viscosity),
+        "transit_time_s": velocity and length / velocity,
+        "arrival_s": velocity and (spec.first_detector_m + length) / velocity,
+    }
+    result |= _activities(spec, spec.first_detector_m + length, result["arrival_s"])
+    peak, seen = result["limited_peak_bq_m3"], result["second_peak_decayed_bq_m3"]
+    rows = [
+        conditions.reynolds(result["reynolds"]),
+        conditions.separation(result["separation"], spec.one_channel),
+        WITHIN_LIMIT.judge(
+            peak / spec.limit_bq_m3 if spec.limit_bq_m3 and peak is not None else None,
+            "" if spec.limit_bq_m3 and peak is not None else "It needs a limit and an activity.",
+        ),
+    ]
+    if spec.wanted_peak_bq_m3 and spec.activity_bq:
+        rows.append(ENOUGH.judge(seen / spec.wanted_peak_bq_m3))
+    if spec.injections:
+        rows.append(conditions.INJECTIONS.judge(spec.injections))
+    if spec.from_drawings is not None:
+        rows.append(conditions.VOLUME_MEASURED.judge(not spec.from_drawings))
+    table = [
+        {
+            "name": name,
+            "half_life_s": each.half_life_s,
+            "parent": each.parent,
+            "stock_half_life_s": each.stock_half_life_s,
+            "stock_left_rel": isotopes.remaining(spec.elapsed_s, each.stock_half_life_s),
+            "transit_left_rel": velocity
+            and isotopes.remaining(result["arrival_s"], each.half_life_s),
+        }
+        for name, each in isotopes.ISOTOPES.items()
+    ]
+    return result | {"isotopes": table} | assessed(rows)
+
+
+def _activities(spec: Plan, second_m: float, arrival_s: float | None) -> Result:
+    """Decay in the conduit counts against the signal, and never in favour of the limit."""
+    isotope = isotopes.chosen(spec.isotope, spec.half_life_s)
+    if spec.elapsed_s and not isotope:
+        raise Refusal("Decay to the day of use needs the isotope or its half-life.", "isotope")
+    stock = isotopes.remaining(spec.elapsed_s, isotope.stock_half_life_s) if isotope else 1.0
+    way = isotopes.remaining(arrival_s or 0.0, isotope.half_life_s) if isotope else 1.0
+    if min(stock, way) < 1e-12:
+        raise Refusal("Nothing of the tracer would be left. Check the half-life and the times.")
+    first, second, limited = (
+        peak_per_becquerel(spec.diameter_m, distance)
+        for distance in (spec.first_detector_m, second_m, spec.limit_at_m or spec.first_detector_m)
+    )
+    needed = spec.wanted_peak_bq_m3 and spec.wanted_peak_bq_m3 / (second * way)
+    injected = spec.activity_bq * stock if spec.activity_bq else needed
+    return {
+        "stock_left_rel": stock,
+        "injected_bq": injected,
+        "activity_needed_bq": needed,
+        "activity_to_order_bq": injected and (needed or injected) * (spec.injections or 1) / stock,
+        "activity_allowed_bq": spec.limit_bq_m3 and spec.limit_bq_m3 / limited,
+        "first_peak_bq_m3": injected and injected * first,
+        "second_peak_bq_m3": injected and injected * second,
+        "second_peak_decayed_bq_m3": injected and injected * second * way,
+        "limited_peak_bq_m3": injected and injected * limited,
+    }

@@ -1,0 +1,248 @@
+"""The transit time of one injection, from its detectors' records (5.5, 5.7)."""
+
+from itertools import product
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field
+
+from flowlab.metrology.criteria import RELATIVE, Criterion, assessed
+from flowlab.metrology.refusal import Refusal
+from flowlab.metrology.rounding import plain
+from flowlab.metrology.spec import NonNegative, Positive, Result, Spec, array
+from flowlab.metrology.tracer import conditions
+from flowlab.metrology.tracer.background import Known
+from flowlab.metrology.tracer.pulse import POINTS, Pulse, Settings, measure
+from flowlab.metrology.tracer.trace import Trace, survey
+
+MOST_READINGS = 200_000
+TOLERATED_LOSS = 0.005
+"""A pulse is unfit if the part that it lacks would move the transit time by more than this."""
+OPEN_EDGE = {"cut-off": 0.05, "overlapping": 0.02, "window": 0.05}
+"""It is also unfit if it is left at more than this share of its height."""
+SECTIONS = ("upstream", "downstream")
+
+Readings = Annotated[list[float], Field(min_length=7, max_length=MOST_READINGS)]
+Span = Annotated[list[float], Field(min_length=2, max_length=2)]
+PartHeight = Annotated[float, Field(ge=0.33, le=0.67)]
+
+PAIRS_AGREE = Criterion(
+    "pairs-agree", "ISO 2975-7, 5.5", "The range of the detector pairs' transit times",
+    "at most", 0.01, RELATIVE, advisory=True, remedy="Check the mixing and the detectors.",
+)  # fmt: skip
+NOISE = Criterion(
+    "noise", "ISO 2975-7, 7.4", "The effect of noise on the centroids' transit time (95 %)",
+    "at most", 0.003, RELATIVE, advisory=True, remedy="More tracer would lessen it.",
+)  # fmt: skip
+
+
+class Detector(Spec):
+    """Without `time_s` or `signal` it has those of the injection."""
+
+    section: Literal["upstream", "downstream"]
+    name: str | None = None
+    time_s: Readings | None = None
+    signal: Readings | None = None
+    delay_s: NonNegative = 0.0
+    """From the cross-section to the flow cell."""
+    window_s: Span | None = None
+    background: float | None = None
+    saturation: float | None = None
+
+
+class Transit(Spec):
+    """Give `upstream` and `downstream`, or one `signal` with both pulses, or `detectors`."""
+
+    time_s: Readings | None = None
+    upstream: Readings | None = None
+    downstream: Readings | None = None
+    downstream_time_s: Readings | None = None
+    signal: Readings | None = None
+    upstream_delay_s: NonNegative | None = None
+    downstream_delay_s: NonNegative | None = None
+    upstream_window_s: Span | None = None
+    downstream_window_s: Span | None = None
+    detectors: Annotated[list[Detector], Field(min_length=2, max_length=16)] | None = None
+    background_until_s: float | None = None
+    half_life_s: Positive | None = None
+    part_height_rel: PartHeight = 0.5
+
+
+def tracer_transit(spec: Transit) -> Result:
+    """The transit time by each kind of point. Without a sound pair of pulses there is none."""
+    result = analyse(spec)
+    if not result["usable"]:
+        raise Refusal(" ".join(fault["message"] for fault in result["faults"]))
+    return result
+
+
+def analyse(spec: Transit) -> Result:
+    """As `tracer_transit`, but unfit pulses are described, so that people can look at them."""
+    detectors = detectors_of(spec)
+    pulses = _pulses(spec, detectors)
+    ups, downs = ([i for i, d in enumerate(detectors) if d.section == s] for s in SECTIONS)
+    pairing = list(zip(ups, downs, strict=True) if len(ups) == len(downs) else product(ups, downs))
+    for up, down in pairing:
+        _judge_pair(detectors, pulses, up, down)
+    pairs = [_pair(detectors, pulses, up, down) for up, down in pairing]
+    sound = [pair for pair in pairs if pair["usable"]]
+    keys = [f"{point}_s" for point in POINTS] + ["separation", "centroid_std_s"]
+    result: Result = {
+        key: float(np.mean([pair[key] for pair in sound])) if sound else None for key in keys
+    }
+    times = [pair["centroid_s"] for pair in sound]
+    one_channel = any(_shares(detectors, detector) for detector in detectors)
+    result["pair_range_rel"] = np.ptp(times) / np.mean(times) if len(times) > 1 else None
+    faults, notes = (_remarks(detectors, pulses, kind) for kind in ("faults", "notes"))
+    rows = [conditions.PULSES_SOUND.judge(False, fault["message"]) for fault in faults]
+    rows += [conditions.PULSES_CLEAN.judge(False, note["message"]) for note in notes]
+    for row, remark in zip(rows, faults + notes, strict=True):
+        row["message"] = remark["message"]
+    if sound:
+        rows.append(conditions.separation(result["separation"], one_channel))
+        rows.append(NOISE.judge(2 * result["centroid_std_s"] / result["centroid_s"]))
+    if len(times) > 1:
+        rows.append(PAIRS_AGREE.judge(result["pair_range_rel"]))
+    described = [
+        {"name": d.name, "section": d.section, "delay_s": d.delay_s} | pulse.values
+        | {"state": pulse.faults[0][0] if pulse.faults else "sound"}
+        for d, pulse in zip(detectors, pulses, strict=True)
+    ]  # fmt: skip
+    return result | assessed(rows) | {
+        "usable": bool(sound), "one_channel": one_channel, "pairs": pairs, "pulses": described,
+        "faults": faults,
+    }  # fmt: skip
+
+
+def detectors_of(spec: Transit) -> list[Detector]:
+    """Every way of giving the records as one: detectors with their name, times and signal."""
+    short = [key for key, value in spec if key.startswith(SECTIONS) and value is not None]
+    if spec.detectors and short:
+        raise Refusal(f"Give {short[0]} or detectors, not both.", short[0])
+    if spec.signal and (spec.upstream or spec.downstream):
+        raise Refusal("Give one signal, or upstream and downstream, not both.", "signal")
+    given = spec.detectors or [
+        Detector.model_construct(
+            section=section,
+            time_s=spec.downstream_time_s if section == "downstream" else None,
+            signal=getattr(spec, section),
+            delay_s=getattr(spec, f"{section}_delay_s") or 0.0,
+            window_s=getattr(spec, f"{section}_window_s"),
+        )
+        for section in ("upstream", "downstream")
+    ]
+    sections, detectors = [detector.section for detector in given], []
+    if len(set(sections)) < 2:
+        raise Refusal("Each of the two cross-sections needs a detector.", "detectors")
+    for index, each in enumerate(given):
+        number = sections[: index + 1].count(each.section)
+        name = each.section + (f" {number}" if sections.count(each.section) > 1 else "")
+        own = {
+            "name": each.name or name,
+            "time_s": each.time_s or spec.time_s,
+            "signal": each.signal or spec.signal,
+        }
+        detectors.append(each.model_copy(update=own))
+        _check(detectors[-1], spec.background_until_s)
+    return detectors
+
+
+def _check(detector: Detector, until: float | None) -> None:
+    name, time, signal = detector.name, detector.time_s, detector.signal
+    if not time or not signal:
+        raise Refusal(f"The {name} record has no {'readings' if time else 'time_s'}.")
+    if len(time) != len(signal):
+        raise Refusal(f"The {name} record has {len(signal)} readings for {len(time)} times.")
+    if max(abs(array(time)).max(), abs(array(signal)).max()) > 1e30:
+        raise Refusal(f"The {name} record holds a number that is too large to be a reading.")
+    if (back := np.flatnonzero(np.diff(time) <= 0)).size:
+        i = int(back[0])
+        raise Refusal(
+            f"The times of the {name} record must rise, but reading {i + 2} is at "
+            f"{plain(time[i + 1])} s, after one at {plain(time[i])} s."
+        )
+    if detector.window_s and detector.window_s[0] >= detector.window_s[1]:
+        raise Refusal(f"The window of the {name} record must end after it starts.")
+    if until is not None and until < time[0] and detector.section == "upstream":
+        raise Refusal(
+            f"The background is to end at {plain(until)} s, but the {name} record only starts at "
+            f"{plain(time[0])} s.",
+            "background_until_s",
+        )
+
+
+def _shares(detectors: list[Detector], own: Detector) -> bool:
+    """Whether a detector of the other cross-section writes on the same channel."""
+    return any(
+        other.section != own.section and (other.signal, other.time_s) == (own.signal, own.time_s)
+        for other in detectors
+    )
+
+
+def _pulses(spec: Transit, detectors: list[Detector]) -> list[Pulse]:
+    pulses = []
+    for each in detectors:
+        trace: Trace = survey(array(each.time_s), array(each.signal))
+        settings = Settings(
+            Known(spec.background_until_s, each.background),
+            (each.window_s[0], each.window_s[1]) if each.window_s else None,
+            each.saturation,
+            spec.half_life_s,
+            spec.part_height_rel,
+        )
+        place = SECTIONS.index(each.section) if _shares(detectors, each) else None
+        pulses.append(measure(trace, settings, place))
+    return pulses
+
+
+def _between(detectors: list[Detector], pulses: list[Pulse], up: int, down: int, key: str) -> float:
+    first, second = (pulses[i].values[key] - detectors[i].delay_s for i in (up, down))
+    return float(second - first)
+
+
+def _judge_pair(detectors: list[Detector], pulses: list[Pulse], up: int, down: int) -> None:
+    """What a pulse lacks matters by how far it moves the transit time."""
+    found = pulses[up].values and pulses[down].values
+    transit = _between(detectors, pulses, up, down, "centroid_s") if found else 0.0
+    for pulse in (pulses[up], pulses[down]):
+        for edge in pulse.edges:
+            at = f"at {plain(edge.time_s)} s, at {plain(100 * edge.level, 2)} % of its height"
+            text = {
+                "cut-off": f"is cut off: the record leaves its pulse {at}",
+                "overlapping": f"has overlapping pulses: this one meets the next {at}",
+                "window": f"has a window that cuts its pulse {at}",
+            }[edge.cause]
+            loss = edge.shift_s / transit if transit > 0 else 0.0
+            if edge.level > OPEN_EDGE[edge.cause] or (
+                loss > TOLERATED_LOSS and edge.cause != "window"
+            ):
+                pulse.faults.insert(0, (edge.cause, text))
+            elif loss > TOLERATED_LOSS / 10:
+                effect = f"That may move the centroid by {plain(100 * loss, 1)} % of the transit"
+                pulse.notes.append((edge.cause, f"{text}. {effect}"))
+        pulse.edges = []
+    if not found or pulses[up].faults or pulses[down].faults:
+        return
+    unsure = 3 * np.hypot(*(pulses[i].values["centroid_std_s"] for i in (up, down)))
+    if min(_between(detectors, pulses, up, down, f"{p}_s") for p in POINTS[:3]) <= unsure:
+        text = f"has its pulse no later than the {detectors[up].name} record"
+        pulses[down].faults.append(("order", f"{text}. Check the order, clocks and delays"))
+
+
+def _pair(detectors: list[Detector], pulses: list[Pulse], up: int, down: int) -> Result:
+    usable = not (pulses[up].faults or pulses[down].faults)
+    pair: Result = {"upstream": detectors[up].name, "downstream": detectors[down].name}
+    if usable:
+        ends = pulses[up].values, pulses[down].values
+        pair |= {f"{p}_s": _between(detectors, pulses, up, down, f"{p}_s") for p in POINTS}
+        pair["centroid_std_s"] = float(np.hypot(*(end["centroid_std_s"] for end in ends)))
+        pair["separation"] = 2 * pair["centroid_s"] / sum(end["passage_s"] for end in ends)
+    return pair | {"usable": usable}
+
+
+def _remarks(detectors: list[Detector], pulses: list[Pulse], which: str) -> list[Result]:
+    return [
+        {"detector": each.name, "kind": kind, "message": f"The {each.name} record {text}."}
+        for each, pulse in zip(detectors, pulses, strict=True)
+        for kind, text in getattr(pulse, which)
+    ]
