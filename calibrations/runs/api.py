@@ -1,14 +1,23 @@
-from typing import Any
+from functools import cache
+from typing import Any, NoReturn
 
+from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
+from rest_framework.decorators import action
+from rest_framework.response import Response
 from rest_framework.routers import SimpleRouter
 
 from calibrations.runs import services
 from calibrations.runs.filters import RunFilter
 from calibrations.runs.models import Run
-from flowlab.api.serializers import RecordSerializer
+from flowlab.api.errors import by_field
+from flowlab.api.idempotency import idempotent
+from flowlab.api.serializers import IdField, RecordSerializer, Strict
 from flowlab.api.viewsets import RecordViewSet
 from flowlab.metrology.rig_run import RunReadings
+
+MOST_IN_BULK = 10_000
+MOST_PROBLEMS = 100
 
 
 class RunSerializer(RecordSerializer):
@@ -30,6 +39,38 @@ class RunSerializer(RecordSerializer):
         ]  # fmt: skip
 
 
+class NewRunSerializer(Strict, serializers.ModelSerializer):
+    """Checks a run without a query, so that one instance serves every request."""
+
+    serializer_field_mapping = RecordSerializer.serializer_field_mapping
+    installation = IdField(source="installation_id")
+    tank = IdField(source="tank_id", required=False, help_text="Needed where there are several.")
+
+    class Meta:
+        model = Run
+        fields = ["installation", "tank", "measured_at", *RunReadings.model_fields, "note"]
+
+
+class BulkSerializer(Strict):
+    runs = NewRunSerializer(many=True, min_length=1, max_length=MOST_IN_BULK)  # type: ignore[call-arg]
+
+
+class LoggedSerializer(serializers.Serializer):
+    ids = serializers.ListField(child=serializers.IntegerField(), help_text="In the order sent.")
+
+
+@cache
+def _shared(kind: type[serializers.Serializer]) -> Any:
+    """Building a serializer's fields takes longer than storing a run."""
+    return kind()
+
+
+def _refuse_rows(problems: dict[int, Any]) -> NoReturn:
+    first = {str(index): problems[index] for index in sorted(problems)[:MOST_PROBLEMS]}
+    summary = f"{len(problems)} of the runs are at fault, so none was stored. They count from 0."
+    raise serializers.ValidationError({"non_field_errors": [summary], "runs": first})
+
+
 class Runs(RecordViewSet):
     """Flow runs. Each is `pending` until a task has computed it."""
 
@@ -37,8 +78,36 @@ class Runs(RecordViewSet):
     serializer_class = RunSerializer
     filterset_class = RunFilter
 
-    def save_new(self, record: Any, extra: dict[str, Any]) -> None:
-        services.log_runs([record], self.user)
+    @extend_schema(request=NewRunSerializer)
+    @idempotent
+    def create(self, request: Any) -> Response:
+        if request.data is None:
+            raise serializers.ValidationError({"non_field_errors": ["Send an object."]})
+        run = Run(**_shared(NewRunSerializer).run_validation(request.data))
+        services.log_runs([run], self.user)
+        Run.outcome.related.set_cached_value(run, None)
+        return Response(_shared(RunSerializer).to_representation(run), 201)
+
+    @extend_schema(request=BulkSerializer, responses={201: LoggedSerializer})
+    @action(detail=False, methods=["post"])
+    @idempotent
+    def bulk(self, request: Any) -> Response:
+        """Store many runs, all or none. `runs` in an error has the faults by index, from 0."""
+        serializer = BulkSerializer(data=request.data)
+        if not serializer.is_valid():
+            rows = serializer.errors.get("runs")
+            by_row = enumerate(rows) if isinstance(rows, list) else (rows or {}).items()
+            if faults := {
+                i: row for i, row in by_row if isinstance(i, int) and isinstance(row, dict) and row
+            }:
+                _refuse_rows(faults)
+            raise serializers.ValidationError(serializer.errors)
+        runs = [Run(**given) for given in serializer.validated_data["runs"]]
+        try:
+            services.log_runs(runs, self.user)
+        except services.RunsRefused as refusal:
+            _refuse_rows({index: by_field(error) for index, error in refusal.problems.items()})
+        return Response({"ids": [run.pk for run in runs]}, 201)
 
     def save_correction(self, record: Any, extra: dict[str, Any]) -> None:
         record.entered = {

@@ -2,23 +2,28 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import lru_cache
+from weakref import WeakKeyDictionary
 
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 from django.db import transaction
 from django.utils import timezone
+from django.utils.translation import gettext as _
 
 from calibrations.runs.models import Outcome, Run
 from flowlab.accounts.models import User
 from flowlab.history import services as history
+from flowlab.history.models import Revision
 from flowlab.jobs.services import enqueue
 from flowlab.metrology import rig_run
 from flowlab.metrology.refusal import Refusal
-from installations.models import Tank
+from installations.models import Basis, Installation, Tank
 from installations.timeline import State, Timeline
 
 BATCH = 1000
 """Runs to a job."""
 _UNCHECKED = [f.name for f in Run._meta.fields if f.is_relation or not f.editable]
+_BASES: WeakKeyDictionary[State, Basis] = WeakKeyDictionary()
 
 Problems = dict[int, ValidationError]
 
@@ -61,17 +66,13 @@ def _settle(runs: Sequence[Run]) -> None:
     """Give each run its tank and basis, and refuse those from which no result can follow."""
     problems: Problems = {}
     by_state: dict[State, list[int]] = defaultdict(list)
-    tanks: dict[tuple[int, int | None], tuple[Tank, Timeline]] = {}
-    now = timezone.now()
+    now, revision = timezone.now(), Revision.current()
     for index, run in enumerate(runs):
         try:
             run.measured_at = run.measured_at or now
             run.clean_fields(exclude=_UNCHECKED)
-            key = (run.installation_id, run.tank_id)
-            if key not in tanks:
-                tank = run.installation.choose_tank(run.tank if run.tank_id else None)
-                tanks[key] = tank, Timeline.of(tank.pk)
-            run.tank, timeline = tanks[key]
+            timeline = _timeline(run.installation_id, run.tank_id, revision)
+            run.tank = timeline.tank
             by_state[timeline.at(run.measured_at)].append(index)
         except ValidationError as error:
             problems[index] = error
@@ -80,9 +81,30 @@ def _settle(runs: Sequence[Run]) -> None:
     if problems:
         raise RunsRefused(problems)
     for state, indices in by_state.items():
-        basis = state.freeze()
+        basis = _basis(state)
         for index in indices:
-            runs[index].basis_id = basis
+            runs[index].basis = basis
+
+
+@lru_cache(maxsize=64)
+def _timeline(installation_id: int, tank_id: int | None, revision: object) -> Timeline:
+    """Of the tank that was named, or of the only one."""
+    installation = Installation.objects.filter(pk=installation_id).first()
+    if installation is None:
+        raise ValidationError({"installation": _("There is no such installation.")})
+    named = None if tank_id is None else Tank.objects.filter(pk=tank_id).first()
+    if tank_id is not None and named is None:
+        raise ValidationError({"tank": _("There is no such tank.")})
+    return Timeline.of(installation.choose_tank(named).pk)
+
+
+def _basis(state: State) -> Basis:
+    if basis := _BASES.get(state):
+        return basis
+    made = Basis.objects.get(pk=state.freeze())
+    # Only once it is sure to stay: this transaction may have made it, and may yet fail.
+    transaction.on_commit(lambda: _BASES.update({state: made}))
+    return made
 
 
 def _refusals(state: State, runs: dict[int, Run]) -> Problems:

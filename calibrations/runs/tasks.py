@@ -19,7 +19,7 @@ def _mark_failed(job: Job, ids: list[int]) -> None:
     _store([_outcome(run, error=job.error) for run in _waiting(ids)])
 
 
-@handles("runs.compute", on_failure=_mark_failed)
+@handles("runs.compute", on_failure=_mark_failed, merge="ids")
 def compute_runs(job: Job, ids: list[int]) -> None:
     by_basis = defaultdict(list)
     for run in _waiting(ids):

@@ -23,7 +23,7 @@ class LabSerializer(RecordSerializer):
     class Meta:
         model = Lab
         fields = [
-            "name", "address", "accreditation", "time_zone", "allow_self_signing",
+            "name", "address", "country", "accreditation", "time_zone", "allow_self_signing",
             "demonstration", "logo", "logo_file",
         ]  # fmt: skip
 

@@ -18,7 +18,7 @@ class LabForm(RecordForm):
 
     class Meta:
         model = Lab
-        fields = ["name", "accreditation", "address", "time_zone", "allow_self_signing"]
+        fields = ["name", "accreditation", "address", "country", "time_zone", "allow_self_signing"]
 
     def __init__(self, *args: Any, **kwargs: Any):
         super().__init__(*args, **kwargs)

@@ -6,6 +6,7 @@ from zoneinfo import ZoneInfo, available_timezones
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.contrib.auth.validators import UnicodeUsernameValidator
 from django.core.exceptions import ValidationError
+from django.core.validators import RegexValidator
 from django.db import models
 from django.urls import reverse
 from django.utils import timezone
@@ -106,6 +107,13 @@ class Lab(Record):
 
     name = models.CharField(_("name of the lab"), max_length=200)
     address = models.TextField(_("address"), blank=True, max_length=500)
+    country = models.CharField(
+        _("country"),
+        max_length=2,
+        blank=True,
+        validators=[RegexValidator(r"^[A-Z]{2}\Z", _("Write two capital letters, such as FR."))],
+        help_text=_("ISO 3166 code, for Digital Calibration Certificates."),
+    )
     accreditation = models.CharField(
         _("accreditation"),
         max_length=200,

@@ -21,9 +21,13 @@ def handle(error: Exception, context: Any) -> Response | None:
     if isinstance(error, Refusal | TableError):
         error = ValidationError(getattr(error, "problems", str(error)))
     if isinstance(error, ValidationError):
-        by_field = hasattr(error, "error_dict")
-        fields: Any = error.message_dict if by_field else {NON_FIELD_ERRORS: error.messages}
-        if NON_FIELD_ERRORS in fields:
-            fields["non_field_errors"] = fields.pop(NON_FIELD_ERRORS)
-        return Response(fields, 400)
+        return Response(by_field(error), 400)
     return exception_handler(error, context)
+
+
+def by_field(error: ValidationError) -> dict[str, list[str]]:
+    named = hasattr(error, "error_dict")
+    fields = error.message_dict if named else {NON_FIELD_ERRORS: error.messages}
+    if NON_FIELD_ERRORS in fields:
+        fields["non_field_errors"] = fields.pop(NON_FIELD_ERRORS)
+    return fields

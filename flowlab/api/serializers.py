@@ -21,13 +21,24 @@ class NumberField(serializers.FloatField):
         return float(data)
 
 
+def _checked_id(data: Any) -> int:
+    if not (str(data).isascii() and str(data).isdigit() and len(str(data)) < 19):
+        raise serializers.ValidationError(f"{data!r:.60} is not the id of a record.")
+    return int(data)
+
+
+class IdField(serializers.IntegerField):
+    """Another record's id, where the service looks it up."""
+
+    def to_internal_value(self, data: Any) -> int:
+        return _checked_id(data)
+
+
 class ReferenceField(serializers.PrimaryKeyRelatedField):
     """Another record's id. 1.5 is refused, where the database would take it for 1."""
 
     def to_internal_value(self, data: Any) -> Any:
-        if not (str(data).isascii() and str(data).isdigit() and len(str(data)) < 19):
-            raise serializers.ValidationError(f"{data!r:.60} is not the id of a record.")
-        return super().to_internal_value(data)
+        return super().to_internal_value(_checked_id(data))
 
 
 @extend_schema_field(

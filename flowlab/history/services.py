@@ -79,7 +79,7 @@ def save(record: Any, user: Any, reason: str = "") -> Any:
 @transaction.atomic
 def remark(record: Any, user: Any, text: str) -> None:
     """Add an event to a record's history, and change nothing."""
-    save(type(record)._default_manager.select_for_update().get(pk=record.pk), user, text)
+    save(record._meta.default_manager.select_for_update().get(pk=record.pk), user, text)
 
 
 def hold(records: Iterable[Record]) -> None:

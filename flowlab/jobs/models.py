@@ -14,6 +14,8 @@ class Job(models.Model):
     name = models.CharField(max_length=100)
     arguments = models.JSONField(default=dict)
     queue = models.CharField(max_length=20)
+    small = models.BooleanField(default=False)
+    """It has one item, and may be done in one pass with others of its name."""
     status = models.CharField(max_length=10, choices=Status, default=Status.PENDING)
     attempts = models.PositiveIntegerField(default=0)
     """Counts the claims, so it also tells a worker whether the job is still its own."""

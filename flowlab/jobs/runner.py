@@ -10,14 +10,16 @@ from django.db import InterfaceError, OperationalError, connection, transaction
 from django.db.models import F, QuerySet
 from django.utils import timezone
 
+from flowlab.jobs.hints import send
 from flowlab.jobs.models import Job
-from flowlab.jobs.services import HANDLERS, PATIENCE, enqueue_periodic, send
+from flowlab.jobs.services import HANDLERS, PATIENCE, enqueue_periodic
 from flowlab.metrology.refusal import Refusal
 
 log = logging.getLogger(__name__)
 
 MAX_ATTEMPTS = 10
 """A job that has lost its worker this often is taken to be the cause."""
+MOST_TOGETHER = 200
 
 
 class Stopped(Exception):
@@ -26,30 +28,68 @@ class Stopped(Exception):
 
 @shared_task(name="flowlab.run_job")
 def run_job(job_id: int) -> None:
-    try:
+    with _database_may_fail():
         execute(job_id)
-    except (OperationalError, InterfaceError) as error:
-        log.warning("Job %s lost the database; the sweep will take it up: %s", job_id, error)
-        connection.close()
+
+
+@shared_task(name="flowlab.run_small_jobs")
+def run_small_jobs(name: str) -> None:
+    with _database_may_fail():
+        execute_small(name)
 
 
 @shared_task(name="flowlab.sweep")
 def sweep_on_beat() -> None:
-    sweep()
+    with _database_may_fail():
+        sweep()
 
 
 def execute(job_id: int) -> None:
     """Run a job if it is still pending. A second hint for the same job finds nothing to do."""
     job = Job.objects.filter(pk=job_id, status=Job.Status.PENDING).first()
-    if job is None or not Job.objects.filter(
-        pk=job_id, status=Job.Status.PENDING, attempts=job.attempts
-    ).update(
+    if job and job.small and not job.attempts and job.name in HANDLERS:
+        execute_small(job.name)
+    elif job and _claim(Job.objects.filter(pk=job_id, attempts=job.attempts)):
+        job.attempts += 1
+        _run(job)
+
+
+def execute_small(name: str) -> None:
+    """Run the small jobs of a name together. If that fails, each goes alone, to fail alone."""
+    handler, size = HANDLERS[name], MOST_TOGETHER
+    fresh = Job.objects.filter(name=name, status=Job.Status.PENDING, small=True, attempts=0)
+    while size == MOST_TOGETHER:
+        with transaction.atomic():
+            jobs = list(fresh.order_by("pk").select_for_update(skip_locked=True)[:MOST_TOGETHER])
+            if not (size := len(jobs)):
+                return
+            group = Job.objects.filter(pk__in=[job.pk for job in jobs])
+            _claim(group)
+        for job in jobs:
+            job.attempts = 1
+        own = group.filter(status=Job.Status.RUNNING, attempts=1)
+        items = [item for job in jobs for item in job.arguments[handler.merge]]
+        try:
+            with _heartbeat(own):
+                handler.run(jobs[0], **{handler.merge: items})
+        except (OperationalError, InterfaceError):
+            raise
+        except Exception:
+            for job in jobs:
+                _run(job)
+        else:
+            own.update(status=Job.Status.DONE, progress=1.0)
+
+
+def _claim(jobs: QuerySet[Job]) -> int:
+    return jobs.filter(status=Job.Status.PENDING).update(
         status=Job.Status.RUNNING, attempts=F("attempts") + 1, due_at=timezone.now() + PATIENCE
-    ):
-        return
-    job.attempts += 1
+    )
+
+
+def _run(job: Job) -> None:
     try:
-        with _heartbeat(job):
+        with _heartbeat(_own(job)):
             HANDLERS[job.name].run(job, **job.arguments)
     except Stopped:
         return
@@ -98,7 +138,8 @@ def _own(job: Job) -> QuerySet[Job]:
 
 
 def _fail(job: Job, error: str) -> None:
-    job.error = error
+    # PostgreSQL stores no NUL, and a failure that cannot be stored would never be seen.
+    job.error = error = error.replace("\0", "").encode(errors="replace").decode()[:4000]
     handler = HANDLERS.get(job.name)
     with transaction.atomic():
         if (
@@ -110,13 +151,22 @@ def _fail(job: Job, error: str) -> None:
 
 
 @contextmanager
-def _heartbeat(job: Job) -> Iterator[None]:
+def _database_may_fail() -> Iterator[None]:
+    try:
+        yield
+    except (OperationalError, InterfaceError) as error:
+        log.warning("A job lost the database; the sweep will take it up: %s", error)
+        connection.close()
+
+
+@contextmanager
+def _heartbeat(own: QuerySet[Job]) -> Iterator[None]:
     finished = threading.Event()
 
     def beat() -> None:
         while not finished.wait(PATIENCE.total_seconds() / 4):
             with suppress(OperationalError, InterfaceError):
-                _own(job).update(due_at=timezone.now() + PATIENCE)
+                own.update(due_at=timezone.now() + PATIENCE)
             connection.close()
 
     threading.Thread(target=beat, daemon=True).start()

@@ -1,6 +1,5 @@
 """Declaring work, and asking for it."""
 
-import logging
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
@@ -11,11 +10,10 @@ from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from flowlab.celery import app
 from flowlab.history.services import Conflict
+from flowlab.jobs.hints import nudge, send
 from flowlab.jobs.models import Job, Schedule
 
-log = logging.getLogger(__name__)
 F = TypeVar("F", bound=Callable[..., None])
 
 PATIENCE = timedelta(seconds=20)
@@ -28,6 +26,7 @@ class Handler:
     queue: str
     on_failure: Callable[..., None] | None
     every: timedelta | None = None
+    merge: str = ""
 
 
 HANDLERS: dict[str, Handler] = {}
@@ -39,16 +38,18 @@ def handles(
     queue: str = "default",
     on_failure: Callable[..., None] | None = None,
     every: timedelta | None = None,
+    merge: str = "",
 ) -> Callable[[F], F]:
     """Declare a job, in an app's `tasks` module.
 
     The function gets the `Job` and its arguments, and must be safe to run twice. `on_failure`
     gets the same once the job has failed, with the cause in `job.error`. With `every`, the job
-    is enqueued by itself, without arguments, once in each such period.
+    is enqueued by itself, without arguments, once in each such period. `merge` names the only
+    argument, a list: waiting jobs of one item each are then done in a single call.
     """
 
     def register(function: F) -> F:
-        HANDLERS[name] = Handler(function, queue, on_failure, every)
+        HANDLERS[name] = Handler(function, queue, on_failure, every, merge)
         return function
 
     return register
@@ -56,10 +57,16 @@ def handles(
 
 def enqueue(name: str, **arguments: Any) -> Job:
     """Call this in the transaction that writes the record: both are kept, or neither."""
+    handler = HANDLERS[name]
     job = Job.objects.create(
-        name=name, arguments=arguments, queue=HANDLERS[name].queue, due_at=timezone.now() + PATIENCE
+        name=name,
+        arguments=arguments,
+        queue=handler.queue,
+        small=bool(handler.merge) and len(arguments[handler.merge]) == 1,
+        due_at=timezone.now() + PATIENCE,
     )
-    transaction.on_commit(partial(send, job.pk, job.queue))
+    hint = partial(nudge, name, job.queue) if job.small else partial(send, job.pk, job.queue)
+    transaction.on_commit(hint)
     return job
 
 
@@ -82,18 +89,11 @@ def enqueue_periodic() -> None:
                 enqueue(name)
 
 
-def send(job_id: int, queue: str) -> bool:
-    try:
-        app.send_task("flowlab.run_job", args=[job_id], queue=queue)
-    except Exception as error:
-        log.warning("The broker did not take job %s; the sweep will send it: %s", job_id, error)
-        return False
-    return True
-
-
 def retry(job: Job) -> None:
     failed = Job.objects.filter(pk=job.pk, status=Job.Status.FAILED)
-    if not failed.update(status=Job.Status.PENDING, error="", due_at=timezone.now() + PATIENCE):
+    if not failed.update(
+        status=Job.Status.PENDING, error="", progress=0.0, due_at=timezone.now() + PATIENCE
+    ):
         raise Conflict(_("Only a failed job can be tried again."))
     transaction.on_commit(partial(send, job.pk, job.queue))
 

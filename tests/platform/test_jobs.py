@@ -3,8 +3,9 @@ from datetime import timedelta
 import pytest
 from django.utils import timezone
 
-from flowlab.jobs import runner, services
+from flowlab.jobs import runner, services, tasks
 from flowlab.jobs.models import Job
+from tests.support import words
 
 pytestmark = pytest.mark.django_db
 
@@ -65,3 +66,47 @@ def test_a_periodic_job_is_enqueued_once_a_period(monkeypatch):
         runner.sweep()
         counts.append(Job.objects.count())
     assert counts == [1, 1, 1, 2, 2, 2, 3]
+
+
+def test_small_jobs_go_together_and_fail_alone(monkeypatch):
+    passes = []
+
+    def work(job, ids):
+        passes.append(ids)
+        assert 13 not in ids
+
+    monkeypatch.setitem(
+        services.HANDLERS, "test", services.Handler(work, "default", None, merge="ids")
+    )
+    for batch in ([[1], [2], [3, 4], [5]], [[12], [13]]):
+        for ids in batch:
+            services.enqueue("test", ids=ids)
+        runner.drain()
+    assert passes == [[1, 2, 5], [3, 4], [12, 13], [12], [13]]
+    assert [job.arguments for job in Job.objects.exclude(status="done")] == [{"ids": [13]}]
+
+
+def test_a_failed_job_is_seen_and_retried_on_the_page_and_in_the_api(calls, pages, api):
+    job = services.enqueue("test", fail=True)
+    runner.drain()
+    assert "RuntimeError: broken" in words(pages("auditor").get("/jobs/?status=failed"))
+    assert "Try again" in words(pages("operator").get(f"/jobs/{job.pk}/"))
+    pages("operator").post(f"/jobs/{job.pk}/")
+    client, path = api("operator"), f"/api/v1/jobs/{job.pk}/retry/"
+    assert client.post(path).status_code == 409
+    runner.drain()
+    [failed] = client.get("/api/v1/jobs/?status=failed").json()["results"]
+    assert (failed["attempts"], client.post(path).json()["status"]) == (2, "pending")
+
+
+def test_only_old_finished_routine_jobs_are_forgotten(calls):
+    for name, status, days in [
+        ("runs.compute", "done", 31),
+        ("runs.compute", "done", 29),
+        ("runs.compute", "failed", 31),
+        ("test", "done", 31),
+    ]:
+        Job.objects.create(name=name, status=status, due_at=timezone.now() - timedelta(days))
+    oldest = Job.objects.earliest("pk").pk
+    tasks.forget_routine_jobs(None)
+    assert (Job.objects.count(), Job.objects.filter(pk=oldest).exists()) == (3, False)

@@ -76,6 +76,15 @@ class Server:
         command = [*self.command, *map(str, arguments)]
         return subprocess.run(command, env=self.env, cwd=self.cwd, capture_output=True, text=True)
 
+    def small_lab(self):
+        """Quicker than the demo. Gives a client for each role."""
+        command = [sys.executable, "-m", "tests.system.small_lab"]
+        done = subprocess.run(command, env=self.env, cwd=ROOT, capture_output=True, text=True)
+        assert done.returncode == 0, done.stderr
+        return {
+            line.split()[0]: Rest(self.url, line.split()[1]) for line in done.stdout.splitlines()
+        }
+
     def client(self, user):
         done = self.cli("token", user)
         assert done.returncode == 0, done.stderr
@@ -87,6 +96,7 @@ class Rest(requests.Session):
 
     def __init__(self, url, token):
         super().__init__()
+        self.trust_env = False
         self.base = f"{url}/api/v1/"
         self.headers["Authorization"] = f"Token {token}"
 
