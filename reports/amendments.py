@@ -47,8 +47,8 @@ def cancel_amendment(report: Report, user: User, reason: str) -> Report:
     return history.correct(report, user, reason)
 
 
-def withdraw(report: Report, user: User, reason: str, password: str) -> Report:
-    confirm_identity(user, password)
+def withdraw(report: Report, user: User, reason: str, password: str, otp: str = "") -> Report:
+    confirm_identity(user, password, otp)
     with transaction.atomic():
         _hold_valid(report, user)
         report.status, report.ended_at = Report.Status.WITHDRAWN, timezone.now()

@@ -10,6 +10,7 @@ from rest_framework.response import Response
 from rest_framework.routers import SimpleRouter
 
 from flowlab.accounts import access
+from flowlab.accounts.api import IdentitySerializer
 from flowlab.api.serializers import RecordSerializer, ReferenceField, Strict
 from flowlab.api.viewsets import Creatable, ReadOnlyRecords
 from flowlab.files.views import download
@@ -56,8 +57,7 @@ class ReportSerializer(RecordSerializer):
         }
 
 
-class SignSerializer(Strict):
-    password = serializers.CharField(trim_whitespace=False, max_length=4096)
+class SignSerializer(IdentitySerializer):
     deviation = serializers.CharField(required=False, allow_blank=True, max_length=2000)
 
 
@@ -65,8 +65,8 @@ class ReasonSerializer(Strict):
     reason = serializers.CharField(max_length=2000)
 
 
-class WithdrawSerializer(ReasonSerializer):
-    password = serializers.CharField(trim_whitespace=False, max_length=4096)
+class WithdrawSerializer(ReasonSerializer, IdentitySerializer):
+    pass
 
 
 class SendBackSerializer(Strict):

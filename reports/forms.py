@@ -21,14 +21,6 @@ class DraftForm(RecordForm):
             del self.fields["changes"]
 
 
-class PasswordForm(forms.Form):
-    password = forms.CharField(
-        label=_("Your password"),
-        strip=False,
-        widget=forms.PasswordInput({"autocomplete": "current-password"}),
-    )
-
-
 class DeviationForm(forms.Form):
     deviation = forms.CharField(
         label=_("Deviation: why the document may be issued all the same"),

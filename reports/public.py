@@ -25,7 +25,7 @@ def site_of(request: HttpRequest) -> str:
 
 def address(key: str, site: str = "") -> str:
     """Under the lab's public address, or else the one at which it was reached."""
-    base = getattr(settings, "PUBLIC_URL", "") or site or _LOCAL
+    base = settings.PUBLIC_URL or site or _LOCAL
     return base.rstrip("/") + reverse("report-public", args=[key])
 
 

@@ -79,7 +79,9 @@ def is_own_work(contents: Contents, user: User) -> bool:
     return user.pk in history.authors(contents.measurements)
 
 
-def sign(report: Report, user: User, password: str, deviation: str = "", site: str = "") -> Report:
+def sign(
+    report: Report, user: User, password: str, otp: str = "", deviation: str = "", site: str = ""
+) -> Report:
     """Render, sign and store a draft. `site` is the address at which the signer reached the lab.
 
     The PDF prints its number, so the number is chosen first and claimed last, in one short
@@ -88,7 +90,7 @@ def sign(report: Report, user: User, password: str, deviation: str = "", site: s
     """
     if not user.can_sign:
         raise PermissionDenied(_("Only a supervisor signs."))
-    confirm_identity(user, password)
+    confirm_identity(user, password, otp)
     return issue(report, user, deviation, site)
 
 

@@ -8,6 +8,7 @@ from django.shortcuts import get_object_or_404, redirect
 from django.utils.translation import gettext_lazy as _
 
 from flowlab.accounts import access
+from flowlab.accounts.forms import IdentityForm
 from flowlab.files.views import download
 from flowlab.tables.forms import OptionsForm
 from flowlab.web.lists import ListPage
@@ -124,7 +125,7 @@ class ReportPage(RecordPage):
 
     def sign_forms(self, **bound: Any) -> list[Any]:
         needed = [forms.DeviationForm(**bound)] if self.record.departures else []
-        return [*needed, forms.PasswordForm(**bound)]
+        return [*needed, IdentityForm(user=self.user, **bound)]
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         report = self.record
@@ -212,7 +213,7 @@ class Withdraw(SendBack):
     atomic = False
 
     def get_forms(self, **bound: Any) -> list[Any]:
-        return [forms.ReasonForm(**bound), forms.PasswordForm(**bound)]
+        return [forms.ReasonForm(**bound), IdentityForm(user=self.user, **bound)]
 
     def save(self, *parts: Any) -> Report:
         given = parts[0].cleaned_data | parts[1].cleaned_data
