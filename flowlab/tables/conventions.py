@@ -8,7 +8,7 @@ from flowlab.tables import vocabulary
 from flowlab.tables.body import Body
 from flowlab.tables.headings import Heading, is_clock_format, words
 from flowlab.tables.hints import Hints
-from flowlab.tables.layout import Column, Question, TableError
+from flowlab.tables.layout import Column, TableError
 from flowlab.tables.locate import Found
 from flowlab.tables.values import Converter, Open, date_orders, decimal_marks
 from flowlab.units import NotUnderstood
@@ -78,8 +78,6 @@ def _unit(converter: Converter, stated: list[str], hints: Hints) -> None:
         converter.unit = next(iter(units), "")
     except NotUnderstood as error:
         choices = tuple(column.quantity.units)
-        if told:
-            raise TableError([], [Question("units", str(error), column.key, choices)]) from error
         converter.unit_question = Open("units", str(error), choices)
 
 
@@ -89,7 +87,7 @@ def _decimals(numeric: list[Converter], found: Found, body: Body, hints: Hints) 
         for each in numeric:
             each.decimal = hints.decimal
         return
-    own = [decimal_marks(each.cells, found.grid.typed) for each in numeric]
+    own = [decimal_marks(each.cells, found.grid.typed == ".") for each in numeric]
     marks = sum(own, Counter[str]()) or decimal_marks(_other_cells(found, body, ("number",)))
     shared = next(iter(marks)) if len(marks) == 1 else ""
     if not marks and found.grid.separator == "comma":

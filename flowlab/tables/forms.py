@@ -1,25 +1,32 @@
 """The part of a form that takes a table: typed into a grid, pasted, or uploaded."""
 
 from collections.abc import Sequence
-from itertools import zip_longest
+from functools import cached_property
 from typing import Any
+from urllib.parse import urlencode
 
 from django import forms
+from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from flowlab.files.forms import UploadField
 from flowlab.files.models import StoredFile
-from flowlab.tables import Column, Layout, Table, TableError, read_cells, read_table
-from flowlab.web.fields import NumberField, QuantityField, as_text
+from flowlab.tables import Column, Hints, Layout, Table, TableError, examine, memory
+from flowlab.tables.models import HeldUpload
+from flowlab.tables.preview import Preview, hints_from
+from flowlab.tables.typed import TypedGrid, fits_grid
+from flowlab.tables.writer import template_header
+from flowlab.web.fields import NumberField, QuantityField, refuse_if_ambiguous
+from flowlab.web.pages import PREVIEW
 
-BLANK_ROWS = 12
-MAX_GRID_ROWS = 2000
+PREVIEW_ROWS = 5000
 
 
 class TableForm(forms.Form):
     """Once valid, `table` holds the readings, and `original` the unsaved file that they came from.
 
     `stored` fills the grid for a correction; `units` gives each quantity's name its usual unit.
+    A table that is not `required` may be left empty, and is then None.
     """
 
     template_name = "tables/entry.html"
@@ -36,10 +43,15 @@ class TableForm(forms.Form):
         required=False,
         strip=False,
     )
-    upload = UploadField(label=_("File"), required=False)
+    upload = UploadField(label=_("CSV, text or XLSX file"), required=False)
+    held = forms.UUIDField(required=False, widget=forms.HiddenInput)
 
-    table: Table
+    table: Any = None
     original: StoredFile | None = None
+    hints = Hints()
+    preview: Preview | None = None
+    deferred = False
+    """For a form whose service reads the file: only its first rows are read here, for questions."""
 
     def __init__(
         self,
@@ -47,81 +59,119 @@ class TableForm(forms.Form):
         layouts: Sequence[Layout],
         stored: Table | None = None,
         units: dict[str, str] | None = None,
+        legend: Any = _("Readings"),
+        required: bool = True,
         **kwargs: Any,
     ):
         super().__init__(*args, **kwargs)
         self.layouts, self.stored, self.units = layouts, stored, units or {}
-        name = self.data.get("layout") or (stored and stored.layout.name)
+        self.legend, self.required = legend, required
+        name = self["layout"].data or (stored and stored.layout.name)
         self.chosen = next((layout for layout in layouts if layout.name == name), layouts[0])
+        self._uploaded: StoredFile | None = None
 
-    def grids(self) -> list[dict[str, Any]]:
-        grids = []
-        for layout in self.layouts:
-            rows = self._cells(layout)
-            rows += [[""] * len(layout.columns)] * max(BLANK_ROWS - len(rows), 1)
-            columns = [
-                {"name": _name(layout, column), "spec": column, "unit": self._unit(layout, column)}
-                for column in layout.columns
-            ]
-            cells = [list(zip(columns, row, strict=True)) for row in rows]
-            grids.append({"layout": layout, "columns": columns, "rows": cells})
-        return grids
+    def grids(self) -> list[TypedGrid]:
+        return [] if self.deferred else [self._grid(layout) for layout in self.layouts]
+
+    def templates(self) -> list[dict[str, Any]]:
+        headers = [(layout, template_header(layout, self.units)) for layout in self.layouts]
+        return [
+            {
+                "title": layout.title,
+                "header": header,
+                "url": reverse("table-template")
+                + f"?{urlencode({'name': layout.name, 'column': header}, doseq=True)}",
+            }
+            for layout, header in headers
+        ]
+
+    @property
+    def mapped_name(self) -> str:
+        """The field that says for which header the mapping's controls were shown."""
+        return self.add_prefix("map-for")
+
+    @property
+    def kept_rows(self) -> int:
+        """The size of a stored table that is too long for the grid, and stays unless replaced."""
+        return len(self.stored.rows) if self.stored and not fits_grid(self.stored) else 0
+
+    @cached_property
+    def held_file(self) -> dict[str, str] | None:
+        """Puts the upload aside, once the form is to be shown again."""
+        file = self._uploaded
+        return {"name": file.name, "token": HeldUpload.hold(file)} if file else None
 
     def clean(self) -> None:
+        given = self.cleaned_data
+        self._uploaded = given.get("upload") or (
+            HeldUpload.file(given["held"]) if given.get("held") else None
+        )
         if self.errors:
             return
-        typed = self._cells(self.chosen)
-        given = {
-            "grid": any(cell.strip() for row in typed for cell in row),
-            "pasted": self.cleaned_data["pasted"].strip(),
-            "upload": self.cleaned_data["upload"],
-        }
-        ways = [way for way, content in given.items() if content]
-        way = ways[0] if len(ways) == 1 else self.cleaned_data["way"]
         try:
-            if way not in ways:
-                self._keep_stored()
-            elif way == "grid":
-                header = [self._heading(column) for column in self.chosen.columns]
-                self.table = read_cells([header, *typed], [self.chosen], first_line=0)
-            else:
-                pasted = StoredFile.of("pasted.txt", self.cleaned_data["pasted"].encode())
-                self.original = self.cleaned_data["upload"] if way == "upload" else pasted
-                self.table = read_table(self.original.data, self.layouts)
+            self._take()
         except TableError as error:
-            raise forms.ValidationError(error.problems) from error
+            raise forms.ValidationError([self._named(text) for text in error.problems]) from error
+        if PREVIEW in self.data:
+            raise forms.ValidationError(_("This was a preview."))
 
-    def _keep_stored(self) -> None:
-        if self.stored is None or len(self.stored.rows) <= MAX_GRID_ROWS:
-            raise TableError([str(_("Type the readings, paste them, or choose a file."))])
-        self.table = self.stored
+    def saved(self) -> None:
+        """The page has saved the table, so its mapping is worth remembering."""
+        if self.preview:
+            memory.remember(self.preview.signature, self.hints)
 
-    def _heading(self, column: Column) -> str:
-        unit = self._unit(self.chosen, column)
-        return f"{column.label} ({unit})" if unit else str(column.label)
+    def _named(self, problem: str) -> str:
+        return f"{self.legend}: {problem}" if self.prefix else problem
 
-    def _unit(self, layout: Layout, column: Column) -> str:
-        if column.quantity is None:
-            return ""
-        usual = self.units.get(column.quantity.name, column.quantity.si)
-        if self.stored:
-            usual = column.quantity.unit(self.stored.units.get(column.key, usual))
-        return str(self.data.get(f"{_name(layout, column)}-unit") or usual)
+    def _grid(self, layout: Layout) -> TypedGrid:
+        data = self.data if self.is_bound else None
+        return TypedGrid(layout, data, self.add_prefix, self.stored, self.units)
 
-    def _cells(self, layout: Layout) -> list[list[str]]:
-        if self.is_bound:
-            data: Any = self.data
-            columns = [data.getlist(_name(layout, column)) for column in layout.columns]
-            rows = [list(row) for row in zip_longest(*columns, fillvalue="")]
-            while rows and not any(rows[-1]):
-                rows.pop()
-            return rows
-        if not self.stored or self.stored.layout != layout or len(self.stored.rows) > MAX_GRID_ROWS:
-            return []
-        return [
-            [as_text(row.get(c.key), c.quantity, self._unit(layout, c)) for c in layout.columns]
-            for row in self.stored.rows
-        ]
+    def _take(self) -> None:
+        grid, pasted = self._grid(self.chosen), self.cleaned_data["pasted"]
+        given = {
+            "grid": not self.deferred and grid.cells(),
+            "pasted": pasted.strip(),
+            "upload": self._uploaded,
+        }
+        ways, way = [way for way, content in given.items() if content], self.cleaned_data["way"]
+        if self.cleaned_data["held"] and not self._uploaded and way == "upload":
+            raise TableError([str(_("The file is no longer held. Choose it again."))])
+        way = ways[0] if len(ways) == 1 else way
+        if way not in ways:
+            if not ways and (self.kept_rows or not self.required):
+                self.table = self.stored if self.kept_rows else None
+                return
+            nothing = _("Type the readings, paste them, or choose a file.")
+            raise TableError(
+                [str(_("Choose a file, or paste cells.") if self.deferred else nothing)]
+            )
+        if way == "grid":
+            self.table = grid.read()
+        else:
+            uploaded = self._uploaded if way == "upload" else None
+            self._read(uploaded or StoredFile.of("pasted.txt", pasted.encode(errors="replace")))
+
+    def _read(self, file: StoredFile) -> None:
+        data = file.data
+        signature = memory.signature(data, self.layouts)
+        seen = self.data.get(self.mapped_name) == signature
+        recalled = None if seen else memory.recall(signature)
+        hints = hints_from(self.data, self.add_prefix, self.layouts) if seen else recalled
+        self.original, self.hints = file, hints or Hints()
+        brief = self.deferred or PREVIEW in self.data
+        reading = examine(data, self.layouts, self.hints, most=PREVIEW_ROWS if brief else None)
+        self.preview = Preview(
+            reading, self.hints, self.layouts, self.add_prefix, signature, bool(recalled)
+        )
+        for text in self.hints.values.values():
+            refuse_if_ambiguous(text)
+        if reading.questions or not self.deferred:
+            self.table = reading.checked()
+        if not seen and (recalled or reading.left_out):
+            raise TableError(
+                [str(_("Check below how the file was read, then send the form again."))]
+            )
 
 
 class OptionsForm(forms.Form):
@@ -152,7 +202,3 @@ def field_for(column: Column) -> forms.Field:
     kinds = {"number": NumberField, "integer": forms.IntegerField, "flag": forms.BooleanField}
     field: forms.Field = kinds.get(column.type, forms.CharField)(**shared)
     return field
-
-
-def _name(layout: Layout, column: Column) -> str:
-    return f"{layout.name}-{column.key}"

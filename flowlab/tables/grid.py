@@ -46,8 +46,8 @@ class Grid:
     separator: str = ""
     """A name from `hints.SEPARATORS`; empty where the cells came apart."""
     epoch: datetime = EXCEL_EPOCH
-    typed: bool = False
-    """Typed into a form, where a point is always decimal."""
+    typed: str = ""
+    """For what was typed into a form: the decimal mark of the typist's locale."""
 
     @cached_property
     def head(self) -> list[Line]:

@@ -60,8 +60,10 @@ def splits(cell: str) -> tuple[tuple[str, str], ...]:
 def _suffixes(text: str) -> list[tuple[str, str]]:
     """The longest unit at the end, so that l/h is never taken for hours."""
     for match in _BREAK.finditer(text):
-        if match.start() and _any_unit(text[match.end() :]):
-            return [(text[: match.start()], text[match.end() :])]
+        name, unit = text[: match.start()], text[match.end() :]
+        # "Tare T" and "Gross G" end in a symbol, not in tonnes or grams.
+        if name and _any_unit(unit) and (unit not in ("T", "G") or name.isupper()):
+            return [(name, unit)]
     return []
 
 
@@ -125,7 +127,7 @@ class Names:
 
     def rank_of(self, name: str, unit: str) -> float:
         close, loose = _forms(name)
-        rank = self.close.get(close) or (LOOSE if loose in self.loose else 0)
+        rank = self.close.get(close) or (LOOSE if loose in self.loose or self._twice(name) else 0)
         quantity = self.column.quantity
         if not rank or (close == "t" and not unit and name not in self.letters):
             return 0
@@ -133,6 +135,12 @@ class Names:
             # Brackets may hold what sets the column apart, as in "Temperature (air)".
             return DOUBTFUL if rank == OWN or not is_unit(unit) else 0
         return rank
+
+    def _twice(self, name: str) -> bool:
+        """Whether this is a name and then its symbol, as in “Filling time, t”."""
+        first, _, symbol = name.rpartition(" ")
+        close, loose = _forms(first)
+        return _forms(symbol)[0] in self.close and (close in self.close or loose in self.loose)
 
     def rank(self, heading: Heading) -> float:
         """0 if the heading is not this column's; higher for a closer name."""

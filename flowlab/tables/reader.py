@@ -34,6 +34,8 @@ class Reading:
     faults: list[tuple[int, str]] = field(default_factory=list)
     """Each message with its row's number, or with 0 if it is about the whole file."""
     notes: list[str] = field(default_factory=list)
+    left_out: int = 0
+    """How many rows under the header were taken for summaries or remarks."""
     cut: bool = False
 
     @property
@@ -58,13 +60,14 @@ def read_cells(
     decimal: str | None = None,
     first_line: int = 1,
     hints: Hints | None = None,
+    local_mark: str = ".",
 ) -> Table:
-    """Read rows of typed text, the first of which is the header."""
+    """Read rows of typed text, the first of which is the header. `local_mark` is the typist's."""
     rows = ((n, [cell.strip() for cell in row]) for n, row in enumerate(cells, first_line))
     lines = [(n, row) for n, row in rows if any(row)]
     hints = hints or Hints(decimal=decimal or "")
     locator, reading = Locator(layouts, hints), Reading(Table(layouts[0], []))
-    reading.found = locator.find(Grid(lambda: iter(lines), typed=True))
+    reading.found = locator.find(Grid(lambda: iter(lines), typed=local_mark))
     _read(reading, locator, None, lambda rows: None)
     return reading.checked()
 
@@ -148,7 +151,7 @@ def _read(
     reading.table = Table(layout, [])
     reading.questions += found.match.questions
     body = collect(found, locator.skipped, most, tick)
-    reading.cut = body.cut
+    reading.cut, reading.left_out = body.cut, len(body.left_out)
     if not body.lines and not body.problems and (places or not found.run):
         raise TableError([_NO_ROWS])
     reading.converters = converters(found, body, hints)
@@ -192,7 +195,9 @@ def _convert(
     read, bad = converter.reader(), set()
     if key in hints.values:
         try:
-            value = read(hints.values[key].strip() or "–")
+            if not hints.values[key].strip():
+                raise NotUnderstood("it is empty.")
+            value = read(hints.values[key].strip())
         except (NotUnderstood, Open) as error:
             text = f"The value given for “{column.label}”: {error}"
             reading.questions.append(Question("values", text, key))
@@ -212,7 +217,7 @@ def _convert(
         except (NotUnderstood, Open) as error:
             bad.add(index)
             place = f"Row {body.lines[index]}, {converter.place}"
-            if isinstance(error, Open):
+            if isinstance(error, Open) and not converter.grid.typed:
                 question = error.question(place, key)
                 if (question.hint, question.key) not in asked:
                     asked.add((question.hint, question.key))

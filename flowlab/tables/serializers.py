@@ -8,7 +8,7 @@ from rest_framework import serializers
 
 from flowlab.api.serializers import Base64FileField, Strict
 from flowlab.files.models import StoredFile
-from flowlab.tables import Hints, Layout, Table, TableError, read_table
+from flowlab.tables import Hints, Layout, Table, TableError, memory, read_table
 from flowlab.tables.encoding import ENCODINGS
 from flowlab.tables.hints import SEPARATORS
 from flowlab.tables.layout import table_from_rows
@@ -45,6 +45,9 @@ class MappingSerializer(Strict):
     date_order = serializers.ChoiceField(ORDERS, required=False)
     separator = serializers.ChoiceField(list(SEPARATORS), required=False)
     encoding = serializers.ChoiceField(ENCODINGS, required=False)
+    remembered = serializers.BooleanField(
+        required=False, help_text="Start from the mapping last used for a file with this header."
+    )
 
 
 class TableFields(serializers.Serializer):
@@ -72,6 +75,31 @@ def table_of(
     if len(ways) != 1:
         raise TableError(["Give the readings in exactly one of rows, text and file."])
     if "rows" in given:
+        if given.get("mapping"):
+            raise TableError(["A mapping goes with text or file. Rows are already in SI."])
         return table_from_rows(layouts, given["rows"]), None
-    original = given.get("file") or StoredFile.of("posted.txt", given["text"].encode())
-    return read_table(original.data, layouts, Hints(**given.get("mapping", {}))), original
+    original = file_of(given)
+    hints = hints_of(given, original, layouts)
+    table = read_table(original.data, layouts, hints)
+    if hints.stated():
+        memory.remember(memory.signature(original.data, layouts), hints)
+    return table, original
+
+
+def file_of(given: dict[str, Any]) -> StoredFile:
+    if ("file" in given) == ("text" in given):
+        raise TableError(["Give the table in exactly one of text and file."])
+    file: StoredFile | None = given.get("file")
+    return file or StoredFile.of("posted.txt", given["text"].encode(errors="replace"))
+
+
+def hints_of(given: dict[str, Any], file: StoredFile, layouts: Sequence[Layout]) -> Hints:
+    """A script cannot look at a preview, so it gets a remembered mapping only by asking."""
+    stated = dict(given.get("mapping", {}))
+    recalled = stated.pop("remembered", False) and memory.recall(
+        memory.signature(file.data, layouts)
+    )
+    merged = recalled.stated() if recalled else {}
+    for name, value in stated.items():
+        merged[name] = merged.get(name, {}) | value if isinstance(value, dict) else value
+    return Hints(**merged)

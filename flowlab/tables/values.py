@@ -91,7 +91,7 @@ class Converter:
         unit = self.unit or next(iter(self.cell_units.values()), "")
         if quantity:
             return unit if unit in quantity.units and not self.stamps else ""
-        return unit if self.column.type == "number" else ""
+        return unit if self.column.any_unit else ""
 
     def reader(self) -> Callable[[str], Any]:
         if self.stamps:
@@ -129,7 +129,12 @@ class Converter:
             raise NotUnderstood(f"“{text:.60}” does not fit the decimal mark “{mark}”.")
         if len(set(values.values())) > 1:
             low, high = sorted(values.values(), key=abs)
-            asked = f"“{number}” may mean {low:g} or {high:.0f}. Say which mark is the decimal one."
+            asked = f"“{number}” may mean {low:g} or {high:.0f}. "
+            asked += (
+                f"Write {number}0 or {high:.0f}."
+                if self.grid.typed
+                else "Say which is the decimal mark."
+            )
             raise Open("decimal", asked, ".,")
         return next(iter(values.values()))
 
@@ -226,7 +231,10 @@ class Converter:
             raise NotUnderstood(f"“{text}” is not a date in the order of the other dates.")
         if len(set(fitting.values())) > 1:
             either = " or ".join(f"{day.day} {day:%B %Y}" for day in fitting.values())
-            asked = f"“{text}” may be {either}. Say in which order the dates are."
+            asked = f"“{text}” may be {either}. "
+            asked += (
+                "Write it as 2026-03-14." if self.grid.typed else "Say in which order dates are."
+            )
             raise Open("date_order", asked, fitting)
         return next(iter(fitting.values()))
 

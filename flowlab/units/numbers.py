@@ -74,7 +74,8 @@ def parse_number(text: str, decimal: str | None = None) -> float:
     values = {} if rest else readings(number)
     if decimal is None and "," in number and len(set(values.values())) > 1:
         raise AmbiguousNumber(
-            f"“{number}” may mean {values[',']:g} or {values['.']:g}. Write it as one of these."
+            f"“{number}” may mean {values[',']:g} or {values['.']:.0f}. "
+            f"Write {number}0 or {values['.']:.0f}."
         )
     value = values.get(decimal) if decimal else next(iter(values.values()), None)
     if value is None and values:

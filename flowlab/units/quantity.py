@@ -7,6 +7,7 @@ from decimal import Decimal
 from functools import cache, cached_property, lru_cache
 from typing import Any
 
+from flowlab.units.dates import is_stopwatch, stopwatch_seconds
 from flowlab.units.numbers import NotUnderstood, normalise, parse_number, split_unit
 
 
@@ -126,6 +127,8 @@ class Quantity:
 
     def parse(self, text: str, unit: str | None = None, decimal: str | None = None) -> float:
         """A value in SI from text. A unit in the text wins over `unit`; one of them is needed."""
+        if self.si == "s" and is_stopwatch(text.strip()):
+            return stopwatch_seconds(text.strip())
         number, written = split_unit(text)
         value = parse_number(number, decimal)
         if not (written or unit):

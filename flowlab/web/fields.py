@@ -1,6 +1,7 @@
 """Model and form fields for physical quantities."""
 
 import math
+from contextlib import suppress
 from typing import Any
 
 from django import forms
@@ -8,7 +9,9 @@ from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils.translation import gettext as _
 
-from flowlab.units import NotUnderstood, Quantity, parse_number
+from flowlab.units import NotUnderstood, Quantity, parse_number, split_unit
+from flowlab.units.numbers import readings
+from flowlab.web.formats import decimal_mark
 
 
 def as_text(value: Any, quantity: Quantity | None = None, unit: str = "") -> str:
@@ -17,13 +20,33 @@ def as_text(value: Any, quantity: Quantity | None = None, unit: str = "") -> str
         return value or ""
     if isinstance(value, bool):
         return "yes" if value else "no"
-    return repr(quantity.from_si(value, unit) if quantity else value).removesuffix(".0")
+    text = repr(quantity.from_si(value, unit) if quantity else value).removesuffix(".0")
+    if decimal_mark() == ".":
+        return text
+    # A further 0 keeps 1,234 from reading as a group of thousands.
+    return text.replace(".", ",") + ("0" if len(set(readings(text).values())) > 1 else "")
+
+
+def refuse_if_ambiguous(text: str) -> None:
+    """Where decimal commas are the custom, 1.234 is as open as 1,234 is everywhere."""
+    with suppress(NotUnderstood):
+        number = split_unit(text)[0]
+        if decimal_mark() == "," and "." in number and len(set(readings(number).values())) > 1:
+            raise ValidationError(
+                _("“%(text)s” has two readings. Write %(small)s or %(large)s.")
+                % {
+                    "text": number,
+                    "small": f"{number.replace('.', ',')}0",
+                    "large": number.replace(".", ""),
+                }
+            )
 
 
 class NumberField(forms.Field):
     """A number as people write it."""
 
     def to_python(self, value: Any) -> float | None:
+        refuse_if_ambiguous(value or "")
         try:
             return parse_number(value) if value and value.strip() else None
         except NotUnderstood as error:
@@ -65,6 +88,7 @@ class QuantityField(forms.Field):
 
     def to_python(self, value: Any) -> float | None:
         text, unit = value
+        refuse_if_ambiguous(text)
         try:
             return self.quantity.parse(text, unit) if text else None
         except NotUnderstood as error:

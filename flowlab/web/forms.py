@@ -9,6 +9,7 @@ from django.forms.models import construct_instance
 from django.forms.renderers import TemplatesSetting
 from django.utils.translation import gettext_lazy as _
 
+from flowlab.units import split_unit
 from flowlab.web.fields import QuantityField
 
 
@@ -123,10 +124,14 @@ class RecordForm(forms.ModelForm, metaclass=_RecordFormType):
         """Each quantity as it was typed, with its unit."""
         typed = {n: self[n].data for n, f in self.fields.items() if isinstance(f, QuantityField)}
         return {
-            name: f"{text} {unit}" if text[-1] in "0123456789.," and "/" not in text else text
+            name: text if _has_unit(text) else f"{text} {unit}"
             for name, (text, unit) in typed.items()
             if text
         }
+
+
+def _has_unit(text: str) -> bool:
+    return bool(split_unit(text)[1])
 
 
 class ChangeForm(forms.Form):

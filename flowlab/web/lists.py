@@ -4,10 +4,12 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
+from django.core.exceptions import BadRequest
 from django.db.models import Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from flowlab.accounts import access
+from flowlab.web import exports
 from flowlab.web.pages import Page
 from flowlab.web.sheets import Col, Sheet
 
@@ -45,6 +47,13 @@ class ListPage(Page):
         if order.removeprefix("-") not in {col.sort for col in self.get_columns() if col.sort}:
             order = self.ordering
         return rows.order_by(order, "-pk" if order.startswith("-") else "pk")
+
+    def get_exports(self) -> list[Sheet]:
+        if "table" in self.request.GET:
+            return super().get_exports()
+        if self.filters and self.filters.is_bound and not self.filters.is_valid():
+            raise BadRequest(self.filters.errors.as_text())
+        return [exports.list_sheet(self.get_title(), self.get_columns(), self.get_rows())]
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         asked = self.request.GET.get("page", "")

@@ -16,8 +16,14 @@ from django.views.generic import TemplateView
 from flowlab.accounts import access
 from flowlab.history import services as history
 from flowlab.metrology.refusal import Refusal
+from flowlab.tables import TableError
+from flowlab.web import exports
 from flowlab.web.forms import ChangeForm
 from flowlab.web.registry import may_open
+from flowlab.web.sheets import Sheet
+
+PREVIEW = "table_preview"
+"""A post with this field asks how its table would be read, and saves nothing."""
 
 
 @dataclass(frozen=True)
@@ -52,6 +58,25 @@ class Page(TemplateView):
     def get_record(self) -> Any:
         return get_object_or_404(self.model, pk=self.kwargs["pk"])
 
+    def get(self, request: Any, *args: Any, **kwargs: Any) -> Any:
+        request.shown_sheets = exports.Shown()
+        if "export" in request.GET:
+            return exports.download(self.get_exports(), self.get_title(), request.GET["export"])
+        return super().get(request, *args, **kwargs)
+
+    def get_exports(self) -> list[Sheet]:
+        """Whatever sheets and figures the page shows, or the one that the address names."""
+        request: Any = self.request
+        page: Any = self.render_to_response(self.get_context_data(**self.kwargs))
+        page.render()
+        shown: dict[str, Sheet] = request.shown_sheets.sheets
+        if key := request.GET.get("table"):
+            return [shown[key]] if key in shown else []
+        return [*shown.values(), *self.get_unshown_exports()]
+
+    def get_unshown_exports(self) -> list[Sheet]:
+        return []
+
     def get_title(self) -> Any:
         return self.title
 
@@ -80,6 +105,9 @@ class RecordPage(Page):
 
     def get_title(self) -> Any:
         return str(self.record)
+
+    def get_unshown_exports(self) -> list[Sheet]:
+        return exports.record_sheets(self.record)
 
     def get_actions(self) -> list[Action]:
         if not self.route or self.record.void_reason or self.record.locks().exists():
@@ -114,13 +142,18 @@ class FormPage(Page):
 
     def post(self, request: Any, *args: Any, **kwargs: Any) -> HttpResponse:
         parts = self.get_forms(data=request.POST, files=request.FILES)
-        if all([part.is_valid() for part in parts]):  # noqa: C419 - every part shows its errors
+        valid = [part.is_valid() for part in parts]
+        if all(valid) and PREVIEW not in request.POST:
             try:
                 with transaction.atomic() if self.atomic else nullcontext():
                     done = self.save(*parts)
+                    for part in parts:
+                        getattr(part, "saved", lambda: None)()
                 return done if isinstance(done, HttpResponse) else redirect(done)
             except ValidationError as error:
                 _show(error, parts)
+            except TableError as error:
+                _show(ValidationError(error.problems), parts)
             except Refusal as refusal:
                 _show(ValidationError({refusal.field or NON_FIELD_ERRORS: str(refusal)}), parts)
         # The forms have changed their record in memory; the page's frame shows the stored one.

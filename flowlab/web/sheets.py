@@ -1,15 +1,15 @@
 """Tables and single figures, described once for pages, documents and exports."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
-from datetime import date
+from dataclasses import dataclass, field, replace
+from datetime import date, datetime, timedelta
 from typing import Any
 
 from django.utils.translation import gettext as _
 
 from flowlab.charts import Chart
 from flowlab.metrology import rounding
-from flowlab.tables import Table
+from flowlab.tables import Column, Table
 from flowlab.units import Quantity
 from flowlab.web import formats
 
@@ -82,6 +82,8 @@ class Sheet:
     columns: Sequence[Col]
     rows: Iterable[Any]
     note: Any = ""
+    exported: "Callable[[], Sheet] | None" = None
+    """Makes the sheet to export in its place, where this one is cut short."""
 
     def laid_out(self) -> dict[str, Any]:
         rows = list(self.rows)
@@ -121,21 +123,48 @@ class Display:
     sheets: Sequence[Sheet] = field(default_factory=list)
 
 
-def readings_sheet(table: Table, most: int = 500) -> Sheet:
-    """A table of readings, in the units that it was written in."""
+def readings_sheet(table: Table, most: int = 500, in_source: bool = False) -> Sheet:
+    """A table of readings, in the units that it was written in. Its export has every row.
+
+    `in_source` numbers the rows as their file does.
+    """
     used = [c for c in table.layout.columns if any(c.key in row for row in table.rows)]
+    units = {c.key: table.units.get(c.key, "") for c in used}
     columns = [
-        Col(
-            c.key,
-            c.label,
-            c.quantity,
-            c.quantity.unit(table.units.get(c.key, c.quantity.si)) if c.quantity else "",
-        )
-        for c in used
+        Col(c.key, c.label, c.quantity, c.quantity.unit(unit) if c.quantity and unit else unit)
+        for c, unit in zip(used, units.values(), strict=True)
     ]
-    rows = [row | {"row": number} for number, row in enumerate(table.rows[:most], 1)]
-    cut = _("The first %(most)d of %(all)d rows.") % {"most": most, "all": len(table.rows)}
-    return Sheet("", [Col("row", _("Row")), *columns], rows, cut if len(table.rows) > most else "")
+    numbers = table.lines if in_source else range(1, most + 1)
+    rows = [row | {"row": n} for n, row in zip(numbers, table.rows[:most], strict=False)]
+    notes = [_("Time counts from %s.") % table.origin.replace("T", " ")] if table.origin else []
+    if len(table.rows) > most:
+        notes.append(
+            _("The first %(most)d of %(all)d rows.") % {"most": most, "all": len(table.rows)}
+        )
+
+    def whole() -> Sheet:
+        exact = [_exact(col, c, table) for col, c in zip(columns, used, strict=True)]
+        return Sheet(_("Readings"), exact, table.rows)
+
+    return Sheet("", [Col("row", _("Row")), *columns], rows, " ".join(notes), whole)
+
+
+def _exact(col: Col, column: Column, table: Table) -> Col:
+    """The column in a form that reads back to the same values."""
+    key, quantity = column.key, column.quantity
+    if column.clock and table.origin:
+        dated = "T" in table.origin
+        start = datetime.fromisoformat(table.origin if dated else f"2000-01-01T{table.origin}")
+
+        def stamp(row: Any) -> str:
+            moment = start + timedelta(seconds=row[key])
+            return moment.isoformat(" ") if dated else moment.timetz().isoformat()
+
+        return Col(stamp, col.label)
+    values = (row for row in table.rows if row.get(key) is not None)
+    if quantity and any(quantity.to_si(col.value(r), col.shown_unit) != r[key] for r in values):
+        return replace(col, unit="")
+    return col
 
 
 def _is_number(value: Any) -> bool:

@@ -42,11 +42,10 @@
     const headed = lines[0].some((cell) => /^\s*\p{L}/u.test(cell)) && !lines[0].some((cell) => /^\s*[-+]?\d/.test(cell));
     // A header names its own columns and units, and a block too wide would lose cells here.
     if (headed || lines.some((cells) => cells.length > room)) {
-      const form = event.target.form;
-      form.elements.pasted.value = text;
-      form.elements.way.value = "pasted";
-      form.dispatchEvent(new Event("change", { bubbles: true }));
-      form.elements.pasted.focus();
+      const part = event.target.closest("[data-table]");
+      part.querySelector("textarea").value = text;
+      part.querySelector("[type=radio][value=pasted]").click();
+      part.querySelector("textarea").focus();
       return;
     }
     lines.forEach((cells, down) => {
@@ -61,7 +60,8 @@
     rowAt(body, row + 1);
   }
 
-  for (const body of document.querySelectorAll("[data-grid] tbody")) {
+  for (const body of document.querySelectorAll("[data-grid] tbody:not([data-ready])")) {
+    body.dataset.ready = "";
     body.addEventListener("keydown", move);
     body.addEventListener("paste", paste);
     body.addEventListener("input", keepSpareRow);

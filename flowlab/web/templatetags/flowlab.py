@@ -1,6 +1,7 @@
 """Tags and filters that every template has without loading them."""
 
 import json
+from dataclasses import replace
 from datetime import date
 from typing import Any
 
@@ -21,8 +22,9 @@ for _name in ("number", "percent", "moment", "symbols", "criterion_figure", "dof
     register.filter(_name, getattr(formats, _name))
 
 _TONES = {
-    "good": "pass signed computed conforms active valid done entered",
-    "bad": "fail failed does-not-conform overdue void voided revoked withdrawn",
+    "good": "pass signed computed conforms active valid done entered in-control",
+    "bad": "fail failed does-not-conform overdue void voided revoked withdrawn out-of-control "
+    "refused",
     "warn": "advice incomplete returned due-soon outdated superseded conditional-pass "
     "conditional-fail",
     "busy": "pending running draft",
@@ -61,11 +63,17 @@ def entry(mapping: dict[str, Any], key: str) -> Any:
 def sheet(context: Any, table: Sheet, sortable: bool = False) -> dict[str, Any]:
     request = context.get("request")
     order = request.GET.get("sort", "") if sortable else ""
-    return table.laid_out() | {"sortable": sortable, "request": request, "order": order}
+    shown = getattr(request, "shown_sheets", None)
+    table = replace(table, rows=list(table.rows))
+    key = shown.add(table) if shown and not sortable else ""
+    own = {"sortable": sortable, "request": request, "order": order, "key": key}
+    return table.laid_out() | own
 
 
 @register.inclusion_tag("parts/display.html", takes_context=True)
 def display(context: Any, shown: Display) -> dict[str, Any]:
+    if shown.figures and (sheets := getattr(context.get("request"), "shown_sheets", None)):
+        sheets.add_figures(shown.figures)
     return {"shown": shown, "request": context.get("request")}
 
 
