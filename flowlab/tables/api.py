@@ -132,7 +132,7 @@ class Export(APIView):
 
     @extend_schema(parameters=[_FORM, OpenApiParameter("table", str)], responses=_FILES)
     def get(self, request: Any, page: str) -> Any:
-        """What a page exports. `page` is its path, such as `runs` or `checks/3`; its filters apply."""
+        """What a page exports. `page` is its path, as in `runs` or `checks/3`. Filters apply."""
         found = resolve(f"/{page.strip('/')}/")
         view = getattr(found.func, "view_class", object)
         if not issubclass(view, Page) or issubclass(view, FormPage):

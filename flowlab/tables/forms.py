@@ -26,7 +26,8 @@ class TableForm(forms.Form):
     """Once valid, `table` holds the readings, and `original` the unsaved file that they came from.
 
     `stored` fills the grid for a correction; `units` gives each quantity's name its usual unit.
-    A table that is not `required` may be left empty, and is then None.
+    A table that is not `required` may be left empty, and is then None. `hints` are what the page
+    knows of the file beforehand.
     """
 
     template_name = "tables/entry.html"
@@ -48,7 +49,6 @@ class TableForm(forms.Form):
 
     table: Any = None
     original: StoredFile | None = None
-    hints = Hints()
     preview: Preview | None = None
     deferred = False
     """For a form whose service reads the file: only its first rows are read here, for questions."""
@@ -59,13 +59,15 @@ class TableForm(forms.Form):
         layouts: Sequence[Layout],
         stored: Table | None = None,
         units: dict[str, str] | None = None,
-        legend: Any = _("Readings"),
+        legend: Any = None,
+        hints: Hints | None = None,
         required: bool = True,
         **kwargs: Any,
     ):
         super().__init__(*args, **kwargs)
         self.layouts, self.stored, self.units = layouts, stored, units or {}
-        self.legend, self.required = legend, required
+        self.legend, self.required = legend or _("Readings"), required
+        self.hints = self._given_hints = hints or Hints()
         name = self["layout"].data or (stored and stored.layout.name)
         self.chosen = next((layout for layout in layouts if layout.name == name), layouts[0])
         self._uploaded: StoredFile | None = None
@@ -156,13 +158,18 @@ class TableForm(forms.Form):
         data = file.data
         signature = memory.signature(data, self.layouts)
         seen = self.data.get(self.mapped_name) == signature
-        recalled = None if seen else memory.recall(signature)
-        hints = hints_from(self.data, self.add_prefix, self.layouts) if seen else recalled
-        self.original, self.hints = file, hints or Hints()
+        self.original = file
+        if seen:
+            self.hints = hints_from(self.data, self.add_prefix, self.layouts).over(
+                self._given_hints
+            )
+        else:
+            self.hints = self._given_hints.over(memory.recall(signature) or Hints())
+        recalled = not seen and self.hints != self._given_hints
         brief = self.deferred or PREVIEW in self.data
         reading = examine(data, self.layouts, self.hints, most=PREVIEW_ROWS if brief else None)
         self.preview = Preview(
-            reading, self.hints, self.layouts, self.add_prefix, signature, bool(recalled)
+            reading, self.hints, self.layouts, self.add_prefix, signature, recalled
         )
         for text in self.hints.values.values():
             refuse_if_ambiguous(text)

@@ -32,6 +32,18 @@ class Hints:
         """As JSON, without what was left open."""
         return {name: value for name, value in asdict(self).items() if value not in ("", None, {})}
 
+    def over(self, base: "Hints") -> "Hints":
+        """These hints, and those of `base` for what these leave open."""
+        merged = base.stated() | self.stated()
+        columns = {key: at for key, at in base.columns.items() if key not in self.values}
+        values = {key: text for key, text in base.values.items() if key not in self.columns}
+        merged.update(
+            columns=columns | self.columns,
+            units=base.units | self.units,
+            values=values | self.values,
+        )
+        return Hints(**merged)
+
     def skipped(self) -> list[range]:
         spans = []
         for part in filter(None, re.split(r"[,;\s]+", re.sub(r"\s*[-–]\s*", "-", self.skip_rows))):

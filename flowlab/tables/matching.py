@@ -19,13 +19,17 @@ class Match:
     missing: int = 0
     recognised: int = 0
 
+    ignored: int = 0
+    """How many hints are about columns that this layout lacks."""
+
     @property
-    def score(self) -> tuple[bool, int, int]:
-        return not self.missing, self.recognised, -self.missing
+    def score(self) -> tuple[int, bool, int, int]:
+        return -self.ignored, not self.missing, self.recognised, -self.missing
 
 
 def match(layout: Layout, names: Sequence[Names], headings: list[Heading], hints: Hints) -> Match:
-    found = Match(layout)
+    told = {key for key, wanted in hints.columns.items() if wanted is not None} | set(hints.values)
+    found = Match(layout, ignored=len(told - {column.key for column in layout.columns}))
     for column in layout.columns:
         if (wanted := hints.columns.get(column.key)) is not None:
             _place_as_told(found, column, wanted, headings)

@@ -98,7 +98,7 @@ class Preview:
         place, clock = found.match.places.get(key), found.match.times.get(key)
         chosen = SAME if key in hints.values else ""
         if key in hints.columns:
-            chosen = str(place.index + 1) if place else NONE
+            chosen = str(place.index + 1) if place else "" if hints.columns[key] else NONE
         recognised = " + ".join(_short(each) for each in (place, clock) if each)
         automatic = recognised or (_("Choose…") if column.needed else _("Not in the file"))
         options = [

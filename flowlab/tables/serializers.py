@@ -96,10 +96,6 @@ def file_of(given: dict[str, Any]) -> StoredFile:
 def hints_of(given: dict[str, Any], file: StoredFile, layouts: Sequence[Layout]) -> Hints:
     """A script cannot look at a preview, so it gets a remembered mapping only by asking."""
     stated = dict(given.get("mapping", {}))
-    recalled = stated.pop("remembered", False) and memory.recall(
-        memory.signature(file.data, layouts)
-    )
-    merged = recalled.stated() if recalled else {}
-    for name, value in stated.items():
-        merged[name] = merged.get(name, {}) | value if isinstance(value, dict) else value
-    return Hints(**merged)
+    wanted = stated.pop("remembered", False)
+    recalled = memory.recall(memory.signature(file.data, layouts)) if wanted else None
+    return Hints(**stated).over(recalled or Hints())

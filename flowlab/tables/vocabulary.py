@@ -33,7 +33,7 @@ _BY_KEY = {
     "gross_kg": "gross|brutto|brut|bruto|full|full tank|final|end|after|m1|m2|w1|w2|r2|voll|"
     "bruttogewicht|брутто|毛重|総重量",
     "net_kg": "net|nett|netto|neto|nettogewicht|nettomasse|delta|Δm|dm|collected|difference|"
-    "net collected|нетто|净重",
+    "net collected|water|liquid|нетто|净重",
     "mass_kg": "mass|weight|m|masse|gewicht|net|delta|Δm|reading|balance|scale|indication",
     "load_kg": "load|applied|applied load|test load|reference|ref|reference load|standard|"
     "nominal|nominal load|weights|test weights|true|last|belastung|prüflast|charge|carga|L",

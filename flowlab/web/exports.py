@@ -10,6 +10,7 @@ from django.http import FileResponse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from flowlab.history.models import Record
 from flowlab.tables.views import spreadsheet
 from flowlab.tables.writer import Block, heading
 from flowlab.web.sheets import Col, Figure, Sheet
@@ -57,10 +58,13 @@ def record_sheets(record: Any) -> list[Sheet]:
         Col(lambda pair: pair[0], _("Key, ending in its SI unit")),
         Col(lambda pair: pair[1], _("Value")),
     ]
-    names = [f.name for f in record._meta.fields if f.editable] + ["version", "void_reason"]
-    fields = [(name, getattr(record, name)) for name in names if hasattr(record, name)]
-    own = [leaf for name, value in fields if name != "password" for leaf in _leaves(name, value)]
-    sheets = [Sheet(_("Record"), columns, own)]
+    sheets = []
+    if isinstance(record, Record):
+        names = [
+            f.name for f in record._meta.fields if f.editable and f.name not in record.unlisted
+        ]
+        own = {name: getattr(record, name) for name in (*names, "version", "void_reason")}
+        sheets.append(Sheet(_("Record"), columns, _leaves("", own)))
     if isinstance(result := getattr(record, "result", None), dict):
         sheets.append(Sheet(_("Result in full"), columns, _leaves("", result)))
     return sheets
