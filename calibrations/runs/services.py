@@ -36,6 +36,11 @@ class RunsRefused(ValidationError):
         self.problems = dict(sorted(problems.items()))
 
 
+def check_runs(runs: Sequence[Run]) -> None:
+    """Refuse what `log_runs` would refuse, and store no run."""
+    _settle(runs)
+
+
 @transaction.atomic
 def log_runs(runs: Sequence[Run], user: User) -> list[Run]:
     """Store all the runs or none, and have them computed."""

@@ -39,7 +39,7 @@ class Calculations(APIView):
         """As `flowlab calc`; nothing is stored. A refused case gives `error` and status 400."""
         if isinstance(request.data, list) and len(request.data) > MAX_CASES:
             return Response({"error": f"Send at most {MAX_CASES} cases at a time."}, 400)
-        results, answered = run_cases(request.data)
+        results, answered = run_cases(request.data, seconds=10)
         return Response(results, 200 if answered else 400)
 
 

@@ -7,7 +7,8 @@ from functools import wraps
 from typing import Any
 
 from django.core.exceptions import ValidationError
-from django.db import IntegrityError, transaction
+from django.db import connection, transaction
+from django.utils import timezone
 from django.utils.translation import gettext as _
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework.renderers import JSONRenderer
@@ -17,6 +18,10 @@ from flowlab.api.models import IdempotencyKey
 from flowlab.history.services import Conflict
 
 HEADER = "Idempotency-Key"
+# The ORM cannot tell whether an insert that ignores a conflict has met one.
+_TAKE = """INSERT INTO api_idempotencykey (user_id, "key", fingerprint, status, answer, created_at)
+    VALUES (%s, %s, %s, 0, '', %s) ON CONFLICT DO NOTHING"""
+_ANSWER = 'UPDATE api_idempotencykey SET status = %s, answer = %s WHERE user_id = %s AND "key" = %s'
 
 
 def idempotent(method: Callable[..., Response]) -> Any:
@@ -31,34 +36,24 @@ def idempotent(method: Callable[..., Response]) -> Any:
         if len(key) > 255 or not key.isprintable():
             raise ValidationError({HEADER: _("Use up to 255 printable characters.")})
         fingerprint = _fingerprint(request)
-        if earlier := _replay(request.user, key, fingerprint):
-            return earlier
-        try:
-            with transaction.atomic():
-                response = method(view, request, *args, **kwargs)
-                IdempotencyKey.objects.create(
-                    user=request.user,
-                    key=key,
-                    fingerprint=fingerprint,
-                    status=response.status_code,
-                    answer=JSONRenderer().render(response.data).decode(),
-                )
-                return response
-        except (IntegrityError, ValidationError):
-            # A twin of this request may have got in first. This one's work is rolled back.
-            if earlier := _replay(request.user, key, fingerprint):
-                return earlier
-            raise
+        with transaction.atomic(), connection.cursor() as cursor:
+            # The key is taken first, so a twin of this request waits here for it to end.
+            now = connection.ops.adapt_datetimefield_value(timezone.now())
+            cursor.execute(_TAKE, [request.user.pk, key, fingerprint, now])
+            if not cursor.rowcount:
+                return _replay(request.user, key, fingerprint)
+            response = method(view, request, *args, **kwargs)
+            answer = JSONRenderer().render(response.data).decode() or "null"
+            cursor.execute(_ANSWER, [response.status_code, answer, request.user.pk, key])
+            return response
 
     help_text = "Any unique text. A repeat with the same key and body gives the first answer."
     header = OpenApiParameter(HEADER, str, OpenApiParameter.HEADER, description=help_text)
     return extend_schema(parameters=[header])(once)
 
 
-def _replay(user: Any, key: str, fingerprint: str) -> Response | None:
-    earlier = IdempotencyKey.objects.filter(user=user, key=key).first()
-    if earlier is None:
-        return None
+def _replay(user: Any, key: str, fingerprint: str) -> Response:
+    earlier = IdempotencyKey.objects.get(user=user, key=key)
     if earlier.fingerprint != fingerprint:
         raise Conflict(_("This Idempotency-Key was used for a different request."))
     return Response(

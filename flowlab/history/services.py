@@ -2,13 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from functools import cache
 from typing import Any, TypeVar
 
 from django.core.exceptions import ValidationError
-from django.db import IntegrityError, transaction
+from django.db import IntegrityError, connection, transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
-from simple_history.utils import bulk_create_with_history
 
 from flowlab.history.models import Lock, Record, Revision
 
@@ -39,10 +39,28 @@ def create_many(records: Sequence[R], user: Any) -> list[R]:
     """Insert records of one model that the caller has validated, each with its history."""
     for record in records:
         record.created_by = user
-    if len(records) < 2:
+    if not records or records[0].part_of_setup:
         return [save(record, user) for record in records]
-    created: list[R] = bulk_create_with_history(records, type(records[0]), 1000, default_user=user)
-    return created
+    model = type(records[0])
+    with transaction.atomic(savepoint=False), connection.cursor() as cursor:
+        now = connection.ops.adapt_datetimefield_value(timezone.now())
+        for start in range(0, len(records), 1000):
+            keys = [r.pk for r in model.objects.bulk_create(records[start : start + 1000])]
+            marks = ", ".join(["%s"] * len(keys))
+            cursor.execute(f"{_copy_to_history(model)} IN ({marks}) ORDER BY id", [now, *keys])
+    return list(records)
+
+
+@cache
+def _copy_to_history(model: Any) -> str:
+    """The database copies new rows itself, which spares building each a second time."""
+    quote, past = connection.ops.quote_name, model.history.model
+    columns = ", ".join(quote(field.column) for field in past.tracked_fields)
+    return (
+        f"INSERT INTO {quote(past._meta.db_table)} "  # noqa: S608 - only names from the model
+        f"({columns}, history_date, history_type, history_user_id) "
+        f"SELECT {columns}, %s, '+', created_by_id FROM {quote(model._meta.db_table)} WHERE id"
+    )
 
 
 def correct(record: R, user: Any, reason: str, version: int | None = None) -> R:

@@ -9,7 +9,7 @@ from flowlab.celery import app
 
 log = logging.getLogger(__name__)
 
-GAP_S = 0.1
+GAP_S = 0.12
 """Between two hints for small jobs. What arrives meanwhile is done in one pass."""
 
 _lock = threading.Lock()
