@@ -1,19 +1,36 @@
 from typing import Any
 
 from django.urls import path
+from django.utils import timezone
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
+from rest_framework.decorators import action
 from rest_framework.response import Response
 from rest_framework.routers import SimpleRouter
 from rest_framework.views import APIView
 
 from flowlab.accounts.access import READ
-from flowlab.api.serializers import Base64FileField, RecordSerializer, Strict
+from flowlab.api.serializers import Base64FileField, ChangeSerializer, RecordSerializer, Strict
 from flowlab.api.viewsets import RecordViewSet
+from flowlab.calc import calculate
+from flowlab.metrology.refusal import Refusal
+from flowlab.metrology.spec import Result
 from flowlab.tables import Column
 from flowlab.tables.serializers import TableFields, table_of
 from installations import filters, kinds, services
+from installations.drift import earlier, history_input
 from installations.models import Certificate, Check, Installation, Instrument, Tank
+from installations.timeline import Timeline
+
+_RESULT = {200: {"type": "object"}}
+
+
+def _calculated(method: str, given: Result) -> Response:
+    try:
+        return Response(calculate(method, given))
+    except Refusal as refusal:
+        field = refusal.field or "non_field_errors"
+        raise serializers.ValidationError({field: [str(refusal)]}) from refusal
 
 
 def _editable(model: Any) -> list[str]:
@@ -33,12 +50,21 @@ class OwnTankSerializer(Strict, serializers.ModelSerializer):
 
     class Meta:
         model = Tank
-        fields = ["id", "label", "capacity_kg", "min_mass_kg", "min_fill_time_s", "void_reason"]
+        fields = [
+            "id",
+            *(name for name in _editable(Tank) if name != "installation"),
+            "void_reason",
+        ]
 
 
 class InstallationSerializer(RecordSerializer):
     tanks = OwnTankSerializer(many=True, allow_empty=False)
     display_units = serializers.DictField(child=serializers.CharField(), required=False)
+    required_checks = serializers.ListField(
+        child=serializers.CharField(),
+        required=False,
+        help_text="The kinds of optional check that enter the budget and bear on conformity.",
+    )
 
     fixed = ("tanks",)
 
@@ -58,12 +84,50 @@ class Installations(RecordViewSet):
         services.register_installation(record, [Tank(**tank) for tank in extra["tanks"]], self.user)
 
 
+class MapQuery(serializers.Serializer):
+    quantity = serializers.ChoiceField(["volume", "mass"], required=False)
+    tare_kg = serializers.FloatField(required=False)
+    temperature_c = serializers.FloatField(required=False)
+
+
+class PlanQuery(MapQuery):
+    flow_m3_s = serializers.FloatField()
+    target_expanded_rel = serializers.FloatField()
+
+
 class Tanks(RecordViewSet):
     """Weighing tanks."""
 
     queryset = Tank.objects.all()
     serializer_class = TankSerializer
     filterset_class = filters.TankFilter
+
+    @extend_schema(responses=_RESULT)
+    @action(detail=True)
+    def verification(self, request: Any, pk: str) -> Response:
+        """Every criterion and the uncertainty at worst, today, as the method `verification`."""
+        return _calculated("verification", self._rig())
+
+    @extend_schema(parameters=[MapQuery], responses=_RESULT)
+    @action(detail=True)
+    def capability(self, request: Any, pk: str) -> Response:
+        """Uncertainty over flow and collected mass, as the method `capability-map`."""
+        return _calculated("capability-map", {"rig": self._rig()} | self._asked(MapQuery))
+
+    @extend_schema(parameters=[PlanQuery], responses=_RESULT)
+    @action(detail=True)
+    def plan(self, request: Any, pk: str) -> Response:
+        """How much to collect, and for how long, as the method `run-plan`."""
+        return _calculated("run-plan", {"rig": self._rig()} | self._asked(PlanQuery))
+
+    def _rig(self) -> Result:
+        return Timeline.of(self.get_object().pk).at(timezone.now()).rig
+
+    def _asked(self, query: Any) -> Result:
+        serializer, given = query(), self.request.query_params.dict()
+        if unknown := set(given) - set(serializer.fields) - {"format"}:
+            raise serializers.ValidationError(dict.fromkeys(unknown, "There is no such parameter."))
+        return dict(serializer.run_validation(given))
 
 
 class InstrumentSerializer(RecordSerializer):
@@ -111,6 +175,14 @@ class CheckSerializer(TableFields, RecordSerializer):
         help_text="The ids of the weights used; by default all of the installation's.",
     )
     options = serializers.DictField(required=False)
+    attach = serializers.ListField(child=Base64FileField(), write_only=True, required=False)
+    detach = serializers.ListField(
+        child=serializers.IntegerField(),
+        write_only=True,
+        required=False,
+        help_text="The ids of attachments to take off.",
+    )
+    outliers = serializers.ListField(child=serializers.DictField(), read_only=True)
 
     not_assigned = ("standards",)
     fixed = ("installation", "tank", "kind")
@@ -118,9 +190,14 @@ class CheckSerializer(TableFields, RecordSerializer):
     class Meta:
         model = Check
         fields = [
-            *_editable(Check), *TableFields.NAMES,
+            *_editable(Check), *TableFields.NAMES, "attach", "detach", "attachments", "outliers",
             "instrument", "layout", "original", "input", "result", "software", "methods",
         ]  # fmt: skip
+
+
+class DecisionSerializer(ChangeSerializer):
+    row = serializers.IntegerField(help_text="The reading's place in `rows`, counted from 1.")
+    exclude = serializers.BooleanField(help_text="False keeps it.")
 
 
 class Checks(RecordViewSet):
@@ -136,10 +213,26 @@ class Checks(RecordViewSet):
         elif record.spec.uses_weights and not record.pk:
             record.standards = services.usual_weights(record.installation)
         table, original = table_of(extra, record.spec.layouts, record.table if record.pk else None)
-        change = {key: extra[key] for key in ("reason", "version") if key in extra}
+        change = {
+            key: extra[key] for key in ("reason", "version", "attach", "detach") if key in extra
+        }
         services.save_check(record, self.user, table, original, **change)
 
     save_correction = save_new
+
+    @extend_schema(request=DecisionSerializer)
+    @action(detail=True, methods=["post"])
+    def decide(self, request: Any, pk: str) -> Response:
+        """Exclude an outlier or keep it, with a reason."""
+        given = DecisionSerializer(data=request.data).checked()
+        return self.answer(services.decide(self.get_object(), self.user, **given))
+
+    @extend_schema(responses=_RESULT)
+    @action(detail=True)
+    def drift(self, request: Any, pk: str) -> Response:
+        """This check against earlier ones, as the method `check-drift`."""
+        check = self.get_object()
+        return _calculated("check-drift", history_input(earlier(check), check))
 
 
 def _describe(column: Column) -> dict[str, Any]:
@@ -162,6 +255,7 @@ class CheckKinds(APIView):
             [
                 {
                     "kind": kind.slug,
+                    "method": kind.method,
                     "title": kind.title,
                     "clause": kind.clause,
                     "layouts": {

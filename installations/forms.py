@@ -4,9 +4,11 @@ from django import forms
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
+from flowlab import units
 from flowlab.files.forms import UploadField
-from flowlab.web.forms import RecordForm
-from installations import services
+from flowlab.web.fields import QuantityField
+from flowlab.web.forms import ChangeForm, RecordForm
+from installations import kinds, services
 from installations.models import Certificate, Check, Installation, Instrument, Tank
 from installations.models.rigs import DISPLAYED
 
@@ -16,22 +18,36 @@ class InstallationForm(RecordForm):
     shown_when = dict.fromkeys(
         ("liquid_name", "liquid_density_kg_m3", "liquid_reference_c", "liquid_expansion_per_k"),
         "liquid=other",
-    )
+    ) | dict.fromkeys(("water_table", "water_offset_kg_m3"), "liquid=water")
 
     class Meta:
         model = Installation
         fields = [
             "code", "name", "location", "description",
             "min_flow_m3_s", "max_flow_m3_s", "min_temperature_c", "max_temperature_c",
-            "liquid", "density_expanded_kg_m3", "liquid_name", "liquid_density_kg_m3",
-            "liquid_reference_c", "liquid_expansion_per_k",
+            "liquid", "density_expanded_kg_m3", "water_offset_kg_m3", "water_table", "liquid_name",
+            "liquid_density_kg_m3", "liquid_reference_c", "liquid_expansion_per_k",
         ]  # fmt: skip
 
 
 class ConventionsForm(RecordForm):
     """The rest of an installation, where the defaults mostly serve."""
 
-    sections = {"air_density_kg_m3": _("Buoyancy"), "unit_mass": _("Display units")}
+    sections = {
+        "air_density_kg_m3": _("Buoyancy"),
+        "required_checks": _("Stability of the flow"),
+        "unit_mass": _("Display units"),
+    }
+    required_checks = forms.MultipleChoiceField(
+        label=_("Checks that count"),
+        choices=lambda: [(slug, k.title) for slug, k in kinds.by_slug().items() if k.optional],
+        required=False,
+        widget=forms.CheckboxSelectMultiple,
+        help_text=_(
+            "Tick those that matter to the rig's work (ISO 9368-1, 6.5.3). They then enter every "
+            "run's budget, and the verification is incomplete without them."
+        ),
+    )
 
     class Meta:
         model = Installation
@@ -42,6 +58,7 @@ class ConventionsForm(RecordForm):
 
     def __init__(self, *args: Any, **kwargs: Any):
         super().__init__(*args, **kwargs)
+        self.initial["required_checks"] = self.instance.required_checks
         self.quantities = {f"unit_{q.name.replace(' ', '_')}": q for q in DISPLAYED}
         for name, quantity in self.quantities.items():
             self.fields[name] = forms.ChoiceField(
@@ -51,16 +68,35 @@ class ConventionsForm(RecordForm):
             )
 
     def clean(self) -> None:
+        self.instance.required_checks = self.cleaned_data.get("required_checks", [])
         chosen = {q: self.cleaned_data.get(name, q.si) for name, q in self.quantities.items()}
         self.instance.display_units = {q.name: unit for q, unit in chosen.items() if unit != q.si}
 
 
 class TankForm(RecordForm):
     legend = _("Weighing tank")
+    shown_when = {name: f"weighing={way}" for name, way in Tank.FIGURES.items()}
 
     class Meta:
         model = Tank
-        fields = ["label", "capacity_kg", "min_mass_kg", "min_fill_time_s"]
+        fields = [
+            "label",
+            "capacity_kg",
+            "min_mass_kg",
+            "min_fill_time_s",
+            "weighing",
+            *Tank.FIGURES,
+        ]
+
+    def __init__(self, *args: Any, **kwargs: Any):
+        super().__init__(*args, **kwargs)
+        self.fields["weighing"].choices = Tank.Weighing.choices  # type: ignore[attr-defined]
+
+    def clean(self) -> None:
+        """Figures that the page has hidden go with the way of weighing that they belonged to."""
+        for name, way in Tank.FIGURES.items():
+            if self.cleaned_data.get("weighing") != way:
+                self.cleaned_data[name] = None
 
 
 class OnTank(RecordForm):
@@ -129,10 +165,33 @@ class CertificateForm(RecordForm):
         return certificate
 
 
+class _SeveralFiles(forms.FileInput):
+    allow_multiple_selected = True
+
+
+class UploadsField(UploadField):
+    widget = _SeveralFiles
+
+    def clean(self, data: Any, initial: Any = None) -> Any:
+        one = super().clean
+        return [one(upload) for upload in data or []]
+
+
 class CheckForm(OnTank):
     legend = _("About this check")
     standards = forms.TypedMultipleChoiceField(
         label=_("Standard weights used"),
+        coerce=int,
+        required=False,
+        widget=forms.CheckboxSelectMultiple,
+    )
+    attach = UploadsField(
+        label=_("Attach files"),
+        required=False,
+        help_text=_("Photographs, drawings or certificates. After an error, choose them again."),
+    )
+    detach = forms.TypedMultipleChoiceField(
+        label=_("Take off these attachments"),
         coerce=int,
         required=False,
         widget=forms.CheckboxSelectMultiple,
@@ -146,6 +205,7 @@ class CheckForm(OnTank):
         super().__init__(*args, **kwargs)
         check, kind = self.instance, self.instance.spec
         self.offer_tanks(needed=kind.per_tank)
+        self.initial["tank"] = check.tank_id
         weights = services.usable_weights().select_related("installation")
         if kind.uses_weights and weights:
             choices = [(w.pk, f"{w.code} ({w.installation})") for w in weights]
@@ -154,6 +214,61 @@ class CheckForm(OnTank):
             self.initial["standards"] = usual
         else:
             del self.fields["standards"]
+        if attached := [(each["id"], each["name"]) for each in check.attachments]:
+            self.fields["detach"].choices = attached  # type: ignore[attr-defined]
+        else:
+            del self.fields["detach"]
 
     def clean(self) -> None:
         self.instance.standards = self.cleaned_data.get("standards", [])
+
+
+class DecisionForm(ChangeForm):
+    exclude = forms.TypedChoiceField(
+        label=_("This reading is"),
+        choices=[("yes", _("Excluded: it is invalid")), ("no", _("Kept: it is a true reading"))],
+        coerce=lambda answer: answer == "yes",
+        widget=forms.RadioSelect,
+    )
+    field_order = ["exclude"]
+
+
+class PlanForm(forms.Form):
+    """The conditions of a capability map and, once a flow is given, of a plan."""
+
+    flow_m3_s = QuantityField(label=_("Flow"), quantity=units.VOLUME_FLOW, required=False)
+    target_expanded_rel = QuantityField(
+        label=_("Target expanded uncertainty"), quantity=units.RATIO, unit="%", required=False
+    )
+    quantity = forms.ChoiceField(
+        label=_("Uncertainty of"),
+        choices=[("volume", _("Volume flow")), ("mass", _("Mass flow"))],
+        required=False,
+    )
+    tare_kg = QuantityField(
+        label=_("Tare"), quantity=units.MASS, required=False,
+        help_text=_("By default the lowest calibrated reading."),
+    )  # fmt: skip
+    temperature_c = QuantityField(
+        label=_("Liquid temperature"), quantity=units.TEMPERATURE, required=False,
+        help_text=_("By default the rig's highest."),
+    )  # fmt: skip
+
+    def __init__(self, *args: Any, shown: dict[str, str], **kwargs: Any):
+        super().__init__(*args, **kwargs)
+        for field in self.fields.values():
+            if isinstance(field, QuantityField):
+                field.widget.unit = shown.get(field.quantity.name, field.widget.unit)
+
+    def clean(self) -> None:
+        pair = ("flow_m3_s", "target_expanded_rel")
+        for name, other in (pair, pair[::-1]):
+            value = self.cleaned_data.get(name)
+            if value is not None and value <= 0:
+                self.add_error(name, _("This must be above zero."))
+            elif value and other not in self.errors and self.cleaned_data.get(other) is None:
+                self.add_error(other, _("A plan needs both the flow and the target."))
+
+    @property
+    def given(self) -> dict[str, Any]:
+        return {key: value for key, value in self.cleaned_data.items() if value not in ("", None)}

@@ -4,6 +4,7 @@ from datetime import date
 from typing import Any
 
 from flowlab.metrology.spec import Result
+from installations import kinds
 from installations.kinds.base import Entry
 from installations.models import Certificate, Check, Installation, Instrument, Tank
 
@@ -29,7 +30,9 @@ def instrument_input(instrument: Instrument, certificate: Certificate | None) ->
     return values
 
 
-def check_input(check: Check, tank: Tank | None, weights: list[Certified]) -> Result:
+def check_input(
+    check: Check, tank: Tank | None, weights: list[Certified], scale: Result | None = None
+) -> Result:
     """If one set of weights has no certificate, the stack's error is unknown, and none counts."""
     stack = [each for pair in weights if (each := instrument_input(*pair))]
     entry = Entry(
@@ -40,6 +43,7 @@ def check_input(check: Check, tank: Tank | None, weights: list[Certified]) -> Re
         tank=tank,
         instrument=check.instrument,
         weights=stack if len(stack) == len(weights) else [],
+        scale=scale,
     )
     return check.spec.build(entry)
 
@@ -52,7 +56,9 @@ def rig_input(installation: Installation, tank: Tank) -> Result:
         **figures(installation, "air_density_kg_m3", "air_density_half_width_kg_m3"),
         **figures(installation, "weights_density_kg_m3", "weights_density_half_width_kg_m3"),
         **figures(tank, "capacity_kg", "min_mass_kg", "min_fill_time_s"),
+        **figures(tank, "weighing", *Tank.FIGURES),
         "liquid": installation.liquid_input(),
+        "required": [kinds.by_slug()[slug].rig_key for slug in installation.required_checks],
     }
 
 
@@ -69,4 +75,5 @@ def instrument_facts(instrument: Instrument, certificate: Certificate | None) ->
 
 def check_facts(check: Check) -> Result:
     facts = figures(check, "id", "version", "kind", "performed_at", "due_on", "note")
+    facts |= {"attachments": check.attachments} if check.attachments else {}
     return facts | {"by": check.created_by.name if check.created_by else ""}

@@ -1,6 +1,7 @@
 """Writing rigs and their checks."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
@@ -14,9 +15,11 @@ from flowlab.calc import METHODS_VERSION, calculate
 from flowlab.files.models import StoredFile
 from flowlab.history import services as history
 from flowlab.metrology.refusal import Refusal
+from flowlab.metrology.spec import Result
 from flowlab.tables import Table
 from flowlab.tables.layout import cleaned_options
 from installations import inputs
+from installations.kinds.base import DECIDED
 from installations.models import Check, Installation, Instrument, Tank
 from installations.timeline import Timeline, certified_on
 
@@ -47,6 +50,8 @@ def save_check(
     original: StoredFile | None = None,
     reason: str = "",
     version: int | None = None,
+    attach: Sequence[StoredFile] = (),
+    detach: Sequence[int] = (),
 ) -> Check:
     """Enter or correct a check. It is computed first: one that cannot be is refused whole."""
     check.performed_at = check.performed_at or timezone.now()
@@ -55,13 +60,15 @@ def save_check(
     check.options = cleaned_options(check.spec.options, check.options)
     if (table.layout.name, table.rows) != (check.layout, check.rows):
         check.layout, check.rows = table.layout.name, table.rows
-        check.entered = {"units": table.units, "rows": table.entered}
+        check.entered = {"units": table.units, "rows": table.entered, "origin": table.origin}
         check.original = original.keep() if original else check.original
+    _attach(check, attach, detach)
     weights = certified_on(_standards(check), timezone.localdate(check.performed_at))
-    tank = check.tank or check.installation.tanks.filter(void_reason="").first()
+    tank = check.tank or check.installation.tanks.filter(void_reason="")[0]
     try:
-        check.input = inputs.check_input(check, tank, weights)
-        check.result = calculate(check.kind, check.input)
+        scale = _scale_then(tank, check) if check.spec.needs_scale else None
+        check.input = inputs.check_input(check, tank, weights, scale)
+        check.result = calculate(check.spec.method, check.input)
     except Refusal as refusal:
         raise ValidationError(str(refusal)) from refusal
     check.software, check.methods = __version__, METHODS_VERSION
@@ -70,11 +77,53 @@ def save_check(
     return history.create(check, user)
 
 
+def decide(
+    check: Check, user: User, row: int, exclude: bool, reason: str, version: int | None = None
+) -> Check:
+    """Exclude a reading or keep it. It stays in the table, with the reason beside it."""
+    if not check.spec.series:
+        raise ValidationError(_("This kind of check has no readings to exclude."))
+    if not 1 <= row <= len(check.rows):
+        raise ValidationError({"row": _("The rows go from 1 to %d.") % len(check.rows)})
+    table, decision = check.table, {"excluded" if exclude else "kept": reason.strip()}
+
+    def decided(rows: list[Result]) -> list[Result]:
+        own = {k: v for each in rows[row - 1 : row] for k, v in each.items() if k not in DECIDED}
+        return [*rows[: row - 1], own | decision, *rows[row:]] if own else rows
+
+    if not reason.strip():
+        raise ValidationError({"reason": _("Give the reason for this change.")})
+    table = replace(table, rows=decided(table.rows), entered=decided(table.entered))
+    return save_check(check, user, table, reason=reason, version=version)
+
+
+def _attach(check: Check, attach: Sequence[StoredFile], detach: Sequence[int]) -> None:
+    if set(detach) - {each["id"] for each in check.attachments}:
+        raise ValidationError({"detach": _("The check has no such attachment.")})
+    kept = {each["id"]: each for each in check.attachments if each["id"] not in detach}
+    for file in attach:
+        stored = file.keep()
+        kept[stored.pk] = inputs.figures(stored, "id", "name", "sha256")
+    check.attachments = list(kept.values())
+
+
+def _scale_then(tank: Tank, check: Check) -> Result | None:
+    scale: Result | None = (
+        Timeline.of(tank.pk).at(check.performed_at).rig["checks"].get("weighing_device")
+    )
+    return scale
+
+
 def _place(check: Check) -> None:
     """Find the tank and the instrument that a check is of."""
     kind, installation = check.spec, check.installation
     if kind.per_tank:
         check.tank = installation.choose_tank(check.tank)
+        if not kind.suits(check.tank):
+            raise ValidationError(
+                _("This check does not apply to %(tank)s, whose way of weighing is: %(way)s.")
+                % {"tank": check.tank, "way": check.tank.get_weighing_display()}
+            )
     elif check.tank:
         raise ValidationError({"tank": _("This kind of check is of the whole installation.")})
     if kind.instrument:

@@ -15,7 +15,7 @@ from flowlab.calc import parse
 from flowlab.history.models import Revision
 from flowlab.metrology.rig import Rig
 from flowlab.metrology.spec import Result
-from installations import inputs, kinds
+from installations import inputs
 from installations.inputs import Certified
 from installations.models import Basis, Certificate, Check, Instrument, Tank
 
@@ -76,6 +76,7 @@ class Timeline:
         instruments = Instrument.objects.filter(own | borrowed).prefetch_related("certificates")
         self.instruments = {instrument.pk: instrument for instrument in instruments}
         self._states: dict[tuple[date, int], State] = {}
+        self._inputs: dict[tuple[int, Check | None], Result] = {}
         self._distinct: dict[str, State] = {}
 
     @staticmethod
@@ -105,10 +106,14 @@ class Timeline:
 
     def _state(self, day: date, done: list[Check]) -> State:
         working = {kind: i for kind in Instrument.SINGLE if (i := self.instrument(kind, day))}
-        latest = {c.kind: c for c in done if c.instrument == working.get(c.spec.instrument)}
-        checks = [latest[slug] for slug in kinds.by_slug() if slug in latest]
+        fit = [c for c in done if c.instrument == working.get(c.spec.instrument)]
+        latest = {c.spec.job: c for c in fit if c.spec.suits(self.tank)}
+        checks = sorted(latest.values(), key=lambda check: check.spec.order)
         others = [i for i in self._in_use(day) if i.kind == "other"]
         used = [(i, i.certificate_on(day)) for i in (*working.values(), *others)]
+        # A timer that the lab has compared itself no longer rests on its certificate.
+        compared = {check.instrument for check in checks if check.spec.instrument == "timer"}
+        used = [(i, None if i in compared else c) for i, c in used]
         overdue = [f"{i}, due {c.due_on}" for i, c in used if c and c.due_on < day]
 
         rig: Result = inputs.rig_input(self.tank.installation, self.tank) | {"checks": {}}
@@ -120,7 +125,11 @@ class Timeline:
         for check in checks:
             then = self.lab.date_of(check.performed_at)
             weights = certified_on([self.instruments[pk] for pk in check.standards], then)
-            rig["checks"][check.spec.rig_key] = inputs.check_input(check, self.tank, weights)
+            key = (check.pk, latest.get("weighing-device"))
+            if key not in self._inputs:
+                scale = rig["checks"].get("weighing_device")
+                self._inputs[key] = inputs.check_input(check, self.tank, weights, scale)
+            rig["checks"][check.spec.rig_key] = self._inputs[key]
             used += [pair for pair in weights if pair not in used]
             overdue += [
                 f"{i} when used, due {c.due_on}" for i, c in weights if c and c.due_on < then

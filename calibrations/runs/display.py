@@ -4,16 +4,30 @@ from django.utils.translation import gettext_lazy as _
 
 from calibrations.runs.models import Run
 from flowlab import units
+from flowlab.charts import Plot, Series
+from flowlab.metrology.dynamic import MassRecord
 from flowlab.metrology.spec import Result
 from flowlab.web import formats
-from flowlab.web.sheets import Col, Figure, Sheet
+from flowlab.web.sheets import Col, Display, Figure, Sheet
 from installations.display import uncertainty_figures
 
 _STEPS = (
-    ("indicated_net_kg", _("Indicated net mass"), units.MASS, _("gross − tare")),
+    (
+        "indicated_net_kg",
+        _("Indicated net mass"),
+        units.MASS,
+        _("gross − tare, or a record's slope × its time"),
+    ),
     ("scale_correction_kg", _("Scale correction"), units.MASS, _("ISO 9368-1, A.2; added")),
+    ("air_density_kg_m3", _("Density of air"), units.DENSITY, _("the run's, or else the rig's")),
     ("buoyancy_factor", _("Buoyancy factor"), None, _("(1 − air/weights)/(1 − air/liquid)")),
     ("mass_kg", _("Corrected mass, m"), units.MASS, _("(net + correction) × buoyancy factor")),
+    (
+        "timing_correction_s",
+        _("Timing correction"),
+        units.TIME,
+        _("diverter's error, or minus the beam's inertia (annex A), and the timer's; added"),
+    ),
     ("corrected_time_s", _("Corrected time, t"), units.TIME, _("filling time + timing correction")),
     (
         "temperature_c",
@@ -25,6 +39,8 @@ _STEPS = (
     ("mass_flow_kg_s", _("Mass flow, q_m"), units.MASS_FLOW, "m/t (ISO 4185, 5.1)"),
     ("volume_flow_m3_s", _("Volume flow, q_V"), units.VOLUME_FLOW, "q_m/ρ (ISO 4185, 5.2)"),
 )
+_READ = ("indicated_net_kg", "corrected_time_s", "temperature_c", "air_density_kg_m3")
+"""Shown with the digits that they were read with, unless a correction has added more."""
 
 
 def stated(value: float, expanded: float, quantity: units.Quantity, shown: dict[str, str]) -> str:
@@ -49,10 +65,9 @@ def steps(result: Result, shown: dict[str, str]) -> Sheet:
         digits = 3 if "correction" in key else 7
         if quantity is None:
             return formats.number(result[key], digits)
-        exact = key in ("indicated_net_kg", "corrected_time_s", "temperature_c")
-        return formats.amount(
-            result[key], quantity, shown.get(quantity.name, ""), None if exact else digits
-        )
+        unit = shown.get(quantity.name, "")
+        as_read = key in _READ and round(result[key], 6) == round(result[key], 10)
+        return formats.amount(result[key], quantity, unit, None if as_read else digits)
 
     rows = [{"step": label, "value": value(key, q), "how": how} for key, label, q, how in _STEPS]
     columns = [
@@ -63,9 +78,69 @@ def steps(result: Result, shown: dict[str, str]) -> Sheet:
     return Sheet("", columns, rows)
 
 
+def four_forms(result: Result, shown: dict[str, str]) -> Sheet:
+    """ISO 4185, 6.1. The flow is rounded to the place of its combined uncertainty."""
+
+    def statements(quantity: units.Quantity, flow: float, relative: Result) -> list[str]:
+        unit = shown.get(quantity.name, quantity.si)
+        parts = [relative[f"{name}_rel"] for name in ("combined", "random", "systematic")]
+        e, e_r, e_s = (quantity.from_si(part * flow, unit) for part in parts)
+        q, plus = formats.with_uncertainty(quantity.from_si(flow, unit), e)
+        random, systematic = (f"±{formats.number(each, 2)}\xa0{unit}" for each in (e_r, e_s))
+        both, percent_r, percent_s = map(formats.percent, parts)
+        return [
+            f"{q}\xa0{unit}; e_R\xa0=\xa0{random}; e_s\xa0=\xa0{systematic}",
+            f"{q}\xa0{unit}; E_R\xa0=\xa0±{percent_r}; E_s\xa0=\xa0±{percent_s}",
+            f"({q} ± {plus})\xa0{unit}; e_R\xa0=\xa0{random}",
+            f"{q}\xa0(1\xa0±\xa0{both})\xa0{unit}; E_R\xa0=\xa0±{percent_r}",
+        ]
+
+    volume = statements(units.VOLUME_FLOW, result["volume_flow_m3_s"], result)
+    mass = statements(units.MASS_FLOW, result["mass_flow_kg_s"], result["mass_flow"])
+    keys = ("form", "volume", "mass")
+    rows = [dict(zip(keys, row, strict=True)) for row in zip("abcd", volume, mass, strict=True)]
+    columns = [
+        Col("form", _("Form")),
+        Col("volume", _("Volume flow"), symbols=True),
+        Col("mass", _("Mass flow"), symbols=True),
+    ]
+    note = _(
+        "e_R and E_R are the random uncertainty at 95 %, e_s and E_s the systematic one; forms c "
+        "and d combine them. Uncertainties calculated according to ISO 5168."
+    )
+    return Sheet("", columns, rows, note)
+
+
+def record_display(record: Result) -> Display:
+    """A logged record, with the line through its window and what is left about it."""
+    parsed = MassRecord(**record)
+    (times, masses), line = parsed.window, parsed.line
+    fitted = line.intercept_kg + line.slope_kg_s * times
+    ends = [0, -1]
+    whole = [
+        Series(_("Logged"), parsed.times_s, parsed.masses_kg, "line"),
+        Series(_("Fitted over the window"), times[ends].tolist(), fitted[ends].tolist(), "joined"),
+    ]
+    left = [Series("", times.tolist(), (masses - fitted).tolist(), "line")]
+    slope, u = (
+        formats.amount(v, units.MASS_FLOW, digits=n)
+        for v, n in ((line.slope_kg_s, 6), (line.u_kg_s, 2))
+    )
+    shown = [
+        Figure(_("Slope, as indicated"), slope, _("From %d readings") % len(times)),
+        Figure(_("Its standard uncertainty"), u, _("Widened for correlated residuals")),
+        Figure(_("Correlation"), formats.number(line.correlation, 2), _("Of successive residuals")),
+    ]
+    charts = [
+        Plot(_("The record"), _("Time (s)"), _("Reading (kg)"), whole),
+        Plot(_("Residuals within the window"), _("Time (s)"), _("Reading − line (kg)"), left),
+    ]
+    return Display(shown, charts)
+
+
 def readings(run: Run) -> list[tuple[object, str]]:
     """Each reading as it was written."""
-    fields = [Run._meta.get_field(name) for name in run.readings()]
+    fields = [Run._meta.get_field(name) for name in run.readings() if name != "record"]
     return [
         (
             field.verbose_name,  # type: ignore[union-attr]

@@ -1,18 +1,70 @@
 from typing import Any
 
-from calibrations.runs.models import Run
+from django.utils.translation import gettext_lazy as _
+
+from calibrations.runs.models import WEIGHED, Run
+from flowlab.metrology.rig_run import ROOM
+from flowlab.metrology.spec import Result
+from flowlab.tables import Column, Layout, Table
+from flowlab.units import MASS, TIME
+from flowlab.web.fields import QuantityField
 from installations.forms import OnTank
 
+RECORD = Layout(
+    "record",
+    _("Mass against time"),
+    (Column("time_s", _("Time"), TIME, clock=True), Column("mass_kg", _("Mass"), MASS)),
+)
+_WINDOW = ("start_s", "end_s")
+_ABOUT = ["temperature_c", "measured_at", "note", *ROOM, "air_density_kg_m3"]
 
-class RunForm(OnTank):
-    class Meta:
-        model = Run
-        fields = [
-            "tank", "tare_kg", "gross_kg", "time_s", "temperature_c",
-            "measured_at", "air_density_kg_m3", "note",
-        ]  # fmt: skip
+
+class _Form(OnTank):
+    sections = {ROOM[0]: _("The room's air, if it was measured")}
 
     def __init__(self, *args: Any, **kwargs: Any):
         super().__init__(*args, **kwargs)
         self.offer_tanks(needed=True)
+
+
+class RunForm(_Form):
+    class Meta:
+        model = Run
+        fields = ["tank", *WEIGHED, *_ABOUT]
+
+    def __init__(self, *args: Any, **kwargs: Any):
+        super().__init__(*args, **kwargs)
+        for name in WEIGHED:
+            self.fields[name].required = True
         next(iter(self.fields.values())).widget.attrs["autofocus"] = True
+
+
+class LoggedRunForm(_Form):
+    """What goes with the table of a mass-time record."""
+
+    legend = _("About this run")
+    start_s = QuantityField(
+        label=_("Window from"), quantity=TIME, required=False,
+        help_text=_("On the record's time axis. Leave out the start, while the jet settles."),
+    )  # fmt: skip
+    end_s = QuantityField(label=_("Window to"), quantity=TIME, required=False)
+
+    class Meta:
+        model = Run
+        fields = ["tank", *_WINDOW, *_ABOUT]
+
+    def __init__(self, *args: Any, **kwargs: Any):
+        super().__init__(*args, **kwargs)
+        for name in _WINDOW:
+            self.fields[name].initial = (self.instance.record or {}).get(name)
+
+    def record_of(self, table: Table) -> Result:
+        window = {n: self.cleaned_data[n] for n in _WINDOW if self.cleaned_data[n] is not None}
+        times, masses = ([row[key] for row in table.rows] for key in ("time_s", "mass_kg"))
+        return {"times_s": times, "masses_kg": masses} | window
+
+
+def record_table(record: Result) -> Table:
+    pairs = zip(record["times_s"], record["masses_kg"], strict=True)
+    rows = [{"time_s": time, "mass_kg": mass} for time, mass in pairs]
+    return Table(RECORD, rows, list(range(1, len(rows) + 1)))

@@ -1,16 +1,24 @@
+from collections.abc import Collection
+
+from django.core.exceptions import ValidationError
 from django.db import models
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from flowlab import units
+from flowlab.calc import parse
 from flowlab.files.models import StoredFile
 from flowlab.history.models import Record
 from flowlab.history.validators import not_in_future
+from flowlab.metrology.dynamic import MassRecord
+from flowlab.metrology.refusal import Refusal
 from flowlab.metrology.rig_run import RunReadings
 from flowlab.metrology.spec import Result
 from flowlab.web.fields import Measure
 from installations.models import Basis, Installation, Tank
+
+WEIGHED = ("tare_kg", "gross_kg", "time_s")
 
 
 class Run(Record):
@@ -24,13 +32,26 @@ class Run(Record):
         _("measured"), blank=True, db_index=True, validators=[not_in_future],
         help_text=_("Leave empty for now. The checks in force at this time are used."),
     )  # fmt: skip
-    tare_kg = Measure(_("tare"), units.MASS, help_text=_("The scale before filling."))
-    gross_kg = Measure(_("gross"), units.MASS, help_text=_("The scale after filling."))
-    time_s = Measure(_("filling time"), units.TIME)
+    tare_kg = Measure(_("tare"), units.MASS, blank=True, help_text=_("The scale before filling."))
+    gross_kg = Measure(_("gross"), units.MASS, blank=True, help_text=_("The scale after filling."))
+    time_s = Measure(_("filling time"), units.TIME, blank=True)
     temperature_c = Measure(_("liquid temperature"), units.TEMPERATURE)
     air_density_kg_m3 = Measure(
         _("density of air"), units.DENSITY, above=0, optional=True,
         help_text=_("Only if it was measured."),
+    )  # fmt: skip
+    air_temperature_c = Measure(_("air temperature"), units.TEMPERATURE, optional=True)
+    air_pressure_pa = Measure(
+        _("air pressure"), units.PRESSURE, unit="hPa", optional=True,
+        help_text=_("In the room, not reduced to sea level."),
+    )  # fmt: skip
+    air_humidity_rel = Measure(_("relative humidity"), units.RATIO, unit="%", optional=True)
+    record = models.JSONField(
+        _("mass-time record"), null=True, blank=True,
+        help_text=_(
+            "For dynamic weighing, in place of tare, gross and time: times_s and masses_kg, "
+            "and optionally the window's start_s and end_s."
+        ),
     )  # fmt: skip
     note = models.TextField(_("note"), blank=True, max_length=2000)
 
@@ -52,13 +73,35 @@ class Run(Record):
 
     class Meta:
         verbose_name = _("run")
-        indexes = [models.Index(fields=["installation", "measured_at"])]
+        indexes = [
+            models.Index(fields=["installation", "measured_at"]),
+            models.Index(fields=["id"], condition=models.Q(void_reason__gt=""), name="void_runs"),
+        ]
 
     def __str__(self) -> str:
         return str(_("Run %s") % self.pk)
 
     def get_absolute_url(self) -> str:
         return reverse("run", args=[self.pk])
+
+    def clean_fields(self, exclude: Collection[str] | None = None) -> None:
+        if self.record is not None:
+            self._take_ends()
+        if lacking := [name for name in WEIGHED if getattr(self, name) is None]:
+            raise ValidationError(dict.fromkeys(lacking, _("This field is required.")))
+        super().clean_fields(exclude)
+
+    def _take_ends(self) -> None:
+        """A record's window gives tare, gross and time. Others that were sent are refused."""
+        try:
+            ends = parse(MassRecord, self.record).ends
+        except Refusal as refusal:
+            raise ValidationError({"record": str(refusal)}) from refusal
+        stored = Run.objects.filter(pk=self.pk).values(*WEIGHED)[0] if self.pk else ends
+        for name, value in ends.items():
+            if getattr(self, name) not in (None, value, stored[name]):  # type: ignore[literal-required]
+                raise ValidationError({name: _("This follows from the record and its window.")})
+            setattr(self, name, value)
 
     def readings(self) -> Result:
         """The `run` input of the method `rig-run`."""
@@ -96,6 +139,11 @@ class Outcome(models.Model):
     class Meta:
         constraints = [
             models.UniqueConstraint(fields=["run", "run_version"], name="computed_exactly_once")
+        ]
+        indexes = [
+            models.Index(
+                fields=["current_for"], condition=models.Q(error__gt=""), name="failed_outcomes"
+            )
         ]
 
     def __str__(self) -> str:

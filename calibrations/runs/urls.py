@@ -7,5 +7,10 @@ urlpatterns = [
     path("runs/", views.Runs.as_view(), name="runs"),
     path("runs/new/", views.StartRun.as_view(), name="run-start"),
     path("runs/new/<int:installation>/", views.EditRun.as_view(), name="run-new"),
+    path(
+        "runs/new/<int:installation>/record/",
+        views.EditRun.as_view(logged=True),
+        name="run-record-new",
+    ),
     *record_routes("runs", "run", views.RunPage, views.EditRun),
 ]

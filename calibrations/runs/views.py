@@ -7,9 +7,10 @@ from django.utils.translation import gettext_lazy as _
 
 from calibrations.runs import display, services
 from calibrations.runs.filters import RunFilter
-from calibrations.runs.forms import RunForm
+from calibrations.runs.forms import RECORD, LoggedRunForm, RunForm, record_table
 from calibrations.runs.models import Run
 from flowlab.accounts import access
+from flowlab.tables.forms import TableForm
 from flowlab.web.lists import ListPage
 from flowlab.web.pages import Action, RecordPage
 from flowlab.web.sheets import Col, Display
@@ -20,7 +21,9 @@ from installations.views.base import UnderInstallation
 
 
 def listed_runs() -> QuerySet[Run]:
-    return Run.objects.select_related("installation", "outcome").defer("outcome__values", "entered")
+    return Run.objects.select_related("installation", "outcome").defer(
+        "outcome__values", "entered", "record"
+    )
 
 
 class Runs(ListPage):
@@ -71,7 +74,8 @@ class RunPage(RecordPage):
         return [self.record.installation]
 
     def get_actions(self) -> list[Action]:
-        another = Action(_("Log another"), "run-new", (self.record.installation_id,))
+        route = "run-record-new" if self.record.record else "run-new"
+        another = Action(_("Log another"), route, (self.record.installation_id,))
         return [another, *super().get_actions()]
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
@@ -82,6 +86,7 @@ class RunPage(RecordPage):
                 "result": result,
                 "headline": Display(display.figures(result, shown)),
                 "steps": display.steps(result, shown),
+                "forms_of_result": display.four_forms(result, shown),
                 "totals": rig_display.totals_sheet(result),
                 "budget": Display(
                     [], [rig_display.budget_chart(result)], [rig_display.budget_sheet(result)]
@@ -90,6 +95,8 @@ class RunPage(RecordPage):
                 "instruments": rig_display.instruments_sheet(sources["instruments"]),
                 "basis_changed": not run.void_reason and services.basis_has_changed(run),
             }
+        if run.record:
+            kwargs["logged"] = display.record_display(run.record)
         return super().get_context_data(readings=display.readings(run), **kwargs)
 
 
@@ -97,12 +104,42 @@ class EditRun(UnderInstallation):
     form_class = RunForm
     title = _("Log a run")
     submit = _("Save and compute")
+    logged = False
+    """Whether a new run brings a mass-time record."""
 
     def new_record(self) -> Run:
         return Run(installation=self.installation())
 
+    @property
+    def dynamic(self) -> bool:
+        if self.record.pk:
+            return self.record.record is not None
+        tanks = self.record.installation.tanks.filter(void_reason="")
+        return self.logged or all(tank.weighing == "record" for tank in tanks)
+
+    def get_title(self) -> Any:
+        new = self.dynamic and not self.record.pk
+        return _("Log a run from a mass-time record") if new else super().get_title()
+
+    def get_actions(self) -> list[Action]:
+        other = Action(_("From a record"), "run-record-new", (self.record.installation_id,))
+        return [] if self.record.pk or self.dynamic else [other]
+
+    def get_parts(self, **bound: Any) -> list[Any]:
+        if not self.dynamic:
+            return super().get_parts(**bound)
+        run, shown = self.record, self.record.installation.display_units
+        stored = record_table(run.record) if run.pk else None
+        return [
+            TableForm(layouts=[RECORD], stored=stored, units=shown, **bound),
+            LoggedRunForm(instance=run, units=shown, **bound),
+        ]
+
     def save(self, *parts: Any) -> Run:
-        form, run = parts[0], self.record
+        form, run = parts[self.dynamic], self.record
+        if self.dynamic:
+            run.record = form.record_of(parts[0].table)
+            run.original = parts[0].original.keep() if parts[0].original else run.original
         typed = form.entered()
         kept = {name: run.entered[name] for name in form.untouched() if name in run.entered}
         run.entered = typed | kept

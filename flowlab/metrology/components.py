@@ -2,16 +2,22 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
-from flowlab.metrology.coverage import P_EXPANDED, effective_dof, root_sum_square, student
+from flowlab.metrology.coverage import combine, effective_dof, root_sum_square, student
 from flowlab.metrology.flow import Flow
 from flowlab.metrology.spec import Array, Result, Values, array
 
 Kind = Literal["systematic", "random"]
+_ABSOLUTE = [
+    (f"{name}_rel", f"{name}_m3_s", f"{name}_kg_s")
+    for name in ("expanded", "systematic", "random", "combined")
+]
+"""Forms a and c of ISO 4185, 6.1 state these in the flow's own unit."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,6 +39,8 @@ class Component:
     distribution: str = "normal"
     """An ISO 5168 distribution, `student`, or `offset` for a known error left uncorrected."""
     volume_only: bool = False
+    applies: NDArray[np.bool_] | None = None
+    """The runs whose budget has this row, if not all. It is zero in the others."""
 
     @property
     def u_rel(self) -> Array:
@@ -49,7 +57,19 @@ class Component:
         weight, *spread = np.broadcast_arrays(weight, *values.values())
         index = int(np.argmax(weight))
         worst: dict[str, Any] = {k: float(v[index]) for k, v in zip(values, spread, strict=True)}
-        return replace(self, **worst)
+        return replace(self, applies=None, **worst)
+
+
+def only_where(runs: NDArray[np.bool_], components: Sequence[Component]) -> list[Component]:
+    """Components for some runs of a batch, so that each run's rows are those it has alone."""
+    if runs.all():
+        return list(components)
+    masks = [runs if each.applies is None else runs & each.applies for each in components]
+    return [
+        replace(each, u=each.u * mask, limit=each.limit * mask, applies=mask)
+        for each, mask in zip(components, masks, strict=True)
+        if mask.any()
+    ]
 
 
 def bounded(half_width: Values, **rest: Any) -> Component:
@@ -97,9 +117,7 @@ def older_form(
 
 def expanded_form(components: Sequence[Component]) -> dict[str, Array]:
     """u_c, its degrees of freedom, k and U (ISO 5168, 9 and 10.1)."""
-    terms = [component.u_rel for component in components]
-    u, dof = root_sum_square(terms), effective_dof(terms, [c.dof for c in components])
-    k = student(dof, P_EXPANDED)
+    u, dof, k = combine([c.u_rel for c in components], [c.dof for c in components])
     return {"u_rel": u, "dof": dof, "k": k, "expanded_rel": k * u}
 
 
@@ -118,20 +136,22 @@ def budgets(components: Sequence[Component], count: int = 1) -> list[Result]:
     volume = totals(components)
     for_mass = records(totals([c for c in components if not c.volume_only]), count)
     rows = [_rows(component, volume["u_rel"], count) for component in components]
-    return [
-        total | {"mass_flow": for_mass[index], "budget": [each[index] for each in rows]}
-        for index, total in enumerate(records(volume, count))
-    ]
+    results = records(volume, count)
+    for index, result in enumerate(results):
+        result["mass_flow"] = for_mass[index]
+        result["budget"] = [row for each in rows if (row := each[index])]
+    return results
 
 
 def flow_results(flow: Flow, components: Sequence[Component]) -> list[Result]:
     """Each run's flows with their uncertainty, under the keys of `flow-run`."""
     count = len(flow.mass_kg)
-    results = records(asdict(flow), count)
+    results = records(vars(flow), count)
     for result, budget in zip(results, budgets(components, count), strict=True):
         result.update(budget)
-        result["expanded_m3_s"] = budget["expanded_rel"] * result["volume_flow_m3_s"]
-        result["expanded_kg_s"] = budget["mass_flow"]["expanded_rel"] * result["mass_flow_kg_s"]
+        for relative, in_volume, in_mass in _ABSOLUTE:
+            result[in_volume] = budget[relative] * result["volume_flow_m3_s"]
+            result[in_mass] = budget["mass_flow"][relative] * result["mass_flow_kg_s"]
     return results
 
 
@@ -156,4 +176,7 @@ def _rows(component: Component, total_rel: Array, count: int) -> list[Result]:
     }
     if component.kind == "systematic":
         figures |= {"limit": component.limit, "limit_rel": component.limit_rel}
-    return [fixed | row for row in records(figures, count)]
+    rows = [fixed | row for row in records(figures, count)]
+    if component.applies is None:
+        return rows
+    return [row if has else {} for row, has in zip(rows, component.applies.tolist(), strict=True)]

@@ -15,6 +15,8 @@ FAIL = "fail"
 ADVICE = "advice"
 """A recommendation is not met. It is a finding, but does not stand against conformity."""
 NOT_ASSESSED = "not-assessed"
+NOT_APPLICABLE = "not-applicable"
+"""The rig has no such part, or takes the standards' other route."""
 
 RELATIVE = "rel"
 """The unit of a fraction that is shown in per cent."""
@@ -47,10 +49,21 @@ class Criterion:
         """The verdict on a value. None, for what was not measured, never passes."""
         if value is None:
             return self._row(None, NOT_ASSESSED, note or "Not assessed.")
-        shown = None if self.limit is None else float(value)
         if self.holds(value).all():
-            return self._row(shown, PASS, note)
+            return self._row(None if self.limit is None else float(value), PASS, note)
+        return self.broken(value, note)
+
+    def room(self, value: float) -> float:
+        """How far a value lies below an upper limit."""
+        return (self.limit or 0.0) - value
+
+    def exempt(self, why: str) -> Result:
+        return self._row(None, NOT_APPLICABLE, why)
+
+    def broken(self, value: float, note: str = "") -> Result:
+        """The finding for a value that is known not to hold."""
         message = " ".join(filter(None, [self._breach(value), note, self.remedy]))
+        shown = None if self.limit is None else float(value)
         return self._row(shown, ADVICE if self.advisory else FAIL, message)
 
     def _breach(self, value: float) -> str:
@@ -78,8 +91,25 @@ class Criterion:
         }
 
 
+def judged(values: dict[Criterion, float | None]) -> list[Result]:
+    return [criterion.judge(value) for criterion, value in values.items()]
+
+
+def as_advice(rows: Iterable[Result]) -> list[Result]:
+    """The same rows, where nothing that the rig states rests on them."""
+    return [
+        row | {"advisory": True, "verdict": ADVICE if row["verdict"] == FAIL else row["verdict"]}
+        for row in rows
+    ]
+
+
 def findings(rows: Iterable[Result]) -> list[Result]:
     return [row for row in rows if row["verdict"] in (FAIL, ADVICE)]
+
+
+def open_rows(rows: Iterable[Result]) -> list[Result]:
+    """What keeps a verification incomplete."""
+    return [row for row in rows if row["verdict"] == NOT_ASSESSED and not row["advisory"]]
 
 
 def assessed(rows: list[Result]) -> Result:

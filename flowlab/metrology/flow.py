@@ -48,7 +48,7 @@ def require_time(time_s: Array, name: str = "filling time") -> None:
 
 
 def inertia_error(
-    beam_travel_m: float, initial_mass_kg: float, net_kg: Array, time_s: Array
+    beam_travel_m: float, initial_mass_kg: Values, net_kg: Array, time_s: Array
 ) -> Array:
     """Seconds to take off the time of a counterpoise weighing (A.2)."""
     inertia = np.cbrt(initial_mass_kg + net_kg) - np.cbrt(initial_mass_kg)

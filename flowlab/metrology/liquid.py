@@ -1,14 +1,14 @@
 """The liquid in a rig, and its density at a temperature."""
 
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
 import numpy as np
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from flowlab.metrology.refusal import require
 from flowlab.metrology.rounding import plain
 from flowlab.metrology.spec import Array, NonNegative, Positive, Spec
-from flowlab.metrology.water import water_density, water_density_slope
+from flowlab.metrology.water import annex_b_density, water_density, water_density_slope
 
 LINEAR_RANGE_K = 30.0
 """How far from its reference temperature one expansion coefficient is trusted."""
@@ -18,6 +18,10 @@ class Liquid(Spec):
     """Pure water, or another liquid by its density and cubic expansion coefficient."""
 
     kind: Literal["water", "other"] = "water"
+    table: bool = False
+    """Take water's density from ISO 4185, annex B, and not from the formulas."""
+    offset_kg_m3: Annotated[float, Field(ge=-50, le=50)] = 0.0
+    """How much denser than pure water the lab's water was measured to be."""
     density_kg_m3: Positive | None = None
     reference_temperature_c: float = 20.0
     expansion_per_k: float | None = None
@@ -28,11 +32,16 @@ class Liquid(Spec):
     def _described(self) -> Self:
         if self.kind == "other" and None in (self.density_kg_m3, self.expansion_per_k):
             raise ValueError("a liquid other than water needs density_kg_m3 and expansion_per_k")
+        if self.kind == "other" and (self.table or self.offset_kg_m3):
+            raise ValueError("table and offset_kg_m3 are for water")
+        if self.kind == "water" and self.density_kg_m3 is not None:
+            raise ValueError("water's density follows from its temperature; give offset_kg_m3")
         return self
 
     def density(self, temperature_c: Array) -> Array:
         if self.kind == "water":
-            return water_density(temperature_c)
+            pure = annex_b_density(temperature_c) if self.table else water_density(temperature_c)
+            return pure + self.offset_kg_m3
         rise = temperature_c - self.reference_temperature_c
         require(
             np.abs(rise) <= LINEAR_RANGE_K,

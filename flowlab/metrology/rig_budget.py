@@ -4,12 +4,16 @@ import math
 
 import numpy as np
 
+from flowlab.metrology.check import Fillings
 from flowlab.metrology.components import Component, bounded, certified, estimated, scatter
 from flowlab.metrology.criteria import RELATIVE, Criterion
+from flowlab.metrology.inspection import SEALED
 from flowlab.metrology.rig import Rig
 from flowlab.metrology.scale import Weighings
-from flowlab.metrology.spec import Array, Result
-from flowlab.metrology.weights import Weights, stack_uncertainty
+from flowlab.metrology.scale_check import ScaleCheck
+from flowlab.metrology.spec import Array, Result, Values
+from flowlab.metrology.water import ANNEX_B_HALF_WIDTH
+from flowlab.metrology.weights import stack_uncertainty
 
 COMPLETE = Criterion(
     "budget-complete", "ISO 9368-1, 7", "Each instrument that a run uses is in the budget"
@@ -22,16 +26,30 @@ KNOWN_OFFSET = Criterion(
 )  # fmt: skip
 
 
-def missing_terms(rig: Rig) -> list[str]:
+def missing_terms(rig: Rig, *, logged: bool = False) -> list[str]:
     """What the budget cannot include, since nothing on record gives it."""
-    scale = rig.checks.weighing_device
-    sources = {
+    checks = rig.checks
+    scale, timing, seen = checks.weighing_device, checks.timing, checks.inspection
+    sources: dict[str, object] = {
         "the scale's calibration": scale,
-        "the standard weights' certificates": scale and scale.weights,
-        "the diverter's test": rig.checks.diverter_switching,
-        "the timer's certificate": rig.timer,
+        "the standard weights' certificates": scale and (scale.weights or not scale.needs_weights),
+    }
+    if rig.weighing == "diverter" and not logged:
+        bias = checks.diverter_switching or timing
+        spread = checks.diverter_switching or checks.diverter_repeatability
+        leaks = seen and seen.answer(SEALED).met is False
+        sources |= {
+            "the diverter's test": bias or spread,
+            "the diverter's timing error": bias or not spread,
+            "the diverter's repeatability": spread or not bias,
+            "the timing correction's uncertainty": not timing or timing.has_uncertainty,
+            "the diverter's leakage": checks.diverter_leakage or not leaks,
+        }
+    sources |= {
+        "the timer's certificate": rig.timer or checks.timer_check,
         "the thermometer's certificate": rig.thermometer,
     }
+    sources |= {f"the check {key.replace('_', '-')}": getattr(checks, key) for key in rig.required}
     return [name for name, source in sources.items() if not source]
 
 
@@ -47,24 +65,27 @@ def offset_ratio(components: list[Component]) -> Array | None:
     """The largest uncorrected offset over the random standard uncertainty, if there are both."""
     offsets = [c.u_rel for c in components if c.distribution == "offset"]
     variance = sum(c.u_rel**2 for c in components if c.kind == "random")
-    if not offsets or not np.all(variance):
+    if not offsets or not np.any(variance):
         return None
-    return np.max(np.broadcast_arrays(*offsets), axis=0) / np.sqrt(variance)
+    largest = np.max(np.broadcast_arrays(*offsets), axis=0)
+    return largest / np.sqrt(np.where(variance, variance, np.inf))
 
 
-def scale_components(weighings: Weighings, weights: list[Weights]) -> list[Component]:
+def scale_components(scale: ScaleCheck, weighings: Weighings) -> list[Component]:
     shared: Result = {"unit": "kg", "sensitivity_rel": 1 / weighings.net_kg}
+    label = "Scale correction" + ", assumed" * scale.assumed
+    named: Result = {"key": "scale", "label": label, "symbol": "E_S1"} | shared
+    u, stated = weighings.correction_u_kg, weighings.certified_kg
     parts = [
-        estimated(
-            weighings.correction_u_kg, weighings.dof,
-            key="scale", label="Scale correction", symbol="E_S1", **shared,
-        ),
+        estimated(u, weighings.dof, **named)
+        if stated is None
+        else Component(kind="systematic", u=u, limit=stated, **named),
         scatter(
             weighings.std_kg, weighings.dof,
             key="scale-scatter", label="Scale scatter", symbol="S_1", **shared,
         ),
     ]  # fmt: skip
-    if weights:
+    if weights := scale.used_weights:
         limit, u = stack_uncertainty(weights, weighings.net_kg)
         shape = "normal" if all(w.mpe_kg is None for w in weights) else "rectangular"
         parts.append(
@@ -73,31 +94,43 @@ def scale_components(weighings: Weighings, weights: list[Weights]) -> list[Compo
                 u=u, limit=limit, distribution=shape, **shared,
             )
         )  # fmt: skip
+    if tank := scale.volumetric:
+        expanded = tank.expanded_rel * weighings.net_kg
+        parts.append(certified(expanded, 2.0, key="volumetric", label="Volumetric tank", **shared))
     return parts
 
 
-def diverter_components(rig: Rig, time_s: Array) -> list[Component]:
-    test = rig.checks.diverter_switching
-    return test.components(time_s) if test else []
+def timer_resolution(rig: Rig) -> float | None:
+    source = rig.checks.timer_check or rig.timer
+    return source.resolution_s if source else None
 
 
 def timer_components(rig: Rig, time_s: Array) -> list[Component]:
-    if not rig.timer:
-        return []
+    """The lab's own comparison, which brings its own rows, takes the place of a certificate."""
     shared: Result = {"unit": "s", "sensitivity_rel": -1 / time_s}
-    expanded = rig.timer.expanded_s + rig.timer.expanded_rel * time_s
-    return [
-        certified(expanded, rig.timer.k, key="timer", label="Timer calibration", **shared),
+    parts = []
+    if rig.timer and not rig.checks.timer_check:
+        expanded = rig.timer.expanded_s + rig.timer.expanded_rel * time_s
+        parts = [certified(expanded, rig.timer.k, key="timer", label="Timer calibration", **shared)]
+    if digit := timer_resolution(rig):
         # A counter can be a whole digit out (ISO 4185, 6.2.1.2).
-        bounded(rig.timer.resolution_s, key="timer-resolution", label="Timer resolution", **shared),
-    ]
+        parts.append(bounded(digit, key="timer-resolution", label="Timer resolution", **shared))
+    return parts
 
 
-def buoyancy_components(rig: Rig, density: Array, air: Array) -> list[Component]:
+def check_components(rig: Rig, runs: Fillings) -> list[Component]:
+    """The rows that checks bring by themselves."""
+    given = rig.checks.given.items()
+    return [part for key, check in given if rig.counts(key) for part in check.terms(runs)]
+
+
+def buoyancy_components(
+    rig: Rig, density: Array, air: Array, air_half_width: Values
+) -> list[Component]:
     weights = rig.weights_density_kg_m3
     return [
         bounded(
-            rig.air_density_half_width_kg_m3,
+            air_half_width,
             key="air-density", label="Buoyancy: density of air", unit="kg/m³",
             sensitivity_rel=1 / (density - air) - 1 / (weights - air),
         ),
@@ -110,16 +143,20 @@ def buoyancy_components(rig: Rig, density: Array, air: Array) -> list[Component]
 
 
 def density_components(rig: Rig, temperature_c: Array, density: Array) -> list[Component]:
-    parts = [
-        certified(
-            rig.liquid.expanded_kg_m3, 2.0,
-            key="density", label="Density of the liquid", symbol="E_S4", unit="kg/m³",
-            sensitivity_rel=-1 / density, volume_only=True,
+    """Measured samples, which bring their own rows, take the place of the stated uncertainty."""
+    shared: Result = {"unit": "kg/m³", "sensitivity_rel": -1 / density, "volume_only": True}
+    shared["symbol"], parts = "E_S4", []
+    if not rig.checks.density_samples:
+        label = "Density of the liquid"
+        parts.append(
+            certified(rig.liquid.expanded_kg_m3, 2.0, key="density", label=label, **shared)
         )
-    ]  # fmt: skip
+    if rig.liquid.table:
+        label = "Table of annex B"
+        parts.append(bounded(ANNEX_B_HALF_WIDTH, key="density-table", label=label, **shared))
     if thermometer := rig.thermometer:
         slope = -rig.liquid.slope(temperature_c) / density
-        shared: Result = {"unit": "K", "sensitivity_rel": slope, "volume_only": True}
+        shared = {"unit": "K", "sensitivity_rel": slope, "volume_only": True}
         parts += [
             certified(
                 thermometer.expanded_k, thermometer.k,

@@ -1,32 +1,40 @@
 """Runs on a rig, corrected and budgeted from its checks, many in one pass."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from flowlab.metrology import rig_budget, scale_check, switching
-from flowlab.metrology.components import Component, flow_results
-from flowlab.metrology.criteria import Criterion, findings
-from flowlab.metrology.flow import Flow, corrected_flow
-from flowlab.metrology.refusal import Refusal
+from flowlab.metrology import air, rig_budget, rig_timing, run_criteria
+from flowlab.metrology.check import Fillings
+from flowlab.metrology.components import Component, flow_results, only_where, scatter
+from flowlab.metrology.dynamic import MassRecord, fit_line
+from flowlab.metrology.flow import Flow, corrected_flow, require_time
+from flowlab.metrology.refusal import Refusal, require
 from flowlab.metrology.rig import Rig
 from flowlab.metrology.scale import Weighings
-from flowlab.metrology.spec import Array, Positive, Result, Spec, Values, array
-from flowlab.metrology.weights import Weights, relative_error
+from flowlab.metrology.scale_check import ScaleCheck
+from flowlab.metrology.spec import Array, Positive, Result, Spec, array
+from flowlab.metrology.weights import relative_error
 
-FILL_TIME = Criterion(
-    "fill-time", "ISO 4185, 3.3", "The filling time", "at least", 30.0, "s",
-    remedy="A shorter time needs a test that justifies it.",
-)  # fmt: skip
+ROOM = ("air_temperature_c", "air_pressure_pa", "air_humidity_rel")
+Columns = dict[str, NDArray[Any]]
 
 
 class RunReadings(Spec):
-    tare_kg: float
-    gross_kg: float
-    time_s: float
+    """With a `record`, tare, gross and time are those of its window, and may be left out."""
+
+    tare_kg: float | None = None
+    gross_kg: float | None = None
+    time_s: float | None = None
     temperature_c: float
     air_density_kg_m3: Positive | None = None
+    air_temperature_c: float | None = None
+    air_pressure_pa: float | None = None
+    air_humidity_rel: float | None = None
+    record: MassRecord | None = None
 
 
 class RigRun(Spec):
@@ -40,46 +48,148 @@ class Measured:
 
     flow: Flow
     weighings: Weighings
-    weights: list[Weights]
+    fillings: Fillings
     temperature_c: Array
+    readings: Columns
+    """As given, with `slope_u_kg_s` and `slope_dof`, which are NaN without a record."""
+
+    @property
+    def logged(self) -> NDArray[np.bool_]:
+        return ~np.isnan(self.readings["slope_dof"])
 
 
-def columns(runs: Sequence[Result]) -> dict[str, Array]:
-    """Runs with the keys of `RunReadings`, as an array for each. What is absent is NaN."""
-    return {name: array([run.get(name) for run in runs]) for name in RunReadings.model_fields}
+def columns(runs: Sequence[Result]) -> Columns:
+    """Runs with the keys of `RunReadings`, as an array for each. An absent number is NaN."""
+    present = set().union(*runs)
+    table: Columns = {}
+    for name in RunReadings.model_fields:
+        values = [run.get(name) for run in runs] if name in present else [None] * len(runs)
+        table[name] = np.array(values, dtype=object if name == "record" else np.float64)
+    return table
 
 
-def measure(rig: Rig, readings: dict[str, Array]) -> Measured:
-    """Apply every correction, and refuse the runs to which one cannot be applied."""
-    scale = rig.checks.weighing_device
-    if scale is None:
+def planned(
+    rig: Rig, tare_kg: Any, net_kg: Array, time_s: Any, temperature_c: Any, flow_kg_s: Any = None
+) -> Measured:
+    """Runs that nobody has made. Checks are read at `flow_kg_s`, if not at net over time."""
+    error = rig.thermometer.error_k if rig.thermometer else 0.0
+    each = np.ones_like(net_kg)
+    readings = {name: np.repeat(value, len(each)) for name, value in columns([{}]).items()} | {
+        "tare_kg": each * tare_kg,
+        "gross_kg": tare_kg + net_kg,
+        "time_s": each * time_s,
+        "temperature_c": each * temperature_c + error,
+        "planned_kg_s": net_kg / time_s if flow_kg_s is None else each * flow_kg_s,
+    }
+    return measure(rig, readings)
+
+
+def scale_of(rig: Rig) -> ScaleCheck:
+    if rig.checks.weighing_device is None:
         raise Refusal(
             f"No calibration of {rig.scale_name} is in force at the time of measurement. "
             "Record a weighing-device calibration made before it."
         )
-    weighings = scale.weigh(readings["tare_kg"], readings["gross_kg"], rig.scale_name)
+    return rig.checks.weighing_device
+
+
+def measure(rig: Rig, readings: Columns) -> Measured:
+    """Apply every correction, and refuse the runs to which one cannot be applied."""
+    scale = scale_of(rig)
+    readings, weighings = _weigh(rig, scale, readings)
+    net, time = weighings.indicated_net_kg, readings["time_s"]
+    require_time(time)
+    with np.errstate(over="ignore"):
+        indicated = readings.get("planned_kg_s", net / time)
+    timing = rig_timing.correction_s(rig, readings["tare_kg"], net, time, indicated)
+    timing = np.where(np.isnan(readings["slope_dof"]), timing, 0.0)
+    if rig.checks.timer_check:
+        timing = timing + rig.checks.timer_check.correction_s(time)
     temperature = readings["temperature_c"] - (rig.thermometer.error_k if rig.thermometer else 0)
-    air = readings["air_density_kg_m3"]
     flow = corrected_flow(
-        indicated_net_kg=weighings.indicated_net_kg,
+        indicated_net_kg=net,
         scale_correction_kg=weighings.correction_kg
-        + weighings.net_kg * relative_error(scale.weights),
-        time_s=readings["time_s"],
-        density_kg_m3=rig.liquid.density(temperature),
-        air_density_kg_m3=np.where(np.isnan(air), rig.air_density_kg_m3, air),
+        + weighings.net_kg * relative_error(scale.used_weights),
+        time_s=time,
+        timing_correction_s=timing,
+        density_kg_m3=rig.density(temperature),
+        air_density_kg_m3=_air(rig, readings),
         weights_density_kg_m3=rig.weights_density_kg_m3,
     )
-    return Measured(flow, weighings, scale.weights, temperature)
+    fillings = Fillings(weighings.net_kg, flow.corrected_time_s, indicated, flow.density_kg_m3)
+    return Measured(flow, weighings, fillings, temperature, readings)
+
+
+def _weigh(rig: Rig, scale: ScaleCheck, given: Columns) -> tuple[Columns, Weighings]:
+    """A record's net mass is its slope over its window, before and after correcting each point."""
+    readings = {name: column.copy() for name, column in given.items()}
+    fitted = np.full((4, len(readings["time_s"])), np.nan)
+    faults = {}
+    for index in np.flatnonzero(np.not_equal(readings["record"], None)).tolist():  # type: ignore[call-overload]
+        try:
+            fitted[:, index] = _fit(rig, scale, readings, index)
+        except Refusal as refusal:
+            faults[index] = str(refusal)
+    if faults:
+        raise Refusal(next(iter(faults.values())), "record", faults)
+    net, correction, readings["slope_u_kg_s"], readings["slope_dof"] = fitted
+    static = np.isnan(net)
+    if rig.weighing == "record" and "planned_kg_s" not in readings:
+        require(~static, None, lambda _: "This tank weighs by a logged record. Give the record.")
+    for name in ("tare_kg", "gross_kg", "time_s"):
+        require(~np.isnan(readings[name]), name, lambda _, name=name: f"{name}: missing.")  # type: ignore[misc]
+    weighings = scale.weigh(readings["tare_kg"], readings["gross_kg"], rig.scale_name)
+    return readings, replace(
+        weighings,
+        indicated_net_kg=np.where(static, weighings.indicated_net_kg, net),
+        correction_kg=np.where(static, weighings.correction_kg, correction),
+    )
+
+
+def _fit(rig: Rig, scale: ScaleCheck, readings: Columns, index: int) -> tuple[float, ...]:
+    record = MassRecord.model_validate(readings["record"][index])
+    for name, value in record.ends.items():
+        if not np.isnan(readings[name][index]) and readings[name][index] != value:
+            raise Refusal("Tare, gross and time follow from the record. Change its window instead.")
+        readings[name][index] = value
+    times, masses = record.window
+    line, time = record.line, record.ends["time_s"]
+    true = fit_line(times, masses - scale.error_at(masses, rig.scale_name))
+    return line.slope_kg_s * time, (true.slope_kg_s - line.slope_kg_s) * time, true.u_kg_s, true.dof
+
+
+def _air(rig: Rig, readings: Columns) -> Array:
+    stated = readings["air_density_kg_m3"]
+    known = np.sum([~np.isnan(readings[name]) for name in ROOM], axis=0)
+    density = np.where(np.isnan(stated), rig.air_density_kg_m3, stated)
+    if not known.any():
+        return density
+    require(
+        (known == 0) | ((known == 3) & np.isnan(stated)),
+        ROOM[0],
+        lambda _: "Give the air's temperature, pressure and humidity together, or its density.",
+    )
+    usual = (20.0, 1e5, 0.5)
+    t, p, h = (np.where(known, readings[n], each) for n, each in zip(ROOM, usual, strict=True))
+    return np.where(known, air.air_density(t, p, h, "air_"), density)
 
 
 def components(rig: Rig, measured: Measured) -> list[Component]:
-    flow = measured.flow
+    flow, runs, readings = measured.flow, measured.fillings, measured.readings
+    slope = scatter(
+        np.nan_to_num(readings["slope_u_kg_s"]), np.nan_to_num(readings["slope_dof"], nan=1.0),
+        key="slope", label="Slope of the record", unit="kg/s", sensitivity_rel=1 / runs.flow_kg_s,
+    )  # fmt: skip
+    by_room = ~np.isnan(readings[ROOM[0]])
+    air_width = np.where(by_room, air.MEASURED_HALF_WIDTH, rig.air_density_half_width_kg_m3)
     return [
-        *rig_budget.scale_components(measured.weighings, measured.weights),
-        *rig_budget.diverter_components(rig, flow.corrected_time_s),
-        *rig_budget.timer_components(rig, flow.corrected_time_s),
-        *rig_budget.buoyancy_components(rig, flow.density_kg_m3, flow.air_density_kg_m3),
+        *rig_budget.scale_components(scale_of(rig), measured.weighings),
+        *only_where(~measured.logged, rig_timing.components(rig, runs, readings["tare_kg"])),
+        *only_where(measured.logged, [slope]),
+        *rig_budget.timer_components(rig, runs.time_s),
+        *rig_budget.buoyancy_components(rig, flow.density_kg_m3, flow.air_density_kg_m3, air_width),
         *rig_budget.density_components(rig, measured.temperature_c, flow.density_kg_m3),
+        *rig_budget.check_components(rig, runs),
     ]
 
 
@@ -88,50 +198,22 @@ def rig_runs(rig: Rig, runs: Sequence[Result]) -> list[Result]:
     measured = measure(rig, columns(runs))
     parts = components(rig, measured)
     results = flow_results(measured.flow, parts)
-    missing = rig_budget.missing_terms(rig)
-    shared = findings(
-        [
-            rig_budget.COMPLETE.judge(not missing, rig_budget.missing_note(missing)),
-            rig_budget.judge_dates(rig),
-        ]
-    )
-    for result, temperature in zip(results, measured.temperature_c.tolist(), strict=True):
-        result.update(temperature_c=temperature, complete=not missing, findings=list(shared))
-    for criterion, values in _criteria(rig, measured, parts):
-        spread = np.broadcast_to(values, len(results))
-        for index in np.flatnonzero(~criterion.holds(spread)):
-            results[index]["findings"].append(criterion.judge(float(spread[index])))
+    logged = measured.logged.tolist()
+    shared = {each: run_criteria.of_the_rig(rig, logged=each) for each in set(logged)}
+    for result, celsius, each in zip(results, measured.temperature_c.tolist(), logged, strict=True):
+        complete, found = shared[each]
+        weighing = "record" if each else rig.weighing
+        result.update(
+            temperature_c=celsius, weighing=weighing, complete=complete, findings=list(found)
+        )
+    for criterion, values in run_criteria.of_runs(rig, measured, parts):
+        spread = np.broadcast_to(array(values), len(results))
+        broken = np.flatnonzero(~criterion.holds(spread) & ~np.isnan(spread))
+        for index, value in zip(broken.tolist(), spread[broken].tolist(), strict=True):
+            results[index]["findings"].append(criterion.broken(value))
     return results
 
 
 def rig_run(case: RigRun) -> Result:
     """One run on a described rig: what Flowlab stores for every run that it is given."""
     return rig_runs(case.rig, [case.run.model_dump()])[0]
-
-
-def _criteria(
-    rig: Rig, measured: Measured, parts: list[Component]
-) -> Iterator[tuple[Criterion, Values]]:
-    flow = measured.flow
-    scale_limits = scale_check.relative_limits(measured.weighings)
-    yield from zip((scale_check.SYSTEMATIC, scale_check.RANDOM), scale_limits, strict=True)
-    if diverter := rig_budget.diverter_components(rig, flow.corrected_time_s):
-        diverter_limits = switching.relative_limits(diverter)
-        yield from zip((switching.SYSTEMATIC, switching.RANDOM), diverter_limits, strict=True)
-    if (ratio := rig_budget.offset_ratio(parts)) is not None:
-        yield rig_budget.KNOWN_OFFSET, ratio
-    yield FILL_TIME, flow.corrected_time_s
-    ranges = (
-        ("mass", "The net mass", "kg", flow.indicated_net_kg, rig.min_mass_kg, rig.capacity_kg),
-        ("time", "The filling time", "s", flow.corrected_time_s, rig.min_fill_time_s, None),
-        ("flow", "The flow", "m³/s", flow.volume_flow_m3_s, rig.min_flow_m3_s, rig.max_flow_m3_s),
-        (
-            "temperature", "The temperature", "°C", measured.temperature_c,
-            rig.min_temperature_c, rig.max_temperature_c,
-        ),
-    )  # fmt: skip
-    clause = "The rig's operating range"
-    for key, name, unit, values, low, high in ranges:
-        yield Criterion(f"min-{key}", clause, name, "at least", low, unit), values
-        if high is not None:
-            yield Criterion(f"max-{key}", clause, name, "at most", high, unit), values

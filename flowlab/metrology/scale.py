@@ -11,11 +11,14 @@ import numpy as np
 from pydantic import Field
 
 from flowlab.metrology import regression
+from flowlab.metrology import scale_routes as routes
 from flowlab.metrology.coverage import student
 from flowlab.metrology.flow import indicated_net
 from flowlab.metrology.refusal import Refusal, require
 from flowlab.metrology.rounding import plain
 from flowlab.metrology.spec import Array, NonNegative, Positive, Spec, array
+
+ROUTES = ("readings", "table", "substitution", "volumetric", "certificate")
 
 
 class Loading(Spec):
@@ -39,6 +42,8 @@ class Weighings:
     correction_u_kg: Array
     std_kg: Array
     dof: Array
+    certified_kg: Array | None = None
+    """U of the correction, where a certificate gives it in place of repeated readings."""
 
     @property
     def net_kg(self) -> Array:
@@ -47,24 +52,47 @@ class Weighings:
     @property
     def systematic_kg(self) -> Array:
         """e_s, equation 5."""
+        if self.certified_kg is not None:
+            return self.certified_kg
         return student(self.dof) * self.correction_u_kg
 
 
 class ScaleCalibration(Spec):
-    """Loading cycles in `readings`, or their summary for each load in `table`."""
+    """One of: loading cycles in `readings`, their summary in `table`, or another route."""
 
     readings: list[Loading] | None = None
     table: list[LoadSummary] | None = None
+    substitution: list[routes.Substituted] | None = None
+    volumetric: routes.Volumetric | None = None
+    certificate: routes.Certificate | None = None
     resolution_kg: Positive | None = None
     fit: Literal["interpolation", "polynomial"] = "interpolation"
     degree: Annotated[int, Field(ge=0, le=6)] | None = None
 
     @cached_property
+    def route(self) -> str:
+        given = [name for name in ROUTES if getattr(self, name) is not None]
+        if len(given) != 1:
+            raise Refusal(f"Give the calibration in exactly one of: {', '.join(ROUTES)}.")
+        return given[0]
+
+    @cached_property
+    def points(self) -> list[routes.Point] | None:
+        """Every reading with its load, unless only a summary is known."""
+        if self.route in ("table", "certificate"):
+            return None
+        if self.substitution is not None:
+            return routes.substituted_points(self.substitution)
+        if self.volumetric:
+            return self.volumetric.points()
+        return [routes.Point(r.load_kg, r.load_kg, r.reading_kg) for r in self.readings or []]
+
+    @cached_property
     def zero_reading_kg(self) -> float | None:
         """The mean reading of the empty tank."""
-        if self.readings is None:
+        if self.points is None:
             return None
-        empty = [row.reading_kg for row in self.readings if row.load_kg == 0]
+        empty = [point.reading_kg for point in self.points if point.load_kg == 0]
         if not empty:
             raise Refusal("No row has a load of 0 kg. Add the readings of the empty tank.")
         return float(np.mean(empty))
@@ -72,11 +100,9 @@ class ScaleCalibration(Spec):
     @cached_property
     def loads(self) -> list[LoadSummary]:
         """Mean error and s for each load, in rising order (equations 1 to 3)."""
-        if (self.readings is None) == (self.table is None):
-            raise Refusal("Give either the loading cycles (readings) or their summary (table).")
         if self.degree is not None and self.fit != "polynomial":
             raise Refusal("A degree belongs to a polynomial fit, which is not chosen.", "degree")
-        loads = sorted(self.table or self._summarise(), key=lambda row: row.reading_kg)
+        loads = sorted(self._summarise(), key=lambda row: row.reading_kg)
         if len(loads) < 2:
             raise Refusal("A calibration needs at least two different loads.")
         for lower, upper in pairwise(loads):
@@ -92,20 +118,28 @@ class ScaleCalibration(Spec):
         return loads
 
     def _summarise(self) -> list[LoadSummary]:
+        if self.points is None and self.certificate:
+            std, n = self.certificate.repeatability_kg, self.certificate.n
+            return [
+                LoadSummary(reading_kg=row.load_kg, mean_error_kg=row.error_kg, std_kg=std, n=n)
+                for row in self.certificate.rows
+            ]
         groups = defaultdict(list)
-        for row in self.readings or []:
-            groups[row.load_kg].append(row.reading_kg)
-        loads = []
-        for load, values in groups.items():
-            if len(values) < 2:
+        for point in self.points or []:
+            groups[point.group].append(point)
+        loads, zero = list(self.table or []), self.zero_reading_kg or 0.0
+        for group in groups.values():
+            each = array([point.load_kg for point in group])
+            load = float(each[0] + np.mean(each - each[0]))
+            if len(group) < 2:
                 raise Refusal(
-                    f"The load of {plain(load)} kg has one reading, which shows no scatter. "
+                    f"The load of {plain(load, 6)} kg has one reading, which shows no scatter. "
                     "Read every load at least twice."
                 )
-            nominal = load + (self.zero_reading_kg or 0.0)
-            error, std = float(np.mean(values)) - nominal, float(np.std(values, ddof=1))
+            values = array([point.reading_kg for point in group]) - (each - load)
+            error, std = float(np.mean(values)) - (load + zero), float(np.std(values, ddof=1))
             loads.append(
-                LoadSummary(reading_kg=nominal, mean_error_kg=error, std_kg=std, n=len(values))
+                LoadSummary(reading_kg=load + zero, mean_error_kg=error, std_kg=std, n=len(group))
             )
         return loads
 
@@ -118,10 +152,10 @@ class ScaleCalibration(Spec):
 
     @cached_property
     def polynomial(self) -> regression.Polynomial:
-        if self.readings is None:
+        if self.points is None:
             raise Refusal("A polynomial is fitted to loading cycles, not to their summary.", "fit")
-        x = array([row.load_kg for row in self.readings]) + (self.zero_reading_kg or 0.0)
-        y = array([row.reading_kg for row in self.readings]) - x
+        x = array([row.load_kg for row in self.points]) + (self.zero_reading_kg or 0.0)
+        y = array([row.reading_kg for row in self.points]) - x
         if self.degree is None:
             return regression.lowest_sufficient_polynomial(x, y)
         return regression.fit_polynomial(x, y, self.degree)
@@ -131,20 +165,46 @@ class ScaleCalibration(Spec):
         net = indicated_net(tare_kg, gross_kg)
         self._require_in_range(gross_kg, "gross", name)
         self._require_in_range(tare_kg, "tare", name)
-        # Without the floor, a scale too coarse to scatter would claim no uncertainty.
-        floor = (self.resolution_kg or 0.0) / math.sqrt(12)
+        correction = self._error(tare_kg) - self._error(gross_kg)
+        s, certified = np.hypot(self._std(tare_kg), self._std(gross_kg)), None
         if self.fit == "polynomial":
             curve = self.polynomial
             difference = curve.basis(gross_kg) - curve.basis(tare_kg)
-            std, each = max(curve.residual_std, floor), np.ones_like(net)
-            u = std * np.linalg.norm(difference @ curve.inverse_r, axis=1)
-            correction = -difference @ curve.coefficients
-            return Weighings(net, correction, u, each * math.sqrt(2) * std, each * curve.dof)
-        at, errors, stds = (self.column(n) for n in ("reading_kg", "mean_error_kg", "std_kg"))
-        correction = np.interp(tare_kg, at, errors) - np.interp(gross_kg, at, errors)
-        s = np.hypot(*(np.maximum(np.interp(r, at, stds), floor) for r in (tare_kg, gross_kg)))
-        n = np.minimum(self._count(at, tare_kg), self._count(at, gross_kg))
-        return Weighings(net, correction, s / np.sqrt(n), s, n - 1)
+            u = self._std(gross_kg) * np.linalg.norm(difference @ curve.inverse_r, axis=1)
+            dof = np.full_like(net, curve.dof)
+        else:
+            at = self.column("reading_kg")
+            n = np.minimum(self._count(at, tare_kg), self._count(at, gross_kg))
+            u, dof = s / np.sqrt(n), n - 1
+        if self.certificate:
+            certified, u = self.certificate.between(tare_kg, gross_kg)
+        if self.substitution:
+            u = np.sqrt(u**2 + self._substitution_variance(tare_kg, gross_kg))
+        return Weighings(net, correction, u, s, dof, certified)
+
+    def error_at(self, reading_kg: Array, name: str = "the scale") -> Array:
+        """The error of single readings, as a logged record needs it."""
+        self._require_in_range(reading_kg, "logged", name)
+        return self._error(reading_kg)
+
+    def _error(self, reading: Array) -> Array:
+        if self.fit == "polynomial":
+            return self.polynomial(reading)
+        return np.interp(reading, self.column("reading_kg"), self.column("mean_error_kg"))
+
+    def _std(self, reading: Array) -> Array:
+        # Without the floor, a scale too coarse to scatter would claim no uncertainty.
+        floor = (self.resolution_kg or 0.0) / math.sqrt(12)
+        if self.fit == "polynomial":
+            return np.full_like(reading, max(self.polynomial.residual_std, floor))
+        stds = np.interp(reading, self.column("reading_kg"), self.column("std_kg"))
+        return np.maximum(stds, floor)
+
+    def _substitution_variance(self, tare_kg: Array, gross_kg: Array) -> Array:
+        """Each exchange of weights for liquid between the two adds that of two readings."""
+        at = routes.exchange_loads(self.points or []) + (self.zero_reading_kg or 0.0)
+        between = (tare_kg[:, None] <= at) & (at < gross_kg[:, None])
+        return between @ (2 * self._std(at) ** 2)
 
     def _count(self, at: Array, reading: Array) -> Array:
         """The smaller count of the two loads around a reading; on a load, that load's own."""

@@ -1,12 +1,15 @@
 """The verdict on a weighing device: the `weighing-device` method."""
 
+from functools import cached_property
+
 import numpy as np
 from pydantic import Field
 
 from flowlab.metrology import weights as standard
+from flowlab.metrology.check import CheckSpec, Indicator
 from flowlab.metrology.components import records
 from flowlab.metrology.coverage import student
-from flowlab.metrology.criteria import RELATIVE, Criterion, assessed
+from flowlab.metrology.criteria import RELATIVE, Criterion, as_advice, assessed, judged
 from flowlab.metrology.refusal import require
 from flowlab.metrology.scale import ScaleCalibration, Weighings
 from flowlab.metrology.spec import Array, Positive, Result, Spec, array
@@ -38,6 +41,17 @@ WEIGHTS_MASS = Criterion(
     "at least", 0.25, RELATIVE,
 )  # fmt: skip
 CRITERIA = (LOADS, SPREAD, SPAN, SYSTEMATIC, RANDOM, WEIGHTS_ERROR, WEIGHTS_MASS)
+_TANK = "The volumetric tank, over the weighing tank"
+TANK_LEAST = Criterion("volumetric-least", "ISO 9368-1, 6.1.2", _TANK, "at least", 0.05, RELATIVE)
+TANK_MOST = Criterion("volumetric-most", "ISO 9368-1, 6.1.2", _TANK, "at most", 0.1, RELATIVE)
+TANK_DENSITY = Criterion(
+    "volumetric-density", "ISO 9368-1, 6.1.2", "The uncertainty of the density in the tank",
+    "under", 0.0001, RELATIVE,
+)  # fmt: skip
+MEASURED = Criterion(
+    "assumed", "ISO 4185, 3.4", "The scale is calibrated",
+    remedy="Its calibration is assumed, not measured, so the result is not traceable.",
+)  # fmt: skip
 
 
 class DoubleWeighing(Spec):
@@ -45,13 +59,49 @@ class DoubleWeighing(Spec):
     tare_kg: float
 
 
-class ScaleCheck(ScaleCalibration):
+class ScaleCheck(ScaleCalibration, CheckSpec):
     """A calibration with what it is judged against, and optionally one weighing to work through."""
 
     weights: list[standard.Weights] = Field(default_factory=list)
     min_mass_kg: Positive | None = None
     capacity_kg: Positive | None = None
     weighing: DoubleWeighing | None = None
+    assumed: bool = False
+    """The figures are a guess, for a scale whose calibration is unknown."""
+
+    @property
+    def needs_weights(self) -> bool:
+        return self.route in ("readings", "table", "substitution") and not self.assumed
+
+    @property
+    def used_weights(self) -> list[standard.Weights]:
+        """A certificate's U holds its lab's weights already, and volumetric tanks use none."""
+        return [] if self.certificate or self.volumetric else self.weights
+
+    @cached_property
+    def at_worst(self) -> Weighings | None:
+        """Weighings that cover the operating range, if it is known and calibrated."""
+        if not self.min_mass_kg:
+            return None
+        tare, gross = operating_points(self, self.min_mass_kg)
+        return self.weigh(tare, gross) if tare.size else None
+
+    @property
+    def systematic_rel(self) -> float | None:
+        """E_S1 at its worst."""
+        return float(relative_limits(self.at_worst)[0].max()) if self.at_worst else None
+
+    def result(self) -> Result:
+        return weighing_device(self)
+
+    def indicator(self) -> Indicator | None:
+        at, errors = self.column("reading_kg"), self.column("mean_error_kg")
+        lever = (at - at.mean()) / np.sum((at - at.mean()) ** 2)
+        floor = (self.resolution_kg or 0.0) / np.sqrt(12)
+        u = np.maximum(self.column("std_kg"), floor) / np.sqrt(self.column("n"))
+        room = SYSTEMATIC.room(self.systematic_rel or 0.0)
+        slope, u_slope = float(lever @ errors), float(np.linalg.norm(lever * u))
+        return None if self.assumed else Indicator("Error of span", RELATIVE, slope, u_slope, room)
 
 
 def weighing_device(check: ScaleCheck) -> Result:
@@ -63,6 +113,8 @@ def weighing_device(check: ScaleCheck) -> Result:
         "min_reading_kg": low,
         "max_reading_kg": high,
         "fit": check.fit,
+        "route": check.route,
+        "assumed": check.assumed,
     }
     if check.fit == "polynomial":
         curve, at = check.polynomial, np.linspace(low, high, 41)
@@ -96,29 +148,43 @@ def operating_points(calibration: ScaleCalibration, min_mass_kg: float) -> tuple
 
 def scale_criteria(check: ScaleCheck) -> list[Result]:
     """Each criterion at its worst over the operating range."""
+    if check.assumed:
+        unknown = [each.judge(None, "The calibration is assumed.") for each in CRITERIA]
+        return [MEASURED.judge(False), *unknown]
     low, high = check.range_kg
     steps = np.diff(check.column("reading_kg"))
-    values: dict[Criterion, float] = {LOADS: len(check.loads), SPREAD: steps.max() / steps.mean()}
-    notes: dict[Criterion, str] = {}
-    if check.capacity_kg:
-        values[SPAN] = (high - low) / check.capacity_kg
-        if check.weights:
-            values[WEIGHTS_MASS] = standard.total_mass(check.weights) / check.capacity_kg
-    if check.min_mass_kg and check.min_mass_kg > (high - low) * (1 + 1e-12):
-        notes = dict.fromkeys((SYSTEMATIC, RANDOM), "The minimum mass exceeds the calibrated span.")
-    elif check.min_mass_kg:
-        weighings = check.weigh(*operating_points(check, check.min_mass_kg))
-        systematic, random = relative_limits(weighings)
-        values |= {SYSTEMATIC: systematic.max(), RANDOM: random.max()}
+    layout = judged({LOADS: len(check.loads), SPREAD: steps.max() / steps.mean()})
+    # Annex A is one way to calibrate; an outside lab follows its own.
+    rows = as_advice(layout) if check.certificate else layout
+    rows.append(SPAN.judge((high - low) / check.capacity_kg if check.capacity_kg else None))
+    uncertainty = 0.0
+    if check.at_worst:
+        systematic, random = relative_limits(check.at_worst)
+        rows += judged({SYSTEMATIC: systematic.max(), RANDOM: random.max()})
         uncertainty = float(np.hypot(systematic, random).max())
-        if check.weights and uncertainty > 0:
-            limit, _ = standard.stack_uncertainty(check.weights, weighings.net_kg)
-            values[WEIGHTS_ERROR] = (limit / weighings.net_kg).max() / uncertainty
+    else:
+        note = "The minimum mass exceeds the calibrated span." if check.min_mass_kg else ""
+        rows += [each.judge(None, note) for each in (SYSTEMATIC, RANDOM)]
+    return rows + _standards_criteria(check, uncertainty)
+
+
+def _standards_criteria(check: ScaleCheck, uncertainty: float) -> list[Result]:
+    both, capacity = (WEIGHTS_ERROR, WEIGHTS_MASS), check.capacity_kg
+    if check.certificate:
+        return [each.exempt("An outside laboratory calibrated the scale.") for each in both]
+    if tank := check.volumetric:
+        share = tank.mean_fill_kg / capacity if capacity else None
+        density = tank.density_expanded_rel
+        return judged({TANK_LEAST: share, TANK_MOST: share, TANK_DENSITY: density})
     if not check.weights:
-        notes |= dict.fromkeys((WEIGHTS_ERROR, WEIGHTS_MASS), "No standard weights are on record.")
-    return [
-        criterion.judge(values.get(criterion), notes.get(criterion, "")) for criterion in CRITERIA
-    ]
+        return [each.judge(None, "No standard weights are on record.") for each in both]
+    error, mass = None, standard.total_mass(check.weights)
+    if check.at_worst and uncertainty > 0:
+        limit, _ = standard.stack_uncertainty(check.weights, check.at_worst.net_kg)
+        error = (limit / check.at_worst.net_kg).max() / uncertainty
+    if check.substitution:
+        mass = min(mass, max(row.load_kg for row in check.substitution))
+    return judged({WEIGHTS_ERROR: error, WEIGHTS_MASS: mass / capacity if capacity else None})
 
 
 def relative_limits(weighings: Weighings) -> tuple[Array, Array]:

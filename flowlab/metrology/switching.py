@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
+from flowlab.metrology.check import CheckSpec, Indicator
 from flowlab.metrology.components import Component, offset, older_form, scatter
 from flowlab.metrology.criteria import RELATIVE, Criterion, assessed
 from flowlab.metrology.spec import Positive, Result, Spec, Values
@@ -41,7 +42,9 @@ class Series(Spec):
     flow_m3_s: Positive | None = None
 
 
-class SwitchingTest(Spec):
+class SwitchingTest(CheckSpec):
+    """Switching times: E_S2, S_2 and S_3 from the worst of the series."""
+
     series: list[Series] = Field(min_length=1)
     min_fill_time_s: Positive
     trigger: Literal["same-edges", "opposite-edges"] = "same-edges"
@@ -78,6 +81,18 @@ class SwitchingTest(Spec):
             key, label = f"diverter-to-{way}", f"Diverter scatter, to {way}"
             parts.append(scatter(std, dof, key=key, label=label, symbol=symbol, **shared))
         return parts
+
+    def result(self) -> Result:
+        return diverter_switching(self)
+
+    def indicator(self) -> Indicator:
+        variance = max(
+            sum(row[f"to_{way}_std_s"] ** 2 / row[f"to_{way}_n"] for way in ("tank", "bypass"))
+            for row in self.summaries
+        )
+        error, time = self.timing_error_s, self.min_fill_time_s
+        room = SYSTEMATIC.room(error / time) * time
+        return Indicator("Timing error", "s", error, variance**0.5 / 2, room)
 
 
 def relative_limits(components: list[Component]) -> tuple[Values, Values]:

@@ -1,51 +1,74 @@
 """A rig against every criterion, and its uncertainty at worst (ISO 9368-1, 5 to 7)."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 import numpy as np
 
-from flowlab.metrology import rig_budget, rig_run, scale_check, switching
+from flowlab.metrology import (
+    inspection,
+    leakage,
+    rig_budget,
+    rig_run,
+    rig_timing,
+    run_criteria,
+    scale_check,
+    switching,
+    timer,
+)
+from flowlab.metrology.check import Fillings
 from flowlab.metrology.components import Component, budgets
-from flowlab.metrology.criteria import RELATIVE, Criterion, assessed, conclusion
-from flowlab.metrology.rig import Rig
-from flowlab.metrology.spec import Result
+from flowlab.metrology.coverage import root_sum_square
+from flowlab.metrology.criteria import Criterion, as_advice, assessed, conclusion
+from flowlab.metrology.density_samples import DENSITY
+from flowlab.metrology.flow import buoyancy_factor
+from flowlab.metrology.rig import Checks, Rig
+from flowlab.metrology.spec import Array, Result, array
 
-TANK_FLOW = Criterion(
-    "tank-flow", "ISO 9368-1, 5.4", "The maximum flow, over what the tank takes in the least time",
-    "at most", 1.0, RELATIVE,
-)  # fmt: skip
-TIMER = Criterion(
-    "timer-resolution", "ISO 9368-1, 6.3", "The timer's resolution, over the minimum filling time",
-    "under", 0.0001, RELATIVE,
-)  # fmt: skip
 TEMPERATURE = Criterion(
     "temperature", "ISO 4185, 6.2.1.4", "The uncertainty of the temperature", "at most", 0.5, "K"
 )
-DENSITY = Criterion(
-    "density", "ISO 4185, 6.2.1.4", "The systematic uncertainty of the density",
-    "under", 0.0005, RELATIVE,
-)  # fmt: skip
-UNMEASURED = (
-    Criterion("inspection", "ISO 9368-1, 5.4, 6.2", "Documents, hydraulics and seals are examined"),
-    Criterion(
-        "leakage", "ISO 9368-1, B.4", "The diverter's leakage, over the scale's systematic part",
-        "under", 0.1, RELATIVE, advisory=True,
-    ),
-    Criterion("stability-within", "ISO 9368-1, 6.5.1", "Stability within a diversion is measured"),
-    Criterion("stability-between", "ISO 9368-1, D.1", "Stability between diversions is measured"),
-)  # fmt: skip
+LEAKAGE_KNOWN = Criterion(
+    "leakage-known", "ISO 9368-1, 6.2", "The diverter is tight, or its leakage is measured"
+)
+COVERED = replace(
+    run_criteria.TIMING_COVERS, requirement="The timing correction covers the range of flows"
+)
+_NONE = "No check is in force."
 
 
 def verification(rig: Rig) -> Result:
     """Every clause with its limit, value and verdict, and the overall uncertainty."""
     parts = worst_components(rig)
-    missing = rig_budget.missing_terms(rig)
-    rows = [
-        {"group": group} | row for group, assess in _GROUPS.items() for row in assess(rig, parts)
-    ]
-    uncertainty = budgets(parts)[0] | {"complete": not missing} if parts else None
+    groups = {group: assess(rig) for group, assess in _GROUPS.items()}
+    for key, spec in Checks.specs().items():
+        if spec.GROUP:
+            groups.setdefault(spec.GROUP, []).extend(_own_rows(rig, key, spec.CRITERIA))
+    groups["Overall"] = _overall(rig, parts)
+    rows = [{"group": group} | row for group, own in groups.items() for row in own]
+    complete = not rig_budget.missing_terms(rig)
+    uncertainty = budgets(parts)[0] | {"complete": complete} if parts else None
     return {"conclusion": conclusion(rows), "uncertainty": uncertainty} | assessed(rows)
+
+
+def _temperatures(rig: Rig) -> Array:
+    return array([rig.min_temperature_c, rig.max_temperature_c])
+
+
+def least_fillings(rig: Rig) -> Fillings:
+    """The least mass in the least time allowed, at flows across the range, the highest last."""
+    density = rig.density(_temperatures(rig)).mean(keepdims=True)
+    indicated = density / buoyancy_factor(density, rig.air_density_kg_m3, rig.weights_density_kg_m3)
+    low, high = rig.min_flow_m3_s * indicated.item(), rig.max_flow_m3_s * indicated.item()
+    # What is interpolated in flow has its peaks at the flows tested.
+    test, timing = rig.checks.diverter_repeatability, rig.checks.timing
+    tested = [row["flow_kg_s"] for row in (test.rows if test else [])]
+    tested += [point["flow_kg_s"] for point in (timing.points if timing else [])]
+    flows = np.unique(np.clip([*np.geomspace(low, high, 25), *tested], low, high))
+    time = np.maximum(rig.min_mass_kg / flows, rig.min_fill_time_s)
+    time[-1] = rig.min_fill_time_s
+    each = np.ones_like(flows)
+    return Fillings(each * rig.min_mass_kg, time, flows, each * density)
 
 
 def worst_components(rig: Rig) -> list[Component]:
@@ -56,76 +79,142 @@ def worst_components(rig: Rig) -> list[Component]:
     tare, gross = scale_check.operating_points(scale, rig.min_mass_kg)
     if not tare.size:
         return []
-    error = rig.thermometer.error_k if rig.thermometer else 0.0
-    ends = np.array([rig.min_temperature_c, rig.max_temperature_c]) + error
-    count = 2 * len(tare)
-    readings = rig_run.columns([{}]) | {
-        "tare_kg": np.repeat(tare, 2),
-        "gross_kg": np.repeat(gross, 2),
-        "time_s": np.full(count, rig.min_fill_time_s),
-        "temperature_c": np.resize(ends, count),
-    }
-    return [part.at_worst() for part in rig_run.components(rig, rig_run.measure(rig, readings))]
+    least, count = least_fillings(rig), len(tare)
+    points = (
+        (tare, np.full_like(least.net_kg, tare.min())),
+        (gross - tare, least.net_kg),
+        (np.full(count, rig.min_fill_time_s), least.time_s),
+    )
+    tares, nets, times = (np.repeat(np.concatenate(pair), 2) for pair in points)
+    flows = np.repeat(np.concatenate([np.full(count, least.flow_kg_s[-1]), least.flow_kg_s]), 2)
+    if rig.weighing == "counterpoise":
+        times = np.maximum(times, nets / flows)
+    temperatures = np.resize(_temperatures(rig), len(nets))
+    measured = rig_run.planned(rig, tares, nets, times, temperatures, flows)
+    return [part.at_worst() for part in rig_run.components(rig, measured)]
 
 
-def _range(rig: Rig, parts: list[Component]) -> list[Result]:
-    density = rig.liquid.density(np.array([rig.min_temperature_c, rig.max_temperature_c])).max()
-    fill_time = replace(rig_run.FILL_TIME, requirement="The minimum filling time")
+def _absent(criteria: Iterable[Criterion], note: str = _NONE) -> list[Result]:
+    return [each.judge(None, note) for each in criteria]
+
+
+def _without(rows: list[Result], *criteria: Criterion) -> list[Result]:
+    return [row for row in rows if row["key"] not in {each.key for each in criteria}]
+
+
+def _inspection(rig: Rig) -> list[Result]:
+    """A checklist that was filled for another way of weighing answers only what it asked."""
+    seen = rig.checks.inspection or inspection.Inspection(answers=[])
+    return seen.model_copy(update={"part": inspection.part_of(rig.weighing)}).checklist()
+
+
+def _range(rig: Rig) -> list[Result]:
+    seen, density = rig.checks.inspection, rig.density(_temperatures(rig)).max()
+    supply = seen.supply_flow_m3_s if seen else None
+    fill_time = replace(run_criteria.fill_time(rig), requirement="The minimum filling time")
+    justified = "The diverter's tests justify less than 30 s." * (fill_time.limit != 30)
+    tank = rig.max_flow_m3_s * density * rig.min_fill_time_s / rig.capacity_kg
     return [
-        fill_time.judge(rig.min_fill_time_s),
-        TANK_FLOW.judge(rig.max_flow_m3_s * density * rig.min_fill_time_s / rig.capacity_kg),
+        fill_time.judge(rig.min_fill_time_s, justified),
+        inspection.TANK_FLOW.judge(tank),
+        inspection.SUPPLY.judge(rig.max_flow_m3_s / supply if supply else None),
     ]
 
 
-def _scale(rig: Rig, parts: list[Component]) -> list[Result]:
+def _scale(rig: Rig) -> list[Result]:
     if check := rig.checks.weighing_device:
+        limits = {"min_mass_kg": rig.min_mass_kg, "capacity_kg": rig.capacity_kg}
+        if any(getattr(check, name) != value for name, value in limits.items()):
+            check = scale_check.ScaleCheck.model_validate(check.model_dump() | limits)
         return scale_check.scale_criteria(check)
-    return [each.judge(None, "No calibration is in force.") for each in scale_check.CRITERIA]
+    return _absent(scale_check.CRITERIA, "No calibration is in force.")
 
 
-def _diverter(rig: Rig, parts: list[Component]) -> list[Result]:
-    if test := rig.checks.diverter_switching:
-        rows: list[Result] = switching.diverter_switching(test)["criteria"]
-        return rows
-    return [each.judge(None, "No test is in force.") for each in switching.CRITERIA]
+def _diverter(rig: Rig) -> list[Result]:
+    """Annex B, or else annex A of ISO 4185 with the repeatability: either route is enough."""
+    both = (switching.SYSTEMATIC, switching.RANDOM)
+    if rig.weighing != "diverter":
+        exempt = [each.exempt("The tank has no diverter.") for each in both]
+        return [run_criteria.BY_DIVERTER.judge(rig.weighing != "manual"), *exempt]
+    checks, least = rig.checks, least_fillings(rig)
+    test, timing, repeats = checks.diverter_switching, checks.timing, checks.diverter_repeatability
+    counts = (switching.SWITCHINGS, switching.FLOWS)
+    if test:
+        rows = _without(test.result()["criteria"], *both)
+        rows = as_advice(rows) if timing and repeats else rows
+    else:
+        other = [each.exempt("The tests of ISO 4185 are used instead.") for each in counts]
+        travel = checks.inspection.travel_time_s if checks.inspection else None
+        rows = [*(other if timing and repeats else _absent(counts)), switching.TRAVEL.judge(travel)]
+    for each in filter(None, (timing, repeats)):
+        rows += _without(each.result()["criteria"], *both)
+    if timing:
+        rows.append(COVERED.judge(bool(timing.at(least.flow_kg_s).covered.all())))
+    limits = switching.relative_limits(rig_timing.diverter_components(rig, least))
+    known = (timing.has_uncertainty if timing else test, test or repeats)
+    for criterion, limit, has in zip(both, limits, known, strict=True):
+        rows.append(criterion.judge(float(np.max(limit))) if has else criterion.judge(None, _NONE))
+    return rows + _leakage(rig)
 
 
-def _timer_and_density(rig: Rig, parts: list[Component]) -> list[Result]:
-    timer = rig.timer.resolution_s / rig.min_fill_time_s if rig.timer else None
-    temperature = density = None
-    if rig.thermometer:
-        temperature = float(np.hypot(rig.thermometer.expanded_k, rig.thermometer.resolution_k / 2))
-        ends = np.array([rig.min_temperature_c, rig.max_temperature_c])
-        terms = rig_budget.density_components(rig, ends, rig.liquid.density(ends))
-        density = float(np.sqrt(sum(term.limit_rel**2 for term in terms)).max())
+def _leakage(rig: Rig) -> list[Result]:
+    test, scale, seen = (
+        rig.checks.diverter_leakage,
+        rig.checks.weighing_device,
+        rig.checks.inspection,
+    )
+    if test:
+        return [LEAKAGE_KNOWN.judge(True), *test.criteria(scale.systematic_rel if scale else None)]
+    if seen and seen.answer(inspection.SEALED).met:
+        return [LEAKAGE_KNOWN.judge(True), leakage.SMALL.exempt("The seals were found tight.")]
+    return _absent((LEAKAGE_KNOWN, leakage.SMALL))
+
+
+def _timer_and_density(rig: Rig) -> list[Result]:
+    digit, samples = rig_budget.timer_resolution(rig), rig.checks.density_samples
+    values = {timer.RESOLUTION: digit / rig.min_fill_time_s if digit else None}
+    if rig.checks.timer_check:
+        values[timer.RATE] = abs(rig.checks.timer_check.line[0])
+    values |= {TEMPERATURE: None, DENSITY: None}
+    if meter := rig.thermometer:
+        ends = _temperatures(rig)
+        density = rig.density(ends)
+        terms = rig_budget.density_components(rig, ends, density)
+        terms += samples.rows_at(density) if samples else []
+        values[TEMPERATURE] = float(np.hypot(meter.expanded_k, meter.resolution_k / 2))
+        values[DENSITY] = float(root_sum_square([term.limit_rel for term in terms]).max())
     absent = "No certificate is in force."
-    return [
-        criterion.judge(value, absent if value is None else "")
-        for criterion, value in ((TIMER, timer), (TEMPERATURE, temperature), (DENSITY, density))
-    ]
+    return [each.judge(value, absent * (value is None)) for each, value in values.items()]
 
 
-def _others(rig: Rig, parts: list[Component]) -> list[Result]:
-    return [criterion.judge(None, "No check is on record.") for criterion in UNMEASURED]
+def _own_rows(rig: Rig, key: str, criteria: Iterable[Criterion]) -> list[Result]:
+    """An optional check that the lab does not require decides nothing, done or not."""
+    check = getattr(rig.checks, key)
+    if rig.counts(key):
+        return check.result()["criteria"] if check else _absent(criteria)
+    unneeded = f"{_NONE} The laboratory does not require one here."
+    return as_advice(check.result()["criteria"] if check else _absent(criteria, unneeded))
 
 
 def _overall(rig: Rig, parts: list[Component]) -> list[Result]:
     missing = rig_budget.missing_terms(rig)
-    ratio = rig_budget.offset_ratio(parts)
+    ratio, offset = rig_budget.offset_ratio(parts), rig_budget.KNOWN_OFFSET
+    corrected = parts and not missing and all(part.distribution != "offset" for part in parts)
     return [
         rig_budget.COMPLETE.judge(None, rig_budget.missing_note(missing))
         if missing
         else rig_budget.COMPLETE.judge(True),
-        rig_budget.KNOWN_OFFSET.judge(None if ratio is None else ratio.item()),
+        offset.exempt("Every known error is corrected.")
+        if corrected
+        else offset.judge(None if ratio is None else ratio.item()),
         rig_budget.judge_dates(rig) if parts or rig.overdue else rig_budget.IN_DATE.judge(None),
     ]
 
 
-_GROUPS: dict[str, Callable[[Rig, list[Component]], list[Result]]] = {
+_GROUPS: dict[str, Callable[[Rig], list[Result]]] = {
+    "Preliminary operations and inspection": _inspection,
     "Operating range": _range,
     "Weighing device": _scale,
     "Diverter": _diverter,
     "Timer and density": _timer_and_density,
-    "Inspection and stability": _others,
-    "Overall": _overall,
 }

@@ -13,6 +13,12 @@ MAX_TEMPERATURE_C = 110.0
 MAX_PRESSURE_PA = 5e6
 """Both formulas are linear in pressure, which up to here costs under 2e-5."""
 
+ANNEX_B_HALF_WIDTH = 0.015
+"""How far the table's rounding and interpolation take it from Tanaka's formula, in kg/m3."""
+_ANNEX_B = (
+    999.84, 999.94, 999.97, 999.94, 999.85, 999.70, 999.50, 999.24, 998.94,
+    998.60, 998.20, 997.77, 997.30, 996.78, 996.23, 995.65, 995.03, 994.37,
+)  # fmt: skip
 # IAPWS SR6-08 as (coefficient, exponent): specific volume at 0.1 MPa, and its pressure derivative.
 _VOLUME_ALPHA = (
     (1.93763157e-2, 0), (6.74458446e3, 4), (-2.22521604e5, 5),
@@ -64,6 +70,24 @@ def water_density(temperature_c: Values, pressure_pa: Values = ATMOSPHERE_PA) ->
         ),
     )
     return np.where(t <= TANAKA_LIMIT_C, _tanaka(t, p), _iapws(t, p))
+
+
+def annex_b_density(temperature_c: Values) -> Array:
+    """The table of ISO 4185, annex B, interpolated linearly.
+
+    >>> round(annex_b_density(21.0).item(), 3)
+    997.985
+    """
+    t = array(temperature_c)
+    require(
+        (t >= 0) & (t <= 34),
+        "temperature_c",
+        lambda i: (
+            f"The temperature, {plain(t[i])} °C, is outside the table of annex B (0 to 34 °C). "
+            "Check the unit, or use the formulas for water."
+        ),
+    )
+    return np.interp(t, np.arange(0, 35, 2), _ANNEX_B)
 
 
 def water_density_slope(temperature_c: Values) -> Array:

@@ -4,9 +4,14 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from flowlab.metrology.spec import Result
+from flowlab.metrology.liquid import Liquid
+from flowlab.metrology.rig import Checks
+from flowlab.metrology.spec import Result, array
 from flowlab.tables import Column, Layout
 from flowlab.web.sheets import Display
+
+DECIDED = ("excluded", "kept")
+"""The columns that hold the reason for which a person excluded an outlier, or kept it."""
 
 
 @dataclass(frozen=True)
@@ -20,29 +25,66 @@ class Entry:
     tank: Any
     instrument: Any
     weights: list[Result]
+    scale: Result | None = None
+
+    @property
+    def density_kg_m3(self) -> float:
+        """The liquid's, in the middle of the rig's temperatures."""
+        rig = self.installation
+        middle = array((rig.min_temperature_c + rig.max_temperature_c) / 2)
+        return float(Liquid(**rig.liquid_input()).density(middle).item())
 
 
 @dataclass(frozen=True, kw_only=True)
 class CheckKind:
     slug: str
-    """Also the name of its method in `flowlab calc`."""
+    calculated_by: str = ""
+    """Its method in `flowlab calc`, if that is not named like it."""
+    replaces: str = ""
+    """The slug of a kind that does the same job. Of the two, the later check is in force."""
     order: int
     title: Any
+    short: Any = ""
+    """A word or two that tell it from the other kinds that do its job."""
     clause: str
     summary: Any
     """What to measure, for the top of the form."""
     layouts: tuple[Layout, ...]
     options: tuple[Column, ...] = ()
     per_tank: bool = False
+    weighing: str = ""
+    """The only way of weighing that it applies to, if there is one."""
     instrument: str = ""
     """The kind of instrument that it checks. It lapses when that instrument is replaced."""
     uses_weights: bool = False
+    needs_scale: bool = False
+    """Whether it is judged against the scale's calibration, which `Entry.scale` then holds."""
     build: Callable[[Entry], Result]
     """Makes the method's input."""
     present: Callable[[Result, Result], Display]
     """Shows the method's input and result. A signed document has no more than these two."""
 
+    form: Any = None
+    """Takes the place of `TableForm`, and is also given the `tank`, if that is known."""
+    series: Callable[[list[Result]], list[list[int]]] | None = None
+    """For a kind that screens for outliers: the indices of each series' rows."""
+
+    @property
+    def method(self) -> str:
+        return self.calculated_by or self.slug
+
+    @property
+    def job(self) -> str:
+        return self.replaces or self.slug
+
     @property
     def rig_key(self) -> str:
         """Its field in `metrology.rig.Checks`."""
-        return self.slug.replace("-", "_")
+        return self.method.replace("-", "_")
+
+    @property
+    def optional(self) -> bool:
+        return Checks.specs()[self.rig_key].OPTIONAL
+
+    def suits(self, tank: Any) -> bool:
+        return self.weighing in ("", tank.weighing)

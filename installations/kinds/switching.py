@@ -1,7 +1,5 @@
 """The switching times of a diverter."""
 
-from collections import defaultdict
-
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
@@ -12,6 +10,7 @@ from flowlab.tables import Column, Layout
 from flowlab.units import TIME, VOLUME_FLOW
 from flowlab.web import formats
 from flowlab.web.sheets import Col, Display, Figure, Sheet
+from installations.kinds._shared import grouped
 from installations.kinds.base import CheckKind, Entry
 
 TIMES = Layout(
@@ -31,11 +30,7 @@ WAYS = {"to_tank_s": _("To tank"), "to_bypass_s": _("To bypass")}
 
 
 def build(entry: Entry) -> Result:
-    by_flow = defaultdict(list)
-    for row in entry.rows:
-        by_flow[row.get("flow_m3_s")].append(row)
-    if None in by_flow and len(by_flow) > 1:
-        raise Refusal(gettext("Some rows have a flow and others none. Give it in all or in none."))
+    by_flow = grouped(entry.rows, "flow_m3_s", _("Flow"))
     if any(len(rows) < 2 for rows in by_flow.values()):
         raise Refusal(gettext("Each flow needs two or more rows. Give a series one nominal flow."))
     series = [
@@ -90,6 +85,7 @@ KINDS = [
             ),
         ),
         per_tank=True,
+        weighing="diverter",
         build=build,
         present=present,
     )

@@ -29,16 +29,28 @@ FITS = (
     ("interpolation", _("Interpolate (ISO 9368-1, A.2)")),
     ("polynomial", _("Fit a polynomial (ISO 4185, 6.2.1.1)")),
 )
+FITTING = (
+    Column("fit", _("Between loads"), type="text", choices=FITS, default="interpolation"),
+    Column(
+        "degree", _("Degree of the polynomial"), type="integer", required=False,
+        help=_("Leave empty for the lowest that the readings support."),
+    ),
+)  # fmt: skip
 
 
-def build(entry: Entry) -> Result:
+def limits(entry: Entry) -> Result:
+    """What every route's calibration is judged against."""
     return {
-        "readings" if entry.layout == CYCLES.name else "table": entry.rows,
         "resolution_kg": entry.instrument.resolution_kg,
         "weights": entry.weights,
         "min_mass_kg": entry.tank.min_mass_kg,
         "capacity_kg": entry.tank.capacity_kg,
-    } | entry.options
+    }
+
+
+def build(entry: Entry) -> Result:
+    route = "readings" if entry.layout == CYCLES.name else "table"
+    return {route: entry.rows} | limits(entry) | entry.options
 
 
 def present(given: Result, result: Result) -> Display:
@@ -54,6 +66,8 @@ def present(given: Result, result: Result) -> Display:
         Figure(_("Largest mean error"), formats.amount(max(errors, key=abs), MASS, digits=2)),
         Figure(_("Largest scatter, s"), formats.amount(max(stds), MASS, digits=2)),
     ]
+    if result.get("assumed"):
+        figures.insert(0, Figure(_("Calibration"), str(_("Assumed")), _("Not measured")))
     if curve:
         label = _("Polynomial of degree %d") % result["degree"]
         x, y = ([point[key] for point in curve] for key in ("reading_kg", "error_kg"))
@@ -75,6 +89,7 @@ KINDS = [
         slug="weighing-device",
         order=20,
         title=_("Weighing-device calibration"),
+        short=_("By weights"),
         clause="ISO 9368-1, annex A",
         summary=_(
             "Load and unload the scale in at least ten even steps, and note every reading. "
@@ -82,10 +97,11 @@ KINDS = [
         ),
         layouts=(CYCLES, SUMMARY),
         options=(
-            Column("fit", _("Between loads"), type="text", choices=FITS, default="interpolation"),
+            *FITTING,
             Column(
-                "degree", _("Degree of the polynomial"), type="integer", required=False,
-                help=_("Leave empty for the lowest that the readings support."),
+                "assumed", _("These figures are assumed, not measured"), type="flag",
+                required=False,
+                help=_("For a scale whose calibration is unknown. Every result then says so."),
             ),
         ),
         per_tank=True,

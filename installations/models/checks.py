@@ -15,7 +15,7 @@ from installations.models.rigs import Installation, Tank
 
 
 class Check(Record):
-    """One check of any kind. It is in force from its time until a later one of its kind."""
+    """One check of any kind. It is in force from its time until a later one does its job."""
 
     installation = models.ForeignKey(
         Installation, models.PROTECT, verbose_name=_("installation"), related_name="checks"
@@ -47,6 +47,9 @@ class Check(Record):
         related_name="+",
     )  # fmt: skip
 
+    attachments = models.JSONField(_("attachments"), default=list, editable=False)
+    """The `id`, `name` and `sha256` of stored files; a list, so that the history holds it."""
+
     input = models.JSONField(editable=False)
     result = models.JSONField(editable=False)
     software = models.CharField(_("software version"), max_length=30, editable=False)
@@ -76,7 +79,17 @@ class Check(Record):
     def table(self) -> Table:
         layout = next(layout for layout in self.spec.layouts if layout.name == self.layout)
         units, entered = self.entered.get("units", {}), self.entered.get("rows", [])
-        return Table(layout, self.rows, list(range(1, len(self.rows) + 1)), units, entered)
+        lines = list(range(1, len(self.rows) + 1))
+        return Table(layout, self.rows, lines, units, entered, self.entered.get("origin", ""))
+
+    @property
+    def outliers(self) -> list[dict]:
+        """Each flagged or decided reading, with its `row` in the table, counted from 1."""
+        series = self.spec.series(self.rows) if self.spec.series else []
+        return [
+            each | {"row": series[each["series"]][each["index"]] + 1}
+            for each in self.result.get("outliers", [])
+        ]
 
     @property
     def finding_count(self) -> int:

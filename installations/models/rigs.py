@@ -13,6 +13,7 @@ from flowlab.metrology.liquid import Liquid
 from flowlab.metrology.refusal import Refusal
 from flowlab.metrology.spec import array
 from flowlab.web.fields import Measure
+from installations import kinds
 
 DISPLAYED = (
     units.MASS, units.TIME, units.TEMPERATURE, units.VOLUME, units.VOLUME_FLOW, units.MASS_FLOW,
@@ -44,6 +45,14 @@ class Installation(Record):
             "tap water can be 0.3 kg/m³ denser."
         ),
     )  # fmt: skip
+    water_table = models.BooleanField(
+        _("take water's density from the table of ISO 4185, annex B"), default=False,
+        help_text=_("It ends at 34 °C. Otherwise: Tanaka's formula, and IAPWS above 40 °C."),
+    )  # fmt: skip
+    water_offset_kg_m3 = Measure(
+        _("denser than pure water by"), units.DENSITY, optional=True,
+        help_text=_("If it was measured. Density samples, entered as a check, refine it."),
+    )  # fmt: skip
     liquid_name = models.CharField(_("name of the liquid"), max_length=100, blank=True)
     liquid_density_kg_m3 = Measure(_("its density"), units.DENSITY, above=100, optional=True)
     liquid_reference_c = Measure(
@@ -67,6 +76,8 @@ class Installation(Record):
     weights_density_half_width_kg_m3 = Measure(
         _("which is known to within"), units.DENSITY, least=0, default=200.0
     )
+    required_checks = models.JSONField(_("checks that count"), default=list, blank=True)
+    """The kinds of optional check that enter the budget and bear on conformity."""
     display_units = models.JSONField(_("display units"), default=dict, blank=True)
 
     part_of_setup = True
@@ -85,6 +96,11 @@ class Installation(Record):
             raise ValidationError({"max_flow_m3_s": _("This is below the minimum flow.")})
         if self.max_temperature_c < self.min_temperature_c:
             raise ValidationError({"max_temperature_c": _("This is below the lowest one.")})
+        optional = [slug for slug, kind in kinds.by_slug().items() if kind.optional]
+        given = self.required_checks
+        if not isinstance(given, list) or any(slug not in optional for slug in given):
+            raise ValidationError({"required_checks": _("List any of: %s.") % ", ".join(optional)})
+        self.required_checks = [slug for slug in optional if slug in given]
         self._clean_liquid()
         self._clean_display_units()
 
@@ -97,6 +113,13 @@ class Installation(Record):
         if self.liquid == "water" and given["liquid_density_kg_m3"]:
             unused = _("Water's density follows from its temperature. Leave this empty.")
             raise ValidationError({"liquid_density_kg_m3": unused})
+        if self.liquid == "other" and (self.water_table or self.water_offset_kg_m3):
+            name = "water_table" if self.water_table else "water_offset_kg_m3"
+            raise ValidationError({name: _("This is for water only.")})
+        if abs(self.water_offset_kg_m3 or 0) > 50:
+            raise ValidationError(
+                {"water_offset_kg_m3": _("Give the difference, not the density.")}
+            )
         if self.liquid_reference_c is None:
             raise ValidationError({"liquid_reference_c": _("This field is required.")})
         liquid = parse(Liquid, self.liquid_input())
@@ -131,6 +154,8 @@ class Installation(Record):
                 "reference_temperature_c": self.liquid_reference_c,
                 "expansion_per_k": self.liquid_expansion_per_k,
             }
+        elif self.water_table or self.water_offset_kg_m3:
+            described |= {"table": self.water_table, "offset_kg_m3": self.water_offset_kg_m3 or 0.0}
         return described
 
     @property
@@ -152,6 +177,19 @@ class Installation(Record):
 class Tank(Record):
     """A weighing tank. Each has its own scale and diverter."""
 
+    class Weighing(models.TextChoices):
+        DIVERTER = "diverter", _("Static, with a diverter")
+        MANUAL = "manual", _("Static, the flow turned in by hand")
+        COUNTERPOISE = "counterpoise", _("Dynamic, by counterpoise")
+        RECORD = "record", _("Dynamic, from a logged record")
+
+    FIGURES = {
+        "hand_timing_s": "manual",
+        "beam_travel_m": "counterpoise",
+        "moving_mass_kg": "counterpoise",
+    }
+    """The fields that one way of weighing needs, and no other has."""
+
     installation = models.ForeignKey(
         Installation, models.PROTECT, verbose_name=_("installation"), related_name="tanks"
     )
@@ -166,6 +204,21 @@ class Tank(Record):
     min_fill_time_s = Measure(
         _("minimum filling time"), units.TIME, above=0, default=30.0,
         help_text=_("The diverter and the timer are judged at this time."),
+    )  # fmt: skip
+    weighing = models.CharField(
+        _("way of weighing"), max_length=20, choices=Weighing, default="diverter", blank=True
+    )
+    hand_timing_s = Measure(
+        _("a filling time is out by at most"), units.TIME, above=0, optional=True,
+        help_text=_("Both ends together. A person with a stopwatch manages about 0.3 s."),
+    )  # fmt: skip
+    beam_travel_m = Measure(
+        _("travel of the beam's end"), units.LENGTH, unit="mm", least=0, optional=True,
+        help_text=_("From rest to the timing point (ISO 4185, A.2)."),
+    )  # fmt: skip
+    moving_mass_kg = Measure(
+        _("moving mass at a reading of zero"), units.MASS, least=0, optional=True,
+        help_text=_("The tank and whatever else moves with the beam. A run's tare is added."),
     )  # fmt: skip
 
     part_of_setup = True
@@ -183,6 +236,12 @@ class Tank(Record):
     def clean(self) -> None:
         if self.min_mass_kg > self.capacity_kg:
             raise ValidationError({"min_mass_kg": _("This is above the tank's capacity.")})
+        self.weighing = self.weighing or self.Weighing.DIVERTER
+        for name, weighing in self.FIGURES.items():
+            if getattr(self, name) is None and self.weighing == weighing:
+                raise ValidationError({name: _("This way of weighing needs this.")})
+            if getattr(self, name) is not None and self.weighing != weighing:
+                raise ValidationError({name: _("This way of weighing has no such figure.")})
         if self._others().filter(label=self.label).exists():
             raise ValidationError({"label": _("The installation has a tank of this name.")})
 

@@ -1,14 +1,17 @@
+from functools import partial
 from typing import Any
 
 from django.db.models import QuerySet
 from django.http import Http404
 from django.utils.translation import gettext_lazy as _
 
+from flowlab.calc import calculate
+from flowlab.metrology.refusal import Refusal
 from flowlab.tables.forms import OptionsForm, TableForm
 from flowlab.web.lists import ListPage
-from flowlab.web.pages import RecordPage
+from flowlab.web.pages import FormPage, RecordPage
 from flowlab.web.sheets import Col, readings_sheet
-from installations import forms, kinds, services
+from installations import drift, forms, kinds, services
 from installations.filters import CheckFilter
 from installations.models import Check, Instrument
 from installations.views.base import UnderInstallation
@@ -44,7 +47,15 @@ class CheckPage(RecordPage):
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         check = self.record
+        given = drift.history_input(drift.earlier(check), check)
+        try:
+            trend = calculate("check-drift", given)
+        except Refusal as refusal:
+            trend, kwargs["drift_fault"] = None, str(refusal)
         return super().get_context_data(
+            drift=trend and drift.display(trend),
+            findings=check.result["findings"] + (trend["findings"] if trend else []),
+            may_decide=self.user.can_record and bool(self.get_actions()),
             shown=check.spec.present(check.input, check.result),
             readings=readings_sheet(check.table),
             standards=Instrument.objects.filter(pk__in=check.standards),
@@ -58,7 +69,11 @@ class EditCheck(UnderInstallation):
     def new_record(self) -> Check:
         if self.kwargs["kind"] not in kinds.by_slug():
             raise Http404
-        return Check(installation=self.installation(), kind=self.kwargs["kind"])
+        check = Check(installation=self.installation(), kind=self.kwargs["kind"])
+        tanks = check.installation.tanks.filter(void_reason="") if check.spec.per_tank else []
+        named = self.request.GET.get("tank")
+        check.tank = next((t for t in tanks if len(tanks) == 1 or str(t.pk) == named), None)
+        return check
 
     def get_title(self) -> Any:
         self.intro = f"{self.record.spec.clause}. {self.record.spec.summary}"
@@ -66,7 +81,8 @@ class EditCheck(UnderInstallation):
 
     def get_parts(self, **bound: Any) -> list[Any]:
         check = self.record
-        readings = TableForm(
+        form: Any = partial(check.spec.form, tank=check.tank) if check.spec.form else TableForm
+        readings = form(
             layouts=check.spec.layouts,
             stored=check.table if check.pk else None,
             units=check.installation.display_units,
@@ -78,6 +94,24 @@ class EditCheck(UnderInstallation):
     def save(self, *parts: Any) -> Check:
         self.record.options = parts[1].options
         change = parts[-1].cleaned_data if self.record.pk else {}
+        files = {name: parts[2].cleaned_data.get(name, []) for name in ("attach", "detach")}
         return services.save_check(
-            self.record, self.user, parts[0].table, parts[0].original, **change
+            self.record, self.user, parts[0].table, parts[0].original, **change, **files
         )
+
+
+class Decide(FormPage):
+    model = Check
+    intro = _("The reading stays in the table either way, with your reason beside it.")
+
+    def get_title(self) -> Any:
+        return _("Decide on row %d") % self.kwargs["row"]
+
+    def get_parents(self) -> list[Any]:
+        return [self.record.installation, self.record]
+
+    def get_forms(self, **bound: Any) -> list[Any]:
+        return [forms.DecisionForm(initial={"version": self.record.version}, **bound)]
+
+    def save(self, *parts: Any) -> Check:
+        return services.decide(self.record, self.user, self.kwargs["row"], **parts[0].cleaned_data)

@@ -93,9 +93,9 @@ class EditInstrument(UnderInstallation):
         parts = super().get_parts(**bound)
         if not self.record.pk:
             kind = self.record.kind
-            parts.append(
-                forms.CertificateForm(kind=kind, optional=not Certificate.FIGURES[kind], **bound)
-            )
+            # A timer may be compared with a time standard instead.
+            optional = kind == "timer" or not Certificate.FIGURES[kind]
+            parts.append(forms.CertificateForm(kind=kind, optional=optional, **bound))
         return parts
 
     def save(self, *parts: Any) -> Any:

@@ -1,3 +1,4 @@
+from collections import defaultdict
 from typing import Any
 
 from django.utils import timezone
@@ -5,6 +6,8 @@ from django.utils.translation import gettext_lazy as _
 
 from flowlab import units
 from flowlab.calc import calculate
+from flowlab.metrology.criteria import open_rows
+from flowlab.metrology.refusal import Refusal
 from flowlab.web import formats
 from flowlab.web.lists import ListPage
 from flowlab.web.pages import Action, RecordFormPage, RecordPage
@@ -61,8 +64,15 @@ class InstallationPage(RecordPage):
 
 def _tank_status(tank: Tank) -> dict[str, Any]:
     state = Timeline.of(tank.pk).at(timezone.now())
-    in_force = {check.kind: check for check in state.checks}
-    verdict = calculate("verification", state.rig)
+    in_force = {check.spec.job: check for check in state.checks}
+    jobs = defaultdict(list)
+    for kind in kinds.by_slug().values():
+        if kind.suits(tank):
+            jobs[kind.job].append(kind)
+    try:
+        verdict = calculate("verification", state.rig)
+    except Refusal as refusal:
+        verdict = {"fault": str(refusal), "conclusion": "incomplete", "uncertainty": None}
     budget = verdict["uncertainty"]
     shown = tank.installation.display_units
     return {
@@ -70,8 +80,9 @@ def _tank_status(tank: Tank) -> dict[str, Any]:
         "capacity": formats.amount(tank.capacity_kg, units.MASS, shown.get("mass", "")),
         "min_mass": formats.amount(tank.min_mass_kg, units.MASS, shown.get("mass", "")),
         "min_time": formats.amount(tank.min_fill_time_s, units.TIME, shown.get("time", "")),
-        "checks": [(kind, in_force.get(slug)) for slug, kind in kinds.by_slug().items()],
+        "checks": [(ways, in_force.get(job)) for job, ways in jobs.items()],
         "verdict": verdict,
+        "open": list(dict.fromkeys(row["group"] for row in open_rows(verdict.get("criteria", [])))),
         "uncertainty": Display(display.uncertainty_figures(budget)) if budget else None,
     }
 

@@ -10,7 +10,7 @@ from flowlab.metrology.criteria import conclusion
 from flowlab.metrology.spec import Result
 from flowlab.web import formats
 from flowlab.web.sheets import Display
-from installations import display, kinds
+from installations import display, drift, kinds
 from installations.inputs import figures
 from installations.models import Installation
 from installations.timeline import Timeline
@@ -20,14 +20,19 @@ from reports.documents.base import Contents, DocumentKind
 def contents(installation: Installation, options: Result) -> Contents:
     now = timezone.now()
     states = [Timeline.of(tank.pk).at(now) for tank in installation.tanks.filter(void_reason="")]
-    tanks, calculations = [], {}
+    tanks, calculations, compared = [], {}, []
     for state in states:
         name = f"tank-{state.tank.pk}"
         calculations[name] = ("verification", state.rig)
         for check in state.checks:
             given = state.rig["checks"][check.spec.rig_key]
-            calculations[f"{name}-{check.kind}"] = (check.kind, given)
-        tanks.append({"label": state.tank.label, "calculation": name} | state.sources)
+            calculations[f"{name}-{check.kind}"] = (check.spec.method, given)
+            if before := drift.earlier(check):
+                history = drift.history_input(before, check, given)
+                calculations[f"{name}-{check.kind}-drift"] = ("check-drift", history)
+                compared += before
+        named = {"label": state.tank.label, "weighing": state.tank.get_weighing_display()}
+        tanks.append(named | {"calculation": name} | state.sources)
     described = figures(installation, "code", "name", "location", "description", "display_units")
     return Contents(
         subject_name=f"{installation.code} · {installation.name}",
@@ -35,7 +40,7 @@ def contents(installation: Installation, options: Result) -> Contents:
         facts={"installation": described | {"liquid": installation.liquid_label}, "tanks": tanks},
         calculations=calculations,
         measurements=[check for state in states for check in state.checks],
-        also_locked=[certificate for state in states for certificate in state.certificates],
+        also_locked=[*(each for state in states for each in state.certificates), *compared],
     )
 
 
@@ -77,16 +82,23 @@ def _tank(snapshot: Result, tank: Result) -> dict[str, Any]:
 
     checks = []
     for facts in tank["checks"]:
-        kind, own = (
-            kinds.by_slug()[facts["kind"]],
-            calculations[f"{tank['calculation']}-{facts['kind']}"],
-        )
+        kind, name = kinds.by_slug()[facts["kind"]], f"{tank['calculation']}-{facts['kind']}"
+        own, trend = calculations[name], calculations.get(f"{name}-drift", {}).get("result")
         checks.append(
-            {"kind": kind, "facts": facts, "shown": kind.present(own["input"], own["result"])}
+            {
+                "kind": kind,
+                "facts": facts,
+                "shown": kind.present(own["input"], own["result"]),
+                "trend": trend,
+                "drift": trend and drift.display(trend, brief=True),
+            }
         )
+    compared = [check | {"title": check["kind"].title} for check in checks if check["drift"]]
     view = {
         "label": tank["label"],
+        "weighing": tank["weighing"],
         "result": result,
+        "intervals": compared and drift.intervals_sheet(compared),
         "checks": checks,
         "instruments": tank["instruments"] and display.instruments_sheet(tank["instruments"]),
         "flow_range": span("flow_m3_s", units.VOLUME_FLOW),
@@ -100,6 +112,7 @@ def _tank(snapshot: Result, tank: Result) -> dict[str, Any]:
     if budget := result["uncertainty"]:
         sheets = [display.totals_sheet(budget), display.budget_sheet(budget)]
         view["headline"] = Display(display.uncertainty_figures(budget))
+        view["mass_expanded"] = formats.percent(budget["mass_flow"]["expanded_rel"])
         view["budget"] = Display([], [display.budget_chart(budget)], sheets)
     return view
 

@@ -4,7 +4,8 @@ from flowlab.calc.examples import shipped_cases, try_case
 from flowlab.calc.registry import methods
 
 BUILT = {method.name for method in methods()}
-CASES = [case for case in shipped_cases() if case["method"] in BUILT]
+WHOLE = ("iso-4185", "iso-9368-1")
+CASES = [case for case in shipped_cases() if case["suite"] in WHOLE or case["method"] in BUILT]
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: f"{case['suite']}: {case['name']}")

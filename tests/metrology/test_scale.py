@@ -56,7 +56,7 @@ def test_the_worst_case_finds_a_peak_between_the_ends():
         ({"table": table((0, 0, 1, 5), (0, 0, 1, 5))}, "two rows"),
         ({"table": table((0, 0, 1, 5), (10, 700, 1, 5))}, "units"),
         ({"table": table((0, 0, 1, 5), (9, 0, 1, 5)), "fit": "polynomial"}, "loading cycles"),
-        ({}, "either"),
+        ({}, "exactly one"),
     ],
 )
 def test_refusals_name_the_cause(given, message):

@@ -40,7 +40,7 @@ def set_up_the_lab(tab, server):
 
 
 def register_the_rig(tab):
-    follow(tab, "Register your first installation.")
+    follow(tab, "Register your first installation")
     picture(tab, "installation-form")
     submit(
         tab, code="R-1", name="Large rig", min_flow_m3_s="36 m3/h", max_flow_m3_s="0,2",

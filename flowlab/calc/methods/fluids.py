@@ -1,21 +1,64 @@
 """Properties of fluids."""
 
+from typing import Literal
+
 from flowlab.calc.registry import Method
-from flowlab.metrology import water
-from flowlab.metrology.spec import Positive, Result, Spec
+from flowlab.metrology import air, water
+from flowlab.metrology.criteria import assessed
+from flowlab.metrology.liquid import Liquid
+from flowlab.metrology.refusal import Refusal
+from flowlab.metrology.spec import Positive, Result, Spec, array
 
 
 class WaterState(Spec):
     temperature_c: float
     pressure_pa: Positive = water.ATMOSPHERE_PA
+    formula: Literal["annex-b"] | None = None
 
 
 def water_density(state: WaterState) -> Result:
-    """The density of pure water: Tanaka up to 40 °C, IAPWS above."""
+    """The density of pure water: Tanaka up to 40 °C, IAPWS above, or the table of annex B."""
+    if state.formula:
+        if state.pressure_pa != water.ATMOSPHERE_PA:
+            raise Refusal("The table of annex B is for atmospheric pressure.", "pressure_pa")
+        density = water.annex_b_density(state.temperature_c)
+        return {"density_kg_m3": density.item(), "formula": state.formula}
     return {
         "density_kg_m3": water.water_density(state.temperature_c, state.pressure_pa).item(),
         "formula": "tanaka" if state.temperature_c <= water.TANAKA_LIMIT_C else "iapws",
     }
 
 
-METHODS = [Method("water-density", water_density)]
+class LiquidState(Spec):
+    liquid: Liquid
+    temperature_c: float
+
+
+def liquid_density(state: LiquidState) -> Result:
+    """The density of a rig's liquid, and its change with temperature."""
+    at = array(state.temperature_c)
+    return {
+        "density_kg_m3": state.liquid.density(at).item(),
+        "slope_kg_m3_k": state.liquid.slope(at).item(),
+    }
+
+
+class Room(Spec):
+    temperature_c: float
+    pressure_pa: float
+    humidity_rel: float
+
+
+def air_density(room: Room) -> Result:
+    """The density of moist air (CIPM-2007), with a finding outside the formula's range."""
+    density = air.air_density(room.temperature_c, room.pressure_pa, room.humidity_rel)
+    ranges = air.validity(room.temperature_c, room.pressure_pa)
+    rows = [criterion.judge(values.item()) for criterion, values in ranges]
+    return {"density_kg_m3": density.item()} | assessed(rows)
+
+
+METHODS = [
+    Method("water-density", water_density),
+    Method("liquid-density", liquid_density),
+    Method("air-density", air_density),
+]

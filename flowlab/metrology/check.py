@@ -1,0 +1,95 @@
+"""What every kind of check can say about itself, to a run, a verification and a drift chart."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import ClassVar, TypeVar
+
+import numpy as np
+
+from flowlab.metrology.components import Component
+from flowlab.metrology.criteria import Criterion
+from flowlab.metrology.refusal import Refusal
+from flowlab.metrology.spec import Array, Result, Spec
+
+S = TypeVar("S", bound=Spec)
+
+SAME_FLOW = 1.05
+"""Measured flows within this ratio count as one."""
+
+
+@dataclass(frozen=True)
+class Fillings:
+    """One or many runs, as a check's budget rows need them."""
+
+    net_kg: Array
+    time_s: Array
+    flow_kg_s: Array
+    """As indicated, like the flows at which a diverter is tested."""
+    density_kg_m3: Array
+
+
+@dataclass(frozen=True)
+class Indicator:
+    """The one figure by which a check is compared with earlier ones (ISO 9368-1, 5.3)."""
+
+    label: str
+    unit: str
+    value: float
+    u: float = 0.0
+    room: float | None = None
+    """How far it may move before a limit is broken, if it has one."""
+
+
+class CheckSpec(Spec):
+    """A check's input. A field of `rig.Checks` makes it a method and a part of a verification."""
+
+    GROUP: ClassVar[str] = ""
+    """Its heading among a verification's criteria, unless that module judges it itself."""
+    CRITERIA: ClassVar[tuple[Criterion, ...]] = ()
+    """Listed as not assessed while a rig has no such check."""
+    OPTIONAL: ClassVar[bool] = False
+    """It enters the budget, and bears on conformity, only in a rig that requires it."""
+
+    def result(self) -> Result:
+        """Its figures, with `criteria` and `findings`."""
+        raise NotImplementedError
+
+    def terms(self, runs: Fillings) -> list[Component]:
+        """What it adds to the budget of every run."""
+        return []
+
+    def indicator(self) -> Indicator | None:
+        return None
+
+
+def one_or_several(given: Spec, one: type[S], several: Sequence[S] | None, key: str) -> list[S]:
+    """A method takes one test in its own keys, or several in a list under `key`."""
+    own = {n: value for n in one.model_fields if (value := getattr(given, n, None)) is not None}
+    needed = [name for name, field in one.model_fields.items() if field.is_required()]
+    if several and not own:
+        return list(several)
+    if several is not None or any(name not in own for name in needed):
+        raise Refusal(f"Give either {' and '.join(needed)}, or several tests in {key}.")
+    return [one.model_construct(**own)]
+
+
+def by_flow(rows: Sequence[Result]) -> list[list[Result]]:
+    """Rows with a `flow_kg_s`, in groups of about the same flow, rising."""
+    groups: list[list[Result]] = []
+    for row in sorted(rows, key=lambda each: each["flow_kg_s"]):
+        if not groups or row["flow_kg_s"] > SAME_FLOW * groups[-1][0]["flow_kg_s"]:
+            groups.append([])
+        groups[-1].append(row)
+    return groups
+
+
+def count_flows(flows: Sequence[float | None]) -> int:
+    """Series that name no flow are each taken to have their own."""
+    return len(set(flows) - {None}) + list(flows).count(None)
+
+
+def through_origin(x: Array, y: Array) -> tuple[float, float, float]:
+    """The slope of a line through the origin, its standard error, and the scatter about it."""
+    slope = float(x @ y / (x @ x))
+    std = float(np.sqrt(np.sum((y - slope * x) ** 2) / (len(x) - 1)))
+    return slope, std / float(np.sqrt(x @ x)), std

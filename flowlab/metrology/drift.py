@@ -1,0 +1,92 @@
+"""A check compared with earlier ones, and the interval that follows (ISO 9368-1, 5.3)."""
+
+from datetime import date
+from typing import Annotated
+
+import numpy as np
+from pydantic import AfterValidator, Field
+
+from flowlab.metrology.criteria import Criterion, assessed
+from flowlab.metrology.refusal import Refusal
+from flowlab.metrology.rig import Checks
+from flowlab.metrology.spec import Array, Result, Spec, array
+
+YEAR_DAYS = 365.25
+LONGEST_DAYS = 1826
+LEAST_SPAN_DAYS = 14
+"""Checks closer together than this are repeats, and show no drift."""
+
+Day = Annotated[str, AfterValidator(lambda text: date.fromisoformat(text).isoformat())]
+
+
+class Dated(Spec):
+    performed_on: Day
+    check: Checks
+    """With exactly one check in it."""
+
+
+class History(Spec):
+    """Checks of one thing, the latest last."""
+
+    history: list[Dated] = Field(min_length=1, max_length=100)
+    due_on: Day | None = None
+
+
+def check_drift(given: History) -> Result:
+    """The trend of a check's indicator, and how long it may take to use up its room."""
+    if any(len(entry.check.given) != 1 for entry in given.history):
+        raise Refusal("Each entry of the history holds exactly one check.", "history")
+    dates = [date.fromisoformat(entry.performed_on) for entry in given.history]
+    if dates != sorted(dates):
+        raise Refusal("List the checks in the order of their dates.", "history")
+    every = [each.indicator() for entry in given.history for each in entry.check.given.values()]
+    if (latest := every[-1]) is None:
+        return {"points": [], "interval_days": None} | assessed([])
+    points = [
+        {"performed_on": day.isoformat(), "years": (day - dates[-1]).days / YEAR_DAYS}
+        | {"value": each.value, "u": each.u}
+        for day, each in zip(dates, every, strict=True)
+        if each and each.label == latest.label
+    ]
+    years, values, u = (array([point[key] for point in points]) for key in ("years", "value", "u"))
+    result: Result = {
+        "label": latest.label,
+        "unit": latest.unit,
+        "room": latest.room,
+        "points": points,
+        "change": float(values[-1] - values[-2]) if len(points) > 1 else None,
+        "drift_per_year": None,
+        "interval_days": None,
+    }
+    span = round(-years[0] * YEAR_DAYS)
+    if span < LEAST_SPAN_DAYS:
+        return result | assessed([])
+    result |= _trend(years, values, u)
+    if latest.room is None:
+        return result | assessed([])
+    fastest = abs(result["drift_per_year"]) + result["expanded_per_year"]
+    supported = max(latest.room, 0.0) / max(fastest, 1e-300) * YEAR_DAYS
+    interval = int(min(supported, span, LONGEST_DAYS))
+    result |= {"interval_days": interval, "limited_by": "drift" if supported < span else "history"}
+    rows = []
+    if given.due_on:
+        criterion = Criterion(
+            "interval", "ISO 9368-1, 5.3", "The time to the next check", "at most", interval,
+            "days", advisory=True, remedy="Earlier checks support no more.",
+        )  # fmt: skip
+        rows.append(criterion.judge((date.fromisoformat(given.due_on) - dates[-1]).days))
+    return result | assessed(rows)
+
+
+def _trend(years: Array, values: Array, u: Array) -> Result:
+    """The slope's error is the larger of what the checks claim and what their scatter shows."""
+    lever = (years - years.mean()) / np.sum((years - years.mean()) ** 2)
+    slope = float(lever @ values)
+    line = values.mean() + slope * (years - years.mean())
+    scatter = np.sqrt(np.sum((values - line) ** 2) / (len(years) - 2)) if len(years) > 2 else 0.0
+    error = max(np.linalg.norm(lever * u), np.linalg.norm(lever) * scatter)
+    return {
+        "drift_per_year": slope,
+        "expanded_per_year": 2 * float(error),
+        "trend": [float(line[0]), float(line[-1])],
+    }

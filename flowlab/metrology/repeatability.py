@@ -1,0 +1,131 @@
+"""The diverter's repeatability against the duration of a filling (ISO 4185, 6.2.2.2)."""
+
+from functools import cached_property
+
+import numpy as np
+from pydantic import Field
+
+from flowlab.metrology import check
+from flowlab.metrology.check import CheckSpec, Fillings, Indicator
+from flowlab.metrology.components import Component, scatter
+from flowlab.metrology.coverage import student
+from flowlab.metrology.criteria import RELATIVE, Criterion, assessed, judged
+from flowlab.metrology.refusal import Refusal
+from flowlab.metrology.spec import Array, Positive, Result, Spec, array
+from flowlab.metrology.switching import RANDOM
+from flowlab.metrology.timing import Diversion, meter_readings
+
+_CLAUSE = "ISO 4185, 6.2.2.2"
+DIVERSIONS = Criterion(
+    "repeatability-diversions", _CLAUSE, "The number of diversions in a series", "at least", 10,
+    advisory=True,
+)  # fmt: skip
+DURATIONS = Criterion(
+    "repeatability-durations", _CLAUSE, "The number of durations at each flow", "at least", 2,
+    advisory=True,
+)  # fmt: skip
+FLOWS = Criterion(
+    "repeatability-flows", _CLAUSE, "The number of flows with a repeatability", "at least", 2,
+    advisory=True,
+)  # fmt: skip
+
+
+class Series(Spec):
+    """Diversions at one flow, for about the same time."""
+
+    runs: list[Diversion] = Field(min_length=2)
+
+
+class Repeatability(CheckSpec):
+    """t95 s of repeated diversions, for each flow and duration (ISO 4185, 6.2.2.2)."""
+
+    series: list[Series] = Field(min_length=1)
+    min_fill_time_s: Positive | None = None
+
+    @cached_property
+    def curves(self) -> list[list[Result]]:
+        """For each flow, its series by rising duration."""
+        groups = check.by_flow([_summary(series.runs) for series in self.series])
+        return [sorted(group, key=lambda row: row["duration_s"]) for group in groups]
+
+    @property
+    def rows(self) -> list[Result]:
+        return [row | {"curve": n} for n, curve in enumerate(self.curves) for row in curve]
+
+    @property
+    def dof(self) -> int:
+        return min(len(series.runs) for series in self.series) - 1
+
+    @property
+    def min_duration_s(self) -> float | None:
+        """The shortest duration tested from which the limit holds, at every flow."""
+        starts = []
+        for curve in self.curves:
+            broken = [n for n, row in enumerate(curve) if not RANDOM.holds(row["random_rel"]).all()]
+            first = broken[-1] + 1 if broken else 0
+            if first == len(curve):
+                return None
+            starts.append(curve[first]["duration_s"])
+        return float(max(starts))
+
+    def std_rel(self, flow_kg_s: Array, time_s: Array) -> Array:
+        """Interpolated in duration and in flow; beyond the flows tested, the worst curve."""
+        flows = array([np.mean([row["flow_kg_s"] for row in curve]) for curve in self.curves])
+        each = np.array([_along(curve, time_s) for curve in self.curves])
+        shares = np.array([np.interp(flow_kg_s, flows, unit) for unit in np.eye(len(flows))])
+        tested = (flow_kg_s >= flows[0] / 1.1) & (flow_kg_s <= flows[-1] * 1.1)
+        return np.where(tested, (shares * each).sum(axis=0), each.max(axis=0))
+
+    def component(self, runs: Fillings) -> Component:
+        return scatter(
+            self.std_rel(runs.flow_kg_s, runs.time_s), self.dof,
+            key="diverter-repeatability", label="Diverter repeatability", symbol="S_2",
+            unit="", sensitivity_rel=1.0,
+        )  # fmt: skip
+
+    def at_min_time(self) -> float | None:
+        """The 95 % limit at the minimum filling time, at the worst flow."""
+        if not self.min_fill_time_s:
+            return None
+        stds = [_along(curve, array(self.min_fill_time_s)).item() for curve in self.curves]
+        return float(student(self.dof).item() * max(stds))
+
+    def result(self) -> Result:
+        values: dict[Criterion, float | None] = {
+            DIVERSIONS: self.dof + 1,
+            DURATIONS: min(map(len, self.curves)),
+            FLOWS: len(self.curves),
+            RANDOM: self.at_min_time(),
+        }
+        return {
+            "series": self.rows,
+            "random_rel": self.at_min_time(),
+            "min_duration_s": self.min_duration_s,
+        } | assessed(judged(values))
+
+    def indicator(self) -> Indicator:
+        value = self.at_min_time() or max(row["random_rel"] for row in self.rows)
+        u = value / (2 * self.dof) ** 0.5
+        return Indicator("Repeatability (95 %)", RELATIVE, value, u, RANDOM.room(value))
+
+
+def _summary(runs: list[Diversion]) -> Result:
+    flows, times = (array([getattr(run, n) for run in runs]) for n in ("flow_kg_s", "time_s"))
+    if times.max() > 1.5 * times.min():
+        raise Refusal("The diversions of a series differ widely in duration. Number them apart.")
+    normalised = flows / meter_readings(runs)
+    std = float(np.std(normalised, ddof=1) / normalised.mean())
+    return {
+        "flow_kg_s": float(flows.mean()),
+        "duration_s": float(times.mean()),
+        "n": len(runs),
+        "std_rel": std,
+        "random_rel": std * student(len(runs) - 1).item(),
+    }
+
+
+def _along(curve: list[Result], time_s: Array) -> Array:
+    """Past the longest duration the last value holds; below the shortest it grows as 1/t."""
+    durations = [row["duration_s"] for row in curve]
+    stds = np.interp(time_s, durations, [row["std_rel"] for row in curve])
+    return stds * np.maximum(durations[0] / time_s, 1.0)

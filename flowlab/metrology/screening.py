@@ -1,0 +1,50 @@
+"""Outliers: Grubbs' test flags them, and a person decides (ISO 5168, annex D)."""
+
+from collections.abc import Sequence
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from flowlab.metrology.refusal import Refusal
+from flowlab.metrology.spec import Array, Result, Spec, array
+from flowlab.metrology.statistics import grubbs
+
+_MOST_FLAGS = 10
+
+
+class Decision(Spec):
+    """What a person decided about the reading at `index`, counted from 0."""
+
+    index: Annotated[int, Field(ge=0)]
+    exclude: bool
+    reason: Annotated[str, Field(pattern=r"\S")]
+
+
+def screened(
+    readings: Sequence[float], decisions: Sequence[Decision]
+) -> tuple[Array, list[Result]]:
+    """The readings that count, and each one that is flagged or was decided on."""
+    values, decided = array(readings), {each.index: each for each in decisions}
+    if len(decided) != len(decisions) or any(index >= len(values) for index in decided):
+        raise Refusal("Each decision must name a different one of the readings.", "decisions")
+    counted = np.ones(len(values), dtype=bool)
+    counted[[index for index, each in decided.items() if each.exclude]] = False
+    if counted.sum() < 3:
+        raise Refusal("A series needs at least three readings that are not excluded.")
+    rows = []
+    for index in sorted({*_flagged(values, counted), *decided}):
+        each = decided.get(index)
+        state = "undecided" if each is None else "excluded" if each.exclude else "kept"
+        reason = each.reason if each else ""
+        rows.append({"index": index, "value": readings[index], "state": state, "reason": reason})
+    return values[counted], rows
+
+
+def _flagged(values: Array, counted: Array) -> list[int]:
+    """Two-sided at 95 %, again and again, since a large outlier hides a smaller one."""
+    left, found = np.flatnonzero(counted), []
+    while len(found) < _MOST_FLAGS and (test := grubbs(values[left])) and test["outlier_95"]:
+        found.append(int(left[test["index"]]))
+        left = np.delete(left, test["index"])
+    return found

@@ -1,0 +1,117 @@
+"""A check beside the earlier ones of the same thing (ISO 9368-1, 5.3)."""
+
+from django.db.models import Q
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from flowlab.charts import Plot, Series
+from flowlab.metrology.criteria import RELATIVE
+from flowlab.metrology.spec import Result
+from flowlab.web import formats
+from flowlab.web.sheets import Col, Display, Figure, Sheet
+from installations import kinds
+from installations.models import Check
+
+MOST_EARLIER = 9
+_SHOWN = {RELATIVE: (100, "%"), "s": (1000, "ms")}
+_LIMITS = {"drift": _("the drift"), "history": _("the length of the history")}
+
+
+def earlier(check: Check) -> list[Check]:
+    """Oldest first. A replaced instrument's checks say nothing of its successor."""
+    same_job = [slug for slug, kind in kinds.by_slug().items() if kind.job == check.spec.job]
+    at = check.performed_at
+    found = Check.objects.live().filter(
+        Q(performed_at__lt=at) | Q(performed_at=at, pk__lt=check.pk),
+        installation=check.installation_id,
+        tank=check.tank_id,
+        instrument=check.instrument_id,
+        kind__in=same_job,
+    )
+    latest = found.defer("rows", "entered", "result").order_by("-performed_at", "-pk")
+    return list(latest[:MOST_EARLIER])[::-1]
+
+
+def history_input(before: list[Check], check: Check, given: Result | None = None) -> Result:
+    """The input of `check-drift`. `given` is the last check's input against today's rig."""
+    inputs = [*(each.input for each in before), given or check.input]
+    history = [
+        {
+            "performed_on": timezone.localdate(each.performed_at).isoformat(),
+            "check": {each.spec.rig_key: own},
+        }
+        for each, own in zip([*before, check], inputs, strict=True)
+    ]
+    return {"history": history, "due_on": check.due_on and check.due_on.isoformat()}
+
+
+def _amount(result: Result, value: float | None, digits: int = 2) -> str:
+    factor, unit = _SHOWN.get(result["unit"], (1, result["unit"]))
+    if value is None:
+        return formats.ABSENT
+    return f"{formats.number(value * factor, digits)}\xa0{unit}".rstrip("\xa0")
+
+
+def _drift(result: Result) -> str:
+    if result["drift_per_year"] is None:
+        return formats.ABSENT
+    factor, unit = _SHOWN.get(result["unit"], (1, result["unit"]))
+    pair = (factor * result[key] for key in ("drift_per_year", "expanded_per_year"))
+    return "({} ± {})\xa0{}".format(*formats.with_uncertainty(*pair), unit).rstrip("\xa0")
+
+
+def display(result: Result, *, brief: bool = False) -> Display | None:
+    """Nothing, until there is an earlier check. `brief` leaves the figures to a table."""
+    points = result["points"]
+    if len(points) < 2:
+        return None
+    factor, unit = _SHOWN.get(result["unit"], (1, result["unit"]))
+    years = [point["years"] for point in points]
+    values, bars = ([n * factor * p[key] for p in points] for key, n in (("value", 1), ("u", 2)))
+    series = [Series(_("Each check, ± 2u"), years, values, "points", bars)]
+    if "trend" in result:
+        trend = [factor * value for value in result["trend"]]
+        series.append(Series(_("Trend"), [years[0], years[-1]], trend, "line"))
+    since = _("Years from the latest check, of %s") % points[-1]["performed_on"]
+    title = _("%s, over the years") % result["label"]
+    chart = Plot(title, since, unit or _("Value"), series)
+    days = result["interval_days"]
+    figures = [
+        Figure(_("Change since the last"), _amount(result, result["change"]), result["label"]),
+        Figure(_("Drift in a year"), _drift(result), _("With twice its standard error")),
+        Figure(
+            _("Interval that this supports"),
+            formats.ABSENT if days is None else _("%d days") % days,
+            _("It has no limit, or too short a history")
+            if days is None
+            else _("Limited by %s") % _LIMITS[result["limited_by"]],
+        ),
+    ]
+    return Display([] if brief else figures, [chart])
+
+
+def intervals_sheet(compared: list[Result]) -> Sheet:
+    """From rows with a check's `title` and `facts`, and its `trend`."""
+
+    def amount(key: str) -> Col:
+        labels = {"change": _("Change since the last"), "room": _("Room to its limit")}
+        return Col(lambda r: _amount(r["trend"], r["trend"][key]), labels[key], numeric=True)
+
+    def due(row: Result) -> str:
+        return next((each["verdict"] for each in row["trend"]["criteria"]), "")
+
+    columns = [
+        Col("title", _("Check")),
+        Col("trend.label", _("Compared by"), symbols=True),
+        Col(lambda row: len(row["trend"]["points"]), _("Checks")),
+        amount("change"),
+        Col(lambda row: _drift(row["trend"]), _("Drift in a year"), numeric=True),
+        amount("room"),
+        Col("trend.interval_days", _("Interval supported (days)"), numeric=True),
+        Col(due, _("Due in time"), badge=True),
+    ]
+    note = _(
+        "ISO 9368-1, 5.3. The interval is the time in which the drift, plus twice its standard "
+        "error, would use up the room. It is never longer than the history, and is advice."
+    )
+    return Sheet("", columns, compared, note)

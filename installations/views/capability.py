@@ -1,0 +1,49 @@
+from typing import Any
+
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from flowlab.accounts import access
+from flowlab.calc import calculate
+from flowlab.metrology.refusal import Refusal
+from flowlab.web.pages import Page
+from installations import maps
+from installations.forms import PlanForm
+from installations.models import Tank
+from installations.timeline import Timeline
+
+_OF_A_PLAN = ("flow_m3_s", "target_expanded_rel")
+
+
+class Capability(Page):
+    access = access.READ
+    model = Tank
+    template_name = "installations/capability.html"
+    intro = _("What a single run would give, by the checks in force today.")
+
+    def get_title(self) -> Any:
+        return _("Capability and planner: %s") % self.record
+
+    def get_parents(self) -> list[Any]:
+        return [self.record.installation]
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        shown = self.record.installation.display_units
+        rig = {"rig": Timeline.of(self.record.pk).at(timezone.now()).rig}
+        form = PlanForm(self.request.GET, shown=shown)
+        given, plan = form.given if form.is_valid() else {}, None
+        conditions = {key: value for key, value in given.items() if key not in _OF_A_PLAN}
+        try:
+            if "flow_m3_s" in given:
+                plan = calculate("run-plan", rig | given) | {"flow_m3_s": given["flow_m3_s"]}
+                kwargs |= {"plan": plan, "planned": maps.plan_display(plan, shown)}
+        except Refusal as refusal:
+            form.add_error(refusal.field if refusal.field in form.fields else None, str(refusal))
+        try:
+            result = calculate("capability-map", rig | conditions)
+        except Refusal as refusal:
+            kwargs["fault"] = str(refusal)
+        else:
+            kwargs |= {"result": result, "map": maps.map_display(result, shown, plan)}
+            kwargs["cells"] = maps.cells_sheet(result, shown)
+        return super().get_context_data(form=form, **kwargs)
