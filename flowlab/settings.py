@@ -54,6 +54,7 @@ FLOWLAB_APPS = [
     "reports",
     "reports.integrity",
     "reports.overview",
+    "reports.signing",
     "reports.validation",
 ]
 INSTALLED_APPS = [

@@ -1,6 +1,7 @@
 """Confirming a signed PDF from the file alone."""
 
 import json
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from flowlab.calc import METHODS_VERSION, calculate
@@ -23,10 +24,10 @@ class Verdict:
     """How the present methods would differ. That is no fault of the document."""
 
 
-def verify(data: bytes, roots: list[bytes]) -> Verdict:
+def verify(data: bytes, roots: list[bytes], stamp_roots: Iterable[bytes] = ()) -> Verdict:
     verdict = Verdict()
     try:
-        verdict.signature = check_signature(data, roots)
+        verdict.signature = check_signature(data, roots, stamp_roots)
         verdict.document = _document(verdict.signature)
     except Unsound as error:
         verdict.faults.append(str(error))

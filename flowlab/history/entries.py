@@ -64,17 +64,17 @@ def _changes(field: models.Field, before: Any, after: Any) -> Iterator[Change]:
     if field.is_relation:
         old, new = (row and getattr(row, field.name) for row in (before, after))
         old, new = (None if related is None else str(related) for related in (old, new))
-    for path, was, now in _leaves(old, new, ()):
+    for path, was, now in leaves(old, new, ()):
         yield Change(".".join((field.name, *path)), ", ".join((label, *path)), was, now)
 
 
-def _leaves(old: Any, new: Any, path: tuple[str, ...]) -> Iterator[tuple[Any, Any, Any]]:
+def leaves(old: Any, new: Any, path: tuple[str, ...]) -> Iterator[tuple[Any, Any, Any]]:
     """Inside a table, only the cells that differ. Rows count from 1."""
     if isinstance(old, dict) and isinstance(new, dict):
         for key in old | new:
-            yield from _leaves(old.get(key), new.get(key), (*path, key))
+            yield from leaves(old.get(key), new.get(key), (*path, key))
     elif isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
         for number, pair in enumerate(zip(old, new, strict=True), 1):
-            yield from _leaves(*pair, (*path, str(number)))
+            yield from leaves(*pair, (*path, str(number)))
     elif old != new:
         yield path, old, new

@@ -2,6 +2,7 @@
 
 import secrets
 from datetime import timedelta
+from typing import Any
 
 from cryptography import x509
 from cryptography.hazmat.primitives import hashes, serialization
@@ -14,8 +15,10 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from flowlab.accounts.models import Lab, User
+from flowlab.history import services as history
 from flowlab.history.models import Revision
 from reports.models import SigningKey
+from reports.signing.models import OwnCertificate
 
 AUTHORITY_LIFE = timedelta(days=30 * 365)
 SIGNER_LIFE = timedelta(days=5 * 365)
@@ -44,25 +47,65 @@ def key_of(user: User) -> SigningKey:
     return _issue(user, name, issuer)
 
 
+def credentials(user: User) -> tuple[list[x509.Certificate], Any]:
+    """A chain and its key: the user's own certificate, else the lab's seal, else Flowlab's."""
+    brought = OwnCertificate.objects.live().order_by("pk")
+    own = brought.filter(holder=user).last() or brought.filter(holder=None).last()
+    if own is None:
+        key = key_of(user)
+        return [certificate(each) for each in (key, key.issuer) if each], private_key(key)
+    if own.status == "expired":
+        raise ValidationError(
+            _("The signing certificate expired on %s. An admin can replace or retire it.")
+            % own.expires_at.date()
+        )
+    return own.chain, private_key(own)
+
+
+@transaction.atomic
+def replace_authority(user: User, reason: str) -> SigningKey:
+    """Retire every key that Flowlab made. Each supervisor gets a new one when next they sign."""
+    Revision.hold()
+    SigningKey.objects.filter(retired_at=None).update(retired_at=timezone.now())
+    history.remark(Lab.current(), user, f"Signing keys replaced. {reason}")
+    return authority()
+
+
 def trust_roots() -> list[bytes]:
-    """Every authority that the lab has had, as PEM."""
-    return [key.certificate_pem.encode() for key in SigningKey.objects.filter(user=None)]
+    """Every authority that the lab has had, and every certificate that it has brought, as PEM.
+
+    The issuer of a brought one is not among them: it vouches for its other customers too.
+    """
+    made = [key.certificate_pem.encode() for key in SigningKey.objects.filter(user=None)]
+    pem = serialization.Encoding.PEM
+    return made + [own.chain[0].public_bytes(pem) for own in OwnCertificate.objects.all()]
+
+
+def fingerprint(of: x509.Certificate) -> str:
+    return of.fingerprint(hashes.SHA256()).hex()
+
+
+def encrypted(key: Any) -> str:
+    encryption = serialization.BestAvailableEncryption(settings.KEY_SECRET.encode())
+    pem: bytes = key.private_bytes(
+        serialization.Encoding.PEM, serialization.PrivateFormat.PKCS8, encryption
+    )
+    return pem.decode()
 
 
 def certificate(key: SigningKey) -> x509.Certificate:
     return x509.load_pem_x509_certificate(key.certificate_pem.encode())
 
 
-def private_key(key: SigningKey) -> ec.EllipticCurvePrivateKey:
+def private_key(key: SigningKey | OwnCertificate) -> Any:
     try:
-        loaded = serialization.load_pem_private_key(
+        return serialization.load_pem_private_key(
             key.encrypted_key_pem.encode(), settings.KEY_SECRET.encode()
         )
-    except ValueError as error:
+    except (ValueError, TypeError) as error:
         raise ValidationError(
             _("The lab's signing keys cannot be opened. Restore its key secret from a backup.")
         ) from error
-    return loaded  # type: ignore[return-value]
 
 
 def _current(user: User | None, outlasting: timedelta) -> SigningKey | None:
@@ -99,14 +142,10 @@ def _issue(user: User | None, name: x509.Name, issuer: SigningKey | None) -> Sig
         )
         .sign(signer, hashes.SHA256())
     )
-    encryption = serialization.BestAvailableEncryption(settings.KEY_SECRET.encode())
-    pem = serialization.Encoding.PEM
     SigningKey.objects.filter(user=user, retired_at=None).update(retired_at=now)
     return SigningKey.objects.create(
         user=user,
         issuer=issuer,
-        certificate_pem=issued.public_bytes(pem).decode(),
-        encrypted_key_pem=key.private_bytes(
-            pem, serialization.PrivateFormat.PKCS8, encryption
-        ).decode(),
+        certificate_pem=issued.public_bytes(serialization.Encoding.PEM).decode(),
+        encrypted_key_pem=encrypted(key),
     )

@@ -1,0 +1,98 @@
+"""Comparing the database with one signed PDF."""
+
+import hashlib
+import json
+from collections.abc import Iterator
+from datetime import datetime
+from typing import Any
+
+from django.apps import apps
+
+from calibrations.runs.models import Outcome
+from flowlab.history.models import Lock, Record
+from reports.format import ATTACHMENT
+from reports.integrity import fingerprints
+from reports.integrity.findings import Finding, changes, name_of
+from reports.models import Report
+from reports.signing.validation import Unsound, check_signature
+
+
+def compare(report: Report, roots: list[bytes]) -> Iterator[Finding]:
+    own = name_of(Report, report.pk)
+    if report.pdf is None:
+        yield Finding(own, "It was issued, and has no PDF.", report.number)
+        return
+    try:
+        signature = check_signature(report.pdf.data, roots)
+    except Unsound as error:
+        yield Finding(own, f"Its stored PDF does not verify. {error}", report.number)
+        return
+    document = json.loads(signature.attachments[ATTACHMENT])
+    number = document["issue"]["number"]
+    for problem in _own_row(report, document):
+        yield Finding(own, problem, number)
+    if signature.seal["dcc_sha256"] != (report.dcc and hashlib.sha256(report.dcc.data).hexdigest()):
+        yield Finding(own, "Its stored DCC is not the one that was signed.", number)
+    # Opening an amendment, or withdrawing, frees the records for corrections.
+    freed = bool(report.amendment_reason) or report.status != Report.Status.SIGNED
+    for label, signed in signature.seal["records"].items():
+        model = apps.get_model(label)
+        for pk, problem in _rows(model, signed["fields"], signed["rows"], number, freed):
+            yield Finding(name_of(model, pk), problem, number)
+
+
+def _own_row(report: Report, document: dict[str, Any]) -> Iterator[str]:
+    issue = document.pop("issue")
+    snapshot = json.loads(report.snapshot_file.data)
+    signed = {
+        "number": issue["number"],
+        "kind": document["kind"],
+        "remarks": document["remarks"],
+        "subject_name": document["subject"][:300],
+        "signed_at": datetime.fromisoformat(issue["signed_at"]),
+        "deviation": issue.get("deviation") or "",
+    }
+    found = [
+        text for name, was in signed.items() for text in changes(name, was, getattr(report, name))
+    ]
+    found += changes("snapshot", document, snapshot)
+    if found:
+        yield f"Against the signed PDF, {'; '.join(found)}."
+    names = report.signed_by.history.values_list("name", flat=True) if report.signed_by else []
+    if issue["signed_by"] not in names:
+        yield f"{issue['signed_by']} signed it, and the database names someone else."
+
+
+def _rows(
+    model: Any, fields: list[str], signed: list[dict[str, Any]], number: str, freed: bool
+) -> Iterator[tuple[int, str]]:
+    ids, is_record = [row["id"] for row in signed], issubclass(model, Record)
+    stored = fingerprints.stored(model, fields, ids)
+    locks = Lock.objects.filter(holder=number, model=model._meta.label_lower, released_at=None)
+    locked = set(locks.values_list("key", flat=True))
+    for row in signed:
+        pk, now = row["id"], stored.get(row["id"])
+        if now is None:
+            yield pk, "It was deleted."
+            continue
+        if is_record and not freed and pk not in locked:
+            yield pk, "Its lock was removed."
+        if fingerprints.digest(now) == row["digest"]:
+            continue
+        past = model.history.filter(id=pk).values_list(*fields) if is_record else []
+        was = next((each for each in past if fingerprints.digest(each) == row["digest"]), None)
+        if was is not None:
+            version = fields.index("version")
+            if not (freed and now[version] > was[version]):
+                told = (
+                    text for each in zip(fields, was, now, strict=True) for text in changes(*each)
+                )
+                yield pk, f"Since the signing, {'; '.join(told)}."
+            continue
+        names = [fields[index] for index in fingerprints.differing(now, row["hints"])]
+        if not (freed and model is Outcome and names == ["current_for_id"]):
+            lost = " Its history no longer holds what was signed." * is_record
+            yield (
+                pk,
+                f"Since the signing, it was altered in: {', '.join(names) or 'a field'}.{lost}",
+            )

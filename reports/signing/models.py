@@ -1,0 +1,45 @@
+from cryptography import x509
+from django.conf import settings
+from django.db import models
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from flowlab.history.models import Record
+
+
+class OwnCertificate(Record):
+    """A certificate that the lab has brought. Void is retired: it still vouches for the past."""
+
+    holder = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.PROTECT, verbose_name=_("signs for"), null=True,
+        blank=True, related_name="+",
+        help_text=_("One supervisor. Leave empty for a seal of the lab, which serves them all."),
+    )  # fmt: skip
+    subject = models.TextField(_("issued to"), editable=False)
+    expires_at = models.DateTimeField(_("expires"), editable=False)
+    fingerprint = models.CharField("SHA-256", max_length=64, editable=False)
+    chain_pem = models.TextField(editable=False)
+    """The certificate, then those that came with it."""
+    encrypted_key_pem = models.TextField(editable=False)
+
+    unlisted = ("chain_pem", "encrypted_key_pem")
+
+    class Meta:
+        verbose_name = _("signing certificate")
+
+    def __str__(self) -> str:
+        return self.subject
+
+    def get_absolute_url(self) -> str:
+        return reverse("keys")
+
+    @property
+    def chain(self) -> list[x509.Certificate]:
+        return x509.load_pem_x509_certificates(self.chain_pem.encode())
+
+    @property
+    def status(self) -> str:
+        if self.void_reason:
+            return "retired"
+        return "expired" if self.expires_at <= timezone.now() else "active"
