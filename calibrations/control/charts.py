@@ -1,0 +1,101 @@
+"""A check standard's observations, judged and drawn."""
+
+from dataclasses import dataclass
+
+from django.db.models import Prefetch, QuerySet
+from django.utils.translation import gettext_lazy as _
+
+from calibrations.control.models import CheckStandard, Observation
+from flowlab import units
+from flowlab.calc import calculate
+from flowlab.charts import Plot, Series
+from flowlab.metrology.control import RULES
+from flowlab.metrology.refusal import Refusal
+from flowlab.metrology.spec import Result
+from flowlab.web import formats
+from flowlab.web.sheets import Col, Display, Figure, Sheet
+
+
+def with_observations() -> QuerySet[CheckStandard]:
+    observations = Observation.objects.select_related("run__outcome").order_by("measured_at", "pk")
+    standards = CheckStandard.objects.select_related("installation")
+    return standards.prefetch_related(Prefetch("observations", observations))
+
+
+@dataclass(frozen=True)
+class Control:
+    standard: CheckStandard
+    counted: list[Observation]
+    result: Result | None
+    why_not: str = ""
+
+    @classmethod
+    def of(cls, standard: CheckStandard) -> "Control":
+        """For a standard from `with_observations`."""
+        live = (each for each in standard.observations.all() if not each.void_reason)
+        counted = [each for each in live if each.deviation is not None]
+        given = {
+            "values": [each.deviation for each in counted],
+            "baseline": standard.baseline,
+            "resolution": standard.resolution_kg or 0.0,
+        }
+        try:
+            return cls(standard, counted, calculate("control-chart", given))
+        except Refusal as refusal:
+            return cls(standard, counted, None, str(refusal))
+
+    @property
+    def status(self) -> str:
+        if self.result is None:
+            return "no-limits"
+        return "in-control" if self.result["in_control"] else "out-of-control"
+
+    @property
+    def shown_in(self) -> tuple[units.Quantity, str]:
+        if self.standard.kind == "meter":
+            return units.RATIO, "%"
+        return units.MASS, self.standard.installation.display_units.get("mass", "kg")
+
+    def display(self) -> Display:
+        signals = (
+            dict(zip(self.counted, self.result["signals"], strict=True)) if self.result else {}
+        )
+        columns = [
+            Col("measured_at", _("Measured"), link=True),
+            Col("deviation", _("Deviation"), *self.shown_in, 3, aligned=True),
+            Col(lambda each: "; ".join(RULES[rule] for rule in signals.get(each, [])), _("Signal")),
+            Col("note", _("Note")),
+        ]
+        rows = list(self.standard.observations.all())[::-1]
+        sheets = [Sheet(_("Observations"), columns, rows)] if rows else []
+        if self.result is None:
+            return Display([], [self._plot([])] if self.counted else [], sheets)
+        centre, std = (
+            formats.amount(self.result[key], *self.shown_in, 2) for key in ("centre", "std")
+        )
+        first = _("Of the first %d observations") % self.standard.baseline
+        figures = [
+            Figure(_("Centre"), centre, first),
+            Figure(_("Standard deviation, s"), std, first),
+        ]
+        return Display(figures, [self._plot(self.result["signals"])], sheets)
+
+    def _plot(self, signals: list[list[str]]) -> Plot:
+        quantity, unit = self.shown_in
+        start = self.counted[0].measured_at
+        days = [(each.measured_at - start).total_seconds() / 86400 for each in self.counted]
+        values = [quantity.from_si(each.deviation or 0.0, unit) for each in self.counted]
+        series = [Series(_("Deviation"), days, values, "joined")]
+        if self.result:
+            centre, std = (quantity.from_si(self.result[key], unit) for key in ("centre", "std"))
+            ends, flagged = [days[0], days[-1]], [i for i, rules in enumerate(signals) if rules]
+            series += [
+                Series(_("Centre ± 2 s"), ends, [centre] * 2, "band", [2 * std] * 2, colour=0),
+                Series(_("Centre ± 3 s"), ends, [centre + 3 * std] * 2, "limit"),
+                Series("", ends, [centre - 3 * std] * 2, "limit"),
+                Series(
+                    _("Signal"), [days[i] for i in flagged], [values[i] for i in flagged], colour=1
+                ),
+            ]
+        since = _("Days since %s") % formats.moment(start)
+        return Plot(_("Control chart"), since, _("Deviation (%s)") % unit, series)

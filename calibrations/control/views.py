@@ -1,0 +1,122 @@
+from typing import Any
+
+from django import forms
+from django.db.models import QuerySet
+from django.shortcuts import get_object_or_404
+from django.utils.translation import gettext_lazy as _
+
+from calibrations.control.charts import Control, with_observations
+from calibrations.control.models import CheckStandard, Observation
+from flowlab.web import formats
+from flowlab.web.forms import RecordForm
+from flowlab.web.lists import ListPage
+from flowlab.web.pages import Action, RecordFormPage, RecordPage
+from flowlab.web.sheets import Col
+from installations.views.base import UnderInstallation
+
+COLUMNS = (
+    Col("name", _("Check standard"), link=True, sort="name"),
+    Col("installation", _("Installation"), sort="installation__code"),
+    Col(lambda standard: len(standard.observations.all()), _("Observations")),
+    Col(lambda standard: Control.of(standard).status, _("Status"), badge=True),
+)
+
+
+class StandardForm(RecordForm):
+    shown_when = dict.fromkeys(("nominal_kg", "resolution_kg"), "kind=weight")
+
+    class Meta:
+        model = CheckStandard
+        fields = ["name", "kind", "nominal_kg", "resolution_kg", "baseline"]
+
+    def __init__(self, *args: Any, **kwargs: Any):
+        super().__init__(*args, **kwargs)
+        self.fields["kind"].disabled = bool(self.instance.pk)
+
+
+class ObservationForm(RecordForm):
+    class Meta:
+        model = Observation
+        fields = ["reading_kg", "run", "volume_m3", "measured_at", "note"]
+        widgets = {"run": forms.NumberInput}
+        labels = {"run": _("Number of the run")}
+
+    def __init__(self, *args: Any, **kwargs: Any):
+        super().__init__(*args, **kwargs)
+        needed = Observation.NEEDS[self.instance.standard.kind]
+        kept = (*needed, "note", *(() if "run" in needed else ("measured_at",)))
+        self.fields = {name: field for name, field in self.fields.items() if name in kept}
+        for name in needed:
+            self.fields[name].required = True
+
+
+class Standards(ListPage):
+    title = _("Control charts")
+    intro = _("A weight or a meter, measured again and again, shows a rig drifting.")
+    empty = _("Add a check standard on the page of an installation.")
+    ordering = "name"
+    search = ("name", "installation__code")
+    columns = COLUMNS
+
+    def get_queryset(self) -> QuerySet:
+        return with_observations()
+
+
+class StandardPage(RecordPage):
+    model = CheckStandard
+    route = "check-standard"
+    template_name = "control/standard.html"
+
+    def get_record(self) -> CheckStandard:
+        return get_object_or_404(with_observations(), pk=self.kwargs["pk"])
+
+    def get_parents(self) -> list[Any]:
+        return [self.record.installation]
+
+    def get_actions(self) -> list[Action]:
+        observe = Action(_("Add an observation"), "observation-new", (self.record.pk,))
+        return [] if self.record.void_reason else [observe, *super().get_actions()]
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        control = Control.of(self.record)
+        return super().get_context_data(control=control, shown=control.display(), **kwargs)
+
+
+class EditStandard(UnderInstallation):
+    form_class = StandardForm
+    title = _("Add a check standard")
+
+    def new_record(self) -> CheckStandard:
+        return CheckStandard(installation=self.installation())
+
+
+class ObservationPage(RecordPage):
+    model = Observation
+    route = "observation"
+    template_name = "control/observation.html"
+
+    def get_parents(self) -> list[Any]:
+        return [self.record.standard]
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        shown_in = Control(self.record.standard, [], None).shown_in
+        deviation = formats.amount(self.record.deviation, *shown_in, 3)
+        return super().get_context_data(deviation=deviation, **kwargs)
+
+
+class EditObservation(RecordFormPage):
+    form_class = ObservationForm
+    title = _("Add an observation")
+
+    def new_record(self) -> Observation:
+        standards = CheckStandard.objects.live()
+        return Observation(standard=get_object_or_404(standards, pk=self.kwargs["standard"]))
+
+    def get_parents(self) -> list[Any]:
+        return [self.record.standard]
+
+    def get_parts(self, **bound: Any) -> list[Any]:
+        return super().get_parts(units=self.record.standard.installation.display_units, **bound)
+
+    def save(self, *parts: Any) -> Any:
+        return super().save(*parts).standard
