@@ -42,7 +42,7 @@ class ResumeMiddleware:
 
 
 def csrf_failure(request: Any, reason: str = "") -> HttpResponse:
-    """Logging in on another tab makes this one's form stale. Another site's form is never offered."""
+    """A login on another tab makes this one's form stale. Another site's is never offered."""
     own = f"{request.scheme}://{request.get_host()}"
     if request.headers.get("Origin") == own and request.path != reverse("login"):
         return _offer(request, **_form_of(request), status=403)

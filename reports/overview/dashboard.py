@@ -1,26 +1,89 @@
+"""The first page: what waits for this person, what is due, and what was found."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
+from calibrations.runs.models import Run
 from flowlab.accounts import access
+from flowlab.jobs.models import Job
 from flowlab.web.pages import Action, Page
-from flowlab.web.sheets import Sheet
-from installations.models import Installation
-from installations.views.rigs import Installations
-from reports.views import REPORT_COLUMNS, listed_reports
+from flowlab.web.sheets import Col, Sheet
+from installations.models import Check
+from reports.overview import waiting
+from reports.overview.due import checks_in_force, due_dates
+from reports.overview.first_steps import first_steps
+from reports.overview.models import Reminders
+from reports.overview.views import DUE_COLUMNS
+from reports.views import listed_reports
+
+ROWS = 8
+RECENT_RUNS = 200
+"""Findings are sought among so many runs, so that the page costs the same in any year."""
+
+_DOCUMENT = (
+    Col(str, _("Document"), link=True),
+    Col("spec.title", _("Kind")),
+    Col("subject_name", _("Subject")),
+)
+_DRAFTED = (*_DOCUMENT, Col("created_by", _("Drafted by")), Col("created_at", _("Since")))
+_RETURNED = (*_DOCUMENT, Col("status", _("Status"), badge=True), Col("comment", _("Comment")))
+_SIGNED = (
+    *_DOCUMENT,
+    Col("signed_at", _("Signed")),
+    Col("conclusion", _("Conclusion"), badge=True),
+)
+
+
+def _sheet(columns: Sequence[Col], rows: Iterable[Any]) -> Sheet | None:
+    listed = list(rows)
+    return Sheet("", columns, listed) if listed else None
 
 
 class Dashboard(Page):
     access = access.READ
     title = _("Overview")
     template_name = "overview/dashboard.html"
-    actions = (Action(_("Log a run"), "run-start"),)
+    actions = (Action(_("Log a run"), "run-start"), Action(_("Audit download"), "audit-download"))
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
-        drafts = listed_reports().filter(status="draft").order_by("-pk")[:10]
-        rigs = Installation.objects.live().order_by("code")
+        user, due = self.user, due_dates()
+        steps = first_steps(user, self.request.lab)  # type: ignore[attr-defined]
+        returned = waiting.sent_back()
+        if not user.can_sign:
+            returned = returned.filter(created_by=user)
+        signed = listed_reports().exclude(number="").order_by("-signed_at")[:5]
+        counts = Counter(each.status.replace("-", "_") for each in due)
         return super().get_context_data(
-            drafts=Sheet("", REPORT_COLUMNS, drafts) if drafts else None,
-            rigs=Sheet("", Installations.columns, rigs) if rigs else None,
+            steps=steps,
+            next_step=next((step for step in steps if not step.done), None),
+            drafts=_sheet(_DRAFTED, waiting.awaiting_signature()[:50]),
+            returned=_sheet(_RETURNED, returned[:50]),
+            signed=None if user.can_record else _sheet(_SIGNED, signed),
+            failed_jobs=Job.objects.filter(status=Job.Status.FAILED).count(),
+            due=_sheet(DUE_COLUMNS, due[: max(len(due) - counts["valid"], 3)]),
+            due_counts={key: counts[key] for key in ("overdue", "due_soon", "valid")},
+            window=Reminders.current().window_days,
+            findings=_latest_findings(),
             **kwargs,
         )
+
+
+def _latest_findings() -> list[dict[str, Any]]:
+    recent = Run.objects.order_by("-pk").values_list("pk", "outcome__finding_count", "void_reason")
+    flagged = [pk for pk, count, void in recent[:RECENT_RUNS] if count and not void][:ROWS]
+    runs = Run.objects.filter(pk__in=flagged).select_related("installation", "outcome")
+    checks = Check.objects.filter(pk__in=[check.pk for check in checks_in_force()])
+    checks = checks.select_related("installation").defer("rows", "entered", "input")
+    sources: list[tuple[Any, Any]] = [(run.measured_at, run) for run in runs]
+    sources += [(check.performed_at, check) for check in checks]
+    # Runs in a row tend to share a finding, which is then shown once, by the latest.
+    found: dict[tuple[int, str], dict[str, Any]] = {}
+    for at, record in sorted(sources, key=lambda each: each[0], reverse=True):
+        for finding in (record.result or {}).get("findings", []):
+            found.setdefault(
+                (record.installation_id, finding["key"]), finding | {"at": at, "record": record}
+            )
+    return list(found.values())[:ROWS]

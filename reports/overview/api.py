@@ -1,0 +1,74 @@
+from datetime import date
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.http import FileResponse
+from django.urls import path
+from drf_spectacular.utils import OpenApiParameter, extend_schema
+from rest_framework import serializers
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from flowlab.accounts.access import READ
+from reports.overview.audit_page import PeriodForm
+from reports.overview.due import due_dates
+from reports.overview.search import search
+
+
+class AuditArchive(APIView):
+    access = READ
+
+    @extend_schema(
+        parameters=[OpenApiParameter(name, date, required=True) for name in ("first", "last")],
+        responses={(200, "application/zip"): bytes},
+    )
+    def get(self, request: Any) -> FileResponse:
+        """A period's documents, readings, history and certificates, with the validation report."""
+        form = PeriodForm(request.query_params)
+        if not form.is_valid():
+            raise ValidationError(form.errors.as_data())
+        return form.download()
+
+
+class PlaceSerializer(serializers.Serializer):
+    """A record, by its kind and id, and its page."""
+
+    model = serializers.CharField(source="record._meta.label_lower")
+    id = serializers.IntegerField(source="record.pk")
+    page = serializers.CharField(source="record.get_absolute_url")
+
+
+class DueSerializer(PlaceSerializer):
+    name = serializers.CharField()
+    installation = serializers.IntegerField(source="record.installation_id")
+    due_on = serializers.DateField()
+    status = serializers.ChoiceField(["valid", "due-soon", "overdue"])
+
+
+class DueDates(APIView):
+    access = READ
+
+    @extend_schema(responses=DueSerializer(many=True))
+    def get(self, request: Any) -> Response:
+        """The due dates of the certificates and checks in force, earliest first."""
+        return Response(DueSerializer(due_dates(), many=True).data)
+
+
+class HitSerializer(PlaceSerializer):
+    name = serializers.CharField(source="record")
+
+
+class Search(APIView):
+    access = READ
+
+    @extend_schema(parameters=[OpenApiParameter("q")], responses=HitSerializer(many=True))
+    def get(self, request: Any) -> Response:
+        """Records whose serial, number, code or name holds every word."""
+        return Response(HitSerializer(search(request.query_params.get("q", "")), many=True).data)
+
+
+urlpatterns = [
+    path("audit-archive/", AuditArchive.as_view(), name="audit-archive"),
+    path("due-dates/", DueDates.as_view(), name="due-dates"),
+    path("search/", Search.as_view(), name="search"),
+]

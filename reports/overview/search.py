@@ -1,0 +1,55 @@
+"""One search box over everything that has a name or a number."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from django.db.models import Q
+from django.utils.text import capfirst
+from django.utils.translation import gettext_lazy as _
+
+from calibrations.runs.models import Run
+from flowlab.accounts import access
+from flowlab.web.pages import Page
+from installations.models import Certificate, Installation, Instrument
+from reports.models import Report
+
+MOST = 20
+SEARCHED: dict[Any, tuple[str, ...]] = {
+    Report: ("number", "subject_name"),
+    Installation: ("code", "name", "location"),
+    Instrument: ("code", "serial", "description"),
+    Certificate: ("number", "issuer"),
+}
+
+
+@dataclass(frozen=True)
+class Hit:
+    kind: str
+    record: Any
+    details: list[str]
+
+
+def search(text: str) -> list[Hit]:
+    """The newest records of each kind in which every word stands."""
+    words = text.replace("\0", "").split()[:10]
+    hits = []
+    for model, fields in SEARCHED.items() if words else ():
+        each_word = [Q(*((f"{f}__icontains", w) for f in fields), _connector=Q.OR) for w in words]
+        for record in model.objects.filter(*each_word).order_by("-pk")[:MOST]:
+            values = [getattr(record, field) for field in fields]
+            details = [value for value in values if value and value not in str(record)]
+            hits.append(Hit(str(capfirst(model._meta.verbose_name)), record, details))
+    if words and words[-1].isascii() and words[-1].isdigit() and len(words[-1]) < 18:
+        hits += [Hit(str(_("Run")), run, []) for run in Run.objects.filter(pk=words[-1])]
+    return hits
+
+
+class Search(Page):
+    access = access.READ
+    title = _("Search")
+    template_name = "overview/search.html"
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        return super().get_context_data(
+            hits=search(self.request.GET.get("q", "")), most=MOST, **kwargs
+        )

@@ -1,0 +1,81 @@
+from typing import Any
+
+from django import forms
+from django.shortcuts import redirect
+from django.utils.translation import gettext_lazy as _
+
+from flowlab.accounts import access
+from flowlab.web import locale
+from flowlab.web.forms import RecordForm
+from flowlab.web.pages import FormPage, Page, RecordFormPage
+from flowlab.web.sheets import Col, Sheet
+from reports.overview.due import due_dates
+from reports.overview.models import Reminders
+
+DUE_COLUMNS = (
+    Col("name", _("Instrument or check"), link=True),
+    Col("record.installation", _("Installation")),
+    Col("due_on", _("Due")),
+    Col("days_left", _("Days left")),
+    Col("status", _("Status"), badge=True),
+)
+
+
+class DueDates(Page):
+    access = access.READ
+    title = _("Due dates")
+    template_name = "overview/due.html"
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        due = due_dates()
+        return super().get_context_data(due=due and Sheet("", DUE_COLUMNS, due), **kwargs)
+
+
+class RemindersForm(RecordForm):
+    class Meta:
+        model = Reminders
+        fields = ["window_days", "by_email"]
+
+
+class EditReminders(RecordFormPage):
+    access = access.ADMINISTER
+    form_class = RemindersForm
+    title = _("Reminders")
+
+    def get_record(self) -> Reminders:
+        return Reminders.current()
+
+
+class FormatsForm(forms.Form):
+    formats = forms.ChoiceField(
+        label=_("Write numbers and dates as in"),
+        required=False,
+        choices=lambda: [
+            ("", _("This browser's language")),
+            (locale.INTERNATIONAL, _("International: 1234.5 and 2026-03-14")),
+            *sorted(locale.locales().items(), key=lambda each: each[1]),
+        ],
+    )
+
+
+class ChooseFormats(FormPage):
+    access = access.PERSONAL
+    title = _("Numbers and dates")
+    intro = _(
+        "The choice holds for this browser. Signed documents always use the international form."
+    )
+
+    def get_forms(self, **bound: Any) -> list[Any]:
+        return [FormatsForm(initial={"formats": self.request.COOKIES.get(locale.COOKIE)}, **bound)]
+
+    def save(self, *parts: Any) -> Any:
+        response = redirect("home")
+        response.set_cookie(
+            locale.COOKIE,
+            parts[0].cleaned_data["formats"],
+            max_age=400 * 86400,
+            secure=self.request.is_secure(),
+            httponly=True,
+            samesite="Lax",
+        )
+        return response

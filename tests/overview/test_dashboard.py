@@ -1,0 +1,111 @@
+from datetime import timedelta
+from email import message_from_bytes, policy
+
+import pytest
+from aiosmtpd.controller import Controller
+from django.utils import timezone
+
+from flowlab.accounts.models import User
+from flowlab.history import services as history
+from flowlab.jobs.runner import drain
+from reports import services
+from reports.models import Report
+from reports.overview.due import due_dates
+from reports.overview.tasks import remind
+from tests.support import RUN, words
+from tests.system.server import free_port
+
+
+def make_due(rig, users, kind, days):
+    certificate = rig.instruments.get(kind=kind).certificate
+    certificate.due_on = timezone.localdate() + timedelta(days=days)
+    history.correct(certificate, users["operator"], "Test")
+
+
+def draft(rig, users):
+    return services.draft(Report(kind="verification", subject_id=rig.pk), users["operator"])
+
+
+def test_an_empty_lab_shows_each_role_its_own_next_step(pages):
+    link = '<a href="/installations/new/">Register your first installation'
+    assert link in pages("operator").get("/").text
+    assert link not in pages("admin").get("/").text
+    assert "Register your first installation (an operator)" in words(pages("admin").get("/"))
+
+
+def test_green_amber_and_red_follow_the_labs_window(pages, rig, users):
+    for kind, days in (("timer", -1), ("thermometer", 0), ("weights", 31)):
+        make_due(rig, users, kind, days)
+    assert [each.status for each in due_dates()[:3]] == ["overdue", "due-soon", "valid"]
+    pages("admin").post("/lab/reminders/", {"window_days": 31})
+    assert due_dates()[2].status == "due-soon"
+    assert "Overdue 1 Due within 31 days 2 In date" in words(pages("auditor").get("/"))
+
+
+def test_a_draft_waits_for_the_supervisor_and_then_for_its_author(pages, rig, users):
+    report = draft(rig, users)
+    assert f"Waiting for your review Document Kind Subject Drafted by Since {report}" in words(
+        pages("supervisor").get("/")
+    )
+    services.send_back(report, users["supervisor"], "Repeat the diverter test")
+    assert "Repeat the diverter test" in words(pages("operator").get("/"))
+    assert "Repeat the diverter test" not in words(pages("auditor").get("/"))
+    draft(rig, users)
+    assert "Repeat the diverter test" not in words(pages("operator").get("/"))
+
+
+def test_a_runs_finding_is_on_the_dashboard(pages, api, rig):
+    api("operator").post("/api/v1/runs/", RUN | {"installation": rig.pk, "time_s": 28})
+    drain()
+    assert "The filling time is 28 s; it must be at least 30 s" in words(pages("operator").get("/"))
+
+
+@pytest.mark.parametrize(
+    ("query", "found"),
+    [
+        ("ex-1", "Installation EX-1"),
+        ("sim th-1", "SIM-TH-1"),
+        ("%", "Nothing matches"),
+        ("\0", "Search for"),
+    ],
+)
+def test_search(pages, rig, query, found):
+    assert found in words(pages("auditor").get("/search/", {"q": query}))
+
+
+@pytest.fixture
+def inbox(settings):
+    """A real mail server on this machine, not yet started, and what it has received."""
+
+    class Inbox(list):
+        async def handle_DATA(self, server, session, envelope):
+            self.append(message_from_bytes(envelope.content, policy=policy.default))
+            return "250 OK"
+
+    received = Inbox()
+    received.server = Controller(received, hostname="127.0.0.1", port=free_port())
+    settings.EMAIL_ENABLED, settings.PUBLIC_URL = True, "https://lab.example"
+    settings.EMAIL_BACKEND = "django.core.mail.backends.smtp.EmailBackend"
+    settings.EMAIL_HOST, settings.EMAIL_PORT = "127.0.0.1", received.server.port
+    yield received
+    received.server.stop(no_assert=True)
+
+
+def test_each_person_is_emailed_once_and_a_server_that_was_down_loses_nothing(inbox, rig, users):
+    for name in users:
+        User.objects.filter(username=name).update(email=f"{name}@lab.example")
+    make_due(rig, users, "timer", 5)
+    report = draft(rig, users)
+    remind(None)
+    inbox.server.start()
+    remind(None)
+    remind(None)
+    mail = {message["To"]: message.get_content() for message in inbox}
+    assert (len(inbox), set(mail)) == (2, {"operator@lab.example", "supervisor@lab.example"})
+    assert all("Timer T-1" in text for text in mail.values())
+    assert f"https://lab.example/reports/{report.pk}/" in mail["supervisor@lab.example"]
+    assert "signature" not in mail["operator@lab.example"]
+
+    make_due(rig, users, "timer", -1)
+    remind(None)
+    assert "Overdue since" in inbox[-1].get_content()
