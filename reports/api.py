@@ -18,6 +18,8 @@ from flowlab.history.services import Conflict
 from reports import amendments, documents, font_views, public, public_views, render, services
 from reports.filters import ReportFilter
 from reports.models import Report
+from reports.traceability.chain import chain
+from reports.traceability.views import RecallRoute
 
 
 class ReportSerializer(RecordSerializer):
@@ -129,6 +131,12 @@ class Reports(Creatable, ReadOnlyRecords):
 
     @extend_schema(responses={200: dict})
     @action(detail=True)
+    def trace(self, request: Any, pk: str) -> Response:
+        """The runs, checks, instruments, weights and their certificates that it rests on."""
+        return Response({"states": chain(self.get_object())})
+
+    @extend_schema(responses={200: dict})
+    @action(detail=True)
     def snapshot(self, request: Any, pk: str) -> Response:
         """Everything that the document says, for review."""
         return Response(self.get_object().snapshot)
@@ -167,5 +175,6 @@ router.register("reports", Reports, "report")
 router.register("lab/fonts", font_views.FontRoutes, "font")
 urlpatterns = [
     *router.urls,
+    path("instruments/<int:pk>/recall/", RecallRoute.as_view(), name="recall"),
     path("public/<slug:key>/", public_views.PublicRoute.as_view(), name="report-public"),
 ]

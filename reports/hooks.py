@@ -7,6 +7,7 @@ from flowlab.web.registry import add_menu_item, add_panel
 from flowlab.web.sheets import Sheet
 from reports import documents
 from reports.documents.base import DocumentKind
+from reports.traceability.views import chain_panel
 from reports.views import REPORT_COLUMNS, listed_reports
 
 
@@ -19,5 +20,7 @@ def _documents_of(kind: DocumentKind, subject: Any) -> dict[str, Any]:
 add_menu_item("work", 10, _("Overview"), "home")
 add_menu_item("work", 80, _("Documents"), "reports")
 add_menu_item("records", 45, _("Fonts"), "fonts")
+add_panel("report", 10, "reports/chain.html", chain_panel)
+add_panel("instrument", 50, "reports/recall_link.html")
 for _kind in documents.by_slug().values():
     add_panel(_kind.subject_key, 80, "reports/of_subject.html", partial(_documents_of, _kind))

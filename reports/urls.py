@@ -1,6 +1,7 @@
 from django.urls import path
 
 from reports import font_views, public_views, views
+from reports.traceability.views import RecallPage
 
 urlpatterns = [
     path("reports/", views.Reports.as_view(), name="reports"),
@@ -19,6 +20,7 @@ urlpatterns = [
         name="report-amend-cancel",
     ),
     path("reports/<int:pk>/withdraw/", views.Withdraw.as_view(), name="report-withdraw"),
+    path("instruments/<int:pk>/recall/", RecallPage.as_view(), name="recall"),
     path("d/<slug:key>/", public_views.PublicPage.as_view(), name="report-public"),
     path("trust-root.pem", public_views.trust_root, name="trust-root"),
     path("lab/fonts/", font_views.Fonts.as_view(), name="fonts"),

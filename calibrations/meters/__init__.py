@@ -1,1 +1,1 @@
-"""Customers, their meters, and calibrations of them (ISO 5168, annex H)."""
+"""Customers' flowmeters, and their calibration on a rig (ISO 5168, annex H)."""

@@ -98,9 +98,7 @@ def _compared(case: MeterCalibration, run: MeterRun, reference: Result) -> Resul
     density = _density_at_meter(case, run, reference, temperature)
     mass_flow, time = reference["mass_flow_kg_s"], reference["corrected_time_s"]
     flow = mass_flow if by_mass else mass_flow / density
-    # A flying meter is gated by the timer, whose error the liquid in the tank does not share.
-    gate = time - reference["timing_correction_s"] if case.start_stop == "flying" else time
-    shown = indication(meter, run.reading, time, gate)
+    shown = indication(meter, run.reading, time, _gate_s(case, run, reference))
 
     k_factor = shown.rate / flow if meter.output == "pulses" else None
     nominal = meter.nominal_k if k_factor else 1.0
@@ -126,6 +124,15 @@ def _compared(case: MeterCalibration, run: MeterRun, reference: Result) -> Resul
         "findings": findings([*criteria, PLAUSIBLE.judge(None if error is None else abs(error))]),
         "rig_findings": reference["findings"],
     }
+
+
+def _gate_s(case: MeterCalibration, run: MeterRun, reference: Result) -> float:
+    """How long the meter counted. A flying one is gated with the timer, not with the liquid."""
+    time: float = reference["corrected_time_s"]
+    if case.start_stop == "standing":
+        return time
+    read, timer = time - reference["timing_correction_s"], case.rigs[run.rig].checks.timer_check
+    return float(read + (array(timer.correction_s(array(read))).item() if timer else 0.0))
 
 
 def _density_at_meter(

@@ -1,0 +1,114 @@
+from django.core.exceptions import ValidationError
+from django.db import models
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from calibrations.meters.models.calibrations import MeterCalibration, Stage
+from calibrations.meters.models.customers import require_live
+from calibrations.meters.models.jobs import CalibrationJob
+from calibrations.runs.models import Run
+from flowlab import units
+from flowlab.files.models import StoredFile
+from flowlab.history.models import Record
+from flowlab.tables.layout import faults
+from flowlab.web.fields import Measure
+
+
+class BenchRun(Record):
+    """A run's place in a job. All the job's meters share it."""
+
+    job = models.ForeignKey(
+        CalibrationJob, models.PROTECT, verbose_name=_("job"), related_name="runs"
+    )
+    run = models.OneToOneField(Run, models.PROTECT, verbose_name=_("run"), related_name="on_bench")
+    planned_m3_s = Measure(_("flow point"), units.VOLUME_FLOW, above=0)
+    stage = models.CharField(_("stage"), max_length=10, choices=Stage, default=Stage.AS_FOUND)
+    meter_temperature_c = Measure(
+        _("temperature at the meters"), units.TEMPERATURE, optional=True,
+        help_text=_("Only if it differs from the run's. Give it corrected."),
+    )  # fmt: skip
+    meter_gauge_pressure_pa = Measure(
+        _("gauge pressure at the meters"), units.PRESSURE, unit="bar", above=-101325, optional=True
+    )
+
+    class Meta:
+        verbose_name = _("run of a job")
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return str(_("Run %s") % self.run_id)
+
+    def get_absolute_url(self) -> str:
+        return reverse("bench-run", args=[self.pk])
+
+    def clean(self) -> None:
+        require_live(self, "job", "run")
+        if self.run.installation_id != self.job.installation_id:
+            raise ValidationError({"run": _("This run was made on another installation.")})
+        if (point := self.job.point_at(self.planned_m3_s)) is None:
+            raise ValidationError({"planned_m3_s": _("The job's plan has no such flow. Add it.")})
+        self.planned_m3_s = point["flow_m3_s"]
+
+
+class MeterReading(Record):
+    """What one meter showed in one run: `values`, or else a `log`."""
+
+    bench_run = models.ForeignKey(
+        BenchRun, models.PROTECT, verbose_name=_("run"), related_name="readings"
+    )
+    calibration = models.ForeignKey(
+        MeterCalibration, models.PROTECT, verbose_name=_("meter"), related_name="readings"
+    )
+    values = models.JSONField(_("reading"), default=dict, blank=True)
+    """In SI, under the keys of its output's columns."""
+    entered = models.JSONField(default=dict, editable=False)
+    """Each as it was written, with its unit; of a log, the unit."""
+    log = models.JSONField(_("log"), null=True, editable=False)
+    """`times_s`, and `values` in SI."""
+    log_start_s = Measure(
+        _("start of the diversion in the log"), units.TIME, least=0, optional=True,
+        help_text=_("After its first sample. Leave empty if the log is of the diversion alone."),
+    )  # fmt: skip
+    original = models.ForeignKey(
+        StoredFile, models.PROTECT, verbose_name=_("original file"), null=True, editable=False,
+        related_name="+",
+    )  # fmt: skip
+    exclusion = models.TextField(_("reason for excluding it"), blank=True, editable=False)
+
+    unlisted = ("entered", "log")
+
+    class Meta:
+        verbose_name = _("meter reading")
+        ordering = ["pk"]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["bench_run", "calibration"],
+                name="one_reading_a_run",
+                violation_error_message=_("This meter has a reading in this run. Correct that."),
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.bench_run}, {self.calibration}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("bench-run", args=[self.bench_run_id])
+
+    @property
+    def left_out(self) -> str:
+        """Why it does not count, if it does not."""
+        return self.exclusion or self.bench_run.run.void_reason
+
+    def clean(self) -> None:
+        require_live(self, "calibration")
+        if self.calibration.job_id != self.bench_run.job_id:
+            raise ValidationError({"calibration": _("This meter is not in the run's job.")})
+        if self.log is None and self.log_start_s is not None:
+            raise ValidationError({"log_start_s": _("There is no log.")})
+        if self.log is not None and self.values:
+            raise ValidationError(
+                _("%s has both a reading and a log. Give one.") % self.calibration
+            )
+        columns = list(self.calibration.spec.columns.values())
+        if self.log is None and (problems := faults(columns, self.values)):
+            raise ValidationError([f"{self.calibration}: {problem}." for problem in problems])

@@ -1,0 +1,66 @@
+from django.core.exceptions import ValidationError
+from django.db import models
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from flowlab.history.models import Record
+
+
+def require_live(record: Record, *names: str) -> None:
+    """A new record may not be built on a void one."""
+    for name in () if record.pk else names:
+        if (related := getattr(record, name)).void_reason:
+            raise ValidationError({name: _("%s is void.") % related})
+
+
+class Customer(Record):
+    name = models.CharField(_("name"), max_length=200)
+    address = models.TextField(_("address"), max_length=500)
+    contact = models.CharField(_("contact person"), max_length=200, blank=True)
+    email = models.EmailField(_("email"), blank=True)
+    phone = models.CharField(_("telephone"), max_length=50, blank=True)
+
+    class Meta:
+        verbose_name = _("customer")
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("customer", args=[self.pk])
+
+    def check_voidable(self) -> None:
+        if meter := Meter.objects.live().filter(customer=self).first():
+            raise ValidationError(_("The meter %s belongs to this customer.") % meter)
+
+
+class Meter(Record):
+    customer = models.ForeignKey(
+        Customer, models.PROTECT, verbose_name=_("customer"), related_name="meters"
+    )
+    maker = models.CharField(_("maker"), max_length=100)
+    model = models.CharField(_("model"), max_length=100)
+    serial = models.CharField(_("serial number"), max_length=100, db_index=True)
+    description = models.CharField(
+        _("type and size"), max_length=200, blank=True, help_text=_("Such as: turbine, DN 50.")
+    )
+    tag = models.CharField(_("customer's own tag"), max_length=100, blank=True)
+
+    class Meta:
+        verbose_name = _("meter")
+
+    def __str__(self) -> str:
+        return f"{self.maker} {self.model} · {self.serial}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("meter", args=[self.pk])
+
+    def clean(self) -> None:
+        require_live(self, "customer")
+        same = {f"{name}__iexact": getattr(self, name) for name in ("maker", "model", "serial")}
+        if Meter.objects.live().filter(**same).exclude(pk=self.pk or 0).exists():
+            raise ValidationError({"serial": _("This meter is already on record.")})
+
+    def check_voidable(self) -> None:
+        if calibration := self.calibrations.filter(void_reason="").first():
+            raise ValidationError(_("This meter is part of %s.") % calibration.job)

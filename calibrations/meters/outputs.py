@@ -1,0 +1,104 @@
+"""The ways in which a meter is read, each described once for forms, the API and the method."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from django.utils.translation import gettext_lazy as _
+
+from flowlab import units
+from flowlab.tables import Column
+from flowlab.units import Quantity
+
+CURRENT = Quantity("current", {"A": ("A",), "mA": ("mA",)})
+K_VOLUME = Quantity(
+    "K-factor by volume",
+    {
+        "pulses/m³": ("1/m**3", "/m³"),
+        "pulses/l": ("1/l", "/l", "pulses/dm³"),
+        "pulses/ml": ("1/ml", "/ml"),
+        "pulses/US gal": ("1/gallon", "/US gal"),
+    },
+)
+K_MASS = Quantity(
+    "K-factor by mass",
+    {
+        "pulses/kg": ("1/kg", "/kg"),
+        "pulses/g": ("1/g", "/g"),
+        "pulses/t": ("1/metric_ton", "/t"),
+        "pulses/lb": ("1/lb", "/lb"),
+    },
+)
+COMPRESSIBILITY = Quantity(
+    "compressibility",
+    {"/Pa": ("1/Pa",), "/MPa": ("1/MPa",), "/GPa": ("1/GPa",), "/bar": ("1/bar",)},
+)
+
+
+@dataclass(frozen=True)
+class Output:
+    measures: str
+    kind: str
+    title: Any
+    quantity: Quantity
+    """Of its unit: that of the reading, or for pulses that of the K-factor."""
+    usual_unit: str
+    columns: dict[str, Column]
+    """What is read in a run, under the method's name for it."""
+    figures: dict[str, str]
+    """The calibration's fields that describe it, under the method's names for them."""
+
+    @property
+    def slug(self) -> str:
+        return f"{self.measures}-{self.kind}"
+
+    @property
+    def flow(self) -> Quantity:
+        return units.MASS_FLOW if self.measures == "mass" else units.VOLUME_FLOW
+
+
+def _total(measures: str, title: Any, quantity: Quantity, si: str, unit: str) -> Output:
+    columns = {
+        "start": Column(f"start_{si}", _("Total at the start"), quantity),
+        "end": Column(f"end_{si}", _("Total at the end"), quantity),
+    }
+    figures = {"resolution": f"resolution_{si}"}
+    return Output(measures, "total", title, quantity, unit, columns, figures)
+
+
+def _pulses(measures: str, title: Any, quantity: Quantity, si: str, unit: str) -> Output:
+    columns = {"value": Column("pulses", _("Pulses counted"))}
+    figures = {"nominal_k": f"nominal_k_per_{si}"}
+    return Output(measures, "pulses", title, quantity, unit, columns, figures)
+
+
+def _rate(measures: str, title: Any, quantity: Quantity, si: str, unit: str) -> Output:
+    columns = {"value": Column(f"rate_{si}_s", _("Mean flow indicated"), quantity)}
+    figures = {"resolution": f"resolution_{si}_s"}
+    return Output(measures, "rate", title, quantity, unit, columns, figures)
+
+
+def _current(measures: str, title: Any, si: str) -> Output:
+    columns = {"value": Column("current_a", _("Mean current"), CURRENT)}
+    figures = {name: f"{name}_{si}_s" for name in ("flow_at_4_ma", "flow_at_20_ma")}
+    figures["resolution"] = "resolution_a"
+    return Output(measures, "current", title, CURRENT, "mA", columns, figures)
+
+
+OUTPUTS = {
+    output.slug: output
+    for output in (
+        _total("volume", _("Total of volume"), units.VOLUME, "m3", "l"),
+        _total("mass", _("Total of mass"), units.MASS, "kg", "kg"),
+        _pulses("volume", _("Pulses for volume"), K_VOLUME, "m3", "pulses/l"),
+        _pulses("mass", _("Pulses for mass"), K_MASS, "kg", "pulses/kg"),
+        _rate("volume", _("Volume flow rate"), units.VOLUME_FLOW, "m3", "m³/h"),
+        _rate("mass", _("Mass flow rate"), units.MASS_FLOW, "kg", "kg/h"),
+        _current("volume", _("4–20 mA for volume flow"), "m3"),
+        _current("mass", _("4–20 mA for mass flow"), "kg"),
+    )
+}
+FIGURES = list(dict.fromkeys(name for each in OUTPUTS.values() for name in each.figures.values()))
+
+
+def choices() -> list[tuple[str, Any]]:
+    return [(slug, output.title) for slug, output in OUTPUTS.items()]

@@ -1,0 +1,126 @@
+from typing import Any
+
+from rest_framework import serializers
+
+from calibrations.meters import models, outputs
+from calibrations.runs.models import Run
+from flowlab.api.serializers import NumberField, RecordSerializer, ReferenceField, Strict
+from flowlab.tables.serializers import TableFields
+
+_VALUES = "In SI, by the meter's output: " + "; ".join(
+    dict.fromkeys(" and ".join(c.key for c in o.columns.values()) for o in outputs.OUTPUTS.values())
+)
+
+
+def _rows(help_text: str, **more: Any) -> serializers.ListField:
+    return serializers.ListField(child=serializers.DictField(), help_text=help_text, **more)
+
+
+class CustomerSerializer(RecordSerializer):
+    class Meta:
+        model = models.Customer
+        fields = ["name", "address", "contact", "email", "phone"]
+
+
+class MeterSerializer(RecordSerializer):
+    class Meta:
+        model = models.Meter
+        fields = ["customer", "maker", "model", "serial", "description", "tag"]
+
+
+class CapabilitySerializer(RecordSerializer):
+    fixed = ("installation",)
+
+    class Meta:
+        model = models.Capability
+        fields = ["installation", "measures", "from_m3_s", "to_m3_s", "expanded_rel"]
+
+
+class CalibrationJobSerializer(RecordSerializer):
+    plan = _rows("Rows of `flow_m3_s` and `repeats`, in the order of work.")
+    fixed = ("installation",)
+
+    class Meta:
+        model = models.CalibrationJob
+        fields = [
+            "installation", "order", "procedure", "start_stop", "ambient_temperature_c",
+            "ambient_humidity_rel", "compressibility_per_pa", "conditions", "plan", "flow_unit",
+        ]  # fmt: skip
+
+
+class WaterMeterSerializer(Strict):
+    accuracy_class = serializers.ChoiceField([1, 2])
+    q3_m3_s = NumberField()
+    ratio = NumberField(help_text="Q3/Q1.")
+
+
+class MeterCalibrationSerializer(RecordSerializer):
+    limits = _rows(
+        "Rows of `from_m3_s`, `to_m3_s`, `tolerance_rel`, and optionally `hot_tolerance_rel`.",
+        required=False,
+    )
+    oiml_r49 = WaterMeterSerializer(
+        write_only=True, required=False, help_text="Sets `limits` and `specification`."
+    )
+    fixed = ("job", "meter")
+
+    class Meta:
+        model = models.MeterCalibration
+        fields = [
+            "job", "meter", "received_on", "condition", "output", "unit", "channel",
+            *outputs.FIGURES, "readout_expanded_rel", "pooled_std_rel", "pooled_dof", "degree",
+            "adjustment", "interval_months", "specification", "limits", "rule", "judged_with",
+            "oiml_r49",
+        ]  # fmt: skip
+
+
+class ComparisonSerializer(RecordSerializer):
+    rows = _rows("Of `flow_m3_s`, `expanded_rel`, and `error_rel`, `k_per_m3` or `k_per_kg`.")
+    fixed = ("calibration",)
+
+    class Meta:
+        model = models.Comparison
+        fields = ["calibration", "laboratory", "reference", "stage", "rows"]
+
+
+class MeterLogSerializer(TableFields, Strict):
+    """Its columns are `time_s`, and `calibration_ID` for each meter."""
+
+
+class MeterReadingSerializer(RecordSerializer):
+    values = serializers.DictField(required=False, help_text=_VALUES)
+    log = MeterLogSerializer(write_only=True, required=False, help_text="In place of `values`.")
+    samples = serializers.JSONField(source="log", read_only=True, allow_null=True)
+    fixed = ("bench_run", "calibration")
+
+    class Meta:
+        model = models.MeterReading
+        fields = [
+            "bench_run", "calibration", "values", "entered", "log", "samples", "log_start_s",
+            "original", "exclusion",
+        ]  # fmt: skip
+
+
+class BenchReadingSerializer(Strict):
+    id = serializers.IntegerField(read_only=True)
+    calibration = ReferenceField(queryset=models.MeterCalibration.objects.all())
+    values = serializers.DictField(required=False, help_text=f"{_VALUES}. Without: from `log`.")
+    exclusion = serializers.CharField(read_only=True)
+
+
+class BenchRunSerializer(RecordSerializer):
+    run = ReferenceField(queryset=Run.objects.all(), required=False, help_text="A run on record.")
+    weighing = serializers.DictField(
+        write_only=True, required=False, help_text="Or a new one, as for `runs/`."
+    )
+    readings = BenchReadingSerializer(many=True)
+    log = MeterLogSerializer(write_only=True, required=False)
+    log_start_s = NumberField(write_only=True, required=False)
+    fixed = ("job", "run")
+
+    class Meta:
+        model = models.BenchRun
+        fields = [
+            "job", "run", "weighing", "planned_m3_s", "stage", "meter_temperature_c",
+            "meter_gauge_pressure_pa", "readings", "log", "log_start_s",
+        ]  # fmt: skip

@@ -1,0 +1,116 @@
+"""Recording a job's runs and readings. What gives no result is refused whole."""
+
+from collections.abc import Iterable, Sequence
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from calibrations.meters.models import BenchRun, MeterCalibration, MeterReading
+from calibrations.meters.results import Evaluation
+from calibrations.runs.models import Run
+from calibrations.runs.services import log_runs
+from flowlab.accounts.models import User
+from flowlab.calc import calculate
+from flowlab.history import services as history
+from flowlab.metrology.spec import Result
+from flowlab.units import VOLUME_FLOW
+from flowlab.web import formats
+
+
+@transaction.atomic
+def record_run(bench: BenchRun, run: Run, readings: Sequence[MeterReading], user: User) -> BenchRun:
+    """Store a run, new or already logged, with what each meter showed."""
+    if not readings:
+        raise ValidationError(_("A run needs the reading of at least one meter."))
+    history.hold([bench.job, *(reading.calibration for reading in readings)])
+    bench.job.refresh_from_db()
+    bench.run = run if run.pk else log_runs([run], user)[0]
+    history.create(bench, user)
+    for reading in readings:
+        reading.bench_run = bench
+        save_reading(reading, user)
+    return bench
+
+
+@transaction.atomic
+def save_reading(
+    reading: MeterReading, user: User, reason: str = "", version: int | None = None
+) -> MeterReading:
+    _require_open(reading.calibration)
+    if reading.pk:
+        history.correct(reading, user, reason, version)
+    else:
+        history.create(reading, user)
+    _require_results([reading])
+    return reading
+
+
+def exclude(
+    reading: MeterReading, user: User, reason: str, version: int | None = None
+) -> MeterReading:
+    """Leave a reading out of the results. It stays on the page and the certificate."""
+    if reading.exclusion:
+        raise history.Conflict(_("This reading is already excluded."))
+    reading.exclusion = reason.strip()
+    return history.correct(reading, user, reason, version)
+
+
+@transaction.atomic
+def exclude_run(bench: BenchRun, user: User, reason: str) -> None:
+    for reading in bench.readings.filter(exclusion="", calibration__void_reason=""):
+        exclude(reading, user, reason)
+
+
+def include(
+    reading: MeterReading, user: User, reason: str, version: int | None = None
+) -> MeterReading:
+    if not reading.exclusion:
+        raise history.Conflict(_("This reading is not excluded."))
+    reading.exclusion = ""
+    return save_reading(reading, user, reason, version)
+
+
+@transaction.atomic
+def correct_bench_run(
+    bench: BenchRun, user: User, reason: str, version: int | None = None
+) -> BenchRun:
+    history.correct(bench, user, reason, version)
+    _require_results(bench.readings.all())
+    return bench
+
+
+@transaction.atomic
+def correct_calibration(
+    calibration: MeterCalibration, user: User, reason: str, version: int | None = None
+) -> MeterCalibration:
+    history.hold([calibration])
+    stored = MeterCalibration.objects.get(pk=calibration.pk)
+    if stored.output != calibration.output and stored.readings.exists():
+        message = _("The meter has readings of another kind. Void this, and add the meter anew.")
+        raise ValidationError({"output": message})
+    return history.correct(calibration, user, reason, version)
+
+
+def water_meter_preset(preset: Result, flow_unit: str) -> tuple[str, list[Result]]:
+    """The name and the limits of an accuracy class of OIML R 49."""
+    limits = calculate("water-meter-limits", preset)["limits"]
+    q3, ratio = formats.amount(preset["q3_m3_s"], VOLUME_FLOW, flow_unit), preset["ratio"]
+    return f"OIML R 49, class {preset['accuracy_class']}, Q3 = {q3}, Q3/Q1 = {ratio:g}", limits
+
+
+def _require_open(calibration: MeterCalibration) -> None:
+    history.hold([calibration])
+    if lock := calibration.locks().first():
+        raise history.Conflict(
+            _("%(meter)s has the signed certificate %(number)s. Open an amendment first.")
+            % {"meter": calibration, "number": lock.holder}
+        )
+
+
+def _require_results(readings: Iterable[MeterReading]) -> None:
+    for reading in readings:
+        if refusal := Evaluation(reading.calibration, [reading]).refusal:
+            # A run that is refused never gets the number that it has inside this transaction.
+            cause = refusal.removeprefix(f"Run {reading.bench_run.run_id}: ")
+            raise ValidationError(f"{reading.calibration}: {cause}")

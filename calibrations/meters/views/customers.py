@@ -1,0 +1,146 @@
+"""Customers, their meters, and the lab's CMCs."""
+
+from typing import Any
+
+from django.db.models import QuerySet
+from django.utils.translation import gettext_lazy as _
+
+from calibrations.meters import filters, forms
+from calibrations.meters.models import Capability, Customer, Meter
+from flowlab import units
+from flowlab.web import formats
+from flowlab.web.lists import ListPage
+from flowlab.web.pages import Action, RecordFormPage, RecordPage
+from flowlab.web.sheets import Col, Sheet
+
+METER_COLUMNS = (
+    Col("serial", _("Serial number"), link=True, sort="serial"),
+    Col("maker", _("Maker"), sort="maker"),
+    Col("model", _("Model"), sort="model"),
+    Col("description", _("Type and size")),
+    Col("tag", _("Tag")),
+)
+
+
+class FactsPage(RecordPage):
+    """A record's text fields, and one table."""
+
+    template_name = "meters/record.html"
+    fields: tuple[str, ...] = ()
+    empty: Any = ""
+
+    def get_facts(self) -> list[tuple[Any, Any]]:
+        meta = self.record._meta
+        return [(meta.get_field(n).verbose_name, getattr(self.record, n)) for n in self.fields]
+
+    def get_sheet(self) -> Sheet | None:
+        return None
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        facts = [(label, value) for label, value in self.get_facts() if value]
+        return super().get_context_data(facts=facts, table=self.get_sheet(), **kwargs)
+
+
+class Prefilled(RecordFormPage):
+    """A new record's parent may be named in the query."""
+
+    def get_parts(self, **bound: Any) -> list[Any]:
+        parent = self.form_class.parent
+        named = not self.record.pk and self.request.GET.get(parent)
+        return super().get_parts(initial={parent: named} if named else {}, **bound)
+
+
+class Customers(ListPage):
+    model = Customer
+    title = _("Customers")
+    empty = _("Add a customer, then their meters, then a calibration job.")
+    ordering = "name"
+    search = ("name", "address", "contact")
+    actions = (Action(_("Add a customer"), "customer-new"),)
+    columns = (
+        Col("name", _("Name"), link=True, sort="name"),
+        Col("address", _("Address")),
+        Col("contact", _("Contact person")),
+        Col("email", _("Email")),
+    )
+
+
+class CustomerPage(FactsPage):
+    model = Customer
+    route = "customer"
+    fields = ("address", "contact", "email", "phone")
+    empty = _("This customer has no meter on record yet. Add the first.")
+
+    def get_actions(self) -> list[Action]:
+        add = Action(_("Add a meter"), "meter-new", query=f"customer={self.record.pk}")
+        return [add, *super().get_actions()]
+
+    def get_sheet(self) -> Sheet:
+        return Sheet(_("Meters"), METER_COLUMNS, list(self.record.meters.order_by("-pk")))
+
+
+class EditCustomer(RecordFormPage):
+    form_class = forms.CustomerForm
+    title = _("Add a customer")
+
+
+class Meters(ListPage):
+    title = _("Meters")
+    empty = _("Add a customer first, and then their meters.")
+    search = ("serial", "maker", "model", "tag", "customer__name")
+    filterset_class = filters.METERS
+    actions = (Action(_("Add a meter"), "meter-new"),)
+    columns = (*METER_COLUMNS, Col("customer", _("Customer"), sort="customer__name"))
+
+    def get_queryset(self) -> QuerySet:
+        return Meter.objects.select_related("customer")
+
+
+class MeterPage(FactsPage):
+    model = Meter
+    route = "meter"
+    fields = ("maker", "model", "serial", "description", "tag")
+    empty = _("It has not been calibrated yet. Plan a calibration job, and add the meter to it.")
+
+    def get_parents(self) -> list[Any]:
+        return [self.record.customer]
+
+    def get_actions(self) -> list[Action]:
+        return [Action(_("Plan a job"), "calibration-job-new"), *super().get_actions()]
+
+    def get_sheet(self) -> Sheet:
+        columns = [
+            Col("received_on", _("Received"), link=True),
+            Col("job", _("Job")),
+            Col("job.installation", _("Installation")),
+            Col("spec.title", _("Read by")),
+        ]
+        rows = self.record.calibrations.select_related("job__installation").order_by("-pk")
+        return Sheet(_("Calibrations"), columns, list(rows))
+
+
+class EditMeter(Prefilled):
+    form_class = forms.MeterForm
+    title = _("Add a meter")
+
+
+class CapabilityPage(FactsPage):
+    model = Capability
+    route = "capability"
+
+    def get_parents(self) -> list[Any]:
+        return [self.record.installation]
+
+    def get_facts(self) -> list[tuple[Any, Any]]:
+        own, unit = self.record, self.record.installation.display_units.get("volume flow", "")
+        ends = (formats.amount(q, units.VOLUME_FLOW, unit) for q in (own.from_m3_s, own.to_m3_s))
+        return [
+            (_("Quantity"), own.get_measures_display()),
+            (_("Flow"), " – ".join(ends)),
+            (_("CMC"), formats.amount(own.expanded_rel, units.RATIO, "%")),
+        ]
+
+
+class EditCapability(Prefilled):
+    form_class = forms.CapabilityForm
+    title = _("Add a CMC")

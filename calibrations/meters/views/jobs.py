@@ -1,0 +1,148 @@
+"""Planning a job, and putting meters in it."""
+
+from typing import Any
+
+from django.db.models import QuerySet
+from django.shortcuts import get_object_or_404
+from django.utils.translation import gettext_lazy as _
+
+from calibrations.meters import filters, forms, layouts, results, services
+from calibrations.meters.models import CalibrationJob, MeterCalibration
+from flowlab.tables import Table
+from flowlab.tables.forms import TableForm
+from flowlab.units import VOLUME_FLOW
+from flowlab.web.lists import ListPage
+from flowlab.web.pages import Action, RecordFormPage, RecordPage
+from flowlab.web.sheets import Col, Sheet
+
+
+def live_meters(job: CalibrationJob) -> list[MeterCalibration]:
+    return list(job.calibrations.filter(void_reason="").select_related("meter"))
+
+
+def plan_sheet(job: CalibrationJob, meters: list[MeterCalibration]) -> Sheet:
+    found, left = (results.progress(job, stage, meters) for stage in ("as-found", "as-left"))
+    columns = [
+        Col("flow_m3_s", _("Flow"), VOLUME_FLOW, job.flow_unit),
+        Col("repeats", _("Runs planned")),
+        Col("done", _("Done as found")),
+        Col("left", _("Done as left")),
+    ]
+    return Sheet("", columns, [a | {"left": b["done"]} for a, b in zip(found, left, strict=True)])
+
+
+def runs_sheet(job: CalibrationJob) -> Sheet | None:
+    def excluded(bench: Any) -> str:
+        reasons = dict.fromkeys(reading.left_out for reading in bench.readings.all())
+        return "; ".join(filter(None, reasons))
+
+    columns = [
+        Col("run_id", _("Run"), link=True),
+        Col("run.measured_at", _("Measured")),
+        Col(lambda bench: bench.get_stage_display(), _("Stage")),
+        Col("planned_m3_s", _("Flow point"), VOLUME_FLOW, job.flow_unit),
+        Col(excluded, _("Reasons for exclusions")),
+    ]
+    runs = list(job.runs.select_related("run").prefetch_related("readings").order_by("-pk"))
+    return Sheet("", columns, runs) if runs else None
+
+
+class Jobs(ListPage):
+    title = _("Calibration jobs")
+    empty = _("A job plans the runs for one meter, or for several in series. Plan the first.")
+    search = ("order", "calibrations__meter__serial", "calibrations__meter__customer__name")
+    filterset_class = filters.JOBS
+    actions = (Action(_("Plan a job"), "calibration-job-new"),)
+    columns = (
+        Col(str, _("Job"), link=True, sort="pk"),
+        Col("order", _("Order number"), sort="order"),
+        Col("installation", _("Installation")),
+        Col(lambda job: ", ".join(map(str, job.calibrations.all())), _("Meters")),
+        Col("created_at", _("Planned"), sort="created_at"),
+    )
+
+    def get_queryset(self) -> QuerySet:
+        jobs = CalibrationJob.objects.select_related("installation")
+        return jobs.prefetch_related("calibrations__meter").distinct()
+
+
+class JobPage(RecordPage):
+    model = CalibrationJob
+    route = "calibration-job"
+    template_name = "meters/job.html"
+
+    def get_parents(self) -> list[Any]:
+        return [self.record.installation]
+
+    def get_actions(self) -> list[Action]:
+        own = (self.record.pk,)
+        work = [Action(_("Bench"), "bench", own)] * bool(live_meters(self.record))
+        work.append(Action(_("Add a meter"), "calibration-new", own))
+        return [] if self.record.void_reason else [*work, *super().get_actions()]
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        job = self.record
+        columns = [
+            Col(str, _("Meter"), link=True),
+            Col("meter.customer", _("Customer")),
+            Col("spec.title", _("Read by")),
+            Col("specification", _("Specification")),
+        ]
+        meters = list(job.calibrations.select_related("meter__customer"))
+        return super().get_context_data(
+            meters=Sheet("", columns, meters) if meters else None,
+            plan=plan_sheet(job, [meter for meter in meters if not meter.void_reason]),
+            runs=runs_sheet(job),
+            **kwargs,
+        )
+
+
+class EditJob(RecordFormPage):
+    form_class = forms.JobForm
+    title = _("Plan a calibration job")
+    intro = _("List the flows in the order of work. The meters are added in the next step.")
+
+    def get_parts(self, **bound: Any) -> list[Any]:
+        job = self.record
+        stored = Table(layouts.PLAN, job.plan, units={"flow_m3_s": job.flow_unit})
+        plan = TableForm(
+            layouts=[layouts.PLAN],
+            stored=stored if job.pk else None,
+            units={VOLUME_FLOW.name: job.flow_unit},
+            legend=_("Flow points"),
+            **bound,
+        )
+        return [*super().get_parts(**bound), plan]
+
+    def save(self, *parts: Any) -> Any:
+        table = parts[1].table
+        self.record.plan = table.rows
+        self.record.flow_unit = table.units.get("flow_m3_s", self.record.flow_unit)
+        return super().save(*parts)
+
+
+class EditCalibration(RecordFormPage):
+    form_class = forms.CalibrationForm
+    title = _("Add a meter to the job")
+
+    def new_record(self) -> MeterCalibration:
+        job = get_object_or_404(CalibrationJob.objects.live(), pk=self.kwargs["job"])
+        return MeterCalibration(job=job)
+
+    def get_actions(self) -> list[Action]:
+        return [] if self.record.pk else [Action(_("Register a new meter"), "meter-new")]
+
+    def get_parents(self) -> list[Any]:
+        return [self.record.job, *super().get_parents()]
+
+    def get_parts(self, **bound: Any) -> list[Any]:
+        own = self.record
+        shown = {VOLUME_FLOW.name: own.job.flow_unit}
+        if own.pk:
+            shown[own.spec.quantity.name] = own.shown_unit
+        return super().get_parts(units=shown, **bound)
+
+    def save(self, *parts: Any) -> Any:
+        if self.record.pk:
+            return services.correct_calibration(self.record, self.user, **parts[-1].cleaned_data)
+        return super().save(*parts)

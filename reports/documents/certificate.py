@@ -1,0 +1,25 @@
+"""The calibration certificate of a flowmeter (ISO/IEC 17025, 7.8; ISO 5168, annex H)."""
+
+from django.utils.translation import gettext_lazy as _
+
+from calibrations.meters.models import MeterCalibration
+from reports.certificates import contents, dcc, wording
+from reports.documents.base import DocumentKind
+
+KINDS = [
+    DocumentKind(
+        slug="certificate",
+        title=_("Calibration certificate"),
+        prefix="CC",
+        ending=_("End of certificate"),
+        template="documents/certificate.html",
+        subject_key="calibration",
+        subject_model=MeterCalibration,
+        contents=contents.contents,
+        context=wording.context,
+        conclusion=lambda snapshot: wording.shown(snapshot).result["verdict"] or "",
+        departures=wording.departures,
+        dcc=dcc.write,
+        one_valid=True,
+    )
+]

@@ -1,0 +1,212 @@
+"""All that rests on an instrument's earlier calibration, and how it moves under a new one.
+
+Runs are found through the few states of the rig that used the instrument, and documents through
+their locks, so the runs that have nothing to do with it cost nothing.
+"""
+
+import copy
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db.models import Q, QuerySet
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from calibrations.runs.models import Run
+from flowlab.history.models import Lock
+from flowlab.metrology.spec import Result
+from installations.inputs import instrument_input
+from installations.models import Basis, Certificate, Check, Instrument
+from reports.models import Report
+from reports.traceability import shifts
+
+NONE = "none"
+PAGE_SIZE = 200
+MOST_COUNTED = 100_000
+Calibration = Check | Certificate
+
+
+def key_of(calibration: Calibration) -> str:
+    return f"{calibration._meta.model_name}-{calibration.pk}"
+
+
+def label_of(calibration: Calibration) -> str:
+    if isinstance(calibration, Check):
+        return str(calibration)
+    return f"{_('Certificate')} {calibration.number}, {calibration.calibrated_on}"
+
+
+def _job(calibration: Calibration) -> str:
+    return calibration.spec.rig_key if isinstance(calibration, Check) else ""
+
+
+def _order(calibration: Calibration) -> tuple[Any, ...]:
+    if isinstance(calibration, Check):
+        at = calibration.performed_at
+        return timezone.localdate(at), at.timestamp(), calibration.pk
+    return calibration.calibrated_on, 0.0, calibration.pk
+
+
+@dataclass
+class Recall:
+    """`new_key` names the calibration that found the fault, and `since_key` the first in doubt.
+
+    By default they are the latest, and the one before it. With `NONE` there is no new one yet.
+    """
+
+    instrument: Instrument
+    new_key: str = ""
+    since_key: str = ""
+
+    @cached_property
+    def calibrations(self) -> list[Calibration]:
+        """Oldest first. A void one may still be what a run used."""
+        checks = Check.objects.filter(instrument=self.instrument).defer("rows", "result", "entered")
+        # A scale's figures are in its checks; its certificate is only a reference.
+        certificates = [] if self.instrument.kind == "scale" else self.instrument.certificates.all()
+        return sorted([*checks, *certificates], key=_order)
+
+    @cached_property
+    def new(self) -> Calibration | None:
+        if self.new_key:
+            return None if self.new_key == NONE else self._named(self.new_key, "new")
+        live = [each for each in self.calibrations if not each.void_reason]
+        return live[-1] if live and self._before(live[-1]) else None
+
+    @cached_property
+    def suspects(self) -> list[Calibration]:
+        earlier = self._before(self.new)
+        if not self.since_key:
+            live = [index for index, each in enumerate(earlier) if not each.void_reason]
+            return earlier[live[-1] if live else 0 :]
+        since = self._named(self.since_key, "since")
+        if since not in earlier:
+            raise ValidationError({"since": _("Choose one of its kind from before the new one.")})
+        return earlier[earlier.index(since) :]
+
+    def _before(self, new: Calibration | None) -> list[Calibration]:
+        if new is None:
+            return self.calibrations
+        earlier = self.calibrations[: self.calibrations.index(new)]
+        return [each for each in earlier if _job(each) == _job(new)]
+
+    def _named(self, key: str, field: str) -> Calibration:
+        for calibration in self.calibrations:
+            if key_of(calibration) == key and not (field == "new" and calibration.void_reason):
+                return calibration
+        raise ValidationError({field: _("This instrument has no such calibration.")})
+
+    def _ids(self, model: type) -> list[int]:
+        return [each.pk for each in self.suspects if isinstance(each, model)]
+
+    @cached_property
+    def bases(self) -> dict[int, Basis]:
+        if not self.suspects:
+            # It was used before it had any calibration, which no link records.
+            found = Basis.objects.filter(tank__installation=self.instrument.installation_id)
+            used = ((basis, self._facts(basis)) for basis in found)
+            fitting = (basis for basis, facts in used if facts and not facts["certificate"])
+            return {} if self.instrument.kind == "scale" else {b.pk: b for b in fitting}
+        by_check = Basis.checks.through.objects.filter(check__in=self._ids(Check))
+        by_paper = Basis.certificates.through.objects.filter(certificate__in=self._ids(Certificate))
+        linked = Q(pk__in=by_check.values("basis")) | Q(pk__in=by_paper.values("basis"))
+        return Basis.objects.filter(linked).in_bulk()
+
+    def _facts(self, basis: Basis) -> Result | None:
+        return next(
+            (i for i in basis.sources["instruments"] if i["id"] == self.instrument.pk), None
+        )
+
+    @cached_property
+    def rigs(self) -> dict[int, Result]:
+        """Each state of the rig as it would have been under the new calibration."""
+        new = self.new
+        return {pk: self._under(new, basis) for pk, basis in self.bases.items()} if new else {}
+
+    def _under(self, new: Calibration, basis: Basis) -> Result:
+        rig: Result = copy.deepcopy(basis.rig)
+        if isinstance(new, Check):
+            rig["checks"][new.spec.rig_key] = new.input
+        elif self.instrument.kind in Instrument.SINGLE:
+            rig[self.instrument.kind] = instrument_input(self.instrument, new)
+        elif self.instrument.kind == "weights":
+            facts = self._facts(basis) or {}
+            then = facts | (facts.get("certificate") or {})
+            then["k"] = then.get("coverage_factor")
+            for stack in (check.get("weights", []) for check in rig["checks"].values()):
+                # Sets of equal figures are alike to the method, so it is all one which is taken.
+                same = (w for w in stack if _same_weights(w, then))
+                if (entry := next(same, None)) is not None:
+                    stack[stack.index(entry)] = instrument_input(self.instrument, new)
+        return rig
+
+    def all_runs(self) -> QuerySet[Run]:
+        return Run.objects.live().filter(basis__in=list(self.bases))
+
+    def count(self) -> int:
+        """Of the runs, up to one more than `MOST_COUNTED`."""
+        return self.all_runs().values("pk")[: MOST_COUNTED + 1].count()
+
+    def runs(self, page: int = 1) -> tuple[list[Result], bool]:
+        """One page of the runs with their shifts, and whether another follows."""
+        ordered = self.all_runs().order_by("basis_id", "pk")
+        found = list(ordered[(page - 1) * PAGE_SIZE : page * PAGE_SIZE + 1])
+        old = {pk: basis.rig for pk, basis in self.bases.items()}
+        return shifts.of_runs(found[:PAGE_SIZE], old, self.rigs), len(found) > PAGE_SIZE
+
+    @cached_property
+    def documents(self) -> list[Report]:
+        """The valid ones. A lock is kept after its release, so an open amendment hides none."""
+        checks = self._ids(Check) if self.suspects else [
+            check["id"] for basis in self.bases.values() for check in basis.sources["checks"]
+        ]  # fmt: skip
+        locks = Lock.objects.filter(
+            Q(model=Check._meta.label_lower, key__in=checks)
+            | Q(model=Certificate._meta.label_lower, key__in=self._ids(Certificate))
+        )
+        valid = Report.objects.filter(number__in=locks.values("holder"), status="signed")
+        return list(valid.select_related("snapshot_file").order_by("pk"))
+
+    @cached_property
+    def certificates(self) -> list[Result]:
+        return [
+            shifts.of_certificate(report, self.rigs)
+            for report in self.documents
+            if report.kind == "certificate"
+            and any(basis["id"] in self.bases for basis in report.snapshot["facts"]["bases"])
+        ]
+
+    def customers(self) -> list[Result]:
+        found: dict[int, Result] = {}
+        for each in self.certificates:
+            customer = each["customer"]
+            row = found.setdefault(customer["id"], customer | {"certificates": [], "flips": 0})
+            row["certificates"].append(each["number"])
+            row["flips"] += each["flips"]
+        return sorted(found.values(), key=lambda row: (-row["flips"], row["name"]))
+
+    def summary(self, page: int = 1) -> Result:
+        (runs, more), count = self.runs(page), self.count()
+        return {
+            "instrument": self.instrument.pk,
+            "new": self.new and key_of(self.new),
+            "in_doubt": [key_of(each) for each in self.suspects],
+            "customers": self.customers(),
+            "certificates": self.certificates,
+            "other_documents": [
+                {"id": report.pk, "number": report.number, "kind": report.kind}
+                for report in self.documents
+                if report.kind != "certificate"
+            ],
+            "run_count": min(count, MOST_COUNTED),
+            "run_count_is_capped": count > MOST_COUNTED,
+            "runs": runs,
+            "next_page": page + 1 if more else None,
+        }
+
+
+def _same_weights(entry: Result, facts: Result) -> bool:
+    names = ("nominal_kg", "count", "error_kg", "mpe_kg", "expanded_kg", "k")
+    return all(entry.get(name) == facts.get(name) for name in names)

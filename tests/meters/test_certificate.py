@@ -1,0 +1,177 @@
+import io
+import json
+from datetime import timedelta
+
+import pypdf
+import pytest
+from django.test import Client
+from django.utils import timezone
+from dsi_unit import DsiUnit
+from lxml import etree
+
+from calibrations.meters.display import stated_percent
+from flowlab.history import services as history
+from installations.models import Certificate
+from reports import render, verify
+from reports.certificates.elements import NAMESPACES
+from reports.models import Report
+from tests.meters.conftest import FLOWS, WHY, totals
+from tests.support import PASSWORD, shared, words
+
+
+class Catalogue(etree.Resolver):
+    def resolve(self, url, public_id, context):
+        return self.resolve_filename(str(shared("dcc/schemas") / url.split("/")[-1]), context)
+
+
+def valid_dcc(data):
+    parser = etree.XMLParser(no_network=True)
+    parser.resolvers.add(Catalogue())
+    root = etree.fromstring(data)
+    etree.XMLSchema(etree.parse(shared("dcc/schemas/dcc.xsd"), parser)).assertValid(root)
+    assert all(DsiUnit(unit.text).valid for unit in root.iterfind(".//si:unit", NAMESPACES))
+    return lambda path: root.xpath(path, namespaces=NAMESPACES)
+
+
+@pytest.fixture
+def meter(work):
+    """Out of its 1 % as found, and within it as left."""
+    own = work.meter(0.01, adjustment="Trimmed by 2 %", rule="guard-band", interval_months=24)
+    for stage, error in (("as-found", 0.022), ("as-left", 0.002)):
+        for time in FLOWS:
+            for scatter in (-1e-4, 1e-4):
+                work.run({own: error + scatter}, time, stage=stage, meter_gauge_pressure_pa=0.0)
+    return own
+
+
+def test_the_signed_pdf_holds_every_item_and_verifies(work, meter):
+    bad = work.run({meter: 0.2}, stage="as-left")
+    work.client.post(f"/api/v1/bench-runs/{bad['id']}/exclude/", {"reason": "A splash"})
+    signed = work.certify(meter)
+    pdf = work.client.get(f"{signed.path}pdf/").content
+    reader = pypdf.PdfReader(io.BytesIO(pdf))
+    pages = [" ".join(page.extract_text().split()) for page in reader.pages]
+    assert all(signed.number in page for page in pages)
+    items = (
+        "Calibration certificate", "Flowlab demonstration laboratory", "No address",
+        "Place of work", "Waterworks <b>", "1 Well & Weir", "ISO 4185", "S-1", "Condition: Clean",
+        "Received", "by Demo operator", "Date of issue", "relate only to the item", "Deviations",
+        "The customer agrees.", "by Demo supervisor", "outside source", "coverage factor",
+        "about 95 %", "Conditions of measurement", "SIM-M-1", "As found", "As left",
+        "Trimmed by 2 %", "24 months", "The meter conforms", "The data sheet", "guard band",
+        "is excluded: A splash", "End of certificate",
+    )  # fmt: skip
+    assert [item for item in items if item not in " ".join(pages)] == []
+    assert reader.attachments["dcc.xml"] == [work.client.get(f"{signed.path}dcc/").content]
+    given = json.loads(reader.attachments["flowlab.json"][0])["calculations"]["calibration"][
+        "input"
+    ]
+    assert (len(given["rigs"]), given["runs"][0]["run"]["gross_kg"]) == (1, 8620)
+    assert verify.verify(pdf, [Client().get("/trust-root.pem").content]).faults == []
+
+
+def test_a_changed_raw_reading_fails_the_recomputation(work, meter):
+    work.draft(meter)
+    calculation = Report.objects.get().snapshot["calculations"]["calibration"]
+    calculation["input"]["runs"][0]["run"]["gross_kg"] += 1
+    assert any("error_rel" in fault for fault in verify.recompute("c", calculation, 1))
+
+
+@pytest.mark.usefixtures("blank_pages")
+def test_the_dcc_validates_and_states_results_verdicts_and_the_amendment(work, meter):
+    first = work.certify(meter, remarks="A control\x0b character, & <markup>")
+    find = valid_dcc(work.client.get(f"{first.path}dcc/").content)
+    errors = "//dcc:quantity[@refType='basic_measurementError']/si:real"
+    values = [float(text) for text in find(f"{errors}/si:value/text()")]
+    assert values == pytest.approx([0.022] * 3 + [0.002] * 3, abs=2e-5)
+    stated = [p["combined_mean_rel"] for s in work.result(meter)["stages"] for p in s["points"]]
+    assert [float(text) for text in find(f"{errors}//si:valueExpandedMU/text()")] == stated
+    assert find("//dcc:metaData/dcc:conformity/text()") == ["fail"] * 3 + ["pass"] * 3
+    assert find("//dcc:statement/dcc:conformity/text()") == ["pass"]
+    assert find("//dcc:release/text()")[0].startswith("v")
+    work.api("supervisor").post(f"{first.path}amend/", WHY)
+    second = work.certify(meter, changes="The remarks")
+    find = valid_dcc(work.client.get(f"{second.path}dcc/").content)
+    assert find("//dcc:replacedUniqueIdentifier/text()") == [first.number]
+
+
+@pytest.mark.usefixtures("blank_pages")
+def test_a_k_factor_has_its_unit_and_a_lone_run_says_what_it_lacks(work):
+    meter = work.meter(output="mass-pulses")
+    work.run({meter: {"pulses": 539252}})
+    signed = work.certify(meter)
+    page = render.body(Report.objects.get().snapshot)
+    assert "K-factor (pulses/kg)" in page
+    assert "repeatability is not included" in page
+    assert "Interval" not in page
+    find = valid_dcc(work.client.get(f"{signed.path}dcc/").content)
+    [k] = find("//dcc:quantity[@refType='basic_measuredValue']/si:real")
+    assert (float(k[0].text), k[1].text) == (pytest.approx(100, abs=0.01), r"\kilogram\tothe{-1}")
+
+
+def test_rounding_never_takes_an_uncertainty_under_the_cmc():
+    assert [str(stated_percent(0.000524, floor)) for floor in (None, 0.000524)] == [
+        "0.052",
+        "0.053",
+    ]
+    assert str(stated_percent(0.0005, 0.0005)) == "0.050"
+
+
+@pytest.mark.usefixtures("blank_pages")
+def test_what_is_amiss_with_the_rig_needs_a_deviation(work, users, pages):
+    late = Certificate.objects.get(instrument__kind="thermometer")
+    late.due_on = timezone.localdate() - timedelta(days=20)
+    history.correct(late, users["operator"], "Overdue")
+    meter = work.meter()
+    work.run({meter: 0.0})
+    report = work.draft(meter)
+    refusal = work.sign(report, " ").json()["deviation"][0]
+    assert "no valid verification" in refusal
+    assert "Overdue: Thermometer TH-1" in refusal
+
+    verification = work.create("reports", kind="verification", installation=work.rig.pk)
+    number = work.sign(f"/api/v1/reports/{verification}/", "").json()["number"]
+    assert work.sign(report).status_code == 409
+    path = work.draft(meter).removeprefix("/api/v1")
+    asked = words(pages("supervisor").post(f"{path}sign/", {"password": PASSWORD}))
+    assert f"the report {number} finds faults" in asked
+    given = {"password": PASSWORD, "deviation": "Checked since"}
+    assert "Signed as CC-" in words(pages("supervisor").post(f"{path}sign/", given, follow=True))
+
+
+@pytest.mark.usefixtures("blank_pages")
+def test_signing_locks_all_but_the_other_meters_of_the_series(work):
+    first, second = work.meter(), work.meter()
+    run = work.run({first: 0.01, second: 0.02})
+    signed = work.certify(first)
+    own, other = (f"/api/v1/meter-readings/{each['id']}/" for each in run["readings"])
+    change = WHY | {"values": totals(0.03)}
+    refused = [
+        work.client.patch(own, change),
+        work.client.post(f"{own}exclude/", WHY),
+        work.client.patch(f"/api/v1/runs/{run['run']}/", WHY | {"time_s": 41}),
+        work.client.patch(f"/api/v1/meter-calibrations/{first}/", WHY | {"rule": "guard-band"}),
+        work.post({first: 0.0}),
+        work.client.post("/api/v1/reports/", {"kind": "certificate", "calibration": first}),
+    ]
+    assert [answer.status_code for answer in refused] == [409] * 6
+    assert work.client.patch(other, change).status_code == 200
+    assert work.post({second: 0.0}).status_code == 201
+    work.api("supervisor").post(f"{signed.path}amend/", WHY)
+    assert work.client.patch(own, change).status_code == 200
+
+
+@pytest.mark.parametrize(
+    ("more", "runs", "cause"),
+    [
+        ({}, [], "no run"),
+        ({}, ["as-left"], "what was adjusted"),
+        ({"received_on": str(timezone.localdate())}, ["as-found"], "was received on"),
+    ],
+)
+def test_a_draft_needs_runs_and_a_consistent_story(work, more, runs, cause):
+    meter = work.meter(**more)
+    for stage in runs:
+        work.run({meter: 0.0}, stage=stage)
+    answer = work.client.post("/api/v1/reports/", {"kind": "certificate", "calibration": meter})
+    assert (answer.status_code, cause in answer.text) == (400, True)
