@@ -17,6 +17,7 @@ from flowlab.history.models import Revision
 from flowlab.tables.layout import cleaned_options
 from reports import public, render, snapshot
 from reports.documents.base import Contents
+from reports.integrity import fingerprints
 from reports.models import Report
 from reports.signing.pades import sign_pdf
 
@@ -121,19 +122,23 @@ def _try_to_sign(report: Report, user: User, deviation: str, site: str) -> bool:
     document = snapshot.issued(
         report, number, user, now, own_work, deviation=deviation, address=public.address(key, site)
     )
-    pdf = sign_pdf(render.pdf(document), user)
     records = [*contents.measurements, *contents.also_locked]
+    rows = fingerprints.take(records)
+    dcc = report.spec.dcc(document) if report.spec.dcc else None
+    pdf = sign_pdf(render.pdf(document), user, rows, dcc)
     with transaction.atomic():
         Revision.hold()
         history.hold([report, *filter(None, [report.amends]), *records])
         if _review(report, user)[1] != own_work or _next_in(series) != sequence:
             return False
+        if fingerprints.take(records) != rows:
+            return False
         report.series, report.sequence, report.number = series, sequence, number
         report.signed_by, report.signed_at = user, now
         report.pdf = StoredFile.of(f"{number}.pdf", pdf).keep()
         report.public_key, report.deviation = key, deviation
-        if report.spec.dcc:
-            report.dcc = StoredFile.of(f"{number}.xml", report.spec.dcc(document)).keep()
+        if dcc:
+            report.dcc = StoredFile.of(f"{number}.xml", dcc).keep()
         _move(report, Report.Status.SIGNED, user, snapshot.MEANING)
         if original := report.amends:
             original.ended_at = now

@@ -38,10 +38,6 @@ def label_of(calibration: Calibration) -> str:
     return f"{_('Certificate')} {calibration.number}, {calibration.calibrated_on}"
 
 
-def _job(calibration: Calibration) -> str:
-    return calibration.spec.rig_key if isinstance(calibration, Check) else ""
-
-
 def _order(calibration: Calibration) -> tuple[Any, ...]:
     if isinstance(calibration, Check):
         at = calibration.performed_at
@@ -83,14 +79,11 @@ class Recall:
             return earlier[live[-1] if live else 0 :]
         since = self._named(self.since_key, "since")
         if since not in earlier:
-            raise ValidationError({"since": _("Choose one of its kind from before the new one.")})
+            raise ValidationError({"since": _("Choose one from before the new one.")})
         return earlier[earlier.index(since) :]
 
     def _before(self, new: Calibration | None) -> list[Calibration]:
-        if new is None:
-            return self.calibrations
-        earlier = self.calibrations[: self.calibrations.index(new)]
-        return [each for each in earlier if _job(each) == _job(new)]
+        return self.calibrations[: self.calibrations.index(new) if new else None]
 
     def _named(self, key: str, field: str) -> Calibration:
         for calibration in self.calibrations:
@@ -127,6 +120,9 @@ class Recall:
 
     def _under(self, new: Calibration, basis: Basis) -> Result:
         rig: Result = copy.deepcopy(basis.rig)
+        if self.instrument.kind == "timer":
+            # It rests on a certificate or on the lab's own comparison, never on both.
+            rig["timer"] = rig["checks"]["timer_check"] = None
         if isinstance(new, Check):
             rig["checks"][new.spec.rig_key] = new.input
         elif self.instrument.kind in Instrument.SINGLE:
