@@ -17,6 +17,8 @@ class Bars:
     labels: Sequence[object]
     values: Sequence[float]
     unit: str = ""
+    width: int = svg.WIDTH
+    """Less for a narrow place, where the text would shrink with the picture."""
 
     def svg(self) -> SafeString:
         longest = max(map(abs, self.values), default=0.0) or 1.0
@@ -25,7 +27,7 @@ class Bars:
         for index, (label, value) in enumerate(
             zip(map(str, self.labels), self.values, strict=True)
         ):
-            top, width = 5 + index * _ROW, abs(value) / longest * (svg.WIDTH - _LEFT - 90)
+            top, width = 5 + index * _ROW, abs(value) / longest * (self.width - _LEFT - 90)
             short = label if len(label) <= _LONGEST_LABEL else f"{label[: _LONGEST_LABEL - 1]}…"
             parts += [
                 svg.text(_LEFT - 8, top + 11, short, "end", fill=svg.INK),
@@ -34,4 +36,4 @@ class Bars:
                     _LEFT + width + 6, top + 11, f"{significant(value, 2):f} {self.unit}", "start"
                 ),
             ]
-        return svg.image(self.title, height, parts)
+        return svg.image(self.title, height, parts, self.width)

@@ -20,7 +20,7 @@ class Series:
     label: object
     x: Sequence[float]
     y: Sequence[float]
-    style: Literal["points", "line", "joined", "band", "limit"] = "points"
+    style: Literal["points", "line", "joined", "band", "limit", "area"] = "points"
     spread: Sequence[float] | None = None
     colour: int | None = None
     """Which of the colours, where two series belong together."""
@@ -84,6 +84,8 @@ class Plot:
 def _key(series: Series, left: float, top: float, colour: str) -> list[str]:
     places = [left + 9] if series.style == "points" else [left, left + 18]
     sample = [(place, top - 4, 4.0 * (series.style == "band")) for place in places]
+    if series.style == "area":
+        sample = [(left + x, top - y, 0.0) for x, y in ((0, 0), (0, 8), (18, 8), (18, 0))]
     label = svg.text(left + 24, top, series.label, "start", fill=svg.INK)
     return [*_marks(series, sample, colour), label]
 
@@ -92,6 +94,9 @@ def _marks(series: Series, points: list[tuple[float, float, float]], colour: str
     if series.style == "band":
         outline = [(x, y - s) for x, y, s in points] + [(x, y + s) for x, y, s in points[::-1]]
         return [svg.element("polygon", points=_path(outline), fill=colour, fill_opacity="0.15")]
+    if series.style == "area":
+        outline = [(x, y) for x, y, _ in points]
+        return [svg.element("polygon", points=_path(outline), fill=colour, fill_opacity="0.35")]
     parts = []
     if series.style != "points":
         dashes = {"stroke_dasharray": "6 4"} if series.style == "limit" else {}

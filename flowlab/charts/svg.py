@@ -29,12 +29,12 @@ def line(x1: float, y1: float, x2: float, y2: float, stroke: str, **attributes: 
     return element("line", x1=x1, y1=y1, x2=x2, y2=y2, stroke=stroke, **attributes)
 
 
-def image(title: object, height: float, parts: list[str]) -> SafeString:
+def image(title: object, height: float, parts: list[str], width: int = WIDTH) -> SafeString:
     markup = element(
         "svg",
         "".join(parts),
         xmlns="http://www.w3.org/2000/svg",
-        viewBox=f"0 0 {WIDTH} {height:.0f}",
+        viewBox=f"0 0 {width} {height:.0f}",
         role="img",
         aria_label=title,
         font_family="Flowlab Sans, sans-serif",

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from importlib.resources import files
 from typing import Any
 
-from flowlab.calc.registry import run_cases
+from flowlab.calc.registry import methods, run_cases
 from flowlab.metrology.spec import Result
 
 
@@ -20,6 +20,8 @@ class Expectation:
 
     @property
     def met(self) -> bool:
+        if isinstance(self.obtained, bool) != isinstance(self.expected, bool):
+            return False
         if self.tolerance is None or not isinstance(self.obtained, int | float):
             return bool(self.obtained == self.expected)
         return bool(abs(self.obtained - self.expected) <= self.tolerance)
@@ -38,7 +40,9 @@ def shipped_cases() -> list[Result]:
 def try_case(case: Result) -> list[Expectation]:
     result, answered = run_cases(case)
     if "refuse" in case:
-        return [Expectation("refused", True, None, not answered)]
+        # A method that is missing would refuse anything.
+        known = any(method.name == case["method"] for method in methods())
+        return [Expectation("refused", True, None, not answered if known else "no such method")]
     expectations = []
     for key, wanted in case["expect"].items():
         expected, tolerance = wanted if isinstance(wanted, list) else (wanted, None)
@@ -52,5 +56,5 @@ def _at(result: Any, path: str) -> Any:
         for part in path.split("."):
             value = value[int(part)] if isinstance(value, list) else value[part]
     except (LookupError, TypeError):
-        return result.get("error", "absent")
+        return result.get("error", "absent").partition(". ")[0]
     return value

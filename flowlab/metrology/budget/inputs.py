@@ -104,8 +104,8 @@ def _value(given: Input, place: str) -> float:
     if given.observations and not math.isclose(given.value, mean or 0.0, rel_tol=1e-9):
         raise _fault(
             place,
-            f"the value is not the observations' mean, {mean:.9g}. Leave it out, or make the "
-            "observations a component if they only give the scatter",
+            f"the value is not the observations' mean, {mean:.9g}. Leave it out. If they only "
+            "give the scatter, make them a component: a source with its own label",
         )
     return given.value
 

@@ -14,13 +14,18 @@ from flowlab.metrology.refusal import Refusal
 from flowlab.metrology.spec import Result, Values
 
 
-def compute(given: Budget, work: float = QUICK, progress: Progress | None = None) -> Result:
-    """`work` limits a Monte Carlo run, and `progress` may stop one by raising."""
+def compute(
+    given: Budget, work: float = QUICK, progress: Progress | None = None, *, later: bool = False
+) -> Result:
+    """`work` limits a Monte Carlo run, and `progress` may stop one by raising.
+
+    A model without a slope is refused, unless Monte Carlo is to judge it, now or `later`.
+    """
     model = prepare(given)
     try:
         result = _linear(model, given)
     except NoSlope as refusal:
-        if given.monte_carlo is None:
+        if not (given.monte_carlo or later):
             raise
         result = _value_alone(model, str(refusal))
     if given.sweep:
@@ -49,6 +54,9 @@ def _linear(model: Model, given: Budget) -> Result:
                 "value": each.value,
                 "u": each.u(each.value).item(),
                 "dof": _finite(each.dof(each.value)),
+                "sensitivity_rel": _finite(found.sensitivities[name] * each.value / found.value)
+                if totals["u_rel"] is not None and not each.unit.scale
+                else None,
             }
             for name, each in model.estimates.items()
         ],

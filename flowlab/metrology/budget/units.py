@@ -55,7 +55,8 @@ _PLAIN = {
 _TWO_MEANINGS = {"gal": "US gal or UK gal", "ton": "t or lb", "C": "°C", "F": "°F"}
 _SPELLINGS = (
     (r"(?:deg ?|[°º] ?)([CF])\b", r"°\1"), ("℃", "°C"), ("℉", "°F"), ("\u03bc", "µ"),
-    ("\u2126", "Ω"), (r"\b(US|UK) gal", r"\1gal"), (r"mm ?H([2₂])O", "mmH2O"), ("mm Hg", "mmHg"),
+    ("\u2126", "Ω"), (r"\b(US|UK) gal", r"\1gal"), (r"\bimp gal", "UKgal"),
+    (r"mm ?H([2₂])O", "mmH2O"), ("mm Hg", "mmHg"),
     (r"\*\*", "^"), ("−", "-"), (r"(?<![0-9])\.|\.(?![0-9])|[*·⋅]", " "),
 )  # fmt: skip
 _LOWERED = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")

@@ -1,0 +1,131 @@
+"""A Monte Carlo run beside its linear budget, on a page and in a document."""
+
+import math
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from calibrations.budgets.display import headed, level, with_unit
+from flowlab.charts import Histogram, Series
+from flowlab.metrology import rounding
+from flowlab.metrology.spec import Result
+from flowlab.web import formats
+from flowlab.web.sheets import Col, Display, Sheet
+
+
+def verdict(result: Result) -> dict[str, str]:
+    """Whether the linear budget holds (JCGM 101, clause 8), in plain words."""
+    found, unit = result["monte_carlo"], result["unit"]
+    if result["u"] is None:
+        why = _("The model has no slope here. State the Monte Carlo interval.")
+        return {"tone": "warning", "title": _("There is no linear budget"), "why": why}
+    why = _(
+        "The ends of y ± U lie %(low)s and %(high)s from those of the Monte Carlo interval; "
+        "%(tolerance)s is allowed, half a unit in the second digit of u (JCGM 101, clause 8)."
+    ) % {
+        "low": formats.number(found["difference_low"], 2),
+        "high": with_unit(formats.number(found["difference_high"], 2), unit),
+        "tolerance": with_unit(formats.number(found["tolerance"]), unit),
+    }
+    if not found["decisive"]:
+        why = f"{why} {_('That is within the scatter of the trials: run more of them.')}"
+        return {"tone": "warning", "title": _("Too close to tell"), "why": why}
+    if found["confirms_linear"]:
+        tone = "warning" if found["failed_trials"] else "success"
+        return {"tone": tone, "title": _("The linear budget holds"), "why": why}
+    advice = _("State the Monte Carlo interval instead.")
+    low, high = (result["value"] + side * result["expanded"] for side in (-1, 1))
+    if low <= found["low"] and found["high"] <= high:
+        advice = _("y ± U is the wider of the two, so it errs on the safe side.")
+    return {
+        "tone": "warning",
+        "title": _("The linear budget does not hold"),
+        "why": f"{why} {advice}",
+    }
+
+
+def simulated(result: Result) -> dict[str, Any]:
+    """The context of `budgets/simulated.html`."""
+    found = result["monte_carlo"]
+    charts = [_histogram(result)] if found["high"] > found["low"] else []
+    return {
+        "found": found,
+        "verdict": verdict(result),
+        "comparison": Display([], charts, [_comparison(result)]),
+    }
+
+
+def _comparison(result: Result) -> Sheet:
+    found, unit = result["monte_carlo"], result["unit"]
+    mean, u = (found["mean"], found["u"]) if found["has_variance"] else (None, None)
+    rows = [
+        (_("Monte Carlo, symmetric interval"), mean, u, found["low"], found["high"]),
+        (
+            _("Monte Carlo, shortest interval"),
+            mean,
+            u,
+            found["shortest_low"],
+            found["shortest_high"],
+        ),
+    ]
+    if result["u"] is not None:
+        y, expanded = result["value"], result["expanded"]
+        rows.insert(0, (_("Linear budget, y ± U"), y, result["u"], y - expanded, y + expanded))
+    # Every figure to the third digit of the interval's quarter, which is about u.
+    place = rounding.last_place((found["high"] - found["low"]) / 4, 3)
+    largest = max(abs(found["low"]), abs(found["high"]))
+    digits = min(max(rounding.last_place(largest, 1) - place + 1, 3), 15)
+    keys = ("method", "value", "u", "low", "high")
+    columns = [
+        Col("method", _("Method")),
+        Col("value", _("Estimate"), unit=unit, digits=digits, aligned=True),
+        Col("u", _("Standard uncertainty"), unit=unit, digits=3),
+        Col("low", _("From"), unit=unit, digits=digits, aligned=True),
+        Col("high", _("To"), unit=unit, digits=digits, aligned=True),
+    ]
+    note = _(
+        "Each interval is for a probability of %(level)s. %(trials)s trials, seed %(seed)s."
+    ) % {
+        "level": level(result),
+        "trials": formats.number(found["trials"]),
+        "seed": found["seed"],
+    }
+    return Sheet("", columns, [dict(zip(keys, row, strict=True)) for row in rows], note)
+
+
+def _histogram(result: Result) -> Histogram:
+    """About y, since the result's own digits would crowd the axis."""
+    found, y = result["monte_carlo"], result["value"]
+    bins = found["histogram"]
+    start, stop = bins["start"] - y, bins["stop"] - y
+    valid = found["trials"] - found["failed_trials"]
+    intervals = [(_("Monte Carlo, symmetric"), found["low"] - y, found["high"] - y, 0)]
+    curves = []
+    if u := result["u"]:
+        intervals.append(("y ± U", -result["expanded"], result["expanded"], 1))
+        width = (stop - start) / len(bins["counts"])
+        left, right = min(start, -3 * u), max(stop, 3 * u)
+        x = [left + (right - left) * step / 160 for step in range(161)]
+        heights = [100 * width / u * _density(at / u, result["dof"]) for at in x]
+        # A linear budget far narrower than the trials would flatten them out of sight.
+        tallest = 150 * max(bins["counts"]) / valid
+        curves = [
+            Series(_("Linear budget"), x, [min(h, tallest) for h in heights], "line", colour=1)
+        ]
+    return Histogram(
+        _("Distribution of %s") % result["name"],
+        headed(_("Difference from the linear estimate, y"), result["unit"]),
+        _("Trials in a bin (%)"),
+        _("Trials"),
+        start,
+        stop,
+        [100 * count / valid for count in bins["counts"]],
+        curves,
+        intervals,
+    )
+
+
+def _density(t: float, dof: float | None) -> float:
+    nu = min(dof or math.inf, 1e6)
+    peak = math.exp(math.lgamma((nu + 1) / 2) - math.lgamma(nu / 2)) / math.sqrt(nu * math.pi)
+    return float(peak * (1 + t * t / nu) ** (-(nu + 1) / 2))

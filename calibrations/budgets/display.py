@@ -1,0 +1,205 @@
+"""A budget as people see it, on a page and in a document."""
+
+import math
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from calibrations.budgets.forms import SHAPES
+from flowlab import units
+from flowlab.charts import Bars, Plot, Series
+from flowlab.metrology.spec import Result
+from flowlab.web import formats
+from flowlab.web.sheets import Col, Display, Figure, Sheet
+
+_MOST_BARS = 12
+
+
+def with_unit(text: str, unit: str) -> str:
+    return f"{text}\xa0{unit}" if unit else text
+
+
+def headed(label: str, unit: str) -> str:
+    return f"{label} ({unit})" if unit else label
+
+
+def level(result: Result) -> str:
+    return f"{formats.number(round(100 * result['coverage_probability'], 2))}\xa0%"
+
+
+def _freedom(row: Result) -> str:
+    return formats.dof(row["dof"])
+
+
+def stated(result: Result) -> str:
+    """y ± U with its unit, rounded by ILAC P14."""
+    if result["expanded"] is None:
+        return with_unit(formats.number(result["value"], 7), result["unit"])
+    both = " ± ".join(formats.with_uncertainty(result["value"], result["expanded"]))
+    return with_unit(f"({both})", result["unit"]) if result["unit"] else both
+
+
+def statement(result: Result, refers_to: str, count: int | None) -> str:
+    """What ISO 5168, 10.2, asks to be said of a result."""
+    value, expanded = formats.with_uncertainty(result["value"], result["expanded"])
+    expanded = with_unit(expanded, result["unit"])
+    if result["expanded_rel"]:
+        expanded = _("%(absolute)s, or %(relative)s of the value") % {
+            "absolute": expanded,
+            "relative": formats.percent(result["expanded_rel"]),
+        }
+    scope = {
+        "mean": _("It applies to the mean of %s values.") % (count or "n"),
+        "curve": _("It applies to a curve fitted to %s values.") % (count or "n"),
+    }.get(refers_to, _("It applies to a single value."))
+    words = _(
+        "The measured value of %(name)s is %(value)s. Its expanded uncertainty is %(expanded)s: "
+        "the combined standard uncertainty times the coverage factor k = %(k)s, for a coverage "
+        "probability of about %(level)s."
+    ) % {
+        "name": result["name"],
+        "value": with_unit(value, result["unit"]),
+        "expanded": expanded,
+        "k": formats.number(result["k"], 3),
+        "level": level(result),
+    }
+    return f"{words} {scope}"
+
+
+def shown(result: Result, refers_to: str, count: int | None) -> dict[str, Any]:
+    """The context of the templates `budgets/summary.html` and `budgets/tables.html`."""
+    if result["u"] is None:
+        figures = [Figure(_("Value, without an uncertainty"), stated(result), result["name"])]
+        return {"result": result, "headline": Display(figures)}
+    return {
+        "result": result,
+        "headline": Display(_figures(result)),
+        "statement": statement(result, refers_to, count),
+        "contributions": Display(charts=[_chart(result)] if result["u"] else []),
+        "table": _table(result),
+        "inputs": _inputs(result),
+        "correlations": _correlations(result) if result["correlations"] else None,
+    }
+
+
+def _figures(result: Result) -> list[Figure]:
+    u = with_unit(formats.number(result["u"], 2), result["unit"])
+    relative = formats.percent(result["u_rel"]) if result["u_rel"] is not None else ""
+    freedom = _("Effective degrees of freedom: %s") % _freedom(result)
+    return [
+        Figure(_("Result, y ± U"), stated(result), _("At about %s") % level(result)),
+        Figure(_("Standard uncertainty, u_c"), u, relative),
+        Figure(_("Coverage factor, k"), formats.number(result["k"], 3), freedom),
+    ]
+
+
+def _chart(result: Result) -> Bars:
+    rows = sorted((r for r in result["budget"] if r["u"]), key=lambda row: -row["share_rel"])
+    bars = [(f"{r['input']}: {r['label']}".rstrip(": "), r["share_rel"]) for r in rows]
+    if len(bars) > _MOST_BARS:
+        rest = sum(share for _label, share in bars[_MOST_BARS - 1 :])
+        bars[_MOST_BARS - 1 :] = [(_("All others"), rest)]
+    if result["correlations"]:
+        bars.append((_("Correlations"), result["correlation_share_rel"]))
+    values = [round(100 * share, 3) for _label, share in bars]
+    return Bars(_("Shares of the variance"), [label for label, _share in bars], values, "%")
+
+
+def _table(result: Result) -> Sheet:
+    unit = result["unit"]
+
+    def distribution(row: Result) -> str:
+        if row["type"] == "A":
+            return _("Normal, Type A")
+        if not row["stated"]:
+            return _("Exact")
+        shape = str(SHAPES[row["distribution"]])
+        return _("%s, asymmetric") % shape if row["shift"] else shape
+
+    def squared(row: Result) -> float | None:
+        square = row.get("contribution", math.inf) * row.get("contribution", math.inf)
+        return square if math.isfinite(square) else None
+
+    columns = [
+        Col("input", _("Symbol")),
+        Col("label", _("Source")),
+        Col("stated", _("Input uncertainty"), digits=3),
+        Col("unit", _("Unit")),
+        Col(distribution, _("Distribution")),
+        Col("divisor", _("Divisor"), digits=3),
+        Col("u", "u_i", digits=3),
+        Col(_freedom, "ν", numeric=True),
+        Col("sensitivity", "c_i", digits=4),
+        Col("contribution", "c_i u_i", unit=unit, digits=3),
+        Col(squared, "(c_i u_i)²", digits=3),
+        Col(
+            lambda row: row["share_rel"] and round(row["share_rel"], 5),
+            _("Share"),
+            units.RATIO,
+            "%",
+            3,
+            aligned=True,
+        ),
+    ]
+    note = _(
+        "u_i is the standard uncertainty in the input's unit, ν its degrees of freedom, and c_i "
+        "the sensitivity, in the result's unit for one of the input's. The squares, with any "
+        "correlation, add up to the square of u_c = %(u)s; U = %(k)s u_c = %(expanded)s."
+    ) % {
+        "u": with_unit(formats.number(result["u"], 3), unit),
+        "k": formats.number(result["k"], 3),
+        "expanded": with_unit(formats.number(result["expanded"], 3), unit),
+    }
+    return Sheet("", columns, result["budget"], note)
+
+
+def _inputs(result: Result) -> Sheet:
+    columns = [
+        Col("name", _("Symbol")),
+        Col("label", _("Description")),
+        Col("value", _("Value")),
+        Col("unit", _("Unit")),
+        Col("u", _("Standard uncertainty"), digits=3),
+        Col(_freedom, _("Degrees of freedom"), numeric=True),
+        Col("sensitivity_rel", _("Relative sensitivity"), digits=3),
+    ]
+    return Sheet(_("Inputs"), columns, result["inputs"])
+
+
+def _correlations(result: Result) -> Sheet:
+    columns = [
+        Col("first", _("Input")),
+        Col("second", _("Correlated with")),
+        Col("r", _("Coefficient, r"), digits=3),
+    ]
+    note = _("Taken as uncorrelated, the inputs would give u_c = %s (ISO 5168, annex F).")
+    apart = with_unit(formats.number(result["u_if_uncorrelated"], 3), result["unit"])
+    return Sheet(_("Correlations"), columns, result["correlations"], note % apart)
+
+
+def sweep(definition: Result, result: Result) -> Display | None:
+    if not (points := result.get("sweep")):
+        return None
+    asked, unit = definition["sweep"], result["unit"]
+    varied = next(each for each in definition["inputs"] if each["name"] == asked["input"])
+    own_unit = varied.get("unit", "")
+    relative = all(point["expanded_rel"] is not None for point in points)
+    heights = [100 * p["expanded_rel"] if relative else p["expanded"] for p in points]
+    chart = Plot(
+        _("Expanded uncertainty over the range of %s") % asked["input"],
+        headed(asked["input"], own_unit),
+        headed("U", "%" if relative else unit),
+        [Series("", [point["at"] for point in points], heights, "joined")],
+        log_x=bool(asked.get("logarithmic")),
+    )
+    columns = [
+        Col("at", asked["input"], unit=own_unit, digits=5),
+        Col("value", result["name"], unit=unit, digits=6),
+        Col("u", "u_c", unit=unit, digits=2),
+        Col("k", "k", digits=3),
+        Col("expanded", "U", unit=unit, digits=2),
+        Col("expanded_rel", _("Relative U"), units.RATIO, "%", 2),
+        Col("largest", _("Largest contribution")),
+    ]
+    note = _("An uncertainty in per cent of the value follows that value; the others stay.")
+    return Display([], [chart], [Sheet("", columns, points, note)])

@@ -1,0 +1,23 @@
+from django.urls import path
+
+from calibrations.budgets import simulation_views, views
+from calibrations.budgets.models import Budget
+from calibrations.budgets.simulation_views import SimulationPage, Start
+from calibrations.budgets.tools import ToolPage
+from calibrations.runs.models import Run
+from flowlab.web.pages import record_routes
+
+urlpatterns = [
+    path("budgets/", views.Budgets.as_view(), name="budgets"),
+    path("budgets/new/", views.EditBudget.as_view(), name="budget-new"),
+    path("budgets/preview/", views.preview, name="budget-preview"),
+    path("budgets/rearrange/", views.rearrange, name="budget-rearrange"),
+    *record_routes("budgets", "budget", views.BudgetPage, views.EditBudget),
+    path("budgets/<int:pk>/export/", views.export, name="budget-export"),
+    path("budgets/<int:pk>/simulate/", Start.as_view(model=Budget), name="budget-simulate"),
+    path("runs/<int:pk>/simulate/", Start.as_view(model=Run), name="run-simulate"),
+    path("simulations/<int:pk>/", SimulationPage.as_view(), name="simulation"),
+    path("simulations/<int:pk>/cancel/", simulation_views.cancel, name="simulation-cancel"),
+    path("calculations/", ToolPage.as_view(), name="calculators"),
+    path("calculations/<slug:tool>/", ToolPage.as_view(), name="calculator"),
+]

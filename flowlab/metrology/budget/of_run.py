@@ -1,0 +1,37 @@
+"""A flow run's stored budget as a model, so that it can be simulated or worked on."""
+
+import math
+import re
+
+from flowlab.metrology.budget.inputs import DIVISORS
+from flowlab.metrology.budget.units import parse_unit
+from flowlab.metrology.spec import Result
+
+FLOWS = {"volume": ("q_V", "volume_flow_m3_s", "m³/s"), "mass": ("q_m", "mass_flow_kg_s", "kg/s")}
+
+
+def run_budget(result: Result, flow: str = "volume", unit: str = "") -> Result:
+    """The flow times one plus each row's relative effect, with that row's distribution.
+
+    An uncorrected offset is recorded without its sign, so it is drawn at either extreme.
+    """
+    symbol, key, si = FLOWS[flow]
+    unit = unit or si
+    value = result[key] / parse_unit(unit).factor
+    inputs = [
+        {"name": "measured", "label": "The run's result", "value": value, "unit": unit, "u": 0}
+    ]
+    names = ["measured", symbol]
+    for row in result["budget"]:
+        if flow == "mass" and row["volume_only"]:
+            continue
+        name = re.sub(r"^(?![a-z])|[^a-z0-9]+", "_", row["key"].lower())[:50]
+        names.append(name if name not in names else f"{name}_{len(names)}")
+        shape = "bimodal" if row["distribution"] == "offset" else row["distribution"]
+        stated = {"u": 100 * row["u_rel"], "distribution": shape if shape in DIVISORS else "normal"}
+        if row["dof"] is not None and math.isfinite(row["dof"]):
+            stated["dof"] = max(row["dof"], 1)
+        label = row["label"][:200]
+        inputs.append({"name": names[-1], "label": label, "value": 0, "unit": "%"} | stated)
+    model = f"{symbol} = measured*({' + '.join(['1', *names[2:]])})"
+    return {"model": model, "unit": unit, "inputs": inputs}

@@ -1,0 +1,77 @@
+"""An uncertainty budget as a signed document (ISO 5168, 10.2)."""
+
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext_lazy as _
+
+from calibrations.budgets import comparison, display, services
+from calibrations.budgets.models import Budget
+from flowlab.metrology.budget.montecarlo import QUICK
+from flowlab.metrology.spec import Result
+from reports.documents.base import Contents, DocumentKind
+
+
+def contents(budget: Budget, options: Result) -> Contents:
+    """The latest Monte Carlo run is part of it, so that a bad verdict cannot be left out."""
+    definition = budget.definition
+    if simulation := budget.current_simulation():
+        # The document computes it again from its seed, and that must stay quick.
+        trials = min(
+            simulation.result["monte_carlo"]["trials"], services.most_trials(definition, QUICK)
+        )
+        definition = definition | {"monte_carlo": {"trials": trials, "seed": simulation.seed}}
+    elif budget.result["u"] is None:
+        raise ValidationError(_("This model has no linear budget. Run Monte Carlo first."))
+    people = budget.history.exclude(history_user=None).values_list("history_user__name", flat=True)
+    facts = {
+        "title": budget.title,
+        "description": budget.description,
+        "refers_to": budget.refers_to,
+        "value_count": budget.value_count,
+        "prepared_at": budget.modified_at.isoformat(timespec="seconds"),
+        "people": sorted(set(people)),
+    }
+    return Contents(
+        subject_name=budget.title,
+        installation=None,
+        facts=facts,
+        calculations={"budget": ("budget", definition)},
+        measurements=[budget],
+    )
+
+
+def context(snapshot: Result) -> dict[str, Any]:
+    facts, calculation = snapshot["facts"], snapshot["calculations"]["budget"]
+    definition, result = calculation["input"], calculation["result"]
+    return {
+        "facts": facts,
+        "model": definition["model"],
+        "sweep": display.sweep(definition, result),
+        **display.shown(result, facts["refers_to"], facts["value_count"]),
+        **(comparison.simulated(result) if "monte_carlo" in result else {}),
+    }
+
+
+def departures(snapshot: Result) -> list[str]:
+    result = snapshot["calculations"]["budget"]["result"]
+    found = result.get("monte_carlo")
+    if found and found["decisive"] and not found["confirms_linear"]:
+        return ["Monte Carlo does not confirm the linear budget (JCGM 101, clause 8)."]
+    return []
+
+
+KINDS = [
+    DocumentKind(
+        slug="budget",
+        title=_("Uncertainty budget"),
+        prefix="UB",
+        ending=_("End of budget"),
+        template="documents/budget.html",
+        subject_key="budget",
+        subject_model=Budget,
+        contents=contents,
+        context=context,
+        departures=departures,
+    )
+]

@@ -1,0 +1,56 @@
+"""Running every shipped example on this installation (ISO/IEC 17025, 7.11). No Django."""
+
+import hashlib
+import json
+import platform
+from datetime import UTC, datetime
+from importlib.metadata import version
+from typing import Any
+
+from flowlab import __version__
+from flowlab.calc import METHODS_VERSION
+from flowlab.calc.examples import shipped_cases, try_case
+from flowlab.calc.registry import methods
+from flowlab.metrology.spec import Result
+
+
+def validate() -> Result:
+    """Each case's printed, expected and obtained values, and what they were obtained on."""
+    shipped = shipped_cases()
+    cases = [_tried(case) for case in shipped]
+    failed = sum(not case["passed"] for case in cases)
+    return {
+        "passed": bool(cases) and not failed,
+        "case_count": len(cases),
+        "failed_count": failed,
+        "figure_count": sum(len(case["figures"]) for case in cases),
+        "run_at": datetime.now(UTC).isoformat(timespec="seconds"),
+        "software": __version__,
+        "methods": METHODS_VERSION,
+        "platform": f"{platform.system()} {platform.machine()}, "
+        f"Python {platform.python_version()}, NumPy {version('numpy')}, SciPy {version('scipy')}",
+        "examples_sha256": hashlib.sha256(json.dumps(shipped).encode()).hexdigest(),
+        "methods_without_example": sorted(
+            {method.name for method in methods()} - {case["method"] for case in cases}
+        ),
+        "cases": cases,
+    }
+
+
+def text_of(value: Any) -> str:
+    if isinstance(value, float):
+        return f"{value:.10g}"
+    return value if isinstance(value, str) else json.dumps(value)
+
+
+def _tried(case: Result) -> Result:
+    figures = [vars(each) | {"met": each.met} for each in try_case(case)]
+    return {
+        "suite": case["suite"].replace("iso-", "ISO "),
+        "name": case["name"],
+        "method": case["method"],
+        "printed": case.get("printed", ""),
+        "note": f"To be refused: {case['refuse']}" if "refuse" in case else case.get("note", ""),
+        "passed": all(figure["met"] for figure in figures),
+        "figures": figures,
+    }
