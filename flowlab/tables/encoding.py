@@ -29,10 +29,13 @@ def decode(data: bytes, encoding: str = "") -> tuple[str, str]:
     try:
         text, inferred = data.decode(known or "utf-8"), ""
     except UnicodeDecodeError as error:
-        if known:
+        if known in CODE_PAGES:
+            text, inferred = data.decode(known, "replace"), ""
+        elif known:
             message = f"Byte {error.start + 1} is not {known}. Is the file cut short or damaged?"
             raise TableError([], [Question("encoding", message, choices=ENCODINGS)]) from error
-        text, inferred = _legacy(data.removeprefix(codecs.BOM_UTF8))
+        else:
+            text, inferred = _legacy(data.removeprefix(codecs.BOM_UTF8))
     if len(_CONTROL.findall(text[:4000])) > 2 + len(text[:4000]) // 50:
         raise TableError(["This file is neither text nor an XLSX workbook."])
     # Padding goes. Within a cell a NUL marks lost bytes, and must not join two digits.

@@ -16,6 +16,7 @@ _BRACKETS = re.compile(r"[(\[{<【]([^()\[\]{}<>【】]*(?:\([^()]*\))?)[)\]}>�
 _BREAK = re.compile(r"(?:\s+(?:in|en)\s+|_in_|[\s_,/:;-]+|(?=[°%])|(?<=[a-z])(?=[A-Z]))", re.A)
 _CLOCK_FORMAT = re.compile(r"(?:h+:)?m+(?:in)?:s+(?:[.,][sf0]+)?|h+:m+(?:in)?|utc|gmt", re.I)
 _SIGNAL_UNIT = re.compile(r"[µμumk]?(?:S/c?m|V|A|g/l|mol/l|Hz)|ppb|NTU|RFU|counts|cps", re.I)
+_FACTOR = re.compile(r"(?<![a-z])[x×*/] ?10+\b|\b10\^|\b1e[+-]?\d|[(\[] ?10+ |\bin 10+ ", re.I)
 
 OWN, SYNONYM, USUAL, LOOSE, DOUBTFUL = 5, 4, 3, 2, 1
 
@@ -101,6 +102,8 @@ class Heading:
 
     def units(self, column: Column) -> list[str]:
         """The units that it states: those that suit the column, or else any."""
+        if column.quantity and any(_FACTOR.search(normalise(name)) for name in self.names):
+            return [self.text]  # Such as "Flow × 10": whether to multiply or divide is open.
         stated = [self.unit_cell, *(unit for name in self.names for _, unit in splits(name))]
         stated = [unit for unit in dict.fromkeys(stated) if unit.strip("-")]
         knows = column.quantity.knows if column.quantity else _any_unit
@@ -117,8 +120,9 @@ class Names:
     def __init__(self, column: Column, layout: Layout):
         self.column = column
         alone = sum(other.quantity is column.quantity for other in layout.columns) == 1
-        own = [str(column.label), column.key, *(name for name, _ in _suffixes(column.key))]
-        usual = vocabulary.usual_names(column, alone)
+        own, stems = [str(column.label), column.key], [name for name, _ in _suffixes(column.key)]
+        usual = [*stems, *vocabulary.usual_names(column, alone)]
+        self.proper = {_forms(name)[0] for name in (*own, *stems)}
         ranked = ((USUAL, usual), (SYNONYM, column.synonyms), (OWN, own))
         self.close = {_forms(str(name))[0]: rank for rank, names in ranked for name in names}
         self.loose = {_forms(str(name))[1] for _, names in ranked for name in names} - {""}
@@ -133,7 +137,7 @@ class Names:
             return 0
         if quantity and unit and not quantity.knows(unit) and not is_clock_format(unit):
             # Brackets may hold what sets the column apart, as in "Temperature (air)".
-            return DOUBTFUL if rank == OWN or not is_unit(unit) else 0
+            return DOUBTFUL if close in self.proper or not is_unit(unit) else 0
         return rank
 
     def _twice(self, name: str) -> bool:
@@ -151,7 +155,17 @@ class Names:
             for name, unit in splits(cell)
             if (rank := self.rank_of(name, unit or heading.unit_cell.strip("-")))
         ]
-        return max(ranks) if ranks and self._suits(heading) else 0
+        best, quantity = max(ranks, default=0), self.column.quantity
+        # A doubtful name is safe only because its unit is then asked about.
+        if (
+            0 < best <= DOUBTFUL
+            and quantity
+            and any(map(quantity.knows, heading.units(self.column)))
+        ):
+            return 0
+        if not best or not self._suits(heading):
+            return 0
+        return best if heading.kind else best - 0.25
 
     def _suits(self, heading: Heading) -> bool:
         """“Time” may head a duration or a time of day, and only the cells can tell."""

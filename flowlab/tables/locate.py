@@ -115,11 +115,17 @@ class Locator:
         if not group:
             return [], []
 
-        def naming(index: int) -> tuple[bool, int, int, int]:
+        def naming(index: int) -> tuple[bool, int, int, float, int]:
             cells = [cell for cell in group[index][1] if cell]
             named = sum(self.is_name.loosely(cell) for cell in cells if not is_unit(cell))
             plain = not _is_units(cells) and not any(map(is_fault_mark, cells[named:][:1]))
-            return len(cells) > 1 and named > 0, named, plain * len(cells), index
+            return (
+                len(cells) > 1 and named > 0,
+                named,
+                plain * len(cells),
+                -_unit_share(cells),
+                index,
+            )
 
         main = max(range(max(len(group) - 20, 0), len(group)), key=naming)
         first = last = main
@@ -153,14 +159,19 @@ def _filled_width(cells: list[str]) -> int:
 
 
 def _is_units(cells: list[str]) -> bool:
+    return _unit_share(cells) >= 0.5
+
+
+def _unit_share(cells: list[str]) -> float:
     filled = [cell for cell in cells if cell.strip("-–")]
-    return 2 * sum(bool(bare_unit(cell)) for cell in filled) >= max(len(filled), 1)
+    return sum(bool(bare_unit(cell)) for cell in filled) / max(len(filled), 1)
 
 
 def _headings(header: list[Line], main: list[str], rows: list[list[str]]) -> list[Heading]:
     others = [cells for _, cells in header if cells is not main]
-    of_units = [cells for cells in others if _is_units(cells)]
-    of_names = [main, *(cells for cells in others if not _is_units(cells))]
+    # A row of symbols, such as t and T, looks like units too, but less so.
+    of_units = sorted(filter(_is_units, others), key=_unit_share)[-1:]
+    of_names = [main, *(cells for cells in others if cells not in of_units)]
     headings = []
     for index in range(max(map(len, [main, *others, *rows]))):
         names, units, samples = (
@@ -168,7 +179,7 @@ def _headings(header: list[Line], main: list[str], rows: list[list[str]]) -> lis
             for group in (of_names, of_units, rows)
         )
         unit = next((bare_unit(cell) or cell for cell in units if cell.strip("-–")), "")
-        if not unit:
+        if not unit and not of_units:
             unit = next((cell for cell in names[1:] if is_unit(cell)), "")
         named = tuple(dict.fromkeys(n for i, n in enumerate(names) if n and (n != unit or not i)))
         if named or unit or any(samples):

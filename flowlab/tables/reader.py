@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from flowlab.tables import grid as limits
 from flowlab.tables.body import Body, collect
 from flowlab.tables.conventions import converters
-from flowlab.tables.encoding import decode
+from flowlab.tables.encoding import CODE_PAGES, decode
 from flowlab.tables.grid import Grid
 from flowlab.tables.hints import Hints
 from flowlab.tables.layout import Column, Layout, Question, Table, TableError
@@ -99,8 +99,19 @@ def _in_text(data: bytes, locator: Locator, reading: Reading) -> Found | None:
     text, reading.code_page = decode(data, locator.hints.encoding)
     if not text or text.isspace():
         raise TableError(["The file is empty."])
+    found = _split(text, locator)
+    if reading.code_page and not (found and found.complete):
+        # A header is too short for statistics, but the right code page makes names of it.
+        for page in CODE_PAGES:
+            other = _split(decode(data[:20_000], page)[0], locator)
+            if other and found and other.match.recognised > found.match.recognised:
+                found, reading.code_page = _split(decode(data, page)[0], locator), page
     if reading.code_page:
         reading.notes.append(f"The file is not UTF-8, and was read as {reading.code_page}.")
+    return found
+
+
+def _split(text: str, locator: Locator) -> Found | None:
     tables, errors = [], []
     for grid in text_grids(text, locator.hints.separator, locator.is_name.closely):
         try:

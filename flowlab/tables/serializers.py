@@ -81,9 +81,14 @@ def table_of(
     original = file_of(given)
     hints = hints_of(given, original, layouts)
     table = read_table(original.data, layouts, hints)
-    if hints.stated():
-        memory.remember(memory.signature(original.data, layouts), hints)
+    remember(original, layouts, hints)
     return table, original
+
+
+def remember(file: StoredFile, layouts: Sequence[Layout], hints: Hints) -> None:
+    """In the request's transaction, so that a refused table leaves no mapping behind."""
+    if hints.stated():
+        memory.remember(memory.signature(file.data, layouts), hints)
 
 
 def file_of(given: dict[str, Any]) -> StoredFile:

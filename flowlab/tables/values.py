@@ -93,6 +93,11 @@ class Converter:
             return unit if unit in quantity.units and not self.stamps else ""
         return unit if self.column.any_unit else ""
 
+    def with_unit(self, text: str) -> str:
+        """A cell that was read, with the unit that it was read in."""
+        own = not _PLAIN.fullmatch(text) and (":" in text or split_unit(text)[1])
+        return text if own else f"{text} {self.unit}"
+
     def reader(self) -> Callable[[str], Any]:
         if self.stamps:
             return self._elapsed

@@ -50,8 +50,14 @@ _BY_KEY = {
     "füllzeit|messdauer|durée|duración",
     "temperature_c": f"{_TEMPERATURE}|water temperature|water temp|liquid temperature|"
     "liquid temp|fluid temperature|fluid temp|t water|t liquid|t fluid|tw|wassertemperatur|"
+    "wassertemp|"
     "température eau|水温",
     "air_density_kg_m3": "air density|rho air|ρ air|ρa|rho a|luftdichte",
+    "air_temperature_c": "air temperature|air temp|t air|ambient temperature|ambient temp|"
+    "room temperature|room temp|lufttemperatur|raumtemperatur",
+    "air_pressure_pa": "air pressure|p air|barometric pressure|atmospheric pressure|barometer|"
+    "ambient pressure|luftdruck",
+    "air_humidity_rel": "humidity|relative humidity|air humidity|rh|luftfeuchte|luftfeuchtigkeit",
     "density_kg_m3": "density|rho|ρ|dichte|liquid density|water density",
     "note": "note|notes|comment|comments|remark|remarks|bemerkung|kommentar|remarque",
     "signal": "signal|conductivity|cond|ec|concentration|conc|fluorescence|leitfähigkeit",
@@ -77,5 +83,8 @@ def usual_names(column: Column, alone: bool) -> list[str]:
     if column.any_unit:
         names.append(_BY_KEY["signal"])
     if column.quantity and alone:
-        names.append(_BY_QUANTITY.get(column.quantity.name, ""))
+        general = _BY_QUANTITY.get(column.quantity.name, "")
+        # Nobody asked for a file's "Pressure" to be taken as the optional pressure of the air.
+        if column.required or column.key.partition("_")[0] in general.split("|"):
+            names.append(general)
     return [name for group in names for name in group.split("|") if name]

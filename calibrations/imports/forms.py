@@ -1,0 +1,51 @@
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
+from calibrations.imports.layouts import TO_IMPORT
+from flowlab.tables.forms import TableForm
+from installations.models import Installation, Tank
+
+
+class TankChoice(forms.ModelChoiceField):
+    def label_from_instance(self, tank: Any) -> str:
+        return f"{tank.installation}: {tank.label}"
+
+
+class TargetForm(forms.Form):
+    installation = forms.ModelChoiceField(Installation.objects.none(), label=_("Installation"))
+    tank = TankChoice(
+        Tank.objects.none(), label=_("Tank"), required=False,
+        help_text=_("Where the installation has several, and the file does not name them."),
+    )  # fmt: skip
+
+    def __init__(self, *args: Any, **kwargs: Any):
+        super().__init__(*args, **kwargs)
+        rigs = Installation.objects.live().order_by("code")
+        tanks = Tank.objects.live().filter(installation__in=rigs).select_related("installation")
+        self.fields["installation"].queryset = rigs  # type: ignore[attr-defined]
+        self.fields["tank"].queryset = tanks.order_by("installation__code", "pk")  # type: ignore[attr-defined]
+        if len(rigs) == 1:
+            self.initial["installation"] = rigs[0].pk
+        if tanks.count() <= len(rigs):
+            del self.fields["tank"]
+
+
+class RunsFileForm(TableForm):
+    deferred = True
+
+    way = forms.ChoiceField(
+        choices=[("upload", _("Upload a file")), ("pasted", _("Paste"))],
+        initial="upload",
+        required=False,
+    )
+
+    def __init__(self, **kwargs: Any):
+        super().__init__(layouts=TO_IMPORT, legend=_("Runs"), **kwargs)
+
+
+class AgainForm(forms.Form):
+    again = forms.BooleanField(
+        label=_("Import again, even if the same readings came before"), required=False
+    )

@@ -1,0 +1,79 @@
+"""The tables of runs: tare and gross, or a net mass beside one of them."""
+
+from dataclasses import replace
+from decimal import Decimal
+
+from django.utils.functional import lazy
+from django.utils.text import capfirst
+from django.utils.translation import gettext_lazy as _
+
+from calibrations.runs.models import Run
+from flowlab.tables import Column, Layout
+from flowlab.tables.layout import Row
+from flowlab.units import MASS, TEMPERATURE, TIME
+from flowlab.web.fields import Measure
+
+TARE = Column(
+    "tare_kg", _("Tare"), MASS,
+    help=_(
+        "The scale's calibration is looked up at its readings before and after filling, so it "
+        "needs the tare even beside a net mass. Give the reading before filling as one value for "
+        "all rows; 0 holds only if the scale also read 0 when empty during its calibration."
+    ),
+)  # fmt: skip
+GROSS = Column("gross_kg", _("Gross"), MASS)
+NET = Column("net_kg", _("Net mass"), MASS)
+FILLING_TIME = Column("time_s", _("Filling time"), TIME)
+LIQUID = Column(
+    "temperature_c", _("Liquid temperature"), TEMPERATURE,
+    help=_("The density follows from it. If it was noted once, give it as one value for all rows."),
+)  # fmt: skip
+MEASURED = Column(
+    "measured_at", _("Measured"), type="datetime", required=False,
+    help=_("Without it, the runs count as measured now, and use the checks in force now."),
+)  # fmt: skip
+_USUAL = (TARE, GROSS, FILLING_TIME, LIQUID)
+_CONDITIONS = tuple(
+    Column(field.name, lazy(capfirst, str)(field.verbose_name), field.quantity, required=False)
+    for field in Run._meta.fields
+    if isinstance(field, Measure) and field.editable and field.name not in {c.key for c in _USUAL}
+)
+READINGS = (*_USUAL, *_CONDITIONS)
+"""The numbers that a run stores."""
+
+NOTE = Column("note", _("Note"), type="text", required=False)
+TANK = Column("tank", _("Tank"), type="text", required=False)
+INSTALLATION = Column("installation", _("Installation"), type="text", required=False)
+VOID = Column("void_reason", _("Reason for voiding"), type="text", required=False)
+
+
+def _layouts(tare_beside_net: Column, *rest: Column) -> tuple[Layout, ...]:
+    return (
+        Layout("gross", _("Tare and gross"), (TARE, GROSS, *rest)),
+        Layout("net", _("Net mass"), (tare_beside_net, NET, *rest)),
+        Layout("gross-net", _("Gross and net"), (GROSS, NET, *rest)),
+    )
+
+
+TO_READ = _layouts(
+    replace(TARE, required=False),
+    FILLING_TIME,
+    replace(LIQUID, required=False),
+    MEASURED,
+    *_CONDITIONS,
+)
+"""For `flowlab read`, which only shows what a file holds."""
+TO_IMPORT = _layouts(
+    TARE, FILLING_TIME, LIQUID, MEASURED, *_CONDITIONS, NOTE, TANK, INSTALLATION, VOID
+)
+
+
+def with_tare_and_gross(row: Row) -> Row:
+    if NET.key not in row:
+        return row
+    # In decimals, so that 0.1 and 0.2 make 0.3.
+    given = {c.key: Decimal(repr(row[c.key])) for c in (TARE, GROSS, NET) if c.key in row}
+    net = given[NET.key]
+    tare = given[GROSS.key] - net if GROSS.key in given else given.get(TARE.key, 0)
+    rest = {key: value for key, value in row.items() if key not in given}
+    return {TARE.key: float(tare), GROSS.key: float(tare + net), **rest}

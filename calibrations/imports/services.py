@@ -1,0 +1,115 @@
+"""Importing a file of runs: all of them, or none."""
+
+from collections.abc import Callable
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.db.models import QuerySet
+from django.utils.translation import gettext as _
+
+from calibrations.imports.batch import SIZE, Batch, Fault, faults_of
+from calibrations.imports.layouts import TO_IMPORT
+from calibrations.imports.models import RunImport
+from calibrations.runs.services import RunsRefused, log_runs
+from flowlab.files.models import StoredFile
+from flowlab.history import services as history
+from flowlab.jobs.services import enqueue
+from flowlab.tables import Hints, TableError, examine
+from flowlab.web.formats import moment
+
+CHECKED_AT_ONCE = 5000
+"""A file of up to this many rows has its faults in the answer; a longer one, in its record."""
+Status = RunImport.Status
+
+
+def start_import(record: RunImport, file: StoredFile, hints: Hints) -> RunImport:
+    """Refuse what can be seen at once, then keep the file and leave the rest to a job."""
+    rig = record.installation
+    if record.tank or rig.void_reason:
+        rig.choose_tank(record.tank)
+    reading = examine(file.data, TO_IMPORT, hints, most=CHECKED_AT_ONCE)
+    if reading.questions or not (reading.cut or reading.table.rows):
+        reading.checked()
+    if "tank" not in reading.converters:
+        rig.choose_tank(record.tank)
+    record.mapping, record.sheet = hints.stated(), reading.found.grid.sheet if reading.found else ""
+    earlier = RunImport.objects.filter(original__sha256=file.sha256, sheet=record.sheet)
+    if not reading.cut:
+        batch = Batch(record, reading)
+        if problems := batch.problems():
+            raise TableError(problems)
+        record.digest = batch.digest()
+        earlier |= RunImport.objects.filter(digest=record.digest)
+    with transaction.atomic():
+        history.hold([rig])
+        _refuse_twice(record, earlier.filter(status__in=[Status.PENDING, Status.DONE]))
+        record.original = file.keep()
+        record.save()
+        record.job = enqueue("imports.run", import_id=record.pk)
+        record.save(update_fields=["job"])
+    return record
+
+
+def carry_out(record: RunImport, report: Callable[[float], None]) -> None:
+    """Read and check the whole file, and only then store its runs, in one transaction."""
+    data = record.original.data
+    # A workbook's row takes some 40 bytes. This only paces the bar.
+    expected = max(len(data) // 40 if data.startswith(b"PK") else data.count(b"\n"), 1)
+    reading = examine(
+        data,
+        TO_IMPORT,
+        Hints(**record.mapping),
+        tick=lambda rows: report(0.1 * min(rows / expected, 1)),
+    )
+    batch = Batch(record, reading)
+    record.notes, record.digest = batch.notes(), batch.digest()
+    try:
+        if problems := batch.problems(lambda done: report(0.1 + 0.2 * done)):
+            raise TableError(problems)
+        _store(record, batch, lambda done: report(0.3 + 0.7 * done))
+    except TableError as error:
+        give_up(record, Status.REFUSED, error.problems)
+    except ValidationError as error:
+        give_up(record, Status.REFUSED, error.messages)
+
+
+def give_up(record: RunImport, status: str, problems: list[str]) -> None:
+    waiting = RunImport.objects.filter(pk=record.pk).exclude(status=Status.DONE)
+    waiting.update(status=status, problems=problems, notes=record.notes)
+
+
+@transaction.atomic
+def _store(record: RunImport, batch: Batch, report: Callable[[float], None]) -> None:
+    # Held, so that a second worker with the same job, or the same readings, waits and then stops.
+    same = RunImport.objects.filter(digest=record.digest)
+    held = (same | RunImport.objects.filter(pk=record.pk)).order_by("pk").select_for_update()
+    if dict(held.values_list("pk", "status"))[record.pk] == Status.DONE:
+        return
+    _refuse_twice(record, same.filter(status=Status.DONE))
+    faults: list[Fault] = []
+    for count, (lines, runs) in enumerate(batch.chunks(faults), 1):
+        try:
+            stored = log_runs(runs, record.created_by)
+        except RunsRefused as refused:  # The rig has changed since the rows were checked.
+            faults += faults_of(refused, lines)
+        if faults:
+            raise TableError([text for _line, text in faults])
+        record.first_run, record.last_run = record.first_run or stored[0].pk, stored[-1].pk
+        report(min(count * SIZE / len(batch.live), 1))
+    record.status, record.problems, record.run_count = Status.DONE, [], len(batch.live)
+    record.save()
+
+
+def _refuse_twice(record: RunImport, earlier: QuerySet[RunImport]) -> None:
+    twin = None if record.again else earlier.order_by("pk").first()
+    if twin:
+        message = _(
+            "These readings came before: %(import)s to %(rig)s, by %(user)s, %(at)s. "
+            "To have their runs twice, import them again expressly."
+        ) % {
+            "import": twin,
+            "rig": twin.installation,
+            "user": twin.created_by,
+            "at": moment(twin.created_at),
+        }
+        raise history.Conflict({"again": message})
