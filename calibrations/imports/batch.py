@@ -31,7 +31,7 @@ class Batch:
         tanks = record.installation.tanks.filter(void_reason="")
         self.tanks = {tank.label.casefold(): tank.pk for tank in tanks}
         self.live = [i for i, row in enumerate(self.table.rows) if layouts.VOID.key not in row]
-        self.dated = layouts.MEASURED.key in reading.converters
+        self.dated = any(layouts.MEASURED.key in row for row in self.table.rows)
 
     def notes(self) -> list[str]:
         notes = list(self.reading.notes)
@@ -118,7 +118,7 @@ class Batch:
     def _moment(self, iso: str | None, written: str) -> datetime:
         if iso is None:
             if self.dated:
-                raise ValidationError(_("It has no time of measurement, though the file has them."))
+                raise ValidationError(_("It has no time of measurement, though others have."))
             return self.record.created_at
         moment = datetime.fromisoformat(iso)
         if moment.tzinfo:

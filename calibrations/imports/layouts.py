@@ -43,8 +43,12 @@ READINGS = (*_USUAL, *_CONDITIONS)
 
 NOTE = Column("note", _("Note"), type="text", required=False)
 TANK = Column("tank", _("Tank"), type="text", required=False)
-INSTALLATION = Column("installation", _("Installation"), type="text", required=False)
-VOID = Column("void_reason", _("Reason for voiding"), type="text", required=False)
+INSTALLATION = Column(
+    "installation", _("Installation"), type="text", required=False, in_template=False
+)
+VOID = Column(
+    "void_reason", _("Reason for voiding"), type="text", required=False, in_template=False
+)
 
 
 def _layouts(tare_beside_net: Column, *rest: Column) -> tuple[Layout, ...]:

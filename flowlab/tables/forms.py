@@ -80,7 +80,7 @@ class TableForm(forms.Form):
         return [
             {
                 "title": layout.title,
-                "header": header,
+                "header": template_header(layout, self.units, needed=True),
                 "url": reverse("table-template")
                 + f"?{urlencode({'name': layout.name, 'column': header}, doseq=True)}",
             }

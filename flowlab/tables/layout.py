@@ -54,6 +54,7 @@ class Column:
     """A time axis, in elapsed time or in stamps. Stamps become seconds from `Table.origin`."""
     any_unit: bool = False
     """Numbers in a unit of the lab's choice, which is kept as text and not converted."""
+    in_template: bool = True
 
     @property
     def needed(self) -> bool:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from django.utils.translation import gettext as _
@@ -79,15 +80,27 @@ class Preview:
         return max(len(self.reading.faults) - SHOWN_FAULTS, 0)
 
     def columns(self) -> list[dict[str, Any]]:
-        found = self.reading.found
-        return [self._column(column) for column in found.match.layout.columns] if found else []
+        return [each for each in self._columns if not each["spare"]]
+
+    def spare_columns(self) -> list[dict[str, Any]]:
+        """The optional ones that the file seems not to have."""
+        return [each for each in self._columns if each["spare"]]
 
     def questions(self) -> list[Control]:
-        """The settings that were asked about or answered, which stand in plain view."""
-        return [each for each in self._settings() if each.asked or each.value]
+        """The settings that stand in plain view."""
+        return [each for each in self._settings() if self._plain(each)]
 
     def settings(self) -> list[Control]:
-        return [each for each in self._settings() if not (each.asked or each.value)]
+        return [each for each in self._settings() if not self._plain(each)]
+
+    def _plain(self, control: Control) -> bool:
+        basic = control.name in map(self.name, ("map-layout", "map-sheet"))
+        return control.asked or bool(control.value) or (basic and len(control.options) > 2)
+
+    @cached_property
+    def _columns(self) -> list[dict[str, Any]]:
+        found = self.reading.found
+        return [self._column(column) for column in found.match.layout.columns] if found else []
 
     def _asks(self, hint: str, key: str = "") -> bool:
         return any((q.hint, q.key) == (hint, key) for q in self.reading.questions)
@@ -119,10 +132,12 @@ class Preview:
         converter = self.reading.converters.get(key)
         return {
             "spec": column,
+            "spare": not (column.needed or place or chosen or source.asked or column.help),
             "source": source,
             "value": value if chosen == SAME else None,
             "unit": self._unit(column) if converter else None,
             "samples": [cell[:40] for cell in converter.cells[:3]] if converter else [],
+            "help": "" if column.needed or converter else column.help,
         }
 
     def _unit(self, column: Column) -> Control | None:

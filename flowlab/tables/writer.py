@@ -33,14 +33,18 @@ def heading(label: Any, unit: str) -> str:
     return f"{label} ({unit})" if unit else str(label)
 
 
-def template_header(layout: Layout, units: dict[str, str] | None = None) -> list[str]:
-    """`units` gives each quantity's name the unit to offer."""
+def template_header(
+    layout: Layout, units: dict[str, str] | None = None, needed: bool = False
+) -> list[str]:
+    """`units` gives each quantity's name the unit to offer. `needed` leaves out the optional."""
+    usual = {"ratio": "%"} | (units or {})
 
     def unit(column: Column) -> str:
         quantity = column.quantity
-        return (units or {}).get(quantity.name, quantity.si) if quantity else ""
+        return usual.get(quantity.name, quantity.si) if quantity else ""
 
-    return [heading(column.label, unit(column)) for column in layout.columns]
+    columns = [c for c in layout.columns if (c.needed if needed else c.in_template)]
+    return [heading(column.label, unit(column)) for column in columns]
 
 
 def write(blocks: Sequence[Block], form: str, target: IO[bytes]) -> None:

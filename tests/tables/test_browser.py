@@ -40,6 +40,7 @@ def test_a_file_is_mapped_imported_and_exported(server, tab):
     choose_file()
     expect(tab.get_by_text("The file leaves this open")).to_be_visible()
     picture(tab, "import-questions")
+    answer("Layout", "Net mass")
     answer("Column of Net mass", "A: Bucket")
     answer("Unit of Net mass", "t")
     answer("Unit of Filling time", "s")

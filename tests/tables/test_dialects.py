@@ -28,11 +28,14 @@ TEXTS = {
     "declared separator": "sep=;\n" + HEADER.replace(",", ";") + COMMAS,
     "summary": HEADER + BODY + "\nMean,9800,226,20\nChecked by the supervisor\n",
     "header again": HEADER + BODY.replace("\n2150", f"\n{HEADER}\n2150"),
-    "units in cells": f"{NAMES}\n3235.5 kg,8620250g,40.125 s,20.5 °C\n2.15 t,10980 kg,6.875 min,19.75C",
+    "units in cells": f"{NAMES}\n3235.5 kg,8620250g,40.125 s,20.5 °C\n"
+    "2.15 t,10980 kg,6.875 min,19.75C",
     "stopwatch": f"{HEADER}\n3235.5,8620.25,0:40.125,20.5\n2150,10980,00:06:52.5,19.75",
-    "quoted commas": f'{HEADER}\n"3.235,5","8.620,25","40,125","20,5"\n"2.150",10980,"412,5","19,75"',
+    "quoted commas": f'{HEADER}\n"3.235,5","8.620,25","40,125","20,5"\n'
+    '"2.150",10980,"412,5","19,75"',
     "grouped": f'{HEADER}\n"3,235.5",8 620.25,40.125,20.5\n"2,150",10’980,412.5,19.75',
-    "balance": f"{HEADER}\n+   3235.5 kg,S S  8620.25 kg,40.125,20.5\nN + 2150 kg,+10980,412.5,19.75",
+    "balance": f"{HEADER}\n+   3235.5 kg,S S  8620.25 kg,40.125,20.5\n"
+    "N + 2150 kg,+10980,412.5,19.75",
     "aligned": "Tare (kg)  Gross (kg)  Note  Filling time (s)  T (°C)\n---------  ----------\n"
     "   3235.5     8620.25  a b             40.125    20.5\n"
     "     2150       10980                   412.5   19.75\n",
@@ -126,10 +129,16 @@ AXIS = [Layout("x", "", (Column("time_s", "Time", TIME, clock=True), Column("m_k
         ("Time (min),Mass (g)\n0,1\n0.25,2", ""),
         ("Time (mm:ss),Mass (g)\n00:00,1\n00:15,2", ""),
         ("Time,Mass\n23:59:50,+   62.916 g\n00:00:05,+   62.917 g", "23:59:50"),
-        ("Date Time Mass\n2026-03-14 23:59:50 +  6.916 g\n2026-03-15 00:00:05 +  6.917 g", "2026-03-14T23:59:50"),
-        ("Timestamp Mass\n2026-03-14 23:59:50 6.9 g\n2026-03-15 00:00:05 7 g", "2026-03-14T23:59:50"),
+        (
+            "Date Time Mass\n2026-03-14 23:59:50 +  6.916 g\n2026-03-15 00:00:05 +  6.917 g",
+            "2026-03-14T23:59:50",
+        ),
+        (
+            "Timestamp Mass\n2026-03-14 23:59:50 6.9 g\n2026-03-15 00:00:05 7 g",
+            "2026-03-14T23:59:50",
+        ),
     ],
-)  # fmt: skip
+)
 def test_a_time_axis(text, origin):
     table = read_table(text.encode(), AXIS)
     assert ([row["time_s"] for row in table.rows], table.origin) == ([0, 15], origin)

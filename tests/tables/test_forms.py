@@ -92,7 +92,8 @@ def test_every_template_is_recognised(api, form):
             url = f"/api/v1/table-kinds/{kind}/template/?layout={layout.name}&export={form}"
             found = examine(content(client.get(url)), [layout]).found
             places = {key: heading.index for key, heading in found.match.places.items()}
-            assert places == {column.key: i for i, column in enumerate(layout.columns)}, url
+            offered = [column.key for column in layout.columns if column.in_template]
+            assert places == {key: index for index, key in enumerate(offered)}, url
 
 
 def typed(query, **options):

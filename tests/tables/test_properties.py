@@ -80,9 +80,9 @@ AXIS = Layout(
     "x", "", (Column("time_s", "Time", TIME, clock=True), Column("signal", "T", any_unit=True))
 )
 PIECES = [
-    HEADER, "Date", "Time", "T", "Net (g)", "Note", "kg", "\n", "\n", "\r", ",", ";", "\t", " ", "  ",
+    HEADER, "Date", "Time", "T", "Net (g)", "Note", "kg", "\n", "\n", "\r", ",", ";", "\t", " ",
     '"', "(", ")", "1", "23", "1,234", "5.5", "e9", "-", "+", ":", "12:30:00", "03/04/2026", "Z",
-    "9999-99-99", "Mar", "\0", "²", "#", "sep=", "'", "|", "\xa0", "Mean", "46000",
+    "9999-99-99", "Mar", "\0", "²", "#", "sep=", "'", "|", "\xa0", "Mean", "46000", "  ",
 ]  # fmt: skip
 SOUP = st.lists(st.sampled_from(PIECES), max_size=40).map(lambda parts: "".join(parts).encode())
 STARTS = [
