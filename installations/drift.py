@@ -56,6 +56,8 @@ def _drift(result: Result) -> str:
     if result["drift_per_year"] is None:
         return formats.ABSENT
     factor, unit = _SHOWN.get(result["unit"], (1, result["unit"]))
+    if not result["expanded_per_year"]:
+        return _amount(result, result["drift_per_year"])
     pair = (factor * result[key] for key in ("drift_per_year", "expanded_per_year"))
     return "({} ± {})\xa0{}".format(*formats.with_uncertainty(*pair), unit).rstrip("\xa0")
 
@@ -91,7 +93,7 @@ def display(result: Result, *, brief: bool = False) -> Display | None:
 
 
 def intervals_sheet(compared: list[Result]) -> Sheet:
-    """From rows with a check's `title` and `facts`, and its `trend`."""
+    """From rows with a check's `trend`."""
 
     def amount(key: str) -> Col:
         labels = {"change": _("Change since the last"), "room": _("Room to its limit")}
@@ -101,8 +103,7 @@ def intervals_sheet(compared: list[Result]) -> Sheet:
         return next((each["verdict"] for each in row["trend"]["criteria"]), "")
 
     columns = [
-        Col("title", _("Check")),
-        Col("trend.label", _("Compared by"), symbols=True),
+        Col("trend.label", _("Compared by")),
         Col(lambda row: len(row["trend"]["points"]), _("Checks")),
         amount("change"),
         Col(lambda row: _drift(row["trend"]), _("Drift in a year"), numeric=True),

@@ -83,6 +83,13 @@ def by_flow(rows: Sequence[Result]) -> list[list[Result]]:
     return groups
 
 
+def least_times(flows_kg_s: Array, min_time_s: float, min_mass_kg: float | None) -> Array:
+    """The shortest filling at each of some rising flows. The highest takes the minimum time."""
+    times = np.maximum((min_mass_kg or 0.0) / flows_kg_s, min_time_s)
+    times[-1] = min_time_s
+    return times
+
+
 def count_flows(flows: Sequence[float | None]) -> int:
     """Series that name no flow are each taken to have their own."""
     return len(set(flows) - {None}) + list(flows).count(None)

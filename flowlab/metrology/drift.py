@@ -85,8 +85,11 @@ def _trend(years: Array, values: Array, u: Array) -> Result:
     line = values.mean() + slope * (years - years.mean())
     scatter = np.sqrt(np.sum((values - line) ** 2) / (len(years) - 2)) if len(years) > 2 else 0.0
     error = max(np.linalg.norm(lever * u), np.linalg.norm(lever) * scatter)
+    # Values that lie exactly on a line leave only rounding.
+    noise = 1e-9 * float(np.abs(values).max())
+    slope, error = (each * (abs(each) > noise) for each in (slope, float(error)))
     return {
         "drift_per_year": slope,
-        "expanded_per_year": 2 * float(error),
+        "expanded_per_year": 2 * error,
         "trend": [float(line[0]), float(line[-1])],
     }

@@ -94,7 +94,7 @@ class Inspection(CheckSpec):
         rows = []
         for key, item in ITEMS.items():
             if item.part in ("", self.part):
-                remedy = "The leakage must be measured." * (key == SEALED)
+                remedy = "A very small leak is tolerable, once it is measured." * (key == SEALED)
                 criterion = Criterion(key, *item[:2], advisory=key == SEALED, remedy=remedy)
                 rows.append(criterion.judge(self.answer(key).met, self.answer(key).remark))
         if self.part == "diverter":

@@ -70,4 +70,4 @@ class Leakage(CheckSpec):
     def indicator(self) -> Indicator:
         scale = self.scale_systematic_rel
         room = SMALL.room(self.systematic_rel / scale) * scale if scale else None
-        return Indicator("Leakage, E_S3", RELATIVE, self.systematic_rel, room=room)
+        return Indicator("Leakage", RELATIVE, self.systematic_rel, room=room)

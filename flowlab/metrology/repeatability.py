@@ -41,6 +41,7 @@ class Repeatability(CheckSpec):
 
     series: list[Series] = Field(min_length=1)
     min_fill_time_s: Positive | None = None
+    min_mass_kg: Positive | None = None
 
     @cached_property
     def curves(self) -> list[list[Result]]:
@@ -57,20 +58,22 @@ class Repeatability(CheckSpec):
         return min(len(series.runs) for series in self.series) - 1
 
     @property
+    def flows(self) -> Array:
+        return array([np.mean([row["flow_kg_s"] for row in curve]) for curve in self.curves])
+
+    @property
     def min_duration_s(self) -> float | None:
-        """The shortest duration tested from which the limit holds, at every flow."""
-        starts = []
-        for curve in self.curves:
-            broken = [n for n, row in enumerate(curve) if not RANDOM.holds(row["random_rel"]).all()]
-            first = broken[-1] + 1 if broken else 0
-            if first == len(curve):
-                return None
-            starts.append(curve[first]["duration_s"])
-        return float(max(starts))
+        """The shortest duration tested from which the limit holds, at the highest flow."""
+        start = None
+        for row in reversed(self.curves[-1]):
+            if not RANDOM.holds(row["random_rel"]).all():
+                break
+            start = row["duration_s"]
+        return start
 
     def std_rel(self, flow_kg_s: Array, time_s: Array) -> Array:
         """Interpolated in duration and in flow; beyond the flows tested, the worst curve."""
-        flows = array([np.mean([row["flow_kg_s"] for row in curve]) for curve in self.curves])
+        flows = self.flows
         each = np.array([_along(curve, time_s) for curve in self.curves])
         shares = np.array([np.interp(flow_kg_s, flows, unit) for unit in np.eye(len(flows))])
         tested = (flow_kg_s >= flows[0] / 1.1) & (flow_kg_s <= flows[-1] * 1.1)
@@ -84,11 +87,11 @@ class Repeatability(CheckSpec):
         )  # fmt: skip
 
     def at_min_time(self) -> float | None:
-        """The 95 % limit at the minimum filling time, at the worst flow."""
+        """The 95 % limit of the shortest filling allowed, at the worst flow."""
         if not self.min_fill_time_s:
             return None
-        stds = [_along(curve, array(self.min_fill_time_s)).item() for curve in self.curves]
-        return float(student(self.dof).item() * max(stds))
+        times = check.least_times(self.flows, self.min_fill_time_s, self.min_mass_kg)
+        return float((student(self.dof) * self.std_rel(self.flows, times)).max())
 
     def result(self) -> Result:
         values: dict[Criterion, float | None] = {
@@ -106,7 +109,7 @@ class Repeatability(CheckSpec):
     def indicator(self) -> Indicator:
         value = self.at_min_time() or max(row["random_rel"] for row in self.rows)
         u = value / (2 * self.dof) ** 0.5
-        return Indicator("Repeatability (95 %)", RELATIVE, value, u, RANDOM.room(value))
+        return Indicator("Diverter repeatability", RELATIVE, value, u, RANDOM.room(value))
 
 
 def _summary(runs: list[Diversion]) -> Result:
@@ -125,7 +128,10 @@ def _summary(runs: list[Diversion]) -> Result:
 
 
 def _along(curve: list[Result], time_s: Array) -> Array:
-    """Past the longest duration the last value holds; below the shortest it grows as 1/t."""
-    durations = [row["duration_s"] for row in curve]
-    stds = np.interp(time_s, durations, [row["std_rel"] for row in curve])
-    return stds * np.maximum(durations[0] / time_s, 1.0)
+    """Linear in 1/t, which a fixed scatter of mass or time follows.
+
+    Past the longest duration the last value holds; below the shortest it grows as 1/t.
+    """
+    rates = [1 / row["duration_s"] for row in curve[::-1]]
+    stds = np.interp(1 / time_s, rates, [row["std_rel"] for row in curve[::-1]])
+    return stds * np.maximum(curve[0]["duration_s"] / time_s, 1.0)

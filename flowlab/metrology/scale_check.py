@@ -101,7 +101,11 @@ class ScaleCheck(ScaleCalibration, CheckSpec):
         u = np.maximum(self.column("std_kg"), floor) / np.sqrt(self.column("n"))
         room = SYSTEMATIC.room(self.systematic_rel or 0.0)
         slope, u_slope = float(lever @ errors), float(np.linalg.norm(lever * u))
-        return None if self.assumed else Indicator("Error of span", RELATIVE, slope, u_slope, room)
+        return (
+            None
+            if self.assumed
+            else Indicator("The scale's error of span", RELATIVE, slope, u_slope, room)
+        )
 
 
 def weighing_device(check: ScaleCheck) -> Result:

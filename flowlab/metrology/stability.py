@@ -126,7 +126,7 @@ class Within(Stability):
         ]  # fmt: skip
 
     def indicator(self) -> Indicator:
-        return self._indicator("Instability, S_5")
+        return self._indicator("Instability within a diversion")
 
 
 def _within(series: Signal) -> Result:
@@ -198,7 +198,7 @@ class Between(Stability):
         ]  # fmt: skip
 
     def indicator(self) -> Indicator:
-        return self._indicator("Instability, S_6")
+        return self._indicator("Instability between diversions")
 
 
 def _between(series: Periods, significance: float) -> Result:

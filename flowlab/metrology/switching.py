@@ -92,7 +92,7 @@ class SwitchingTest(CheckSpec):
         )
         error, time = self.timing_error_s, self.min_fill_time_s
         room = SYSTEMATIC.room(error / time) * time
-        return Indicator("Timing error", "s", error, variance**0.5 / 2, room)
+        return Indicator("Diverter timing error", "s", error, variance**0.5 / 2, room)
 
 
 def relative_limits(components: list[Component]) -> tuple[Values, Values]:

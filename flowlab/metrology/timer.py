@@ -79,4 +79,4 @@ class TimerCheck(CheckSpec):
 
     def indicator(self) -> Indicator:
         rate, u, _ = self.line
-        return Indicator("Error of rate", RELATIVE, rate, u, RATE.room(2 * u))
+        return Indicator("The timer's error of rate", RELATIVE, rate, u, RATE.room(2 * u))

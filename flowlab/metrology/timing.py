@@ -77,6 +77,7 @@ class TimingTest(CheckSpec):
     """What both methods share: one correction for each flow, interpolated between them."""
 
     min_fill_time_s: Positive | None = None
+    min_mass_kg: Positive | None = None
 
     @property
     def each_test(self) -> list[Result]:
@@ -107,7 +108,7 @@ class TimingTest(CheckSpec):
         covered = (flow_kg_s >= flows[0] / REACH) & (flow_kg_s <= flows[-1] * REACH)
         correction, u = (
             np.interp(flow_kg_s, flows, [point[key] or 0.0 for point in self.points])
-            for key in ("timing_correction_s", "u_s")
+            for key in ("timing_correction_s", "budget_u_s")
         )
         dofs = array([point["dof"] or math.inf for point in self.points])
         above = np.searchsorted(flows, flow_kg_s)
@@ -117,30 +118,37 @@ class TimingTest(CheckSpec):
     def result(self) -> Result:
         rows = judged({FLOWS: len(self.points), KNOWN: self.has_uncertainty}) + self.own_criteria()
         if self.min_fill_time_s and self.has_uncertainty:
-            rows.append(SYSTEMATIC.judge(self.expanded_s / self.min_fill_time_s))
+            flows, limits = (
+                array([p[k] for p in self.points]) for k in ("flow_kg_s", "expanded_s")
+            )
+            times = check.least_times(flows, self.min_fill_time_s, self.min_mass_kg)
+            rows.append(SYSTEMATIC.judge((limits / times).max()))
         return self.largest | {"points": self.points, "tests": self.each_test} | assessed(rows)
 
     def indicator(self) -> Indicator:
         top, time = self.points[-1], self.min_fill_time_s
-        room = SYSTEMATIC.room(self.expanded_s / time) * time if time else None
+        room = SYSTEMATIC.room((top["expanded_s"] or 0.0) / time) * time if time else None
         label = "Timing correction at the highest flow"
-        return Indicator(label, "s", top["timing_correction_s"], top["u_s"] or 0.0, room)
+        return Indicator(label, "s", top["timing_correction_s"], top["budget_u_s"] or 0.0, room)
 
 
 def _merged(tests: list[Result]) -> Result:
     """Repeats at one flow. From three on their scatter counts, unless the tests' own u is more."""
     values, n = [test["timing_correction_s"] for test in tests], len(tests)
-    u = dof = None
+    plain = u = dof = None
     if all(test["u_s"] is not None for test in tests):
-        u = math.hypot(*(test["u_s"] for test in tests)) / n
+        plain = math.hypot(*(test["u_s"] for test in tests)) / n
+        u = math.hypot(*(test.get("budget_u_s", test["u_s"]) for test in tests)) / n
         dof = sum(test["dof"] or 0 for test in tests) or None
     if n >= (2 if u is None else 3):
         repeats = float(np.std(values, ddof=1)) / math.sqrt(n)
-        u, dof = (repeats, n - 1) if u is None or repeats > u else (u, dof)
+        if u is None or repeats > u:
+            plain, u, dof = repeats, repeats, n - 1
     return {
         "flow_kg_s": float(np.mean([test["flow_kg_s"] for test in tests])),
         "timing_correction_s": float(np.mean(values)),
-        "u_s": u,
+        "u_s": plain,
+        "budget_u_s": u,
         "dof": dof,
         "expanded_s": None if u is None else u * student(dof or math.inf).item(),
         "n": n,
@@ -244,10 +252,14 @@ def _line(runs: list[SlopeRun]) -> Result:
         raise Refusal(f"Run {short[x <= 0][0] + 1} is no shorter than its normal run.")
     y = ((q[short] - q[pair]) - (meter[short] - meter[pair])) / q[pair]
     slope, u, _ = check.through_origin(x, y)
+    # The shortest runs scatter most and weigh most, which the plain standard error overlooks.
+    scatter_s = check.through_origin(x * t[short], y * t[short])[2]
+    weights = np.concatenate([x / t[short], np.bincount(pair, x / t[pair])]) / (x @ x)
     return {
         "flow_kg_s": float(q[normal].mean()),
         "timing_correction_s": slope,
         "u_s": u,
+        "budget_u_s": max(u, scatter_s * float(np.linalg.norm(weights))),
         "dof": len(x) - 1,
         "x_per_s": x.tolist(),
         "y_rel": y.tolist(),

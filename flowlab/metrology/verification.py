@@ -16,7 +16,7 @@ from flowlab.metrology import (
     switching,
     timer,
 )
-from flowlab.metrology.check import Fillings
+from flowlab.metrology.check import Fillings, least_times
 from flowlab.metrology.components import Component, budgets
 from flowlab.metrology.coverage import root_sum_square
 from flowlab.metrology.criteria import Criterion, as_advice, assessed, conclusion
@@ -65,8 +65,7 @@ def least_fillings(rig: Rig) -> Fillings:
     tested = [row["flow_kg_s"] for row in (test.rows if test else [])]
     tested += [point["flow_kg_s"] for point in (timing.points if timing else [])]
     flows = np.unique(np.clip([*np.geomspace(low, high, 25), *tested], low, high))
-    time = np.maximum(rig.min_mass_kg / flows, rig.min_fill_time_s)
-    time[-1] = rig.min_fill_time_s
+    time = least_times(flows, rig.min_fill_time_s, rig.min_mass_kg)
     each = np.ones_like(flows)
     return Fillings(each * rig.min_mass_kg, time, flows, each * density)
 

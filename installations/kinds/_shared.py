@@ -41,6 +41,10 @@ def diversion(row: Result, entry: Entry) -> Result:
     return {"mass_kg": row["mass_kg"], "time_s": row["time_s"], "meter_kg_s": mass_flow}
 
 
+def least_filling(entry: Entry) -> Result:
+    return {"min_fill_time_s": entry.tank.min_fill_time_s, "min_mass_kg": entry.tank.min_mass_kg}
+
+
 def column(rows: list[Result], key: str, factor: float = 1.0) -> list[float]:
     return [factor * row[key] for row in rows]
 

@@ -11,7 +11,7 @@ from flowlab.tables import Column, Layout
 from flowlab.units import MASS_FLOW, RATIO, TIME
 from flowlab.web import formats
 from flowlab.web.sheets import Col, Display, Figure, Sheet
-from installations.kinds._shared import DIVERSION, column, diversion, grouped
+from installations.kinds._shared import DIVERSION, column, diversion, grouped, least_filling
 from installations.kinds.base import CheckKind, Entry
 
 _SERIES = Column("series", _("Series"), type="integer", required=False, synonyms=("test",))
@@ -23,7 +23,7 @@ def build(entry: Entry) -> Result:
     if lone := [name for name, rows in groups.items() if len(rows) < 2]:
         raise Refusal(gettext("Series %s has one diversion, which shows no scatter.") % lone[0])
     series = [{"runs": [diversion(row, entry) for row in rows]} for rows in groups.values()]
-    return {"series": series, "min_fill_time_s": entry.tank.min_fill_time_s}
+    return {"series": series} | least_filling(entry)
 
 
 def present(given: Result, result: Result) -> Display:
@@ -35,13 +35,13 @@ def present(given: Result, result: Result) -> Display:
         )
     ends = [each(column(rows, "duration_s")) for each in (min, max)]
     series.append(Series(_("Limit"), ends, [100 * (RANDOM.limit or 0.0)] * 2, "limit"))
-    least = _("In %s, at the worst flow") % formats.amount(given["min_fill_time_s"], TIME)
+    least = _("Of the least filling, at the worst flow")
     figures = [
         Figure(_("Repeatability (95 %)"), formats.percent(result["random_rel"]), least),
         Figure(
             _("Within the limit from"),
             formats.amount(result["min_duration_s"], TIME, digits=3),
-            _("Of the durations tested, at every flow"),
+            _("Of the durations tested, at the highest flow"),
         ),
     ]
     columns = [

@@ -12,7 +12,7 @@ from flowlab.tables import Column, Layout
 from flowlab.units import MASS, MASS_FLOW, RATIO, TIME
 from flowlab.web import formats
 from flowlab.web.sheets import Col, Display, Figure, Sheet
-from installations.kinds._shared import DIVERSION, column, diversion, grouped
+from installations.kinds._shared import DIVERSION, column, diversion, grouped, least_filling
 from installations.kinds.base import CheckKind, Entry
 
 _TEST = Column("test", _("Test"), type="integer", required=False, synonyms=("series",))
@@ -42,7 +42,7 @@ def bursts(entry: Entry) -> Result:
                 % (name or 1)
             )
         tests.append({"standard_runs": standard, "bursts": totals[0]})
-    return {"tests": tests, "min_fill_time_s": entry.tank.min_fill_time_s} | entry.options
+    return {"tests": tests} | least_filling(entry) | entry.options
 
 
 def slope(entry: Entry) -> Result:
@@ -50,7 +50,7 @@ def slope(entry: Entry) -> Result:
         {"runs": [diversion(row, entry) | {"normal": bool(row.get("normal"))} for row in rows]}
         for rows in grouped(entry.rows, "test", _TEST.label).values()
     ]
-    return {"tests": tests, "min_fill_time_s": entry.tank.min_fill_time_s}
+    return {"tests": tests} | least_filling(entry)
 
 
 def present(given: Result, result: Result) -> Display:
@@ -78,7 +78,7 @@ def present(given: Result, result: Result) -> Display:
         Col("flow_kg_s", _("Flow"), MASS_FLOW, digits=4),
         Col("n", _("Tests")),
         Col("timing_correction_s", _("Correction, Δt"), TIME, "ms", 3),
-        Col("u_s", _("Standard uncertainty"), TIME, "ms", 2),
+        Col("budget_u_s", _("Standard uncertainty"), TIME, "ms", 2),
         Col("expanded_s", _("At 95 %"), TIME, "ms", 2),
     ]
     chart = Plot(_("Timing correction by flow"), _("Flow (kg/s)"), _("Correction (ms)"), series)

@@ -93,7 +93,7 @@ def _tank(snapshot: Result, tank: Result) -> dict[str, Any]:
                 "drift": trend and drift.display(trend, brief=True),
             }
         )
-    compared = [check | {"title": check["kind"].title} for check in checks if check["drift"]]
+    compared = [check for check in checks if check["drift"]]
     view = {
         "label": tank["label"],
         "weighing": tank["weighing"],

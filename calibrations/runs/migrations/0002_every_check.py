@@ -5,91 +5,124 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('files', '0001_initial'),
-        ('installations', '0002_every_check'),
-        ('runs', '0001_initial'),
+        ("files", "0001_initial"),
+        ("installations", "0002_every_check"),
+        ("runs", "0001_initial"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 
     operations = [
         migrations.AddField(
-            model_name='historicalrun',
-            name='air_humidity_rel',
-            field=models.FloatField(blank=True, null=True, verbose_name='relative humidity'),
+            model_name="historicalrun",
+            name="air_humidity_rel",
+            field=models.FloatField(blank=True, null=True, verbose_name="relative humidity"),
         ),
         migrations.AddField(
-            model_name='historicalrun',
-            name='air_pressure_pa',
-            field=models.FloatField(blank=True, help_text='In the room, not reduced to sea level.', null=True, verbose_name='air pressure'),
+            model_name="historicalrun",
+            name="air_pressure_pa",
+            field=models.FloatField(
+                blank=True,
+                help_text="In the room, not reduced to sea level.",
+                null=True,
+                verbose_name="air pressure",
+            ),
         ),
         migrations.AddField(
-            model_name='historicalrun',
-            name='air_temperature_c',
-            field=models.FloatField(blank=True, null=True, verbose_name='air temperature'),
+            model_name="historicalrun",
+            name="air_temperature_c",
+            field=models.FloatField(blank=True, null=True, verbose_name="air temperature"),
         ),
         migrations.AddField(
-            model_name='historicalrun',
-            name='record',
-            field=models.JSONField(blank=True, help_text="For dynamic weighing, in place of tare, gross and time: times_s and masses_kg, and optionally the window's start_s and end_s.", null=True, verbose_name='mass-time record'),
+            model_name="historicalrun",
+            name="record",
+            field=models.JSONField(
+                blank=True,
+                help_text="For dynamic weighing, in place of tare, gross and time: times_s and masses_kg, and optionally the window's start_s and end_s.",
+                null=True,
+                verbose_name="mass-time record",
+            ),
         ),
         migrations.AddField(
-            model_name='run',
-            name='air_humidity_rel',
-            field=models.FloatField(blank=True, null=True, verbose_name='relative humidity'),
+            model_name="run",
+            name="air_humidity_rel",
+            field=models.FloatField(blank=True, null=True, verbose_name="relative humidity"),
         ),
         migrations.AddField(
-            model_name='run',
-            name='air_pressure_pa',
-            field=models.FloatField(blank=True, help_text='In the room, not reduced to sea level.', null=True, verbose_name='air pressure'),
+            model_name="run",
+            name="air_pressure_pa",
+            field=models.FloatField(
+                blank=True,
+                help_text="In the room, not reduced to sea level.",
+                null=True,
+                verbose_name="air pressure",
+            ),
         ),
         migrations.AddField(
-            model_name='run',
-            name='air_temperature_c',
-            field=models.FloatField(blank=True, null=True, verbose_name='air temperature'),
+            model_name="run",
+            name="air_temperature_c",
+            field=models.FloatField(blank=True, null=True, verbose_name="air temperature"),
         ),
         migrations.AddField(
-            model_name='run',
-            name='record',
-            field=models.JSONField(blank=True, help_text="For dynamic weighing, in place of tare, gross and time: times_s and masses_kg, and optionally the window's start_s and end_s.", null=True, verbose_name='mass-time record'),
+            model_name="run",
+            name="record",
+            field=models.JSONField(
+                blank=True,
+                help_text="For dynamic weighing, in place of tare, gross and time: times_s and masses_kg, and optionally the window's start_s and end_s.",
+                null=True,
+                verbose_name="mass-time record",
+            ),
         ),
         migrations.AlterField(
-            model_name='historicalrun',
-            name='gross_kg',
-            field=models.FloatField(blank=True, help_text='The scale after filling.', verbose_name='gross'),
+            model_name="historicalrun",
+            name="gross_kg",
+            field=models.FloatField(
+                blank=True, help_text="The scale after filling.", verbose_name="gross"
+            ),
         ),
         migrations.AlterField(
-            model_name='historicalrun',
-            name='tare_kg',
-            field=models.FloatField(blank=True, help_text='The scale before filling.', verbose_name='tare'),
+            model_name="historicalrun",
+            name="tare_kg",
+            field=models.FloatField(
+                blank=True, help_text="The scale before filling.", verbose_name="tare"
+            ),
         ),
         migrations.AlterField(
-            model_name='historicalrun',
-            name='time_s',
-            field=models.FloatField(blank=True, verbose_name='filling time'),
+            model_name="historicalrun",
+            name="time_s",
+            field=models.FloatField(blank=True, verbose_name="filling time"),
         ),
         migrations.AlterField(
-            model_name='run',
-            name='gross_kg',
-            field=models.FloatField(blank=True, help_text='The scale after filling.', verbose_name='gross'),
+            model_name="run",
+            name="gross_kg",
+            field=models.FloatField(
+                blank=True, help_text="The scale after filling.", verbose_name="gross"
+            ),
         ),
         migrations.AlterField(
-            model_name='run',
-            name='tare_kg',
-            field=models.FloatField(blank=True, help_text='The scale before filling.', verbose_name='tare'),
+            model_name="run",
+            name="tare_kg",
+            field=models.FloatField(
+                blank=True, help_text="The scale before filling.", verbose_name="tare"
+            ),
         ),
         migrations.AlterField(
-            model_name='run',
-            name='time_s',
-            field=models.FloatField(blank=True, verbose_name='filling time'),
+            model_name="run",
+            name="time_s",
+            field=models.FloatField(blank=True, verbose_name="filling time"),
         ),
         migrations.AddIndex(
-            model_name='outcome',
-            index=models.Index(condition=models.Q(('error__gt', '')), fields=['current_for'], name='failed_outcomes'),
+            model_name="outcome",
+            index=models.Index(
+                condition=models.Q(("error__gt", "")),
+                fields=["current_for"],
+                name="failed_outcomes",
+            ),
         ),
         migrations.AddIndex(
-            model_name='run',
-            index=models.Index(condition=models.Q(('void_reason__gt', '')), fields=['id'], name='void_runs'),
+            model_name="run",
+            index=models.Index(
+                condition=models.Q(("void_reason__gt", "")), fields=["id"], name="void_runs"
+            ),
         ),
     ]
