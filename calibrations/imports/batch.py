@@ -14,6 +14,7 @@ from calibrations.imports import layouts
 from calibrations.imports.models import RunImport
 from calibrations.runs.models import Run
 from calibrations.runs.services import RunsRefused, check_runs
+from flowlab import strictjson
 from flowlab.accounts.models import Lab
 from flowlab.tables import Reading
 from flowlab.tables.layout import Row
@@ -92,6 +93,7 @@ class Batch:
             tank_id=self._tank(row.get("tank")),
             measured_at=self._moment(row.get("measured_at"), written.get("measured_at", "")),
             note=row.get("note", ""),
+            record=_record(row["record"]) if "record" in row else None,
             entered=self._entered(written),
             original_id=record.original_id,
             **{column.key: row[column.key] for column in layouts.READINGS if column.key in row},
@@ -140,6 +142,14 @@ class Batch:
         checks = Check.objects.live().filter(installation=self.record.installation_id)
         times = (at.astimezone(self.zone) for at in checks.values_list("performed_at", flat=True))
         return {at.date() for at in times if at.time() != time()}
+
+
+def _record(text: str) -> Any:
+    try:
+        return strictjson.loads(text.encode())
+    except ValueError:
+        message = _("Its mass-time record is not in the file. Leave the row out, and log that run.")
+        raise ValidationError(message) from None
 
 
 def faults_of(refused: RunsRefused, lines: list[int]) -> list[Fault]:

@@ -1,10 +1,15 @@
 """Runs as a table that imports again unchanged."""
 
+import json
+
 from django.db.models import QuerySet
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from calibrations.imports import layouts
+from calibrations.runs.models import Run
 from flowlab import units
+from flowlab.tables.writer import CELL_CHARACTERS
 from flowlab.web.sheets import Col, Sheet
 
 _RESULTS = (
@@ -15,6 +20,11 @@ _RESULTS = (
     Col("outcome.finding_count", _("Findings")),
     Col("status", _("Status")),
 )
+
+
+def _record(run: Run) -> str:
+    text = json.dumps(run.record, separators=(",", ":")) if run.record else ""
+    return text if len(text) <= CELL_CHARACTERS else gettext("Too long for a cell.")
 
 
 def runs_sheet(runs: QuerySet) -> Sheet:
@@ -29,6 +39,7 @@ def runs_sheet(runs: QuerySet) -> Sheet:
         ),
         *_RESULTS,
         Col(layouts.VOID.key, layouts.VOID.label),
+        Col(_record, layouts.RECORD.label),
     ]
     rows = runs.defer(None).select_related("outcome").prefetch_related("installation", "tank")
     return Sheet(_("Runs"), columns, rows.iterator(1000))

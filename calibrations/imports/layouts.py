@@ -49,6 +49,8 @@ INSTALLATION = Column(
 VOID = Column(
     "void_reason", _("Reason for voiding"), type="text", required=False, in_template=False
 )
+RECORD = Column("record", _("Mass-time record"), type="text", required=False, in_template=False)
+"""A dynamic run's record as JSON, which is how a list of runs exports it."""
 
 
 def _layouts(tare_beside_net: Column, *rest: Column) -> tuple[Layout, ...]:
@@ -68,7 +70,7 @@ TO_READ = _layouts(
 )
 """For `flowlab read`, which only shows what a file holds."""
 TO_IMPORT = _layouts(
-    TARE, FILLING_TIME, LIQUID, MEASURED, *_CONDITIONS, NOTE, TANK, INSTALLATION, VOID
+    TARE, FILLING_TIME, LIQUID, MEASURED, *_CONDITIONS, NOTE, TANK, INSTALLATION, VOID, RECORD
 )
 
 

@@ -31,10 +31,13 @@ def collect(
     match = found.match
     used = [heading.index for heading in (*match.places.values(), *match.times.values())]
     texts = {c.key for c in match.layout.columns if c.type == "text"}
+    gappy = {
+        match.places[c.key].index for c in match.layout.columns if c.gaps and c.key in match.places
+    }
     numeric = [heading.index for key, heading in match.places.items() if key not in texts]
     in_text = set(used) - set(numeric)
     header = [cells for _, cells in found.header]
-    shape = _Shape(found, max(numeric, default=0))
+    shape = _Shape(found, max(set(numeric) - gappy, default=0))
     body = Body(cells={index: [] for index in used})
     if not used:
         return body

@@ -54,6 +54,8 @@ class Column:
     """A time axis, in elapsed time or in stamps. Stamps become seconds from `Table.origin`."""
     any_unit: bool = False
     """Numbers in a unit of the lab's choice, which is kept as text and not converted."""
+    gaps: bool = False
+    """The column must be there, but a row may have nothing in it."""
     in_template: bool = True
 
     @property
@@ -63,7 +65,7 @@ class Column:
     def fault(self, value: Any) -> str | None:
         """Why a value in SI does not belong here, if it does not."""
         if value is None:
-            return "a value is needed" if self.needed else None
+            return "a value is needed" if self.needed and not self.gaps else None
         number = type(value) in (int, float) and abs(value) < 1e300 and math.isfinite(value)
         allowed = [name for name, _ in self.choices]
         fits, wanted = {

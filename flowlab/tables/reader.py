@@ -221,6 +221,8 @@ def _convert(
         try:
             if text:
                 rows[index][key], entered[index][key] = read(text), str(text)
+            elif column.gaps:
+                continue
             elif column.needed:
                 raise NotUnderstood("the cell is empty.")
             elif column.required:

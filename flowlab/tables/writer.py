@@ -18,7 +18,7 @@ MEDIA_TYPES = {
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
 }
 _SHEET_ROWS = 1_048_575
-_CELL_CHARACTERS = 32_767
+CELL_CHARACTERS = 32_767
 _NOT_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -101,7 +101,7 @@ def _write_xlsx(blocks: Sequence[Block], target: IO[bytes]) -> None:
         if value == "":
             return None
         # Left to itself, openpyxl keeps 16 of a float's 17 digits, and takes "=" for a formula.
-        made = WriteOnlyCell(sheet, str(value)[:_CELL_CHARACTERS])
+        made = WriteOnlyCell(sheet, str(value)[:CELL_CHARACTERS])
         made.data_type = "s" if isinstance(value, str) else "n"
         if isinstance(value, str) and GUARDED.match(value):
             made.quotePrefix = True

@@ -144,6 +144,12 @@ def test_a_time_axis(text, origin):
     assert ([row["time_s"] for row in table.rows], table.origin) == ([0, 15], origin)
 
 
+def test_a_column_may_have_gaps():
+    layout = Layout("x", "", (AXIS[0].columns[0], Column("signal", "Signal", gaps=True)))
+    table = read_table(b"Time (s),Signal\n0,5\n1,\n", [layout])
+    assert table.rows == [{"time_s": 0, "signal": 5}, {"time_s": 1}]
+
+
 def test_two_clocks():
     assert clock_offset("23:59:50", "00:00:05") == 15
     assert clock_offset("2026-03-14T10:00:00", "2026-03-13T10:00:00") == -86400

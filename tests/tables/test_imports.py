@@ -125,8 +125,20 @@ def test_exported_runs_import_unchanged(post, api, rig, form):
         run = {"tare_kg": 9700 / 3, "gross_kg": 8620.1, "time_s": 40.1 + 0.2, "temperature_c": 20}
         made = client.post("/api/v1/runs/", run | {"installation": rig.pk, "note": note}).json()
     client.post(f"/api/v1/runs/{made['id']}/void/", {"reason": "A slip."})
+    record = {"times_s": list(range(41)), "masses_kg": [3000 + 130 * t + t % 3 for t in range(41)]}
+    logged = {"installation": rig.pk, "record": record, "temperature_c": 20}
+    assert client.post("/api/v1/runs/", logged).status_code == 201
     drain()
-    fields = ("measured_at", "tank", "tare_kg", "gross_kg", "time_s", "temperature_c", "note")
+    fields = (
+        "record",
+        "measured_at",
+        "tank",
+        "tare_kg",
+        "gross_kg",
+        "time_s",
+        "temperature_c",
+        "note",
+    )
     before = list(Run.objects.live().order_by("measured_at").values_list(*fields))
     data = content(client.get(f"/api/v1/exports/runs/?export={form}"))
     done = post(file={"name": "runs", "base64": base64.b64encode(data).decode()})

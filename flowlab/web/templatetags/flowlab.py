@@ -22,9 +22,9 @@ for _name in ("number", "percent", "moment", "symbols", "criterion_figure", "dof
     register.filter(_name, getattr(formats, _name))
 
 _TONES = {
-    "good": "pass signed computed conforms active valid done entered in-control",
+    "good": "pass signed computed conforms active valid done entered in-control intact",
     "bad": "fail failed does-not-conform overdue void voided revoked withdrawn out-of-control "
-    "refused",
+    "refused altered locked expired",
     "warn": "advice incomplete returned due-soon outdated superseded conditional-pass "
     "conditional-fail",
     "busy": "pending running draft",
