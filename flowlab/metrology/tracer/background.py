@@ -75,10 +75,9 @@ def fit(trace: Trace, window: Window, known: Known, taken: Array, most: int) -> 
     quiet = _quiet(trace, window, known, taken, 3.0 if most < 2 else 1.5)
     if not quiet.size:
         quiet = np.array([int(signal.argmin())])
-    rough = roughness(time, signal)[quiet]
     noise = float(np.std(signal[quiet], ddof=1)) if quiet.size > 1 else 0.0
     if quiet.size >= 12:
-        noise = min(noise, float(np.sqrt(np.mean(rough**2))))
+        noise = min(noise, float(np.sqrt(np.mean(trace.rough[quiet] ** 2))))
     noise = max(noise, 1e-6 * float(np.ptp(signal)), 1e-12 * float(abs(signal).max()), 1e-300)
     if known.level is not None:
         return Background(np.full_like(time, known.level), noise, quiet, 0, time[:, None] * 0)
@@ -109,9 +108,16 @@ def sinks(net: Array, window: Window, noise: float) -> bool:
 
 
 def wander(trace: Trace, background: Background) -> float:
-    """The standard deviation of the smoothed background, which shows slow noise too."""
+    """The standard deviation of the smoothed background, which shows slow noise too.
+
+    It is raised, up to threefold, where it rests on few independent samples.
+    """
     left = (trace.signal - background.values)[background.quiet]
-    return float(np.sqrt(np.mean(smooth(left, trace.smoothing) ** 2)))
+    left = left if background.spread.any() else left - left.mean()
+    spread = float(np.sqrt(np.mean(smooth(left, trace.smoothing) ** 2)))
+    spread = max(spread, background.noise / math.sqrt(trace.smoothing))
+    independent = left.size * background.noise**2 / max(np.mean(left**2), background.noise**2)
+    return spread * (1 + min(8 / independent, 2))
 
 
 def _grow(

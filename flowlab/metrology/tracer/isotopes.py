@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from flowlab.metrology.refusal import Refusal
+from flowlab.metrology.spec import Result
 
 HOUR, DAY = 3600.0, 86400.0
 Name = Literal["Br-82", "Na-24", "I-131", "Ba-137m", "In-113m", "I-132"]
@@ -44,3 +45,18 @@ def remaining(elapsed_s: float, half_life_s: float) -> float:
     0.25
     """
     return float(2 ** (-elapsed_s / half_life_s))
+
+
+def table(elapsed_s: float, arrival_s: float | None) -> list[Result]:
+    """What is left of each: of its stock by the time of use, and on the way to the detector."""
+    return [
+        {
+            "name": name,
+            "half_life_s": each.half_life_s,
+            "parent": each.parent,
+            "stock_half_life_s": each.stock_half_life_s,
+            "stock_left_rel": remaining(elapsed_s, each.stock_half_life_s),
+            "transit_left_rel": arrival_s and remaining(arrival_s, each.half_life_s),
+        }
+        for name, each in ISOTOPES.items()
+    ]

@@ -7,6 +7,7 @@ from pydantic import Field
 from flowlab.metrology.criteria import ADVICE, FAIL, Criterion, assessed, conclusion
 from flowlab.metrology.refusal import Refusal
 from flowlab.metrology.spec import Positive, Result, Spec
+from flowlab.metrology.statistics import grubbs
 from flowlab.metrology.tracer import conditions, isotopes
 from flowlab.metrology.tracer.flow import Circumstances, mean_flow
 from flowlab.metrology.tracer.plan import separation_of
@@ -17,6 +18,10 @@ CHECKS = conditions.SECTION_CHECKS + conditions.PROCEDURE_CHECKS
 EXACT_POINT = Criterion(
     "point", "ISO 2975-7, 5.7", "The transit times do not rest on the peaks, which are only rough",
     advisory=True,
+)  # fmt: skip
+NO_OUTLIER = Criterion(
+    "outlier", "ISO 2975-7, 7.9", "No injection's flow stands out from the others", advisory=True,
+    remedy="It stays in the mean unless it is voided.",
 )  # fmt: skip
 
 
@@ -52,6 +57,7 @@ def tracer_measurement(spec: Measurement) -> Result:
         each["deviation_rel"] = flow / result["volume_flow_m3_s"] - 1
     rows = result["criteria"] + [check.judge(spec.checklist.get(check.key)) for check in CHECKS]
     rows += [EXACT_POINT.judge(spec.point != "peak"), *_of_pulses(spec, result, injections)]
+    rows += _outlier(used)
     rows.sort(key=lambda row: [int(n) for n in row["clause"].split()[-1].split(".")])
     findings = [row for row in assessed(rows)["findings"] if not row["key"].startswith("pulses-")]
     for each in injections:
@@ -105,6 +111,15 @@ def _drop_repeats(spec: Measurement, injections: list[Result]) -> None:
             if other == record and start <= pulse["centroid_s"] <= end and entry["used"]:
                 _leave_out(entry, "repeated", f"The pulses are those of injection {number}.")
         seen.append((given.number, record, pulse["window_s"]))
+
+
+def _outlier(used: list[Result]) -> list[Result]:
+    """Grubbs' test only flags: a person voids an injection, with a reason."""
+    test = grubbs([each["volume_flow_m3_s"] for each in used])
+    if not test:
+        return []
+    note = f"Injection {used[test['index']]['number']} does, by Grubbs' test at 95 %."
+    return [NO_OUTLIER.judge(False, note) if test["outlier_95"] else NO_OUTLIER.judge(True)]
 
 
 def _leave_out(entry: Result, kind: str, message: str) -> None:

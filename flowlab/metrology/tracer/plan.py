@@ -7,6 +7,9 @@ from flowlab.metrology.refusal import Refusal
 from flowlab.metrology.spec import Count, NonNegative, Positive, Result, Spec
 from flowlab.metrology.tracer import conditions, isotopes
 
+ONE_CHANNEL = 1.1
+"""The separation that is planned for one channel, on which it must be above 1."""
+
 WITHIN_LIMIT = Criterion(
     "concentration", "ISO 2975-7, 6.1.4", "The peak concentration as a share of the limit",
     "at most", 1, RELATIVE, remedy="Inject less, or choose another tracer.",
@@ -63,10 +66,8 @@ def peak_per_becquerel(diameter: float, distance: float) -> float:
 
 def tracer_plan(spec: Plan) -> Result:
     diameter, first = spec.diameter_m, spec.first_detector_m / spec.diameter_m
-    wanted = spec.wanted_separation or (1.0 if spec.one_channel else 0.5)
+    wanted = spec.wanted_separation or (ONE_CHANNEL if spec.one_channel else 0.5)
     needed = diameter * spacing(wanted, first)
-    if not (spec.detector_spacing_m or spec.wanted_separation):
-        raise Refusal("Give the detectors' spacing or the wanted separation.", "detector_spacing_m")
     length = spec.detector_spacing_m or needed
     viscosity = spec.viscosity_m2_s or conditions.water_viscosity(spec.temperature_c)
     flow = spec.flow_m3_s
@@ -101,19 +102,9 @@ def tracer_plan(spec: Plan) -> Result:
         rows.append(conditions.INJECTIONS.judge(spec.injections))
     if spec.from_drawings is not None:
         rows.append(conditions.VOLUME_MEASURED.judge(not spec.from_drawings))
-    table = [
-        {
-            "name": name,
-            "half_life_s": each.half_life_s,
-            "parent": each.parent,
-            "stock_half_life_s": each.stock_half_life_s,
-            "stock_left_rel": isotopes.remaining(spec.elapsed_s, each.stock_half_life_s),
-            "transit_left_rel": velocity
-            and isotopes.remaining(result["arrival_s"], each.half_life_s),
-        }
-        for name, each in isotopes.ISOTOPES.items()
-    ]
-    return result | {"isotopes": table} | assessed(rows)
+    return (
+        result | {"isotopes": isotopes.table(spec.elapsed_s, result["arrival_s"])} | assessed(rows)
+    )
 
 
 def _activities(spec: Plan, second_m: float, arrival_s: float | None) -> Result:

@@ -74,11 +74,9 @@ def measure(trace: Trace, settings: Settings, place: int | None = None) -> Pulse
     part = slice(window[0], window[1] + 1)
     net = trace.signal - background.values
     height = float(smooth(net, trace.smoothing)[summit.top])
-    noise = max(backgrounds.wander(trace, background), background.noise / trace.smoothing**0.5)
-    if settings.known.level is not None:
-        noise = background.noise / trace.smoothing**0.5
+    noise = backgrounds.wander(trace, background)
     area = np.trapezoid(net[part], time[part])
-    if height <= max(DETECTION * noise, 1.5 * trace.step) or area <= 0 or len(net[part]) < 3:
+    if height <= DETECTION * noise + 1.5 * trace.step or area <= 0 or len(net[part]) < 3:
         return Pulse(faults=[MISSING])
     half_lives = (time[part] - time[summit.top]) / (settings.half_life_s or math.inf)
     if np.ptp(half_lives) > MOST_HALF_LIVES:
@@ -141,7 +139,10 @@ def _points(
     area = float(weight @ curve)
     centroid = time[0] + (weight * curve) @ (centre - time[0]) / area
     lever = weight * gain * (centre - centroid) / area
-    variance = lever**2 @ np.maximum(trace.variance[part], background.noise**2)
+    # Counting noise: each sample's variance is the background's, plus a share of its signal.
+    net = np.maximum(curve / gain, 0.0)
+    excess = max(float(np.sum(trace.variance[part] - background.noise**2)), 0.0)
+    variance = lever**2 @ (background.noise**2 + excess * net / net.sum())
     variance += np.sum((lever @ background.spread[part]) ** 2)
     passed = np.concatenate([[0.0], np.cumsum(np.diff(time) * (curve[1:] + curve[:-1]) / 2)]) / area
     # Smoothing would move the flanks of a skewed pulse, so it goes only as far as the noise asks.

@@ -32,6 +32,8 @@ class Trace:
     """With its spikes bridged."""
     spikes: Array
     """Their times."""
+    rough: Array
+    """What `roughness` gives."""
     variance: Array
     """Of each sample, from its neighbourhood, as counting noise grows with the signal."""
     step: float
@@ -47,11 +49,12 @@ def survey(time: Array, signal: Array) -> Trace:
     signal = np.where(spiked, np.interp(time, time[~spiked], signal[~spiked]), signal)
     net = signal - _floor(time, signal)
     smoothing = _smoothing(net)
-    variance = smooth(roughness(time, signal) ** 2, min(max(4 * smoothing, 15), len(time)) | 1)
+    rough = roughness(time, signal)
+    variance = smooth(rough**2, min(max(4 * smoothing, 15), len(time)) | 1)
     curve = smooth(net, smoothing)
     least = np.maximum(7 * np.sqrt(np.abs(variance) / smoothing), LEAST_PULSE * curve.max())
     tops = tops_of(curve, np.maximum(least, 1.5 * step))
-    if not tops and curve.max() > max(20 * np.median(abs(roughness(time, signal))), 1.5 * step):
+    if not tops and curve.max() > max(20 * np.median(abs(rough)), 10 * step):
         # A pulse of two or three samples is rough itself, and would pass for noise.
         tops = [int(curve.argmax())]
     valleys = [a + _middle_of_lowest(curve[a:b]) for a, b in pairwise(tops)]
@@ -60,7 +63,7 @@ def survey(time: Array, signal: Array) -> Trace:
         left, right = half_height(curve, top, first, last)
         size = float(np.trapezoid(curve[left : right + 1], time[left : right + 1]))
         summits.append(Summit(top, left, right, first, last, size))
-    return Trace(time, signal, time[spiked], np.abs(variance), step, smoothing, summits)
+    return Trace(time, signal, time[spiked], rough, np.abs(variance), step, smoothing, summits)
 
 
 def smooth(values: Array, samples: int) -> Array:
@@ -103,10 +106,10 @@ def _spikes(time: Array, signal: Array, step: float) -> Array:
     around = sliding_window_view(steps, 12)
     rise, fall = around[:, 5], -around[:, 6]
     jump = np.where(rise * fall > 0, np.minimum(abs(rise), abs(fall)), 0.0)
-    usual = np.median(abs(around), axis=1)
+    usual = np.median(abs(np.diff(around, axis=1)), axis=1)
     flank = np.maximum(abs(around[:, 4]), abs(around[:, 7]))
     noise = 1.48 * np.median(abs(roughness(time, signal)))
-    spiked: Array = jump > np.maximum(np.maximum(10 * usual, 4 * flank), max(8 * noise, 5 * step))
+    spiked: Array = jump > np.maximum(np.maximum(7 * usual, 4 * flank), max(8 * noise, 5 * step))
     spiked[[0, -1]] = False
     return spiked
 

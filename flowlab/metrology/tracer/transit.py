@@ -13,16 +13,16 @@ from flowlab.metrology.spec import NonNegative, Positive, Result, Spec, array
 from flowlab.metrology.tracer import conditions
 from flowlab.metrology.tracer.background import Known
 from flowlab.metrology.tracer.pulse import POINTS, Pulse, Settings, measure
-from flowlab.metrology.tracer.trace import Trace, survey
+from flowlab.metrology.tracer.trace import survey
 
-MOST_READINGS = 200_000
+FEWEST_READINGS, MOST_READINGS = 7, 200_000
 TOLERATED_LOSS = 0.005
 """A pulse is unfit if the part that it lacks would move the transit time by more than this."""
 OPEN_EDGE = {"cut-off": 0.05, "overlapping": 0.02, "window": 0.05}
 """It is also unfit if it is left at more than this share of its height."""
 SECTIONS = ("upstream", "downstream")
 
-Readings = Annotated[list[float], Field(min_length=7, max_length=MOST_READINGS)]
+Readings = Annotated[list[float], Field(min_length=FEWEST_READINGS, max_length=MOST_READINGS)]
 Span = Annotated[list[float], Field(min_length=2, max_length=2)]
 PartHeight = Annotated[float, Field(ge=0.33, le=0.67)]
 
@@ -105,6 +105,7 @@ def analyse(spec: Transit) -> Result:
         rows.append(PAIRS_AGREE.judge(result["pair_range_rel"]))
     described = [
         {"name": d.name, "section": d.section, "delay_s": d.delay_s} | pulse.values
+        | {"background_given": d.background}
         | {"state": pulse.faults[0][0] if pulse.faults else "sound"}
         for d, pulse in zip(detectors, pulses, strict=True)
     ]  # fmt: skip
@@ -182,7 +183,7 @@ def _shares(detectors: list[Detector], own: Detector) -> bool:
 def _pulses(spec: Transit, detectors: list[Detector]) -> list[Pulse]:
     pulses = []
     for each in detectors:
-        trace: Trace = survey(array(each.time_s), array(each.signal))
+        trace = survey(array(each.time_s), array(each.signal))
         settings = Settings(
             Known(spec.background_until_s, each.background),
             (each.window_s[0], each.window_s[1]) if each.window_s else None,

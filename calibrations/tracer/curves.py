@@ -1,0 +1,156 @@
+"""An injection's records as one chart: a strip for each detector, over a common time axis."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from django.utils.safestring import SafeString
+from django.utils.text import capfirst
+from django.utils.translation import gettext as _
+
+from flowlab.charts import Series, svg
+from flowlab.charts.axis import Axis
+from flowlab.metrology.spec import Result
+
+_LEFT, _RIGHT = 62.0, svg.WIDTH - 12.0
+_STRIP, _HEAD = 88.0, 20.0
+_SIGNAL, _WINDOW = svg.COLOURS[0], svg.COLOURS[2]
+_SHAPES = {
+    "centroid": "m-4 0a4 4 0 1 0 8 0a4 4 0 1 0 -8 0z",
+    "mid_area": "m0 -5l5 5l-5 5l-5 -5z",
+    "part_height": "m-3.5 -3.5h7v7h-7z",
+    "peak": "m0 -5l4.5 8h-9z",
+}
+
+
+@dataclass(frozen=True)
+class Curves:
+    """`records` is the input of `tracer-transit`, and `pulses` is from its result, if any."""
+
+    title: object
+    records: Result
+    pulses: list[Result]
+    units: list[str]
+    part_height: float
+    movable: bool = False
+
+    def svg(self) -> SafeString:
+        detectors = [self.records | each for each in self.records["detectors"]]
+        pulses = self.pulses or [{}] * len(detectors)
+        span = self._span(detectors, pulses)
+        x, parts, top = Axis(span, _LEFT, _RIGHT), [], 0.0
+        for index, (detector, pulse) in enumerate(zip(detectors, pulses, strict=True)):
+            parts += self._strip(index, detector, pulse, x, span, top + _HEAD)
+            top += _HEAD + _STRIP
+        parts += [svg.text(at, top + 14, label) for at, label in x.ticks(9)]
+        parts.append(svg.text((_LEFT + _RIGHT) / 2, top + 29, _("Time (s)"), fill=svg.INK))
+        return svg.image(self.title, top + 54, parts + _key(top + 47))
+
+    def _span(self, detectors: list[Result], pulses: list[Result]) -> tuple[float, float]:
+        """The whole of the records, unless that would leave sound pulses too small to judge."""
+        start = min(each["time_s"][0] for each in detectors)
+        end = max(each["time_s"][-1] for each in detectors)
+        if any(pulse.get("state") != "sound" for pulse in pulses):
+            return start, end
+        edges = [edge for pulse in pulses for edge in pulse["window_s"]]
+        margin = max(edges) - min(edges)
+        return max(start, min(edges) - margin), min(end, max(edges) + margin)
+
+    def _strip(
+        self, index: int, detector: Result, pulse: Result, x: Axis, span: tuple, top: float
+    ) -> list[str]:
+        time, signal = np.array(detector["time_s"]), np.array(detector["signal"], float)
+        shown = (time >= span[0]) & (time <= span[1])
+        points = Series("", time[shown].tolist(), signal[shown].tolist()).points()
+        bottom = top + _STRIP
+        y = Axis([point[1] for point in points] + pulse.get("background", []), bottom, top + 4)
+        unit = f" ({self.units[index]})" if self.units[index] else ""
+        parts = [svg.text(_LEFT, top - 5, capfirst(detector["name"]) + unit, "start", fill=svg.INK)]
+        if pulse.get("state", "sound") != "sound":
+            words = _("Not used: %s") % pulse["state"]
+            parts.append(svg.text(_RIGHT, top - 5, words, "end", fill=svg.ALERT))
+        for at, label in y.ticks(4):
+            parts += [
+                svg.line(_LEFT, at, _RIGHT, at, svg.GRID),
+                svg.text(_LEFT - 5, at + 4, label, "end"),
+            ]
+        parts += [svg.line(at, top, at, bottom, svg.GRID) for at, _label in x.ticks(9)]
+        box = {"y": top, "height": _STRIP}
+        parts.append(
+            svg.element("rect", x=_LEFT, width=_RIGHT - _LEFT, fill="none", stroke=svg.MUTED, **box)
+        )
+        parts.append(_polyline([(x(p[0]), y(p[1])) for p in points], _SIGNAL))
+        if "background" in pulse:
+            parts += self._marks(pulse, x, y)
+        window = pulse.get("window_s") or detector.get("window_s")
+        if window or self.movable:
+            parts.append(self._window(index, window or span, x, span, box, shaded=bool(window)))
+        return parts
+
+    def _marks(self, pulse: Result, x: Axis, y: Axis) -> list[str]:
+        """The points stand at different heights, as they often share their time."""
+        under = list(zip(pulse["background_at_s"], pulse["background"], strict=True))
+        parts = [_polyline([(x(t), y(v)) for t, v in under], svg.INK, stroke_dasharray="4 3")]
+        heights = {"centroid": 0.08, "mid_area": 0.22, "part_height": self.part_height, "peak": 1}
+        for point, share in heights.items():
+            time = pulse[f"{point}_s"]
+            base = float(np.interp(time, pulse["background_at_s"], pulse["background"]))
+            parts.append(_marker(point, x(time), y(base + share * pulse["height"])))
+        return parts
+
+    def _window(
+        self, index: int, window: tuple, x: Axis, span: tuple, box: Result, shaded: bool
+    ) -> str:
+        left, right = (x(min(max(edge, span[0]), span[1])) for edge in window)
+        opacity = "0.12" if shaded else "0"
+        parts = [
+            svg.element(
+                "rect", x=left, width=right - left, fill=_WINDOW, fill_opacity=opacity, **box
+            )
+        ]
+        if not self.movable:
+            return parts[0]
+        for end, at in (("start", left), ("end", right)):
+            middle = box["y"] + _STRIP / 2
+            grip = [
+                svg.element("rect", x=-8, width=16, fill="transparent", **box),
+                svg.line(0.0, box["y"], 0.0, box["y"] + _STRIP, _WINDOW, stroke_width=1.5),
+                svg.element("rect", x=-3.5, y=middle - 10, width=7, height=20, rx=2, fill=_WINDOW),
+            ]
+            moved = f"translate({at:.1f})"
+            parts.append(svg.element("g", "".join(grip), data_edge=end, transform=moved))
+        # As text, since coordinates are written to one decimal place.
+        scale = " ".join(repr(float(value)) for value in (*span, x(span[0]), x(span[1])))
+        return svg.element("g", "".join(parts), data_window=f"detector{index}", data_scale=scale)
+
+
+def _polyline(points: list[tuple[float, float]], colour: str, **more: object) -> str:
+    path = " ".join(f"{a:.1f},{b:.1f}" for a, b in points)
+    return svg.element("polyline", points=path, fill="none", stroke=colour, stroke_width=1, **more)
+
+
+def _marker(point: str, x: float, y: float) -> str:
+    path = f"M{x:.1f} {y:.1f}{_SHAPES[point]}"
+    return svg.element("path", d=path, fill=svg.COLOURS[1], stroke="#fff", stroke_width=0.6)
+
+
+def _key(y: float) -> list[str]:
+    labels = {
+        "window": _("Window"),
+        "background": _("Background"),
+        "centroid": _("Centroid"),
+        "mid_area": _("Mid-area"),
+        "part_height": _("Part height"),
+        "peak": _("Peak"),
+    }
+    parts, left = [], _LEFT
+    for name, label in labels.items():
+        if name == "window":
+            size = {"width": 14, "height": 10, "fill_opacity": "0.2"}
+            parts.append(svg.element("rect", x=left, y=y - 9, fill=_WINDOW, **size))
+        elif name == "background":
+            parts.append(svg.line(left, y - 4, left + 14, y - 4, svg.INK, stroke_dasharray="4 3"))
+        else:
+            parts.append(_marker(name, left + 8, y - 4))
+        parts.append(svg.text(left + 19, y, label, "start", fill=svg.INK))
+        left += 36 + 6 * len(label)
+    return parts

@@ -1,0 +1,112 @@
+import json
+from functools import cached_property
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db import models
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from calibrations.tracer.models.base import as_error, given_of
+from calibrations.tracer.models.measurement import Measurement
+from flowlab import units
+from flowlab.calc import parse
+from flowlab.files.models import StoredFile
+from flowlab.history.models import Record
+from flowlab.metrology.refusal import Refusal
+from flowlab.metrology.spec import Result
+from flowlab.metrology.tracer import transit
+from flowlab.web.fields import Measure
+
+
+def _file(label: Any) -> Any:
+    return models.ForeignKey(
+        StoredFile, models.PROTECT, verbose_name=label, null=True, editable=False, related_name="+"
+    )
+
+
+class Injection(Record):
+    """A transit time that was read elsewhere, or the detectors' records. Records never change."""
+
+    measurement = models.ForeignKey(
+        Measurement, models.PROTECT, verbose_name=_("measurement"), related_name="injections"
+    )
+    number = models.PositiveIntegerField(_("number"), editable=False)
+    transit_time_s = Measure(_("transit time"), units.TIME, above=0, optional=True)
+    detectors = models.JSONField(_("detectors"), default=list, blank=True)
+    """Each as `tracer-transit` takes it, less its times and signal."""
+    background_until_s = Measure(
+        _("free of tracer until"), units.TIME, optional=True,
+        help_text=_("From the start of the records. If empty, the background is found by itself."),
+    )  # fmt: skip
+    clock_offset_s = Measure(
+        _("add to the downstream times"), units.TIME, optional=True,
+        help_text=_(
+            "By how much the downstream recorder started later, or its clock is behind. "
+            "Needed, if only as 0, unless both files have clock times."
+        ),
+    )  # fmt: skip
+    note = models.TextField(_("note"), blank=True, max_length=2000)
+
+    readings = _file(_("readings"))
+    """JSON: for each detector its `time_s`, `signal` and `unit`."""
+    reading_count = models.PositiveIntegerField(default=0, editable=False)
+    origin = models.CharField(_("clock time of 0 s"), max_length=50, blank=True, editable=False)
+    original = _file(_("original file"))
+    downstream_original = _file(_("original downstream file"))
+    entered = models.JSONField(default=dict, editable=False)
+
+    unlisted = ("readings", "reading_count", "entered")
+
+    class Meta:
+        verbose_name = _("injection")
+        constraints = [
+            models.UniqueConstraint(fields=["measurement", "number"], name="one_injection_number")
+        ]
+
+    def __str__(self) -> str:
+        return str(_("Injection %s") % self.number)
+
+    def get_absolute_url(self) -> str:
+        return reverse("tracer-injection", args=[self.pk])
+
+    def clean(self) -> None:
+        if bool(self.channels) == (self.transit_time_s is not None):
+            message = _("An injection has either a transit time or detector records.")
+            raise ValidationError({"transit_time_s": message})
+        for name in ("background_until_s", "clock_offset_s"):
+            if not self.channels and getattr(self, name) is not None:
+                raise ValidationError({name: _("This goes only with detector records.")})
+        try:
+            if self.channels:
+                transit.detectors_of(parse(transit.Transit, self.records()))
+        except Refusal as refusal:
+            raise as_error(refusal, self) from refusal
+
+    @cached_property
+    def channels(self) -> list[Result]:
+        return json.loads(self.readings.data) if self.readings else []
+
+    def records(self) -> Result:
+        """The input of `tracer-transit`. Times that all detectors share stand once."""
+        detectors = []
+        for settings, channel in zip(self.detectors, self.channels, strict=True):
+            time = channel["time_s"]
+            if self.clock_offset_s and settings["section"] == "downstream":
+                time = [moment + self.clock_offset_s for moment in time]
+            own = {key: settings[key] for key in transit.Detector.model_fields if key in settings}
+            detectors.append(own | {"time_s": time, "signal": channel["signal"]})
+        shared = given_of(self, "background_until_s")
+        for key in ("time_s", "signal"):
+            if all(each[key] == detectors[0][key] for each in detectors):
+                shared[key] = [each.pop(key) for each in detectors][0]  # noqa: RUF015
+        return shared | {"detectors": detectors}
+
+    def calculation(self) -> Result:
+        given = {"records": self.records()} if self.channels else given_of(self, "transit_time_s")
+        return {"number": self.number} | given
+
+    @property
+    def result(self) -> Result | None:
+        entries = (self.measurement.result or {}).get("injections", ())
+        return next((entry for entry in entries if entry["number"] == self.number), None)

@@ -1,0 +1,173 @@
+import hashlib
+from typing import TYPE_CHECKING
+
+from django.core.exceptions import ValidationError
+from django.db import models
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from calibrations.tracer.models.base import Checked, as_error, given_of
+from calibrations.tracer.models.section import Section
+from calibrations.tracer.quantities import DURATION, VISCOSITY
+from flowlab import units
+from flowlab.history.validators import not_in_future
+from flowlab.metrology.refusal import Refusal
+from flowlab.metrology.spec import Result
+from flowlab.metrology.tracer import conditions, isotopes
+from flowlab.web.fields import Measure
+
+if TYPE_CHECKING:
+    from calibrations.tracer.models.injection import Injection
+
+POINTS = {
+    "centroid": _("Centroid"),
+    "mid_area": _("Mid-area"),
+    "part_height": _("Part height"),
+    "peak": _("Peak (rough)"),
+}
+
+
+class Measurement(Checked):
+    """One flow, measured by successive injections."""
+
+    section = models.ForeignKey(
+        Section, models.PROTECT, verbose_name=_("measuring section"), related_name="measurements"
+    )
+    title = models.CharField(
+        _("title"), max_length=120, help_text=_("What sets this flow apart: “two pumps running”.")
+    )
+    customer = models.TextField(_("customer"), blank=True, max_length=500)
+    measured_at = models.DateTimeField(
+        _("measured"), blank=True, db_index=True, validators=[not_in_future],
+        help_text=_("Leave empty for now."),
+    )  # fmt: skip
+    isotope = models.CharField(
+        _("isotope"), max_length=10, blank=True, choices=[(n, n) for n in isotopes.ISOTOPES],
+        help_text=_("Its decay is corrected. Leave empty for another tracer, or a stable one."),
+    )  # fmt: skip
+    half_life_s = Measure(
+        _("half-life of another isotope"), DURATION, unit="h", above=0, optional=True
+    )
+    tracer = models.CharField(_("form and amount of the tracer"), max_length=200, blank=True)
+    temperature_c = Measure(
+        _("water temperature"), units.TEMPERATURE, optional=True,
+        help_text=_("Only for the Reynolds number; 20 °C if empty."),
+    )  # fmt: skip
+    viscosity_m2_s = Measure(
+        _("viscosity of another liquid"), VISCOSITY, unit="mm²/s", above=0, optional=True
+    )
+    point = models.CharField(
+        _("characteristic point"), max_length=12, choices=POINTS, default="centroid",
+        help_text=_("The flow follows from this one. All four are shown."),
+    )  # fmt: skip
+    part_height_rel = Measure(
+        _("level of the part height"), units.RATIO, unit="%", default=0.5,
+        help_text=_("From a third to two thirds of the peak."),
+    )  # fmt: skip
+    timer_rel = Measure(
+        _("uncertainty of the time scale"), units.RATIO, unit="%", least=0, optional=True,
+        help_text=_("At 95 %. Without it the uncertainty is marked as incomplete."),
+    )  # fmt: skip
+    other_rel = Measure(
+        _("other systematic uncertainty"), units.RATIO, unit="%", least=0, optional=True,
+        help_text=_("At 95 %: what you allow for mixing, detectors, delays and clocks."),
+    )  # fmt: skip
+    equipment = models.TextField(
+        _("equipment"), blank=True, max_length=2000,
+        help_text=_("Detectors, recorder and gauges, with their certificates."),
+    )  # fmt: skip
+    meter = models.CharField(_("installed meter"), max_length=200, blank=True)
+    meter_flow_m3_s = Measure(
+        _("its mean reading"), units.VOLUME_FLOW, least=0, optional=True,
+        help_text=_("Over the time of the injections."),
+    )  # fmt: skip
+    meter_expanded_rel = Measure(
+        _("its stated uncertainty"), units.RATIO, unit="%", least=0, optional=True
+    )
+    flow_unit = models.CharField(
+        _("show flows in"), max_length=20, default=units.VOLUME_FLOW.si,
+        choices=[(unit, unit) for unit in ("m³/s", "m³/h", "l/s", "l/min", "US gal/min")],
+    )  # fmt: skip
+
+    conditions = conditions.PROCEDURE_CHECKS
+
+    class Meta:
+        verbose_name = _("tracer measurement")
+
+    def __str__(self) -> str:
+        return self.title
+
+    def get_absolute_url(self) -> str:
+        return reverse("tracer-measurement", args=[self.pk])
+
+    def clean(self) -> None:
+        super().clean()
+        if not 0.33 <= self.part_height_rel <= 0.67:
+            raise ValidationError({"part_height_rel": _("This must be from 33 % to 67 %.")})
+        for name in ("timer_rel", "other_rel", "meter_expanded_rel"):
+            if (getattr(self, name) or 0) >= 1:
+                raise ValidationError({name: _("This must be under 100 %. Check the unit.")})
+        try:
+            isotopes.chosen(self.isotope, self.half_life_s)
+            if self.temperature_c is not None and not self.viscosity_m2_s:
+                conditions.water_viscosity(self.temperature_c)
+        except Refusal as refusal:
+            raise as_error(refusal, self) from refusal
+
+    def all_injections(self) -> list["Injection"]:
+        return list(self.injections.order_by("number"))
+
+    def calculation(self, injections: list["Injection"]) -> Result:
+        """The input of `tracer-measurement`."""
+        own = given_of(
+            self, "isotope", "half_life_s", "temperature_c", "viscosity_m2_s", "point",
+            "part_height_rel", "timer_rel", "other_rel", "meter_flow_m3_s", "meter_expanded_rel",
+        )  # fmt: skip
+        return self.section.geometry() | given_of(self.section, "first_detector_m") | own | {
+            "checklist": self.section.answers() | self.answers(),
+            "injections": [each.calculation() for each in injections if not each.void_reason],
+        }  # fmt: skip
+
+    def state(self, injections: list["Injection"]) -> str:
+        """Changes whenever a record does that the result rests on."""
+        versions = [record.version for record in (self.section, self, *injections)]
+        return hashlib.sha256(repr(versions).encode()).hexdigest()
+
+    @property
+    def status(self) -> str:
+        outcome = getattr(self, "outcome", None)
+        return "pending" if outcome is None else "failed" if outcome.error else "computed"
+
+    @property
+    def result(self) -> Result | None:
+        values: Result | None = self.outcome.values if self.status == "computed" else None
+        return values
+
+
+class Outcome(models.Model):
+    """What was computed for one state of a measurement. A change keeps it, and makes another."""
+
+    measurement = models.ForeignKey(Measurement, models.PROTECT, related_name="outcomes")
+    state = models.CharField(max_length=64)
+    current_for = models.OneToOneField(
+        Measurement, models.PROTECT, null=True, related_name="outcome"
+    )
+    values = models.JSONField(null=True)
+    error = models.TextField(blank=True)
+    software = models.CharField(max_length=30)
+    methods = models.PositiveIntegerField()
+    computed_at = models.DateTimeField(default=timezone.now)
+    # Copied from `values`, so that lists need not load it.
+    volume_flow_m3_s = models.FloatField(null=True)
+    combined_rel = models.FloatField(null=True)
+    injection_count = models.PositiveSmallIntegerField(default=0)
+    finding_count = models.PositiveIntegerField(default=0)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["measurement", "state"], name="one_tracer_outcome")
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.measurement_id}.{self.state[:8]}"

@@ -1,0 +1,124 @@
+"""Writing tracer records. Every change has the measurements that rest on it computed again."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.db.models import Max, Sum
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from calibrations.tracer.models import Injection, Measurement, Outcome, Section
+from flowlab.accounts.models import User
+from flowlab.history import services as history
+from flowlab.jobs.services import enqueue
+from flowlab.metrology.spec import Result
+from flowlab.metrology.tracer.measurement import MOST_INJECTIONS
+
+MOST_READINGS = 1_000_000
+"""In one measurement, as its report carries them all."""
+SETTINGS = ("window_s", "delay_s", "background", "saturation")
+"""What can be corrected about a detector."""
+
+
+@transaction.atomic
+def start(measurement: Measurement, user: User) -> Measurement:
+    _prepare(measurement)
+    history.create(measurement, user)
+    _compute([measurement])
+    return measurement
+
+
+@transaction.atomic
+def add_injections(
+    measurement: Measurement, injections: Sequence[Injection], user: User
+) -> Sequence[Injection]:
+    """Store all of them or none, numbered on from the last."""
+    _require_open(measurement)
+    stored = measurement.injections.aggregate(last=Max("number"))["last"] or 0
+    live = measurement.injections.filter(void_reason="")
+    readings = live.aggregate(n=Sum("reading_count"))["n"] or 0
+    if live.count() + len(injections) > MOST_INJECTIONS:
+        raise ValidationError(_("A measurement holds at most %d injections.") % MOST_INJECTIONS)
+    if readings + sum(each.reading_count for each in injections) > MOST_READINGS:
+        raise ValidationError(
+            _("A measurement holds at most %d readings. Shorten the records to their pulses.")
+            % MOST_READINGS
+        )
+    for number, injection in enumerate(injections, stored + 1):
+        injection.measurement, injection.number = measurement, number
+        history.create(injection, user)
+    _compute([measurement])
+    return injections
+
+
+def adjust(injection: Injection, changes: Any) -> None:
+    """Put new settings on each detector, in their order. None takes a setting away."""
+    if not isinstance(changes, list) or len(changes) != len(injection.detectors):
+        message = _("Give one entry for each of the %d detectors.") % len(injection.detectors)
+        raise ValidationError({"detectors": message})
+    adjusted: list[Result] = []
+    for stored, change in zip(injection.detectors, changes, strict=True):
+        if any(key not in SETTINGS and value != stored.get(key) for key, value in change.items()):
+            message = _("Only these can be changed: %s.") % ", ".join(SETTINGS)
+            raise ValidationError({"detectors": message})
+        adjusted.append({k: value for k, value in (stored | change).items() if value is not None})
+    injection.detectors = adjusted
+
+
+@transaction.atomic
+def correct(record: Any, user: User, reason: str, version: int | None = None) -> Any:
+    _hold(record)
+    if isinstance(record, Measurement):
+        _prepare(record)
+    history.correct(record, user, reason, version)
+    _compute(_resting_on(record))
+    return record
+
+
+@transaction.atomic
+def void(record: Any, user: User, reason: str, version: int | None = None) -> Any:
+    _hold(record)
+    history.void(record, user, reason, version)
+    _compute(_resting_on(record))
+    return record
+
+
+def _prepare(measurement: Measurement) -> None:
+    measurement.measured_at = measurement.measured_at or timezone.now()
+    if measurement.section_id:
+        measurement.section = Section.objects.select_for_update().get(pk=measurement.section_id)
+        if measurement.section.void_reason:
+            raise ValidationError({"section": _("This section is void.")})
+
+
+def _hold(record: Any) -> None:
+    """In the order in which signing holds them, so that neither waits for the other for ever."""
+    history.hold([record, *_resting_on(record)])
+    if isinstance(record, Injection):
+        _require_open(record.measurement)
+
+
+def _resting_on(record: Any) -> list[Measurement]:
+    if isinstance(record, Section):
+        return list(record.measurements.all())
+    return [record.measurement if isinstance(record, Injection) else record]
+
+
+def _require_open(measurement: Measurement) -> None:
+    stored = Measurement.objects.select_for_update().get(pk=measurement.pk)
+    if stored.void_reason:
+        raise history.Conflict(_("This measurement is void."))
+    if holders := sorted({lock.holder for lock in stored.locks()}):
+        raise history.Conflict(
+            _("This measurement is locked, as the signed document %s rests on it.")
+            % ", ".join(holders)
+        )
+
+
+def _compute(measurements: Sequence[Measurement]) -> None:
+    Outcome.objects.filter(current_for__in=measurements).update(current_for=None)
+    for measurement in measurements:
+        measurement.refresh_from_db()
+        enqueue("tracer.compute", id=measurement.pk)
