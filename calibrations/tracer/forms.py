@@ -183,7 +183,8 @@ class DetectorForm(_NoNegativeDelays, forms.Form):
 
     def __init__(self, *args: Any, stored: Result, found: list[float] | None, **kwargs: Any):
         window = dict(zip(("start_s", "end_s"), stored.get("window_s", ()), strict=False))
-        super().__init__(*args, initial=stored | window, **kwargs)
+        super().__init__(*args, **kwargs)
+        self.initial = stored | window
         self.legend, self.found = capfirst(stored["name"]), found
         for name, value in zip(("start_s", "end_s"), found or (), strict=False):
             self.fields[name].widget.attrs["placeholder"] = as_text(round(value, 6))

@@ -1,7 +1,7 @@
 """From tables of readings to unsaved injections."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -73,7 +73,11 @@ def typed(table: Table, original: StoredFile | None) -> list[Injection]:
 
 
 def recorded(
-    sources: dict[str, Source], delays: Sequence[float | None], *, series: bool = False, **own: Any
+    sources: Mapping[str, Source],
+    delays: Sequence[float | None],
+    *,
+    series: bool = False,
+    **own: Any,
 ) -> list[Injection]:
     """One injection, or with `series` one for each pulse. `own` holds the injections' fields."""
     channels, origin = _channels(sources, own.get("clock_offset_s"))
@@ -101,7 +105,7 @@ def recorded(
 
 
 def _channels(
-    sources: dict[str, Source], offset: float | None
+    sources: Mapping[str, Source], offset: float | None
 ) -> tuple[list[tuple[str, Result]], str]:
     """Each detector's cross-section and record, on the time axis of the upstream table."""
     tables = {key: table for key, (table, _file) in sources.items()}

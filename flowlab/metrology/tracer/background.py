@@ -7,7 +7,15 @@ import numpy as np
 from numpy.polynomial.polynomial import polyval, polyvander
 
 from flowlab.metrology.spec import Array
-from flowlab.metrology.tracer.trace import LEAST_PULSE, Summit, Trace, roughness, smooth
+from flowlab.metrology.tracer.trace import (
+    LEAST_PULSE,
+    Indices,
+    Mask,
+    Summit,
+    Trace,
+    roughness,
+    smooth,
+)
 
 Window = tuple[int, int]
 """The first and the last sample."""
@@ -29,7 +37,7 @@ class Background:
     """At every sample of the record."""
     noise: float
     """The standard deviation from sample to sample where there is no tracer."""
-    quiet: Array
+    quiet: Indices
     """The numbers of the samples that it was fitted to."""
     degree: int
     spread: Array
@@ -45,7 +53,7 @@ class Known:
 
 
 def settle(
-    trace: Trace, summit: Summit, known: Known, window: Window | None, taken: Array
+    trace: Trace, summit: Summit, known: Known, window: Window | None, taken: Mask
 ) -> tuple[Window, Background]:
     """`taken` marks the samples of other pulses. A window that is given stays as it is."""
     moving = known.level is None and _wanders(trace, trace.signal, summit, taken)
@@ -69,7 +77,7 @@ def first_window(trace: Trace, summit: Summit) -> Window:
     return _window(trace, summit, 2.5 * (top - time[summit.left]), 2.5 * (time[summit.right] - top))
 
 
-def fit(trace: Trace, window: Window, known: Known, taken: Array, most: int) -> Background:
+def fit(trace: Trace, window: Window, known: Known, taken: Mask, most: int) -> Background:
     """A level, or a polynomial where its highest term is significant, beside the window."""
     time, signal = trace.time, trace.signal
     quiet = _quiet(trace, window, known, taken, 3.0 if most < 2 else 1.5)
@@ -121,7 +129,7 @@ def wander(trace: Trace, background: Background) -> float:
 
 
 def _grow(
-    trace: Trace, summit: Summit, known: Known, taken: Array, moving: bool
+    trace: Trace, summit: Summit, known: Known, taken: Mask, moving: bool
 ) -> tuple[Window, Background]:
     """A tail outside the window lifts the background and hides itself, so this goes in rounds."""
     window = first_window(trace, summit)
@@ -173,7 +181,7 @@ def _window(trace: Trace, summit: Summit, before: float, after: float) -> Window
     return max(int(first), summit.first), min(int(last), summit.last)
 
 
-def _quiet(trace: Trace, window: Window, known: Known, taken: Array, extent: float) -> Array:
+def _quiet(trace: Trace, window: Window, known: Known, taken: Mask, extent: float) -> Indices:
     """The free samples nearest the window: on each side, `extent` times as many as it has."""
     free, most = np.flatnonzero(~taken), max(int(extent * (window[1] - window[0])), 20)
     before, after = free[free < window[0]], free[free > window[1]]
@@ -183,11 +191,11 @@ def _quiet(trace: Trace, window: Window, known: Known, taken: Array, extent: flo
     return np.union1d(near, before[trace.time[before] <= known.until])
 
 
-def _sides(window: Window, quiet: Array) -> tuple[int, int]:
+def _sides(window: Window, quiet: Indices) -> tuple[int, int]:
     return int((quiet < window[0]).sum()), int((quiet > window[1]).sum())
 
 
-def _wanders(trace: Trace, values: Array, summit: Summit, taken: Array) -> bool:
+def _wanders(trace: Trace, values: Array, summit: Summit, taken: Mask) -> bool:
     """Whether the background already moves ahead of the pulse, where no tail can be the cause."""
     top = trace.time[summit.top]
     start = _window(trace, summit, 4 * (top - trace.time[summit.left]), 0)[0]

@@ -70,8 +70,8 @@ def separation(value: float | None, one_channel: bool) -> Result:
 def _above(criterion: Criterion, value: float | None, note: str = "") -> Result:
     """The limit itself does not pass."""
     row = criterion.judge(value, note) | {"relation": "above"}
-    if value is not None and math.isclose(value, row["limit"], rel_tol=1e-12):
-        message = f"{criterion.requirement} is {row['limit']}; it must be above that."
+    if value is not None and math.isclose(value, criterion.limit or 0, rel_tol=1e-12):
+        message = f"{criterion.requirement} is {criterion.limit}; it must be above that."
         return row | {"verdict": ADVICE if criterion.advisory else FAIL, "message": message}
     return row | {"message": row["message"].replace("at least", "above")}
 

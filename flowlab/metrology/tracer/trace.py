@@ -5,8 +5,12 @@ from itertools import pairwise
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 
 from flowlab.metrology.spec import Array
+
+Mask = NDArray[np.bool_]
+Indices = NDArray[np.intp]
 
 LEAST_PULSE = 0.05
 """A second summit counts as a pulse from this share of the highest."""
@@ -98,18 +102,16 @@ def half_height(curve: Array, top: int, first: int, last: int) -> tuple[int, int
     return int(low[low < top].max(initial=first)), int(low[low > top].min(initial=last))
 
 
-def _spikes(time: Array, signal: Array, step: float) -> Array:
+def _spikes(time: Array, signal: Array, step: float) -> Mask:
     """Single samples that stand far off both neighbours, with no flank leading up to them."""
-    steps = np.pad(np.diff(signal), 6, mode="reflect") if len(signal) > 7 else None
-    if steps is None:
-        return np.zeros(len(signal), bool)
+    steps = np.pad(np.diff(signal), 6, mode="reflect")
     around = sliding_window_view(steps, 12)
     rise, fall = around[:, 5], -around[:, 6]
     jump = np.where(rise * fall > 0, np.minimum(abs(rise), abs(fall)), 0.0)
     usual = np.median(abs(np.diff(around, axis=1)), axis=1)
     flank = np.maximum(abs(around[:, 4]), abs(around[:, 7]))
     noise = 1.48 * np.median(abs(roughness(time, signal)))
-    spiked: Array = jump > np.maximum(np.maximum(7 * usual, 4 * flank), max(8 * noise, 5 * step))
+    spiked: Mask = jump > np.maximum(np.maximum(7 * usual, 4 * flank), max(8 * noise, 5 * step))
     spiked[[0, -1]] = False
     return spiked
 
