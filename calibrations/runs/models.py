@@ -99,7 +99,7 @@ class Run(Record):
             raise ValidationError({"record": str(refusal)}) from refusal
         stored = Run.objects.filter(pk=self.pk).values(*WEIGHED)[0] if self.pk else ends
         for name, value in ends.items():
-            if getattr(self, name) not in (None, value, stored[name]):  # type: ignore[literal-required]
+            if getattr(self, name) not in (None, value, stored[name]):
                 raise ValidationError({name: _("This follows from the record and its window.")})
             setattr(self, name, value)
 

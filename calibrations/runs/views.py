@@ -31,7 +31,7 @@ class Runs(ListPage):
     empty = _("A run is one filling of a tank. Calibrate a rig's scale, then log the first.")
     ordering = "-measured_at"
     filterset_class = RunFilter
-    actions = (Action(_("Log a run"), "run-start"),)
+    actions = (Action(_("Log a run"), "run-start"), Action(_("Import runs"), "import-new"))
 
     def get_queryset(self) -> QuerySet:
         return listed_runs()

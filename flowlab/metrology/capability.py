@@ -46,13 +46,12 @@ class Conditions(Spec):
         return min(self.rig.capacity_kg, high - self.tare)
 
     def stated(self) -> Result:
-        missing = rig_budget.missing_terms(self.rig)
-        scale = rig_run.scale_of(self.rig)
-        notes = [rig_budget.missing_note(missing)] * bool(missing)
-        notes += ["The scale's calibration is assumed."] * scale.assumed
-        notes += ["Each record adds its own slope's error."] * (self.rig.weighing == "record")
+        logged = self.rig.weighing == "record"
+        complete, found = run_criteria.of_the_rig(self.rig, logged=logged)
+        notes = [finding["message"] for finding in found]
+        notes += ["Each record adds the error of its own slope."] * logged
         used = {"quantity": self.quantity, "tare_kg": self.tare, "temperature_c": self.temperature}
-        return used | {"complete": not missing, "warnings": notes}
+        return used | {"complete": complete, "warnings": notes}
 
 
 @dataclass(frozen=True)

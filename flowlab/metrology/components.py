@@ -66,7 +66,7 @@ def only_where(runs: NDArray[np.bool_], components: Sequence[Component]) -> list
         return list(components)
     masks = [runs if each.applies is None else runs & each.applies for each in components]
     return [
-        replace(each, u=each.u * mask, limit=each.limit * mask, applies=mask)
+        replace(each, u=array(each.u * mask), limit=array(each.limit * mask), applies=mask)
         for each, mask in zip(components, masks, strict=True)
         if mask.any()
     ]
@@ -157,11 +157,15 @@ def flow_results(flow: Flow, components: Sequence[Component]) -> list[Result]:
 
 def records(columns: dict[str, Any], count: int) -> list[Result]:
     """Arrays by name as a dict for each element. An infinite dof becomes None, as JSON needs."""
-    lists = []
-    for name, column in columns.items():
-        values = np.broadcast_to(column, count).tolist()
-        lists.append([None if v == math.inf else v for v in values] if "dof" in name else values)
+    lists = [_listed(name, column, count) for name, column in columns.items()]
     return [dict(zip(columns, row, strict=True)) for row in zip(*lists, strict=True)]
+
+
+def _listed(name: str, column: Any, count: int) -> list[Any]:
+    values: list[Any] = np.asarray(column).ravel().tolist()
+    if "dof" in name:
+        values = [None if value == math.inf else value for value in values]
+    return values * count if len(values) == 1 else values
 
 
 def _rows(component: Component, total_rel: Array, count: int) -> list[Result]:
@@ -176,7 +180,13 @@ def _rows(component: Component, total_rel: Array, count: int) -> list[Result]:
     }
     if component.kind == "systematic":
         figures |= {"limit": component.limit, "limit_rel": component.limit_rel}
-    rows = [fixed | row for row in records(figures, count)]
+    # Most figures are the same in every run, and copying a dict is faster than building one.
+    varying = {name: figure for name, figure in figures.items() if np.size(figure) > 1}
+    fixed |= {n: _listed(n, figure, 1)[0] for n, figure in figures.items() if n not in varying}
+    rows = [fixed.copy() for _ in range(count)]
+    for name, figure in varying.items():
+        for row, value in zip(rows, _listed(name, figure, count), strict=True):
+            row[name] = value
     if component.applies is None:
         return rows
     return [row if has else {} for row, has in zip(rows, component.applies.tolist(), strict=True)]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -69,12 +70,21 @@ class Criterion:
     def _breach(self, value: float) -> str:
         if self.limit is None:
             return f"Not met: {self.requirement[0].lower()}{self.requirement[1:]}."
-        factor, unit = (100, "%") if self.unit == RELATIVE else (1, self.unit)
-        digits = digits_to_tell_apart(value, self.limit, 3 if abs(value) < 100 else 5)
+        (factor, unit), digits = self._shown, 3 if abs(value) < 100 else 5
+        if abs(value - self.limit) < 0.02 * abs(self.limit):
+            digits = digits_to_tell_apart(value, self.limit, digits)
         found = f"{plain(value * factor, digits)} {unit}".strip()
-        limit = f"{plain(self.limit * factor, 6)} {unit}".strip()
-        verb = "should" if self.advisory else "must"
-        return f"{self.requirement} is {found}; it {verb} be {self.relation} {limit}."
+        return f"{self.requirement} is {found}; {self._demand}."
+
+    @property
+    def _shown(self) -> tuple[int, str]:
+        return (100, "%") if self.unit == RELATIVE else (1, self.unit)
+
+    @cached_property
+    def _demand(self) -> str:
+        factor, unit = self._shown
+        limit = f"{plain((self.limit or 0.0) * factor, 6)} {unit}".strip()
+        return f"it {'should' if self.advisory else 'must'} be {self.relation} {limit}"
 
     def _row(self, value: float | None, verdict: str, message: str) -> Result:
         return {

@@ -80,7 +80,7 @@ class OwnTerms(CheckSpec):
 
     def result(self) -> Result:
         net, time = array(self.net_kg), array(self.time_s)
-        rows = [
+        rows: list[Result] = [
             {"name": c.label, "kind": c.kind, "distribution": c.distribution, "unit": c.unit}
             | {"u": c.u, "u_rel": c.u_rel.item()}
             for c in self.terms(Fillings(net, time, net / time, array(self.density_kg_m3)))

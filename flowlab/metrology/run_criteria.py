@@ -10,7 +10,7 @@ from flowlab.metrology import air, rig_budget, rig_timing, scale_check, switchin
 from flowlab.metrology.components import Component
 from flowlab.metrology.criteria import Criterion, findings
 from flowlab.metrology.rig import Rig
-from flowlab.metrology.spec import Result, Values
+from flowlab.metrology.spec import Result, Values, array
 
 if TYPE_CHECKING:
     from flowlab.metrology.rig_run import Measured
@@ -59,7 +59,7 @@ def of_runs(
         diverter_limits = switching.relative_limits(diverter)
         yield from zip((switching.SYSTEMATIC, switching.RANDOM), diverter_limits, strict=True)
         if timing := rig.checks.timing:
-            yield TIMING_COVERS, 1.0 * (timing.at(runs.flow_kg_s).covered | measured.logged)
+            yield TIMING_COVERS, array(timing.at(runs.flow_kg_s).covered | measured.logged)
     if (ratio := rig_budget.offset_ratio(parts)) is not None:
         yield rig_budget.KNOWN_OFFSET, ratio
     yield fill_time(rig), flow.corrected_time_s

@@ -43,7 +43,8 @@ def screened(
 
 def _flagged(values: Array, counted: Array) -> list[int]:
     """Two-sided at 95 %, again and again, since a large outlier hides a smaller one."""
-    left, found = np.flatnonzero(counted), []
+    left = np.flatnonzero(counted)
+    found: list[int] = []
     while len(found) < _MOST_FLAGS and (test := grubbs(values[left])) and test["outlier_95"]:
         found.append(int(left[test["index"]]))
         left = np.delete(left, test["index"])

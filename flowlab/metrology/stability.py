@@ -131,8 +131,8 @@ class Within(Stability):
 
 def _within(series: Signal) -> Result:
     values, outliers = screened(series.signal, series.decisions)
-    if not values.min() > 0:
-        raise Refusal("The signal must be above zero throughout, like the flow.", "signal")
+    if not values.mean() > 1e-9 * np.abs(values).max():
+        raise Refusal("The signal's mean must be above zero, like the flow.", "signal")
     n, interval = len(values), series.duration_s / len(series.signal)
     variance, correlations = 0.0, np.ones(1)
     if np.ptp(values) > 0:

@@ -81,7 +81,7 @@ class TimingTest(CheckSpec):
 
     @property
     def each_test(self) -> list[Result]:
-        """With `flow_kg_s`, `timing_correction_s`, and `u_s` and `dof`, which may be None."""
+        """With `flow_kg_s`, `timing_correction_s`, and `u_s`, `budget_u_s` and `dof`, or None."""
         raise NotImplementedError
 
     def own_criteria(self) -> list[Result]:
@@ -138,7 +138,7 @@ def _merged(tests: list[Result]) -> Result:
     plain = u = dof = None
     if all(test["u_s"] is not None for test in tests):
         plain = math.hypot(*(test["u_s"] for test in tests)) / n
-        u = math.hypot(*(test.get("budget_u_s", test["u_s"]) for test in tests)) / n
+        u = math.hypot(*(test["budget_u_s"] for test in tests)) / n
         dof = sum(test["dof"] or 0 for test in tests) or None
     if n >= (2 if u is None else 3):
         repeats = float(np.std(values, ddof=1)) / math.sqrt(n)
@@ -201,6 +201,7 @@ class BurstsCheck(TimingTest):
             "flow_kg_s": flow,
             "timing_correction_s": lever * (ratio - 1),
             "u_s": u,
+            "budget_u_s": u,
             "dof": None,
             "bursts": bursts.count,
             "standard_runs": n,
@@ -248,8 +249,8 @@ def _line(runs: list[SlopeRun]) -> Result:
     if runs[0].meter_kg_s and not 0.8 < meter.mean() / q.mean() < 1.25:
         raise Refusal("The meter's readings are far from the weighed flow. Check their unit.")
     x = 1 / t[short] - 1 / t[pair]
-    if (x <= 0).any():
-        raise Refusal(f"Run {short[x <= 0][0] + 1} is no shorter than its normal run.")
+    if (t[short] > 0.9 * t[pair]).all():
+        raise Refusal("No run is much shorter than its normal run. Check which are marked normal.")
     y = ((q[short] - q[pair]) - (meter[short] - meter[pair])) / q[pair]
     slope, u, _ = check.through_origin(x, y)
     # The shortest runs scatter most and weigh most, which the plain standard error overlooks.

@@ -70,7 +70,7 @@ class EditCheck(UnderInstallation):
         if self.kwargs["kind"] not in kinds.by_slug():
             raise Http404
         check = Check(installation=self.installation(), kind=self.kwargs["kind"])
-        tanks = check.installation.tanks.filter(void_reason="") if check.spec.per_tank else []
+        tanks = list(check.installation.tanks.filter(void_reason="")) if check.spec.per_tank else []
         named = self.request.GET.get("tank")
         check.tank = next((t for t in tanks if len(tanks) == 1 or str(t.pk) == named), None)
         return check

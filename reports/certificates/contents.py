@@ -73,9 +73,7 @@ def _require_complete(calibration: MeterCalibration, readings: list[MeterReading
         raise ValidationError(_("There is no run to certify. Record one at the bench."))
     if any(bench.stage == "as-left" for bench in counted) and not calibration.adjustment:
         raise ValidationError(
-            _(
-                "There are runs as left. Correct the calibration to say what was adjusted."
-            )
+            _("There are runs as left. Correct the calibration to say what was adjusted.")
         )
     first = timezone.localdate(min(bench.run.measured_at for bench in counted))
     if first < calibration.received_on:

@@ -202,7 +202,7 @@ def _flow(age: int, rng: Generator) -> Iterator[Made]:
         for level in steady(60, 8e-4)
     ]
     yield "stability-within", signal, {"duration_s": 30.0}
-    periods = [
+    periods: list[Result] = [
         {"flow_m3_s": round(flow * level, 8), "nominal_m3_s": flow}
         for flow in (0.002, 0.009, 0.016, 0.023, 0.03)
         for level in steady(12, 3e-4)
