@@ -16,8 +16,12 @@ from flowlab.web.sheets import Col, Display, Sheet
 def verdict(result: Result) -> dict[str, str]:
     """Whether the linear budget holds (JCGM 101, clause 8), in plain words."""
     found, unit = result["monte_carlo"], result["unit"]
+    place = _place(found) + 1
+    ends = {end: formats.decimal(rounding.to_place(found[end], place)) for end in ("low", "high")}
+    span = _("%(low)s to %(high)s") % ends
+    advice = _("State the Monte Carlo interval instead: %s.") % with_unit(span, unit)
     if result["u"] is None:
-        why = _("The model has no slope here. State the Monte Carlo interval.")
+        why = f"{_('The model has no slope here.')} {advice}"
         return {"tone": "warning", "title": _("There is no linear budget"), "why": why}
     why = _(
         "The ends of y ± U lie %(low)s and %(high)s from those of the Monte Carlo interval; "
@@ -33,7 +37,6 @@ def verdict(result: Result) -> dict[str, str]:
     if found["confirms_linear"]:
         tone = "warning" if found["failed_trials"] else "success"
         return {"tone": tone, "title": _("The linear budget holds"), "why": why}
-    advice = _("State the Monte Carlo interval instead.")
     low, high = (result["value"] + side * result["expanded"] for side in (-1, 1))
     if low <= found["low"] and found["high"] <= high:
         advice = _("y ± U is the wider of the two, so it errs on the safe side.")
@@ -55,6 +58,11 @@ def simulated(result: Result) -> dict[str, Any]:
     }
 
 
+def _place(found: Result) -> int:
+    """That of the third digit of the interval's quarter, which is about u."""
+    return rounding.last_place((found["high"] - found["low"]) / 4, 3)
+
+
 def _comparison(result: Result) -> Sheet:
     found, unit = result["monte_carlo"], result["unit"]
     mean, u = (found["mean"], found["u"]) if found["has_variance"] else (None, None)
@@ -71,10 +79,8 @@ def _comparison(result: Result) -> Sheet:
     if result["u"] is not None:
         y, expanded = result["value"], result["expanded"]
         rows.insert(0, (_("Linear budget, y ± U"), y, result["u"], y - expanded, y + expanded))
-    # Every figure to the third digit of the interval's quarter, which is about u.
-    place = rounding.last_place((found["high"] - found["low"]) / 4, 3)
     largest = max(abs(found["low"]), abs(found["high"]))
-    digits = min(max(rounding.last_place(largest, 1) - place + 1, 3), 15)
+    digits = min(max(rounding.last_place(largest, 1) - _place(found) + 1, 3), 15)
     keys = ("method", "value", "u", "low", "high")
     columns = [
         Col("method", _("Method")),

@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 
 from calibrations.budgets.forms import SHAPES
 from flowlab import units
-from flowlab.charts import Bars, Plot, Series
+from flowlab.charts import Bars, Plot, Series, svg
 from flowlab.metrology.spec import Result
 from flowlab.web import formats
 from flowlab.web.sheets import Col, Display, Figure, Sheet
@@ -66,7 +66,9 @@ def statement(result: Result, refers_to: str, count: int | None) -> str:
     return f"{words} {scope}"
 
 
-def shown(result: Result, refers_to: str, count: int | None) -> dict[str, Any]:
+def shown(
+    result: Result, refers_to: str, count: int | None, chart_width: int = svg.WIDTH
+) -> dict[str, Any]:
     """The context of the templates `budgets/summary.html` and `budgets/tables.html`."""
     if result["u"] is None:
         figures = [Figure(_("Value, without an uncertainty"), stated(result), result["name"])]
@@ -75,7 +77,7 @@ def shown(result: Result, refers_to: str, count: int | None) -> dict[str, Any]:
         "result": result,
         "headline": Display(_figures(result)),
         "statement": statement(result, refers_to, count),
-        "contributions": Display(charts=[_chart(result)] if result["u"] else []),
+        "contributions": Display(charts=[_chart(result, chart_width)] if result["u"] else []),
         "table": _table(result),
         "inputs": _inputs(result),
         "correlations": _correlations(result) if result["correlations"] else None,
@@ -93,7 +95,7 @@ def _figures(result: Result) -> list[Figure]:
     ]
 
 
-def _chart(result: Result) -> Bars:
+def _chart(result: Result, width: int) -> Bars:
     rows = sorted((r for r in result["budget"] if r["u"]), key=lambda row: -row["share_rel"])
     bars = [(f"{r['input']}: {r['label']}".rstrip(": "), r["share_rel"]) for r in rows]
     if len(bars) > _MOST_BARS:
@@ -102,7 +104,7 @@ def _chart(result: Result) -> Bars:
     if result["correlations"]:
         bars.append((_("Correlations"), result["correlation_share_rel"]))
     values = [round(100 * share, 3) for _label, share in bars]
-    return Bars(_("Shares of the variance"), [label for label, _share in bars], values, "%")
+    return Bars(_("Shares of the variance"), [label for label, _share in bars], values, "%", width)
 
 
 def _table(result: Result) -> Sheet:
@@ -110,7 +112,7 @@ def _table(result: Result) -> Sheet:
 
     def distribution(row: Result) -> str:
         if row["type"] == "A":
-            return _("Normal, Type A")
+            return _("Type A")
         if not row["stated"]:
             return _("Exact")
         shape = str(SHAPES[row["distribution"]])
@@ -151,6 +153,15 @@ def _table(result: Result) -> Sheet:
         "expanded": with_unit(formats.number(result["expanded"], 3), unit),
     }
     return Sheet("", columns, result["budget"], note)
+
+
+def halves(table: Sheet) -> list[Sheet]:
+    """The table in two, each narrow enough for a printed page."""
+    symbol, source, stated, unit, shape, divisor, u, freedom, *effect = table.columns
+    return [
+        Sheet("", [symbol, source, stated, unit, shape, divisor, u, freedom], table.rows),
+        Sheet("", [symbol, source, *effect], table.rows, table.note),
+    ]
 
 
 def _inputs(result: Result) -> Sheet:

@@ -1,5 +1,4 @@
 import json
-from dataclasses import replace
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -21,7 +20,7 @@ from flowlab.files.views import download
 from flowlab.metrology.refusal import Refusal
 from flowlab.web.lists import ListPage
 from flowlab.web.pages import Action, RecordFormPage, RecordPage
-from flowlab.web.sheets import Col, Display
+from flowlab.web.sheets import Col
 
 _USUAL_UNITS = (
     "kg", "g", "t", "s", "ms", "m", "mm", "m³", "l", "m³/s", "m³/h", "l/s", "l/min", "kg/s", "kg/h",
@@ -148,9 +147,7 @@ def preview(request: Any) -> HttpResponse:
             context["problems"] = [str(refusal)]
         else:
             count = given.get("value_count", "")[:9]
-            refers_to = given.get("refers_to", "")
-            context |= display.shown(result, refers_to, int(count) if count.isdecimal() else None)
-            for chart in context.get("contributions", Display()).charts:
-                context["contributions"] = Display(charts=[replace(chart, width=430)])
+            scope = given.get("refers_to", ""), int(count) if count.isdecimal() else None
+            context |= display.shown(result, *scope, chart_width=430)
             context["sweep"] = display.sweep(definition, result)
     return render(request, "budgets/preview.html", context)

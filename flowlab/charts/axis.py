@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 
+from flowlab.charts.svg import localised
 from flowlab.metrology.rounding import plain
 
 
@@ -12,10 +13,11 @@ class Axis:
     def __init__(self, values: Sequence[float], start: float, end: float, *, log: bool = False):
         self.start, self.end = start, end
         self.log = log and min(values, default=0) > 0
-        scaled = [self._scaled(value) for value in values] or [0.0]
+        # Kept so far within the floats' range that a span or a margin cannot overflow.
+        scaled = [self._scaled(min(max(v, -1e300), 1e300)) for v in values] or [0.0]
         low, high = min(scaled), max(scaled)
-        flat = high - low <= 1e-12 * abs(high)
-        margin = (abs(high) * 0.05 or 1.0) if flat else (high - low) * 0.04
+        flat = high - low <= max(1e-12 * abs(high), 1e-300)
+        margin = (abs(high) * 0.05 if abs(high) > 1e-290 else 1.0) if flat else (high - low) * 0.04
         self.low, self.high = low - margin, high + margin
 
     def __call__(self, value: float) -> float:
@@ -28,7 +30,7 @@ class Axis:
         if len(values) < 3:
             ends = (10**self.low, 10**self.high) if self.log else (self.low, self.high)
             values = _round_values(*ends, most)
-        return [(self(value), plain(value, 12).replace("-", "−")) for value in values]
+        return [(self(value), localised(plain(value, 12))) for value in values]
 
     def _scaled(self, value: float) -> float:
         return math.log10(value) if self.log else value

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from django.utils.safestring import SafeString
 
 from flowlab.charts import svg
-from flowlab.metrology.rounding import significant
+from flowlab.web.formats import number
 
 _LEFT, _ROW, _LONGEST_LABEL = 220.0, 19.0, 36
 
@@ -32,8 +32,6 @@ class Bars:
             parts += [
                 svg.text(_LEFT - 8, top + 11, short, "end", fill=svg.INK),
                 svg.element("rect", x=_LEFT, y=top, width=width, height=14, fill=svg.COLOURS[0]),
-                svg.text(
-                    _LEFT + width + 6, top + 11, f"{significant(value, 2):f} {self.unit}", "start"
-                ),
+                svg.text(_LEFT + width + 6, top + 11, f"{number(value, 2)} {self.unit}", "start"),
             ]
         return svg.image(self.title, height, parts, self.width)

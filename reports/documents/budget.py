@@ -44,11 +44,13 @@ def contents(budget: Budget, options: Result) -> Contents:
 def context(snapshot: Result) -> dict[str, Any]:
     facts, calculation = snapshot["facts"], snapshot["calculations"]["budget"]
     definition, result = calculation["input"], calculation["result"]
+    shown = display.shown(result, facts["refers_to"], facts["value_count"])
     return {
         "facts": facts,
+        "halves": display.halves(shown["table"]) if "table" in shown else [],
         "model": definition["model"],
         "sweep": display.sweep(definition, result),
-        **display.shown(result, facts["refers_to"], facts["value_count"]),
+        **shown,
         **(comparison.simulated(result) if "monte_carlo" in result else {}),
     }
 
@@ -56,7 +58,7 @@ def context(snapshot: Result) -> dict[str, Any]:
 def departures(snapshot: Result) -> list[str]:
     result = snapshot["calculations"]["budget"]["result"]
     found = result.get("monte_carlo")
-    if found and found["decisive"] and not found["confirms_linear"]:
+    if found and not (found["decisive"] and found["confirms_linear"]):
         return ["Monte Carlo does not confirm the linear budget (JCGM 101, clause 8)."]
     return []
 

@@ -1,3 +1,4 @@
+import json
 import math
 
 import GTC
@@ -7,6 +8,7 @@ import pytest
 from flowlab.calc import calculate, run_cases
 from flowlab.metrology.statistics import grubbs, grubbs_critical, tolerance_factor
 from tests.budgets.support import budget, limits, refusal
+from tests.support import ROOT
 
 FIVE = [122.7, 123.2, 122.3, 122.8, 123.0]
 UNEQUAL = {"value": 5, "distribution": "rectangular", "below": 1, "above": 3}
@@ -195,3 +197,10 @@ def test_a_list_of_cases_stops_at_its_deadline():
     results, answered = run_cases([{"method": "pooled", "input": {"sets": [[1, 2]]}}], seconds=0)
     assert not answered
     assert "Not run" in results[0]["error"]
+
+
+def test_the_manuals_example():
+    manual = (ROOT / "docs" / "uncertainty.md").read_text(encoding="utf-8")
+    found, _ = run_cases(json.loads(manual.split("```json")[1].partition("```")[0]))
+    assert (round(found["value"], 1), round(found["expanded"], 1)) == (250.0, 5.0)
+    assert found["monte_carlo"]["confirms_linear"]

@@ -73,6 +73,7 @@ def test_a_definition_survives_the_form(pages, users, definition, language):
         ({"i0s0-basis": "scale", "i0s0-full_scale": "50"}, "(3.00 ± 0.20) kg"),
         ({"i0-value": "1,500"}, "x, Value: “1,500” may mean"),
         ({"i0s0-amount": ""}, "x, Amount: This is needed"),
+        ({"i0-value": "1e-320"}, "(0.00 ± 0.40) kg"),
         ({"i0-name": ""}, "Input 1 needs a symbol"),
         ({"model": "y = x + 1"}, "line 1, column 7"),
         ({"i0s0-kind": "observations", "i0s0-observations": "1 234"}, "one number or several"),

@@ -18,7 +18,7 @@ def disagreements(stored: Result, computed: Result) -> list[str]:
     factor = STANDARD_ERRORS * math.sqrt(3 if now["adaptive"] else 2)
     floor = 1e-6 * width + 1e-12 * abs(now["mean"])
     # The standard error of u itself needs a fourth moment, which heavy tails lack.
-    steady = now["has_variance"] and errors["u"] < 3 * errors["mean"]
+    steady = now["has_variance"] and errors["u"] < 2.5 * errors["mean"]
     allowed = {key: factor * errors[key] for key in ("low", "high", *("mean", "u") * steady)}
     ends = allowed["low"] + allowed["high"]
     # The shortest interval's length is well defined; on a flat top its place is not.
@@ -36,8 +36,11 @@ def disagreements(stored: Result, computed: Result) -> list[str]:
     shares = [run["failed_trials"] / run["trials"] for run in (was, now)]
     if abs(shares[0] - shares[1]) > factor * math.sqrt(max(shares) / now["trials"]):
         faults.append(f"failed_trials: stated {was['failed_trials']}, not {now['failed_trials']}")
-    if was["confirms_linear"] != verdict(was, computed)["confirms_linear"]:
-        faults.append("confirms_linear: it does not follow from the stated interval")
+    faults += [
+        f"{key}: it does not follow from the stated interval"
+        for key, value in verdict(was, computed).items()
+        if was[key] != value and (isinstance(value, bool) or abs(was[key] - value) > floor)
+    ]
     if (
         width > floor
         and _gap(was["histogram"], now["histogram"]) > 0.05 + factor / now["trials"] ** 0.5

@@ -11,6 +11,7 @@ from flowlab.metrology.budget.evaluation import evaluate, gradient, require_fini
 from flowlab.metrology.budget.inputs import Estimate, estimate
 from flowlab.metrology.budget.language import Program, parse_model
 from flowlab.metrology.budget.spec import MAX_SOURCES, Budget
+from flowlab.metrology.budget.units import parse_unit
 from flowlab.metrology.coverage import P_EXPANDED, combine, correlated_sum
 from flowlab.metrology.refusal import Refusal
 from flowlab.metrology.spec import Array, Values, array
@@ -31,6 +32,8 @@ class Model:
     groups: list[correlation.Group]
     probability: float
     k: float | None
+    arbitrary_zero: bool
+    """Whether the result is in °C or °F, and so has no relative uncertainty."""
 
     @property
     def values(self) -> dict[str, float]:
@@ -62,7 +65,9 @@ def prepare(budget: Budget) -> Model:
     program, unit = with_units(program, {n: e.unit for n, e in estimates.items()}, budget.unit)
     pairs = correlation.coefficients(budget)
     probability = budget.coverage_probability or P_EXPANDED
-    return Model(program, unit, estimates, pairs, correlation.groups(pairs), probability, budget.k)
+    scale = parse_unit(budget.unit).scale or unit == "°C"
+    groups = correlation.groups(pairs)
+    return Model(program, unit, estimates, pairs, groups, probability, budget.k, scale)
 
 
 def propagate(

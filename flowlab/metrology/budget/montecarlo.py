@@ -14,7 +14,10 @@ from flowlab.metrology.rounding import last_place, plain
 from flowlab.metrology.spec import Array, Result
 
 QUICK = 3e9
-"""The work of a calculation that someone waits for, as trials times `Plan.cost`: a few seconds."""
+"""The work of a calculation that someone waits for, as trials times `Plan.cost`: a few seconds.
+
+A signed budget may use all of it, so neither may this fall nor a cost rise.
+"""
 PATIENT = 1e11
 """The work of a job: a few minutes."""
 

@@ -8,7 +8,6 @@ from flowlab.metrology.budget.evaluation import evaluate
 from flowlab.metrology.budget.linear import Model, NoSlope, Propagation, prepare, propagate
 from flowlab.metrology.budget.montecarlo import QUICK, Progress, simulate
 from flowlab.metrology.budget.spec import Budget, Sweep
-from flowlab.metrology.budget.units import parse_unit
 from flowlab.metrology.coverage import level_of, root_sum_square
 from flowlab.metrology.refusal import Refusal
 from flowlab.metrology.spec import Result, Values
@@ -79,7 +78,7 @@ def _value_alone(model: Model, reason: str) -> Result:
 
 
 def _totals(model: Model, found: Propagation, count: int = 1) -> list[Result]:
-    true_zero = not (model.unit and _is_scale(model.unit))
+    true_zero = not model.arbitrary_zero
     columns = (
         np.broadcast_to(c, count).tolist() for c in (found.value, found.u, found.dof, found.k)
     )
@@ -87,22 +86,14 @@ def _totals(model: Model, found: Propagation, count: int = 1) -> list[Result]:
         {
             "value": value,
             "u": u,
-            "u_rel": _finite(u / abs(value)) if value and true_zero else None,
+            "u_rel": u / abs(value) if true_zero and u < 1e15 * abs(value) else None,
             "dof": _finite(dof),
             "k": k,
             "expanded": k * u,
-            "expanded_rel": _finite(k * u / abs(value)) if value and true_zero else None,
+            "expanded_rel": k * u / abs(value) if true_zero and u < 1e15 * abs(value) else None,
         }
         for value, u, dof, k in zip(*columns, strict=True)
     ]
-
-
-def _is_scale(unit: str) -> bool:
-    try:
-        return parse_unit(unit).scale
-    except Refusal:
-        # A derived unit with extreme powers, which nobody could have typed.
-        return False
 
 
 def _rows(model: Model, given: Budget, found: Propagation) -> list[Result]:
