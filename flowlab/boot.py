@@ -3,6 +3,7 @@
 import os
 from ctypes.util import find_library
 from importlib.util import find_spec
+from typing import Any
 
 from flowlab import datadir
 
@@ -25,7 +26,7 @@ def setup() -> None:
     django.setup()
 
 
-def open_lab(*, create: bool = False) -> None:
+def open_lab(*, create: bool = False, migrate: bool = True) -> None:
     """Load the apps and bring the lab's database up to date."""
     if not (create or os.environ.get("DATABASE_URL") or (datadir.path() / "lab.sqlite3").exists()):
         raise CommandError(
@@ -37,7 +38,8 @@ def open_lab(*, create: bool = False) -> None:
         setup()
     except OSError as error:
         raise CommandError(f"The data folder {datadir.path()} cannot be used: {error}") from error
-    _migrate()
+    if migrate:
+        _migrate()
 
 
 def has_pango() -> bool:
@@ -49,6 +51,19 @@ def has_pango() -> bool:
         return False
 
 
+def applied_migrations(executor: Any) -> list[tuple[str, str]]:
+    """Those of the executor's database. One that this version lacks means a later version's lab."""
+    loader = executor.loader
+    applied = sorted(key for key in loader.applied_migrations if key[0] in loader.migrated_apps)
+    replaced = {key for squashed in loader.replacements.values() for key in squashed.replaces}
+    for key in applied:
+        if key not in loader.disk_migrations and key not in replaced:
+            raise CommandError(
+                f"A later version of Flowlab has worked on this lab ({'.'.join(key)}). Upgrade first."
+            )
+    return [key for key in applied if key in loader.graph.nodes]
+
+
 def _migrate() -> None:
     from django.core.management import call_command
     from django.db import OperationalError, connection
@@ -58,6 +73,7 @@ def _migrate() -> None:
         executor = MigrationExecutor(connection)
     except OperationalError as error:
         raise CommandError(f"The database cannot be reached: {error}") from error
+    applied_migrations(executor)
     if not executor.migration_plan(executor.loader.graph.leaf_nodes()):
         return
     if connection.vendor == "postgresql":

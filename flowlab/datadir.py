@@ -16,13 +16,13 @@ def create() -> Path:
     return path()
 
 
-def secret(name: str, size: int = 48) -> str:
+def secret(name: str, size: int = 48, initial: str = "") -> str:
     """The secret kept under this name, made on first use.
 
     Without a data folder it lasts for this process only, so that commands which need no lab
     leave nothing behind.
     """
-    file, fresh = path() / name, secrets.token_urlsafe(size)
+    file, fresh = path() / name, initial or secrets.token_urlsafe(size)
     if not path().is_dir():
         return fresh
     if not file.exists():

@@ -24,6 +24,10 @@ def unseal(sealed: str, secret: str) -> str:
         raise WrongSecret from error
 
 
+def reseal(sealed: str, old: str, new: str) -> str:
+    return seal(unseal(sealed, old), new)
+
+
 def _cipher(secret: str, salt: bytes) -> Fernet:
     key = Scrypt(salt, length=32, n=2**14, r=8, p=1).derive(secret.encode())
     return Fernet(base64.urlsafe_b64encode(key))

@@ -77,6 +77,7 @@ MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "flowlab.web.security.content_security_policy",
+    "flowlab.web.security.size_limit",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "flowlab.web.locale.middleware",
     "django.middleware.common.CommonMiddleware",
@@ -139,6 +140,8 @@ CELERY_BROKER_TRANSPORT_OPTIONS = (
 CELERY_BEAT_SCHEDULE = {
     "sweep": {"task": "flowlab.sweep", "schedule": 60, "options": {"expires": 60}}
 }
+CELERY_BEAT_SCHEDULE_FILENAME = str(DATA_DIR / "beat-schedule")
+CELERY_BEAT_SYNC_EVERY = 1
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_TASK_DEFAULT_QUEUE = "default"
@@ -170,6 +173,7 @@ STATICFILES_DIRS = [ASSETS / "static", ("fonts", str(files("fontpkg_noto_sans") 
 WHITENOISE_USE_FINDERS = True
 
 MAX_FILE_BYTES = 50 * 10**6
+MAX_REQUEST_BYTES = 2 * MAX_FILE_BYTES
 DATA_UPLOAD_MAX_MEMORY_SIZE = 20 * 10**6
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 20_000
 

@@ -2,6 +2,7 @@
 
 import os
 from argparse import ArgumentParser, Namespace
+from pathlib import Path
 
 from flowlab import boot
 
@@ -12,6 +13,12 @@ def arguments(parser: ArgumentParser) -> None:
         action="append",
         choices=["default", "long"],
         help="serve only this queue (default: both, each in its own thread)",
+    )
+    parser.add_argument(
+        "--heartbeat",
+        metavar="FILE",
+        type=Path,
+        help="touch it after every sweep, for a health check",
     )
 
 
@@ -24,7 +31,7 @@ def run(args: Namespace) -> None:
     from flowlab.jobs import QUEUES, workers
 
     queues = args.queue or QUEUES
-    threads = workers.start(queues)
+    threads = workers.start(queues, args.heartbeat)
     print(f"Flowlab's worker is serving: {', '.join(queues)}")
     workers.watch(threads)
     raise boot.CommandError("A worker thread has stopped; the log above says why.")

@@ -3,6 +3,7 @@
 import logging
 import time
 from collections.abc import Iterable
+from pathlib import Path
 from threading import Thread
 
 from celery.worker import WorkController
@@ -17,9 +18,9 @@ log = logging.getLogger(__name__)
 SWEEP_SECONDS = 5
 
 
-def start(queues: Iterable[str]) -> list[Thread]:
+def start(queues: Iterable[str], heartbeat: Path | None = None) -> list[Thread]:
     threads = [Thread(target=_worker(queue).start, name=queue, daemon=True) for queue in queues]
-    threads.append(Thread(target=_keep_sweeping, name="sweep", daemon=True))
+    threads.append(Thread(target=_keep_sweeping, args=[heartbeat], name="sweep", daemon=True))
     if not settings.REDIS_URL:
         sweep(everything=True)
     for thread in threads:
@@ -47,10 +48,12 @@ def _worker(queue: str) -> WorkController:
     )
 
 
-def _keep_sweeping() -> None:
+def _keep_sweeping(heartbeat: Path | None) -> None:
     while True:
         try:
             sweep()
+            if heartbeat:
+                heartbeat.touch()
         except Exception as error:
             log.warning("The sweep failed, and will be tried again: %s", error)
             connection.close()

@@ -39,7 +39,7 @@ def run(args: Namespace) -> None:
         sockets=[listener],
         threads=8,
         ident="Flowlab",
-        max_request_body_size=2 * settings.MAX_FILE_BYTES,
+        max_request_body_size=settings.MAX_REQUEST_BYTES,
         # The first start's page needs to see that a request was relayed.
         clear_untrusted_proxy_headers=False,
     )

@@ -17,6 +17,7 @@ from django.utils.translation import gettext as _
 from flowlab.accounts.models import Lab, User
 from flowlab.history import services as history
 from flowlab.history.models import Revision
+from flowlab.sealing import WrongSecret
 from reports.models import SigningKey
 from reports.signing.models import OwnCertificate
 
@@ -85,8 +86,15 @@ def fingerprint(of: x509.Certificate) -> str:
     return of.fingerprint(hashes.SHA256()).hex()
 
 
-def encrypted(key: Any) -> str:
-    encryption = serialization.BestAvailableEncryption(settings.KEY_SECRET.encode())
+def reseal(pem: str, old: str, new: str) -> str:
+    try:
+        return encrypted(serialization.load_pem_private_key(pem.encode(), old.encode()), new)
+    except (ValueError, TypeError) as error:
+        raise WrongSecret from error
+
+
+def encrypted(key: Any, secret: str = "") -> str:
+    encryption = serialization.BestAvailableEncryption((secret or settings.KEY_SECRET).encode())
     pem: bytes = key.private_bytes(
         serialization.Encoding.PEM, serialization.PrivateFormat.PKCS8, encryption
     )

@@ -1,6 +1,7 @@
 """Lockout, one-time codes, tokens and limits."""
 
 import base64
+import io
 import re
 from datetime import UTC, datetime, timedelta
 
@@ -154,6 +155,8 @@ def test_size_and_nesting_are_limited(api, settings):
     settings.DATA_UPLOAD_MAX_MEMORY_SIZE = 1000
     assert post(" " * 1001).status_code == 413
     assert Client().post("/login/", {"username": "x" * 1001}).status_code == 413
+    settings.MAX_REQUEST_BYTES = 500
+    assert Client().post("/login/", {"file": io.BytesIO(bytes(501))}).status_code == 413
 
 
 def test_two_admins_cannot_overwrite_each_other(api, users):

@@ -2,14 +2,14 @@
 
 import os
 import shutil
-import subprocess
 import uuid
 
 import psycopg
 import pytest
 
 from tests.support import PASSWORD, need
-from tests.system.server import Server, free_port, wait_for
+from tests.system.server import Server
+from tests.system.services import OwnRedis
 
 
 @pytest.fixture
@@ -35,23 +35,11 @@ def postgres_url():
 
 
 @pytest.fixture
-def redis_url(tmp_path):
+def redis_url():
     """A Redis of the test's own, which it is free to flush."""
-    import redis
-
-    port, program = free_port(), need(shutil.which("redis-server"), "Redis")
-    command = [program, "--port", str(port), "--bind", "127.0.0.1", "--save", ""]
-    with subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.DEVNULL) as process:
-
-        def answers():
-            try:
-                return redis.Redis(port=port).ping()
-            except redis.ConnectionError:
-                return False
-
-        wait_for(answers)
-        yield f"redis://127.0.0.1:{port}/0"
-        process.kill()
+    need(shutil.which("redis-server"), "Redis")
+    with OwnRedis() as own:
+        yield own.url
 
 
 @pytest.fixture

@@ -5,17 +5,19 @@ import socket
 import subprocess
 import sys
 import time
+from contextlib import suppress
 
+import psutil
 import requests
 
 from tests.support import PASSWORD, ROOT
 
 
-def wait_for(condition, seconds=60):
+def wait_for(condition, seconds=60, pause=0.05):
     deadline = time.monotonic() + seconds
     while not (result := condition()):
         assert time.monotonic() < deadline, "gave up waiting"
-        time.sleep(0.05)
+        time.sleep(pause)
     return result
 
 
@@ -64,7 +66,11 @@ class Server:
 
     def kill(self):
         for process in self.processes:
-            process.kill()
+            with suppress(psutil.NoSuchProcess):
+                children = psutil.Process(process.pid).children() if process.poll() is None else []
+                process.kill()
+                for child in children:
+                    child.kill()
             process.wait()
         self.processes = []
 

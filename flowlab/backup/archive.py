@@ -1,0 +1,75 @@
+"""The file: a ZIP of `manifest.json`, `secrets.json` and `lab.sqlite3`. No Django is needed."""
+
+import hashlib
+import json
+import os
+import shutil
+import zipfile
+import zlib
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import IO, Any
+
+from flowlab import __version__, sealing
+from flowlab.boot import CommandError
+
+FORMAT = 1
+DATABASE = "lab.sqlite3"
+SECRETS = ("key-secret", "secret-key", "demo-password")
+
+
+def write(output: IO[bytes], database: Path, secrets: dict[str, str], passphrase: str) -> None:
+    manifest = {
+        "format": FORMAT,
+        "software": __version__,
+        "made_at": datetime.now(UTC).isoformat(timespec="seconds"),
+        "sha256": _digest(database),
+        "sealed": bool(passphrase),
+    }
+    if passphrase:
+        secrets = {name: sealing.seal(value, passphrase) for name, value in secrets.items()}
+    with zipfile.ZipFile(output, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as archive:
+        archive.writestr("manifest.json", json.dumps(manifest, indent=1))
+        archive.writestr("secrets.json", json.dumps(secrets, indent=1))
+        archive.write(database, DATABASE)
+
+
+def read(source: Path, database: Path, passphrase: str) -> tuple[dict[str, Any], dict[str, str]]:
+    """Unpack the database to that path, and give the manifest and the secrets."""
+    try:
+        with zipfile.ZipFile(source) as archive:
+            manifest = json.loads(archive.read("manifest.json"))
+            if manifest["format"] > FORMAT:
+                raise CommandError(
+                    f"Flowlab {manifest['software']} made this backup. Upgrade first."
+                )
+            given = json.loads(archive.read("secrets.json"))
+            secrets = {name: given[name] for name in SECRETS if name in given or name == SECRETS[0]}
+            if manifest["sealed"]:
+                secrets = {name: sealing.unseal(text, passphrase) for name, text in secrets.items()}
+            with archive.open(DATABASE) as packed, database.open("wb") as unpacked:
+                shutil.copyfileobj(packed, unpacked)
+                unpacked.flush()
+                os.fsync(unpacked.fileno())
+        if _digest(database) != manifest["sha256"]:
+            raise ValueError("its database does not have the digest that was recorded")
+    except sealing.WrongSecret:
+        raise CommandError(
+            "This backup's secrets are encrypted. Set FLOWLAB_BACKUP_PASSPHRASE to their passphrase."
+        ) from None
+    except (
+        zipfile.BadZipFile,
+        zlib.error,
+        EOFError,
+        RuntimeError,
+        KeyError,
+        TypeError,
+        ValueError,
+    ) as error:
+        raise CommandError(f"This is not a backup of Flowlab, or it is damaged: {error}") from error
+    return manifest, secrets
+
+
+def _digest(file: Path) -> str:
+    with file.open("rb") as opened:
+        return hashlib.file_digest(opened, "sha256").hexdigest()

@@ -1,0 +1,148 @@
+"""Backup and restore, through the command line."""
+
+import json
+import sqlite3
+import threading
+import zipfile
+from contextlib import closing
+
+import pytest
+
+from tests.support import PASSWORD, RUN
+from tests.system.server import Server, wait_for
+
+pytestmark = pytest.mark.slow
+
+
+def lab_in(folder, **environment):
+    folder.mkdir()
+    return Server(folder, **environment)
+
+
+def succeeds(done):
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def sign_a_report(clients):
+    report = clients["operator"].create("reports/", kind="verification", installation=1)["id"]
+    signed = clients["supervisor"].post(f"reports/{report}/sign/", json={"password": PASSWORD})
+    assert signed.ok, signed.text
+    return signed.json()
+
+
+def moved(clients, server):
+    for client in clients.values():
+        client.base = f"{server.url}/api/v1/"
+    return clients
+
+
+def contents(backup):
+    """Every row of every table, with JSON parsed."""
+    with zipfile.ZipFile(backup) as archive, closing(sqlite3.connect(":memory:")) as database:
+        database.deserialize(archive.read("lab.sqlite3"))
+        database.row_factory = lambda cursor, row: {
+            column[0]: json.loads(value)
+            if isinstance(value, str) and value[:2] in ('{"', '["', "[{")
+            else value
+            for column, value in zip(cursor.description, row, strict=True)
+        }
+        tables = database.execute("SELECT name FROM sqlite_master WHERE type = 'table'").fetchall()
+        names = {table["name"] for table in tables} - {"sqlite_sequence", "django_migrations"}
+        return {
+            name: database.execute(f"SELECT * FROM {name} ORDER BY 1").fetchall() for name in names
+        }
+
+
+@pytest.fixture(scope="module")
+def taken(tmp_path_factory):
+    """A backup from a lab at work, its clients, and the runs acknowledged before it began."""
+    folder = tmp_path_factory.mktemp("lab")
+    with Server(folder, FLOWLAB_BACKUP_PASSPHRASE="open sesame") as server:
+        clients = server.small_lab()
+        server.serve()
+        sign_a_report(clients)
+        (folder / "signed.pdf").write_bytes(clients["auditor"].get("reports/1/pdf/").content)
+        stop, acknowledged = threading.Event(), []
+
+        def post():
+            while not stop.wait(0.02):
+                acknowledged.append(
+                    clients["operator"].create("runs/", installation=1, **RUN)["id"]
+                )
+
+        (poster := threading.Thread(target=post)).start()
+        wait_for(lambda: len(acknowledged) > 3)
+        before, done = list(acknowledged), server.cli("backup", folder / "lab.backup")
+        stop.set()
+        poster.join()
+        succeeds(done)
+        assert len(acknowledged) > len(before)
+        secret = (folder / "data" / "key-secret").read_bytes()
+        assert secret not in zipfile.ZipFile(folder / "lab.backup").read("secrets.json")
+    return folder, clients, before
+
+
+def goes_on(server, taken):
+    folder, clients, before = taken
+    assert "VERIFIED" in succeeds(server.cli("verify", folder / "signed.pdf"))
+    operator = moved(clients, server.serve())["operator"]
+    assert operator.get("reports/1/pdf/").content == (folder / "signed.pdf").read_bytes()
+    assert {operator.computed(run)["status"] for run in before} == {"computed"}
+    assert operator.create("runs/", installation=1, **RUN)["id"] > max(before)
+    assert sign_a_report(clients)["number"].endswith("-0002")
+    assert "INTACT" in succeeds(server.cli("audit"))
+
+
+def test_a_lab_at_work_is_restored_and_goes_on(taken, tmp_path):
+    with Server(tmp_path, FLOWLAB_BACKUP_PASSPHRASE="open sesame") as server:
+        succeeds(server.cli("restore", taken[0] / "lab.backup"))
+        goes_on(server, taken)
+        assert "is not empty" in server.cli("restore", taken[0] / "lab.backup").stderr
+        assert "is not a backup" in server.cli("backup", tmp_path / "data" / "lab.sqlite3").stderr
+
+
+def test_from_sqlite_to_postgresql_and_back_nothing_changes(taken, tmp_path, postgres_url):
+    first, second = taken[0] / "lab.backup", tmp_path / "second.backup"
+    given = {"DATABASE_URL": postgres_url, "FLOWLAB_BACKUP_PASSPHRASE": "open sesame"}
+    with lab_in(tmp_path / "a", **given) as server, lab_in(tmp_path / "b", **given) as other:
+        succeeds(server.cli("restore", first))
+        succeeds(server.cli("backup", second))
+        assert contents(second) == contents(first)
+        assert "holds a lab" in other.cli("restore", first).stderr
+        assert "does not open the lab's keys" in other.cli("backup", tmp_path / "x").stderr
+        goes_on(server, taken)
+    with lab_in(tmp_path / "c", **given | {"DATABASE_URL": ""}, FLOWLAB_KEY_SECRET="new") as server:
+        succeeds(server.cli("restore", second))
+        assert "INTACT" in succeeds(server.cli("audit"))
+
+
+def test_a_bad_backup_is_refused_and_leaves_nothing(taken, server):
+    good, bad = (taken[0] / "lab.backup").read_bytes(), server.folder / "bad"
+    middle = len(good) // 2
+    flipped = good[:middle] + bytes([good[middle] ^ 1]) + good[middle + 1 :]
+    for data, passphrase, cause in [
+        (good, "wrong", "FLOWLAB_BACKUP_PASSPHRASE"),
+        (b"", "", "not a backup"),
+        (good[:middle], "open sesame", "damaged"),
+        (flipped, "open sesame", "damaged"),
+    ]:
+        bad.write_bytes(data)
+        server.env["FLOWLAB_BACKUP_PASSPHRASE"] = passphrase
+        done = server.cli("restore", bad)
+        assert (done.returncode, cause in done.stderr, "Traceback" in done.stderr) == (
+            1,
+            True,
+            False,
+        )
+        assert list((server.folder / "data").iterdir()) == []
+
+
+def test_a_later_versions_lab_is_left_alone(taken, server):
+    server.env["FLOWLAB_BACKUP_PASSPHRASE"] = "open sesame"
+    succeeds(server.cli("restore", taken[0] / "lab.backup"))
+    with closing(sqlite3.connect(server.folder / "data" / "lab.sqlite3")) as database, database:
+        database.execute(
+            "INSERT INTO django_migrations VALUES (9999, 'runs', '9999_later', '2099-01-01')"
+        )
+    assert "A later version" in server.cli("migrate").stderr
