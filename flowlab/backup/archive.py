@@ -55,7 +55,7 @@ def read(source: Path, database: Path, passphrase: str) -> tuple[dict[str, Any],
             raise ValueError("its database does not have the digest that was recorded")
     except sealing.WrongSecret:
         raise CommandError(
-            "This backup's secrets are encrypted. Set FLOWLAB_BACKUP_PASSPHRASE to their passphrase."
+            "This backup's secrets are encrypted. Set FLOWLAB_BACKUP_PASSPHRASE to open them."
         ) from None
     except (
         zipfile.BadZipFile,

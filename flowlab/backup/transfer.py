@@ -41,6 +41,7 @@ def load_postgresql(file: Path) -> None:
         executor = MigrationExecutor(connection)
         executor.migrate(_latest_of(applied, executor))
         tables = _models(applied, executor)
+        cursor.execute("SET CONSTRAINTS ALL DEFERRED")
         for model in tables:
             cursor.execute(f"DELETE FROM {_table(model)}")
         for model in tables:

@@ -28,9 +28,7 @@ def run(args: Namespace) -> None:
     try:
         before = set(datadir.create().iterdir())
         if before - {source, folder / "lost+found"}:
-            raise boot.CommandError(
-                f"{folder} is not empty. Set FLOWLAB_DATA_DIR to a new folder: nothing is overwritten."
-            )
+            raise boot.CommandError(f"{folder} is not empty. Set FLOWLAB_DATA_DIR to a new folder.")
         try:
             manifest = _restore(None if args.file == "-" else source, folder)
         except BaseException:

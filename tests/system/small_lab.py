@@ -4,7 +4,8 @@ from flowlab import boot
 from tests.support import PASSWORD
 
 
-def main():
+def build():
+    """Gives each role's token."""
     boot.open_lab(create=True)
     from flowlab.accounts.models import ApiToken
     from flowlab.accounts.services import issue_token
@@ -13,9 +14,9 @@ def main():
 
     users = demo.create_lab(PASSWORD)
     build_rig(users["operator"])
-    for user in users.values():
-        print(user.username, issue_token(ApiToken(name="test"), user))
+    return {role: issue_token(ApiToken(name="test"), user) for role, user in users.items()}
 
 
 if __name__ == "__main__":
-    main()
+    for pair in build().items():
+        print(*pair)

@@ -26,11 +26,12 @@ GIVEN = {name: secrets.token_hex(32) for name in SECRETS} | {
 PROXIED = {"Host": "lab.example", "X-Forwarded-Proto": "https"}
 
 
-def config(variables):
+def config(variables, folder):
+    (folder / "empty").touch()
     command = [
         need(shutil.which("docker-compose"), "docker-compose"),
         "--env-file",
-        os.devnull,
+        folder / "empty",
         "config",
     ]
     environment = variables | {"PATH": os.defpath}
@@ -38,8 +39,8 @@ def config(variables):
 
 
 @pytest.mark.parametrize("missing", SECRETS)
-def test_no_secret_has_a_default(missing):
-    done = config({name: value for name, value in GIVEN.items() if name != missing})
+def test_no_secret_has_a_default(missing, tmp_path):
+    done = config({name: value for name, value in GIVEN.items() if name != missing}, tmp_path)
     assert (done.returncode != 0, "set it in .env" in done.stderr) == (True, True)
 
 
@@ -67,7 +68,7 @@ class Container(Server):
 
 
 def test_its_commands_run_a_lab(tmp_path, postgres_url):
-    done = config(GIVEN)
+    done = config(GIVEN, tmp_path)
     assert done.returncode == 0, done.stderr
     services = yaml.safe_load(done.stdout)["services"]
     (tmp_path / "flowlab").write_text(f'#!/bin/sh\nexec "{sys.executable}" -m flowlab "$@"\n')

@@ -1,0 +1,170 @@
+"""Kills web servers and workers at seeded moments while clients post and sign; then counts.
+
+Redis is also flushed and stopped, and PostgreSQL crashed: both are started here for the purpose.
+Any loss ends the run with an error.
+"""
+
+import argparse
+import itertools
+import random
+import sqlite3
+import tempfile
+import threading
+import time
+from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, closing
+from pathlib import Path
+
+import psycopg
+import requests
+
+from tests.support import PASSWORD, RUN
+from tests.system.forking import Forking
+from tests.system.server import wait_for
+from tests.system.services import OwnPostgres, OwnRedis
+
+# ISO 9368-1, A.3: 5386.81 kg; water at 20 °C: 998.2067 kg/m3, buoyancy 1.0010622.
+VOLUME_M3 = 5386.81 * 1.0010622 / 998.2067
+
+
+class Clients:
+    """They do what a rig's program should: repeat a request, with its key, until it is answered."""
+
+    def __init__(self, lab):
+        self.lab, self.stop = lab, threading.Event()
+        self.runs, self.signed, self.seen = {}, {}, Counter()
+
+    def insist(self, role, path, body, key=""):
+        def attempt():
+            try:
+                answer = self.lab.clients[role].post(
+                    path, json=body, headers={"Idempotency-Key": key}
+                )
+            except requests.RequestException:
+                answer = None
+            if answer is None or answer.status_code == 503:
+                self.seen["requests repeated"] += 1
+                return None
+            self.seen["answers lost after the commit"] += "Idempotent-Replay" in answer.headers
+            return [answer]
+
+        return wait_for(attempt, 180, pause=0.1)[0]
+
+    def post(self, name, size):
+        for count in itertools.count():
+            key, time_s = f"{name}-{count}", 40 + count % 50
+            runs = [
+                RUN | {"installation": 1, "time_s": time_s, "note": f"{key}-{i}"}
+                for i in range(size)
+            ]
+            path, body = ("runs/bulk/", {"runs": runs}) if size > 1 else ("runs/", runs[0])
+            answer = self.insist("operator", path, body, key)
+            assert answer.status_code == 201, answer.text
+            ids = answer.json().get("ids") or [answer.json()["id"]]
+            self.runs |= {pk: (run["note"], time_s) for pk, run in zip(ids, runs, strict=True)}
+            if self.stop.wait(0.02 * size):
+                return
+
+    def sign(self):
+        for count in itertools.count():
+            body = {"kind": "verification", "installation": 1}
+            report = self.insist("operator", "reports/", body, f"draft-{count}").json()["id"]
+            answer = self.insist("supervisor", f"reports/{report}/sign/", {"password": PASSWORD})
+            assert answer.ok or "it is signed" in answer.text, answer.text
+            self.seen["answers lost after the commit"] += not answer.ok
+            self.signed[report] = answer.json().get("number")
+            if self.stop.wait(0.05):
+                return
+
+
+def query(lab, statement):
+    url, file = lab.env.get("DATABASE_URL"), Path(lab.env["FLOWLAB_DATA_DIR"], "lab.sqlite3")
+    database = psycopg.connect(url) if url else sqlite3.connect(file)
+    with closing(database):
+        return database.execute(statement).fetchall()
+
+
+def check_documents(lab, signed):
+    """Each is whole and verifies, the numbers have no gap, and no stray PDF or lock is left."""
+    rows = query(lab, "SELECT id, number, sequence, status FROM reports_report ORDER BY sequence")
+    assert [row[2:] for row in rows] == [(n + 1, "signed") for n in range(len(signed))]
+    assert all(signed[pk] in (None, number) for pk, number, *_ in rows)
+    assert query(lab, "SELECT COUNT(*) FROM files_storedfile WHERE name LIKE '%.pdf'") == [
+        (len(rows),)
+    ]
+    audit = lab.cli("audit")
+    assert audit.returncode == 0, audit.stdout + audit.stderr
+
+
+def check_runs(lab, acknowledged):
+    """Each is stored once, has one result, and that is the right one. There are no others."""
+    wait_for(lambda: not query(lab, "SELECT 1 FROM jobs_job WHERE status <> 'done'"), 180, pause=1)
+    rows = query(
+        lab,
+        "SELECT r.id, note, volume_flow_m3_s FROM runs_run r "
+        "LEFT JOIN runs_outcome ON run_id = r.id",
+    )
+    assert sorted(row[:2] for row in rows) == sorted((pk, n) for pk, (n, _) in acknowledged.items())
+    assert all(abs(flow * acknowledged[pk][1] / VOLUME_M3 - 1) < 1e-6 for pk, _, flow in rows)
+
+
+def run(folder, faults, seed=4185, **environment):
+    """`faults` gives how often each strikes. With only `web` among them, the lab is embedded."""
+    seeded, embedded = random.Random(seed), set(faults) == {"web"}
+    plan = [fault for fault, times in faults.items() for _ in range(times)]
+    seeded.shuffle(plan)
+    with ExitStack() as stack:
+        if not embedded:
+            postgres, redis = stack.enter_context(OwnPostgres()), stack.enter_context(OwnRedis())
+            environment |= {"DATABASE_URL": postgres.url, "REDIS_URL": redis.url}
+        lab = stack.enter_context(Forking(folder, **environment))
+        lab.web()
+        workers = [] if embedded else ["worker 1", "worker 2"]
+        for name in workers:
+            lab.fork(name, "worker")
+        clients = Clients(lab)
+        pool = stack.enter_context(ThreadPoolExecutor())
+        stack.callback(clients.stop.set)
+        busy = [pool.submit(clients.post, *each) for each in (("a", 1), ("b", 1), ("bulk", 25))]
+        busy.append(pool.submit(clients.sign))
+        for fault in plan:
+            time.sleep(seeded.uniform(0.1, 1.5))
+            if fault in ("web", "worker"):
+                name = seeded.choice(workers) if fault == "worker" else "web"
+                assert lab.kill_and_restart(name), f"{name} had died by itself:\n{lab.log[-3000:]}"
+            elif fault == "Redis flushed":
+                redis.client.flushall()
+            else:
+                service = redis if fault == "Redis down" else postgres
+                # A worker that is just starting would end without its database, by design.
+                time.sleep(1)
+                service.crash()
+                time.sleep(seeded.uniform(0.5, 2.5))
+                service.start()
+        clients.stop.set()
+        for each in busy:
+            each.result()
+        check_runs(lab, clients.runs)
+        check_documents(lab, clients.signed)
+        assert all(process.is_running() for process, _ in lab.pids.values())
+        [(again,)] = query(lab, "SELECT COUNT(*) FROM jobs_job WHERE attempts > 1")
+    counts = {"runs acknowledged": len(clients.runs), "documents signed": len(clients.signed)}
+    return counts | dict(clients.seen) | {"jobs taken back": again}
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seed", type=int, default=4185)
+    seed = parser.parse_args().seed
+    services = {"Redis flushed": 5, "Redis down": 5, "PostgreSQL crashed": 5}
+    for faults in ({"web": 50, "worker": 50} | services, {"web": 30}):
+        with tempfile.TemporaryDirectory() as folder:
+            print("Embedded:" if len(faults) == 1 else "PostgreSQL and Redis:", faults)
+            for name, count in run(Path(folder), faults, seed).items():
+                print(f"{count:7} {name}")
+            print("      0 runs lost, doubled or wrong; documents half signed; numbers skipped")
+
+
+if __name__ == "__main__":
+    main()

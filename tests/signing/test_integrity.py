@@ -1,0 +1,136 @@
+"""Changes made straight in the database are named; changes made through Flowlab are not."""
+
+import pytest
+from django.db import connection
+
+from calibrations.runs.models import Run
+from calibrations.runs.services import log_runs
+from flowlab.jobs.runner import drain
+from installations.models import Check
+from reports import amendments
+from reports.integrity import fingerprints
+from reports.integrity.audit import audit
+from reports.integrity.documents import _rows
+from reports.models import Report, SigningKey
+from tests.signing.authorities import Party
+from tests.support import RUN, words
+
+pytestmark = pytest.mark.usefixtures("blank_pages")
+
+
+@pytest.fixture
+def signed(draft, sign, rig, users):
+    log_runs([Run(installation=rig, **RUN) for _ in range(2)], users["operator"])
+    drain()
+    assert sign(draft()).status_code == 200
+    return Report.objects.get()
+
+
+def sql(*statements, values=None):
+    with connection.cursor() as cursor:
+        for statement in statements:
+            cursor.execute(statement, values)
+
+
+def found():
+    return "\n".join(map(str, audit().findings))
+
+
+def test_ordinary_work_is_not_reported(signed, api, users, draft, sign):
+    check, supervisor = Check.objects.first(), users["supervisor"]
+    for path, change in [("lab/", {"name": "New"}), (f"users/{supervisor.pk}/", {"name": "Wed"})]:
+        assert api("admin").patch(f"/api/v1/{path}", change | {"reason": "x"}).status_code == 200
+    assert found() == ""
+    amendments.open_amendment(signed, supervisor, "A slip")
+    change = {"note": "Corrected", "reason": "A slip"}
+    assert api("operator").patch(f"/api/v1/checks/{check.pk}/", change).status_code == 200
+    assert found() == ""
+    assert sign(draft(changes="The note")).status_code == 200
+    assert (found(), audit().documents) == ("", 2)
+
+
+@pytest.mark.parametrize(
+    ("statements", "expected"),
+    [
+        (
+            ["UPDATE installations_certificate SET issuer = 'Else'"],
+            "Since the signing, issuer was 'Simulated' and is 'Else'.",
+        ),
+        (
+            [
+                f"UPDATE installations_{table}certificate SET issuer = 'Else'"
+                for table in ("", "historical")
+            ],
+            "altered in: issuer. Its history no longer holds what was signed.",
+        ),
+        (["DELETE FROM history_lock"], "Its lock was removed."),
+        (["UPDATE runs_run SET time_s = 41"], "time_s was 40.0 and is 41.0"),
+        (
+            ["DELETE FROM runs_outcome", "DELETE FROM runs_run"],
+            "It was deleted; its history remains.",
+        ),
+        (["DELETE FROM runs_historicalrun"], "Flowlab did not enter it."),
+        (["DELETE FROM reports_historicalreport WHERE version = 1"], "Entries are missing"),
+        (
+            ["UPDATE accounts_user SET roles = '[\"supervisor\"]'"],
+            "roles.1 was 'operator' and is 'supervisor'",
+        ),
+        (
+            ["UPDATE reports_report SET remarks = 'Fine'"],
+            "Against the signed PDF, remarks was '' and is 'Fine'.",
+        ),
+        (
+            ["UPDATE reports_report SET signed_by_id = created_by_id"],
+            "the database names someone else",
+        ),
+        (["UPDATE reports_report SET dcc_id = pdf_id"], "Its stored DCC is not"),
+        (
+            ["UPDATE reports_report SET pdf_id = snapshot_file_id"],
+            "Its stored PDF does not verify.",
+        ),
+        (["UPDATE reports_report SET snapshot_file_id = pdf_id"], "It cannot be read"),
+        (
+            ["DELETE FROM reports_report", "DELETE FROM reports_historicalreport"],
+            "{number}: This number was issued, and its document is missing.",
+        ),
+    ],
+)
+def test_an_alteration_is_named(signed, statements, expected):
+    sql(*statements)
+    assert expected.format(number=signed.number) in found()
+
+
+def test_an_altered_snapshot_is_named_to_the_value(signed):
+    data = signed.snapshot_file.data.replace(b'"demonstration": true', b'"demonstration": false')
+    sql(
+        "UPDATE files_storedfile SET content = %s WHERE id = %s",
+        values=[data, signed.snapshot_file_id],
+    )
+    assert "snapshot.demonstration was True and is False" in found()
+    assert "The bytes of snapshot.json have changed." in found()
+
+
+def test_a_planted_root_is_named(signed):
+    planted = SigningKey.objects.create(certificate_pem=Party("Planted").pem.decode())
+    assert found().startswith(f"Signing key {planted.pk}:")
+
+
+def test_the_result_of_a_run_is_part_of_its_fingerprint(signed):
+    run = Run.objects.first()
+    taken = fingerprints.take([run])
+    assert set(taken) == {"runs.run", "runs.outcome", "installations.basis"}
+    sql("UPDATE runs_outcome SET volume_flow_m3_s = volume_flow_m3_s * 1.0000001")
+    [(_, problem)] = _rows(type(run.outcome), *taken["runs.outcome"].values(), "X", freed=False)
+    assert problem == "Since the signing, it was altered in: volume_flow_m3_s."
+
+
+def test_an_auditor_runs_it_on_the_page_and_in_the_api(signed, pages, api):
+    page = pages("auditor").post("/integrity/")["Location"]
+    drain()
+    assert "Nothing was altered" in words(pages("auditor").get(page))
+    sql("UPDATE runs_run SET time_s = 41")
+    started = api("auditor").post("/api/v1/integrity/").json()
+    drain()
+    done = api("auditor").get(f"/api/v1/integrity/{started['id']}/").json()
+    assert (started["status"], done["status"], len(done["findings"])) == ("pending", "altered", 2)
+    assert "time_s was 40.0 and is 41.0" in words(pages("auditor").get(f"/integrity/{done['id']}/"))

@@ -1,0 +1,115 @@
+"""Flowlab's commands as forks of one process that has imported everything, so they start at once.
+
+Two things differ from the product, both so that far more signings meet a fault: pages are blank,
+and passwords are hashed quickly. With FLOWLAB_TEST_PATIENCE, lost jobs are taken back sooner.
+"""
+
+import io
+import json
+import os
+import signal
+import subprocess
+import sys
+import traceback
+from contextlib import suppress
+from datetime import timedelta
+from importlib import import_module
+
+import psutil
+import requests
+
+from tests.system.server import Server, wait_for
+
+
+class Forking(Server):
+    def __enter__(self):
+        self.clients, self.pids = self.small_lab(), {}
+        with (self.folder / "log").open("a") as log:
+            self.parent = subprocess.Popen(
+                [sys.executable, "-m", __name__], env=self.env, cwd=self.cwd,
+                stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=log, text=True,
+            )  # fmt: skip
+        self.processes.append(self.parent)
+        return self
+
+    def fork(self, name, *arguments):
+        print(json.dumps(arguments), file=self.parent.stdin, flush=True)
+        self.pids[name] = psutil.Process(int(self.parent.stdout.readline())), arguments
+
+    def web(self, name="web", port=None):
+        self.fork(name, "serve", "--port", str(port or self.port))
+
+        def ready():
+            with suppress(requests.ConnectionError):
+                return requests.get(f"http://127.0.0.1:{port or self.port}/healthz", timeout=60).ok
+
+        wait_for(ready, 120)
+
+    def kill_and_restart(self, name):
+        """Whether it was still alive, as it should have been."""
+        process, arguments = self.pids[name]
+        alive = process.is_running()
+        with suppress(psutil.NoSuchProcess):
+            process.kill()
+        wait_for(lambda: not process.is_running(), pause=0.01)
+        self.web(name) if arguments[0] == "serve" else self.fork(name, *arguments)
+        return alive
+
+
+def blank_page(document):
+    import pypdf
+
+    from reports import snapshot
+
+    writer, output = pypdf.PdfWriter(), io.BytesIO()
+    writer.add_blank_page(100, 100)
+    writer.add_attachment("flowlab.json", snapshot.encode(document))
+    writer.write(output)
+    return output.getvalue()
+
+
+def main():
+    from flowlab import boot, cli
+
+    boot.open_lab()
+    from django.conf import settings
+    from django.db import connection
+    from django.urls import get_resolver
+
+    from flowlab.jobs import runner, services, workers
+    from reports import render
+
+    settings.PASSWORD_HASHERS = [
+        "django.contrib.auth.hashers.MD5PasswordHasher",
+        *settings.PASSWORD_HASHERS,
+    ]
+    if seconds := os.environ.get("FLOWLAB_TEST_PATIENCE"):
+        runner.PATIENCE = services.PATIENCE = timedelta(seconds=int(seconds))
+        workers.SWEEP_SECONDS = 1
+    render.pdf, boot.has_pango = blank_page, lambda: True
+    get_resolver().url_patterns  # noqa: B018 - imports every view
+    for module in (
+        "celery.worker.consumer",
+        "pypdf",
+        "reports.signing.validation",
+        "scipy.special",
+        "waitress",
+    ):
+        import_module(module)
+    connection.close()
+    signal.signal(signal.SIGCHLD, signal.SIG_IGN)
+    for line in sys.stdin:
+        if pid := os.fork():
+            print(pid, flush=True)
+            continue
+        signal.signal(signal.SIGCHLD, signal.SIG_DFL)
+        os.dup2(2, 1)
+        try:
+            cli.main(json.loads(line))
+        except Exception:
+            traceback.print_exc()
+        os._exit(1)
+
+
+if __name__ == "__main__":
+    main()
