@@ -17,6 +17,7 @@ FAMILIES = {
     "drifting background": {"drift": 0.03},
     "curved background": {"drift": 0.03, "curved": True},
     "one channel": {"one_channel": True, "width": (0.02, 0.05)},
+    "coarse: 40 to 100 samples a transit": {"samples": (40, 100)},
     "slow second tail": {"tail": 0.05},
     "weak: 300 to 1000 counts": {"counts": (300, 1000)},
     "very weak: 50 to 150 counts": {"counts": (50, 150)},
@@ -28,6 +29,7 @@ def case(
     counts=(3000, 30000),
     skewness=(0.2, 1.2),
     width=(0.04, 0.1),
+    samples=(100, 400),
     uneven=False,
     drift=0.0,
     curved=False,
@@ -37,7 +39,7 @@ def case(
     """The input of `tracer-transit`, and the true transit time. `counts` is the upstream peak."""
     random = np.random.default_rng(seed)
     transit = random.uniform(20, 200)
-    first, step = transit * random.uniform(0.9, 1.3), transit / random.uniform(100, 400)
+    first, step = transit * random.uniform(0.9, 1.3), transit / random.uniform(*samples)
     std, growth = transit * random.uniform(*width), random.uniform(1.1, 1.5)
     height = math.exp(random.uniform(*np.log(counts)))
     half_life = float(random.choice([156.0, 6240.0, 54000.0]))

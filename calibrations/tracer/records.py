@@ -27,7 +27,7 @@ _MORE = (2, 3, 4)
 
 def _signals(key: str, label: Any, *synonyms: str) -> tuple[Column, ...]:
     """A detector's column, then those of further detectors at the same cross-section."""
-    first = Column(key, label, any_unit=True, synonyms=(f"{key} 1", *synonyms))
+    first = Column(key, label, any_unit=True, gaps=True, synonyms=(f"{key} 1", *synonyms))
     more = (
         Column(f"{key}_{n}", format_lazy("{} {}", label, n), any_unit=True, required=False)
         for n in _MORE

@@ -41,6 +41,12 @@ def test_several_detectors_in_one_file(lab):
     assert [pair["centroid_s"] for pair in pairs] == [near(42.5), near(41.5)]
 
 
+def test_two_detectors_in_one_file_may_be_read_at_different_times(lab):
+    lines = [f"{t},{up(t):.4f},\n{t + 0.5},,{down(t + 0.5):.4f}" for t in TIME]
+    text = "\n".join(["Time (s),Upstream,Downstream", *lines])
+    assert lab.result(lab.inject(records={"text": text}))["transit_time_s"] == near(42.5)
+
+
 @pytest.mark.parametrize("key", ["records", "one_channel"])
 def test_a_record_of_several_injections_is_cut_apart(lab, key):
     time = np.arange(450.0)

@@ -8,7 +8,9 @@ from hypothesis import strategies as st
 from scipy.special import gammaincinv
 
 from benchmarks.tracer import FAMILIES, errors
+from benchmarks.tracer import case as simulated
 from flowlab.calc import calculate
+from flowlab.calc.compare import differences
 from flowlab.metrology.refusal import Refusal
 from flowlab.metrology.tracer.simulation import skewed_pulse
 from tests.tracer.signals import TIME, bell, down, given, up
@@ -211,3 +213,20 @@ def test_any_record_is_answered_or_refused_in_words(rows):
         "tracer-measurement", {"volume_m3": 1, "injections": [{"number": 1, "records": case}]}
     )["injections"][0]
     assert answer["transit_time_s"] > 0 if answer["used"] else answer["transit"]["faults"]
+
+
+def test_dense_noisy_records_raise_no_false_remark():
+    random, time = np.random.default_rng(2), np.arange(0, 150, 0.01)
+    result = transit(
+        given(lambda t: random.poisson(up(t)), lambda t: random.poisson(down(t)), time)
+    )
+    assert result["centroid_s"] == pytest.approx(42.5, abs=0.02)
+    assert result["findings"] == []
+
+
+def test_rounding_of_another_processor_changes_no_result():
+    """`flowlab verify` allows 1 part in 10⁹, so no decision may hang on the last bit."""
+    for seed in range(10):
+        exact = simulated(seed, drift=0.03)[0]
+        nudged = exact | {"upstream": np.nextafter(exact["upstream"], np.inf).tolist()}
+        assert differences(transit(exact), transit(nudged)) == []

@@ -268,12 +268,12 @@ def _is_clipped(trace: Trace, part: slice, net: Array, height: float, width: flo
 
 def _has_shoulder(trace: Trace, part: slice, net: Array) -> bool:
     """A flank that flattens and steepens again: a second pulse too near to show a valley."""
-    time, samples = trace.time[part], max(trace.smoothing, 3)
+    time, samples = trace.time[part], trace.smoothing // 2 | 1
     if len(time) < 20:
         return False
-    slope = np.gradient(smooth(net[part], samples), smooth(time, samples))
-    noise = np.sqrt(trace.variance[part]) / samples / np.median(np.diff(time))
-    least = np.maximum(8 * noise, 0.06 * abs(slope).max())
+    slope = np.gradient(*(smooth(smooth(each, samples), samples) for each in (net[part], time)))
+    noise = np.sqrt(2 * trace.variance[part] / samples**3) / np.median(np.diff(time))
+    least = np.maximum(7 * noise, 0.03 * abs(slope).max())
     return any(len(tops_of(np.maximum(side * slope, 0), least)) > 1 for side in (-1, 1))
 
 
