@@ -24,6 +24,7 @@ from flowlab.tables.writer import Block, write
 from installations.models import Certificate, Check
 from reports.models import Report
 from reports.signing.keys import trust_roots
+from reports.validation.report import validation_pdf
 
 _TIMES = ("created_at", "modified_at", "measured_at", "performed_at", "signed_at")
 _RESULTS = (
@@ -82,8 +83,6 @@ class _Archive:
 
 
 def write_archive(period: Period, target: IO[bytes]) -> None:
-    from reports.validation.report import validation_pdf
-
     archive = _Archive(target)
     with translation.override("en"):
         about = {"period": period, "lab": Lab.current(), "version": __version__}
@@ -91,7 +90,7 @@ def write_archive(period: Period, target: IO[bytes]) -> None:
         for model in tracked_models().values():
             _add_records(archive, model, period.records(model))
         _add_readings(archive, period)
-        archive.add("validation.pdf", validation_pdf())
+        archive.add("validation.pdf", validation_pdf(Lab.current().name))
     archive.add("trust-root.pem", b"".join(trust_roots()))
     archive.close()
 

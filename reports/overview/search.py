@@ -7,7 +7,10 @@ from django.db.models import Q
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
+from calibrations.budgets.models import Budget
+from calibrations.meters.models import CalibrationJob, Customer, Meter
 from calibrations.runs.models import Run
+from calibrations.tracer.models import Measurement, Section
 from flowlab.accounts import access
 from flowlab.web.pages import Page
 from installations.models import Certificate, Installation, Instrument
@@ -16,9 +19,15 @@ from reports.models import Report
 MOST = 20
 SEARCHED: dict[Any, tuple[str, ...]] = {
     Report: ("number", "subject_name"),
+    Meter: ("serial", "maker", "model", "tag"),
+    Customer: ("name", "address", "contact"),
+    CalibrationJob: ("order",),
     Installation: ("code", "name", "location"),
     Instrument: ("code", "serial", "description"),
     Certificate: ("number", "issuer"),
+    Section: ("name", "location"),
+    Measurement: ("title", "meter"),
+    Budget: ("title",),
 }
 
 
