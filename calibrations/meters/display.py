@@ -1,17 +1,15 @@
 """The result of `meter-calibration` as people see it, on a page and on a certificate alike."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Any
 
 from django.utils.translation import gettext as _
 
 from calibrations.meters.models.calibrations import Stage
 from calibrations.meters.outputs import OUTPUTS, Output
 from flowlab import units
-from flowlab.charts import Plot, Series
 from flowlab.metrology import rounding
 from flowlab.metrology.spec import Result
 from flowlab.web import formats
@@ -74,8 +72,8 @@ class Shown:
             columns.append(Col("mass_flow_kg_s", _("Mass flow"), units.MASS_FLOW, unit, 4))
         return columns
 
-    def error_text(self, point: Result) -> str:
-        expanded = 100 * point["combined_mean_rel"] * point["to_error"]
+    def error_text(self, point: Result, of: str = "mean") -> str:
+        expanded = 100 * point[f"combined_{of}_rel"] * point["to_error"]
         return formats.with_uncertainty(100 * point["error_rel"], expanded)[0]
 
     def k_text(self, point: Result) -> str:
@@ -112,7 +110,30 @@ class Shown:
                 _text(f"{symbol} (%)", _combined(name)),
                 Col(f"combined_{name}_k", "k", digits=3),
             ]
-        return Sheet(stage_name(stage), columns, stage["points"], self._marks(stage["points"]))
+        points = stage["points"]
+        return Sheet(
+            stage_name(stage), columns, points, self._marks(points), lambda: self._unrounded(stage)
+        )
+
+    def _unrounded(self, stage: Result) -> Sheet:
+        """The points as numbers, for a spreadsheet."""
+        columns = [
+            *self.flow_columns(),
+            Col("temperature_c", "t", units.TEMPERATURE),
+            Col("n", "n"),
+        ]
+        if self.pulses:
+            columns.append(Col("k_factor", _("K-factor"), self.output.quantity, self.unit))
+        names = {
+            "error_rel": _("Error"),
+            "type_a_single_rel": "U_AS",
+            "type_a_mean_rel": "U_AM",
+            "combined_single_rel": "U_CS",
+            "combined_mean_rel": "U_CM",
+            "probability_conforming": _("Probability of conformity"),
+        }
+        columns += [Col(key, name, units.RATIO, "%") for key, name in names.items()]
+        return Sheet(stage_name(stage), [*columns, Col("verdict", _("Verdict"))], stage["points"])
 
     def _marks(self, points: list[Result]) -> str:
         kinds = {point["repeatability"] for point in points}
@@ -136,7 +157,7 @@ class Shown:
 
         columns = [
             self.flow_columns()[0],
-            _text(f"{_('Error')} (%)", self.error_text),
+            _text(f"{_('Error')} (%)", lambda point: self.error_text(point, name)),
             _text(f"{'U_CS' if name == 'single' else 'U_CM'} (%)", expanded),
             Col("tolerance_rel", _("Limit, ±"), units.RATIO, "%"),
             _text(
@@ -170,88 +191,6 @@ class Shown:
         if self.errors:
             columns.append(_text(f"{_('Error')} (%)", run_error))
         return columns
-
-    def formula(self, stage: Result) -> str:
-        """The fitted curve in the units shown."""
-        curve = stage["curve"]
-        by_k = curve["of"] == "k_factor"
-        scale = self.k_factor if by_k else lambda value: 100 * value
-        terms = [
-            f"a_{power} = {formats.number(scale(value), 7 if by_k else 4)}"
-            for power, value in enumerate(curve["coefficients"])
-        ]
-        low, high = (formats.number(self.flow(curve[k]), 6) for k in ("min_m3_s", "max_m3_s"))
-        place = f"(q − {low})/({high} − {low})"
-        if curve["logarithmic"]:
-            place = f"ln(q/{low})/ln({high}/{low})"
-        powers = ["a_0", "a_1 x", *(f"a_{n} x{'²³⁴⁵⁶'[n - 2]}" for n in range(2, 7))]
-        return _(
-            "%(stage)s: %(name)s = %(sum)s, with %(terms)s, and x = 2 %(place)s − 1 for a flow q "
-            "from %(low)s to %(high)s %(unit)s."
-        ) % {
-            "stage": stage_name(stage),
-            "name": f"K ({self.unit})" if by_k else f"{_('error')} (%)",
-            "sum": " + ".join(powers[: len(terms)]),
-            "terms": "; ".join(terms),
-            "place": place,
-            "low": low,
-            "high": high,
-            "unit": self.flow_unit,
-        }
-
-    def chart(self, earlier: Sequence[tuple[str, Result]] = ()) -> Plot:
-        """`earlier` has a label and a stage for each earlier calibration."""
-        series, stages = [], self.result["stages"]
-        scale = (lambda value: 100 * value) if self.errors else self.k_factor
-        for colour, stage in enumerate(stages):
-            if curve := stage["curve"]:
-                x = [self.flow(row["flow_m3_s"]) for row in curve["line"]]
-                y, band = ([scale(r[key]) for r in curve["line"]] for key in ("value", "expanded"))
-                label = _("Fit, with its band")
-                series += [
-                    Series("", x, y, "band", band, colour),
-                    Series(label, x, y, "line", colour=colour),
-                ]
-            series.append(self._series(f"{stage_name(stage)}, ± U", stage, "points", colour))
-        key = "error_rel" if self.errors else "k_factor"
-        series += [
-            self._series(label, stage, "joined", colour)
-            for colour, (label, stage) in enumerate(earlier, 2)
-            if stage["points"][0][key] is not None
-        ]
-        flows = [flow for each in series for flow in each.x]
-        return Plot(
-            _("Error against flow") if self.errors else _("K-factor against flow"),
-            f"{_('Flow')} ({self.flow_unit})",
-            f"{_('Error')} (%)" if self.errors else f"{_('K-factor')} ({self.unit})",
-            series + self._limits(min(flows), max(flows)),
-            log_x=max(flows) >= 10 * min(flows),
-        )
-
-    def _series(self, label: str, stage: Result, style: Any, colour: int) -> Series:
-        points = stage["points"]
-        if self.errors:
-            y = [100 * point["error_rel"] for point in points]
-            bars = [100 * point["combined_mean_rel"] * point["to_error"] for point in points]
-        else:
-            y = [self.k_factor(point["k_factor"]) for point in points]
-            bars = [k * point["combined_mean_rel"] for k, point in zip(y, points, strict=True)]
-        x = [self.flow(point["volume_flow_m3_s"]) for point in points]
-        return Series(label, x, y, style, bars, colour)
-
-    def _limits(self, low: float, high: float) -> list[Series]:
-        points = [point for stage in self.result["stages"] for point in stage["points"]]
-        used, lines = {point["tolerance_rel"] for point in points}, []
-        for zone in self.given["limits"]:
-            x = [max(self.flow(zone["from_m3_s"]), 0.9 * low)]
-            x.append(min(self.flow(zone["to_m3_s"]), 1.05 * high))
-            both = [zone["tolerance_rel"], zone.get("hot_tolerance_rel")]
-            for limit in [each for each in both if each and each in used] or both[:1]:
-                lines += [(x, [side * 100 * limit] * 2) for side in (1, -1) if x[0] < x[1]]
-        return [
-            Series("" if index else _("Limits"), x, y, "limit")
-            for index, (x, y) in enumerate(lines)
-        ]
 
 
 def run_error(run: Result) -> str:

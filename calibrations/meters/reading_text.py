@@ -8,7 +8,7 @@ from flowlab.metrology.spec import Result
 from flowlab.web import formats
 
 
-def reading_text(output: Output, unit: str, read: Result, result: Result) -> str:
+def reading_text(output: Output, unit: str, flow_unit: str, read: Result, result: Result) -> str:
     """From a run's `reading` in the method's input, and its result."""
     quantity = None if output.kind == "pulses" else output.quantity
 
@@ -16,10 +16,14 @@ def reading_text(output: Output, unit: str, read: Result, result: Result) -> str
         return formats.amount(value, quantity, unit) if quantity else formats.number(value)
 
     if log := read.get("log"):
-        samples = _("log of %d samples") % len(log["values"])
-        if output.kind != "rate" or "indicated" not in result:
+        samples = _("%d samples") % len(log["values"])
+        if "indicated" not in result or output.kind == "pulses":
             return samples
-        return f"{formats.amount(result['indicated'], output.quantity, unit, 5)} ({samples})"
+        # A total or a current is shown as the flow that it stands for.
+        shown = (
+            unit if output.kind == "rate" else flow_unit if output.measures == "volume" else "kg/h"
+        )
+        return f"{formats.amount(result['indicated'], output.flow, shown, 5)}, {samples}"
     if output.kind == "total":
         start = formats.number(output.quantity.from_si(read["start"], unit))
         return f"{start} – {amount(read['end'])}"

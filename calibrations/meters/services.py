@@ -15,7 +15,6 @@ from flowlab.calc import calculate
 from flowlab.history import services as history
 from flowlab.metrology.spec import Result
 from flowlab.units import VOLUME_FLOW
-from flowlab.web import formats
 
 
 @transaction.atomic
@@ -95,7 +94,10 @@ def correct_calibration(
 def water_meter_preset(preset: Result, flow_unit: str) -> tuple[str, list[Result]]:
     """The name and the limits of an accuracy class of OIML R 49."""
     limits = calculate("water-meter-limits", preset)["limits"]
-    q3, ratio = formats.amount(preset["q3_m3_s"], VOLUME_FLOW, flow_unit), preset["ratio"]
+    q3, ratio = (
+        f"{VOLUME_FLOW.from_si(preset['q3_m3_s'], flow_unit):g} {flow_unit}",
+        preset["ratio"],
+    )
     return f"OIML R 49, class {preset['accuracy_class']}, Q3 = {q3}, Q3/Q1 = {ratio:g}", limits
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from calibrations.meters import display
+from calibrations.meters import curve, display
 from calibrations.meters.display import Shown
 from calibrations.meters.models.calibrations import Stage
 from calibrations.meters.reading_text import output_text, reading_text
@@ -67,12 +67,23 @@ def departures(snapshot: Result) -> list[str]:
         elif report["conclusion"] != "conforms":
             state = "is incomplete" if report["conclusion"] == "incomplete" else "finds faults"
             found.append(f"{rig} is not shown to conform: the report {report['number']} {state}.")
-        found += [row["message"] for row in run["rig_findings"] if row["key"] in _BARS_SIGNING]
+        found += [_plainly(row) for row in run["rig_findings"] if row["key"] in _BARS_SIGNING]
     if changed := [run["name"] for run in counted if run["rig_changed"]]:
         found.append(
             f"The rig's records have changed since these were computed: {', '.join(changed)}."
         )
     return list(dict.fromkeys(found))
+
+
+def _plainly(finding: Result) -> str:
+    """Without the requirement, which a finding quotes first."""
+    message: str = finding["message"]
+    cause = message.partition(". ")[2] if message.startswith("Not met") else ""
+    return (
+        f"The scale: {cause[0].lower()}{cause[1:]}"
+        if finding["key"] == "assumed" and cause
+        else cause or message
+    )
 
 
 def method(snapshot: Result) -> str:
@@ -98,12 +109,12 @@ def statement(snapshot: Result) -> str:
     stage = view.result["stages"][-1]
     judged = [point for point in stage["points"] if point["verdict"]]
     rest = len(stage["points"]) - len(judged)
+    flows = ", ".join(view.flow_text(point["volume_flow_m3_s"]) for point in judged)
     symbol = "U_CS" if view.given["judged_with"] == "single" else "U_CM"
     return " ".join(
         [
-            f"This is about the mean errors {display.stage_name(stage).lower()}, at "
-            f"{len(judged)} of the {len(stage['points'])} flows measured, and no others.",
-            *["The limits do not cover the rest."] * bool(rest),
+            f"This is about the mean errors {display.stage_name(stage).lower()} at {flows}.",
+            *[f"The limits do not cover {rest} of the flows measured."] * bool(rest),
             RULES[view.given["rule"]],
             f"Unrounded values decide, with {symbol} as U.",
         ]
@@ -121,7 +132,6 @@ def context(snapshot: Result) -> dict[str, Any]:
         runs(snapshot, counted=True),
         view.given["limits"],
     )
-    checks = _each_once(check for basis in _used_bases(snapshot) for check in basis["checks"])
     reports = (basis["verification"] for basis in _used_bases(snapshot))
     pressures = [p for run in counted if (p := run.get("meter_gauge_pressure_pa")) is not None]
     return {
@@ -142,8 +152,8 @@ def context(snapshot: Result) -> dict[str, Any]:
         "statement": limits and statement(snapshot),
         "uncertainty": UNCERTAINTY,
         "points": [view.points(stage) for stage in stages],
-        "chart": Display([], [view.chart()]),
-        "formulas": [view.formula(stage) for stage in stages if stage["curve"]],
+        "chart": Display([], [curve.chart(view)]),
+        "formulas": [curve.formula(view, stage) for stage in stages if stage["curve"]],
         "limits": limits and display.limits_sheet(limits, view.flow_unit),
         "verdicts": [view.verdicts(stage) for stage in stages if limits],
         "parts": [view.parts(stage) for stage in stages],
@@ -152,7 +162,7 @@ def context(snapshot: Result) -> dict[str, Any]:
         "short": _short_of_plan(facts["job"]["plan"], view),
         "findings": display.findings(view),
         "instruments": instruments_sheet(instruments(snapshot)),
-        "checks": [(kinds.by_slug()[check["kind"]], check) for check in checks],
+        "checks": _checks_sheet(snapshot),
         "verifications": _each_once(filter(None, reports)),
         "traceable": not any(
             row["key"] in ("assumed", "budget-complete")
@@ -187,13 +197,32 @@ def _short_of_plan(plan: list[Result], view: Shown) -> list[str]:
     ]
 
 
+def _checks_sheet(snapshot: Result) -> Sheet:
+    rows, rigs = [], shown(snapshot).given["rigs"]
+    for place in sorted({run["basis"] for run in runs(snapshot, counted=True)}):
+        for check in snapshot["facts"]["bases"][place]["checks"]:
+            kind = kinds.by_slug()[check["kind"]]
+            given = rigs[place]["checks"][kind.rig_key]
+            parts = [given, *(part for part in given.values() if isinstance(part, dict))]
+            source = next((part["source"] for part in parts if "source" in part), "")
+            source = "Assumed, not measured" if given.get("assumed") else source
+            day = formats.moment(check["performed_at"])[:10]
+            rows.append({"title": str(kind.title), "day": day, "source": source})
+    columns = [
+        Col("title", "Check of the installation"),
+        Col("day", "Date"),
+        Col("source", "Outside reference"),
+    ]
+    return Sheet("", columns, _each_once(rows))
+
+
 def _runs_sheet(snapshot: Result) -> Sheet:
     view, rows = shown(snapshot), runs(snapshot)
     columns = [
         Col(lambda run: f"{run['id']}{' x' * run['excluded']}", "Run"),
         Col(lambda run: Stage(run["stage"]).label, "Stage"),
         Col(
-            lambda run: reading_text(view.output, view.unit, run["reading"], run),
+            lambda run: reading_text(view.output, view.unit, view.flow_unit, run["reading"], run),
             "Meter",
             numeric=True,
         ),

@@ -18,6 +18,8 @@ from reports.models import Report
 from tests.meters.conftest import FLOWS, WHY, totals
 from tests.support import PASSWORD, shared, words
 
+pytestmark = pytest.mark.filterwarnings("ignore:The dsi string")
+
 
 class Catalogue(etree.Resolver):
     def resolve(self, url, public_id, context):

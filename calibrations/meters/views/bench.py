@@ -1,5 +1,6 @@
 """The operator's page, and what may follow a run: a correction, an exclusion, a late reading."""
 
+import re
 from functools import cached_property
 from typing import Any
 
@@ -117,6 +118,16 @@ class Bench(FormPage):
         return [*self.main, *self.readings, *self.log, *self.more]
 
     def save(self, *parts: Any) -> str:
+        offered = {form.prefix for form in self.readings}
+        typed = (
+            re.fullmatch(r"(m\d+)-.+(?<!_unit)", key)
+            for key, text in self.request.POST.items()
+            if text
+        )
+        if any(field[1] not in offered for field in typed if field):
+            raise ValidationError(
+                _("A meter has meanwhile been certified or voided. Save again to keep the others.")
+            )
         read = [form for form in self.readings if not form.skipped]
         if self.log:
             table, original = self.log[0].table, self.log[0].original

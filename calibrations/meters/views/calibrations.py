@@ -7,7 +7,7 @@ from django.shortcuts import get_object_or_404
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from calibrations.meters import display, forms, layouts, results, services
+from calibrations.meters import curve, display, forms, layouts, results, services
 from calibrations.meters.display import Shown
 from calibrations.meters.models import Comparison, MeterCalibration
 from calibrations.meters.models.calibrations import Stage
@@ -32,10 +32,11 @@ def reading_rows(evaluation: Evaluation) -> list[Result]:
     """Each reading with its run's input and, unless the calibration is refused, its result."""
     own, given = evaluation.calibration, evaluation.input["runs"]
     computed = [{}] * len(given) if evaluation.refusal else evaluation.result["runs"]
+    units = own.shown_unit, own.job.flow_unit
     return [
         run | result | {
             "record": reading,
-            "text": reading_text(own.spec, own.shown_unit, run["reading"], result),
+            "text": reading_text(own.spec, *units, run["reading"], result),
         }
         for reading, run, result in zip(evaluation.readings, given, computed, strict=True)
     ]  # fmt: skip
@@ -93,8 +94,10 @@ class CalibrationPage(RecordPage):
                 earlier.append((f"{other.calibration.job}, {day}", other.result["stages"][-1]))
         return {
             "verdict": shown.result["verdict"],
-            "results": Display([], [shown.chart(earlier)], [shown.points(s) for s in stages]),
-            "formulas": [shown.formula(stage) for stage in stages if stage["curve"]],
+            "results": Display(
+                [], [curve.chart(shown, earlier)], [shown.points(s) for s in stages]
+            ),
+            "formulas": [curve.formula(shown, stage) for stage in stages if stage["curve"]],
             "verdicts": [shown.verdicts(stage) for stage in stages if self.record.limits],
             "parts": [shown.parts(stage) for stage in stages],
             "findings": display.findings(shown),
