@@ -22,7 +22,7 @@ _RAMP = ("#08406b", "#1c6aa5", "#4a9bc9", "#9ccbdd", "#f4d58d", "#e39a45", "#b85
 
 @dataclass(frozen=True)
 class Tiles:
-    """Cells in rows from the bottom. Those that are `allowed` are outlined, the rest faded."""
+    """Cells in rows from the bottom. Those that are `allowed` are outlined, the rest hatched."""
 
     title: object
     x_label: object
@@ -47,9 +47,10 @@ class Tiles:
                 svg.element(
                     "rect", x=left, y=high, width=right - left + 0.1, height=low - high + 0.1,
                     fill=self.legend[self.classes[index]][0], shape_rendering="crispEdges",
-                    fill_opacity="1" if allowed else "0.3",
                 )
             )  # fmt: skip
+            if not allowed:
+                outline.append(svg.line(left, low, right, high, "white", stroke_width=1.5))
             sides = {
                 (row - 1, col): (left, low, right, low),
                 (row + 1, col): (left, high, right, high),
@@ -173,7 +174,7 @@ def plan_display(plan: Result, shown: dict[str, str]) -> Display:
             ),
             Figure(
                 _("Expanded uncertainty, U"),
-                formats.percent(plan["expanded_rel"]),
+                formats.percent(plan["expanded_rel"], 3),
                 _("Largest part: %s") % plan["dominant"],
             ),
         ]

@@ -19,6 +19,7 @@ from flowlab.metrology.spec import Result
 from flowlab.tables import Table
 from flowlab.tables.layout import cleaned_options
 from installations import inputs
+from installations.faults import require_fitting
 from installations.kinds.base import DECIDED
 from installations.models import Check, Installation, Instrument, Tank
 from installations.timeline import Timeline, certified_on
@@ -68,6 +69,7 @@ def save_check(
     try:
         scale = _scale_then(tank, check) if check.spec.needs_scale else None
         check.input = inputs.check_input(check, tank, weights, scale)
+        require_fitting(check, table)
         check.result = calculate(check.spec.method, check.input)
     except Refusal as refusal:
         raise ValidationError(str(refusal)) from refusal

@@ -13,7 +13,7 @@ from flowlab.metrology.criteria import RELATIVE, Criterion, assessed, judged
 from flowlab.metrology.refusal import Refusal
 from flowlab.metrology.spec import Array, Positive, Result, Spec, array
 from flowlab.metrology.switching import RANDOM
-from flowlab.metrology.timing import Diversion, meter_readings
+from flowlab.metrology.timing import REACH, Diversion, meter_readings
 
 _CLAUSE = "ISO 4185, 6.2.2.2"
 DIVERSIONS = Criterion(
@@ -72,12 +72,17 @@ class Repeatability(CheckSpec):
         return start
 
     def std_rel(self, flow_kg_s: Array, time_s: Array) -> Array:
-        """Interpolated in duration and in flow; beyond the flows tested, the worst curve."""
+        """Interpolated between the flows at the same collected mass, which the tank sets.
+
+        Beyond the flows tested it is the worst of any curve, at the same mass or the same time.
+        """
         flows = self.flows
-        each = np.array([_along(curve, time_s) for curve in self.curves])
+        pairs = list(zip(self.curves, flows, strict=True))
+        each = np.array([_along(curve, time_s * flow_kg_s / flow) for curve, flow in pairs])
         shares = np.array([np.interp(flow_kg_s, flows, unit) for unit in np.eye(len(flows))])
-        tested = (flow_kg_s >= flows[0] / 1.1) & (flow_kg_s <= flows[-1] * 1.1)
-        return np.where(tested, (shares * each).sum(axis=0), each.max(axis=0))
+        worst = np.max([*each, *(_along(curve, time_s) for curve in self.curves)], axis=0)
+        tested = (flow_kg_s >= flows[0] / REACH) & (flow_kg_s <= flows[-1] * REACH)
+        return np.where(tested, (shares * each).sum(axis=0), worst)
 
     def component(self, runs: Fillings) -> Component:
         return scatter(

@@ -155,7 +155,7 @@ def _fit(rig: Rig, scale: ScaleCheck, readings: Columns, index: int) -> tuple[fl
     times, masses = record.window
     line, time = record.line, record.ends["time_s"]
     true = fit_line(times, masses - scale.error_at(masses, rig.scale_name))
-    return line.slope_kg_s * time, (true.slope_kg_s - line.slope_kg_s) * time, true.u_kg_s, true.dof
+    return line.slope_kg_s * time, (true.slope_kg_s - line.slope_kg_s) * time, line.u_kg_s, line.dof
 
 
 def _air(rig: Rig, readings: Columns) -> Array:

@@ -29,7 +29,7 @@ ANSWERS = Layout(
         Column("remark", _("Remark"), type="text", required=False, synonyms=("note", "comment")),
     ),
 )
-_CHOICES = (("", _("Not examined")), ("yes", _("Yes")), ("no", _("No")))
+_CHOICES = (("", _("Not yet")), ("yes", _("Yes")), ("no", _("No")))
 
 
 class ChecklistForm(forms.Form):

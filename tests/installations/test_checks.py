@@ -28,6 +28,10 @@ def test_rows_and_text_give_the_result_of_annex_b(api, rig):
         ({"text": TIMES, "options": {"triger": "same-edges"}}, "triger"),
         ({"text": TIMES, "performed_at": "2999-01-01T00:00:00Z"}, "not come yet"),
         ({"text": TIMES, "standards": [1]}, "weights"),
+        (
+            {"text": TIMES.replace("0.0324", "-0.0324")},
+            "Row 5, column “To tank”: should be greater",
+        ),
         ({}, "exactly one"),
     ],
 )
