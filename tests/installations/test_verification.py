@@ -168,8 +168,9 @@ def test_a_logged_run_is_corrected_by_its_window_and_stays_recomputable(api, sim
 
 def test_map_plan_and_drift_in_the_api(api, sim):
     client, tank = api("auditor"), f"/api/v1/tanks/{sim.tanks.get().pk}/"
-    assert client.get(f"{tank}verification/").json()["conclusion"] == "conforms"
-    assert client.get(f"{tank}capability/").json()["best"]["holds"]
+    stated = client.get(f"{tank}verification/").json()["uncertainty"]["expanded_rel"]
+    best, worst = (client.get(f"{tank}capability/").json()[end] for end in ("best", "worst"))
+    assert best["expanded_rel"] < worst["expanded_rel"] <= stated
     plan = client.get(f"{tank}plan/?flow_m3_s=0.01&target_expanded_rel=0.001").json()
     assert (plan["feasible"], plan["mass_kg"]) == (True, 1000)
     for query, field in (("flow_m3_s=9", "flow_m3_s"), ("flow_m3_s=0.01&tara=1", "tara")):
