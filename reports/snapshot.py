@@ -43,7 +43,7 @@ def take(report: Report) -> tuple[bytes, Contents]:
             "name": lab.name,
             "address": lab.address,
             "accreditation": lab.accreditation,
-            "country": getattr(lab, "country", ""),
+            "country": lab.country,
             "time_zone": lab.time_zone,
             "logo_sha256": lab.logo.sha256 if lab.logo else None,
         },

@@ -84,12 +84,16 @@ class Shown:
         return formats.amount(value, units.VOLUME_FLOW, self.flow_unit, 4)
 
     def run_text(self, run: Result) -> str:
-        k = self.pulses and formats.amount(run["k_factor"], self.output.quantity, self.unit, 6)
-        return "; ".join(filter(None, [k, self.errors and f"{run_error(run)}\xa0%"]))
+        k = (
+            formats.amount(run["k_factor"], self.output.quantity, self.unit, 6)
+            if self.pulses
+            else ""
+        )
+        return "; ".join([k] * self.pulses + [f"{run_error(run)}\xa0%"] * self.errors)
 
     def point_text(self, point: Result) -> str:
-        k = self.pulses and f"{self.k_text(point)}\xa0{self.unit}"
-        return "; ".join(filter(None, [k, self.errors and f"{self.error_text(point)}\xa0%"]))
+        parts = [f"{self.k_text(point)}\xa0{self.unit}"] if self.pulses else []
+        return "; ".join([*parts, f"{self.error_text(point)}\xa0%"] if self.errors else parts)
 
     def points(self, stage: Result) -> Sheet:
         """Each value is rounded to the last place of its U_CM."""

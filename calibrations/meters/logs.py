@@ -40,5 +40,5 @@ def fill(
         "values": [row[key] for row in table.rows],
     }
     reading.values, reading.entered = {}, {"unit": table.units.get(key, "")}
-    reading.original, reading.log_start_s = original, start_s
+    reading.original, reading.log_start_s = original, start_s  # type: ignore[assignment]
     return reading

@@ -73,7 +73,8 @@ class MeterCalibration(Spec):
 
 def meter_runs(case: MeterCalibration) -> list[Result]:
     """Each run's reference, error and findings. An excluded one may have no result."""
-    by_rig, references = defaultdict(list), {}
+    by_rig = defaultdict(list)
+    references: dict[int, Result] = {}
     for index, run in enumerate(case.runs):
         by_rig[run.rig].append(index)
     for rig, indices in by_rig.items():

@@ -61,7 +61,7 @@ class Recall:
         """Oldest first. A void one may still be what a run used."""
         checks = Check.objects.filter(instrument=self.instrument).defer("rows", "result", "entered")
         # A scale's figures are in its checks; its certificate is only a reference.
-        certificates = [] if self.instrument.kind == "scale" else self.instrument.certificates.all()
+        certificates = list(self.instrument.certificates.exclude(instrument__kind="scale"))
         return sorted([*checks, *certificates], key=_order)
 
     @cached_property

@@ -83,11 +83,11 @@ class CalibrationJob(Record):
                 raise ValidationError({"plan": _("Row %d repeats an earlier flow.") % number})
             flows.append(row["flow_m3_s"])
         for used in set(self.runs.values_list("planned_m3_s", flat=True)) if self.pk else ():
-            if (row := self.point_at(used)) is None:
-                message = _("The point %s has runs, so it must stay.") % self.flow_text(used)
-                raise ValidationError({"plan": message})
+            if (point := self.point_at(used)) is None:
+                message = _("The point %s has runs, so it must stay.")
+                raise ValidationError({"plan": message % self.flow_text(used)})
             # A trip through another unit must not part a point from its runs.
-            row["flow_m3_s"] = used
+            point["flow_m3_s"] = used
 
     def point_at(self, flow_m3_s: float) -> dict | None:
         close = (r for r in self.plan if math.isclose(r["flow_m3_s"], flow_m3_s, rel_tol=1e-6))

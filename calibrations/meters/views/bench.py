@@ -24,11 +24,12 @@ from flowlab.web.pages import Action, FormPage, RecordFormPage, RecordPage
 
 def outcome(bench: BenchRun) -> dict[str, Any]:
     """For each meter its reading in this run, and how that run's flow point now stands."""
-    rows, rig_findings = [], []
+    rows: list[Result] = []
+    rig_findings: list[Result] = []
     for meter in live_meters(bench.job):
         evaluation = results.evaluate(meter)
         own = (r for r in reading_rows(evaluation) if r["record"].bench_run_id == bench.pk)
-        row = next(own, {}) | {"meter": meter, "refusal": evaluation.refusal}
+        row: Result = next(own, {}) | {"meter": meter, "refusal": evaluation.refusal}
         row["open"] = not meter.locks().exists()
         if "volume_flow_m3_s" in row:
             row |= _standing(shown_of(evaluation), row)
@@ -187,7 +188,7 @@ class ExcludeRun(FormPage):
     """For every meter, as when the weighing itself went wrong."""
 
     model = BenchRun
-    intro = _("It no longer counts, and stays visible with your reason, on certificates too.")
+    intro: Any = _("It no longer counts, and stays visible with your reason, on certificates too.")
     submit = _("Exclude")
 
     def get_title(self) -> Any:

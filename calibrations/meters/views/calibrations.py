@@ -164,15 +164,21 @@ class ComparisonPage(FactsPage):
         except Refusal:
             return None
         by_k, flow = rows[0]["of"] == "k_factor", (VOLUME_FLOW, own.job.flow_unit, 4)
-        unit = (own.spec.quantity, own.shown_unit) if by_k else (RATIO, "%")
+        quantity, unit = (own.spec.quantity, own.shown_unit) if by_k else (RATIO, "%")
         verdicts = {True: "pass", False: "fail", None: "not-assessed"}
         columns = [
             Col("flow_m3_s", _("Their flow"), *flow),
-            Col("reference", _("Their K-factor") if by_k else _("Their error"), *unit),
-            Col("reference_expanded", _("Their U"), *unit, digits=2),
+            Col("reference", _("Their K-factor") if by_k else _("Their error"), quantity, unit),
+            Col("reference_expanded", _("Their U"), quantity, unit, digits=2),
             Col("own_flow_m3_s", _("Our flow"), *flow),
-            Col("value", _("Our K-factor") if by_k else _("Our error"), *unit, 6 if by_k else 3),
-            Col("expanded", _("Our U_CM"), *unit, digits=2),
+            Col(
+                "value",
+                _("Our K-factor") if by_k else _("Our error"),
+                quantity,
+                unit,
+                6 if by_k else 3,
+            ),
+            Col("expanded", _("Our U_CM"), quantity, unit, digits=2),
             Col("en", "E_n", digits=3),
             Col(lambda row: verdicts[row["acceptable"]], _("Verdict"), badge=True),
         ]

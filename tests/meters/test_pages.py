@@ -1,0 +1,100 @@
+"""The forms that correct what is on record."""
+
+import re
+
+import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+
+from calibrations.meters.models import CalibrationJob, Capability, MeterCalibration, MeterReading
+from reports.templatetags.documents import isolated, lines
+from tests.meters.conftest import VOLUME_M3, WHY
+from tests.support import RUN, words
+
+POINT = {"planned_m3_s": "0.135", "stage": "as-found"}
+
+
+@pytest.fixture
+def post(pages):
+    def saved(path, data):
+        answer = pages("operator").post(path, data, follow=True)
+        assert answer.redirect_chain, words(answer)
+        return answer
+
+    return saved
+
+
+def error(work, meter):
+    return work.result(meter)["stages"][0]["points"][0]["error_rel"]
+
+
+def test_a_log_in_the_wrong_unit_is_seen_and_read_again(work, post):
+    meter = work.meter(output="volume-rate", resolution_m3_s=0, channel="Probe", unit="l/h")
+    text = "Time (s),Probe (l/h)\n" + "".join(f"{t},486\n" for t in range(41))
+    log = {"log-way": "upload", "log-upload": SimpleUploadedFile("a.csv", text.encode())}
+    bench = post(f"/calibration-jobs/{work.job}/bench/", RUN | POINT | log)
+    assert "Check the reading and its unit" in words(bench)
+    work.client.patch(f"/api/v1/meter-calibrations/{meter}/", WHY | {"unit": "m3/h"})
+    post(f"/meter-readings/{MeterReading.objects.get().pk}/edit/", WHY | {"reread": "on"})
+    assert error(work, meter) == pytest.approx(0.135 * 40 / VOLUME_M3 - 1, abs=2e-5)
+
+
+def test_a_run_already_logged_takes_readings(work, post):
+    meter, run = work.meter(), work.create("runs", installation=work.rig.pk, **RUN)
+    read = {f"m{meter}-start_m3": "0", f"m{meter}-end_m3": f"{1.01 * VOLUME_M3} m3"}
+    post(f"/calibration-jobs/{work.job}/bench/?run={run}", POINT | read)
+    assert error(work, meter) == pytest.approx(0.01, abs=2e-5)
+    body = work.body({meter: 0.0}, run=run)
+    del body["weighing"]
+    assert work.client.post("/api/v1/bench-runs/", body).status_code == 400
+
+
+def test_a_reading_for_a_meter_voided_meanwhile_is_not_silently_dropped(work, pages):
+    kept, gone = work.meter(), work.meter()
+    work.client.post(f"/api/v1/meter-calibrations/{gone}/void/", WHY)
+    read = {f"m{pk}-{end}_m3": v for pk in (kept, gone) for end, v in (("start", 0), ("end", 9))}
+    answer = pages("operator").post(f"/calibration-jobs/{work.job}/bench/", RUN | POINT | read)
+    assert "meanwhile" in words(answer)
+
+
+def test_a_plan_retyped_in_another_unit_keeps_its_runs(work, post, pages):
+    run = work.run({work.meter(): 0.0})["id"]
+    plan = {
+        "plan-flow_m3_s": ["8100", "600"],
+        "plan-repeats": [1, 3],
+        "plan-flow_m3_s-unit": "l/min",
+    }
+    post(f"/calibration-jobs/{work.job}/edit/", WHY | plan | {"start_stop": "standing"})
+    assert CalibrationJob.objects.get().plan[0] == {"flow_m3_s": 0.135, "repeats": 1}
+    bench = pages("operator").get(f"/calibration-jobs/{work.job}/bench/")
+    assert "Next: 600 l/min, run 1 of 3" in words(bench)
+    edit = pages("operator").get(f"/bench-runs/{run}/edit/").text
+    assert re.search(r'value="0.135"\s+selected', edit)
+
+
+def test_a_change_of_output_drops_the_hidden_figures_and_limits_can_be_emptied(work, post):
+    meter = work.meter(0.01)
+    post(f"/meter-calibrations/{meter}/limits/", WHY | {"rule": "simple", "judged_with": "mean"})
+    typed = {"received_on": "2020-01-01", "condition": "Clean", "output": "volume-pulses"}
+    typed |= {"resolution_m3": "junk", "nominal_k_per_m3": "2,5", "unit": "pulses/l"}
+    post(f"/meter-calibrations/{meter}/edit/", WHY | typed)
+    own = MeterCalibration.objects.get()
+    assert (own.limits, own.resolution_m3, own.nominal_k_per_m3) == ([], None, 2500)
+
+
+def test_a_cmc_and_a_comparison_of_k_factors_are_typed(work, post):
+    meter = work.meter(output="volume-pulses")
+    work.run({meter: {"pulses": 10_000 * VOLUME_M3}})
+    cmc = {"measures": "volume", "from_m3_s": "0", "to_m3_s": "1", "expanded_rel": "0.4"}
+    post("/cmcs/new/", cmc | {"installation": work.rig.pk})
+    assert Capability.objects.get().expanded_rel == 0.004
+    table = {"pasted": "Flow (m3/h);K-factor (pulses/l);U (%)\n486;9,975;0,3", "way": "pasted"}
+    page = post(f"/comparisons/new/{meter}/", table | {"laboratory": "B", "stage": "as-found"})
+    assert re.search(r" 0\.50\d Pass", words(page))
+
+
+def test_right_to_left_text_keeps_to_itself():
+    assert (isolated("Müller 2"), isolated("مياه 2")) == ("Müller 2", "\u2068مياه 2\u2069")
+    assert re.findall(r'dir="(\w+)">(.*?)</p>', lines("12 شارع\n<b>")) == [
+        ("rtl", "12 شارع"),
+        ("ltr", "&lt;b&gt;"),
+    ]
