@@ -97,6 +97,7 @@ def _tank(snapshot: Result, tank: Result) -> dict[str, Any]:
     view = {
         "label": tank["label"],
         "weighing": tank["weighing"],
+        "by_record": rig.get("weighing") == "record",
         "result": result,
         "intervals": compared and drift.intervals_sheet(compared),
         "checks": checks,
