@@ -134,14 +134,7 @@ def _table(result: Result) -> Sheet:
         Col("sensitivity", "c_i", digits=4),
         Col("contribution", "c_i u_i", unit=unit, digits=3),
         Col(squared, "(c_i u_i)²", digits=3),
-        Col(
-            lambda row: row["share_rel"] and round(row["share_rel"], 5),
-            _("Share"),
-            units.RATIO,
-            "%",
-            3,
-            aligned=True,
-        ),
+        Col("share_rel", _("Share"), units.RATIO, "%", 3, aligned=True),
     ]
     note = _(
         "u_i is the standard uncertainty in the input's unit, ν its degrees of freedom, and c_i "
