@@ -16,7 +16,6 @@ if TYPE_CHECKING:
     from flowlab.tables import Question
 
 _OPTIONS = {"columns": "--column", "units": "--unit", "values": "--value"}
-_PLAIN = ("layout", "sheet", "skip_rows", "decimal", "date_order", "separator", "encoding")
 
 
 def arguments(parser: ArgumentParser) -> None:
@@ -55,6 +54,7 @@ def run(args: Namespace) -> int:
     boot.setup()
     from flowlab.tables import Hints, catalogue, examine
     from flowlab.tables.grid import MAX_BYTES
+    from flowlab.tables.hints import PLAIN
 
     if args.kind not in catalogue.KINDS:
         kinds = ", ".join(sorted(catalogue.KINDS))
@@ -64,7 +64,7 @@ def run(args: Namespace) -> int:
         columns={key: _heading(text) for key, text in args.column},
         units=dict(args.unit),
         values=dict(args.value),
-        **{name: getattr(args, name) for name in _PLAIN},
+        **{name: getattr(args, name) for name in PLAIN},
     )
     reading = examine(read_argument(args.file, MAX_BYTES), catalogue.KINDS[args.kind], hints)
     errors = [*map(_with_option, reading.questions), *reading.problems]

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from flowlab.tables import grid, vocabulary
-from flowlab.tables.grid import is_fault_mark, is_value
+from flowlab.tables.grid import is_fault_mark, is_value, kind_of
 from flowlab.tables.headings import words
 from flowlab.tables.locate import Found, is_rule
 
@@ -35,7 +35,11 @@ def collect(
         match.places[c.key].index for c in match.layout.columns if c.gaps and c.key in match.places
     }
     numeric = [heading.index for key, heading in match.places.items() if key not in texts]
-    in_text = set(used) - set(numeric)
+    named = (set(used) - set(numeric)) | {
+        h.index
+        for h in found.headings
+        if h.index not in used and h.samples and kind_of(h.samples[0]) == "text"
+    }
     header = [cells for _, cells in found.header]
     shape = _Shape(found, max(set(numeric) - gappy, default=0))
     body = Body(cells={index: [] for index in used})
@@ -58,7 +62,7 @@ def collect(
         if odd and not found.grid.typed:
             if cells in header or _is_drawn(cells, found):
                 continue
-            if reason := _no_reading(row, first, used, in_text):
+            if reason := _no_reading(row, first, used, named):
                 body.left_out.append((line, reason))
                 continue
         if fault := shape.fault(cells):
@@ -78,16 +82,21 @@ def _is_drawn(cells: list[str], found: Found) -> bool:
     return is_rule(cells) and (alone or found.grid.separator in ("spaces", "bar"))
 
 
-def _no_reading(row: list[str], first: int, used: list[int], in_text: set[int]) -> str:
+def _no_reading(row: list[str], first: int, used: list[int], named: set[int]) -> str:
     """Why a row is plainly not a reading, if it is not."""
     label = row[first]
     if not any(row[index] for index in used):
         return "nothing in the columns that are read"
-    name = " ".join(words(label[:40]))
-    # Beside the readings, "Max" may name a test point or a person.
-    doubtful = first not in used and name[:3] in ("min", "max")
-    if name in vocabulary.SUMMARIES and first not in in_text and not doubtful:
-        return f"“{label}”"
+    parts = words(label[:40]) or [""]
+    if first in named:
+        # Where rows have names of their own, "Max" and "Mean flow" may be test points.
+        summary = " ".join(parts) in vocabulary.SUMMARIES and parts[0][:3] not in ("min", "max")
+        summary = summary and first not in used
+    else:
+        summary = not vocabulary.SUMMARIES.isdisjoint((parts[0], " ".join(parts[:2])))
+        summary = summary and (first not in used or not any(map(str.isdigit, label)))
+    if summary:
+        return f"“{label:.40}”"
     remark = first == 0 and not is_value(label) and not is_fault_mark(label)
     if remark and label.startswith(("#", "//")) and not any(map(is_value, row[1:])):
         return "a comment"
@@ -109,6 +118,7 @@ class _Shape:
         self.named = max(named, default=self.width)
         lengths = Counter(len(cells) for line, cells in found.grid.head if line >= found.start)
         self.usual = max(lengths, key=lambda length: (lengths[length], -length), default=0)
+        self.longest = max(lengths, default=0)
         if not found.header:
             self.width = self.named = self.usual
 
@@ -125,7 +135,7 @@ class _Shape:
         elif any(cells[self.width :]):
             return "has more cells than the header. Check its separators."
         short = count < self.width if self.separator == "spaces" else count <= self.last_number
-        if short and (count < self.usual or self.separator == "spaces"):
+        if short and (count < self.longest or self.separator == "spaces"):
             shown = " | ".join(cells)
             return f"has {count} of the header's {self.width} cells: “{shown:.80}”."
         return ""

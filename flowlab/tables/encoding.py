@@ -38,6 +38,8 @@ def decode(data: bytes, encoding: str = "") -> tuple[str, str]:
             text, inferred = _legacy(data.removeprefix(codecs.BOM_UTF8))
     if len(_CONTROL.findall(text[:4000])) > 2 + len(text[:4000]) // 50:
         raise TableError(["This file is neither text nor an XLSX workbook."])
+    # UTF-8 that some program on the way took for cp1252.
+    text = re.sub("Â(?=[°µ²³\xa0])", "", text).removeprefix("ï»¿")
     # Padding goes. Within a cell a NUL marks lost bytes, and must not join two digits.
     text = re.sub(r"\0+", "\0", text) if "\0" in text else text
     text = re.sub(r'\0(?=[\s,;|"]|$)|(?<![^\s,;|"])\0', "", text) if "\0" in text else text

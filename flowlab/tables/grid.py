@@ -20,6 +20,7 @@ MAX_COLUMNS = 1000
 MAX_CELLS = 30_000_000
 HEAD_ROWS = 300
 """The header is looked for in this many filled rows."""
+_HEAD_CELLS = 20_000
 
 Line = tuple[int, list[str]]
 
@@ -51,7 +52,13 @@ class Grid:
 
     @cached_property
     def head(self) -> list[Line]:
-        return list(islice(self.lines(), HEAD_ROWS))
+        head, cells = [], 0
+        for line in islice(self.lines(), HEAD_ROWS):
+            head.append(line)
+            cells += sum(map(bool, line[1]))
+            if cells > _HEAD_CELLS:
+                break
+        return head
 
 
 def too_many_rows() -> TableError:

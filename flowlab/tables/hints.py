@@ -7,6 +7,8 @@ from typing import Any
 from flowlab.tables.layout import TableError
 
 SEPARATORS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "spaces": " "}
+PLAIN = ("layout", "sheet", "skip_rows", "decimal", "date_order", "separator", "encoding")
+"""The hints that are one piece of text."""
 
 
 @dataclass(frozen=True)
@@ -45,7 +47,7 @@ class Hints:
         return Hints(**merged)
 
     def skipped(self) -> list[range]:
-        spans = []
+        spans: list[range] = []
         for part in filter(None, re.split(r"[,;\s]+", re.sub(r"\s*[-–]\s*", "-", self.skip_rows))):
             match = re.fullmatch(r"([0-9]{1,9})(-([0-9]{1,9})?)?", part)
             last = match and int(match[3] or (10**9 if match[2] else match[1]))

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import takewhile
 
 from flowlab.tables import vocabulary
@@ -14,6 +14,8 @@ from flowlab.tables.matching import Match, match
 
 _SAMPLES = 8
 _MOST_HEADER_ROWS = 6
+_MOST_HEADINGS = 2000
+"""Over all the tables that are tried, so that no file takes long to refuse."""
 _RULE = re.compile(r"[-=_+:|*~ ]*|```\w*")
 
 
@@ -23,6 +25,8 @@ class Found:
     header: list[Line]
     headings: list[Heading]
     match: Match
+    by_name: Match
+    """Without the columns given by number, which any table has, and so must not choose one."""
     start: int
     """The number of the first row after the header."""
     run: int
@@ -32,7 +36,7 @@ class Found:
 
     @property
     def complete(self) -> bool:
-        return not self.match.missing
+        return not self.by_name.missing
 
     @property
     def width(self) -> int:
@@ -56,6 +60,8 @@ class Locator:
             if key not in keys:
                 raise TableError([f"“{key:.40}” is not one of the columns {', '.join(keys)}."])
         self.names = [[Names(c, layout) for c in layout.columns] for layout in self.layouts]
+        named = {key: at for key, at in hints.columns.items() if not isinstance(at, int)}
+        self.naming_hints = replace(hints, columns=named)
         self.is_name = NameTest([each for names in self.names for each in names])
 
     def find(self, grid: Grid) -> Found | None:
@@ -66,17 +72,26 @@ class Locator:
             group = list(takewhile(lambda line: self._is_text(line[1]), reversed(above[:-1])))
             group = [*reversed(group), *above[-1:]]
             return self._table(grid, group, head[len(above) :], told=True)
-        tables = []
+        tables: list[Found] = []
         for group, body in self._candidates(head):
             if found := self._table(grid, group, body):
                 if found.complete and found.header and found.run:
                     return found
                 tables.append(found)
+            if sum(len(table.headings) for table in tables) > _MOST_HEADINGS:
+                break
         return max(tables, key=lambda t: (t.complete and bool(t.header), t.run), default=None)
 
     def _is_text(self, cells: list[str]) -> bool:
         values = sum(map(is_value, cells))
         return not values or sum(map(self.is_name.closely, filter(None, cells))) > max(values, 1)
+
+    def _may_head(self, cells: list[str]) -> bool:
+        """A remark, or a row of overload marks, does not end a table."""
+        filled = [cell for cell in cells if cell]
+        if any(map(is_fault_mark, filled)) or not self._is_text(cells):
+            return False
+        return len(filled) > 1 or self.is_name.loosely(filled[0])
 
     def _candidates(self, head: list[Line]) -> Iterator[tuple[list[Line], list[Line]]]:
         """Each run of rows without values, and the rows after it."""
@@ -84,7 +99,7 @@ class Locator:
         start = 0
         for index, text in enumerate([*texts, False]):
             if not text:
-                if index > start or index == 0:
+                if not start or any(self._may_head(cells) for _, cells in head[start:index]):
                     yield head[start:index], head[index:]
                 start = index + 1
 
@@ -98,17 +113,22 @@ class Locator:
         last = header[-1][0] if header else -1
         body = [line for line in group if line[0] > last] + body
         rows = [cells for _, cells in body if not is_rule(cells)]
-        run = list(takewhile(lambda cells: any(map(is_value, cells)), rows[1:]))
-        run = rows[:1] + run
+        later = takewhile(lambda cells: not self._may_head(cells), rows[1:])
+        run = rows[:1] + [cells for cells in later if any(map(is_value, cells))]
         headings = _headings(header, main, run[:_SAMPLES])
-        matches = [
-            match(layout, names, headings, self.hints)
-            for layout, names in zip(self.layouts, self.names, strict=True)
-        ]
+        best = self._match(headings, self.hints)
+        by_name = (
+            best if self.naming_hints == self.hints else self._match(headings, self.naming_hints)
+        )
         width = _filled_width(main) if main else _filled_width(run[0])
         fitting = sum(_filled_width(cells) <= width <= len(cells) for cells in run)
-        best = max(matches, key=lambda each: each.score)
-        return Found(grid, header, headings, best, last + 1, len(run), fitting >= 0.7 * len(run))
+        even = fitting >= 0.7 * len(run)
+        return Found(grid, header, headings, best, by_name, last + 1, len(run), even)
+
+    def _match(self, headings: list[Heading], hints: Hints) -> Match:
+        pairs = zip(self.layouts, self.names, strict=True)
+        matches = (match(layout, names, headings, hints) for layout, names in pairs)
+        return max(matches, key=lambda each: each.score)
 
     def _header(self, group: list[Line], told: bool) -> tuple[list[Line], list[str]]:
         """The rows of the header, and the one of them that names the columns."""
@@ -128,6 +148,8 @@ class Locator:
             )
 
         main = max(range(max(len(group) - 20, 0), len(group)), key=naming)
+        if naming(main)[1] < 2 and naming(earlier := max(range(len(group)), key=naming))[1] > 1:
+            main = earlier
         first = last = main
         # A row below the names that is not plainly header stays a row, to be read or refused.
         while last + 1 < len(group) and (told or self._continues(group[last + 1][1])):

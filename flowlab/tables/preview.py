@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from flowlab.tables.encoding import ENCODINGS
 from flowlab.tables.grid import letter
 from flowlab.tables.headings import Heading
-from flowlab.tables.hints import Hints
+from flowlab.tables.hints import PLAIN, Hints
 from flowlab.tables.layout import Column, Layout
 from flowlab.tables.reader import Reading
 from flowlab.web.sheets import Sheet, readings_sheet
@@ -18,7 +18,6 @@ from flowlab.web.sheets import Sheet, readings_sheet
 NONE, SAME = "none", "same"
 SHOWN_ROWS = 8
 SHOWN_FAULTS = 200
-_PLAIN_HINTS = ("layout", "sheet", "skip_rows", "decimal", "date_order", "separator", "encoding")
 
 
 @dataclass(frozen=True)
@@ -42,9 +41,8 @@ def hints_from(
     def whole(text: str) -> int | None:
         return int(text) if text.strip().isdecimal() and len(text) < 9 else None
 
-    hints = Hints(
-        header_row=whole(given("header_row")), **{field: given(field) for field in _PLAIN_HINTS}
-    )  # type: ignore[arg-type]
+    plain: dict[str, Any] = {field: given(field) for field in PLAIN}
+    hints = Hints(header_row=whole(given("header_row")), **plain)
     for key in {column.key for layout in layouts for column in layout.columns}:
         choice = given(f"column-{key}")
         if choice == SAME:
@@ -188,7 +186,9 @@ class Preview:
         controls = []
         for hint, label, options, detected in choices:
             value, asked = getattr(self.hints, hint), self._asks(hint)
-            first = _("Choose…") if asked else options.get(not value and detected, _("Automatic"))
+            first = (
+                _("Choose…") if asked else options.get("" if value else detected, _("Automatic"))
+            )
             if options:
                 listed = [("", first), *options.items()]
                 controls.append(Control(self.name(f"map-{hint}"), label, value, listed, "", asked))
@@ -199,6 +199,7 @@ class Preview:
                 self.name("map-header_row"), _("Last row of the header"),
                 "" if header is None else str(header),
                 placeholder=str(found.start - 1) if found and found.header else "0",
+                asked=self._asks("header_row"),
             ),
             Control(
                 self.name("map-skip_rows"), _("Rows to leave out, as in 7, 20-25"),

@@ -7,7 +7,7 @@ from flowlab.tables import grid as limits
 from flowlab.tables.body import Body, collect
 from flowlab.tables.conventions import converters
 from flowlab.tables.encoding import CODE_PAGES, decode
-from flowlab.tables.grid import Grid
+from flowlab.tables.grid import Grid, kind_of
 from flowlab.tables.hints import Hints
 from flowlab.tables.layout import Column, Layout, Question, Table, TableError
 from flowlab.tables.locate import Found, Locator
@@ -104,7 +104,7 @@ def _in_text(data: bytes, locator: Locator, reading: Reading) -> Found | None:
         # A header is too short for statistics, but the right code page makes names of it.
         for page in CODE_PAGES:
             other = _split(decode(data[:20_000], page)[0], locator)
-            if other and found and other.match.recognised > found.match.recognised:
+            if other and found and other.by_name.recognised > found.by_name.recognised:
                 found, reading.code_page = _split(decode(data, page)[0], locator), page
     if reading.code_page:
         reading.notes.append(f"The file is not UTF-8, and was read as {reading.code_page}.")
@@ -149,7 +149,7 @@ def _in_workbook(data: bytes, locator: Locator, reading: Reading) -> Found | Non
         names = tuple(found.grid.sheet for found in fitting)
         text = f"Several sheets hold such a table: {', '.join(names)}. Say which one to read."
         reading.questions.append(Question("sheet", text, choices=names))
-    return max(fitting[:1] or tables, key=lambda t: (t.match.score, t.run), default=None)
+    return max(fitting[:1] or tables, key=lambda t: (t.by_name.score, t.run), default=None)
 
 
 def _read(
@@ -161,6 +161,9 @@ def _read(
     layout, places = found.match.layout, found.match.places
     reading.table = Table(layout, [])
     reading.questions += found.match.questions
+    if hints.header_row is None and not found.complete and (line := _reading_above(found)):
+        text = f"Row {line} looks like a reading, but stands above the header. Say where that ends."
+        reading.questions.append(Question("header_row", text))
     body = collect(found, locator.skipped, most, tick)
     reading.cut, reading.left_out = body.cut, len(body.left_out)
     if not body.lines and not body.problems and (places or not found.run):
@@ -193,6 +196,14 @@ def _read(
         reading.notes.append(f"Not read: {', '.join(unused[:30])}.")
 
 
+def _reading_above(found: Found) -> int:
+    """A row before the table that is shaped as its first row, so that it may belong to it."""
+    rows = [(line, list(map(kind_of, cells))) for line, cells in found.grid.head]
+    first = next((kinds for line, kinds in rows if line >= found.start), [])
+    numbers = first.count("number") > 1
+    return next((n for n, kinds in rows if numbers and n < found.start and kinds == first), 0)
+
+
 def _convert(
     reading: Reading,
     column: Column,
@@ -203,7 +214,8 @@ def _convert(
 ) -> set[int]:
     """Put one column's values in the rows, and return the indices of those that have none."""
     key, converter = column.key, reading.converters[column.key]
-    read, bad = converter.reader(), set()
+    read = converter.reader()
+    bad: set[int] = set()
     if key in hints.values:
         try:
             if not hints.values[key].strip():

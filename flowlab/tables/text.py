@@ -16,7 +16,9 @@ IsName = Callable[[str], bool]
 _LINE = re.compile(r"[^\r\n]*(?:\r\r\n|\r\n|\r|\n)|[^\r\n]+")
 _DECLARED = re.compile(r'"?sep=(.)"?[\r\n]', re.I)
 _WIDE = re.compile(r"(?:(?<!\S)[+-] +(?=\d))?\S+(?:[^\S\t]\S+)*")
-_WORD = re.compile(r'"[^"]*"|\([^()]*\)|\[[^\[\]]*\]|(?:(?<!\S)\+ +(?=\d))?\S+')
+# A dash alone is an empty cell, unless it is the sign before a balance's number and unit.
+_SIGN = r"(?<!\S)(?:\+ +(?=\d)|- +(?=[\d.,]+ +[km]?g\b))"
+_WORD = re.compile(rf'"[^"]*"|\([^()]*\)|\[[^\[\]]*\]|(?:{_SIGN})?\S+')
 _LONGEST_LINE = 100_000
 
 
@@ -31,7 +33,7 @@ def text_grids(text: str, separator: str, is_name: IsName) -> list[Grid]:
     if declared := _DECLARED.match(text):
         names = {mark: name for name, mark in SEPARATORS.items()}
         separator, text = separator or names.get(declared[1], ""), text[declared.end() - 1 :]
-    start = text[:200_000]
+    start = text.lstrip()[:200_000]
     grids = [
         Grid(partial(_delimited, text, mark), separator=name)
         for name, mark in SEPARATORS.items()

@@ -68,7 +68,7 @@ def _plain(value: Any) -> str | int | float:
 
 def _write_csv(blocks: Sequence[Block], target: IO[bytes]) -> None:
     # The byte-order mark makes Excel read it as UTF-8.
-    text = io.TextIOWrapper(target, "utf-8-sig", newline="")  # type: ignore[type-var]
+    text = io.TextIOWrapper(target, "utf-8-sig", newline="")
     writer = csv.writer(text)
 
     def put(row: Sequence[Any]) -> None:

@@ -86,7 +86,7 @@ def date_readings(text: str) -> dict[str, date]:
         # Nobody writes the month first with points.
         month_first = {} if mark == "." else {"mdy": (c, a, b)}
         year_first = {"ymd": (a, b, c)} if len(c) <= 2 and mark != "." else {}
-        return _dates({"dmy": (c, b, a)} | month_first | year_first)
+        return _dates({"dmy": (c, b, a), **month_first, **year_first})
     parts = re.split(r"[\s,./-]+", re.sub(r"(?<=\d)(?:st|nd|rd|th)\b", "", text.casefold()))
     named = [part for part in parts if part in _MONTHS]
     numbers = [part for part in parts if part.isascii() and part.isdigit()]

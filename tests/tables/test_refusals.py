@@ -112,6 +112,30 @@ def test_rows_can_be_left_out_and_a_header_named():
     assert [row["gross_kg"] for row in runs(text, **hints)] == [1, 2]
 
 
+def test_columns_by_number_are_those_of_the_table_shown():
+    text = "Channel;Gain\n1;90\n\nScan;X;Y\n1;5;40\npause\n2;6;40\n3;7;40\n4;8;40"
+    hints = {"columns": {"net_kg": 2, "time_s": 1}, "units": {"net_kg": "kg", "time_s": "s"}}
+    assert [row["gross_kg"] for row in runs(text, **hints)] == [5, 6, 7, 8]
+
+
+def test_readings_above_a_line_of_words_are_not_dropped():
+    text = "X;Y\n5;40\nnew;bucket\n6;40\n7;40"
+    hints = {"columns": {"net_kg": 1, "time_s": 2}, "units": {"net_kg": "kg", "time_s": "s"}}
+    assert [question.hint for question in refusal(text, **hints).questions] == ["header_row"]
+
+
+def test_a_long_start_of_overloads_is_listed():
+    assert len(refusal(f"{NET}\n" + "OL;OL\n" * 400 + "5;40").problems) == 800
+
+
+@pytest.mark.parametrize(
+    ("labels", "count"), [("1|2|Mean value|Max", 2), ("Min|Mean flow|Max|Average", 3)]
+)
+def test_summaries_and_test_points(labels, count):
+    rows = [f"{label};5;40" for label in labels.split("|")]
+    assert len(runs("\n".join([f"Point;{NET}", *rows]))) == count
+
+
 def test_two_sheets_that_fit():
     data = workbook(May=[NET.split(";"), [5, 40]], June=[NET.split(";"), [6, 40]])
     assert refusal(data).questions[0].choices == ("May", "June")

@@ -24,7 +24,8 @@ for _name in ("number", "percent", "moment", "symbols", "criterion_figure", "dof
 _TONES = {
     "good": "pass signed computed conforms active valid done entered in-control intact",
     "bad": "fail failed does-not-conform overdue void voided revoked withdrawn out-of-control "
-    "refused altered locked expired",
+    "refused altered locked expired missing cut-off saturated overlapping several gap order "
+    "repeated background decay",
     "warn": "advice incomplete returned due-soon outdated superseded conditional-pass "
     "conditional-fail",
     "busy": "pending running draft",
