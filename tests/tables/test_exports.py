@@ -11,7 +11,9 @@ from flowlab.jobs.runner import drain
 from flowlab.tables import Column, Layout, Table, read_table
 from flowlab.units import MASS, TIME
 from flowlab.web import exports
+from flowlab.web.lists import ListPage
 from flowlab.web.sheets import readings_sheet
+from tests.platform.test_routes import routes
 from tests.support import RUN
 from tests.tables.support import content
 
@@ -76,3 +78,18 @@ def test_long_readings_keep_their_clock_and_every_digit(origin):
     sheet = readings_sheet(Table(layout, rows, units={"m_kg": "lb"}, origin=origin))
     table = read_table(content(exports.download([sheet], "", "csv")), [layout])
     assert (table.rows, table.origin) == (rows, origin)
+
+
+def test_every_list_exports(rig, pages):
+    clients = [pages(role) for role in ("operator", "admin")]
+    lists = [
+        url
+        for url, view in routes()
+        if issubclass(getattr(view, "view_class", object), ListPage) and "/1/" not in url
+    ]
+    assert {"/runs/", "/imports/"} <= set(lists)
+    for url in lists:
+        answers = (client.get(url, {"export": "xlsx"}) for client in clients)
+        answer = next(each for each in answers if each.status_code != 403)
+        if answer.status_code != 302:
+            assert load_workbook(io.BytesIO(content(answer))).active["A1"].value, url
