@@ -1,17 +1,13 @@
 from typing import Any
 
 import django_filters
-from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
-from calibrations.runs.models import Run
-from flowlab.api.viewsets import RecordFilter
+from calibrations.runs.models import Outcome, Run
+from flowlab.api.viewsets import FEW, RecordFilter
+from flowlab.jobs.models import Job
 
-_STATUS = {
-    "pending": Q(outcome=None),
-    "computed": Q(outcome__error=""),
-    "failed": Q(outcome__error__gt=""),
-}
+_STATUS = ("pending", "computed", "failed")
 
 
 class RunFilter(RecordFilter):
@@ -21,9 +17,23 @@ class RunFilter(RecordFilter):
     measured_after = django_filters.IsoDateTimeFilter("measured_at", "gte", label=_("From"))
     measured_before = django_filters.IsoDateTimeFilter("measured_at", "lt", label=_("Before"))
 
+    ranges = (*RecordFilter.ranges, ("measured_after", "measured_before"))
+
     class Meta:
         model = Run
         fields = ["installation"]
 
     def filter_status(self, queryset: Any, name: str, value: str) -> Any:
-        return queryset.filter(_STATUS[value])
+        if value == "computed":
+            return queryset.filter(outcome__error="")
+        if value == "failed":
+            return queryset.filter(
+                pk__in=Outcome.objects.filter(error__gt="").values("current_for")
+            )
+        # No index finds a row that is absent, but every pending run has an open job.
+        jobs = Job.objects.filter(name="runs.compute", status__in=["pending", "running"])
+        ids = [
+            pk for given in jobs.values_list("arguments", flat=True)[:FEW] for pk in given["ids"]
+        ]
+        pending = queryset.filter(outcome=None)
+        return pending.filter(pk__in=ids) if len(ids) < FEW else pending

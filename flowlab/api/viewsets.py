@@ -15,13 +15,33 @@ from flowlab.api.serializers import ChangeSerializer
 from flowlab.history import services as history
 from flowlab.history.entries import entries
 
+FEW = 20_000
+
 
 class RecordFilter(django_filters.FilterSet):
     modified_since = django_filters.IsoDateTimeFilter("modified_at", "gte")
     void = django_filters.BooleanFilter(method="filter_void")
 
+    ranges: tuple[tuple[str, ...], ...] = (("modified_since",),)
+    """Filters on one indexed column each."""
+
     def filter_void(self, queryset: Any, name: str, value: bool) -> Any:
-        return queryset.exclude(void_reason="") if value else queryset.live()
+        if not value:
+            return queryset.live()
+        return queryset.filter(pk__in=queryset.model.objects.filter(void_reason__gt=""))
+
+    def filter_queryset(self, queryset: Any) -> Any:
+        """Where a range holds few rows, start from them.
+
+        Asked for the first page by id, a database would rather walk the whole table up to them.
+        """
+        for names in self.ranges:
+            within = everything = queryset.model.objects.values("pk")
+            for name in names:
+                within = self.filters[name].filter(within, self.form.cleaned_data.get(name))
+            if within is not everything and within[:FEW].count() < FEW:
+                queryset = queryset.filter(pk__in=within)
+        return super().filter_queryset(queryset)
 
 
 class FieldChangeSerializer(serializers.Serializer):
