@@ -92,7 +92,8 @@ def errors(options, seeds):
 def main():
     cases = int(sys.argv[1]) if len(sys.argv) > 1 else 500
     print(f"{cases} seeds a family. Errors of the centroid transit time, in %.\n")
-    print("| Family | Refused | Mean | Std | Worst | Over 0.3 % | Of those, with no finding |")
+    print("| Family | Refused | Mean error (%) | Std (%) | Worst (%) | Over 0.3 % ", end="")
+    print("| Of those, with no finding |")
     print("|---|---|---|---|---|---|---|")
     start = clock.process_time()
     for name, options in FAMILIES.items():

@@ -121,6 +121,7 @@ def test_a_bad_injection_is_refused_whole(lab, body, words):
     ("path", "body", "field"),
     [
         ("sections", {"diameters_m": [2]}, "length_m"),
+        ("sections", {"diameters_m": [2.025, 2025], "length_m": 100}, "diameters_m"),
         ("sections", {"volume_m3": 3, "checklist": {"tight": "yes"}}, "checklist"),
         ("measurements", {"isotope": "Na-24", "half_life_s": 3}, "half_life_s"),
         ("measurements", {"part_height_rel": 50}, "part_height_rel"),

@@ -52,6 +52,8 @@ def section_volume(spec: Section) -> Result:
     if spec.diameter_m and spec.diameters_m:
         raise Refusal("Give one diameter or repeated ones, not both.", "diameters_m")
     diameter, expanded = spec.diameter_m, spec.diameter_expanded_m
+    if not all(1e-4 <= each <= 100 for each in spec.diameters_m or [diameter or 1.0]):
+        raise Refusal("A diameter must be from 0.1 mm to 100 m. Check its unit.", "diameter_m")
     if readings := spec.diameters_m:
         diameter = float(np.mean(readings))
         expanded = math.hypot(expanded or 0.0, limit_of_mean(readings))
