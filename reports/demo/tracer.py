@@ -55,7 +55,7 @@ def build_example(operator: User) -> Measurement:
         "checklist's answers are simulated.",
     )
     services.start(measurement, operator)
-    random, injections = np.random.default_rng(2975), []
+    random, injections = np.random.default_rng(8), []
     for transit in _TRANSIT_TIMES_S:
         source = {"records": (_simulated(random, transit), None)}
         injections += records.recorded(source, (None, None), note="Simulated.")
