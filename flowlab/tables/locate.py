@@ -61,7 +61,7 @@ class Locator:
                 raise TableError([f"“{key:.40}” is not one of the columns {', '.join(keys)}."])
         self.names = [[Names(c, layout) for c in layout.columns] for layout in self.layouts]
         named = {key: at for key, at in hints.columns.items() if not isinstance(at, int)}
-        self.naming_hints = replace(hints, columns=named)
+        self.naming_hints = replace(hints, columns={**named})
         self.is_name = NameTest([each for names in self.names for each in names])
 
     def find(self, grid: Grid) -> Found | None:
