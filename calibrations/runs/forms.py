@@ -58,10 +58,11 @@ class LoggedRunForm(_Form):
         for name in _WINDOW:
             self.fields[name].initial = (self.instance.record or {}).get(name)
 
-    def record_of(self, table: Table) -> Result:
-        window = {n: self.cleaned_data[n] for n in _WINDOW if self.cleaned_data[n] is not None}
-        times, masses = ([row[key] for row in table.rows] for key in ("time_s", "mass_kg"))
-        return {"times_s": times, "masses_kg": masses} | window
+
+def record_of(table: Table, window: Result) -> Result:
+    times, masses = ([row[key] for row in table.rows] for key in ("time_s", "mass_kg"))
+    ends = {name: window[name] for name in _WINDOW if window.get(name) is not None}
+    return {"times_s": times, "masses_kg": masses} | ends
 
 
 def record_table(record: Result) -> Table:

@@ -7,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 
 from calibrations.runs import display, services
 from calibrations.runs.filters import RunFilter
-from calibrations.runs.forms import RECORD, LoggedRunForm, RunForm, record_table
+from calibrations.runs.forms import RECORD, LoggedRunForm, RunForm, record_of, record_table
 from calibrations.runs.models import Run
 from flowlab.accounts import access
 from flowlab.tables.forms import TableForm
@@ -138,7 +138,7 @@ class EditRun(UnderInstallation):
     def save(self, *parts: Any) -> Run:
         form, run = parts[self.dynamic], self.record
         if self.dynamic:
-            run.record = form.record_of(parts[0].table)
+            run.record = record_of(parts[0].table, form.cleaned_data)
             run.original = parts[0].original.keep() if parts[0].original else run.original
         typed = form.entered()
         kept = {name: run.entered[name] for name in form.untouched() if name in run.entered}
