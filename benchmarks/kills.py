@@ -26,6 +26,17 @@ from tests.system.services import OwnPostgres, OwnRedis
 
 # ISO 9368-1, A.3: 5386.81 kg; water at 20 °C: 998.2067 kg/m3, buoyancy 1.0010622.
 VOLUME_M3 = 5386.81 * 1.0010622 / 998.2067
+SCENES = {
+    "deployed": {
+        "web": 50,
+        "worker": 50,
+        "Redis flushed": 5,
+        "Redis down": 5,
+        "PostgreSQL crashed": 5,
+    },
+    "embedded": {"web": 30},
+    "signing": {"web": 30},
+}
 
 
 class Clients:
@@ -109,7 +120,7 @@ def check_runs(lab, acknowledged):
     assert all(abs(flow * acknowledged[pk][1] / VOLUME_M3 - 1) < 1e-6 for pk, _, flow in rows)
 
 
-def run(folder, faults, seed=4185, **environment):
+def run(folder, faults, seed=4185, posting=True, **environment):
     """`faults` gives how often each strikes. With only `web` among them, the lab is embedded."""
     seeded, embedded = random.Random(seed), set(faults) == {"web"}
     plan = [fault for fault, times in faults.items() for _ in range(times)]
@@ -126,7 +137,8 @@ def run(folder, faults, seed=4185, **environment):
         clients = Clients(lab)
         pool = stack.enter_context(ThreadPoolExecutor())
         stack.callback(clients.stop.set)
-        busy = [pool.submit(clients.post, *each) for each in (("a", 1), ("b", 1), ("bulk", 25))]
+        posters = [("a", 1), ("b", 1), ("bulk", 25)] if posting else []
+        busy = [pool.submit(clients.post, *each) for each in posters]
         busy.append(pool.submit(clients.sign))
         for fault in plan:
             time.sleep(seeded.uniform(0.1, 1.5))
@@ -156,12 +168,14 @@ def run(folder, faults, seed=4185, **environment):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seed", type=int, default=4185)
-    seed = parser.parse_args().seed
-    services = {"Redis flushed": 5, "Redis down": 5, "PostgreSQL crashed": 5}
-    for faults in ({"web": 50, "worker": 50} | services, {"web": 30}):
+    parser.add_argument("--only", choices=list(SCENES))
+    args = parser.parse_args()
+    for scene in [args.only] if args.only else SCENES:
         with tempfile.TemporaryDirectory() as folder:
-            print("Embedded:" if len(faults) == 1 else "PostgreSQL and Redis:", faults)
-            for name, count in run(Path(folder), faults, seed).items():
+            print(f"{scene}: {SCENES[scene]}")
+            for name, count in run(
+                Path(folder), SCENES[scene], args.seed, scene != "signing"
+            ).items():
                 print(f"{count:7} {name}")
             print("      0 runs lost, doubled or wrong; documents half signed; numbers skipped")
 

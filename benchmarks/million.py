@@ -7,6 +7,7 @@ the best of several tries counts. With DATABASE_URL, name an empty PostgreSQL da
 
 import argparse
 import os
+import re
 import shutil
 import tempfile
 import time
@@ -61,7 +62,7 @@ def add_older_runs(count):
             cursor.execute(f"{numbers} INSERT INTO {table} ({names}) SELECT {values} {source}")
 
 
-def main(large):
+def main(large, only):
     tokens = small_lab.build()
     from django.db import connection
     from django.test import Client
@@ -102,6 +103,8 @@ def main(large):
 
     clock = time.process_time if connection.vendor == "sqlite" else time.perf_counter
     for name, path in addresses().items():
+        if not re.search(only, name):
+            continue
         tries = {size: [] for size in labs}
         for size in [*labs] * TRIES:
             use(size)
@@ -135,11 +138,13 @@ def addresses():
     }
     for kind, path in (("Page of runs", "/runs/"), ("API runs", "/api/v1/runs/")):
         found |= {f"{kind} {name}": f"{path}?{query}" for name, query in filters.items()}
-    return found | {"Page of runs by flow": "/runs/?sort=outcome__volume_flow_m3_s"}
+    return found | {"Page of runs by flow": "/runs/?sort=-outcome__volume_flow_m3_s"}
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--runs", type=int, default=1_000_000)
+    parser.add_argument("--only", default="", help="a regular expression for the rows' names")
+    args = parser.parse_args()
     with tempfile.TemporaryDirectory() as os.environ["FLOWLAB_DATA_DIR"]:
-        main(parser.parse_args().runs)
+        main(args.runs, args.only)

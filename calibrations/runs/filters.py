@@ -1,6 +1,7 @@
 from typing import Any
 
 import django_filters
+from django.db.models import Exists, OuterRef
 from django.utils.translation import gettext_lazy as _
 
 from calibrations.runs.models import Outcome, Run
@@ -25,7 +26,10 @@ class RunFilter(RecordFilter):
 
     def filter_status(self, queryset: Any, name: str, value: str) -> Any:
         if value == "computed":
-            return queryset.filter(outcome__error="")
+            # With a join, SQLite would start from the outcomes and sort them all.
+            return queryset.filter(
+                Exists(Outcome.objects.filter(current_for=OuterRef("pk"), error=""))
+            )
         if value == "failed":
             return queryset.filter(
                 pk__in=Outcome.objects.filter(error__gt="").values("current_for")

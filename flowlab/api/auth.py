@@ -11,7 +11,7 @@ from flowlab.accounts.access import CLOSED, SAFE_METHODS
 from flowlab.accounts.models import ApiToken
 
 ANONYMOUS_RATE_LIMIT = 600
-"""For everyone without a token together: they can read only the schema and its page."""
+"""For everyone without a token together."""
 
 
 class TokenAuthentication(authentication.TokenAuthentication):

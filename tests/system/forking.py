@@ -68,6 +68,20 @@ def blank_page(document):
     return output.getvalue()
 
 
+def rehearse_signing():
+    """It loads what a first signing loads, and is rolled back."""
+    from django.db import transaction
+
+    from flowlab.accounts.models import User
+    from reports import services
+    from reports.models import Report
+
+    with transaction.atomic():
+        user = User.objects.get(username="supervisor")
+        services.issue(services.draft(Report(kind="verification", subject_id=1), user), user)
+        transaction.set_rollback(True)
+
+
 def main():
     from flowlab import boot, cli
 
@@ -96,6 +110,7 @@ def main():
         "waitress",
     ):
         import_module(module)
+    rehearse_signing()
     connection.close()
     signal.signal(signal.SIGCHLD, signal.SIG_IGN)
     for line in sys.stdin:
