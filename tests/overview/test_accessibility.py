@@ -1,4 +1,4 @@
-"""One page of every kind in the demo lab: axe finds nothing, and a tablet need not scroll sideways."""
+"""One page of every kind: axe finds nothing, and a tablet need not scroll sideways."""
 
 import re
 
@@ -12,7 +12,7 @@ pytestmark = pytest.mark.slow
 DESKTOP, TABLET = {"width": 1360, "height": 900}, {"width": 800, "height": 1100}
 RULES = {"runOnly": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa"], "resultTypes": ["violations"]}
 LINKS = "[...document.links].filter(a => a.origin == location.origin).map(a => a.pathname)"
-# Downloads, the API reference, which is Swagger's own page, and pages that differ only in their rows.
+# Downloads, Swagger's own page, and pages that differ only in their rows.
 LEFT_OUT = re.compile(r"/(pdf|preview|dcc|label|files|templates?|api)/|\.\w+$|^/history/.|/void/")
 
 
