@@ -91,10 +91,6 @@ class Shown:
         )
         return "; ".join([k] * self.pulses + [f"{run_error(run)}\xa0%"] * self.errors)
 
-    def point_text(self, point: Result) -> str:
-        parts = [f"{self.k_text(point)}\xa0{self.unit}"] if self.pulses else []
-        return "; ".join([*parts, f"{self.error_text(point)}\xa0%"] if self.errors else parts)
-
     def points(self, stage: Result) -> Sheet:
         """Each value is rounded to the last place of its U_CM."""
         columns = [*self.flow_columns(), Col("temperature_c", "t", units.TEMPERATURE, digits=3)]

@@ -145,12 +145,12 @@ class Recall:
         """Of the runs, up to one more than `MOST_COUNTED`."""
         return self.all_runs().values("pk")[: MOST_COUNTED + 1].count()
 
-    def runs(self, page: int = 1) -> tuple[list[Result], bool]:
+    def runs(self, page: int = 1, size: int = PAGE_SIZE) -> tuple[list[Result], bool]:
         """One page of the runs with their shifts, and whether another follows."""
         ordered = self.all_runs().order_by("basis_id", "pk")
-        found = list(ordered[(page - 1) * PAGE_SIZE : page * PAGE_SIZE + 1])
+        found = list(ordered[(page - 1) * size : page * size + 1])
         old = {pk: basis.rig for pk, basis in self.bases.items()}
-        return shifts.of_runs(found[:PAGE_SIZE], old, self.rigs), len(found) > PAGE_SIZE
+        return shifts.of_runs(found[:size], old, self.rigs), len(found) > size
 
     @cached_property
     def documents(self) -> list[Report]:

@@ -12,13 +12,19 @@ from flowlab.metrology.spec import Result
 from reports.certificates.contents import CALCULATION
 from reports.models import Report
 
+BATCH = 1000
+
 
 def of_runs(runs: Sequence[Run], old: dict[int, Result], new: dict[int, Result]) -> list[Result]:
     """`old` and `new` hold the rig under each basis's id; `new` is empty if there is none."""
     by_basis, rows = defaultdict(list), []
     for run in runs:
         by_basis[run.basis_id].append(run)
-    for basis, own in by_basis.items():
+    # In batches, as each run's whole budget is held meanwhile.
+    batches = (
+        (b, own[i : i + BATCH]) for b, own in by_basis.items() for i in range(0, len(own), BATCH)
+    )
+    for basis, own in batches:
         readings = [run.readings() for run in own]
         after = _each(new[basis], readings) if new else [{}] * len(own)
         for run, was, now in zip(own, _each(old[basis], readings), after, strict=True):
@@ -43,7 +49,8 @@ def _each(rig: Result, readings: list[Result]) -> list[Result]:
         except Refusal as refusal:
             rows = refusal.rows or dict.fromkeys(range(len(left)), str(refusal))
             faults |= {left[row]: {"error": text} for row, text in rows.items()}
-    return [(computed | faults)[index] for index in range(len(readings))]
+    found = computed | faults
+    return [found[index] for index in range(len(readings))]
 
 
 def of_certificate(report: Report, rigs: dict[int, Result]) -> Result:

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from typing import Any
 
 from django import forms
@@ -98,13 +99,20 @@ class RecallPage(Page):
             return super().get_context_data(**kwargs)
         chosen = {"new": summary["new"] or recall.NONE, "since": found.since_key}
         unit = self.record.installation.display_units.get(VOLUME_FLOW.name, "")
+        sheets = _sheets(summary, unit)
+        page_of_runs = sheets["runs"]
+
+        def every_run() -> Sheet:
+            return replace(page_of_runs, rows=found.runs(1, recall.MOST_COUNTED)[0])
+
+        sheets["runs"] = replace(page_of_runs, exported=every_run)
         return super().get_context_data(
             form=RecallForm(calibrations=found.calibrations, initial=chosen),
             summary=summary,
             in_doubt=[recall.label_of(each) for each in found.suspects],
             flips=sum(each["flips"] for each in summary["certificates"]),
             previous_page=page - 1,
-            **_sheets(summary, unit),
+            **sheets,
             **kwargs,
         )
 

@@ -1,5 +1,6 @@
 """A bad run is seen, excluded and repeated without the mouse."""
 
+import re
 from datetime import date, timedelta
 
 import pytest
@@ -41,7 +42,7 @@ def test_a_bad_run_is_repeated(server, tab):
 
     run(0.0123)
     expect(tab.locator("#last")).to_contain_text("1.23 %")
-    expect(tab.locator("#last")).to_contain_text("10.000 pulses/l")
+    expect(tab.locator("#last")).to_contain_text(re.compile(r"9\.999\s9\d\spulses/l"))
     run(0.5)
     expect(tab.locator("#last")).to_contain_text("Check the reading and its unit")
     picture(tab, "bench")

@@ -1,3 +1,5 @@
+import html
+import re
 from datetime import timedelta
 
 import pytest
@@ -5,7 +7,10 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
+from calibrations.runs.models import Run
+from calibrations.runs.services import log_runs
 from installations.models import Check, Instrument
+from reports.traceability.recall import PAGE_SIZE
 from tests.meters.conftest import NET_KG, WHY
 from tests.support import RUN, words
 
@@ -101,3 +106,18 @@ def test_the_number_of_queries_does_not_grow(work, issued):
     for meter in more:
         work.certify(meter)
     assert (queries(), len(recall(work, weights)["certificates"])) == (before, 4)
+
+
+def test_the_export_has_the_runs_of_every_page(work, pages, users):
+    then = timezone.now() - timedelta(days=5)
+    runs = [Run(installation=work.rig, measured_at=then, **RUN) for _ in range(PAGE_SIZE + 1)]
+    log_runs(runs, users["operator"])
+    weights = recalibrate(work, "weights", mpe_kg=0.016, error_kg=-1.0)
+    assert (recall(work, weights)["next_page"], len(recall(work, weights, "?page=2")["runs"])) == (
+        2,
+        1,
+    )
+    path = f"/instruments/{weights.pk}/recall/"
+    link = re.findall(r'href="(\?[^"]*export=csv[^"]*)"', pages("auditor").get(path).text)[-1]
+    exported = pages("auditor").get(path + html.unescape(link)).getvalue().decode()
+    assert sum(str(then.year) in line for line in exported.splitlines()) >= PAGE_SIZE + 1

@@ -47,7 +47,8 @@ def _standing(shown: display.Shown, run: Result) -> Result:
         "flow": shown.flow_text(run["volume_flow_m3_s"]),
         "result": shown.run_text(run),
         "point": point,
-        "mean": point and shown.point_text(point),
+        "mean": point
+        and shown.run_text(run | {key: point[key] for key in ("error_rel", "k_factor")}),
         "findings": run["findings"] + (point["findings"] if point else []),
     }
 
