@@ -118,6 +118,6 @@ def test_the_export_has_the_runs_of_every_page(work, pages, users):
         1,
     )
     path = f"/instruments/{weights.pk}/recall/"
-    link = re.findall(r'href="(\?[^"]*export=csv[^"]*)"', pages("auditor").get(path).text)[-1]
+    link = re.findall(r'href="[^"?]*(\?[^"]*)"[^>]*>CSV<', pages("auditor").get(path).text)[-1]
     exported = pages("auditor").get(path + html.unescape(link)).getvalue().decode()
     assert sum(str(then.year) in line for line in exported.splitlines()) >= PAGE_SIZE + 1
