@@ -80,17 +80,16 @@ class TankForm(RecordForm):
     class Meta:
         model = Tank
         fields = [
-            "label",
-            "capacity_kg",
-            "min_mass_kg",
-            "min_fill_time_s",
-            "weighing",
-            *Tank.FIGURES,
-        ]
+            "label", "capacity_kg", "min_mass_kg", "min_fill_time_s", "min_flow_m3_s",
+            "max_flow_m3_s", "weighing", *Tank.FIGURES,
+        ]  # fmt: skip
 
     def __init__(self, *args: Any, **kwargs: Any):
         super().__init__(*args, **kwargs)
         self.fields["weighing"].choices = Tank.Weighing.choices  # type: ignore[attr-defined]
+        if self.instance.installation_id is None:
+            # The first tank shares a page with its rig, and serves all of its flows.
+            del self.fields["min_flow_m3_s"], self.fields["max_flow_m3_s"]
 
     def clean(self) -> None:
         """Figures that the page has hidden go with the way of weighing that they belonged to."""

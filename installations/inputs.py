@@ -31,7 +31,7 @@ def instrument_input(instrument: Instrument, certificate: Certificate | None) ->
 
 
 def check_input(
-    check: Check, tank: Tank | None, weights: list[Certified], scale: Result | None = None
+    check: Check, tank: Tank, weights: list[Certified], scale: Result | None, samples: Check | None
 ) -> Result:
     """If one set of weights has no certificate, the stack's error is unknown, and none counts."""
     stack = [each for pair in weights if (each := instrument_input(*pair))]
@@ -44,6 +44,7 @@ def check_input(
         instrument=check.instrument,
         weights=stack if len(stack) == len(weights) else [],
         scale=scale,
+        samples=check_input(samples, tank, [], None, None) if samples else None,
     )
     return check.spec.build(entry)
 
@@ -51,7 +52,7 @@ def check_input(
 def rig_input(installation: Installation, tank: Tank) -> Result:
     """The part of a `Rig` that needs no instrument or check."""
     return {
-        **figures(installation, "min_flow_m3_s", "max_flow_m3_s"),
+        **dict(zip(("min_flow_m3_s", "max_flow_m3_s"), tank.flow_range, strict=True)),
         **figures(installation, "min_temperature_c", "max_temperature_c"),
         **figures(installation, "air_density_kg_m3", "air_density_half_width_kg_m3"),
         **figures(installation, "weights_density_kg_m3", "weights_density_half_width_kg_m3"),

@@ -67,8 +67,7 @@ def save_check(
     weights = certified_on(_standards(check), timezone.localdate(check.performed_at))
     tank = check.tank or check.installation.tanks.filter(void_reason="")[0]
     try:
-        scale = _scale_then(tank, check) if check.spec.needs_scale else None
-        check.input = inputs.check_input(check, tank, weights, scale)
+        check.input = inputs.check_input(check, tank, weights, *_then(tank, check))
         require_fitting(check, table)
         check.result = calculate(check.spec.method, check.input)
     except Refusal as refusal:
@@ -109,11 +108,12 @@ def _attach(check: Check, attach: Sequence[StoredFile], detach: Sequence[int]) -
     check.attachments = list(kept.values())
 
 
-def _scale_then(tank: Tank, check: Check) -> Result | None:
-    scale: Result | None = (
-        Timeline.of(tank.pk).at(check.performed_at).rig["checks"].get("weighing_device")
-    )
-    return scale
+def _then(tank: Tank, check: Check) -> tuple[Result | None, Check | None]:
+    """The scale's calibration and the density samples at a check's time, if it may need them."""
+    if check.spec.needs_scale:
+        in_force = Timeline.of(tank.pk).at(check.performed_at).rig["checks"]
+        return in_force.get("weighing_device"), None
+    return None, Timeline.of(tank.pk).samples_for(check) if check.spec.instrument else None
 
 
 def _place(check: Check) -> None:

@@ -98,6 +98,11 @@ class Timeline:
         fit = [i for i in self._in_use(day) if i.kind == kind]
         return min(fit, key=lambda instrument: instrument.retired_on or date.max, default=None)
 
+    def samples_for(self, check: Check) -> Check | None:
+        """The density samples in force when a check was made."""
+        done = [c for c in self.checks if c.performed_at <= check.performed_at]
+        return next((c for c in reversed(done) if c.kind == "density-samples"), None)
+
     def _in_use(self, day: date) -> list[Instrument]:
         own = (
             i for i in self.instruments.values() if i.installation_id == self.tank.installation_id
@@ -128,7 +133,8 @@ class Timeline:
             key = (check.pk, latest.get("weighing-device"))
             if key not in self._inputs:
                 scale = rig["checks"].get("weighing_device")
-                self._inputs[key] = inputs.check_input(check, self.tank, weights, scale)
+                samples = self.samples_for(check)
+                self._inputs[key] = inputs.check_input(check, self.tank, weights, scale, samples)
             rig["checks"][check.spec.rig_key] = self._inputs[key]
             used += [pair for pair in weights if pair not in used]
             overdue += [

@@ -91,8 +91,8 @@ def least_times(flows_kg_s: Array, min_time_s: float, min_mass_kg: float | None)
 
 
 def count_flows(flows: Sequence[float | None]) -> int:
-    """Series that name no flow are each taken to have their own."""
-    return len(set(flows) - {None}) + list(flows).count(None)
+    """Nearly equal flows count once. Series that name none are each taken to have their own."""
+    return len(by_flow([{"flow_kg_s": flow} for flow in flows if flow])) + list(flows).count(None)
 
 
 def through_origin(x: Array, y: Array) -> tuple[float, float, float]:

@@ -7,7 +7,9 @@ from pydantic import Field
 from flowlab.metrology import flow
 from flowlab.metrology.components import Component, Kind, flow_results
 from flowlab.metrology.coverage import student
+from flowlab.metrology.criteria import findings
 from flowlab.metrology.refusal import Refusal
+from flowlab.metrology.run_criteria import FILL_TIME
 from flowlab.metrology.spec import Array, NonNegative, Positive, Result, Spec, array
 from flowlab.metrology.water import ATMOSPHERE_PA, water_density
 
@@ -67,7 +69,8 @@ def declared_run(run: DeclaredRun) -> Result:
         for kind, terms in groups.items()
         for name, limit in terms.items()
     ]
-    return flow_results(corrected, components)[0]
+    time_row = FILL_TIME.judge(corrected.corrected_time_s.item())
+    return flow_results(corrected, components)[0] | {"findings": findings([time_row])}
 
 
 def _density(run: DeclaredRun) -> Array:

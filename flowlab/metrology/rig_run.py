@@ -180,11 +180,13 @@ def components(rig: Rig, measured: Measured) -> list[Component]:
         np.nan_to_num(readings["slope_u_kg_s"]), np.nan_to_num(readings["slope_dof"], nan=1.0),
         key="slope", label="Slope of the record", unit="kg/s", sensitivity_rel=1 / runs.flow_kg_s,
     )  # fmt: skip
+    as_read = readings["tare_kg"], flow.indicated_net_kg, readings["time_s"]
+    inertia = rig_timing.inertia_s(rig, *as_read)
     by_room = ~np.isnan(readings[ROOM[0]])
     air_width = np.where(by_room, air.MEASURED_HALF_WIDTH, rig.air_density_half_width_kg_m3)
     return [
         *rig_budget.scale_components(scale_of(rig), measured.weighings),
-        *only_where(~measured.logged, rig_timing.components(rig, runs, readings["tare_kg"])),
+        *only_where(~measured.logged, rig_timing.components(rig, runs, inertia)),
         *only_where(measured.logged, [slope]),
         *rig_budget.timer_components(rig, runs.time_s),
         *rig_budget.buoyancy_components(rig, flow.density_kg_m3, flow.air_density_kg_m3, air_width),

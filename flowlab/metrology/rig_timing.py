@@ -24,18 +24,18 @@ def inertia_s(rig: Rig, tare_kg: Array, net_kg: Array, time_s: Array) -> Array:
     return inertia_error(rig.beam_travel_m or 0.0, initial, net_kg, time_s)
 
 
-def components(rig: Rig, runs: Fillings, tare_kg: Array) -> list[Component]:
+def components(rig: Rig, runs: Fillings, formula_s: Array) -> list[Component]:
+    """`formula_s` is `inertia_s` of the readings."""
     shared: Result = {"unit": "s", "sensitivity_rel": -1 / runs.time_s}
     if rig.weighing == "manual":
         return [bounded(rig.hand_timing_s or 0.0, key="hand", label="Timing by hand", **shared)]
     if rig.weighing == "counterpoise":
-        error = inertia_s(rig, tare_kg, runs.net_kg, runs.time_s)
         named: Result = {"key": "inertia", "label": "Inertia correction"} | shared
         if not (test := rig.checks.dynamic_inertia):
-            return [bounded(error / 2, **named)]
+            return [bounded(formula_s / 2, **named)]
         (_, u, std), dof = test.line, len(test.runs) - 1
         spread = scatter(std, dof, key="beam-scatter", label="Scatter of the beam", **shared)
-        return [estimated(u * error, dof, **named), spread]
+        return [estimated(u * formula_s, dof, **named), spread]
     if rig.weighing == "record":
         return []
     leakage = rig.checks.diverter_leakage

@@ -131,15 +131,24 @@ class ScaleCalibration(Spec):
         for group in groups.values():
             each = array([point.load_kg for point in group])
             load = float(each[0] + np.mean(each - each[0]))
-            if len(group) < 2:
+            values = array([point.reading_kg for point in group]) - (each - load)
+            if len(group) > 1:
+                std = float(np.std(values, ddof=1))
+            elif self.fit == "polynomial":
+                std = self.polynomial.residual_std
+            elif load == 0:
+                # It sets the zero, but has no scatter to interpolate: the range starts above it.
+                continue
+            else:
                 raise Refusal(
                     f"The load of {plain(load, 6)} kg has one reading, which shows no scatter. "
-                    "Read every load at least twice."
+                    "Read every load at least twice, or fit a polynomial."
                 )
-            values = array([point.reading_kg for point in group]) - (each - load)
-            error, std = float(np.mean(values)) - (load + zero), float(np.std(values, ddof=1))
+            error = float(np.mean(values)) - (load + zero)
             loads.append(
-                LoadSummary(reading_kg=load + zero, mean_error_kg=error, std_kg=std, n=len(group))
+                LoadSummary.model_construct(
+                    reading_kg=load + zero, mean_error_kg=error, std_kg=std, n=len(group)
+                )
             )
         return loads
 

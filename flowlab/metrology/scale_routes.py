@@ -99,6 +99,8 @@ class Volumetric(Spec):
     """The cubic expansion coefficient of the volumetric tank."""
     density_expanded_rel: Annotated[float, Field(gt=0, lt=0.1)]
     liquid: Liquid = Liquid()
+    density_factor: Annotated[float, Field(gt=0.9, lt=1.1)] = 1.0
+    """From `density-samples`."""
     air_density_kg_m3: NonNegative = AIR_DENSITY
     weights_density_kg_m3: Positive = WEIGHTS_DENSITY
 
@@ -131,7 +133,7 @@ class Volumetric(Spec):
             raise Refusal("Every fill needs the temperature of its liquid.", "temperature_c")
         t = array(np.mean(temperatures))
         volume = self.volume_m3 * (1 + self.expansion_per_k * (t - self.reference_temperature_c))
-        density = self.liquid.density(t)
+        density = self.liquid.density(t) * self.density_factor
         factor = buoyancy_factor(density, self.air_density_kg_m3, self.weights_density_kg_m3)
         return float((volume * density / factor).item())
 

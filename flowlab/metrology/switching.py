@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from flowlab.metrology.check import CheckSpec, Indicator
+from flowlab.metrology.check import CheckSpec, Indicator, count_flows
 from flowlab.metrology.components import Component, offset, older_form, scatter
 from flowlab.metrology.criteria import RELATIVE, Criterion, assessed
 from flowlab.metrology.spec import Positive, Result, Spec, Values
@@ -108,10 +108,9 @@ def diverter_switching(test: SwitchingTest) -> Result:
     rows = test.summaries
     _, to_tank, to_bypass = parts = test.components(test.min_fill_time_s)
     systematic, random = (np.asarray(limit).item() for limit in relative_limits(parts))
-    flows = [row["flow_m3_s"] for row in rows]
     values = {
         SWITCHINGS: min(min(row["to_tank_n"], row["to_bypass_n"]) for row in rows),
-        FLOWS: len(set(flows) - {None}) + flows.count(None),
+        FLOWS: count_flows([row["flow_m3_s"] for row in rows]),
         SYSTEMATIC: systematic,
         RANDOM: random,
         TRAVEL: max(max(row["to_tank_mean_s"], row["to_bypass_mean_s"]) for row in rows),

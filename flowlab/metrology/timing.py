@@ -174,8 +174,8 @@ class BurstsCheck(TimingTest):
     tests: list[BurstTest] | None = None
     mass_std_kg: Positive | None = None
     """Standard deviations, of a double weighing, a meter's mean and one diversion's time."""
-    meter_std_rel: NonNegative = 0.0
-    time_std_s: NonNegative = 0.0
+    meter_std_rel: NonNegative | None = None
+    time_std_s: NonNegative | None = None
 
     @cached_property
     def each_test(self) -> list[Result]:
@@ -190,11 +190,18 @@ class BurstsCheck(TimingTest):
         )
         ratio = float(np.mean(meters) / meter_in_bursts) * bursts.flow_kg_s / flow
         lever, u, n = time / (bursts.count - 1), None, len(standard)
-        if self.mass_std_kg:
+        stds = (self.mass_std_kg, self.meter_std_rel, self.time_std_s)
+        if stds != (None, None, None):
+            mass_std, meter_std, time_std = stds
+            if mass_std is None or meter_std is None or time_std is None:
+                raise Refusal(
+                    "Give the standard deviations of mass, meter and time together, or none: "
+                    "one left out would count as zero. Without a meter, give that of the flow."
+                )
             variance = (
-                self.mass_std_kg**2 * (1 / bursts.mass_kg**2 + 1 / (n * mass**2))
-                + self.meter_std_rel**2 * (1 + 1 / n)
-                + self.time_std_s**2 * (bursts.count / bursts.time_s**2 + 1 / (n * time**2))
+                mass_std**2 * (1 / bursts.mass_kg**2 + 1 / (n * mass**2))
+                + meter_std**2 * (1 + 1 / n)
+                + time_std**2 * (bursts.count / bursts.time_s**2 + 1 / (n * time**2))
             )
             u = lever * ratio * math.sqrt(variance)
         return {

@@ -19,7 +19,7 @@ from flowlab.metrology import (
 from flowlab.metrology.check import Fillings, least_times
 from flowlab.metrology.components import Component, budgets
 from flowlab.metrology.coverage import root_sum_square
-from flowlab.metrology.criteria import Criterion, as_advice, assessed, conclusion
+from flowlab.metrology.criteria import RELATIVE, Criterion, as_advice, assessed, conclusion
 from flowlab.metrology.density_samples import DENSITY
 from flowlab.metrology.flow import buoyancy_factor
 from flowlab.metrology.rig import Checks, Rig
@@ -34,6 +34,14 @@ LEAKAGE_KNOWN = Criterion(
 COVERED = replace(
     run_criteria.TIMING_COVERS, requirement="The timing correction covers the range of flows"
 )
+SWITCHED_AT_MAX = Criterion(
+    "diverter-max-flow", "ISO 9368-1, B.1", "The highest flow switched, over the maximum flow",
+    "at least", 0.9, RELATIVE,
+)  # fmt: skip
+LEAKED_AT_MAX = replace(
+    SWITCHED_AT_MAX, key="leakage-max-flow", clause="ISO 9368-1, 6.2",
+    requirement="The highest flow of the leakage test, over the maximum flow",
+)  # fmt: skip
 _NONE = "No check is in force."
 
 
@@ -140,6 +148,8 @@ def _diverter(rig: Rig) -> list[Result]:
     counts = (switching.SWITCHINGS, switching.FLOWS)
     if test:
         rows = _without(test.result()["criteria"], *both)
+        if flows := [series.flow_m3_s for series in test.series if series.flow_m3_s]:
+            rows.append(SWITCHED_AT_MAX.judge(max(flows) / rig.max_flow_m3_s))
         rows = as_advice(rows) if timing and repeats else rows
     else:
         other = [each.exempt("The tests of ISO 4185 are used instead.") for each in counts]
@@ -163,7 +173,9 @@ def _leakage(rig: Rig) -> list[Result]:
         rig.checks.inspection,
     )
     if test:
-        return [LEAKAGE_KNOWN.judge(True), *test.criteria(scale.systematic_rel if scale else None)]
+        reach = max(each.flow_m3_s for each in test.tests) / rig.max_flow_m3_s
+        own = test.criteria(scale.systematic_rel if scale else None)
+        return [LEAKAGE_KNOWN.judge(True), LEAKED_AT_MAX.judge(reach), *own]
     if seen and seen.answer(inspection.SEALED).met:
         return [LEAKAGE_KNOWN.judge(True), leakage.SMALL.exempt("The seals were found tight.")]
     return _absent((LEAKAGE_KNOWN, leakage.SMALL))

@@ -9,9 +9,10 @@ from flowlab.metrology.spec import Array, Values, array
 ATMOSPHERE_PA = 101325.0
 KELVIN = 273.15
 TANAKA_LIMIT_C = 40.0
-MAX_TEMPERATURE_C = 110.0
-MAX_PRESSURE_PA = 5e6
-"""Both formulas are linear in pressure, which up to here costs under 2e-5."""
+MAX_TEMPERATURE_C = 200.0
+MAX_PRESSURE_PA = 4e7
+_SERIES_LIMIT_C, _LINEAR_LIMIT_PA = 110.0, 5e6
+"""Tanaka and SR6-08 are linear in pressure, which up to here costs under 2e-5. IF97 takes over."""
 
 ANNEX_B_HALF_WIDTH = 0.015
 """How far the table's rounding and interpolation take it from Tanaka's formula, in kg/m3."""
@@ -34,6 +35,19 @@ _SLOPE_ALPHA = (
 _SLOPE_BETA = (
     (-3.1091470e-6, 1), (2.8964919e-5, 3), (-1.3112763e-4, 4), (3.0410453e-4, 5),
     (-3.9034594e-4, 6), (2.3403117e-4, 7), (-4.8510101e-5, 9),
+)  # fmt: skip
+# IAPWS-IF97, region 1, as (I, J, n): the terms that depend on pressure.
+_GIBBS = (
+    (1, -9, 2.8319080123804e-4), (1, -7, -6.0706301565874e-4), (1, -1, -1.8990068218419e-2),
+    (1, 0, -3.2529748770505e-2), (1, 1, -2.1841717175414e-2), (1, 3, -5.2838357969930e-5),
+    (2, -3, -4.7184321073267e-4), (2, 0, -3.0001780793026e-4), (2, 1, 4.7661393906987e-5),
+    (2, 3, -4.4141845330846e-6), (2, 17, -7.2694996297594e-16), (3, -4, -3.1679644845054e-5),
+    (3, 0, -2.8270797985312e-6), (3, 6, -8.5205128120103e-10), (4, -5, -2.2425281908000e-6),
+    (4, -2, -6.5171222895601e-7), (4, 10, -1.4341729937924e-13), (5, -8, -4.0516996860117e-7),
+    (8, -11, -1.2734301741641e-9), (8, -6, -1.7424871230634e-10), (21, -29, -6.8762131295531e-19),
+    (23, -31, 1.4478307828521e-20), (29, -38, 2.6335781662795e-23),
+    (30, -39, -1.1947622640071e-23), (31, -40, 1.8228094581404e-24),
+    (32, -41, -9.3537087292458e-26),
 )  # fmt: skip
 # IAPWS SR1-86: the saturation line.
 _SATURATION = (
@@ -69,7 +83,15 @@ def water_density(temperature_c: Values, pressure_pa: Values = ATMOSPHERE_PA) ->
             f"Water is not liquid at {plain(t[i])} °C and an absolute pressure of {plain(p[i])} Pa."
         ),
     )
-    return np.where(t <= TANAKA_LIMIT_C, _tanaka(t, p), _iapws(t, p))
+    density = np.where(t <= TANAKA_LIMIT_C, _tanaka(t, p), _iapws(t, p))
+    if (beyond := (t > _SERIES_LIMIT_C) | (p > _LINEAR_LIMIT_PA)).any():
+        density[beyond] = _if97(t[beyond], p[beyond])
+    return density
+
+
+def formula(temperature_c: float, pressure_pa: float) -> str:
+    cold = temperature_c <= TANAKA_LIMIT_C and pressure_pa <= _LINEAR_LIMIT_PA
+    return "tanaka" if cold else "iapws"
 
 
 def annex_b_density(temperature_c: Values) -> Array:
@@ -114,6 +136,12 @@ def _iapws(t: Array, p: Array) -> Array:
     volume = _series(_VOLUME_ALPHA, alpha) + _series(_VOLUME_BETA, beta)
     slope = _series(_SLOPE_ALPHA, alpha) + _series(_SLOPE_BETA, beta)
     return 1e5 / (4615.1805 * (volume + slope * (p / 1e5 - 1)))
+
+
+def _if97(t: Array, p: Array) -> Array:
+    pi, tau = 7.1 - p / 16.53e6, 1386 / (t + KELVIN) - 1.222
+    slope = sum((-n * i * pi ** (i - 1) * tau**j for i, j, n in _GIBBS), 0 * t)
+    return 16.53e6 / (461.526 * (t + KELVIN) * slope)
 
 
 def _series(terms: tuple[tuple[float, float], ...], x: Array) -> Array:

@@ -26,6 +26,8 @@ class Entry:
     instrument: Any
     weights: list[Result]
     scale: Result | None = None
+    samples: Result | None = None
+    """The input of the density samples that were in force when the check was made."""
 
     @property
     def density_kg_m3(self) -> float:

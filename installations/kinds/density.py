@@ -36,8 +36,10 @@ def present(given: Result, result: Result) -> Display:
     bars = [given["expanded_kg_m3"]] * len(at)
     series = [Series(_("Each sample, ± U"), at, result["offsets_kg_m3"], "points", bars)]
     axes = _("Temperature (°C)"), _("Measured − expected (kg/m³)")
-    method = Sheet("", [Col("source", _("Measured with"))], [given])
-    return Display(figures, [Plot(_("Density of the samples"), *axes, series)], [method])
+    columns = [Col(each.key, each.label, each.quantity) for each in SAMPLES.columns]
+    note = _("Measured with: %s.") % given["source"]
+    sheet = Sheet(_("Each sample"), columns, given["samples"], note)
+    return Display(figures, [Plot(_("Density of the samples"), *axes, series)], [sheet])
 
 
 KINDS = [

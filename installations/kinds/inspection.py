@@ -100,7 +100,7 @@ def build(entry: Entry) -> Result:
     return {
         "answers": [row | {"remark": row.get("remark") or ""} for row in entry.rows],
         "part": part_of(tank.weighing),
-        "max_flow_m3_s": entry.installation.max_flow_m3_s,
+        "max_flow_m3_s": tank.flow_range[1],
         "capacity_m3": tank.capacity_kg / entry.density_kg_m3,
         "min_fill_time_s": tank.min_fill_time_s,
     } | entry.options
@@ -112,7 +112,7 @@ def present(given: Result, result: Result) -> Display:
     flows = {
         _("The supply gives"): result["supply_flow_m3_s"],
         _("The tank takes, in the least time"): result["tank_flow_m3_s"],
-        _("The rig's stated maximum"): given["max_flow_m3_s"],
+        _("The stated maximum"): given["max_flow_m3_s"],
     }
     known = {label: flow for label, flow in flows.items() if flow}
     figures = [

@@ -5,6 +5,8 @@ from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
+from flowlab.calc import parse
+from flowlab.metrology.density_samples import DensitySamples
 from flowlab.metrology.spec import Result
 from flowlab.tables import Column, Layout
 from flowlab.units import EXPANSION, MASS, RATIO, TEMPERATURE, VOLUME
@@ -20,7 +22,7 @@ STEPS = Layout(
     _("Readings at each step"),
     (
         Column("step", _("Step"), type="integer", synonyms=("substitutions",)),
-        Column("load_kg", _("Load"), MASS),
+        Column("load_kg", _("Load"), MASS, synonyms=("weights",)),
         _READING,
         _CYCLE,
     ),
@@ -53,7 +55,10 @@ _TANK = (
         "expansion_per_k", _("Its cubic expansion coefficient"), EXPANSION,
         help=_("About 48 ppm/K for stainless steel."),
     ),
-    Column("density_expanded_rel", _("Expanded uncertainty of the liquid's density"), RATIO),
+    Column(
+        "density_expanded_rel", _("Expanded uncertainty of the liquid's density"), RATIO,
+        help=_("The density is the rig's, corrected by the samples on record before this check."),
+    ),
 )  # fmt: skip
 
 
@@ -74,6 +79,7 @@ def volumetric(entry: Entry) -> Result:
     tank = {key: options.pop(key) for key in ("source", *(each.key for each in _TANK))} | {
         "rows": _stated(entry.rows),
         "liquid": rig.liquid_input(),
+        "density_factor": parse(DensitySamples, entry.samples).factor if entry.samples else 1.0,
         "air_density_kg_m3": rig.air_density_kg_m3,
         "weights_density_kg_m3": rig.weights_density_kg_m3,
     }

@@ -43,8 +43,9 @@ def present(given: Result, result: Result) -> Display:
         ),
     ]
     chart = Plot(_("Error of the timer"), _("Interval (s)"), _("Error (ms)"), series)
-    standard = Sheet("", [Col("source", _("Time standard"))], [given])
-    return Display(figures, [chart], [standard])
+    columns = [Col(each.key, each.label, TIME) for each in INTERVALS.columns]
+    note = _("The time standard: %s.") % given["source"]
+    return Display(figures, [chart], [Sheet(_("Each interval"), columns, given["intervals"], note)])
 
 
 KINDS = [

@@ -109,12 +109,16 @@ KINDS = [
         summary=_(
             "A test is a standard run (1 diversion), the totals of up to 25 bursts of the same "
             "mass in all, and another standard run. Number the tests, and make them across the "
-            "range of flows. The uncertainty comes from three repeats, or from the figures below."
+            "range of flows. The uncertainty comes from three repeats, or from all three "
+            "standard deviations below."
         ),
         layouts=(BURSTS,),
         options=(
             Column("mass_std_kg", _("Standard deviation of a net mass"), MASS, required=False),
-            Column("meter_std_rel", _("That of the meter's mean"), RATIO, required=False),
+            Column(
+                "meter_std_rel", _("That of the meter's mean"), RATIO, required=False,
+                help=_("Without a meter, that of the flow from run to run."),
+            ),
             Column("time_std_s", _("That of one diversion's time"), TIME, required=False),
         ),
         per_tank=True,
@@ -139,4 +143,4 @@ KINDS = [
         build=slope,
         present=present_slope,
     ),
-]
+]  # fmt: skip

@@ -1,5 +1,7 @@
 """The calibration of a weighing device."""
 
+import math
+
 from django.utils.translation import gettext_lazy as _
 
 from flowlab.charts import Plot, Series
@@ -60,7 +62,11 @@ def present(given: Result, result: Result) -> Display:
     )
     curve = result.get("curve", [])
     series = [Series(_("Mean error ± s"), at, errors, "points" if curve else "joined", stds)]
-    low, high = (formats.number(round(result[f"{end}_reading_kg"], 9)) for end in ("min", "max"))
+    # A mean of readings has no more than one further digit worth showing.
+    places = 1 - math.floor(math.log10(given.get("resolution_kg") or 1e-8))
+    low, high = (
+        formats.number(round(result[f"{end}_reading_kg"], places)) for end in ("min", "max")
+    )
     figures = [
         Figure(_("Calibrated range"), f"{low} – {high} kg", _("Readings outside it are refused")),
         Figure(_("Largest mean error"), formats.amount(max(errors, key=abs), MASS, digits=2)),
@@ -75,7 +81,7 @@ def present(given: Result, result: Result) -> Display:
         residual = formats.amount(result["residual_std_kg"], MASS, digits=2)
         figures.append(Figure(_("Scatter about the curve"), residual, label))
     columns = [
-        Col("reading_kg", _("Load plus empty reading"), MASS),
+        Col(lambda row: round(row["reading_kg"], places), _("Load plus empty reading"), MASS),
         Col("mean_error_kg", _("Mean error"), MASS, digits=3, aligned=True),
         Col("std_kg", _("Standard deviation, s"), MASS, digits=3, aligned=True),
         Col("n", _("Readings, n")),

@@ -94,6 +94,10 @@ class Installation(Record):
     def clean(self) -> None:
         if self.max_flow_m3_s < self.min_flow_m3_s:
             raise ValidationError({"max_flow_m3_s": _("This is below the minimum flow.")})
+        beyond = models.Q(min_flow_m3_s__gt=self.max_flow_m3_s)
+        beyond |= models.Q(max_flow_m3_s__lt=self.min_flow_m3_s)
+        if self.pk and (tank := self.tanks.filter(beyond, void_reason="").first()):
+            raise ValidationError(_("This leaves %s no flow. Correct the tank first.") % tank)
         if self.max_temperature_c < self.min_temperature_c:
             raise ValidationError({"max_temperature_c": _("This is below the lowest one.")})
         optional = [slug for slug, kind in kinds.by_slug().items() if kind.optional]
@@ -205,6 +209,14 @@ class Tank(Record):
         _("minimum filling time"), units.TIME, above=0, default=30.0,
         help_text=_("The diverter and the timer are judged at this time."),
     )  # fmt: skip
+    min_flow_m3_s = Measure(
+        _("minimum flow into this tank"), units.VOLUME_FLOW, above=0, optional=True,
+        help_text=_("Leave empty for the rig's."),
+    )  # fmt: skip
+    max_flow_m3_s = Measure(
+        _("maximum flow into this tank"), units.VOLUME_FLOW, above=0, optional=True,
+        help_text=_("Leave empty for the rig's. A small tank serves only the lower flows."),
+    )  # fmt: skip
     weighing = models.CharField(
         _("way of weighing"), max_length=20, choices=Weighing, default="diverter", blank=True
     )
@@ -233,7 +245,19 @@ class Tank(Record):
     def get_absolute_url(self) -> str:
         return reverse("installation", args=[self.installation_id])
 
+    @property
+    def flow_range(self) -> tuple[float, float]:
+        """The part of the rig's range that this tank serves."""
+        low, high = self.installation.min_flow_m3_s, self.installation.max_flow_m3_s
+        return max(self.min_flow_m3_s or low, low), min(self.max_flow_m3_s or high, high)
+
     def clean(self) -> None:
+        rig = self.installation
+        for name in ("min_flow_m3_s", "max_flow_m3_s"):
+            if (flow := getattr(self, name)) and not rig.min_flow_m3_s <= flow <= rig.max_flow_m3_s:
+                raise ValidationError({name: _("This is outside the rig's range of flows.")})
+        if self.flow_range[0] > self.flow_range[1]:
+            raise ValidationError({"max_flow_m3_s": _("This is below the minimum flow.")})
         if self.min_mass_kg > self.capacity_kg:
             raise ValidationError({"min_mass_kg": _("This is above the tank's capacity.")})
         self.weighing = self.weighing or self.Weighing.DIVERTER

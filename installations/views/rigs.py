@@ -19,9 +19,9 @@ from installations.views.base import UnderInstallation
 from installations.views.instruments import INSTRUMENT_COLUMNS
 
 
-def flow_range(installation: Installation) -> str:
+def flow_range(installation: Installation, ends: tuple[float, float] | None = None) -> str:
     unit = installation.display_units.get(units.VOLUME_FLOW.name, "")
-    ends = (installation.min_flow_m3_s, installation.max_flow_m3_s)
+    ends = ends or (installation.min_flow_m3_s, installation.max_flow_m3_s)
     return " – ".join(formats.amount(end, units.VOLUME_FLOW, unit) for end in ends)
 
 
@@ -81,7 +81,9 @@ def _tank_status(tank: Tank) -> dict[str, Any]:
         "min_mass": formats.amount(tank.min_mass_kg, units.MASS, shown.get("mass", "")),
         "min_time": formats.amount(tank.min_fill_time_s, units.TIME, shown.get("time", "")),
         "checks": [(ways, in_force.get(job)) for job, ways in jobs.items()],
+        "flows": flow_range(tank.installation, tank.flow_range),
         "verdict": verdict,
+        "failed": [row for row in verdict.get("findings", []) if not row["advisory"]],
         "open": list(dict.fromkeys(row["group"] for row in open_rows(verdict.get("criteria", [])))),
         "uncertainty": Display(display.uncertainty_figures(budget)) if budget else None,
     }

@@ -155,7 +155,7 @@ def _scale(truth: sim.TrueRig, age: int, rng: Generator) -> Made:
         certificate = truth.certificate(rng)
         return "scale-certificate", certificate.pop("rows"), certificate | _SOURCE
     if age == 2:
-        fill = truth.apparent(0.1 * sim.pure_water(20.0), sim.pure_water(20.0))
+        fill = truth.apparent(0.1 * truth.density(20.0), truth.density(20.0))
         rows = [
             {"fills": n, "reading_kg": truth.read(n * fill, rng), "temperature_c": 20.0}
             for n in [*range(22)] * 3

@@ -67,6 +67,13 @@ def context(snapshot: Result) -> dict[str, Any]:
     }
 
 
+def _charted(check: Result) -> bool:
+    """The table has every drift. Charts are for the scale, and for what drifts to a limit."""
+    trend = check["trend"]
+    drifts = trend["drift_per_year"] and abs(trend["drift_per_year"]) > trend["expanded_per_year"]
+    return check["kind"].instrument == "scale" or bool(drifts and trend["room"] is not None)
+
+
 def _tank(snapshot: Result, tank: Result) -> dict[str, Any]:
     calculations, shown = (
         snapshot["calculations"],
@@ -90,16 +97,16 @@ def _tank(snapshot: Result, tank: Result) -> dict[str, Any]:
                 "facts": facts,
                 "shown": kind.present(own["input"], own["result"]),
                 "trend": trend,
-                "drift": trend and drift.display(trend, brief=True),
             }
         )
-    compared = [check for check in checks if check["drift"]]
+    compared = [check for check in checks if check["trend"] and len(check["trend"]["points"]) > 1]
     view = {
         "label": tank["label"],
         "weighing": tank["weighing"],
         "by_record": rig.get("weighing") == "record",
         "result": result,
         "intervals": compared and drift.intervals_sheet(compared),
+        "drifts": [drift.display(c["trend"], brief=True) for c in compared if _charted(c)],
         "checks": checks,
         "instruments": tank["instruments"] and display.instruments_sheet(tank["instruments"]),
         "flow_range": span("flow_m3_s", units.VOLUME_FLOW),

@@ -86,6 +86,8 @@ def test_the_report_holds_every_calculation_behind_its_intervals(sim, api, pages
     text = words(pages("auditor").get(report.get_absolute_url()))
     for part in ("The installation conforms", "Interval supported", "A second pump", "walk-round"):
         assert part in text
+    assert "The scale's error of span, over the years" in text
+    assert "Instability between diversions, over the years" not in text
 
 
 def test_an_outlier_is_decided_with_a_reason_and_stays(api, rig):

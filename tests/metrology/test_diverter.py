@@ -42,7 +42,8 @@ def rows(result):
     return {row["key"]: row for row in result["budget"]}
 
 
-BY_FLOW = {"tests": [burst_test(10, 0.01), burst_test(20, 0.03)], "mass_std_kg": 0.05}
+BY_FLOW = {"tests": [burst_test(10, 0.01), burst_test(20, 0.03)]}
+BY_FLOW |= {"mass_std_kg": 0.05, "meter_std_rel": 0, "time_std_s": 0}
 
 
 @pytest.mark.parametrize("error", [0.02, -0.007])
@@ -160,3 +161,33 @@ def test_a_leak_enters_whole_and_grows_with_a_longer_filling():
 def test_refusals_name_the_cause(method, given, message):
     with pytest.raises(Refusal, match=message):
         calculate(method, given)
+
+
+@pytest.mark.parametrize("given", [{"mass_std_kg": 0.1}, {"time_std_s": 0.002, "meter_std_rel": 0}])
+def test_no_scatter_of_bursts_counts_as_zero_by_being_left_out(given):
+    with pytest.raises(Refusal, match="together"):
+        calculate("diverter-bursts", burst_test(50, 0.02) | given)
+
+
+@pytest.mark.parametrize(
+    ("flows", "count", "reach"),
+    [
+        ((0.001, 0.01, 0.019), "pass", "pass"),
+        ((0.0198, 0.0199, 0.02), "fail", "pass"),
+        ((0.001, 0.002, 0.003), "pass", "fail"),
+    ],
+)
+def test_three_flows_must_differ_and_reach_the_maximum(flows, count, reach):
+    times = RIG["checks"]["diverter_switching"]["series"][0]
+    switching = {"series": [times | {"flow_m3_s": q} for q in flows], "min_fill_time_s": 40}
+    leakage = {"tests": [{"flow_m3_s": q, "leaked_kg": 0} for q in flows], "min_mass_kg": 500}
+    rig = with_checks(diverter_switching=switching, diverter_leakage=leakage)
+    found = verdicts(calculate("verification", rig))
+    assert found["diverter-flows"] == found["leakage-flows"] == count
+    assert found["diverter-max-flow"] == found["leakage-max-flow"] == reach
+
+
+def test_a_declared_run_under_30_s_has_a_finding():
+    run = {"tare_kg": 0, "gross_kg": 100, "temperature_c": 20}
+    found = [calculate("flow-run", run | {"time_s": t})["findings"] for t in (29, 30)]
+    assert [[each["key"] for each in rows] for rows in found] == [["fill-time"], []]

@@ -1,6 +1,8 @@
 import math
 
+import numpy as np
 import pytest
+from scipy import stats
 
 from flowlab.calc import calculate
 from flowlab.metrology.refusal import Refusal
@@ -70,3 +72,20 @@ def test_weights_add_linearly_with_the_least_accurate_first():
     limit, u = stack_uncertainty([fine, coarse], array([220, 1040]))
     assert limit == pytest.approx([0.02 + 0.004, 2 * (0.02 + 0.01)])
     assert u[0] == pytest.approx(0.02 / math.sqrt(3) + 0.002)
+
+
+def test_a_polynomial_needs_no_repeated_loads():
+    x = np.arange(0.0, 1001, 100)
+    y = 1e-3 * x + np.resize([0, 0.02, -0.01, -0.02, 0.01], 11)
+    readings = [{"load_kg": m, "reading_kg": m + e} for m, e in zip(x, y, strict=True)]
+    weighing = {"tare_kg": 100, "gross_kg": 900}
+    given = {"readings": readings, "fit": "polynomial", "weighing": weighing}
+    found, line = calculate("weighing-device", given)["weighing"], stats.linregress(x, y)
+    assert found["correction_kg"] == pytest.approx(-800 * line.slope)
+    assert found["systematic_kg"] == pytest.approx(stats.t.ppf(0.975, 9) * 800 * line.stderr)
+
+
+def test_one_empty_reading_sets_the_zero_and_the_range_starts_above_it():
+    result = calculate("weighing-device", {"readings": cycles(lambda m: 0)[1:]})
+    assert result["min_reading_kg"] == pytest.approx(100.01)
+    assert result["table"][0]["mean_error_kg"] == pytest.approx(-0.01)

@@ -1,7 +1,8 @@
 import pytest
 
 from flowlab.metrology.refusal import Refusal
-from flowlab.metrology.water import vapour_pressure, water_density, water_density_slope
+from flowlab.metrology.spec import array
+from flowlab.metrology.water import _if97, vapour_pressure, water_density, water_density_slope
 
 
 # Tanaka et al. 2001, table 1.
@@ -28,3 +29,14 @@ def test_water_boils_at_99_974_degrees():
 def test_nothing_is_extrapolated(celsius, pascal):
     with pytest.raises(Refusal):
         water_density(celsius, pascal)
+
+
+def test_hot_or_pressed_water_follows_if97():
+    # IAPWS-IF97, table 5; and IAPWS-95 for the saturated liquid at 450 K.
+    assert 1 / water_density(26.85, 3e6).item() == pytest.approx(0.100215168e-2, rel=2e-5)
+    assert _if97(array([26.85, 26.85, 226.85]), array([3e6, 8e7, 3e6])) == pytest.approx(
+        [1 / 0.100215168e-2, 1 / 0.971180894e-3, 1 / 0.120241800e-2], rel=1e-8
+    )
+    assert water_density(176.85, 0.9323e6).item() == pytest.approx(890.341250, rel=2e-5)
+    for seam in (water_density([110, 110.0001], 5e5), water_density(20, [5e6, 5.0001e6])):
+        assert seam[0] == pytest.approx(seam[1], rel=3e-5)

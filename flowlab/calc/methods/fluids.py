@@ -25,7 +25,7 @@ def water_density(state: WaterState) -> Result:
         return {"density_kg_m3": density.item(), "formula": state.formula}
     return {
         "density_kg_m3": water.water_density(state.temperature_c, state.pressure_pa).item(),
-        "formula": "tanaka" if state.temperature_c <= water.TANAKA_LIMIT_C else "iapws",
+        "formula": water.formula(state.temperature_c, state.pressure_pa),
     }
 
 
