@@ -2,6 +2,7 @@
 
 from importlib.resources import files
 from pathlib import Path
+from typing import Any
 from urllib.parse import urlsplit
 
 import environ
@@ -114,7 +115,7 @@ TEMPLATES = [
 ]
 FORM_RENDERER = "flowlab.web.forms.Renderer"
 
-DATABASES = {
+DATABASES: dict[str, Any] = {
     "default": env.db_url_config(env.str("DATABASE_URL"))
     if env.str("DATABASE_URL", "")
     else {"ENGINE": "django.db.backends.sqlite3", "NAME": str(DATA_DIR / "lab.sqlite3")}

@@ -10,6 +10,7 @@ from rest_framework.routers import SimpleRouter
 from calibrations.runs import services
 from calibrations.runs.filters import RunFilter
 from calibrations.runs.models import Run
+from calibrations.runs.records import read_record
 from flowlab.api.errors import by_field
 from flowlab.api.idempotency import idempotent
 from flowlab.api.serializers import IdField, RecordSerializer, Strict
@@ -84,6 +85,7 @@ class Runs(RecordViewSet):
         if request.data is None:
             raise serializers.ValidationError({"non_field_errors": ["Send an object."]})
         run = Run(**_shared(NewRunSerializer).run_validation(request.data))
+        read_record(run)
         services.log_runs([run], self.user)
         Run.outcome.related.set_cached_value(run, None)
         return Response(_shared(RunSerializer).to_representation(run), 201)
@@ -103,6 +105,11 @@ class Runs(RecordViewSet):
                 _refuse_rows(faults)
             raise serializers.ValidationError(serializer.errors)
         runs = [Run(**given) for given in serializer.validated_data["runs"]]
+        for index, run in enumerate(runs):
+            try:
+                read_record(run)
+            except serializers.ValidationError as error:
+                _refuse_rows({index: error.detail})
         try:
             services.log_runs(runs, self.user)
         except services.RunsRefused as refusal:
@@ -113,6 +120,7 @@ class Runs(RecordViewSet):
         record.entered = {
             k: text for k, text in record.entered.items() if k not in self.request.data
         }
+        read_record(record, Run.objects.values_list("record", flat=True).get(pk=record.pk))
         services.correct_run(record, self.user, extra.get("reason", ""), extra.get("version"))
 
 

@@ -27,7 +27,7 @@ def handle(error: Exception, context: Any) -> Response | None:
 
 def by_field(error: ValidationError) -> dict[str, list[str]]:
     named = hasattr(error, "error_dict")
-    fields = error.message_dict if named else {NON_FIELD_ERRORS: error.messages}
+    fields: Any = error.message_dict if named else {NON_FIELD_ERRORS: error.messages}
     if NON_FIELD_ERRORS in fields:
         fields["non_field_errors"] = fields.pop(NON_FIELD_ERRORS)
     return fields

@@ -34,6 +34,7 @@ def audit(
         return documents.compare(Report.objects.get(pk=pk), trusted)
 
     with translation.override("en"):
+        steps: list[tuple[str, Callable[[], Iterable[Finding]]]]
         steps = [(name_of(Report, pk), partial(compare, pk)) for pk in ids]
         for label, model in tracked_models().items():
             result.records += model.objects.count()

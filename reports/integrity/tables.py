@@ -74,8 +74,9 @@ def numbers() -> Iterator[Finding]:
 
 def signing_keys() -> Iterator[Finding]:
     """Only who has the key secret can store a key that opens, so this shows a planted root."""
-    made = [(key, keys.certificate(key)) for key in SigningKey.objects.all()]
-    for key, certificate in [*made, *((own, own.chain[0]) for own in OwnCertificate.objects.all())]:
+    made: list[Any] = [(key, keys.certificate(key)) for key in SigningKey.objects.all()]
+    brought = [(own, own.chain[0]) for own in OwnCertificate.objects.all()]
+    for key, certificate in made + brought:
         try:
             sound = keys.private_key(key).public_key() == certificate.public_key()
         except ValidationError:
