@@ -14,7 +14,7 @@ from tests.support import PASSWORD
 from tests.system.forking import Forking
 from tests.system.services import OwnPostgres
 
-STEP = 8192
+STEP = 16384
 
 
 def sign_as_room_grows(lab, leave, documents):
@@ -42,7 +42,7 @@ def sign_as_room_grows(lab, leave, documents):
     return refusals
 
 
-def on_a_small_disk(postgresql, documents=10):
+def on_a_small_disk(postgresql, documents=3):
     with ExitStack() as stack:
         folder, disk = (Path(stack.enter_context(tempfile.TemporaryDirectory())) for _ in range(2))
         size = "size=96m" if postgresql else "size=8m"
