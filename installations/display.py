@@ -1,5 +1,7 @@
 """Instruments and uncertainty budgets as pages and documents show them."""
 
+from collections.abc import Sequence
+
 from django.utils.translation import gettext_lazy as _
 
 from flowlab import units
@@ -115,3 +117,10 @@ def uncertainty_figures(budget: Result) -> list[Figure]:
         Figure(_("Systematic, E_S"), formats.percent(budget["systematic_rel"]), "ISO 9368-1, 7"),
         Figure(_("Random, E_R"), formats.percent(budget["random_rel"]), _("At 95 %")),
     ]
+
+
+def span(ends: Sequence[float], quantity: units.Quantity, shown: dict[str, str]) -> str:
+    """A range, without the endless digits of 10 m³/h in m³/s."""
+    unit = shown.get(quantity.name, quantity.si)
+    values = (float(f"{quantity.from_si(end, unit):.6g}") for end in ends)
+    return " – ".join(f"{formats.number(value)}\xa0{unit}" for value in values)

@@ -108,7 +108,9 @@ def judged(values: dict[Criterion, float | None]) -> list[Result]:
 def as_advice(rows: Iterable[Result]) -> list[Result]:
     """The same rows, where nothing that the rig states rests on them."""
     return [
-        row | {"advisory": True, "verdict": ADVICE if row["verdict"] == FAIL else row["verdict"]}
+        row
+        | {"advisory": True, "verdict": ADVICE if row["verdict"] == FAIL else row["verdict"]}
+        | {"message": row["message"].replace("; it must be ", "; it should be ")}
         for row in rows
     ]
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from flowlab.metrology.refusal import require
+from flowlab.metrology.refusal import Refusal, require
 from flowlab.metrology.rounding import plain
 from flowlab.metrology.spec import Array, Values, array
 
@@ -20,8 +20,10 @@ def buoyancy_factor(liquid: Values, air: Values, weights: Values) -> Array:
     1.00106
     """
     liquid, air, weights = np.broadcast_arrays(array(liquid), array(air), array(weights))
+    # A density of 0 leaves buoyancy out. No room's air is otherwise beyond these limits.
+    real_air = (air == 0) | ((air > 0.3) & (air < 2))
     require(
-        (air < 0.1 * liquid) & (air < 0.1 * weights),
+        real_air & (air < 0.1 * liquid) & (air < 0.1 * weights),
         "air_density_kg_m3",
         lambda i: (
             f"The densities of air ({plain(air[i])}), liquid ({plain(liquid[i])}) and weights "
@@ -51,6 +53,8 @@ def inertia_error(
     beam_travel_m: float, initial_mass_kg: Values, net_kg: Array, time_s: Array
 ) -> Array:
     """Seconds to take off the time of a counterpoise weighing (A.2)."""
+    if beam_travel_m > 0.5:
+        raise Refusal(f"No beam travels {plain(beam_travel_m)} m. Check the unit.")
     inertia = np.cbrt(initial_mass_kg + net_kg) - np.cbrt(initial_mass_kg)
     travel = np.cbrt(6 * beam_travel_m / GRAVITY)
     return time_s * travel * (net_kg / time_s) ** (2 / 3) * inertia / net_kg

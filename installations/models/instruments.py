@@ -126,7 +126,8 @@ class Instrument(Figures):
         if self.void_reason or (self.retired_on and self.retired_on <= timezone.localdate()):
             return "void" if self.void_reason else "retired"
         if self.certificate is None:
-            return "no-certificate"
+            # A scale's calibration is a check, so it needs no certificate.
+            return "in-use" if self.kind == "scale" else "no-certificate"
         return "overdue" if self.certificate.due_on < timezone.localdate() else "valid"
 
 

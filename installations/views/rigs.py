@@ -19,10 +19,9 @@ from installations.views.base import UnderInstallation
 from installations.views.instruments import INSTRUMENT_COLUMNS
 
 
-def flow_range(installation: Installation, ends: tuple[float, float] | None = None) -> str:
-    unit = installation.display_units.get(units.VOLUME_FLOW.name, "")
-    ends = ends or (installation.min_flow_m3_s, installation.max_flow_m3_s)
-    return " – ".join(formats.amount(end, units.VOLUME_FLOW, unit) for end in ends)
+def flow_range(rig: Installation) -> str:
+    ends = (rig.min_flow_m3_s, rig.max_flow_m3_s)
+    return display.span(ends, units.VOLUME_FLOW, rig.display_units)
 
 
 class Installations(ListPage):
@@ -81,7 +80,7 @@ def _tank_status(tank: Tank) -> dict[str, Any]:
         "min_mass": formats.amount(tank.min_mass_kg, units.MASS, shown.get("mass", "")),
         "min_time": formats.amount(tank.min_fill_time_s, units.TIME, shown.get("time", "")),
         "checks": [(ways, in_force.get(job)) for job, ways in jobs.items()],
-        "flows": flow_range(tank.installation, tank.flow_range),
+        "flows": display.span(tank.flow_range, units.VOLUME_FLOW, shown),
         "verdict": verdict,
         "failed": [row for row in verdict.get("findings", []) if not row["advisory"]],
         "open": list(dict.fromkeys(row["group"] for row in open_rows(verdict.get("criteria", [])))),

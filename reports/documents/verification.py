@@ -85,7 +85,7 @@ def _tank(snapshot: Result, tank: Result) -> dict[str, Any]:
         return formats.amount(rig[key], quantity, shown.get(quantity.name, ""))
 
     def span(key: str, quantity: units.Quantity) -> str:
-        return f"{amount(f'min_{key}', quantity)} – {amount(f'max_{key}', quantity)}"
+        return display.span((rig[f"min_{key}"], rig[f"max_{key}"]), quantity, shown)
 
     checks = []
     for facts in tank["checks"]:

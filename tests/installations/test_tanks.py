@@ -21,13 +21,13 @@ def test_a_small_tank_is_judged_over_its_own_flows(api, pages, rig):
     for wrong in ({"max_flow_m3_s": 0.3}, {"min_flow_m3_s": 0.03, "max_flow_m3_s": 0.02}):
         assert "max_flow_m3_s" in client.patch(path, wrong | {"reason": "x"}).json()
         assert len(failed()) == 1
-    client.patch(path, {"max_flow_m3_s": 0.025, "reason": "It serves the low flows"})
+    client.patch(path, {"max_flow_m3_s": 100 / 3600, "reason": "It serves the low flows"})
     assert failed() == []
     narrower = {"min_flow_m3_s": 0.05, "reason": "x"}
     assert "Small no flow" in client.patch(f"/api/v1/installations/{rig.pk}/", narrower).text
     report = client.post("/api/v1/reports/", {"kind": "verification", "installation": rig.pk})
     text = words(pages("auditor").get(f"/reports/{report.json()['id']}/"))
-    assert "Small: 0.01 m³/s – 0.025 m³/s" in text
+    assert "Small: 0.01 m³/s – 0.027 777 8 m³/s" in text
 
 
 def test_volumetric_loads_use_the_density_that_was_measured(api, pages, rig):
@@ -46,3 +46,7 @@ def test_volumetric_loads_use_the_density_that_was_measured(api, pages, rig):
     in_force = Timeline.of(made["tank"]).at(timezone.now()).rig["checks"]["weighing_device"]
     assert in_force == made["input"]
     assert "0 – 9974.4 kg" in words(pages("auditor").get(f"/checks/{made['id']}/"))
+
+
+def test_a_scale_is_not_said_to_lack_a_certificate(pages, rig):
+    assert "No certificate" not in words(pages("auditor").get(rig.get_absolute_url()))

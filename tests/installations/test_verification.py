@@ -2,6 +2,8 @@
 
 import base64
 import copy
+import csv
+import io
 
 import pytest
 from django.utils import timezone
@@ -136,6 +138,11 @@ def test_a_second_tank_has_its_own_checks_and_way_of_weighing(api, rig):
     options = {"source": "C-1", "repeatability_kg": 0.01, "n": 5}
     scale = own | {"kind": "scale-certificate", "rows": rows, "options": options}
     assert client.post("/api/v1/checks/", scale).status_code == 201
+    pairs = "Tare (kg),Counterpoise (kg),Time (s),Static net mass (kg),Static time (s)\n"
+    inertia = {"kind": "dynamic-inertia", "text": pairs + "0,100,30,100,29.80051602\n" * 3}
+    assert client.post("/api/v1/checks/", own | inertia).json()["result"][
+        "factor"
+    ] == pytest.approx(1)
     readings = {"tare_kg": 0, "gross_kg": 100, "time_s": 30, "temperature_c": 20}
     run = Run.objects.get(pk=client.post("/api/v1/runs/", own | readings).json()["id"])
     drain()
@@ -179,3 +186,21 @@ def test_map_plan_and_drift_in_the_api(api, sim):
         assert field in client.get(f"{tank}plan/?target_expanded_rel=0.001&{query}").json()
     latest = Check.objects.filter(kind="diverter-slope").last()
     assert len(client.get(f"/api/v1/checks/{latest.pk}/drift/").json()["points"]) == 4
+
+
+def test_every_kind_is_posted_as_text_and_gives_the_same_result(api, sim):
+    client = api("operator")
+    for check in {check.kind: check for check in sim.checks.order_by("pk")}.values():
+        text = io.StringIO()
+        writer = csv.DictWriter(text, list({key: 0 for row in check.rows for key in row}))
+        writer.writeheader()
+        writer.writerows(check.rows)
+        body = {"installation": sim.pk, "kind": check.kind, "options": check.options}
+        body |= {"text": text.getvalue(), "performed_at": check.performed_at.isoformat()}
+        if check.kind == "flow-profile":
+            body["mapping"] = {"units": {"velocity_m_s": "m/s", "swirl_deg": "°"}}
+        made = client.post("/api/v1/checks/", body)
+        assert made.status_code == 201, made.text
+        # The volumetric loads now have that day's density samples too.
+        if check.kind != "scale-volumetric":
+            assert differences(check.result, made.json()["result"]) == [], check.kind

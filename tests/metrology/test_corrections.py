@@ -147,3 +147,17 @@ def test_the_labs_own_terms():
     assert rows(result)["own-3"]["u_rel"] == pytest.approx(0.1 / result["density_kg_m3"])
     with pytest.raises(Refusal, match="exactly one size"):
         calculate("own-components", own | {"components": [terms[0] | {"size_s": 1}]})
+
+
+@pytest.mark.parametrize(
+    "slip",
+    [
+        {"air_density_kg_m3": 0.0012},
+        {"air_density_kg_m3": 12.1},
+        {"dynamic": {"beam_travel_m": 10, "initial_mass_kg": 50}},
+    ],
+)
+def test_a_slip_of_the_unit_is_refused(slip):
+    run = {"tare_kg": 0, "gross_kg": 100, "time_s": 40, "temperature_c": 20}
+    with pytest.raises(Refusal, match="unit"):
+        calculate("flow-run", run | slip)

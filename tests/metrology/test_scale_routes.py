@@ -101,3 +101,10 @@ def test_an_assumed_calibration_marks_every_run_and_never_conforms():
     assert "assumed" in {finding["key"] for finding in result["findings"]}
     found = verdicts(calculate("verification", rig))
     assert (found["assumed"], found["scale-systematic"]) == ("fail", "not-assessed")
+
+
+def test_advice_is_not_worded_as_a_requirement():
+    rows = [{"load_kg": load, "error_kg": 0, "expanded_kg": 0.1} for load in (0, 100)]
+    given = {"certificate": {"rows": rows, "repeatability_kg": 0.1, "n": 5}}
+    [finding] = calculate("weighing-device", given)["findings"]
+    assert finding["message"] == "The number of loads is 2; it should be at least 10."
