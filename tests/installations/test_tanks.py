@@ -49,4 +49,4 @@ def test_volumetric_loads_use_the_density_that_was_measured(api, pages, rig):
 
 
 def test_a_scale_is_not_said_to_lack_a_certificate(pages, rig):
-    assert "No certificate" not in words(pages("auditor").get(rig.get_absolute_url()))
+    assert "resolution 1 kg – – In use" in words(pages("auditor").get(rig.get_absolute_url()))

@@ -197,8 +197,8 @@ def test_every_kind_is_posted_as_text_and_gives_the_same_result(api, sim):
         writer.writerows(check.rows)
         body = {"installation": sim.pk, "kind": check.kind, "options": check.options}
         body |= {"text": text.getvalue(), "performed_at": check.performed_at.isoformat()}
-        if check.kind == "flow-profile":
-            body["mapping"] = {"units": {"velocity_m_s": "m/s", "swirl_deg": "°"}}
+        unclear = {"velocity_m_s": "m/s", "swirl_deg": "°", "size_rel": "fraction"}
+        body["mapping"] = {"units": {k: v for k, v in unclear.items() if k in writer.fieldnames}}
         made = client.post("/api/v1/checks/", body)
         assert made.status_code == 201, made.text
         # The volumetric loads now have that day's density samples too.
