@@ -6,6 +6,7 @@ from typing import Any
 from urllib.parse import urlsplit
 
 import environ
+from django.utils.translation import gettext_lazy
 
 from flowlab import __version__, datadir
 
@@ -178,6 +179,7 @@ MAX_REQUEST_BYTES = 2 * MAX_FILE_BYTES
 DATA_UPLOAD_MAX_MEMORY_SIZE = 20 * 10**6
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 20_000
 
+FILTERS_EMPTY_CHOICE_LABEL = gettext_lazy("All")
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": ["flowlab.api.auth.TokenAuthentication"],
     "DEFAULT_PERMISSION_CLASSES": ["flowlab.api.auth.RolePermission"],

@@ -20,7 +20,7 @@ class JobFilter(django_filters.FilterSet):
 
 
 class Jobs(ListPage):
-    title = _("Jobs")
+    title = _("Background work")
     intro = _("Work that Flowlab does in the background. A failed job can be tried again.")
     empty = _("There are no jobs yet. Logging a run starts one.")
     template_name = "jobs/jobs.html"

@@ -52,3 +52,9 @@ def test_more_runs_take_no_more_queries(api, pages, rig, users):
             assert all(client.get(path).status_code == 200 for client, path in asks)
         counts.append(len(queries))
     assert counts[0] == counts[1]
+
+
+def test_a_date_with_two_readings_is_refused(api, pages):
+    assert api("auditor").get("/api/v1/runs/?measured_after=03/04/2026").status_code == 400
+    page = pages("auditor").get("/runs/?measured_after=03/04/2026").text
+    assert ('type="datetime-local"' in page, "Enter a valid date" in page) == (True, True)
