@@ -7,13 +7,13 @@ from calibrations.runs.models import Run
 from calibrations.runs.services import log_runs
 from flowlab.jobs.runner import drain
 from installations.models import Check
-from reports import amendments
+from reports import amendments, demo
 from reports.integrity import fingerprints
 from reports.integrity.audit import audit
 from reports.integrity.documents import _rows
 from reports.models import Report, SigningKey
 from tests.signing.authorities import Party
-from tests.support import RUN, words
+from tests.support import PASSWORD, RUN, words
 
 pytestmark = pytest.mark.usefixtures("blank_pages")
 
@@ -134,3 +134,9 @@ def test_an_auditor_runs_it_on_the_page_and_in_the_api(signed, pages, api):
     done = api("auditor").get(f"/api/v1/integrity/{started['id']}/").json()
     assert (started["status"], done["status"], len(done["findings"])) == ("pending", "altered", 2)
     assert "time_s was 40.0 and is 41.0" in words(pages("auditor").get(f"/integrity/{done['id']}/"))
+
+
+def test_the_demo_with_its_documents_is_intact(db):
+    demo.load(PASSWORD)
+    result = audit()
+    assert (result.findings, result.documents > 0) == ([], True)
