@@ -12,8 +12,8 @@ pytestmark = pytest.mark.slow
 DESKTOP, TABLET = {"width": 1360, "height": 900}, {"width": 800, "height": 1100}
 RULES = {"runOnly": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa"], "resultTypes": ["violations"]}
 LINKS = "[...document.links].filter(a => a.origin == location.origin).map(a => a.pathname)"
-# Downloads, Swagger's own page, and pages that differ only in their rows.
-LEFT_OUT = re.compile(r"/(pdf|preview|dcc|label|files|templates?|api)/|\.\w+$|^/history/.|/void/")
+# PDFs, Swagger's own page, and pages that differ only in their rows.
+LEFT_OUT = re.compile(r"/(pdf|preview|label|api)/|^/history/.|/void/")
 
 
 def faults_of(tab, name):
@@ -43,6 +43,8 @@ def test_every_kind_of_page(server, tab):
             if name in seen and path not in ("/users/", "/lab/"):
                 continue
             seen.add(name)
+            if "html" not in tab.request.head(server.url + path).headers["content-type"]:
+                continue
             tab.goto(server.url + path)
             faults += faults_of(tab, name or "home")
             queue += [link for link in tab.evaluate(LINKS) if not LEFT_OUT.search(link)]
