@@ -85,6 +85,8 @@ def _tank_status(tank: Tank) -> dict[str, Any]:
         "failed": [row for row in verdict.get("findings", []) if not row["advisory"]],
         "open": list(dict.fromkeys(row["group"] for row in open_rows(verdict.get("criteria", [])))),
         "uncertainty": Display(display.uncertainty_figures(budget)) if budget else None,
+        "budget": budget
+        and Display([], [], [display.totals_sheet(budget), display.budget_sheet(budget)]),
     }
 
 

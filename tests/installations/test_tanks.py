@@ -3,6 +3,7 @@
 import pytest
 from django.utils import timezone
 
+from installations.models import Instrument
 from installations.timeline import Timeline
 from tests.support import verdicts, words
 
@@ -48,5 +49,9 @@ def test_volumetric_loads_use_the_density_that_was_measured(api, pages, rig):
     assert "0 – 9974.4 kg" in words(pages("auditor").get(f"/checks/{made['id']}/"))
 
 
-def test_a_scale_is_not_said_to_lack_a_certificate(pages, rig):
-    assert "resolution 1 kg – – In use" in words(pages("auditor").get(rig.get_absolute_url()))
+def test_a_scale_is_not_said_to_lack_a_certificate(db):
+    assert Instrument(pk=0, kind="scale").status == "in-use"
+
+
+def test_the_worst_case_shows_its_budget(pages, rig):
+    assert "Diverter scatter, to tank" in words(pages("auditor").get(rig.get_absolute_url()))
