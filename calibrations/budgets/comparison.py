@@ -24,13 +24,15 @@ def verdict(result: Result) -> dict[str, str]:
         why = f"{_('The model has no slope here.')} {advice}"
         return {"tone": "warning", "title": _("There is no linear budget"), "why": why}
     why = _(
-        "The ends of y ± U lie %(low)s and %(high)s from those of the Monte Carlo interval; "
-        "%(tolerance)s is allowed, half a unit in the second digit of u (JCGM 101, clause 8)."
+        "The ends of y ± U lie %(low)s and %(high)s from those of the Monte Carlo interval. "
+        "The limit is %(tolerance)s, half a unit in the second digit of u (JCGM 101, clause 8)."
     ) % {
         "low": formats.number(found["difference_low"], 2),
         "high": with_unit(formats.number(found["difference_high"], 2), unit),
         "tolerance": with_unit(formats.number(found["tolerance"]), unit),
     }
+    if result["expanded"]:
+        why = f"{_how_far(result)} {why}"
     if not found["decisive"]:
         why = f"{why} {_('That is within the scatter of the trials: run more of them.')}"
         return {"tone": "warning", "title": _("Too close to tell"), "why": why}
@@ -44,6 +46,16 @@ def verdict(result: Result) -> dict[str, str]:
         "tone": "warning",
         "title": _("The linear budget does not hold"),
         "why": f"{why} {advice}",
+    }
+
+
+def _how_far(result: Result) -> str:
+    """The rule's allowance runs from 0.25 to 2.5 % of U, so a verdict alone says little."""
+    found = result["monte_carlo"]
+    off = max(found["difference_low"], found["difference_high"])
+    return _("The linear interval is off by %(off)s %% of U, where %(most)s %% is allowed.") % {
+        "off": formats.number(100 * off / result["expanded"], 2),
+        "most": formats.number(100 * found["tolerance"] / result["expanded"], 2),
     }
 
 

@@ -1,6 +1,7 @@
 """A budget as people see it, on a page and in a document."""
 
 import math
+from collections import Counter
 from typing import Any
 
 from django.utils.translation import gettext as _
@@ -95,8 +96,21 @@ def _figures(result: Result) -> list[Figure]:
     ]
 
 
+def _rows(result: Result) -> list[Result]:
+    """Sources of one input that have the same label, or none, are told apart by a number."""
+    alike = Counter((row["input"], row["label"]) for row in result["budget"])
+    seen: Counter[str] = Counter()
+    rows = []
+    for row in result["budget"]:
+        seen[row["input"]] += 1
+        number = _("source %d") % seen[row["input"]]
+        label = f"{row['label']}, {number}" if row["label"] else number
+        rows.append(row | {"label": label} if alike[row["input"], row["label"]] > 1 else row)
+    return rows
+
+
 def _chart(result: Result, width: int) -> Bars:
-    rows = sorted((r for r in result["budget"] if r["u"]), key=lambda row: -row["share_rel"])
+    rows = sorted((r for r in _rows(result) if r["u"]), key=lambda row: -row["share_rel"])
     bars = [(f"{r['input']}: {r['label']}".rstrip(": "), r["share_rel"]) for r in rows]
     if len(bars) > _MOST_BARS:
         rest = sum(share for _label, share in bars[_MOST_BARS - 1 :])
@@ -145,7 +159,7 @@ def _table(result: Result) -> Sheet:
         "k": formats.number(result["k"], 3),
         "expanded": with_unit(formats.number(result["expanded"], 3), unit),
     }
-    return Sheet("", columns, result["budget"], note)
+    return Sheet("", columns, _rows(result), note)
 
 
 def halves(table: Sheet) -> list[Sheet]:

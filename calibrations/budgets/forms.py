@@ -178,7 +178,7 @@ class SourceForm(forms.Form):
             for key, value in source.items()
             if key.endswith("_rel")
         }
-        kind = next((k for k in ("pooled", "std", *_KINDS) if k in plain), "u")
+        kind = next((k for k in ("pooled", "std", *_KINDS) if k in plain), "exact")
         if source.get("u") == 0 and not source.keys() & {"dof", "reliability_rel", "distribution"}:
             kind = "exact"
         return plain | {

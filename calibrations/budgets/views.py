@@ -61,7 +61,7 @@ class BudgetPage(RecordPage):
         return [
             *super().get_actions(),
             Action(_("Copy"), "budget-new", query=f"copy={pk}"),
-            Action(_("Export as JSON"), "budget-export", (pk,)),
+            Action(_("Export JSON"), "budget-export", (pk,)),
         ]
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:

@@ -49,7 +49,7 @@ def test_each_way_of_stating_an_uncertainty(given, u, dof):
 @pytest.mark.parametrize(
     ("given", "message"),
     [
-        ({"value": 1}, "inputs.x: give its uncertainty"),
+        ({"value": 1, "dof": 4}, "inputs.x: give its uncertainty"),
         ({"u": 1}, "give its value"),
         ({"value": 1, "u": -1}, "inputs.x.u"),
         ({"value": 1, "u": 1, "dof": 0}, "inputs.x.dof"),
@@ -204,3 +204,17 @@ def test_the_manuals_example():
     found, _ = run_cases(json.loads(manual.split("```json")[1].partition("```")[0]))
     assert (round(found["value"], 1), round(found["expanded"], 1)) == (250.0, 5.0)
     assert found["monte_carlo"]["confirms_linear"]
+
+
+def test_a_value_alone_is_exact_with_a_warning():
+    inputs = {"g": {"value": 9.81}, "m": {"value": 2, "u": 0.1}}
+    result = calculate("budget", {"model": "F = m*g", "inputs": inputs})
+    assert (result["u"], result["sensitivities"]["g"]) == (pytest.approx(0.981), 2)
+    assert [warning[:20] for warning in result["warnings"]] == ["g has no uncertainty"]
+
+
+def test_a_line_may_give_a_name_a_new_meaning_with_a_warning():
+    model = "x = x + 1\ny = x^2\nz = 3*y\ny = z + y"
+    result = calculate("budget", {"model": model, "inputs": {"x": {"value": 2, "u": 0.1}}})
+    assert (result["name"], result["value"], result["sensitivities"]) == ("y", 36, {"x": 24})
+    assert [warning[:14] for warning in result["warnings"]] == ["Line 1 gives x", "Line 4 gives y"]

@@ -1,9 +1,13 @@
+import re
+
 import lxml.html
 import pytest
 
-from calibrations.budgets import services
+from calibrations.budgets import comparison, services
+from calibrations.budgets.forms import SourceForm
 from calibrations.budgets.models import Budget, Simulation
 from calibrations.budgets.presets import PRESETS
+from flowlab.calc import calculate
 from flowlab.jobs.runner import drain
 from tests.support import words
 
@@ -90,6 +94,28 @@ def test_a_refused_budget_keeps_what_was_typed(pages):
     answer = pages("operator").post("/budgets/new/", TYPED | {"unit": "s"})
     assert "as a quantity in kg, not s" in words(answer)
     assert (form_of(answer)["i0-value"], Budget.objects.count()) == (["1,5"], 0)
+
+
+def test_unnamed_sources_of_one_input_are_told_apart(pages, users):
+    inputs = [{"name": "V", "value": 1, "components": [{"u": 3}, {"u": 4}]}]
+    definition = {"model": "y = V", "inputs": inputs}
+    budget = services.save_budget(Budget(title="Two", definition=definition), users["operator"])
+    page = pages("operator").get(f"/budgets/{budget.pk}/").text
+    assert 0 < page.index("V: source 2") < page.index("V: source 1")
+
+
+def test_an_input_with_a_value_alone_is_edited_as_exact():
+    assert SourceForm.initial_of({"name": "g", "value": 9.81})["kind"] == "exact"
+
+
+def test_the_verdict_says_how_far_off_the_linear_interval_is():
+    """95 % of a triangle of half-width 1 lie within 1 - sqrt(0.05); 1.96 u is 3.0 % more."""
+    inputs = {"x": {"value": 0, "distribution": "triangular", "half_width": 1}}
+    given = {"model": "y = x", "inputs": inputs, "coverage_probability": 0.95}
+    verdict = comparison.verdict(calculate("budget", given | {"monte_carlo": {"trials": 10**6}}))
+    off, allowed = map(float, re.findall(r"([0-9.]+) %", verdict["why"]))
+    assert verdict["title"] == "The linear budget does not hold"
+    assert (off, allowed) == (pytest.approx(3.0, abs=0.25), 0.62)
 
 
 def test_a_copy_names_its_original(pages, saved):

@@ -63,6 +63,8 @@ class Estimate:
     terms: tuple[Term, ...]
     whole_dof: float | None = None
     """Stated for the components together, in place of their own."""
+    unstated: bool = False
+    """Whether it is exact only because no uncertainty was given."""
 
     def u(self, value: Values) -> Array:
         return root_sum_square([term.u(value) for term in self.terms])
@@ -80,6 +82,9 @@ def estimate(name: str, given: Input) -> Estimate:
     if given.name not in ("", name):
         raise _fault(place, f"it is also named {given.name}")
     unit = unit_at(given.unit, place, place)
+    if given.components is None and not _keys(given) - {"label"}:
+        exact = _term(Source(label=given.label, u=0), unit, place)
+        return Estimate(name, _value(given, place), unit, (exact,), unstated=True)
     if given.components is None:
         return Estimate(name, _value(given, place), unit, (_term(given, unit, place),))
     if extra := sorted(_keys(given) - _ALWAYS):

@@ -40,6 +40,8 @@ class Program:
     steps: tuple[Step, ...]
     result: str
     unused_lines: tuple[str, ...] = ()
+    redefined: tuple[tuple[str, int], ...] = ()
+    """Each name to which a line gives a new meaning, with that line's number."""
 
     @property
     def inputs(self) -> dict[str, int]:
@@ -72,7 +74,8 @@ def parse_model(text: str, inputs: Collection[str] | None = None) -> Program:
         replace(s, arguments=tuple(moved[a] for a in s.arguments))
         for s in map(parser.steps.__getitem__, kept)
     )
-    return Program(steps, result, tuple(n for n, at in parser.lines.items() if at not in moved))
+    unused = tuple(name for name, at in parser.lines.items() if at not in moved)
+    return Program(steps, result, unused, tuple(parser.redefined))
 
 
 def _needed(steps: list[Step], last: int) -> set[int]:
@@ -97,6 +100,7 @@ class _Parser:
         self.steps: list[Step] = []
         self.lines: dict[str, int] = {}
         self.inputs: dict[str, int] = {}
+        self.redefined: list[tuple[str, int]] = []
         self.line = self.depth = 0
 
     def read_line(self, number: int, line: str) -> None:
@@ -110,10 +114,10 @@ class _Parser:
         value = self.sum()
         if self.next.kind != "end":
             raise self.unexpected("an operator")
-        if name.text in self.lines:
-            raise self.fault(name, f"{name.text} is defined twice")
-        if name.text in self.inputs or name.text in (self.known or ()):
-            raise self.fault(name, f"{name.text} is an input, so give this line another name")
+        if name.text in self.lines or name.text in self.inputs or name.text in (self.known or ()):
+            self.redefined.append((name.text, number))
+        # The last line is the result, even if its name came earlier.
+        self.lines.pop(name.text, None)
         self.lines[name.text] = value
 
     def sum(self) -> int:

@@ -63,7 +63,7 @@ def _linear(model: Model, given: Budget) -> Result:
         "correlations": [{"first": a, "second": b, "r": r} for (a, b), r in model.pairs.items()],
         "u_if_uncorrelated": apart,
         "correlation_share_rel": (1 - (apart / u) ** 2 if model.groups else 0.0) if u else None,
-        "warnings": _unused(model) + _hidden(model, found),
+        "warnings": _oversights(model) + _hidden(model, found),
     }
 
 
@@ -73,7 +73,7 @@ def _value_alone(model: Model, reason: str) -> Result:
         "unit": model.unit,
         "value": evaluate(model.program, model.values)[-1].item(),
         "coverage_probability": level_of(model.k, math.inf) if model.k else model.probability,
-        "warnings": [reason, *_unused(model)],
+        "warnings": [reason, *_oversights(model)],
     }
 
 
@@ -123,7 +123,7 @@ def _rows(model: Model, given: Budget, found: Propagation) -> list[Result]:
     return rows
 
 
-def _unused(model: Model) -> list[str]:
+def _oversights(model: Model) -> list[str]:
     program = model.program
     used = program.inputs
     unused = [f"The input {name}" for name in model.estimates if name not in used]
@@ -133,7 +133,16 @@ def _unused(model: Model) -> list[str]:
         for name, each in model.estimates.items()
         if each.value == 0 and any(term.proportional and term.stated for term in each.terms)
     ]
-    return [f"{what} is not used by {program.result}." for what in unused] + zero
+    exact = [
+        f"{name} has no uncertainty, and counts as exact. If that is meant, give u as 0."
+        for name, each in model.estimates.items()
+        if each.unstated and name in used
+    ]
+    again = [
+        f"Line {line} gives {name} a new meaning, which holds from there on."
+        for name, line in program.redefined
+    ]
+    return [f"{what} is not used by {program.result}." for what in unused] + zero + exact + again
 
 
 def _hidden(model: Model, found: Propagation) -> list[str]:
