@@ -78,7 +78,7 @@ def meter_figures(result: Result, unit: str) -> list[Figure]:
         if not result["complete"]:
             hint = _("From an incomplete uncertainty")
         digits = rounding.digits_to_tell_apart(abs(meter["en"]), 1.0, 2)
-        label = _("Difference over its uncertainty, E_n")
+        label = _("Difference over the uncertainty of flow and meter, E_n")
         figures.append(Figure(label, formats.number(abs(meter["en"]), digits), hint))
     return figures
 

@@ -167,7 +167,7 @@ def test_what_is_kept_out_of_a_pulse_is_said(extra, words):
 
 
 def test_a_shoulder_and_a_slightly_short_record_are_said():
-    assert "shoulder" in said(transit(given(downstream=lambda t: down(t) + 0.6 * down(t - 11))))
+    assert "overlap" in said(transit(given(downstream=lambda t: down(t) + 0.6 * down(t - 11))))
     assert "cut off" in said(transit(given(time=TIME[:87])))
 
 

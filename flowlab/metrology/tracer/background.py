@@ -1,10 +1,10 @@
 """The window around a pulse and the background under it, each found from the other (5.5)."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.polynomial.polynomial import polyval, polyvander
+from numpy.polynomial.polynomial import Polynomial, polyval, polyvander
 
 from flowlab.metrology.spec import Array
 from flowlab.metrology.tracer.trace import (
@@ -36,7 +36,7 @@ class Background:
     values: Array
     """At every sample of the record."""
     noise: float
-    """The standard deviation from sample to sample where there is no tracer."""
+    """The standard deviation of a sample where there is no tracer, were its noise independent."""
     quiet: Indices
     """The numbers of the samples that it was fitted to."""
     degree: int
@@ -86,6 +86,7 @@ def fit(trace: Trace, window: Window, known: Known, taken: Mask, most: int) -> B
     noise = float(np.std(signal[quiet], ddof=1)) if quiet.size > 1 else 0.0
     if quiet.size >= 12:
         noise = min(noise, float(np.sqrt(np.mean(trace.rough[quiet] ** 2))))
+    noise *= trace.slowness
     noise = max(noise, 1e-6 * float(np.ptp(signal)), 1e-12 * float(abs(signal).max()), 1e-300)
     if known.level is not None:
         return Background(np.full_like(time, known.level), noise, quiet, 0, time[:, None] * 0)
@@ -112,7 +113,9 @@ def sinks(net: Array, window: Window, noise: float) -> bool:
     """Tracer is never negative, so a long stretch under the background shows that to be wrong."""
     inside = net[window[0] : window[1] + 1]
     block = len(inside) // 10 | 1
-    return bool(smooth(inside, block).min() < -max(0.01 * inside.max(), 3 * noise))
+    return bool(
+        smooth(inside, block).min() < -max(0.01 * inside.max(), max(3, 5 / block**0.5) * noise)
+    )
 
 
 def wander(trace: Trace, background: Background) -> float:
@@ -126,6 +129,31 @@ def wander(trace: Trace, background: Background) -> float:
     spread = max(spread, background.noise / math.sqrt(trace.smoothing))
     independent = left.size * background.noise**2 / max(np.mean(left**2), background.noise**2)
     return spread * (1 + min(8 / independent, 2))
+
+
+def variance(trace: Trace, background: Background, part: slice) -> Array:
+    """Counting noise: each sample's variance is the background's, plus a share of its signal."""
+    net = np.maximum((trace.signal - background.values)[part], 0.0)
+    excess = max(float(np.sum(trace.variance[part] - background.noise**2)), 0.0)
+    return background.noise**2 + excess * net / float(net.sum())
+
+
+def with_slow_noise(trace: Trace, summit: Summit, taken: Mask) -> Trace:
+    """A ratemeter's noise looks small from sample to sample, yet averages out slowly.
+
+    Its correlation is found ahead of the pulse, where no tail can feign one.
+    """
+    ahead = _ahead(trace, summit, taken)[-2000:]
+    rough = float(np.mean(trace.rough[ahead] ** 2)) if ahead.size >= 30 else 0.0
+    if math.sqrt(rough) <= max(trace.step / 2, 2e-6 * np.ptp(trace.signal)):
+        return trace
+    time, signal = trace.time[ahead], trace.signal[ahead]
+    left = signal - Polynomial.fit(time, signal, 2)(time)
+    correlation = min(float(left[1:] @ left[:-1] / (left @ left)), 0.9)
+    if not correlation > max(3.5 / math.sqrt(ahead.size), 0.2):
+        return trace
+    factor = min(float(np.var(left)) * (1 + correlation) / (1 - correlation) / rough, 400.0)
+    return replace(trace, variance=trace.variance * factor, slowness=math.sqrt(factor))
 
 
 def _grow(
@@ -195,14 +223,19 @@ def _sides(window: Window, quiet: Indices) -> tuple[int, int]:
     return int((quiet < window[0]).sum()), int((quiet > window[1]).sum())
 
 
-def _wanders(trace: Trace, values: Array, summit: Summit, taken: Mask) -> bool:
-    """Whether the background already moves ahead of the pulse, where no tail can be the cause."""
+def _ahead(trace: Trace, summit: Summit, taken: Mask) -> Indices:
     top = trace.time[summit.top]
     start = _window(trace, summit, 4 * (top - trace.time[summit.left]), 0)[0]
-    ahead = np.flatnonzero(~taken[:start])
+    return np.flatnonzero(~taken[:start])
+
+
+def _wanders(trace: Trace, values: Array, summit: Summit, taken: Mask) -> bool:
+    """Whether the background already moves ahead of the pulse, where no tail can be the cause."""
+    ahead = _ahead(trace, summit, taken)
     if ahead.size < 8:
         return False
     time, signal = trace.time[ahead] - trace.time[ahead].mean(), values[ahead]
-    noise = np.sqrt(np.mean(roughness(time, signal) ** 2)) + NEGLIGIBLE * np.ptp(trace.signal)
+    noise = trace.slowness * np.sqrt(np.mean(roughness(time, signal) ** 2))
+    noise += NEGLIGIBLE * np.ptp(trace.signal)
     scores = np.linalg.qr(polyvander(time / np.ptp(time), 2))[0].T @ signal
     return bool(np.hypot(*scores[1:]) > (SIGNIFICANT + 0.5) * noise)

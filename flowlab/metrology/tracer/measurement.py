@@ -2,11 +2,13 @@
 
 from typing import Annotated, Literal
 
+import numpy as np
 from pydantic import Field
 
 from flowlab.metrology.criteria import ADVICE, FAIL, Criterion, assessed, conclusion
 from flowlab.metrology.refusal import Refusal
-from flowlab.metrology.spec import Positive, Result, Spec
+from flowlab.metrology.rounding import plain
+from flowlab.metrology.spec import Positive, Result, Spec, array
 from flowlab.metrology.statistics import grubbs
 from flowlab.metrology.tracer import conditions, isotopes
 from flowlab.metrology.tracer.flow import Circumstances, mean_flow
@@ -23,6 +25,12 @@ NO_OUTLIER = Criterion(
     "outlier", "ISO 2975-7, 7.9", "No injection's flow stands out from the others", advisory=True,
     remedy="It stays in the mean unless it is voided.",
 )  # fmt: skip
+SAME_RECOVERY = Criterion(
+    "recovery", "ISO 2975-7, 5.7", "The detectors see each injection in the same ratio",
+    advisory=True, remedy="Look for a second pulse inside one, or for saturation.",
+)  # fmt: skip
+RECOVERY = 0.1
+"""The least departure from the median ratio that is named."""
 
 
 class Injection(Spec):
@@ -57,7 +65,7 @@ def tracer_measurement(spec: Measurement) -> Result:
         each["deviation_rel"] = flow / result["volume_flow_m3_s"] - 1
     rows = result["criteria"] + [check.judge(spec.checklist.get(check.key)) for check in CHECKS]
     rows += [EXACT_POINT.judge(spec.point != "peak"), *_of_pulses(spec, result, injections)]
-    rows += _outlier(used)
+    rows += _outlier(used) + _recovery(used)
     rows.sort(key=lambda row: [int(n) for n in row["clause"].split()[-1].split(".")])
     findings = [row for row in assessed(rows)["findings"] if not row["key"].startswith("pulses-")]
     for each in injections:
@@ -120,6 +128,26 @@ def _outlier(used: list[Result]) -> list[Result]:
         return []
     note = f"Injection {used[test['index']]['number']} does, by Grubbs' test at 95 %."
     return [NO_OUTLIER.judge(False, note) if test["outlier_95"] else NO_OUTLIER.judge(True)]
+
+
+def _recovery(used: list[Result]) -> list[Result]:
+    """However much is injected, the detectors see it in one ratio, unless a pulse is spoilt."""
+    ratios: dict[tuple[str, str], dict[int, float]] = {}
+    for each in (each for each in used if each["transit"]):
+        areas = {pulse["name"]: pulse.get("area_s") for pulse in each["transit"]["pulses"]}
+        for pair in (pair for pair in each["transit"]["pairs"] if pair["usable"]):
+            up, down = pair["upstream"], pair["downstream"]
+            ratios.setdefault((up, down), {})[each["number"]] = areas[down] / areas[up]
+    compared, notes = [each for each in ratios.values() if len(each) >= 3], []
+    for found in compared:
+        off = array(list(found.values())) / np.median(list(found.values())) - 1
+        limit = max(RECOVERY, 6 * float(np.median(abs(off))))
+        notes += [
+            f"In injection {number}, the ratio of the pulses' areas is {plain(100 * by, 2)} % off."
+            for number, by in zip(found, abs(off), strict=True)
+            if by > limit
+        ]
+    return [SAME_RECOVERY.judge(not notes, " ".join(notes[:8]))] if compared else []
 
 
 def _leave_out(entry: Result, kind: str, message: str) -> None:

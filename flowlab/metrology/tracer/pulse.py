@@ -9,6 +9,7 @@ from flowlab.metrology.rounding import plain
 from flowlab.metrology.spec import Array, Result
 from flowlab.metrology.tracer import background as backgrounds
 from flowlab.metrology.tracer.background import Background, Known, Window
+from flowlab.metrology.tracer.shape import Misfit, misfit
 from flowlab.metrology.tracer.trace import Summit, Trace, half_height, smooth, tops_of
 
 POINTS = ("centroid", "mid_area", "part_height", "peak")
@@ -20,6 +21,7 @@ FLAT_TOP = 0.59
 """Width at 3/4 over width at 1/4 of the height. A Gaussian pulse has 0.46."""
 MOST_HALF_LIVES = 20
 MISSING = ("missing", "shows no pulse above its background")
+SHOULDER = ("overlapping", "has a shoulder: a second pulse may overlap, or water lags behind")
 
 
 @dataclass(frozen=True)
@@ -52,6 +54,7 @@ class Pulse:
     faults: list[tuple[str, str]] = field(default_factory=list)
     notes: list[tuple[str, str]] = field(default_factory=list)
     edges: list[Edge] = field(default_factory=list)
+    misfit: Misfit | None = None
 
 
 def measure(trace: Trace, settings: Settings, place: int | None = None) -> Pulse:
@@ -70,6 +73,7 @@ def measure(trace: Trace, settings: Settings, place: int | None = None) -> Pulse
         if other.top != summit.top:
             first, last = backgrounds.first_window(trace, other)
             taken[max(first - (other.top - first) // 2, other.first) : 2 * last - other.top] = True
+    trace = backgrounds.with_slow_noise(trace, summit, taken)
     window, background = backgrounds.settle(trace, summit, settings.known, window, taken)
     part = slice(window[0], window[1] + 1)
     net = trace.signal - background.values
@@ -94,7 +98,11 @@ def measure(trace: Trace, settings: Settings, place: int | None = None) -> Pulse
         "background_at_s": time[np.linspace(*window, 3).round().astype(int)].tolist(),
     }
     pulse.edges = _edges(trace, summit, window, net, background, pulse.values, settings)
-    _inspect(pulse, trace, part, net, settings)
+    variance = backgrounds.variance(trace, background, part)
+    _inspect(pulse, trace, part, net, variance, settings)
+    if not pulse.faults:
+        width = pulse.values["width_s"]
+        pulse.misfit = misfit(time[part], net[part] * gain, variance * gain**2, width)
     return pulse
 
 
@@ -139,10 +147,7 @@ def _points(
     area = float(weight @ curve)
     centroid = time[0] + (weight * curve) @ (centre - time[0]) / area
     lever = weight * gain * (centre - centroid) / area
-    # Counting noise: each sample's variance is the background's, plus a share of its signal.
-    net = np.maximum(curve / gain, 0.0)
-    excess = max(float(np.sum(trace.variance[part] - background.noise**2)), 0.0)
-    variance = lever**2 @ (background.noise**2 + excess * net / net.sum())
+    variance = lever**2 @ backgrounds.variance(trace, background, part)
     variance += np.sum((lever @ background.spread[part]) ** 2)
     passed = np.concatenate([[0.0], np.cumsum(np.diff(time) * (curve[1:] + curve[:-1]) / 2)]) / area
     # Smoothing would move the flanks of a skewed pulse, so it goes only as far as the noise asks.
@@ -211,7 +216,9 @@ def _edges(
     return edges
 
 
-def _inspect(pulse: Pulse, trace: Trace, part: slice, net: Array, settings: Settings) -> None:
+def _inspect(
+    pulse: Pulse, trace: Trace, part: slice, net: Array, variance: Array, settings: Settings
+) -> None:
     time, values = trace.time[part], pulse.values
     height, width = values["height"], values["width_s"]
     if settings.saturation is not None and trace.signal[part].max() >= settings.saturation:
@@ -220,9 +227,8 @@ def _inspect(pulse: Pulse, trace: Trace, part: slice, net: Array, settings: Sett
     elif _is_clipped(trace, part, net, height, width):
         text = f"is saturated: its top is flat at {plain(trace.signal[part].max(), 4)}"
         pulse.faults.append(("saturated", text))
-    elif _has_shoulder(trace, part, net):
-        text = "has a shoulder on its pulse: a second pulse may overlap it, or water lags behind"
-        pulse.notes.append(("overlapping", text))
+    elif _has_shoulder(trace, part, net, variance):
+        pulse.notes.append(SHOULDER)
     strong = np.maximum(net[part][1:], net[part][:-1]) > 0.1 * height
     gaps = np.diff(time) * strong
     if gaps.max() > max(width / 2, 3 * np.median(np.diff(time))):
@@ -258,6 +264,10 @@ def _is_clipped(trace: Trace, part: slice, net: Array, height: float, width: flo
             top.size > 3 or height > 100 * trace.step
         ):
             return True
+    # Noise makes readings differ, so equal ones at the very top have met a limit.
+    scatter = math.sqrt(trace.variance[part][top[0]]) / trace.slowness
+    if top.size >= 3 and scatter > 0 and min(2 * trace.step / scatter, 1) ** (top.size - 1) < 1e-3:
+        return True
     curve = smooth(net[part], trace.smoothing // 2 | 1)
     noise = math.sqrt(trace.variance[part][curve.argmax()] / (trace.smoothing // 2 | 1))
     wide = np.count_nonzero(curve > height / 2) >= 6
@@ -266,14 +276,18 @@ def _is_clipped(trace: Trace, part: slice, net: Array, height: float, width: flo
     return bool(wide and whole and high > (FLAT_TOP + 2 * noise / height) * low)
 
 
-def _has_shoulder(trace: Trace, part: slice, net: Array) -> bool:
+def _has_shoulder(trace: Trace, part: slice, net: Array, variance: Array) -> bool:
     """A flank that flattens and steepens again: a second pulse too near to show a valley."""
     time, samples = trace.time[part], trace.smoothing // 2 | 1
     if len(time) < 20:
         return False
     slope = np.gradient(*(smooth(smooth(each, samples), samples) for each in (net[part], time)))
-    noise = np.sqrt(2 * trace.variance[part] / samples**3) / np.median(np.diff(time))
-    least = np.maximum(7 * noise, 0.03 * abs(slope).max())
+    noise = np.sqrt(2 * np.maximum(trace.variance[part], variance) / samples**3) / np.median(
+        np.diff(time)
+    )
+    # The stairs of a coarse recorder are no shoulder.
+    stairs = 1.5 * trace.step / samples / np.median(np.diff(time))
+    least = np.maximum(7 * noise, max(0.03 * abs(slope).max(), stairs))
     return any(len(tops_of(np.maximum(side * slope, 0), least)) > 1 for side in (-1, 1))
 
 

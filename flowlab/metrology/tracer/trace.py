@@ -44,6 +44,8 @@ class Trace:
     """The smallest difference between two readings: the recorder's resolution, at most."""
     smoothing: int
     summits: list[Summit]
+    slowness: float = 1.0
+    """By how much the noise of a long mean is more than `rough` suggests."""
 
 
 def survey(time: Array, signal: Array) -> Trace:
@@ -58,6 +60,10 @@ def survey(time: Array, signal: Array) -> Trace:
     curve = smooth(net, smoothing)
     least = np.maximum(7 * np.sqrt(np.abs(variance) / smoothing), LEAST_PULSE * curve.max())
     tops = tops_of(curve, np.maximum(least, 1.5 * step))
+    # The floor runs under the noise, so a swell of the noise alone may seem to stand on it.
+    swell = np.median(curve) + 5 * np.sqrt(np.median(abs(variance)) / smoothing)
+    clear = min(swell, curve.max() / 2)
+    tops = [top for top in tops if curve[top] > clear]
     if not tops and curve.max() > max(20 * np.median(abs(rough)), 10 * step):
         # A pulse of two or three samples is rough itself, and would pass for noise.
         tops = [int(curve.argmax())]

@@ -12,12 +12,14 @@ from flowlab.metrology.rounding import plain
 from flowlab.metrology.spec import NonNegative, Positive, Result, Spec, array
 from flowlab.metrology.tracer import conditions
 from flowlab.metrology.tracer.background import Known
-from flowlab.metrology.tracer.pulse import POINTS, Pulse, Settings, measure
+from flowlab.metrology.tracer.pulse import POINTS, SHOULDER, Pulse, Settings, measure
 from flowlab.metrology.tracer.trace import survey
 
 FEWEST_READINGS, MOST_READINGS = 7, 200_000
 TOLERATED_LOSS = 0.005
 """A pulse is unfit if the part that it lacks would move the transit time by more than this."""
+MATTERS = 0.003
+"""A second part of a pulse is named if it moves the transit time by more than this."""
 OPEN_EDGE = {"cut-off": 0.05, "overlapping": 0.02, "window": 0.05}
 """It is also unfit if it is left at more than this share of its height."""
 SECTIONS = ("upstream", "downstream")
@@ -224,10 +226,31 @@ def _judge_pair(detectors: list[Detector], pulses: list[Pulse], up: int, down: i
         pulse.edges = []
     if not found or pulses[up].faults or pulses[down].faults:
         return
+    _judge_shapes(pulses[up], pulses[down], transit)
     unsure = 3 * np.hypot(*(pulses[i].values["centroid_std_s"] for i in (up, down)))
     if min(_between(detectors, pulses, up, down, f"{p}_s") for p in POINTS[:3]) <= unsure:
         text = f"has its pulse no later than the {detectors[up].name} record"
         pulses[down].faults.append(("order", f"{text}. Check the order, clocks and delays"))
+
+
+def _judge_shapes(up: Pulse, down: Pulse, transit: float) -> None:
+    """A second part that both cross-sections see alike was injected so, and does no harm."""
+    first, second = (pulse.misfit.shift_s if pulse.misfit else 0.0 for pulse in (up, down))
+    for pulse in (up, down):
+        if not (found := pulse.misfit) or transit <= 0:
+            continue
+        share, shift = (plain(100 * v, 2) for v in (found.share, abs(found.shift_s) / transit))
+        if found.kind == "levelled":
+            text = f"may be saturated: its top is about {share} % lower than its flanks suggest"
+            note = "saturated", text
+        elif min(abs(second - first), abs(found.shift_s)) > MATTERS * transit:
+            note = "overlapping", (
+                f"looks like two overlapping pulses, or one with a slow tail. The lesser part has "
+                f"about {share} % of the area, and moves the centroid by {shift} % of the transit"
+            )  # fmt: skip
+        else:
+            continue
+        pulse.notes = [each for each in pulse.notes if each not in (SHOULDER, note)] + [note]
 
 
 def _pair(detectors: list[Detector], pulses: list[Pulse], up: int, down: int) -> Result:
