@@ -63,6 +63,8 @@ def carry_out(record: RunImport, report: Callable[[float], None]) -> None:
     )
     batch = Batch(record, reading)
     record.notes, record.digest = batch.notes(), batch.digest()
+    # Committed first, so that a worker with the same readings finds this record, and waits for it.
+    RunImport.objects.filter(pk=record.pk).update(digest=record.digest)
     try:
         if problems := batch.problems(lambda done: report(0.1 + 0.2 * done)):
             raise TableError(problems)

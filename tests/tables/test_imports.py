@@ -74,6 +74,26 @@ def test_a_failure_while_storing_leaves_nothing_and_a_repeat_adds_nothing(rig, u
     assert Run.objects.count() == RunImport.objects.get().runs().count() == 2
 
 
+def test_two_workers_with_the_same_long_readings_store_them_once(rig, users, monkeypatch):
+    monkeypatch.setattr(services, "CHECKED_AT_ONCE", 1)
+    for text in (GOOD, GOOD.replace(",", ";")):
+        record = RunImport(installation=rig, created_by=users["operator"])
+        services.start_import(record, StoredFile.of("a.csv", text.encode()), Hints())
+    first, second = RunImport.objects.order_by("pk")
+    digests = []
+
+    def let_the_other_overtake(fraction):
+        if not digests and fraction > 0.1:
+            digests.append(RunImport.objects.get(pk=first.pk).digest)
+            services.carry_out(second, lambda fraction: None)
+
+    services.carry_out(first, let_the_other_overtake)
+    # The lock goes by the digest, so it must be stored before the runs are.
+    assert digests == [second.digest]
+    assert [each.status for each in RunImport.objects.order_by("pk")] == ["refused", "done"]
+    assert Run.objects.count() == 2
+
+
 def test_the_same_readings_are_noticed(post):
     post(GOOD)
     for text in (GOOD, GOOD.replace(",", "\t")):
