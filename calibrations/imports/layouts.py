@@ -9,7 +9,8 @@ from django.utils.translation import gettext_lazy as _
 
 from calibrations.runs.models import Run
 from flowlab.tables import Column, Layout
-from flowlab.tables.layout import Row
+from flowlab.tables.layout import Difference, Row
+from flowlab.tables.vocabulary import NET as NET_NAMES
 from flowlab.units import MASS, TEMPERATURE, TIME
 from flowlab.web.fields import Measure
 
@@ -52,10 +53,13 @@ VOID = Column(
 RECORD = Column("record", _("Mass-time record"), type="text", required=False, in_template=False)
 """A dynamic run's record as JSON, which is how a list of runs exports it."""
 
+# A sheet's net mass may hold the correction for buoyancy, which is 0.11 % for water.
+_NET_AGREES = Difference(replace(NET, synonyms=tuple(NET_NAMES.split("|"))), GROSS, TARE, 0.002)
+
 
 def _layouts(tare_beside_net: Column, *rest: Column) -> tuple[Layout, ...]:
     return (
-        Layout("gross", _("Tare and gross"), (TARE, GROSS, *rest)),
+        Layout("gross", _("Tare and gross"), (TARE, GROSS, *rest), _NET_AGREES),
         Layout("net", _("Net mass"), (tare_beside_net, NET, *rest)),
         Layout("gross-net", _("Gross and net"), (GROSS, NET, *rest)),
     )

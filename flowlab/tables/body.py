@@ -42,10 +42,10 @@ def collect(
     }
     header = [cells for _, cells in found.header]
     shape = _Shape(found, max(set(numeric) - gappy, default=0))
-    body = Body(cells={index: [] for index in used})
+    body = Body(cells={index: [] for index in (*used, *(h.index for h in match.beside))})
     if not used:
         return body
-    reach = max(used, default=0) + 1
+    reach = max(body.cells) + 1
     for line, cells in found.grid.lines():
         if line < found.start or (skipped and any(line in span for span in skipped)):
             continue
@@ -100,9 +100,15 @@ def _no_reading(row: list[str], first: int, used: list[int], named: set[int]) ->
     remark = first == 0 and not is_value(label) and not is_fault_mark(label)
     if remark and label.startswith(("#", "//")) and not any(map(is_value, row[1:])):
         return "a comment"
-    if remark and not any(row[1:]) and len(used) > 1 and not any(map(str.isdigit, label[:12])):
+    if remark and not any(row[1:]) and len(used) > 1 and _is_prose(label):
         return f"“{label:.40}”"
     return ""
+
+
+def _is_prose(text: str) -> bool:
+    """As against a reading with the wrong separator. “Checked 14/03/2026” is prose."""
+    undated = [word for word in text[:200].split() if kind_of(word) not in ("date", "time")]
+    return not any(map(str.isdigit, text[:12])) or not any(map(str.isdigit, "".join(undated)))
 
 
 class _Shape:
@@ -119,6 +125,8 @@ class _Shape:
         lengths = Counter(len(cells) for line, cells in found.grid.head if line >= found.start)
         self.usual = max(lengths, key=lambda length: (lengths[length], -length), default=0)
         self.longest = max(lengths, default=0)
+        self.shortest = min(lengths, default=0)
+        self.remarks = {h.index for h in found.headings if h.is_called(vocabulary.REMARK)}
         if not found.header:
             self.width = self.named = self.usual
 
@@ -127,6 +135,14 @@ class _Shape:
         if not self.separator:
             return ""
         if self.separator == "comma":
+            # Where rows leave an empty remark off, a stray comma pushes a number into it.
+            pushed = (
+                count > self.shortest > self.last_number
+                and count - 1 in self.remarks
+                and cells[-1].replace(".", "", 1).isdigit()
+            )
+            if pushed:
+                return f"has a cell more than other rows, “{cells[-1]:.40}”. Check its commas."
             if any(cells[self.named :]) or count > max(self.width, self.usual):
                 return (
                     "has more cells than the header. If its commas are decimal commas, "

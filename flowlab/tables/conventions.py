@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 from flowlab.tables import vocabulary
@@ -32,6 +33,10 @@ def converters(found: Found, body: Body, hints: Hints) -> dict[str, Converter]:
             if clock:
                 each.cells = list(map(_stamp, each.cells, body.cells[clock.index]))
             _unit(each, heading.units(column) + (clock.units(column) if clock else []), hints)
+            if (units := found.match.unit_columns.get(column.key)) and not hints.units.get(
+                column.key
+            ):
+                _join_units(each, body.cells[units.index], units)
             each.stamps = column.clock and _holds_stamps(heading, each.unit)
             read.append(each)
     _decimals([each for each in read if _is_numeric(each)], found, body, hints)
@@ -42,6 +47,23 @@ def converters(found: Found, body: Body, hints: Hints) -> dict[str, Converter]:
             others = _other_cells(found, body, ("date", "stamp"))
             each.orders = each.orders & date_orders(others) or each.orders
     return made
+
+
+def _join_units(converter: Converter, units: list[str], heading: Heading) -> None:
+    """Put each unit in its number's cell, unless the header contradicts it."""
+    quantity = converter.column.quantity
+    assert quantity  # noqa: S101
+    if not converter.unit:
+        pairs = zip(converter.cells, units, strict=True)
+        converter.cells = [type(c)(f"{c} {u}") if u and c[-1:].isdigit() else c for c, u in pairs]
+        return
+    for written in filter(None, dict.fromkeys(units)):
+        with suppress(NotUnderstood):
+            if quantity.unit(written) == converter.unit:
+                continue
+        text = f"The header gives {converter.unit}, and {heading} “{written:.20}”. Say which holds."
+        converter.unit, converter.unit_question = "", Open("units", text, quantity.units)
+        return
 
 
 def _is_numeric(converter: Converter) -> bool:

@@ -25,7 +25,7 @@ _HEAD_CELLS = 20_000
 Line = tuple[int, list[str]]
 
 _NO_READING = re.compile(
-    r"#[^\s\d]{2,}.*|#{3,}|[-+]?(?:o\.?l\.?|o\.?f|u\.?l|nan|inf(?:inity)?|n/?a|n\.a\.|null|none"
+    r"=[\w($].*|#[^\s\d]{2,}.*|#{3,}|[-+]?(?:o\.?l\.?|o\.?f|u\.?l|nan|inf(?:inity)?|n/?a|n\.a\.|null|none"
     r"|err(?:or)?\b.*|(?:over|under) ?(?:load|range|flow)?|ovl?d?|ovf|ovr|open)",
     re.I,
 )

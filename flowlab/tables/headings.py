@@ -13,7 +13,10 @@ from flowlab.units import TIME
 from flowlab.units.numbers import normalise
 
 _BRACKETS = re.compile(r"[(\[{<【]([^()\[\]{}<>【】]*(?:\([^()]*\))?)[)\]}>】]")
-_BREAK = re.compile(r"(?:\s+(?:in|en)\s+|_in_|[\s_,/:;-]+|(?=[°%])|(?<=[a-z])(?=[A-Z]))", re.A)
+_BREAK = re.compile(r"(?:\s+(?:in|en)\s+|_in_|[\s_,/:;.-]+|(?=[°%])|(?<=[a-z])(?=[A-Z]))", re.A)
+_TOLERANCE = re.compile(r"(?<=[)\]]) ?(?:±|\+/-) ?[\d.,]+$")
+# "Det A" and "Probe C" are lettered, while "Current A" and "Signal V" are in a unit.
+_LETTERED = re.compile(r"(?<![Cc]urrent)(?<!\bin)(?<![,/])[ _-]([A-UW-Z])$")
 _CLOCK_FORMAT = re.compile(r"(?:h+:)?m+(?:in)?:s+(?:[.,][sf0]+)?|h+:m+(?:in)?|utc|gmt", re.I)
 _SIGNAL_UNIT = re.compile(r"[µμumk]?(?:S/c?m|V|A|g/l|mol/l|Hz)|ppb|NTU|RFU|counts|cps", re.I)
 _FACTOR = re.compile(r"(?<![a-z])[x×*/] ?10+\b|\b10\^|\b1e[+-]?\d|[(\[] ?10+ |\bin 10+ ", re.I)
@@ -50,6 +53,7 @@ def splits(cell: str) -> tuple[tuple[str, str], ...]:
     (('Tare, kg', ''), ('Tare', 'kg'))
     """
     text = " ".join(normalise(cell[:120]).lstrip("#").rstrip(":*").split())
+    text = _TOLERANCE.sub("", text)
     found = [(text, "")]
     for match in _BRACKETS.finditer(text):
         name, inner = f"{text[: match.start()]} {text[match.end() :]}".strip(), match[1].strip()
@@ -66,6 +70,11 @@ def _suffixes(text: str) -> list[tuple[str, str]]:
         if name and _any_unit(unit) and (unit not in ("T", "G") or name.isupper()):
             return [(name, unit)]
     return []
+
+
+def stated_unit(cell: str) -> str:
+    """The known unit that follows a name."""
+    return next((unit for name, unit in splits(cell) if name and is_unit(unit)), "")
 
 
 def bare_unit(cell: str) -> str:
@@ -106,12 +115,19 @@ class Heading:
             return [self.text]  # Such as "Flow × 10": whether to multiply or divide is open.
         stated = [self.unit_cell, *(unit for name in self.names for _, unit in splits(name))]
         stated = [unit for unit in dict.fromkeys(stated) if unit.strip("-")]
+        if column.any_unit:
+            letters = {m[1] for name in self.names if (m := _LETTERED.search(name))}
+            stated = [unit for unit in stated if unit == self.unit_cell or unit not in letters]
         knows = column.quantity.knows if column.quantity else _any_unit
         return [unit for unit in stated if knows(unit)] or stated[:1]
 
-    def is_called(self, names: str) -> bool:
-        wanted = {_forms(name)[0] for name in names.split("|")}
-        return any(_forms(name)[0] in wanted for cell in self.names for name, _ in splits(cell))
+    def is_called(self, names: str, loosely: bool = False) -> bool:
+        wanted = {_forms(name)[loosely] for name in names.split("|")}
+        own = (name for cell in self.names for name, _ in splits(cell))
+        return any(_forms(name)[loosely] in wanted for name in own)
+
+    def is_in_units_of(self, column: Column) -> bool:
+        return bool(column.quantity and any(map(column.quantity.knows, self.units(column))))
 
 
 class Names:
@@ -155,13 +171,9 @@ class Names:
             for name, unit in splits(cell)
             if (rank := self.rank_of(name, unit or heading.unit_cell.strip("-")))
         ]
-        best, quantity = max(ranks, default=0), self.column.quantity
+        best = max(ranks, default=0)
         # A doubtful name is safe only because its unit is then asked about.
-        if (
-            0 < best <= DOUBTFUL
-            and quantity
-            and any(map(quantity.knows, heading.units(self.column)))
-        ):
+        if 0 < best <= DOUBTFUL and heading.is_in_units_of(self.column):
             return 0
         if not best or not self._suits(heading):
             return 0
@@ -170,6 +182,9 @@ class Names:
     def _suits(self, heading: Heading) -> bool:
         """“Time” may head a duration or a time of day, and only the cells can tell."""
         column, kind = self.column, heading.kind
+        other = "" if column.clock else vocabulary.OTHERWISE.get(column.key)
+        if other and heading.is_called(other):
+            return False
         if column.type == "datetime":
             return kind in ("date", "stamp") or (
                 kind != "time" and not heading.is_called(vocabulary.TIME_OF_DAY)

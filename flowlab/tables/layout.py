@@ -82,12 +82,24 @@ class Column:
 
 
 @dataclass(frozen=True)
+class Difference:
+    """A column that a file may have beside the two that it follows from. It is only compared."""
+
+    column: Column
+    minuend: Column
+    subtrahend: Column
+    allowed_rel: float
+    """Up to this part of it, a disagreement is noted and not refused."""
+
+
+@dataclass(frozen=True)
 class Layout:
     """One way in which a kind of table may be laid out."""
 
     name: str
     title: "StrOrPromise"
     columns: tuple[Column, ...]
+    difference: Difference | None = None
 
 
 @dataclass(frozen=True)

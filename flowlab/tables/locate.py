@@ -3,11 +3,11 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import takewhile
+from itertools import pairwise, takewhile, zip_longest
 
 from flowlab.tables import vocabulary
 from flowlab.tables.grid import Grid, Line, is_fault_mark, is_unit, is_value
-from flowlab.tables.headings import Heading, Names, NameTest, bare_unit, splits
+from flowlab.tables.headings import Heading, Names, NameTest, bare_unit, splits, stated_unit
 from flowlab.tables.hints import Hints
 from flowlab.tables.layout import Layout, TableError
 from flowlab.tables.matching import Match, match
@@ -16,6 +16,7 @@ _SAMPLES = 8
 _MOST_HEADER_ROWS = 6
 _MOST_HEADINGS = 2000
 """Over all the tables that are tried, so that no file takes long to refuse."""
+_GROUP = re.compile(r"[^\d(\[]+[(\[]\D+[)\]]")
 _RULE = re.compile(r"[-=_+:|*~ ]*|```\w*")
 
 
@@ -173,6 +174,8 @@ def _tops(line: Line, below: Line) -> bool:
     """Whether a row is an upper row of the header, and not a title or a `name: value` pair."""
     number, cells = line
     pair = cells[0] and _filled_width(cells) <= 2 and not _is_units(cells)
+    if _filled_width(cells) == 1 and len(cells) > 1 and _GROUP.fullmatch(cells[0]):
+        pair = not stated_unit(cells[0])
     return number == below[0] - 1 and not pair and not cells[0].endswith(":")
 
 
@@ -189,7 +192,21 @@ def _unit_share(cells: list[str]) -> float:
     return sum(bool(bare_unit(cell)) for cell in filled) / max(len(filled), 1)
 
 
+def _spread(header: list[list[str]]) -> dict[int, str]:
+    """The group, such as “Mass (kg)”, for each later column under its merged cell."""
+    groups = {}
+    for upper, lower in pairwise(header):
+        group = ""
+        for index, (above, name) in enumerate(zip_longest(upper, lower, fillvalue="")):
+            if above or not name:
+                group = above if name and stated_unit(above) else ""
+            elif group:
+                groups[index] = group
+    return groups
+
+
 def _headings(header: list[Line], main: list[str], rows: list[list[str]]) -> list[Heading]:
+    spread = _spread([cells for _, cells in header])
     others = [cells for _, cells in header if cells is not main]
     # A row of symbols, such as t and T, looks like units too, but less so.
     of_units = sorted(filter(_is_units, others), key=_unit_share)[-1:]
@@ -204,6 +221,10 @@ def _headings(header: list[Line], main: list[str], rows: list[list[str]]) -> lis
         if not unit and not of_units:
             unit = next((cell for cell in names[1:] if is_unit(cell)), "")
         named = tuple(dict.fromkeys(n for i, n in enumerate(names) if n and (n != unit or not i)))
+        if index in spread and not is_unit(unit) and not any(map(stated_unit, named)):
+            # In the place that it has in the group's first column, so that neither is favoured.
+            group = spread[index]
+            named = (group, *named) if group in main else (*named, group)
         if named or unit or any(samples):
             headings.append(Heading(index, named, unit[:40], tuple(samples)))
     return headings

@@ -7,6 +7,7 @@ from flowlab.tables import vocabulary
 from flowlab.tables.headings import Heading, Names
 from flowlab.tables.hints import Hints
 from flowlab.tables.layout import Column, Layout, Question
+from flowlab.units import MASS, TIME
 
 
 @dataclass
@@ -15,12 +16,21 @@ class Match:
     places: dict[str, Heading] = field(default_factory=dict)
     times: dict[str, Heading] = field(default_factory=dict)
     """The time of day, where it stands apart from the date."""
+    unit_columns: dict[str, Heading] = field(default_factory=dict)
+    """The unit, where it has a column of its own."""
+    difference: Heading | None = None
+    notes: list[str] = field(default_factory=list)
     questions: list[Question] = field(default_factory=list)
     missing: int = 0
     recognised: int = 0
 
     ignored: int = 0
     """How many hints are about columns that this layout lacks."""
+
+    @property
+    def beside(self) -> list[Heading]:
+        """The columns that say something about those that are read."""
+        return [*self.unit_columns.values(), *filter(None, [self.difference])]
 
     @property
     def score(self) -> tuple[int, bool, int, int]:
@@ -40,10 +50,15 @@ def match(layout: Layout, names: Sequence[Names], headings: list[Heading], hints
     }
     _place_by_name(found, ranks, {heading.index: heading for heading in headings})
     asked = {question.key for question in found.questions}
+    for column in layout.columns:
+        if column.key in ranks and column.key not in {*found.places, *asked}:
+            _place_plain_mass(found, column, headings)
+    _place_difference(found, headings, hints)
     found.recognised = len(found.places) + len(asked & set(ranks))
     for column in layout.columns:
         if column.key in found.places:
             _join_date_and_time(found, column, headings)
+            _join_unit(found, column, headings)
         elif column.needed and column.key not in hints.values and column.key not in asked:
             found.missing += 1
             text = f"No column was recognised as “{column.label}”. {column.help}".strip()
@@ -104,8 +119,57 @@ def _place_by_name(
 
 
 def _without_time_of_day(column: Column, tied: list[Heading]) -> list[Heading]:
+    if column.quantity is TIME and not column.clock:
+        clocks = [h for h in tied if h.kind == "time" and h.is_called(vocabulary.TIME_OF_DAY)]
+        return [h for h in tied if h not in clocks or h.units(column)] or tied
     pair = sorted(heading.kind for heading in tied) == ["date", "time"]
     return [h for h in tied if h.kind == "date"] if pair and column.clock else tied
+
+
+def _place_plain_mass(found: Match, column: Column, headings: list[Heading]) -> None:
+    """“Mass” beside a tare may be gross or net. As the only mass, it is what was collected."""
+    placed = {c.key for c in found.layout.columns if c.quantity is MASS and c.key in found.places}
+    if not vocabulary.may_be_plain_mass(column.key, placed):
+        return
+    masses = [
+        h
+        for h in headings
+        if h not in found.places.values() and (h.is_in_units_of(column) or _may_be_mass(h))
+    ]
+    # Times from zero are those of a balance's log, not of runs.
+    time = found.places.get("time_s")
+    log = time and time.samples and not time.samples[0].strip("0.,:")
+    if not log and len(masses) == 1 and masses[0].is_called(vocabulary.MASS):
+        found.places[column.key] = masses[0]
+        found.notes.append(f"“{column.label}” was taken from {masses[0]}.")
+
+
+def _may_be_mass(heading: Heading) -> bool:
+    if heading.index and not heading.names and heading.kind == "number":
+        return True
+    if heading.is_called(vocabulary.MASS) or heading.is_called(vocabulary.WEIGHINGS, loosely=True):
+        return True
+    return any(MASS.knows(cell.lstrip("+-0123456789., ")) for cell in heading.samples)
+
+
+def _place_difference(found: Match, headings: list[Heading], hints: Hints) -> None:
+    rule = found.layout.difference
+    if rule and rule.column.key not in hints.columns:
+        names, taken = "|".join(rule.column.synonyms), found.places.values()
+        fits = (h for h in headings if h not in taken and h.is_called(names, loosely=True))
+        found.difference = next(fits, None)
+
+
+def _join_unit(found: Match, column: Column, headings: list[Heading]) -> None:
+    """A column of units holds for the unbroken row of columns of its quantity to its left."""
+    if not column.quantity:
+        return
+    alike = [found.places.get(c.key) for c in found.layout.columns if c.quantity is column.quantity]
+    later = (h for h in headings if h.index > found.places[column.key].index)
+    after = next((h for h in later if h not in (*alike, found.difference)), None)
+    named = after and after.is_called(vocabulary.UNIT)
+    if after and named and any(map(column.quantity.knows, after.samples)):
+        found.unit_columns[column.key] = after
 
 
 def _join_date_and_time(found: Match, column: Column, headings: list[Heading]) -> None:

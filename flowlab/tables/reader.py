@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from flowlab.tables import grid as limits
 from flowlab.tables.body import Body, collect
 from flowlab.tables.conventions import converters
+from flowlab.tables.difference import disagreements
 from flowlab.tables.encoding import CODE_PAGES, decode
 from flowlab.tables.grid import Grid, kind_of
 from flowlab.tables.hints import Hints
@@ -100,20 +101,30 @@ def _in_text(data: bytes, locator: Locator, reading: Reading) -> Found | None:
     if not text or text.isspace():
         raise TableError(["The file is empty."])
     found = _split(text, locator)
-    if reading.code_page and not (found and found.complete):
+    if reading.code_page and found and (not found.complete or _sense(found)[1] < 0):
         # A header is too short for statistics, but the right code page makes names of it.
         for page in CODE_PAGES:
             other = _split(decode(data[:20_000], page)[0], locator)
-            if other and found and other.by_name.recognised > found.by_name.recognised:
+            if other and found and _sense(other) > _sense(found):
                 found, reading.code_page = _split(decode(data, page)[0], locator), page
+    if found and text.rstrip().count("\n") + 2 - found.start > limits.MAX_ROWS:
+        raise limits.too_many_rows()
     if reading.code_page:
         reading.notes.append(f"The file is not UTF-8, and was read as {reading.code_page}.")
     return found
 
 
+def _sense(found: Found) -> tuple[int, int]:
+    """How many columns are recognised, and minus how many of those state an unknown unit."""
+    places = found.by_name.places
+    placed = [(c, places[c.key]) for c in found.by_name.layout.columns if c.key in places]
+    unknown = sum(bool(c.quantity and h.units(c) and not h.is_in_units_of(c)) for c, h in placed)
+    return found.by_name.recognised, -unknown
+
+
 def _split(text: str, locator: Locator) -> Found | None:
     tables, errors = [], []
-    for grid in text_grids(text, locator.hints.separator, locator.is_name.closely):
+    for grid in text_grids(text, locator.hints.separator, locator.is_name):
         try:
             found = locator.find(grid)
         except TableError as error:
@@ -130,9 +141,13 @@ def _split(text: str, locator: Locator) -> Found | None:
 def _clarity(found: Found) -> tuple[bool, bool, bool, bool, int]:
     split = len(found.headings) > 1
     whole = not any(mark in "".join(h.names) for h in found.headings for mark in "\t;")
+    if found.grid.separator == "spaces" and not found.even:
+        whole = whole and any(h.samples and h.samples[0] for h in found.headings[1:])
     delimited = split and found.grid.separator != "spaces"
     even = found.even and found.run > 0 and (split or found.complete)
-    return found.complete and bool(found.header), even and whole, split, delimited, found.run
+    # Any header splits at its spaces, and its words may then look like names.
+    fits = found.complete and bool(found.header) and (whole or delimited)
+    return fits, even and whole, split, delimited, found.run
 
 
 def _in_workbook(data: bytes, locator: Locator, reading: Reading) -> Found | None:
@@ -176,6 +191,10 @@ def _read(
     for column in layout.columns:
         if column.key in reading.converters:
             bad |= _convert(reading, column, body, hints, rows, entered)
+    wrong, notes = disagreements(found, body, reading.converters, rows)
+    reading.faults += [(body.lines[index], text) for index, text in wrong.items()]
+    reading.notes += found.match.notes + notes
+    bad |= set(wrong)
     reading.faults.sort(key=lambda fault: fault[0])
     if len(reading.faults) >= MAX_PROBLEMS:
         reading.faults[MAX_PROBLEMS:] = [(0, f"The list stops at {MAX_PROBLEMS:,} faults.")]
@@ -191,7 +210,7 @@ def _read(
     reading.notes += [f"Row {line} was left out: {why}." for line, why in body.left_out[:20]]
     if len(body.left_out) > 20:
         reading.notes.append(f"{len(body.left_out) - 20} more such rows were left out.")
-    used = (*places.values(), *found.match.times.values())
+    used = (*places.values(), *found.match.times.values(), *found.match.unit_columns.values())
     if unused := [str(heading) for heading in found.headings if heading not in used]:
         reading.notes.append(f"Not read: {', '.join(unused[:30])}.")
 

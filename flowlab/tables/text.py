@@ -7,6 +7,7 @@ from functools import partial
 
 from flowlab.tables import grid
 from flowlab.tables.grid import Grid, Line, is_unit, is_value, kind_of
+from flowlab.tables.headings import NameTest
 from flowlab.tables.hints import SEPARATORS
 from flowlab.tables.layout import TableError
 
@@ -22,7 +23,7 @@ _WORD = re.compile(rf'"[^"]*"|\([^()]*\)|\[[^\[\]]*\]|(?:{_SIGN})?\S+')
 _LONGEST_LINE = 100_000
 
 
-def text_grids(text: str, separator: str, is_name: IsName) -> list[Grid]:
+def text_grids(text: str, separator: str, is_name: NameTest) -> list[Grid]:
     """Likeliest first. `is_name` tells the headings that have a space in them."""
     if max(text.count("\n"), text.count("\r") // (1 + ("\r\r\n" in text))) > (
         grid.MAX_ROWS + grid.HEAD_ROWS
@@ -42,7 +43,8 @@ def text_grids(text: str, separator: str, is_name: IsName) -> list[Grid]:
     if separator in ("", "spaces"):
         grids.append(Grid(partial(_aligned, text), separator="spaces"))
         grids += [
-            Grid(partial(_spaced, text, is_name, stamps), separator="spaces")
+            Grid(partial(_spaced, text, test, stamps), separator="spaces")
+            for test in (is_name.closely, is_name.loosely)
             for stamps in (True, False)
         ]
     return grids

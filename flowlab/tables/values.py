@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import UTC, date, datetime, time, timedelta
+from decimal import Decimal
 from typing import Any
 
 from flowlab.tables.grid import Exact, Grid, is_fault_mark
@@ -15,6 +16,8 @@ from flowlab.units import TIME, NotUnderstood, dates, split_unit
 from flowlab.units.numbers import normalise, readings
 
 _PLAIN = re.compile(r"-?[0-9]{1,25}(?:([.,])([0-9]{1,25}))?")
+_BRACKETED = re.compile(r"\([\d.,' ]+\)")
+_MINUTES_AND_SECONDS = re.compile(r"(\d{1,6}) ?(?:min|m|') ?(\d[\d.,]{0,12}) ?(?:s|sec|\")")
 _NO_DATA = re.compile(r"-9{4,}(?:[.,][09]*)?")
 _OVERLOAD = 1e25
 """Instruments report an overload as a number such as 9.9E+37."""
@@ -116,6 +119,15 @@ class Converter:
         if plain and plain[1] in (None, "." if type(text) is Exact else self.decimal):
             number, value, rest = text, float(text.replace(",", ".")), ""
         else:
+            if text.startswith("="):
+                raise NotUnderstood(
+                    f"“{text:.60}” is a formula without its value. Open and save the file in a "
+                    "spreadsheet program."
+                )
+            if _BRACKETED.fullmatch(text):
+                raise NotUnderstood(
+                    f"“{text:.60}” may be negative, or in doubt. Write it without brackets."
+                )
             if is_fault_mark(text):
                 raise NotUnderstood(f"“{text:.60}” marks an error or overload, not a reading.")
             number, rest = split_unit(text)
@@ -148,6 +160,8 @@ class Converter:
         assert quantity  # noqa: S101
         if quantity is TIME and ":" in text:
             return self._stopwatch(normalise(text))
+        if quantity is TIME and (parts := _MINUTES_AND_SECONDS.fullmatch(text)):
+            return float(60 * int(parts[1]) + Decimal(repr(self._seconds(parts[2], text))))
         value, written = self._number(text)
         if written:
             if written not in self.cell_units:
@@ -161,6 +175,13 @@ class Converter:
             asked = f"“{text}” has no unit, and the header gives none. Say which it is."
             raise self.unit_question or Open("units", asked, quantity.units)
         return quantity.to_si(value, self.unit)
+
+    def _seconds(self, number: str, text: str) -> float:
+        """After minutes they are under 60, which settles their decimal mark."""
+        under = [value for value in readings(number).values() if value < 60]
+        if not under:
+            raise NotUnderstood(f"“{text:.60}” is not a time.")
+        return under[0]
 
     def _cell_unit(self, written: str) -> str:
         quantity = self.column.quantity

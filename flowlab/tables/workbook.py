@@ -17,6 +17,7 @@ from flowlab.tables.layout import TableError
 
 MAX_SHEETS = 200
 _LAST_ROW = 1_048_576
+_NO_VALUE = re.compile(rb"</f>(?:<v ?/>|<v></v>)?</c>")
 _SAVE_AS = "Save it as XLSX or CSV, without a password."
 
 # These are about styles and extensions, which hold no readings.
@@ -36,19 +37,36 @@ def workbook_grids(data: bytes) -> list[Grid]:
     import openpyxl
 
     with _damage():
-        parts = zipfile.ZipFile(io.BytesIO(data)).infolist()
+        archive = zipfile.ZipFile(io.BytesIO(data))
+        parts = archive.infolist()
         if sum(part.file_size for part in parts) > grid.MAX_UNPACKED_BYTES:
             limit = grid.MAX_UNPACKED_BYTES // 10**6
             raise TableError([f"The workbook unpacks to more than {limit} MB. Save it as CSV."])
         if not any(re.fullmatch(r"xl/workbook\d*\.xml", part.filename) for part in parts):
             raise TableError([f"This is an archive, but not an XLSX workbook. {_SAVE_AS}"])
-        book = openpyxl.load_workbook(
-            io.BytesIO(data), read_only=True, data_only=True, keep_links=False
-        )
+        load = partial(openpyxl.load_workbook, read_only=True, keep_links=False)
+        book = load(io.BytesIO(data), data_only=True)
+        written = load(io.BytesIO(data)) if _lacks_values(archive) else None
         sheets = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
     if len(sheets) > MAX_SHEETS:
         raise TableError([f"The workbook has more than {MAX_SHEETS} sheets."])
-    return [Grid(partial(_lines, sheet), sheet=sheet.title, epoch=book.epoch) for sheet in sheets]
+    return [
+        Grid(partial(_lines, sheet, written), sheet=sheet.title, epoch=book.epoch)
+        for sheet in sheets
+    ]
+
+
+def _lacks_values(archive: zipfile.ZipFile) -> bool:
+    """Whether a formula may have been saved without its value, as scripts save them."""
+    for name in archive.namelist():
+        if name.startswith("xl/worksheets/"):
+            with archive.open(name) as part:
+                last = b""
+                while chunk := part.read(2**20):
+                    if _NO_VALUE.search(last + chunk):
+                        return True
+                    last = chunk[-30:]
+    return False
 
 
 @contextmanager
@@ -61,11 +79,16 @@ def _damage() -> Iterator[None]:
         raise TableError(["The workbook is damaged or cut short. Save it again."]) from error
 
 
-def _lines(sheet: Any) -> Iterator[Line]:
+def _lines(sheet: Any, written: Any) -> Iterator[Line]:
+    """`written` is the workbook with its formulas, which stand in for values that it lacks."""
     # Some programs declare a size smaller than the sheet, which would lose rows.
     sheet.reset_dimensions()
     seen = 0
     with _damage():
+        formulas = None
+        if written:
+            written[sheet.title].reset_dimensions()
+            formulas = written[sheet.title].iter_rows(values_only=True)
         for number, row in enumerate(sheet.iter_rows(), 1):
             seen += len(row)
             if number > _LAST_ROW:
@@ -73,6 +96,10 @@ def _lines(sheet: Any) -> Iterator[Line]:
             if seen > grid.MAX_CELLS:
                 raise TableError([f"The sheet spans more than {grid.MAX_CELLS:,} cells."])
             cells = ["" if cell.value is None else _text(cell) for cell in row]
+            for index, formula in enumerate(next(formulas) if formulas else ()):
+                # A formula whose value is empty text has another type.
+                if formula and row[index].value is None and row[index].data_type == "n":
+                    cells[index] = formula if isinstance(formula, str) else "=ARRAY"
             if any(cells[grid.MAX_COLUMNS :]):
                 raise grid.too_wide(number)
             if any(cells):

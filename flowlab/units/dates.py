@@ -88,6 +88,7 @@ def date_readings(text: str) -> dict[str, date]:
         year_first = {"ymd": (a, b, c)} if len(c) <= 2 and mark != "." else {}
         return _dates({"dmy": (c, b, a), **month_first, **year_first})
     parts = re.split(r"[\s,./-]+", re.sub(r"(?<=\d)(?:st|nd|rd|th)\b", "", text.casefold()))
+    parts = [part for part in parts if part not in ("de", "of")]
     named = [part for part in parts if part in _MONTHS]
     numbers = [part for part in parts if part.isascii() and part.isdigit()]
     if len(parts) != 3 or len(named) != 1 or len(numbers) != 2:

@@ -16,8 +16,10 @@ class AmbiguousNumber(NotUnderstood):
 _SIGNS = str.maketrans(
     {"−": "-", "–": "-", "’": "'"} | dict.fromkeys("\u200b\u200e\u200f\u2060\ufeff")
 )
-# What balances print before a stable weight.
-_STABLE = re.compile(r"^(?:S S\s+|ST,(?:GS,|NT,)?\s*|[NGT]\s+(?=[+-]))")
+# What balances print before a stable weight, or after its unit.
+_STABLE = re.compile(
+    r"^(?:S S\s+|ST,(?:GS,|NT,|TR,)?\s*|[NGT]\s+(?=[+-]))|(?:(?<=g)|(?<=lb)) +(?:[NGT]|NET)$"
+)
 _LONGEST = 200
 _LEADING_NUMBER = re.compile(
     r"([+-]?\s*[.,]?\d(?:[\d.,' ]*\d)?[.,]?(?:[eE][+-]?\d+)?)\s*(.*)", re.S | re.ASCII
