@@ -26,7 +26,9 @@ def set_list_export(model: Any, make: Callable[[QuerySet], Sheet]) -> None:
 class Shown:
     """The sheets that a page has shown, each under a key that a later request finds again."""
 
-    def __init__(self) -> None:
+    def __init__(self, links: bool) -> None:
+        self.links = links
+        """Whether each sheet links its own export."""
         self.sheets: dict[str, Sheet] = {}
 
     def add(self, sheet: Sheet) -> str:
@@ -55,7 +57,7 @@ def list_sheet(title: Any, columns: Sequence[Col], rows: Any) -> Sheet:
 def record_sheets(record: Any) -> list[Sheet]:
     """A record's own fields, and every number of its result, which its page shows rounded."""
     columns = [
-        Col(lambda pair: pair[0], _("Key, ending in its SI unit")),
+        Col(lambda pair: pair[0], _("Key")),
         Col(lambda pair: pair[1], _("Value")),
     ]
     sheets = []

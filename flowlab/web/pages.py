@@ -46,6 +46,8 @@ class Page(TemplateView):
     title: Any = ""
     intro: Any = ""
     actions: tuple[Action, ...] = ()
+    export_links = True
+    """Under each table. Off where buttons export the whole page, or its tables are excerpts."""
 
     @property
     def user(self) -> Any:
@@ -59,7 +61,7 @@ class Page(TemplateView):
         return get_object_or_404(self.model, pk=self.kwargs["pk"])
 
     def get(self, request: Any, *args: Any, **kwargs: Any) -> Any:
-        request.shown_sheets = exports.Shown()
+        request.shown_sheets = exports.Shown(self.export_links)
         if "export" in request.GET:
             return exports.download(self.get_exports(), self.get_title(), request.GET["export"])
         return super().get(request, *args, **kwargs)
@@ -102,6 +104,7 @@ class RecordPage(Page):
 
     access = access.READ
     route = ""
+    export_links = False
 
     def get_title(self) -> Any:
         return str(self.record)

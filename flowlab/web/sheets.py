@@ -84,6 +84,8 @@ class Sheet:
     note: Any = ""
     exported: "Callable[[], Sheet] | None" = None
     """Makes the sheet to export in its place, where this one is cut short."""
+    importable: bool = False
+    """It links its own export on any page, as a CSV file of several tables cannot be imported."""
 
     def laid_out(self) -> dict[str, Any]:
         rows = list(self.rows)
@@ -146,7 +148,9 @@ def readings_sheet(table: Table, most: int = 500, in_source: bool = False) -> Sh
         exact = [_exact(col, c, table) for col, c in zip(columns, used, strict=True)]
         return Sheet(_("Readings"), exact, table.rows)
 
-    return Sheet("", [Col("row", _("Row")), *columns], rows, " ".join(notes), whole)
+    return Sheet(
+        "", [Col("row", _("Row")), *columns], rows, " ".join(notes), whole, importable=True
+    )
 
 
 def _exact(col: Col, column: Column, table: Table) -> Col:

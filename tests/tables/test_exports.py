@@ -69,6 +69,14 @@ def test_a_check_s_readings_come_back_from_its_page(rig, pages):
         assert [table.rows for table in tables] == [check.rows] * 3
 
 
+def test_a_record_exports_by_its_buttons_and_only_its_readings_have_links(rig, pages):
+    client = pages("auditor")
+    page = client.get(rig.get_absolute_url()).text
+    assert ("Export CSV" in page, "Export:" in page) == (True, False)
+    assert client.get(rig.checks.first().get_absolute_url()).text.count("Export:") == 1
+    assert "Export:" in client.get("/due/").text
+
+
 @pytest.mark.parametrize("origin", ["", "23:59:00", "2026-03-14T09:30:00.250000+01:00"])
 def test_long_readings_keep_their_clock_and_every_digit(origin):
     layout = Layout(

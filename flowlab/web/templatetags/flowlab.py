@@ -67,6 +67,8 @@ def sheet(context: Any, table: Sheet, sortable: bool = False) -> dict[str, Any]:
     shown = getattr(request, "shown_sheets", None)
     table = replace(table, rows=list(table.rows))
     key = shown.add(table) if shown and not sortable else ""
+    if shown and not (shown.links or table.importable):
+        key = ""
     own = {"sortable": sortable, "request": request, "order": order, "key": key}
     return table.laid_out() | own
 
