@@ -125,7 +125,7 @@ def _missing(lacking: set[str]) -> str:
     scripts = _scripts(sorted(lacking))
     return _(
         "No installed font can print %(characters)s. A font for %(scripts)s is missing, such as "
-        "%(fonts)s. An admin can add it under Fonts; then try again."
+        "%(fonts)s. An admin can add it under Fonts on the lab's page; then try again."
     ) % {
         "characters": ", ".join(shown),
         "scripts": ", ".join(scripts) or _("symbols"),

@@ -19,7 +19,7 @@ def _documents_of(kind: DocumentKind, subject: Any) -> dict[str, Any]:
 
 add_menu_item("work", 10, _("Overview"), "home")
 add_menu_item("work", 80, _("Documents"), "reports")
-add_menu_item("records", 45, _("Fonts"), "fonts")
+add_panel("lab", 30, "reports/fonts_link.html")
 add_panel("report", 10, "reports/chain.html", chain_panel)
 add_panel("instrument", 50, "reports/recall_link.html")
 for _kind in documents.by_slug().values():
