@@ -16,7 +16,10 @@ def to_place(value: float, exponent: int) -> Decimal:
     '2.68'
     """
     # 15 digits drop the binary noise that a conversion leaves just under a tie.
-    rounded = Decimal(f"{value:.15g}").quantize(Decimal(1).scaleb(exponent), context=_CONTEXT)
+    exact = Decimal(f"{value:.15g}")
+    if exponent <= exact.adjusted() - 14:
+        exact = Decimal(repr(float(value)))  # The place asked for lies beyond those digits.
+    rounded = exact.quantize(Decimal(1).scaleb(exponent), context=_CONTEXT)
     return rounded.copy_abs() if rounded == 0 else rounded
 
 

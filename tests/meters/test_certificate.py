@@ -142,6 +142,20 @@ def test_what_is_amiss_with_the_rig_needs_a_deviation(work, users, pages):
 
 
 @pytest.mark.usefixtures("blank_pages")
+def test_rig_records_that_changed_after_a_run_need_a_deviation(work, users):
+    changed, meter = "records have changed", work.meter()
+    work.run({meter: 0.0})
+    assert changed not in work.sign(work.draft(meter), "").json()["deviation"][0]
+    paper = Certificate.objects.get(instrument__kind="thermometer")
+    paper.expanded_k *= 2
+    history.correct(paper, users["operator"], "Mistyped")
+    report = work.draft(meter)
+    assert changed in work.sign(report, "").json()["deviation"][0]
+    assert work.sign(report).status_code == 200
+    assert changed in render.body(Report.objects.get(status="signed").snapshot)
+
+
+@pytest.mark.usefixtures("blank_pages")
 def test_signing_locks_all_but_the_other_meters_of_the_series(work):
     first, second = work.meter(), work.meter()
     run = work.run({first: 0.01, second: 0.02})

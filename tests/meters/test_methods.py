@@ -172,3 +172,8 @@ def test_the_mean_and_the_curve_cover_the_truth():
 def test_a_reading_that_gives_no_result_is_refused(output, reading, cause):
     with pytest.raises(Refusal, match=cause):
         calibrate([run(reading)], output, meter={"flow_at_20_ma": 1.0})
+
+
+def test_rounding_invents_no_zeros_beyond_fifteen_digits():
+    stated = calculate("rounding", {"value": 1234567.891234567, "expanded": 1.2e-8})
+    assert stated["value_text"] == "1234567.891234567"

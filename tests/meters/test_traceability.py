@@ -72,6 +72,16 @@ def test_a_thermometer_moves_volume_alone_and_only_the_runs_before(work, issued)
     assert (later["id"] > run["id"], later["volume_shift_rel"]) == (True, None)
 
 
+def test_a_timer_s_wider_uncertainty_moves_no_value_but_flips_a_guarded_verdict(work):
+    meter = work.meter(0.01, rule="guard-band")
+    work.run({meter: 0.005})
+    work.certify(meter)
+    # 0.4 s in 40 s is 1 %, which leaves nothing of the limit.
+    found = recall(work, recalibrate(work, "timer", expanded_s=0.4, coverage_factor=2))
+    assert [run["volume_shift_rel"] for run in found["runs"]] == [0]
+    assert [(c["new_verdict"], c["flips"]) for c in found["certificates"]] == [("fail", True)]
+
+
 def test_a_scale_is_recalled_by_its_new_check(work, issued):
     old = Check.objects.get(kind="weighing-device")
     rows = [r | {"mean_error_kg": r["mean_error_kg"] + 0.002 * r["reading_kg"]} for r in old.rows]
