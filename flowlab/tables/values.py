@@ -17,7 +17,7 @@ from flowlab.units.numbers import normalise, readings
 
 _PLAIN = re.compile(r"-?[0-9]{1,25}(?:([.,])([0-9]{1,25}))?")
 _BRACKETED = re.compile(r"\([\d.,' ]+\)")
-_MINUTES_AND_SECONDS = re.compile(r"(\d{1,6}) ?(?:min|m|') ?(\d[\d.,]{0,12}) ?(?:s|sec|\")")
+_MINUTES_AND_SECONDS = re.compile(r"(\d{1,6}) ?m(?:in)? ?([0-5]?\d(?:[.,]\d{1,12})?) ?s(?:ec)?")
 _NO_DATA = re.compile(r"-9{4,}(?:[.,][09]*)?")
 _OVERLOAD = 1e25
 """Instruments report an overload as a number such as 9.9E+37."""
@@ -161,7 +161,7 @@ class Converter:
         if quantity is TIME and ":" in text:
             return self._stopwatch(normalise(text))
         if quantity is TIME and (parts := _MINUTES_AND_SECONDS.fullmatch(text)):
-            return float(60 * int(parts[1]) + Decimal(repr(self._seconds(parts[2], text))))
+            return float(60 * int(parts[1]) + Decimal(parts[2].replace(",", ".")))
         value, written = self._number(text)
         if written:
             if written not in self.cell_units:
@@ -175,13 +175,6 @@ class Converter:
             asked = f"“{text}” has no unit, and the header gives none. Say which it is."
             raise self.unit_question or Open("units", asked, quantity.units)
         return quantity.to_si(value, self.unit)
-
-    def _seconds(self, number: str, text: str) -> float:
-        """After minutes they are under 60, which settles their decimal mark."""
-        under = [value for value in readings(number).values() if value < 60]
-        if not under:
-            raise NotUnderstood(f"“{text:.60}” is not a time.")
-        return under[0]
 
     def _cell_unit(self, written: str) -> str:
         quantity = self.column.quantity

@@ -135,3 +135,7 @@ def test_one_row_too_many_is_refused_before_any_is_read(monkeypatch):
     assert len(runs(HEADER + f"\n{ROW}" * 3 + "\n")) == 3
     reading = examine((HEADER + f"\n{ROW}" * 4).encode(), TO_READ, most=1)
     assert "more than 3 rows" in reading.problems[0]
+
+
+def test_an_apostrophe_groups_seconds_and_is_no_minute_mark():
+    assert runs("Net (kg);Time\n5;1'000 s")[0]["time_s"] == 1000
