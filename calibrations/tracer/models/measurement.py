@@ -7,6 +7,7 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from calibrations.outcomes import Computed
 from calibrations.tracer.models.base import Checked, as_error, given_of
 from calibrations.tracer.models.section import Section
 from calibrations.tracer.quantities import DURATION, VISCOSITY
@@ -28,7 +29,7 @@ POINTS = {
 }
 
 
-class Measurement(Checked):
+class Measurement(Computed, Checked):
     """One flow, measured by successive injections."""
 
     section = models.ForeignKey(
@@ -133,16 +134,6 @@ class Measurement(Checked):
         """Changes whenever a record does that the result rests on."""
         versions = [record.version for record in (self.section, self, *injections)]
         return hashlib.sha256(repr(versions).encode()).hexdigest()
-
-    @property
-    def status(self) -> str:
-        outcome = getattr(self, "outcome", None)
-        return "pending" if outcome is None else "failed" if outcome.error else "computed"
-
-    @property
-    def result(self) -> Result | None:
-        values: Result | None = self.outcome.values if self.status == "computed" else None
-        return values
 
 
 class Outcome(models.Model):

@@ -134,7 +134,7 @@ def _oversights(model: Model) -> list[str]:
         if each.value == 0 and any(term.proportional and term.stated for term in each.terms)
     ]
     exact = [
-        f"{name} has no uncertainty, and counts as exact. If that is meant, give u as 0."
+        f"{name} has no uncertainty given, and counts as exact."
         for name, each in model.estimates.items()
         if each.unstated and name in used
     ]
