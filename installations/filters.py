@@ -25,7 +25,7 @@ class InstrumentFilter(RecordFilter):
 
 
 class CertificateFilter(RecordFilter):
-    due_before = django_filters.DateFilter("due_on", "lt")
+    due_before = django_filters.DateFilter("due_on", "lt", input_formats=["%Y-%m-%d"])
 
     class Meta:
         model = Certificate

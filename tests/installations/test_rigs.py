@@ -58,3 +58,9 @@ def test_what_is_overdue_depends_on_the_day(rig):
     assert any(
         "Timer T-1" in each for each in timeline.at(now + timedelta(days=700)).rig["overdue"]
     )
+
+
+def test_a_filter_does_not_guess_the_order_of_a_date(api):
+    client, path = api("auditor"), "/api/v1/instrument-certificates/?due_before="
+    assert client.get(f"{path}03/04/2026").status_code == 400
+    assert client.get(f"{path}2026-04-03").status_code == 200
