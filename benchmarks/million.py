@@ -138,7 +138,11 @@ def addresses():
     }
     for kind, path in (("Page of runs", "/runs/"), ("API runs", "/api/v1/runs/")):
         found |= {f"{kind} {name}": f"{path}?{query}" for name, query in filters.items()}
-    return found | {"Page of runs by flow": "/runs/?sort=-outcome__volume_flow_m3_s"}
+    return found | {
+        "Page of runs by flow": "/runs/?sort=-outcome__volume_flow_m3_s",
+        "Page of runs by U": "/runs/?sort=outcome__expanded_rel",
+        "Page of a rig's runs by flow": "/runs/?installation=1&sort=-outcome__volume_flow_m3_s",
+    }
 
 
 if __name__ == "__main__":

@@ -143,7 +143,9 @@ class Outcome(models.Model):
         indexes = [
             models.Index(
                 fields=["current_for"], condition=models.Q(error__gt=""), name="failed_outcomes"
-            )
+            ),
+            models.Index(fields=["volume_flow_m3_s", "id"], name="outcomes_by_flow"),
+            models.Index(fields=["expanded_rel", "id"], name="outcomes_by_uncertainty"),
         ]
 
     def __str__(self) -> str:

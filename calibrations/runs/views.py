@@ -36,6 +36,15 @@ class Runs(ListPage):
     def get_queryset(self) -> QuerySet:
         return listed_runs()
 
+    def sort(self, rows: QuerySet, order: str) -> QuerySet:
+        field = order.removeprefix("-")
+        if not field.startswith("outcome__"):
+            return super().sort(rows, order)
+        self.intro = _("Sorted by a result, so runs that have none yet are left out.")
+        # That lets the database walk the results' index, and stop at a full page.
+        with_result = rows.filter(**{f"{field}__isnull": False})
+        return with_result.order_by(order, order.replace(field, "outcome__id"))
+
     def get_columns(self) -> list[Col]:
         rig = self.filters.is_valid() and self.filters.form.cleaned_data["installation"]
         return display.run_columns(rig.display_units if rig else {})

@@ -46,6 +46,9 @@ class ListPage(Page):
         order = self.request.GET.get("sort", "")
         if order.removeprefix("-") not in {col.sort for col in self.get_columns() if col.sort}:
             order = self.ordering
+        return self.sort(rows, order)
+
+    def sort(self, rows: QuerySet, order: str) -> QuerySet:
         return rows.order_by(order, "-pk" if order.startswith("-") else "pk")
 
     def get_exports(self) -> list[Sheet]:

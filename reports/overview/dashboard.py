@@ -46,6 +46,7 @@ class Dashboard(Page):
     access = access.READ
     title = _("Overview")
     template_name = "overview/dashboard.html"
+    export_links = False
     actions = (Action(_("Log a run"), "run-start"), Action(_("Audit download"), "audit-download"))
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
