@@ -52,6 +52,7 @@ def add_older_runs(count):
     of_runs = dict.fromkeys(("measured_at", "created_at", "modified_at"), earlier)
     of_runs |= {"id": "-n", "basis_id": str(old.pk)}
     of_outcomes = dict.fromkeys(("id", "run_id", "current_for_id"), "-n") | {"values": "'{}'"}
+    of_outcomes |= {"volume_flow_m3_s": "0.01 + n * 1e-8", "expanded_rel": "0.01 + n * 1e-8"}
     numbers = f"WITH RECURSIVE s(n) AS (SELECT {count} UNION ALL SELECT n - 1 FROM s WHERE n > 1)"
     with connection.cursor() as cursor:
         for model, own in ((Run, of_runs), (Outcome, of_outcomes)):

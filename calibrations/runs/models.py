@@ -6,6 +6,7 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from calibrations.outcomes import Computed
 from flowlab import units
 from flowlab.calc import parse
 from flowlab.files.models import StoredFile
@@ -21,7 +22,7 @@ from installations.models import Basis, Installation, Tank
 WEIGHED = ("tare_kg", "gross_kg", "time_s")
 
 
-class Run(Record):
+class Run(Computed, Record):
     installation = models.ForeignKey(
         Installation, models.PROTECT, verbose_name=_("installation"), related_name="runs"
     )
@@ -108,16 +109,6 @@ class Run(Record):
         return {
             n: value for n in RunReadings.model_fields if (value := getattr(self, n)) is not None
         }
-
-    @property
-    def status(self) -> str:
-        outcome = getattr(self, "outcome", None)
-        return "pending" if outcome is None else "failed" if outcome.error else "computed"
-
-    @property
-    def result(self) -> Result | None:
-        values: Result | None = self.outcome.values if self.status == "computed" else None
-        return values
 
 
 class Outcome(models.Model):

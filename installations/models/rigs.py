@@ -15,6 +15,8 @@ from flowlab.metrology.spec import array
 from flowlab.web.fields import Measure
 from installations import kinds
 
+PURE_WATER_KG_M3 = 0.01
+"""U of pure water's density, allowing for dissolved air and isotopes."""
 DISPLAYED = (
     units.MASS, units.TIME, units.TEMPERATURE, units.VOLUME, units.VOLUME_FLOW, units.MASS_FLOW,
     units.PRESSURE,
@@ -39,9 +41,9 @@ class Installation(Record):
 
     liquid = models.CharField(_("liquid"), max_length=10, choices=LiquidKind, default="water")
     density_expanded_kg_m3 = Measure(
-        _("uncertainty of its density"), units.DENSITY, least=0, default=0.01,
+        _("uncertainty of its density"), units.DENSITY, least=0, optional=True,
         help_text=_(
-            "U (k = 2) at a known temperature. 0.01 kg/m³ suits pure water; "
+            "U (k = 2) at a known temperature. Left empty, it is that of pure water, 0.01 kg/m³; "
             "tap water can be 0.3 kg/m³ denser."
         ),
     )  # fmt: skip
@@ -109,7 +111,10 @@ class Installation(Record):
         self._clean_display_units()
 
     def _clean_liquid(self) -> None:
-        own = ("liquid_name", "liquid_density_kg_m3", "liquid_expansion_per_k")
+        own = (
+            "liquid_name", "liquid_density_kg_m3", "liquid_expansion_per_k",
+            "density_expanded_kg_m3",
+        )  # fmt: skip
         given = {name: getattr(self, name) not in (None, "") for name in own}
         if self.liquid == "other" and not all(given.values()):
             needed = _("A liquid other than water needs this.")
@@ -148,9 +153,10 @@ class Installation(Record):
             raise ValidationError({"display_units": message}) from None
 
     def liquid_input(self) -> dict[str, Any]:
+        expanded = self.density_expanded_kg_m3
         described: dict[str, Any] = {
             "kind": self.liquid,
-            "expanded_kg_m3": self.density_expanded_kg_m3,
+            "expanded_kg_m3": PURE_WATER_KG_M3 if expanded is None else expanded,
         }
         if self.liquid == "other":
             described |= {

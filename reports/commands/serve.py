@@ -20,6 +20,7 @@ def run(args: Namespace) -> None:
     listener = _bind(args.port)
     if not boot.has_pango():
         print(f"Warning: {boot.PANGO_HELP}", file=sys.stderr)
+    print("Starting. A new lab takes some seconds to prepare.")
     boot.open_lab(create=True)
     from django.conf import settings
     from waitress import create_server

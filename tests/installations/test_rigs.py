@@ -17,6 +17,7 @@ TANK = {"capacity_kg": 100, "min_mass_kg": 50}
         ({"max_flow_m3_s": 0.01}, "max_flow_m3_s"),
         ({"max_temperature_c": 298.15}, "max_temperature_c"),
         ({"liquid": "other"}, "liquid_density_kg_m3"),
+        ({"liquid": "other"}, "density_expanded_kg_m3"),
         ({"display_units": {"mass": "furlong"}}, "display_units"),
         ({"tanks": [TANK | {"min_mass_kg": 101}]}, "min_mass_kg"),
         ({"tanks": []}, "tanks"),

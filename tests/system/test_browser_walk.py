@@ -26,6 +26,7 @@ def set_up_the_lab(tab, server):
     tab.fill("[name=lab-name]", "Test lab <Müller & 株式会社>")
     tab.select_option("[name=lab-time_zone]", "Europe/Paris")
     submit(tab, "Create the lab", username="admin", name="Test admin", **PASSWORDS)
+    picture(tab, "first-steps")
     follow(tab, "Lab details")
     follow(tab, "Change")
     Image.new("RGB", (300, 100), "teal").save(server.folder / "logo.png")
