@@ -115,6 +115,8 @@ class Heading:
             return [self.text]  # Such as "Flow × 10": whether to multiply or divide is open.
         stated = [self.unit_cell, *(unit for name in self.names for _, unit in splits(name))]
         stated = [unit for unit in dict.fromkeys(stated) if unit.strip("-")]
+        if column.key.endswith("_rel") and column.key in self.names and not stated:
+            return ["fraction"]  # As the key means in the API.
         if column.any_unit:
             letters = {m[1] for name in self.names if (m := _LETTERED.search(name))}
             stated = [unit for unit in stated if unit == self.unit_cell or unit not in letters]

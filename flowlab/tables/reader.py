@@ -1,5 +1,6 @@
 """From bytes or cells to rows in SI."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
@@ -18,6 +19,7 @@ from flowlab.tables.workbook import is_workbook, workbook_grids
 from flowlab.units import NotUnderstood
 
 MAX_PROBLEMS = 100_000
+_NOT_LATIN = re.compile(r"[^\x00-\x7f]{4}|[\u2e80-\uffef]")
 _NO_ROWS = "There are no rows of readings under a header."
 
 
@@ -90,6 +92,7 @@ def examine(
         find = _in_workbook if is_workbook(data) else _in_text
         reading.found = find(data, locator, reading)
         _read(reading, locator, most, tick)
+        _doubt_code_page(reading)
     except TableError as error:
         reading.questions += error.questions
         reading.faults += [(0, text) for text in error.problems[len(error.questions) :]]
@@ -112,6 +115,16 @@ def _in_text(data: bytes, locator: Locator, reading: Reading) -> Found | None:
     if reading.code_page:
         reading.notes.append(f"The file is not UTF-8, and was read as {reading.code_page}.")
     return found
+
+
+def _doubt_code_page(reading: Reading) -> None:
+    """The same bytes make Chinese, Korean or Russian, so such text is confirmed if it is kept."""
+    if not reading.code_page:
+        return
+    kept = (each for each in reading.converters.values() if each.column.type == "text")
+    if cell := next((cell for each in kept for cell in each.cells if _NOT_LATIN.search(cell)), ""):
+        text = f"As {reading.code_page}, the file has the text “{cell:.40}”. Say its encoding."
+        reading.questions.append(Question("encoding", text, choices=CODE_PAGES))
 
 
 def _sense(found: Found) -> tuple[int, int]:

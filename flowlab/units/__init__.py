@@ -2,6 +2,7 @@
 
 from flowlab.units.numbers import AmbiguousNumber, NotUnderstood, parse_number, split_unit
 from flowlab.units.quantities import (
+    ANGLE,
     DENSITY,
     EXPANSION,
     LENGTH,
@@ -12,12 +13,14 @@ from flowlab.units.quantities import (
     TEMPERATURE,
     TEMPERATURE_STEP,
     TIME,
+    VELOCITY,
     VOLUME,
     VOLUME_FLOW,
 )
 from flowlab.units.quantity import Quantity
 
 __all__ = [
+    "ANGLE",
     "DENSITY",
     "EXPANSION",
     "LENGTH",
@@ -28,6 +31,7 @@ __all__ = [
     "TEMPERATURE",
     "TEMPERATURE_STEP",
     "TIME",
+    "VELOCITY",
     "VOLUME",
     "VOLUME_FLOW",
     "AmbiguousNumber",

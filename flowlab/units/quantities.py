@@ -138,8 +138,10 @@ EXPANSION = Quantity(
 RATIO = Quantity(
     "ratio", {"fraction": ("dimensionless",), "%": ("percent", "percent", "pct"), "ppm": ("ppm",)}
 )
+VELOCITY = Quantity("velocity", {"m/s": ("m/s",), "cm/s": ("cm/s",), "ft/s": ("ft/s",)})
+ANGLE = Quantity("angle", {"°": ("degree", "deg", "degrees"), "rad": ("radian",)})
 
 ALL = (
     MASS, TIME, TEMPERATURE, TEMPERATURE_STEP, PRESSURE, LENGTH, VOLUME, VOLUME_FLOW, MASS_FLOW,
-    DENSITY, EXPANSION, RATIO,
+    DENSITY, EXPANSION, RATIO, VELOCITY, ANGLE,
 )  # fmt: skip

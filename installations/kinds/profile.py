@@ -5,14 +5,12 @@ from django.utils.translation import gettext_lazy as _
 from flowlab.charts import Plot, Series
 from flowlab.metrology.spec import Result
 from flowlab.tables import Column, Layout
-from flowlab.units import LENGTH, RATIO, VOLUME_FLOW, Quantity
+from flowlab.units import ANGLE, LENGTH, RATIO, VELOCITY, VOLUME_FLOW
 from flowlab.web import formats
 from flowlab.web.sheets import Display, Figure
 from installations.kinds._shared import column, flow_name, grouped
 from installations.kinds.base import CheckKind, Entry
 
-VELOCITY = Quantity("velocity", {"m/s": ("m/s",), "cm/s": ("cm/s",), "ft/s": ("ft/s",)})
-ANGLE = Quantity("angle", {"°": ("degree", "deg", "degrees"), "rad": ("radian",)})
 STATIONS = Layout(
     "stations",
     _("Points of the traverses"),

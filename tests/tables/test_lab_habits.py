@@ -3,7 +3,8 @@
 import pytest
 
 from calibrations.imports.layouts import TO_READ
-from flowlab.tables import Column, Layout, TableError, catalogue, examine, read_table
+from flowlab.tables import Column, Hints, Layout, TableError, catalogue, examine, read_table
+from flowlab.units import RATIO
 from tests.tables.support import HEADER, runs, workbook
 
 ROW = "150.2,1650.7,65.25,19.8"
@@ -139,3 +140,19 @@ def test_one_row_too_many_is_refused_before_any_is_read(monkeypatch):
 
 def test_an_apostrophe_groups_seconds_and_is_no_minute_mark():
     assert runs("Net (kg);Time\n5;1'000 s")[0]["time_s"] == 1000
+
+
+@pytest.mark.parametrize(
+    "header", ["position_m,velocity_m_s,swirl_deg", "r mm,Velocity m/s,Swirl °"]
+)
+def test_velocity_and_angle_need_no_brackets(header):
+    reading = examine(f"{header}\n0,2,1".encode(), catalogue.KINDS["flow-profile"])
+    assert reading.table.rows[0].items() >= {"velocity_m_s": 2, "swirl_deg": 1}.items()
+
+
+def test_a_relative_key_is_a_fraction_and_east_asian_text_is_confirmed():
+    columns = (Column("name", "Name", type="text"), Column("size_rel", "Size", RATIO))
+    data, layouts = "name,size_rel\n温度计的校准,0.001".encode("gbk"), [Layout("x", "", columns)]
+    assert [question.hint for question in examine(data, layouts).questions] == ["encoding"]
+    rows = read_table(data, layouts, Hints(encoding="gb18030")).rows
+    assert rows == [{"name": "温度计的校准", "size_rel": 0.001}]
