@@ -75,6 +75,7 @@ def test_a_record_exports_by_its_buttons_and_only_its_readings_have_links(rig, p
     assert ("Export CSV" in page, "Export:" in page) == (True, False)
     assert client.get(rig.checks.first().get_absolute_url()).text.count("Export:") == 1
     assert "Export:" in client.get("/due/").text
+    assert "Export:" not in client.get("/").text
 
 
 @pytest.mark.parametrize("origin", ["", "23:59:00", "2026-03-14T09:30:00.250000+01:00"])
