@@ -1,6 +1,8 @@
 """The entry point for gunicorn or any other WSGI server."""
 
 import os
+from collections.abc import Iterable
+from typing import Any
 
 from django.core.wsgi import get_wsgi_application
 
@@ -8,4 +10,13 @@ from flowlab import datadir
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "flowlab.settings")
 datadir.create()
-application = get_wsgi_application()
+_django = get_wsgi_application()
+
+
+def application(environ: Any, start_response: Any) -> Iterable[bytes]:
+    """Django leaves it to the server to drop the body for HEAD, and waitress does not."""
+    response: Any = _django(environ, start_response)
+    if environ["REQUEST_METHOD"] != "HEAD":
+        return response
+    response.close()
+    return []

@@ -3,6 +3,7 @@
 import base64
 import os
 import re
+import socket
 
 import pytest
 import requests
@@ -89,3 +90,11 @@ def test_runs_acknowledged_before_a_kill_are_computed_after_it(server):
     server.serve("--demo")
     assert [operator.computed(each)["status"] for each in ids] == ["computed"] * 10
     assert len(operator.get("installations/", params={"code": "EX-1"}).json()["results"]) == 1
+
+
+def test_the_answer_to_head_has_no_body(server):
+    with socket.create_connection(("127.0.0.1", server.serve().port)) as line:
+        line.sendall(b"HEAD /healthz HTTP/1.1\r\nHost: 127.0.0.1\r\nConnection: close\r\n\r\n")
+        answer = line.makefile("rb").read()
+    assert answer.startswith(b"HTTP/1.1 200")
+    assert answer.endswith(b"\r\n\r\n")
