@@ -36,11 +36,13 @@ def test_every_kind_of_page(server, tab):
         ("admin", ["/users/", "/lab/"]),
     ):
         log_in(tab, server, role)
+        # These two show an admin more than a supervisor.
+        seen -= {"users", "lab"}
         for path in queue:
             name = (
                 re.sub(r"\d+", "N", re.sub(r"^/d/.*", "public", path)).strip("/").replace("/", "-")
             )
-            if name in seen and path not in ("/users/", "/lab/"):
+            if name in seen:
                 continue
             seen.add(name)
             if "html" not in tab.request.head(server.url + path).headers["content-type"]:

@@ -28,7 +28,8 @@ def test_no_link_leads_to_an_error(db):
                 continue
             for link in map(html.unescape, re.findall(r'<a [^>]*href="([/?][^"#]*)', answer.text)):
                 link = url.partition("?")[0] + link if link.startswith("?") else link
-                if shape(link) not in seen:
+                # Exports and sorted lists are the same for every role, so one tries them.
+                if shape(link) not in seen and ("?" not in link or user.username == "auditor"):
                     seen.add(shape(link))
                     queue.append(link)
         assert len(seen) > 30
