@@ -5,7 +5,9 @@ BIN := $(VENV)/bin
 # uv is four times as fast, but pip serves.
 INSTALL := $(if $(shell command -v uv),uv pip install --quiet --python $(BIN)/python,$(BIN)/python -m pip install --quiet)
 
-.PHONY: demo serve test lint
+PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
+
+.PHONY: demo serve test test-system lint
 
 demo: $(VENV)/.run
 	@$(BIN)/flowlab serve --demo --port $(PORT)
@@ -14,7 +16,10 @@ serve: $(VENV)/.run
 	@$(BIN)/flowlab serve --port $(PORT)
 
 test: $(VENV)/.test
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal $(ARGS)
+	$(PYTEST) -m "not slow" $(ARGS)
+
+test-system: $(VENV)/.test
+	$(PYTEST) -m slow $(ARGS)
 
 lint: $(VENV)/.lint
 	$(BIN)/ruff check .
