@@ -1,30 +1,21 @@
 from typing import Any
 
 import django_filters
-from django import forms
 from django.db.models import Exists, OuterRef
 from django.utils.translation import gettext_lazy as _
 
+from calibrations.filters import MeasuredFilter
 from calibrations.runs.models import Outcome, Run
-from flowlab.api.viewsets import FEW, RecordFilter
+from flowlab.api.viewsets import FEW
 from flowlab.jobs.models import Job
 
-_PICKER = forms.DateTimeInput({"type": "datetime-local"})
 _STATUS = ("pending", "computed", "failed")
 
 
-class RunFilter(RecordFilter):
+class RunFilter(MeasuredFilter):
     status = django_filters.ChoiceFilter(
         label=_("Status"), choices=[(s, s.capitalize()) for s in _STATUS], method="filter_status"
     )
-    measured_after = django_filters.IsoDateTimeFilter(
-        "measured_at", "gte", label=_("From"), widget=_PICKER
-    )
-    measured_before = django_filters.IsoDateTimeFilter(
-        "measured_at", "lt", label=_("Before"), widget=_PICKER
-    )
-
-    ranges = (*RecordFilter.ranges, ("measured_after", "measured_before"))
 
     class Meta:
         model = Run

@@ -1,6 +1,4 @@
-import django_filters
-from django.utils.translation import gettext_lazy as _
-
+from calibrations.filters import MeasuredFilter
 from calibrations.tracer.models import Injection, Measurement, Section
 from flowlab.api.viewsets import RecordFilter
 
@@ -11,10 +9,7 @@ class SectionFilter(RecordFilter):
         fields: list[str] = []
 
 
-class MeasurementFilter(RecordFilter):
-    measured_after = django_filters.IsoDateTimeFilter("measured_at", "gte", label=_("From"))
-    measured_before = django_filters.IsoDateTimeFilter("measured_at", "lt", label=_("Before"))
-
+class MeasurementFilter(MeasuredFilter):
     class Meta:
         model = Measurement
         fields = ["section"]
