@@ -73,6 +73,18 @@ def test_search(pages, rig, query, found):
     assert found in words(pages("auditor").get("/search/", {"q": query}))
 
 
+def test_search_finds_a_serial_and_a_customer(api):
+    operator = api("operator")
+    customer = operator.post("/api/v1/customers/", {"name": "Waterworks", "address": "Here"}).json()
+    meter = {"customer": customer["id"], "maker": "A", "model": "B", "serial": "SN-4185"}
+    operator.post("/api/v1/meters/", meter)
+    found = [operator.get("/api/v1/search/", {"q": q}).json() for q in ("n-418", "WATERW")]
+    assert [[hit["model"] for hit in hits] for hits in found] == [
+        ["meters.meter"],
+        ["meters.customer"],
+    ]
+
+
 @pytest.fixture
 def inbox(settings):
     """A real mail server on this machine, not yet started, and what it has received."""

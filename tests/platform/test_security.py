@@ -6,13 +6,14 @@ import re
 from datetime import UTC, datetime, timedelta
 
 import pytest
+from django.core.exceptions import ValidationError
 from django.db import OperationalError
 from django.test import Client
 from django.utils import timezone
 
 from flowlab import sealing
 from flowlab.accounts.models import ApiToken, Lab, SecondFactor, User
-from flowlab.accounts.services import issue_token
+from flowlab.accounts.services import confirm_identity, issue_token
 from flowlab.api import auth
 from tests.support import PASSWORD, words
 
@@ -78,6 +79,16 @@ def test_login_needs_the_code_and_takes_it_once(coded):
     tries = ("", "000000", "٠٨١٨٠٤", CODE, CODE, "050 471")
     assert [log_in("supervisor", otp=code) for code in tries] == [200, 200, 200, 302, 200, 302]
     assert log_in("operator") == 302
+
+
+def test_a_signature_needs_the_code_too(coded, users):
+    user = User.objects.get(username="supervisor")
+    for wrong in ("", "000000"):
+        with pytest.raises(ValidationError):
+            confirm_identity(user, PASSWORD, wrong)
+    confirm_identity(user, PASSWORD, CODE)
+    with pytest.raises(ValidationError):
+        confirm_identity(user, PASSWORD, CODE)
 
 
 def test_a_code_is_no_use_without_the_password_or_later(coded, monkeypatch):
