@@ -15,6 +15,11 @@ hypothesis.settings.register_profile("seeded", derandomize=True, deadline=None, 
 hypothesis.settings.load_profile("seeded")
 
 
+def pytest_make_parametrize_id(val, argname):
+    # A workbook or key differs each time it is made, and all workers must collect the same names.
+    return argname if isinstance(val, bytes) else None
+
+
 @pytest.fixture
 def users(db):
     """A lab with one user for each role, by the role's name."""

@@ -100,7 +100,7 @@ def test_a_workbook_s_errors_and_unsaved_formulas():
         (b"\xd0\xcf\x11\xe0", "Save it as XLSX"),
         (workbook(Data=[[1]])[:300], "damaged"),
     ],
-    ids=lambda value: str(value)[-20:],
+    ids=lambda value: value[-20:] if isinstance(value, str) else None,
 )
 def test_faults_of_form(text, words):
     assert words in str(refusal(text))
