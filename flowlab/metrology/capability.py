@@ -13,9 +13,16 @@ from flowlab.metrology.flow import buoyancy_factor
 from flowlab.metrology.refusal import Refusal
 from flowlab.metrology.rig import Rig
 from flowlab.metrology.rounding import plain
-from flowlab.metrology.spec import Array, Positive, Result, Spec, array
+from flowlab.metrology.spec import (
+    Array,
+    Positive,
+    Result,
+    Spec,
+    Whole,
+    array,
+)
 
-Steps = Annotated[int, Field(ge=2, le=100)]
+Steps = Annotated[Whole, Field(ge=2, le=100)]
 _TARGET = "The target uncertainty"
 
 

@@ -93,10 +93,3 @@ def least_times(flows_kg_s: Array, min_time_s: float, min_mass_kg: float | None)
 def count_flows(flows: Sequence[float | None]) -> int:
     """Nearly equal flows count once. Series that name none are each taken to have their own."""
     return len(by_flow([{"flow_kg_s": flow} for flow in flows if flow])) + list(flows).count(None)
-
-
-def through_origin(x: Array, y: Array) -> tuple[float, float, float]:
-    """The slope of a line through the origin, its standard error, and the scatter about it."""
-    slope = float(x @ y / (x @ x))
-    std = float(np.sqrt(np.sum((y - slope * x) ** 2) / (len(x) - 1)))
-    return slope, std / float(np.sqrt(x @ x)), std

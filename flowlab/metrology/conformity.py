@@ -10,7 +10,14 @@ from pydantic import Field, model_validator
 from scipy.special import ndtr, stdtr
 
 from flowlab.metrology.refusal import Refusal
-from flowlab.metrology.spec import NonNegative, Positive, Result, Spec
+from flowlab.metrology.spec import (
+    CoverageFactor,
+    Dof,
+    NonNegative,
+    Positive,
+    Result,
+    Spec,
+)
 
 Rule = Literal["simple", "guard-band", "non-binary"]
 VERDICTS = ("pass", "conditional-pass", "conditional-fail", "fail")
@@ -24,8 +31,8 @@ class Decision(Spec):
     error: float
     expanded: NonNegative
     tolerance: Positive
-    k: Positive = 2.0
-    dof: Annotated[float, Field(ge=1)] | None = None
+    k: CoverageFactor = 2.0
+    dof: Dof | None = None
     rule: Rule = "simple"
 
 

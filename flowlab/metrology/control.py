@@ -8,7 +8,14 @@ from numpy.typing import NDArray
 from pydantic import Field
 
 from flowlab.metrology.refusal import Refusal
-from flowlab.metrology.spec import Array, NonNegative, Result, Spec, array
+from flowlab.metrology.spec import (
+    Array,
+    NonNegative,
+    Result,
+    Spec,
+    Whole,
+    array,
+)
 
 RULES = {
     "action": "beyond 3 s",
@@ -22,7 +29,7 @@ class Observations(Spec):
     """In order of time. The first `baseline` values set the centre and the limits."""
 
     values: list[float] = Field(max_length=100_000)
-    baseline: Annotated[int, Field(ge=5)] = 10
+    baseline: Annotated[Whole, Field(ge=5)] = 10
     resolution: NonNegative = 0.0
 
 

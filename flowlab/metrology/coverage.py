@@ -1,5 +1,6 @@
 """Combining contributions, and Student's t (ISO 5168, 9, 10.1 and annex C)."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -11,6 +12,13 @@ P95 = 0.95
 """The level of ISO 4185, ISO 9368-1 and ISO 2975-7."""
 P_EXPANDED = 0.9545
 """The level of ISO 5168, at which k tends to 2."""
+DIVISORS = {
+    "rectangular": math.sqrt(3),
+    "triangular": math.sqrt(6),
+    "bimodal": 1.0,
+    "arcsine": math.sqrt(2),
+}
+"""Half-width over standard uncertainty (ISO 5168, 7)."""
 
 
 def student(dof: Values, probability: float = P95) -> Array:

@@ -30,7 +30,7 @@ class Criterion:
     key: str
     clause: str
     requirement: str
-    relation: Literal["at most", "under", "at least", ""] = ""
+    relation: Literal["at most", "under", "at least", "above", ""] = ""
     limit: float | None = None
     unit: str = ""
     advisory: bool = False
@@ -41,10 +41,9 @@ class Criterion:
             return array(values) != 0
         # 3 ms in 30 s is on its limit of 0.01 %, whichever way the division rounds.
         on_limit = np.abs(array(values) - self.limit) <= 1e-12 * abs(self.limit)
-        if self.relation == "at least":
-            return on_limit | (array(values) > self.limit)
-        below = array(values) < self.limit
-        return below & ~on_limit if self.relation == "under" else below | on_limit
+        lower_limit = self.relation in ("at least", "above")
+        within = array(values) > self.limit if lower_limit else array(values) < self.limit
+        return within & ~on_limit if self.relation in ("under", "above") else within | on_limit
 
     def judge(self, value: float | None, note: str = "") -> Result:
         """The verdict on a value. None, for what was not measured, never passes."""

@@ -1,5 +1,6 @@
 """A run whose 95 % limits are declared, as in the example of ISO 4185, 6.3."""
 
+import re
 from typing import Annotated
 
 from pydantic import Field
@@ -10,10 +11,12 @@ from flowlab.metrology.coverage import student
 from flowlab.metrology.criteria import findings
 from flowlab.metrology.refusal import Refusal
 from flowlab.metrology.run_criteria import FILL_TIME
-from flowlab.metrology.spec import Array, NonNegative, Positive, Result, Spec, array
+from flowlab.metrology.spec import Array, NonNegative, Positive, Result, Spec, Values, array
 from flowlab.metrology.water import ATMOSPHERE_PA, water_density
 
 Terms = Annotated[dict[str, NonNegative], Field(max_length=100)]
+Sensitivities = dict[str, tuple[str, Values]]
+"""By the end of a term's name: its unit, and the relative change of the flow for one of that."""
 
 
 class Counterpoise(Spec):
@@ -57,11 +60,16 @@ def declared_run(run: DeclaredRun) -> Result:
         scale_correction_kg=run.scale_correction_kg,
         timing_correction_s=timing,
     )
-    sensitivities = {
+    by_air, by_weights = flow.buoyancy_slopes(
+        density, run.air_density_kg_m3, run.weights_density_kg_m3
+    )
+    sensitivities: Sensitivities = {
+        "air_density_kg_m3": ("kg/m³", by_air),
+        "weights_density_kg_m3": ("kg/m³", by_weights),
         "_kg_m3": ("kg/m³", -1 / density),
         "_kg": ("kg", 1 / net),
         "_s": ("s", -1 / time),
-        "_rel": ("", array(1.0)),
+        "_rel": ("", 1.0),
     }
     groups: dict[Kind, Terms] = {"systematic": run.systematic, "random": run.random}
     components = [
@@ -81,16 +89,14 @@ def _density(run: DeclaredRun) -> Array:
     return water_density(run.temperature_c, run.pressure_pa)
 
 
-def _component(
-    kind: Kind, name: str, limit: float, sensitivities: dict[str, tuple[str, Array]]
-) -> Component:
+def _component(kind: Kind, name: str, limit: float, sensitivities: Sensitivities) -> Component:
     suffix = next((s for s in sensitivities if name.endswith(s)), None)
     if suffix is None or name.endswith(("_kg_s", "_m3_s")):
         raise Refusal(f"{kind}.{name}: the name must end in _kg, _s, _kg_m3 or _rel.", kind)
     unit, sensitivity = sensitivities[suffix]
     return Component(
         key=f"{kind}.{name}",
-        label=name.removesuffix(suffix).replace("_", " ").capitalize(),
+        label=re.sub("_(kg_m3|kg|s|rel)$", "", name).replace("_", " ").capitalize(),
         kind=kind,
         unit=unit,
         u=limit / student(float("inf")),

@@ -8,10 +8,11 @@ from typing import Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from flowlab.metrology.check import CheckSpec, Indicator, through_origin
+from flowlab.metrology.check import CheckSpec, Indicator
 from flowlab.metrology.criteria import RELATIVE, Criterion, assessed, judged
 from flowlab.metrology.flow import inertia_error
 from flowlab.metrology.refusal import Refusal, require
+from flowlab.metrology.regression import through_origin
 from flowlab.metrology.rounding import plain
 from flowlab.metrology.spec import Array, NonNegative, Positive, Result, Spec, array
 

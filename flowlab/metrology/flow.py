@@ -22,8 +22,10 @@ def buoyancy_factor(liquid: Values, air: Values, weights: Values) -> Array:
     liquid, air, weights = np.broadcast_arrays(array(liquid), array(air), array(weights))
     # A density of 0 leaves buoyancy out. No room's air is otherwise beyond these limits.
     real_air = (air == 0) | ((air > 0.3) & (air < 2))
+    # From liquid hydrogen to osmium.
+    real_matter = (np.minimum(liquid, weights) > 50) & (np.maximum(liquid, weights) < 25_000)
     require(
-        real_air & (air < 0.1 * liquid) & (air < 0.1 * weights),
+        real_air & real_matter,
         "air_density_kg_m3",
         lambda i: (
             f"The densities of air ({plain(air[i])}), liquid ({plain(liquid[i])}) and weights "
@@ -31,6 +33,11 @@ def buoyancy_factor(liquid: Values, air: Values, weights: Values) -> Array:
         ),
     )
     return (1 - air / weights) / (1 - air / liquid)
+
+
+def buoyancy_slopes(liquid: Values, air: Values, weights: Values) -> tuple[Values, Values]:
+    """The factor's relative change for 1 kg/m3 of the air's density, and of the weights'."""
+    return 1 / (liquid - air) - 1 / (weights - air), air / (weights * (weights - air))
 
 
 def indicated_net(tare_kg: Array, gross_kg: Array) -> Array:

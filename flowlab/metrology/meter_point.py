@@ -6,8 +6,15 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from flowlab.metrology.coverage import P_EXPANDED, effective_dof, student
-from flowlab.metrology.spec import NonNegative, Positive, Result, Spec
-from flowlab.metrology.statistics import MAX_READINGS, Deviation, Dof, mean_and_std
+from flowlab.metrology.spec import (
+    CoverageFactor,
+    Dof,
+    NonNegative,
+    Positive,
+    Result,
+    Spec,
+)
+from flowlab.metrology.statistics import MAX_READINGS, Deviation, mean_and_std
 
 _SOME = Field(min_length=1, max_length=MAX_READINGS)
 
@@ -17,7 +24,7 @@ class MeterPoint(Spec):
     k_factors: Annotated[list[Positive], _SOME] | None = None
     rig_expanded_rel: NonNegative
     """With repeats the rig's systematic part, as their scatter holds the rest (H.2)."""
-    rig_k: Positive = 2.0
+    rig_k: CoverageFactor = 2.0
     rig_dof: Dof | None = None
     reading_u_rel: NonNegative = 0.0
     """Standard uncertainty of reading the meter, its resolution above all."""

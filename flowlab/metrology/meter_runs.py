@@ -11,7 +11,14 @@ from flowlab.metrology.meter_reading import Meter, Reading, indication
 from flowlab.metrology.refusal import Refusal
 from flowlab.metrology.rig import Rig
 from flowlab.metrology.rig_run import RunReadings, rig_runs
-from flowlab.metrology.spec import NonNegative, Positive, Result, Spec, array
+from flowlab.metrology.spec import (
+    NonNegative,
+    Positive,
+    Result,
+    Spec,
+    Whole,
+    array,
+)
 from flowlab.metrology.statistics import Deviation
 from flowlab.metrology.water import ATMOSPHERE_PA, water_density
 
@@ -28,7 +35,7 @@ PLAUSIBLE = Criterion(
 
 class MeterRun(Spec):
     name: str = ""
-    rig: Annotated[int, Field(ge=0)] = 0
+    rig: Annotated[Whole, Field(ge=0)] = 0
     """Its place in `rigs`."""
     run: RunReadings
     reading: Reading
@@ -60,7 +67,7 @@ class MeterCalibration(Spec):
     limits: list[Zone] = Field(default_factory=list)
     rule: Rule = "simple"
     judged_with: Literal["single", "mean"] = "single"
-    degree: Annotated[int, Field(ge=0, le=6)] | None = None
+    degree: Annotated[Whole, Field(ge=0, le=6)] | None = None
 
     @model_validator(mode="after")
     def _whole(self) -> Self:

@@ -1,18 +1,22 @@
 """The overall uncertainty from relative terms (ISO 9368-1, 7)."""
 
 import math
-from typing import Annotated
 
 from pydantic import Field
 
 from flowlab.metrology.components import older_form, records
 from flowlab.metrology.refusal import Refusal
-from flowlab.metrology.spec import NonNegative, Result, Spec
+from flowlab.metrology.spec import (
+    Dof,
+    NonNegative,
+    Result,
+    Spec,
+)
 
 
 class RandomTerm(Spec):
     std_rel: NonNegative
-    dof: Annotated[float, Field(ge=1)] | None = None
+    dof: Dof | None = None
 
 
 class Terms(Spec):

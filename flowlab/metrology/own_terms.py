@@ -5,19 +5,21 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from flowlab.metrology import coverage
 from flowlab.metrology.check import CheckSpec, Fillings
 from flowlab.metrology.components import Component, Kind
-from flowlab.metrology.coverage import student
 from flowlab.metrology.criteria import assessed
-from flowlab.metrology.spec import Positive, Result, Spec, Values, array
+from flowlab.metrology.spec import (
+    CoverageFactor,
+    Dof,
+    Positive,
+    Result,
+    Spec,
+    Values,
+    array,
+)
 
-DIVISORS = {
-    "rectangular": math.sqrt(3),
-    "triangular": math.sqrt(6),
-    "arcsine": math.sqrt(2),
-    "bimodal": 1.0,
-    "offset": 1.0,
-}
+DIVISORS = coverage.DIVISORS | {"offset": 1.0}
 UNITS = {
     "size_rel": "", "size_kg": "kg", "size_kg_s": "kg/s", "size_s": "s", "size_kg_m3": "kg/m³",
 }  # fmt: skip
@@ -34,8 +36,8 @@ class Term(Spec):
     size_kg_s: Positive | None = None
     size_s: Positive | None = None
     size_kg_m3: Positive | None = None
-    k: Annotated[float, Field(ge=1)] | None = None
-    dof: Annotated[float, Field(ge=1)] | None = None
+    k: CoverageFactor | None = None
+    dof: Dof | None = None
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
@@ -59,7 +61,7 @@ class Term(Spec):
         size, dof = getattr(self, key), self.dof or math.inf
         u = size / (self.k or DIVISORS[self.distribution])
         # A standard uncertainty (k = 1) is no 95 % limit, which E_S is made of.
-        limit = max(size, u * student(dof).item()) if self.k else size
+        limit = max(size, u * coverage.student(dof).item()) if self.k else size
         return Component(
             key=f"own-{number}", label=self.name, kind=self.kind, unit=UNITS[key], u=u, dof=dof,
             sensitivity_rel=sensitivities[key], distribution=self.distribution,

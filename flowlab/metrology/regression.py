@@ -9,7 +9,13 @@ from pydantic import Field
 
 from flowlab.metrology.coverage import P_EXPANDED, student
 from flowlab.metrology.refusal import Refusal
-from flowlab.metrology.spec import Array, Result, Spec, array
+from flowlab.metrology.spec import (
+    Array,
+    Result,
+    Spec,
+    Whole,
+    array,
+)
 
 MAX_DEGREE = 10
 Points = Annotated[list[float], Field(max_length=100_000)]
@@ -53,7 +59,7 @@ class Polynomial:
 class Curve(Spec):
     x: Points
     y: Points
-    degree: Annotated[int, Field(ge=0, le=MAX_DEGREE)] | None = None
+    degree: Annotated[Whole, Field(ge=0, le=MAX_DEGREE)] | None = None
     """Without one, the lowest that is sufficient, up to 4."""
     at: Annotated[list[float], Field(max_length=1000)] = Field(default_factory=list)
     """Where to read the curve, within the range of x."""
@@ -74,6 +80,13 @@ def fit_polynomial(x: Array, y: Array, degree: int) -> Polynomial:
     dof = len(x) - degree - 1
     std = math.sqrt(float(np.sum((y - design @ coefficients) ** 2)) / dof)
     return Polynomial(centre, half_span, coefficients, inverse_r, std, dof)
+
+
+def through_origin(x: Array, y: Array) -> tuple[float, float, float]:
+    """The slope of a line through the origin, its standard error, and the scatter about it."""
+    slope = float(x @ y / (x @ x))
+    std = float(np.sqrt(np.sum((y - slope * x) ** 2) / (len(x) - 1)))
+    return slope, std / float(np.sqrt(x @ x)), std
 
 
 def highest_degree(x: Array) -> int:

@@ -15,7 +15,13 @@ from flowlab.metrology.own_terms import OwnTerms
 from flowlab.metrology.profile import Profile
 from flowlab.metrology.repeatability import Repeatability
 from flowlab.metrology.scale_check import ScaleCheck
-from flowlab.metrology.spec import Array, NonNegative, Positive, Spec
+from flowlab.metrology.spec import (
+    Array,
+    CoverageFactor,
+    NonNegative,
+    Positive,
+    Spec,
+)
 from flowlab.metrology.stability import Between, Within
 from flowlab.metrology.switching import SwitchingTest
 from flowlab.metrology.timer import TimerCheck
@@ -27,13 +33,13 @@ class Timer(Spec):
     expanded_s: NonNegative
     expanded_rel: NonNegative = 0.0
     """The part of U that grows with the time measured."""
-    k: Positive = 2.0
+    k: CoverageFactor = 2.0
 
 
 class Thermometer(Spec):
     resolution_k: Positive
     expanded_k: NonNegative
-    k: Positive = 2.0
+    k: CoverageFactor = 2.0
     error_k: float = 0.0
     """Indication minus true temperature; it is corrected for."""
 

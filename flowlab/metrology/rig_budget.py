@@ -7,6 +7,7 @@ import numpy as np
 from flowlab.metrology.check import Fillings
 from flowlab.metrology.components import Component, bounded, certified, estimated, scatter
 from flowlab.metrology.criteria import RELATIVE, Criterion
+from flowlab.metrology.flow import buoyancy_slopes
 from flowlab.metrology.inspection import SEALED
 from flowlab.metrology.rig import Rig
 from flowlab.metrology.scale import Weighings
@@ -127,17 +128,17 @@ def check_components(rig: Rig, runs: Fillings) -> list[Component]:
 def buoyancy_components(
     rig: Rig, density: Array, air: Array, air_half_width: Values
 ) -> list[Component]:
-    weights = rig.weights_density_kg_m3
+    by_air, by_weights = buoyancy_slopes(density, air, rig.weights_density_kg_m3)
     return [
         bounded(
             air_half_width,
             key="air-density", label="Buoyancy: density of air", unit="kg/m³",
-            sensitivity_rel=1 / (density - air) - 1 / (weights - air),
+            sensitivity_rel=by_air,
         ),
         bounded(
             rig.weights_density_half_width_kg_m3,
             key="weights-density", label="Buoyancy: density of weights", unit="kg/m³",
-            sensitivity_rel=air / (weights * (weights - air)),
+            sensitivity_rel=by_weights,
         ),
     ]  # fmt: skip
 

@@ -16,7 +16,15 @@ from flowlab.metrology.coverage import student
 from flowlab.metrology.flow import indicated_net
 from flowlab.metrology.refusal import Refusal, require
 from flowlab.metrology.rounding import plain
-from flowlab.metrology.spec import Array, NonNegative, Positive, Spec, array
+from flowlab.metrology.spec import (
+    Array,
+    NonNegative,
+    Positive,
+    Repeats,
+    Spec,
+    Whole,
+    array,
+)
 
 ROUTES = ("readings", "table", "substitution", "volumetric", "certificate")
 
@@ -30,7 +38,7 @@ class LoadSummary(Spec):
     reading_kg: float
     mean_error_kg: float
     std_kg: NonNegative
-    n: Annotated[int, Field(ge=2, le=10**6)]
+    n: Repeats
 
 
 @dataclass(frozen=True)
@@ -67,7 +75,7 @@ class ScaleCalibration(Spec):
     certificate: routes.Certificate | None = None
     resolution_kg: Positive | None = None
     fit: Literal["interpolation", "polynomial"] = "interpolation"
-    degree: Annotated[int, Field(ge=0, le=6)] | None = None
+    degree: Annotated[Whole, Field(ge=0, le=6)] | None = None
 
     @cached_property
     def route(self) -> str:
@@ -159,6 +167,16 @@ class ScaleCalibration(Spec):
     def range_kg(self) -> tuple[float, float]:
         return self.loads[0].reading_kg, self.loads[-1].reading_kg
 
+    @property
+    def least_std_kg(self) -> float:
+        """Without this floor, a scale too coarse to scatter would claim no uncertainty."""
+        return (self.resolution_kg or 0.0) / math.sqrt(12)
+
+    @cached_property
+    def _slack_kg(self) -> float:
+        """A reading on a load may differ in the last bit from that load plus the mean zero."""
+        return 1e-12 * max(map(abs, self.range_kg))
+
     @cached_property
     def polynomial(self) -> regression.Polynomial:
         if self.points is None:
@@ -202,8 +220,7 @@ class ScaleCalibration(Spec):
         return np.interp(reading, self.column("reading_kg"), self.column("mean_error_kg"))
 
     def _std(self, reading: Array) -> Array:
-        # Without the floor, a scale too coarse to scatter would claim no uncertainty.
-        floor = (self.resolution_kg or 0.0) / math.sqrt(12)
+        floor = self.least_std_kg
         if self.fit == "polynomial":
             return np.full_like(reading, max(self.polynomial.residual_std, floor))
         stds = np.interp(reading, self.column("reading_kg"), self.column("std_kg"))
@@ -212,20 +229,19 @@ class ScaleCalibration(Spec):
     def _substitution_variance(self, tare_kg: Array, gross_kg: Array) -> Array:
         """Each exchange of weights for liquid between the two adds that of two readings."""
         at = routes.exchange_loads(self.points or []) + (self.zero_reading_kg or 0.0)
-        between = (tare_kg[:, None] <= at) & (at < gross_kg[:, None])
+        edge = at + self._slack_kg
+        between = (tare_kg[:, None] <= edge) & (edge < gross_kg[:, None])
         return between @ (2 * self._std(at) ** 2)
 
     def _count(self, at: Array, reading: Array) -> Array:
         """The smaller count of the two loads around a reading; on a load, that load's own."""
         counts, last = self.column("n"), len(at) - 1
-        below = np.clip(np.searchsorted(at, reading, side="right") - 1, 0, last)
-        above = np.clip(np.searchsorted(at, reading, side="left"), 0, last)
+        below = np.clip(np.searchsorted(at, reading + self._slack_kg) - 1, 0, last)
+        above = np.clip(np.searchsorted(at, reading - self._slack_kg), 0, last)
         return np.minimum(counts[below], counts[above])
 
     def _require_in_range(self, reading: Array, which: str, name: str) -> None:
-        low, high = self.range_kg
-        # A mean of equal readings may differ from them in the last bit.
-        slack = 1e-12 * (high - low)
+        (low, high), slack = self.range_kg, self._slack_kg
         require(
             (reading >= low - slack) & (reading <= high + slack),
             f"{which}_kg",

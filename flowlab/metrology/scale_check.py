@@ -95,17 +95,14 @@ class ScaleCheck(ScaleCalibration, CheckSpec):
         return weighing_device(self)
 
     def indicator(self) -> Indicator | None:
+        if self.assumed:
+            return None
         at, errors = self.column("reading_kg"), self.column("mean_error_kg")
         lever = (at - at.mean()) / np.sum((at - at.mean()) ** 2)
-        floor = (self.resolution_kg or 0.0) / np.sqrt(12)
-        u = np.maximum(self.column("std_kg"), floor) / np.sqrt(self.column("n"))
+        u = np.maximum(self.column("std_kg"), self.least_std_kg) / np.sqrt(self.column("n"))
         room = SYSTEMATIC.room(self.systematic_rel or 0.0)
         slope, u_slope = float(lever @ errors), float(np.linalg.norm(lever * u))
-        return (
-            None
-            if self.assumed
-            else Indicator("The scale's error of span", RELATIVE, slope, u_slope, room)
-        )
+        return Indicator("The scale's error of span", RELATIVE, slope, u_slope, room)
 
 
 def weighing_device(check: ScaleCheck) -> Result:

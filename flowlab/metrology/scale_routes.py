@@ -11,9 +11,18 @@ from flowlab.metrology.flow import AIR_DENSITY, WEIGHTS_DENSITY, buoyancy_factor
 from flowlab.metrology.liquid import Liquid
 from flowlab.metrology.refusal import Refusal
 from flowlab.metrology.rounding import plain
-from flowlab.metrology.spec import Array, NonNegative, Positive, Spec, array
+from flowlab.metrology.spec import (
+    Array,
+    CoverageFactor,
+    NonNegative,
+    Positive,
+    Repeats,
+    Spec,
+    Whole,
+    array,
+)
 
-Index = Annotated[int, Field(ge=0, le=1000)]
+Index = Annotated[Whole, Field(ge=0, le=1000)]
 
 
 class Point(NamedTuple):
@@ -142,7 +151,7 @@ class CertifiedLoad(Spec):
     load_kg: float
     error_kg: float
     expanded_kg: NonNegative
-    k: Annotated[float, Field(ge=1)] = 2.0
+    k: CoverageFactor = 2.0
 
 
 class Certificate(Spec):
@@ -153,7 +162,7 @@ class Certificate(Spec):
     """Its number and issuer."""
     repeatability_kg: NonNegative
     """The standard deviation of `n` readings of one load."""
-    n: Annotated[int, Field(ge=2, le=10**6)]
+    n: Repeats
 
     def between(self, tare_kg: Array, gross_kg: Array) -> tuple[Array, Array]:
         """U and u of a double weighing's correction, those at its two readings in quadrature."""

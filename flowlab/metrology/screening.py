@@ -7,7 +7,13 @@ import numpy as np
 from pydantic import Field
 
 from flowlab.metrology.refusal import Refusal
-from flowlab.metrology.spec import Array, Result, Spec, array
+from flowlab.metrology.spec import (
+    Array,
+    Result,
+    Spec,
+    Whole,
+    array,
+)
 from flowlab.metrology.statistics import grubbs
 
 _MOST_FLAGS = 10
@@ -16,7 +22,7 @@ _MOST_FLAGS = 10
 class Decision(Spec):
     """What a person decided about the reading at `index`, counted from 0."""
 
-    index: Annotated[int, Field(ge=0)]
+    index: Annotated[Whole, Field(ge=0)]
     exclude: bool
     reason: Annotated[str, Field(pattern=r"\S")]
 

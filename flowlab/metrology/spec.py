@@ -4,15 +4,26 @@ from typing import Annotated, Any
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 Array = NDArray[np.float64]
 Values = float | Array
 Result = dict[str, Any]
 
+
+def _whole(value: Any) -> Any:
+    """JSON has one kind of number, so a count may arrive as 10.0 or 1e6."""
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
 Positive = Annotated[float, Field(gt=0)]
 NonNegative = Annotated[float, Field(ge=0)]
-Count = Annotated[int, Field(ge=1, le=10**9)]
+Whole = Annotated[int, BeforeValidator(_whole)]
+Count = Annotated[Whole, Field(ge=1, le=10**9)]
+Repeats = Annotated[Whole, Field(ge=2, le=10**9)]
+Dof = Annotated[float, Field(ge=1)]
+CoverageFactor = Annotated[float, Field(ge=1, le=20)]
+"""One degree of freedom asks for 14. A k of 95 or 0.95 is the probability, typed in its place."""
 
 
 class Spec(BaseModel):

@@ -10,12 +10,19 @@ from scipy.special import chdtri, ndtr, ndtri, stdtrit
 
 from flowlab.metrology.coverage import P_EXPANDED, student
 from flowlab.metrology.refusal import Refusal
-from flowlab.metrology.spec import Array, NonNegative, Result, Spec, array
+from flowlab.metrology.spec import (
+    Array,
+    Dof,
+    NonNegative,
+    Repeats,
+    Result,
+    Spec,
+    array,
+)
 
 MAX_READINGS = 100_000
 Readings = Annotated[list[float], Field(min_length=1, max_length=MAX_READINGS)]
 Probability = Annotated[float, Field(gt=0, lt=1)]
-Dof = Annotated[float, Field(ge=1)]
 
 
 class Deviation(Spec):
@@ -37,7 +44,7 @@ class Sets(Spec):
 
 
 class Tolerance(Spec):
-    n: Annotated[int, Field(ge=2, le=10**9)]
+    n: Repeats
     confidence: Probability = 0.95
     proportion: Probability = 0.95
 

@@ -5,10 +5,11 @@ from functools import cached_property
 import numpy as np
 from pydantic import Field
 
-from flowlab.metrology.check import CheckSpec, Fillings, Indicator, through_origin
+from flowlab.metrology.check import CheckSpec, Fillings, Indicator
 from flowlab.metrology.components import Component, certified, estimated, scatter
 from flowlab.metrology.criteria import RELATIVE, Criterion, assessed, judged
 from flowlab.metrology.refusal import require
+from flowlab.metrology.regression import through_origin
 from flowlab.metrology.spec import Array, NonNegative, Positive, Result, Spec, array
 
 RESOLUTION = Criterion(

@@ -15,7 +15,17 @@ from flowlab.metrology.check import CheckSpec, Indicator
 from flowlab.metrology.coverage import student
 from flowlab.metrology.criteria import RELATIVE, Criterion, assessed, judged
 from flowlab.metrology.refusal import Refusal
-from flowlab.metrology.spec import Array, NonNegative, Positive, Result, Spec, array
+from flowlab.metrology.regression import through_origin
+from flowlab.metrology.rounding import plain
+from flowlab.metrology.spec import (
+    Array,
+    NonNegative,
+    Positive,
+    Repeats,
+    Result,
+    Spec,
+    array,
+)
 from flowlab.metrology.switching import SYSTEMATIC
 
 REACH = 1.1
@@ -60,7 +70,14 @@ def meter_readings(runs: Sequence[Diversion]) -> Array:
     given = [run.meter_kg_s for run in runs]
     if None in given and any(given):
         raise Refusal("Give the meter's reading for every run of a test, or for none.")
-    return array([reading or 1.0 for reading in given])
+    readings = array([reading or 1.0 for reading in given])
+    ratios = readings / flows
+    if ratios.max() > 1.5 * ratios.min():
+        raise Refusal(
+            f"The meter's readings of one test or series, {plain(readings.min())} to "
+            f"{plain(readings.max())} kg/s, do not follow the weighed flows. Check each one."
+        )
+    return readings
 
 
 @dataclass(frozen=True)
@@ -158,7 +175,7 @@ def _merged(tests: list[Result]) -> Result:
 class Bursts(Diversion):
     """The totals of `count` short diversions."""
 
-    count: Annotated[int, Field(ge=2, le=10**6)]
+    count: Repeats
 
 
 class BurstTest(Spec):
@@ -259,9 +276,9 @@ def _line(runs: list[SlopeRun]) -> Result:
     if (t[short] > 0.9 * t[pair]).all():
         raise Refusal("No run is much shorter than its normal run. Check which are marked normal.")
     y = ((q[short] - q[pair]) - (meter[short] - meter[pair])) / q[pair]
-    slope, u, _ = check.through_origin(x, y)
+    slope, u, _ = through_origin(x, y)
     # The shortest runs scatter most and weigh most, which the plain standard error overlooks.
-    scatter_s = check.through_origin(x * t[short], y * t[short])[2]
+    scatter_s = through_origin(x * t[short], y * t[short])[2]
     weights = np.concatenate([x / t[short], np.bincount(pair, x / t[pair])]) / (x @ x)
     return {
         "flow_kg_s": float(q[normal].mean()),

@@ -12,7 +12,7 @@ TANAKA_LIMIT_C = 40.0
 MAX_TEMPERATURE_C = 200.0
 MAX_PRESSURE_PA = 4e7
 _SERIES_LIMIT_C, _LINEAR_LIMIT_PA = 110.0, 5e6
-"""Tanaka and SR6-08 are linear in pressure, which up to here costs under 2e-5. IF97 takes over."""
+"""Tanaka and SR6-08 are linear in pressure, which up to here costs under 3e-5. IF97 takes over."""
 
 ANNEX_B_HALF_WIDTH = 0.015
 """How far the table's rounding and interpolation take it from Tanaka's formula, in kg/m3."""

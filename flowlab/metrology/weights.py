@@ -7,7 +7,14 @@ from typing import Self
 import numpy as np
 from pydantic import model_validator
 
-from flowlab.metrology.spec import Array, Count, NonNegative, Positive, Spec
+from flowlab.metrology.spec import (
+    Array,
+    Count,
+    CoverageFactor,
+    NonNegative,
+    Positive,
+    Spec,
+)
 
 
 class Weights(Spec):
@@ -20,7 +27,7 @@ class Weights(Spec):
     """Conventional mass minus nominal value, where the loads were entered as nominal."""
     mpe_kg: NonNegative | None = None
     expanded_kg: NonNegative | None = None
-    k: Positive = 2.0
+    k: CoverageFactor = 2.0
 
     @model_validator(mode="after")
     def _bounded(self) -> Self:

@@ -48,6 +48,24 @@ def test_errors_name_the_place(tmp_path, capsys, given, message):
     assert message in result["error"]
 
 
+def test_a_count_may_be_written_as_a_float():
+    cases = [case for case in shipped_cases() if "refuse" not in case]
+    floats = json.loads(json.dumps(cases), parse_int=float)
+    assert run_cases(floats) == (run_cases(cases)[0], True)
+    result, _ = run_cases({"method": "tolerance-factor", "input": {"n": 10.5}})
+    assert "n: should be a valid integer" in result["error"]
+
+
+@pytest.mark.parametrize("k", [95, 0.95])
+def test_a_probability_typed_for_k_is_refused(k):
+    stated = {"expanded": 0.1, "k": k}
+    cases = [
+        {"method": "budget", "input": {"model": "y = x", "inputs": {"x": stated | {"value": 1}}}},
+        {"method": "conformity", "input": stated | {"error": 0, "tolerance": 1}},
+    ]
+    assert all("k: should be" in result["error"] for result in run_cases(cases)[0])
+
+
 def leaves(value):
     for key, inner in value.items() if isinstance(value, dict) else enumerate(value):
         yield value, key

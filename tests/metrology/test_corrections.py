@@ -154,6 +154,9 @@ def test_the_labs_own_terms():
     [
         {"air_density_kg_m3": 0.0012},
         {"air_density_kg_m3": 12.1},
+        {"density_kg_m3": 998_200},
+        {"density_kg_m3": 0.9982, "air_density_kg_m3": 0},
+        {"weights_density_kg_m3": 8e6},
         {"dynamic": {"beam_travel_m": 10, "initial_mass_kg": 50}},
     ],
 )
@@ -161,3 +164,15 @@ def test_a_slip_of_the_unit_is_refused(slip):
     run = {"tare_kg": 0, "gross_kg": 100, "time_s": 40, "temperature_c": 20}
     with pytest.raises(Refusal, match="unit"):
         calculate("flow-run", run | slip)
+
+
+@pytest.mark.parametrize(("name", "limit"), [("air", 0.05), ("weights", 200)])
+def test_a_declared_density_of_air_or_weights_acts_through_buoyancy(name, limit):
+    def factor(air=0, weights=0):
+        return (1 - (1.21 + air) / (8000 + weights)) / (1 - (1.21 + air) / 1000)
+
+    run = {"tare_kg": 0, "gross_kg": 100, "time_s": 40, "density_kg_m3": 1000}
+    result = calculate("flow-run", run | {"systematic": {f"{name}_density_kg_m3": limit}})
+    effect = (factor(**{name: limit}) - factor(**{name: -limit})) / (2 * factor())
+    assert result["systematic_rel"] == pytest.approx(effect, rel=1e-3)
+    assert result["mass_flow"]["systematic_rel"] == pytest.approx(effect, rel=1e-3)

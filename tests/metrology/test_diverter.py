@@ -191,3 +191,20 @@ def test_a_declared_run_under_30_s_has_a_finding():
     run = {"tare_kg": 0, "gross_kg": 100, "temperature_c": 20}
     found = [calculate("flow-run", run | {"time_s": t})["findings"] for t in (29, 30)]
     assert [[each["key"] for each in rows] for rows in found] == [["fill-time"], []]
+
+
+@pytest.mark.parametrize("slip", [0.1, 10])
+def test_a_slip_in_one_reading_of_the_meter_is_refused(slip):
+    def metered(*runs):
+        return [run | {"meter_kg_s": 9 * (1 if n else slip)} for n, run in enumerate(runs)]
+
+    test = burst_test(9, 0.01)
+    bursts, *standard = metered(test["bursts"], *test["standard_runs"])
+    cases = {
+        "diverter-bursts": {"standard_runs": standard, "bursts": bursts},
+        "diverter-slope": {"runs": metered(*slope_test(9, 0.01)["runs"])},
+        "diverter-repeatability": {"series": [{"runs": metered(*standard * 5)}]},
+    }
+    for method, given in cases.items():
+        with pytest.raises(Refusal, match="do not follow the weighed flows"):
+            calculate(method, given)

@@ -89,3 +89,12 @@ def test_one_empty_reading_sets_the_zero_and_the_range_starts_above_it():
     result = calculate("weighing-device", {"readings": cycles(lambda m: 0)[1:]})
     assert result["min_reading_kg"] == pytest.approx(100.01)
     assert result["table"][0]["mean_error_kg"] == pytest.approx(-0.01)
+
+
+@pytest.mark.parametrize(("zero", "reading"), [(0.1, 0.3), (0.7, 0.9)])
+def test_a_reading_on_a_load_takes_its_count_however_the_sum_rounds(zero, reading):
+    """In binary, 0.1 + 0.2 is above 0.3, and 0.7 + 0.2 below 0.9."""
+    loads = [0] * 2 + [0.2] * 8 + [0.4] * 3 + [1] * 8
+    given = {"readings": [{"load_kg": m, "reading_kg": zero + m} for m in loads]}
+    given["weighing"] = {"tare_kg": reading, "gross_kg": zero + 1}
+    assert calculate("weighing-device", given)["weighing"]["dof"] == 7

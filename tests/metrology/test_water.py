@@ -17,6 +17,22 @@ def test_iapws(celsius, expected):
     assert water_density(celsius).item() == pytest.approx(expected, abs=1e-3)
 
 
+@pytest.mark.parametrize(
+    ("celsius", "pascal", "expected"),
+    [
+        (70, 3e6, 979.0402),
+        (105, 5e5, 954.8849),
+        (120, 5e5, 943.2575),
+        (200, 2e6, 864.9975),
+        (20, 2e7, 1007.1348),
+        (100, 4e7, 976.0988),
+        (200, 4e7, 890.9386),
+    ],
+)
+def test_the_whole_range_is_near_iapws_95(celsius, pascal, expected):
+    assert water_density(celsius, pascal).item() == pytest.approx(expected, rel=1.5e-5)
+
+
 def test_slope_is_that_of_the_annex_b_table():
     assert water_density_slope(20).item() == pytest.approx((997.77 - 998.60) / 4, abs=0.003)
 

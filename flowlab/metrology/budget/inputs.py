@@ -10,16 +10,10 @@ from flowlab.metrology.budget.dimensions import unit_at
 from flowlab.metrology.budget.language import NAME
 from flowlab.metrology.budget.spec import Input, Source
 from flowlab.metrology.budget.units import Unit
-from flowlab.metrology.coverage import effective_dof, root_sum_square
+from flowlab.metrology.coverage import DIVISORS, effective_dof, root_sum_square
 from flowlab.metrology.refusal import Refusal
 from flowlab.metrology.spec import Array, Values
 
-DIVISORS = {
-    "rectangular": math.sqrt(3),
-    "triangular": math.sqrt(6),
-    "bimodal": 1.0,
-    "arcsine": math.sqrt(2),
-}
 _ALWAYS = {"label", "dof", "reliability_rel"}
 _TYPE_A = {"observations", "std", "pooled"}
 _TYPE_B = {

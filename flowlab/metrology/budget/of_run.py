@@ -3,8 +3,8 @@
 import math
 import re
 
-from flowlab.metrology.budget.inputs import DIVISORS
 from flowlab.metrology.budget.units import parse_unit
+from flowlab.metrology.coverage import DIVISORS
 from flowlab.metrology.spec import Result
 
 FLOWS = {"volume": ("q_V", "volume_flow_m3_s", "m³/s"), "mass": ("q_m", "mass_flow_kg_s", "kg/s")}

@@ -10,7 +10,8 @@ from numpy.random import Generator
 from scipy.special import ndtr, stdtrit
 
 from flowlab.metrology.budget.correlation import Group
-from flowlab.metrology.budget.inputs import DIVISORS, Estimate
+from flowlab.metrology.budget.inputs import Estimate
+from flowlab.metrology.coverage import DIVISORS
 from flowlab.metrology.spec import Array
 
 _TURN = np.float32(2 * math.pi / 2**32)

@@ -4,8 +4,16 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, Strict, field_validator
 
-from flowlab.metrology.spec import NonNegative, Positive, Spec
-from flowlab.metrology.statistics import Deviation, Dof, Readings
+from flowlab.metrology.spec import (
+    Count,
+    CoverageFactor,
+    Dof,
+    NonNegative,
+    Positive,
+    Spec,
+    Whole,
+)
+from flowlab.metrology.statistics import Deviation, Readings
 
 MAX_INPUTS = 300
 MAX_SOURCES = 1000
@@ -32,7 +40,7 @@ class Source(Spec):
     u_rel: NonNegative | None = None
     expanded: NonNegative | None = None
     expanded_rel: NonNegative | None = None
-    k: Positive | None = None
+    k: CoverageFactor | None = None
     distribution: Shape | None = None
     half_width: NonNegative | None = None
     half_width_rel: NonNegative | None = None
@@ -49,7 +57,7 @@ class Source(Spec):
     pooled: Annotated[list[Readings | Deviation], Field(min_length=1, max_length=1000)] | None = (
         None
     )
-    n: Annotated[int, Field(ge=1, le=10**9)] | None = None
+    n: Count | None = None
     """How many readings the value is the mean of: by default the observations, or else one."""
     dof: Dof | None = None
     reliability_rel: Annotated[float, Field(ge=1e-6, le=0.7)] | None = None
@@ -64,17 +72,11 @@ class Input(Source):
 
 
 class MonteCarlo(Spec):
-    trials: Annotated[int, Field(ge=MIN_TRIALS, le=MAX_TRIALS)] | None = None
+    trials: Annotated[Whole, Field(ge=MIN_TRIALS, le=MAX_TRIALS)] | None = None
     """Without a number, as many as make two digits stable."""
-    seed: Annotated[int, Field(ge=0, lt=2**64)] = 1
-    threads: Annotated[int, Field(ge=1, le=16)] = 2
+    seed: Annotated[Whole, Field(ge=0, lt=2**64)] = 1
+    threads: Annotated[Whole, Field(ge=1, le=16)] = 2
     """Changes the speed, and never the result."""
-
-    @field_validator("trials", mode="before")
-    @classmethod
-    def _whole(cls, trials: Any) -> Any:
-        """JSON's 1e6 arrives as a float."""
-        return int(trials) if isinstance(trials, float) and trials.is_integer() else trials
 
 
 class Sweep(Spec):
@@ -83,7 +85,7 @@ class Sweep(Spec):
     input: Name
     start: float
     stop: float
-    points: Annotated[int, Field(ge=2, le=MAX_SWEEP_POINTS)] = 11
+    points: Annotated[Whole, Field(ge=2, le=MAX_SWEEP_POINTS)] = 11
     logarithmic: bool = False
 
 
@@ -95,7 +97,7 @@ class Budget(Spec):
     correlations: Annotated[list[Correlation], Field(max_length=5000)] = []
     simultaneous: Annotated[list[list[Name]], Field(max_length=MAX_INPUTS)] = []
     coverage_probability: Annotated[float, Field(ge=0.5, le=0.9999)] | None = None
-    k: Annotated[float, Field(ge=1, le=10)] | None = None
+    k: CoverageFactor | None = None
     """A fixed coverage factor, in place of Student's t."""
     sweep: Sweep | None = None
     monte_carlo: MonteCarlo | None = None

@@ -2,10 +2,10 @@
 
 import math
 
-from flowlab.metrology.criteria import ADVICE, FAIL, Criterion
+from flowlab.metrology.criteria import Criterion
 from flowlab.metrology.refusal import Refusal
 from flowlab.metrology.spec import Result
-from flowlab.metrology.water import water_density
+from flowlab.metrology.water import KELVIN, water_density
 
 
 def _criterion(
@@ -47,33 +47,24 @@ VOLUME_MEASURED = _criterion(
 )
 PULSES_SOUND = _criterion("pulses-sound", "5.7", "Every pulse is fit for use", advisory=True)
 PULSES_CLEAN = _criterion("pulses-clean", "5.7", "No record needs a remark", advisory=True)
-_REYNOLDS = _criterion("reynolds", "3.2", "The Reynolds number", "at least", 5000)
+_REYNOLDS = _criterion("reynolds", "3.2", "The Reynolds number", "above", 5000)
 _SEPARATION = _criterion(
     "separation", "4.2", "The pulse separation p", "at least", 0.5,
     remedy="Put the detectors further apart.",
 )  # fmt: skip
 _ONE_CHANNEL = _criterion(
-    "separation", "4.2", "The pulse separation p on one channel", "at least", 1,
+    "separation", "4.2", "The pulse separation p on one channel", "above", 1,
     remedy="Put the detectors further apart, or give each a channel.",
 )  # fmt: skip
 
 
 def reynolds(value: float | None) -> Result:
     note = "It needs the flow, the diameter and the viscosity." if value is None else ""
-    return _above(_REYNOLDS, value, note)
+    return _REYNOLDS.judge(value, note)
 
 
 def separation(value: float | None, one_channel: bool) -> Result:
-    return _above(_ONE_CHANNEL, value) if one_channel else _SEPARATION.judge(value)
-
-
-def _above(criterion: Criterion, value: float | None, note: str = "") -> Result:
-    """The limit itself does not pass."""
-    row = criterion.judge(value, note) | {"relation": "above"}
-    if value is not None and math.isclose(value, criterion.limit or 0, rel_tol=1e-12):
-        message = f"{criterion.requirement} is {criterion.limit}; it must be above that."
-        return row | {"verdict": ADVICE if criterion.advisory else FAIL, "message": message}
-    return row | {"message": row["message"].replace("at least", "above")}
+    return (_ONE_CHANNEL if one_channel else _SEPARATION).judge(value)
 
 
 def reynolds_number(flow: float, diameter: float, viscosity: float) -> float:
@@ -91,7 +82,7 @@ def water_viscosity(temperature_c: float) -> float:
             "Water's viscosity is known here from 0 to 95 °C. Give the viscosity itself.",
             "temperature_c",
         )
-    reduced = (temperature_c + 273.15) / 300
+    reduced = (temperature_c + KELVIN) / 300
     terms = ((280.68, -1.9), (511.45, -7.7), (61.131, -19.6), (0.45903, -40.0))
     dynamic = 1e-6 * sum(factor * reduced**power for factor, power in terms)
     return float(dynamic / water_density(temperature_c).item())

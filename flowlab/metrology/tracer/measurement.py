@@ -8,7 +8,13 @@ from pydantic import Field
 from flowlab.metrology.criteria import ADVICE, FAIL, Criterion, assessed, conclusion
 from flowlab.metrology.refusal import Refusal
 from flowlab.metrology.rounding import plain
-from flowlab.metrology.spec import Positive, Result, Spec, array
+from flowlab.metrology.spec import (
+    Positive,
+    Result,
+    Spec,
+    Whole,
+    array,
+)
 from flowlab.metrology.statistics import grubbs
 from flowlab.metrology.tracer import conditions, isotopes
 from flowlab.metrology.tracer.flow import Circumstances, mean_flow
@@ -36,7 +42,7 @@ RECOVERY = 0.1
 class Injection(Spec):
     """A transit time that was read elsewhere, or the records to find it from."""
 
-    number: int
+    number: Whole
     transit_time_s: Positive | None = None
     records: Transit | None = None
 
