@@ -41,13 +41,13 @@ def check_runs(runs: Sequence[Run]) -> None:
     _settle(runs)
 
 
-@transaction.atomic
 def log_runs(runs: Sequence[Run], user: User) -> list[Run]:
     """Store all the runs or none, and have them computed."""
     _settle(runs)
-    stored = history.create_many(runs, user)
-    for start in range(0, len(stored), BATCH):
-        enqueue("runs.compute", ids=[run.pk for run in stored[start : start + BATCH]])
+    with transaction.atomic(savepoint=False):
+        stored = history.create_many(runs, user)
+        for start in range(0, len(stored), BATCH):
+            enqueue("runs.compute", ids=[run.pk for run in stored[start : start + BATCH]])
     return stored
 
 

@@ -1,20 +1,40 @@
 """Telling the workers that there is work. A hint may be lost: the sweep then sends another."""
 
 import logging
+import math
 import threading
 import time
+from collections import defaultdict
+from dataclasses import dataclass
 from typing import Any
 
 from flowlab.celery import app
 
 log = logging.getLogger(__name__)
 
-GAP_S = 0.12
+LEAST_GAP_S, MOST_GAP_S = 0.12, 1.0
 """Between two hints for small jobs. What arrives meanwhile is done in one pass."""
+PAUSE_S = 0.04
+"""A stream of small jobs has ended when none comes for this long."""
+
+
+@dataclass
+class Stream:
+    """The small jobs of one name. A pass costs as much as thirty of them, so they are gathered."""
+
+    hinted_at: float = -math.inf
+    latest_at: float = -math.inf
+    waiting: bool = False
+
+    @property
+    def due_at(self) -> float:
+        """At once after a quiet spell, and otherwise when the stream pauses."""
+        paused = max(self.latest_at + PAUSE_S, self.hinted_at + LEAST_GAP_S)
+        return min(paused, self.hinted_at + MOST_GAP_S)
+
 
 _lock = threading.Lock()
-_last_sent: dict[str, float] = {}
-_waiting: set[str] = set()
+_streams: dict[str, Stream] = defaultdict(Stream)
 
 
 def send(job_id: int, queue: str) -> bool:
@@ -24,19 +44,19 @@ def send(job_id: int, queue: str) -> bool:
 def nudge(name: str, queue: str) -> None:
     """Hint at the small jobs of this name, without making the request wait for the broker."""
     with _lock:
-        if name in _waiting:
+        stream = _streams[name]
+        stream.latest_at = time.monotonic()
+        if stream.waiting:
             return
-        _waiting.add(name)
-        delay = _last_sent.get(name, 0.0) + GAP_S - time.monotonic()
-    timer = threading.Timer(max(delay, 0.0), _nudge_now, (name, queue))
-    timer.daemon = True
-    timer.start()
+        stream.waiting = True
+    threading.Thread(target=_hint_when_due, args=(stream, name, queue), daemon=True).start()
 
 
-def _nudge_now(name: str, queue: str) -> None:
+def _hint_when_due(stream: Stream, name: str, queue: str) -> None:
+    while (delay := stream.due_at - time.monotonic()) > 0:
+        time.sleep(delay)
     with _lock:
-        _waiting.discard(name)
-        _last_sent[name] = time.monotonic()
+        stream.hinted_at, stream.waiting = time.monotonic(), False
     _publish("flowlab.run_small_jobs", name, queue)
 
 

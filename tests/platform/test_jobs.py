@@ -3,7 +3,7 @@ from datetime import timedelta
 import pytest
 from django.utils import timezone
 
-from flowlab.jobs import runner, services, tasks
+from flowlab.jobs import hints, runner, services, tasks
 from flowlab.jobs.models import Job
 from tests.support import words
 
@@ -110,3 +110,16 @@ def test_only_old_finished_routine_jobs_are_forgotten(calls):
     oldest = Job.objects.earliest("pk").pk
     tasks.forget_routine_jobs(None)
     assert (Job.objects.count(), Job.objects.filter(pk=oldest).exists()) == (3, False)
+
+
+@pytest.mark.parametrize(
+    ("latest_at", "due_at"),
+    [
+        pytest.param(100.01, 100.12, id="not twice in quick succession"),
+        pytest.param(100.5, 100.54, id="when the stream pauses"),
+        pytest.param(100.99, 101.0, id="a steady stream waits no longer than a second"),
+        pytest.param(500.0, 101.0, id="at once after a quiet spell"),
+    ],
+)
+def test_when_small_jobs_are_hinted_at(latest_at, due_at):
+    assert hints.Stream(hinted_at=100.0, latest_at=latest_at).due_at == pytest.approx(due_at)
