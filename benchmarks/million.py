@@ -143,6 +143,10 @@ def addresses():
         "Page of runs by flow": "/runs/?sort=-outcome__volume_flow_m3_s",
         "Page of runs by U": "/runs/?sort=outcome__expanded_rel",
         "Page of a rig's runs by flow": "/runs/?installation=1&sort=-outcome__volume_flow_m3_s",
+        "Page of a rig's runs by U": "/runs/?installation=1&sort=outcome__expanded_rel",
+        "Page of computed runs by flow": "/runs/?status=computed&sort=-outcome__volume_flow_m3_s",
+        "Page of void runs by flow": "/runs/?void=true&sort=-outcome__volume_flow_m3_s",
+        "Page of a day's runs by flow": f"/runs/?{filters['one day']}&sort=-outcome__volume_flow_m3_s",
     }
 
 

@@ -1,6 +1,24 @@
 """What runs and tracer measurements share: a task computes them after they are saved."""
 
+from django.db import models
+from django.utils import timezone
+
 from flowlab.metrology.spec import Result
+
+
+class BaseOutcome(models.Model):
+    """A result or an error. Further figures are copies from `values`, which lists need not load."""
+
+    values = models.JSONField(null=True)
+    error = models.TextField(blank=True)
+    software = models.CharField(max_length=30)
+    methods = models.PositiveIntegerField()
+    computed_at = models.DateTimeField(default=timezone.now)
+    volume_flow_m3_s = models.FloatField(null=True)
+    finding_count = models.PositiveIntegerField(default=0)
+
+    class Meta:
+        abstract = True
 
 
 class Computed:

@@ -3,10 +3,9 @@ from collections.abc import Collection
 from django.core.exceptions import ValidationError
 from django.db import models
 from django.urls import reverse
-from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from calibrations.outcomes import Computed
+from calibrations.outcomes import BaseOutcome, Computed
 from flowlab import units
 from flowlab.calc import parse
 from flowlab.files.models import StoredFile
@@ -111,21 +110,15 @@ class Run(Computed, Record):
         }
 
 
-class Outcome(models.Model):
+class Outcome(BaseOutcome):
     """What was computed for one version of a run. A correction keeps it, and makes another."""
 
     run = models.ForeignKey(Run, models.PROTECT, related_name="outcomes", db_index=False)
     run_version = models.PositiveIntegerField()
     current_for = models.OneToOneField(Run, models.PROTECT, null=True, related_name="outcome")
-    values = models.JSONField(null=True)
-    error = models.TextField(blank=True)
-    software = models.CharField(max_length=30)
-    methods = models.PositiveIntegerField()
-    computed_at = models.DateTimeField(default=timezone.now)
-    # Copied from `values`, so that lists need not load it.
-    volume_flow_m3_s = models.FloatField(null=True)
+    installation = models.ForeignKey(Installation, models.PROTECT, related_name="+", db_index=False)
+    """The run's, so that one index can filter by rig and sort by result."""
     expanded_rel = models.FloatField(null=True)
-    finding_count = models.PositiveSmallIntegerField(default=0)
 
     class Meta:
         constraints = [
@@ -137,6 +130,8 @@ class Outcome(models.Model):
             ),
             models.Index(fields=["volume_flow_m3_s", "id"], name="outcomes_by_flow"),
             models.Index(fields=["expanded_rel", "id"], name="outcomes_by_uncertainty"),
+            models.Index(fields=["installation", "volume_flow_m3_s", "id"], name="rig_by_flow"),
+            models.Index(fields=["installation", "expanded_rel", "id"], name="rig_by_uncertainty"),
         ]
 
     def __str__(self) -> str:

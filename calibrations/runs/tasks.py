@@ -56,6 +56,7 @@ def _outcome(run: Run, **fields: Any) -> Outcome:
         run_id=run.pk,
         run_version=run.version,
         current_for_id=run.pk,
+        installation_id=run.installation_id,
         software=__version__,
         methods=METHODS_VERSION,
         **fields,

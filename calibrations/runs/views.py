@@ -43,11 +43,16 @@ class Runs(ListPage):
         self.intro = _("Sorted by a result, so runs that have none yet are left out.")
         # That lets the database walk the results' index, and stop at a full page.
         with_result = rows.filter(**{f"{field}__isnull": False})
+        if self.rig:
+            with_result = with_result.filter(outcome__installation=self.rig)
         return with_result.order_by(order, order.replace(field, "outcome__id"))
 
     def get_columns(self) -> list[Col]:
-        rig = self.filters.is_valid() and self.filters.form.cleaned_data["installation"]
-        return display.run_columns(rig.display_units if rig else {})
+        return display.run_columns(self.rig.display_units if self.rig else {})
+
+    @property
+    def rig(self) -> Installation | None:
+        return self.filters.form.cleaned_data["installation"] if self.filters.is_valid() else None
 
 
 class StartRun(ListPage):

@@ -162,3 +162,13 @@ def test_lists_page_and_filter_in_a_fixed_number_of_queries(
         first = operator.get(URL, {"page_size": 50, "status": "computed", "void": False}).json()
         assert "Next" in words(auditor.get("/runs/?sort=-outcome__expanded_rel"))
     assert len(first["results"] + operator.get(first["next"]).json()["results"]) == 59
+
+
+def test_one_rigs_runs_sorted_by_flow(rig, users, pages):
+    times = (50, 40, 60)
+    runs = log_runs(
+        [Run(installation=rig, **RUN | {"time_s": t}) for t in times], users["operator"]
+    )
+    drain()
+    page = pages("auditor").get(f"/runs/?installation={rig.pk}&sort=-outcome__volume_flow_m3_s")
+    assert list(page.context["sheet"].rows) == [runs[1], runs[0], runs[2]]

@@ -4,10 +4,9 @@ from typing import TYPE_CHECKING
 from django.core.exceptions import ValidationError
 from django.db import models
 from django.urls import reverse
-from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from calibrations.outcomes import Computed
+from calibrations.outcomes import BaseOutcome, Computed
 from calibrations.tracer.models.base import Checked, as_error, given_of
 from calibrations.tracer.models.section import Section
 from calibrations.tracer.quantities import DURATION, VISCOSITY
@@ -136,7 +135,7 @@ class Measurement(Computed, Checked):
         return hashlib.sha256(repr(versions).encode()).hexdigest()
 
 
-class Outcome(models.Model):
+class Outcome(BaseOutcome):
     """What was computed for one state of a measurement. A change keeps it, and makes another."""
 
     measurement = models.ForeignKey(Measurement, models.PROTECT, related_name="outcomes")
@@ -144,16 +143,8 @@ class Outcome(models.Model):
     current_for = models.OneToOneField(
         Measurement, models.PROTECT, null=True, related_name="outcome"
     )
-    values = models.JSONField(null=True)
-    error = models.TextField(blank=True)
-    software = models.CharField(max_length=30)
-    methods = models.PositiveIntegerField()
-    computed_at = models.DateTimeField(default=timezone.now)
-    # Copied from `values`, so that lists need not load it.
-    volume_flow_m3_s = models.FloatField(null=True)
     combined_rel = models.FloatField(null=True)
     injection_count = models.PositiveSmallIntegerField(default=0)
-    finding_count = models.PositiveIntegerField(default=0)
 
     class Meta:
         constraints = [
