@@ -7,11 +7,11 @@ from typing import Any
 
 from django.conf import settings
 from django.template.loader import render_to_string
-from django.utils import timezone, translation
 from django.utils.safestring import SafeString
 
 from flowlab.files.models import StoredFile
 from flowlab.metrology.spec import Result
+from flowlab.web.locale import for_documents
 from reports import documents, fonts, public, snapshot
 from reports.format import ATTACHMENT
 from reports.models import Report
@@ -24,7 +24,7 @@ def body(document: Result) -> SafeString:
     """The same markup serves the review page and the PDF, so one is what the other shows."""
     kind, lab = documents.by_slug()[document["kind"]], document["lab"]
     logo = lab["logo_sha256"] and StoredFile.objects.filter(sha256=lab["logo_sha256"]).first()
-    with translation.override("en"), timezone.override(lab["time_zone"]):
+    with for_documents(lab["time_zone"]):
         shared = {
             "document": document,
             "issue": document.get("issue"),
@@ -37,23 +37,22 @@ def body(document: Result) -> SafeString:
         return render_to_string(kind.template, shared | kind.context(document))
 
 
-def pdf(document: Result) -> bytes:
+def pdf(document: Result, dcc: bytes | None = None) -> bytes:
     """Unsigned. A document without `issue` is marked as a draft on every page."""
     kind = documents.by_slug()[document["kind"]]
-    with translation.override("en"):
-        title = str(kind.title)
-    context = {"body": body(document), "document": document, "title": title}
-    page = render_to_string("documents/pdf.html", context)
+    with for_documents():
+        context = {"body": body(document), "document": document, "title": kind.title}
+        page = render_to_string("documents/pdf.html", context)
     attachments = {ATTACHMENT: snapshot.encode(document)}
-    if kind.dcc and "issue" in document:
-        attachments[DCC_ATTACHMENT] = kind.dcc(document)
+    if dcc:
+        attachments[DCC_ATTACHMENT] = dcc
     return typeset(page, attachments)
 
 
 def label(report: Report, site: str) -> bytes:
     """A sticker for the item, whose QR code leads to the document's public page."""
     address, lab = public.address(report.public_key or "", site), report.snapshot["lab"]
-    with translation.override("en"), timezone.override(lab["time_zone"]):
+    with for_documents(lab["time_zone"]):
         context = {"report": report, "document": report.snapshot, "qr": public.qr(address)}
         return typeset(render_to_string("documents/label.html", context), {}, ("label.css",))
 

@@ -125,7 +125,7 @@ def _try_to_sign(report: Report, user: User, deviation: str, site: str) -> bool:
     records = [*contents.measurements, *contents.also_locked]
     rows = fingerprints.take(records)
     dcc = report.spec.dcc(document) if report.spec.dcc else None
-    pdf = sign_pdf(render.pdf(document), user, rows, dcc)
+    pdf = sign_pdf(render.pdf(document, dcc), user, rows, dcc)
     with transaction.atomic():
         Revision.hold()
         history.hold([report, *filter(None, [report.amends]), *records])

@@ -4,7 +4,6 @@ import json
 from datetime import UTC, datetime
 
 from django.core.exceptions import ValidationError
-from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 
 from flowlab import __version__
@@ -12,6 +11,7 @@ from flowlab.accounts.models import Lab, User
 from flowlab.calc import METHODS_VERSION, calculate
 from flowlab.metrology.refusal import Refusal
 from flowlab.metrology.spec import Result
+from flowlab.web.locale import for_documents
 from reports.documents.base import Contents
 from reports.format import FORMAT
 from reports.models import Report
@@ -25,7 +25,7 @@ def take(report: Report) -> tuple[bytes, Contents]:
     if subject.void_reason:
         raise ValidationError(_("%s is void.") % subject)
     try:
-        with translation.override("en"), timezone.override(lab.time_zone):
+        with for_documents(lab.time_zone):
             contents = report.spec.contents(subject, report.options)
             calculations = {
                 name: {"method": method, "input": given, "result": calculate(method, given)}

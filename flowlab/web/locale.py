@@ -4,6 +4,7 @@ They are apart so that a German browser gets decimal commas without a page half 
 """
 
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache
 from pathlib import Path
@@ -11,7 +12,7 @@ from pathlib import Path
 from django.conf import settings
 from django.conf.locale import LANG_INFO
 from django.http import HttpRequest, HttpResponse
-from django.utils import translation
+from django.utils import timezone, translation
 from django.utils.cache import patch_vary_headers
 from django.utils.formats import get_format, get_format_modules
 from django.utils.translation.trans_real import parse_accept_lang_header
@@ -38,6 +39,14 @@ def format_of(name: str, otherwise: str) -> str:
     if chosen is None or translation.get_language() == DOCUMENT_LANGUAGE:
         return otherwise
     return str(get_format(name, lang=chosen))
+
+
+@contextmanager
+def for_documents(time_zone: str | None = None) -> Iterator[None]:
+    """What is written inside is the same whoever asks for it."""
+    zone = time_zone or timezone.get_current_timezone()
+    with translation.override(DOCUMENT_LANGUAGE), timezone.override(zone):
+        yield
 
 
 def middleware(get_response: Callable[[HttpRequest], HttpResponse]) -> Callable:

@@ -4,9 +4,9 @@ import json
 from typing import Any
 
 from django.template.loader import render_to_string
-from django.utils import translation
 
 from flowlab.metrology.spec import Result
+from flowlab.web.locale import for_documents
 from reports.render import STYLESHEETS, typeset
 from reports.validation.suite import text_of, validate
 
@@ -33,7 +33,7 @@ def shown(outcome: Result) -> dict[str, Any]:
 def validation_pdf(lab_name: str = "", outcome: Result | None = None) -> bytes:
     """Run the examples now, unless their `outcome` is given. This needs no database."""
     outcome = outcome or validate()
-    with translation.override("en"):
+    with for_documents():
         context = shown(outcome) | {"lab_name": lab_name, "attachment": ATTACHMENT}
         page = render_to_string("validation/pdf.html", context)
     attached = {ATTACHMENT: json.dumps(outcome, indent=1).encode()}

@@ -30,7 +30,7 @@ def blank_pages(monkeypatch):
 
     from reports import render, snapshot
 
-    def blank(document):
+    def blank(document, dcc=None):
         writer, output = pypdf.PdfWriter(), io.BytesIO()
         writer.add_blank_page(100, 100)
         writer.add_attachment("flowlab.json", snapshot.encode(document))

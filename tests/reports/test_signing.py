@@ -46,7 +46,7 @@ def test_a_change_after_drafting_forces_a_new_draft(api, rig, draft, sign, chang
 
 def test_a_change_while_the_pdf_is_being_made_is_caught(api, rig, draft, sign, monkeypatch):
     report, make = draft(), render.pdf
-    monkeypatch.setattr(render, "pdf", lambda d: new_check(api("operator"), rig) or make(d))
+    monkeypatch.setattr(render, "pdf", lambda *d: new_check(api("operator"), rig) or make(*d))
     assert sign(report).status_code == 409
     assert not Lock.objects.exists()
 
@@ -66,7 +66,7 @@ def test_own_measurements_need_the_labs_leave_and_are_printed(api, rig, draft, s
     assert sign(draft()).status_code == 403
     api("admin").patch("/api/v1/lab/", {"allow_self_signing": True, "reason": "Small lab"})
     shown, make = [], render.pdf
-    monkeypatch.setattr(render, "pdf", lambda d: shown.append(render.body(d)) or make(d))
+    monkeypatch.setattr(render, "pdf", lambda d, dcc: shown.append(render.body(d)) or make(d))
     assert sign(draft()).status_code == 200
     assert "also made these measurements" in shown[0]
 

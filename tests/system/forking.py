@@ -56,7 +56,7 @@ class Forking(Server):
         return alive
 
 
-def blank_page(document):
+def blank_page(document, dcc=None):
     import pypdf
 
     from reports import snapshot
