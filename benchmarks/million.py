@@ -139,14 +139,15 @@ def addresses():
     }
     for kind, path in (("Page of runs", "/runs/"), ("API runs", "/api/v1/runs/")):
         found |= {f"{kind} {name}": f"{path}?{query}" for name, query in filters.items()}
+    by_flow = "sort=-outcome__volume_flow_m3_s"
     return found | {
-        "Page of runs by flow": "/runs/?sort=-outcome__volume_flow_m3_s",
+        "Page of runs by flow": f"/runs/?{by_flow}",
         "Page of runs by U": "/runs/?sort=outcome__expanded_rel",
-        "Page of a rig's runs by flow": "/runs/?installation=1&sort=-outcome__volume_flow_m3_s",
+        "Page of a rig's runs by flow": f"/runs/?installation=1&{by_flow}",
         "Page of a rig's runs by U": "/runs/?installation=1&sort=outcome__expanded_rel",
-        "Page of computed runs by flow": "/runs/?status=computed&sort=-outcome__volume_flow_m3_s",
-        "Page of void runs by flow": "/runs/?void=true&sort=-outcome__volume_flow_m3_s",
-        "Page of a day's runs by flow": f"/runs/?{filters['one day']}&sort=-outcome__volume_flow_m3_s",
+        "Page of computed runs by flow": f"/runs/?status=computed&{by_flow}",
+        "Page of void runs by flow": f"/runs/?void=true&{by_flow}",
+        "Page of a day's runs by flow": f"/runs/?{filters['one day']}&{by_flow}",
     }
 
 

@@ -8,6 +8,7 @@ from flowlab.tables import grid, vocabulary
 from flowlab.tables.grid import is_fault_mark, is_value, kind_of
 from flowlab.tables.headings import words
 from flowlab.tables.locate import Found, is_rule
+from flowlab.wording import gettext as _
 
 _EVIDENCE_ROWS = 1000
 
@@ -65,8 +66,8 @@ def collect(
             if reason := _no_reading(row, first, used, named):
                 body.left_out.append((line, reason))
                 continue
-        if fault := shape.fault(cells):
-            body.problems.append((line, f"Row {line} {fault}"))
+        if fault := shape.fault(line, cells):
+            body.problems.append((line, fault))
             continue
         body.lines.append(line)
         for index, column in body.cells.items():
@@ -86,7 +87,7 @@ def _no_reading(row: list[str], first: int, used: list[int], named: set[int]) ->
     """Why a row is plainly not a reading, if it is not."""
     label = row[first]
     if not any(row[index] for index in used):
-        return "nothing in the columns that are read"
+        return _("nothing in the columns that are read")
     parts = words(label[:40]) or [""]
     if first in named:
         # Where rows have names of their own, "Max" and "Mean flow" may be test points.
@@ -99,7 +100,7 @@ def _no_reading(row: list[str], first: int, used: list[int], named: set[int]) ->
         return f"“{label:.40}”"
     remark = first == 0 and not is_value(label) and not is_fault_mark(label)
     if remark and label.startswith(("#", "//")) and not any(map(is_value, row[1:])):
-        return "a comment"
+        return _("a comment")
     if remark and not any(row[1:]) and len(used) > 1 and _is_prose(label):
         return f"“{label:.40}”"
     return ""
@@ -130,7 +131,7 @@ class _Shape:
         if not found.header:
             self.width = self.named = self.usual
 
-    def fault(self, cells: list[str]) -> str:
+    def fault(self, line: int, cells: list[str]) -> str:
         count = len(cells)
         if not self.separator:
             return ""
@@ -142,16 +143,20 @@ class _Shape:
                 and cells[-1].replace(".", "", 1).isdigit()
             )
             if pushed:
-                return f"has a cell more than other rows, “{cells[-1]:.40}”. Check its commas."
+                return _(
+                    "Row {row} has a cell more than other rows, “{cell:.40}”. Check its commas."
+                ).format(row=line, cell=cells[-1])
             if any(cells[self.named :]) or count > max(self.width, self.usual):
-                return (
-                    "has more cells than the header. If its commas are decimal commas, "
+                return _(
+                    "Row {row} has more cells than the header. If its commas are decimal commas, "
                     "save the file with semicolons between the cells."
-                )
+                ).format(row=line)
         elif any(cells[self.width :]):
-            return "has more cells than the header. Check its separators."
+            return _("Row %s has more cells than the header. Check its separators.") % line
         short = count < self.width if self.separator == "spaces" else count <= self.last_number
         if short and (count < self.longest or self.separator == "spaces"):
             shown = " | ".join(cells)
-            return f"has {count} of the header's {self.width} cells: “{shown:.80}”."
+            return _("Row {row} has {count} of the header's {width} cells: “{shown:.80}”.").format(
+                row=line, count=count, width=self.width, shown=shown
+            )
         return ""

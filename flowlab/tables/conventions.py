@@ -14,11 +14,12 @@ from flowlab.tables.locate import Found
 from flowlab.tables.values import Converter, Open, date_orders, decimal_marks
 from flowlab.units import NotUnderstood
 from flowlab.units.dates import ORDERS, split_time
+from flowlab.wording import gettext as _
 
 
 def converters(found: Found, body: Body, hints: Hints) -> dict[str, Converter]:
     if hints.decimal not in ("", ".", ",") or hints.date_order not in ("", *ORDERS):
-        raise TableError(["The decimal mark is “.” or “,”; the order of dates dmy, mdy or ymd."])
+        raise TableError(_("The decimal mark is “.” or “,”; the order of dates dmy, mdy or ymd."))
     made, read = {}, []
     for column in found.match.layout.columns:
         heading = found.match.places.get(column.key)
@@ -29,7 +30,7 @@ def converters(found: Found, body: Body, hints: Hints) -> dict[str, Converter]:
         elif heading:
             clock = found.match.times.get(column.key)
             made[column.key] = each = Converter(column, found.grid, body.cells[heading.index])
-            each.place = f"column “{column.label}”" if found.grid.typed else str(heading)
+            each.place = _("column “%s”") % column.label if found.grid.typed else str(heading)
             if clock:
                 each.cells = list(map(_stamp, each.cells, body.cells[clock.index]))
             _unit(each, heading.units(column) + (clock.units(column) if clock else []), hints)
@@ -61,7 +62,9 @@ def _join_units(converter: Converter, units: list[str], heading: Heading) -> Non
         with suppress(NotUnderstood):
             if quantity.unit(written) == converter.unit:
                 continue
-        text = f"The header gives {converter.unit}, and {heading} “{written:.20}”. Say which holds."
+        text = _("The header gives {unit}, and {heading} “{written:.20}”. Say which holds.").format(
+            unit=converter.unit, heading=heading, written=written
+        )
         converter.unit, converter.unit_question = "", Open("units", text, quantity.units)
         return
 
@@ -94,9 +97,8 @@ def _unit(converter: Converter, stated: list[str], hints: Hints) -> None:
     try:
         units = list(dict.fromkeys(map(column.quantity.unit, [told] if told else stated)))
         if len(units) > 1:
-            raise NotUnderstood(
-                f"The header gives both {units[0]} and {units[1]}. Say which holds."
-            )
+            said = _("The header gives both {first} and {second}. Say which holds.")
+            raise NotUnderstood(said.format(first=units[0], second=units[1]))
         converter.unit = next(iter(units), "")
     except NotUnderstood as error:
         choices = tuple(column.quantity.units)

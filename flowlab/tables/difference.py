@@ -8,6 +8,7 @@ from flowlab.tables.layout import Row
 from flowlab.tables.locate import Found
 from flowlab.tables.values import Converter, Open
 from flowlab.units import NotUnderstood
+from flowlab.wording import gettext as _
 
 
 def disagreements(
@@ -37,16 +38,27 @@ def disagreements(
             terms = (_last_digit(converters[key].cells[index], row[key]) for key in written)
             gap -= (_last_digit(text, stated) + sum(terms)) / 2
         if gap > rule.allowed_rel * abs(expected):
-            faults[index] = (
-                f"Row {body.lines[index]}, {heading}: {own.with_unit(text):.40} is not "
-                f"“{rule.minuend.label}” less “{rule.subtrahend.label}”, which is "
-                f"{expected:.9g} {quantity.si}. Correct the row, or remove this column."
+            said = _(
+                "Row {row}, {heading}: {own:.40} is not “{label}” less “{less}”, which is "
+                "{expected:.9g} {si}. Correct the row, or remove this column."
+            )
+            faults[index] = said.format(
+                row=body.lines[index],
+                heading=heading,
+                own=own.with_unit(text),
+                label=rule.minuend.label,
+                less=rule.subtrahend.label,
+                expected=expected,
+                si=quantity.si,
             )
         elif gap > 0:
             small.append(body.lines[index])
-    note = (
-        f"“{rule.minuend.label}” less “{rule.subtrahend.label}” is used, and differs a little from "
-        f"{heading} in row {', '.join(map(str, small[:20]))}{' and more' * (len(small) > 20)}."
+    said = _("“{label}” less “{less}” is used, and differs a little from {heading} in row {names}.")
+    note = said.format(
+        label=rule.minuend.label,
+        less=rule.subtrahend.label,
+        heading=heading,
+        names=", ".join(map(str, small[:20])) + ", …" * (len(small) > 20),
     )
     return faults, [note] if small else []
 

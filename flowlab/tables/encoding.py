@@ -4,6 +4,7 @@ import codecs
 import re
 
 from flowlab.tables.layout import Question, TableError
+from flowlab.wording import gettext as _
 
 CODE_PAGES = (
     "cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp850", "mac-roman", "cp932", "gb18030",
@@ -24,7 +25,8 @@ _CONTROL = re.compile(r"[\x01-\x08\x0e-\x19\x1c-\x1f]")
 def decode(data: bytes, encoding: str = "") -> tuple[str, str]:
     """The text, and the code page if one had to be inferred. Digits are the same in them all."""
     if encoding and encoding not in ENCODINGS:
-        raise TableError([f"“{encoding:.40}” is not one of the encodings {', '.join(ENCODINGS)}."])
+        said = _("“{encoding:.40}” is not one of the encodings {names}.")
+        raise TableError(said.format(encoding=encoding, names=", ".join(ENCODINGS)))
     known = encoding or _unicode_form(data)
     try:
         text, inferred = data.decode(known or "utf-8"), ""
@@ -32,12 +34,14 @@ def decode(data: bytes, encoding: str = "") -> tuple[str, str]:
         if known in CODE_PAGES:
             text, inferred = data.decode(known, "replace"), ""
         elif known:
-            message = f"Byte {error.start + 1} is not {known}. Is the file cut short or damaged?"
+            message = _("Byte {start} is not {known}. Is the file cut short or damaged?").format(
+                start=error.start + 1, known=known
+            )
             raise TableError([], [Question("encoding", message, choices=ENCODINGS)]) from error
         else:
             text, inferred = _legacy(data.removeprefix(codecs.BOM_UTF8))
     if len(_CONTROL.findall(text[:4000])) > 2 + len(text[:4000]) // 50:
-        raise TableError(["This file is neither text nor an XLSX workbook."])
+        raise TableError(_("This file is neither text nor an XLSX workbook."))
     # UTF-8 that some program on the way took for cp1252.
     text = re.sub("Â(?=[°µ²³\xa0])", "", text).removeprefix("ï»¿")
     # Padding goes. Within a cell a NUL marks lost bytes, and must not join two digits.

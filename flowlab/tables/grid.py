@@ -12,6 +12,7 @@ from flowlab.units import NotUnderstood, split_unit
 from flowlab.units.dates import EXCEL_EPOCH, date_readings, is_stopwatch, split_time
 from flowlab.units.numbers import normalise, readings
 from flowlab.units.quantities import ALL
+from flowlab.wording import gettext as _
 
 MAX_BYTES = 50 * 10**6
 MAX_UNPACKED_BYTES = 300 * 10**6
@@ -61,12 +62,18 @@ class Grid:
         return head
 
 
+def no_rows() -> TableError:
+    return TableError(_("There are no rows of readings under a header."))
+
+
 def too_many_rows() -> TableError:
-    return TableError([f"The table has more than {MAX_ROWS:,} rows. Split it into several files."])
+    said = _("The table has more than {limit:,} rows. Split it into several files.")
+    return TableError(said.format(limit=MAX_ROWS))
 
 
 def too_wide(line: int) -> TableError:
-    return TableError([f"Row {line} has more than {MAX_COLUMNS} columns. Remove those not needed."])
+    said = _("Row {row} has more than {limit} columns. Remove those not needed.")
+    return TableError(said.format(row=line, limit=MAX_COLUMNS))
 
 
 def letter(index: int) -> str:

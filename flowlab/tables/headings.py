@@ -11,6 +11,7 @@ from flowlab.tables.grid import is_unit, kind_of, letter
 from flowlab.tables.layout import Column, Layout
 from flowlab.units import TIME
 from flowlab.units.numbers import normalise
+from flowlab.wording import gettext as _
 
 _BRACKETS = re.compile(r"[(\[{<【]([^()\[\]{}<>【】]*(?:\([^()]*\))?)[)\]}>】]")
 _BREAK = re.compile(r"(?:\s+(?:in|en)\s+|_in_|[\s_,/:;.-]+|(?=[°%])|(?<=[a-z])(?=[A-Z]))", re.A)
@@ -101,7 +102,7 @@ class Heading:
         return f"{names} ({self.unit_cell})".strip() if self.unit_cell else names
 
     def __str__(self) -> str:
-        return f"column {letter(self.index)}" + (f" “{self.text}”" if self.text else "")
+        return _("column %s") % letter(self.index) + (f" “{self.text}”" if self.text else "")
 
     @cached_property
     def kind(self) -> str:

@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from flowlab.tables.layout import TableError
+from flowlab.wording import gettext as _
 
 SEPARATORS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "spaces": " "}
 PLAIN = ("layout", "sheet", "skip_rows", "decimal", "date_order", "separator", "encoding")
@@ -52,6 +53,6 @@ class Hints:
             match = re.fullmatch(r"([0-9]{1,9})(-([0-9]{1,9})?)?", part)
             last = match and int(match[3] or (10**9 if match[2] else match[1]))
             if not match or not last or last < int(match[1]) or len(spans) >= 200:
-                raise TableError([f"“{part:.40}” names no rows. Write them as 7, 20-25, 90-."])
+                raise TableError(_("“%.40s” names no rows. Write them as 7, 20-25, 90-.") % part)
             spans.append(range(int(match[1]), last + 1))
         return spans

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal
 from django.core.exceptions import ValidationError
 
 from flowlab.units import Quantity
+from flowlab.wording import gettext as _
 
 if TYPE_CHECKING:
     from django_stubs_ext import StrOrPromise
@@ -30,7 +31,8 @@ class Question:
 class TableError(ValueError):
     """Everything that is wrong with a table, each problem with its place. Questions come first."""
 
-    def __init__(self, problems: Sequence[str], questions: Sequence[Question] = ()):
+    def __init__(self, problems: str | Sequence[str], questions: Sequence[Question] = ()):
+        problems = [problems] if isinstance(problems, str) else problems
         self.questions = list(questions)
         self.problems = [*(question.text for question in questions), *problems]
         super().__init__("\n".join(self.problems))
@@ -123,14 +125,14 @@ def clock_offset(first: str, second: str) -> float:
     if not first and not second:
         return 0.0
     if not first or not second:
-        raise TableError(["One table has clock times and the other elapsed times. Use one kind."])
+        raise TableError(_("One table has clock times and the other elapsed times. Use one kind."))
     dated = "T" in first and "T" in second
     a, b = (
         datetime.fromisoformat(text if dated else f"2000-01-01T{text.rpartition('T')[2]}")
         for text in (first, second)
     )
     if (a.tzinfo is None) != (b.tzinfo is None):
-        raise TableError(["Only one of the two tables states its time zone."])
+        raise TableError(_("Only one of the two tables states its time zone."))
     seconds = (b - a).total_seconds()
     # Without dates, the two are taken to start within twelve hours of each other.
     return seconds if dated else math.remainder(seconds, 86400)
@@ -156,7 +158,7 @@ def cleaned_options(columns: Sequence[Column], options: Any) -> Row:
 def table_from_rows(layouts: Sequence[Layout], rows: Any) -> Table:
     """Check rows that arrive in SI against the layout that their keys fit best."""
     if not isinstance(rows, list) or not rows:
-        raise TableError(["There are no rows of readings."])
+        raise TableError(_("There are no rows of readings."))
     layout = min(layouts, key=lambda each: len(faults(each.columns, rows[0])))
     problems = [
         f"Row {number}, {fault}."

@@ -11,6 +11,7 @@ from flowlab.tables.headings import Heading, Names, NameTest, bare_unit, splits,
 from flowlab.tables.hints import Hints
 from flowlab.tables.layout import Layout, TableError
 from flowlab.tables.matching import Match, match
+from flowlab.wording import gettext as _
 
 _SAMPLES = 8
 _MOST_HEADER_ROWS = 6
@@ -55,11 +56,13 @@ class Locator:
         self.layouts = [layout for layout in layouts if hints.layout in ("", layout.name)]
         if not self.layouts:
             names = ", ".join(layout.name for layout in layouts)
-            raise TableError([f"“{hints.layout:.40}” is not one of the layouts {names}."])
+            said = _("“{layout:.40}” is not one of the layouts {names}.")
+            raise TableError(said.format(layout=hints.layout, names=names))
         keys = dict.fromkeys(column.key for layout in layouts for column in layout.columns)
         for key in (*hints.columns, *hints.units, *hints.values):
             if key not in keys:
-                raise TableError([f"“{key:.40}” is not one of the columns {', '.join(keys)}."])
+                said = _("“{key:.40}” is not one of the columns {names}.")
+                raise TableError(said.format(key=key, names=", ".join(keys)))
         self.names = [[Names(c, layout) for c in layout.columns] for layout in self.layouts]
         named = {key: at for key, at in hints.columns.items() if not isinstance(at, int)}
         self.naming_hints = replace(hints, columns={**named})

@@ -8,6 +8,7 @@ from flowlab.tables.headings import Heading, Names
 from flowlab.tables.hints import Hints
 from flowlab.tables.layout import Column, Layout, Question
 from flowlab.units import MASS, TIME
+from flowlab.wording import gettext as _
 
 
 @dataclass
@@ -61,7 +62,8 @@ def match(layout: Layout, names: Sequence[Names], headings: list[Heading], hints
             _join_unit(found, column, headings)
         elif column.needed and column.key not in hints.values and column.key not in asked:
             found.missing += 1
-            text = f"No column was recognised as “{column.label}”. {column.help}".strip()
+            said = _("No column was recognised as “{label}”. {help}")
+            text = said.format(label=column.label, help=column.help).strip()
             found.questions.append(Question("columns", text, column.key, _choices(headings)))
     return found
 
@@ -85,8 +87,10 @@ def _place_as_told(
     if len(fits) == 1 and fits[0] not in found.places.values():
         found.places[column.key] = fits[0]
         return
-    fault = "is already in use" if len(fits) == 1 else "fits several" if fits else "is not there"
-    text = f"The column “{wanted!s:.60}”, chosen for “{column.label}”, {fault}."
+    fault = {0: _("is not there"), 1: _("is already in use")}.get(len(fits), _("fits several"))
+    text = _("The column “{wanted!s:.60}”, chosen for “{label}”, {fault}.").format(
+        wanted=wanted, label=column.label, fault=fault
+    )
     found.missing += 1
     found.questions.append(Question("columns", text, column.key, _choices(fits or headings)))
 
@@ -113,8 +117,10 @@ def _place_by_name(
         if len(tied) == 1 and not rivals:
             found.places[key] = tied[0]
         else:
-            which = " or ".join(map(str, tied[:6]))
-            text = f"“{column.label}” may be {which}. Say which column it is."
+            which = _(" or ").join(map(str, tied[:6]))
+            text = _("“{label}” may be {which}. Say which column it is.").format(
+                label=column.label, which=which
+            )
             found.questions.append(Question("columns", text, key, _choices(tied)))
 
 
@@ -141,7 +147,9 @@ def _place_plain_mass(found: Match, column: Column, headings: list[Heading]) -> 
     log = time and time.samples and not time.samples[0].strip("0.,:")
     if not log and len(masses) == 1 and masses[0].is_called(vocabulary.MASS):
         found.places[column.key] = masses[0]
-        found.notes.append(f"“{column.label}” was taken from {masses[0]}.")
+        found.notes.append(
+            _("“{label}” was taken from {heading}.").format(label=column.label, heading=masses[0])
+        )
 
 
 def _may_be_mass(heading: Heading) -> bool:

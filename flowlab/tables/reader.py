@@ -9,7 +9,7 @@ from flowlab.tables.body import Body, collect
 from flowlab.tables.conventions import converters
 from flowlab.tables.difference import disagreements
 from flowlab.tables.encoding import CODE_PAGES, decode
-from flowlab.tables.grid import Grid, kind_of
+from flowlab.tables.grid import Grid, kind_of, no_rows
 from flowlab.tables.hints import Hints
 from flowlab.tables.layout import Column, Layout, Question, Table, TableError
 from flowlab.tables.locate import Found, Locator
@@ -17,10 +17,10 @@ from flowlab.tables.text import text_grids
 from flowlab.tables.values import Converter, Open
 from flowlab.tables.workbook import is_workbook, workbook_grids
 from flowlab.units import NotUnderstood
+from flowlab.wording import gettext as _
 
 MAX_PROBLEMS = 100_000
 _NOT_LATIN = re.compile(r"[^\x00-\x7f]{4}|[\u2e80-\uffef]")
-_NO_ROWS = "There are no rows of readings under a header."
 
 
 @dataclass
@@ -87,7 +87,7 @@ def examine(
     reading = Reading(Table(layouts[0], []))
     try:
         if len(data) > limits.MAX_BYTES:
-            raise TableError([f"The file is larger than {limits.MAX_BYTES // 10**6} MB."])
+            raise TableError(_("The file is larger than %s MB.") % (limits.MAX_BYTES // 10**6))
         locator = Locator(layouts, hints or Hints())
         find = _in_workbook if is_workbook(data) else _in_text
         reading.found = find(data, locator, reading)
@@ -102,7 +102,7 @@ def examine(
 def _in_text(data: bytes, locator: Locator, reading: Reading) -> Found | None:
     text, reading.code_page = decode(data, locator.hints.encoding)
     if not text or text.isspace():
-        raise TableError(["The file is empty."])
+        raise TableError(_("The file is empty."))
     found = _split(text, locator)
     if reading.code_page and found and (not found.complete or _sense(found)[1] < 0):
         # A header is too short for statistics, but the right code page makes names of it.
@@ -113,7 +113,7 @@ def _in_text(data: bytes, locator: Locator, reading: Reading) -> Found | None:
     if found and text.rstrip().count("\n") + 2 - found.start > limits.MAX_ROWS:
         raise limits.too_many_rows()
     if reading.code_page:
-        reading.notes.append(f"The file is not UTF-8, and was read as {reading.code_page}.")
+        reading.notes.append(_("The file is not UTF-8, and was read as %s.") % reading.code_page)
     return found
 
 
@@ -123,7 +123,9 @@ def _doubt_code_page(reading: Reading) -> None:
         return
     kept = (each for each in reading.converters.values() if each.column.type == "text")
     if cell := next((cell for each in kept for cell in each.cells if _NOT_LATIN.search(cell)), ""):
-        text = f"As {reading.code_page}, the file has the text “{cell:.40}”. Say its encoding."
+        text = _("As {code_page}, the file has the text “{cell:.40}”. Say its encoding.").format(
+            code_page=reading.code_page, cell=cell
+        )
         reading.questions.append(Question("encoding", text, choices=CODE_PAGES))
 
 
@@ -169,13 +171,15 @@ def _in_workbook(data: bytes, locator: Locator, reading: Reading) -> Found | Non
     if wanted:
         grids = [grid for grid in grids if grid.sheet.casefold() == wanted.casefold()]
         if not grids:
-            text = f"There is no sheet “{wanted:.40}”, only {', '.join(reading.sheets)}."
+            text = _("There is no sheet “{wanted:.40}”, only {names}.").format(
+                wanted=wanted, names=", ".join(reading.sheets)
+            )
             raise TableError([], [Question("sheet", text, choices=tuple(reading.sheets))])
     tables = [found for grid in grids if (found := locator.find(grid))]
     fitting = [found for found in tables if found.complete and found.run]
     if len(fitting) > 1:
         names = tuple(found.grid.sheet for found in fitting)
-        text = f"Several sheets hold such a table: {', '.join(names)}. Say which one to read."
+        text = _("Several sheets hold such a table: %s. Say which one to read.") % ", ".join(names)
         reading.questions.append(Question("sheet", text, choices=names))
     return max(fitting[:1] or tables, key=lambda t: (t.by_name.score, t.run), default=None)
 
@@ -185,17 +189,17 @@ def _read(
 ) -> None:
     found, hints = reading.found, locator.hints
     if found is None:
-        raise TableError([_NO_ROWS])
+        raise no_rows()
     layout, places = found.match.layout, found.match.places
     reading.table = Table(layout, [])
     reading.questions += found.match.questions
     if hints.header_row is None and not found.complete and (line := _reading_above(found)):
-        text = f"Row {line} looks like a reading, but stands above the header. Say where that ends."
-        reading.questions.append(Question("header_row", text))
+        said = _("Row %s looks like a reading, but stands above the header. Say where that ends.")
+        reading.questions.append(Question("header_row", said % line))
     body = collect(found, locator.skipped, most, tick)
     reading.cut, reading.left_out = body.cut, len(body.left_out)
     if not body.lines and not body.problems and (places or not found.run):
-        raise TableError([_NO_ROWS])
+        raise no_rows()
     reading.converters = converters(found, body, hints)
     rows: list[dict] = [{} for _ in body.lines]
     entered: list[dict[str, str]] = [{} for _ in body.lines]
@@ -210,7 +214,9 @@ def _read(
     bad |= set(wrong)
     reading.faults.sort(key=lambda fault: fault[0])
     if len(reading.faults) >= MAX_PROBLEMS:
-        reading.faults[MAX_PROBLEMS:] = [(0, f"The list stops at {MAX_PROBLEMS:,} faults.")]
+        reading.faults[MAX_PROBLEMS:] = [
+            (0, _("The list stops at {limit:,} faults.").format(limit=MAX_PROBLEMS))
+        ]
     sound = [index for index in range(len(rows)) if index not in bad]
     reading.table = Table(
         layout,
@@ -220,12 +226,15 @@ def _read(
         [entered[index] for index in sound],
         next((each.origin for each in reading.converters.values() if each.origin), ""),
     )
-    reading.notes += [f"Row {line} was left out: {why}." for line, why in body.left_out[:20]]
+    reading.notes += [
+        _("Row {row} was left out: {why}.").format(row=line, why=why)
+        for line, why in body.left_out[:20]
+    ]
     if len(body.left_out) > 20:
-        reading.notes.append(f"{len(body.left_out) - 20} more such rows were left out.")
+        reading.notes.append(_("%s more such rows were left out.") % (len(body.left_out) - 20))
     used = (*places.values(), *found.match.times.values(), *found.match.unit_columns.values())
     if unused := [str(heading) for heading in found.headings if heading not in used]:
-        reading.notes.append(f"Not read: {', '.join(unused[:30])}.")
+        reading.notes.append(_("Not read: %s.") % ", ".join(unused[:30]))
 
 
 def _reading_above(found: Found) -> int:
@@ -251,10 +260,12 @@ def _convert(
     if key in hints.values:
         try:
             if not hints.values[key].strip():
-                raise NotUnderstood("it is empty.")
+                raise NotUnderstood(_("it is empty."))
             value = read(hints.values[key].strip())
         except (NotUnderstood, Open) as error:
-            text = f"The value given for “{column.label}”: {error}"
+            text = _("The value given for “{label}”: {error}").format(
+                label=column.label, error=error
+            )
             reading.questions.append(Question("values", text, key))
             return set(range(len(rows)))
         for row, written in zip(rows, entered, strict=True):
@@ -268,12 +279,12 @@ def _convert(
             elif column.gaps:
                 continue
             elif column.needed:
-                raise NotUnderstood("the cell is empty.")
+                raise NotUnderstood(_("the cell is empty."))
             elif column.required:
                 rows[index][key] = column.default
         except (NotUnderstood, Open) as error:
             bad.add(index)
-            place = f"Row {body.lines[index]}, {converter.place}"
+            place = _("Row {row}, {column}").format(row=body.lines[index], column=converter.place)
             if isinstance(error, Open) and not converter.grid.typed:
                 question = error.question(place, key)
                 if (question.hint, question.key) not in asked:

@@ -73,10 +73,10 @@ def table_of(
     if stored and not ways:
         return stored, None
     if len(ways) != 1:
-        raise TableError(["Give the readings in exactly one of rows, text and file."])
+        raise TableError("Give the readings in exactly one of rows, text and file.")
     if "rows" in given:
         if given.get("mapping"):
-            raise TableError(["A mapping goes with text or file. Rows are already in SI."])
+            raise TableError("A mapping goes with text or file. Rows are already in SI.")
         return table_from_rows(layouts, given["rows"]), None
     original = file_of(given)
     hints = hints_of(given, original, layouts)
@@ -93,7 +93,7 @@ def remember(file: StoredFile, layouts: Sequence[Layout], hints: Hints) -> None:
 
 def file_of(given: dict[str, Any]) -> StoredFile:
     if ("file" in given) == ("text" in given):
-        raise TableError(["Give the table in exactly one of text and file."])
+        raise TableError("Give the table in exactly one of text and file.")
     file: StoredFile | None = given.get("file")
     return file or StoredFile.of("posted.txt", given["text"].encode(errors="replace"))
 

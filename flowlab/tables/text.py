@@ -10,6 +10,7 @@ from flowlab.tables.grid import Grid, Line, is_unit, is_value, kind_of
 from flowlab.tables.headings import NameTest
 from flowlab.tables.hints import SEPARATORS
 from flowlab.tables.layout import TableError
+from flowlab.wording import gettext as _
 
 Span = tuple[int, int]
 IsName = Callable[[str], bool]
@@ -30,7 +31,7 @@ def text_grids(text: str, separator: str, is_name: NameTest) -> list[Grid]:
     ):
         raise grid.too_many_rows()
     if separator and separator not in SEPARATORS:
-        raise TableError([f"The separator is one of {', '.join(SEPARATORS)}."])
+        raise TableError(_("The separator is one of %s.") % ", ".join(SEPARATORS))
     if declared := _DECLARED.match(text):
         names = {mark: name for name, mark in SEPARATORS.items()}
         separator, text = separator or names.get(declared[1], ""), text[declared.end() - 1 :]
@@ -53,7 +54,8 @@ def text_grids(text: str, separator: str, is_name: NameTest) -> list[Grid]:
 def _lines(text: str) -> Iterator[str]:
     for number, match in enumerate(_LINE.finditer(text), 1):
         if len(match[0]) > _LONGEST_LINE:
-            raise TableError([f"Row {number} is longer than {_LONGEST_LINE:,} characters."])
+            said = _("Row {number} is longer than {limit:,} characters.")
+            raise TableError(said.format(number=number, limit=_LONGEST_LINE))
         yield match[0].replace("\r\r\n", "\n")
 
 
@@ -71,8 +73,8 @@ def _delimited(text: str, mark: str) -> Iterator[Line]:
                 yield number, cells
             number = reader.line_num + 1
     except csv.Error as error:
-        message = f"Row {number} opens a quotation mark that takes in the rows after it."
-        raise TableError([message]) from error
+        message = _("Row %s opens a quotation mark that takes in the rows after it.") % number
+        raise TableError(message) from error
 
 
 def _swallows_rows(cells: list[str], mark: str) -> bool:

@@ -14,6 +14,7 @@ from flowlab.tables.headings import is_clock_format, words
 from flowlab.tables.layout import Column, Question
 from flowlab.units import TIME, NotUnderstood, dates, split_unit
 from flowlab.units.numbers import normalise, readings
+from flowlab.wording import gettext as _
 
 _PLAIN = re.compile(r"-?[0-9]{1,25}(?:([.,])([0-9]{1,25}))?")
 _BRACKETED = re.compile(r"\([\d.,' ]+\)")
@@ -120,39 +121,40 @@ class Converter:
             number, value, rest = text, float(text.replace(",", ".")), ""
         else:
             if text.startswith("="):
-                raise NotUnderstood(
-                    f"“{text:.60}” is a formula without its value. Open and save the file in a "
+                said = _(
+                    "“%.60s” is a formula without its value. Open and save the file in a "
                     "spreadsheet program."
                 )
+                raise NotUnderstood(said % text)
             if _BRACKETED.fullmatch(text):
                 raise NotUnderstood(
-                    f"“{text:.60}” may be negative, or in doubt. Write it without brackets."
+                    _("“%.60s” may be negative, or in doubt. Write it without brackets.") % text
                 )
             if is_fault_mark(text):
-                raise NotUnderstood(f"“{text:.60}” marks an error or overload, not a reading.")
+                raise NotUnderstood(_("“%.60s” marks an error or overload, not a reading.") % text)
             number, rest = split_unit(text)
             value = self._settled(number, text)
         if not abs(value) < _OVERLOAD or (value <= -9999 and _NO_DATA.fullmatch(number)):
-            raise NotUnderstood(f"“{text:.60}” marks an overload or a gap, not a reading.")
+            raise NotUnderstood(_("“%.60s” marks an overload or a gap, not a reading.") % text)
         return value, rest
 
     def _settled(self, number: str, text: str) -> float:
         values, mark = readings(number), "." if type(text) is Exact else self.decimal
         if not values:
-            raise NotUnderstood(f"“{text:.60}” is not a number.")
+            raise NotUnderstood(_("“%.60s” is not a number.") % text)
         if mark in values:
             return values[mark]
         if mark:
-            raise NotUnderstood(f"“{text:.60}” does not fit the decimal mark “{mark}”.")
+            said = _("“{text:.60}” does not fit the decimal mark “{mark}”.")
+            raise NotUnderstood(said.format(text=text, mark=mark))
         if len(set(values.values())) > 1:
             low, high = sorted(values.values(), key=abs)
-            asked = f"“{number}” may mean {low:g} or {high:.0f}. "
-            asked += (
-                f"Write {number}0 or {high:.0f}."
-                if self.grid.typed
-                else "Say which is the decimal mark."
-            )
-            raise Open("decimal", asked, ".,")
+            said = _("“{number}” may mean {low:g} or {high:.0f}. Say which is the decimal mark.")
+            if self.grid.typed:
+                said = _(
+                    "“{number}” may mean {low:g} or {high:.0f}. Write {number}0 or {high:.0f}."
+                )
+            raise Open("decimal", said.format(number=number, low=low, high=high), ".,")
         return next(iter(values.values()))
 
     def _measure(self, text: str) -> float:
@@ -166,13 +168,12 @@ class Converter:
         if written:
             if written not in self.cell_units:
                 if not quantity.knows(written):
-                    raise NotUnderstood(
-                        f"“{text:.60}” is not a number with a unit of {quantity.name}."
-                    )
+                    said = _("“{text:.60}” is not a number with a unit of {name}.")
+                    raise NotUnderstood(said.format(text=text, name=quantity.name))
                 self.cell_units[written] = self._cell_unit(written)
             return quantity.to_si(value, self.cell_units[written])
         if self.unit not in quantity.units:
-            asked = f"“{text}” has no unit, and the header gives none. Say which it is."
+            asked = _("“%s” has no unit, and the header gives none. Say which it is.") % text
             raise self.unit_question or Open("units", asked, quantity.units)
         return quantity.to_si(value, self.unit)
 
@@ -196,32 +197,31 @@ class Converter:
             return dates.stopwatch_seconds(text, first)
         except NotUnderstood as error:
             if dates.is_stopwatch(text) and text.count(":") == 1:
-                asked = f"{error} Give the unit of its first part."
+                asked = _("%s Give the unit of its first part.") % error
                 raise Open("units", asked, ("min", "h")) from error
             raise
 
     def _plain(self, text: str) -> float:
         value, written = self._number(text)
         if written and (not self.column.any_unit or not re.fullmatch(r"[^\d\s?*:-]\S*", written)):
-            raise NotUnderstood(f"“{text:.60}” is not a plain number.")
+            raise NotUnderstood(_("“%.60s” is not a plain number.") % text)
         if written:
             usual = self.unit or next(iter(self.cell_units), written)
             if written != normalise(usual):
-                raise NotUnderstood(
-                    f"“{text:.60}” is not in {usual}, as the rest of the column is."
-                )
+                said = _("“{text:.60}” is not in {usual}, as the rest of the column is.")
+                raise NotUnderstood(said.format(text=text, usual=usual))
             self.cell_units[written] = written
         return value
 
     def _integer(self, text: str) -> int:
         value = self._plain(text)
         if not value.is_integer() or abs(value) > 2**53:
-            raise NotUnderstood(f"“{text:.60}” is not a whole number.")
+            raise NotUnderstood(_("“%.60s” is not a whole number.") % text)
         return int(value)
 
     def _flag(self, text: str) -> bool:
         if text.casefold() not in _YES + _NO:
-            raise NotUnderstood(f"“{text:.60}” is neither yes nor no.")
+            raise NotUnderstood(_("“%.60s” is neither yes nor no.") % text)
         return text.casefold() in _YES
 
     def _text(self, text: str) -> str:
@@ -232,7 +232,9 @@ class Converter:
             if text == name or (words(text) and words(text) in (words(name), words(str(label)))):
                 return name
         allowed = ", ".join(name for name, _ in self.column.choices)
-        raise NotUnderstood(f"“{text:.60}” is not one of {allowed}.")
+        raise NotUnderstood(
+            _("“{text:.60}” is not one of {allowed}.").format(text=text, allowed=allowed)
+        )
 
     def _moment(self, text: str) -> datetime:
         day, clock = dates.split_time(text)
@@ -247,27 +249,26 @@ class Converter:
     def _day(self, text: str, found: dict[str, date]) -> date:
         fitting = {order: day for order, day in found.items() if order in self.orders}
         if not fitting:
-            raise NotUnderstood(f"“{text}” is not a date in the order of the other dates.")
+            raise NotUnderstood(_("“%s” is not a date in the order of the other dates.") % text)
         if len(set(fitting.values())) > 1:
-            either = " or ".join(f"{day.day} {day:%B %Y}" for day in fitting.values())
-            asked = f"“{text}” may be {either}. "
-            asked += (
-                "Write it as 2026-03-14." if self.grid.typed else "Say in which order dates are."
-            )
-            raise Open("date_order", asked, fitting)
+            either = _(" or ").join(f"{day.day} {day:%B %Y}" for day in fitting.values())
+            said = _("“{text}” may be {either}. Say in which order dates are.")
+            if self.grid.typed:
+                said = _("“{text}” may be {either}. Write it as 2026-03-14.")
+            raise Open("date_order", said.format(text=text, either=either), fitting)
         return next(iter(fitting.values()))
 
     def _serial(self, day: str, text: str) -> datetime:
         plain = _PLAIN.fullmatch(day)
         moment = plain and dates.from_serial(float(day.replace(",", ".")), self.grid.epoch)
         if not moment:
-            raise NotUnderstood(f"“{text:.60}” is not a date. Write it as 2026-03-14 09:30.")
+            raise NotUnderstood(_("“%.60s” is not a date. Write it as 2026-03-14 09:30.") % text)
         return moment
 
     def _elapsed(self, text: str) -> float:
         day, clock = dates.split_time(text)
         if clock is None:
-            raise NotUnderstood(f"“{text:.60}” has no time of day.")
+            raise NotUnderstood(_("“%.60s” has no time of day.") % text)
         if day:
             moment = self._moment(text)
         else:
@@ -275,7 +276,7 @@ class Converter:
         first = self._first = self._first or moment
         self.origin = self.origin or (moment if day else clock).isoformat()
         if (moment.tzinfo is None, bool(day)) != (first.tzinfo is None, "T" in self.origin):
-            raise NotUnderstood(f"“{text:.60}” is not written as the first time is.")
+            raise NotUnderstood(_("“%.60s” is not written as the first time is.") % text)
         if not day and self._last and self._last - moment > timedelta(hours=12):
             moment += timedelta(days=1)
         self._last = moment

@@ -14,11 +14,11 @@ from typing import Any
 from flowlab.tables import grid
 from flowlab.tables.grid import Exact, Grid, Line, is_unit
 from flowlab.tables.layout import TableError
+from flowlab.wording import gettext as _
 
 MAX_SHEETS = 200
 _LAST_ROW = 1_048_576
 _NO_VALUE = re.compile(rb"</f>(?:<v ?/>|<v></v>)?</c>")
-_SAVE_AS = "Save it as XLSX or CSV, without a password."
 
 # These are about styles and extensions, which hold no readings.
 warnings.filterwarnings("ignore", module=r"openpyxl\.")
@@ -26,9 +26,9 @@ warnings.filterwarnings("ignore", module=r"openpyxl\.")
 
 def is_workbook(data: bytes) -> bool:
     if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise TableError([f"This is an Excel 97 workbook, or an encrypted one. {_SAVE_AS}"])
+        raise TableError(_("This is an Excel 97 or encrypted workbook. Save it as XLSX or CSV."))
     if data.startswith(b"%PDF-"):
-        raise TableError(["This is a PDF. Copy its table and paste it, or use the source file."])
+        raise TableError(_("This is a PDF. Copy its table and paste it, or use the source file."))
     return data.startswith((b"PK\x03\x04", b"PK\x05\x06"))
 
 
@@ -41,15 +41,17 @@ def workbook_grids(data: bytes) -> list[Grid]:
         parts = archive.infolist()
         if sum(part.file_size for part in parts) > grid.MAX_UNPACKED_BYTES:
             limit = grid.MAX_UNPACKED_BYTES // 10**6
-            raise TableError([f"The workbook unpacks to more than {limit} MB. Save it as CSV."])
+            raise TableError(_("The workbook unpacks to more than %s MB. Save it as CSV.") % limit)
         if not any(re.fullmatch(r"xl/workbook\d*\.xml", part.filename) for part in parts):
-            raise TableError([f"This is an archive, but not an XLSX workbook. {_SAVE_AS}"])
+            raise TableError(
+                _("This is an archive, but not an XLSX workbook. Save it as XLSX or CSV.")
+            )
         load = partial(openpyxl.load_workbook, read_only=True, keep_links=False)
         book = load(io.BytesIO(data), data_only=True)
         written = load(io.BytesIO(data)) if _lacks_values(archive) else None
         sheets = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
     if len(sheets) > MAX_SHEETS:
-        raise TableError([f"The workbook has more than {MAX_SHEETS} sheets."])
+        raise TableError(_("The workbook has more than %s sheets.") % MAX_SHEETS)
     return [
         Grid(partial(_lines, sheet, written), sheet=sheet.title, epoch=book.epoch)
         for sheet in sheets
@@ -76,7 +78,7 @@ def _damage() -> Iterator[None]:
     except TableError:
         raise
     except Exception as error:  # Damage surfaces as any exception of zip, XML or openpyxl.
-        raise TableError(["The workbook is damaged or cut short. Save it again."]) from error
+        raise TableError(_("The workbook is damaged or cut short. Save it again.")) from error
 
 
 def _lines(sheet: Any, written: Any) -> Iterator[Line]:
@@ -94,7 +96,9 @@ def _lines(sheet: Any, written: Any) -> Iterator[Line]:
             if number > _LAST_ROW:
                 raise grid.too_many_rows()
             if seen > grid.MAX_CELLS:
-                raise TableError([f"The sheet spans more than {grid.MAX_CELLS:,} cells."])
+                raise TableError(
+                    _("The sheet spans more than {limit:,} cells.").format(limit=grid.MAX_CELLS)
+                )
             cells = ["" if cell.value is None else _text(cell) for cell in row]
             for index, formula in enumerate(next(formulas) if formulas else ()):
                 # A formula whose value is empty text has another type.

@@ -7,6 +7,7 @@ from decimal import Decimal
 from functools import lru_cache
 
 from flowlab.units.numbers import NotUnderstood, normalise
+from flowlab.wording import gettext as _
 
 ORDERS = ("dmy", "mdy", "ymd")
 EXCEL_EPOCH = datetime.fromisoformat("1899-12-30")
@@ -126,11 +127,11 @@ def stopwatch_seconds(text: str, first: str = "") -> float:
     """
     match = _STOPWATCH.fullmatch(text)
     if not match or (match[1] and int(match[2]) > 59):
-        raise NotUnderstood(f"“{text:.60}” is not a time.")
+        raise NotUnderstood(_("“%.60s” is not a time.") % text)
     hours, minutes, seconds = match.groups()
     total = 3600 * int(hours or 0) + 60 * int(minutes) + Decimal(seconds.replace(",", "."))
     if hours or len(seconds) > 2 or first == "min":
         return float(total)
     if first == "h":
         return float(60 * total)
-    raise NotUnderstood(f"“{text}” may be minutes and seconds, or hours and minutes.")
+    raise NotUnderstood(_("“%s” may be minutes and seconds, or hours and minutes.") % text)

@@ -4,6 +4,8 @@ import math
 import re
 import unicodedata
 
+from flowlab.wording import gettext as _
+
 
 class NotUnderstood(ValueError):
     """Text that is not a number or a unit. The message quotes it."""
@@ -50,7 +52,7 @@ def split_unit(text: str) -> tuple[str, str]:
     """
     match = len(text) < _LONGEST and _LEADING_NUMBER.fullmatch(_STABLE.sub("", normalise(text)))
     if not match:
-        raise NotUnderstood(f"“{text.strip():.60}” is not a number.")
+        raise NotUnderstood(_("“%.60s” is not a number.") % text.strip())
     return match[1], match[2]
 
 
@@ -75,13 +77,12 @@ def parse_number(text: str, decimal: str | None = None) -> float:
     number, rest = split_unit(text)
     values = {} if rest else readings(number)
     if decimal is None and "," in number and len(set(values.values())) > 1:
-        raise AmbiguousNumber(
-            f"“{number}” may mean {values[',']:g} or {values['.']:.0f}. "
-            f"Write {number}0 or {values['.']:.0f}."
-        )
+        said = _("“{number}” may mean {low:g} or {high:.0f}. Write {number}0 or {high:.0f}.")
+        raise AmbiguousNumber(said.format(number=number, low=values[","], high=values["."]))
     value = values.get(decimal) if decimal else next(iter(values.values()), None)
     if value is None and values:
-        raise NotUnderstood(f"“{number}” does not fit the decimal mark “{decimal}” of the others.")
+        said = _("“{number}” does not fit the decimal mark “{decimal}” of the others.")
+        raise NotUnderstood(said.format(number=number, decimal=decimal))
     if value is None or not math.isfinite(value):
-        raise NotUnderstood(f"“{text.strip():.60}” is not a number.")
+        raise NotUnderstood(_("“%.60s” is not a number.") % text.strip())
     return value

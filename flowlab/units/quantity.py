@@ -9,6 +9,7 @@ from typing import Any
 
 from flowlab.units.dates import is_stopwatch, stopwatch_seconds
 from flowlab.units.numbers import NotUnderstood, normalise, parse_number, split_unit
+from flowlab.wording import gettext as _
 
 
 @cache
@@ -101,10 +102,12 @@ class Quantity:
         if spelling in self.units:
             return spelling
         if advice := self.ambiguous.get(spelling.strip()) or self.ambiguous.get(fold(spelling)):
-            raise NotUnderstood(f"The unit “{spelling}” has two meanings. Write {advice}.")
+            said = _("The unit “{spelling}” has two meanings. Write {advice}.")
+            raise NotUnderstood(said.format(spelling=spelling, advice=advice))
         if fold(spelling) not in self._spellings:
+            said = _("“{spelling:.40}” is not a unit of {name}. Use {names}.")
             raise NotUnderstood(
-                f"“{spelling:.40}” is not a unit of {self.name}. Use {', '.join(self.units)}."
+                said.format(spelling=spelling, name=self.name, names=", ".join(self.units))
             )
         return self._spellings[fold(spelling)]
 
@@ -132,8 +135,9 @@ class Quantity:
         number, written = split_unit(text)
         value = parse_number(number, decimal)
         if not (written or unit):
-            raise NotUnderstood(f"“{text.strip()}” has no unit. Add one, such as {self.si}.")
+            said = _("“{text}” has no unit. Add one, such as {si}.")
+            raise NotUnderstood(said.format(text=text.strip(), si=self.si))
         converted = self.to_si(value, written or unit or "")
         if not math.isfinite(converted):
-            raise NotUnderstood(f"“{text.strip():.60}” is too large.")
+            raise NotUnderstood(_("“%.60s” is too large.") % text.strip())
         return converted

@@ -99,6 +99,7 @@ def test_a_translation_made_as_the_manual_says_is_shown(tmp_path):
         catalogue = tmp_path / "locale" / "de" / "LC_MESSAGES" / "django.po"
         untranslated = 'msgid "Set up your lab"\nmsgstr ""'
         assert catalogue.read_text().count("\nmsgid ") > 1000
+        assert 'msgid "The file is empty."' in catalogue.read_text()
         catalogue.write_text(
             catalogue.read_text().replace(untranslated, untranslated[:-1] + 'Labor einrichten"')
         )
