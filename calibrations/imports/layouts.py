@@ -66,9 +66,9 @@ def _layouts(tare_beside_net: Column, *rest: Column) -> tuple[Layout, ...]:
 
 
 TO_READ = _layouts(
-    replace(TARE, required=False),
+    replace(TARE, required=False, filled=True),
     FILLING_TIME,
-    replace(LIQUID, required=False),
+    replace(LIQUID, required=False, filled=True),
     MEASURED,
     *_CONDITIONS,
 )

@@ -64,7 +64,9 @@ def splits(cell: str) -> tuple[tuple[str, str], ...]:
 
 
 def _suffixes(text: str) -> list[tuple[str, str]]:
-    """The longest unit at the end, so that l/h is never taken for hours."""
+    """The longest unit at the end, so that l/h is never taken for hours, nor h:min for minutes."""
+    if is_clock_format(text):
+        return []
     for match in _BREAK.finditer(text):
         name, unit = text[: match.start()], text[match.end() :]
         # "Tare T" and "Gross G" end in a symbol, not in tonnes or grams.

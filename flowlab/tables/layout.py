@@ -58,6 +58,8 @@ class Column:
     """Numbers in a unit of the lab's choice, which is kept as text and not converted."""
     gaps: bool = False
     """The column must be there, but a row may have nothing in it."""
+    filled: bool = False
+    """The column may be absent, but where it is there, every row needs a value."""
     in_template: bool = True
 
     @property

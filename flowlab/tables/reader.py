@@ -10,7 +10,7 @@ from flowlab.tables.conventions import converters
 from flowlab.tables.difference import disagreements
 from flowlab.tables.encoding import CODE_PAGES, decode
 from flowlab.tables.grid import Grid, kind_of, no_rows
-from flowlab.tables.hints import Hints
+from flowlab.tables.hints import SEPARATORS, Hints
 from flowlab.tables.layout import Column, Layout, Question, Table, TableError
 from flowlab.tables.locate import Found, Locator
 from flowlab.tables.text import text_grids
@@ -40,6 +40,8 @@ class Reading:
     left_out: int = 0
     """How many rows under the header were taken for summaries or remarks."""
     cut: bool = False
+    last_word: str | None = None
+    """What a text ends in, if no line end follows it."""
 
     @property
     def problems(self) -> list[str]:
@@ -104,6 +106,9 @@ def _in_text(data: bytes, locator: Locator, reading: Reading) -> Found | None:
     if not text or text.isspace():
         raise TableError(_("The file is empty."))
     found = _split(text, locator)
+    if not text[-1].isspace():
+        marks = SEPARATORS.get(found.grid.separator, "") if found else ""
+        reading.last_word = re.split(rf"[\s{marks}]", text[-100:])[-1]
     if reading.code_page and found and (not found.complete or _sense(found)[1] < 0):
         # A header is too short for statistics, but the right code page makes names of it.
         for page in CODE_PAGES:
@@ -210,7 +215,7 @@ def _read(
             bad |= _convert(reading, column, body, hints, rows, entered)
     wrong, notes = disagreements(found, body, reading.converters, rows)
     reading.faults += [(body.lines[index], text) for index, text in wrong.items()]
-    reading.notes += found.match.notes + notes
+    reading.notes += found.match.notes + notes + _cut_short(reading, body)
     bad |= set(wrong)
     reading.faults.sort(key=lambda fault: fault[0])
     if len(reading.faults) >= MAX_PROBLEMS:
@@ -235,6 +240,17 @@ def _read(
     used = (*places.values(), *found.match.times.values(), *found.match.unit_columns.values())
     if unused := [str(heading) for heading in found.headings if heading not in used]:
         reading.notes.append(_("Not read: %s.") % ", ".join(unused[:30]))
+
+
+def _cut_short(reading: Reading, body: Body) -> list[str]:
+    """A file that was copied while it was written may end within a number."""
+    for each in reading.converters.values():
+        places = [len(re.split("[.,]", f"{cell}.")[1]) for cell in each.cells[-20:]]
+        regular = len(set(places[:-1])) == 1 and each.column.type == "number"
+        if regular and places[-1] < places[0] and each.cells[-1] == reading.last_word:
+            said = _("Row {row}, {column}: the file ends in “{cell:.40}”. Is it cut short?")
+            return [said.format(row=body.lines[-1], column=each.place, cell=each.cells[-1])]
+    return []
 
 
 def _reading_above(found: Found) -> int:
@@ -278,7 +294,7 @@ def _convert(
                 rows[index][key], entered[index][key] = read(text), str(text)
             elif column.gaps:
                 continue
-            elif column.needed:
+            elif column.needed or column.filled:
                 raise NotUnderstood(_("the cell is empty."))
             elif column.required:
                 rows[index][key] = column.default

@@ -156,3 +156,21 @@ def test_a_relative_key_is_a_fraction_and_east_asian_text_is_confirmed():
     assert [question.hint for question in examine(data, layouts).questions] == ["encoding"]
     rows = read_table(data, layouts, Hints(encoding="gb18030")).rows
     assert rows == [{"name": "温度计的校准", "size_rel": 0.001}]
+
+
+@pytest.mark.parametrize(
+    ("form", "seconds"), [("min:s", 65), ("mm:ss", 65), ("h:min", 3900), ("hh:mm", 3900)]
+)
+@pytest.mark.parametrize(
+    "heading", ["Duration ({})", "Duration [{}]", "Duration {}", "Duration\n,{}"]
+)
+def test_the_header_says_how_a_duration_is_written(heading, form, seconds):
+    assert runs(f"Net (kg),{heading.format(form)}\n5,1:05")[0]["time_s"] == seconds
+
+
+@pytest.mark.parametrize(
+    ("end", "noted"), [("1", True), ("19.", True), ("19.8", False), ("20\n", False)]
+)
+def test_a_file_that_ends_within_a_number(end, noted):
+    notes = examine(f"{HEADER}\n{ROW}\n{ROW}\n150.2,1650.7,65.25,{end}".encode(), TO_READ).notes
+    assert any("Row 4, column D" in note and "cut short" in note for note in notes) == noted

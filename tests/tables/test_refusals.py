@@ -93,6 +93,8 @@ def test_a_workbook_s_errors_and_unsaved_formulas():
         (f'{NET};Note\n5;40;"a\n6;41;b\n7;42;c', "Row 2 opens a quotation"),
         (f"{NET}\n13,75;40\n13,5;40\n1.5;40", "Row 4, column A"),
         (f"Date;{NET}\n31/02/2026;5;40", "is not a date"),
+        (f"{HEADER}\n2,13,40,20\n2,13,40,", "Row 3, column D"),
+        (f"Tare (kg);{NET}\n2;5;40\n;5;40", "Row 3, column A"),
         (HEADER, "no rows"),
         ("", "empty"),
         ("%PDF-1.7", "PDF"),
