@@ -59,14 +59,14 @@ def splits(cell: str) -> tuple[tuple[str, str], ...]:
     for match in _BRACKETS.finditer(text):
         name, inner = f"{text[: match.start()]} {text[match.end() :]}".strip(), match[1].strip()
         inner = re.sub(r"^(?:in|en) (?=\S)", "", inner)
-        found += [(name, inner), *((f"{name} {n}", unit) for n, unit in _suffixes(inner))]
+        # A unit is not taken apart: h:min does not end in minutes, nor mK in kelvins.
+        within = [] if _any_unit(inner) else _suffixes(inner)
+        found += [(name, inner), *((f"{name} {n}", unit) for n, unit in within)]
     return (*found, *_suffixes(text))
 
 
 def _suffixes(text: str) -> list[tuple[str, str]]:
-    """The longest unit at the end, so that l/h is never taken for hours, nor h:min for minutes."""
-    if is_clock_format(text):
-        return []
+    """The longest unit at the end, so that l/h is never taken for hours."""
     for match in _BREAK.finditer(text):
         name, unit = text[: match.start()], text[match.end() :]
         # "Tare T" and "Gross G" end in a symbol, not in tonnes or grams.

@@ -95,6 +95,7 @@ def test_a_workbook_s_errors_and_unsaved_formulas():
         (f"Date;{NET}\n31/02/2026;5;40", "is not a date"),
         (f"{HEADER}\n2,13,40,20\n2,13,40,", "Row 3, column D"),
         (f"Tare (kg);{NET}\n2;5;40\n;5;40", "Row 3, column A"),
+        (f"{NET};Temperature (mK)\n5;40;293", "“mK” is not a unit"),
         (HEADER, "no rows"),
         ("", "empty"),
         ("%PDF-1.7", "PDF"),
