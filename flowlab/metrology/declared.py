@@ -78,7 +78,8 @@ def declared_run(run: DeclaredRun) -> Result:
         for name, limit in terms.items()
     ]
     time_row = FILL_TIME.judge(corrected.corrected_time_s.item())
-    return flow_results(corrected, components)[0] | {"findings": findings([time_row])}
+    remarks = {"complete": bool(run.systematic and run.random), "findings": findings([time_row])}
+    return flow_results(corrected, components)[0] | remarks
 
 
 def _density(run: DeclaredRun) -> Array:

@@ -121,6 +121,9 @@ class Rig(Spec):
             raise ValueError(f"required takes only {', '.join(optional)}")
         if self.min_flow_m3_s > self.max_flow_m3_s or self.min_mass_kg > self.capacity_kg:
             raise ValueError("a minimum flow or mass is above its maximum")
+        samples, unstated = self.checks.density_samples, {"expanded_kg_m3": 0.0}
+        if samples and dict(samples.liquid) | unstated != dict(self.liquid) | unstated:
+            raise ValueError("density_samples must have the rig's liquid, which they correct")
         return self
 
     def density(self, temperature_c: Array) -> Array:

@@ -33,6 +33,7 @@ def missing_terms(rig: Rig, *, logged: bool = False) -> list[str]:
     scale, timing, seen = checks.weighing_device, checks.timing, checks.inspection
     sources: dict[str, object] = {
         "the scale's calibration": scale,
+        "the scale's resolution": not (scale and scale.lacks_resolution),
         "the standard weights' certificates": scale and (scale.weights or not scale.needs_weights),
     }
     if rig.weighing == "diverter" and not logged:

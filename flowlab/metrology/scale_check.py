@@ -52,6 +52,10 @@ MEASURED = Criterion(
     "assumed", "ISO 4185, 3.4", "The scale is calibrated",
     remedy="Its calibration is assumed, not measured, so the result is not traceable.",
 )  # fmt: skip
+RESOLVED = Criterion(
+    "scale-resolution", "ISO 9368-1, A.2", "A scale that shows no scatter has its resolution given",
+    remedy="Without resolution_kg, its uncertainty is understated.",
+)  # fmt: skip
 
 
 class DoubleWeighing(Spec):
@@ -72,6 +76,15 @@ class ScaleCheck(ScaleCalibration, CheckSpec):
     @property
     def needs_weights(self) -> bool:
         return self.route in ("readings", "table", "substitution") and not self.assumed
+
+    @property
+    def lacks_resolution(self) -> bool:
+        """Whether some load shows no scatter, with nothing to take its place."""
+        if self.resolution_kg:
+            return False
+        if self.fit == "polynomial":
+            return self.polynomial.residual_std <= self._slack_kg
+        return any(load.std_kg <= self._slack_kg for load in self.loads)
 
     @property
     def used_weights(self) -> list[standard.Weights]:
@@ -158,6 +171,8 @@ def scale_criteria(check: ScaleCheck) -> list[Result]:
     # Annex A is one way to calibrate; an outside lab follows its own.
     rows = as_advice(layout) if check.certificate else layout
     rows.append(SPAN.judge((high - low) / check.capacity_kg if check.capacity_kg else None))
+    if check.lacks_resolution:
+        rows.append(RESOLVED.judge(False))
     uncertainty = 0.0
     if check.at_worst:
         systematic, random = relative_limits(check.at_worst)

@@ -176,3 +176,23 @@ def test_a_declared_density_of_air_or_weights_acts_through_buoyancy(name, limit)
     effect = (factor(**{name: limit}) - factor(**{name: -limit})) / (2 * factor())
     assert result["systematic_rel"] == pytest.approx(effect, rel=1e-3)
     assert result["mass_flow"]["systematic_rel"] == pytest.approx(effect, rel=1e-3)
+
+
+def test_samples_and_an_offset_never_correct_the_same_water_twice():
+    liquid = {"offset_kg_m3": 0.3}
+    samples = {"samples": [{"temperature_c": 20, "density_kg_m3": 998.5}], "expanded_kg_m3": 0.02}
+
+    def density(samples):
+        rig = with_checks(density_samples=samples) | {"liquid": liquid, "thermometer": None}
+        run = RUN | {"temperature_c": 20}
+        return calculate("rig-run", {"rig": rig, "run": run})["density_kg_m3"]
+
+    assert density(samples | {"liquid": liquid}) == pytest.approx(998.5)
+    with pytest.raises(Refusal, match="must have the rig's liquid"):
+        density(samples)
+
+
+def test_a_run_with_no_declared_limits_is_marked_incomplete():
+    run = {"tare_kg": 0, "gross_kg": 100, "time_s": 40, "temperature_c": 20}
+    limits = {"systematic": {"weighing_kg": 0.1}, "random": {"weighing_kg": 0.1}}
+    assert [calculate("flow-run", run | more)["complete"] for more in ({}, limits)] == [False, True]

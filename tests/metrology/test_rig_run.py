@@ -100,3 +100,12 @@ def test_under_a_limit_excludes_the_limit(resolution, verdict):
     rig = RIG | {"min_fill_time_s": 30, "timer": {"resolution_s": resolution, "expanded_s": 0}}
     found = verdicts(calculate("verification", rig))
     assert (found["timer-resolution"], found["fill-time"]) == (verdict, "pass")
+
+
+def test_a_scale_with_neither_scatter_nor_resolution_leaves_the_budget_incomplete():
+    table = [{"reading_kg": m, "mean_error_kg": 0, "std_kg": 0, "n": 5} for m in (0, 10_000)]
+    scale = RIG["checks"]["weighing_device"] | {"table": table, "resolution_kg": None}
+    rig = RIG | {"checks": RIG["checks"] | {"weighing_device": scale}}
+    result = calculate("rig-run", {"rig": rig, "run": RUN})
+    assert not result["complete"]
+    assert "lacks the scale's resolution" in result["findings"][0]["message"]

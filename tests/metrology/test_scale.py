@@ -98,3 +98,11 @@ def test_a_reading_on_a_load_takes_its_count_however_the_sum_rounds(zero, readin
     given = {"readings": [{"load_kg": m, "reading_kg": zero + m} for m in loads]}
     given["weighing"] = {"tare_kg": reading, "gross_kg": zero + 1}
     assert calculate("weighing-device", given)["weighing"]["dof"] == 7
+
+
+@pytest.mark.parametrize("fit", ["interpolation", "polynomial"])
+def test_no_scatter_without_a_resolution_is_a_finding(fit):
+    given = {"readings": [{"load_kg": m, "reading_kg": m + 0.1} for m in (0, 5, 9) * 3], "fit": fit}
+    assert verdicts(calculate("weighing-device", given))["scale-resolution"] == "fail"
+    resolved = calculate("weighing-device", given | {"resolution_kg": 0.1})
+    assert "scale-resolution" not in verdicts(resolved)

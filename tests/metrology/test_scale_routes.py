@@ -76,7 +76,7 @@ def test_volumetric_loads_allow_for_expansion_and_buoyancy():
     # Water at 30 °C is 995.65 kg/m3 (annex B), and 1.21 kg/m3 of air buoys it up.
     fill = 0.1 * 1.0005 * 995.65 * (1 - 1.21 / 995.65) / (1 - 1.21 / 8000)
     fills = [{"fills": n, "reading_kg": 1.001 * n * fill, "temperature_c": 30} for n in range(11)]
-    scale = {"volumetric": TANK | {"rows": fills * 2}, "capacity_kg": 990}
+    scale = {"volumetric": TANK | {"rows": fills * 2}, "capacity_kg": 990, "resolution_kg": 0.01}
     assert weigh(scale, 100, 900)["correction_kg"] == pytest.approx(-0.8, abs=0.005)
     assert verdicts(calculate("weighing-device", scale))["volumetric-most"] == "fail"
     result = calculate("rig-run", {"rig": with_checks(weighing_device=scale), "run": RUN})
