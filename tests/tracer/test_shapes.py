@@ -5,9 +5,10 @@ import pytest
 from scipy.signal import lfilter
 
 from benchmarks.tracer import FAMILIES, errors
-from benchmarks.tracer_faults import SOUND, SPOILT, named
+from benchmarks.tracer_faults import SOUND, SPOILT, left_out, named
 from flowlab.calc import calculate
-from tests.tracer.signals import TIME, bell, down, given, up
+from tests.support import verdicts
+from tests.tracer.signals import bell, down, given, up
 
 
 def counted(seed, upstream=up, downstream=down):
@@ -43,7 +44,7 @@ def test_a_slow_tail_is_named():
     assert errors(FAMILIES["slow second tail"], range(20))[1].sum() >= 18
 
 
-@pytest.mark.parametrize(("family", "least"), [*zip(SPOILT, (19, 5, 20, 12), strict=True)])
+@pytest.mark.parametrize(("family", "least"), [*zip(SPOILT, (19, 10, 10, 20, 18), strict=True)])
 def test_spoilt_pulses_are_named(family, least):
     assert sum(map(bool, named(SPOILT[family], range(20)))) >= least
 
@@ -80,18 +81,54 @@ def test_the_stated_effect_of_noise_holds_behind_a_ratemeter():
     assert np.mean([r["centroid_std_s"] for r in results]) == pytest.approx(scatter, rel=0.35)
 
 
-def test_an_injection_whose_areas_stand_apart_is_named():
-    """A second pulse one standard deviation late leaves no trace in the shape."""
+def measurement(*records):
+    injections = [{"number": n, "records": each} for n, each in enumerate(records, 1)]
+    return calculate("tracer-measurement", {"volume_m3": 42.5, "injections": injections})
 
-    def said(third):
-        records = [
-            counted(n, lambda t, n=n: n * up(t), lambda t, n=n: n * down(t)) for n in (1, 2, 4)
-        ]
-        records.insert(2, counted(3, downstream=third))
-        injections = [{"number": n, "records": each} for n, each in enumerate(records, 1)]
-        result = calculate("tracer-measurement", {"volume_m3": 1, "injections": injections})
-        return [each["message"] for each in result["findings"] if each["key"] == "recovery"]
 
-    assert said(down) == []
-    [message] = said(lambda t: down(t) + bell(TIME, 77.7, 5, 420))
-    assert "In injection 3, the ratio of the pulses' areas is" in message
+def sound(amount):
+    return counted(amount, lambda t: amount * up(t), lambda t: amount * down(t))
+
+
+def levelled(seed):
+    return counted(seed, downstream=lambda t: np.minimum(4 * down(t), 4500))
+
+
+@pytest.mark.parametrize(
+    ("spoilt", "words"),
+    [
+        # One standard deviation late, a second pulse leaves no trace in the shape.
+        (lambda t: down(t) + 0.3 * down(t - 5), "ratio of the pulses' areas is"),
+        (lambda t: 0.6 * down(t) + 0.4 * down(t - 7), "widening of the pulse is"),
+        (lambda t: down(t) + 0.6 * down(t - 11), "looks like two overlapping pulses"),
+    ],
+)
+def test_an_injection_unlike_the_others_is_left_out_by_name(spoilt, words):
+    result = measurement(sound(1), sound(2), counted(3, downstream=spoilt), sound(4))
+    assert [each["used"] for each in result["injections"]] == [True, True, False, True]
+    assert result["volume_flow_m3_s"] == pytest.approx(1, rel=0.003)
+    said = [each["message"] for each in result["findings"] if words in each["message"]]
+    assert [each.partition(":")[0] for each in said] == ["Injection 3 is left out of the mean"]
+    assert verdicts(result)["pulses-single"] == "pass"
+
+
+def test_an_injection_that_lasts_longer_is_not_atypical():
+    def slow(centre, std, height):
+        wider = np.hypot(std, 3)
+        return lambda t: bell(t, centre, wider, height * std / wider)
+
+    result = measurement(sound(1), sound(2), counted(3, slow(30.2, 3, 3000), slow(72.7, 5, 1400)))
+    assert result["n"] == 3
+
+
+@pytest.mark.parametrize("clean", [0, 2])
+def test_doubted_injections_that_are_no_minority_stay_and_break_a_requirement(clean):
+    result = measurement(levelled(1), levelled(2), *[sound(4), sound(3)][:clean])
+    assert (result["n"], result["conclusion"]) == (2 + clean, "does-not-conform")
+    failed = " ".join(each["message"] for each in result["findings"] if each["verdict"] == "fail")
+    assert "Injection 2 stays in the mean: the downstream record may be saturated" in failed
+
+
+def test_among_five_only_the_spoilt_injection_is_left_out():
+    assert left_out(SPOILT["the same, split off the first"], range(6)) == [[1]] * 6
+    assert left_out(SOUND["sound"], range(6)) == [[]] * 6

@@ -230,3 +230,13 @@ def test_rounding_of_another_processor_changes_no_result():
         exact = simulated(seed, drift=0.03)[0]
         nudged = exact | {"upstream": np.nextafter(exact["upstream"], np.inf).tolist()}
         assert differences(transit(exact), transit(nudged)) == []
+
+
+def test_two_detectors_cannot_share_a_name():
+    case = given()
+    detectors = [
+        {"section": side, "name": "probe", "signal": case[side]}
+        for side in ("upstream", "downstream")
+    ]
+    with pytest.raises(Refusal, match="same name"):
+        calculate("tracer-transit", {"time_s": case["time_s"], "detectors": detectors})

@@ -46,6 +46,9 @@ VOLUME_MEASURED = _criterion(
     "volume-measured", "5.8", "The volume was measured, not taken from drawings"
 )
 PULSES_SOUND = _criterion("pulses-sound", "5.7", "Every pulse is fit for use", advisory=True)
+PULSES_SINGLE = _criterion(
+    "pulses-single", "5.7", "Every pulse that counts is single and unsaturated"
+)
 PULSES_CLEAN = _criterion("pulses-clean", "5.7", "No record needs a remark", advisory=True)
 _REYNOLDS = _criterion("reynolds", "3.2", "The Reynolds number", "above", 5000)
 _SEPARATION = _criterion(
@@ -56,6 +59,11 @@ _ONE_CHANNEL = _criterion(
     "separation", "4.2", "The pulse separation p on one channel", "above", 1,
     remedy="Put the detectors further apart, or give each a channel.",
 )  # fmt: skip
+
+
+def said(criterion: Criterion, message: str) -> Result:
+    """The finding that a condition on the pulses is not met, in the words of its cause."""
+    return criterion.judge(False) | {"message": message}
 
 
 def reynolds(value: float | None) -> Result:

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from operator import attrgetter
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import leastsq
@@ -11,22 +13,25 @@ from scipy.special import log_ndtr
 from flowlab.metrology.spec import Array
 from flowlab.metrology.tracer.simulation import skewed_pulse
 
-_BINS_IN_A_WIDTH = 8
+_BINS_IN_A_WIDTH = 12
 LEEWAY, LEAST_LEEWAY = 0.01, 0.001
 """A real pulse may be off every shape by these shares of the reading, and of its height."""
 FLANK_LEEWAY = 0.05
 """Its flanks may be early or late by this share of its standard deviation."""
-CLEARLY = 20.0
-"""The fall in chi-square, over what is left for each bin, from which a better fit is believed."""
+CLEARLY, SURELY = 17.0, 80.0
+"""The `evidence` from which a better fit is believed: at best, and in any case."""
 
 Shape = Callable[[Array, float], Array]
-Fit = tuple[float, Array]
+Model = Callable[[Shape, Array, Array], Array]
+_BADNESS = attrgetter("chi_square")
 
 
 @dataclass(frozen=True)
 class Misfit:
     kind: str
     """`second` pulse, or `levelled` top."""
+    evidence: float
+    """The fall in chi-square from the best single shape, over what is left for each bin."""
     share: float
     """The second pulse's share of the area, or what the top lacks of the height."""
     shift_s: float
@@ -62,20 +67,47 @@ def _skew_normal(z: Array, skew: float) -> Array:
     return curve / max(float(curve.max()), 1e-300)
 
 
+_SHAPES = (_gamma, _lognormal, _lagged, _weibull, _skew_normal)
+# A steep front stops the search short of it, unless that starts from a strong skew.
+_STARTS = [*((shape, 0.1, 0.6) for shape in _SHAPES), (_gamma, 0.4, 1.1), (_gamma, 0.4, 1.25)]
+
+
 def _one(shape: Shape, x: Array, p: Array) -> Array:
     """`p` is the height, the place, the logarithm of the width, and an angle for the skew."""
     return abs(p[0]) * shape((x - p[1]) / math.exp(min(max(p[2], -3), 3)), math.sin(p[3]) ** 2)
 
 
-def _levelled(curve: Array, level: float) -> Array:
-    return curve / (1 + (curve * level) ** 8) ** (1 / 8)
+def _two(shape: Shape, x: Array, p: Array) -> list[Array]:
+    """The second pulse has its own height and place, and with seven figures its own width."""
+    return [_one(shape, x, p[:4]), _one(shape, x, p[[4, 5, 6 if len(p) > 6 else 2, 3]])]
+
+
+def _clipped(shape: Shape, x: Array, p: Array) -> Array:
+    return np.minimum(_one(shape, x, p), p[4])
+
+
+def _rounded(shape: Shape, x: Array, p: Array) -> Array:
+    curve = _one(shape, x, p)
+    return curve / (1 + (curve / p[4]) ** 8) ** (1 / 8)
+
+
+def _doubled(shape: Shape, x: Array, p: Array) -> Array:
+    return np.add(*_two(shape, x, p))
+
+
+class _Fit(NamedTuple):
+    chi_square: float
+    model: Model
+    shape: Shape
+    figures: Array
+    residuals: Array
 
 
 def misfit(time: Array, curve: Array, variance: Array, width: float) -> Misfit | None:
     """`curve` is the net signal in a window, and `width` that at half its height."""
     starts = np.unique((time - time[0]) * _BINS_IN_A_WIDTH // width, return_index=True)[1]
     count = np.diff(starts, append=len(time))
-    if not 14 <= len(starts) <= 400:
+    if not 14 <= len(starts) <= 600:
         return None
     t, y = (np.add.reduceat(each, starts) / count for each in (time - time[0], curve))
     height, std = y.max(), width / 2.355
@@ -84,46 +116,55 @@ def misfit(time: Array, curve: Array, variance: Array, width: float) -> Misfit |
     leeway = (LEEWAY * y) ** 2 + LEAST_LEEWAY**2 + (FLANK_LEEWAY * np.gradient(y, x)) ** 2
     weight = 1 / np.sqrt(noise + leeway)
 
-    def fit(model: Callable[[Shape, Array], Array], shape: Shape, *start: float) -> Fit:
+    def fit(model: Model, shape: Shape, *start: float) -> _Fit:
         found, _, info, *_ = leastsq(
-            lambda p: (model(shape, p) - y) * weight, start, full_output=True, ftol=1e-3, maxfev=250
-        )
-        return float(np.nan_to_num(info["fvec"] @ info["fvec"], nan=math.inf)), found
+            lambda p: (model(shape, x, p) - y) * weight,
+            start, full_output=True, ftol=1e-3, maxfev=250,
+        )  # fmt: skip
+        left = info["fvec"]
+        return _Fit(float(np.nan_to_num(left @ left, nan=math.inf)), model, shape, found, left)
 
-    singles = {}
-    for shape in (_gamma, _lognormal, _lagged, _weibull, _skew_normal):
-        singles[shape] = fit(lambda s, p: _one(s, x, p), shape, 1.0, 0.1, 0.1, 0.6)
-        if singles[shape][0] < len(x) / 2 + CLEARLY:
+    singles = []
+    for shape, size, skew in _STARTS:
+        singles.append(fit(_one, shape, 1.0, 0.1, size, skew))
+        # A better shape could only explain what neighbouring bins share, and noise is not shared.
+        if singles[-1].residuals[1:] @ singles[-1].residuals[:-1] < CLEARLY / 2:
             return None
-    best = min(singles, key=lambda each: singles[each][0])
-    single = singles[best][0]
-
-    def parts(shape: Shape, p: Array) -> list[Array]:
-        return [_one(shape, x, p[:4]), _one(shape, x, p[[4, 5, 6, 3]])]
-
-    def two(shape: Shape, p: Array) -> Array:
-        return np.add(*parts(shape, p))
-
-    def flat(shape: Shape, p: Array) -> Array:
-        return _levelled(_one(shape, x, p), p[4])
-
+    singles.sort(key=_BADNESS)
     seconds = ((0.4, 1.2, -0.4), (0.4, -1.2, -0.4), (0.05, 3.0, 0.7))
-    double, p = min(
-        (fit(two, _lognormal, 0.9, 0.05, -0.2, 0.4, *second) for second in seconds),
-        key=lambda each: each[0],
-    )
-    level, q = fit(flat, best, 1.3 * singles[best][1][0], *singles[best][1][1:4], 0.9)
-    left = min(double, level)
-    if single - left < CLEARLY * max(left / (len(x) - 7), 1.0):
-        return None
+    doubles = [fit(_doubled, _lognormal, 0.9, 0.05, -0.2, 0.4, *second) for second in seconds]
+    doubles += [fit(_doubled, shape, 0.9, -0.2, -0.3, 0.6, 0.4, 1.0) for shape in _SHAPES]
+    levels = [
+        fit(model, each.shape, 1.3 * each.figures[0], *each.figures[1:], level)
+        for model, each, level in (
+            (_rounded, singles[0], 1.1), (_clipped, singles[0], 0.97), (_clipped, singles[1], 0.97),
+        )
+    ]  # fmt: skip
+    double, level = min(doubles, key=_BADNESS), min(levels, key=_BADNESS)
+    left = min(double.chi_square, level.chi_square)
+    evidence = max(singles[0].chi_square - left, 0.0) / max(left / (len(x) - 7), 1.0)
 
     def centroid(values: Array) -> float:
         return float(np.trapezoid(values * t, t) / np.trapezoid(values, t))
 
-    # With two figures fewer to adjust, a levelled top is the likelier cause of an equal fit.
-    if level < double + 6:
-        whole, seen = _one(best, x, q), flat(best, q)
-        return Misfit("levelled", 1 - seen.max() / whole.max(), centroid(seen) - centroid(whole))
-    lesser, main = sorted(parts(_lognormal, p), key=lambda part: np.trapezoid(part, t))
+    # With fewer figures to adjust, a levelled top is the likelier cause of an equal fit.
+    if level.chi_square < double.chi_square + 3:
+        whole, seen = (model(level.shape, x, level.figures) for model in (_one, level.model))
+        lack = 1 - seen.max() / whole.max()
+        return Misfit("levelled", evidence, lack, centroid(seen) - centroid(whole))
+    lesser, main = sorted(_two(double.shape, x, double.figures), key=lambda y: np.trapezoid(y, t))
     share = float(np.trapezoid(lesser, t) / np.trapezoid(lesser + main, t))
-    return Misfit("second", share, centroid(lesser + main) - centroid(main))
+    return Misfit("second", evidence, share, centroid(lesser + main) - centroid(main))
+
+
+def believed(up: Misfit | None, down: Misfit | None) -> list[Misfit | None]:
+    """Each of a pair's misfits, if its evidence is enough.
+
+    The injection itself shapes the upstream pulse, and through it the downstream one. So a second
+    part needs more evidence upstream, and downstream the more, the worse the upstream pulse fits.
+    """
+    for_second = SURELY, min(CLEARLY + 3 * (up.evidence if up else 0.0), SURELY)
+    return [
+        each if each and each.evidence > (needed if each.kind == "second" else CLEARLY) else None
+        for each, needed in zip((up, down), for_second, strict=True)
+    ]

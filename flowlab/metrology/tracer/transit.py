@@ -12,7 +12,10 @@ from flowlab.metrology.rounding import plain
 from flowlab.metrology.spec import NonNegative, Positive, Result, Spec, array
 from flowlab.metrology.tracer import conditions
 from flowlab.metrology.tracer.background import Known
-from flowlab.metrology.tracer.pulse import POINTS, SHOULDER, Pulse, Settings, measure
+from flowlab.metrology.tracer.defects import SHOULDER, Pulse, Settings
+from flowlab.metrology.tracer.points import POINTS
+from flowlab.metrology.tracer.pulse import measure
+from flowlab.metrology.tracer.shape import believed
 from flowlab.metrology.tracer.trace import survey
 
 FEWEST_READINGS, MOST_READINGS = 7, 200_000
@@ -95,11 +98,14 @@ def analyse(spec: Transit) -> Result:
     times = [pair["centroid_s"] for pair in sound]
     one_channel = any(_shares(detectors, detector) for detector in detectors)
     result["pair_range_rel"] = np.ptp(times) / np.mean(times) if len(times) > 1 else None
-    faults, notes = (_remarks(detectors, pulses, kind) for kind in ("faults", "notes"))
-    rows = [conditions.PULSES_SOUND.judge(False, fault["message"]) for fault in faults]
-    rows += [conditions.PULSES_CLEAN.judge(False, note["message"]) for note in notes]
-    for row, remark in zip(rows, faults + notes, strict=True):
-        row["message"] = remark["message"]
+    counted = {i for ends, pair in zip(pairing, pairs, strict=True) if pair["usable"] for i in ends}
+    for index, pulse in enumerate(pulses):
+        if index not in counted:
+            pulse.notes, pulse.doubts = pulse.notes + pulse.doubts, []
+    faults, doubts, notes = (_remarks(detectors, pulses, k) for k in ("faults", "doubts", "notes"))
+    rows = [conditions.said(conditions.PULSES_SOUND, each["message"]) for each in faults]
+    rows += [conditions.said(conditions.PULSES_SINGLE, each["message"]) for each in doubts]
+    rows += [conditions.said(conditions.PULSES_CLEAN, each["message"]) for each in notes]
     if sound:
         rows.append(conditions.separation(result["separation"], one_channel))
         rows.append(NOISE.judge(2 * result["centroid_std_s"] / result["centroid_s"]))
@@ -113,7 +119,7 @@ def analyse(spec: Transit) -> Result:
     ]  # fmt: skip
     return result | assessed(rows) | {
         "usable": bool(sound), "one_channel": one_channel, "pairs": pairs, "pulses": described,
-        "faults": faults,
+        "faults": faults, "doubts": doubts,
     }  # fmt: skip
 
 
@@ -147,6 +153,8 @@ def detectors_of(spec: Transit) -> list[Detector]:
         }
         detectors.append(each.model_copy(update=own))
         _check(detectors[-1], spec.background_until_s)
+    if len({detector.name for detector in detectors}) < len(detectors):
+        raise Refusal("Two detectors have the same name. Give each its own.", "detectors")
     return detectors
 
 
@@ -236,21 +244,25 @@ def _judge_pair(detectors: list[Detector], pulses: list[Pulse], up: int, down: i
 def _judge_shapes(up: Pulse, down: Pulse, transit: float) -> None:
     """A second part that both cross-sections see alike was injected so, and does no harm."""
     first, second = (pulse.misfit.shift_s if pulse.misfit else 0.0 for pulse in (up, down))
-    for pulse in (up, down):
-        if not (found := pulse.misfit) or transit <= 0:
+    if SHOULDER in up.doubts and SHOULDER in down.doubts:
+        for pulse in (up, down):
+            pulse.doubts.remove(SHOULDER)
+            pulse.notes.append(SHOULDER)
+    for pulse, found in zip((up, down), believed(up.misfit, down.misfit), strict=True):
+        if not found or transit <= 0:
             continue
         share, shift = (plain(100 * v, 2) for v in (found.share, abs(found.shift_s) / transit))
         if found.kind == "levelled":
             text = f"may be saturated: its top is about {share} % lower than its flanks suggest"
-            note = "saturated", text
+            doubt = "saturated", text
         elif min(abs(second - first), abs(found.shift_s)) > MATTERS * transit:
-            note = "overlapping", (
+            doubt = "overlapping", (
                 f"looks like two overlapping pulses, or one with a slow tail. The lesser part has "
                 f"about {share} % of the area, and moves the centroid by {shift} % of the transit"
             )  # fmt: skip
         else:
             continue
-        pulse.notes = [each for each in pulse.notes if each not in (SHOULDER, note)] + [note]
+        pulse.notes, pulse.doubts = [each for each in pulse.notes if each != SHOULDER], [doubt]
 
 
 def _pair(detectors: list[Detector], pulses: list[Pulse], up: int, down: int) -> Result:
