@@ -60,3 +60,8 @@ def test_numbers_and_dates_follow_the_locale_but_documents_do_not(pages, rig):
 
     operator.post("/formats/", {"formats": "iso"})
     assert "134.81" in words(operator.get(page, **german))
+
+
+def test_an_error_of_the_whole_form_is_a_plain_sentence(pages, rig):
+    page = pages("operator").post(f"/installations/{rig.pk}/checks/new/diverter-switching/")
+    assert "<li>Type the readings, paste them, or choose a file.</li>" in page.text
