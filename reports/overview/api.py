@@ -2,16 +2,20 @@ from datetime import date
 from typing import Any
 
 from django.core.exceptions import ValidationError
+from django.db import transaction
 from django.http import FileResponse
 from django.urls import path
 from drf_spectacular.utils import OpenApiParameter, extend_schema
-from rest_framework import serializers
+from rest_framework import generics, serializers
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from flowlab.accounts.access import READ
+from flowlab.accounts.access import READ, READ_OR_ADMINISTER
+from flowlab.api.serializers import RecordSerializer
+from flowlab.history import services as history
 from reports.overview.audit_page import PeriodForm
 from reports.overview.due import due_dates
+from reports.overview.models import Reminders
 from reports.overview.search import search
 
 
@@ -54,6 +58,35 @@ class DueDates(APIView):
         return Response(DueSerializer(due_dates(), many=True).data)
 
 
+class RemindersSerializer(RecordSerializer):
+    id = serializers.IntegerField(
+        read_only=True, allow_null=True, help_text="Null until the defaults are first changed."
+    )
+
+    class Meta:
+        model = Reminders
+        fields = ["window_days", "by_email"]
+
+
+class ReminderSettings(generics.RetrieveAPIView):
+    """How early a date turns amber, and whether email is sent."""
+
+    access = READ_OR_ADMINISTER
+    serializer_class = RemindersSerializer
+
+    def get_object(self) -> Reminders:
+        return Reminders.current()
+
+    @transaction.atomic
+    def patch(self, request: Any) -> Response:
+        stored = self.get_object()
+        if not stored.pk:
+            history.create(stored, request.user)
+        reminders, extra = RemindersSerializer(stored, request.data, partial=True).build()
+        history.correct(reminders, request.user, extra.get("reason", ""), extra.get("version"))
+        return Response(RemindersSerializer(reminders).data)
+
+
 class HitSerializer(PlaceSerializer):
     name = serializers.CharField(source="record")
 
@@ -70,5 +103,6 @@ class Search(APIView):
 urlpatterns = [
     path("audit-archive/", AuditArchive.as_view(), name="audit-archive"),
     path("due-dates/", DueDates.as_view(), name="due-dates"),
+    path("lab/reminders/", ReminderSettings.as_view(), name="reminders"),
     path("search/", Search.as_view(), name="search"),
 ]

@@ -121,3 +121,19 @@ def test_each_person_is_emailed_once_and_a_server_that_was_down_loses_nothing(in
     make_due(rig, users, "timer", -1)
     remind(None)
     assert "Overdue since" in inbox[-1].get_content()
+
+
+def test_the_reminders_are_read_by_all_and_set_by_an_admin_through_the_api(api, rig):
+    path, change = "/api/v1/lab/reminders/", {"window_days": 730, "reason": "Long lead times"}
+    assert api("operator").patch(path, change).status_code == 403
+    for bad in (change | {"window_days": 731}, {"window_days": 730}):
+        assert api("admin").patch(path, bad).status_code == 400
+    before = api("auditor").get(path).json()
+    assert (before["id"], before["window_days"], before["by_email"]) == (None, 30, True)
+
+    change["version"] = before["version"]
+    assert api("admin").patch(path, change).json()["window_days"] == 730
+    assert api("admin").patch(path, change).status_code == 409
+    assert {each["status"] for each in api("auditor").get("/api/v1/due-dates/").json()} == {
+        "due-soon"
+    }

@@ -48,3 +48,10 @@ def test_an_admin_secures_the_lab_and_an_auditor_finds_an_alteration(server, tab
     follow(tab, "Background work")
     expect(tab.locator("main")).to_contain_text("integrity.audit")
     picture(tab, "jobs")
+
+
+def test_the_api_reference_keeps_to_the_security_policy(server, tab):
+    server.small_lab()
+    tab.goto(f"{server.serve().url}/api/v1/docs/")
+    tab.locator('[data-path="/api/v1/lab/reminders/"]').first.click()
+    expect(tab.locator("#swagger-ui")).to_contain_text("window_days")
