@@ -1,13 +1,14 @@
 from typing import Any
 
 from django import forms
+from django.urls import reverse
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
 from flowlab import units
 from flowlab.files.forms import UploadField
 from flowlab.web.fields import QuantityField
-from flowlab.web.forms import ChangeForm, RecordForm
+from flowlab.web.forms import ChangeForm, Lack, RecordForm
 from installations import kinds, services
 from installations.models import Certificate, Check, Installation, Instrument, Tank
 from installations.models.rigs import DISPLAYED
@@ -107,6 +108,21 @@ class OnTank(RecordForm):
             self.fields["tank"] = forms.ModelChoiceField(tanks, label=_("Tank"))
         else:
             del self.fields["tank"]
+
+
+class OnCalibratedTank(OnTank):
+    """The form of a weighing."""
+
+    def __init__(self, *args: Any, **kwargs: Any):
+        super().__init__(*args, **kwargs)
+        self.offer_tanks(needed=True)
+
+    def lacking(self) -> Lack | None:
+        rig = self.instance.installation
+        if services.has_calibrated_scale(rig):
+            return None
+        text = _("A run needs a calibrated scale, and %s has none yet.") % rig
+        return Lack(text, _("Record its calibration"), rig.get_absolute_url())
 
 
 def _keep_figures(form: RecordForm, kind: str) -> None:
@@ -217,6 +233,14 @@ class CheckForm(OnTank):
             self.fields["detach"].choices = attached  # type: ignore[attr-defined]
         else:
             del self.fields["detach"]
+
+    def lacking(self) -> Lack | None:
+        rig, kind = self.instance.installation, self.instance.spec.instrument
+        if not kind or rig.instruments.filter(kind=kind, void_reason="").exists():
+            return None
+        name = Instrument.Kind(kind).label.lower()
+        text = _("%(rig)s has no %(kind)s yet.") % {"rig": rig, "kind": name}
+        return Lack(text, _("Register it first"), reverse("instrument-new", args=[rig.pk, kind]))
 
     def clean(self) -> None:
         self.instance.standards = self.cleaned_data.get("standards", [])

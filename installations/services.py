@@ -18,7 +18,7 @@ from flowlab.metrology.refusal import Refusal
 from flowlab.metrology.spec import Result
 from flowlab.tables import Table
 from flowlab.tables.layout import cleaned_options
-from installations import inputs
+from installations import inputs, kinds
 from installations.faults import require_fitting
 from installations.kinds.base import DECIDED
 from installations.models import Check, Installation, Instrument, Tank
@@ -31,6 +31,12 @@ def register_installation(installation: Installation, tanks: Sequence[Tank], use
     for tank in tanks:
         tank.installation = installation
         history.create(tank, user)
+
+
+def has_calibrated_scale(installation: Installation | None) -> bool:
+    """By any of the routes, on any of its tanks."""
+    routes = [slug for slug, kind in kinds.by_slug().items() if kind.instrument == "scale"]
+    return Check.objects.live().filter(installation=installation, kind__in=routes).exists()
 
 
 def usable_weights() -> QuerySet[Instrument]:

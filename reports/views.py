@@ -1,5 +1,7 @@
 from typing import Any
+from urllib.parse import urlsplit
 
+from django.conf import settings
 from django.contrib import messages
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db.models import QuerySet
@@ -18,6 +20,7 @@ from reports import amendments, documents, forms, public, render, services
 from reports.filters import ReportFilter
 from reports.models import Report
 
+_THIS_COMPUTER = ("127.0.0.1", "localhost", "::1")
 REPORT_COLUMNS = (
     Col(str, _("Number"), link=True, sort="number"),
     Col("spec.title", _("Kind"), sort="kind"),
@@ -135,6 +138,9 @@ class ReportPage(RecordPage):
             contents = services.current_contents(report)
             kwargs["changed"] = contents is None
             kwargs["own_work"] = contents and services.is_own_work(contents, self.user)
+            kwargs["signable"] = contents is not None and self.user.can_sign
+            site = urlsplit(settings.PUBLIC_URL or public.site_of(self.request))
+            kwargs["local_site"] = site.hostname in _THIS_COMPUTER and site.netloc
         if not report.pdf_id:
             kwargs["body"] = render.body(report.snapshot)
         kwargs.setdefault("forms", self.sign_forms())

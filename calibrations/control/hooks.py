@@ -20,5 +20,5 @@ def _drifting(_nothing: None) -> dict[str, Any]:
 
 
 add_menu_item("lab", 40, _("Control charts"), "check-standards")
-add_panel("installation", 40, "control/panel.html", _of_rig)
+add_panel("installation", 85, "control/panel.html", _of_rig)
 add_panel("dashboard", 10, "control/panel.html", _drifting)

@@ -11,7 +11,7 @@ from calibrations.runs.models import Run
 from flowlab.tables.forms import TableForm, field_for
 from flowlab.web.fields import QuantityField
 from flowlab.web.forms import RecordForm
-from installations.forms import OnTank
+from installations.forms import OnCalibratedTank
 
 
 class PointForm(RecordForm):
@@ -34,14 +34,13 @@ class AtMeterForm(RecordForm):
         fields = ["meter_temperature_c", "meter_gauge_pressure_pa"]
 
 
-class WeighingForm(OnTank):
+class WeighingForm(OnCalibratedTank):
     class Meta:
         model = Run
         fields = ["tank", "tare_kg", "gross_kg", "time_s", "temperature_c"]
 
     def __init__(self, *args: Any, **kwargs: Any):
         super().__init__(*args, **kwargs)
-        self.offer_tanks(needed=True)
         for name in ("tare_kg", "gross_kg", "time_s", "temperature_c"):
             self.fields[name].required, self.fields[name].help_text = True, ""
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from django import forms
 from django.db.models import Q
-from django.utils.text import capfirst
+from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from calibrations.meters import outputs
@@ -19,7 +19,7 @@ from calibrations.meters.models import (
 )
 from flowlab.units import VOLUME_FLOW
 from flowlab.web.fields import NumberField, QuantityField
-from flowlab.web.forms import RecordForm
+from flowlab.web.forms import Lack, RecordForm
 
 
 class WithParent(RecordForm):
@@ -27,6 +27,8 @@ class WithParent(RecordForm):
 
     parent = ""
     parent_is_fixed = False
+    way_back = ""
+    """The query with which the page of a new parent leads back here."""
 
     def __init__(self, *args: Any, **kwargs: Any):
         super().__init__(*args, **kwargs)
@@ -37,6 +39,13 @@ class WithParent(RecordForm):
             del self.fields[self.parent]
         elif len(field.queryset[:2]) == 1:
             field.empty_label = None
+
+    def lacking(self) -> Lack | None:
+        field: Any = self.fields.get(self.parent)
+        if field is None or field.queryset.exists():
+            return None
+        text = _("There is no %s to choose yet.") % field.queryset.model._meta.verbose_name
+        return Lack(text, _("Add one first"), reverse(f"{self.parent}-new") + self.way_back)
 
 
 class CustomerForm(RecordForm):
@@ -81,6 +90,23 @@ def _figures_shown_when() -> dict[str, str]:
     return {name: f"output={','.join(each)}" for name, each in slugs.items()}
 
 
+class UnitSelect(forms.Select):
+    """Offers the units of the chosen output."""
+
+    def __init__(self) -> None:
+        self.slugs = defaultdict(list)
+        for slug, output in outputs.OUTPUTS.items():
+            for unit in output.quantity.units:
+                self.slugs[unit].append(slug)
+        super().__init__(choices=[(unit, unit) for unit in ("", *self.slugs)])
+
+    def create_option(self, name: str, value: Any, *args: Any, **kwargs: Any) -> dict[str, Any]:
+        option = super().create_option(name, value, *args, **kwargs)
+        if value:
+            option["attrs"]["data-when"] = f"output={','.join(self.slugs[value])}"
+        return option
+
+
 class CalibrationForm(WithParent):
     parent, parent_is_fixed = "meter", True
     sections = {"output": _("How it is read"), "pooled_std_rel": _("For the certificate")}
@@ -96,9 +122,8 @@ class CalibrationForm(WithParent):
 
     def __init__(self, *args: Any, **kwargs: Any):
         super().__init__(*args, **kwargs)
-        quantities = dict.fromkeys(output.quantity for output in outputs.OUTPUTS.values())
-        groups = [(capfirst(q.name), [(unit, unit) for unit in q.units]) for q in quantities]
-        self.fields["unit"].widget = forms.Select(choices=[("", ""), *groups])
+        self.way_back = f"?job={self.instance.job_id}"
+        self.fields["unit"].widget = UnitSelect()
         chosen = outputs.OUTPUTS.get(self.data.get("output", ""))
         for name in outputs.FIGURES:
             applies = not self.is_bound or (chosen and name in chosen.figures.values())

@@ -29,7 +29,7 @@ def _job_of(run: Any) -> dict[str, Any]:
 add_menu_item("work", 30, _("Calibration jobs"), "calibration-jobs")
 add_menu_item("work", 32, _("Meters"), "meters")
 add_menu_item("work", 34, _("Customers"), "customers")
-add_panel("installation", 70, "meters/capabilities.html", _capabilities)
+add_panel("installation", 90, "meters/capabilities.html", _capabilities)
 add_panel("run", 20, "meters/of_run.html", _job_of)
 add_table_kind("flow-points", [layouts.PLAN])
 add_table_kind("limits", [layouts.LIMITS])

@@ -8,7 +8,7 @@ from flowlab.metrology.spec import Result
 from flowlab.tables import Column, Layout, Table
 from flowlab.units import MASS, TIME
 from flowlab.web.fields import QuantityField
-from installations.forms import OnTank
+from installations.forms import OnCalibratedTank
 
 RECORD = Layout(
     "record",
@@ -19,12 +19,8 @@ _WINDOW = ("start_s", "end_s")
 _ABOUT = ["temperature_c", "measured_at", "note", *ROOM, "air_density_kg_m3"]
 
 
-class _Form(OnTank):
+class _Form(OnCalibratedTank):
     sections = {ROOM[0]: _("The room's air, if it was measured")}
-
-    def __init__(self, *args: Any, **kwargs: Any):
-        super().__init__(*args, **kwargs)
-        self.offer_tanks(needed=True)
 
 
 class RunForm(_Form):

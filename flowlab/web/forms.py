@@ -1,10 +1,11 @@
 """How forms look, and the forms that every record shares."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 from django import forms
 from django.db import models
+from django.db.models import BLANK_CHOICE_DASH
 from django.forms.models import construct_instance
 from django.forms.renderers import TemplatesSetting
 from django.utils.translation import gettext_lazy as _
@@ -29,6 +30,12 @@ class StyledField(forms.BoundField):
     @property
     def wide(self) -> bool:
         return self.widget_type == "textarea" or self.use_fieldset
+
+    @property
+    def may_stay_empty(self) -> bool:
+        """A list with no empty choice always has an answer."""
+        choices = getattr(self.field, "choices", [("", "")])
+        return not self.field.required and any(value == "" for value, _label in choices)
 
     @property
     def is_checkbox(self) -> bool:
@@ -86,6 +93,21 @@ class _RecordFormType(forms.models.ModelFormMetaclass):
         return super().__new__(cls, name, bases, attrs)
 
 
+class Lack(NamedTuple):
+    text: Any
+    remedy: Any
+    url: str
+
+
+def _name_the_empty_choice(field: forms.Field) -> None:
+    label = _("Choose…") if field.required else ""
+    if isinstance(field, forms.ModelChoiceField):
+        field.empty_label = field.empty_label and label
+    elif isinstance(field, forms.ChoiceField):
+        choices: Any = field.choices
+        field.choices = [("", label) if pair in BLANK_CHOICE_DASH else pair for pair in choices]
+
+
 class RecordForm(forms.ModelForm, metaclass=_RecordFormType):
     """Turns text into values and puts them on the record. The service validates and saves it.
 
@@ -103,6 +125,11 @@ class RecordForm(forms.ModelForm, metaclass=_RecordFormType):
         for field in self.fields.values():
             if isinstance(field, QuantityField) and field.quantity.name in (units or {}):
                 field.widget.unit = (units or {})[field.quantity.name]
+            _name_the_empty_choice(field)
+
+    def lacking(self) -> Lack | None:
+        """What must be on record first. The page says so before anything is typed."""
+        return None
 
     def _post_clean(self) -> None:
         if not self.errors:

@@ -79,6 +79,11 @@ class Page(TemplateView):
     def get_unshown_exports(self) -> list[Sheet]:
         return []
 
+    def named_in_query(self, name: str, records: Any) -> Any:
+        """The one of these records whose id the address gives under that name, or None."""
+        key = self.request.GET.get(name, "")
+        return records.filter(pk=key).first() if key.isdecimal() and len(key) < 19 else None
+
     def get_title(self) -> Any:
         return self.title
 

@@ -48,6 +48,12 @@ class InstallationPage(RecordPage):
     def get_title(self) -> str:
         return f"{self.record.code} · {self.record.name}"
 
+    def get_actions(self) -> list[Action]:
+        changes = super().get_actions()
+        if self.record.void_reason or not services.has_calibrated_scale(self.record):
+            return changes
+        return [Action(_("Log a run"), "run-new", (self.record.pk,)), *changes]
+
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         rig = self.record
         instruments = rig.instruments.prefetch_related("certificates")

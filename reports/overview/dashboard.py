@@ -49,6 +49,10 @@ class Dashboard(Page):
     export_links = False
     actions = (Action(_("Log a run"), "run-start"), Action(_("Audit download"), "audit-download"))
 
+    def get_actions(self) -> list[Action]:
+        """Until a rig has a check, the first steps are all there is to do."""
+        return super().get_actions() if Check.objects.exists() else []
+
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         user, due = self.user, due_dates()
         steps = first_steps(user, self.request.lab)  # type: ignore[attr-defined]

@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 from flowlab.accounts.models import Lab, User
 from flowlab.web.registry import may_open
 from installations.models import Check, Installation, Instrument
+from installations.services import has_calibrated_scale
 from reports.models import Report
 
 
@@ -57,7 +58,7 @@ def first_steps(user: User, lab: Lab) -> list[Step]:
         step(
             _("Calibrate the scale"),
             operator,
-            "weighing-device" in checks,
+            has_calibrated_scale(rig),
             "check-new",
             with_scale,
             "weighing-device",

@@ -5,7 +5,13 @@ import re
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from calibrations.meters.models import CalibrationJob, Capability, MeterCalibration, MeterReading
+from calibrations.meters.models import (
+    CalibrationJob,
+    Capability,
+    Meter,
+    MeterCalibration,
+    MeterReading,
+)
 from reports.templatetags.documents import isolated, lines
 from tests.meters.conftest import VOLUME_M3, WHY
 from tests.support import RUN, words
@@ -98,3 +104,25 @@ def test_right_to_left_text_keeps_to_itself():
         ("rtl", "12 شارع"),
         ("ltr", "&lt;b&gt;"),
     ]
+
+
+def test_a_new_meter_leads_back_to_its_job_and_a_new_job_to_its_meter(work, post):
+    typed = {"customer": work.customer, "maker": "M", "model": "X", "serial": "S-0"}
+    work.meter()
+    joining = post(f"/meters/new/?job={work.job}", typed)
+    meter = Meter.objects.get(serial="S-0").pk
+    assert joining.request["PATH_INFO"] == f"/calibration-jobs/{work.job}/meters/new/"
+    assert re.search(f'value="{meter}" selected>M X · S-0', joining.text)
+
+    plan = {"plan-flow_m3_s": ["0.1"], "plan-repeats": [1], "plan-flow_m3_s-unit": "m³/s"}
+    job = plan | {"installation": work.rig.pk, "start_stop": "flying"}
+    joining = post(f"/calibration-jobs/new/?meter={meter}", job)
+    assert re.search(f'value="{meter}" selected>M X · S-0', joining.text)
+
+
+def test_a_planned_flow_outside_the_rigs_range_is_pointed_out(work, post):
+    """EX-1 takes 36 to 720 m³/h."""
+    flows = {"plan-flow_m3_s": ["36", "720", "4800"], "plan-flow_m3_s-unit": "m³/h"}
+    job = {"installation": work.rig.pk, "start_stop": "flying", "plan-repeats": [1, 1, 1]}
+    page = post("/calibration-jobs/new/", job | flows)
+    assert "outside the range of EX-1: 4800 m³/h. Check" in words(page)

@@ -7,6 +7,8 @@ import pytest
 from django.test import Client
 
 from calibrations.runs.models import Run
+from flowlab.accounts.models import Lab
+from flowlab.history import services as history
 from flowlab.jobs.runner import drain
 from reports.models import Report
 from tests.support import PASSWORD, RUN, words
@@ -65,3 +67,28 @@ def test_numbers_and_dates_follow_the_locale_but_documents_do_not(pages, rig):
 def test_an_error_of_the_whole_form_is_a_plain_sentence(pages, rig):
     page = pages("operator").post(f"/installations/{rig.pk}/checks/new/diverter-switching/")
     assert "<li>Type the readings, paste them, or choose a file.</li>" in page.text
+
+
+def test_a_form_names_what_must_come_first_before_anything_is_typed(api, pages, rig):
+    tank = {"capacity_kg": 9000, "min_mass_kg": 5000}
+    bare = {"code": "R-2", "name": "Bare", "min_flow_m3_s": 0.01, "max_flow_m3_s": 0.2}
+    pk = api("operator").post("/api/v1/installations/", bare | {"tanks": [tank]}).json()["id"]
+    operator = pages("operator")
+    for path, lack in (
+        ("/installations/{}/checks/new/scale-certificate/", "has no scale yet"),
+        ("/runs/new/{}/", "A run needs a calibrated scale"),
+    ):
+        assert lack in words(operator.get(path.format(pk)))
+        assert lack not in words(operator.get(path.format(rig.pk)))
+    assert "There is no customer to choose yet. Add one" in words(operator.get("/meters/new/"))
+
+
+def test_a_signer_is_told_of_an_address_that_nobody_else_can_open(pages, rig, settings):
+    lab = Lab.current()
+    lab.demonstration = False
+    history.save(lab, None)
+    draft = pages("operator").post(f"/reports/new/verification/{rig.pk}/")["Location"]
+    supervisor = pages("supervisor")
+    assert "lead to localhost:81, which" in words(supervisor.get(draft, HTTP_HOST="localhost:81"))
+    settings.PUBLIC_URL = "https://lab.example"
+    assert "only this computer" not in words(supervisor.get(draft, HTTP_HOST="localhost:81"))

@@ -87,9 +87,8 @@ class Bench(FormPage):
     @cached_property
     def logged_run(self) -> Run | None:
         """A run that is on record already, such as a dynamic or an imported one."""
-        number = self.request.GET.get("run", "")
         free = Run.objects.live().filter(installation=self.record.installation, on_bench=None)
-        return free.filter(pk=number).first() if number.isdecimal() and len(number) < 19 else None
+        return self.named_in_query("run", free)
 
     def get_forms(self, **bound: Any) -> list[Any]:
         job, shown = self.record, self.record.installation.display_units

@@ -3,10 +3,11 @@
 from typing import Any
 
 from django.db.models import QuerySet
+from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from calibrations.meters import filters, forms
-from calibrations.meters.models import Capability, Customer, Meter
+from calibrations.meters.models import CalibrationJob, Capability, Customer, Meter
 from flowlab import units
 from flowlab.web import formats
 from flowlab.web.lists import ListPage
@@ -48,6 +49,11 @@ class Prefilled(RecordFormPage):
         parent = self.form_class.parent
         named = not self.record.pk and self.request.GET.get(parent)
         return super().get_parts(initial={parent: named} if named else {}, **bound)
+
+
+def joining(job: CalibrationJob, meter: Meter) -> str:
+    """The address of the form that adds this meter to this job."""
+    return f"{reverse('calibration-new', args=[job.pk])}?meter={meter.pk}"
 
 
 class Customers(ListPage):
@@ -106,7 +112,8 @@ class MeterPage(FactsPage):
         return [self.record.customer]
 
     def get_actions(self) -> list[Action]:
-        return [Action(_("Plan a job"), "calibration-job-new"), *super().get_actions()]
+        plan = Action(_("Plan a job"), "calibration-job-new", query=f"meter={self.record.pk}")
+        return [plan, *super().get_actions()]
 
     def get_sheet(self) -> Sheet:
         columns = [
@@ -122,6 +129,11 @@ class MeterPage(FactsPage):
 class EditMeter(Prefilled):
     form_class = forms.MeterForm
     title = _("Add a meter")
+
+    def save(self, *parts: Any) -> Any:
+        meter = super().save(*parts)
+        job = self.named_in_query("job", CalibrationJob.objects.live())
+        return joining(job, meter) if job else meter
 
 
 class CapabilityPage(FactsPage):

@@ -7,7 +7,8 @@ from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext_lazy as _
 
 from calibrations.meters import filters, forms, layouts, results, services
-from calibrations.meters.models import CalibrationJob, MeterCalibration
+from calibrations.meters.models import CalibrationJob, Meter, MeterCalibration
+from calibrations.meters.views.customers import Prefilled, joining
 from flowlab.tables import Table
 from flowlab.tables.forms import TableForm
 from flowlab.units import VOLUME_FLOW
@@ -89,9 +90,13 @@ class JobPage(RecordPage):
             Col("specification", _("Specification")),
         ]
         meters = list(job.calibrations.select_related("meter__customer"))
+        flows, rig = [row["flow_m3_s"] for row in job.plan], job.installation
+        # The same flow, typed in two units, may differ in its last bit.
+        low, high = rig.min_flow_m3_s * (1 - 1e-9), rig.max_flow_m3_s * (1 + 1e-9)
         return super().get_context_data(
             meters=Sheet("", columns, meters) if meters else None,
             plan=plan_sheet(job, [meter for meter in meters if not meter.void_reason]),
+            out_of_range=[job.flow_text(flow) for flow in flows if not low <= flow <= high],
             runs=runs_sheet(job),
             **kwargs,
         )
@@ -118,10 +123,11 @@ class EditJob(RecordFormPage):
         table = parts[1].table
         self.record.plan = table.rows
         self.record.flow_unit = table.units.get("flow_m3_s", self.record.flow_unit)
-        return super().save(*parts)
+        job, meter = super().save(*parts), self.named_in_query("meter", Meter.objects.live())
+        return joining(job, meter) if meter else job
 
 
-class EditCalibration(RecordFormPage):
+class EditCalibration(Prefilled):
     form_class = forms.CalibrationForm
     title = _("Add a meter to the job")
 
@@ -130,7 +136,8 @@ class EditCalibration(RecordFormPage):
         return MeterCalibration(job=job)
 
     def get_actions(self) -> list[Action]:
-        return [] if self.record.pk else [Action(_("Register a new meter"), "meter-new")]
+        new = Action(_("Register a new meter"), "meter-new", query=f"job={self.record.job_id}")
+        return [] if self.record.pk else [new]
 
     def get_parents(self) -> list[Any]:
         return [self.record.job, *super().get_parents()]
