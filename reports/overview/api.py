@@ -59,13 +59,10 @@ class DueDates(APIView):
 
 
 class RemindersSerializer(RecordSerializer):
-    id = serializers.IntegerField(
-        read_only=True, allow_null=True, help_text="Null until the defaults are first changed."
-    )
-
     class Meta:
         model = Reminders
         fields = ["window_days", "by_email"]
+        extra_kwargs = {"id": {"allow_null": True, "help_text": "Null until the first change."}}
 
 
 class ReminderSettings(generics.RetrieveAPIView):
