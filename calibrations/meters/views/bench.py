@@ -73,8 +73,11 @@ class Bench(FormPage):
 
     @cached_property
     def stage(self) -> str:
-        asked = self.request.GET.get("stage")
-        return asked if asked in Stage.values else self.last.stage if self.last else "as-found"
+        """That of the meters still in the line: one that was adjusted may have left it."""
+        if (asked := self.request.GET.get("stage")) in Stage.values:
+            return str(asked)
+        last = self.record.runs.filter(readings__calibration__in=self.meters).last()
+        return last.stage if last else "as-found"
 
     @cached_property
     def next_point(self) -> Result | None:
