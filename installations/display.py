@@ -51,7 +51,7 @@ def instruments_sheet(instruments: list[Result]) -> Sheet:
             lambda i: i["certificate"] and "{number}, {issuer}".format(**i["certificate"]),
             _("Certificate"),
         ),
-        Col("certificate.due_on", _("Due"), numeric=True),
+        Col(lambda i: formats.moment((i["certificate"] or {}).get("due_on")), _("Due")),
     ]
     return Sheet("", columns, instruments)
 
@@ -61,17 +61,17 @@ def budget_sheet(budget: Result) -> Sheet:
 
     def source(row: Result) -> str:
         symbol = f", {row['symbol']}" if row["symbol"] else ""
-        return f"{row['label']}{symbol}{' *' if row['volume_only'] else ''}"
+        return f"{row['label']}{symbol}" + ("\xa0*" if row["volume_only"] else "")
 
     def sensitivity(row: Result) -> str:
         unit = f"({row['unit']})" if "/" in row["unit"] else row["unit"]
         return formats.number(row["sensitivity_rel"], 3) + (f"\xa0/{unit}" if unit else "")
 
     columns = [
-        Col(source, _("Source"), symbols=True),
+        Col(source, _("Source"), symbols=True, wide=True),
         Col(lambda r: _DISTRIBUTIONS.get(r["distribution"], r["distribution"]), _("Distribution")),
         Col(
-            lambda r: f"{formats.number(r['u'], 2)}\xa0{r['unit']}",
+            lambda r: formats.with_unit(formats.number(r["u"], 2), r["unit"]),
             _("Standard uncertainty"),
             numeric=True,
         ),
@@ -82,7 +82,7 @@ def budget_sheet(budget: Result) -> Sheet:
     ]
     note = _(
         "Rows with a limit are systematic, and the others random. An offset is a known error "
-        "left uncorrected, and enters whole. * Counts for the volume flow only."
+        "left uncorrected, and enters whole. *\xa0Counts for the volume flow only."
     )
     return Sheet("", columns, budget["budget"], note)
 
@@ -96,7 +96,7 @@ def budget_chart(budget: Result) -> Bars:
 def totals_sheet(budget: Result) -> Sheet:
     """Both presentations, for the volume flow and the mass flow."""
     columns = [
-        Col("name", _("Quantity")),
+        Col("name", _("Flow")),
         Col("systematic_rel", _("Systematic, E_S"), units.RATIO, "%", 2),
         Col("random_rel", _("Random (95 %), E_R"), units.RATIO, "%", 2),
         Col("combined_rel", _("Combined, E"), units.RATIO, "%", 2),
@@ -105,7 +105,7 @@ def totals_sheet(budget: Result) -> Sheet:
         Col("k", _("Coverage factor, k"), digits=3),
         Col("expanded_rel", _("Expanded, U"), units.RATIO, "%", 2),
     ]
-    rows = [budget | {"name": _("Volume flow")}, budget["mass_flow"] | {"name": _("Mass flow")}]
+    rows = [budget | {"name": _("Volume")}, budget["mass_flow"] | {"name": _("Mass")}]
     note = _("E_S, E_R and E by ISO 9368-1, clause 7. u_c, k and U by ISO 5168, for 95.45 %.")
     return Sheet("", columns, rows, note)
 

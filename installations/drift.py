@@ -49,7 +49,7 @@ def _amount(result: Result, value: float | None, digits: int = 2) -> str:
     factor, unit = _SHOWN.get(result["unit"], (1, result["unit"]))
     if value is None:
         return formats.ABSENT
-    return f"{formats.number(value * factor, digits)}\xa0{unit}".rstrip("\xa0")
+    return formats.with_unit(formats.number(value * factor, digits), unit)
 
 
 def _drift(result: Result) -> str:
@@ -59,7 +59,7 @@ def _drift(result: Result) -> str:
     if not result["expanded_per_year"]:
         return _amount(result, result["drift_per_year"])
     pair = (factor * result[key] for key in ("drift_per_year", "expanded_per_year"))
-    return "({} ± {})\xa0{}".format(*formats.with_uncertainty(*pair), unit).rstrip("\xa0")
+    return formats.with_unit("({} ± {})".format(*formats.with_uncertainty(*pair)), unit)
 
 
 def display(result: Result, *, brief: bool = False) -> Display | None:
@@ -103,16 +103,17 @@ def intervals_sheet(compared: list[Result]) -> Sheet:
         return next((each["verdict"] for each in row["trend"]["criteria"]), "")
 
     columns = [
-        Col("trend.label", _("Compared by")),
+        Col("trend.label", _("Compared by"), wide=True),
         Col(lambda row: len(row["trend"]["points"]), _("Checks")),
         amount("change"),
         Col(lambda row: _drift(row["trend"]), _("Drift in a year"), numeric=True),
         amount("room"),
-        Col("trend.interval_days", _("Interval supported (days)"), numeric=True),
+        Col("trend.interval_days", _("Interval supported"), unit=str(_("days")), numeric=True),
         Col(due, _("Due in time"), badge=True),
     ]
     note = _(
-        "ISO 9368-1, 5.3. The interval is the time in which the drift, plus twice its standard "
-        "error, would use up the room. It is never longer than the history, and is advice."
+        "ISO 9368-1, 5.3. A drift is given with twice its standard error. The interval is the "
+        "time in which the two together would use up the room. It is never longer than the "
+        "history, and is advice."
     )
     return Sheet("", columns, compared, note)

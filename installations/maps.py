@@ -127,7 +127,10 @@ def map_display(result: Result, shown: dict[str, str], plan: Result | None = Non
         ),
     ]
     figures = []
-    for key, label in (("best", _("Least U in the outline")), ("worst", _("Most U in it"))):
+    for key, label in (
+        ("best", _("Least U in the outline")),
+        ("worst", _("Largest U in the outline")),
+    ):
         if cell := result[key]:
             flow_text = formats.amount(cell["flow_m3_s"], units.VOLUME_FLOW, flow_unit, 3)
             mass_text = formats.amount(cell["mass_kg"], units.MASS, mass_unit, 3)

@@ -179,7 +179,12 @@ def _inputs(result: Result) -> Sheet:
         Col("unit", _("Unit")),
         Col("u", _("Standard uncertainty"), digits=3),
         Col(_freedom, _("Degrees of freedom"), numeric=True),
-        Col("sensitivity_rel", _("Relative sensitivity"), digits=3),
+        # Relative to a value of zero it is always zero, and would read as "has no effect".
+        Col(
+            lambda row: row["sensitivity_rel"] if row["value"] else None,
+            _("Relative sensitivity"),
+            digits=3,
+        ),
     ]
     return Sheet(_("Inputs"), columns, result["inputs"])
 

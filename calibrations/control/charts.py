@@ -90,8 +90,8 @@ class Control:
             centre, std = (quantity.from_si(self.result[key], unit) for key in ("centre", "std"))
             ends, flagged = [days[0], days[-1]], [i for i, rules in enumerate(signals) if rules]
             series += [
-                Series(_("Centre ± 2 s"), ends, [centre] * 2, "band", [2 * std] * 2, colour=0),
-                Series(_("Centre ± 3 s"), ends, [centre + 3 * std] * 2, "limit"),
+                Series(_("Centre ± 2s"), ends, [centre] * 2, "band", [2 * std] * 2, colour=0),
+                Series(_("Centre ± 3s"), ends, [centre + 3 * std] * 2, "limit"),
                 Series("", ends, [centre - 3 * std] * 2, "limit"),
                 Series(
                     _("Signal"), [days[i] for i in flagged], [values[i] for i in flagged], colour=1

@@ -95,19 +95,19 @@ class Shown:
         """Each value is rounded to the last place of its U_CM."""
         columns = [*self.flow_columns(), Col("temperature_c", "t", units.TEMPERATURE, digits=3)]
         columns.append(
-            _text("n", lambda p: f"{p['n']} {_SIGNS.get(p['repeatability'], '')}".strip())
+            _text("n", lambda p: f"{p['n']} {_SIGNS.get(p['repeatability'], '')}".strip(), "")
         )
         if self.pulses:
-            columns.append(_text(f"{_('K-factor')} ({self.unit})", self.k_text))
+            columns.append(_text(_("K-factor"), self.k_text, self.unit))
         if self.errors:
-            columns.append(_text(f"{_('Error')} (%)", self.error_text))
+            columns.append(_text(_("Error"), self.error_text))
         columns += [
             Col("type_a_single_rel", "U_AS", units.RATIO, "%", 2),
             Col("type_a_mean_rel", "U_AM", units.RATIO, "%", 2),
         ]
         for symbol, name in (("U_CS", "single"), ("U_CM", "mean")):
             columns += [
-                _text(f"{symbol} (%)", _combined(name)),
+                _text(symbol, _combined(name)),
                 Col(f"combined_{name}_k", "k", digits=3),
             ]
         points = stage["points"]
@@ -157,11 +157,11 @@ class Shown:
 
         columns = [
             self.flow_columns()[0],
-            _text(f"{_('Error')} (%)", lambda point: self.error_text(point, name)),
-            _text(f"{'U_CS' if name == 'single' else 'U_CM'} (%)", expanded),
+            _text(_("Error"), lambda point: self.error_text(point, name)),
+            _text("U_CS" if name == "single" else "U_CM", expanded),
             Col("tolerance_rel", _("Limit, ±"), units.RATIO, "%"),
             _text(
-                f"{_('Probability of conformity')} (%)",
+                _("Probability of conformity"),
                 lambda point: probability(point["probability_conforming"]),
             ),
             Col(lambda point: point["verdict"] or "not-assessed", _("Verdict"), badge=True),
@@ -189,7 +189,7 @@ class Shown:
         if self.pulses:
             columns.append(Col("k_factor", _("K-factor"), self.output.quantity, self.unit, 6))
         if self.errors:
-            columns.append(_text(f"{_('Error')} (%)", run_error))
+            columns.append(_text(_("Error"), run_error))
         return columns
 
 
@@ -203,26 +203,31 @@ def run_error(run: Result) -> str:
 
 def findings(shown: Shown) -> list[Result]:
     """Those of the runs that count, each once with its runs, and those of the points."""
-    named: dict[tuple[str, str, str], list[str]] = defaultdict(list)
     pairs = zip(shown.given["runs"], shown.result["runs"], strict=True)
-    counted = [(given["name"], run) for given, run in pairs if not given["excluded"]]
-    places = [(name, run["rig_findings"] + run["findings"]) for name, run in counted] + [
-        (f"{stage_name(stage)}, {shown.flow_text(point['volume_flow_m3_s'])}", point["findings"])
-        for stage in shown.result["stages"]
-        for point in stage["points"]
-    ]
-    for name, rows in places:
-        for row in rows:
-            named[row["clause"], row["verdict"], row["message"]].append(name)
-    every = [name for name, _run in counted]
-    return [
-        {
-            "clause": clause,
-            "verdict": verdict,
-            "message": f"{_('All runs') if names == every else ', '.join(names)}: {message}",
-        }
-        for (clause, verdict, message), names in named.items()
-    ]
+    counted = {given["name"]: run for given, run in pairs if not given["excluded"]}
+    alike: dict[tuple[str, ...], dict[str, Result]] = defaultdict(dict)
+    for name, run in counted.items():
+        # A limit of the rig is missed by a slightly different figure in each run.
+        for row in run["rig_findings"]:
+            about = row["message"] if row["value"] is None else row["relation"]
+            alike[row["key"], row["verdict"], about][name] = row
+        for row in run["findings"]:
+            alike[row["key"], row["verdict"], row["message"]][name] = row
+    for stage in shown.result["stages"]:
+        for point in stage["points"]:
+            name = f"{stage_name(stage)}, {shown.flow_text(point['volume_flow_m3_s'])}"
+            for row in point["findings"]:
+                alike[row["key"], row["verdict"], row["message"]][name] = row
+    return [_together(rows, every=rows.keys() == counted.keys()) for rows in alike.values()]
+
+
+def _together(rows: dict[str, Result], *, every: bool) -> Result:
+    """The worst of like findings, with all their places."""
+    where, worst = _("All runs") if every else ", ".join(rows), next(iter(rows))
+    if len({row["message"] for row in rows.values()}) > 1:
+        worst = max(rows, key=lambda name: abs(rows[name]["value"] - rows[name]["limit"]))
+        where = _("%(places)s; at worst, %(worst)s") % {"places": where, "worst": worst}
+    return rows[worst] | {"message": f"{where}: {rows[worst]['message']}"}
 
 
 def limits_sheet(limits: list[Result], flow_unit: str) -> Sheet:
@@ -236,8 +241,9 @@ def limits_sheet(limits: list[Result], flow_unit: str) -> Sheet:
     return Sheet("", columns, limits)
 
 
-def _text(label: str, text: Callable[[Result], str]) -> Col:
-    return Col(text, label, numeric=True)
+def _text(label: str, text: Callable[[Result], str], unit: str = "%") -> Col:
+    """A column of numbers that are rounded by a rule of their own."""
+    return Col(text, label, unit=unit, numeric=True)
 
 
 def _combined(name: str) -> Callable[[Result], str]:

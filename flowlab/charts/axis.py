@@ -3,8 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from flowlab.charts.svg import localised
-from flowlab.metrology.rounding import plain
+from flowlab.web import formats
 
 
 class Axis:
@@ -30,7 +29,7 @@ class Axis:
         if len(values) < 3:
             ends = (10**self.low, 10**self.high) if self.log else (self.low, self.high)
             values = _round_values(*ends, most)
-        return [(self(value), localised(plain(value, 12))) for value in values]
+        return [(self(value), formats.number(value)) for value in values]
 
     def _scaled(self, value: float) -> float:
         return math.log10(value) if self.log else value

@@ -66,11 +66,11 @@ class Plot:
 
     def _frame(self, x: Axis, y: Axis) -> list[str]:
         parts = []
+        for at, label in x.ticks(8):
+            parts += [svg.line(at, _TOP, at, _BOTTOM, svg.GRID), svg.text(at, _BOTTOM + 15, label)]
         for at, label in y.ticks(6):
             parts.append(svg.line(_LEFT, at, _RIGHT, at, svg.MUTED if label == "0" else svg.GRID))
             parts.append(svg.text(_LEFT - 6, at + 4, label, "end"))
-        for at, label in x.ticks(8):
-            parts += [svg.line(at, _TOP, at, _BOTTOM, svg.GRID), svg.text(at, _BOTTOM + 15, label)]
         size = {"width": _RIGHT - _LEFT, "height": _BOTTOM - _TOP}
         turned = f"translate(12 {(_TOP + _BOTTOM) / 2}) rotate(-90)"
         return [

@@ -4,8 +4,6 @@ from html import escape
 
 from django.utils.safestring import SafeString
 
-from flowlab.web.formats import decimal_mark
-
 WIDTH = 640
 INK, MUTED, GRID = "#1b2733", "#55626f", "#e2e7ec"
 # Told apart in grey, and with the common kinds of colour blindness.
@@ -25,11 +23,6 @@ def element(name: str, content: str = "", /, **attributes: object) -> str:
 def text(x: float, y: float, words: object, anchor: str = "middle", **attributes: object) -> str:
     attributes = {"fill": MUTED, "font_size": 11} | attributes
     return element("text", escape(str(words)), x=x, y=y, text_anchor=anchor, **attributes)
-
-
-def localised(number: str) -> str:
-    """With the reader's decimal mark, and a true minus."""
-    return number.replace(".", decimal_mark()).replace("-", "−")
 
 
 def line(x1: float, y1: float, x2: float, y2: float, stroke: str, **attributes: object) -> str:

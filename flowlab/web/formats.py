@@ -50,6 +50,11 @@ def number(value: float | None, digits: int | None = None) -> str:
     return decimal(rounded)
 
 
+def with_unit(text: str, unit: str) -> str:
+    """The degree of angle takes no space (ISO 80000-1)."""
+    return f"{text}{unit}" if unit in ("", "°") else f"{text}\xa0{unit}"
+
+
 def amount(
     value: float | None, quantity: Quantity, unit: str = "", digits: int | None = None
 ) -> str:
@@ -98,4 +103,4 @@ def criterion_figure(row: dict[str, Any], key: str) -> str:
     factor, unit = (100, "%") if row["unit"] == RELATIVE else (1, row["unit"])
     exact = key == "limit" or row[key] == round(row[key])
     digits = None if exact else rounding.digits_to_tell_apart(row["value"], row["limit"])
-    return f"{number(row[key] * factor, digits)}\xa0{unit}".rstrip("\xa0")
+    return with_unit(number(row[key] * factor, digits), unit)

@@ -22,7 +22,7 @@ class Col:
     label: Any
     quantity: Quantity | None = None
     unit: str = ""
-    """The unit to show; by default the quantity's SI unit."""
+    """The unit to show; by default the quantity's SI unit. Without a quantity it only heads."""
     digits: int | None = None
     """Significant digits; without them a number is shown as it was read."""
     aligned: bool = False
@@ -36,6 +36,8 @@ class Col:
     """The database field by which a list sorts on this column."""
     numeric: bool = False
     """Align as numbers although the values are text."""
+    wide: bool = False
+    """Keep a third of a printed page for its text, among many columns of numbers."""
 
     @property
     def shown_unit(self) -> str:
@@ -104,7 +106,15 @@ class Sheet:
             {"cells": cells, "void": bool(getattr(row, "void_reason", ""))}
             for row, cells in zip(rows, zip(*columns, strict=True), strict=True)
         ]
-        return {"title": self.title, "note": self.note, "heads": heads, "body": body}
+        # Spread over a whole page, a few columns of numbers are hard to read across.
+        narrow = len(heads) <= 4 and all(head["numeric"] for head in heads)
+        return {
+            "title": self.title,
+            "note": self.note,
+            "heads": heads,
+            "body": body,
+            "narrow": narrow,
+        }
 
 
 @dataclass(frozen=True)

@@ -28,11 +28,12 @@ RULES = {
     ),
 }
 VERDICTS = {
-    "pass": "The meter conforms",
-    "conditional-pass": "The meter conforms conditionally",
-    "conditional-fail": "The meter conditionally does not conform",
-    "fail": "The meter does not conform",
+    "pass": ("conforms", "conformed"),
+    "conditional-pass": ("conforms conditionally", "conformed conditionally"),
+    "conditional-fail": ("conditionally does not conform", "conditionally did not conform"),
+    "fail": ("does not conform", "did not conform"),
 }
+"""In the present and the past, from best to worst."""
 UNCERTAINTY = (
     "Expanded uncertainties are for a coverage probability of about 95 %, with the coverage "
     "factor k stated for each. They hold the rig's uncertainty at each flow, the resolution of the "
@@ -110,13 +111,14 @@ def statement(snapshot: Result) -> str:
     judged = [point for point in stage["points"] if point["verdict"]]
     rest = len(stage["points"]) - len(judged)
     flows = ", ".join(view.flow_text(point["volume_flow_m3_s"]) for point in judged)
+    rule = view.given["rule"]
     symbol = "U_CS" if view.given["judged_with"] == "single" else "U_CM"
     return " ".join(
         [
-            f"This is about the mean errors {display.stage_name(stage).lower()} at {flows}.",
+            f"This applies to the mean errors {display.stage_name(stage).lower()} at {flows}.",
             *[f"The limits do not cover {rest} of the flows measured."] * bool(rest),
-            RULES[view.given["rule"]],
-            f"Unrounded values decide, with {symbol} as U.",
+            RULES[rule],
+            "Unrounded values decide" + ("." if rule == "simple" else f", with {symbol} as U."),
         ]
     )
 
@@ -148,7 +150,7 @@ def context(snapshot: Result) -> dict[str, Any]:
         "temperature": _span([run["temperature_c"] for run in counted], units.TEMPERATURE, "°C"),
         "pressure": pressures and _span(pressures, units.PRESSURE, "kPa"),
         "verdict": view.result["verdict"],
-        "verdict_words": VERDICTS.get(view.result["verdict"]),
+        **_verdict_words(view.result),
         "statement": limits and statement(snapshot),
         "uncertainty": UNCERTAINTY,
         "points": [view.points(stage) for stage in stages],
@@ -169,6 +171,21 @@ def context(snapshot: Result) -> dict[str, Any]:
             for run in counted
             for row in run["rig_findings"]
         ),
+    }
+
+
+def _verdict_words(result: Result) -> dict[str, str]:
+    """After an adjustment the owner must also see how the meter had been measuring."""
+    if not result["verdict"]:
+        return {}
+    headline, stages = f"The meter {VERDICTS[result['verdict']][0]}", result["stages"]
+    if len(stages) == 1:
+        return {"verdict_words": headline}
+    found = {point["verdict"] for point in stages[0]["points"]}
+    worst = [past for verdict, (_now, past) in VERDICTS.items() if verdict in found][-1:]
+    return {
+        "verdict_words": f"{headline} as left",
+        "verdict_as_found": f"As found, it {worst[0]} (section 2)." if worst else "",
     }
 
 
@@ -226,7 +243,8 @@ def _runs_sheet(snapshot: Result) -> Sheet:
             "Meter",
             numeric=True,
         ),
+        Col("density_kg_m3", "Density", units.DENSITY, digits=6),
         *view.run_columns(),
     ]
-    note = "Mass, time and flow are the rig's, with all corrections."
+    note = "Mass, time and flow are the rig's, with all corrections; the density is at the meter."
     return Sheet("", columns, rows, note + " x: excluded." * any(row["excluded"] for row in rows))

@@ -74,6 +74,20 @@ def _charted(check: Result) -> bool:
     return check["kind"].instrument == "scale" or bool(drifts and trend["room"] is not None)
 
 
+def _place_in_budget(kind: kinds.CheckKind, rig: Result) -> str:
+    """Why a check's own figures are not found in the overall budget, if they are not."""
+    if kind.optional and kind.rig_key not in rig["required"]:
+        return "For information: the laboratory does not count this check in the rig's uncertainty."
+    if kind.slug != "diverter-switching":
+        return ""
+    made, notes = rig["checks"].keys(), []
+    if made & {"diverter_bursts", "diverter_slope"}:
+        notes.append("Within its flows, the timing correction replaces this E_S2 in the budget.")
+    if "diverter_repeatability" in made:
+        notes.append("The diverter's repeatability replaces this S_2 and S_3 in the budget.")
+    return " ".join(notes)
+
+
 def _tank(snapshot: Result, tank: Result) -> dict[str, Any]:
     calculations, shown = (
         snapshot["calculations"],
@@ -97,6 +111,7 @@ def _tank(snapshot: Result, tank: Result) -> dict[str, Any]:
                 "facts": facts,
                 "shown": kind.present(own["input"], own["result"]),
                 "trend": trend,
+                "place_in_budget": _place_in_budget(kind, rig),
             }
         )
     compared = [check for check in checks if check["trend"] and len(check["trend"]["points"]) > 1]

@@ -60,7 +60,8 @@ def test_the_signed_pdf_holds_every_item_and_verifies(work, meter):
         "Received", "by Demo operator", "Date of issue", "relate only to the item", "Deviations",
         "The customer agrees.", "by Demo supervisor", "outside source", "coverage factor",
         "about 95 %", "Conditions of measurement", "SIM-M-1", "As found", "As left",
-        "Trimmed by 2 %", "24 months", "The meter conforms", "The data sheet", "guard band",
+        "Trimmed by 2 %", "24 months", "The meter conforms as left", "The data sheet",
+        "As found, it did not conform", "guard band",
         "is excluded: A splash", "End of certificate",
     )  # fmt: skip
     assert [item for item in items if item not in " ".join(pages)] == []

@@ -126,3 +126,25 @@ def test_a_planned_flow_outside_the_rigs_range_is_pointed_out(work, post):
     job = {"installation": work.rig.pk, "start_stop": "flying", "plan-repeats": [1, 1, 1]}
     page = post("/calibration-jobs/new/", job | flows)
     assert "outside the range of EX-1: 4800 m³/h. Check" in words(page)
+
+
+def test_a_limit_that_every_run_misses_is_one_finding_with_the_worst_run(work, pages):
+    """The scale's scatter is the larger part of the smaller mass."""
+    meter, runs = work.meter(), []
+    for gross in (8700, 8400, 8620):
+        body = work.body({meter: 0.0})
+        body["weighing"]["gross_kg"] = gross
+        runs.append(work.client.post("/api/v1/bench-runs/", body).json()["run"])
+    page = words(pages("operator").get(f"/meter-calibrations/{meter}/"))
+    assert page.count("The scale's random uncertainty") == 1
+    assert f"All runs; at worst, Run {runs[1]}: The scale's random uncertainty" in page
+
+
+def test_the_bench_does_not_put_a_meter_as_left_because_another_was_adjusted(work, pages):
+    adjusted, other = work.meter(), work.meter()
+    work.run({adjusted: 0.0, other: 0.0})
+    work.run({adjusted: 0.0}, stage="as-left")
+    bench = f"/calibration-jobs/{work.job}/bench/"
+    assert "run 2 of 2, as left" in words(pages("operator").get(bench))
+    work.client.post(f"/api/v1/meter-calibrations/{adjusted}/void/", WHY)
+    assert "run 2 of 2, as found" in words(pages("operator").get(bench))

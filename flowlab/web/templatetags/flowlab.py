@@ -52,6 +52,8 @@ def stored(value: Any) -> str:
     """Any stored value in full, for the history."""
     if value is None or isinstance(value, date):
         return formats.moment(value)
+    if isinstance(value, bool):
+        return gettext("yes") if value else gettext("no")
     return json.dumps(value, ensure_ascii=False) if isinstance(value, dict | list) else str(value)
 
 
