@@ -30,6 +30,7 @@ _DOCUMENT = (
 )
 _DRAFTED = (*_DOCUMENT, Col("created_by", _("Drafted by")), Col("created_at", _("Since")))
 _RETURNED = (*_DOCUMENT, Col("status", _("Status"), badge=True), Col("comment", _("Comment")))
+_AMENDED = (*_DOCUMENT, Col("amendment_reason", _("Reason")))
 _SIGNED = (
     *_DOCUMENT,
     Col("signed_at", _("Signed")),
@@ -66,6 +67,7 @@ class Dashboard(Page):
             next_step=next((step for step in steps if not step.done), None),
             drafts=_sheet(_DRAFTED, waiting.awaiting_signature()[:50]),
             returned=_sheet(_RETURNED, returned[:50]),
+            amended=_sheet(_AMENDED, waiting.being_amended()[:50]),
             signed=None if user.can_record else _sheet(_SIGNED, signed),
             failed_jobs=Job.objects.filter(status=Job.Status.FAILED).count(),
             due=_sheet(DUE_COLUMNS, due[: max(len(due) - counts["valid"], 3)]),

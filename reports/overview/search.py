@@ -37,6 +37,11 @@ class Hit:
     record: Any
     details: list[str]
 
+    @property
+    def status(self) -> str:
+        """So that a withdrawn document is not taken for the valid one."""
+        return self.record.status if isinstance(self.record, Report) else ""
+
 
 def search(text: str) -> list[Hit]:
     """The newest records of each kind in which every word stands."""

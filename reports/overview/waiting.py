@@ -15,6 +15,12 @@ def sent_back() -> QuerySet[Report]:
     return _latest().filter(status__in=[Report.Status.RETURNED, Report.Status.OUTDATED])
 
 
+def being_amended() -> QuerySet[Report]:
+    """Their records are unlocked until the amendment is signed or given up."""
+    valid = listed_reports().filter(status=Report.Status.SIGNED)
+    return valid.exclude(amendment_reason="").order_by("pk")
+
+
 def _latest() -> QuerySet[Report]:
     later = Report.objects.filter(
         kind=OuterRef("kind"), subject_id=OuterRef("subject_id"), pk__gt=OuterRef("pk")

@@ -12,7 +12,8 @@ from reports import services
 from reports.models import Report
 from reports.overview.due import due_dates
 from reports.overview.tasks import remind
-from tests.support import RUN, words
+from tests.reports.conftest import blank_pages  # noqa: F401
+from tests.support import PASSWORD, RUN, words
 from tests.system.server import free_port
 
 
@@ -137,3 +138,14 @@ def test_the_reminders_are_read_by_all_and_set_by_an_admin_through_the_api(api, 
     assert {each["status"] for each in api("auditor").get("/api/v1/due-dates/").json()} == {
         "due-soon"
     }
+
+
+@pytest.mark.usefixtures("blank_pages")
+def test_an_amendment_stays_on_the_overview_until_it_is_signed(pages, rig, users):
+    first = services.sign(draft(rig, users), users["supervisor"], password=PASSWORD)
+    pages("supervisor").post(f"/reports/{first.pk}/amend/", {"reason": "The wrong place"})
+    assert "The wrong place" in words(pages("operator").get("/"))
+    pages("operator").post(f"/reports/new/verification/{rig.pk}/", {"changes": "The place"})
+    services.sign(Report.objects.latest("pk"), users["supervisor"], password=PASSWORD)
+    assert "The wrong place" not in words(pages("operator").get("/"))
+    assert "Superseded" in words(pages("auditor").get(f"/search/?q={first.number}"))
