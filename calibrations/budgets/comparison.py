@@ -108,6 +108,11 @@ def _comparison(result: Result) -> Sheet:
         "trials": formats.number(found["trials"]),
         "seed": found["seed"],
     }
+    if result["u"] is not None and result["dof"]:
+        note += " " + _(
+            "Inputs with few degrees of freedom are drawn from Student's t, whose standard "
+            "deviation exceeds their u. Compare the intervals."
+        )
     return Sheet("", columns, [dict(zip(keys, row, strict=True)) for row in rows], note)
 
 

@@ -14,9 +14,11 @@ class TankChoice(forms.ModelChoiceField):
 
 
 class TargetForm(forms.Form):
-    installation = forms.ModelChoiceField(Installation.objects.none(), label=_("Installation"))
+    installation = forms.ModelChoiceField(
+        Installation.objects.none(), label=_("Installation"), empty_label=_("Choose…")
+    )
     tank = TankChoice(
-        Tank.objects.none(), label=_("Tank"), required=False,
+        Tank.objects.none(), label=_("Tank"), required=False, empty_label="",
         help_text=_("Where the installation has several, and the file does not name them."),
     )  # fmt: skip
 

@@ -2,6 +2,7 @@ import re
 from typing import Any
 
 from django import forms
+from django.urls import reverse
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
@@ -9,7 +10,7 @@ from calibrations.tracer.models import Injection, Measurement, Section
 from flowlab.metrology.spec import Result
 from flowlab.units import LENGTH, TIME
 from flowlab.web.fields import NumberField, QuantityField, as_text
-from flowlab.web.forms import RecordForm
+from flowlab.web.forms import Lack, RecordForm
 
 _ANSWERS = [("", _("Not assessed")), ("yes", _("Yes")), ("no", _("No"))]
 
@@ -106,6 +107,12 @@ class MeasurementForm(ChecklistForm):
     def __init__(self, *args: Any, **kwargs: Any):
         super().__init__(*args, **kwargs)
         self.fields["section"].queryset = Section.objects.live().order_by("name")  # type: ignore[attr-defined]
+
+    def lacking(self) -> Lack | None:
+        if Section.objects.live().exists():
+            return None
+        text = _("There is no measuring section yet.")
+        return Lack(text, _("Describe one first"), reverse("tracer-section-new"))
 
 
 def _delay(label: Any) -> QuantityField:

@@ -81,6 +81,7 @@ def test_a_form_names_what_must_come_first_before_anything_is_typed(api, pages, 
         assert lack in words(operator.get(path.format(pk)))
         assert lack not in words(operator.get(path.format(rig.pk)))
     assert "There is no customer to choose yet. Add one" in words(operator.get("/meters/new/"))
+    assert "no measuring section yet" in words(operator.get("/tracer/measurements/new/"))
 
 
 def test_a_signer_is_told_of_an_address_that_nobody_else_can_open(pages, rig, settings):
