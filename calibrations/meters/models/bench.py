@@ -33,6 +33,7 @@ class BenchRun(Record):
 
     class Meta:
         verbose_name = _("run of a job")
+        verbose_name_plural = _("runs of jobs")
         ordering = ["pk"]
 
     def __str__(self) -> str:
