@@ -78,6 +78,8 @@ def plan_the_job(tab):
     tab.keyboard.type("240\n1\n660\n1")
     picture(tab, "job-form")
     submit(tab)
+    expect(tab.locator("[name=meter] :checked")).to_contain_text(f"channel {list(METERS)[-1]}")
+    follow(tab, "Cancel")
     job, pages = tab.url, {}
     for channel, (model, output, unit) in METERS.items():
         tab.goto(job)

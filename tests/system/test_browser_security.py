@@ -53,5 +53,5 @@ def test_an_admin_secures_the_lab_and_an_auditor_finds_an_alteration(server, tab
 def test_the_api_reference_keeps_to_the_security_policy(server, tab):
     server.small_lab()
     tab.goto(f"{server.serve().url}/api/v1/docs/")
-    tab.locator('[data-path="/api/v1/lab/reminders/"]').first.click()
-    expect(tab.locator("#swagger-ui")).to_contain_text("window_days")
+    tab.get_by_text("/api/v1/audit-archive/").click()
+    expect(tab.locator("#swagger-ui")).to_contain_text("with the validation report")
