@@ -3,9 +3,7 @@ import pytest
 from flowlab.calc.examples import shipped_cases, try_case
 from flowlab.calc.registry import methods
 
-BUILT = {method.name for method in methods()}
-WHOLE = ("iso-4185", "iso-9368-1")
-CASES = [case for case in shipped_cases() if case["suite"] in WHOLE or case["method"] in BUILT]
+CASES = shipped_cases()
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: f"{case['suite']}: {case['name']}")
@@ -18,3 +16,7 @@ def test_a_wrong_expectation_is_noticed():
     [tried] = try_case(case | {"expect": {"density_kg_m3": [998.0, 0.1]}})
     assert not tried.met
     assert not try_case(case | {"refuse": "for no reason"})[0].met
+
+
+def test_every_method_has_an_example():
+    assert {method.name for method in methods()} <= {case["method"] for case in CASES}
