@@ -55,7 +55,7 @@ class Observation(Record):
         CheckStandard, models.PROTECT, verbose_name=_("check standard"), related_name="observations"
     )
     measured_at = models.DateTimeField(
-        _("measured"), blank=True, validators=[not_in_future], help_text=_("Leave empty for now.")
+        _("measured"), blank=True, validators=[not_in_future], help_text=_("Empty means now.")
     )
     reading_kg = Measure(
         _("indicated mass"), units.MASS, optional=True,

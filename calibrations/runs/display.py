@@ -10,6 +10,7 @@ from flowlab.metrology.spec import Result
 from flowlab.web import formats
 from flowlab.web.sheets import Col, Display, Figure, Sheet
 from installations.display import uncertainty_figures
+from installations.models import Installation
 
 _STEPS = (
     (
@@ -148,6 +149,13 @@ def readings(run: Run) -> list[tuple[object, str]]:
         )
         for field in fields
     ]
+
+
+def common_units() -> dict[str, str]:
+    """The display units on which all rigs agree, for a list that has the runs of any."""
+    each = list(Installation.objects.live().values_list("display_units", flat=True))
+    first = each[0] if each else {}
+    return {name: unit for name, unit in first.items() if all(e.get(name) == unit for e in each)}
 
 
 def run_columns(shown: dict[str, str]) -> list[Col]:

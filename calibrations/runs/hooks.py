@@ -2,7 +2,7 @@ from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
-from calibrations.runs.display import run_columns
+from calibrations.runs.display import common_units, run_columns
 from calibrations.runs.forms import RECORD
 from calibrations.runs.views import listed_runs
 from flowlab.tables.catalogue import add_table_kind
@@ -13,7 +13,7 @@ from flowlab.web.sheets import Sheet
 def _latest(installation: Any) -> dict[str, Any]:
     runs = listed_runs().filter(installation=installation) if installation else listed_runs()
     latest = list(runs.order_by("-measured_at")[:5])
-    shown = installation.display_units if installation else {}
+    shown = installation.display_units if installation else common_units()
     return {"runs": Sheet("", run_columns(shown), latest) if latest else None}
 
 

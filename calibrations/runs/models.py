@@ -30,7 +30,7 @@ class Run(Computed, Record):
     )
     measured_at = models.DateTimeField(
         _("measured"), blank=True, db_index=True, validators=[not_in_future],
-        help_text=_("Leave empty for now. The checks in force at this time are used."),
+        help_text=_("Empty means now. The checks in force at this time are used."),
     )  # fmt: skip
     tare_kg = Measure(_("tare"), units.MASS, blank=True, help_text=_("The scale before filling."))
     gross_kg = Measure(_("gross"), units.MASS, blank=True, help_text=_("The scale after filling."))

@@ -1,3 +1,4 @@
+from functools import cached_property
 from typing import Any
 
 from django.db.models import QuerySet
@@ -48,7 +49,11 @@ class Runs(ListPage):
         return with_result.order_by(order, order.replace(field, "outcome__id"))
 
     def get_columns(self) -> list[Col]:
-        return display.run_columns(self.rig.display_units if self.rig else {})
+        return display.run_columns(self.units)
+
+    @cached_property
+    def units(self) -> dict[str, str]:
+        return self.rig.display_units if self.rig else display.common_units()
 
     @property
     def rig(self) -> Installation | None:

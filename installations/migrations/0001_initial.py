@@ -1223,7 +1223,7 @@ class Migration(migrations.Migration):
                     "performed_at",
                     models.DateTimeField(
                         blank=True,
-                        help_text="Leave empty for now. Runs from this time on use the check.",
+                        help_text="Empty means now. Runs from this time on use the check.",
                         validators=[flowlab.history.validators.not_in_future],
                         verbose_name="performed",
                     ),
@@ -1379,7 +1379,7 @@ class Migration(migrations.Migration):
                     "performed_at",
                     models.DateTimeField(
                         blank=True,
-                        help_text="Leave empty for now. Runs from this time on use the check.",
+                        help_text="Empty means now. Runs from this time on use the check.",
                         validators=[flowlab.history.validators.not_in_future],
                         verbose_name="performed",
                     ),

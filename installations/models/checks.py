@@ -30,7 +30,7 @@ class Check(Record):
     kind = models.CharField(_("kind"), max_length=40, choices=kinds.choices)
     performed_at = models.DateTimeField(
         _("performed"), blank=True, validators=[not_in_future],
-        help_text=_("Leave empty for now. Runs from this time on use the check."),
+        help_text=_("Empty means now. Runs from this time on use the check."),
     )  # fmt: skip
     due_on = models.DateField(_("next check due"), null=True, blank=True)
     note = models.TextField(_("note"), blank=True, max_length=2000)

@@ -28,7 +28,7 @@ INSTRUMENT_COLUMNS = (
     Col(figures_of, _("Figures")),
     Col("certificate.number", _("Certificate")),
     Col("certificate.due_on", _("Due")),
-    Col("status", _("Status"), badge=True),
+    Col(lambda each: each.status.replace("valid", "in-date"), _("Status"), badge=True),
 )
 
 

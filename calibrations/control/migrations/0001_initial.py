@@ -247,7 +247,7 @@ class Migration(migrations.Migration):
                     "measured_at",
                     models.DateTimeField(
                         blank=True,
-                        help_text="Leave empty for now.",
+                        help_text="Empty means now.",
                         validators=[flowlab.history.validators.not_in_future],
                         verbose_name="measured",
                     ),
@@ -362,7 +362,7 @@ class Migration(migrations.Migration):
                     "measured_at",
                     models.DateTimeField(
                         blank=True,
-                        help_text="Leave empty for now.",
+                        help_text="Empty means now.",
                         validators=[flowlab.history.validators.not_in_future],
                         verbose_name="measured",
                     ),

@@ -51,7 +51,7 @@ class Migration(migrations.Migration):
                     models.DateTimeField(
                         blank=True,
                         db_index=True,
-                        help_text="Leave empty for now. The checks in force at this time are used.",
+                        help_text="Empty means now. The checks in force at this time are used.",
                         validators=[flowlab.history.validators.not_in_future],
                         verbose_name="measured",
                     ),
@@ -228,7 +228,7 @@ class Migration(migrations.Migration):
                     models.DateTimeField(
                         blank=True,
                         db_index=True,
-                        help_text="Leave empty for now. The checks in force at this time are used.",
+                        help_text="Empty means now. The checks in force at this time are used.",
                         validators=[flowlab.history.validators.not_in_future],
                         verbose_name="measured",
                     ),

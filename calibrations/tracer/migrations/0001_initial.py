@@ -191,7 +191,7 @@ class Migration(migrations.Migration):
                     models.DateTimeField(
                         blank=True,
                         db_index=True,
-                        help_text="Leave empty for now.",
+                        help_text="Empty means now.",
                         validators=[flowlab.history.validators.not_in_future],
                         verbose_name="measured",
                     ),
@@ -647,7 +647,7 @@ class Migration(migrations.Migration):
                     models.DateTimeField(
                         blank=True,
                         db_index=True,
-                        help_text="Leave empty for now.",
+                        help_text="Empty means now.",
                         validators=[flowlab.history.validators.not_in_future],
                         verbose_name="measured",
                     ),

@@ -40,7 +40,7 @@ class Measurement(Computed, Checked):
     customer = models.TextField(_("customer"), blank=True, max_length=500)
     measured_at = models.DateTimeField(
         _("measured"), blank=True, db_index=True, validators=[not_in_future],
-        help_text=_("Leave empty for now."),
+        help_text=_("Empty means now."),
     )  # fmt: skip
     isotope = models.CharField(
         _("isotope"), max_length=10, blank=True, choices=[(n, n) for n in isotopes.ISOTOPES],

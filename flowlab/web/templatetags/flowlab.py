@@ -22,7 +22,7 @@ for _name in ("number", "percent", "moment", "symbols", "criterion_figure", "dof
     register.filter(_name, getattr(formats, _name))
 
 _TONES = {
-    "good": "pass signed computed conforms active valid done entered in-control intact",
+    "good": "pass signed computed conforms active valid in-date done entered in-control intact",
     "bad": "fail failed does-not-conform overdue void voided revoked withdrawn out-of-control "
     "refused altered locked expired missing cut-off saturated overlapping several gap order "
     "repeated background decay",
