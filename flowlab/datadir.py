@@ -6,6 +6,8 @@ import tempfile
 from contextlib import suppress
 from pathlib import Path
 
+DATABASE = "lab.sqlite3"
+
 
 def path() -> Path:
     return Path(os.environ.get("FLOWLAB_DATA_DIR") or "flowlab-data").expanduser().resolve()
@@ -33,4 +35,16 @@ def secret(name: str, size: int = 48, initial: str = "") -> str:
             # A link appears whole or not at all, and the first of two starting processes wins.
             with suppress(FileExistsError):
                 os.link(draft.name, file)
+        flush(path())
     return file.read_text().strip()
+
+
+def flush(folder: Path) -> None:
+    """A file's new name survives a power cut only once its folder is on disk."""
+    # Windows and some network filesystems cannot do this.
+    with suppress(OSError):
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)

@@ -5,37 +5,38 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
-import environ
+from django.http.request import split_domain_port
 from django.utils.translation import gettext_lazy
+from environ import Env
 
 from flowlab import __version__, datadir
-
-env = environ.Env()
+from flowlab import environment as env
 
 # A wheel holds the templates and static files inside the package; a checkout, beside it.
 _PACKAGE = Path(__file__).resolve().parent
 ASSETS = _PACKAGE if (_PACKAGE / "templates").is_dir() else _PACKAGE.parent
 DATA_DIR = datadir.path()
 
-DEBUG = env.bool("FLOWLAB_DEBUG", False)
-SECRET_KEY = env.str("FLOWLAB_SECRET_KEY", "") or datadir.secret("secret-key")
-KEY_SECRET = env.str("FLOWLAB_KEY_SECRET", "") or datadir.secret("key-secret")
-ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]", *env.list("FLOWLAB_HOSTS", default=[])]
-PUBLIC_URL = env.str("FLOWLAB_PUBLIC_URL", "").rstrip("/")
-if _public_host := urlsplit(PUBLIC_URL).hostname:
-    ALLOWED_HOSTS.append(_public_host)
-    CSRF_TRUSTED_ORIGINS = [f"{urlsplit(PUBLIC_URL).scheme}://{urlsplit(PUBLIC_URL).netloc}"]
+DEBUG = env.flag("FLOWLAB_DEBUG")
+SECRET_KEY = env.text("FLOWLAB_SECRET_KEY") or datadir.secret("secret-key")
+KEY_SECRET = env.text("FLOWLAB_KEY_SECRET") or datadir.secret("key-secret")
+ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]", *env.names("FLOWLAB_HOSTS")]
+PUBLIC_URL = env.site("FLOWLAB_PUBLIC_URL")
+if PUBLIC_URL:
+    _public = urlsplit(PUBLIC_URL)
+    ALLOWED_HOSTS.append(split_domain_port(_public.netloc)[0])
+    CSRF_TRUSTED_ORIGINS = [f"{_public.scheme}://{_public.netloc}"]
 
 # Behind a proxy that ends TLS, and sets X-Forwarded-Proto whatever the client sent.
-if env.bool("FLOWLAB_TLS", False):
+if env.flag("FLOWLAB_TLS"):
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
     SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
     SECURE_REDIRECT_EXEMPT = ["^healthz$"]
     SECURE_HSTS_SECONDS = 365 * 86400
     SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
 
-RATE_LIMIT = env.int("FLOWLAB_RATE_LIMIT", 60_000)
-TSA_URL = env.str("FLOWLAB_TSA_URL", "")
+RATE_LIMIT = env.count("FLOWLAB_RATE_LIMIT", 60_000)
+TSA_URL = env.address("FLOWLAB_TSA_URL", "https", "http")
 
 # Each may have the modules `urls`, `api`, `tasks` and `hooks`, which are found by name.
 FLOWLAB_APPS = [
@@ -117,9 +118,9 @@ TEMPLATES = [
 FORM_RENDERER = "flowlab.web.forms.Renderer"
 
 DATABASES: dict[str, Any] = {
-    "default": env.db_url_config(env.str("DATABASE_URL"))
-    if env.str("DATABASE_URL", "")
-    else {"ENGINE": "django.db.backends.sqlite3", "NAME": str(DATA_DIR / "lab.sqlite3")}
+    "default": env.parsed("DATABASE_URL", Env.db_url_config)
+    if env.address("DATABASE_URL", "postgres", "postgresql", "sqlite")
+    else {"ENGINE": "django.db.backends.sqlite3", "NAME": str(DATA_DIR / datadir.DATABASE)}
 }
 DATABASES["default"] |= {"CONN_MAX_AGE": 600, "CONN_HEALTH_CHECKS": True}
 if "sqlite" in DATABASES["default"]["ENGINE"]:
@@ -134,7 +135,7 @@ else:
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 SIMPLE_HISTORY_HISTORY_CHANGE_REASON_USE_TEXT_FIELD = True
 
-REDIS_URL = env.str("REDIS_URL", "")
+REDIS_URL = env.address("REDIS_URL", "redis", "rediss", "redis+socket")
 CELERY_BROKER_URL = REDIS_URL or "memory://localhost/"
 CELERY_BROKER_TRANSPORT_OPTIONS = (
     {"socket_connect_timeout": 2, "max_retries": 0} if REDIS_URL else {"polling_interval": 0.05}
@@ -165,10 +166,10 @@ LANGUAGE_CODE = "en"
 LOCALE_PATHS = [ASSETS / "locale"]
 TIME_ZONE = "UTC"
 
-EMAIL_ENABLED = bool(env.str("EMAIL_URL", ""))
-globals().update(env.email_url_config(env.str("EMAIL_URL", "") or "dummymail://"))
+EMAIL_ENABLED = bool(env.text("EMAIL_URL").strip())
+globals().update(env.parsed("EMAIL_URL", lambda url: Env.email_url_config(url or "dummymail://")))
 EMAIL_TIMEOUT = 30
-DEFAULT_FROM_EMAIL = env.str("FLOWLAB_EMAIL_FROM", "") or "flowlab@localhost"
+DEFAULT_FROM_EMAIL = env.text("FLOWLAB_EMAIL_FROM") or "flowlab@localhost"
 
 STATIC_URL = "/static/"
 STATICFILES_DIRS = [ASSETS / "static", ("fonts", str(files("fontpkg_noto_sans") / "files"))]
