@@ -117,7 +117,7 @@ class OneTimeCodes(viewsets.ViewSet):
     @extend_schema(request=None, responses=CodeKeySerializer)
     @action(detail=False, methods=["post"])
     def begin(self, request: Any) -> Response:
-        """The key for an authenticator app. Nothing depends on it until `on`."""
+        """A new key for an authenticator app. Nothing depends on it until `on`."""
         secret, uri = otp.begin(request.user)
         return Response({"secret": secret, "uri": uri})
 

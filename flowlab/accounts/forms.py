@@ -122,10 +122,14 @@ class LoginForm(AuthenticationForm):
         given = self.cleaned_data
         if self.errors:
             return given
-        user: Any = authenticate(username=given["username"], password=given["password"])
-        right = user is not None and otp.accepts(user, given.get("otp", ""))
+
+        def check() -> bool:
+            user: Any = authenticate(username=given["username"], password=given["password"])
+            self.user_cache = user
+            return user is not None and otp.accepts(user, given.get("otp", ""))
+
         try:
-            lockout.settle(lockout.LOGIN, given["username"], right)
+            right = lockout.attempt(lockout.LOGIN, given["username"], check)
         except lockout.LockedOut:
             self.locked_out = True
             raise
@@ -133,8 +137,6 @@ class LoginForm(AuthenticationForm):
             if "otp" in self.fields:
                 raise forms.ValidationError(_("The user name, password or code is wrong."))
             raise self.get_invalid_login_error()
-        user._history_user, user._change_reason = user, "Logged in"
-        self.user_cache = user
         return given
 
 
@@ -157,9 +159,8 @@ class NewPasswordForm(PasswordChangeForm):
     def clean_old_password(self) -> str:
         """Counted like any other guess at the password."""
         typed: str = self.cleaned_data["old_password"]
-        right = self.user.check_password(typed)
-        lockout.settle(lockout.CONFIRM, self.user.get_username(), right)
-        if not right:
+        name = self.user.get_username()
+        if not lockout.attempt(lockout.CONFIRM, name, lambda: self.user.check_password(typed)):
             raise forms.ValidationError(_("This is not your password."))
         return typed
 

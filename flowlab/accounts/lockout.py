@@ -3,6 +3,7 @@
 import hashlib
 import logging
 import math
+from collections.abc import Callable
 from datetime import timedelta
 
 from django.core.exceptions import ValidationError
@@ -28,24 +29,36 @@ class LockedOut(ValidationError):
         super().__init__(text % math.ceil(seconds / 60))
 
 
-def settle(purpose: str, username: str, right: bool) -> None:
-    """Count an attempt before its outcome is told. While locked out, a right one fails too.
+def attempt(purpose: str, username: str, check: Callable[[], bool]) -> bool:
+    """Run a check, and count it before its outcome is told.
 
-    Attempts pass here one at a time, so guessing in parallel gains nothing. Call it outside a
+    While locked out it is not run, so it uses up no code and its duration tells nothing. Outcomes
+    are counted one at a time, so guessing in parallel gains nothing. Call this outside a
     transaction that the refusal would roll back.
     """
-    key, now = _key(purpose, username), timezone.now()
+    key = _key(purpose, username)
+    if earlier := Failures.objects.filter(key=key).first():
+        _refuse_if_locked(earlier)
+    right = check()
     with transaction.atomic():
         row = Failures.objects.select_for_update().get_or_create(key=key)[0]
-        left = (row.last_at + PAUSE - now).total_seconds()
-        if row.count >= LIMIT and left > 0:
-            raise LockedOut(left)
-        row.count = 0 if right else row.count + 1 if left > 0 else 1
-        row.last_at = now
+        _refuse_if_locked(row)
+        row.count = 0 if right else row.count + 1 if _seconds_left(row) > 0 else 1
+        row.last_at = timezone.now()
         row.save()
         if row.count == LIMIT and (user := User.objects.filter(username=username).first()):
             log.warning("%s is locked out of %s", user.username, purpose)
             history.remark(user, None, f"Locked out after {LIMIT} failed attempts at {purpose}")
+    return right
+
+
+def _refuse_if_locked(row: Failures) -> None:
+    if row.count >= LIMIT and (left := _seconds_left(row)) > 0:
+        raise LockedOut(left)
+
+
+def _seconds_left(row: Failures) -> float:
+    return (row.last_at + PAUSE - timezone.now()).total_seconds()
 
 
 def is_locked(user: User) -> bool:

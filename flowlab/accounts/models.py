@@ -1,6 +1,7 @@
 import hashlib
 from datetime import date, datetime, timedelta
 from functools import cache
+from typing import Any
 from zoneinfo import ZoneInfo, available_timezones
 
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
@@ -16,6 +17,8 @@ from simple_history.models import HistoricalRecords
 from flowlab.accounts.access import ADMINS, RECORDERS, SUPERVISORS, Role
 from flowlab.files.models import StoredFile
 from flowlab.history.models import Record
+
+_UNTRACKED = ["password", "last_login"]
 
 
 @cache
@@ -39,7 +42,7 @@ class User(AbstractBaseUser):
     version = models.PositiveIntegerField(default=1, editable=False)
 
     objects = BaseUserManager["User"]()
-    history = HistoricalRecords(excluded_fields=["password", "last_login"])
+    history = HistoricalRecords(excluded_fields=_UNTRACKED)
 
     USERNAME_FIELD = "username"
 
@@ -48,6 +51,16 @@ class User(AbstractBaseUser):
 
     def __str__(self) -> str:
         return self.name
+
+    def save(self, **options: Any) -> None:
+        """Django saves a login's time or a renewed hash alone, from a copy that may be stale.
+
+        An entry made from that copy would undo, in the history, what an admin had just changed.
+        """
+        if (only := options.get("update_fields")) and set(only) <= set(_UNTRACKED):
+            User.objects.filter(pk=self.pk).update(**{name: getattr(self, name) for name in only})
+        else:
+            super().save(**options)
 
     def clean(self) -> None:
         super().clean()

@@ -16,12 +16,20 @@ from flowlab.history import services as history
 STEP_S = 30
 
 
-def begin(user: User) -> tuple[str, str]:
-    """The secret to put into the app, and the same as an address for a QR code."""
-    sealed = sealing.seal(pyotp.random_base32(), settings.KEY_SECRET)
-    factor = SecondFactor.objects.get_or_create(user=user, defaults={"sealed_secret": sealed})[0]
+@transaction.atomic
+def begin(user: User, *, again: bool = False) -> tuple[str, str]:
+    """The secret to put into the app, and the same as an address for a QR code.
+
+    It is a new one, as whoever had the user's token or open browser could have read the last.
+    `again` keeps that, for a second try at the first code.
+    """
+    fresh = {"sealed_secret": sealing.seal(pyotp.random_base32(), settings.KEY_SECRET)}
+    factor = SecondFactor.objects.select_for_update().get_or_create(user=user, defaults=fresh)[0]
     if factor.confirmed:
         raise history.Conflict(_("One-time codes are on already."))
+    if not again:
+        factor.sealed_secret = fresh["sealed_secret"]
+        factor.save()
     secret, issuer = _secret(factor), f"Flowlab {Lab.current().name[:40]}".replace(":", " ")
     return secret, pyotp.TOTP(secret).provisioning_uri(user.username, issuer_name=issuer)
 
@@ -29,7 +37,7 @@ def begin(user: User) -> tuple[str, str]:
 @transaction.atomic
 def turn_on(user: User, code: str) -> None:
     """A first code shows that the app works, before anything depends on it."""
-    factor = SecondFactor.objects.filter(user=user, confirmed=False).first()
+    factor = SecondFactor.objects.select_for_update().filter(user=user, confirmed=False).first()
     if factor is None:
         raise history.Conflict(_("No set-up of one-time codes is under way."))
     if not _use(factor, code):

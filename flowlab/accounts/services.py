@@ -55,6 +55,9 @@ def save_user(
         except ValidationError as error:
             raise ValidationError({"password": error.messages}) from error
         user.set_password(password)
+        if user.pk:
+            # The history holds no password, and whoever sets one could sign under that name.
+            reason = f"Password changed. {reason}"
     others = User.objects.filter(is_active=True).exclude(pk=user.pk or 0)
     if not (user.is_active and user.can_administer) and not any(u.can_administer for u in others):
         raise ValidationError(_("The lab needs an admin who can log in. Appoint another first."))
@@ -70,9 +73,11 @@ def confirm_identity(user: User, password: str, otp: str = "") -> None:
     coded = user.has_otp
     if coded and not otp.strip():
         raise ValidationError({"otp": _("Give the code that your authenticator app shows.")})
-    right = user.check_password(password) and codes.accepts(user, otp)
-    lockout.settle(lockout.CONFIRM, user.username, right)
-    if not right:
+
+    def check() -> bool:
+        return user.check_password(password) and codes.accepts(user, otp)
+
+    if not lockout.attempt(lockout.CONFIRM, user.username, check):
         wrong = _("The password or the code is wrong. A code works only once.")
         raise ValidationError({"password": wrong if coded else _("This is not your password.")})
 

@@ -1,4 +1,3 @@
-from ipaddress import ip_address
 from typing import Any
 
 import segno
@@ -8,6 +7,7 @@ from django.contrib.auth import views as auth_views
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db.models import QuerySet
 from django.http import Http404, HttpResponse, HttpResponseBase
+from django.http.request import split_domain_port
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.cache import add_never_cache_headers
@@ -15,6 +15,7 @@ from django.utils.translation import gettext_lazy as _
 
 from flowlab.accounts import access, forms, lockout, otp, services
 from flowlab.accounts.models import ApiToken, Lab, User
+from flowlab.history import services as history
 from flowlab.web.lists import ListPage
 from flowlab.web.pages import Action, FormPage, RecordFormPage, VoidPage
 from flowlab.web.sheets import Col
@@ -24,6 +25,10 @@ class Login(auth_views.LoginView):
     access = access.PUBLIC
     template_name = "accounts/login.html"
     form_class = forms.LoginForm
+
+    def form_valid(self, form: Any) -> HttpResponse:
+        history.remark(form.get_user(), form.get_user(), "Logged in")
+        return super().form_valid(form)
 
     def form_invalid(self, form: Any) -> HttpResponse:
         response = super().form_invalid(form)
@@ -38,6 +43,16 @@ class Logout(auth_views.LogoutView):
     access = access.PUBLIC
 
 
+def _is_local(request: Any) -> bool:
+    """A proxy on this machine connects from loopback too, and shows only by its headers."""
+    of_a_proxy = ("x-forwarded-", "forwarded", "x-real-ip", "via")
+    return (
+        request.META.get("REMOTE_ADDR") in ("127.0.0.1", "::1")
+        and split_domain_port(request.get_host())[0] in ("127.0.0.1", "localhost", "[::1]")
+        and not any(name.lower().startswith(of_a_proxy) for name in request.headers)
+    )
+
+
 class Setup(FormPage):
     """The first start. Open only on the machine itself, so that no stranger becomes the admin."""
 
@@ -49,9 +64,7 @@ class Setup(FormPage):
     def dispatch(self, request: Any, *args: Any, **kwargs: Any) -> HttpResponseBase:
         if request.lab.pk:
             return redirect("login")
-        named_locally = request.get_host().startswith(("127.0.0.1", "localhost", "[::1]"))
-        relayed = "X-Forwarded-For" in request.headers or "Forwarded" in request.headers
-        if relayed or not (named_locally and ip_address(request.META["REMOTE_ADDR"]).is_loopback):
+        if not _is_local(request):
             raise PermissionDenied(_("Set the lab up on its server, with: flowlab setup"))
         return super().dispatch(request, *args, **kwargs)
 
@@ -175,7 +188,8 @@ class OneTimeCodes(FormPage):
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         if not self.user.has_otp:
-            kwargs["secret"], address = otp.begin(self.user)
+            again = bool(kwargs.get("failed"))
+            kwargs["secret"], address = otp.begin(self.user, again=again)
             kwargs["qr_code"] = segno.make(address).png_data_uri(scale=4)
         return super().get_context_data(**kwargs)
 
@@ -208,7 +222,7 @@ class ChangePassword(FormPage):
 
     def save(self, *parts: Any) -> str:
         new = parts[0].cleaned_data["new_password1"]
-        user = services.save_user(self.user, self.user, new, "Password changed")
+        user = services.save_user(self.user, self.user, new, "By its owner")
         update_session_auth_hash(self.request, user)
         messages.success(self.request, _("Your password is changed."))
         return reverse("home")

@@ -2,7 +2,10 @@ import pytest
 from django.core.management import call_command
 from django.test import Client
 
+from flowlab.accounts import otp
 from flowlab.accounts.models import ApiToken, Lab, User
+from flowlab.accounts.services import save_user
+from reports.integrity.tables import against_history
 from tests.support import PASSWORD, words
 
 SETUP = {
@@ -28,7 +31,14 @@ def test_first_start_leads_to_creating_the_admin_once(db):
 
 
 @pytest.mark.parametrize(
-    "origin", [{"REMOTE_ADDR": "192.0.2.1"}, {"HTTP_X_FORWARDED_FOR": "192.0.2.1"}]
+    "origin",
+    [
+        {"REMOTE_ADDR": "192.0.2.1"},
+        {"REMOTE_ADDR": ""},
+        {"HTTP_X_FORWARDED_FOR": "192.0.2.1"},
+        {"HTTP_X_FORWARDED_PROTO": "https"},
+        {"HTTP_X_REAL_IP": "192.0.2.1"},
+    ],
 )
 def test_a_stranger_cannot_set_the_lab_up(db, origin):
     assert Client(SERVER_NAME="127.0.0.1", **origin).post("/setup/", SETUP).status_code == 403
@@ -77,3 +87,24 @@ def test_an_admin_adds_a_user_and_changes_the_lab_through_the_api(api):
     assert Lab.current().time_zone == "Asia/Tokyo"
     not_a_picture = {"logo_file": {"name": "a.svg", "base64": "PHN2Zy8+"}, "reason": "x"}
     assert admin.patch("/api/v1/lab/", not_a_picture).status_code == 400
+
+
+def test_the_history_shows_that_an_admin_set_a_password_whatever_the_reason(api, users):
+    admin, path = api("admin"), f"/api/v1/users/{users['supervisor'].pk}/"
+    admin.patch(path, {"password": "another-9368", "reason": "A slip in the email"})
+    assert admin.get(f"{path}history/").json()[0]["reason"].startswith("Password changed.")
+
+
+def test_a_login_during_an_admins_change_leaves_the_history_true(users, monkeypatch):
+    def meanwhile(user, code):
+        renamed = User.objects.get(pk=user.pk)
+        renamed.name = "Renamed"
+        return save_user(renamed, users["admin"], reason="Married")
+
+    monkeypatch.setattr(otp, "accepts", meanwhile)
+    Client().post("/login/", {"username": "operator", "password": PASSWORD})
+    user = User.objects.get(username="operator")
+    latest = user.history.latest("history_id")
+    assert (latest.history_change_reason, latest.name) == ("Logged in", "Renamed")
+    assert user.last_login
+    assert list(against_history(User)) == []

@@ -97,6 +97,25 @@ def test_a_code_is_no_use_without_the_password_or_later(coded, monkeypatch):
     assert log_in("supervisor", otp=CODE) == 200
 
 
+def test_a_lockout_uses_up_no_code(coded, users, api):
+    for _ in range(5):
+        log_in("supervisor", "wrong")
+    assert log_in("supervisor", otp=CODE) == 429
+    api("admin").post(f"/api/v1/users/{users['supervisor'].pk}/unlock/", {"reason": "Asked"})
+    assert log_in("supervisor", otp=CODE) == 302
+
+
+def test_a_key_that_a_token_has_read_is_not_the_one_that_is_turned_on(api, pages):
+    def key(answer):
+        return re.search(r'otp-key">(\w+)', answer.text)[1]
+
+    read = api("operator").post("/api/v1/password/codes/begin/").json()["secret"]
+    page, path = pages("operator"), "/password/codes/"
+    shown = key(page.get(path))
+    assert shown != read
+    assert key(page.post(path, {"password": "wrong", "otp": "123456"})) == shown
+
+
 def test_an_admin_helps_after_a_lost_phone(coded, users, pages):
     form = {"reason": "Lost phone", "remove_otp": "on"}
     pages("admin").post(f"/users/{users['supervisor'].pk}/unlock/", form)
