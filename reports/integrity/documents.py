@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import datetime
 from typing import Any
 
@@ -10,11 +10,14 @@ from django.apps import apps
 
 from calibrations.runs.models import Outcome
 from flowlab.history.models import Lock, Record
+from reports.documents import by_slug
 from reports.format import ATTACHMENT
 from reports.integrity import fingerprints
 from reports.integrity.findings import Finding, changes, name_of
 from reports.models import Report
 from reports.signing.validation import Unsound, check_signature
+
+_NOT_SUPERSEDED = "This document supersedes it, and the database does not say so."
 
 
 def compare(report: Report, roots: list[bytes]) -> Iterator[Finding]:
@@ -31,6 +34,10 @@ def compare(report: Report, roots: list[bytes]) -> Iterator[Finding]:
     number = document["issue"]["number"]
     for problem in _own_row(report, document):
         yield Finding(own, problem, number)
+    if amends := document.get("amends"):
+        for original in Report.objects.filter(number=amends["number"]):
+            if original.status != Report.Status.SUPERSEDED or report.amends_id != original.pk:
+                yield Finding(name_of(Report, original.pk), _NOT_SUPERSEDED, number)
     if signature.seal["dcc_sha256"] != (report.dcc and hashlib.sha256(report.dcc.data).hexdigest()):
         yield Finding(own, "Its stored DCC is not the one that was signed.", number)
     # Opening an amendment, or withdrawing, frees the records for corrections.
@@ -44,8 +51,13 @@ def compare(report: Report, roots: list[bytes]) -> Iterator[Finding]:
 def _own_row(report: Report, document: dict[str, Any]) -> Iterator[str]:
     issue = document.pop("issue")
     snapshot = json.loads(report.snapshot_file.data)
+    series, _, sequence = issue["number"].rpartition("-")
     signed = {
         "number": issue["number"],
+        "series": series,
+        "sequence": int(sequence),
+        "public_key": issue["address"].split("/")[-2],
+        "conclusion": by_slug()[document["kind"]].conclusion(document),
         "kind": document["kind"],
         "remarks": document["remarks"],
         "subject_name": document["subject"][:300],
@@ -77,6 +89,8 @@ def _rows(
             continue
         if is_record and not freed and pk not in locked:
             yield pk, "Its lock was removed."
+        if freed and model is Outcome:
+            now = _as_current(fields, now)
         if fingerprints.digest(now) == row["digest"]:
             continue
         past = model.history.filter(id=pk).values_list(*fields) if is_record else []
@@ -90,9 +104,12 @@ def _rows(
                 yield pk, f"Since the signing, {'; '.join(told)}."
             continue
         names = [fields[index] for index in fingerprints.differing(now, row["hints"])]
-        if not (freed and model is Outcome and names == ["current_for_id"]):
-            lost = " Its history no longer holds what was signed." * is_record
-            yield (
-                pk,
-                f"Since the signing, it was altered in: {', '.join(names) or 'a field'}.{lost}",
-            )
+        lost = " Its history no longer holds what was signed." * is_record
+        yield pk, f"Since the signing, it was altered in: {', '.join(names) or 'a field'}.{lost}"
+
+
+def _as_current(fields: list[str], outcome: Sequence[Any]) -> list[Any]:
+    """As it was before a correction of its run set it aside."""
+    values = dict(zip(fields, outcome, strict=True))
+    values["current_for_id"] = values["current_for_id"] or values["run_id"]
+    return list(values.values())

@@ -28,7 +28,8 @@ def take(records: Iterable[Record]) -> dict[str, Any]:
         if basis := getattr(record, "basis_id", None):
             keys[Basis].add(basis)
     if Run in keys:
-        outcomes = Outcome.objects.filter(current_for__in=keys[Run])
+        # A failure is no result, and gives way to one when its job is tried again.
+        outcomes = Outcome.objects.filter(current_for__in=keys[Run], error="")
         keys[Outcome] = set(outcomes.values_list("pk", flat=True))
     taken = {}
     for model, ids in keys.items():

@@ -3,7 +3,7 @@
 import pytest
 from django.db import connection
 
-from calibrations.runs.models import Run
+from calibrations.runs.models import Outcome, Run
 from calibrations.runs.services import log_runs
 from flowlab.jobs.runner import drain
 from installations.models import Check
@@ -83,6 +83,13 @@ def test_ordinary_work_is_not_reported(signed, api, users, draft, sign):
             ["UPDATE reports_report SET signed_by_id = created_by_id"],
             "the database names someone else",
         ),
+        *(
+            (
+                [f"UPDATE reports_{table}report SET {change}" for table in ("", "historical")],
+                f"Against the signed PDF, {change.split()[0]} was",
+            )
+            for change in ("conclusion = 'conforms'", "public_key = 'other'", "series = 'VR-1999'")
+        ),
         (["UPDATE reports_report SET dcc_id = pdf_id"], "Its stored DCC is not"),
         (
             ["UPDATE reports_report SET pdf_id = snapshot_file_id"],
@@ -110,6 +117,13 @@ def test_an_altered_snapshot_is_named_to_the_value(signed):
     assert "The bytes of snapshot.json have changed." in found()
 
 
+def test_a_superseded_document_that_is_valid_again_is_named(signed, users, draft, sign):
+    amendments.open_amendment(signed, users["supervisor"], "A slip")
+    successor = sign(draft(changes="Nothing")).json()["number"]
+    sql(*(f"UPDATE reports_{table}report SET status = 'signed'" for table in ("", "historical")))
+    assert found().startswith(f"{successor}: Document {signed.pk}: This document supersedes it")
+
+
 def test_a_planted_root_is_named(signed):
     planted = SigningKey.objects.create(certificate_pem=Party("Planted").pem.decode())
     assert found().startswith(f"Signing key {planted.pk}:")
@@ -122,6 +136,24 @@ def test_the_result_of_a_run_is_part_of_its_fingerprint(signed):
     sql("UPDATE runs_outcome SET volume_flow_m3_s = volume_flow_m3_s * 1.0000001")
     [(_, problem)] = _rows(type(run.outcome), *taken["runs.outcome"].values(), "X", freed=False)
     assert problem == "Since the signing, it was altered in: volume_flow_m3_s."
+
+
+def test_a_result_set_aside_by_an_amendment_is_compared_by_its_digest(signed):
+    """One pair of values in 4096 shares a hint, so hints may only name a field."""
+    taken = fingerprints.take([Run.objects.first()])["runs.outcome"]
+    fields, [row] = taken.values()
+    sql("UPDATE runs_outcome SET current_for_id = NULL")
+    [now] = fingerprints.stored(Outcome, fields, [row["id"]]).values()
+    row["hints"] = "".join(map(fingerprints.hint, now))
+    assert list(_rows(Outcome, fields, [row], "X", freed=True)) == []
+    sql("UPDATE runs_outcome SET expanded_rel = 0")
+    [(_, problem)] = _rows(Outcome, fields, [row], "X", freed=True)
+    assert "expanded_rel" in problem
+
+
+def test_a_failure_is_not_fingerprinted_as_a_retry_replaces_it(signed):
+    sql("UPDATE runs_outcome SET error = 'The worker stopped'")
+    assert fingerprints.take([Run.objects.first()])["runs.outcome"]["rows"] == []
 
 
 def test_an_auditor_runs_it_on_the_page_and_in_the_api(signed, pages, api):
