@@ -3,7 +3,7 @@
 import hashlib
 from typing import Any
 
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import extend_schema
 from rest_framework.response import Response
@@ -15,7 +15,8 @@ from flowlab.files.views import download
 from flowlab.web.pages import Page
 from reports import public
 from reports.forms import CheckFileForm
-from reports.models import Report
+from reports.models import Report, SigningKey
+from reports.signing import keys
 
 _PRIVATE = {"X-Robots-Tag": "noindex", "Cache-Control": "no-store"}
 
@@ -67,9 +68,10 @@ class PublicRoute(APIView):
 
 
 @access.allow(access.PUBLIC)
-def trust_root(request: HttpRequest) -> HttpResponse:
-    from reports.signing.keys import trust_roots
-
-    if not (roots := trust_roots()):
+def trust_root(request: Any) -> HttpResponse:
+    if not request.lab.pk:
         raise Http404
-    return download(b"".join(roots), "trust-root.pem", "application/x-pem-file")
+    # Only `flowlab serve` makes the authority as it starts.
+    if not SigningKey.objects.exists():
+        keys.authority()
+    return download(b"".join(keys.trust_roots()), "trust-root.pem", "application/x-pem-file")

@@ -27,16 +27,25 @@ def sign_pdf(
     pdf: bytes, user: User, records: dict[str, Any] | None = None, dcc: bytes | None = None
 ) -> bytes:
     """The signature also vouches for the DCC, and for the fingerprints of the records."""
+    from reports.signing.validation import Unsound
+
     sealed = {"records": records or {}, "dcc_sha256": dcc and hashlib.sha256(dcc).hexdigest()}
     chain, key = keys.credentials(user)
-    if not settings.TSA_URL:
-        return signed(pdf, chain, key, user.name, sealed)
+    try:
+        return (_stamped if settings.TSA_URL else signed)(pdf, chain, key, user.name, sealed)
+    except Unsound as error:
+        message = _("Nothing was signed. %s Check the server's clock, and then the signing keys.")
+        raise ValidationError(message % error) from error
 
+
+def _stamped(
+    pdf: bytes, chain: list[x509.Certificate], key: Any, name: str, sealed: dict[str, Any]
+) -> bytes:
     from reports.signing import stamps, validation
 
     for _attempt in range(STAMP_ATTEMPTS):
         try:
-            return signed(pdf, chain, key, user.name, sealed, stamps.Service(settings.TSA_URL))
+            return signed(pdf, chain, key, name, sealed, stamps.Service(settings.TSA_URL))
         except validation.BadStamp as error:
             fault: Exception = error
         except (OSError, ValueError) as error:

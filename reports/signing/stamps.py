@@ -37,8 +37,6 @@ class Service(TimeStamper):
     def __init__(self, url: str):
         super().__init__()
         self.url = urlsplit(url)
-        if self.url.scheme not in ("http", "https"):
-            raise ValueError("its address must begin with http:// or https://")
 
     def frame(self) -> str:
         return frame(asyncio.run(self.async_dummy_response("sha256")))
@@ -55,10 +53,12 @@ class Service(TimeStamper):
     async def async_request_tsa_response(self, req: tsp.TimeStampReq) -> tsp.TimeStampResp:
         login, _, host = self.url.netloc.rpartition("@")
         headers = {"Content-Type": "application/timestamp-query"}
-        if login:
-            headers["Authorization"] = f"Basic {base64.b64encode(unquote(login).encode()).decode()}"
         address = self.url._replace(netloc=host).geturl()
-        request = urllib.request.Request(address, req.dump(), headers)  # noqa: S310 - see __init__
+        request = urllib.request.Request(address, req.dump(), headers)  # noqa: S310 - only HTTP(S)
+        if login:
+            # A redirect must not carry the login to another host.
+            basic = base64.b64encode(unquote(login).encode()).decode()
+            request.add_unredirected_header("Authorization", f"Basic {basic}")
         with urllib.request.urlopen(request, timeout=TIMEOUT_S) as answer:  # noqa: S310
             return tsp.TimeStampResp.load(answer.read(MOST_BYTES))
 

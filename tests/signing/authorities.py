@@ -66,7 +66,6 @@ def openssl_stamper(folder, party):
     return answer
 
 
-@contextmanager
 def stamp_service(answer):
     class Handler(BaseHTTPRequestHandler):
         def do_POST(self):
@@ -78,7 +77,12 @@ def stamp_service(answer):
         def log_message(self, *args):
             pass
 
-    with HTTPServer(("127.0.0.1", 0), Handler) as server:
+    return serving(Handler)
+
+
+@contextmanager
+def serving(handler):
+    with HTTPServer(("127.0.0.1", 0), handler) as server:
         threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
         yield f"http://127.0.0.1:{server.server_port}/"
         server.shutdown()

@@ -5,17 +5,21 @@ import os
 import shutil
 import subprocess
 from datetime import UTC, datetime, timedelta
+from http.server import BaseHTTPRequestHandler
 
 import pytest
 from cryptography.hazmat.primitives.asymmetric import ec, rsa
+from cryptography.hazmat.primitives.serialization import Encoding
 from django.core.files.uploadedfile import SimpleUploadedFile
 
+from flowlab.boot import CommandError
 from flowlab.files.models import StoredFile
+from reports.commands.verify import read_roots
 from reports.models import Report, SigningKey
 from reports.signing import keys
 from reports.signing.models import OwnCertificate
 from reports.signing.validation import Unsound, check_signature
-from tests.signing.authorities import Party, openssl_stamper, stamp_service
+from tests.signing.authorities import Party, openssl_stamper, serving, stamp_service
 from tests.support import need, words
 
 pytestmark = pytest.mark.usefixtures("blank_pages")
@@ -146,6 +150,59 @@ def test_an_expired_certificate_signs_no_more_and_still_vouches(bring, issue, dr
         pdf = issue()
     assert (signer(pdf), signer(pdf, [ROOT.pem])) == ("Brief", "Brief")
     assert "certificate expired" in sign(draft()).text
+
+
+def test_keys_made_while_the_clock_was_ahead_stop_signing_with_the_cause(api, draft, sign, users):
+    ahead = datetime.now(UTC) + timedelta(days=400)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("django.utils.timezone.now", lambda: ahead)
+        keys.key_of(users["supervisor"])
+    refused = sign(report := draft())
+    assert (refused.status_code, "Check the server's clock" in refused.text) == (400, True)
+    api("admin").post("/api/v1/lab/keys/replace/", {"reason": "The clock was wrong"})
+    assert sign(report).json()["number"].endswith("-0001")
+
+
+def test_the_root_can_be_downloaded_before_the_first_signature(client, issue):
+    root = client.get("/trust-root.pem").content
+    assert signer(issue(), [root]) == "Demo supervisor"
+
+
+def test_a_root_is_read_as_it_was_saved_and_a_damaged_one_is_blamed_itself(tmp_path):
+    file, text = tmp_path / "root", ROOT.pem.decode()
+    for data in (
+        ROOT.certificate.public_bytes(Encoding.DER),
+        text.replace("\n", "\r\n").encode("utf-16"),
+        text.replace("\n", "\r").encode("utf-8-sig"),
+        f"Bag Attributes\n{text}".encode(),
+    ):
+        file.write_bytes(data)
+        assert read_roots(str(file)) == [ROOT.pem]
+    for data in (b"", ROOT.pem[:100] + ROOT.pem[165:], ROOT.pem + MIDDLE.pem[:200]):
+        file.write_bytes(data)
+        with pytest.raises(CommandError, match="root holds no certificate"):
+            read_roots(str(file))
+
+
+def test_the_stamp_services_login_does_not_follow_a_redirect(draft, sign, settings, monkeypatch):
+    logins = []
+
+    class Moved(BaseHTTPRequestHandler):
+        def do_POST(self):
+            logins.append(self.headers["Authorization"])
+            self.rfile.read(int(self.headers.get("Content-Length", 0)))
+            self.send_response(302 if self.path == "/" else 404)
+            self.send_header("Location", "/moved")
+            self.end_headers()
+
+        do_GET = do_POST
+
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    with serving(Moved) as address:
+        settings.TSA_URL = address.replace("//", "//Aladdin:open%20sesame@")
+        assert "time-stamp service failed" in sign(draft()).text
+    # RFC 7617, section 2.
+    assert logins == ["Basic QWxhZGRpbjpvcGVuIHNlc2FtZQ==", None]
 
 
 def test_a_time_stamp_is_checked_and_its_service_judged_on_request(issue, stamper, settings):
