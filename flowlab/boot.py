@@ -1,6 +1,10 @@
 """Starting Django for a command."""
 
 import os
+import sqlite3
+import sys
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
 from ctypes.util import find_library
 from importlib.util import find_spec
 from typing import Any
@@ -19,27 +23,70 @@ class CommandError(Exception):
 
 
 def setup() -> None:
-    """Load the apps. This touches neither the data folder nor the database."""
+    """Load the apps. This makes no data folder, and does not touch the database."""
     import django
+    from django.core.exceptions import ImproperlyConfigured
 
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "flowlab.settings")
-    django.setup()
+    try:
+        django.setup()
+    except ImproperlyConfigured as error:
+        raise CommandError(str(error)) from error
 
 
 def open_lab(*, create: bool = False, migrate: bool = True) -> None:
-    """Load the apps and bring the lab's database up to date."""
-    if not (create or os.environ.get("DATABASE_URL") or (datadir.path() / "lab.sqlite3").exists()):
-        raise CommandError(
-            f"There is no lab in {datadir.path()}. Set FLOWLAB_DATA_DIR to the lab's folder, "
-            "or start one with: flowlab serve"
-        )
+    """Load the apps and bring the lab's database up to date.
+
+    Without `create`, a mistaken folder or database is refused, and left as it was.
+    """
+    elsewhere = os.environ.get("DATABASE_URL")
+    database = "of DATABASE_URL" if elsewhere else datadir.path() / datadir.DATABASE
     try:
-        datadir.create()
+        if create:
+            datadir.create()
+        elif not (elsewhere or (datadir.path() / datadir.DATABASE).exists()):
+            raise CommandError(
+                f"There is no lab in {datadir.path()}. Set FLOWLAB_DATA_DIR to the lab's folder, "
+                "or start one with: flowlab serve"
+            )
         setup()
     except OSError as error:
         raise CommandError(f"The data folder {datadir.path()} cannot be used: {error}") from error
-    if migrate:
-        _migrate()
+    from django.db import DatabaseError, connection
+
+    try:
+        require_unicode()
+        if not (create or "accounts_lab" in connection.introspection.table_names()):
+            raise CommandError(f"The database {database} holds no lab.")
+        if migrate:
+            _migrate()
+        if create:
+            warn_of_a_wrong_key_secret()
+    except (DatabaseError, sqlite3.Error) as error:
+        raise CommandError(f"The database {database} cannot be used: {error}") from error
+
+
+def require_unicode() -> None:
+    """Better now than at the first name in another script."""
+    from django.db import connection
+
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            cursor.execute("SHOW server_encoding")
+            if (encoding := cursor.fetchone()[0]) not in ("UTF8", "SQL_ASCII"):
+                raise CommandError(
+                    f"The database of DATABASE_URL has the encoding {encoding}. Make one in UTF8."
+                )
+
+
+def warn_of_a_wrong_key_secret() -> None:
+    """Only a warning, as readings can still be recorded."""
+    from django.conf import settings
+
+    from flowlab.backup import secrets
+
+    if not secrets.fits(settings.KEY_SECRET):
+        print(f"Warning: nothing can be signed, as {secrets.WRONG}", file=sys.stderr)
 
 
 def has_pango() -> bool:
@@ -66,18 +113,25 @@ def applied_migrations(executor: Any) -> list[tuple[str, str]]:
 
 def _migrate() -> None:
     from django.core.management import call_command
-    from django.db import OperationalError, connection
+    from django.db import connection
     from django.db.migrations.executor import MigrationExecutor
 
-    try:
-        executor = MigrationExecutor(connection)
-    except OperationalError as error:
-        raise CommandError(f"The database cannot be reached: {error}") from error
+    executor = MigrationExecutor(connection)
     applied_migrations(executor)
-    if not executor.migration_plan(executor.loader.graph.leaf_nodes()):
-        return
-    if connection.vendor == "postgresql":
-        # Web and workers may start together. The lock ends with the connection.
-        connection.cursor().execute("SELECT pg_advisory_lock(4185)")
-    call_command("migrate", interactive=False, verbosity=0)
-    connection.close()
+    if executor.migration_plan(executor.loader.graph.leaf_nodes()):
+        with _alone(connection):
+            call_command("migrate", interactive=False, verbosity=0)
+
+
+@contextmanager
+def _alone(connection: Any) -> Iterator[None]:
+    """Web and workers may start together. Either lock ends with its connection."""
+    with closing(connection):
+        if connection.vendor == "postgresql":
+            connection.cursor().execute("SELECT pg_advisory_lock(4185)")
+            yield
+        else:
+            file = f"{connection.settings_dict['NAME']}-migrating"
+            with closing(sqlite3.connect(file, timeout=86400)) as lock:
+                lock.execute("BEGIN EXCLUSIVE")
+                yield

@@ -1,5 +1,6 @@
 """The file: a ZIP of `manifest.json`, `secrets.json` and `lab.sqlite3`. No Django is needed."""
 
+import errno
 import hashlib
 import json
 import os
@@ -16,6 +17,7 @@ from flowlab.boot import CommandError
 FORMAT = 1
 DATABASE = "lab.sqlite3"
 SECRETS = ("key-secret", "secret-key", "demo-password")
+_DAMAGED = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, KeyError, TypeError, ValueError)
 
 
 def write(output: IO[bytes], database: Path, secrets: dict[str, str], passphrase: str) -> None:
@@ -54,20 +56,24 @@ def read(source: Path, database: Path, passphrase: str) -> tuple[dict[str, Any],
         if _digest(database) != manifest["sha256"]:
             raise ValueError("its database does not have the digest that was recorded")
     except sealing.WrongSecret:
+        state = "is not the one that opens them" if passphrase else "is not set"
         raise CommandError(
-            "This backup's secrets are encrypted. Set FLOWLAB_BACKUP_PASSPHRASE to open them."
+            f"This backup's secrets are encrypted, and FLOWLAB_BACKUP_PASSPHRASE {state}."
         ) from None
-    except (
-        zipfile.BadZipFile,
-        zlib.error,
-        EOFError,
-        RuntimeError,
-        KeyError,
-        TypeError,
-        ValueError,
-    ) as error:
+    except (OSError, *_DAMAGED) as error:
+        # A damaged header makes the reader seek before the start, or take another decompressor.
+        if isinstance(error, OSError) and error.errno not in (None, errno.EINVAL):
+            raise
         raise CommandError(f"This is not a backup of Flowlab, or it is damaged: {error}") from error
     return manifest, secrets
+
+
+def is_backup(file: Path) -> bool:
+    try:
+        with zipfile.ZipFile(file) as archive:
+            return {"manifest.json", DATABASE} <= set(archive.namelist())
+    except (OSError, *_DAMAGED):
+        return False
 
 
 def _digest(file: Path) -> str:

@@ -12,6 +12,11 @@ from flowlab.sealing import WrongSecret
 Reseal = Callable[[str, str, str], str]
 """From a value, the old secret and the new one. It raises `WrongSecret`."""
 
+WRONG = (
+    "the key secret does not open the lab's keys. "
+    "Run this with the FLOWLAB_DATA_DIR or FLOWLAB_KEY_SECRET that the lab has had."
+)
+
 _COLUMNS: list[tuple[Any, str, Reseal]] = []
 
 
@@ -22,7 +27,7 @@ def add_encrypted_column(model: Any, field: str, reseal: Reseal) -> None:
 
 @transaction.atomic
 def move(old: str, new: str) -> None:
-    for model, field, reseal in _COLUMNS:
+    for model, field, reseal in _present():
         for value in list(model.objects.values_list(field, flat=True)):
             with suppress(WrongSecret):
                 moved = reseal(value, old, new)
@@ -32,11 +37,16 @@ def move(old: str, new: str) -> None:
 
 def fits(secret: str) -> bool:
     """Whether it opens anything, if there is anything to open."""
-    tables, found = connection.introspection.table_names(), False
-    for model, field, reseal in _COLUMNS:
-        if model._meta.db_table in tables:
-            for value in model.objects.order_by("-pk").values_list(field, flat=True)[:1]:
-                found = True
-                with suppress(WrongSecret):
-                    return bool(reseal(value, secret, secret))
+    found = False
+    for model, field, reseal in _present():
+        for value in model.objects.order_by("-pk").values_list(field, flat=True)[:1]:
+            found = True
+            with suppress(WrongSecret):
+                return bool(reseal(value, secret, secret))
     return not found
+
+
+def _present() -> list[tuple[Any, str, Reseal]]:
+    """The database may not have been migrated yet."""
+    tables = connection.introspection.table_names()
+    return [column for column in _COLUMNS if column[0]._meta.db_table in tables]

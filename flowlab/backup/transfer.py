@@ -51,7 +51,13 @@ def load_postgresql(file: Path) -> None:
                         copy.write_row(row)
         for statement in connection.ops.sequence_reset_sql(no_style(), tables):
             cursor.execute(statement)
-    connection.cursor().execute("ANALYZE")
+        cursor.execute(f"ANALYZE {', '.join(map(_table, tables))}")
+
+
+def require_known(file: Path) -> None:
+    """Refuse the database of a later version."""
+    with _opened(file) as source:
+        applied_migrations(MigrationExecutor(source))
 
 
 def _export_postgresql(file: Path) -> None:

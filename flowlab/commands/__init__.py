@@ -1,6 +1,8 @@
 """Subcommands of `flowlab`, one module each."""
 
+import os
 import sys
+from getpass import getpass
 from pathlib import Path
 
 from flowlab.boot import CommandError
@@ -16,3 +18,18 @@ def read_argument(name: str, limit: int) -> bytes:
     if len(data) > limit:
         raise CommandError(f"{name} is larger than the limit of {limit // 10**6} MB.")
     return data
+
+
+def new_password(variable: str) -> str:
+    """From that variable, or else typed twice."""
+    if given := os.environ.get(variable):
+        return given
+    if not sys.stdin.isatty():
+        raise CommandError(f"There is no terminal to ask for a password. Set {variable}.")
+    try:
+        typed, again = getpass("The new password: "), getpass("The same again: ")
+    except EOFError:
+        typed = again = ""
+    if not typed or typed != again:
+        raise CommandError("The two passwords differ." if typed else "The password is empty.")
+    return typed

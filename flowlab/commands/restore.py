@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from flowlab import boot, datadir
+from flowlab.backup import archive
 
 _VARIABLES = {"key-secret": "FLOWLAB_KEY_SECRET", "secret-key": "FLOWLAB_SECRET_KEY"}
 
@@ -38,11 +39,11 @@ def run(args: Namespace) -> None:
     except OSError as error:
         raise boot.CommandError(f"Nothing was restored: {error}") from error
     print(f"Restored the lab as it was at {manifest['made_at']} (Flowlab {manifest['software']}).")
+    # If the upgrade fails, the lab stays restored, and `flowlab migrate` can go on from there.
+    boot.open_lab(create=True)
 
 
 def _restore(source: Path | None, folder: Path) -> dict[str, Any]:
-    from flowlab.backup import archive
-
     spooled, database = folder / "restoring.zip", folder / "restoring.sqlite3"
     if source is None:
         with spooled.open("wb") as file:
@@ -54,23 +55,31 @@ def _restore(source: Path | None, folder: Path) -> dict[str, Any]:
         if not os.environ.get(_VARIABLES.get(name, "")):
             datadir.secret(name, initial=value)
     boot.setup()
+    _load(database, kept["key-secret"])
+    return manifest
+
+
+def _load(database: Path, key_secret: str) -> None:
     import psycopg
     from django.conf import settings
-    from django.db import DatabaseError, connection
+    from django.db import DatabaseError, connection, transaction
 
     from flowlab.backup import secrets, transfer
 
     try:
+        transfer.require_known(database)
         if connection.vendor == "sqlite":
-            database.rename(folder / archive.DATABASE)
-        else:
-            transfer.load_postgresql(database)
-            database.unlink()
-        boot.open_lab()
-        if kept["key-secret"] != settings.KEY_SECRET:
-            secrets.move(kept["key-secret"], settings.KEY_SECRET)
+            database.rename(database.with_name(datadir.DATABASE))
+            datadir.flush(database.parent)
+        boot.require_unicode()
+        # PostgreSQL must not be left with keys that only the backup's secret opens.
+        with transaction.atomic():
+            if connection.vendor == "postgresql":
+                transfer.load_postgresql(database)
+                database.unlink()
+            if key_secret != settings.KEY_SECRET:
+                secrets.move(key_secret, settings.KEY_SECRET)
     except (DatabaseError, psycopg.Error) as error:
         raise boot.CommandError(f"The lab was not restored: {error}") from error
     finally:
         connection.close()
-    return manifest

@@ -3,11 +3,12 @@
 The password is FLOWLAB_ADMIN_PASSWORD, or else is asked for.
 """
 
-import os
 from argparse import ArgumentParser, Namespace
-from getpass import getpass
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from flowlab import boot
+from flowlab.commands import new_password
 
 
 def arguments(parser: ArgumentParser) -> None:
@@ -19,18 +20,29 @@ def arguments(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> None:
     boot.open_lab(create=True)
-    from django.core.exceptions import ValidationError
-
     from flowlab.accounts.models import Lab, User
     from flowlab.accounts.services import set_up_lab
+    from flowlab.history.services import validate
 
-    password = os.environ.get("FLOWLAB_ADMIN_PASSWORD") or getpass("The admin's password: ")
-    lab, admin = (
-        Lab(name=args.lab, time_zone=args.time_zone),
-        User(username=args.user, name=args.name),
-    )
-    try:
-        set_up_lab(lab, admin, password)
-    except ValidationError as error:
-        raise boot.CommandError(" ".join(error.messages)) from error
+    if Lab.current().pk:
+        raise boot.CommandError("This lab is set up already.")
+    lab = Lab(name=args.lab.strip(), time_zone=args.time_zone)
+    admin = User(username=args.user, name=args.name.strip())
+    with _naming(name="--lab", time_zone="--time-zone"):
+        validate(lab)
+    with _naming(username="--user", name="--name", password="The password"):  # noqa: S106
+        set_up_lab(lab, admin, new_password("FLOWLAB_ADMIN_PASSWORD"))
     print(f"{lab} is set up. Log in as {admin.username}.")
+
+
+@contextmanager
+def _naming(**options: str) -> Iterator[None]:
+    """Tell a field's fault under the name of its option."""
+    from django.core.exceptions import ValidationError
+
+    try:
+        yield
+    except ValidationError as error:
+        faults = getattr(error, "message_dict", {"": error.messages})
+        said = (f"{options.get(name, 'Refused')}: {' '.join(faults[name])}" for name in faults)
+        raise boot.CommandError("\n".join(said)) from error

@@ -3,11 +3,10 @@
 With --new-password, the password is FLOWLAB_NEW_PASSWORD, or else is asked for.
 """
 
-import os
 from argparse import ArgumentParser, Namespace
-from getpass import getpass
 
 from flowlab import boot
+from flowlab.commands import new_password
 
 REASON = "By the command line"
 
@@ -29,11 +28,8 @@ def run(args: Namespace) -> None:
     if user is None:
         raise boot.CommandError(f"This lab has no user named {args.user!r}.")
     if args.new_password:
-        password = os.environ.get("FLOWLAB_NEW_PASSWORD") or getpass("The new password: ")
-        if not password:
-            raise boot.CommandError("The password is empty.")
         try:
-            services.save_user(user, None, password, f"Password changed. {REASON}")
+            services.save_user(user, None, new_password("FLOWLAB_NEW_PASSWORD"), REASON)
         except ValidationError as error:
             raise boot.CommandError(" ".join(error.messages)) from error
     services.unlock(user, None, REASON, args.remove_otp)

@@ -21,6 +21,8 @@ def run(args: Namespace) -> int:
     from reports.integrity.audit import audit
 
     result = audit(roots)
+    if not (result.records or result.findings):
+        raise boot.CommandError("The database is empty, so there is nothing to compare.")
     print(f"Compared: {result.documents} signed documents, {result.records} records")
     for finding in result.findings:
         print(finding)

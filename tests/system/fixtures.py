@@ -20,8 +20,11 @@ def server(tmp_path):
 
 
 @pytest.fixture
-def postgres_url():
-    """A new, empty database on the PostgreSQL that listens on this machine."""
+def postgres_url(request):
+    """A new, empty database on the PostgreSQL that listens on this machine.
+
+    A parameter holds further options of CREATE DATABASE.
+    """
     base = os.environ.get("FLOWLAB_TEST_POSTGRES", "postgres://postgres@127.0.0.1:5432")
     try:
         admin = psycopg.connect(f"{base}/postgres", autocommit=True, connect_timeout=3)
@@ -29,7 +32,7 @@ def postgres_url():
         admin = None
     name = f"flowlab_{uuid.uuid4().hex}"
     with need(admin, "PostgreSQL"):
-        admin.execute(f"CREATE DATABASE {name}")
+        admin.execute(f"CREATE DATABASE {name} {getattr(request, 'param', '')}")
         yield f"{base}/{name}"
         admin.execute(f"DROP DATABASE {name} WITH (FORCE)")
 

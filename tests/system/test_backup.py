@@ -2,10 +2,12 @@
 
 import json
 import sqlite3
+import sys
 import threading
 import zipfile
 from contextlib import closing
 
+import psycopg
 import pytest
 
 from tests.support import PASSWORD, RUN
@@ -85,7 +87,8 @@ def taken(tmp_path_factory):
 
 def goes_on(server, taken):
     folder, clients, before = taken
-    assert "VERIFIED" in succeeds(server.cli("verify", folder / "signed.pdf"))
+    verified = succeeds(server.cli("verify", folder / "signed.pdf"))
+    assert verified.endswith("In this lab: valid\nVERIFIED\n")
     operator = moved(clients, server.serve())["operator"]
     assert operator.get("reports/1/pdf/").content == (folder / "signed.pdf").read_bytes()
     assert {operator.computed(run)["status"] for run in before} == {"computed"}
@@ -100,6 +103,9 @@ def test_a_lab_at_work_is_restored_and_goes_on(taken, tmp_path):
         goes_on(server, taken)
         assert "is not empty" in server.cli("restore", taken[0] / "lab.backup").stderr
         assert "is not a backup" in server.cli("backup", tmp_path / "data" / "lab.sqlite3").stderr
+        withdrawal = {"reason": "A slip", "password": PASSWORD}
+        assert taken[1]["supervisor"].post("reports/1/withdraw/", json=withdrawal).ok
+        assert "In this lab: WITHDRAWN" in succeeds(server.cli("verify", taken[0] / "signed.pdf"))
 
 
 def test_from_sqlite_to_postgresql_and_back_nothing_changes(taken, tmp_path, postgres_url):
@@ -110,7 +116,12 @@ def test_from_sqlite_to_postgresql_and_back_nothing_changes(taken, tmp_path, pos
         succeeds(server.cli("backup", second))
         assert contents(second) == contents(first)
         assert "holds a lab" in other.cli("restore", first).stderr
-        assert "does not open the lab's keys" in other.cli("backup", tmp_path / "x").stderr
+        good = second.read_bytes()
+        for file, outcome in ((second, "was not replaced"), (tmp_path / "new", "has the data")):
+            done = other.cli("backup", file)
+            assert (done.returncode, outcome in done.stderr) == (1, True)
+        assert second.read_bytes() == good
+        assert "does not open the lab's keys" in other.cli("migrate").stderr
         goes_on(server, taken)
     with lab_in(tmp_path / "c", **given | {"DATABASE_URL": ""}, FLOWLAB_KEY_SECRET="new") as server:
         succeeds(server.cli("restore", second))
@@ -146,3 +157,23 @@ def test_a_later_versions_lab_is_left_alone(taken, server):
             "INSERT INTO django_migrations VALUES (9999, 'runs', '9999_later', '2099-01-01')"
         )
     assert "A later version" in server.cli("migrate").stderr
+    succeeds(server.cli("backup", server.folder / "later.backup"))
+    server.env["FLOWLAB_DATA_DIR"] = str(server.folder / "other")
+    assert "A later version" in server.cli("restore", server.folder / "later.backup").stderr
+    assert list((server.folder / "other").iterdir()) == []
+
+
+def test_a_restore_that_fails_at_its_last_step_leaves_postgresql_empty(
+    taken, tmp_path, postgres_url
+):
+    failing = (
+        "from flowlab import cli; from flowlab.backup import secrets; import django.db as db\n"
+        "def move(*_): raise db.OperationalError('The disk is full')\n"
+        "secrets.move = move; cli.main()"
+    )
+    given = {"FLOWLAB_BACKUP_PASSPHRASE": "open sesame", "FLOWLAB_KEY_SECRET": "new"}
+    server = Server(tmp_path, [sys.executable, "-c", failing], DATABASE_URL=postgres_url, **given)
+    assert "not restored: The disk is full" in server.cli("restore", taken[0] / "lab.backup").stderr
+    with psycopg.connect(postgres_url) as database:
+        tables = database.execute("SELECT tablename FROM pg_tables WHERE schemaname = 'public'")
+        assert tables.fetchall() == []

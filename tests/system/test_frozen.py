@@ -24,6 +24,8 @@ def test_the_pdf_verifies(version):
 def test_the_backup_restores_intact(server, request, version, database):
     if database == "PostgreSQL":
         server.env["DATABASE_URL"] = request.getfixturevalue("postgres_url")
+        # As in Compose. The keys move to it before the lab is upgraded.
+        server.env["FLOWLAB_KEY_SECRET"] = "another"
     restored = server.cli("restore", FOLDER / version / "lab.backup")
     assert restored.returncode == 0, restored.stderr
     audit = server.cli("audit", "--trust", FOLDER / version / "trust-root.pem")
