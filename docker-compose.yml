@@ -1,10 +1,15 @@
 # docs/deployment.md says how to start, back up and upgrade this. The secrets come from .env.
 
+# Docker's default keeps every line, on the disk that the database needs.
+x-logging: &logging
+  driver: local
+
 x-flowlab: &flowlab
   image: flowlab
   pull_policy: never
   init: true
   restart: unless-stopped
+  logging: *logging
   environment:
     DATABASE_URL: postgres://flowlab:${POSTGRES_PASSWORD:?set it in .env}@db:5432/flowlab
     REDIS_URL: redis://:${REDIS_PASSWORD:?set it in .env}@redis:6379/0
@@ -34,6 +39,7 @@ services:
   db:
     image: postgres:15-bookworm
     restart: unless-stopped
+    logging: *logging
     shm_size: 256m
     environment:
       POSTGRES_USER: flowlab
@@ -46,11 +52,16 @@ services:
       interval: 5s
       retries: 12
 
-  # It carries only hints, so it needs no volume: the jobs are in the database.
+  # It carries only hints, so it needs no volume: the jobs are in the database. Hints pile up
+  # while a worker is down, and those that are dropped are sent again.
   redis:
     image: redis:7.2-bookworm
     restart: unless-stopped
-    command: ["redis-server", "--save", "", "--requirepass", "${REDIS_PASSWORD:?set it in .env}"]
+    logging: *logging
+    command: [
+      "redis-server", "--save", "", "--maxmemory", "256mb", "--maxmemory-policy", "allkeys-lru",
+      "--requirepass", "${REDIS_PASSWORD:?set it in .env}"
+    ]
     environment:
       REDISCLI_AUTH: ${REDIS_PASSWORD:?set it in .env}
     healthcheck:

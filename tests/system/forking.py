@@ -33,8 +33,12 @@ class Forking(Server):
         return self
 
     def fork(self, name, *arguments):
+        serving = self.log.count("worker is serving")
         print(json.dumps(arguments), file=self.parent.stdin, flush=True)
         self.pids[name] = psutil.Process(int(self.parent.stdout.readline())), arguments
+        if arguments[0] == "worker":
+            # One that is still starting would end without its database, by design.
+            wait_for(lambda: self.log.count("worker is serving") > serving, 120)
 
     def web(self, name="web", port=None):
         self.fork(name, "serve", "--port", str(port or self.port))

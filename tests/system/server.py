@@ -5,7 +5,7 @@ import socket
 import subprocess
 import sys
 import time
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 
 import psutil
 import requests
@@ -21,9 +21,21 @@ def wait_for(condition, seconds=60, pause=0.05):
     return result
 
 
+_RESERVED = []
+
+
 def free_port():
-    with socket.socket() as probe:
+    """On Linux it stays reserved, also while its server is down.
+
+    A socket that is bound and does not listen lets a server bind the port by its number, and keeps
+    the system from giving it to another test or to an outgoing connection.
+    """
+    with ExitStack() as stack:
+        probe = stack.enter_context(socket.socket())
         probe.bind(("127.0.0.1", 0))
+        if sys.platform == "linux":
+            probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+            _RESERVED.append(stack.pop_all())
         return probe.getsockname()[1]
 
 
@@ -32,7 +44,7 @@ class Server:
         self.folder, self.command, self.cwd = folder, list(command), cwd
         self.port, self.processes = free_port(), []
         self.url = f"http://127.0.0.1:{self.port}"
-        dropped = ("DJANGO_SETTINGS_MODULE", "DATABASE_URL", "REDIS_URL", "PYTHONPATH")
+        dropped = ("DJANGO_SETTINGS_MODULE", "DATABASE_URL", "REDIS_URL", "EMAIL_URL", "PYTHONPATH")
         self.env = {name: value for name, value in os.environ.items() if name not in dropped}
         self.env |= {"FLOWLAB_DATA_DIR": str(folder / "data"), "FLOWLAB_DEMO_PASSWORD": PASSWORD}
         self.env |= environment
@@ -80,7 +92,9 @@ class Server:
 
     def cli(self, *arguments):
         command = [*self.command, *map(str, arguments)]
-        return subprocess.run(command, env=self.env, cwd=self.cwd, capture_output=True, text=True)
+        return subprocess.run(
+            command, env=self.env, cwd=self.cwd, input="", capture_output=True, text=True
+        )
 
     def small_lab(self):
         """Quicker than the demo. Gives a client for each role."""

@@ -71,11 +71,13 @@ def test_its_commands_run_a_lab(tmp_path, postgres_url):
     done = config(GIVEN, tmp_path)
     assert done.returncode == 0, done.stderr
     services = yaml.safe_load(done.stdout)["services"]
+    assert {service["logging"]["driver"] for service in services.values()} == {"local"}
     (tmp_path / "flowlab").write_text(f'#!/bin/sh\nexec "{sys.executable}" -m flowlab "$@"\n')
     (tmp_path / "flowlab").chmod(0o755)
     need(shutil.which("redis-server"), "Redis")
     with ExitStack() as stack:
         redis = stack.enter_context(OwnRedis(services["redis"]["command"], GIVEN["REDIS_PASSWORD"]))
+        assert int(redis.client.config_get("maxmemory")["maxmemory"]) > 0
         broker = services["web"]["environment"]["REDIS_URL"].replace(
             "redis:6379", f"127.0.0.1:{redis.port}"
         )
@@ -121,7 +123,8 @@ def test_its_commands_run_a_lab(tmp_path, postgres_url):
         assert operator.get(waiting).json()["status"] == "pending"
         long.up()
         wait_for(lambda: operator.get(waiting).json()["status"] != "pending", 180, pause=0.5)
-        assert (operator.get(waiting).json()["findings"], long.healthy()) == ([], True)
+        assert operator.get(waiting).json()["findings"] == []
+        wait_for(long.healthy, 180, pause=0.5)
         for each in (web, worker, long, beat):
             assert "Traceback" not in each.log
             assert {file.name.partition(".")[0] for file in (each.folder / "data").iterdir()} <= {
