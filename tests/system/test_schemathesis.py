@@ -1,13 +1,13 @@
-"""Generated requests to every route of the OpenAPI schema: no server error, and no mismatch.
+"""Requests to every route of the OpenAPI schema: no server error, and no mismatch.
 
 The suite sends a few to each route. FLOWLAB_TEST_EXAMPLES=50 searches deeper, and
-FLOWLAB_TEST_ROUTES picks routes by a regular expression. Each request is rolled back.
+FLOWLAB_TEST_ROUTES picks routes by a regular expression.
 """
 
 import json
+import logging
 import os
 import re
-from collections import Counter
 from contextlib import suppress
 from unittest import SkipTest
 
@@ -15,28 +15,23 @@ import pytest
 import schemathesis
 from django.core.handlers.wsgi import WSGIHandler
 from django.core.signals import request_finished, request_started
-from django.db import close_old_connections, transaction
+from django.db import close_old_connections
 from drf_spectacular.generators import SchemaGenerator
 from hypothesis import HealthCheck, Phase, given, settings
 from hypothesis.errors import Unsatisfiable
-from schemathesis import checks
-from schemathesis.errors import FailureGroup
 
 from flowlab.accounts.models import ApiToken, User
-from flowlab.accounts.services import issue_token
-from reports import demo
+from flowlab.accounts.services import issue_token, save_user
+from reports import demo, render
 from tests.support import PASSWORD
+from tests.system.api_examples import walk
+from tests.system.forking import blank_page
+from tests.system.probing import Prober
 
 pytestmark = pytest.mark.slow
 
 EXAMPLES = int(os.environ.get("FLOWLAB_TEST_EXAMPLES", 2))
-ONLY = os.environ.get("FLOWLAB_TEST_ROUTES", "")
-CHECKS = (
-    "not_a_server_error",
-    "status_code_conformance",
-    "content_type_conformance",
-    "response_schema_conformance",
-)
+ONLY = re.compile(os.environ.get("FLOWLAB_TEST_ROUTES", ""))
 
 
 @pytest.fixture
@@ -49,44 +44,50 @@ def application(db):
         signal.connect(close_old_connections)
 
 
-def test_no_server_error_and_no_mismatch(application):
+@pytest.fixture
+def api(application, monkeypatch):
+    monkeypatch.setattr(render, "pdf", blank_page)
     demo.load(PASSWORD)
-    user = User.objects.create(username="all", name="All", roles=["admin", "supervisor"])
-    headers = {"Authorization": f"Token {issue_token(ApiToken(name='test'), user)}"}
+    user = save_user(
+        User(username="all", name="All", roles=["admin", "supervisor"]), None, PASSWORD
+    )
     schema = schemathesis.openapi.from_dict(
         json.loads(json.dumps(SchemaGenerator().get_schema(public=True), default=str))
     )
-    schema.app, faults, statuses = application, {}, Counter()
+    schema.app = application
     schema.config.generation.update(with_security_parameters=False)
-    chosen = [getattr(checks, name) for name in CHECKS]
+    prober = Prober(schema, issue_token(ApiToken(name="test"), user), 3 * EXAMPLES, ONLY.search)
+    logging.getLogger().addHandler(prober)
+    yield prober
+    logging.getLogger().removeHandler(prober)
+
+
+def generate(api, operation):
+    """Valid and invalid requests from the schema alone. Each is rolled back."""
 
     def send(case):
         # Random ids mostly name nothing, so every other request takes the first record's.
-        if sum(statuses.values()) % 2:
+        if api.statuses.total() % 2:
             case.path_parameters.update({key: 1 for key in case.path_parameters if key == "id"})
-        with transaction.atomic():
-            try:
-                response = case.call(headers=headers)
-                statuses[response.status_code] += 1
-                case.validate_response(response, checks=chosen)
-            except FailureGroup as group:
-                said = "; ".join(f"{each.title}: {each.message:.300}" for each in group.exceptions)
-                faults.setdefault(
-                    case.operation.label, f"{said}\n  {case.query} {case.body!r:.300}"
-                )
-            transaction.set_rollback(True)
+        with api.trying(f"{case.path_parameters} {case.query} {case.body!r:.300}"):
+            api.send(case)
 
-    for result in schema.get_all_operations():
-        if re.search(ONLY, (operation := result.ok()).label):
-            for mode in schemathesis.GenerationMode:
-                quick = settings(
-                    max_examples=EXAMPLES,
-                    phases=[Phase.generate],
-                    suppress_health_check=list(HealthCheck),
-                )
-                with suppress(SkipTest, Unsatisfiable):
-                    quick(given(operation.as_strategy(generation_mode=mode))(send))()
-    print(f"Answers by status: {dict(statuses)}")
-    assert not faults, "\n".join(f"{label}: {fault}" for label, fault in faults.items())
-    assert statuses[200]
-    assert not statuses[401]
+    quick = settings(
+        max_examples=EXAMPLES, phases=[Phase.generate], suppress_health_check=list(HealthCheck)
+    )
+    for mode in schemathesis.GenerationMode:
+        with suppress(SkipTest, Unsatisfiable):
+            quick(given(operation.as_strategy(generation_mode=mode))(send))()
+
+
+def test_no_server_error_and_no_mismatch(api):
+    operations = [result.ok() for result in api.schema.get_all_operations()]
+    walk(api)
+    for operation in operations:
+        if ONLY.search(operation.label):
+            generate(api, operation)
+    writes = {o.label: api.accepted[o.label] for o in operations if o.method.upper() != "GET"}
+    print(f"Answers by status: {dict(api.statuses)}. Writes accepted: {sum(writes.values())}")
+    assert not api.faults, "\n".join(f"{fault}\n  {sent}" for fault, sent in api.faults.items())
+    assert [label for label, count in writes.items() if not count] == [], "api_examples lacks these"
+    assert not api.statuses[401]

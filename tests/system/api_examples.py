@@ -1,0 +1,141 @@
+"""A sound request for every route that writes, in an order in which each succeeds on the demo."""
+
+import base64
+import time
+from datetime import timedelta
+
+import pyotp
+from django.utils import timezone
+
+from flowlab.jobs.models import Job
+from tests.meters.conftest import totals
+from tests.reports.test_fonts import font_of
+from tests.signing.authorities import Party
+from tests.support import PASSWORD, RUN
+from tests.tracer.signals import csv, down, up
+
+WHY = {"reason": "A slip"}
+RIG = {"installation": 1}
+RUNS = "Tare (kg),Gross (kg),Time (s),Temperature (°C)\n3235,8620,40,20\n"
+
+
+def file(data):
+    return {"name": "a", "base64": base64.b64encode(data).decode()}
+
+
+def walk(api):
+    for part in (people, rigs, runs, meters, tracer, budgets, documents, codes):
+        part(api)
+
+
+def people(api):
+    api.write("PATCH", "lab/", WHY | {"allow_self_signing": True})
+    user = api.create("users", username="new", name="New", roles=["operator"], password=PASSWORD)
+    api.post("users/{id}/unlock/", WHY, id=user)
+    api.create("tokens", name="A rig")
+    api.create("lab/fonts", file=file(font_of("ᚠ")))
+    api.post("lab/keys/replace/", WHY)
+    api.create("lab/certificates", file=file(Party("Seal").pkcs12()), passphrase="open sesame")
+
+
+def rigs(api):
+    tank = {"capacity_kg": 9000, "min_mass_kg": 5000, "min_fill_time_s": 40}
+    flows = {"min_flow_m3_s": 0.01, "max_flow_m3_s": 0.2}
+    rig = api.create("installations", code="R-2", name="New", tanks=[tank], **flows)
+    api.create("tanks", installation=rig, label="B", **tank)
+    timer = api.create("instruments", installation=rig, kind="timer", code="T", resolution_s=1e-4)
+    api.create(
+        "instrument-certificates", instrument=timer, number="1", issuer="Test",
+        calibrated_on="2020-01-01", due_on="2099-01-01", expanded_s=1e-4, coverage_factor=2,
+    )  # fmt: skip
+    latest = {check["kind"]: check for check in api.get("checks/")["results"]}
+    for check in latest.values():
+        names = ("installation", "tank", "kind", "standards", "options", "rows")
+        api.write("POST", "checks/", {name: check[name] for name in names}, keep=False)
+    flows = [0.1001, 0.0999, 0.1, 0.1002, 0.0998, 0.105, 0.1001, 0.0999]
+    rows = [{"flow_m3_s": flow, "nominal_m3_s": 0.1} for flow in flows]
+    check = api.create("checks", **RIG, kind="stability-between", rows=rows)
+    api.post("checks/{id}/decide/", WHY | {"row": 6, "exclude": True}, id=check)
+
+
+def runs(api):
+    api.create("runs", **RIG, **RUN)
+    api.post("runs/bulk/", {"runs": [RIG | RUN]})
+    table = {"text": RUNS, "mapping": {"decimal": ".", "units": {"time_s": "s"}}}
+    api.post("table-kinds/{kind}/preview/", table, kind="runs")
+    api.create("imports", **RIG, **table)
+    standard = api.create("check-standards", **RIG, name="A weight", nominal_kg=500)
+    api.create("observations", standard=standard, reading_kg=500.1)
+    api.post("calculations/", {"method": "water-density", "input": {"temperature_c": 20}})
+    failed = Job.objects.filter(name="runs.compute").last()
+    Job.objects.filter(pk=failed.pk).update(status=Job.Status.FAILED)
+    api.post("jobs/{id}/retry/", id=failed.pk)
+
+
+def meters(api):
+    customer = api.create("customers", name="Waterworks", address="1 Weir")
+    job = api.create("calibration-jobs", **RIG, plan=[{"flow_m3_s": 0.135, "repeats": 2}])
+    api.create("cmcs", **RIG, from_m3_s=0, to_m3_s=1, expanded_rel=0.004)
+    given = {
+        "job": job,
+        "received_on": str(timezone.localdate() - timedelta(days=9)),
+        "condition": "Clean",
+        "output": "volume-total",
+        "resolution_m3": 1e-4,
+        "specification": "The data sheet",
+        "limits": [{"from_m3_s": 0.01, "to_m3_s": 0.2, "tolerance_rel": 0.02}],
+    }
+
+    def calibration(serial):
+        meter = api.create("meters", customer=customer, maker="M", model="X", serial=serial)
+        return api.create("meter-calibrations", meter=meter, **given)
+
+    first = calibration("1")
+    readings = [{"calibration": first, "values": totals(0.01)}]
+    run = api.create("bench-runs", job=job, planned_m3_s=0.135, weighing=RUN, readings=readings)
+    reading = api.create(
+        "meter-readings", bench_run=run, calibration=calibration("2"), values=totals(0.02)
+    )
+    api.post("meter-readings/{id}/exclude/", WHY, id=reading)
+    api.post("meter-readings/{id}/include/", WHY, id=reading)
+    rows = [{"flow_m3_s": 0.13, "error_rel": 0.0075, "expanded_rel": 0.003}]
+    api.create("comparisons", calibration=first, laboratory="Other", rows=rows)
+    api.post("bench-runs/{id}/exclude/", WHY, id=run)
+
+
+def tracer(api):
+    volume = {"volume_m3": 85, "volume_expanded_m3": 0.17, "length_m": 100}
+    section = api.create("tracer-sections", name="Main", **volume)
+    measurement = api.create("tracer-measurements", section=section, title="A pump", timer_rel=0)
+    records = {"text": csv(upstream=up(), downstream=down())}
+    given = {"measurement": measurement, "records": records}
+    api.create("tracer-injections", **given)
+    api.post("tracer-injections/series/", given)
+
+
+def budgets(api):
+    budget = api.create("budgets", **api.get("budgets/templates/")[0])
+    api.post("budgets/{id}/copy/", {"title": "A copy"}, id=budget)
+    simulation = api.create("simulations", budget=budget, trials=10_000, seed=1)
+    api.post("simulations/{id}/cancel/", id=simulation)
+
+
+def documents(api):
+    def act(action, body, report):
+        return api.post(f"reports/{{id}}/{action}/", body, id=report)
+
+    returned, report = (api.create("reports", **RIG, kind="verification") for _ in range(2))
+    act("send-back", {"comment": "Not yet"}, returned)
+    key = act("sign", {"password": PASSWORD}, report)["public_address"].split("/")[-2]
+    api.post("public/{key}/", {"file": file(b"%PDF")}, key=key)
+    act("amend", WHY, report)
+    act("amend/cancel", WHY, report)
+    act("withdraw", WHY | {"password": PASSWORD}, report)
+    api.post("integrity/")
+
+
+def codes(api):
+    """Each code is made as it is sent, so that a slow machine does not outlast it."""
+    app = pyotp.TOTP(api.post("password/codes/begin/")["secret"])
+    api.post("password/codes/on/", lambda: {"password": PASSWORD, "otp": app.now()})
+    api.post("password/codes/off/", lambda: {"password": PASSWORD, "otp": app.at(time.time() + 30)})
