@@ -39,17 +39,20 @@ def open_lab(*, create: bool = False, migrate: bool = True) -> None:
 
     Without `create`, a mistaken folder or database is refused, and left as it was.
     """
-    elsewhere = os.environ.get("DATABASE_URL")
-    database = "of DATABASE_URL" if elsewhere else datadir.path() / datadir.DATABASE
+    elsewhere, file = os.environ.get("DATABASE_URL"), datadir.path() / datadir.DATABASE
+    database = "of DATABASE_URL" if elsewhere else file
     try:
         if create:
             datadir.create()
-        elif not (elsewhere or (datadir.path() / datadir.DATABASE).exists()):
+        elif not (elsewhere or file.exists()):
             raise CommandError(
                 f"There is no lab in {datadir.path()}. Set FLOWLAB_DATA_DIR to the lab's folder, "
                 "or start one with: flowlab serve"
             )
         setup()
+        if not (elsewhere or file.exists()):
+            # It holds logins, and a folder that someone else made may be open to all.
+            file.touch(0o600)
     except OSError as error:
         raise CommandError(f"The data folder {datadir.path()} cannot be used: {error}") from error
     from django.db import DatabaseError, connection

@@ -50,6 +50,7 @@ def read(source: Path, database: Path, passphrase: str) -> tuple[dict[str, Any],
             if manifest["sealed"]:
                 secrets = {name: sealing.unseal(text, passphrase) for name, text in secrets.items()}
             with archive.open(DATABASE) as packed, database.open("wb") as unpacked:
+                database.chmod(0o600)
                 shutil.copyfileobj(packed, unpacked)
                 unpacked.flush()
                 os.fsync(unpacked.fileno())

@@ -24,5 +24,6 @@ def test_a_damaged_backup_is_refused_or_gives_what_was_saved(tmp_path, monkeypat
                     content,
                 )
                 read += 1
+    assert database.stat().st_mode & 0o077 == 0
     # The times in a ZIP's headers have no checksum.
     assert 0 < read < len(good)

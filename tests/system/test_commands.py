@@ -16,6 +16,7 @@ def refusal(done):
 def test_a_lab_is_set_up_and_its_admin_let_in_again(server):
     for process in [server.spawn("migrate") for _ in range(2)]:
         assert process.wait() == 0, server.log
+    assert (server.folder / "data" / "lab.sqlite3").stat().st_mode & 0o077 == 0
     assert "nothing to compare" in refusal(server.cli("audit"))
     assert "--time-zone: " in refusal(server.cli("setup", "--lab", "A", "--time-zone", "Paris"))
     assert "Set FLOWLAB_ADMIN_PASSWORD" in refusal(server.cli("setup", "--lab", "A"))
