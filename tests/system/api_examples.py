@@ -30,6 +30,7 @@ def walk(api):
 
 def people(api):
     api.write("PATCH", "lab/", WHY | {"allow_self_signing": True})
+    api.write("PATCH", "lab/reminders/", WHY | {"window_days": 60})
     user = api.create("users", username="new", name="New", roles=["operator"], password=PASSWORD)
     api.post("users/{id}/unlock/", WHY, id=user)
     api.create("tokens", name="A rig")
