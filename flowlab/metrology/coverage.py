@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.special import ndtri, stdtr, stdtrit
+from scipy.special import ndtri, stdtr, stdtridf, stdtrit
 
 from flowlab.metrology.spec import Array, Values, array
 
@@ -35,6 +35,15 @@ def student(dof: Values, probability: float = P95) -> Array:
 def level_of(k: float, dof: Values) -> float:
     """The coverage probability of a coverage factor: the inverse of `student`."""
     return float(1 - 2 * stdtr(_whole(dof), -k).item())
+
+
+def dof_of(k: float) -> float | None:
+    """The degrees of freedom at which k covers 95.45 %, or None for the normal distribution.
+
+    >>> round(dof_of(2.284), 1), dof_of(2.0)
+    (10.0, None)
+    """
+    return max(float(stdtridf((1 + P_EXPANDED) / 2, k)), 1.0) if k > 2.001 else None
 
 
 def _whole(dof: Values) -> Array:

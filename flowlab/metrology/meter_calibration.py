@@ -14,7 +14,7 @@ from flowlab.metrology.conformity import (
     require_apart,
     tolerance_at,
 )
-from flowlab.metrology.coverage import P_EXPANDED, student
+from flowlab.metrology.coverage import P_EXPANDED, dof_of, student
 from flowlab.metrology.criteria import RELATIVE, Criterion, findings
 from flowlab.metrology.meter_point import MeterPoint, meter_point
 from flowlab.metrology.meter_runs import STAGES, MeterCalibration, meter_runs
@@ -96,7 +96,6 @@ def _point(
             k_factors=_values(runs) if pulses else None,
             rig_expanded_rel=rig[f"{part}expanded_rel"],
             rig_k=rig[f"{part}k"],
-            rig_dof=rig[f"{part}dof"] and max(rig[f"{part}dof"], 1.0),
             reading_u_rel=math.hypot(resolution, case.meter.readout_expanded_rel / 2),
             pooled=pooled,
             cmc_rel=max(floors, default=0.0),
@@ -126,7 +125,7 @@ def _verdict(case: MeterCalibration, point: Result) -> Result:
         error=point["error_rel"],
         expanded=point[f"{combined}_rel"] * point["to_error"],
         k=point[f"{combined}_k"],
-        dof=point[f"{combined}_dof"],
+        dof=dof_of(point[f"{combined}_k"]),
         tolerance=tolerance,
         rule=case.rule,
     )

@@ -5,10 +5,9 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from flowlab.metrology.coverage import P_EXPANDED, effective_dof, student
+from flowlab.metrology.coverage import P_EXPANDED, student
 from flowlab.metrology.spec import (
     CoverageFactor,
-    Dof,
     NonNegative,
     Positive,
     Result,
@@ -25,7 +24,6 @@ class MeterPoint(Spec):
     rig_expanded_rel: NonNegative
     """With repeats the rig's systematic part, as their scatter holds the rest (H.2)."""
     rig_k: CoverageFactor = 2.0
-    rig_dof: Dof | None = None
     reading_u_rel: NonNegative = 0.0
     """Standard uncertainty of reading the meter, its resolution above all."""
     pooled: Deviation | None = None
@@ -56,7 +54,7 @@ def meter_point(point: MeterPoint) -> Result:
     for name, count in (("single", 1), ("mean", n)):
         u = (std or 0.0) / math.sqrt(count)
         result[f"type_a_{name}_rel"] = k and k * u
-        result |= _combined(point, name, u, k or 0.0, dof or math.inf)
+        result |= _combined(point, name, u, k or 0.0)
     return result | {
         "repeatability": "measured" if n > 1 else "pooled" if point.pooled else "not-included",
         "rig_expanded_rel": point.rig_expanded_rel,
@@ -64,16 +62,13 @@ def meter_point(point: MeterPoint) -> Result:
     }
 
 
-def _combined(point: MeterPoint, name: str, u: float, k: float, dof: float) -> Result:
+def _combined(point: MeterPoint, name: str, u: float, k: float) -> Result:
     """Annex H adds expanded uncertainties, so the coverage factor of their sum is U over u_c."""
     terms = [u, point.rig_expanded_rel / point.rig_k, point.reading_u_rel]
     expanded = math.hypot(k * u, point.rig_expanded_rel, 2 * point.reading_u_rel)
     floored = expanded < point.cmc_rel
-    total_dof = effective_dof(terms, [dof, point.rig_dof or math.inf, math.inf]).item()
     return {
         f"combined_{name}_rel": max(expanded, point.cmc_rel),
         f"combined_{name}_k": 2.0 if floored or not expanded else expanded / math.hypot(*terms),
-        # Beyond a million it is infinite for every purpose, and only rounding decides the figure.
-        f"combined_{name}_dof": None if floored or total_dof > 1e6 else max(total_dof, 1.0),
         f"combined_{name}_is_cmc": floored,
     }

@@ -127,7 +127,7 @@ def _compared(case: MeterCalibration, run: MeterRun, reference: Result) -> Resul
         "rig": {
             part + key: budget[part + key]
             for part in ("", "systematic_")
-            for key in ("expanded_rel", "k", "dof")
+            for key in ("expanded_rel", "k")
         },
         "findings": findings([*criteria, PLAUSIBLE.judge(None if error is None else abs(error))]),
         "rig_findings": reference["findings"],

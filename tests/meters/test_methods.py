@@ -124,6 +124,17 @@ def test_repeats_take_the_systematic_part_the_resolution_and_the_floor():
     assert lone["cmc_rel"] is None
 
 
+@pytest.mark.parametrize("errors", [(0.0060, 0.0066), (0.006, 0.0061, 0.0063), (0.006,) * 5])
+def test_one_u_inside_the_limit_is_as_probable_as_u_says(errors):
+    """Half of what 95.45 % leaves out lies beyond the near limit, and a little beyond the far."""
+    runs, meter = [total(error) for error in errors], {"readout_expanded_rel": 0.001}
+    [point] = points(calibrate(runs, meter=meter))
+    limit = point["error_rel"] + point["combined_single_rel"]
+    limits = [{"from_m3_s": 0, "to_m3_s": 1, "tolerance_rel": limit}]
+    [point] = points(calibrate(runs, meter=meter, limits=limits))
+    assert 0.970 < point["probability_conforming"] < 0.9773
+
+
 def test_water_meter_limits_follow_flow_and_temperature():
     meter = {"accuracy_class": 2, "q3_m3_s": 0.02, "ratio": 2.5}
     limits = calculate("water-meter-limits", meter)["limits"]
