@@ -18,8 +18,8 @@ from flowlab.metrology.spec import (
 )
 
 RULES = {
-    "action": "beyond 3 s",
-    "warning": "two of three beyond 2 s on one side",
+    "action": "beyond three standard deviations",
+    "warning": "two of three beyond two standard deviations on one side",
     "shift": "nine in a row on one side",
     "trend": "six in a row rising or falling",
 }

@@ -112,10 +112,12 @@ class Measure(models.FloatField):
         unit: str = "",
         above: float | None = None,
         least: float | None = None,
+        most: float | None = None,
         optional: bool = False,
         **kwargs: Any,
     ):
-        self.quantity, self.unit, self.above, self.least = quantity, unit, above, least
+        self.quantity, self.unit = quantity, unit
+        self.above, self.least, self.most = above, least, most
         kwargs |= {"null": True, "blank": True} if optional else {}
         super().__init__(kwargs.pop("verbose_name", label), **kwargs)
 
@@ -135,6 +137,8 @@ class Measure(models.FloatField):
             raise ValidationError(_("This must be above %s.") % f"{self.above:g}{unit}")
         if self.least is not None and value < self.least:
             raise ValidationError(_("This must be at least %s.") % f"{self.least:g}{unit}")
+        if self.most is not None and value > self.most:
+            raise ValidationError(_("This must be at most %s.") % f"{self.most:g}{unit}")
 
     def formfield(self, *args: Any, **kwargs: Any) -> Any:
         own: dict[str, Any] = {"form_class": NumberField}

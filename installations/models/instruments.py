@@ -159,7 +159,7 @@ class Certificate(Figures):
         _("plus, of the time measured"), units.RATIO, unit="ppm", least=0, optional=True
     )
     expanded_k = Measure(_("expanded uncertainty"), units.TEMPERATURE_STEP, above=0, optional=True)
-    coverage_factor = Measure(_("coverage factor, k"), least=1, optional=True)
+    coverage_factor = Measure(_("coverage factor, k"), least=1, most=20, optional=True)
     error_kg = Measure(
         _("mass minus nominal value"), units.MASS, optional=True,
         help_text=_("Corrected for. Leave empty if the loads that you enter already allow for it."),

@@ -17,6 +17,7 @@ from installations import kinds
 
 PURE_WATER_KG_M3 = 0.01
 """U of pure water's density, allowing for dissolved air and isotopes."""
+OSMIUM_KG_M3 = 22_600
 DISPLAYED = (
     units.MASS, units.TIME, units.TEMPERATURE, units.VOLUME, units.VOLUME_FLOW, units.MASS_FLOW,
     units.PRESSURE,
@@ -56,7 +57,9 @@ class Installation(Record):
         help_text=_("If it was measured. Density samples, entered as a check, refine it."),
     )  # fmt: skip
     liquid_name = models.CharField(_("name of the liquid"), max_length=100, blank=True)
-    liquid_density_kg_m3 = Measure(_("its density"), units.DENSITY, above=100, optional=True)
+    liquid_density_kg_m3 = Measure(
+        _("its density"), units.DENSITY, above=100, most=OSMIUM_KG_M3, optional=True
+    )
     liquid_reference_c = Measure(
         _("at the temperature"), units.TEMPERATURE, default=20.0, blank=True
     )
@@ -72,7 +75,8 @@ class Installation(Record):
         _("air varies by up to"), units.DENSITY, least=0, default=0.05
     )
     weights_density_kg_m3 = Measure(
-        _("density of the weights"), units.DENSITY, above=1000, default=WEIGHTS_DENSITY,
+        _("density of the weights"), units.DENSITY, above=1000, most=OSMIUM_KG_M3,
+        default=WEIGHTS_DENSITY,
         help_text=_("8000 kg/m³ for weights used by their conventional mass."),
     )  # fmt: skip
     weights_density_half_width_kg_m3 = Measure(

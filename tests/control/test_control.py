@@ -43,7 +43,7 @@ def test_a_drifting_weight_reaches_the_dashboard(pages, rig):
     assert "In control" in words(operator.get(page))
     assert "CW-1" not in words(operator.get("/"))
     operator.post(f"{page}observe/", {"reading_kg": 5004})
-    assert "beyond 3 s" in words(operator.get(page))
+    assert "beyond three standard deviations" in words(operator.get(page))
     assert "CW-1" in words(operator.get("/"))
 
 

@@ -65,3 +65,10 @@ def test_a_filter_does_not_guess_the_order_of_a_date(api):
     client, path = api("auditor"), "/api/v1/instrument-certificates/?due_before="
     assert client.get(f"{path}03/04/2026").status_code == 400
     assert client.get(f"{path}2026-04-03").status_code == 200
+
+
+def test_a_probability_is_not_taken_for_a_coverage_factor(api, rig):
+    certificate = rig.instruments.get(kind="timer").certificates.get()
+    path = f"/api/v1/instrument-certificates/{certificate.pk}/"
+    answer = api("operator").patch(path, {"coverage_factor": 95, "reason": "Typed again"})
+    assert answer.json() == {"coverage_factor": ["This must be at most 20."]}

@@ -25,7 +25,7 @@ _TONES = {
     "good": "pass signed computed conforms active valid in-date done entered in-control intact",
     "bad": "fail failed does-not-conform overdue void voided revoked withdrawn out-of-control "
     "refused altered locked expired missing cut-off saturated overlapping several gap order "
-    "repeated background decay",
+    "repeated background decay atypical",
     "warn": "advice incomplete returned due-soon outdated superseded conditional-pass "
     "conditional-fail",
     "busy": "pending running draft",
