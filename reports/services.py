@@ -104,6 +104,8 @@ def issue(report: Report, user: User, deviation: str = "", site: str = "") -> Re
                     return report
     except Outdated:
         report.refresh_from_db()
+        # What changed may be that another server has just signed it.
+        _require_draft(report)
         _move(report, Report.Status.OUTDATED, user, "The records changed before signing")
         raise
     raise history.Conflict(_("Too many documents are being signed at once. Try again."))

@@ -7,7 +7,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.test import Client
 from rest_framework.test import APIClient
 
-from reports import render
+from reports import render, services
 from reports.models import Report
 from tests.support import PASSWORD, words
 
@@ -57,6 +57,20 @@ def test_an_original_is_superseded_once(api, draft, sign, signed):
     api("supervisor").post(f"{signed}amend/", WHY)
     twins = draft(changes="x"), draft(changes="x")
     assert [sign(twin).status_code for twin in twins] == [200, 409]
+
+
+def test_the_loser_of_two_signers_leaves_it_signed(api, users, draft, sign, signed, monkeypatch):
+    api("supervisor").post(f"{signed}amend/", WHY)
+    amendment, real = draft(changes="x"), services.current_contents
+
+    def after_another_server(report):
+        monkeypatch.setattr(services, "current_contents", real)
+        services._try_to_sign(Report.objects.get(pk=report.pk), users["supervisor"], "", "")
+        return real(report)
+
+    monkeypatch.setattr(services, "current_contents", after_another_server)
+    assert sign(amendment).status_code == 409
+    assert api("auditor").get(amendment).json()["status"] == "signed"
 
 
 def test_an_amendment_is_given_up_only_while_nothing_has_changed(api, draft, sign, signed, correct):
