@@ -1,7 +1,5 @@
 """Which instruments, certificates and checks were in force at a given time."""
 
-import hashlib
-import json
 from dataclasses import dataclass
 from datetime import date, datetime
 from functools import cached_property, lru_cache
@@ -46,8 +44,7 @@ class State:
 
     @cached_property
     def digest(self) -> str:
-        text = json.dumps([self.tank.pk, self.rig, self.sources], sort_keys=True)
-        return hashlib.sha256(text.encode()).hexdigest()
+        return Basis.digest_of(self.tank.pk, self.rig, self.sources)
 
     def freeze(self) -> int:
         """The id of the `Basis` that holds this state."""

@@ -1,3 +1,8 @@
+import hashlib
+import json
+from decimal import Decimal
+from typing import Any
+
 from django.db import models
 
 from installations.models.checks import Check
@@ -19,3 +24,13 @@ class Basis(models.Model):
 
     def __str__(self) -> str:
         return self.digest[:12]
+
+    @staticmethod
+    def digest_of(tank_id: int, rig: Any, sources: Any) -> str:
+        """The same from either database: PostgreSQL returns -0.0 as 0.0, and 1e20 as an integer."""
+        plain = json.loads(json.dumps([tank_id, rig, sources]), parse_float=_as_postgresql_would)
+        return hashlib.sha256(json.dumps(plain, sort_keys=True).encode()).hexdigest()
+
+
+def _as_postgresql_would(text: str) -> float:
+    return int(Decimal(text)) if "e+" in text else float(text) + 0.0

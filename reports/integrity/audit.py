@@ -41,7 +41,7 @@ def audit(
             steps.append((label, partial(tables.against_history, model)))
         steps += [
             (check.__name__, partial(check))
-            for check in (tables.files, tables.numbers, tables.signing_keys)
+            for check in (tables.files, tables.rig_states, tables.numbers, tables.signing_keys)
         ]
         for done, (name, step) in enumerate(steps):
             progress(done / len(steps))

@@ -12,6 +12,7 @@ from django.db import connection
 
 from flowlab.files.models import StoredFile
 from flowlab.history.models import Lock, Record
+from installations.models import Basis
 from reports.integrity.findings import Finding, changes, name_of
 from reports.models import Report, SigningKey
 from reports.signing import keys
@@ -54,6 +55,15 @@ def files() -> Iterator[Finding]:
         )
         if hashlib.sha256(content).hexdigest() != digest:
             yield Finding(name_of(StoredFile, pk), f"The bytes of {name} have changed.")
+
+
+def rig_states() -> Iterator[Finding]:
+    """A frozen rig has no history, and the next certificate would be computed from it."""
+    for pk in list(Basis.objects.values_list("pk", flat=True)):
+        basis = Basis.objects.get(pk=pk)
+        if Basis.digest_of(basis.tank_id, basis.rig, basis.sources) != basis.digest:
+            problem = f"This state of tank {basis.tank_id}, on which runs rest, has changed."
+            yield Finding(name_of(Basis, pk), problem)
 
 
 def numbers() -> Iterator[Finding]:

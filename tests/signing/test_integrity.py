@@ -63,6 +63,7 @@ def test_ordinary_work_is_not_reported(signed, api, users, draft, sign):
             ],
             "altered in: issuer. Its history no longer holds what was signed.",
         ),
+        (["UPDATE installations_basis SET rig = '{}'"], "on which runs rest, has changed."),
         (["DELETE FROM history_lock"], "Its lock was removed."),
         (["UPDATE runs_run SET time_s = 41"], "time_s was 40.0 and is 41.0"),
         (
