@@ -149,8 +149,6 @@ def run(folder, faults, seed=4185, posting=True, **environment):
                 redis.client.flushall()
             else:
                 service = redis if fault == "Redis down" else postgres
-                # A worker that is just starting would end without its database, by design.
-                time.sleep(1)
                 service.crash()
                 time.sleep(seeded.uniform(0.5, 2.5))
                 service.start()

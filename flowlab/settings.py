@@ -21,6 +21,8 @@ DEBUG = env.flag("FLOWLAB_DEBUG")
 SECRET_KEY = env.text("FLOWLAB_SECRET_KEY") or datadir.secret("secret-key")
 KEY_SECRET = env.text("FLOWLAB_KEY_SECRET") or datadir.secret("key-secret")
 ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]", *env.names("FLOWLAB_HOSTS")]
+SERVED_AT = "http://127.0.0.1:8000"
+"""For documents that are signed outside a request, as the demo's are. `flowlab serve` sets it."""
 PUBLIC_URL = env.site("FLOWLAB_PUBLIC_URL")
 if PUBLIC_URL:
     _public = urlsplit(PUBLIC_URL)

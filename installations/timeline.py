@@ -6,13 +6,13 @@ from functools import cached_property, lru_cache
 
 from django.db import transaction
 from django.db.models import Q
-from django.utils import translation
 
 from flowlab.accounts.models import Lab
 from flowlab.calc import parse
 from flowlab.history.models import Revision
 from flowlab.metrology.rig import Rig
 from flowlab.metrology.spec import Result
+from flowlab.web.locale import for_documents
 from installations import inputs
 from installations.inputs import Certified
 from installations.models import Basis, Certificate, Check, Instrument, Tank
@@ -85,7 +85,7 @@ class Timeline:
         done = sum(check.performed_at <= moment for check in self.checks)
         if (day, done) not in self._states:
             # What is frozen must not depend on the language of whoever asked first.
-            with translation.override("en"):
+            with for_documents():
                 state = self._state(day, self.checks[:done])
                 self._states[day, done] = self._distinct.setdefault(state.digest, state)
         return self._states[day, done]

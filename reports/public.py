@@ -11,8 +11,6 @@ from django.utils.safestring import SafeString
 
 from reports.models import Report
 
-_LOCAL = "http://127.0.0.1:8000"
-
 
 def new_key() -> str:
     """128 random bits."""
@@ -25,7 +23,7 @@ def site_of(request: HttpRequest) -> str:
 
 def address(key: str, site: str = "") -> str:
     """Under the lab's public address, or else the one at which it was reached."""
-    base = settings.PUBLIC_URL or site or _LOCAL
+    base = settings.PUBLIC_URL or site or settings.SERVED_AT
     return base.rstrip("/") + reverse("report-public", args=[key])
 
 

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 from django.core.exceptions import ValidationError
 from django.db import IntegrityError, connection, transaction
+from django.db.backends.base.operations import BaseDatabaseOperations
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -22,9 +23,20 @@ class Conflict(ValidationError):
 def validate(record: Record) -> None:
     """Fields first, so that a model's `clean` may rely on them."""
     record.clean_fields(exclude=[f.name for f in record._meta.fields if not f.editable])
+    _require_portable(record)
     record.clean()
     record.validate_unique()
     record.validate_constraints()
+
+
+def _require_portable(record: Record) -> None:
+    """SQLite takes any integer, and the lab could then never move to PostgreSQL."""
+    for field in record._meta.fields:
+        _least, most = BaseDatabaseOperations.integer_field_ranges.get(
+            field.get_internal_type(), (None, None)
+        )
+        if most and (getattr(record, field.attname) or 0) > most:
+            raise ValidationError({field.name: _("This must be at most %s.") % most})
 
 
 def create(record: R, user: Any) -> R:

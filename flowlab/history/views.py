@@ -30,6 +30,12 @@ def record_history(request: HttpRequest, model: str, pk: int) -> HttpResponse:
     return render(request, "history/record.html", context)
 
 
+def _known_as(row: Any) -> str:
+    """From the entry's own fields, since the record's name may take a query for each row."""
+    names = (getattr(row, field, "") for field in ("username", "code", "serial", "name", "title"))
+    return next((f", {name}" for name in names if name), "")
+
+
 class Changes(ListPage):
     title = _("History")
     intro = _("Every entry, correction and voiding, newest first.")
@@ -49,7 +55,7 @@ class Changes(ListPage):
         return [
             Col("history_date", _("When"), sort="history_id"),
             Col(
-                lambda row: f"{name} {row.id}",
+                lambda row: f"{name} {row.id}{_known_as(row)}",
                 _("Record"),
                 link=lambda row: reverse("history", args=[self.label, row.id]),
                 sort="id",

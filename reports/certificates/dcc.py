@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from django.utils import timezone, translation
 from lxml import etree
 
 from calibrations.meters import display
@@ -12,6 +11,7 @@ from calibrations.meters.display import Shown
 from flowlab.metrology.spec import Result
 from flowlab.metrology.water import KELVIN
 from flowlab.web import formats
+from flowlab.web.locale import for_documents
 from reports.certificates import elements as xml
 from reports.certificates import wording
 from reports.certificates.elements import dcc, plain, quantity, text
@@ -28,7 +28,7 @@ _CONFORMITY = {
 
 def write(document: Result) -> bytes:
     """Figures are unrounded and in SI."""
-    with translation.override("en"), timezone.override(document["lab"]["time_zone"]):
+    with for_documents(document["lab"]["time_zone"]):
         root = dcc.digitalCalibrationCertificate(
             _administrative(document), _results(document), schemaVersion=VERSION
         )

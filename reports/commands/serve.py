@@ -29,6 +29,7 @@ def run(args: Namespace) -> None:
     from flowlab.wsgi import application
     from reports.signing.keys import authority
 
+    settings.SERVED_AT = f"http://127.0.0.1:{listener.getsockname()[1]}"
     authority()
     greeting = _prepare(demo=args.demo)
     if settings.REDIS_URL:
@@ -44,7 +45,7 @@ def run(args: Namespace) -> None:
         # The first start's page needs to see that a request was relayed.
         clear_untrusted_proxy_headers=False,
     )
-    print(f"Flowlab is at http://127.0.0.1:{listener.getsockname()[1]}/")
+    print(f"Flowlab is at {settings.SERVED_AT}/")
     print(f"Its data is in {datadir.path()}", *greeting, sep="\n")
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     server.run()

@@ -6,9 +6,9 @@ from functools import partial
 
 from django.db import InterfaceError, OperationalError
 from django.db.models import Q
-from django.utils import translation
 
 from flowlab.history.entries import tracked_models
+from flowlab.web.locale import for_documents
 from reports.integrity import documents, tables
 from reports.integrity.findings import Finding, name_of
 from reports.models import Report
@@ -33,7 +33,7 @@ def audit(
     def compare(pk: int) -> Iterable[Finding]:
         return documents.compare(Report.objects.get(pk=pk), trusted)
 
-    with translation.override("en"):
+    with for_documents():
         steps: list[tuple[str, Callable[[], Iterable[Finding]]]]
         steps = [(name_of(Report, pk), partial(compare, pk)) for pk in ids]
         for label, model in tracked_models().items():

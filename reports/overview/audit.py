@@ -11,7 +11,7 @@ from typing import IO, Any
 
 from django.db.models import Q, QuerySet
 from django.template.loader import render_to_string
-from django.utils import timezone, translation
+from django.utils import timezone
 from django.utils.text import slugify
 
 from calibrations.runs.models import Outcome, Run
@@ -21,6 +21,7 @@ from flowlab.files.models import StoredFile
 from flowlab.history.entries import tracked_models
 from flowlab.history.models import Lock, Record
 from flowlab.tables.writer import Block, write
+from flowlab.web.locale import for_documents
 from installations.models import Certificate, Check
 from reports.models import Report
 from reports.signing.keys import trust_roots
@@ -84,7 +85,7 @@ class _Archive:
 
 def write_archive(period: Period, target: IO[bytes]) -> None:
     archive = _Archive(target)
-    with translation.override("en"):
+    with for_documents():
         about = {"period": period, "lab": Lab.current(), "version": __version__}
         archive.add("README.txt", render_to_string("overview/audit.txt", about).encode())
         for model in tracked_models().values():

@@ -1,11 +1,13 @@
 from datetime import timedelta
 
 import pytest
+from django.urls import reverse
 from django.utils import timezone
 
 from flowlab.history.models import NotAllowed
 from installations.models import Installation
 from installations.timeline import Timeline
+from tests.support import words
 
 RIG = {"code": "R", "name": "R", "min_flow_m3_s": 0.1, "max_flow_m3_s": 1}
 TANK = {"capacity_kg": 100, "min_mass_kg": 50}
@@ -72,3 +74,15 @@ def test_a_probability_is_not_taken_for_a_coverage_factor(api, rig):
     path = f"/api/v1/instrument-certificates/{certificate.pk}/"
     answer = api("operator").patch(path, {"coverage_factor": 95, "reason": "Typed again"})
     assert answer.json() == {"coverage_factor": ["This must be at most 20."]}
+
+
+def test_no_count_is_stored_that_postgresql_could_not_hold(api, rig):
+    path = f"/api/v1/instruments/{rig.instruments.filter(kind='weights')[0].pk}/"
+    answer = api("operator").patch(path, {"count": 40_000, "reason": "Counted again"})
+    assert (answer.status_code, "32767" in answer.json()["count"][0]) == (400, True)
+
+
+def test_the_history_names_its_records(pages, rig):
+    assert f"Installation {rig.pk}, EX-1" in words(
+        pages("auditor").get(reverse("changes", args=["installations.installation"]))
+    )
