@@ -20,17 +20,18 @@ PAUSE_S = 0.04
 
 @dataclass
 class Stream:
-    """The small jobs of one name. A pass costs as much as thirty of them, so they are gathered."""
+    """The small jobs of one name. They are gathered, as a pass costs far more than a job."""
 
     hinted_at: float = -math.inf
     latest_at: float = -math.inf
+    due_at: float = -math.inf
     waiting: bool = False
 
-    @property
-    def due_at(self) -> float:
-        """At once after a quiet spell, and otherwise when the stream pauses."""
-        paused = max(self.latest_at + PAUSE_S, self.hinted_at + LEAST_GAP_S)
-        return min(paused, self.hinted_at + MOST_GAP_S)
+    def add(self, now: float) -> None:
+        """A job that comes alone is due at once, and one of a stream when that pauses."""
+        paused = now + PAUSE_S if now - self.latest_at < PAUSE_S else now
+        self.due_at = min(max(paused, self.hinted_at + LEAST_GAP_S), self.hinted_at + MOST_GAP_S)
+        self.latest_at = now
 
 
 _lock = threading.Lock()
@@ -45,7 +46,7 @@ def nudge(name: str, queue: str) -> None:
     """Hint at the small jobs of this name, without making the request wait for the broker."""
     with _lock:
         stream = _streams[name]
-        stream.latest_at = time.monotonic()
+        stream.add(time.monotonic())
         if stream.waiting:
             return
         stream.waiting = True

@@ -83,7 +83,9 @@ def water_density(temperature_c: Values, pressure_pa: Values = ATMOSPHERE_PA) ->
             f"Water is not liquid at {plain(t[i])} °C and an absolute pressure of {plain(p[i])} Pa."
         ),
     )
-    density = np.where(t <= TANAKA_LIMIT_C, _tanaka(t, p), _iapws(t, p))
+    density = _tanaka(t, p)
+    if (warm := t > TANAKA_LIMIT_C).any():
+        density[warm] = _iapws(t[warm], p[warm])
     if (beyond := (t > _SERIES_LIMIT_C) | (p > _LINEAR_LIMIT_PA)).any():
         density[beyond] = _if97(t[beyond], p[beyond])
     return density

@@ -113,13 +113,15 @@ def test_only_old_finished_routine_jobs_are_forgotten(calls):
 
 
 @pytest.mark.parametrize(
-    ("latest_at", "due_at"),
+    ("before", "now", "due_at"),
     [
-        pytest.param(100.01, 100.12, id="not twice in quick succession"),
-        pytest.param(100.5, 100.54, id="when the stream pauses"),
-        pytest.param(100.99, 101.0, id="a steady stream waits no longer than a second"),
-        pytest.param(500.0, 101.0, id="at once after a quiet spell"),
+        pytest.param(99.9, 100.01, 100.12, id="not twice in quick succession"),
+        pytest.param(99.9, 100.5, 100.5, id="at once if it comes alone"),
+        pytest.param(100.49, 100.5, 100.54, id="when the stream pauses"),
+        pytest.param(100.98, 100.99, 101.0, id="a steady stream waits no longer than a second"),
     ],
 )
-def test_when_small_jobs_are_hinted_at(latest_at, due_at):
-    assert hints.Stream(hinted_at=100.0, latest_at=latest_at).due_at == pytest.approx(due_at)
+def test_when_small_jobs_are_hinted_at(before, now, due_at):
+    stream = hints.Stream(hinted_at=100.0, latest_at=before)
+    stream.add(now)
+    assert stream.due_at == pytest.approx(due_at)
