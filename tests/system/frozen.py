@@ -1,40 +1,48 @@
-"""Makes this version's frozen backup and PDF: python -m tests.system.frozen
+"""Freezes what this version stores and offers: python -m tests.system.frozen
 
-Run it for a release, and never change the files of an earlier one. The lab is simulated, and its
+Run it for a release, and never change the files of an earlier one. The lab is the demo, and its
 keys and password protect nothing.
 """
 
+import json
 import os
 import subprocess
 import sys
 import tempfile
 
-from flowlab import __version__
-from tests.support import PASSWORD, ROOT, RUN
-from tests.system import small_lab
+from flowlab import __version__, boot
+from tests.support import PASSWORD, ROOT
+from tests.system import interface
 
 FOLDER = ROOT / "tests" / "frozen"
 
 
-def main():
-    small_lab.build()
-    from calibrations.runs.models import Run
-    from calibrations.runs.services import log_runs
+def signed_document_of_each_kind():
+    from calibrations.budgets.models import Simulation
     from flowlab.accounts.models import User
-    from flowlab.jobs.runner import drain
-    from reports import services
+    from reports import documents, services
     from reports.models import Report
-    from reports.signing.keys import trust_roots
 
     operator, supervisor = (User.objects.get(username=name) for name in ("operator", "supervisor"))
-    log_runs([Run(installation_id=1, note="Simulated.", **RUN)], operator)
-    drain()
-    report = services.draft(Report(kind="verification", subject_id=1), operator)
-    services.sign(report, supervisor, PASSWORD)
+    services.draft(Report(kind="budget", subject_id=Simulation.objects.get().budget_id), operator)
+    for kind in documents.by_slug():
+        of_kind = Report.objects.filter(kind=kind).order_by("pk")
+        signed = of_kind.filter(status="signed").last()
+        yield signed or services.sign(of_kind.last(), supervisor, PASSWORD, deviation="Simulated.")
+
+
+def main():
+    boot.open_lab(create=True)
+    from reports import demo
+    from reports.signing.keys import trust_roots
+
+    demo.load(PASSWORD)
     folder = FOLDER / __version__
-    folder.mkdir(parents=True, exist_ok=True)
-    (folder / "signed.pdf").write_bytes(report.pdf.data)
+    folder.mkdir(parents=True)
+    for report in signed_document_of_each_kind():
+        (folder / f"{report.kind}.pdf").write_bytes(report.pdf.data)
     (folder / "trust-root.pem").write_bytes(b"".join(trust_roots()))
+    (folder / "interface.json").write_text(json.dumps(interface.current(), indent=0) + "\n")
     subprocess.run([sys.executable, "-m", "flowlab", "backup", folder / "lab.backup"], check=True)
 
 

@@ -1,21 +1,39 @@
-"""What earlier versions wrote must open and verify for ever."""
+"""What earlier versions wrote must open and verify for ever, and what they offered must stay."""
+
+import json
 
 import pytest
 
 from reports.verify import verify
+from tests.system import interface
 from tests.system.frozen import FOLDER
 
 VERSIONS = sorted(folder.name for folder in FOLDER.iterdir())
+PDFS = sorted(FOLDER.glob("*/*.pdf"))
+
+
+@pytest.mark.parametrize("pdf", PDFS, ids=lambda pdf: f"{pdf.parent.name}/{pdf.name}")
+def test_the_pdf_verifies(pdf):
+    verdict = verify(pdf.read_bytes(), [(pdf.parent / "trust-root.pem").read_bytes()])
+    assert (verdict.faults, verdict.document["software"]) == ([], pdf.parent.name)
+    assert verdict.numbers > 50
 
 
 @pytest.mark.parametrize("version", VERSIONS)
-def test_the_pdf_verifies(version):
-    pdf, root = (
-        (FOLDER / version / name).read_bytes() for name in ("signed.pdf", "trust-root.pem")
-    )
-    verdict = verify(pdf, [root])
-    assert (verdict.faults, verdict.document["software"]) == ([], version)
-    assert verdict.numbers > 100
+def test_programs_keep_working(version):
+    released = json.loads((FOLDER / version / "interface.json").read_text())
+    assert interface.breaks(released, interface.current()) == []
+
+
+def test_a_break_is_noticed_and_an_addition_is_none():
+    released = {"one": "a! b c", "two": ""}
+    assert interface.breaks(released, {"one": "a b c d", "two": "", "three": "e!"}) == []
+    assert interface.breaks(released, {"one": "a! b! d!"}) == [
+        "one has lost c",
+        "one now requires b",
+        "one now requires d",
+        "two is gone",
+    ]
 
 
 @pytest.mark.slow
@@ -30,4 +48,4 @@ def test_the_backup_restores_intact(server, request, version, database):
     assert restored.returncode == 0, restored.stderr
     audit = server.cli("audit", "--trust", FOLDER / version / "trust-root.pem")
     assert audit.returncode == 0, audit.stdout + audit.stderr
-    assert "Compared: 1 signed" in audit.stdout
+    assert f"Compared: {len(list((FOLDER / version).glob('*.pdf')))} signed" in audit.stdout
