@@ -13,14 +13,7 @@ from flowlab.metrology.flow import buoyancy_factor
 from flowlab.metrology.refusal import Refusal
 from flowlab.metrology.rig import Rig
 from flowlab.metrology.rounding import plain
-from flowlab.metrology.spec import (
-    Array,
-    Positive,
-    Result,
-    Spec,
-    Whole,
-    array,
-)
+from flowlab.metrology.spec import Array, Positive, Result, Spec, Whole, array
 
 Steps = Annotated[Whole, Field(ge=2, le=100)]
 _TARGET = "The target uncertainty"

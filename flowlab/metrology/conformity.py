@@ -10,14 +10,7 @@ from pydantic import Field, model_validator
 from scipy.special import ndtr, stdtr
 
 from flowlab.metrology.refusal import Refusal
-from flowlab.metrology.spec import (
-    CoverageFactor,
-    Dof,
-    NonNegative,
-    Positive,
-    Result,
-    Spec,
-)
+from flowlab.metrology.spec import CoverageFactor, Dof, NonNegative, Positive, Result, Spec
 
 Rule = Literal["simple", "guard-band", "non-binary"]
 VERDICTS = ("pass", "conditional-pass", "conditional-fail", "fail")

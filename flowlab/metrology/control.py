@@ -8,14 +8,7 @@ from numpy.typing import NDArray
 from pydantic import Field
 
 from flowlab.metrology.refusal import Refusal
-from flowlab.metrology.spec import (
-    Array,
-    NonNegative,
-    Result,
-    Spec,
-    Whole,
-    array,
-)
+from flowlab.metrology.spec import Array, NonNegative, Result, Spec, Whole, array
 
 RULES = {
     "action": "beyond three standard deviations",

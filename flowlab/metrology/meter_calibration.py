@@ -7,13 +7,7 @@ from statistics import fmean
 import numpy as np
 
 from flowlab.metrology.components import records
-from flowlab.metrology.conformity import (
-    VERDICTS,
-    Decision,
-    conformity,
-    require_apart,
-    tolerance_at,
-)
+from flowlab.metrology.conformity import VERDICTS, Decision, conformity, require_apart, tolerance_at
 from flowlab.metrology.coverage import P_EXPANDED, dof_of, student
 from flowlab.metrology.criteria import RELATIVE, Criterion, findings
 from flowlab.metrology.meter_point import MeterPoint, meter_point

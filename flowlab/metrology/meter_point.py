@@ -6,13 +6,7 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from flowlab.metrology.coverage import P_EXPANDED, student
-from flowlab.metrology.spec import (
-    CoverageFactor,
-    NonNegative,
-    Positive,
-    Result,
-    Spec,
-)
+from flowlab.metrology.spec import CoverageFactor, NonNegative, Positive, Result, Spec
 from flowlab.metrology.statistics import MAX_READINGS, Deviation, mean_and_std
 
 _SOME = Field(min_length=1, max_length=MAX_READINGS)

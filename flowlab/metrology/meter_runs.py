@@ -11,14 +11,7 @@ from flowlab.metrology.meter_reading import Meter, Reading, indication
 from flowlab.metrology.refusal import Refusal
 from flowlab.metrology.rig import Rig
 from flowlab.metrology.rig_run import RunReadings, rig_runs
-from flowlab.metrology.spec import (
-    NonNegative,
-    Positive,
-    Result,
-    Spec,
-    Whole,
-    array,
-)
+from flowlab.metrology.spec import NonNegative, Positive, Result, Spec, Whole, array
 from flowlab.metrology.statistics import Deviation
 from flowlab.metrology.water import ATMOSPHERE_PA, water_density
 

@@ -6,12 +6,7 @@ from pydantic import Field
 
 from flowlab.metrology.components import older_form, records
 from flowlab.metrology.refusal import Refusal
-from flowlab.metrology.spec import (
-    Dof,
-    NonNegative,
-    Result,
-    Spec,
-)
+from flowlab.metrology.spec import Dof, NonNegative, Result, Spec
 
 
 class RandomTerm(Spec):

@@ -9,15 +9,7 @@ from flowlab.metrology import coverage
 from flowlab.metrology.check import CheckSpec, Fillings
 from flowlab.metrology.components import Component, Kind
 from flowlab.metrology.criteria import assessed
-from flowlab.metrology.spec import (
-    CoverageFactor,
-    Dof,
-    Positive,
-    Result,
-    Spec,
-    Values,
-    array,
-)
+from flowlab.metrology.spec import CoverageFactor, Dof, Positive, Result, Spec, Values, array
 
 DIVISORS = coverage.DIVISORS | {"offset": 1.0}
 UNITS = {

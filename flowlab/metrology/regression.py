@@ -9,13 +9,7 @@ from pydantic import Field
 
 from flowlab.metrology.coverage import P_EXPANDED, student
 from flowlab.metrology.refusal import Refusal
-from flowlab.metrology.spec import (
-    Array,
-    Result,
-    Spec,
-    Whole,
-    array,
-)
+from flowlab.metrology.spec import Array, Result, Spec, Whole, array
 
 MAX_DEGREE = 10
 Points = Annotated[list[float], Field(max_length=100_000)]

@@ -15,13 +15,7 @@ from flowlab.metrology.own_terms import OwnTerms
 from flowlab.metrology.profile import Profile
 from flowlab.metrology.repeatability import Repeatability
 from flowlab.metrology.scale_check import ScaleCheck
-from flowlab.metrology.spec import (
-    Array,
-    CoverageFactor,
-    NonNegative,
-    Positive,
-    Spec,
-)
+from flowlab.metrology.spec import Array, CoverageFactor, NonNegative, Positive, Spec
 from flowlab.metrology.stability import Between, Within
 from flowlab.metrology.switching import SwitchingTest
 from flowlab.metrology.timer import TimerCheck

@@ -16,15 +16,7 @@ from flowlab.metrology.coverage import student
 from flowlab.metrology.flow import indicated_net
 from flowlab.metrology.refusal import Refusal, require
 from flowlab.metrology.rounding import plain
-from flowlab.metrology.spec import (
-    Array,
-    NonNegative,
-    Positive,
-    Repeats,
-    Spec,
-    Whole,
-    array,
-)
+from flowlab.metrology.spec import Array, NonNegative, Positive, Repeats, Spec, Whole, array
 
 ROUTES = ("readings", "table", "substitution", "volumetric", "certificate")
 

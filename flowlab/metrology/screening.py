@@ -7,13 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from flowlab.metrology.refusal import Refusal
-from flowlab.metrology.spec import (
-    Array,
-    Result,
-    Spec,
-    Whole,
-    array,
-)
+from flowlab.metrology.spec import Array, Result, Spec, Whole, array
 from flowlab.metrology.statistics import grubbs
 
 _MOST_FLAGS = 10

@@ -10,15 +10,7 @@ from scipy.special import chdtri, ndtr, ndtri, stdtrit
 
 from flowlab.metrology.coverage import P_EXPANDED, student
 from flowlab.metrology.refusal import Refusal
-from flowlab.metrology.spec import (
-    Array,
-    Dof,
-    NonNegative,
-    Repeats,
-    Result,
-    Spec,
-    array,
-)
+from flowlab.metrology.spec import Array, Dof, NonNegative, Repeats, Result, Spec, array
 
 MAX_READINGS = 100_000
 Readings = Annotated[list[float], Field(min_length=1, max_length=MAX_READINGS)]

@@ -17,15 +17,7 @@ from flowlab.metrology.criteria import RELATIVE, Criterion, assessed, judged
 from flowlab.metrology.refusal import Refusal
 from flowlab.metrology.regression import through_origin
 from flowlab.metrology.rounding import plain
-from flowlab.metrology.spec import (
-    Array,
-    NonNegative,
-    Positive,
-    Repeats,
-    Result,
-    Spec,
-    array,
-)
+from flowlab.metrology.spec import Array, NonNegative, Positive, Repeats, Result, Spec, array
 from flowlab.metrology.switching import SYSTEMATIC
 
 REACH = 1.1

@@ -7,14 +7,7 @@ from typing import Self
 import numpy as np
 from pydantic import model_validator
 
-from flowlab.metrology.spec import (
-    Array,
-    Count,
-    CoverageFactor,
-    NonNegative,
-    Positive,
-    Spec,
-)
+from flowlab.metrology.spec import Array, Count, CoverageFactor, NonNegative, Positive, Spec
 
 
 class Weights(Spec):

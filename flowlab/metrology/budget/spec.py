@@ -4,15 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, Strict, field_validator
 
-from flowlab.metrology.spec import (
-    Count,
-    CoverageFactor,
-    Dof,
-    NonNegative,
-    Positive,
-    Spec,
-    Whole,
-)
+from flowlab.metrology.spec import Count, CoverageFactor, Dof, NonNegative, Positive, Spec, Whole
 from flowlab.metrology.statistics import Deviation, Readings
 
 MAX_INPUTS = 300

@@ -6,12 +6,7 @@ from pydantic import Field
 
 from flowlab.metrology.criteria import ADVICE, FAIL, Criterion, assessed, conclusion
 from flowlab.metrology.refusal import Refusal
-from flowlab.metrology.spec import (
-    Positive,
-    Result,
-    Spec,
-    Whole,
-)
+from flowlab.metrology.spec import Positive, Result, Spec, Whole
 from flowlab.metrology.tracer import comparison, conditions, isotopes
 from flowlab.metrology.tracer.flow import Circumstances, mean_flow
 from flowlab.metrology.tracer.plan import separation_of
