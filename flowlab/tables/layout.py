@@ -59,7 +59,7 @@ class Column:
     gaps: bool = False
     """The column must be there, but a row may have nothing in it."""
     filled: bool = False
-    """The column may be absent, but where it is there, every row needs a value."""
+    """The column may be absent or empty, but if one row has a value, all need one."""
     in_template: bool = True
 
     @property

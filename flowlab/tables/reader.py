@@ -287,6 +287,7 @@ def _convert(
         for row, written in zip(rows, entered, strict=True):
             row[key], written[key] = value, hints.values[key].strip()
         return bad
+    needed = column.needed or (column.filled and any(converter.cells))
     asked = {(question.hint, question.key) for question in reading.questions}
     for index, text in enumerate(converter.cells):
         try:
@@ -294,7 +295,7 @@ def _convert(
                 rows[index][key], entered[index][key] = read(text), str(text)
             elif column.gaps:
                 continue
-            elif column.needed or column.filled:
+            elif needed:
                 raise NotUnderstood(_("the cell is empty."))
             elif column.required:
                 rows[index][key] = column.default

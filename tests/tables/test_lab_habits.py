@@ -174,3 +174,9 @@ def test_the_header_says_how_a_duration_is_written(heading, form, seconds):
 def test_a_file_that_ends_within_a_number(end, noted):
     notes = examine(f"{HEADER}\n{ROW}\n{ROW}\n150.2,1650.7,65.25,{end}".encode(), TO_READ).notes
     assert any("Row 4, column D" in note and "cut short" in note for note in notes) == noted
+
+
+def test_a_column_left_wholly_empty_is_as_good_as_absent():
+    assert runs(f"{HEADER}\n150.2,1650.7,65.25,") == [
+        {"tare_kg": 150.2, "gross_kg": 1650.7, "time_s": 65.25}
+    ]
