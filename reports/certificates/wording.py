@@ -33,7 +33,7 @@ VERDICTS = {
     "conditional-fail": ("conditionally does not conform", "conditionally did not conform"),
     "fail": ("does not conform", "did not conform"),
 }
-"""In the present and the past, from best to worst."""
+"""In the present and the past."""
 UNCERTAINTY = (
     "Expanded uncertainties are for a coverage probability of about 95 %, with the coverage "
     "factor k stated for each. They hold the rig's uncertainty at each flow, the resolution of the "
@@ -181,11 +181,10 @@ def _verdict_words(result: Result) -> dict[str, str]:
     headline, stages = f"The meter {VERDICTS[result['verdict']][0]}", result["stages"]
     if len(stages) == 1:
         return {"verdict_words": headline}
-    found = {point["verdict"] for point in stages[0]["points"]}
-    worst = [past for verdict, (_now, past) in VERDICTS.items() if verdict in found][-1:]
+    found = stages[0]["verdict"]
     return {
         "verdict_words": f"{headline} as left",
-        "verdict_as_found": f"As found, it {worst[0]} (section 2)." if worst else "",
+        "verdict_as_found": f"As found, it {VERDICTS[found][1]} (section 2)." if found else "",
     }
 
 
