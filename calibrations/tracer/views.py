@@ -131,8 +131,7 @@ class EditMeasurement(_Correction):
     title = _("Start a tracer measurement")
 
     def new_record(self) -> Measurement:
-        asked = self.request.GET.get("section", "")
-        return Measurement(section_id=int(asked) if asked.isdecimal() and len(asked) < 19 else None)
+        return Measurement(section=self.named_in_query("section", Section.objects.all()))
 
     def create(self) -> Measurement:
         return services.start(self.record, self.user)
