@@ -14,7 +14,7 @@ def add_routes() -> None:
 
     from calibrations.runs.models import Run
     from flowlab import urls
-    from flowlab.accounts.access import RECORD
+    from flowlab.access import RECORD
 
     class BareInsert(APIView):
         """One row, behind the same token check: no validation, history, job or result."""

@@ -11,8 +11,8 @@ from collections import defaultdict
 import numpy as np
 
 from flowlab.calc import calculate
-from flowlab.metrology import simulation as sim
-from flowlab.metrology.coverage import combine
+from flowlab.metrology.core.coverage import combine
+from flowlab.metrology.rigs import simulation as sim
 
 SCALES = ("interpolation", "polynomial", "substitution", "certificate")
 CASES = {

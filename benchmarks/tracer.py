@@ -7,7 +7,7 @@ import time as clock
 import numpy as np
 
 from flowlab.calc import calculate
-from flowlab.metrology.refusal import Refusal
+from flowlab.metrology.core.refusal import Refusal
 from flowlab.metrology.tracer.simulation import counted, skewed_pulse
 
 FAMILIES = {

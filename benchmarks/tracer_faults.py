@@ -7,7 +7,7 @@ import numpy as np
 from scipy import signal, stats
 
 from flowlab.calc import calculate
-from flowlab.metrology.refusal import Refusal
+from flowlab.metrology.core.refusal import Refusal
 
 SHAPES = {
     "gamma": lambda random: stats.gamma(4 / random.uniform(0.2, 1.5) ** 2),

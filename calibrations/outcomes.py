@@ -3,7 +3,7 @@
 from django.db import models
 from django.utils import timezone
 
-from flowlab.metrology.spec import Result
+from flowlab.metrology.core.spec import JsonObject
 
 
 class BaseOutcome(models.Model):
@@ -30,7 +30,7 @@ class Computed:
         return "pending" if outcome is None else "failed" if outcome.error else "computed"
 
     @property
-    def result(self) -> Result | None:
+    def result(self) -> JsonObject | None:
         outcome = getattr(self, "outcome", None)
-        values: Result | None = outcome.values if outcome and not outcome.error else None
+        values: JsonObject | None = outcome.values if outcome and not outcome.error else None
         return values

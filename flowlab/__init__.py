@@ -1,3 +1,7 @@
 """Flowlab: liquid flow by weighing, from readings to signed documents."""
 
-__version__ = "0.1.0"
+from flowlab import aliases
+
+__version__ = "0.2.0.dev0"
+
+aliases.install()

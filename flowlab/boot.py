@@ -10,16 +10,14 @@ from importlib.util import find_spec
 from typing import Any
 
 from flowlab import datadir
+from flowlab.backup.migrations_applied import applied_migrations
+from flowlab.errors import CommandError
 
 PANGO_HELP = (
     "PDFs need the Pango library, which is not installed. On Debian or Ubuntu: "
     "apt install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0. "
     "On macOS: brew install pango."
 )
-
-
-class CommandError(Exception):
-    """Ends a command with a message, and no traceback."""
 
 
 def setup() -> None:
@@ -99,19 +97,6 @@ def has_pango() -> bool:
         return find_spec("weasyprint.text") is not None
     except OSError:
         return False
-
-
-def applied_migrations(executor: Any) -> list[tuple[str, str]]:
-    """Those of the executor's database. One that this version lacks means a later version's lab."""
-    loader = executor.loader
-    applied = sorted(key for key in loader.applied_migrations if key[0] in loader.migrated_apps)
-    replaced = {key for squashed in loader.replacements.values() for key in squashed.replaces}
-    for key in applied:
-        if key not in loader.disk_migrations and key not in replaced:
-            raise CommandError(
-                f"A later version of Flowlab has changed this lab ({'.'.join(key)}). Upgrade first."
-            )
-    return [key for key in applied if key in loader.graph.nodes]
 
 
 def _migrate() -> None:

@@ -47,6 +47,7 @@ FLOWLAB_APPS = [
     "flowlab.files",
     "flowlab.history",
     "flowlab.jobs",
+    "flowlab.table_entry",
     "flowlab.tables",
     "flowlab.web",
     "installations",
@@ -84,7 +85,7 @@ MIDDLEWARE = [
     "flowlab.web.security.content_security_policy",
     "flowlab.web.security.size_limit",
     "django.contrib.sessions.middleware.SessionMiddleware",
-    "flowlab.web.locale.middleware",
+    "flowlab.formatting.locale.middleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
@@ -184,9 +185,9 @@ DATA_UPLOAD_MAX_NUMBER_FIELDS = 20_000
 
 FILTERS_EMPTY_CHOICE_LABEL = gettext_lazy("All")
 REST_FRAMEWORK = {
-    "DEFAULT_AUTHENTICATION_CLASSES": ["flowlab.api.auth.TokenAuthentication"],
-    "DEFAULT_PERMISSION_CLASSES": ["flowlab.api.auth.RolePermission"],
-    "DEFAULT_THROTTLE_CLASSES": ["flowlab.api.auth.RateLimit"],
+    "DEFAULT_AUTHENTICATION_CLASSES": ["flowlab.accounts.api_access.TokenAuthentication"],
+    "DEFAULT_PERMISSION_CLASSES": ["flowlab.accounts.api_access.RolePermission"],
+    "DEFAULT_THROTTLE_CLASSES": ["flowlab.accounts.api_access.RateLimit"],
     "DEFAULT_PARSER_CLASSES": ["flowlab.api.parsers.StrictJSONParser"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_CONTENT_NEGOTIATION_CLASS": "flowlab.api.parsers.AnyAccept",

@@ -9,14 +9,14 @@ from rest_framework.response import Response
 from rest_framework.routers import SimpleRouter
 from rest_framework.views import APIView
 
-from flowlab.accounts.access import READ
+from flowlab.access import READ
 from flowlab.api.serializers import Base64FileField, ChangeSerializer, RecordSerializer, Strict
 from flowlab.api.viewsets import RecordViewSet
 from flowlab.calc import calculate
-from flowlab.metrology.refusal import Refusal
-from flowlab.metrology.spec import Result
+from flowlab.metrology.core.refusal import Refusal
+from flowlab.metrology.core.spec import JsonObject
+from flowlab.table_entry.serializers import TableFields, table_of
 from flowlab.tables import Column
-from flowlab.tables.serializers import TableFields, table_of
 from installations import filters, kinds, services
 from installations.drift import earlier, history_input
 from installations.models import Certificate, Check, Installation, Instrument, Tank
@@ -25,7 +25,7 @@ from installations.timeline import Timeline
 _RESULT = {200: {"type": "object"}}
 
 
-def _calculated(method: str, given: Result) -> Response:
+def _calculated(method: str, given: JsonObject) -> Response:
     try:
         return Response(calculate(method, given))
     except Refusal as refusal:
@@ -120,10 +120,10 @@ class Tanks(RecordViewSet):
         """How much to collect, and for how long, as the method `run-plan`."""
         return _calculated("run-plan", {"rig": self._rig()} | self._asked(PlanQuery))
 
-    def _rig(self) -> Result:
+    def _rig(self) -> JsonObject:
         return Timeline.of(self.get_object().pk).at(timezone.now()).rig
 
-    def _asked(self, query: Any) -> Result:
+    def _asked(self, query: Any) -> JsonObject:
         serializer, given = query(), self.request.query_params.dict()
         if unknown := set(given) - set(serializer.fields) - {"format"}:
             raise serializers.ValidationError(dict.fromkeys(unknown, "There is no such parameter."))

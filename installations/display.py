@@ -6,8 +6,8 @@ from django.utils.translation import gettext_lazy as _
 
 from flowlab import units
 from flowlab.charts import Bars
-from flowlab.metrology.spec import Result
-from flowlab.web import formats
+from flowlab.formatting import formats
+from flowlab.metrology.core.spec import JsonObject
 from flowlab.web.sheets import Col, Figure, Sheet
 from installations.models import Instrument
 
@@ -27,7 +27,7 @@ _FIGURES = {
 _DISTRIBUTIONS = {"student": _("Student's t"), "offset": _("offset")}
 
 
-def specification(facts: Result) -> str:
+def specification(facts: JsonObject) -> str:
     """An instrument's or a certificate's figures in a line."""
     parts = [
         f"{words} {formats.amount(facts[key], quantity, unit)}".strip()
@@ -41,7 +41,7 @@ def specification(facts: Result) -> str:
     return ", ".join(parts)
 
 
-def instruments_sheet(instruments: list[Result]) -> Sheet:
+def instruments_sheet(instruments: list[JsonObject]) -> Sheet:
     """From the facts that a basis holds."""
     columns = [
         Col(lambda i: f"{Instrument.Kind(i['kind']).label} {i['code']}", _("Instrument")),
@@ -56,14 +56,14 @@ def instruments_sheet(instruments: list[Result]) -> Sheet:
     return Sheet("", columns, instruments)
 
 
-def budget_sheet(budget: Result) -> Sheet:
+def budget_sheet(budget: JsonObject) -> Sheet:
     """The table of ISO 5168, 10.2, with the limits of ISO 9368-1 beside it."""
 
-    def source(row: Result) -> str:
+    def source(row: JsonObject) -> str:
         symbol = f", {row['symbol']}" if row["symbol"] else ""
         return f"{row['label']}{symbol}" + ("\xa0*" if row["volume_only"] else "")
 
-    def sensitivity(row: Result) -> str:
+    def sensitivity(row: JsonObject) -> str:
         unit = f"({row['unit']})" if "/" in row["unit"] else row["unit"]
         return formats.number(row["sensitivity_rel"], 3) + (f"\xa0/{unit}" if unit else "")
 
@@ -87,13 +87,13 @@ def budget_sheet(budget: Result) -> Sheet:
     return Sheet("", columns, budget["budget"], note)
 
 
-def budget_chart(budget: Result) -> Bars:
+def budget_chart(budget: JsonObject) -> Bars:
     rows = sorted(budget["budget"], key=lambda row: -row["u_rel"])[:8]
     labels, values = [row["label"] for row in rows], [100 * row["u_rel"] for row in rows]
     return Bars(_("The largest contributions to the standard uncertainty"), labels, values, "%")
 
 
-def totals_sheet(budget: Result) -> Sheet:
+def totals_sheet(budget: JsonObject) -> Sheet:
     """Both presentations, for the volume flow and the mass flow."""
     columns = [
         Col("name", _("Flow")),
@@ -110,7 +110,7 @@ def totals_sheet(budget: Result) -> Sheet:
     return Sheet("", columns, rows, note)
 
 
-def uncertainty_figures(budget: Result) -> list[Figure]:
+def uncertainty_figures(budget: JsonObject) -> list[Figure]:
     k = _("k = %s, about 95 %%") % formats.number(budget["k"], 3)
     return [
         Figure(_("Expanded uncertainty, U"), formats.percent(budget["expanded_rel"]), k),

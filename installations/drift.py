@@ -5,9 +5,9 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from flowlab.charts import Plot, Series
-from flowlab.metrology.criteria import RELATIVE
-from flowlab.metrology.spec import Result
-from flowlab.web import formats
+from flowlab.formatting import formats
+from flowlab.metrology.core.criteria import RELATIVE
+from flowlab.metrology.core.spec import JsonObject
 from flowlab.web.sheets import Col, Display, Figure, Sheet
 from installations import kinds
 from installations.models import Check
@@ -32,7 +32,7 @@ def earlier(check: Check) -> list[Check]:
     return list(latest[:MOST_EARLIER])[::-1]
 
 
-def history_input(before: list[Check], check: Check, given: Result | None = None) -> Result:
+def history_input(before: list[Check], check: Check, given: JsonObject | None = None) -> JsonObject:
     """The input of `check-drift`. `given` is the last check's input against today's rig."""
     inputs = [*(each.input for each in before), given or check.input]
     history = [
@@ -45,14 +45,14 @@ def history_input(before: list[Check], check: Check, given: Result | None = None
     return {"history": history, "due_on": check.due_on and check.due_on.isoformat()}
 
 
-def _amount(result: Result, value: float | None, digits: int = 2) -> str:
+def _amount(result: JsonObject, value: float | None, digits: int = 2) -> str:
     factor, unit = _SHOWN.get(result["unit"], (1, result["unit"]))
     if value is None:
         return formats.ABSENT
     return formats.with_unit(formats.number(value * factor, digits), unit)
 
 
-def _drift(result: Result) -> str:
+def _drift(result: JsonObject) -> str:
     if result["drift_per_year"] is None:
         return formats.ABSENT
     factor, unit = _SHOWN.get(result["unit"], (1, result["unit"]))
@@ -62,7 +62,7 @@ def _drift(result: Result) -> str:
     return formats.with_unit("({} ± {})".format(*formats.with_uncertainty(*pair)), unit)
 
 
-def display(result: Result, *, brief: bool = False) -> Display | None:
+def display(result: JsonObject, *, brief: bool = False) -> Display | None:
     """Nothing, until there is an earlier check. `brief` leaves the figures to a table."""
     points = result["points"]
     if len(points) < 2:
@@ -92,14 +92,14 @@ def display(result: Result, *, brief: bool = False) -> Display | None:
     return Display([] if brief else figures, [chart])
 
 
-def intervals_sheet(compared: list[Result]) -> Sheet:
+def intervals_sheet(compared: list[JsonObject]) -> Sheet:
     """From rows with a check's `trend`."""
 
     def amount(key: str) -> Col:
         labels = {"change": _("Change since the last"), "room": _("Room to its limit")}
         return Col(lambda r: _amount(r["trend"], r["trend"][key]), labels[key], numeric=True)
 
-    def due(row: Result) -> str:
+    def due(row: JsonObject) -> str:
         return next((each["verdict"] for each in row["trend"]["criteria"]), "")
 
     columns = [

@@ -6,7 +6,7 @@ import pydantic
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from flowlab.metrology.rig import Checks
+from flowlab.metrology.rigs.rig import Checks
 from flowlab.tables import Table
 from installations.models import Check
 

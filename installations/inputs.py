@@ -3,7 +3,7 @@
 from datetime import date
 from typing import Any
 
-from flowlab.metrology.spec import Result
+from flowlab.metrology.core.spec import JsonObject
 from installations import kinds
 from installations.kinds.base import Entry
 from installations.models import Certificate, Check, Installation, Instrument, Tank
@@ -11,7 +11,7 @@ from installations.models import Certificate, Check, Installation, Instrument, T
 Certified = tuple[Instrument, Certificate | None]
 
 
-def figures(record: Any, *names: str) -> Result:
+def figures(record: Any, *names: str) -> JsonObject:
     """The named fields that have a value, dates as text."""
     values = {name: getattr(record, name) for name in names}
     return {
@@ -19,7 +19,7 @@ def figures(record: Any, *names: str) -> Result:
     }
 
 
-def instrument_input(instrument: Instrument, certificate: Certificate | None) -> Result | None:
+def instrument_input(instrument: Instrument, certificate: Certificate | None) -> JsonObject | None:
     """A timer, thermometer or set of weights. Without a certificate nothing is known of it."""
     if certificate is None:
         return None
@@ -31,8 +31,12 @@ def instrument_input(instrument: Instrument, certificate: Certificate | None) ->
 
 
 def check_input(
-    check: Check, tank: Tank, weights: list[Certified], scale: Result | None, samples: Check | None
-) -> Result:
+    check: Check,
+    tank: Tank,
+    weights: list[Certified],
+    scale: JsonObject | None,
+    samples: Check | None,
+) -> JsonObject:
     """If one set of weights has no certificate, the stack's error is unknown, and none counts."""
     stack = [each for pair in weights if (each := instrument_input(*pair))]
     entry = Entry(
@@ -49,7 +53,7 @@ def check_input(
     return check.spec.build(entry)
 
 
-def rig_input(installation: Installation, tank: Tank) -> Result:
+def rig_input(installation: Installation, tank: Tank) -> JsonObject:
     """The part of a `Rig` that needs no instrument or check."""
     return {
         **dict(zip(("min_flow_m3_s", "max_flow_m3_s"), tank.flow_range, strict=True)),
@@ -63,7 +67,7 @@ def rig_input(installation: Installation, tank: Tank) -> Result:
     }
 
 
-def instrument_facts(instrument: Instrument, certificate: Certificate | None) -> Result:
+def instrument_facts(instrument: Instrument, certificate: Certificate | None) -> JsonObject:
     own = figures(instrument, "id", "kind", "code", "description", "serial")
     own |= figures(instrument, *Instrument.FIGURES[instrument.kind])
     if certificate is None:
@@ -74,7 +78,7 @@ def instrument_facts(instrument: Instrument, certificate: Certificate | None) ->
     }
 
 
-def check_facts(check: Check) -> Result:
+def check_facts(check: Check) -> JsonObject:
     facts = figures(check, "id", "version", "kind", "performed_at", "due_on", "note")
     facts |= {"attachments": check.attachments} if check.attachments else {}
     return facts | {"by": check.created_by.name if check.created_by else ""}

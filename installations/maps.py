@@ -11,9 +11,9 @@ from django.utils.translation import gettext_lazy as _
 from flowlab import units
 from flowlab.charts import svg
 from flowlab.charts.axis import Axis
-from flowlab.metrology.rounding import significant
-from flowlab.metrology.spec import Result
-from flowlab.web import formats
+from flowlab.formatting import formats
+from flowlab.metrology.core.rounding import significant
+from flowlab.metrology.core.spec import JsonObject
 from flowlab.web.sheets import Col, Display, Figure, Sheet
 
 _LEFT, _RIGHT, _TOP, _BOTTOM = 70.0, svg.WIDTH - 14.0, 10.0, 260.0
@@ -101,7 +101,9 @@ def _bands(
     return classes, list(zip(colours, [*words, _("more")], strict=True))
 
 
-def map_display(result: Result, shown: dict[str, str], plan: Result | None = None) -> Display:
+def map_display(
+    result: JsonObject, shown: dict[str, str], plan: JsonObject | None = None
+) -> Display:
     flow_unit, mass_unit = (shown.get(q.name, q.si) for q in (units.VOLUME_FLOW, units.MASS))
     cells = result["cells"]
     allowed = [cell["holds"] for cell in cells]
@@ -139,7 +141,7 @@ def map_display(result: Result, shown: dict[str, str], plan: Result | None = Non
     return Display(figures, charts)
 
 
-def cells_sheet(result: Result, shown: dict[str, str]) -> Sheet:
+def cells_sheet(result: JsonObject, shown: dict[str, str]) -> Sheet:
     flow = units.VOLUME_FLOW
     columns = [
         Col("flow_m3_s", _("Flow"), flow, shown.get(flow.name, ""), 3),
@@ -152,7 +154,7 @@ def cells_sheet(result: Result, shown: dict[str, str]) -> Sheet:
     return Sheet("", columns, result["cells"])
 
 
-def plan_display(plan: Result, shown: dict[str, str]) -> Display:
+def plan_display(plan: JsonObject, shown: dict[str, str]) -> Display:
     """Mass and time are rounded up, so that what is printed still meets the target."""
 
     def amount(key: str, quantity: units.Quantity, way: Any) -> str:

@@ -14,8 +14,8 @@ from flowlab.accounts.models import User
 from flowlab.calc import METHODS_VERSION, calculate
 from flowlab.files.models import StoredFile
 from flowlab.history import services as history
-from flowlab.metrology.refusal import Refusal
-from flowlab.metrology.spec import Result
+from flowlab.metrology.core.refusal import Refusal
+from flowlab.metrology.core.spec import JsonObject
 from flowlab.tables import Table
 from flowlab.tables.layout import cleaned_options
 from installations import inputs, kinds
@@ -94,7 +94,7 @@ def decide(
         raise ValidationError({"row": _("The rows go from 1 to %d.") % len(check.rows)})
     table, decision = check.table, {"excluded" if exclude else "kept": reason.strip()}
 
-    def decided(rows: list[Result]) -> list[Result]:
+    def decided(rows: list[JsonObject]) -> list[JsonObject]:
         own = {k: v for each in rows[row - 1 : row] for k, v in each.items() if k not in DECIDED}
         return [*rows[: row - 1], own | decision, *rows[row:]] if own else rows
 
@@ -114,7 +114,7 @@ def _attach(check: Check, attach: Sequence[StoredFile], detach: Sequence[int]) -
     check.attachments = list(kept.values())
 
 
-def _then(tank: Tank, check: Check) -> tuple[Result | None, Check | None]:
+def _then(tank: Tank, check: Check) -> tuple[JsonObject | None, Check | None]:
     """The scale's calibration and the density samples at a check's time, if it may need them."""
     if check.spec.needs_scale:
         in_force = Timeline.of(tank.pk).at(check.performed_at).rig["checks"]

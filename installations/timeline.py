@@ -9,10 +9,10 @@ from django.db.models import Q
 
 from flowlab.accounts.models import Lab
 from flowlab.calc import parse
+from flowlab.formatting.locale import for_documents
 from flowlab.history.models import Revision
-from flowlab.metrology.rig import Rig
-from flowlab.metrology.spec import Result
-from flowlab.web.locale import for_documents
+from flowlab.metrology.core.spec import JsonObject
+from flowlab.metrology.rigs.rig import Rig
 from installations import inputs
 from installations.inputs import Certified
 from installations.models import Basis, Certificate, Check, Instrument, Tank
@@ -25,7 +25,7 @@ class State:
     tank: Tank
     checks: list[Check]
     instruments: list[Certified]
-    rig: Result
+    rig: JsonObject
 
     @cached_property
     def spec(self) -> Rig:
@@ -36,7 +36,7 @@ class State:
         return [certificate for _, certificate in self.instruments if certificate]
 
     @cached_property
-    def sources(self) -> Result:
+    def sources(self) -> JsonObject:
         return {
             "checks": [inputs.check_facts(check) for check in self.checks],
             "instruments": [inputs.instrument_facts(*pair) for pair in self.instruments],
@@ -73,7 +73,7 @@ class Timeline:
         instruments = Instrument.objects.filter(own | borrowed).prefetch_related("certificates")
         self.instruments = {instrument.pk: instrument for instrument in instruments}
         self._states: dict[tuple[date, int], State] = {}
-        self._inputs: dict[tuple[int, Check | None], Result] = {}
+        self._inputs: dict[tuple[int, Check | None], JsonObject] = {}
         self._distinct: dict[str, State] = {}
 
     @staticmethod
@@ -118,7 +118,7 @@ class Timeline:
         used = [(i, None if i in compared else c) for i, c in used]
         overdue = [f"{i}, due {c.due_on}" for i, c in used if c and c.due_on < day]
 
-        rig: Result = inputs.rig_input(self.tank.installation, self.tank) | {"checks": {}}
+        rig: JsonObject = inputs.rig_input(self.tank.installation, self.tank) | {"checks": {}}
         for instrument, certificate in used:
             if instrument.kind == "scale":
                 rig["scale_name"] = f"scale {instrument.code}"

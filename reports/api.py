@@ -9,7 +9,7 @@ from rest_framework.decorators import action
 from rest_framework.response import Response
 from rest_framework.routers import SimpleRouter
 
-from flowlab.accounts import access
+from flowlab import access
 from flowlab.accounts.api import IdentitySerializer
 from flowlab.api.serializers import RecordSerializer, ReferenceField, Strict
 from flowlab.api.viewsets import Creatable, ReadOnlyRecords

@@ -5,7 +5,7 @@ from typing import Any
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from flowlab.accounts import access
+from flowlab import access
 from flowlab.api.serializers import Base64FileField, RecordSerializer
 from flowlab.api.viewsets import Creatable, ReadOnlyRecords, Voidable
 from flowlab.web.lists import ListPage

@@ -9,7 +9,7 @@ from drf_spectacular.utils import extend_schema
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from flowlab.accounts import access
+from flowlab import access
 from flowlab.api.serializers import Base64FileField, Strict
 from flowlab.files.views import download
 from flowlab.web.pages import Page

@@ -10,8 +10,8 @@ from django.template.loader import render_to_string
 from django.utils.safestring import SafeString
 
 from flowlab.files.models import StoredFile
-from flowlab.metrology.spec import Result
-from flowlab.web.locale import for_documents
+from flowlab.formatting.locale import for_documents
+from flowlab.metrology.core.spec import JsonObject
 from reports import documents, fonts, public, snapshot
 from reports.format import ATTACHMENT
 from reports.models import Report
@@ -20,7 +20,7 @@ STYLESHEETS = ("parts.css", "document.css", "print.css")
 DCC_ATTACHMENT = "dcc.xml"
 
 
-def body(document: Result) -> SafeString:
+def body(document: JsonObject) -> SafeString:
     """The same markup serves the review page and the PDF, so one is what the other shows."""
     kind, lab = documents.by_slug()[document["kind"]], document["lab"]
     logo = lab["logo_sha256"] and StoredFile.objects.filter(sha256=lab["logo_sha256"]).first()
@@ -37,7 +37,7 @@ def body(document: Result) -> SafeString:
         return render_to_string(kind.template, shared | kind.context(document))
 
 
-def pdf(document: Result, dcc: bytes | None = None) -> bytes:
+def pdf(document: JsonObject, dcc: bytes | None = None) -> bytes:
     """Unsigned. A document without `issue` is marked as a draft on every page."""
     kind = documents.by_slug()[document["kind"]]
     with for_documents():

@@ -9,9 +9,9 @@ from django.utils.translation import gettext as _
 from flowlab import __version__
 from flowlab.accounts.models import Lab, User
 from flowlab.calc import METHODS_VERSION, calculate
-from flowlab.metrology.refusal import Refusal
-from flowlab.metrology.spec import Result
-from flowlab.web.locale import for_documents
+from flowlab.formatting.locale import for_documents
+from flowlab.metrology.core.refusal import Refusal
+from flowlab.metrology.core.spec import JsonObject
 from reports.documents.base import Contents
 from reports.format import FORMAT
 from reports.models import Report
@@ -63,13 +63,13 @@ def take(report: Report) -> tuple[bytes, Contents]:
     return encode(snapshot), contents
 
 
-def encode(document: Result) -> bytes:
+def encode(document: JsonObject) -> bytes:
     return json.dumps(document, ensure_ascii=False, allow_nan=False, indent=1).encode()
 
 
 def issued(
     report: Report, number: str, signer: User, at: datetime, own_work: bool, **more: str
-) -> Result:
+) -> JsonObject:
     """The reviewed snapshot with what signing adds to it. This is what the PDF carries."""
     return report.snapshot | {
         "issue": {

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from flowlab.calc import METHODS_VERSION, calculate
 from flowlab.calc.compare import count_numbers, differences
 from flowlab.calc.registry import find
-from flowlab.metrology.refusal import Refusal
-from flowlab.metrology.spec import Result
+from flowlab.metrology.core.refusal import Refusal
+from flowlab.metrology.core.spec import JsonObject
 from reports.format import ATTACHMENT, FORMAT
 from reports.signing.validation import Signature, Unsound, check_signature
 
@@ -16,7 +16,7 @@ from reports.signing.validation import Signature, Unsound, check_signature
 @dataclass
 class Verdict:
     signature: Signature | None = None
-    document: Result | None = None
+    document: JsonObject | None = None
     numbers: int = 0
     """How many were computed again."""
     faults: list[str] = field(default_factory=list)
@@ -41,7 +41,7 @@ def verify(data: bytes, roots: list[bytes], stamp_roots: Iterable[bytes] = ()) -
     return verdict
 
 
-def recompute(name: str, calculation: Result, version: int) -> list[str]:
+def recompute(name: str, calculation: JsonObject, version: int) -> list[str]:
     """Where a stored calculation and that version of its method disagree."""
     try:
         compare = find(calculation["method"], version).compare or differences
@@ -51,9 +51,9 @@ def recompute(name: str, calculation: Result, version: int) -> list[str]:
     return [f"{name}: {difference}" for difference in compare(calculation["result"], computed)]
 
 
-def _document(signature: Signature) -> Result:
+def _document(signature: Signature) -> JsonObject:
     try:
-        document: Result = json.loads(signature.attachments[ATTACHMENT])
+        document: JsonObject = json.loads(signature.attachments[ATTACHMENT])
         newer = document["format"] > FORMAT or document["methods"] > METHODS_VERSION
     except (KeyError, TypeError, ValueError) as error:
         raise Unsound("The PDF carries no readings from Flowlab.") from error

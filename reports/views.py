@@ -9,10 +9,10 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.utils.translation import gettext_lazy as _
 
-from flowlab.accounts import access
+from flowlab import access
 from flowlab.accounts.forms import IdentityForm
 from flowlab.files.views import download
-from flowlab.tables.forms import OptionsForm
+from flowlab.table_entry.forms import OptionsForm
 from flowlab.web.lists import ListPage
 from flowlab.web.pages import Action, FormPage, RecordPage
 from flowlab.web.sheets import Col

@@ -7,13 +7,13 @@ from django.utils.translation import gettext as _
 
 from calibrations.budgets.display import headed, level, with_unit
 from flowlab.charts import Histogram, Series
-from flowlab.metrology import rounding
-from flowlab.metrology.spec import Result
-from flowlab.web import formats
+from flowlab.formatting import formats
+from flowlab.metrology.core import rounding
+from flowlab.metrology.core.spec import JsonObject
 from flowlab.web.sheets import Col, Display, Sheet
 
 
-def verdict(result: Result) -> dict[str, str]:
+def verdict(result: JsonObject) -> dict[str, str]:
     """Whether the linear budget holds (JCGM 101, clause 8), in plain words."""
     found, unit = result["monte_carlo"], result["unit"]
     place = _place(found) + 1
@@ -49,7 +49,7 @@ def verdict(result: Result) -> dict[str, str]:
     }
 
 
-def _how_far(result: Result) -> str:
+def _how_far(result: JsonObject) -> str:
     """The rule's allowance runs from 0.25 to 2.5 % of U, so a verdict alone says little."""
     found = result["monte_carlo"]
     off = max(found["difference_low"], found["difference_high"])
@@ -59,7 +59,7 @@ def _how_far(result: Result) -> str:
     }
 
 
-def simulated(result: Result) -> dict[str, Any]:
+def simulated(result: JsonObject) -> dict[str, Any]:
     """The context of `budgets/simulated.html`."""
     found = result["monte_carlo"]
     charts = [_histogram(result)] if found["high"] > found["low"] else []
@@ -70,12 +70,12 @@ def simulated(result: Result) -> dict[str, Any]:
     }
 
 
-def _place(found: Result) -> int:
+def _place(found: JsonObject) -> int:
     """That of the third digit of the interval's quarter, which is about u."""
     return rounding.last_place((found["high"] - found["low"]) / 4, 3)
 
 
-def _comparison(result: Result) -> Sheet:
+def _comparison(result: JsonObject) -> Sheet:
     found, unit = result["monte_carlo"], result["unit"]
     mean, u = (found["mean"], found["u"]) if found["has_variance"] else (None, None)
     rows = [
@@ -116,7 +116,7 @@ def _comparison(result: Result) -> Sheet:
     return Sheet("", columns, [dict(zip(keys, row, strict=True)) for row in rows], note)
 
 
-def _histogram(result: Result) -> Histogram:
+def _histogram(result: JsonObject) -> Histogram:
     """About y, since the result's own digits would crowd the axis."""
     found, y = result["monte_carlo"], result["value"]
     bins = found["histogram"]

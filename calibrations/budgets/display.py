@@ -9,8 +9,8 @@ from django.utils.translation import gettext as _
 from calibrations.budgets.forms import SHAPES
 from flowlab import units
 from flowlab.charts import Bars, Plot, Series, svg
-from flowlab.metrology.spec import Result
-from flowlab.web import formats
+from flowlab.formatting import formats
+from flowlab.metrology.core.spec import JsonObject
 from flowlab.web.sheets import Col, Display, Figure, Sheet
 
 _MOST_BARS = 12
@@ -24,15 +24,15 @@ def headed(label: str, unit: str) -> str:
     return f"{label} ({unit})" if unit else label
 
 
-def level(result: Result) -> str:
+def level(result: JsonObject) -> str:
     return f"{formats.number(round(100 * result['coverage_probability'], 2))}\xa0%"
 
 
-def _freedom(row: Result) -> str:
+def _freedom(row: JsonObject) -> str:
     return formats.dof(row["dof"])
 
 
-def stated(result: Result) -> str:
+def stated(result: JsonObject) -> str:
     """y ± U with its unit, rounded by ILAC P14."""
     if result["expanded"] is None:
         return with_unit(formats.number(result["value"], 7), result["unit"])
@@ -40,7 +40,7 @@ def stated(result: Result) -> str:
     return with_unit(f"({both})", result["unit"]) if result["unit"] else both
 
 
-def statement(result: Result, refers_to: str, count: int | None) -> str:
+def statement(result: JsonObject, refers_to: str, count: int | None) -> str:
     """What ISO 5168, 10.2, asks to be said of a result."""
     value, expanded = formats.with_uncertainty(result["value"], result["expanded"])
     expanded = with_unit(expanded, result["unit"])
@@ -68,7 +68,7 @@ def statement(result: Result, refers_to: str, count: int | None) -> str:
 
 
 def shown(
-    result: Result, refers_to: str, count: int | None, chart_width: int = svg.WIDTH
+    result: JsonObject, refers_to: str, count: int | None, chart_width: int = svg.WIDTH
 ) -> dict[str, Any]:
     """The context of the templates `budgets/summary.html` and `budgets/tables.html`."""
     if result["u"] is None:
@@ -85,7 +85,7 @@ def shown(
     }
 
 
-def _figures(result: Result) -> list[Figure]:
+def _figures(result: JsonObject) -> list[Figure]:
     u = with_unit(formats.number(result["u"], 2), result["unit"])
     relative = formats.percent(result["u_rel"]) if result["u_rel"] is not None else ""
     freedom = _("Effective degrees of freedom: %s") % _freedom(result)
@@ -96,7 +96,7 @@ def _figures(result: Result) -> list[Figure]:
     ]
 
 
-def _rows(result: Result) -> list[Result]:
+def _rows(result: JsonObject) -> list[JsonObject]:
     """Sources of one input that have the same label, or none, are told apart by a number."""
     alike = Counter((row["input"], row["label"]) for row in result["budget"])
     seen: Counter[str] = Counter()
@@ -109,7 +109,7 @@ def _rows(result: Result) -> list[Result]:
     return rows
 
 
-def _chart(result: Result, width: int) -> Bars:
+def _chart(result: JsonObject, width: int) -> Bars:
     rows = sorted((r for r in _rows(result) if r["u"]), key=lambda row: -row["share_rel"])
     bars = [(f"{r['input']}: {r['label']}".rstrip(": "), r["share_rel"]) for r in rows]
     if len(bars) > _MOST_BARS:
@@ -121,10 +121,10 @@ def _chart(result: Result, width: int) -> Bars:
     return Bars(_("Shares of the variance"), [label for label, _share in bars], values, "%", width)
 
 
-def _table(result: Result) -> Sheet:
+def _table(result: JsonObject) -> Sheet:
     unit = result["unit"]
 
-    def distribution(row: Result) -> str:
+    def distribution(row: JsonObject) -> str:
         if row["type"] == "A":
             return _("Type A")
         if not row["stated"]:
@@ -132,7 +132,7 @@ def _table(result: Result) -> Sheet:
         shape = str(SHAPES[row["distribution"]])
         return _("%s, asymmetric") % shape if row["shift"] else shape
 
-    def squared(row: Result) -> float | None:
+    def squared(row: JsonObject) -> float | None:
         square = row.get("contribution", math.inf) * row.get("contribution", math.inf)
         return square if math.isfinite(square) else None
 
@@ -171,7 +171,7 @@ def halves(table: Sheet) -> list[Sheet]:
     ]
 
 
-def _inputs(result: Result) -> Sheet:
+def _inputs(result: JsonObject) -> Sheet:
     columns = [
         Col("name", _("Symbol")),
         Col("label", _("Description")),
@@ -189,7 +189,7 @@ def _inputs(result: Result) -> Sheet:
     return Sheet(_("Inputs"), columns, result["inputs"])
 
 
-def _correlations(result: Result) -> Sheet:
+def _correlations(result: JsonObject) -> Sheet:
     columns = [
         Col("first", _("Input")),
         Col("second", _("Correlated with")),
@@ -200,7 +200,7 @@ def _correlations(result: Result) -> Sheet:
     return Sheet(_("Correlations"), columns, result["correlations"], note % apart)
 
 
-def sweep(definition: Result, result: Result) -> Display | None:
+def sweep(definition: JsonObject, result: JsonObject) -> Display | None:
     if not (points := result.get("sweep")):
         return None
     asked, unit = definition["sweep"], result["unit"]

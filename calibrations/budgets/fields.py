@@ -10,7 +10,7 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from flowlab.metrology.budget.correlation import MAX_GROUP
-from flowlab.metrology.statistics import MAX_READINGS
+from flowlab.metrology.stats.statistics import MAX_READINGS
 from flowlab.units import NotUnderstood
 from flowlab.units.numbers import readings as readings_of
 from flowlab.web.fields import NumberField, as_text

@@ -10,7 +10,7 @@ from calibrations.budgets.models import Budget, Simulation
 from flowlab.metrology.budget.inputs import DIVISORS
 from flowlab.metrology.budget.language import MAX_LENGTH
 from flowlab.metrology.budget.spec import MAX_SWEEP_POINTS
-from flowlab.metrology.spec import Result
+from flowlab.metrology.core.spec import JsonObject
 from flowlab.web.fields import NumberField
 from flowlab.web.forms import RecordForm
 
@@ -37,7 +37,7 @@ _TYPE_A = "observations,std,pooled"
 _CODE = {"spellcheck": "false", "autocomplete": "off", "autocapitalize": "off", "class": "mono"}
 
 
-def _filled(given: Result) -> Result:
+def _filled(given: JsonObject) -> JsonObject:
     return {key: value for key, value in given.items() if value not in (None, "", [])}
 
 
@@ -67,7 +67,7 @@ class ModelForm(forms.Form):
     )  # fmt: skip
     unit = _text(_("Unit of the result"), 60, _("Leave empty for SI."), list="units")
 
-    def keys(self) -> Result:
+    def keys(self) -> JsonObject:
         given = self.cleaned_data
         return _filled(given | {"model": given["model"].replace("\r\n", "\n")})
 
@@ -97,7 +97,7 @@ class OptionsForm(forms.Form):
     sections = {"correlations": _("Correlations"), "level": _("Coverage"), "swept": _("Sweep")}
 
     @staticmethod
-    def initial_of(definition: Result) -> Result:
+    def initial_of(definition: JsonObject) -> JsonObject:
         sweep, level = definition.get("sweep") or {}, definition.get("coverage_probability")
         own = {"swept": sweep.get("input"), "level": level and fields.per_cent(level)}
         return definition | sweep | own
@@ -110,7 +110,7 @@ class OptionsForm(forms.Form):
         if given.get("level") is not None and not 50 <= given["level"] <= 99.99:
             self.add_error("level", _("Give a percentage from 50 to 99.99."))
 
-    def keys(self) -> Result:
+    def keys(self) -> JsonObject:
         given = self.cleaned_data
         keys = {name: given[name] for name in ("correlations", "simultaneous", "k")}
         keys["coverage_probability"] = given["level"] and fields.fraction(given["level"])
@@ -128,7 +128,7 @@ class InputForm(forms.Form):
     label = _text(_("Description"), 200)
     freedom = fields.FreedomField(label=_("Degrees of freedom of the whole"), required=False)
 
-    def keys(self) -> Result:
+    def keys(self) -> JsonObject:
         given = dict(self.cleaned_data)
         return given.pop("freedom") | _filled(given)
 
@@ -170,7 +170,7 @@ class SourceForm(forms.Form):
     }  # fmt: skip
 
     @staticmethod
-    def initial_of(source: Result) -> Result:
+    def initial_of(source: JsonObject) -> JsonObject:
         source = _filled(source)
         relative = any(key.endswith("_rel") and key != "reliability_rel" for key in source)
         plain = source | {
@@ -208,7 +208,7 @@ class SourceForm(forms.Form):
             if name not in self.errors and given.get(name) in (None, []):
                 self.add_error(name, _("This is needed."))
 
-    def keys(self) -> Result:
+    def keys(self) -> JsonObject:
         given = _filled(self.cleaned_data)
         kind, basis = given.pop("kind"), given.pop("basis", "")
         if kind == "exact":

@@ -5,7 +5,7 @@ from itertools import combinations
 from typing import Any
 
 from calibrations.budgets.models import Budget
-from flowlab.metrology.spec import Result
+from flowlab.metrology.core.spec import JsonObject
 
 
 @dataclass(frozen=True)
@@ -15,28 +15,28 @@ class Preset:
     slug: str
     title: str
     description: str
-    definition: Result
+    definition: JsonObject
 
     def new_budget(self) -> Budget:
         return Budget(title=self.title, description=self.description, definition=self.definition)
 
 
 def _input(
-    name: str, label: str, value: float, unit: str = "", *parts: Result, **one: Any
-) -> Result:
+    name: str, label: str, value: float, unit: str = "", *parts: JsonObject, **one: Any
+) -> JsonObject:
     given = {"name": name, "label": label, "value": value} | ({"unit": unit} if unit else {})
     return given | ({"components": list(parts)} if parts else one)
 
 
-def _limits(label: str = "", **size: float) -> Result:
+def _limits(label: str = "", **size: float) -> JsonObject:
     return ({"label": label} if label else {}) | {"distribution": "rectangular"} | size
 
 
-def _certificate(label: str = "Calibration", **size: float) -> Result:
+def _certificate(label: str = "Calibration", **size: float) -> JsonObject:
     return {"label": label, "k": 2} | size
 
 
-def parallel_meters(meters: list[tuple[float, float, float]], unit: str) -> Result:
+def parallel_meters(meters: list[tuple[float, float, float]], unit: str) -> JsonObject:
     """Annex J, from each meter's flow, its own relative u, and the relative u that all share."""
     numbers = range(1, len(meters) + 1)
     inputs = []

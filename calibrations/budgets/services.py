@@ -4,7 +4,7 @@ import copy
 import math
 import secrets
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
@@ -18,16 +18,18 @@ from flowlab.calc.registry import apply
 from flowlab.history import services as history
 from flowlab.jobs import services as jobs
 from flowlab.metrology.budget import montecarlo, spec
+from flowlab.metrology.budget.figures import BudgetResult
 from flowlab.metrology.budget.linear import prepare
 from flowlab.metrology.budget.of_run import run_budget
 from flowlab.metrology.budget.results import compute
 from flowlab.metrology.budget.trials import Plan
-from flowlab.metrology.refusal import Refusal
-from flowlab.metrology.rounding import plain
-from flowlab.metrology.spec import Result
+from flowlab.metrology.core.refusal import Refusal
+from flowlab.metrology.core.rounding import plain
+from flowlab.metrology.core.spec import JsonObject
+from flowlab.metrology.rigs.rig_run import RunResult
 
 
-def linear_result(definition: Any) -> Result:
+def linear_result(definition: Any) -> BudgetResult:
     given = parse(spec.Budget, definition)
     if given.monte_carlo:
         raise Refusal(_("monte_carlo: leave it out, and start a simulation of the saved budget."))
@@ -61,7 +63,7 @@ def copy_of(budget: Budget) -> Budget:
     )
 
 
-def as_case(budget: Budget) -> Result:
+def as_case(budget: Budget) -> JsonObject:
     """What `flowlab calc` runs, with the stored result beside it."""
     return {
         "name": budget.title,
@@ -71,19 +73,21 @@ def as_case(budget: Budget) -> Result:
     }
 
 
-def definition_of_run(run: Run, flow: str) -> Result:
+def definition_of_run(run: Run, flow: str) -> JsonObject:
     if not (result := run.result):
         raise history.Conflict(_("This run has no result yet."))
     quantity, totals = units.VOLUME_FLOW, result
     if flow == Simulation.Flow.MASS:
         quantity, totals = units.MASS_FLOW, result["mass_flow"]
-    definition = run_budget(result, flow, run.installation.display_units.get(quantity.name, ""))
-    if not math.isclose(linear_result(definition)["u_rel"], totals["u_rel"], rel_tol=1e-6):
+    definition = run_budget(
+        cast(RunResult, result), flow, run.installation.display_units.get(quantity.name, "")
+    )
+    if not math.isclose(linear_result(definition)["u_rel"] or 0.0, totals["u_rel"], rel_tol=1e-6):
         raise ValidationError(_("The rows of this run's budget do not add up to its total."))
     return definition
 
 
-def most_trials(definition: Result, work: float) -> int:
+def most_trials(definition: JsonObject, work: float) -> int:
     return montecarlo.most_trials(Plan(prepare(parse(spec.Budget, definition))), work)
 
 

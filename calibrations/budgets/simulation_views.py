@@ -13,7 +13,7 @@ from calibrations.budgets import comparison, services
 from calibrations.budgets.forms import SimulationForm
 from calibrations.budgets.models import Budget, Simulation
 from calibrations.runs.models import Run
-from flowlab.accounts import access
+from flowlab import access
 from flowlab.history.services import Conflict
 from flowlab.web.pages import FormPage, Page
 from flowlab.web.sheets import Col, Sheet

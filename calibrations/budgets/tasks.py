@@ -10,7 +10,7 @@ from flowlab.jobs.services import handles
 from flowlab.metrology.budget.montecarlo import PATIENT
 from flowlab.metrology.budget.results import compute
 from flowlab.metrology.budget.spec import Budget
-from flowlab.metrology.refusal import Refusal
+from flowlab.metrology.core.refusal import Refusal
 
 MAX_MINUTES = 15
 

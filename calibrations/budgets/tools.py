@@ -10,11 +10,11 @@ from django.utils.translation import gettext_lazy as _
 
 from calibrations.budgets import display, fields
 from calibrations.budgets.presets import parallel_meters
-from flowlab.accounts import access
+from flowlab import access
 from flowlab.calc import calculate
 from flowlab.charts import Plot, Series
-from flowlab.metrology.regression import MAX_DEGREE
-from flowlab.web import formats
+from flowlab.formatting import formats
+from flowlab.metrology.stats.regression import MAX_DEGREE
 from flowlab.web.fields import NumberField
 from flowlab.web.pages import FormPage
 from flowlab.web.sheets import Col, Display, Figure, Sheet

@@ -14,10 +14,9 @@ from calibrations.budgets.models import Budget
 from calibrations.budgets.presets import PRESETS
 from calibrations.budgets.workbench import Workbench, rearranged
 from calibrations.runs.models import Run
-from flowlab import units
-from flowlab.accounts import access
+from flowlab import access, units
 from flowlab.files.views import download
-from flowlab.metrology.refusal import Refusal
+from flowlab.metrology.core.refusal import Refusal
 from flowlab.web.lists import ListPage
 from flowlab.web.pages import Action, RecordFormPage, RecordPage
 from flowlab.web.sheets import Col

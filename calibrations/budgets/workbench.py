@@ -14,8 +14,8 @@ from django.utils.translation import gettext as _
 from calibrations.budgets.forms import InputForm, ModelForm, OptionsForm, SourceForm
 from flowlab.metrology.budget.language import parse_model
 from flowlab.metrology.budget.spec import MAX_INPUTS, MAX_SOURCES
-from flowlab.metrology.refusal import Refusal
-from flowlab.metrology.spec import Result
+from flowlab.metrology.core.refusal import Refusal
+from flowlab.metrology.core.spec import JsonObject
 
 _SOURCE = re.compile(r"(i[0-9]{1,6})s[0-9]{1,6}")
 _CHOICES = ("kind", "basis", "shape", "law")
@@ -39,7 +39,7 @@ class Card:
         )
         return not any(typed)
 
-    def keys(self) -> Result:
+    def keys(self) -> JsonObject:
         own, sources = self.form.keys(), [source.keys() for source in self.sources]
         whole = own.keys() & {"dof", "reliability_rel"}
         if len(sources) == 1 and "label" not in sources[0] and not whole:
@@ -54,7 +54,7 @@ class Workbench:
         self.model, self.cards, self.options = model, cards, options
 
     @classmethod
-    def of(cls, definition: Result) -> "Workbench":
+    def of(cls, definition: JsonObject) -> "Workbench":
         cards = []
         for i, given in enumerate(definition.get("inputs", [])):
             parts = given.get("components") or [given | {"label": ""}]
@@ -100,7 +100,7 @@ class Workbench:
             for field in form:
                 yield from ((f"{place}{field.label}: {e}", field.auto_id) for e in field.errors)
 
-    def definition(self) -> Result:
+    def definition(self) -> JsonObject:
         """Of valid parts."""
         inputs = [card.keys() for card in self.cards]
         for number, given in enumerate(inputs, 1):

@@ -9,10 +9,10 @@ from calibrations.control.models import CheckStandard, Observation
 from flowlab import units
 from flowlab.calc import calculate
 from flowlab.charts import Plot, Series
-from flowlab.metrology.control import RULES
-from flowlab.metrology.refusal import Refusal
-from flowlab.metrology.spec import Result
-from flowlab.web import formats
+from flowlab.formatting import formats
+from flowlab.metrology.core.refusal import Refusal
+from flowlab.metrology.core.spec import JsonObject
+from flowlab.metrology.stats.control import RULES
 from flowlab.web.sheets import Col, Display, Figure, Sheet
 
 
@@ -26,7 +26,7 @@ def with_observations() -> QuerySet[CheckStandard]:
 class Control:
     standard: CheckStandard
     counted: list[Observation]
-    result: Result | None
+    result: JsonObject | None
     why_not: str = ""
 
     @classmethod

@@ -7,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 
 from calibrations.control.charts import Control, with_observations
 from calibrations.control.models import CheckStandard, Observation
-from flowlab.web import formats
+from flowlab.formatting import formats
 from flowlab.web.forms import RecordForm
 from flowlab.web.lists import ListPage
 from flowlab.web.pages import Action, RecordFormPage, RecordPage

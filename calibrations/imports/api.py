@@ -15,7 +15,7 @@ from flowlab.api.parsers import StrictJSONParser
 from flowlab.api.serializers import Base64FileField, ReferenceField, Strict
 from flowlab.api.viewsets import Records
 from flowlab.files.forms import from_upload
-from flowlab.tables.serializers import MappingSerializer, file_of, hints_of, remember
+from flowlab.table_entry.serializers import MappingSerializer, file_of, hints_of, remember
 from installations.models import Installation, Tank
 
 

@@ -4,7 +4,7 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from calibrations.imports.layouts import TO_IMPORT
-from flowlab.tables.forms import TableForm
+from flowlab.table_entry.forms import TableForm
 from installations.models import Installation, Tank
 
 

@@ -12,10 +12,10 @@ from calibrations.imports.layouts import TO_IMPORT
 from calibrations.imports.models import RunImport
 from calibrations.runs.services import RunsRefused, log_runs
 from flowlab.files.models import StoredFile
+from flowlab.formatting.formats import moment
 from flowlab.history import services as history
 from flowlab.jobs.services import enqueue
 from flowlab.tables import Hints, TableError, examine
-from flowlab.web.formats import moment
 
 CHECKED_AT_ONCE = 5000
 """A file of up to this many rows has its faults in the answer; a longer one, in its record."""

@@ -14,7 +14,7 @@ from calibrations.meters.models.calibrations import Stage
 from calibrations.runs.api import RunSerializer
 from flowlab.api.serializers import ChangeSerializer
 from flowlab.api.viewsets import Correctable, Creatable, ReadOnlyRecords, RecordViewSet
-from flowlab.tables.serializers import table_of
+from flowlab.table_entry.serializers import table_of
 
 
 def _read_log(readings: Sequence[MeterReading], given: dict[str, Any], start: float | None) -> None:

@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 from calibrations.meters import logs
 from calibrations.meters.models import BenchRun, MeterCalibration, MeterReading
 from calibrations.runs.models import Run
-from flowlab.tables.forms import TableForm, field_for
+from flowlab.table_entry.forms import TableForm, field_for
 from flowlab.web.fields import QuantityField
 from flowlab.web.forms import RecordForm
 from installations.forms import OnCalibratedTank

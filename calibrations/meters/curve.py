@@ -7,11 +7,11 @@ from django.utils.translation import gettext as _
 
 from calibrations.meters.display import Shown, stage_name
 from flowlab.charts import Plot, Series
-from flowlab.metrology.spec import Result
-from flowlab.web import formats
+from flowlab.formatting import formats
+from flowlab.metrology.core.spec import JsonObject
 
 
-def formula(shown: Shown, stage: Result) -> str:
+def formula(shown: Shown, stage: JsonObject) -> str:
     """The fitted curve in the units shown."""
     curve = stage["curve"]
     by_k = curve["of"] == "k_factor"
@@ -40,7 +40,7 @@ def formula(shown: Shown, stage: Result) -> str:
     }
 
 
-def chart(shown: Shown, earlier: Sequence[tuple[str, Result]] = ()) -> Plot:
+def chart(shown: Shown, earlier: Sequence[tuple[str, JsonObject]] = ()) -> Plot:
     """`earlier` has a label and a stage for each earlier calibration."""
     series, stages = [], shown.result["stages"]
     scale = (lambda value: 100 * value) if shown.errors else shown.k_factor
@@ -70,7 +70,7 @@ def chart(shown: Shown, earlier: Sequence[tuple[str, Result]] = ()) -> Plot:
     )
 
 
-def _series(shown: Shown, label: str, stage: Result, style: Any, colour: int) -> Series:
+def _series(shown: Shown, label: str, stage: JsonObject, style: Any, colour: int) -> Series:
     points = stage["points"]
     if shown.errors:
         y = [100 * point["error_rel"] for point in points]

@@ -10,15 +10,15 @@ from django.utils.translation import gettext as _
 from calibrations.meters.models.calibrations import Stage
 from calibrations.meters.outputs import OUTPUTS, Output
 from flowlab import units
-from flowlab.metrology import rounding
-from flowlab.metrology.spec import Result
-from flowlab.web import formats
+from flowlab.formatting import formats
+from flowlab.metrology.core import rounding
+from flowlab.metrology.core.spec import JsonObject
 from flowlab.web.sheets import Col, Sheet
 
 _SIGNS = {"pooled": "p", "not-included": "n"}
 
 
-def stage_name(stage: Result) -> str:
+def stage_name(stage: JsonObject) -> str:
     return str(Stage(stage["stage"]).label)
 
 
@@ -41,8 +41,8 @@ def stated_percent(fraction: float, floor: float | None = None) -> Decimal:
 
 @dataclass(frozen=True)
 class Shown:
-    given: Result
-    result: Result
+    given: JsonObject
+    result: JsonObject
     flow_unit: str
     unit: str
     """Of the readings, or of the K-factor."""
@@ -72,18 +72,18 @@ class Shown:
             columns.append(Col("mass_flow_kg_s", _("Mass flow"), units.MASS_FLOW, unit, 4))
         return columns
 
-    def error_text(self, point: Result, of: str = "mean") -> str:
+    def error_text(self, point: JsonObject, of: str = "mean") -> str:
         expanded = 100 * point[f"combined_{of}_rel"] * point["to_error"]
         return formats.with_uncertainty(100 * point["error_rel"], expanded)[0]
 
-    def k_text(self, point: Result) -> str:
+    def k_text(self, point: JsonObject) -> str:
         value = self.k_factor(point["k_factor"])
         return formats.with_uncertainty(value, value * point["combined_mean_rel"])[0]
 
     def flow_text(self, value: float) -> str:
         return formats.amount(value, units.VOLUME_FLOW, self.flow_unit, 4)
 
-    def run_text(self, run: Result) -> str:
+    def run_text(self, run: JsonObject) -> str:
         k = (
             formats.amount(run["k_factor"], self.output.quantity, self.unit, 6)
             if self.pulses
@@ -91,7 +91,7 @@ class Shown:
         )
         return "; ".join([k] * self.pulses + [f"{run_error(run)}\xa0%"] * self.errors)
 
-    def points(self, stage: Result) -> Sheet:
+    def points(self, stage: JsonObject) -> Sheet:
         """Each value is rounded to the last place of its U_CM."""
         columns = [*self.flow_columns(), Col("temperature_c", "t", units.TEMPERATURE, digits=3)]
         columns.append(
@@ -115,7 +115,7 @@ class Shown:
             stage_name(stage), columns, points, self._marks(points), lambda: self._unrounded(stage)
         )
 
-    def _unrounded(self, stage: Result) -> Sheet:
+    def _unrounded(self, stage: JsonObject) -> Sheet:
         """The points as numbers, for a spreadsheet."""
         columns = [
             *self.flow_columns(),
@@ -135,7 +135,7 @@ class Shown:
         columns += [Col(key, name, units.RATIO, "%") for key, name in names.items()]
         return Sheet(stage_name(stage), [*columns, Col("verdict", _("Verdict"))], stage["points"])
 
-    def _marks(self, points: list[Result]) -> str:
+    def _marks(self, points: list[JsonObject]) -> str:
         kinds = {point["repeatability"] for point in points}
         floored = any(point["combined_mean_is_cmc"] for point in points)
         outside = self.given["capabilities"] and any(p["cmc_rel"] is None for p in points)
@@ -147,10 +147,10 @@ class Shown:
         )
         return " ".join(text for applies, text in notes if applies)
 
-    def verdicts(self, stage: Result) -> Sheet:
+    def verdicts(self, stage: JsonObject) -> Sheet:
         name = self.given["judged_with"]
 
-        def expanded(point: Result) -> str:
+        def expanded(point: JsonObject) -> str:
             value = point[f"combined_{name}_rel"] * point["to_error"]
             floor = point["cmc_rel"] and point["cmc_rel"] * point["to_error"]
             return formats.decimal(stated_percent(value, floor))
@@ -168,7 +168,7 @@ class Shown:
         ]
         return Sheet(stage_name(stage), columns, stage["points"])
 
-    def parts(self, stage: Result) -> Sheet:
+    def parts(self, stage: JsonObject) -> Sheet:
         columns = [
             self.flow_columns()[0],
             Col("std_rel", _("Standard deviation, s"), units.RATIO, "%", 2),
@@ -193,7 +193,7 @@ class Shown:
         return columns
 
 
-def run_error(run: Result) -> str:
+def run_error(run: JsonObject) -> str:
     """In per cent, to a tenth of the rig's uncertainty."""
     if run.get("error_rel") is None:
         return formats.ABSENT
@@ -201,11 +201,11 @@ def run_error(run: Result) -> str:
     return formats.decimal(rounding.to_place(100 * run["error_rel"], place))
 
 
-def findings(shown: Shown) -> list[Result]:
+def findings(shown: Shown) -> list[JsonObject]:
     """Those of the runs that count, each once with its runs, and those of the points."""
     pairs = zip(shown.given["runs"], shown.result["runs"], strict=True)
     counted = {given["name"]: run for given, run in pairs if not given["excluded"]}
-    alike: dict[tuple[str, ...], dict[str, Result]] = defaultdict(dict)
+    alike: dict[tuple[str, ...], dict[str, JsonObject]] = defaultdict(dict)
     for name, run in counted.items():
         # A limit of the rig is missed by a slightly different figure in each run.
         for row in run["rig_findings"]:
@@ -221,16 +221,16 @@ def findings(shown: Shown) -> list[Result]:
     return [_together(rows, every=rows.keys() == counted.keys()) for rows in alike.values()]
 
 
-def _together(rows: dict[str, Result], *, every: bool) -> Result:
+def _together(rows: dict[str, JsonObject], *, every: bool) -> JsonObject:
     """The worst of like findings, with all their places."""
     where, worst = _("All runs") if every else ", ".join(rows), next(iter(rows))
     if len({row["message"] for row in rows.values()}) > 1:
         worst = max(rows, key=lambda name: abs(rows[name]["value"] - rows[name]["limit"]))
         where = _("%(places)s; at worst, %(worst)s") % {"places": where, "worst": worst}
-    return rows[worst] | {"message": f"{where}: {rows[worst]['message']}"}
+    return rows[worst] | {"code": "", "message": f"{where}: {rows[worst]['message']}"}
 
 
-def limits_sheet(limits: list[Result], flow_unit: str) -> Sheet:
+def limits_sheet(limits: list[JsonObject], flow_unit: str) -> Sheet:
     columns = [
         Col("from_m3_s", _("From"), units.VOLUME_FLOW, flow_unit, 4),
         Col("to_m3_s", _("To"), units.VOLUME_FLOW, flow_unit, 4),
@@ -241,13 +241,13 @@ def limits_sheet(limits: list[Result], flow_unit: str) -> Sheet:
     return Sheet("", columns, limits)
 
 
-def _text(label: str, text: Callable[[Result], str], unit: str = "%") -> Col:
+def _text(label: str, text: Callable[[JsonObject], str], unit: str = "%") -> Col:
     """A column of numbers that are rounded by a rule of their own."""
     return Col(text, label, unit=unit, numeric=True)
 
 
-def _combined(name: str) -> Callable[[Result], str]:
-    def text(point: Result) -> str:
+def _combined(name: str) -> Callable[[JsonObject], str]:
+    def text(point: JsonObject) -> str:
         value = stated_percent(point[f"combined_{name}_rel"], point["cmc_rel"])
         return formats.decimal(value) + "*" * point[f"combined_{name}_is_cmc"]
 

@@ -4,11 +4,13 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
 from calibrations.meters.outputs import Output
-from flowlab.metrology.spec import Result
-from flowlab.web import formats
+from flowlab.formatting import formats
+from flowlab.metrology.core.spec import JsonObject
 
 
-def reading_text(output: Output, unit: str, flow_unit: str, read: Result, result: Result) -> str:
+def reading_text(
+    output: Output, unit: str, flow_unit: str, read: JsonObject, result: JsonObject
+) -> str:
     """From a run's `reading` in the method's input, and its result."""
     quantity = None if output.kind == "pulses" else output.quantity
 
@@ -30,7 +32,7 @@ def reading_text(output: Output, unit: str, flow_unit: str, read: Result, result
     return amount(read["value"]) if quantity else _("%s pulses") % amount(read["value"])
 
 
-def output_text(output: Output, unit: str, flow_unit: str, meter: Result) -> str:
+def output_text(output: Output, unit: str, flow_unit: str, meter: JsonObject) -> str:
     """From the method's `meter`."""
     parts = [str(output.title)]
     if nominal := meter.get("nominal_k"):

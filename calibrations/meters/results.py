@@ -13,8 +13,8 @@ from calibrations.meters.models import (
     MeterReading,
 )
 from flowlab.calc import calculate
-from flowlab.metrology.refusal import Refusal
-from flowlab.metrology.spec import Result
+from flowlab.metrology.core.refusal import Refusal
+from flowlab.metrology.core.spec import JsonObject
 from installations.inputs import figures
 from installations.models import Basis
 
@@ -36,7 +36,7 @@ class Evaluation:
         return list(Basis.objects.filter(pk__in=used).order_by("pk"))
 
     @cached_property
-    def input(self) -> Result:
+    def input(self) -> JsonObject:
         own, spec = self.calibration, self.calibration.spec
         places = {basis.pk: index for index, basis in enumerate(self.bases)}
         capabilities = Capability.objects.live().filter(
@@ -59,7 +59,7 @@ class Evaluation:
             given["pooled"] = {"std": own.pooled_std_rel, "dof": own.pooled_dof}
         return given
 
-    def _run(self, reading: MeterReading, places: dict[int, int]) -> Result:
+    def _run(self, reading: MeterReading, places: dict[int, int]) -> JsonObject:
         bench, columns = reading.bench_run, self.calibration.spec.columns
         if reading.log is None:
             read = {name: reading.values[column.key] for name, column in columns.items()}
@@ -76,7 +76,7 @@ class Evaluation:
         }
 
     @cached_property
-    def result(self) -> Result:
+    def result(self) -> JsonObject:
         """Raises a `Refusal` if a correction elsewhere has left a run without a result."""
         return calculate(METHOD, self.input)
 
@@ -101,7 +101,9 @@ def earlier(calibration: MeterCalibration, most: int = 3) -> list[Evaluation]:
     return [each for each in found if not each.refusal and each.result["stages"]]
 
 
-def progress(job: CalibrationJob, stage: str, meters: Sequence[MeterCalibration]) -> list[Result]:
+def progress(
+    job: CalibrationJob, stage: str, meters: Sequence[MeterCalibration]
+) -> list[JsonObject]:
     """The plan's rows with `done`: the runs that count, for the meter that has fewest."""
     counted = MeterReading.objects.filter(
         bench_run__job=job, bench_run__stage=stage, exclusion="", bench_run__run__void_reason=""
@@ -116,15 +118,15 @@ def progress(job: CalibrationJob, stage: str, meters: Sequence[MeterCalibration]
     ]
 
 
-def en_numbers(comparison: Comparison) -> list[Result]:
+def en_numbers(comparison: Comparison) -> list[JsonObject]:
     """Each of the other lab's rows beside our nearest point, by the uncertainty of the mean."""
     stages = evaluate(comparison.calibration).result["stages"]
     points = [p for stage in stages if stage["stage"] == comparison.stage for p in stage["points"]]
     return [_against(row, points) for row in comparison.rows]
 
 
-def _against(row: Result, points: list[Result]) -> Result:
-    def distance(point: Result) -> float:
+def _against(row: JsonObject, points: list[JsonObject]) -> JsonObject:
+    def distance(point: JsonObject) -> float:
         return float(abs(point["volume_flow_m3_s"] / row["flow_m3_s"] - 1))
 
     other_k = row.get("k_per_m3") or row.get("k_per_kg")

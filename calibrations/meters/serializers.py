@@ -5,7 +5,7 @@ from rest_framework import serializers
 from calibrations.meters import models, outputs
 from calibrations.runs.models import Run
 from flowlab.api.serializers import NumberField, RecordSerializer, ReferenceField, Strict
-from flowlab.tables.serializers import TableFields
+from flowlab.table_entry.serializers import TableFields
 
 _VALUES = "In SI, by the meter's output: " + "; ".join(
     dict.fromkeys(" and ".join(c.key for c in o.columns.values()) for o in outputs.OUTPUTS.values())

@@ -13,7 +13,7 @@ from calibrations.runs.services import log_runs
 from flowlab.accounts.models import User
 from flowlab.calc import calculate
 from flowlab.history import services as history
-from flowlab.metrology.spec import Result
+from flowlab.metrology.core.spec import JsonObject
 from flowlab.units import VOLUME_FLOW
 
 
@@ -91,7 +91,7 @@ def correct_calibration(
     return history.correct(calibration, user, reason, version)
 
 
-def water_meter_preset(preset: Result, flow_unit: str) -> tuple[str, list[Result]]:
+def water_meter_preset(preset: JsonObject, flow_unit: str) -> tuple[str, list[JsonObject]]:
     """The name and the limits of an accuracy class of OIML R 49."""
     limits = calculate("water-meter-limits", preset)["limits"]
     q3, ratio = (

@@ -15,7 +15,7 @@ from flowlab.api.errors import by_field
 from flowlab.api.idempotency import idempotent
 from flowlab.api.serializers import IdField, RecordSerializer, Strict
 from flowlab.api.viewsets import RecordViewSet
-from flowlab.metrology.rig_run import RunReadings
+from flowlab.metrology.rigs.rig_run import RunReadings
 
 MOST_IN_BULK = 10_000
 MOST_PROBLEMS = 100

@@ -5,9 +5,9 @@ from django.utils.translation import gettext_lazy as _
 from calibrations.runs.models import Run
 from flowlab import units
 from flowlab.charts import Plot, Series
-from flowlab.metrology.dynamic import MassRecord
-from flowlab.metrology.spec import Result
-from flowlab.web import formats
+from flowlab.formatting import formats
+from flowlab.metrology.checks.dynamic import MassRecord
+from flowlab.metrology.core.spec import JsonObject
 from flowlab.web.sheets import Col, Display, Figure, Sheet
 from installations.display import uncertainty_figures
 from installations.models import Installation
@@ -51,7 +51,7 @@ def stated(value: float, expanded: float, quantity: units.Quantity, shown: dict[
     return f"({y} ± {u})\xa0{unit}"
 
 
-def figures(result: Result, shown: dict[str, str]) -> list[Figure]:
+def figures(result: JsonObject, shown: dict[str, str]) -> list[Figure]:
     volume = stated(result["volume_flow_m3_s"], result["expanded_m3_s"], units.VOLUME_FLOW, shown)
     mass = stated(result["mass_flow_kg_s"], result["expanded_kg_s"], units.MASS_FLOW, shown)
     return [
@@ -61,7 +61,7 @@ def figures(result: Result, shown: dict[str, str]) -> list[Figure]:
     ]
 
 
-def steps(result: Result, shown: dict[str, str]) -> Sheet:
+def steps(result: JsonObject, shown: dict[str, str]) -> Sheet:
     def value(key: str, quantity: units.Quantity | None) -> str:
         digits = 3 if "correction" in key else 7
         if quantity is None:
@@ -79,10 +79,10 @@ def steps(result: Result, shown: dict[str, str]) -> Sheet:
     return Sheet("", columns, rows)
 
 
-def four_forms(result: Result, shown: dict[str, str]) -> Sheet:
+def four_forms(result: JsonObject, shown: dict[str, str]) -> Sheet:
     """ISO 4185, 6.1. The flow is rounded to the place of its combined uncertainty."""
 
-    def statements(quantity: units.Quantity, flow: float, relative: Result) -> list[str]:
+    def statements(quantity: units.Quantity, flow: float, relative: JsonObject) -> list[str]:
         unit = shown.get(quantity.name, quantity.si)
         parts = [relative[f"{name}_rel"] for name in ("combined", "random", "systematic")]
         e, e_r, e_s = (quantity.from_si(part * flow, unit) for part in parts)
@@ -112,7 +112,7 @@ def four_forms(result: Result, shown: dict[str, str]) -> Sheet:
     return Sheet("", columns, rows, note)
 
 
-def record_display(record: Result) -> Display:
+def record_display(record: JsonObject) -> Display:
     """A logged record, with the line through its window and what is left about it."""
     parsed = MassRecord(**record)
     (times, masses), line = parsed.window, parsed.line

@@ -3,8 +3,8 @@ from typing import Any
 from django.utils.translation import gettext_lazy as _
 
 from calibrations.runs.models import WEIGHED, Run
-from flowlab.metrology.rig_run import ROOM
-from flowlab.metrology.spec import Result
+from flowlab.metrology.core.spec import JsonObject
+from flowlab.metrology.rigs.rig_run import ROOM
 from flowlab.tables import Column, Layout, Table
 from flowlab.units import MASS, TIME
 from flowlab.web.fields import QuantityField
@@ -55,13 +55,13 @@ class LoggedRunForm(_Form):
             self.fields[name].initial = (self.instance.record or {}).get(name)
 
 
-def record_of(table: Table, window: Result) -> Result:
+def record_of(table: Table, window: JsonObject) -> JsonObject:
     times, masses = ([row[key] for row in table.rows] for key in ("time_s", "mass_kg"))
     ends = {name: window[name] for name in _WINDOW if window.get(name) is not None}
     return {"times_s": times, "masses_kg": masses} | ends
 
 
-def record_table(record: Result) -> Table:
+def record_table(record: JsonObject) -> Table:
     pairs = zip(record["times_s"], record["masses_kg"], strict=True)
     rows = [{"time_s": time, "mass_kg": mass} for time, mass in pairs]
     return Table(RECORD, rows, list(range(1, len(rows) + 1)))

@@ -11,10 +11,10 @@ from flowlab.calc import parse
 from flowlab.files.models import StoredFile
 from flowlab.history.models import Record
 from flowlab.history.validators import not_in_future
-from flowlab.metrology.dynamic import MassRecord
-from flowlab.metrology.refusal import Refusal
-from flowlab.metrology.rig_run import RunReadings
-from flowlab.metrology.spec import Result
+from flowlab.metrology.checks.dynamic import MassRecord
+from flowlab.metrology.core.refusal import Refusal
+from flowlab.metrology.core.spec import JsonObject
+from flowlab.metrology.rigs.rig_run import RunReadings
 from flowlab.web.fields import Measure
 from installations.models import Basis, Installation, Tank
 
@@ -103,7 +103,7 @@ class Run(Computed, Record):
                 raise ValidationError({name: _("This follows from the record and its window.")})
             setattr(self, name, value)
 
-    def readings(self) -> Result:
+    def readings(self) -> JsonObject:
         """The `run` input of the method `rig-run`."""
         return {
             n: value for n in RunReadings.model_fields if (value := getattr(self, n)) is not None

@@ -7,8 +7,8 @@ from rest_framework import serializers
 from calibrations.runs.forms import RECORD, record_of, record_table
 from calibrations.runs.models import Run
 from flowlab.api.serializers import NumberField, Strict
+from flowlab.table_entry.serializers import TableFields, table_of
 from flowlab.tables import TableError
-from flowlab.tables.serializers import TableFields, table_of
 
 
 class RecordTableSerializer(TableFields, Strict):

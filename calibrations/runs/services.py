@@ -15,8 +15,8 @@ from flowlab.accounts.models import User
 from flowlab.history import services as history
 from flowlab.history.models import Revision
 from flowlab.jobs.services import enqueue
-from flowlab.metrology import rig_run
-from flowlab.metrology.refusal import Refusal
+from flowlab.metrology.core.refusal import Refusal
+from flowlab.metrology.rigs import rig_run
 from installations.models import Basis, Installation, Tank
 from installations.timeline import State, Timeline
 

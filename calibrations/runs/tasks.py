@@ -9,9 +9,8 @@ from flowlab import __version__
 from flowlab.calc import METHODS_VERSION, parse
 from flowlab.jobs.models import Job
 from flowlab.jobs.services import handles
-from flowlab.metrology.rig import Rig
-from flowlab.metrology.rig_run import rig_runs
-from flowlab.metrology.spec import Result
+from flowlab.metrology.rigs.rig import Rig
+from flowlab.metrology.rigs.rig_run import RunResult, rig_runs
 from installations.models import Basis
 
 
@@ -41,7 +40,7 @@ def _rig(digest: str) -> Rig:
     return parse(Rig, Basis.objects.get(digest=digest).rig)
 
 
-def _computed(run: Run, result: Result) -> Outcome:
+def _computed(run: Run, result: RunResult) -> Outcome:
     return _outcome(
         run,
         values=result,

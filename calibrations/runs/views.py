@@ -10,8 +10,8 @@ from calibrations.runs import display, services
 from calibrations.runs.filters import RunFilter
 from calibrations.runs.forms import RECORD, LoggedRunForm, RunForm, record_of, record_table
 from calibrations.runs.models import Run
-from flowlab.accounts import access
-from flowlab.tables.forms import TableForm
+from flowlab import access
+from flowlab.table_entry.forms import TableForm
 from flowlab.web.lists import ListPage
 from flowlab.web.pages import Action, RecordPage
 from flowlab.web.sheets import Col, Display

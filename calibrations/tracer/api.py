@@ -12,8 +12,8 @@ from calibrations.tracer.models import Injection, Measurement, Section
 from flowlab.api.idempotency import idempotent
 from flowlab.api.serializers import ChangeSerializer, NumberField, RecordSerializer, Strict
 from flowlab.api.viewsets import RecordViewSet
+from flowlab.table_entry.serializers import TableFields, table_of
 from flowlab.tables import TableError
-from flowlab.tables.serializers import TableFields, table_of
 
 _STATUS = ["pending", "computed", "failed"]
 _DELAYS = ("upstream_delay_s", "downstream_delay_s")

@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 
 from flowlab.charts import Series, svg
 from flowlab.charts.axis import Axis
-from flowlab.metrology.spec import Result
+from flowlab.metrology.core.spec import JsonObject
 
 _LEFT, _RIGHT = 62.0, svg.WIDTH - 12.0
 _STRIP, _HEAD = 88.0, 20.0
@@ -27,8 +27,8 @@ class Curves:
     """`records` is the input of `tracer-transit`, and `pulses` is from its result, if any."""
 
     title: object
-    records: Result
-    pulses: list[Result]
+    records: JsonObject
+    pulses: list[JsonObject]
     units: list[str]
     part_height: float
     movable: bool = False
@@ -45,7 +45,7 @@ class Curves:
         parts.append(svg.text((_LEFT + _RIGHT) / 2, top + 29, _("Time (s)"), fill=svg.INK))
         return svg.image(self.title, top + 54, parts + _key(top + 47))
 
-    def _span(self, detectors: list[Result], pulses: list[Result]) -> tuple[float, float]:
+    def _span(self, detectors: list[JsonObject], pulses: list[JsonObject]) -> tuple[float, float]:
         """The whole of the records, unless that would leave sound pulses too small to judge."""
         start = min(each["time_s"][0] for each in detectors)
         end = max(each["time_s"][-1] for each in detectors)
@@ -56,7 +56,7 @@ class Curves:
         return max(start, min(edges) - margin), min(end, max(edges) + margin)
 
     def _strip(
-        self, index: int, detector: Result, pulse: Result, x: Axis, span: tuple, top: float
+        self, index: int, detector: JsonObject, pulse: JsonObject, x: Axis, span: tuple, top: float
     ) -> list[str]:
         time, signal = np.array(detector["time_s"]), np.array(detector["signal"], float)
         shown = (time >= span[0]) & (time <= span[1])
@@ -86,7 +86,7 @@ class Curves:
             parts.append(self._window(index, window or span, x, span, box, shaded=bool(window)))
         return parts
 
-    def _marks(self, pulse: Result, x: Axis, y: Axis) -> list[str]:
+    def _marks(self, pulse: JsonObject, x: Axis, y: Axis) -> list[str]:
         """The points stand at different heights, as they often share their time."""
         under = list(zip(pulse["background_at_s"], pulse["background"], strict=True))
         parts = [_polyline([(x(t), y(v)) for t, v in under], svg.INK, stroke_dasharray="4 3")]
@@ -98,7 +98,7 @@ class Curves:
         return parts
 
     def _window(
-        self, index: int, window: tuple, x: Axis, span: tuple, box: Result, shaded: bool
+        self, index: int, window: tuple, x: Axis, span: tuple, box: JsonObject, shaded: bool
     ) -> str:
         left, right = (x(min(max(edge, span[0]), span[1])) for edge in window)
         opacity = "0.12" if shaded else "0"

@@ -10,14 +10,14 @@ from django.utils.translation import gettext_lazy as _
 from calibrations.runs.display import stated
 from calibrations.tracer.models import POINTS
 from flowlab.charts import Plot, Series
-from flowlab.metrology import rounding
-from flowlab.metrology.spec import Result
+from flowlab.formatting import formats
+from flowlab.metrology.core import rounding
+from flowlab.metrology.core.spec import JsonObject
 from flowlab.units import LENGTH, RATIO, TIME, VOLUME, VOLUME_FLOW
-from flowlab.web import formats
 from flowlab.web.sheets import Col, Display, Figure, Sheet
 
 
-def volume_figures(given: Result, result: Result) -> list[Figure]:
+def volume_figures(given: JsonObject, result: JsonObject) -> list[Figure]:
     lacking = _("An uncertainty is missing, so this one is too low")
     figures = [
         Figure(
@@ -44,7 +44,7 @@ def _length(value: float, expanded: float | None) -> str:
     return stated(value, expanded, LENGTH, {}) if expanded else formats.amount(value, LENGTH, "", 6)
 
 
-def flow_figures(result: Result, unit: str) -> list[Figure]:
+def flow_figures(result: JsonObject, unit: str) -> list[Figure]:
     flow, expanded = result["volume_flow_m3_s"], result["expanded_m3_s"]
     used = _("%(used)d of %(all)d") % {"used": result["n"], "all": len(result["injections"])}
     count = Figure(_("Injections used, n"), used)
@@ -60,7 +60,7 @@ def flow_figures(result: Result, unit: str) -> list[Figure]:
     ]
 
 
-def meter_figures(result: Result, unit: str) -> list[Figure]:
+def meter_figures(result: JsonObject, unit: str) -> list[Figure]:
     if not (meter := result["meter"]):
         return []
     error, expanded = 100 * meter["error_rel"], 100 * (meter["error_expanded_rel"] or 0)
@@ -83,7 +83,7 @@ def meter_figures(result: Result, unit: str) -> list[Figure]:
     return figures
 
 
-def budget(result: Result) -> Sheet:
+def budget(result: JsonObject) -> Sheet:
     rows = [
         (_("Volume of the section"), "8.3", result["volume_rel"]),
         (_("Time scale"), "7.5", result["timer_rel"]),
@@ -111,7 +111,7 @@ def _point_columns(prefix: str = "") -> list[Col]:
 
 
 def injections(
-    result: Result, unit: str, voided: list[int], link: Callable[[Any], str] | None = None
+    result: JsonObject, unit: str, voided: list[int], link: Callable[[Any], str] | None = None
 ) -> Sheet:
     rows = [row | {"state": _state(row)} for row in result["injections"]]
     rows += [{"number": number, "state": "void"} for number in voided]
@@ -127,17 +127,17 @@ def injections(
     return Sheet("", columns, sorted(rows, key=lambda row: row["number"]))
 
 
-def _time_used(row: Result) -> float | None:
+def _time_used(row: JsonObject) -> float | None:
     return row["transit_time_s"] if row.get("used") else None
 
 
-def _state(row: Result) -> str:
+def _state(row: JsonObject) -> str:
     if row["used"]:
         return "computed" if row["transit"] else "entered"
     return str(row["transit"]["faults"][0]["kind"])
 
 
-def flow_chart(result: Result, unit: str) -> list[Plot]:
+def flow_chart(result: JsonObject, unit: str) -> list[Plot]:
     used = [row for row in result["injections"] if row["used"]]
     if len(used) < 2:
         return []
@@ -158,7 +158,7 @@ def flow_chart(result: Result, unit: str) -> list[Plot]:
     return [Plot(_("Flow by each injection"), _("Injection"), _("Flow (%s)") % unit, series)]
 
 
-def transit_figures(transit: Result, point: str) -> list[Figure]:
+def transit_figures(transit: JsonObject, point: str) -> list[Figure]:
     return [
         Figure(
             label,
@@ -169,10 +169,10 @@ def transit_figures(transit: Result, point: str) -> list[Figure]:
     ]
 
 
-def pulses(transit: Result, origin: str) -> Display:
+def pulses(transit: JsonObject, origin: str) -> Display:
     """Each detector's pulse, and the pairs where there are several."""
 
-    def end(index: int) -> Callable[[Result], float | None]:
+    def end(index: int) -> Callable[[JsonObject], float | None]:
         return lambda pulse: pulse["window_s"][index] if "window_s" in pulse else None
 
     columns = [

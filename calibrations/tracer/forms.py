@@ -7,7 +7,7 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
 from calibrations.tracer.models import Injection, Measurement, Section
-from flowlab.metrology.spec import Result
+from flowlab.metrology.core.spec import JsonObject
 from flowlab.units import LENGTH, TIME
 from flowlab.web.fields import NumberField, QuantityField, as_text
 from flowlab.web.forms import Lack, RecordForm
@@ -188,7 +188,7 @@ class DetectorForm(_NoNegativeDelays, forms.Form):
         help_text=_("A pulse that reaches this signal is named as saturated."),
     )
 
-    def __init__(self, *args: Any, stored: Result, found: list[float] | None, **kwargs: Any):
+    def __init__(self, *args: Any, stored: JsonObject, found: list[float] | None, **kwargs: Any):
         window = dict(zip(("start_s", "end_s"), stored.get("window_s", ()), strict=False))
         super().__init__(*args, **kwargs)
         self.initial = stored | window

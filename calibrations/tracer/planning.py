@@ -6,11 +6,12 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from calibrations.tracer.quantities import ACTIVITY, CONCENTRATION, DURATION, VISCOSITY
-from flowlab.accounts import access
+from flowlab import access
 from flowlab.calc import calculate
-from flowlab.metrology.refusal import Refusal
-from flowlab.metrology.rounding import significant
-from flowlab.metrology.spec import Result
+from flowlab.formatting import formats
+from flowlab.metrology.core.refusal import Refusal
+from flowlab.metrology.core.rounding import significant
+from flowlab.metrology.core.spec import JsonObject
 from flowlab.metrology.tracer.isotopes import DAY, HOUR, ISOTOPES, table
 from flowlab.units import (
     LENGTH,
@@ -22,7 +23,6 @@ from flowlab.units import (
     Quantity,
     split_unit,
 )
-from flowlab.web import formats
 from flowlab.web.fields import NumberField, QuantityField
 from flowlab.web.forms import DateTimeField
 from flowlab.web.pages import Page
@@ -114,7 +114,7 @@ class PlanForm(forms.Form):
             return quantity.si
 
 
-def _layout(result: Result) -> Display:
+def _layout(result: JsonObject) -> Display:
     def metres(key: str) -> str:
         return formats.amount(result[key], LENGTH, digits=3)
 
@@ -151,7 +151,7 @@ def _rough(value: float | None) -> float | None:
 
 
 def _amounts(
-    title: Any, rows: dict[str, Any], result: Result, quantity: Quantity, unit: str
+    title: Any, rows: dict[str, Any], result: JsonObject, quantity: Quantity, unit: str
 ) -> list[Sheet]:
     known = [
         {"what": str(label), "value": result[key]} for key, label in rows.items() if result[key]
@@ -183,8 +183,8 @@ def _duration(seconds: float) -> str:
     return formats.amount(seconds, DURATION, unit)
 
 
-def _isotopes(result: Result | None) -> Sheet:
-    def generator(row: Result) -> str | None:
+def _isotopes(result: JsonObject | None) -> Sheet:
+    def generator(row: JsonObject) -> str | None:
         return f"{row['parent']}, {_duration(row['stock_half_life_s'])}" if row["parent"] else None
 
     columns = [

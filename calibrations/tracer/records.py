@@ -11,12 +11,12 @@ from django.utils.translation import gettext_lazy as _
 
 from calibrations.tracer.models import Injection
 from flowlab.files.models import StoredFile
-from flowlab.metrology.spec import Result
+from flowlab.formatting.formats import number
+from flowlab.metrology.core.spec import JsonObject
 from flowlab.metrology.tracer.series import cuts
 from flowlab.metrology.tracer.transit import FEWEST_READINGS, MOST_READINGS, SECTIONS
 from flowlab.tables import Column, Layout, Table, TableError, clock_offset
 from flowlab.units import TIME
-from flowlab.web.formats import number
 
 Source = tuple[Table, StoredFile | None]
 """A table, and the unsaved file that it came from."""
@@ -106,7 +106,7 @@ def recorded(
 
 def _channels(
     sources: Mapping[str, Source], offset: float | None
-) -> tuple[list[tuple[str, Result]], str]:
+) -> tuple[list[tuple[str, JsonObject]], str]:
     """Each detector's cross-section and record, on the time axis of the upstream table."""
     tables = {key: table for key, (table, _file) in sources.items()}
     if list(tables) == ["upstream", "downstream"]:
@@ -142,7 +142,7 @@ def _read(
     section: str,
     shift: float = 0.0,
     time_key: str = "time_s",
-) -> list[tuple[str, Result]]:
+) -> list[tuple[str, JsonObject]]:
     channels = []
     for column in columns:
         lines = table.lines or range(1, len(table.rows) + 1)
@@ -175,7 +175,9 @@ def _read(
     return channels
 
 
-def _split(detectors: list[Result], channels: list[Result], shared: bool) -> list[list[Result]]:
+def _split(
+    detectors: list[JsonObject], channels: list[JsonObject], shared: bool
+) -> list[list[JsonObject]]:
     each = 2 if shared else 1
     found = [cuts(channel["time_s"], channel["signal"], each) for channel in channels]
     counts = [count for count, _parts in found]

@@ -13,7 +13,7 @@ from calibrations.tracer.models import Injection, Measurement, Outcome, Section
 from flowlab.accounts.models import User
 from flowlab.history import services as history
 from flowlab.jobs.services import enqueue
-from flowlab.metrology.spec import Result
+from flowlab.metrology.core.spec import JsonObject
 from flowlab.metrology.tracer.measurement import MOST_INJECTIONS
 
 MOST_READINGS = 1_000_000
@@ -58,7 +58,7 @@ def adjust(injection: Injection, changes: Any) -> None:
     if not isinstance(changes, list) or len(changes) != len(injection.detectors):
         message = _("Give one entry for each of the %d detectors.") % len(injection.detectors)
         raise ValidationError({"detectors": message})
-    adjusted: list[Result] = []
+    adjusted: list[JsonObject] = []
     for stored, change in zip(injection.detectors, changes, strict=True):
         if any(key not in SETTINGS and value != stored.get(key) for key, value in change.items()):
             message = _("Only these can be changed: %s.") % ", ".join(SETTINGS)

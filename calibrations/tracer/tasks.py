@@ -8,7 +8,7 @@ from flowlab import __version__
 from flowlab.calc import METHODS_VERSION, calculate
 from flowlab.jobs.models import Job
 from flowlab.jobs.services import handles
-from flowlab.metrology.refusal import Refusal
+from flowlab.metrology.core.refusal import Refusal
 
 
 def _mark_failed(job: Job, id: int) -> None:

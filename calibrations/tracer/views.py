@@ -10,9 +10,9 @@ from calibrations.tracer.curves import Curves
 from calibrations.tracer.filters import MeasurementFilter
 from calibrations.tracer.models import Injection, Measurement, Section
 from flowlab.history import services as history
-from flowlab.metrology.criteria import findings
+from flowlab.metrology.core.criteria import findings
 from flowlab.metrology.tracer.conditions import VOLUME_MEASURED
-from flowlab.tables.forms import TableForm
+from flowlab.table_entry.forms import TableForm
 from flowlab.units import RATIO, VOLUME, VOLUME_FLOW
 from flowlab.web.lists import ListPage
 from flowlab.web.pages import Action, FormPage, RecordFormPage, RecordPage, VoidPage

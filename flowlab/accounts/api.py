@@ -9,7 +9,8 @@ from rest_framework.decorators import action
 from rest_framework.response import Response
 from rest_framework.routers import SimpleRouter
 
-from flowlab.accounts import access, otp, services
+from flowlab import access
+from flowlab.accounts import otp, services
 from flowlab.accounts.models import ApiToken, Lab, User
 from flowlab.accounts.views import tokens_of
 from flowlab.api.serializers import Base64FileField, RecordSerializer, Strict

@@ -5,8 +5,8 @@ from django.contrib.auth import authenticate
 from django.contrib.auth.forms import AuthenticationForm, PasswordChangeForm
 from django.utils.translation import gettext_lazy as _
 
+from flowlab.access import Role
 from flowlab.accounts import lockout, otp
-from flowlab.accounts.access import Role
 from flowlab.accounts.models import ApiToken, Lab, SecondFactor, User
 from flowlab.files.forms import UploadField
 from flowlab.web.forms import RecordForm

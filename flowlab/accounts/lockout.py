@@ -2,15 +2,13 @@
 
 import hashlib
 import logging
-import math
 from collections.abc import Callable
 from datetime import timedelta
 
-from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils import timezone
-from django.utils.translation import gettext as _
 
+from flowlab.access import LockedOut
 from flowlab.accounts.models import Failures, User
 from flowlab.history import services as history
 
@@ -20,13 +18,6 @@ LIMIT = 5
 PAUSE = timedelta(minutes=15)
 LOGIN, CONFIRM = "login", "confirmation"
 """Counted apart, so that a stranger at the login page cannot stop a supervisor from signing."""
-
-
-class LockedOut(ValidationError):
-    def __init__(self, seconds: float):
-        self.seconds = math.ceil(seconds)
-        text = _("Too many failed attempts. Wait %d min, or ask an admin to unlock the account.")
-        super().__init__(text % math.ceil(seconds / 60))
 
 
 def attempt(purpose: str, username: str, check: Callable[[], bool]) -> bool:

@@ -8,7 +8,7 @@ from django.utils import timezone
 from django_htmx.http import HttpResponseClientRefresh
 from rest_framework.views import APIView
 
-from flowlab.accounts.access import access_of
+from flowlab.access import access_of
 from flowlab.accounts.models import Lab
 
 

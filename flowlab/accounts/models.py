@@ -14,7 +14,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from simple_history.models import HistoricalRecords
 
-from flowlab.accounts.access import ADMINS, RECORDERS, SUPERVISORS, Role
+from flowlab.access import ADMINS, RECORDERS, SUPERVISORS, Role
 from flowlab.files.models import StoredFile
 from flowlab.history.models import Record
 

@@ -8,9 +8,9 @@ from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from flowlab.access import Role
 from flowlab.accounts import lockout
 from flowlab.accounts import otp as codes
-from flowlab.accounts.access import Role
 from flowlab.accounts.models import ApiToken, Lab, User
 from flowlab.files.models import StoredFile
 from flowlab.history import services as history

@@ -13,7 +13,8 @@ from django.urls import reverse
 from django.utils.cache import add_never_cache_headers
 from django.utils.translation import gettext_lazy as _
 
-from flowlab.accounts import access, forms, lockout, otp, services
+from flowlab import access
+from flowlab.accounts import forms, lockout, otp, services
 from flowlab.accounts.models import ApiToken, Lab, User
 from flowlab.history import services as history
 from flowlab.web.lists import ListPage

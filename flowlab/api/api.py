@@ -8,7 +8,7 @@ from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitVie
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from flowlab.accounts.access import PERSONAL, PUBLIC, allow
+from flowlab.access import PERSONAL, PUBLIC, allow
 from flowlab.calc import run_cases
 
 MAX_CASES = 1000

@@ -6,9 +6,9 @@ from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 from rest_framework.response import Response
 from rest_framework.views import exception_handler
 
-from flowlab.accounts.lockout import LockedOut
+from flowlab.access import LockedOut
 from flowlab.history.services import Conflict
-from flowlab.metrology.refusal import Refusal
+from flowlab.metrology.core.refusal import Refusal
 from flowlab.tables import TableError
 
 

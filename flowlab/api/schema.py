@@ -30,7 +30,7 @@ class Schema(AutoSchema):
 
 
 class TokenScheme(OpenApiAuthenticationExtension):
-    target_class = "flowlab.api.auth.TokenAuthentication"
+    target_class = "flowlab.accounts.api_access.TokenAuthentication"
     name = "token"
 
     def get_security_definition(self, auto_schema: AutoSchema) -> dict[str, str]:

@@ -9,7 +9,7 @@ from rest_framework import serializers, viewsets
 from rest_framework.decorators import action
 from rest_framework.response import Response
 
-from flowlab.accounts.access import READ_OR_RECORD
+from flowlab.access import READ_OR_RECORD
 from flowlab.api.idempotency import idempotent
 from flowlab.api.serializers import ChangeSerializer
 from flowlab.history import services as history

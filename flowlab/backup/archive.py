@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from flowlab import __version__, sealing
-from flowlab.boot import CommandError
+from flowlab.errors import CommandError
 
 FORMAT = 1
 DATABASE = "lab.sqlite3"

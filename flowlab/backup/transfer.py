@@ -12,7 +12,8 @@ from django.db import connection, connections, models, transaction
 from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.recorder import MigrationRecorder
 
-from flowlab.boot import CommandError, applied_migrations
+from flowlab.backup.migrations_applied import applied_migrations
+from flowlab.errors import CommandError
 
 _AS_THEY_ARE = (str, int, float, bytes, type(None))
 

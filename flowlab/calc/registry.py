@@ -3,23 +3,25 @@
 import json
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
-from typing import Any, TypeVar, get_type_hints
+from typing import Any, TypeVar, cast, get_type_hints
 
 import numpy as np
 from pydantic import ValidationError
 
+from flowlab.calc import engines
+from flowlab.calc.engines import METHODS_VERSION
 from flowlab.discovery import submodules
-from flowlab.metrology.refusal import Refusal
-from flowlab.metrology.spec import Result, Spec
-
-METHODS_VERSION = 1
-"""Raise this when a formula is corrected, and keep the old one as a `Method` with `until`."""
+from flowlab.metrology.core.criteria import CriterionRow, sentence
+from flowlab.metrology.core.refusal import Refusal
+from flowlab.metrology.core.spec import JsonObject, Spec
 
 S = TypeVar("S", bound=Spec)
-Comparison = Callable[[Result, Result], list[str]]
+R = TypeVar("R", bound=Mapping[str, object])
+Comparison = Callable[[Any, Any], list[str]]
 
 
 @dataclass(frozen=True)
@@ -27,16 +29,26 @@ class Method:
     """A function from one `Spec` to a result. Modules of `calc.methods` list them in `METHODS`."""
 
     name: str
-    function: Callable[[Any], Result]
+    function: Callable[[Any], Mapping[str, object]]
     until: int | None = None
-    """The last version of the methods in which this function served under this name."""
+    """Accepted from programs written for 0.1.0, and not used: `engines` keeps old versions."""
     compare: Comparison | None = None
     """Replaces the digit-by-digit comparison of a stored and a recomputed result."""
 
     @property
     def spec(self) -> type[Spec]:
-        spec: type[Spec] = next(iter(get_type_hints(self.function).values()))
-        return spec
+        """The type of its input."""
+        return _input_type(self.function)
+
+    @property
+    def result_type(self) -> Any:
+        """The typed dictionary that describes its result."""
+        return get_type_hints(self.function)["return"]
+
+
+@cache
+def _input_type(function: Callable[[S], Any]) -> type[S]:
+    return next(iter(get_type_hints(function).values()))
 
 
 @cache
@@ -45,11 +57,27 @@ def methods() -> list[Method]:
 
 
 def find(name: object, version: int = METHODS_VERSION) -> Method:
-    fitting = [m for m in methods() if m.name == name and (m.until or version) >= version]
-    if not fitting:
-        known = ", ".join(sorted({method.name for method in methods()}))
-        raise Refusal(f"There is no method {name!r}. The methods are: {known}.", "method")
-    return min(fitting, key=lambda method: method.until or METHODS_VERSION)
+    """Return a method as it is today, or as it was in a released version."""
+    if version != METHODS_VERSION:
+        with released_engine(version) as engine:
+            return engine.find(name)
+    for method in methods():
+        if method.name == name:
+            return method
+    known = ", ".join(sorted(method.name for method in methods()))
+    raise Refusal(f"There is no method {name!r}. The methods are: {known}.", "method")
+
+
+@contextmanager
+def released_engine(version: int) -> Iterator[Any]:
+    """Give this module as a released version had it, and raise its refusals as today's."""
+    if version not in engines.RELEASES:
+        raise Refusal(f"There is no version {version!r} of the methods.", "methods")
+    engine = engines.module(version, "calc.registry")
+    try:
+        yield engine
+    except engine.Refusal as refusal:
+        raise Refusal(str(refusal), refusal.field, refusal.rows) from None
 
 
 def parse(spec: type[S], data: object) -> S:
@@ -61,18 +89,28 @@ def parse(spec: type[S], data: object) -> S:
         raise Refusal("; ".join(faults) + ".") from None
 
 
-def calculate(name: object, data: object, version: int = METHODS_VERSION) -> Result:
-    """A method's result as plain JSON values, or a `Refusal`."""
-    method = find(name, version)
-    return apply(method.function, parse(method.spec, data))
+def calculate(name: object, data: object, version: int = METHODS_VERSION) -> JsonObject:
+    """Return a method's result as plain JSON values, or raise a `Refusal`.
+
+    An earlier `version` runs the whole engine of that release, and nothing of today's.
+    """
+    if version != METHODS_VERSION:
+        with released_engine(version) as engine:
+            return engine.calculate(name, data)
+    return cast(JsonObject, evaluate(find(name).function, data))
 
 
-def apply(function: Callable[[S], Result], spec: S) -> Result:
+def evaluate(function: Callable[[S], R], data: object) -> R:
+    """Do what `calculate` does for a method's function, so that the result has its type."""
+    return apply(function, parse(_input_type(function), data))
+
+
+def apply(function: Callable[[S], R], spec: S) -> R:
     """Run a method's function on an input that is already checked."""
     try:
         with np.errstate(all="ignore"):
             result = function(spec)
-        plain: Result = json.loads(json.dumps(result, allow_nan=False, default=_plain))
+        plain: R = json.loads(json.dumps(result, allow_nan=False, default=_plain))
     except Refusal:
         raise
     except (ArithmeticError, ValueError) as error:
@@ -82,7 +120,15 @@ def apply(function: Callable[[S], Result], spec: S) -> Result:
     return plain
 
 
-def run_cases(cases: object, seconds: float = math.inf) -> tuple[Result | list[Result], bool]:
+def wording(finding: CriterionRow, *, with_remedy: bool = True) -> str:
+    """Return a stored finding in today's words. A customer's document leaves out the remedy."""
+    methods()  # Importing them makes every finding's code known.
+    return sentence(finding, with_remedy=with_remedy)
+
+
+def run_cases(
+    cases: object, seconds: float = math.inf
+) -> tuple[JsonObject | list[JsonObject], bool]:
     """Run one `{"method", "input"}` or a list of them; the flag says whether none was refused.
 
     No case starts after `seconds`.
@@ -97,7 +143,7 @@ def run_cases(cases: object, seconds: float = math.inf) -> tuple[Result | list[R
     return (results if isinstance(cases, list) else results[0]), answered
 
 
-def _run(case: object) -> Result:
+def _run(case: object) -> JsonObject:
     if not isinstance(case, dict) or "method" not in case or "input" not in case:
         return {"error": 'A case is an object with the keys "method" and "input".'}
     try:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from flowlab.web import formats
+from flowlab.formatting import formats
 
 
 class Axis:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from django.utils.safestring import SafeString
 
 from flowlab.charts import svg
-from flowlab.web.formats import number
+from flowlab.formatting.formats import number
 
 _LEFT, _ROW, _LONGEST_LABEL = 220.0, 19.0, 36
 

@@ -4,7 +4,7 @@ from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
 from rest_framework.views import APIView
 
-from flowlab.accounts.access import READ
+from flowlab.access import READ
 from flowlab.files.views import stored_file
 
 

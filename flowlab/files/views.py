@@ -2,7 +2,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.utils.http import content_disposition_header
 
-from flowlab.accounts.access import READ, allow
+from flowlab.access import READ, allow
 from flowlab.files.models import StoredFile
 
 

@@ -13,7 +13,7 @@ from django.utils import timezone
 from flowlab.jobs.hints import send
 from flowlab.jobs.models import Job
 from flowlab.jobs.services import HANDLERS, PATIENCE, enqueue_periodic
-from flowlab.metrology.refusal import Refusal
+from flowlab.metrology.core.refusal import Refusal
 
 log = logging.getLogger(__name__)
 

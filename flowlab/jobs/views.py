@@ -7,7 +7,7 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from flowlab.accounts import access
+from flowlab import access
 from flowlab.jobs import services
 from flowlab.jobs.models import Job
 from flowlab.web.lists import ListPage

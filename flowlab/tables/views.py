@@ -4,7 +4,7 @@ from tempfile import SpooledTemporaryFile
 
 from django.http import FileResponse, Http404, HttpRequest
 
-from flowlab.accounts.access import READ, allow
+from flowlab.access import READ, allow
 from flowlab.tables.writer import MEDIA_TYPES, Block, write
 
 

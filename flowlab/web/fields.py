@@ -9,9 +9,9 @@ from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils.translation import gettext as _
 
+from flowlab.formatting.formats import decimal_mark
 from flowlab.units import NotUnderstood, Quantity, parse_number, split_unit
 from flowlab.units.numbers import readings
-from flowlab.web.formats import decimal_mark
 
 
 def as_text(value: Any, quantity: Quantity | None = None, unit: str = "") -> str:

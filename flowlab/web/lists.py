@@ -8,7 +8,7 @@ from django.core.exceptions import BadRequest
 from django.db.models import Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
-from flowlab.accounts import access
+from flowlab import access
 from flowlab.web import exports
 from flowlab.web.pages import Page
 from flowlab.web.sheets import Col, Sheet

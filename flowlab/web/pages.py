@@ -13,9 +13,9 @@ from django.urls import URLPattern, path, reverse
 from django.utils.translation import gettext_lazy as _
 from django.views.generic import TemplateView
 
-from flowlab.accounts import access
+from flowlab import access
 from flowlab.history import services as history
-from flowlab.metrology.refusal import Refusal
+from flowlab.metrology.core.refusal import Refusal
 from flowlab.tables import TableError
 from flowlab.web import exports
 from flowlab.web.forms import ChangeForm

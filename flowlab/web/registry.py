@@ -9,7 +9,7 @@ from django.urls import resolve, reverse
 from django.utils.translation import gettext_lazy as _
 
 from flowlab import __version__
-from flowlab.accounts.access import access_of
+from flowlab.access import access_of
 
 GROUPS = {"work": "", "lab": _("Laboratory"), "tools": _("Tools"), "records": _("Records")}
 

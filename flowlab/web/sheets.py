@@ -8,10 +8,10 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from flowlab.charts import Chart
-from flowlab.metrology import rounding
+from flowlab.formatting import formats
+from flowlab.metrology.core import rounding
 from flowlab.tables import Column, Table
 from flowlab.units import Quantity
-from flowlab.web import formats
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,8 @@
 from django.http import HttpRequest, JsonResponse
 from django.urls import path
 
-from flowlab.accounts.access import PUBLIC, allow
+from flowlab.access import PUBLIC, allow
+from flowlab.web import history_views
 
 
 @allow(PUBLIC)
@@ -10,4 +11,9 @@ def health(request: HttpRequest) -> JsonResponse:
     return JsonResponse({"status": "ok"})
 
 
-urlpatterns = [path("healthz", health, name="health")]
+urlpatterns = [
+    path("healthz", health, name="health"),
+    path("history/", history_views.Changes.as_view(), name="changes"),
+    path("history/<str:model>/", history_views.Changes.as_view(), name="changes"),
+    path("history/<str:model>/<int:pk>/", history_views.record_history, name="history"),
+]

@@ -6,11 +6,11 @@ from typing import Any
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from flowlab.metrology.refusal import Refusal
-from flowlab.metrology.spec import Result
+from flowlab.formatting import formats
+from flowlab.metrology.core.refusal import Refusal
+from flowlab.metrology.core.spec import JsonObject
 from flowlab.tables import Column
 from flowlab.units import MASS, MASS_FLOW, TIME, VOLUME_FLOW
-from flowlab.web import formats
 from installations.kinds.base import Entry
 
 DIVERSION = (
@@ -21,7 +21,7 @@ DIVERSION = (
 )
 
 
-def grouped(rows: list[Result], key: str, label: Any) -> dict[Any, list[Result]]:
+def grouped(rows: list[JsonObject], key: str, label: Any) -> dict[Any, list[JsonObject]]:
     """Rows by an optional column, in the order in which its values first stand."""
     groups = defaultdict(list)
     for row in rows:
@@ -31,7 +31,7 @@ def grouped(rows: list[Result], key: str, label: Any) -> dict[Any, list[Result]]
     return groups
 
 
-def diversion(row: Result, entry: Entry) -> Result:
+def diversion(row: JsonObject, entry: Entry) -> JsonObject:
     """A row of `DIVERSION`. The meter only follows changes, so any density in range serves."""
     mass_flow, volume_flow = row.get("meter_kg_s"), row.get("meter_m3_s")
     if volume_flow is not None:
@@ -41,11 +41,11 @@ def diversion(row: Result, entry: Entry) -> Result:
     return {"mass_kg": row["mass_kg"], "time_s": row["time_s"], "meter_kg_s": mass_flow}
 
 
-def least_filling(entry: Entry) -> Result:
+def least_filling(entry: Entry) -> JsonObject:
     return {"min_fill_time_s": entry.tank.min_fill_time_s, "min_mass_kg": entry.tank.min_mass_kg}
 
 
-def column(rows: list[Result], key: str, factor: float = 1.0) -> list[float]:
+def column(rows: list[JsonObject], key: str, factor: float = 1.0) -> list[float]:
     return [factor * row[key] for row in rows]
 
 

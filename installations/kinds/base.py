@@ -4,9 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from flowlab.metrology.liquid import Liquid
-from flowlab.metrology.rig import Checks
-from flowlab.metrology.spec import Result, array
+from flowlab.metrology.core.spec import JsonObject, array
+from flowlab.metrology.properties.liquid import Liquid
+from flowlab.metrology.rigs.rig import Checks
 from flowlab.tables import Column, Layout
 from flowlab.web.sheets import Display
 
@@ -19,14 +19,14 @@ class Entry:
     """A check's readings, and the rig that they are judged against."""
 
     layout: str
-    rows: list[Result]
-    options: Result
+    rows: list[JsonObject]
+    options: JsonObject
     installation: Any
     tank: Any
     instrument: Any
-    weights: list[Result]
-    scale: Result | None = None
-    samples: Result | None = None
+    weights: list[JsonObject]
+    scale: JsonObject | None = None
+    samples: JsonObject | None = None
     """The input of the density samples that were in force when the check was made."""
 
     @property
@@ -61,14 +61,14 @@ class CheckKind:
     uses_weights: bool = False
     needs_scale: bool = False
     """Whether it is judged against the scale's calibration, which `Entry.scale` then holds."""
-    build: Callable[[Entry], Result]
+    build: Callable[[Entry], JsonObject]
     """Makes the method's input."""
-    present: Callable[[Result, Result], Display]
+    present: Callable[[JsonObject, JsonObject], Display]
     """Shows the method's input and result. A signed document has no more than these two."""
 
     form: Any = None
     """Takes the place of `TableForm`, and is also given the `tank`, if that is known."""
-    series: Callable[[list[Result]], list[list[int]]] | None = None
+    series: Callable[[list[JsonObject]], list[list[int]]] | None = None
     """For a kind that screens for outliers: the indices of each series' rows."""
 
     @property

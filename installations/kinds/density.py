@@ -3,10 +3,10 @@
 from django.utils.translation import gettext_lazy as _
 
 from flowlab.charts import Plot, Series
-from flowlab.metrology.spec import Result
+from flowlab.formatting import formats
+from flowlab.metrology.core.spec import JsonObject
 from flowlab.tables import Column, Layout
 from flowlab.units import DENSITY, TEMPERATURE
-from flowlab.web import formats
 from flowlab.web.sheets import Col, Display, Figure, Sheet
 from installations.kinds._shared import column
 from installations.kinds.base import CheckKind, Entry
@@ -21,11 +21,11 @@ SAMPLES = Layout(
 )
 
 
-def build(entry: Entry) -> Result:
+def build(entry: Entry) -> JsonObject:
     return {"samples": entry.rows, "liquid": entry.installation.liquid_input()} | entry.options
 
 
-def present(given: Result, result: Result) -> Display:
+def present(given: JsonObject, result: JsonObject) -> Display:
     offset = formats.amount(result["offset_kg_m3"], DENSITY, digits=3)
     figures = [
         Figure(_("Denser than expected by"), offset, _("Corrected in runs")),

@@ -3,10 +3,10 @@
 from django.utils.translation import gettext_lazy as _
 
 from flowlab.charts import Plot, Series
-from flowlab.metrology.spec import Result
+from flowlab.formatting import formats
+from flowlab.metrology.core.spec import JsonObject
 from flowlab.tables import Column, Layout
 from flowlab.units import MASS, TIME
-from flowlab.web import formats
 from flowlab.web.sheets import Display, Figure
 from installations.kinds.base import CheckKind, Entry
 
@@ -23,13 +23,13 @@ PAIRS = Layout(
 )
 
 
-def build(entry: Entry) -> Result:
+def build(entry: Entry) -> JsonObject:
     tank = entry.tank
     beam = {"beam_travel_m": tank.beam_travel_m, "moving_mass_kg": tank.moving_mass_kg}
     return {"runs": entry.rows} | beam
 
 
-def present(given: Result, result: Result) -> Display:
+def present(given: JsonObject, result: JsonObject) -> Display:
     factor = "{} ± {}".format(*formats.with_uncertainty(result["factor"], result["u"]))
     figures = [
         Figure(_("Factor on the formula"), factor, _("With its standard uncertainty")),

@@ -9,11 +9,11 @@ from django.utils.translation import gettext_lazy as _
 from flowlab.charts import Bars
 from flowlab.files.forms import UploadField
 from flowlab.files.models import StoredFile
-from flowlab.metrology.inspection import ITEMS, part_of
-from flowlab.metrology.spec import Result
+from flowlab.formatting import formats
+from flowlab.metrology.checks.inspection import ITEMS, part_of
+from flowlab.metrology.core.spec import JsonObject
 from flowlab.tables import Column, Layout, Table, TableError, read_table
 from flowlab.units import PRESSURE, TIME, VOLUME_FLOW, Quantity
-from flowlab.web import formats
 from flowlab.web.sheets import Display, Figure
 from installations.kinds.base import CheckKind, Entry
 
@@ -95,7 +95,7 @@ class ChecklistForm(forms.Form):
             raise forms.ValidationError(error.problems) from error
 
 
-def build(entry: Entry) -> Result:
+def build(entry: Entry) -> JsonObject:
     tank = entry.tank
     return {
         "answers": [row | {"remark": row.get("remark") or ""} for row in entry.rows],
@@ -106,7 +106,7 @@ def build(entry: Entry) -> Result:
     } | entry.options
 
 
-def present(given: Result, result: Result) -> Display:
+def present(given: JsonObject, result: JsonObject) -> Display:
     rows = [row for row in result["criteria"] if row["key"] in ITEMS]
     met = sum(row["verdict"] == "pass" for row in rows)
     flows = {

@@ -4,11 +4,11 @@ from django.utils.translation import gettext_lazy as _
 
 from flowlab.calc import parse
 from flowlab.charts import Plot, Series
-from flowlab.metrology.scale_check import ScaleCheck
-from flowlab.metrology.spec import Result
+from flowlab.formatting import formats
+from flowlab.metrology.checks.scale_check import ScaleCheck
+from flowlab.metrology.core.spec import JsonObject
 from flowlab.tables import Column, Layout
 from flowlab.units import MASS, TIME, VOLUME_FLOW
-from flowlab.web import formats
 from flowlab.web.sheets import Display, Figure
 from installations.kinds._shared import column
 from installations.kinds.base import CheckKind, Entry
@@ -24,7 +24,7 @@ LEAKS = Layout(
 )
 
 
-def build(entry: Entry) -> Result:
+def build(entry: Entry) -> JsonObject:
     return {
         "tests": entry.rows,
         "min_mass_kg": entry.tank.min_mass_kg,
@@ -32,7 +32,7 @@ def build(entry: Entry) -> Result:
     }
 
 
-def present(given: Result, result: Result) -> Display:
+def present(given: JsonObject, result: JsonObject) -> Display:
     least = _("Of %s") % formats.amount(given["min_mass_kg"], MASS)
     figures = [
         Figure(_("Largest leaked mass"), formats.amount(result["max_leaked_kg"], MASS)),

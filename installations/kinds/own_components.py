@@ -3,11 +3,11 @@
 from django.utils.translation import gettext_lazy as _
 
 from flowlab.charts import Bars
-from flowlab.metrology.own_terms import DIVISORS
-from flowlab.metrology.spec import Result
+from flowlab.formatting import formats
+from flowlab.metrology.checks.own_terms import DIVISORS
+from flowlab.metrology.core.spec import JsonObject
 from flowlab.tables import Column, Layout
 from flowlab.units import DENSITY, MASS, MASS_FLOW, RATIO, TIME
-from flowlab.web import formats
 from flowlab.web.sheets import Col, Display, Figure, Sheet
 from installations.kinds._shared import column
 from installations.kinds.base import CheckKind, Entry
@@ -36,7 +36,7 @@ TERMS = Layout(
 )  # fmt: skip
 
 
-def build(entry: Entry) -> Result:
+def build(entry: Entry) -> JsonObject:
     return {
         "components": [row | {"kind": row.get("kind") or "systematic"} for row in entry.rows],
         "net_kg": entry.tank.min_mass_kg,
@@ -45,7 +45,7 @@ def build(entry: Entry) -> Result:
     }
 
 
-def present(given: Result, result: Result) -> Display:
+def present(given: JsonObject, result: JsonObject) -> Display:
     rows = result["components"]
     filling = _("For %(mass)s in %(time)s") % {
         "mass": formats.amount(given["net_kg"], MASS),

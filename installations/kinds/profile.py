@@ -3,10 +3,10 @@
 from django.utils.translation import gettext_lazy as _
 
 from flowlab.charts import Plot, Series
-from flowlab.metrology.spec import Result
+from flowlab.formatting import formats
+from flowlab.metrology.core.spec import JsonObject
 from flowlab.tables import Column, Layout
 from flowlab.units import ANGLE, LENGTH, RATIO, VELOCITY, VOLUME_FLOW
-from flowlab.web import formats
 from flowlab.web.sheets import Display, Figure
 from installations.kinds._shared import column, flow_name, grouped
 from installations.kinds.base import CheckKind, Entry
@@ -23,12 +23,12 @@ STATIONS = Layout(
 )
 
 
-def build(entry: Entry) -> Result:
+def build(entry: Entry) -> JsonObject:
     stations = [row | {"traverse": row.get("traverse") or ""} for row in entry.rows]
     return {"stations": stations} | entry.options
 
 
-def present(given: Result, result: Result) -> Display:
+def present(given: JsonObject, result: JsonObject) -> Display:
     exponent, swirl = result["exponent"], result["max_swirl_deg"]
     figures = [
         Figure(

@@ -4,12 +4,12 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from flowlab.charts import Plot, Series
-from flowlab.metrology.refusal import Refusal
-from flowlab.metrology.spec import Result
-from flowlab.metrology.switching import RANDOM
+from flowlab.formatting import formats
+from flowlab.metrology.checks.switching import RANDOM
+from flowlab.metrology.core.refusal import Refusal
+from flowlab.metrology.core.spec import JsonObject
 from flowlab.tables import Column, Layout
 from flowlab.units import MASS_FLOW, RATIO, TIME
-from flowlab.web import formats
 from flowlab.web.sheets import Col, Display, Figure, Sheet
 from installations.kinds._shared import DIVERSION, column, diversion, grouped, least_filling
 from installations.kinds.base import CheckKind, Entry
@@ -18,7 +18,7 @@ _SERIES = Column("series", _("Series"), type="integer", required=False, synonyms
 DIVERSIONS = Layout("diversions", _("Repeated diversions"), (_SERIES, *DIVERSION))
 
 
-def build(entry: Entry) -> Result:
+def build(entry: Entry) -> JsonObject:
     groups = grouped(entry.rows, "series", _SERIES.label)
     if lone := [name for name, rows in groups.items() if len(rows) < 2]:
         raise Refusal(gettext("Series %s has one diversion, which shows no scatter.") % lone[0])
@@ -26,7 +26,7 @@ def build(entry: Entry) -> Result:
     return {"series": series} | least_filling(entry)
 
 
-def present(given: Result, result: Result) -> Display:
+def present(given: JsonObject, result: JsonObject) -> Display:
     rows, series = result["series"], []
     for own in grouped(rows, "curve", "").values():
         label = formats.amount(own[0]["flow_kg_s"], MASS_FLOW, digits=3)

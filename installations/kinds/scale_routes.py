@@ -6,11 +6,11 @@ from typing import Any
 from django.utils.translation import gettext_lazy as _
 
 from flowlab.calc import parse
-from flowlab.metrology.density_samples import DensitySamples
-from flowlab.metrology.spec import Result
+from flowlab.formatting import formats
+from flowlab.metrology.checks.density_samples import DensitySamples
+from flowlab.metrology.core.spec import JsonObject
 from flowlab.tables import Column, Layout
 from flowlab.units import EXPANSION, MASS, RATIO, TEMPERATURE, VOLUME
-from flowlab.web import formats
 from flowlab.web.sheets import Col, Display, Figure, Sheet
 from installations.kinds import weighing
 from installations.kinds.base import Entry
@@ -66,15 +66,15 @@ def _source(label: Any) -> Column:
     return Column("source", label, type="text", help=_("Its number and issuer. Attach a copy."))
 
 
-def _stated(rows: list[Result]) -> list[Result]:
+def _stated(rows: list[JsonObject]) -> list[JsonObject]:
     return [{key: value for key, value in row.items() if value is not None} for row in rows]
 
 
-def substitution(entry: Entry) -> Result:
+def substitution(entry: Entry) -> JsonObject:
     return {"substitution": _stated(entry.rows)} | weighing.limits(entry) | entry.options
 
 
-def volumetric(entry: Entry) -> Result:
+def volumetric(entry: Entry) -> JsonObject:
     rig, options = entry.installation, dict(entry.options)
     tank = {key: options.pop(key) for key in ("source", *(each.key for each in _TANK))} | {
         "rows": _stated(entry.rows),
@@ -86,11 +86,11 @@ def volumetric(entry: Entry) -> Result:
     return {"volumetric": tank} | weighing.limits(entry) | options
 
 
-def certificate(entry: Entry) -> Result:
+def certificate(entry: Entry) -> JsonObject:
     return {"certificate": {"rows": entry.rows} | entry.options} | weighing.limits(entry)
 
 
-def present_volumetric(given: Result, result: Result) -> Display:
+def present_volumetric(given: JsonObject, result: JsonObject) -> Display:
     shown, tank = weighing.present(given, result), given["volumetric"]
     volume, expanded = (formats.amount(tank[k], VOLUME, "l") for k in ("volume_m3", "expanded_m3"))
     note = _("Loads from a standard tank of %(volume)s ± %(expanded)s (k = 2): %(source)s.")
@@ -98,7 +98,7 @@ def present_volumetric(given: Result, result: Result) -> Display:
     return replace(shown, sheets=[replace(shown.sheets[0], note=note % values)])
 
 
-def present_certificate(given: Result, result: Result) -> Display:
+def present_certificate(given: JsonObject, result: JsonObject) -> Display:
     shown, stated = weighing.present(given, result), given["certificate"]
     columns = [
         Col("load_kg", _("Load"), MASS),

@@ -7,11 +7,11 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from flowlab.charts import Plot, Series
-from flowlab.metrology.refusal import Refusal
-from flowlab.metrology.spec import Result
+from flowlab.formatting import formats
+from flowlab.metrology.core.refusal import Refusal
+from flowlab.metrology.core.spec import JsonObject
 from flowlab.tables import Column, Layout
 from flowlab.units import RATIO, TIME, VOLUME_FLOW
-from flowlab.web import formats
 from flowlab.web.sheets import Col, Display, Figure, Sheet
 from installations.kinds._shared import column, flow_name, grouped
 from installations.kinds.base import DECIDED, CheckKind, Entry
@@ -45,13 +45,13 @@ PERIODS = Layout(
 )
 
 
-def indices(rows: list[Result]) -> list[list[int]]:
+def indices(rows: list[JsonObject]) -> list[list[int]]:
     numbered = [row | {"index": index} for index, row in enumerate(rows)]
     groups = grouped(numbered, _NOMINAL.key, _NOMINAL.label).values()
     return [[row["index"] for row in group] for group in groups]
 
 
-def _series(entry: Entry) -> list[tuple[list[Result], Result]]:
+def _series(entry: Entry) -> list[tuple[list[JsonObject], JsonObject]]:
     """Each nominal flow's rows, and the part of its input that both methods have."""
     found = []
     for flow, rows in grouped(entry.rows, _NOMINAL.key, _NOMINAL.label).items():
@@ -65,7 +65,7 @@ def _series(entry: Entry) -> list[tuple[list[Result], Result]]:
     return found
 
 
-def _duration(rows: list[Result], stated: float | None) -> float:
+def _duration(rows: list[JsonObject], stated: float | None) -> float:
     times = [row["time_s"] for row in rows if row.get("time_s") is not None]
     if stated is not None and not times:
         return stated
@@ -76,7 +76,7 @@ def _duration(rows: list[Result], stated: float | None) -> float:
     return float((times[-1] - times[0]) * len(times) / (len(times) - 1))
 
 
-def within(entry: Entry) -> Result:
+def within(entry: Entry) -> JsonObject:
     stated = entry.options.get("duration_s")
     series = [
         shared | {"signal": column(rows, "signal"), "duration_s": _duration(rows, stated)}
@@ -85,12 +85,12 @@ def within(entry: Entry) -> Result:
     return {"series": series}
 
 
-def between(entry: Entry) -> Result:
+def between(entry: Entry) -> JsonObject:
     series = [shared | {"flows": column(rows, "flow_m3_s")} for rows, shared in _series(entry)]
     return {"series": series} | entry.options
 
 
-def _deviations(given: Result, result: Result, key: str, style: Any) -> list[Series]:
+def _deviations(given: JsonObject, result: JsonObject, key: str, style: Any) -> list[Series]:
     """Each series about its mean, in per cent, and the outliers on top."""
     drawn, marked = [], []
     for own, summary in zip(given["series"], result["series"], strict=True):
@@ -103,7 +103,7 @@ def _deviations(given: Result, result: Result, key: str, style: Any) -> list[Ser
     return drawn
 
 
-def _outliers(result: Result) -> list[Sheet]:
+def _outliers(result: JsonObject) -> list[Sheet]:
     columns = [
         Col(lambda o: result["series"][o["series"]]["flow_m3_s"], _("Nominal flow"), VOLUME_FLOW),
         Col(lambda outlier: outlier["index"] + 1, _("Reading")),
@@ -114,7 +114,7 @@ def _outliers(result: Result) -> list[Sheet]:
     return [Sheet(_("Outliers"), columns, result["outliers"])] if result["outliers"] else []
 
 
-def present_within(given: Result, result: Result) -> Display:
+def present_within(given: JsonObject, result: JsonObject) -> Display:
     figures = [
         Figure(
             _("Instability, S_5"),
@@ -138,7 +138,7 @@ def present_within(given: Result, result: Result) -> Display:
     return Display(figures, [chart], sheets)
 
 
-def present_between(given: Result, result: Result) -> Display:
+def present_between(given: JsonObject, result: JsonObject) -> Display:
     drifting = sum(row["drift"] for row in result["series"])
     figures = [
         Figure(_("Instability, S_6"), formats.percent(result["std_rel"]), _("At the worst flow")),

@@ -4,11 +4,11 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from flowlab.charts import Plot, Series
-from flowlab.metrology.refusal import Refusal
-from flowlab.metrology.spec import Result
+from flowlab.formatting import formats
+from flowlab.metrology.core.refusal import Refusal
+from flowlab.metrology.core.spec import JsonObject
 from flowlab.tables import Column, Layout
 from flowlab.units import TIME, VOLUME_FLOW
-from flowlab.web import formats
 from flowlab.web.sheets import Col, Display, Figure, Sheet
 from installations.kinds._shared import grouped
 from installations.kinds.base import CheckKind, Entry
@@ -29,7 +29,7 @@ TRIGGERS = (
 WAYS = {"to_tank_s": _("To tank"), "to_bypass_s": _("To bypass")}
 
 
-def build(entry: Entry) -> Result:
+def build(entry: Entry) -> JsonObject:
     by_flow = grouped(entry.rows, "flow_m3_s", _("Flow"))
     if any(len(rows) < 2 for rows in by_flow.values()):
         raise Refusal(gettext("Each flow needs two or more rows. Give a series one nominal flow."))
@@ -40,7 +40,7 @@ def build(entry: Entry) -> Result:
     return {"series": series, "min_fill_time_s": entry.tank.min_fill_time_s} | entry.options
 
 
-def present(given: Result, result: Result) -> Display:
+def present(given: JsonObject, result: JsonObject) -> Display:
     at_least = _("In %s") % formats.amount(given["min_fill_time_s"], TIME)
     figures = [
         Figure(

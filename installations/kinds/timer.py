@@ -3,10 +3,10 @@
 from django.utils.translation import gettext_lazy as _
 
 from flowlab.charts import Plot, Series
-from flowlab.metrology.spec import Result
+from flowlab.formatting import formats
+from flowlab.metrology.core.spec import JsonObject
 from flowlab.tables import Column, Layout
 from flowlab.units import RATIO, TIME
-from flowlab.web import formats
 from flowlab.web.sheets import Col, Display, Figure, Sheet
 from installations.kinds._shared import column
 from installations.kinds.base import CheckKind, Entry
@@ -21,7 +21,7 @@ INTERVALS = Layout(
 )
 
 
-def build(entry: Entry) -> Result:
+def build(entry: Entry) -> JsonObject:
     return {
         "intervals": entry.rows,
         "resolution_s": entry.instrument.resolution_s,
@@ -29,7 +29,7 @@ def build(entry: Entry) -> Result:
     } | entry.options
 
 
-def present(given: Result, result: Result) -> Display:
+def present(given: JsonObject, result: JsonObject) -> Display:
     rate = formats.with_uncertainty(1e6 * result["error_rel"], 1e6 * result["u_rel"])
     figures = [
         Figure(_("Error of rate"), "({} ± {})\xa0ppm".format(*rate), _("± u; corrected in runs")),

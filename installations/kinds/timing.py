@@ -6,11 +6,11 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from flowlab.charts import Plot, Series
-from flowlab.metrology.refusal import Refusal
-from flowlab.metrology.spec import Result
+from flowlab.formatting import formats
+from flowlab.metrology.core.refusal import Refusal
+from flowlab.metrology.core.spec import JsonObject
 from flowlab.tables import Column, Layout
 from flowlab.units import MASS, MASS_FLOW, RATIO, TIME
-from flowlab.web import formats
 from flowlab.web.sheets import Col, Display, Figure, Sheet
 from installations.kinds._shared import DIVERSION, column, diversion, grouped, least_filling
 from installations.kinds.base import CheckKind, Entry
@@ -28,7 +28,7 @@ RUNS = Layout(
 )
 
 
-def bursts(entry: Entry) -> Result:
+def bursts(entry: Entry) -> JsonObject:
     tests = []
     for name, rows in grouped(entry.rows, "test", _TEST.label).items():
         totals = [diversion(r, entry) | {"count": r["count"]} for r in rows if r["count"] != 1]
@@ -45,7 +45,7 @@ def bursts(entry: Entry) -> Result:
     return {"tests": tests} | least_filling(entry) | entry.options
 
 
-def slope(entry: Entry) -> Result:
+def slope(entry: Entry) -> JsonObject:
     tests = [
         {"runs": [diversion(row, entry) | {"normal": bool(row.get("normal"))} for row in rows]}
         for rows in grouped(entry.rows, "test", _TEST.label).values()
@@ -53,7 +53,7 @@ def slope(entry: Entry) -> Result:
     return {"tests": tests} | least_filling(entry)
 
 
-def present(given: Result, result: Result) -> Display:
+def present(given: JsonObject, result: JsonObject) -> Display:
     points = result["points"]
     largest, expanded = result["timing_correction_s"], result["expanded_s"]
     stated = formats.with_uncertainty(1000 * largest, 1000 * expanded) if expanded else None
@@ -85,7 +85,7 @@ def present(given: Result, result: Result) -> Display:
     return Display(figures, [chart], [Sheet(_("Each flow"), columns, points)])
 
 
-def present_slope(given: Result, result: Result) -> Display:
+def present_slope(given: JsonObject, result: JsonObject) -> Display:
     shown, series = present(given, result), []
     for colour, test in enumerate(result["tests"]):
         label, end = formats.amount(test["flow_kg_s"], MASS_FLOW, digits=3), max(test["x_per_s"])

@@ -5,10 +5,10 @@ import math
 from django.utils.translation import gettext_lazy as _
 
 from flowlab.charts import Plot, Series
-from flowlab.metrology.spec import Result
+from flowlab.formatting import formats
+from flowlab.metrology.core.spec import JsonObject
 from flowlab.tables import Column, Layout
 from flowlab.units import MASS
-from flowlab.web import formats
 from flowlab.web.sheets import Col, Display, Figure, Sheet
 from installations.kinds.base import CheckKind, Entry
 
@@ -40,7 +40,7 @@ FITTING = (
 )  # fmt: skip
 
 
-def limits(entry: Entry) -> Result:
+def limits(entry: Entry) -> JsonObject:
     """What every route's calibration is judged against."""
     return {
         "resolution_kg": entry.instrument.resolution_kg,
@@ -50,12 +50,12 @@ def limits(entry: Entry) -> Result:
     }
 
 
-def build(entry: Entry) -> Result:
+def build(entry: Entry) -> JsonObject:
     route = "readings" if entry.layout == CYCLES.name else "table"
     return {route: entry.rows} | limits(entry) | entry.options
 
 
-def present(given: Result, result: Result) -> Display:
+def present(given: JsonObject, result: JsonObject) -> Display:
     table = result["table"]
     at, errors, stds = (
         [row[k] for row in table] for k in ("reading_kg", "mean_error_kg", "std_kg")

@@ -8,10 +8,10 @@ from django.utils.translation import gettext_lazy as _
 from flowlab import units
 from flowlab.calc import parse
 from flowlab.history.models import Record
-from flowlab.metrology.flow import AIR_DENSITY, WEIGHTS_DENSITY, buoyancy_factor
-from flowlab.metrology.liquid import Liquid
-from flowlab.metrology.refusal import Refusal
-from flowlab.metrology.spec import array
+from flowlab.metrology.core.refusal import Refusal
+from flowlab.metrology.core.spec import array
+from flowlab.metrology.properties.liquid import Liquid
+from flowlab.metrology.weighing.flow import AIR_DENSITY, WEIGHTS_DENSITY, buoyancy_factor
 from flowlab.web.fields import Measure
 from installations import kinds
 

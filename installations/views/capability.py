@@ -3,9 +3,9 @@ from typing import Any
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from flowlab.accounts import access
+from flowlab import access
 from flowlab.calc import calculate
-from flowlab.metrology.refusal import Refusal
+from flowlab.metrology.core.refusal import Refusal
 from flowlab.web.pages import Page
 from installations import maps
 from installations.forms import PlanForm

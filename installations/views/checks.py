@@ -6,8 +6,8 @@ from django.http import Http404
 from django.utils.translation import gettext_lazy as _
 
 from flowlab.calc import calculate
-from flowlab.metrology.refusal import Refusal
-from flowlab.tables.forms import OptionsForm, TableForm
+from flowlab.metrology.core.refusal import Refusal
+from flowlab.table_entry.forms import OptionsForm, TableForm
 from flowlab.web.lists import ListPage
 from flowlab.web.pages import FormPage, RecordPage
 from flowlab.web.sheets import Col, readings_sheet

@@ -6,9 +6,9 @@ from django.utils.translation import gettext_lazy as _
 
 from flowlab import units
 from flowlab.calc import calculate
-from flowlab.metrology.criteria import open_rows
-from flowlab.metrology.refusal import Refusal
-from flowlab.web import formats
+from flowlab.formatting import formats
+from flowlab.metrology.core.criteria import open_rows
+from flowlab.metrology.core.refusal import Refusal
 from flowlab.web.lists import ListPage
 from flowlab.web.pages import Action, RecordFormPage, RecordPage
 from flowlab.web.sheets import Col, Display, Sheet

@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from calibrations.meters import results
 from calibrations.meters.models import MeterCalibration, MeterReading
 from flowlab.history.models import Record
-from flowlab.metrology.spec import Result
+from flowlab.metrology.core.spec import JsonObject
 from installations.inputs import figures
 from installations.models import Basis, Installation
 from installations.timeline import Timeline
@@ -20,7 +20,7 @@ from reports.models import Report
 CALCULATION = "calibration"
 
 
-def contents(calibration: MeterCalibration, options: Result) -> Contents:
+def contents(calibration: MeterCalibration, options: JsonObject) -> Contents:
     job, meter, evaluation = calibration.job, calibration.meter, results.evaluate(calibration)
     readings, bases = evaluation.readings, evaluation.bases
     _require_complete(calibration, readings)
@@ -83,9 +83,9 @@ def _require_complete(calibration: MeterCalibration, readings: list[MeterReading
         )
 
 
-def _verified(installation: Installation, bases: Sequence[Basis]) -> list[Result | None]:
+def _verified(installation: Installation, bases: Sequence[Basis]) -> list[JsonObject | None]:
     """For each basis, the latest valid verification report that rests on all its checks."""
-    found: list[Result | None] = [None] * len(bases)
+    found: list[JsonObject | None] = [None] * len(bases)
     signed = Report.objects.filter(kind="verification", subject_id=installation.pk, status="signed")
     for report in signed.order_by("-signed_at", "-pk"):
         covered = {key for tank in report.snapshot["facts"]["tanks"] for key in _checks(tank)}
@@ -97,5 +97,5 @@ def _verified(installation: Installation, bases: Sequence[Basis]) -> list[Result
     return found
 
 
-def _checks(sources: Result) -> set[tuple[int, int]]:
+def _checks(sources: JsonObject) -> set[tuple[int, int]]:
     return {(check["id"], check["version"]) for check in sources["checks"]}

@@ -8,10 +8,10 @@ from lxml import etree
 
 from calibrations.meters import display
 from calibrations.meters.display import Shown
-from flowlab.metrology.spec import Result
-from flowlab.metrology.water import KELVIN
-from flowlab.web import formats
-from flowlab.web.locale import for_documents
+from flowlab.formatting import formats
+from flowlab.formatting.locale import for_documents
+from flowlab.metrology.core.spec import JsonObject
+from flowlab.metrology.properties.water import KELVIN
 from reports.certificates import elements as xml
 from reports.certificates import wording
 from reports.certificates.elements import dcc, plain, quantity, text
@@ -26,7 +26,7 @@ _CONFORMITY = {
 }
 
 
-def write(document: Result) -> bytes:
+def write(document: JsonObject) -> bytes:
     """Figures are unrounded and in SI."""
     with for_documents(document["lab"]["time_zone"]):
         root = dcc.digitalCalibrationCertificate(
@@ -38,7 +38,7 @@ def write(document: Result) -> bytes:
     return written
 
 
-def _administrative(document: Result) -> Any:
+def _administrative(document: JsonObject) -> Any:
     facts, lab, issue = document["facts"], document["lab"], document["issue"]
     meter, customer = facts["meter"], facts["customer"]
     release = "v" + ".".join(re.findall(r"\d+", document["software"])[:3])
@@ -69,7 +69,7 @@ def _administrative(document: Result) -> Any:
     )
 
 
-def _core(document: Result) -> Any:
+def _core(document: JsonObject) -> Any:
     facts, issue, amends = document["facts"], document["issue"], document.get("amends")
     (first, last), order = wording.work_days(document), facts["job"]["order"]
     replaced = []
@@ -100,7 +100,7 @@ def _core(document: Result) -> Any:
     )
 
 
-def _statements(document: Result) -> Iterator[Any]:
+def _statements(document: JsonObject) -> Iterator[Any]:
     own, view, issue = document["facts"]["calibration"], wording.shown(document), document["issue"]
     amends, interval = document.get("amends", {}), own.get("interval_months")
     findings = [f"{row['clause']}. {row['message']}" for row in display.findings(view)]
@@ -132,7 +132,7 @@ def _statements(document: Result) -> Iterator[Any]:
         )
 
 
-def _results(document: Result) -> Any:
+def _results(document: JsonObject) -> Any:
     view, facts = wording.shown(document), document["facts"]
     stages, results = view.result["stages"], []
     for stage in stages:
@@ -160,7 +160,7 @@ def _results(document: Result) -> Any:
     return dcc.measurementResults(*results)
 
 
-def _equipment(instrument: Result) -> Any:
+def _equipment(instrument: JsonObject) -> Any:
     certificate = instrument["certificate"]
     return dcc.measuringEquipment(
         text("name", f"{instrument['kind'].capitalize()} {instrument['code']}"),
@@ -178,7 +178,7 @@ def _equipment(instrument: Result) -> Any:
     )
 
 
-def _conditions(facts: Result, runs: list[Result], status: str | None) -> Iterator[Any]:
+def _conditions(facts: JsonObject, runs: list[JsonObject], status: str | None) -> Iterator[Any]:
     def condition(name: str, *data: Any) -> Any:
         return dcc.influenceCondition(
             text("name", name), status and dcc.status(status), dcc.data(*data)
@@ -205,7 +205,7 @@ def _conditions(facts: Result, runs: list[Result], status: str | None) -> Iterat
         yield condition("Mounting and other conditions", text("text", job["conditions"]))
 
 
-def _point(view: Shown, point: Result) -> Any:
+def _point(view: Shown, point: JsonObject) -> Any:
     measures = view.output.measures
     rows = [
         quantity("Volume flow", point["volume_flow_m3_s"], xml.VOLUME_FLOW),
@@ -234,7 +234,7 @@ def _point(view: Shown, point: Result) -> Any:
     return dcc.list(text("name", view.flow_text(point["volume_flow_m3_s"])), note, *rows)
 
 
-def _verdict(point: Result) -> Any:
+def _verdict(point: JsonObject) -> Any:
     limit = point["tolerance_rel"]
     return dcc.measurementMetaData(
         dcc.metaData(

@@ -8,8 +8,8 @@ from calibrations.meters.display import Shown
 from calibrations.meters.models.calibrations import Stage
 from calibrations.meters.reading_text import output_text, reading_text
 from flowlab import units
-from flowlab.metrology.spec import Result
-from flowlab.web import formats
+from flowlab.formatting import formats
+from flowlab.metrology.core.spec import JsonObject
 from flowlab.web.sheets import Col, Display, Sheet
 from installations import kinds
 from installations.display import instruments_sheet
@@ -43,14 +43,14 @@ _BARS_SIGNING = ("in-date", "budget-complete", "assumed")
 """The findings on a run that a signer must answer for."""
 
 
-def shown(snapshot: Result) -> Shown:
+def shown(snapshot: JsonObject) -> Shown:
     facts, own = snapshot["facts"], snapshot["calculations"][CALCULATION]
     return Shown(
         own["input"], own["result"], facts["job"]["flow_unit"], facts["calibration"]["unit"]
     )
 
 
-def runs(snapshot: Result, *, counted: bool = False) -> list[Result]:
+def runs(snapshot: JsonObject, *, counted: bool = False) -> list[JsonObject]:
     """Each run's facts, input and result in one."""
     view = shown(snapshot)
     parts = zip(snapshot["facts"]["runs"], view.given["runs"], view.result["runs"], strict=True)
@@ -58,7 +58,7 @@ def runs(snapshot: Result, *, counted: bool = False) -> list[Result]:
     return [row for row in rows if not (counted and row["excluded"])]
 
 
-def departures(snapshot: Result) -> list[str]:
+def departures(snapshot: JsonObject) -> list[str]:
     facts, counted, found = snapshot["facts"], runs(snapshot, counted=True), []
     rig = f"The installation {facts['installation']['code']}"
     for run in counted:
@@ -76,7 +76,7 @@ def departures(snapshot: Result) -> list[str]:
     return list(dict.fromkeys(found))
 
 
-def _plainly(finding: Result) -> str:
+def _plainly(finding: JsonObject) -> str:
     """Without the requirement, which a finding quotes first."""
     message: str = finding["message"]
     cause = message.partition(". ")[2] if message.startswith("Not met") else ""
@@ -87,7 +87,7 @@ def _plainly(finding: Result) -> str:
     )
 
 
-def method(snapshot: Result) -> str:
+def method(snapshot: JsonObject) -> str:
     start_stop, procedure = (
         shown(snapshot).given["start_stop"],
         snapshot["facts"]["job"]["procedure"],
@@ -98,13 +98,13 @@ def method(snapshot: Result) -> str:
     )
 
 
-def work_days(snapshot: Result) -> list[str]:
+def work_days(snapshot: JsonObject) -> list[str]:
     """The first and the last."""
     days = sorted(formats.moment(run["measured_at"])[:10] for run in runs(snapshot, counted=True))
     return [days[0], days[-1]]
 
 
-def statement(snapshot: Result) -> str:
+def statement(snapshot: JsonObject) -> str:
     """Which results the statement of conformity is about, and against what."""
     view = shown(snapshot)
     stage = view.result["stages"][-1]
@@ -123,11 +123,11 @@ def statement(snapshot: Result) -> str:
     )
 
 
-def instruments(snapshot: Result) -> list[Result]:
+def instruments(snapshot: JsonObject) -> list[JsonObject]:
     return _each_once(each for basis in _used_bases(snapshot) for each in basis["instruments"])
 
 
-def context(snapshot: Result) -> dict[str, Any]:
+def context(snapshot: JsonObject) -> dict[str, Any]:
     facts, view = snapshot["facts"], shown(snapshot)
     stages, counted, limits = (
         view.result["stages"],
@@ -174,7 +174,7 @@ def context(snapshot: Result) -> dict[str, Any]:
     }
 
 
-def _verdict_words(result: Result) -> dict[str, str]:
+def _verdict_words(result: JsonObject) -> dict[str, str]:
     """After an adjustment the owner must also see how the meter had been measuring."""
     if not result["verdict"]:
         return {}
@@ -188,12 +188,12 @@ def _verdict_words(result: Result) -> dict[str, str]:
     }
 
 
-def _used_bases(snapshot: Result) -> list[Result]:
+def _used_bases(snapshot: JsonObject) -> list[JsonObject]:
     places = sorted({run["basis"] for run in runs(snapshot, counted=True)})
     return [snapshot["facts"]["bases"][place] for place in places]
 
 
-def _each_once(rows: Iterable[Result]) -> list[Result]:
+def _each_once(rows: Iterable[JsonObject]) -> list[JsonObject]:
     every = list(rows)
     return [row for index, row in enumerate(every) if row not in every[:index]]
 
@@ -203,7 +203,7 @@ def _span(values: list[float], quantity: units.Quantity, unit: str) -> str:
     return " to ".join(dict.fromkeys(ends))
 
 
-def _short_of_plan(plan: list[Result], view: Shown) -> list[str]:
+def _short_of_plan(plan: list[JsonObject], view: Shown) -> list[str]:
     stage = view.result["stages"][-1]
     done = {point["planned_m3_s"]: point["n"] for point in stage["points"]}
     return [
@@ -213,7 +213,7 @@ def _short_of_plan(plan: list[Result], view: Shown) -> list[str]:
     ]
 
 
-def _checks_sheet(snapshot: Result) -> Sheet:
+def _checks_sheet(snapshot: JsonObject) -> Sheet:
     rows, rigs = [], shown(snapshot).given["rigs"]
     for place in sorted({run["basis"] for run in runs(snapshot, counted=True)}):
         for check in snapshot["facts"]["bases"][place]["checks"]:
@@ -232,7 +232,7 @@ def _checks_sheet(snapshot: Result) -> Sheet:
     return Sheet("", columns, _each_once(rows))
 
 
-def _runs_sheet(snapshot: Result) -> Sheet:
+def _runs_sheet(snapshot: JsonObject) -> Sheet:
     view, rows = shown(snapshot), runs(snapshot)
     columns = [
         Col(lambda run: f"{run['id']}{' x' * run['excluded']}", "Run"),

@@ -7,7 +7,7 @@ from django.contrib.auth.hashers import make_password
 from django.db import transaction
 
 from flowlab import datadir
-from flowlab.accounts.access import Role
+from flowlab.access import Role
 from flowlab.accounts.models import Lab, User
 from flowlab.discovery import submodules
 from flowlab.files.models import StoredFile

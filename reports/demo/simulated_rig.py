@@ -13,9 +13,9 @@ from calibrations.runs.services import log_runs
 from flowlab.accounts.models import User
 from flowlab.files.models import StoredFile
 from flowlab.history import services as history
-from flowlab.metrology import simulation as sim
-from flowlab.metrology.inspection import ITEMS, SEALED
-from flowlab.metrology.spec import Result
+from flowlab.metrology.checks.inspection import ITEMS, SEALED
+from flowlab.metrology.core.spec import JsonObject
+from flowlab.metrology.rigs import simulation as sim
 from flowlab.tables.layout import table_from_rows
 from installations import services
 from installations.models import Certificate, Check, Installation, Instrument, Tank
@@ -39,14 +39,14 @@ TRUTH = sim.TrueRig(
 )
 """As it is today. The scale's span has grown by 6e-5 a year, and the diverter slowed a little."""
 
-_INSTRUMENTS: tuple[tuple[str, str, Result, Result | None], ...] = (
+_INSTRUMENTS: tuple[tuple[str, str, JsonObject, JsonObject | None], ...] = (
     ("scale", "W-2", {"resolution_kg": sim.SCALE_DIGIT_KG}, None),
     ("timer", "T-2", {"resolution_s": sim.TIMER_DIGIT_S}, None),
     ("thermometer", "TH-2", {"resolution_k": 0.01}, {"expanded_k": 0.05, "coverage_factor": 2.0}),
     ("weights", "M-2", {"nominal_kg": 200.0, "count": 10}, {"mpe_kg": 0.003}),
 )
 _SOURCE = {"source": "Simulated"}
-Made = tuple[str, list[Result], Result]
+Made = tuple[str, list[JsonObject], JsonObject]
 
 
 def load(users: dict[str, User]) -> None:
@@ -187,7 +187,7 @@ def _diverter(truth: sim.TrueRig, age: int, rng: Generator) -> Iterator[Made]:
     yield "diverter-repeatability", _numbered("series", truth.repeats(rng)), {}
 
 
-def _numbered(key: str, groups: list[Result]) -> list[Result]:
+def _numbered(key: str, groups: list[JsonObject]) -> list[JsonObject]:
     return [{key: n} | run for n, group in enumerate(groups, 1) for run in group["runs"]]
 
 
@@ -202,7 +202,7 @@ def _flow(age: int, rng: Generator) -> Iterator[Made]:
         for level in steady(60, 8e-4)
     ]
     yield "stability-within", signal, {"duration_s": 30.0}
-    periods: list[Result] = [
+    periods: list[JsonObject] = [
         {"flow_m3_s": round(flow * level, 8), "nominal_m3_s": flow}
         for flow in (0.002, 0.009, 0.016, 0.023, 0.03)
         for level in steady(12, 3e-4)
@@ -223,7 +223,7 @@ def _flow(age: int, rng: Generator) -> Iterator[Made]:
     yield "flow-profile", stations, {"diameter_m": 0.1, "flow_m3_s": 0.015}
 
 
-def _logged(rng: Generator) -> Result:
+def _logged(rng: Generator) -> JsonObject:
     """A dynamic weighing at 0.01 m3/s, whose first seconds the jet's impact disturbs."""
     times, density = np.arange(0, 160, 0.5).tolist(), TRUTH.density(20.0)
     masses = [

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from flowlab.history.models import Record
-from flowlab.metrology.spec import Result
+from flowlab.metrology.core.spec import JsonObject
 from flowlab.tables import Column
 from installations.models import Installation
 
@@ -16,9 +16,9 @@ class Contents:
 
     subject_name: str
     installation: Installation | None
-    facts: Result
+    facts: JsonObject
     """Names, dates and descriptions. A computed number belongs in a calculation."""
-    calculations: dict[str, tuple[str, Result]]
+    calculations: dict[str, tuple[str, JsonObject]]
     """A method and its input under each name. `flowlab verify` computes them all again."""
     measurements: Sequence[Record]
     """Locked by signing. Whoever entered or corrected one may not sign."""
@@ -37,14 +37,14 @@ class DocumentKind:
     """The key under which the API takes the subject's id."""
     subject_model: Any
     options: tuple[Column, ...] = ()
-    contents: Callable[[Any, Result], Contents]
+    contents: Callable[[Any, JsonObject], Contents]
     """From the subject and the options. It may raise a `ValidationError`."""
-    context: Callable[[Result], dict[str, Any]]
+    context: Callable[[JsonObject], dict[str, Any]]
     """The template's context, from the snapshot and never from the database."""
-    conclusion: Callable[[Result], str] = lambda snapshot: ""
-    departures: Callable[[Result], list[str]] = lambda snapshot: []
+    conclusion: Callable[[JsonObject], str] = lambda snapshot: ""
+    departures: Callable[[JsonObject], list[str]] = lambda snapshot: []
     """What is not as it should be. The signer must then justify it, and both are printed."""
-    dcc: Callable[[Result], bytes] | None = None
+    dcc: Callable[[JsonObject], bytes] | None = None
     """The signed document as a Digital Calibration Certificate."""
     one_valid: bool = False
     """Whether a subject has one valid document at most, so that a second must amend it."""

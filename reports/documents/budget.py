@@ -8,11 +8,11 @@ from django.utils.translation import gettext_lazy as _
 from calibrations.budgets import comparison, display, services
 from calibrations.budgets.models import Budget
 from flowlab.metrology.budget.montecarlo import QUICK
-from flowlab.metrology.spec import Result
+from flowlab.metrology.core.spec import JsonObject
 from reports.documents.base import Contents, DocumentKind
 
 
-def contents(budget: Budget, options: Result) -> Contents:
+def contents(budget: Budget, options: JsonObject) -> Contents:
     """The latest Monte Carlo run is part of it, so that a bad verdict cannot be left out."""
     definition = budget.definition
     if simulation := budget.current_simulation():
@@ -41,7 +41,7 @@ def contents(budget: Budget, options: Result) -> Contents:
     )
 
 
-def context(snapshot: Result) -> dict[str, Any]:
+def context(snapshot: JsonObject) -> dict[str, Any]:
     facts, calculation = snapshot["facts"], snapshot["calculations"]["budget"]
     definition, result = calculation["input"], calculation["result"]
     shown = display.shown(result, facts["refers_to"], facts["value_count"])
@@ -55,7 +55,7 @@ def context(snapshot: Result) -> dict[str, Any]:
     }
 
 
-def departures(snapshot: Result) -> list[str]:
+def departures(snapshot: JsonObject) -> list[str]:
     result = snapshot["calculations"]["budget"]["result"]
     found = result.get("monte_carlo")
     if found and not (found["decisive"] and found["confirms_linear"]):

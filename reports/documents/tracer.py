@@ -10,14 +10,14 @@ from calibrations.tracer import display
 from calibrations.tracer.curves import Curves
 from calibrations.tracer.models import POINTS, Injection, Measurement
 from flowlab.calc import calculate
-from flowlab.metrology.criteria import FAIL
-from flowlab.metrology.spec import Result
+from flowlab.metrology.core.criteria import FAIL
+from flowlab.metrology.core.spec import JsonObject
 from flowlab.web.sheets import Display
 from installations.inputs import figures
 from reports.documents.base import Contents, DocumentKind
 
 
-def contents(measurement: Measurement, options: Result) -> Contents:
+def contents(measurement: Measurement, options: JsonObject) -> Contents:
     injections = measurement.all_injections()
     given = measurement.calculation(injections)
     if not calculate("tracer-measurement", given)["n"]:
@@ -39,7 +39,7 @@ def contents(measurement: Measurement, options: Result) -> Contents:
     )
 
 
-def _described(injection: Injection) -> Result:
+def _described(injection: Injection) -> JsonObject:
     files = (injection.original, injection.downstream_original)
     return figures(injection, "number", "note", "origin", "clock_offset_s", "void_reason") | {
         "units": [channel["unit"] for channel in injection.channels],
@@ -47,12 +47,12 @@ def _described(injection: Injection) -> Result:
     }
 
 
-def _result(snapshot: Result) -> Result:
-    result: Result = snapshot["calculations"]["flow"]["result"]
+def _result(snapshot: JsonObject) -> JsonObject:
+    result: JsonObject = snapshot["calculations"]["flow"]["result"]
     return result
 
 
-def departures(snapshot: Result) -> list[str]:
+def departures(snapshot: JsonObject) -> list[str]:
     result = _result(snapshot)
     found = [f"{r['clause']}: {r['message']}" for r in result["findings"] if r["verdict"] == FAIL]
     if result["combined_rel"] is None:
@@ -60,7 +60,7 @@ def departures(snapshot: Result) -> list[str]:
     return found
 
 
-def context(snapshot: Result) -> dict[str, Any]:
+def context(snapshot: JsonObject) -> dict[str, Any]:
     facts, given, result = (
         snapshot["facts"],
         snapshot["calculations"]["flow"]["input"],

@@ -6,9 +6,9 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from flowlab import units
-from flowlab.metrology.criteria import conclusion
-from flowlab.metrology.spec import Result
-from flowlab.web import formats
+from flowlab.formatting import formats
+from flowlab.metrology.core.criteria import conclusion
+from flowlab.metrology.core.spec import JsonObject
 from flowlab.web.sheets import Display
 from installations import display, drift, kinds
 from installations.inputs import figures
@@ -17,7 +17,7 @@ from installations.timeline import Timeline
 from reports.documents.base import Contents, DocumentKind
 
 
-def contents(installation: Installation, options: Result) -> Contents:
+def contents(installation: Installation, options: JsonObject) -> Contents:
     now = timezone.now()
     states = [Timeline.of(tank.pk).at(now) for tank in installation.tanks.filter(void_reason="")]
     tanks, calculations, compared = [], {}, []
@@ -44,13 +44,13 @@ def contents(installation: Installation, options: Result) -> Contents:
     )
 
 
-def overall_conclusion(snapshot: Result) -> str:
+def overall_conclusion(snapshot: JsonObject) -> str:
     names = [tank["calculation"] for tank in snapshot["facts"]["tanks"]]
     results = [snapshot["calculations"][name]["result"] for name in names]
     return conclusion(row for result in results for row in result["criteria"])
 
 
-def context(snapshot: Result) -> dict[str, Any]:
+def context(snapshot: JsonObject) -> dict[str, Any]:
     facts = snapshot["facts"]
     tanks = [_tank(snapshot, tank) for tank in facts["tanks"]]
     dates = sorted(check["performed_at"] for tank in facts["tanks"] for check in tank["checks"])
@@ -67,14 +67,14 @@ def context(snapshot: Result) -> dict[str, Any]:
     }
 
 
-def _charted(check: Result) -> bool:
+def _charted(check: JsonObject) -> bool:
     """The table has every drift. Charts are for the scale, and for what drifts to a limit."""
     trend = check["trend"]
     drifts = trend["drift_per_year"] and abs(trend["drift_per_year"]) > trend["expanded_per_year"]
     return check["kind"].instrument == "scale" or bool(drifts and trend["room"] is not None)
 
 
-def _place_in_budget(kind: kinds.CheckKind, rig: Result) -> str:
+def _place_in_budget(kind: kinds.CheckKind, rig: JsonObject) -> str:
     """Why a check's own figures are not found in the overall budget, if they are not."""
     if kind.optional and kind.rig_key not in rig["required"]:
         return "For information: the laboratory does not count this check in the rig's uncertainty."
@@ -88,7 +88,7 @@ def _place_in_budget(kind: kinds.CheckKind, rig: Result) -> str:
     return " ".join(notes)
 
 
-def _tank(snapshot: Result, tank: Result) -> dict[str, Any]:
+def _tank(snapshot: JsonObject, tank: JsonObject) -> dict[str, Any]:
     calculations, shown = (
         snapshot["calculations"],
         snapshot["facts"]["installation"]["display_units"],

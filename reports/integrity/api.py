@@ -5,7 +5,7 @@ from rest_framework import serializers, viewsets
 from rest_framework.response import Response
 from rest_framework.routers import SimpleRouter
 
-from flowlab.accounts import access
+from flowlab import access
 from flowlab.api.viewsets import Records
 from reports.integrity import tasks
 from reports.integrity.models import Audit

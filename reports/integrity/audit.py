@@ -7,8 +7,8 @@ from functools import partial
 from django.db import InterfaceError, OperationalError
 from django.db.models import Q
 
+from flowlab.formatting.locale import for_documents
 from flowlab.history.entries import tracked_models
-from flowlab.web.locale import for_documents
 from reports.integrity import documents, tables
 from reports.integrity.findings import Finding, name_of
 from reports.models import Report

@@ -4,7 +4,7 @@ from django.http import HttpResponse
 from django.shortcuts import redirect
 from django.utils.translation import gettext_lazy as _
 
-from flowlab.accounts import access
+from flowlab import access
 from flowlab.web.lists import ListPage
 from flowlab.web.pages import Page
 from flowlab.web.sheets import Col, Sheet

@@ -10,7 +10,7 @@ from rest_framework import generics, serializers
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from flowlab.accounts.access import READ, READ_OR_ADMINISTER
+from flowlab.access import READ, READ_OR_ADMINISTER
 from flowlab.api.serializers import RecordSerializer
 from flowlab.history import services as history
 from reports.overview.audit_page import PeriodForm

@@ -18,10 +18,10 @@ from calibrations.runs.models import Outcome, Run
 from flowlab import __version__
 from flowlab.accounts.models import Lab
 from flowlab.files.models import StoredFile
+from flowlab.formatting.locale import for_documents
 from flowlab.history.entries import tracked_models
 from flowlab.history.models import Lock, Record
 from flowlab.tables.writer import Block, write
-from flowlab.web.locale import for_documents
 from installations.models import Certificate, Check
 from reports.models import Report
 from reports.signing.keys import trust_roots

@@ -7,7 +7,7 @@ from django.http import FileResponse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from flowlab.accounts import access
+from flowlab import access
 from flowlab.web.forms import DateField
 from flowlab.web.pages import Page
 from reports.overview.audit import Period, write_archive

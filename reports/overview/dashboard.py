@@ -7,7 +7,7 @@ from typing import Any
 from django.utils.translation import gettext_lazy as _
 
 from calibrations.runs.models import Run
-from flowlab.accounts import access
+from flowlab import access
 from flowlab.jobs.models import Job
 from flowlab.web.pages import Action, Page
 from flowlab.web.sheets import Col, Sheet

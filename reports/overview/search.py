@@ -11,7 +11,7 @@ from calibrations.budgets.models import Budget
 from calibrations.meters.models import CalibrationJob, Customer, Meter
 from calibrations.runs.models import Run
 from calibrations.tracer.models import Measurement, Section
-from flowlab.accounts import access
+from flowlab import access
 from flowlab.web.pages import Page
 from installations.models import Certificate, Installation, Instrument
 from reports.models import Report

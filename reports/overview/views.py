@@ -4,8 +4,8 @@ from django import forms
 from django.shortcuts import redirect
 from django.utils.translation import gettext_lazy as _
 
-from flowlab.accounts import access
-from flowlab.web import locale
+from flowlab import access
+from flowlab.formatting import locale
 from flowlab.web.forms import RecordForm
 from flowlab.web.pages import FormPage, Page, RecordFormPage
 from flowlab.web.sheets import Col, Sheet

@@ -6,7 +6,7 @@ from rest_framework.decorators import action
 from rest_framework.response import Response
 from rest_framework.routers import SimpleRouter
 
-from flowlab.accounts import access
+from flowlab import access
 from flowlab.accounts.models import User
 from flowlab.api.idempotency import idempotent
 from flowlab.api.serializers import Base64FileField, RecordSerializer, ReferenceField, Strict

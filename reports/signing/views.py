@@ -8,7 +8,7 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from flowlab.accounts import access
+from flowlab import access
 from flowlab.accounts.models import User
 from flowlab.web.forms import ChangeForm
 from flowlab.web.pages import Action, FormPage, Page, VoidPage

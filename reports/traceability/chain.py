@@ -1,11 +1,11 @@
 """What a certificate rests on, down to each weight."""
 
-from flowlab.metrology.spec import Result
+from flowlab.metrology.core.spec import JsonObject
 from installations.models import Check
 from reports.models import Report
 
 
-def chain(report: Report) -> list[Result]:
+def chain(report: Report) -> list[JsonObject]:
     """For each state of the rig: its runs, its instruments, and its checks with their weights.
 
     All is as the document froze it, but for which check used which weights.

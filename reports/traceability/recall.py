@@ -16,7 +16,7 @@ from django.utils.translation import gettext as _
 
 from calibrations.runs.models import Run
 from flowlab.history.models import Lock
-from flowlab.metrology.spec import Result
+from flowlab.metrology.core.spec import JsonObject
 from installations.inputs import instrument_input
 from installations.models import Basis, Certificate, Check, Instrument
 from reports.models import Report
@@ -107,19 +107,19 @@ class Recall:
         linked = Q(pk__in=by_check.values("basis")) | Q(pk__in=by_paper.values("basis"))
         return Basis.objects.filter(linked).in_bulk()
 
-    def _facts(self, basis: Basis) -> Result | None:
+    def _facts(self, basis: Basis) -> JsonObject | None:
         return next(
             (i for i in basis.sources["instruments"] if i["id"] == self.instrument.pk), None
         )
 
     @cached_property
-    def rigs(self) -> dict[int, Result]:
+    def rigs(self) -> dict[int, JsonObject]:
         """Each state of the rig as it would have been under the new calibration."""
         new = self.new
         return {pk: self._under(new, basis) for pk, basis in self.bases.items()} if new else {}
 
-    def _under(self, new: Calibration, basis: Basis) -> Result:
-        rig: Result = copy.deepcopy(basis.rig)
+    def _under(self, new: Calibration, basis: Basis) -> JsonObject:
+        rig: JsonObject = copy.deepcopy(basis.rig)
         if self.instrument.kind == "timer":
             # It rests on a certificate or on the lab's own comparison, never on both.
             rig["timer"] = rig["checks"]["timer_check"] = None
@@ -145,7 +145,7 @@ class Recall:
         """Of the runs, up to one more than `MOST_COUNTED`."""
         return self.all_runs().values("pk")[: MOST_COUNTED + 1].count()
 
-    def runs(self, page: int = 1, size: int = PAGE_SIZE) -> tuple[list[Result], bool]:
+    def runs(self, page: int = 1, size: int = PAGE_SIZE) -> tuple[list[JsonObject], bool]:
         """One page of the runs with their shifts, and whether another follows."""
         ordered = self.all_runs().order_by("basis_id", "pk")
         found = list(ordered[(page - 1) * size : page * size + 1])
@@ -166,7 +166,7 @@ class Recall:
         return list(valid.select_related("snapshot_file").order_by("pk"))
 
     @cached_property
-    def certificates(self) -> list[Result]:
+    def certificates(self) -> list[JsonObject]:
         return [
             shifts.of_certificate(report, self.rigs)
             for report in self.documents
@@ -174,8 +174,8 @@ class Recall:
             and any(basis["id"] in self.bases for basis in report.snapshot["facts"]["bases"])
         ]
 
-    def customers(self) -> list[Result]:
-        found: dict[int, Result] = {}
+    def customers(self) -> list[JsonObject]:
+        found: dict[int, JsonObject] = {}
         for each in self.certificates:
             customer = each["customer"]
             row = found.setdefault(customer["id"], customer | {"certificates": [], "flips": 0})
@@ -183,7 +183,7 @@ class Recall:
             row["flips"] += each["flips"]
         return sorted(found.values(), key=lambda row: (-row["flips"], row["name"]))
 
-    def summary(self, page: int = 1) -> Result:
+    def summary(self, page: int = 1) -> JsonObject:
         (runs, more), count = self.runs(page), self.count()
         return {
             "instrument": self.instrument.pk,
@@ -203,6 +203,6 @@ class Recall:
         }
 
 
-def _same_weights(entry: Result, facts: Result) -> bool:
+def _same_weights(entry: JsonObject, facts: JsonObject) -> bool:
     names = ("nominal_kg", "count", "error_kg", "mpe_kg", "expanded_kg", "k")
     return all(entry.get(name) == facts.get(name) for name in names)

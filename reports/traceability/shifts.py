@@ -5,17 +5,19 @@ from collections.abc import Sequence
 
 from calibrations.runs.models import Run
 from flowlab.calc import calculate, parse
-from flowlab.metrology.refusal import Refusal
-from flowlab.metrology.rig import Rig
-from flowlab.metrology.rig_run import rig_runs
-from flowlab.metrology.spec import Result
+from flowlab.metrology.core.refusal import Refusal
+from flowlab.metrology.core.spec import JsonObject
+from flowlab.metrology.rigs.rig import Rig
+from flowlab.metrology.rigs.rig_run import rig_runs
 from reports.certificates.contents import CALCULATION
 from reports.models import Report
 
 BATCH = 1000
 
 
-def of_runs(runs: Sequence[Run], old: dict[int, Result], new: dict[int, Result]) -> list[Result]:
+def of_runs(
+    runs: Sequence[Run], old: dict[int, JsonObject], new: dict[int, JsonObject]
+) -> list[JsonObject]:
     """`old` and `new` hold the rig under each basis's id; `new` is empty if there is none."""
     by_basis, rows = defaultdict(list), []
     for run in runs:
@@ -38,14 +40,14 @@ def of_runs(runs: Sequence[Run], old: dict[int, Result], new: dict[int, Result])
     return rows
 
 
-def _each(rig: Result, readings: list[Result]) -> list[Result]:
+def _each(rig: JsonObject, readings: list[JsonObject]) -> list[JsonObject]:
     """A run that the rig refuses gets the reason, and the others their results."""
-    faults: dict[int, Result] = {}
-    computed: dict[int, Result] = {}
+    faults: dict[int, JsonObject] = {}
+    computed: dict[int, JsonObject] = {}
     while not computed and (left := [i for i in range(len(readings)) if i not in faults]):
         try:
             results = rig_runs(parse(Rig, rig), [readings[index] for index in left])
-            computed = dict(zip(left, results, strict=True))
+            computed = dict(zip(left, map(dict, results), strict=True))
         except Refusal as refusal:
             rows = refusal.rows or dict.fromkeys(range(len(left)), str(refusal))
             faults |= {left[row]: {"error": text} for row, text in rows.items()}
@@ -53,7 +55,7 @@ def _each(rig: Result, readings: list[Result]) -> list[Result]:
     return [found[index] for index in range(len(readings))]
 
 
-def of_certificate(report: Report, rigs: dict[int, Result]) -> Result:
+def of_certificate(report: Report, rigs: dict[int, JsonObject]) -> JsonObject:
     """What it stated, beside what its own readings give on the changed rig."""
     snapshot = report.snapshot
     facts, own = snapshot["facts"], snapshot["calculations"][CALCULATION]
@@ -84,7 +86,7 @@ def of_certificate(report: Report, rigs: dict[int, Result]) -> Result:
     }
 
 
-def _point(stage: str, was: Result, now: Result | None) -> Result:
+def _point(stage: str, was: JsonObject, now: JsonObject | None) -> JsonObject:
     """The shift is that of the error, or for a K-factor relative to it, as its U is."""
     row = {key: was[key] for key in ("volume_flow_m3_s", "error_rel", "k_factor", "verdict")}
     row |= {"stage": stage, "expanded_rel": was["combined_mean_rel"], "flips": False}

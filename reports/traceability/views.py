@@ -11,9 +11,9 @@ from rest_framework import serializers
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from flowlab.accounts import access
+from flowlab import access
 from flowlab.api.serializers import Strict
-from flowlab.metrology.spec import Result
+from flowlab.metrology.core.spec import JsonObject
 from flowlab.units import RATIO, VOLUME_FLOW
 from flowlab.web.pages import Page
 from flowlab.web.sheets import Col, Sheet
@@ -32,7 +32,7 @@ def _to(route: str) -> Any:
     return lambda row: reverse(route, args=[row["id"]])
 
 
-def _linked(instruments: list[Result]) -> dict[str, Any]:
+def _linked(instruments: list[JsonObject]) -> dict[str, Any]:
     certified = [each for each in instruments if each["certificate"]]
     return {"sheet": instruments and instruments_sheet(instruments), "certified": certified}
 
@@ -117,7 +117,7 @@ class RecallPage(Page):
         )
 
 
-def _sheets(summary: Result, unit: str) -> dict[str, Sheet]:
+def _sheets(summary: JsonObject, unit: str) -> dict[str, Sheet]:
     verdicts = [
         Col(lambda row: row["verdict"] or "", _("Verdict stated"), badge=True),
         Col(lambda row: row["new_verdict"] or "", _("Verdict now"), badge=True),

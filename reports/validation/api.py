@@ -6,7 +6,7 @@ from drf_spectacular.utils import extend_schema
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from flowlab.accounts.access import READ
+from flowlab.access import READ
 from reports.validation import views
 from reports.validation.suite import validate
 

@@ -5,15 +5,15 @@ from typing import Any
 
 from django.template.loader import render_to_string
 
-from flowlab.metrology.spec import Result
-from flowlab.web.locale import for_documents
+from flowlab.formatting.locale import for_documents
+from flowlab.metrology.core.spec import JsonObject
 from reports.render import STYLESHEETS, typeset
 from reports.validation.suite import text_of, validate
 
 ATTACHMENT = "validation.json"
 
 
-def shown(outcome: Result) -> dict[str, Any]:
+def shown(outcome: JsonObject) -> dict[str, Any]:
     """Figures stay in the form of the examples' files, so that the two can be compared."""
     cases = [
         case
@@ -30,7 +30,7 @@ def shown(outcome: Result) -> dict[str, Any]:
     return {"outcome": outcome, "cases": cases}
 
 
-def validation_pdf(lab_name: str = "", outcome: Result | None = None) -> bytes:
+def validation_pdf(lab_name: str = "", outcome: JsonObject | None = None) -> bytes:
     """Run the examples now, unless their `outcome` is given. This needs no database."""
     outcome = outcome or validate()
     with for_documents():

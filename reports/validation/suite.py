@@ -11,10 +11,10 @@ from flowlab import __version__
 from flowlab.calc import METHODS_VERSION
 from flowlab.calc.examples import shipped_cases, try_case
 from flowlab.calc.registry import methods
-from flowlab.metrology.spec import Result
+from flowlab.metrology.core.spec import JsonObject
 
 
-def validate() -> Result:
+def validate() -> JsonObject:
     """Each case's printed, expected and obtained values, and what they were obtained on."""
     shipped = shipped_cases()
     cases = [_tried(case) for case in shipped]
@@ -43,7 +43,7 @@ def text_of(value: Any) -> str:
     return value if isinstance(value, str) else json.dumps(value)
 
 
-def _tried(case: Result) -> Result:
+def _tried(case: JsonObject) -> JsonObject:
     figures = [vars(each) | {"met": each.met} for each in try_case(case)]
     return {
         "suite": case["suite"].replace("iso-", "ISO "),

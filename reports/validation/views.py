@@ -4,7 +4,7 @@ from django.http import HttpResponse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from flowlab.accounts import access
+from flowlab import access
 from flowlab.accounts.models import Lab
 from flowlab.files.views import download
 from flowlab.web.pages import Page

@@ -1,7 +1,7 @@
 import pytest
 
 from flowlab.calc import calculate
-from flowlab.metrology.refusal import Refusal
+from flowlab.metrology.core.refusal import Refusal
 
 
 def budget(model, options=None, /, **inputs):

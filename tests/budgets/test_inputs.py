@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from flowlab.calc import calculate, run_cases
-from flowlab.metrology.statistics import grubbs, grubbs_critical, tolerance_factor
+from flowlab.metrology.stats.statistics import grubbs, grubbs_critical, tolerance_factor
 from tests.budgets.support import budget, limits, refusal
 from tests.support import ROOT
 

@@ -2,7 +2,7 @@ import pytest
 
 from flowlab.calc import calculate
 from flowlab.jobs.runner import drain
-from flowlab.metrology.refusal import Refusal
+from flowlab.metrology.core.refusal import Refusal
 from tests.support import RUN, words
 
 BASELINE = [0, 1, -1, 1, -1]

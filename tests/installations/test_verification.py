@@ -12,8 +12,8 @@ from calibrations.runs.models import Run
 from flowlab.calc import calculate
 from flowlab.calc.compare import differences
 from flowlab.jobs.runner import drain
-from flowlab.metrology.inspection import SEALED
-from flowlab.metrology.rig import Checks
+from flowlab.metrology.checks.inspection import SEALED
+from flowlab.metrology.rigs.rig import Checks
 from installations import kinds
 from installations.models import Check
 from installations.timeline import Timeline

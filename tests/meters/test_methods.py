@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from flowlab.calc import calculate
-from flowlab.metrology.refusal import Refusal
+from flowlab.metrology.core.refusal import Refusal
 
 T2, T10 = 4.527, 2.284
 """Student's t at 95.45 % (ISO 5168, table C.1, to a further digit)."""

@@ -4,7 +4,7 @@ import pytest
 
 from benchmarks.honesty import coverage
 from flowlab.calc import calculate
-from flowlab.metrology.refusal import Refusal
+from flowlab.metrology.core.refusal import Refusal
 from tests.metrology.test_rig_run import RIG
 from tests.support import verdicts
 

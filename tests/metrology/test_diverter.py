@@ -8,9 +8,9 @@ import pytest
 
 from flowlab.calc import calculate, parse
 from flowlab.calc.compare import differences
-from flowlab.metrology.refusal import Refusal
-from flowlab.metrology.rig import Rig
-from flowlab.metrology.rig_run import rig_runs
+from flowlab.metrology.core.refusal import Refusal
+from flowlab.metrology.rigs.rig import Rig
+from flowlab.metrology.rigs.rig_run import rig_runs
 from tests.metrology.test_rig_run import RIG, RUN
 from tests.support import verdicts
 

@@ -6,8 +6,8 @@ import GTC
 import pytest
 
 from flowlab.calc import calculate, parse
-from flowlab.metrology.rig import Rig
-from flowlab.metrology.rig_run import rig_runs
+from flowlab.metrology.rigs.rig import Rig
+from flowlab.metrology.rigs.rig_run import rig_runs
 from tests.support import verdicts
 
 TO_TANK, TO_BYPASS = [0.030, 0.032, 0.034], [0.027, 0.028, 0.029]

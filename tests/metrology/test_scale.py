@@ -5,9 +5,9 @@ import pytest
 from scipy import stats
 
 from flowlab.calc import calculate
-from flowlab.metrology.refusal import Refusal
-from flowlab.metrology.spec import array
-from flowlab.metrology.weights import Weights, stack_uncertainty
+from flowlab.metrology.core.refusal import Refusal
+from flowlab.metrology.core.spec import array
+from flowlab.metrology.weighing.weights import Weights, stack_uncertainty
 from tests.support import verdicts
 
 

@@ -5,7 +5,7 @@ import math
 import pytest
 
 from flowlab.calc import calculate
-from flowlab.metrology.refusal import Refusal
+from flowlab.metrology.core.refusal import Refusal
 from tests.metrology.test_diverter import rows, with_checks
 from tests.metrology.test_rig_run import RUN
 from tests.support import verdicts

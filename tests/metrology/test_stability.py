@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from flowlab.calc import calculate
-from flowlab.metrology.abbe import critical_ratio
-from flowlab.metrology.refusal import Refusal
+from flowlab.metrology.core.refusal import Refusal
+from flowlab.metrology.stats.abbe import critical_ratio
 from tests.metrology.test_diverter import rows, with_checks
 from tests.metrology.test_rig_run import RUN
 from tests.support import verdicts

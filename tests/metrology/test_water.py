@@ -1,8 +1,13 @@
 import pytest
 
-from flowlab.metrology.refusal import Refusal
-from flowlab.metrology.spec import array
-from flowlab.metrology.water import _if97, vapour_pressure, water_density, water_density_slope
+from flowlab.metrology.core.refusal import Refusal
+from flowlab.metrology.core.spec import array
+from flowlab.metrology.properties.water import (
+    _if97,
+    vapour_pressure,
+    water_density,
+    water_density_slope,
+)
 
 
 # Tanaka et al. 2001, table 1.

@@ -8,7 +8,7 @@ from django.urls import URLResolver, get_resolver
 from drf_spectacular.generators import SchemaGenerator
 from drf_spectacular.validation import validate_schema
 
-from flowlab.accounts.access import CLOSED, access_of
+from flowlab.access import CLOSED, access_of
 
 PUBLIC = {"/healthz", "/login/", "/logout/", "/setup/", "/api/v1/schema/", "/api/v1/docs/"}
 PUBLIC |= {"/d/1/", "/api/v1/public/1/", "/trust-root.pem"}

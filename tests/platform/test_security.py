@@ -12,9 +12,9 @@ from django.test import Client
 from django.utils import timezone
 
 from flowlab import sealing
+from flowlab.accounts import api_access as auth
 from flowlab.accounts.models import ApiToken, Lab, SecondFactor, User
 from flowlab.accounts.services import confirm_identity, issue_token
-from flowlab.api import auth
 from tests.support import PASSWORD, words
 
 # RFC 6238, appendix B: the SHA-1 key, and the last six digits for two neighbouring steps.

@@ -1,7 +1,7 @@
 import pytest
 
 from flowlab import units
-from flowlab.web import formats
+from flowlab.formatting import formats
 
 
 # NIST SP 811, appendix B.

@@ -12,7 +12,7 @@ import tempfile
 
 from flowlab import __version__, boot
 from tests.support import PASSWORD, ROOT
-from tests.system import interface
+from tests.system import interface, python_api
 
 FOLDER = ROOT / "tests" / "frozen"
 
@@ -43,6 +43,8 @@ def main():
         (folder / f"{report.kind}.pdf").write_bytes(report.pdf.data)
     (folder / "trust-root.pem").write_bytes(b"".join(trust_roots()))
     (folder / "interface.json").write_text(json.dumps(interface.current(), indent=0) + "\n")
+    names = json.dumps(python_api.current(), indent=0) + "\n"
+    (FOLDER / "python" / f"{__version__}.json").write_text(names)
     subprocess.run([sys.executable, "-m", "flowlab", "backup", folder / "lab.backup"], check=True)
 
 

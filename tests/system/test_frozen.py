@@ -5,10 +5,10 @@ import json
 import pytest
 
 from reports.verify import verify
-from tests.system import interface
+from tests.system import interface, python_api
 from tests.system.frozen import FOLDER
 
-VERSIONS = sorted(folder.name for folder in FOLDER.iterdir())
+VERSIONS = sorted(path.parent.name for path in FOLDER.glob("*/lab.backup"))
 PDFS = sorted(FOLDER.glob("*/*.pdf"))
 
 
@@ -23,6 +23,42 @@ def test_the_pdf_verifies(pdf):
 def test_programs_keep_working(version):
     released = json.loads((FOLDER / version / "interface.json").read_text())
     assert interface.breaks(released, interface.current()) == []
+
+
+@pytest.mark.parametrize("version", VERSIONS)
+def test_python_names_keep_their_places_and_arguments(version):
+    released = json.loads((FOLDER / "python" / f"{version}.json").read_text())
+    assert len(released) > 900
+    assert python_api.breaks(released) == []
+
+
+@pytest.mark.parametrize(
+    ("now", "accepted"),
+    [
+        ("a! b * c", True),
+        ("a b d * c e", True),
+        ("a! b c", True),
+        ("b a! * c", False),
+        ("a! * b c", False),
+        ("a! b! * c", False),
+        ("a! b", False),
+        ("a! b * c d!", False),
+    ],
+)
+def test_changed_arguments_are_noticed(now, accepted):
+    assert python_api.accepts("a! b * c", now) is accepted
+
+
+def test_a_program_written_for_the_first_release_runs():
+    from flowlab.metrology.components import older_form
+    from flowlab.metrology.refusal import Refusal
+
+    from flowlab.metrology import water
+
+    assert older_form([0.003, 0.004], [], [])["systematic_rel"] == pytest.approx(0.005)
+    with pytest.raises(Refusal, match="outside 0 to 200"):
+        water.water_density(293.15)
+    assert python_api.breaks({"flowlab.metrology.water:nothing": ""}) != []
 
 
 def test_a_break_is_noticed_and_an_addition_is_none():

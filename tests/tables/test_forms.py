@@ -7,8 +7,8 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.http import QueryDict
 from django.urls import reverse
 
+from flowlab.table_entry.forms import TableForm
 from flowlab.tables import Column, Layout, Table, catalogue, examine
-from flowlab.tables.forms import TableForm
 from flowlab.units import MASS
 from installations.models import Check
 from tests.support import RUN, words

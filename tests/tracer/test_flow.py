@@ -4,7 +4,7 @@ import math
 import pytest
 
 from flowlab.calc import calculate, run_cases
-from flowlab.metrology.refusal import Refusal
+from flowlab.metrology.core.refusal import Refusal
 from flowlab.metrology.tracer.conditions import water_viscosity
 from tests.support import ROOT, verdicts
 from tests.tracer.signals import down, given

@@ -11,7 +11,7 @@ from benchmarks.tracer import FAMILIES, errors
 from benchmarks.tracer import case as simulated
 from flowlab.calc import calculate
 from flowlab.calc.compare import differences
-from flowlab.metrology.refusal import Refusal
+from flowlab.metrology.core.refusal import Refusal
 from flowlab.metrology.tracer.simulation import skewed_pulse
 from tests.tracer.signals import TIME, bell, down, given, up
 

@@ -10,8 +10,8 @@ from calibrations.meters.models.jobs import CalibrationJob
 from flowlab import units
 from flowlab.calc import parse
 from flowlab.history.models import Record
-from flowlab.metrology.conformity import Zone, require_apart
-from flowlab.metrology.refusal import Refusal
+from flowlab.metrology.core.refusal import Refusal
+from flowlab.metrology.meters.conformity import Zone, require_apart
 from flowlab.tables import Layout
 from flowlab.web.fields import Measure
 

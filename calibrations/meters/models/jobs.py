@@ -9,8 +9,8 @@ from calibrations.meters import layouts
 from calibrations.meters.models.customers import require_live
 from calibrations.meters.outputs import COMPRESSIBILITY
 from flowlab import units
+from flowlab.formatting import formats
 from flowlab.history.models import Record
-from flowlab.web import formats
 from flowlab.web.fields import Measure
 from installations.models import Installation
 

@@ -16,7 +16,7 @@ from calibrations.meters.models.calibrations import Stage
 from calibrations.meters.views.calibrations import reading_rows, shown_of
 from calibrations.meters.views.jobs import live_meters, plan_sheet
 from calibrations.runs.models import Run
-from flowlab.metrology.spec import Result
+from flowlab.metrology.core.spec import JsonObject
 from flowlab.tables import TableError, read_table
 from flowlab.web.forms import ChangeForm
 from flowlab.web.pages import Action, FormPage, RecordFormPage, RecordPage
@@ -24,12 +24,12 @@ from flowlab.web.pages import Action, FormPage, RecordFormPage, RecordPage
 
 def outcome(bench: BenchRun) -> dict[str, Any]:
     """For each meter its reading in this run, and how that run's flow point now stands."""
-    rows: list[Result] = []
-    rig_findings: list[Result] = []
+    rows: list[JsonObject] = []
+    rig_findings: list[JsonObject] = []
     for meter in live_meters(bench.job):
         evaluation = results.evaluate(meter)
         own = (r for r in reading_rows(evaluation) if r["record"].bench_run_id == bench.pk)
-        row: Result = next(own, {}) | {"meter": meter, "refusal": evaluation.refusal}
+        row: JsonObject = next(own, {}) | {"meter": meter, "refusal": evaluation.refusal}
         row["open"] = not meter.locks().exists()
         if "volume_flow_m3_s" in row:
             row |= _standing(shown_of(evaluation), row)
@@ -39,7 +39,7 @@ def outcome(bench: BenchRun) -> dict[str, Any]:
     return {"bench": bench, "rows": rows, "rig_findings": rig_findings, "excludable": excludable}
 
 
-def _standing(shown: display.Shown, run: Result) -> Result:
+def _standing(shown: display.Shown, run: JsonObject) -> JsonObject:
     stages = (stage for stage in shown.result["stages"] if stage["stage"] == run["stage"])
     points = (p for s in stages for p in s["points"] if p["planned_m3_s"] == run["planned_m3_s"])
     point = next(points, None)
@@ -80,7 +80,7 @@ class Bench(FormPage):
         return last.stage if last else "as-found"
 
     @cached_property
-    def next_point(self) -> Result | None:
+    def next_point(self) -> JsonObject | None:
         """The flow that is set, until it has its runs; then the plan's first that lacks some."""
         plan = results.progress(self.record, self.stage, self.meters)
         lacking = [row for row in plan if row["done"] < row["repeats"]]

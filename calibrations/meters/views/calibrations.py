@@ -14,10 +14,10 @@ from calibrations.meters.models.calibrations import Stage
 from calibrations.meters.reading_text import output_text, reading_text
 from calibrations.meters.results import Evaluation
 from calibrations.meters.views.customers import FactsPage
-from flowlab.metrology.refusal import Refusal
-from flowlab.metrology.spec import Result
+from flowlab.metrology.core.refusal import Refusal
+from flowlab.metrology.core.spec import JsonObject
+from flowlab.table_entry.forms import TableForm
 from flowlab.tables import Table
-from flowlab.tables.forms import TableForm
 from flowlab.units import RATIO, VOLUME_FLOW
 from flowlab.web.pages import Action, RecordFormPage, RecordPage
 from flowlab.web.sheets import Col, Display, Sheet
@@ -28,7 +28,7 @@ def shown_of(evaluation: Evaluation) -> Shown:
     return Shown(evaluation.input, evaluation.result, own.job.flow_unit, own.shown_unit)
 
 
-def reading_rows(evaluation: Evaluation) -> list[Result]:
+def reading_rows(evaluation: Evaluation) -> list[JsonObject]:
     """Each reading with its run's input and, unless the calibration is refused, its result."""
     own, given = evaluation.calibration, evaluation.input["runs"]
     computed = [{}] * len(given) if evaluation.refusal else evaluation.result["runs"]

@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from calibrations.meters import filters, forms
 from calibrations.meters.models import CalibrationJob, Capability, Customer, Meter
 from flowlab import units
-from flowlab.web import formats
+from flowlab.formatting import formats
 from flowlab.web.lists import ListPage
 from flowlab.web.pages import Action, RecordFormPage, RecordPage
 from flowlab.web.sheets import Col, Sheet

@@ -9,8 +9,8 @@ from django.utils.translation import gettext_lazy as _
 from calibrations.meters import filters, forms, layouts, results, services
 from calibrations.meters.models import CalibrationJob, Meter, MeterCalibration
 from calibrations.meters.views.customers import Prefilled, joining
+from flowlab.table_entry.forms import TableForm
 from flowlab.tables import Table
-from flowlab.tables.forms import TableForm
 from flowlab.units import VOLUME_FLOW
 from flowlab.web.lists import ListPage
 from flowlab.web.pages import Action, RecordFormPage, RecordPage

@@ -5,12 +5,12 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from flowlab.history.models import Record
-from flowlab.metrology.criteria import Criterion
-from flowlab.metrology.refusal import Refusal
-from flowlab.metrology.spec import Result
+from flowlab.metrology.core.criteria import Criterion
+from flowlab.metrology.core.refusal import Refusal
+from flowlab.metrology.core.spec import JsonObject
 
 
-def given_of(record: Record, *names: str) -> Result:
+def given_of(record: Record, *names: str) -> JsonObject:
     return {name: value for name in names if (value := getattr(record, name)) not in (None, "")}
 
 

@@ -13,8 +13,8 @@ from flowlab import units
 from flowlab.calc import parse
 from flowlab.files.models import StoredFile
 from flowlab.history.models import Record
-from flowlab.metrology.refusal import Refusal
-from flowlab.metrology.spec import Result
+from flowlab.metrology.core.refusal import Refusal
+from flowlab.metrology.core.spec import JsonObject
 from flowlab.metrology.tracer import transit
 from flowlab.web.fields import Measure
 
@@ -84,10 +84,10 @@ class Injection(Record):
             raise as_error(refusal, self) from refusal
 
     @cached_property
-    def channels(self) -> list[Result]:
+    def channels(self) -> list[JsonObject]:
         return json.loads(self.readings.data) if self.readings else []
 
-    def records(self) -> Result:
+    def records(self) -> JsonObject:
         """The input of `tracer-transit`. Times that all detectors share stand once."""
         detectors = []
         for settings, channel in zip(self.detectors, self.channels, strict=True):
@@ -102,11 +102,11 @@ class Injection(Record):
                 shared[key] = [each.pop(key) for each in detectors][0]  # noqa: RUF015
         return shared | {"detectors": detectors}
 
-    def calculation(self) -> Result:
+    def calculation(self) -> JsonObject:
         given = {"records": self.records()} if self.channels else given_of(self, "transit_time_s")
         return {"number": self.number} | given
 
     @property
-    def result(self) -> Result | None:
+    def result(self) -> JsonObject | None:
         entries = (self.measurement.result or {}).get("injections", ())
         return next((entry for entry in entries if entry["number"] == self.number), None)

@@ -12,8 +12,8 @@ from calibrations.tracer.models.section import Section
 from calibrations.tracer.quantities import DURATION, VISCOSITY
 from flowlab import units
 from flowlab.history.validators import not_in_future
-from flowlab.metrology.refusal import Refusal
-from flowlab.metrology.spec import Result
+from flowlab.metrology.core.refusal import Refusal
+from flowlab.metrology.core.spec import JsonObject
 from flowlab.metrology.tracer import conditions, isotopes
 from flowlab.web.fields import Measure
 
@@ -118,7 +118,7 @@ class Measurement(Computed, Checked):
     def all_injections(self) -> list["Injection"]:
         return list(self.injections.order_by("number"))
 
-    def calculation(self, injections: list["Injection"]) -> Result:
+    def calculation(self, injections: list["Injection"]) -> JsonObject:
         """The input of `tracer-measurement`."""
         own = given_of(
             self, "isotope", "half_life_s", "temperature_c", "viscosity_m2_s", "point",

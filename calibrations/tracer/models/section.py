@@ -6,9 +6,10 @@ from django.utils.translation import gettext_lazy as _
 from calibrations.tracer.models.base import Checked, as_error, given_of
 from flowlab import units
 from flowlab.calc import parse
-from flowlab.metrology.refusal import Refusal
-from flowlab.metrology.spec import Result
+from flowlab.metrology.core.refusal import Refusal
+from flowlab.metrology.core.spec import JsonObject
 from flowlab.metrology.tracer import conditions, flow
+from flowlab.metrology.tracer.figures import SectionVolume
 from flowlab.web.fields import Measure
 
 
@@ -62,7 +63,7 @@ class Section(Checked):
         if self.measurements.filter(void_reason="").exists():
             raise ValidationError(_("Measurements rest on this section. Void them first."))
 
-    def geometry(self) -> Result:
+    def geometry(self) -> JsonObject:
         """Its part of the input of `tracer-flow`."""
         given = given_of(
             self, "diameter_expanded_m", "length_m", "length_expanded_m", "volume_m3",
@@ -73,5 +74,5 @@ class Section(Checked):
         return {"diameters_m": self.diameters_m} | given if self.diameters_m else given
 
     @property
-    def volume(self) -> Result:
+    def volume(self) -> SectionVolume:
         return flow.section_volume(parse(flow.Section, self.geometry()))

@@ -6,7 +6,7 @@ from importlib.resources import files
 from typing import Any
 
 from flowlab.calc.registry import methods, run_cases
-from flowlab.metrology.spec import Result
+from flowlab.metrology.core.spec import JsonObject
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ class Expectation:
         return bool(abs(self.obtained - self.expected) <= self.tolerance)
 
 
-def shipped_cases() -> list[Result]:
+def shipped_cases() -> list[JsonObject]:
     """Every case, with its file's name under `suite`."""
     suites = sorted((f for f in files(__name__).iterdir() if f.name.endswith(".json")), key=str)
     return [
@@ -37,7 +37,7 @@ def shipped_cases() -> list[Result]:
     ]
 
 
-def try_case(case: Result) -> list[Expectation]:
+def try_case(case: JsonObject) -> list[Expectation]:
     result, answered = run_cases(case)
     if "refuse" in case:
         # A method that is missing would refuse anything.

@@ -1,6 +1,6 @@
 """Watching a rig between its verifications."""
 
 from flowlab.calc.registry import Method
-from flowlab.metrology.control import control_chart
+from flowlab.metrology.stats.control import control_chart
 
 METHODS = [Method("control-chart", control_chart)]

@@ -2,12 +2,14 @@
 
 from typing import Literal
 
+from typing_extensions import TypedDict
+
 from flowlab.calc.registry import Method
-from flowlab.metrology import air, water
-from flowlab.metrology.criteria import assessed
-from flowlab.metrology.liquid import Liquid
-from flowlab.metrology.refusal import Refusal
-from flowlab.metrology.spec import Positive, Result, Spec, array
+from flowlab.metrology.core.criteria import Assessment, assessed
+from flowlab.metrology.core.refusal import Refusal
+from flowlab.metrology.core.spec import Positive, Spec, array
+from flowlab.metrology.properties import air, water
+from flowlab.metrology.properties.liquid import Liquid
 
 
 class WaterState(Spec):
@@ -16,7 +18,12 @@ class WaterState(Spec):
     formula: Literal["annex-b"] | None = None
 
 
-def water_density(state: WaterState) -> Result:
+class WaterResult(TypedDict):
+    density_kg_m3: float
+    formula: str
+
+
+def water_density(state: WaterState) -> WaterResult:
     """The density of pure water: Tanaka up to 40 °C, IAPWS above, or the table of annex B."""
     if state.formula:
         if state.pressure_pa != water.ATMOSPHERE_PA:
@@ -34,7 +41,12 @@ class LiquidState(Spec):
     temperature_c: float
 
 
-def liquid_density(state: LiquidState) -> Result:
+class LiquidResult(TypedDict):
+    density_kg_m3: float
+    slope_kg_m3_k: float
+
+
+def liquid_density(state: LiquidState) -> LiquidResult:
     """The density of a rig's liquid, and its change with temperature."""
     at = array(state.temperature_c)
     return {
@@ -49,12 +61,16 @@ class Room(Spec):
     humidity_rel: float
 
 
-def air_density(room: Room) -> Result:
+class AirResult(Assessment):
+    density_kg_m3: float
+
+
+def air_density(room: Room) -> AirResult:
     """The density of moist air (CIPM-2007), with a finding outside the formula's range."""
     density = air.air_density(room.temperature_c, room.pressure_pa, room.humidity_rel)
     ranges = air.validity(room.temperature_c, room.pressure_pa)
     rows = [criterion.judge(values.item()) for criterion, values in ranges]
-    return {"density_kg_m3": density.item()} | assessed(rows)
+    return {"density_kg_m3": density.item(), **assessed(rows)}
 
 
 METHODS = [

@@ -1,7 +1,7 @@
 """ISO 5168, annex H."""
 
 from flowlab.calc.registry import Method
-from flowlab.metrology.meter_calibration import meter_calibration
-from flowlab.metrology.meter_point import meter_point
+from flowlab.metrology.meters.calibration import meter_calibration
+from flowlab.metrology.meters.point import meter_point
 
 METHODS = [Method("meter-point", meter_point), Method("meter-calibration", meter_calibration)]

@@ -1,9 +1,11 @@
 """How a result is stated."""
 
+from typing_extensions import TypedDict
+
 from flowlab.calc.registry import Method
-from flowlab.metrology.conformity import conformity, en_number, water_meter_limits
-from flowlab.metrology.rounding import with_uncertainty
-from flowlab.metrology.spec import Positive, Result, Spec
+from flowlab.metrology.core.rounding import with_uncertainty
+from flowlab.metrology.core.spec import Positive, Spec
+from flowlab.metrology.meters.conformity import conformity, en_number, water_meter_limits
 
 
 class Stated(Spec):
@@ -11,7 +13,12 @@ class Stated(Spec):
     expanded: Positive
 
 
-def rounding(stated: Stated) -> Result:
+class RoundedResult(TypedDict):
+    value_text: str
+    expanded_text: str
+
+
+def rounding(stated: Stated) -> RoundedResult:
     """U to two significant digits, and the value to the same place (ILAC P14)."""
     value, expanded = with_uncertainty(stated.value, stated.expanded)
     return {"value_text": f"{value:f}", "expanded_text": f"{expanded:f}"}

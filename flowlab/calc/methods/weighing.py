@@ -1,23 +1,26 @@
 """ISO 4185 and ISO 9368-1."""
 
+from typing import get_type_hints
+
 from flowlab.calc.registry import Method
-from flowlab.metrology.capability import capability_map, run_plan
-from flowlab.metrology.check import CheckSpec
-from flowlab.metrology.declared import declared_run
-from flowlab.metrology.drift import check_drift
-from flowlab.metrology.dynamic import mass_record
-from flowlab.metrology.overall import overall_uncertainty
-from flowlab.metrology.rig import Checks
-from flowlab.metrology.rig_run import rig_run
-from flowlab.metrology.spec import Result
-from flowlab.metrology.verification import verification
+from flowlab.metrology.checks.check import CheckSpec
+from flowlab.metrology.checks.dynamic import mass_record
+from flowlab.metrology.core.criteria import Assessment
+from flowlab.metrology.rigs.capability import capability_map, run_plan
+from flowlab.metrology.rigs.declared import declared_run
+from flowlab.metrology.rigs.drift import check_drift
+from flowlab.metrology.rigs.overall import overall_uncertainty
+from flowlab.metrology.rigs.rig import Checks
+from flowlab.metrology.rigs.rig_run import rig_run
+from flowlab.metrology.rigs.verification import verification
 
 
 def _of_check(key: str, spec: type[CheckSpec]) -> Method:
-    def result(check: CheckSpec) -> Result:
+    def result(check: CheckSpec) -> Assessment:
         return check.result()
 
-    result.__annotations__["check"], result.__doc__ = spec, spec.__doc__
+    result.__annotations__ = {"check": spec, "return": get_type_hints(spec.result)["return"]}
+    result.__doc__ = spec.__doc__
     return Method(key.replace("_", "-"), result)
 
 

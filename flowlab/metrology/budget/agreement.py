@@ -4,15 +4,18 @@ import math
 
 import numpy as np
 
+from flowlab.metrology.budget.figures import BudgetResult, Histogram
 from flowlab.metrology.budget.montecarlo import verdict
-from flowlab.metrology.spec import Array, Result
+from flowlab.metrology.core.spec import Array, JsonObject
 
 STANDARD_ERRORS = 6.0
 
 
-def disagreements(stored: Result, computed: Result) -> list[str]:
+def disagreements(stored: BudgetResult, computed: BudgetResult) -> list[str]:
     """Both are whole results of `budget`. The allowances come from the computed one alone."""
-    was, now = stored["monte_carlo"], computed["monte_carlo"]
+    # Their keys are compared in loops, which a typed dictionary does not allow.
+    was: JsonObject = dict(stored["monte_carlo"])
+    now: JsonObject = dict(computed["monte_carlo"])
     errors, width = now["standard_errors"], now["high"] - now["low"]
     # Each run has its own scatter, and an adaptive one may have stopped a round earlier.
     factor = STANDARD_ERRORS * math.sqrt(3 if now["adaptive"] else 2)
@@ -38,7 +41,7 @@ def disagreements(stored: Result, computed: Result) -> list[str]:
         faults.append(f"failed_trials: stated {was['failed_trials']}, not {now['failed_trials']}")
     faults += [
         f"{key}: it does not follow from the stated interval"
-        for key, value in verdict(was, computed).items()
+        for key, value in verdict(stored["monte_carlo"], computed).items()
         if was[key] != value and (isinstance(value, bool) or abs(was[key] - value) > floor)
     ]
     if (
@@ -49,13 +52,13 @@ def disagreements(stored: Result, computed: Result) -> list[str]:
     return [f"monte_carlo.{fault}" for fault in faults]
 
 
-def _gap(first: Result, second: Result) -> float:
+def _gap(first: Histogram, second: Histogram) -> float:
     """The mean distance between two histograms' cumulative shares."""
     places = np.linspace(second["start"], second["stop"], 101)
     return float(np.abs(_cumulative(first, places) - _cumulative(second, places)).mean())
 
 
-def _cumulative(histogram: Result, places: Array) -> Array:
+def _cumulative(histogram: Histogram, places: Array) -> Array:
     sums = np.cumsum([histogram["below"], *histogram["counts"]])
     edges = np.linspace(histogram["start"], histogram["stop"], len(sums))
     return np.interp(places, edges, sums / (sums[-1] + histogram["above"]))

@@ -7,9 +7,9 @@ from itertools import combinations
 import numpy as np
 
 from flowlab.metrology.budget.spec import Budget
-from flowlab.metrology.refusal import Refusal
-from flowlab.metrology.spec import Array
-from flowlab.metrology.statistics import deviations
+from flowlab.metrology.core.refusal import Refusal
+from flowlab.metrology.core.spec import Array
+from flowlab.metrology.stats.statistics import deviations
 
 Pairs = dict[tuple[str, str], float]
 MAX_GROUP = 100

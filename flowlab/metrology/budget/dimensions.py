@@ -18,7 +18,7 @@ from flowlab.metrology.budget.units import (
     same,
     si_name,
 )
-from flowlab.metrology.refusal import Refusal
+from flowlab.metrology.core.refusal import Refusal
 
 _ARBITRARY_ZERO = (
     "a temperature in °C or °F has an arbitrary zero. Use its difference from another, as in "

@@ -7,8 +7,8 @@ import numpy as np
 
 from flowlab.metrology.budget.language import Program, Step
 from flowlab.metrology.budget.operations import OPERATIONS, OPERATORS
-from flowlab.metrology.refusal import Refusal
-from flowlab.metrology.spec import Array, Values, array
+from flowlab.metrology.core.refusal import Refusal
+from flowlab.metrology.core.spec import Array, Values, array
 
 
 def evaluate(program: Program, values: Mapping[str, Values]) -> list[Array]:

@@ -5,14 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from flowlab.metrology import statistics
 from flowlab.metrology.budget.dimensions import unit_at
 from flowlab.metrology.budget.language import NAME
 from flowlab.metrology.budget.spec import Input, Source
 from flowlab.metrology.budget.units import Unit
-from flowlab.metrology.coverage import DIVISORS, effective_dof, root_sum_square
-from flowlab.metrology.refusal import Refusal
-from flowlab.metrology.spec import Array, Values
+from flowlab.metrology.core.coverage import DIVISORS, effective_dof, root_sum_square
+from flowlab.metrology.core.refusal import Refusal
+from flowlab.metrology.core.spec import Array, Values
+from flowlab.metrology.stats import statistics
 
 _ALWAYS = {"label", "dof", "reliability_rel"}
 _TYPE_A = {"observations", "std", "pooled"}

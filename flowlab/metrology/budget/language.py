@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from flowlab.metrology.budget.operations import CONSTANTS, FUNCTIONS, SPELLINGS
-from flowlab.metrology.refusal import Refusal
+from flowlab.metrology.core.refusal import Refusal
 
 MAX_LENGTH = 20_000
 MAX_DEPTH = 100

@@ -12,9 +12,9 @@ from flowlab.metrology.budget.inputs import Estimate, estimate
 from flowlab.metrology.budget.language import Program, parse_model
 from flowlab.metrology.budget.spec import MAX_SOURCES, Budget
 from flowlab.metrology.budget.units import parse_unit
-from flowlab.metrology.coverage import P_EXPANDED, combine, correlated_sum
-from flowlab.metrology.refusal import Refusal
-from flowlab.metrology.spec import Array, Values, array
+from flowlab.metrology.core.coverage import P_EXPANDED, combine, correlated_sum
+from flowlab.metrology.core.refusal import Refusal
+from flowlab.metrology.core.spec import Array, Values, array
 
 
 class NoSlope(Refusal):

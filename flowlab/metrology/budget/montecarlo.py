@@ -3,15 +3,23 @@
 import math
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from typing import Literal
 
 import numpy as np
 
+from flowlab.metrology.budget.figures import (
+    BudgetResult,
+    Histogram,
+    LinearComparison,
+    MonteCarloResult,
+    TrialSummary,
+)
 from flowlab.metrology.budget.linear import Model
 from flowlab.metrology.budget.spec import MAX_TRIALS, MIN_TRIALS, MonteCarlo
 from flowlab.metrology.budget.trials import CHUNK, Moments, Plan
-from flowlab.metrology.refusal import Refusal
-from flowlab.metrology.rounding import last_place, plain
-from flowlab.metrology.spec import Array, Result
+from flowlab.metrology.core.refusal import Refusal
+from flowlab.metrology.core.rounding import last_place, plain
+from flowlab.metrology.core.spec import Array
 
 QUICK = 3e9
 """The work of a calculation that someone waits for, as trials times `Plan.cost`: a few seconds.
@@ -33,8 +41,8 @@ def most_trials(plan: Plan, work: float) -> int:
 
 
 def simulate(
-    model: Model, asked: MonteCarlo, linear: Result, work: float, progress: Progress | None
-) -> Result:
+    model: Model, asked: MonteCarlo, linear: BudgetResult, work: float, progress: Progress | None
+) -> MonteCarloResult:
     plan, probability = Plan(model), linear["coverage_probability"]
     most = most_trials(plan, work)
     if asked.trials and asked.trials > most:
@@ -57,13 +65,19 @@ def simulate(
     with ThreadPoolExecutor(asked.threads) as pool:
         while True:
             _extend(plan, asked, pool, trials[:count], moments, progress, most)
-            result = _summary(trials[:count], moments, plan, probability)
-            result |= verdict(result, linear)
-            if count == most or (result["stable"] and result["decisive"]):
+            summary = _summary(trials[:count], moments, plan, probability)
+            comparison = verdict(summary, linear)
+            if count == most or (summary["stable"] and comparison["decisive"]):
                 break
             count = min(2 * count, most)
-    asked_for = {"trials": count, "adaptive": not asked.trials, "seed": asked.seed}
-    return asked_for | result | {"warnings": plan.warnings + _warnings(result, count)}
+    return {
+        "trials": count,
+        "adaptive": not asked.trials,
+        "seed": asked.seed,
+        **summary,
+        **comparison,
+        "warnings": plan.warnings + _warnings(summary, count),
+    }
 
 
 def tolerance_of(u: float) -> float:
@@ -75,19 +89,24 @@ def tolerance_of(u: float) -> float:
     return float(f"5e{last_place(u, 2) - 1}") if u > 0 else 0.0
 
 
-def verdict(found: Result, linear: Result) -> Result:
+def verdict(found: TrialSummary, linear: BudgetResult) -> LinearComparison:
     """Clause 8: both ends of y ± U lie within the tolerance of the symmetric interval's.
 
     It is `decisive` once chance could no longer turn it, or the ends are known to a fifth of the
     tolerance, as 8.2 asks.
     """
-    if linear["u"] is None:
-        absent = dict.fromkeys(("tolerance", "difference_low", "difference_high"))
-        return absent | {"confirms_linear": False, "decisive": True}
+    if linear["u"] is None or linear["expanded"] is None:
+        return {
+            "tolerance": None,
+            "difference_low": None,
+            "difference_high": None,
+            "confirms_linear": False,
+            "decisive": True,
+        }
     value, expanded = linear["value"], linear["expanded"]
     tolerance = tolerance_of(linear["u"])
     differences = [abs(value - expanded - found["low"]), abs(value + expanded - found["high"])]
-    errors = [found["standard_errors"][end] for end in ("low", "high")]
+    errors = [found["standard_errors"]["low"], found["standard_errors"]["high"]]
     margins = [tolerance + _noise(value) - difference for difference in differences]
     ends = list(zip(margins, errors, strict=True))
     return {
@@ -128,7 +147,9 @@ def _extend(
             moments |= other.result()
 
 
-def _summary(trials: Array, moments: dict[int, Moments], plan: Plan, probability: float) -> Result:
+def _summary(
+    trials: Array, moments: dict[int, Moments], plan: Plan, probability: float
+) -> TrialSummary:
     counts, means, squares, fourths = np.array([moments[i] for i in range(len(moments))]).T
     valid = int(counts.sum())
     if valid < max(MIN_TRIALS / 2, 2 / (1 - probability)):
@@ -148,7 +169,7 @@ def _summary(trials: Array, moments: dict[int, Moments], plan: Plan, probability
     low = (valid - inside + 1) // 2 - 1
     shortest = int(np.argmin(ordered[inside:] - ordered[: valid - inside]))
     scatter_of_squares = max(float(fourths.sum()) / valid - variance * variance, 0.0)
-    errors = {
+    errors: dict[Literal["mean", "u", "low", "high"], float] = {
         "mean": u / math.sqrt(valid),
         "u": math.sqrt(scatter_of_squares / valid) / (2 * u) if u else 0.0,
         "low": _error_of_rank(ordered, low),
@@ -181,7 +202,7 @@ def _error_of_rank(ordered: Array, rank: int) -> float:
     return float(ordered[min(rank + reach, len(ordered) - 1)] - ordered[max(rank - reach, 0)]) / 4
 
 
-def _histogram(ordered: Array, low: int, high: int) -> Result:
+def _histogram(ordered: Array, low: int, high: int) -> Histogram:
     """Equal bins over the interval and its near tails. The far tails are counted apart."""
     reach = (ordered[high] - ordered[low]) / 2
     start, stop = max(ordered[0], ordered[low] - reach), min(ordered[-1], ordered[high] + reach)
@@ -196,7 +217,7 @@ def _histogram(ordered: Array, low: int, high: int) -> Result:
     }
 
 
-def _warnings(result: Result, count: int) -> list[str]:
+def _warnings(result: TrialSummary, count: int) -> list[str]:
     warnings = []
     if failed := result["failed_trials"]:
         warnings.append(

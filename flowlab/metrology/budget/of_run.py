@@ -3,21 +3,31 @@
 import math
 import re
 
+from typing_extensions import TypedDict
+
 from flowlab.metrology.budget.units import parse_unit
-from flowlab.metrology.coverage import DIVISORS
-from flowlab.metrology.spec import Result
+from flowlab.metrology.core.components import BudgetRow
+from flowlab.metrology.core.coverage import DIVISORS
+from flowlab.metrology.core.spec import JsonObject
 
 FLOWS = {"volume": ("q_V", "volume_flow_m3_s", "m³/s"), "mass": ("q_m", "mass_flow_kg_s", "kg/s")}
 
 
-def run_budget(result: Result, flow: str = "volume", unit: str = "") -> Result:
+class RunWithBudget(TypedDict):
+    volume_flow_m3_s: float
+    mass_flow_kg_s: float
+    budget: list[BudgetRow]
+
+
+def run_budget(result: RunWithBudget, flow: str = "volume", unit: str = "") -> JsonObject:
     """The flow times one plus each row's relative effect, with that row's distribution.
 
     An uncorrected offset is recorded without its sign, so it is drawn at either extreme.
     """
-    symbol, key, si = FLOWS[flow]
+    symbol, _, si = FLOWS[flow]
     unit = unit or si
-    value = result[key] / parse_unit(unit).factor
+    measured = result["mass_flow_kg_s"] if flow == "mass" else result["volume_flow_m3_s"]
+    value = measured / parse_unit(unit).factor
     inputs = [
         {"name": "measured", "label": "The run's result", "value": value, "unit": unit, "u": 0}
     ]

@@ -5,17 +5,18 @@ import math
 import numpy as np
 
 from flowlab.metrology.budget.evaluation import evaluate
+from flowlab.metrology.budget.figures import BudgetResult, BudgetTotals, SourceRow, SweepPoint
 from flowlab.metrology.budget.linear import Model, NoSlope, Propagation, prepare, propagate
 from flowlab.metrology.budget.montecarlo import QUICK, Progress, simulate
 from flowlab.metrology.budget.spec import Budget, Sweep
-from flowlab.metrology.coverage import level_of, root_sum_square
-from flowlab.metrology.refusal import Refusal
-from flowlab.metrology.spec import Result, Values
+from flowlab.metrology.core.coverage import level_of, root_sum_square
+from flowlab.metrology.core.refusal import Refusal
+from flowlab.metrology.core.spec import Values
 
 
 def compute(
     given: Budget, work: float = QUICK, progress: Progress | None = None, *, later: bool = False
-) -> Result:
+) -> BudgetResult:
     """`work` limits a Monte Carlo run, and `progress` may stop one by raising.
 
     A model without a slope is refused, unless Monte Carlo is to judge it, now or `later`.
@@ -34,11 +35,11 @@ def compute(
     return result
 
 
-def _linear(model: Model, given: Budget) -> Result:
+def _linear(model: Model, given: Budget) -> BudgetResult:
     found = propagate(model)
     totals = _totals(model, found)[0]
     apart = root_sum_square(list(found.contributions.values())).item()
-    u = totals["u"]
+    u = found.u.item()
     return {
         "name": model.program.result,
         "unit": model.unit,
@@ -67,8 +68,14 @@ def _linear(model: Model, given: Budget) -> Result:
     }
 
 
-def _value_alone(model: Model, reason: str) -> Result:
-    return dict.fromkeys(("u", "u_rel", "dof", "k", "expanded", "expanded_rel")) | {
+def _value_alone(model: Model, reason: str) -> BudgetResult:
+    return {
+        "u": None,
+        "u_rel": None,
+        "dof": None,
+        "k": None,
+        "expanded": None,
+        "expanded_rel": None,
         "name": model.program.result,
         "unit": model.unit,
         "value": evaluate(model.program, model.values)[-1].item(),
@@ -77,7 +84,7 @@ def _value_alone(model: Model, reason: str) -> Result:
     }
 
 
-def _totals(model: Model, found: Propagation, count: int = 1) -> list[Result]:
+def _totals(model: Model, found: Propagation, count: int = 1) -> list[BudgetTotals]:
     true_zero = not model.arbitrary_zero
     columns = (
         np.broadcast_to(c, count).tolist() for c in (found.value, found.u, found.dof, found.k)
@@ -96,8 +103,9 @@ def _totals(model: Model, found: Propagation, count: int = 1) -> list[Result]:
     ]
 
 
-def _rows(model: Model, given: Budget, found: Propagation) -> list[Result]:
-    total, rows = found.u.item(), []
+def _rows(model: Model, given: Budget, found: Propagation) -> list[SourceRow]:
+    total = found.u.item()
+    rows: list[SourceRow] = []
     for name, each in model.estimates.items():
         slope = _finite(found.sensitivities[name])
         for term in each.terms:
@@ -174,7 +182,7 @@ def _hidden(model: Model, found: Propagation) -> list[str]:
     return warnings
 
 
-def _sweep(model: Model, sweep: Sweep) -> list[Result]:
+def _sweep(model: Model, sweep: Sweep) -> list[SweepPoint]:
     if sweep.input not in model.program.inputs:
         raise Refusal(f"sweep: {sweep.input} is not an input that the result uses.", "sweep")
     if sweep.start == sweep.stop:

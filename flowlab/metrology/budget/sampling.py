@@ -11,8 +11,8 @@ from scipy.special import ndtr, stdtrit
 
 from flowlab.metrology.budget.correlation import Group
 from flowlab.metrology.budget.inputs import Estimate
-from flowlab.metrology.coverage import DIVISORS
-from flowlab.metrology.spec import Array
+from flowlab.metrology.core.coverage import DIVISORS
+from flowlab.metrology.core.spec import Array
 
 _TURN = np.float32(2 * math.pi / 2**32)
 _GRID = np.linspace(-7, 7, 5601)

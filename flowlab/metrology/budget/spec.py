@@ -4,8 +4,16 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, Strict, field_validator
 
-from flowlab.metrology.spec import Count, CoverageFactor, Dof, NonNegative, Positive, Spec, Whole
-from flowlab.metrology.statistics import Deviation, Readings
+from flowlab.metrology.core.spec import (
+    Count,
+    CoverageFactor,
+    Dof,
+    NonNegative,
+    Positive,
+    Spec,
+    Whole,
+)
+from flowlab.metrology.stats.statistics import Deviation, Readings
 
 MAX_INPUTS = 300
 MAX_SOURCES = 1000

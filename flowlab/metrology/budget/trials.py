@@ -10,7 +10,7 @@ from flowlab.metrology.budget.evaluation import evaluate
 from flowlab.metrology.budget.linear import Model
 from flowlab.metrology.budget.operations import OPERATIONS
 from flowlab.metrology.budget.sampling import Correlated, Independent
-from flowlab.metrology.spec import Array
+from flowlab.metrology.core.spec import Array
 
 CHUNK = 2**15
 _OVERHEAD = 15.0

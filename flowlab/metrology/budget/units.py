@@ -8,7 +8,7 @@ import math
 import re
 from dataclasses import dataclass
 
-from flowlab.metrology.refusal import Refusal
+from flowlab.metrology.core.refusal import Refusal
 
 BASE = ("kg", "m", "s", "K", "mol", "A")
 Dimension = tuple[float, ...]

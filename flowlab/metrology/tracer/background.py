@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.polynomial.polynomial import Polynomial, polyval, polyvander
 
-from flowlab.metrology.spec import Array
+from flowlab.metrology.core.spec import Array
 from flowlab.metrology.tracer.trace import (
     LEAST_PULSE,
     Indices,

@@ -2,10 +2,9 @@
 
 import math
 
-from flowlab.metrology.criteria import Criterion
-from flowlab.metrology.refusal import Refusal
-from flowlab.metrology.spec import Result
-from flowlab.metrology.water import KELVIN, water_density
+from flowlab.metrology.core.criteria import Criterion, CriterionRow
+from flowlab.metrology.core.refusal import Refusal
+from flowlab.metrology.properties.water import KELVIN, water_density
 
 
 def _criterion(
@@ -17,18 +16,22 @@ def _criterion(
 SECTION_CHECKS = (
     _criterion("mixed", "4.1", "The tracer is mixed well enough for the kind of detector"),
     _criterion(
-        "clear_approach", "4.1", "No valve or header lies between injection and first detector",
+        "clear_approach",
+        "4.1",
+        "No valve or header lies between injection and first detector",
         advisory=True,
     ),
     _criterion("uniform", "4.3", "The measuring section is straight and of one cross-section"),
     _criterion("no_dead_water", "4.3", "It has no fittings or pockets that hold water back"),
     _criterion("tight", "4.4", "It has no branches and no leaks"),
-)  # fmt: skip
+)
 PROCEDURE_CHECKS = (
     _criterion("tracer_fit", "3.1", "The tracer suits the water and the conduit"),
     _criterion("regulations", "5.1", "The tracer was handled as the law requires"),
     _criterion(
-        "symmetric", "5.2", "The injection is symmetric, and simultaneous at all its points",
+        "symmetric",
+        "5.2",
+        "The injection is symmetric, and simultaneous at all its points",
         advisory=True,
     ),
     _criterion("homogeneous", "5.3", "The injected solution was uniform"),
@@ -37,7 +40,7 @@ PROCEDURE_CHECKS = (
     _criterion("alike", "5.5", "Both sections have like detectors, placed alike", advisory=True),
     _criterion("response", "5.5", "The detectors' response times differ negligibly"),
     _criterion("background", "5.5", "The background was measured without tracer"),
-)  # fmt: skip
+)
 
 INJECTIONS = _criterion(
     "injections", "5.6", "The number of injections", "at least", 5, advisory=True
@@ -52,26 +55,36 @@ PULSES_SINGLE = _criterion(
 PULSES_CLEAN = _criterion("pulses-clean", "5.7", "No record needs a remark", advisory=True)
 _REYNOLDS = _criterion("reynolds", "3.2", "The Reynolds number", "above", 5000)
 _SEPARATION = _criterion(
-    "separation", "4.2", "The pulse separation p", "at least", 0.5,
+    "separation",
+    "4.2",
+    "The pulse separation p",
+    "at least",
+    0.5,
     remedy="Put the detectors further apart.",
-)  # fmt: skip
+)
 _ONE_CHANNEL = _criterion(
-    "separation", "4.2", "The pulse separation p on one channel", "above", 1,
+    "separation",
+    "4.2",
+    "The pulse separation p on one channel",
+    "above",
+    1,
     remedy="Put the detectors further apart, or give each a channel.",
-)  # fmt: skip
+)
 
 
-def said(criterion: Criterion, message: str) -> Result:
+def said(criterion: Criterion, message: str) -> CriterionRow:
     """The finding that a condition on the pulses is not met, in the words of its cause."""
-    return criterion.judge(False) | {"message": message}
+    row = criterion.broken()
+    del row["code"], row["parameters"]
+    return {**row, "message": message}
 
 
-def reynolds(value: float | None) -> Result:
+def reynolds(value: float | None) -> CriterionRow:
     note = "It needs the flow, the diameter and the viscosity." if value is None else ""
     return _REYNOLDS.judge(value, note)
 
 
-def separation(value: float | None, one_channel: bool) -> Result:
+def separation(value: float | None, one_channel: bool) -> CriterionRow:
     return (_ONE_CHANNEL if one_channel else _SEPARATION).judge(value)
 
 

@@ -5,10 +5,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from flowlab.metrology.rounding import plain
-from flowlab.metrology.spec import Array, Result
+from flowlab.metrology.core.rounding import plain
+from flowlab.metrology.core.spec import Array
 from flowlab.metrology.tracer import background as backgrounds
 from flowlab.metrology.tracer.background import Background, Known, Window
+from flowlab.metrology.tracer.figures import PulseFigures
 from flowlab.metrology.tracer.points import crossings
 from flowlab.metrology.tracer.shape import Misfit
 from flowlab.metrology.tracer.trace import Summit, Trace, smooth, tops_of
@@ -47,7 +48,7 @@ class Edge:
 class Pulse:
     """Faults keep it from use, doubts may, and notes do not."""
 
-    values: Result = field(default_factory=dict)
+    values: PulseFigures = field(default_factory=lambda: PulseFigures())
     faults: list[Remark] = field(default_factory=list)
     doubts: list[Remark] = field(default_factory=list)
     notes: list[Remark] = field(default_factory=list)
@@ -61,7 +62,7 @@ def open_edges(
     window: Window,
     net: Array,
     background: Background,
-    values: Result,
+    values: PulseFigures,
     settings: Settings,
 ) -> list[Edge]:
     time, edges = trace.time, []

@@ -6,11 +6,12 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from flowlab.metrology.coverage import student
-from flowlab.metrology.criteria import Criterion, assessed
-from flowlab.metrology.refusal import Refusal
-from flowlab.metrology.spec import NonNegative, Positive, Result, Spec, array
+from flowlab.metrology.core.coverage import student
+from flowlab.metrology.core.criteria import Criterion, assessed
+from flowlab.metrology.core.refusal import Refusal
+from flowlab.metrology.core.spec import NonNegative, Positive, Spec, array
 from flowlab.metrology.tracer import conditions
+from flowlab.metrology.tracer.figures import MeterComparison, SectionVolume, TracerFlowResult
 
 Share = Annotated[float, Field(ge=0, lt=1)]
 
@@ -47,7 +48,7 @@ class Flow(Circumstances):
     transit_times_s: Annotated[list[Positive], Field(max_length=10_000)]
 
 
-def section_volume(spec: Section) -> Result:
+def section_volume(spec: Section) -> SectionVolume:
     """V = pi D^2 L/4, in which the diameter's relative uncertainty counts twice (8.3)."""
     if spec.diameter_m and spec.diameters_m:
         raise Refusal("Give one diameter or repeated ones, not both.", "diameters_m")
@@ -94,13 +95,13 @@ def limit_of_mean(values: list[float]) -> float:
     return float(student(len(values) - 1).item() * np.std(values, ddof=1) / len(values) ** 0.5)
 
 
-def tracer_flow(spec: Flow) -> Result:
+def tracer_flow(spec: Flow) -> TracerFlowResult:
     if len(spec.transit_times_s) < 2:
         raise Refusal("The scatter needs the transit times of two injections.", "transit_times_s")
     return mean_flow(spec, spec.transit_times_s)
 
 
-def mean_flow(spec: Circumstances, times: list[float]) -> Result:
+def mean_flow(spec: Circumstances, times: list[float]) -> TracerFlowResult:
     """The mean of V/t_i, not V over the mean time (8.5). What the times do not give is None."""
     result = section_volume(spec)
     flows = (result["volume_m3"] / array(times)).tolist()
@@ -127,7 +128,9 @@ def mean_flow(spec: Circumstances, times: list[float]) -> Result:
         conditions.VOLUME_MEASURED.judge(not spec.from_drawings),
         COMPLETE.judge(None, f"Not known: {', '.join(lacking)}.") if lacking else COMPLETE.judge(1),
     ]
-    return result | assessed(rows) | {
+    return {
+        **result,
+        **assessed(rows),
         "n": len(flows),
         "flows_m3_s": flows,
         "volume_flow_m3_s": mean,
@@ -142,10 +145,12 @@ def mean_flow(spec: Circumstances, times: list[float]) -> Result:
         "complete": not lacking,
         "reynolds": reynolds,
         "meter": _comparison(spec, mean, combined),
-    }  # fmt: skip
+    }
 
 
-def _comparison(spec: Circumstances, flow: float | None, combined: float | None) -> Result | None:
+def _comparison(
+    spec: Circumstances, flow: float | None, combined: float | None
+) -> MeterComparison | None:
     """The installed meter's error, and En where the meter has an uncertainty of its own."""
     reading = spec.meter_flow_m3_s
     if reading is None or flow is None:

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from flowlab.metrology.refusal import Refusal
-from flowlab.metrology.spec import Result
+from flowlab.metrology.core.refusal import Refusal
+from flowlab.metrology.tracer.figures import IsotopeRow
 
 HOUR, DAY = 3600.0, 86400.0
 Name = Literal["Br-82", "Na-24", "I-131", "Ba-137m", "In-113m", "I-132"]
@@ -47,7 +47,7 @@ def remaining(elapsed_s: float, half_life_s: float) -> float:
     return float(2 ** (-elapsed_s / half_life_s))
 
 
-def table(elapsed_s: float, arrival_s: float | None) -> list[Result]:
+def table(elapsed_s: float, arrival_s: float | None) -> list[IsotopeRow]:
     """What is left of each: of its stock by the time of use, and on the way to the detector."""
     return [
         {

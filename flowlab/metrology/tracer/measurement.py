@@ -4,20 +4,30 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from flowlab.metrology.criteria import ADVICE, FAIL, Criterion, assessed, conclusion
-from flowlab.metrology.refusal import Refusal
-from flowlab.metrology.spec import Positive, Result, Spec, Whole
+from flowlab.metrology.core.criteria import (
+    ADVICE,
+    FAIL,
+    Criterion,
+    CriterionRow,
+    assessed,
+    conclusion,
+)
+from flowlab.metrology.core.refusal import Refusal
+from flowlab.metrology.core.spec import Positive, Spec, Whole
 from flowlab.metrology.tracer import comparison, conditions, isotopes
+from flowlab.metrology.tracer.figures import InjectionRow, MeasurementResult, TracerFlowResult
 from flowlab.metrology.tracer.flow import Circumstances, mean_flow
 from flowlab.metrology.tracer.plan import separation_of
-from flowlab.metrology.tracer.transit import PartHeight, Transit, analyse
+from flowlab.metrology.tracer.transit import TIMES, PartHeight, Transit, analyse
 
 MOST_INJECTIONS = 200
 CHECKS = conditions.SECTION_CHECKS + conditions.PROCEDURE_CHECKS
 EXACT_POINT = Criterion(
-    "point", "ISO 2975-7, 5.7", "The transit times do not rest on the peaks, which are only rough",
+    "point",
+    "ISO 2975-7, 5.7",
+    "The transit times do not rest on the peaks, which are only rough",
     advisory=True,
-)  # fmt: skip
+)
 
 
 class Injection(Spec):
@@ -39,7 +49,7 @@ class Measurement(Circumstances):
     """Whether each condition holds, by its key. One that is absent was not assessed."""
 
 
-def tracer_measurement(spec: Measurement) -> Result:
+def tracer_measurement(spec: Measurement) -> MeasurementResult:
     """An injection without a sound pair of pulses is left out of the mean, and named."""
     if unknown := sorted(set(spec.checklist) - {check.key for check in CHECKS}):
         raise Refusal(f"The checklist has no condition {unknown[0]!r:.60}.", "checklist")
@@ -48,10 +58,10 @@ def tracer_measurement(spec: Measurement) -> Result:
     comparison.doubt_the_atypical(injections)
     comparison.drop_doubted(injections)
     used = [each for each in injections if each["used"]]
-    result = mean_flow(spec, [each["transit_time_s"] for each in used])
+    result = mean_flow(spec, [each["transit_time_s"] or 0.0 for each in used])
     for each, flow in zip(used, result["flows_m3_s"], strict=True):
         each["volume_flow_m3_s"] = flow
-        each["deviation_rel"] = flow / result["volume_flow_m3_s"] - 1
+        each["deviation_rel"] = flow / (result["volume_flow_m3_s"] or flow) - 1
     rows = result["criteria"] + [check.judge(spec.checklist.get(check.key)) for check in CHECKS]
     rows += [EXACT_POINT.judge(spec.point != "peak"), *_of_pulses(spec, result, injections)]
     rows += comparison.outlier(used)
@@ -64,7 +74,8 @@ def tracer_measurement(spec: Measurement) -> Result:
                 fate = kept if each["used"] else " is left out of the mean"
                 message = f"Injection {each['number']}{fate}: t{row['message'][1:]}"
                 findings.append(row | {"message": message})
-    return result | {
+    return {
+        **result,
         "injections": injections,
         "criteria": rows,
         "findings": findings,
@@ -72,7 +83,7 @@ def tracer_measurement(spec: Measurement) -> Result:
     }
 
 
-def _injection(spec: Measurement, given: Injection) -> Result:
+def _injection(spec: Measurement, given: Injection) -> InjectionRow:
     if (given.records is None) == (given.transit_time_s is None):
         raise Refusal(f"Injection {given.number} needs either a transit time or records.")
     time, transit = given.transit_time_s, None
@@ -88,16 +99,23 @@ def _injection(spec: Measurement, given: Injection) -> Result:
             transit = analyse(records.model_copy(update=shared))
         except Refusal as refusal:
             raise Refusal(f"Injection {given.number}: {refusal}") from refusal
-        time = transit[f"{spec.point}_s"]
+        time = transit[TIMES[spec.point]]
     used = time is not None and time > 0
-    entry = {"number": given.number, "transit_time_s": time, "used": used, "transit": transit}
+    entry: InjectionRow = {
+        "number": given.number,
+        "transit_time_s": time,
+        "used": used,
+        "transit": transit,
+    }
     if transit and transit["usable"] and not used:
         late = "The downstream peak comes no later than the upstream one."
         comparison.leave_out(entry, comparison.remark("order", late))
     return entry
 
 
-def _of_pulses(spec: Measurement, result: Result, injections: list[Result]) -> list[Result]:
+def _of_pulses(
+    spec: Measurement, result: TracerFlowResult, injections: list[InjectionRow]
+) -> list[CriterionRow]:
     """Each requirement on the records once, by the injection that does worst on it."""
     recorded = [each for each in injections if each["transit"]]
     rows = []
@@ -105,17 +123,21 @@ def _of_pulses(spec: Measurement, result: Result, injections: list[Result]) -> l
         found = [
             row | {"message": row["message"] and f"Injection {each['number']}: {row['message']}"}
             for each in recorded
-            for row in each["transit"]["criteria"]
+            for row in comparison.transit_of(each)["criteria"]
             if row["key"] == key and each["used"]
         ]
-        found.sort(key=lambda row: (row["verdict"] in (FAIL, ADVICE), sign * row["value"]))
+        found.sort(key=lambda row: (row["verdict"] in (FAIL, ADVICE), sign * (row["value"] or 0.0)))
         rows += found[-1:]
     if recorded:
         rows.append(
-            conditions.PULSES_SOUND.judge(not any(e["transit"]["faults"] for e in recorded))
+            conditions.PULSES_SOUND.judge(
+                not any(comparison.transit_of(e)["faults"] for e in recorded)
+            )
         )
         rows.append(
-            conditions.PULSES_SINGLE.judge(not any(e["transit"]["doubts"] for e in recorded))
+            conditions.PULSES_SINGLE.judge(
+                not any(comparison.transit_of(e)["doubts"] for e in recorded)
+            )
         )
     if not any(row["key"] == "separation" for row in rows):
         diameter, value = result["diameter_m"], None

@@ -2,22 +2,33 @@
 
 import math
 
-from flowlab.metrology.criteria import RELATIVE, Criterion, assessed
-from flowlab.metrology.refusal import Refusal
-from flowlab.metrology.spec import Count, NonNegative, Positive, Result, Spec
+from flowlab.metrology.core.criteria import RELATIVE, Criterion, assessed
+from flowlab.metrology.core.refusal import Refusal
+from flowlab.metrology.core.spec import Count, NonNegative, Positive, Spec
 from flowlab.metrology.tracer import conditions, isotopes
+from flowlab.metrology.tracer.figures import Activities, TracerPlanResult
 
 ONE_CHANNEL = 1.1
 """The separation that is planned for one channel, on which it must be above 1."""
 
 WITHIN_LIMIT = Criterion(
-    "concentration", "ISO 2975-7, 6.1.4", "The peak concentration as a share of the limit",
-    "at most", 1, RELATIVE, remedy="Inject less, or choose another tracer.",
-)  # fmt: skip
+    "concentration",
+    "ISO 2975-7, 6.1.4",
+    "The peak concentration as a share of the limit",
+    "at most",
+    1,
+    RELATIVE,
+    remedy="Inject less, or choose another tracer.",
+)
 ENOUGH = Criterion(
-    "signal", "ISO 2975-7, 5.3", "The peak at the second detector as a share of that wanted",
-    "at least", 1, RELATIVE, advisory=True,
-)  # fmt: skip
+    "signal",
+    "ISO 2975-7, 5.3",
+    "The peak at the second detector as a share of that wanted",
+    "at least",
+    1,
+    RELATIVE,
+    advisory=True,
+)
 
 
 class Plan(Spec):
@@ -64,7 +75,7 @@ def peak_per_becquerel(diameter: float, distance: float) -> float:
     return 3 / (4 * diameter**3 * math.sqrt(distance / diameter))
 
 
-def tracer_plan(spec: Plan) -> Result:
+def tracer_plan(spec: Plan) -> TracerPlanResult:
     diameter, first = spec.diameter_m, spec.first_detector_m / spec.diameter_m
     wanted = spec.wanted_separation or (ONE_CHANNEL if spec.one_channel else 0.5)
     needed = diameter * spacing(wanted, first)
@@ -72,25 +83,14 @@ def tracer_plan(spec: Plan) -> Result:
     viscosity = spec.viscosity_m2_s or conditions.water_viscosity(spec.temperature_c)
     flow = spec.flow_m3_s
     velocity = flow and 4 * flow / (math.pi * diameter**2)
-    result: Result = {
-        "first_detector_diameters": first,
-        "detector_spacing_m": length,
-        "separation": separation_of(length / diameter, first),
-        "wanted_separation": wanted,
-        "spacing_needed_m": needed,
-        "spacing_one_channel_m": diameter * spacing(1.0, first),
-        "spacing_two_channels_m": diameter * spacing(0.5, first),
-        "viscosity_m2_s": viscosity,
-        "velocity_m_s": velocity,
-        "reynolds": flow and conditions.reynolds_number(flow, diameter, viscosity),
-        "transit_time_s": velocity and length / velocity,
-        "arrival_s": velocity and (spec.first_detector_m + length) / velocity,
-    }
-    result |= _activities(spec, spec.first_detector_m + length, result["arrival_s"])
-    peak, seen = result["limited_peak_bq_m3"], result["second_peak_decayed_bq_m3"]
+    separation = separation_of(length / diameter, first)
+    reynolds = flow and conditions.reynolds_number(flow, diameter, viscosity)
+    arrival = velocity and (spec.first_detector_m + length) / velocity
+    activities = _activities(spec, spec.first_detector_m + length, arrival)
+    peak, seen = activities["limited_peak_bq_m3"], activities["second_peak_decayed_bq_m3"] or 0.0
     rows = [
-        conditions.reynolds(result["reynolds"]),
-        conditions.separation(result["separation"], spec.one_channel),
+        conditions.reynolds(reynolds),
+        conditions.separation(separation, spec.one_channel),
         WITHIN_LIMIT.judge(
             peak / spec.limit_bq_m3 if spec.limit_bq_m3 and peak is not None else None,
             "" if spec.limit_bq_m3 and peak is not None else "It needs a limit and an activity.",
@@ -102,12 +102,26 @@ def tracer_plan(spec: Plan) -> Result:
         rows.append(conditions.INJECTIONS.judge(spec.injections))
     if spec.from_drawings is not None:
         rows.append(conditions.VOLUME_MEASURED.judge(not spec.from_drawings))
-    return (
-        result | {"isotopes": isotopes.table(spec.elapsed_s, result["arrival_s"])} | assessed(rows)
-    )
+    return {
+        "first_detector_diameters": first,
+        "detector_spacing_m": length,
+        "separation": separation,
+        "wanted_separation": wanted,
+        "spacing_needed_m": needed,
+        "spacing_one_channel_m": diameter * spacing(1.0, first),
+        "spacing_two_channels_m": diameter * spacing(0.5, first),
+        "viscosity_m2_s": viscosity,
+        "velocity_m_s": velocity,
+        "reynolds": reynolds,
+        "transit_time_s": velocity and length / velocity,
+        "arrival_s": arrival,
+        **activities,
+        "isotopes": isotopes.table(spec.elapsed_s, arrival),
+        **assessed(rows),
+    }
 
 
-def _activities(spec: Plan, second_m: float, arrival_s: float | None) -> Result:
+def _activities(spec: Plan, second_m: float, arrival_s: float | None) -> Activities:
     """Decay in the conduit counts against the signal, and never in favour of the limit."""
     isotope = isotopes.chosen(spec.isotope, spec.half_life_s)
     if spec.elapsed_s and not isotope:

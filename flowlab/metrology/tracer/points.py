@@ -4,9 +4,10 @@ import math
 
 import numpy as np
 
-from flowlab.metrology.spec import Array, Result
+from flowlab.metrology.core.spec import Array
 from flowlab.metrology.tracer import background as backgrounds
 from flowlab.metrology.tracer.background import Background
+from flowlab.metrology.tracer.figures import PulseFigures
 from flowlab.metrology.tracer.trace import Trace, smooth
 
 POINTS = ("centroid", "mid_area", "part_height", "peak")
@@ -14,7 +15,7 @@ POINTS = ("centroid", "mid_area", "part_height", "peak")
 
 def characteristic_points(
     trace: Trace, part: slice, curve: Array, gain: Array, background: Background, share: float
-) -> Result:
+) -> PulseFigures:
     """Of the curve that joins the samples by straight lines, so uneven times weigh rightly."""
     time = trace.time[part]
     padded = np.pad(time, 1, mode="edge")

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from flowlab.metrology.rounding import plain
+from flowlab.metrology.core.rounding import plain
 from flowlab.metrology.tracer import background as backgrounds
 from flowlab.metrology.tracer.background import Window
 from flowlab.metrology.tracer.defects import Pulse, Settings, inspect, open_edges

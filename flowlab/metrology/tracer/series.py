@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from flowlab.metrology.spec import array
+from flowlab.metrology.core.spec import array
 from flowlab.metrology.tracer.trace import survey
 
 _LEAST_SIZE = 0.2

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.optimize import leastsq
 from scipy.special import log_ndtr
 
-from flowlab.metrology.spec import Array
+from flowlab.metrology.core.spec import Array
 from flowlab.metrology.tracer.simulation import skewed_pulse
 
 _BINS_IN_A_WIDTH = 12
@@ -119,8 +119,11 @@ def misfit(time: Array, curve: Array, variance: Array, width: float) -> Misfit |
     def fit(model: Model, shape: Shape, *start: float) -> _Fit:
         found, _, info, *_ = leastsq(
             lambda p: (model(shape, x, p) - y) * weight,
-            start, full_output=True, ftol=1e-3, maxfev=250,
-        )  # fmt: skip
+            start,
+            full_output=True,
+            ftol=1e-3,
+            maxfev=250,
+        )
         left = info["fvec"]
         return _Fit(float(np.nan_to_num(left @ left, nan=math.inf)), model, shape, found, left)
 
@@ -137,9 +140,11 @@ def misfit(time: Array, curve: Array, variance: Array, width: float) -> Misfit |
     levels = [
         fit(model, each.shape, 1.3 * each.figures[0], *each.figures[1:], level)
         for model, each, level in (
-            (_rounded, singles[0], 1.1), (_clipped, singles[0], 0.97), (_clipped, singles[1], 0.97),
+            (_rounded, singles[0], 1.1),
+            (_clipped, singles[0], 0.97),
+            (_clipped, singles[1], 0.97),
         )
-    ]  # fmt: skip
+    ]
     double, level = min(doubles, key=_BADNESS), min(levels, key=_BADNESS)
     left = min(double.chi_square, level.chi_square)
     evidence = max(singles[0].chi_square - left, 0.0) / max(left / (len(x) - 7), 1.0)

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from flowlab.metrology.spec import Array
+from flowlab.metrology.core.spec import Array
 
 
 def skewed_pulse(time: Array, centroid: float, std: float, skewness: float) -> Array:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from flowlab.metrology.spec import Array
+from flowlab.metrology.core.spec import Array
 
 Mask = NDArray[np.bool_]
 Indices = NDArray[np.intp]

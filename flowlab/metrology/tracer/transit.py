@@ -1,18 +1,20 @@
 """The transit time of one injection, from its detectors' records (5.5, 5.7)."""
 
+import math
 from itertools import product
-from typing import Annotated, Literal
+from typing import Annotated, Literal, get_args
 
 import numpy as np
 from pydantic import Field
 
-from flowlab.metrology.criteria import RELATIVE, Criterion, assessed
-from flowlab.metrology.refusal import Refusal
-from flowlab.metrology.rounding import plain
-from flowlab.metrology.spec import NonNegative, Positive, Result, Spec, array
+from flowlab.metrology.core.criteria import RELATIVE, Criterion, assessed
+from flowlab.metrology.core.refusal import Refusal
+from flowlab.metrology.core.rounding import plain
+from flowlab.metrology.core.spec import NonNegative, Positive, Spec, array
 from flowlab.metrology.tracer import conditions
 from flowlab.metrology.tracer.background import Known
 from flowlab.metrology.tracer.defects import SHOULDER, Pulse, Settings
+from flowlab.metrology.tracer.figures import PairRow, PulseRow, RemarkRow, TransitResult
 from flowlab.metrology.tracer.points import POINTS
 from flowlab.metrology.tracer.pulse import measure
 from flowlab.metrology.tracer.shape import believed
@@ -25,6 +27,9 @@ MATTERS = 0.003
 """A second part of a pulse is named if it moves the transit time by more than this."""
 OPEN_EDGE = {"cut-off": 0.05, "overlapping": 0.02, "window": 0.05}
 """It is also unfit if it is left at more than this share of its height."""
+Time = Literal["centroid_s", "mid_area_s", "part_height_s", "peak_s"]
+TIMES: dict[str, Time] = dict(zip(POINTS, get_args(Time), strict=True))
+"""For each characteristic point, the key of its time."""
 SECTIONS = ("upstream", "downstream")
 
 Readings = Annotated[list[float], Field(min_length=FEWEST_READINGS, max_length=MOST_READINGS)]
@@ -32,13 +37,25 @@ Span = Annotated[list[float], Field(min_length=2, max_length=2)]
 PartHeight = Annotated[float, Field(ge=0.33, le=0.67)]
 
 PAIRS_AGREE = Criterion(
-    "pairs-agree", "ISO 2975-7, 5.5", "The range of the detector pairs' transit times",
-    "at most", 0.01, RELATIVE, advisory=True, remedy="Check the mixing and the detectors.",
-)  # fmt: skip
+    "pairs-agree",
+    "ISO 2975-7, 5.5",
+    "The range of the detector pairs' transit times",
+    "at most",
+    0.01,
+    RELATIVE,
+    advisory=True,
+    remedy="Check the mixing and the detectors.",
+)
 NOISE = Criterion(
-    "noise", "ISO 2975-7, 7.4", "The effect of noise on the centroids' transit time (95 %)",
-    "at most", 0.003, RELATIVE, advisory=True, remedy="More tracer would lessen it.",
-)  # fmt: skip
+    "noise",
+    "ISO 2975-7, 7.4",
+    "The effect of noise on the centroids' transit time (95 %)",
+    "at most",
+    0.003,
+    RELATIVE,
+    advisory=True,
+    remedy="More tracer would lessen it.",
+)
 
 
 class Detector(Spec):
@@ -73,7 +90,7 @@ class Transit(Spec):
     part_height_rel: PartHeight = 0.5
 
 
-def tracer_transit(spec: Transit) -> Result:
+def tracer_transit(spec: Transit) -> TransitResult:
     """The transit time by each kind of point. Without a sound pair of pulses there is none."""
     result = analyse(spec)
     if not result["usable"]:
@@ -81,7 +98,7 @@ def tracer_transit(spec: Transit) -> Result:
     return result
 
 
-def analyse(spec: Transit) -> Result:
+def analyse(spec: Transit) -> TransitResult:
     """As `tracer_transit`, but unfit pulses are described, so that people can look at them."""
     detectors = detectors_of(spec)
     pulses = _pulses(spec, detectors)
@@ -91,13 +108,11 @@ def analyse(spec: Transit) -> Result:
         _judge_pair(detectors, pulses, up, down)
     pairs = [_pair(detectors, pulses, up, down) for up, down in pairing]
     sound = [pair for pair in pairs if pair["usable"]]
-    keys = [f"{point}_s" for point in POINTS] + ["separation", "centroid_std_s"]
-    result: Result = {
-        key: float(np.mean([pair[key] for pair in sound])) if sound else None for key in keys
-    }
     times = [pair["centroid_s"] for pair in sound]
+    pair_range = float(np.ptp(times) / np.mean(times)) if len(times) > 1 else None
+    separation = _mean([pair["separation"] for pair in sound])
+    centroid_std = _mean([pair["centroid_std_s"] for pair in sound])
     one_channel = any(_shares(detectors, detector) for detector in detectors)
-    result["pair_range_rel"] = np.ptp(times) / np.mean(times) if len(times) > 1 else None
     counted = {i for ends, pair in zip(pairing, pairs, strict=True) if pair["usable"] for i in ends}
     for index, pulse in enumerate(pulses):
         if index not in counted:
@@ -107,20 +122,41 @@ def analyse(spec: Transit) -> Result:
     rows += [conditions.said(conditions.PULSES_SINGLE, each["message"]) for each in doubts]
     rows += [conditions.said(conditions.PULSES_CLEAN, each["message"]) for each in notes]
     if sound:
-        rows.append(conditions.separation(result["separation"], one_channel))
-        rows.append(NOISE.judge(2 * result["centroid_std_s"] / result["centroid_s"]))
+        rows.append(conditions.separation(separation, one_channel))
+        rows.append(NOISE.judge(2 * (centroid_std or 0.0) / float(np.mean(times))))
     if len(times) > 1:
-        rows.append(PAIRS_AGREE.judge(result["pair_range_rel"]))
-    described = [
-        {"name": d.name, "section": d.section, "delay_s": d.delay_s} | pulse.values
-        | {"background_given": d.background}
-        | {"state": pulse.faults[0][0] if pulse.faults else "sound"}
-        for d, pulse in zip(detectors, pulses, strict=True)
-    ]  # fmt: skip
-    return result | assessed(rows) | {
-        "usable": bool(sound), "one_channel": one_channel, "pairs": pairs, "pulses": described,
-        "faults": faults, "doubts": doubts,
-    }  # fmt: skip
+        rows.append(PAIRS_AGREE.judge(pair_range))
+    described: list[PulseRow] = [
+        {
+            "name": detector.name,
+            "section": detector.section,
+            "delay_s": detector.delay_s,
+            **pulse.values,
+            "background_given": detector.background,
+            "state": pulse.faults[0][0] if pulse.faults else "sound",
+        }
+        for detector, pulse in zip(detectors, pulses, strict=True)
+    ]
+    return {
+        "centroid_s": _mean(times),
+        "mid_area_s": _mean([pair["mid_area_s"] for pair in sound]),
+        "part_height_s": _mean([pair["part_height_s"] for pair in sound]),
+        "peak_s": _mean([pair["peak_s"] for pair in sound]),
+        "separation": separation,
+        "centroid_std_s": centroid_std,
+        "pair_range_rel": pair_range,
+        **assessed(rows),
+        "usable": bool(sound),
+        "one_channel": one_channel,
+        "pairs": pairs,
+        "pulses": described,
+        "faults": faults,
+        "doubts": doubts,
+    }
+
+
+def _mean(values: list[float]) -> float | None:
+    return float(np.mean(values)) if values else None
 
 
 def detectors_of(spec: Transit) -> list[Detector]:
@@ -206,7 +242,9 @@ def _pulses(spec: Transit, detectors: list[Detector]) -> list[Pulse]:
     return pulses
 
 
-def _between(detectors: list[Detector], pulses: list[Pulse], up: int, down: int, key: str) -> float:
+def _between(
+    detectors: list[Detector], pulses: list[Pulse], up: int, down: int, key: Time
+) -> float:
     first, second = (pulses[i].values[key] - detectors[i].delay_s for i in (up, down))
     return float(second - first)
 
@@ -235,8 +273,8 @@ def _judge_pair(detectors: list[Detector], pulses: list[Pulse], up: int, down: i
     if not found or pulses[up].faults or pulses[down].faults:
         return
     _judge_shapes(pulses[up], pulses[down], transit)
-    unsure = 3 * np.hypot(*(pulses[i].values["centroid_std_s"] for i in (up, down)))
-    if min(_between(detectors, pulses, up, down, f"{p}_s") for p in POINTS[:3]) <= unsure:
+    unsure = 3 * math.hypot(*(pulses[i].values["centroid_std_s"] for i in (up, down)))
+    if min(_between(detectors, pulses, up, down, TIMES[p]) for p in POINTS[:3]) <= unsure:
         text = f"has its pulse no later than the {detectors[up].name} record"
         pulses[down].faults.append(("order", f"{text}. Check the order, clocks and delays"))
 
@@ -256,27 +294,29 @@ def _judge_shapes(up: Pulse, down: Pulse, transit: float) -> None:
             text = f"may be saturated: its top is about {share} % lower than its flanks suggest"
             doubt = "saturated", text
         elif min(abs(second - first), abs(found.shift_s)) > MATTERS * transit:
-            doubt = "overlapping", (
+            text = (
                 f"looks like two overlapping pulses, or one with a slow tail. The lesser part has "
                 f"about {share} % of the area, and moves the centroid by {shift} % of the transit"
-            )  # fmt: skip
+            )
+            doubt = "overlapping", text
         else:
             continue
         pulse.notes, pulse.doubts = [each for each in pulse.notes if each != SHOULDER], [doubt]
 
 
-def _pair(detectors: list[Detector], pulses: list[Pulse], up: int, down: int) -> Result:
+def _pair(detectors: list[Detector], pulses: list[Pulse], up: int, down: int) -> PairRow:
     usable = not (pulses[up].faults or pulses[down].faults)
-    pair: Result = {"upstream": detectors[up].name, "downstream": detectors[down].name}
+    pair = PairRow(upstream=detectors[up].name, downstream=detectors[down].name, usable=usable)
     if usable:
         ends = pulses[up].values, pulses[down].values
-        pair |= {f"{p}_s": _between(detectors, pulses, up, down, f"{p}_s") for p in POINTS}
-        pair["centroid_std_s"] = float(np.hypot(*(end["centroid_std_s"] for end in ends)))
+        for key in TIMES.values():
+            pair[key] = _between(detectors, pulses, up, down, key)
+        pair["centroid_std_s"] = math.hypot(*(end["centroid_std_s"] for end in ends))
         pair["separation"] = 2 * pair["centroid_s"] / sum(end["passage_s"] for end in ends)
-    return pair | {"usable": usable}
+    return pair
 
 
-def _remarks(detectors: list[Detector], pulses: list[Pulse], which: str) -> list[Result]:
+def _remarks(detectors: list[Detector], pulses: list[Pulse], which: str) -> list[RemarkRow]:
     return [
         {"detector": each.name, "kind": kind, "message": f"The {each.name} record {text}."}
         for each, pulse in zip(detectors, pulses, strict=True)

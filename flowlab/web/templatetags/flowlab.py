@@ -13,13 +13,16 @@ from django.utils.safestring import SafeString
 from django.utils.text import capfirst
 from django.utils.translation import gettext
 
-from flowlab.web import formats
+from flowlab.calc import wording
+from flowlab.formatting import formats
 from flowlab.web.registry import PANELS
 from flowlab.web.sheets import Display, Sheet
 
 register = template.Library()
 for _name in ("number", "percent", "moment", "symbols", "criterion_figure", "dof"):
     register.filter(_name, getattr(formats, _name))
+
+register.filter("worded", wording)
 
 _TONES = {
     "good": "pass signed computed conforms active valid in-date done entered in-control intact",

@@ -1,0 +1,121 @@
+"""The liquid's density, measured on samples (ISO 4185, 3.5 and 6.2.1.4)."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+from pydantic import Field
+
+from flowlab.metrology.checks.check import CheckSpec, Fillings, Indicator
+from flowlab.metrology.core.components import Component, certified, estimated, scatter
+from flowlab.metrology.core.coverage import root_sum_square
+from flowlab.metrology.core.criteria import RELATIVE, Assessment, Criterion, assessed, judged
+from flowlab.metrology.core.refusal import require
+from flowlab.metrology.core.rounding import plain
+from flowlab.metrology.core.spec import Array, Keywords, Positive, Spec, array
+from flowlab.metrology.properties.liquid import Liquid
+
+DENSITY = Criterion(
+    "density",
+    "ISO 4185, 6.2.1.4",
+    "The systematic uncertainty of the density",
+    "under",
+    0.0005,
+    RELATIVE,
+)
+
+
+class Sample(Spec):
+    temperature_c: float
+    density_kg_m3: Positive
+
+
+class DensityResult(Assessment):
+    factor: float
+    """The measured density divided by the one that the liquid's description gives."""
+    offset_kg_m3: float
+    offsets_kg_m3: list[float]
+    systematic_rel: float
+    std_rel: float | None
+
+
+class DensitySamples(CheckSpec):
+    """The factor by which measured samples correct the liquid's density at any temperature."""
+
+    samples: list[Sample] = Field(min_length=1)
+    source: str = ""
+    """The method or instrument, and its certificate."""
+    expanded_kg_m3: Positive
+    """U (k = 2) of the method, the sample's temperature included."""
+    liquid: Liquid = Liquid()
+
+    @cached_property
+    def expected(self) -> Array:
+        return self.liquid.density(array([sample.temperature_c for sample in self.samples]))
+
+    @cached_property
+    def ratios(self) -> Array:
+        measured = array([sample.density_kg_m3 for sample in self.samples])
+        require(
+            np.abs(measured / self.expected - 1) < 0.05,
+            "samples",
+            lambda i: (
+                f"Sample {i + 1}, {plain(measured[i])} kg/m³, is over 5 % from the liquid's "
+                f"{plain(self.expected[i], 6)} kg/m³. Check its unit, and the rig's liquid."
+            ),
+        )
+        return measured / self.expected
+
+    @property
+    def factor(self) -> float:
+        return float(self.ratios.mean())
+
+    def rows_at(self, density: Array) -> list[Component]:
+        shared: Keywords = {"unit": "kg/m³", "sensitivity_rel": -1 / density, "volume_only": True}
+        label, n = "Density measurement", len(self.samples)
+        rows = [
+            certified(self.expanded_kg_m3, 2.0, key="density", label=label, symbol="E_S4", **shared)
+        ]
+        if n > 1:
+            std = density * np.std(self.ratios, ddof=1)
+            rows += [
+                estimated(
+                    std / math.sqrt(n),
+                    n - 1,
+                    key="density-mean",
+                    label="Mean of the samples",
+                    symbol="E_S4",
+                    **shared,
+                ),
+                scatter(
+                    std,
+                    n - 1,
+                    key="density-scatter",
+                    label="Scatter of the samples",
+                    symbol="S_4",
+                    **shared,
+                ),
+            ]
+        return rows
+
+    def terms(self, runs: Fillings) -> list[Component]:
+        return self.rows_at(runs.density_kg_m3)
+
+    def result(self) -> DensityResult:
+        rows = self.rows_at(array(self.expected.mean() * self.factor))
+        systematic = root_sum_square([row.limit_rel for row in rows]).item()
+        offsets = (self.ratios - 1) * self.expected
+        return {
+            "factor": self.factor,
+            "offset_kg_m3": float(offsets.mean()),
+            "offsets_kg_m3": offsets.tolist(),
+            "systematic_rel": systematic,
+            "std_rel": rows[-1].u_rel.item() if len(rows) > 1 else None,
+            **assessed(judged({DENSITY: systematic})),
+        }
+
+    def indicator(self) -> Indicator:
+        limit = self.result()["systematic_rel"]
+        return Indicator(
+            "Correction of the density", RELATIVE, self.factor - 1, limit / 2, DENSITY.room(limit)
+        )

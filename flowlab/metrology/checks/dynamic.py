@@ -1,0 +1,184 @@
+"""Dynamic weighing (ISO 4185, 4.2 and A.2): a logged record, and a counterpoise's inertia."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self, cast
+
+import numpy as np
+from pydantic import Field, model_validator
+from typing_extensions import TypedDict
+
+from flowlab.metrology.checks.check import CheckSpec, Indicator
+from flowlab.metrology.core.criteria import RELATIVE, Assessment, Criterion, assessed, judged
+from flowlab.metrology.core.refusal import Refusal, require
+from flowlab.metrology.core.rounding import plain
+from flowlab.metrology.core.spec import Array, NonNegative, Positive, Spec, array
+from flowlab.metrology.stats.regression import through_origin
+from flowlab.metrology.weighing.flow import inertia_error
+
+LEAST_POINTS, MOST_POINTS = 5, 200_000
+FORMULA_FITS = Criterion(
+    "inertia-formula",
+    "ISO 4185, A.2",
+    "The measured inertia error's departure from the formula",
+    "at most",
+    0.5,
+    RELATIVE,
+    advisory=True,
+    remedy="Check the beam's travel and the moving mass.",
+)
+
+
+@dataclass(frozen=True)
+class Line:
+    slope_kg_s: float
+    intercept_kg: float
+    standard_error_kg_s: float
+    correlation: float
+    """Of each residual with the next."""
+    u_kg_s: float
+    dof: float
+
+
+def fit_line(times: Array, masses: Array) -> Line:
+    """Least squares. Correlated residuals count as n (1 - r)/(1 + r) independent ones."""
+    x, n = times - times.mean(), len(times)
+    slope = float(x @ (masses - masses.mean()) / (x @ x))
+    residuals = masses - masses.mean() - slope * x
+    # What rounding leaves of an exact line has no correlation worth the name.
+    squares = float(residuals @ residuals)
+    squares *= squares > n * (1e-12 * float(np.abs(masses).max())) ** 2
+    error = math.sqrt(squares / (n - 2) / float(x @ x))
+    r = max(float(residuals[:-1] @ residuals[1:]) / squares, 0.0) if squares else 0.0
+    dof = max(n * (1 - r) / (1 + r) - 2, 1.0)
+    intercept = float(masses.mean() - slope * times.mean())
+    return Line(slope, intercept, error, r, error * math.sqrt((n - 2) / dof), dof)
+
+
+class MassRecord(Spec):
+    """A scale's readings on their logged times, and the window that is used."""
+
+    times_s: list[float] = Field(max_length=MOST_POINTS)
+    masses_kg: list[float]
+    start_s: float | None = None
+    end_s: float | None = None
+
+    @model_validator(mode="after")
+    def _paired(self) -> Self:
+        if len(self.times_s) != len(self.masses_kg):
+            raise ValueError("times_s and masses_kg must be equally long")
+        return self
+
+    @cached_property
+    def window(self) -> tuple[Array, Array]:
+        times, masses = array(self.times_s), array(self.masses_kg)
+        if (back := np.flatnonzero(np.diff(times) <= 0)).size:
+            raise Refusal(
+                f"Reading {back[0] + 2} of the record, at {plain(times[back[0] + 1])} s, is not "
+                "later than the one before it."
+            )
+        start = -math.inf if self.start_s is None else self.start_s
+        inside = (times >= start) & (times <= (math.inf if self.end_s is None else self.end_s))
+        if inside.sum() < LEAST_POINTS:
+            raise Refusal(
+                f"The window holds {inside.sum()} readings; a slope needs at least {LEAST_POINTS}."
+            )
+        return times[inside], masses[inside]
+
+    @cached_property
+    def line(self) -> Line:
+        line = fit_line(*self.window)
+        if not line.slope_kg_s > 0:
+            raise Refusal("The mass does not rise within the window. Choose a part of the filling.")
+        return line
+
+    @property
+    def ends(self) -> dict[str, float]:
+        """The window's first and last readings, which stand for a run's tare and gross."""
+        times, masses = self.window
+        time = float(times[-1] - times[0])
+        return {"tare_kg": float(masses[0]), "gross_kg": float(masses[-1]), "time_s": time}
+
+
+class RecordResult(TypedDict):
+    slope_kg_s: float
+    intercept_kg: float
+    standard_error_kg_s: float
+    correlation: float
+    """Of each residual with the next."""
+    u_kg_s: float
+    """The standard error, widened for that correlation."""
+    dof: float
+    tare_kg: float
+    gross_kg: float
+    time_s: float
+    n: int
+
+
+def mass_record(record: MassRecord) -> RecordResult:
+    """The least-squares slope of a logged mass-time record, before any correction."""
+    return cast(RecordResult, vars(record.line) | record.ends | {"n": len(record.window[0])})
+
+
+class Comparison(Spec):
+    """A counterpoise weighing, and a static one of the same flow; both as indicated."""
+
+    tare_kg: float
+    mass_kg: Positive
+    time_s: Positive
+    static_mass_kg: Positive
+    static_time_s: Positive
+
+
+class InertiaResult(Assessment):
+    factor: float
+    """The measured inertia error divided by that of the formula."""
+    u: float
+    std_s: float
+    dof: int
+    formula_s: list[float]
+    measured_s: list[float]
+
+
+class InertiaTest(CheckSpec):
+    """The factor on the inertia formula that static weighings support (ISO 4185, A.2)."""
+
+    GROUP = "Dynamic weighing"
+
+    runs: list[Comparison] = Field(min_length=3)
+    beam_travel_m: Positive
+    moving_mass_kg: NonNegative
+
+    @cached_property
+    def errors_s(self) -> tuple[Array, Array]:
+        """By the formula, and as measured."""
+        tare, mass, time, static_mass, static_time = (
+            array([getattr(run, name) for run in self.runs]) for name in Comparison.model_fields
+        )
+        measured = time - mass * static_time / static_mass
+        require(
+            np.abs(measured) < 0.05 * time,
+            "runs",
+            lambda i: f"The two flows of comparison {i + 1} differ by over 5 %. Check their units.",
+        )
+        return inertia_error(self.beam_travel_m, self.moving_mass_kg + tare, mass, time), measured
+
+    @cached_property
+    def line(self) -> tuple[float, float, float]:
+        return through_origin(*self.errors_s)
+
+    def result(self) -> InertiaResult:
+        factor, u, std = self.line
+        return {
+            "factor": factor,
+            "u": u,
+            "std_s": std,
+            "dof": len(self.runs) - 1,
+            "formula_s": self.errors_s[0].tolist(),
+            "measured_s": self.errors_s[1].tolist(),
+            **assessed(judged({FORMULA_FITS: abs(factor - 1)})),
+        }
+
+    def indicator(self) -> Indicator:
+        return Indicator("Factor on the inertia formula", "", *self.line[:2])

@@ -1,0 +1,107 @@
+"""The velocity profile and swirl in the test line (ISO 9368-1, 6.6). Annex E is not applied."""
+
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from flowlab.metrology.checks.check import CheckSpec, Indicator
+from flowlab.metrology.core.criteria import RELATIVE, Assessment, Criterion, assessed, judged
+from flowlab.metrology.core.refusal import Refusal, require
+from flowlab.metrology.core.rounding import plain
+from flowlab.metrology.core.spec import Array, Positive, Spec, array
+
+
+def _criteria(departure: float = 0.05, swirl: float = 2.0) -> tuple[Criterion, ...]:
+    limits = (
+        ("departure", "The profile's largest departure from a power law", departure, RELATIVE),
+        ("asymmetry", "The profile's asymmetry", departure, RELATIVE),
+        ("swirl", "The largest swirl angle", swirl, "°"),
+    )
+    return tuple(
+        Criterion(f"profile-{key}", "ISO 9368-1, 6.6", words, "at most", limit, unit, advisory=True)
+        for key, words, limit, unit in limits
+    )
+
+
+class Station(Spec):
+    position_m: float
+    """From the pipe's axis, negative on one side."""
+    velocity_m_s: Positive
+    swirl_deg: Annotated[float, Field(gt=-90, lt=90)] | None = None
+    traverse: str = ""
+
+
+class ProfileResult(Assessment):
+    centre_velocity_m_s: float
+    exponent: float | None
+    """The n of the power law. A flat profile has none."""
+    max_departure_rel: float
+    asymmetry_rel: float | None
+    max_swirl_deg: float | None
+    positions_rel: list[float]
+    departures_rel: list[float]
+    curve_positions_rel: list[float]
+    curve_m_s: list[float]
+
+
+class Profile(CheckSpec):
+    """A velocity traverse against a power law and the lab's own limits (ISO 9368-1, 6.6)."""
+
+    GROUP = "Flow characteristics, against the laboratory's own limits"
+    CRITERIA = _criteria()
+
+    stations: list[Station] = Field(min_length=3)
+    diameter_m: Positive
+    flow_m3_s: Positive | None = None
+    departure_limit_rel: Positive = 0.05
+    swirl_limit_deg: Positive = 2.0
+
+    def result(self) -> ProfileResult:
+        place = array([each.position_m for each in self.stations]) / (self.diameter_m / 2)
+        velocity = array([each.velocity_m_s for each in self.stations])
+        require(
+            np.abs(place) < 1,
+            "stations",
+            lambda i: (
+                f"Point {i + 1}, {plain(self.stations[i].position_m)} m from the axis, is not "
+                "inside the pipe. Positions count from the axis, negative on one side."
+            ),
+        )
+        if len(np.unique(np.abs(place))) < 2:
+            raise Refusal("A profile needs points at two or more distances from the axis.")
+        power, level = np.polyfit(np.log1p(-np.abs(place)), np.log(velocity), 1)
+        centre = float(np.exp(level))
+        departures = velocity / (centre * (1 - np.abs(place)) ** power) - 1
+        drawn = np.linspace(-1, 1, 41) * np.abs(place).max()
+        swirls = [abs(each.swirl_deg) for each in self.stations if each.swirl_deg is not None]
+        asymmetry = self._asymmetry(place, velocity / centre)
+        values = (float(np.abs(departures).max()), asymmetry, max(swirls, default=None))
+        criteria = _criteria(self.departure_limit_rel, self.swirl_limit_deg)
+        return {
+            "centre_velocity_m_s": centre,
+            "exponent": float(1 / power) if power > 1e-6 else None,
+            "max_departure_rel": values[0],
+            "asymmetry_rel": asymmetry,
+            "max_swirl_deg": values[2],
+            "positions_rel": place.tolist(),
+            "departures_rel": departures.tolist(),
+            "curve_positions_rel": drawn.tolist(),
+            "curve_m_s": (centre * (1 - np.abs(drawn)) ** power).tolist(),
+            **assessed(judged(dict(zip(criteria, values, strict=True)))),
+        }
+
+    def _asymmetry(self, place: Array, velocity_rel: Array) -> float | None:
+        """The largest difference between opposite points, over the velocity on the axis."""
+        names, found = np.array([each.traverse for each in self.stations]), []
+        for name in np.unique(names):
+            at, index = np.unique(place[names == name], return_inverse=True)
+            mean = np.bincount(index, velocity_rel[names == name]) / np.bincount(index)
+            mirrored = (at != 0) & (-at >= at[0]) & (-at <= at[-1])
+            found += np.abs(mean - np.interp(-at, at, mean))[mirrored].tolist()
+        return max(found, default=None)
+
+    def indicator(self) -> Indicator:
+        value = self.result()["max_departure_rel"]
+        room = self.departure_limit_rel - value
+        return Indicator("Departure from a power law", RELATIVE, value, room=room)

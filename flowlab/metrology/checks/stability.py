@@ -1,0 +1,287 @@
+"""How steady the flow is, within a diversion and between them (ISO 9368-1, annexes C and D)."""
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import Field
+from typing_extensions import TypedDict
+
+from flowlab.metrology.checks.check import (
+    CheckSpec,
+    Fillings,
+    Indicator,
+    count_flows,
+    one_or_several,
+)
+from flowlab.metrology.core.components import Component, scatter
+from flowlab.metrology.core.criteria import RELATIVE, Assessment, Criterion, assessed, judged
+from flowlab.metrology.core.refusal import Refusal
+from flowlab.metrology.core.spec import Array, Positive, Spec
+from flowlab.metrology.stats.abbe import critical_ratio
+from flowlab.metrology.stats.screening import Decision, Outlier, screened
+
+_WITHIN, _BETWEEN = "ISO 9368-1, 6.5.1", "ISO 9368-1, D.1"
+_DECIDE = "Exclude or keep each flagged reading, with a reason."
+READINGS = Criterion("within-readings", _WITHIN, "The readings in a diversion", "at least", 60)
+RATE = Criterion("within-rate", _WITHIN, "The time between readings", "at most", 1.0, "s")
+WITHIN_FLOWS = Criterion(
+    "within-flows", _WITHIN, "The number of flows with a signal", "at least", 2
+)
+WITHIN_SCREENED = Criterion(
+    "within-outliers",
+    _WITHIN,
+    "Every outlier in a signal is decided on",
+    advisory=True,
+    failure="Nobody has decided on an outlier in a signal.",
+    remedy=_DECIDE,
+)
+PERIODS = Criterion("between-periods", _BETWEEN, "The periods at each flow", "at least", 10)
+BETWEEN_FLOWS = Criterion(
+    "between-flows", _BETWEEN, "The number of flows with such periods", "at least", 5
+)
+BETWEEN_SCREENED = Criterion(
+    "between-outliers",
+    _BETWEEN,
+    "Every outlier among the periods is decided on",
+    remedy=_DECIDE,
+    failure="Nobody has decided on an outlier among the periods.",
+)
+STEADY = Criterion(
+    "between-drift",
+    _BETWEEN,
+    "The flow shows no drift from period to period",
+    advisory=True,
+    failure="The flow drifts from period to period.",
+    remedy="The scatter is taken from successive differences, which leave the drift out.",
+)
+
+
+class Screened(Spec):
+    flow_m3_s: Positive | None = None
+    """The nominal flow."""
+    decisions: list[Decision] = Field(default_factory=list)
+
+
+class Signal(Screened):
+    signal: list[float]
+    duration_s: Positive
+
+
+class Periods(Screened):
+    flows: list[Positive]
+
+
+class Steadiness(TypedDict):
+    """What both kinds of test find in one series of readings."""
+
+    flow_m3_s: float | None
+    n: int
+    mean: float
+    variance_rel: float
+    std_rel: float
+    """S_5 or S_6."""
+    dof: float
+    outliers: list[Outlier]
+
+
+class WithinSeries(Steadiness):
+    duration_s: float
+    interval_s: float
+    lag: int
+    correlations: list[float]
+    correlation_time_s: float
+
+
+class BetweenSeries(Steadiness):
+    successive_variance_rel: float
+    ratio: float | None
+    critical_ratio: float
+    drift: bool
+
+
+class WithinResult(WithinSeries, Assessment):
+    series: list[WithinSeries]
+
+
+class BetweenResult(BetweenSeries, Assessment):
+    series: list[BetweenSeries]
+
+
+class Stability(CheckSpec):
+    """The figures at the top of a result are those of its least steady series."""
+
+    GROUP = "Stability of the flow"
+    OPTIONAL = True
+
+    flow_m3_s: Positive | None = None
+    decisions: list[Decision] | None = None
+
+    @property
+    def summaries(self) -> Sequence[Steadiness]:
+        raise NotImplementedError
+
+    @property
+    def worst(self) -> Steadiness:
+        return max(self.summaries, key=lambda row: row["std_rel"])
+
+    def _stated(self, values: dict[Criterion, float | None]) -> Any:
+        outliers = [
+            {**each, "series": number}
+            for number, row in enumerate(self.summaries)
+            for each in row["outliers"]
+        ]
+        rows = judged(values)
+        return {**self.worst, "series": self.summaries, "outliers": outliers, **assessed(rows)}
+
+    def _flows(self) -> int:
+        return count_flows([row["flow_m3_s"] for row in self.summaries])
+
+    def _decided(self) -> bool:
+        return all(o["state"] != "undecided" for row in self.summaries for o in row["outliers"])
+
+    def _indicator(self, label: str) -> Indicator:
+        std = self.worst["std_rel"]
+        return Indicator(label, RELATIVE, std, std / math.sqrt(2 * self.worst["dof"]))
+
+
+class Within(Stability):
+    """S_5, from the autocorrelation of a meter's signal (ISO 9368-1, annex C)."""
+
+    CRITERIA = (READINGS, RATE, WITHIN_FLOWS)
+
+    signal: list[float] | None = None
+    duration_s: Positive | None = None
+    series: list[Signal] | None = None
+
+    @cached_property
+    def summaries(self) -> list[WithinSeries]:
+        return [_within(each) for each in one_or_several(self, Signal, self.series, "series")]
+
+    def result(self) -> WithinResult:
+        return self._stated(
+            {
+                READINGS: min(row["n"] for row in self.summaries),
+                RATE: max(row["interval_s"] for row in self.summaries),
+                WITHIN_FLOWS: self._flows(),
+                WITHIN_SCREENED: self._decided(),
+            }
+        )
+
+    def terms(self, runs: Fillings) -> list[Component]:
+        """S_5 falls with the root of the time that is averaged over."""
+        row = max(self.summaries, key=lambda each: each["std_rel"] ** 2 * each["duration_s"])
+        return [
+            scatter(
+                row["std_rel"] * np.sqrt(row["duration_s"] / runs.time_s),
+                row["dof"],
+                key="stability-within",
+                label="Instability within a diversion",
+                symbol="S_5",
+                unit="",
+                sensitivity_rel=1.0,
+            )
+        ]
+
+    def indicator(self) -> Indicator:
+        return self._indicator("Instability within a diversion")
+
+
+def _within(series: Signal) -> WithinSeries:
+    values, outliers = screened(series.signal, series.decisions)
+    if not values.mean() > 1e-9 * np.abs(values).max():
+        raise Refusal("The signal's mean must be above zero, like the flow.", "signal")
+    n, interval = len(values), series.duration_s / len(series.signal)
+    variance, correlations = 0.0, np.ones(1)
+    if np.ptp(values) > 0:
+        moments = _moments(values / values.mean() - 1)
+        variance, correlations = float(moments[0]), moments / moments[0]
+        # The margin keeps the transform's rounding from deciding an exact 0.1.
+        correlations = correlations[: np.argmax(correlations <= 0.1 + 1e-12) + 1]
+    spanned = float(np.abs(correlations).sum())
+    return {
+        "flow_m3_s": series.flow_m3_s,
+        "n": n,
+        "mean": float(values.mean()),
+        "duration_s": series.duration_s,
+        "interval_s": interval,
+        "variance_rel": variance,
+        "lag": len(correlations) - 1,
+        "correlations": correlations[:200].tolist(),
+        "correlation_time_s": interval * spanned,
+        "std_rel": math.sqrt(2 * variance * spanned / n),
+        "dof": max(n / spanned - 1, 1.0),
+        "outliers": outliers,
+    }
+
+
+def _moments(x: Array) -> Array:
+    """R_j for every j."""
+    n = len(x)
+    sums = np.fft.irfft(np.abs(np.fft.rfft(x, 2 * n)) ** 2, 2 * n)[:n]
+    return sums / np.arange(n, 0, -1)
+
+
+class Between(Stability):
+    """S_6, and Abbe's test for drift, from the mean flows of periods (ISO 9368-1, annex D)."""
+
+    CRITERIA = (PERIODS, BETWEEN_FLOWS, BETWEEN_SCREENED)
+
+    flows: list[Positive] | None = None
+    series: list[Periods] | None = None
+    significance: Annotated[float, Field(ge=1e-4, lt=0.5)] = 0.05
+
+    @cached_property
+    def summaries(self) -> list[BetweenSeries]:
+        every = one_or_several(self, Periods, self.series, "series")
+        return [_between(each, self.significance) for each in every]
+
+    def result(self) -> BetweenResult:
+        return self._stated(
+            {
+                PERIODS: min(row["n"] for row in self.summaries),
+                BETWEEN_FLOWS: self._flows(),
+                BETWEEN_SCREENED: self._decided(),
+                STEADY: not any(row["drift"] for row in self.summaries),
+            }
+        )
+
+    def terms(self, runs: Fillings) -> list[Component]:
+        return [
+            scatter(
+                self.worst["std_rel"],
+                self.worst["dof"],
+                key="stability-between",
+                label="Instability between diversions",
+                symbol="S_6",
+                unit="",
+                sensitivity_rel=1.0,
+            )
+        ]
+
+    def indicator(self) -> Indicator:
+        return self._indicator("Instability between diversions")
+
+
+def _between(series: Periods, significance: float) -> BetweenSeries:
+    values, outliers = screened(series.flows, series.decisions)
+    n, x = len(values), values / values.mean()
+    plain = float(np.var(x, ddof=1)) if np.ptp(values) > 0 else 0.0
+    successive = float(np.sum(np.diff(x) ** 2)) / (2 * (n - 1))
+    critical = critical_ratio(n, significance)
+    drift = plain > 0 and successive / plain < critical
+    return {
+        "flow_m3_s": series.flow_m3_s,
+        "n": n,
+        "mean": float(values.mean()),
+        "variance_rel": plain,
+        "successive_variance_rel": successive,
+        "ratio": successive / plain if plain else None,
+        "critical_ratio": critical,
+        "drift": drift,
+        "std_rel": math.sqrt(successive if drift else plain),
+        "dof": n - 1,
+        "outliers": outliers,
+    }

@@ -1,0 +1,103 @@
+"""A timer compared with a time standard (ISO 9368-1, 6.3; ISO 4185, 3.2 and 6.2.1.2)."""
+
+from functools import cached_property
+
+import numpy as np
+from pydantic import Field
+
+from flowlab.metrology.checks.check import CheckSpec, Fillings, Indicator
+from flowlab.metrology.core.components import Component, certified, estimated, scatter
+from flowlab.metrology.core.criteria import RELATIVE, Assessment, Criterion, assessed, judged
+from flowlab.metrology.core.refusal import require
+from flowlab.metrology.core.spec import Array, Keywords, NonNegative, Positive, Spec, array
+from flowlab.metrology.stats.regression import through_origin
+
+RESOLUTION = Criterion(
+    "timer-resolution",
+    "ISO 9368-1, 6.3",
+    "The timer's resolution, over the minimum filling time",
+    "under",
+    0.0001,
+    RELATIVE,
+)
+RATE = Criterion(
+    "timer-rate",
+    "ISO 4185, 6.2.1.2",
+    "The timer's error of rate",
+    "under",
+    0.0001,
+    RELATIVE,
+    advisory=True,
+    remedy="It is corrected for, but a sound counter is far better.",
+)
+
+
+class Interval(Spec):
+    reference_s: Positive
+    indicated_s: Positive
+
+
+class TimerResult(Assessment):
+    error_rel: float
+    """The error for each second that the timer shows."""
+    u_rel: float
+    std_s: float
+    dof: int
+    errors_s: list[float]
+
+
+class TimerCheck(CheckSpec):
+    """A timer's error of rate, from intervals that a time standard also measured."""
+
+    intervals: list[Interval] = Field(min_length=3)
+    source: str = ""
+    """The time standard, and its certificate."""
+    reference_expanded_rel: NonNegative = 0.0
+    reference_expanded_s: NonNegative = 0.0
+    """U (k = 2) of the standard: a part that grows with the interval, and one that does not."""
+    resolution_s: Positive
+    min_fill_time_s: Positive | None = None
+
+    @cached_property
+    def line(self) -> tuple[float, float, float]:
+        """The error for each second indicated, its standard error, and the scatter."""
+        indicated = array([each.indicated_s for each in self.intervals])
+        errors = indicated - array([each.reference_s for each in self.intervals])
+        require(
+            np.abs(errors) < 0.1 * indicated,
+            "intervals",
+            lambda i: f"The two times of interval {i + 1} differ by over 10 %. Check their units.",
+        )
+        return through_origin(indicated, errors)
+
+    def correction_s(self, time_s: Array) -> Array:
+        return -self.line[0] * time_s
+
+    def terms(self, runs: Fillings) -> list[Component]:
+        (_, u, std), dof = self.line, len(self.intervals) - 1
+        shared: Keywords = {"unit": "s", "sensitivity_rel": -1 / runs.time_s}
+        # The standard's fixed part went into the rate, so it grows beyond the intervals tested.
+        longest = max(each.reference_s for each in self.intervals)
+        standard = self.reference_expanded_s * np.maximum(runs.time_s / longest, 1.0)
+        standard = standard + self.reference_expanded_rel * runs.time_s
+        return [
+            certified(standard, 2.0, key="timer", label="Time standard", **shared),
+            estimated(u * runs.time_s, dof, key="timer-rate", label="Timer correction", **shared),
+            scatter(std, dof, key="timer-scatter", label="Timer scatter", **shared),
+        ]
+
+    def result(self) -> TimerResult:
+        rate, u, std = self.line
+        share = self.resolution_s / self.min_fill_time_s if self.min_fill_time_s else None
+        return {
+            "error_rel": rate,
+            "u_rel": u,
+            "std_s": std,
+            "dof": len(self.intervals) - 1,
+            "errors_s": [each.indicated_s - each.reference_s for each in self.intervals],
+            **assessed(judged({RESOLUTION: share, RATE: abs(rate)})),
+        }
+
+    def indicator(self) -> Indicator:
+        rate, u, _ = self.line
+        return Indicator("The timer's error of rate", RELATIVE, rate, u, RATE.room(2 * u))

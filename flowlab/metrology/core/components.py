@@ -1,0 +1,230 @@
+"""One list of components, presented as ISO 9368-1 clause 7 and as ISO 5168 have it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Literal, NotRequired, cast
+
+import numpy as np
+from numpy.typing import NDArray
+from typing_extensions import TypedDict
+
+from flowlab.metrology.core.coverage import combine, effective_dof, root_sum_square, student
+from flowlab.metrology.core.spec import Array, Values, array
+
+Kind = Literal["systematic", "random"]
+
+
+class BudgetRow(TypedDict):
+    """One source of uncertainty in a run's budget."""
+
+    key: str
+    label: str
+    symbol: str
+    """Its name in ISO 9368-1, such as E_S1, if it has one."""
+    kind: Kind
+    distribution: str
+    unit: str
+    volume_only: bool
+    """Whether it leaves the mass flow untouched."""
+    u: float
+    """The standard uncertainty, in `unit`."""
+    dof: float | None
+    """The degrees of freedom. None stands for infinite."""
+    sensitivity_rel: float
+    u_rel: float
+    share_rel: float
+    """Its part of the variance of the volume flow."""
+    limit: NotRequired[float]
+    """What a systematic row adds to E_S, in `unit`."""
+    limit_rel: NotRequired[float]
+
+
+class Totals(TypedDict):
+    """The uncertainty of a flow, as ISO 9368-1 clause 7 and as ISO 5168 state it."""
+
+    systematic_rel: float
+    """E_S."""
+    random_rel: float
+    """E_R, at 95 %."""
+    random_std_rel: float
+    random_dof: float | None
+    combined_rel: float
+    """E."""
+    u_rel: float
+    dof: float | None
+    k: float
+    expanded_rel: float
+    """U, at 95.45 %."""
+    systematic_u_rel: float
+    systematic_dof: float | None
+    systematic_k: float
+    systematic_expanded_rel: float
+    """U of the systematic rows alone."""
+
+
+class RunBudget(Totals):
+    """The totals of the volume flow, with those of the mass flow and the rows of both."""
+
+    mass_flow: Totals
+    budget: list[BudgetRow]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Component:
+    """A source of uncertainty, for one run or for an array of them."""
+
+    key: str
+    label: str
+    symbol: str = ""
+    kind: Kind
+    unit: str
+    u: Values
+    """Standard uncertainty, in `unit`."""
+    sensitivity_rel: Values
+    """Relative change of the flow for one `unit` of this quantity."""
+    dof: Values = math.inf
+    limit: Values = 0.0
+    """What a systematic component adds to E_S, in `unit`."""
+    distribution: str = "normal"
+    """An ISO 5168 distribution, `student`, or `offset` for a known error left uncorrected."""
+    volume_only: bool = False
+    applies: NDArray[np.bool_] | None = None
+    """The runs whose budget has this row, if not all. It is zero in the others."""
+
+    @property
+    def u_rel(self) -> Array:
+        return np.abs(array(self.u) * self.sensitivity_rel)
+
+    @property
+    def limit_rel(self) -> Array:
+        return np.abs(array(self.limit) * self.sensitivity_rel)
+
+    def at_worst(self) -> "Component":
+        """The element that weighs most in the older presentation, where dof counts too."""
+        weight = self.limit_rel if self.kind == "systematic" else self.u_rel * student(self.dof)
+        values = {name: getattr(self, name) for name in ("u", "sensitivity_rel", "dof", "limit")}
+        weight, *spread = np.broadcast_arrays(weight, *values.values())
+        index = int(np.argmax(weight))
+        worst: dict[str, Any] = {k: float(v[index]) for k, v in zip(values, spread, strict=True)}
+        return replace(self, applies=None, **worst)
+
+
+def only_where(runs: NDArray[np.bool_], components: Sequence[Component]) -> list[Component]:
+    """Components for some runs of a batch, so that each run's rows are those it has alone."""
+    if runs.all():
+        return list(components)
+    masks = [runs if each.applies is None else runs & each.applies for each in components]
+    return [
+        replace(each, u=array(each.u * mask), limit=array(each.limit * mask), applies=mask)
+        for each, mask in zip(components, masks, strict=True)
+        if mask.any()
+    ]
+
+
+def bounded(half_width: Values, **rest: Any) -> Component:
+    """A systematic component known only to lie within limits."""
+    u = half_width / math.sqrt(3)
+    return Component(kind="systematic", u=u, limit=half_width, distribution="rectangular", **rest)
+
+
+def certified(expanded: Values, k: float, **rest: Any) -> Component:
+    """A systematic component from a certificate's U and k."""
+    return Component(kind="systematic", u=expanded / k, limit=expanded, **rest)
+
+
+def offset(size: Values, **rest: Any) -> Component:
+    """A measured error of one sign. It enters whole: divided by sqrt(3) it covers only 85 %."""
+    return Component(kind="systematic", u=size, limit=size, distribution="offset", **rest)
+
+
+def estimated(u: Values, dof: Values, **rest: Any) -> Component:
+    """What remains of a systematic error after a correction found from repeated readings."""
+    limit = student(dof) * u
+    return Component(kind="systematic", u=u, dof=dof, limit=limit, distribution="student", **rest)
+
+
+def scatter(std: Values, dof: Values, **rest: Any) -> Component:
+    """A random component from a standard deviation."""
+    return Component(kind="random", u=std, dof=dof, distribution="student", **rest)
+
+
+def iso9368_uncertainty(
+    limits_rel: Sequence[Values], stds_rel: Sequence[Values], dofs: Sequence[Values]
+) -> dict[str, Array]:
+    """E_S, E_R and E (ISO 9368-1, 7)."""
+    systematic, dof = root_sum_square(limits_rel), effective_dof(stds_rel, dofs)
+    std = root_sum_square(stds_rel)
+    random = student(dof) * std
+    return {
+        "systematic_rel": systematic,
+        "random_rel": random,
+        "random_std_rel": std,
+        "random_dof": dof,
+        "combined_rel": np.hypot(systematic, random),
+    }
+
+
+def iso5168_uncertainty(components: Sequence[Component]) -> dict[str, Array]:
+    """u_c, its degrees of freedom, k and U (ISO 5168, 9 and 10.1)."""
+    u, dof, k = combine([c.u_rel for c in components], [c.dof for c in components])
+    return {"u_rel": u, "dof": dof, "k": k, "expanded_rel": k * u}
+
+
+def totals(components: Sequence[Component]) -> dict[str, Array]:
+    systematic = [c for c in components if c.kind == "systematic"]
+    random = [c for c in components if c.kind == "random"]
+    older = iso9368_uncertainty(
+        [c.limit_rel for c in systematic], [c.u_rel for c in random], [c.dof for c in random]
+    )
+    alone = {f"systematic_{key}": value for key, value in iso5168_uncertainty(systematic).items()}
+    return older | iso5168_uncertainty(components) | alone
+
+
+def budgets(components: Sequence[Component], count: int = 1) -> list[RunBudget]:
+    """For each run: the volume flow's totals, the mass flow's, and the rows."""
+    volume = totals(components)
+    for_mass = records(totals([c for c in components if not c.volume_only]), count)
+    rows = [_rows(component, volume["u_rel"], count) for component in components]
+    results = records(volume, count)
+    for index, result in enumerate(results):
+        result["mass_flow"] = for_mass[index]
+        result["budget"] = [row for each in rows if (row := each[index])]
+    return cast(list[RunBudget], results)
+
+
+def records(columns: dict[str, Any], count: int) -> list[Any]:
+    """Arrays by name as a dict for each element. An infinite dof becomes None, as JSON needs."""
+    lists = [_listed(name, column, count) for name, column in columns.items()]
+    return [dict(zip(columns, row, strict=True)) for row in zip(*lists, strict=True)]
+
+
+def _listed(name: str, column: Any, count: int) -> list[Any]:
+    values: list[Any] = np.asarray(column).ravel().tolist()
+    if "dof" in name:
+        values = [None if value == math.inf else value for value in values]
+    return values * count if len(values) == 1 else values
+
+
+def _rows(component: Component, total_rel: Array, count: int) -> list[dict[str, Any]]:
+    names = ("key", "label", "symbol", "kind", "distribution", "unit", "volume_only")
+    fixed = {name: getattr(component, name) for name in names}
+    figures = {
+        "u": component.u,
+        "dof": component.dof,
+        "sensitivity_rel": component.sensitivity_rel,
+        "u_rel": component.u_rel,
+        "share_rel": (component.u_rel / np.where(total_rel > 0, total_rel, 1.0)) ** 2,
+    }
+    if component.kind == "systematic":
+        figures |= {"limit": component.limit, "limit_rel": component.limit_rel}
+    # Most figures are the same in every run, and copying a dict is faster than building one.
+    varying = {name: figure for name, figure in figures.items() if np.size(figure) > 1}
+    fixed |= {n: _listed(n, figure, 1)[0] for n, figure in figures.items() if n not in varying}
+    rows = [fixed.copy() for _ in range(count)]
+    for name, figure in varying.items():
+        for row, value in zip(rows, _listed(name, figure, count), strict=True):
+            row[name] = value
+    if component.applies is None:
+        return rows
+    return [row if has else {} for row, has in zip(rows, component.applies.tolist(), strict=True)]

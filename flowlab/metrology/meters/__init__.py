@@ -1,0 +1,1 @@
+"""The calibration of a flowmeter on a rig (ISO 5168, annex H)."""

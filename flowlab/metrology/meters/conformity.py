@@ -1,0 +1,159 @@
+"""Decision rules (ILAC G8), limits for water meters (OIML R 49), and E_n (ISO 13528)."""
+
+import math
+from collections.abc import Sequence
+from decimal import Decimal
+from itertools import pairwise
+from typing import Annotated, Literal, NotRequired, Self
+
+from pydantic import Field, model_validator
+from scipy.special import ndtr, stdtr
+from typing_extensions import TypedDict
+
+from flowlab.metrology.core.refusal import Refusal
+from flowlab.metrology.core.spec import CoverageFactor, Dof, NonNegative, Positive, Spec
+from flowlab.metrology.meters.figures import Verdict
+
+Rule = Literal["simple", "guard-band", "non-binary"]
+VERDICTS: tuple[Verdict, ...] = ("pass", "conditional-pass", "conditional-fail", "fail")
+"""From best to worst."""
+HOT_ABOVE_C = 30.0
+
+
+class Decision(Spec):
+    """An error against the limits ±`tolerance`. All three figures are in one unit."""
+
+    error: float
+    expanded: NonNegative
+    tolerance: Positive
+    k: CoverageFactor = 2.0
+    dof: Dof | None = None
+    rule: Rule = "simple"
+
+
+class DecisionResult(TypedDict):
+    verdict: Verdict
+    acceptance_limit: float
+    probability_conforming: float
+
+
+def conformity(case: Decision) -> DecisionResult:
+    """The verdict by a decision rule, and the probability that the true error is within limits.
+
+    A value on a limit is within it. The distribution is normal, or Student's if `dof` is given.
+
+    >>> conformity(Decision(error=0.2, expanded=0.1, tolerance=0.3, rule="guard-band"))["verdict"]
+    'pass'
+    """
+    # In decimals, 0.3 - 0.1 is 0.2.
+    size, band, limit = (Decimal(repr(x)) for x in (abs(case.error), case.expanded, case.tolerance))
+    accepted = limit if case.rule == "simple" else limit - band
+    verdict: Verdict = "pass" if size <= accepted else "fail"
+    if case.rule == "non-binary" and accepted < size <= limit + band:
+        verdict = "conditional-pass" if size <= limit else "conditional-fail"
+    return {
+        "verdict": verdict,
+        "acceptance_limit": float(accepted),
+        "probability_conforming": _probability(case),
+    }
+
+
+def _probability(case: Decision) -> float:
+    size, u = abs(case.error), case.expanded / case.k
+    if u == 0:
+        return float(size <= case.tolerance)
+    upper, lower = (
+        ndtr(z) if case.dof is None else stdtr(case.dof, z)
+        for z in ((case.tolerance - size) / u, (-case.tolerance - size) / u)
+    )
+    return float(upper - lower)
+
+
+class Zone(Spec):
+    """The permissible error over a range of flow."""
+
+    from_m3_s: NonNegative
+    to_m3_s: Positive
+    tolerance_rel: Annotated[float, Field(gt=0, lt=1)]
+    hot_tolerance_rel: Annotated[float, Field(gt=0, lt=1)] | None = None
+    """In place of it above 30 °C."""
+
+    @model_validator(mode="after")
+    def _rises(self) -> Self:
+        if self.to_m3_s <= self.from_m3_s:
+            raise ValueError("a zone must end above the flow at which it starts")
+        return self
+
+
+def require_apart(zones: Sequence[Zone]) -> None:
+    ordered = sorted(enumerate(zones, 1), key=lambda pair: pair[1].from_m3_s)
+    for (first, lower), (second, upper) in pairwise(ordered):
+        if upper.from_m3_s < lower.to_m3_s * (1 - 1e-12):
+            raise Refusal(f"The flow ranges of the limits in rows {first} and {second} overlap.")
+
+
+def tolerance_at(zones: Sequence[Zone], flow_m3_s: float, temperature_c: float) -> float | None:
+    """Where two zones meet, the upper one holds. Outside them all there is no limit."""
+    holding = [zone for zone in zones if zone.from_m3_s <= flow_m3_s <= zone.to_m3_s]
+    if not holding:
+        return None
+    zone = max(holding, key=lambda each: each.from_m3_s)
+    return (temperature_c > HOT_ABOVE_C and zone.hot_tolerance_rel) or zone.tolerance_rel
+
+
+class WaterMeter(Spec):
+    accuracy_class: Literal[1, 2]
+    q3_m3_s: Positive
+    ratio: Annotated[float, Field(gt=1.6)]
+    """Q3/Q1."""
+
+
+class WaterMeterZone(TypedDict):
+    from_m3_s: float
+    to_m3_s: float
+    tolerance_rel: float
+    hot_tolerance_rel: NotRequired[float]
+
+
+class WaterMeterLimits(TypedDict):
+    limits: list[WaterMeterZone]
+
+
+def water_meter_limits(meter: WaterMeter) -> WaterMeterLimits:
+    """The maximum permissible errors of OIML R 49, from Q1 to Q2 = 1.6 Q1 and to Q4 = 1.25 Q3."""
+    lower, upper, hot = {1: (0.03, 0.01, 0.02), 2: (0.05, 0.02, 0.03)}[meter.accuracy_class]
+    q1 = meter.q3_m3_s / meter.ratio
+    q2, q4 = 1.6 * q1, 1.25 * meter.q3_m3_s
+    return {
+        "limits": [
+            {"from_m3_s": q1, "to_m3_s": q2, "tolerance_rel": lower},
+            {"from_m3_s": q2, "to_m3_s": q4, "tolerance_rel": upper, "hot_tolerance_rel": hot},
+        ]
+    }
+
+
+class TwoResults(Spec):
+    value: float
+    expanded: NonNegative
+    reference: float
+    reference_expanded: NonNegative
+
+
+class EnResult(TypedDict):
+    en: float
+    acceptable: bool
+
+
+def en_number(case: TwoResults) -> EnResult:
+    """The difference of two independent results over its expanded uncertainty.
+
+    >>> en_number(TwoResults(value=7, expanded=3, reference=2, reference_expanded=4))
+    {'en': 1.0, 'acceptable': False}
+    """
+    value, own, reference, other = (Decimal(repr(x)) for x in case.model_dump().values())
+    if own == other == 0:
+        raise Refusal("At least one of the two results needs an uncertainty.", "expanded")
+    return {
+        "en": (case.value - case.reference) / math.hypot(case.expanded, case.reference_expanded),
+        "acceptable": (value - reference) ** 2 < own**2 + other**2,
+    }

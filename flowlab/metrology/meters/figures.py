@@ -1,0 +1,124 @@
+"""The shapes of the results of a meter's calibration."""
+
+from typing import Literal, NotRequired
+
+from typing_extensions import TypedDict
+
+from flowlab.metrology.core.criteria import CriterionRow
+from flowlab.metrology.core.spec import Numbers
+
+Stage = Literal["as-found", "as-left"]
+Verdict = Literal["pass", "conditional-pass", "conditional-fail", "fail"]
+
+
+class RigUncertainty(TypedDict):
+    """U of the reference in one run, and U of its systematic rows alone."""
+
+    expanded_rel: float
+    k: float
+    systematic_expanded_rel: float
+    systematic_k: float
+
+
+class UncomputedRun(TypedDict):
+    """An excluded run whose readings give no result."""
+
+    findings: list[CriterionRow]
+    rig_findings: list[CriterionRow]
+
+
+class ComparedRun(UncomputedRun):
+    """One run: what the rig collected, against what the meter showed."""
+
+    mass_kg: float
+    time_s: float
+    temperature_c: float
+    """At the meter, like the density and the volume flow."""
+    density_kg_m3: float
+    mass_flow_kg_s: float
+    volume_flow_m3_s: float
+    indicated: float
+    """The flow that the meter showed, or its pulses a second."""
+    error_rel: float | None
+    """None for pulses without a nominal K-factor."""
+    k_factor: float | None
+    resolution_u_rel: float
+    rig: RigUncertainty
+
+
+class PointUncertainty(TypedDict):
+    """The mean of the runs at one flow, and its four uncertainties (ISO 5168, annex H)."""
+
+    n: int
+    mean: float
+    std_rel: float | None
+    dof: float | None
+    k: float | None
+    type_a_single_rel: float | None
+    """U_AS."""
+    type_a_mean_rel: float | None
+    """U_AM."""
+    combined_single_rel: float
+    """U_CS."""
+    combined_single_k: float
+    combined_single_is_cmc: bool
+    combined_mean_rel: float
+    """U_CM."""
+    combined_mean_k: float
+    combined_mean_is_cmc: bool
+    repeatability: Literal["measured", "pooled", "not-included"]
+    rig_expanded_rel: float
+    reading_expanded_rel: float
+
+
+class PointResult(PointUncertainty):
+    """The runs of one stage at one planned flow."""
+
+    volume_flow_m3_s: float
+    mass_flow_kg_s: float
+    temperature_c: float
+    planned_m3_s: float
+    runs: list[int]
+    """Their places in the calibration's list of runs."""
+    error_rel: float | None
+    k_factor: float | None
+    to_error: float
+    """The factor that turns the point's uncertainties into those of its error."""
+    cmc_rel: float | None
+    tolerance_rel: float | None
+    verdict: Verdict | None
+    acceptance_limit: NotRequired[float]
+    probability_conforming: float | None
+    findings: list[CriterionRow]
+
+
+class CurveValue(TypedDict):
+    flow_m3_s: float
+    value: float
+    expanded: float
+
+
+class CurveResult(TypedDict):
+    of: Literal["k_factor", "error_rel"]
+    degree: int
+    logarithmic: bool
+    min_m3_s: float
+    max_m3_s: float
+    coefficients: Numbers
+    residual_std: float
+    dof: int
+    line: list[CurveValue]
+
+
+class StageResult(TypedDict):
+    stage: Stage
+    points: list[PointResult]
+    curve: CurveResult | None
+    verdict: Verdict | None
+
+
+class CalibrationResult(TypedDict):
+    runs: list[ComparedRun | UncomputedRun]
+    stages: list[StageResult]
+    verdict: Verdict | None
+    """That of the last stage. None if no limit applies."""

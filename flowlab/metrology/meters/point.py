@@ -1,0 +1,76 @@
+"""A flowmeter's result at one flow, and its four uncertainties (ISO 5168, annex H)."""
+
+import math
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from flowlab.metrology.core.coverage import P_EXPANDED, student
+from flowlab.metrology.core.spec import CoverageFactor, NonNegative, Positive, Spec
+from flowlab.metrology.meters.figures import PointUncertainty
+from flowlab.metrology.stats.statistics import MAX_READINGS, Deviation, mean_and_std
+
+_SOME = Field(min_length=1, max_length=MAX_READINGS)
+
+
+class MeterPoint(Spec):
+    errors_rel: Annotated[list[float], _SOME] | None = None
+    k_factors: Annotated[list[Positive], _SOME] | None = None
+    rig_expanded_rel: NonNegative
+    """With repeats the rig's systematic part, as their scatter holds the rest (H.2)."""
+    rig_k: CoverageFactor = 2.0
+    reading_u_rel: NonNegative = 0.0
+    """Standard uncertainty of reading the meter, its resolution above all."""
+    pooled: Deviation | None = None
+    """The relative scatter from other work, for a single run (D.6)."""
+    cmc_rel: NonNegative = 0.0
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        if (self.errors_rel is None) == (self.k_factors is None):
+            raise ValueError("give either errors_rel or k_factors")
+        return self
+
+
+def meter_point(point: MeterPoint) -> PointUncertainty:
+    """The mean error or K-factor, with U_AS, U_AM, U_CS and U_CM (H.1 to H.10).
+
+    Those of an error are differences of errors, and those of a K-factor are relative to it.
+    """
+    values = point.errors_rel or point.k_factors or []
+    n, mean, std, dof = len(values), values[0], None, None
+    if n > 1:
+        mean, scatter = mean_and_std(values)
+        std, dof = scatter / mean if point.k_factors else scatter, float(n - 1)
+    elif point.pooled:
+        std, dof = point.pooled.std, point.pooled.dof
+    k = student(dof, P_EXPANDED).item() if dof else None
+    u_single, u_mean = std or 0.0, (std or 0.0) / math.sqrt(n)
+    single, of_mean = _combined(point, u_single, k or 0.0), _combined(point, u_mean, k or 0.0)
+    return {
+        "n": n,
+        "mean": mean,
+        "std_rel": std,
+        "dof": dof,
+        "k": k,
+        "type_a_single_rel": k and k * u_single,
+        "combined_single_rel": single[0],
+        "combined_single_k": single[1],
+        "combined_single_is_cmc": single[2],
+        "type_a_mean_rel": k and k * u_mean,
+        "combined_mean_rel": of_mean[0],
+        "combined_mean_k": of_mean[1],
+        "combined_mean_is_cmc": of_mean[2],
+        "repeatability": "measured" if n > 1 else "pooled" if point.pooled else "not-included",
+        "rig_expanded_rel": point.rig_expanded_rel,
+        "reading_expanded_rel": 2 * point.reading_u_rel,
+    }
+
+
+def _combined(point: MeterPoint, u: float, k: float) -> tuple[float, float, bool]:
+    """Annex H adds expanded uncertainties, so the coverage factor of their sum is U over u_c."""
+    terms = [u, point.rig_expanded_rel / point.rig_k, point.reading_u_rel]
+    expanded = math.hypot(k * u, point.rig_expanded_rel, 2 * point.reading_u_rel)
+    floored = expanded < point.cmc_rel
+    factor = 2.0 if floored or not expanded else expanded / math.hypot(*terms)
+    return max(expanded, point.cmc_rel), factor, floored

@@ -1,0 +1,1 @@
+"""The densities of air, water and other liquids."""

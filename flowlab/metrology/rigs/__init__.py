@@ -1,0 +1,1 @@
+"""A whole rig: its runs, its uncertainty budget and its verification."""

@@ -1,0 +1,129 @@
+"""Everything that a run's result rests on: one tank of a rig, at one time."""
+
+from typing import Literal, Self, get_args
+
+from pydantic import Field, model_validator
+
+from flowlab.metrology.checks.check import CheckSpec
+from flowlab.metrology.checks.density_samples import DensitySamples
+from flowlab.metrology.checks.dynamic import InertiaTest
+from flowlab.metrology.checks.inspection import Inspection
+from flowlab.metrology.checks.leakage import Leakage
+from flowlab.metrology.checks.own_terms import OwnTerms
+from flowlab.metrology.checks.profile import Profile
+from flowlab.metrology.checks.repeatability import Repeatability
+from flowlab.metrology.checks.scale_check import ScaleCheck
+from flowlab.metrology.checks.stability import Between, Within
+from flowlab.metrology.checks.switching import SwitchingTest
+from flowlab.metrology.checks.timer import TimerCheck
+from flowlab.metrology.checks.timing import BurstsCheck, SlopeCheck, TimingTest
+from flowlab.metrology.core.spec import Array, CoverageFactor, NonNegative, Positive, Spec
+from flowlab.metrology.properties.liquid import Liquid
+from flowlab.metrology.weighing.flow import AIR_DENSITY, WEIGHTS_DENSITY
+
+
+class Timer(Spec):
+    resolution_s: Positive
+    expanded_s: NonNegative
+    expanded_rel: NonNegative = 0.0
+    """The part of U that grows with the time measured."""
+    k: CoverageFactor = 2.0
+
+
+class Thermometer(Spec):
+    resolution_k: Positive
+    expanded_k: NonNegative
+    k: CoverageFactor = 2.0
+    error_k: float = 0.0
+    """Indication minus true temperature; it is corrected for."""
+
+
+class Checks(Spec):
+    """The input of each check in force, under its method's name with `_` for `-`."""
+
+    inspection: Inspection | None = None
+    weighing_device: ScaleCheck | None = None
+    diverter_switching: SwitchingTest | None = None
+    diverter_leakage: Leakage | None = None
+    diverter_bursts: BurstsCheck | None = None
+    diverter_slope: SlopeCheck | None = None
+    diverter_repeatability: Repeatability | None = None
+    dynamic_inertia: InertiaTest | None = None
+    timer_check: TimerCheck | None = None
+    density_samples: DensitySamples | None = None
+    stability_within: Within | None = None
+    stability_between: Between | None = None
+    flow_profile: Profile | None = None
+    own_components: OwnTerms | None = None
+
+    @model_validator(mode="after")
+    def _one_correction(self) -> Self:
+        if self.diverter_bursts and self.diverter_slope:
+            raise ValueError("give the timing correction by bursts or by slope, not both")
+        return self
+
+    @classmethod
+    def specs(cls) -> dict[str, type[CheckSpec]]:
+        return {key: get_args(field.annotation)[0] for key, field in cls.model_fields.items()}
+
+    @property
+    def given(self) -> dict[str, CheckSpec]:
+        return {key: check for key, check in self if check is not None}
+
+    @property
+    def timing(self) -> TimingTest | None:
+        return self.diverter_bursts or self.diverter_slope
+
+
+class Rig(Spec):
+    min_flow_m3_s: Positive
+    max_flow_m3_s: Positive
+    min_temperature_c: float
+    max_temperature_c: float
+    capacity_kg: Positive
+    min_mass_kg: Positive
+    min_fill_time_s: Positive
+    weighing: Literal["diverter", "manual", "counterpoise", "record"] = "diverter"
+    """Static with a diverter or by hand, or dynamic. A run that brings a record is dynamic."""
+    hand_timing_s: Positive | None = None
+    """How far a filling time can be out when the flow is turned in and out by hand."""
+    beam_travel_m: NonNegative | None = None
+    moving_mass_kg: NonNegative | None = None
+    """What moves with the beam when the scale reads zero. With the tare, it is M1 of A.2."""
+    liquid: Liquid = Liquid()
+    air_density_kg_m3: NonNegative = AIR_DENSITY
+    air_density_half_width_kg_m3: NonNegative = 0.0
+    weights_density_kg_m3: Positive = WEIGHTS_DENSITY
+    weights_density_half_width_kg_m3: NonNegative = 0.0
+    scale_name: str = "the scale"
+    timer: Timer | None = None
+    thermometer: Thermometer | None = None
+    checks: Checks = Checks()
+    required: list[str] = Field(default_factory=list)
+    """The optional checks that the lab says matter here (ISO 9368-1, 6.5.3), by their keys."""
+    overdue: list[str] = Field(default_factory=list)
+    """Instruments and checks that are past their due date."""
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.weighing == "manual" and self.hand_timing_s is None:
+            raise ValueError("weighing by hand needs hand_timing_s")
+        if self.weighing == "counterpoise" and None in (self.beam_travel_m, self.moving_mass_kg):
+            raise ValueError("a counterpoise needs beam_travel_m and moving_mass_kg")
+        optional = [key for key, spec in Checks.specs().items() if spec.OPTIONAL]
+        if set(self.required) - set(optional):
+            raise ValueError(f"required takes only {', '.join(optional)}")
+        if self.min_flow_m3_s > self.max_flow_m3_s or self.min_mass_kg > self.capacity_kg:
+            raise ValueError("a minimum flow or mass is above its maximum")
+        samples, unstated = self.checks.density_samples, {"expanded_kg_m3": 0.0}
+        if samples and dict(samples.liquid) | unstated != dict(self.liquid) | unstated:
+            raise ValueError("density_samples must have the rig's liquid, which they correct")
+        return self
+
+    def density(self, temperature_c: Array) -> Array:
+        """The liquid's, corrected by its samples."""
+        samples = self.checks.density_samples
+        return self.liquid.density(temperature_c) * (samples.factor if samples else 1.0)
+
+    def counts(self, key: str) -> bool:
+        return key in self.required or not Checks.specs()[key].OPTIONAL

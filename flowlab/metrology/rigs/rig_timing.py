@@ -1,0 +1,79 @@
+"""How a filling begins and ends, by diverter, hand or counterpoise: corrections and rows."""
+
+import numpy as np
+
+from flowlab.metrology.checks.check import Fillings
+from flowlab.metrology.core.components import (
+    Component,
+    bounded,
+    estimated,
+    offset,
+    only_where,
+    scatter,
+)
+from flowlab.metrology.core.spec import Array, Keywords
+from flowlab.metrology.rigs.rig import Rig
+from flowlab.metrology.weighing.flow import inertia_error
+
+
+def correction_s(rig: Rig, tare_kg: Array, net_kg: Array, time_s: Array, flow_kg_s: Array) -> Array:
+    """What is added to the time: a diverter's error (A.1), or minus a beam's inertia (A.2)."""
+    if rig.weighing == "counterpoise":
+        measured = rig.checks.dynamic_inertia
+        return -inertia_s(rig, tare_kg, net_kg, time_s) * (measured.line[0] if measured else 1.0)
+    if rig.weighing == "diverter" and rig.checks.timing:
+        return rig.checks.timing.at(flow_kg_s).correction_s
+    return np.zeros_like(time_s)
+
+
+def inertia_s(rig: Rig, tare_kg: Array, net_kg: Array, time_s: Array) -> Array:
+    initial = np.maximum((rig.moving_mass_kg or 0.0) + tare_kg, 0.0)
+    return inertia_error(rig.beam_travel_m or 0.0, initial, net_kg, time_s)
+
+
+def components(rig: Rig, runs: Fillings, formula_s: Array) -> list[Component]:
+    """`formula_s` is `inertia_s` of the readings."""
+    shared: Keywords = {"unit": "s", "sensitivity_rel": -1 / runs.time_s}
+    if rig.weighing == "manual":
+        return [bounded(rig.hand_timing_s or 0.0, key="hand", label="Timing by hand", **shared)]
+    if rig.weighing == "counterpoise":
+        named: Keywords = {"key": "inertia", "label": "Inertia correction"} | shared
+        if not (test := rig.checks.dynamic_inertia):
+            return [bounded(formula_s / 2, **named)]
+        (_, u, std), dof = test.line, len(test.runs) - 1
+        spread = scatter(std, dof, key="beam-scatter", label="Scatter of the beam", **shared)
+        return [estimated(u * formula_s, dof, **named), spread]
+    if rig.weighing == "record":
+        return []
+    leakage = rig.checks.diverter_leakage
+    return diverter_components(rig, runs) + ([leakage.component(runs)] if leakage else [])
+
+
+def diverter_components(rig: Rig, runs: Fillings) -> list[Component]:
+    """Annex B's rows, each replaced by that of the more direct test where there is one."""
+    switching, timing = rig.checks.diverter_switching, rig.checks.timing
+    annex_b = switching.components(runs.time_s) if switching else []
+    systematic, random = annex_b[:1], annex_b[1:]
+    if repeatability := rig.checks.diverter_repeatability:
+        random = [repeatability.component(runs)]
+    if timing:
+        found = timing.at(runs.flow_kg_s)
+        shared: Keywords = {"unit": "s", "sensitivity_rel": -1 / runs.time_s, "symbol": "E_S2"}
+        label = "Diverter timing correction"
+        corrected = estimated(
+            found.u_s, found.dof, key="diverter-correction", label=label, **shared
+        )
+        largest = abs(timing.largest["timing_correction_s"]) + timing.expanded_s
+        size = max(largest, switching.timing_error_s if switching else 0.0)
+        left = offset(size, key="diverter", label="Diverter timing error", **shared)
+        systematic = only_where(found.covered, [corrected]) + only_where(~found.covered, [left])
+    return systematic + random
+
+
+def least_time_s(rig: Rig, usual_s: float) -> float:
+    """Less than the usual, as far as annex A's tests show it to be sound (ISO 4185, 3.3)."""
+    test, timing = rig.checks.diverter_repeatability, rig.checks.timing
+    if rig.weighing != "diverter" or not (test and timing and timing.has_uncertainty):
+        return usual_s
+    # Durations are set by hand, so a series meant to last 20 s also speaks for exactly that.
+    return min(usual_s, round(0.98 * (test.min_duration_s or 2 * usual_s), 2))

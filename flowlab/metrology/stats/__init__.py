@@ -1,0 +1,1 @@
+"""Statistics of repeated readings: scatter, outliers, fitted curves and control charts."""

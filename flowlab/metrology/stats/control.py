@@ -1,0 +1,66 @@
+"""A Shewhart chart of single values, for a check standard."""
+
+from typing import Annotated
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+from pydantic import Field
+from typing_extensions import TypedDict
+
+from flowlab.metrology.core.refusal import Refusal
+from flowlab.metrology.core.spec import Array, NonNegative, Spec, Whole, array
+
+RULES = {
+    "action": "beyond three standard deviations",
+    "warning": "two of three beyond two standard deviations on one side",
+    "shift": "nine in a row on one side",
+    "trend": "six in a row rising or falling",
+}
+
+
+class Observations(Spec):
+    """In order of time. The first `baseline` values set the centre and the limits."""
+
+    values: list[float] = Field(max_length=100_000)
+    baseline: Annotated[Whole, Field(ge=5)] = 10
+    resolution: NonNegative = 0.0
+
+
+class ControlResult(TypedDict):
+    centre: float
+    std: float
+    signals: list[list[str]]
+    """For each value, the rules that it breaks."""
+    in_control: bool
+    """Whether the latest value breaks none."""
+
+
+def control_chart(given: Observations) -> ControlResult:
+    """Centre, s, and for each value after the baseline the rules that it breaks."""
+    values, count = array(given.values), given.baseline
+    if len(values) < count:
+        raise Refusal(f"The limits need {count} values, and there are {len(values)}.", "values")
+    centre = float(values[:count].mean())
+    std = max(float(values[:count].std(ddof=1)), given.resolution / 12**0.5)
+    if std <= 1e-12 * abs(centre):
+        raise Refusal("The baseline does not scatter, so it sets no limits. Give the resolution.")
+    z = (values - centre) / std
+    rises = np.diff(values, prepend=values[0])
+    sides = (1, -1)
+    broken = {
+        "action": np.abs(z) > 3,
+        "warning": np.any([(side * z > 2) & (_last(side * z > 2, 3) >= 2) for side in sides], 0),
+        "shift": np.any([_last(side * z > 0, 9) == 9 for side in sides], 0),
+        "trend": np.any([_last(side * rises > 0, 5) == 5 for side in sides], 0),
+    }
+    signals = [
+        [rule for rule in RULES if index >= count and broken[rule][index]]
+        for index in range(len(values))
+    ]
+    return {"centre": centre, "std": std, "signals": signals, "in_control": not signals[-1]}
+
+
+def _last(flags: NDArray[np.bool_], length: int) -> Array:
+    """How many of the last so many flags are set, at each place."""
+    return sliding_window_view(np.pad(flags, (length - 1, 0)), length).sum(axis=1)

@@ -1,0 +1,1 @@
+"""From a scale's readings to mass and flow (ISO 4185)."""

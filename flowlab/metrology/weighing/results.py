@@ -1,0 +1,53 @@
+"""A run's flows together with their uncertainty."""
+
+from collections.abc import Sequence
+from typing import Any, cast
+
+from flowlab.metrology.core.components import Component, RunBudget, budgets, records
+from flowlab.metrology.weighing.flow import Flow
+
+_ABSOLUTE_KEYS = [
+    (f"{name}_rel", f"{name}_m3_s", f"{name}_kg_s")
+    for name in ("expanded", "systematic", "random", "combined")
+]
+
+
+class FlowResult(RunBudget):
+    """One run after all corrections, with its uncertainty in the four forms of ISO 4185, 6.1."""
+
+    indicated_net_kg: float
+    """The gross reading less the tare."""
+    scale_correction_kg: float
+    net_kg: float
+    """What a scale without errors would have shown."""
+    density_kg_m3: float
+    air_density_kg_m3: float
+    weights_density_kg_m3: float
+    buoyancy_factor: float
+    mass_kg: float
+    """The true mass that was collected."""
+    volume_m3: float
+    timing_correction_s: float
+    corrected_time_s: float
+    mass_flow_kg_s: float
+    volume_flow_m3_s: float
+    expanded_m3_s: float
+    expanded_kg_s: float
+    systematic_m3_s: float
+    systematic_kg_s: float
+    random_m3_s: float
+    random_kg_s: float
+    combined_m3_s: float
+    combined_kg_s: float
+
+
+def flow_results(flow: Flow, components: Sequence[Component]) -> list[FlowResult]:
+    """Return each run's flows with their uncertainty, under the keys of `flow-run`."""
+    count = len(flow.mass_kg)
+    results: list[Any] = records(vars(flow), count)
+    for result, budget in zip(results, budgets(components, count), strict=True):
+        result.update(budget)
+        for relative, in_volume, in_mass in _ABSOLUTE_KEYS:
+            result[in_volume] = result[relative] * result["volume_flow_m3_s"]
+            result[in_mass] = result["mass_flow"][relative] * result["mass_flow_kg_s"]
+    return cast(list[FlowResult], results)

@@ -1,0 +1,70 @@
+from typing import Any
+
+from django.db.models import QuerySet
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.urls import reverse
+from django.utils.text import capfirst
+from django.utils.translation import gettext_lazy as _
+
+from flowlab.access import READ, allow
+from flowlab.history.entries import action_of, entries, tracked_models
+from flowlab.web.lists import ListPage
+from flowlab.web.sheets import Col
+
+
+def _model(label: str) -> Any:
+    if label not in tracked_models():
+        raise Http404
+    return tracked_models()[label]
+
+
+@allow(READ)
+def record_history(request: HttpRequest, model: str, pk: int) -> HttpResponse:
+    record = get_object_or_404(_model(model), pk=pk)
+    context = {
+        "record": record,
+        "kind": capfirst(record._meta.verbose_name),
+        "entries": entries(record),
+    }
+    return render(request, "history/record.html", context)
+
+
+def _known_as(row: Any) -> str:
+    """From the entry's own fields, since the record's name may take a query for each row."""
+    names = (getattr(row, field, "") for field in ("username", "code", "serial", "name", "title"))
+    return next((f", {name}" for name in names if name), "")
+
+
+class Changes(ListPage):
+    title = _("History")
+    intro = _("Every entry, correction and voiding, newest first.")
+    template_name = "history/changes.html"
+    empty = _("No record of this kind has been entered yet.")
+    ordering = "-history_id"
+
+    @property
+    def label(self) -> str:
+        return str(self.kwargs.get("model", "accounts.user"))
+
+    def get_queryset(self) -> QuerySet:
+        return _model(self.label).history.select_related("history_user")
+
+    def get_columns(self) -> list[Col]:
+        name = capfirst(_model(self.label)._meta.verbose_name)
+        return [
+            Col("history_date", _("When"), sort="history_id"),
+            Col(
+                lambda row: f"{name} {row.id}{_known_as(row)}",
+                _("Record"),
+                link=lambda row: reverse("history", args=[self.label, row.id]),
+                sort="id",
+            ),
+            Col(action_of, _("Action"), badge=True),
+            Col("history_user", _("By")),
+            Col("history_change_reason", _("Reason")),
+        ]
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        kinds = {k: capfirst(m._meta.verbose_name_plural) for k, m in tracked_models().items()}
+        return super().get_context_data(kinds=kinds, **kwargs)
