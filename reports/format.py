@@ -1,7 +1,85 @@
-"""What writing and verifying a document agree on."""
+"""What writing and verifying a document agree on. docs/documents.md describes the format."""
+
+from typing import Any, Generic, NotRequired
+
+from typing_extensions import TypedDict, TypeVar
+
+from flowlab.metrology.core.spec import JsonObject
 
 FORMAT = 1
-"""Of the attached JSON. Raise it only with a reader for every earlier one."""
+"""The version of the attached JSON. Raise it only with a reader for every earlier one."""
 ATTACHMENT = "flowlab.json"
 SEAL = "/FlowlabSeal"
 """An entry of the PDF's catalogue, inside the signed bytes. docs/security.md describes it."""
+
+Facts = TypeVar("Facts", default=Any)
+MethodResult = TypeVar("MethodResult", default=Any)
+
+
+class LabDetails(TypedDict):
+    """The lab that issues a document."""
+
+    name: str
+    address: str
+    accreditation: str
+    country: str
+    time_zone: str
+    logo_sha256: str | None
+
+
+class Calculation(TypedDict, Generic[MethodResult]):
+    """A method's input and its result. `flowlab verify` computes the result again."""
+
+    method: str
+    input: JsonObject
+    result: MethodResult
+
+
+class Amends(TypedDict):
+    """The signed document that an amendment replaces."""
+
+    number: str
+    signed_at: str | None
+    sha256: str | None
+    """The SHA-256 of its PDF."""
+    changes: str
+    reason: str
+
+
+class Issue(TypedDict):
+    """What signing adds to a snapshot."""
+
+    number: str
+    signed_by: str
+    signed_at: str
+    """In UTC, as ISO 8601."""
+    meaning: str
+    own_measurements: bool
+    """Whether the signer entered or corrected any of the measurements."""
+    snapshot_sha256: str
+    """The SHA-256 of the snapshot as it was reviewed."""
+    deviation: NotRequired[str]
+    """The signer's justification of what is not as it should be."""
+    address: NotRequired[str]
+    """The public page that says whether the document is still valid."""
+
+
+class Snapshot(TypedDict, Generic[Facts]):
+    """Everything that a document says. Each kind of document has its own type of `facts`."""
+
+    format: int
+    kind: str
+    software: str
+    """The version of Flowlab that made it."""
+    methods: int
+    """The version of the methods that computed its results."""
+    demonstration: bool
+    lab: LabDetails
+    subject: str
+    remarks: str
+    facts: Facts
+    """Names, dates and descriptions. A computed number belongs in a calculation."""
+    calculations: dict[str, Calculation]
+    amends: NotRequired[Amends]
+    issue: NotRequired[Issue]
+    """Present in the copy that a signed PDF carries, and absent from a draft."""

@@ -1,7 +1,9 @@
 """Freezing what a document says. docs/documents.md describes the format."""
 
 import json
+from collections.abc import Mapping
 from datetime import UTC, datetime
+from typing import Any, cast
 
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
@@ -11,29 +13,28 @@ from flowlab.accounts.models import Lab, User
 from flowlab.calc import METHODS_VERSION, calculate
 from flowlab.formatting.locale import for_documents
 from flowlab.metrology.core.refusal import Refusal
-from flowlab.metrology.core.spec import JsonObject
 from reports.documents.base import Contents
-from reports.format import FORMAT
+from reports.format import FORMAT, Calculation, Issue, Snapshot
 from reports.models import Report
 
 MEANING = "Reviewed and approved for issue"
 
 
 def take(report: Report) -> tuple[bytes, Contents]:
-    """The snapshot that a report would have if it were drafted now."""
+    """Return the snapshot that a report would have if it were drafted now."""
     lab, subject = Lab.current(), report.subject
     if subject.void_reason:
         raise ValidationError(_("%s is void.") % subject)
     try:
         with for_documents(lab.time_zone):
             contents = report.spec.contents(subject, report.options)
-            calculations = {
+            calculations: dict[str, Calculation] = {
                 name: {"method": method, "input": given, "result": calculate(method, given)}
                 for name, (method, given) in contents.calculations.items()
             }
     except Refusal as refusal:
         raise ValidationError(str(refusal)) from refusal
-    snapshot = {
+    snapshot: Snapshot = {
         "format": FORMAT,
         "kind": report.kind,
         "software": __version__,
@@ -55,33 +56,34 @@ def take(report: Report) -> tuple[bytes, Contents]:
     if original := report.amends:
         snapshot["amends"] = {
             "number": original.number,
-            "signed_at": original.signed_at and _stamp(original.signed_at),
-            "sha256": original.pdf and original.pdf.sha256,
+            "signed_at": _stamp(original.signed_at) if original.signed_at else None,
+            "sha256": original.pdf.sha256 if original.pdf else None,
             "changes": report.changes,
             "reason": original.amendment_reason,
         }
     return encode(snapshot), contents
 
 
-def encode(document: JsonObject) -> bytes:
+def encode(document: Mapping[str, object]) -> bytes:
     return json.dumps(document, ensure_ascii=False, allow_nan=False, indent=1).encode()
 
 
 def issued(
-    report: Report, number: str, signer: User, at: datetime, own_work: bool, **more: str
-) -> JsonObject:
-    """The reviewed snapshot with what signing adds to it. This is what the PDF carries."""
-    return report.snapshot | {
-        "issue": {
-            "number": number,
-            "signed_by": signer.name,
-            "signed_at": _stamp(at),
-            "meaning": MEANING,
-            "own_measurements": own_work,
-            "snapshot_sha256": report.snapshot_file.sha256,
-            **more,
-        }
+    report: Report, number: str, signer: User, at: datetime, own_work: bool, **more: Any
+) -> Snapshot:
+    """Return the reviewed snapshot with what signing adds to it. This is what the PDF carries.
+
+    `more` holds the optional keys of `Issue`.
+    """
+    issue: Issue = {
+        "number": number,
+        "signed_by": signer.name,
+        "signed_at": _stamp(at),
+        "meaning": MEANING,
+        "own_measurements": own_work,
+        "snapshot_sha256": report.snapshot_file.sha256,
     }
+    return cast(Snapshot, {**report.snapshot, "issue": {**issue, **more}})
 
 
 def _stamp(at: datetime) -> str:
