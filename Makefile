@@ -5,6 +5,10 @@ BIN := $(VENV)/bin
 # uv is four times as fast, but pip serves.
 INSTALL := $(if $(shell command -v uv),uv pip install --quiet --python $(BIN)/python,$(BIN)/python -m pip install --quiet)
 
+# uv compiles nothing when it installs. Unless Python may keep its bytecode, every process that the
+# tests start compiles all the libraries again.
+unexport PYTHONDONTWRITEBYTECODE
+
 PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
 .PHONY: demo serve test test-system lint
