@@ -11,11 +11,17 @@ from flowlab.access import CLOSED, SAFE_METHODS
 from flowlab.accounts.models import ApiToken
 
 ANONYMOUS_RATE_LIMIT = 600
-"""For everyone without a token together."""
+"""The requests in a minute that all clients without a token share."""
 
 
 class TokenAuthentication(authentication.TokenAuthentication):
-    """`Authorization: Token ...`"""
+    """Takes `Authorization: Token ...`, and `Bearer`, which generated clients send."""
+
+    def authenticate(self, request: Any) -> Any:
+        # Each request has its own instance, so the keyword is not shared with another.
+        if authentication.get_authorization_header(request).lower().split()[:1] == [b"bearer"]:
+            self.keyword = "Bearer"
+        return super().authenticate(request)
 
     def authenticate_credentials(self, key: str) -> tuple[Any, ApiToken]:
         tokens = ApiToken.objects.live().select_related("created_by")

@@ -7,17 +7,44 @@ from drf_spectacular.utils import OpenApiExample, extend_schema
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 from rest_framework.response import Response
 from rest_framework.views import APIView
+from typing_extensions import TypedDict
 
 from flowlab.access import PERSONAL, PUBLIC, allow
+from flowlab.api.typed import any_of, typed
 from flowlab.calc import run_cases
+from flowlab.calc.registry import methods
 
 MAX_CASES = 1000
-_CASE = {
-    "type": "object",
-    "properties": {"method": {"type": "string"}, "input": {"type": "object"}},
-    "required": ["method", "input"],
-}
-_RESULTS = {"oneOf": [{"type": "object"}, {"type": "array", "items": {"type": "object"}}]}
+
+
+class RefusedCase(TypedDict):
+    """Stands in the place of a result that could not be computed."""
+
+    error: str
+
+
+def _case_schema() -> dict[str, Any]:
+    """Return the schema of a case: the name of a method, with that method's own input."""
+    cases = [
+        {
+            "type": "object",
+            "title": method.name.title().replace("-", "") + "Case",
+            "properties": {
+                "method": {"type": "string", "enum": [method.name]},
+                "input": typed(method.spec),
+            },
+            "required": ["method", "input"],
+        }
+        for method in methods()
+    ]
+    return {"oneOf": cases}
+
+
+def _one_or_many(schema: dict[str, Any]) -> dict[str, Any]:
+    return {"oneOf": [schema, {"type": "array", "items": schema}]}
+
+
+_ANSWER = _one_or_many(typed(any_of([RefusedCase, *(each.result_type for each in methods())])))
 
 
 class Calculations(APIView):
@@ -25,8 +52,8 @@ class Calculations(APIView):
     stores_nothing = True
 
     @extend_schema(
-        request={"application/json": {"oneOf": [_CASE, {"type": "array", "items": _CASE}]}},
-        responses={200: _RESULTS, 400: _RESULTS},
+        request={"application/json": _one_or_many(_case_schema())},
+        responses={200: _ANSWER, 400: {"anyOf": [_ANSWER, {"type": "object"}]}},
         examples=[
             OpenApiExample(
                 "Water at 20 °C",

@@ -31,12 +31,19 @@ class Schema(AutoSchema):
 
 class TokenScheme(OpenApiAuthenticationExtension):
     target_class = "flowlab.accounts.api_access.TokenAuthentication"
-    name = "token"
+    name = ["bearer", "token"]
 
-    def get_security_definition(self, auto_schema: AutoSchema) -> dict[str, str]:
-        return {
-            "type": "apiKey",
-            "in": "header",
-            "name": "Authorization",
-            "description": "`Token` and a space, then the token.",
-        }
+    def get_security_requirement(self, auto_schema: AutoSchema) -> list[dict[str, list[str]]]:
+        """Either of the two is enough."""
+        return [{name: []} for name in self.name]
+
+    def get_security_definition(self, auto_schema: AutoSchema) -> list[dict[str, str]]:
+        return [
+            {"type": "http", "scheme": "bearer", "description": "The token alone."},
+            {
+                "type": "apiKey",
+                "in": "header",
+                "name": "Authorization",
+                "description": "`Token` and a space, then the token.",
+            },
+        ]
