@@ -3,7 +3,7 @@ from typing import Any
 from django.http import HttpResponse
 from django.urls import path
 from django.utils.translation import gettext as _
-from drf_spectacular.utils import extend_schema
+from drf_spectacular.utils import extend_schema, extend_schema_field
 from rest_framework import serializers
 from rest_framework.decorators import action
 from rest_framework.response import Response
@@ -18,14 +18,32 @@ from flowlab.history.services import Conflict
 from reports import amendments, documents, font_views, public, public_views, render, services
 from reports.filters import ReportFilter
 from reports.models import Report
+from reports.questions import LONGEST_ANSWER
 from reports.traceability.chain import chain
 from reports.traceability.views import RecallRoute
+
+
+class QuestionSerializer(serializers.Serializer):
+    key = serializers.CharField(help_text="Send the answer under this key in `answers`.")
+    heading = serializers.CharField()
+    lines = serializers.ListField(child=serializers.CharField())
+    printed = serializers.BooleanField(help_text="Whether it is printed, with its answer.")
+
+
+class AnswerSerializer(QuestionSerializer):
+    answer = serializers.CharField()
 
 
 class ReportSerializer(RecordSerializer):
     options = serializers.DictField(required=False)
     departures = serializers.SerializerMethodField(
-        help_text="Of a draft: what its signer must justify with a `deviation`."
+        help_text="Of a draft: the lines of all its `questions`."
+    )
+    questions = serializers.SerializerMethodField(
+        help_text="Of a draft: what its signer must answer."
+    )
+    answers = AnswerSerializer(
+        many=True, read_only=True, help_text="Of a signed document: what its signer answered."
     )
     public_address = serializers.SerializerMethodField()
     superseded_by = serializers.IntegerField(source="successor.pk", read_only=True, allow_null=True)
@@ -33,14 +51,37 @@ class ReportSerializer(RecordSerializer):
     class Meta:
         model = Report
         fields = [
-            "kind", "subject_id", "subject_name", "options", "remarks", "status", "conclusion",
-            "comment", "number", "signed_by", "signed_at", "departures", "deviation",
-            "public_address", "amendment_reason", "amends", "changes", "superseded_by",
-            "withdrawal_reason", "ended_at",
-        ]  # fmt: skip
+            "kind",
+            "subject_id",
+            "subject_name",
+            "options",
+            "remarks",
+            "status",
+            "conclusion",
+            "comment",
+            "number",
+            "signed_by",
+            "signed_at",
+            "departures",
+            "deviation",
+            "public_address",
+            "amendment_reason",
+            "amends",
+            "changes",
+            "superseded_by",
+            "withdrawal_reason",
+            "ended_at",
+            "questions",
+            "answers",
+        ]
 
     def get_departures(self, report: Report) -> list[str]:
         return report.departures if report.status == Report.Status.DRAFT else []
+
+    @extend_schema_field(QuestionSerializer(many=True))
+    def get_questions(self, report: Report) -> Any:
+        asked = report.questions if report.status == Report.Status.DRAFT else []
+        return QuestionSerializer(asked, many=True).data
 
     def get_public_address(self, report: Report) -> str | None:
         site = public.site_of(self.context["request"])
@@ -60,7 +101,17 @@ class ReportSerializer(RecordSerializer):
 
 
 class SignSerializer(IdentitySerializer):
-    deviation = serializers.CharField(required=False, allow_blank=True, max_length=2000)
+    answers = serializers.DictField(
+        child=serializers.CharField(allow_blank=True, max_length=LONGEST_ANSWER),
+        required=False,
+        help_text="An answer under the key of each of the draft's `questions`.",
+    )
+    deviation = serializers.CharField(
+        required=False,
+        allow_blank=True,
+        max_length=LONGEST_ANSWER,
+        help_text="Answers every question that `answers` leaves open. It is always printed.",
+    )
 
 
 class ReasonSerializer(Strict):

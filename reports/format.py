@@ -46,6 +46,16 @@ class Amends(TypedDict):
     reason: str
 
 
+class Answered(TypedDict):
+    """A question as the signer read it, with the answer. The signed `issue` holds a list."""
+
+    key: str
+    heading: str
+    lines: list[str]
+    printed: bool
+    answer: str
+
+
 class Issue(TypedDict):
     """What signing adds to a snapshot."""
 
@@ -59,7 +69,11 @@ class Issue(TypedDict):
     snapshot_sha256: str
     """The SHA-256 of the snapshot as it was reviewed."""
     deviation: NotRequired[str]
-    """The signer's justification of what is not as it should be."""
+    """All that the signer wrote for the customer: the printed answers, each once."""
+    answers: NotRequired[list[Answered]]
+    """Every question that the signer was asked. Flowlab 0.1.0 wrote only `deviation`."""
+    general_deviation: NotRequired[str]
+    """The text that the signer gave for no question in particular. It is always printed."""
     address: NotRequired[str]
     """The public page that says whether the document is still valid."""
 

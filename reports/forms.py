@@ -1,11 +1,16 @@
+from collections.abc import Sequence
 from typing import Any
 
 from django import forms
+from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
 from flowlab.files.forms import UploadField
+from flowlab.history import text
 from flowlab.web.forms import RecordForm
+from reports.documents.base import DEPARTURES, Question
 from reports.models import Report
+from reports.questions import LONGEST_ANSWER
 
 
 class DraftForm(RecordForm):
@@ -21,13 +26,49 @@ class DraftForm(RecordForm):
             del self.fields["changes"]
 
 
-class DeviationForm(forms.Form):
-    deviation = forms.CharField(
-        label=_("Deviation: why the document may be issued all the same"),
-        max_length=2000,
-        widget=forms.Textarea({"rows": 3}),
-        help_text=_("Printed on its first page, under your name."),
-    )
+class AnswersForm(forms.Form):
+    """A field for each of a draft's questions."""
+
+    template_name = "reports/answers_form.html"
+
+    def __init__(self, questions: Sequence[Question], **bound: Any):
+        super().__init__(**bound)
+        self.questions = {self.field_name(question): question for question in questions}
+        # A browser sends every field. A script for the form of 0.1.0 sends only `deviation`.
+        one_for_all = self.questions.keys() & self.data.keys() <= {"deviation"}
+        for name, question in self.questions.items():
+            self.fields[name] = self._field(question)
+        if one_for_all and "deviation" in self.data:
+            self.data = dict.fromkeys(self.fields, self.data["deviation"])
+
+    @staticmethod
+    def field_name(question: Question) -> str:
+        return "deviation" if question.key == DEPARTURES else f"answer-{question.key}"
+
+    @staticmethod
+    def _field(question: Question) -> forms.CharField:
+        printed = _("Printed on the first page with the lines above, under your name.")
+        not_printed = _("Not printed. It is kept here, and in the data attached to the PDF.")
+        return forms.CharField(
+            label=_("Why the document may be issued all the same"),
+            max_length=LONGEST_ANSWER,
+            widget=forms.Textarea({"rows": 2}),
+            help_text=printed if question.printed else not_printed,
+        )
+
+    def rows(self) -> list[tuple[Question, forms.BoundField]]:
+        return [(question, self[name]) for name, question in self.questions.items()]
+
+    def clean(self) -> dict[str, Any]:
+        answers = {}
+        for name, typed in list(self.cleaned_data.items()):
+            try:
+                if not (answer := text.statement(typed)):
+                    raise ValidationError(self.fields[name].error_messages["required"])
+                answers[self.questions[name].key] = answer
+            except ValidationError as error:
+                self.add_error(name, error)
+        return {"answers": answers}
 
 
 class ReasonForm(forms.Form):

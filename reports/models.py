@@ -9,10 +9,12 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from flowlab.files.models import StoredFile
+from flowlab.formatting.locale import for_documents
 from flowlab.history.models import Record
 from installations.models import Installation
 from reports import documents
-from reports.documents.base import DocumentKind
+from reports.documents.base import DocumentKind, Question
+from reports.format import Snapshot
 
 
 class Report(Record):
@@ -31,9 +33,13 @@ class Report(Record):
     """The record that it is about, whose model follows from the kind."""
     subject_name = models.CharField(_("subject"), max_length=300, editable=False)
     installation = models.ForeignKey(
-        Installation, models.PROTECT, verbose_name=_("installation"), null=True, editable=False,
+        Installation,
+        models.PROTECT,
+        verbose_name=_("installation"),
+        null=True,
+        editable=False,
         related_name="reports",
-    )  # fmt: skip
+    )
     options = models.JSONField(_("options"), default=dict, blank=True)
     remarks = models.TextField(
         _("remarks"), blank=True, max_length=4000, help_text=_("Printed in the document.")
@@ -54,9 +60,13 @@ class Report(Record):
     sequence = models.PositiveIntegerField(null=True, editable=False)
     number = models.CharField(_("number"), max_length=40, blank=True, editable=False, db_index=True)
     signed_by = models.ForeignKey(
-        settings.AUTH_USER_MODEL, models.PROTECT, verbose_name=_("signed by"), null=True,
-        editable=False, related_name="+",
-    )  # fmt: skip
+        settings.AUTH_USER_MODEL,
+        models.PROTECT,
+        verbose_name=_("signed by"),
+        null=True,
+        editable=False,
+        related_name="+",
+    )
     signed_at = models.DateTimeField(_("signed"), null=True, editable=False)
     pdf = models.ForeignKey(
         StoredFile, models.PROTECT, verbose_name="PDF", null=True, editable=False, related_name="+"
@@ -65,23 +75,32 @@ class Report(Record):
         StoredFile, models.PROTECT, verbose_name="DCC", null=True, editable=False, related_name="+"
     )
     deviation = models.TextField(_("deviation"), blank=True, editable=False)
+    """All that the signer wrote for the customer: the printed answers, each once."""
+    answers = models.JSONField(_("answers"), default=list, blank=True, editable=False)
+    """The questions that the signer was asked, with the answers, as the PDF carries them."""
     public_key = models.CharField(max_length=40, null=True, unique=True, editable=False)  # noqa: DJ001
     """The part of its public address that cannot be guessed. It is drawn at signing."""
 
     amendment_reason = models.TextField(_("reason for amending it"), blank=True, editable=False)
     """Set on a signed document once its amendment is opened."""
     amends = models.ForeignKey(
-        "self", models.PROTECT, verbose_name=_("amends"), null=True, editable=False,
+        "self",
+        models.PROTECT,
+        verbose_name=_("amends"),
+        null=True,
+        editable=False,
         related_name="amendments",
-    )  # fmt: skip
+    )
     changes = models.TextField(
-        _("what has changed"), blank=True, max_length=4000,
+        _("what has changed"),
+        blank=True,
+        max_length=4000,
         help_text=_("Printed in the amendment, beside the reason for it."),
-    )  # fmt: skip
+    )
     withdrawal_reason = models.TextField(_("reason for withdrawal"), blank=True, editable=False)
     ended_at = models.DateTimeField(_("no longer valid since"), null=True, editable=False)
 
-    unlisted = ("subject_id", "snapshot_file", "series", "sequence", "public_key")
+    unlisted = ("subject_id", "snapshot_file", "series", "sequence", "public_key", "answers")
 
     class Meta:
         verbose_name = _("document")
@@ -115,9 +134,15 @@ class Report(Record):
             return None
         return self.amendments.exclude(number="").first()
 
+    @cached_property
+    def questions(self) -> list[Question]:
+        """What its signer must answer, worded as the document words it."""
+        with for_documents(self.snapshot["lab"]["time_zone"]):
+            return self.spec.all_questions(self.snapshot)
+
     @property
     def departures(self) -> list[str]:
-        return self.spec.departures(self.snapshot)
+        return [str(line) for question in self.questions for line in question.lines]
 
     def valid_siblings(self) -> "models.QuerySet[Report]":
         """The valid documents of this kind on this subject."""
@@ -125,8 +150,8 @@ class Report(Record):
         return same.filter(status=self.Status.SIGNED).order_by("pk")
 
     @cached_property
-    def snapshot(self) -> dict[str, Any]:
-        snapshot: dict[str, Any] = json.loads(self.snapshot_file.data)
+    def snapshot(self) -> Snapshot:
+        snapshot: Snapshot = json.loads(self.snapshot_file.data)
         return snapshot
 
 

@@ -2,6 +2,7 @@
 
 import json
 import threading
+from collections.abc import Mapping
 
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import transaction
@@ -13,9 +14,10 @@ from flowlab.accounts.models import Lab, User
 from flowlab.accounts.services import confirm_identity
 from flowlab.files.models import StoredFile
 from flowlab.history import services as history
+from flowlab.history import text
 from flowlab.history.models import Revision
 from flowlab.tables.layout import cleaned_options
-from reports import public, render, snapshot
+from reports import public, questions, render, snapshot
 from reports.documents.base import Contents
 from reports.integrity import fingerprints
 from reports.models import Report
@@ -81,9 +83,17 @@ def is_own_work(contents: Contents, user: User) -> bool:
 
 
 def sign(
-    report: Report, user: User, password: str, otp: str = "", deviation: str = "", site: str = ""
+    report: Report,
+    user: User,
+    password: str,
+    otp: str = "",
+    deviation: str = "",
+    site: str = "",
+    answers: Mapping[str, str] | None = None,
 ) -> Report:
     """Render, sign and store a draft. `site` is the address at which the signer reached the lab.
+
+    `answers` holds an answer under each question's key, and `deviation` answers all the others.
 
     The PDF prints its number, so the number is chosen first and claimed last, in one short
     transaction with the bytes. If another process took it meanwhile, the PDF is made again.
@@ -92,15 +102,22 @@ def sign(
     if not user.can_sign:
         raise PermissionDenied(_("Only a supervisor signs."))
     confirm_identity(user, password, otp)
-    return issue(report, user, deviation, site)
+    return issue(report, user, deviation, site, answers)
 
 
-def issue(report: Report, user: User, deviation: str = "", site: str = "") -> Report:
+def issue(
+    report: Report,
+    user: User,
+    deviation: str = "",
+    site: str = "",
+    answers: Mapping[str, str] | None = None,
+) -> Report:
     """Sign for a supervisor whose identity has been confirmed."""
+    deviation = text.statement(deviation, "deviation")
     try:
         with _ONE_SIGNING:
             for _attempt in range(_NUMBER_ATTEMPTS):
-                if _try_to_sign(report, user, deviation.strip(), site):
+                if _try_to_sign(report, user, deviation, site, answers):
                     return report
     except Outdated:
         report.refresh_from_db()
@@ -111,18 +128,27 @@ def issue(report: Report, user: User, deviation: str = "", site: str = "") -> Re
     raise history.Conflict(_("Too many documents are being signed at once. Try again."))
 
 
-def _try_to_sign(report: Report, user: User, deviation: str, site: str) -> bool:
+def _try_to_sign(
+    report: Report, user: User, deviation: str, site: str, answers: Mapping[str, str] | None = None
+) -> bool:
     contents, own_work = _review(report, user)
-    if report.departures and not deviation:
-        message = _("Signing needs a deviation, which is printed, that justifies this: %s")
-        raise ValidationError({"deviation": message % " ".join(report.departures)})
+    answered = questions.answered(report.questions, answers or {}, deviation)
+    printed = questions.printed_text(answered, deviation)
     now = timezone.now().replace(microsecond=0)
     series = f"{report.spec.prefix}-{Lab.current().date_of(now).year}"
     sequence = _next_in(series)
     number = f"{series}-{sequence:04d}"
     key = public.new_key()
     document = snapshot.issued(
-        report, number, user, now, own_work, deviation=deviation, address=public.address(key, site)
+        report,
+        number,
+        user,
+        now,
+        own_work,
+        deviation=printed,
+        address=public.address(key, site),
+        answers=answered,
+        general_deviation=deviation,
     )
     records = [*contents.measurements, *contents.also_locked]
     rows = fingerprints.take(records)
@@ -138,7 +164,7 @@ def _try_to_sign(report: Report, user: User, deviation: str, site: str) -> bool:
         report.series, report.sequence, report.number = series, sequence, number
         report.signed_by, report.signed_at = user, now
         report.pdf = StoredFile.of(f"{number}.pdf", pdf).keep()
-        report.public_key, report.deviation = key, deviation
+        report.public_key, report.deviation, report.answers = key, printed, answered
         if dcc:
             report.dcc = StoredFile.of(f"{number}.xml", dcc).keep()
         _move(report, Report.Status.SIGNED, user, snapshot.MEANING)

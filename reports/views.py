@@ -127,7 +127,8 @@ class ReportPage(RecordPage):
         return [*actions, Action(_("Withdraw"), "report-withdraw", own)]
 
     def sign_forms(self, **bound: Any) -> list[Any]:
-        needed = [forms.DeviationForm(**bound)] if self.record.departures else []
+        asked = self.record.questions if self.record.status == Report.Status.DRAFT else []
+        needed = [forms.AnswersForm(asked, **bound)] if asked else []
         return [*needed, IdentityForm(user=self.user, **bound)]
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:

@@ -1,6 +1,6 @@
 """What describes a kind of document."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,6 +8,23 @@ from flowlab.history.models import Record
 from flowlab.metrology.core.spec import JsonObject
 from flowlab.tables import Column
 from installations.models import Installation
+from reports.format import Snapshot
+
+DEPARTURES = "deviations"
+"""The key of the question that a kind's `departures` make."""
+
+
+@dataclass(frozen=True)
+class Question:
+    """Something in a draft that its signer must read and answer before signing."""
+
+    key: str
+    """Names it in the API, such as `missing-runs`. It never changes once it is released."""
+    heading: str
+    lines: Sequence[str]
+    """What was found, in whole sentences. A question without lines is not asked."""
+    printed: bool = True
+    """Whether the question and its answer are printed for the customer, on the first page."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -16,7 +33,7 @@ class Contents:
 
     subject_name: str
     installation: Installation | None
-    facts: JsonObject
+    facts: Mapping[str, object]
     """Names, dates and descriptions. A computed number belongs in a calculation."""
     calculations: dict[str, tuple[str, JsonObject]]
     """A method and its input under each name. `flowlab verify` computes them all again."""
@@ -30,7 +47,7 @@ class DocumentKind:
     slug: str
     title: Any
     prefix: str
-    """Of its numbers, as in VR-2026-0001."""
+    """The start of its numbers, such as VR in VR-2026-0001."""
     ending: Any
     template: str
     subject_key: str
@@ -38,13 +55,19 @@ class DocumentKind:
     subject_model: Any
     options: tuple[Column, ...] = ()
     contents: Callable[[Any, JsonObject], Contents]
-    """From the subject and the options. It may raise a `ValidationError`."""
-    context: Callable[[JsonObject], dict[str, Any]]
+    """Reads the records, given the subject and the options. It may raise a `ValidationError`."""
+    context: Callable[[Snapshot], dict[str, Any]]
     """The template's context, from the snapshot and never from the database."""
-    conclusion: Callable[[JsonObject], str] = lambda snapshot: ""
-    departures: Callable[[JsonObject], list[str]] = lambda snapshot: []
-    """What is not as it should be. The signer must then justify it, and both are printed."""
-    dcc: Callable[[JsonObject], bytes] | None = None
+    conclusion: Callable[[Snapshot], str] = lambda snapshot: ""
+    questions: Callable[[Snapshot], Sequence[Question]] = lambda snapshot: []
+    """What the signer must answer, from the snapshot and never from the database."""
+    departures: Callable[[Snapshot], list[str]] = lambda snapshot: []
+    """A short way to ask one printed question, whose lines say what is not as it should be."""
+    dcc: Callable[[Snapshot], bytes] | None = None
     """The signed document as a Digital Calibration Certificate."""
     one_valid: bool = False
     """Whether a subject has one valid document at most, so that a second must amend it."""
+
+    def all_questions(self, snapshot: Snapshot) -> list[Question]:
+        departures = Question(DEPARTURES, "Departures from the method", self.departures(snapshot))
+        return [question for question in (departures, *self.questions(snapshot)) if question.lines]
