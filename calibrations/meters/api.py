@@ -29,7 +29,7 @@ def _read_log(readings: Sequence[MeterReading], given: dict[str, Any], start: fl
         logs.fill(reading, table, kept, start)
 
 
-class Customers(RecordViewSet):
+class CustomerViewSet(RecordViewSet):
     """Those whose meters are calibrated."""
 
     queryset = models.Customer.objects.all()
@@ -37,7 +37,7 @@ class Customers(RecordViewSet):
     filterset_class = filters.CUSTOMERS
 
 
-class Meters(RecordViewSet):
+class MeterViewSet(RecordViewSet):
     """Customers' flowmeters."""
 
     queryset = models.Meter.objects.all()
@@ -45,7 +45,7 @@ class Meters(RecordViewSet):
     filterset_class = filters.METERS
 
 
-class Capabilities(RecordViewSet):
+class CapabilityViewSet(RecordViewSet):
     """The lab's CMCs, which are the floor of a certificate's uncertainty."""
 
     queryset = models.Capability.objects.all()
@@ -53,7 +53,7 @@ class Capabilities(RecordViewSet):
     filterset_class = filters.CAPABILITIES
 
 
-class CalibrationJobs(RecordViewSet):
+class CalibrationJobViewSet(RecordViewSet):
     """Planned runs on a rig, through one meter or several in series."""
 
     queryset = models.CalibrationJob.objects.all()
@@ -69,7 +69,7 @@ class CalibrationJobs(RecordViewSet):
         return Response({stage: results.progress(job, stage, meters) for stage in Stage.values})
 
 
-class MeterCalibrations(RecordViewSet):
+class MeterCalibrationViewSet(RecordViewSet):
     """One meter in one job. It is the subject of a certificate."""
 
     queryset = models.MeterCalibration.objects.all()
@@ -96,7 +96,7 @@ class MeterCalibrations(RecordViewSet):
         return Response(found.result | {"readings": [reading.pk for reading in found.readings]})
 
 
-class Comparisons(RecordViewSet):
+class ComparisonViewSet(RecordViewSet):
     """Other labs' results for a calibrated meter."""
 
     queryset = models.Comparison.objects.all()
@@ -110,7 +110,7 @@ class Comparisons(RecordViewSet):
         return Response({"rows": results.en_numbers(self.get_object())})
 
 
-class BenchRuns(Creatable, Correctable, ReadOnlyRecords):
+class BenchRunViewSet(Creatable, Correctable, ReadOnlyRecords):
     """A job's runs. One is stored with the meters' readings, all or nothing."""
 
     queryset = models.BenchRun.objects.prefetch_related("readings")
@@ -150,7 +150,7 @@ class BenchRuns(Creatable, Correctable, ReadOnlyRecords):
         return self.answer(self.get_object())
 
 
-class MeterReadings(Creatable, Correctable, ReadOnlyRecords):
+class MeterReadingViewSet(Creatable, Correctable, ReadOnlyRecords):
     """What one meter showed in one run."""
 
     queryset = MeterReading.objects.all()
@@ -187,12 +187,12 @@ class MeterReadings(Creatable, Correctable, ReadOnlyRecords):
 
 
 router = SimpleRouter()
-router.register("customers", Customers, "customer")
-router.register("meters", Meters, "meter")
-router.register("cmcs", Capabilities, "capability")
-router.register("calibration-jobs", CalibrationJobs, "calibration-job")
-router.register("meter-calibrations", MeterCalibrations, "calibration")
-router.register("comparisons", Comparisons, "comparison")
-router.register("bench-runs", BenchRuns, "bench-run")
-router.register("meter-readings", MeterReadings, "reading")
+router.register("customers", CustomerViewSet, "customer")
+router.register("meters", MeterViewSet, "meter")
+router.register("cmcs", CapabilityViewSet, "capability")
+router.register("calibration-jobs", CalibrationJobViewSet, "calibration-job")
+router.register("meter-calibrations", MeterCalibrationViewSet, "calibration")
+router.register("comparisons", ComparisonViewSet, "comparison")
+router.register("bench-runs", BenchRunViewSet, "bench-run")
+router.register("meter-readings", MeterReadingViewSet, "reading")
 urlpatterns = router.urls

@@ -3,16 +3,18 @@
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
-from decimal import Decimal
 
 from django.utils.translation import gettext as _
 
 from calibrations.meters.models.calibrations import Stage
 from calibrations.meters.outputs import OUTPUTS, Output
+from calibrations.meters.stated import StatedPoint, stated_percent, stated_point
 from flowlab import units
+from flowlab.calc import wording
 from flowlab.formatting import formats
 from flowlab.metrology.core import rounding
 from flowlab.metrology.core.spec import JsonObject
+from flowlab.metrology.meters.figures import PointResult
 from flowlab.web.sheets import Col, Sheet
 
 _SIGNS = {"pooled": "p", "not-included": "n"}
@@ -29,14 +31,6 @@ def probability(value: float | None) -> str:
     if not 0.001 <= value <= 0.999:
         return "> 99.9" if value > 0.5 else "< 0.1"
     return formats.decimal(rounding.to_place(100 * value, -1))
-
-
-def stated_percent(fraction: float, floor: float | None = None) -> Decimal:
-    """U to two digits, rounded up where rounding would take it under the CMC."""
-    rounded = rounding.significant(100 * fraction, 2)
-    if floor and rounded < rounding.significant(100 * floor, 12):
-        return rounded + Decimal(1).scaleb(rounding.last_place(100 * fraction, 2))
-    return rounded
 
 
 @dataclass(frozen=True)
@@ -64,6 +58,10 @@ class Shown:
 
     def k_factor(self, value: float) -> float:
         return self.output.quantity.from_si(value, self.unit)
+
+    def stated(self, point: PointResult) -> StatedPoint:
+        """Return a point's rounded figures. Every table, and the DCC, takes them from here."""
+        return stated_point(point, self.flow_unit, self.output, self.unit)
 
     def flow_columns(self) -> list[Col]:
         columns = [Col("volume_flow_m3_s", _("Flow"), units.VOLUME_FLOW, self.flow_unit, 4)]
@@ -207,27 +205,28 @@ def findings(shown: Shown) -> list[JsonObject]:
     counted = {given["name"]: run for given, run in pairs if not given["excluded"]}
     alike: dict[tuple[str, ...], dict[str, JsonObject]] = defaultdict(dict)
     for name, run in counted.items():
-        # A limit of the rig is missed by a slightly different figure in each run.
-        for row in run["rig_findings"]:
-            about = row["message"] if row["value"] is None else row["relation"]
-            alike[row["key"], row["verdict"], about][name] = row
-        for row in run["findings"]:
-            alike[row["key"], row["verdict"], row["message"]][name] = row
+        for row in run["rig_findings"] + run["findings"]:
+            alike[_kind_of(row)][name] = row
     for stage in shown.result["stages"]:
         for point in stage["points"]:
             name = f"{stage_name(stage)}, {shown.flow_text(point['volume_flow_m3_s'])}"
             for row in point["findings"]:
-                alike[row["key"], row["verdict"], row["message"]][name] = row
+                alike[_kind_of(row)][name] = row
     return [_together(rows, every=rows.keys() == counted.keys()) for rows in alike.values()]
+
+
+def _kind_of(row: JsonObject) -> tuple[str, ...]:
+    """Return what like findings share. Each run may miss a limit by a different figure."""
+    return row.get("code", row["key"]), row["verdict"], row["relation"], str(row.get("parameters"))
 
 
 def _together(rows: dict[str, JsonObject], *, every: bool) -> JsonObject:
     """The worst of like findings, with all their places."""
     where, worst = _("All runs") if every else ", ".join(rows), next(iter(rows))
-    if len({row["message"] for row in rows.values()}) > 1:
+    if len({row["value"] for row in rows.values()}) > 1:
         worst = max(rows, key=lambda name: abs(rows[name]["value"] - rows[name]["limit"]))
         where = _("%(places)s; at worst, %(worst)s") % {"places": where, "worst": worst}
-    return rows[worst] | {"code": "", "message": f"{where}: {rows[worst]['message']}"}
+    return rows[worst] | {"code": "", "message": f"{where}: {wording(rows[worst])}"}
 
 
 def limits_sheet(limits: list[JsonObject], flow_unit: str) -> Sheet:

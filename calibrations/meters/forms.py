@@ -77,9 +77,15 @@ class JobForm(WithParent):
     class Meta:
         model = CalibrationJob
         fields = [
-            "installation", "order", "procedure", "start_stop", "ambient_temperature_c",
-            "ambient_humidity_rel", "compressibility_per_pa", "conditions",
-        ]  # fmt: skip
+            "installation",
+            "order",
+            "procedure",
+            "start_stop",
+            "ambient_temperature_c",
+            "ambient_humidity_rel",
+            "compressibility_per_pa",
+            "conditions",
+        ]
 
 
 def _figures_shown_when() -> dict[str, str]:
@@ -115,10 +121,20 @@ class CalibrationForm(WithParent):
     class Meta:
         model = MeterCalibration
         fields = [
-            "meter", "received_on", "condition", "output", "unit", *outputs.FIGURES, "channel",
-            "readout_expanded_rel", "pooled_std_rel", "pooled_dof", "degree", "interval_months",
+            "meter",
+            "received_on",
+            "condition",
+            "output",
+            "unit",
+            *outputs.FIGURES,
+            "channel",
+            "readout_expanded_rel",
+            "pooled_std_rel",
+            "pooled_dof",
+            "degree",
+            "interval_months",
             "adjustment",
-        ]  # fmt: skip
+        ]
 
     def __init__(self, *args: Any, **kwargs: Any):
         super().__init__(*args, **kwargs)

@@ -40,7 +40,7 @@ class Output:
     kind: str
     title: Any
     quantity: Quantity
-    """Of its unit: that of the reading, or for pulses that of the K-factor."""
+    """The quantity of the reading. For pulses it is the quantity of the K-factor."""
     usual_unit: str
     columns: dict[str, Column]
     """What is read in a run, under the method's name for it."""

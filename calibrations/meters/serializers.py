@@ -43,9 +43,17 @@ class CalibrationJobSerializer(RecordSerializer):
     class Meta:
         model = models.CalibrationJob
         fields = [
-            "installation", "order", "procedure", "start_stop", "ambient_temperature_c",
-            "ambient_humidity_rel", "compressibility_per_pa", "conditions", "plan", "flow_unit",
-        ]  # fmt: skip
+            "installation",
+            "order",
+            "procedure",
+            "start_stop",
+            "ambient_temperature_c",
+            "ambient_humidity_rel",
+            "compressibility_per_pa",
+            "conditions",
+            "plan",
+            "flow_unit",
+        ]
 
 
 class WaterMeterSerializer(Strict):
@@ -67,11 +75,26 @@ class MeterCalibrationSerializer(RecordSerializer):
     class Meta:
         model = models.MeterCalibration
         fields = [
-            "job", "meter", "received_on", "condition", "output", "unit", "channel",
-            *outputs.FIGURES, "readout_expanded_rel", "pooled_std_rel", "pooled_dof", "degree",
-            "adjustment", "interval_months", "specification", "limits", "rule", "judged_with",
+            "job",
+            "meter",
+            "received_on",
+            "condition",
+            "output",
+            "unit",
+            "channel",
+            *outputs.FIGURES,
+            "readout_expanded_rel",
+            "pooled_std_rel",
+            "pooled_dof",
+            "degree",
+            "adjustment",
+            "interval_months",
+            "specification",
+            "limits",
+            "rule",
+            "judged_with",
             "oiml_r49",
-        ]  # fmt: skip
+        ]
 
 
 class ComparisonSerializer(RecordSerializer):
@@ -96,9 +119,16 @@ class MeterReadingSerializer(RecordSerializer):
     class Meta:
         model = models.MeterReading
         fields = [
-            "bench_run", "calibration", "values", "entered", "log", "samples", "log_start_s",
-            "original", "exclusion",
-        ]  # fmt: skip
+            "bench_run",
+            "calibration",
+            "values",
+            "entered",
+            "log",
+            "samples",
+            "log_start_s",
+            "original",
+            "exclusion",
+        ]
 
 
 class BenchReadingSerializer(Strict):
@@ -121,6 +151,14 @@ class BenchRunSerializer(RecordSerializer):
     class Meta:
         model = models.BenchRun
         fields = [
-            "job", "run", "weighing", "planned_m3_s", "stage", "meter_temperature_c",
-            "meter_gauge_pressure_pa", "readings", "log", "log_start_s",
-        ]  # fmt: skip
+            "job",
+            "run",
+            "weighing",
+            "planned_m3_s",
+            "stage",
+            "meter_temperature_c",
+            "meter_gauge_pressure_pa",
+            "readings",
+            "log",
+            "log_start_s",
+        ]

@@ -7,9 +7,12 @@ from calibrations.meters import curve, display
 from calibrations.meters.display import Shown
 from calibrations.meters.models.calibrations import Stage
 from calibrations.meters.reading_text import output_text, reading_text
+from calibrations.meters.stated import StatedPoint
 from flowlab import units
+from flowlab.calc import wording
 from flowlab.formatting import formats
 from flowlab.metrology.core.spec import JsonObject
+from flowlab.metrology.meters.figures import PointResult
 from flowlab.web.sheets import Col, Display, Sheet
 from installations import kinds
 from installations.display import instruments_sheet
@@ -68,23 +71,16 @@ def departures(snapshot: JsonObject) -> list[str]:
         elif report["conclusion"] != "conforms":
             state = "is incomplete" if report["conclusion"] == "incomplete" else "finds faults"
             found.append(f"{rig} is not shown to conform: the report {report['number']} {state}.")
-        found += [_plainly(row) for row in run["rig_findings"] if row["key"] in _BARS_SIGNING]
+        found += [
+            wording(row, with_remedy=False)
+            for row in run["rig_findings"]
+            if row["key"] in _BARS_SIGNING
+        ]
     if changed := [run["name"] for run in counted if run["rig_changed"]]:
         found.append(
             f"The rig's records have changed since these were computed: {', '.join(changed)}."
         )
     return list(dict.fromkeys(found))
-
-
-def _plainly(finding: JsonObject) -> str:
-    """Without the requirement, which a finding quotes first."""
-    message: str = finding["message"]
-    cause = message.partition(". ")[2] if message.startswith("Not met") else ""
-    return (
-        f"The scale: {cause[0].lower()}{cause[1:]}"
-        if finding["key"] == "assumed" and cause
-        else cause or message
-    )
 
 
 def method(snapshot: JsonObject) -> str:
@@ -247,3 +243,13 @@ def _runs_sheet(snapshot: JsonObject) -> Sheet:
     ]
     note = "Mass, time and flow are the rig's, with all corrections; the density is at the meter."
     return Sheet("", columns, rows, note + " x: excluded." * any(row["excluded"] for row in rows))
+
+
+def findings(snapshot: JsonObject) -> list[str]:
+    """Return the findings that a customer is told, each as a sentence with its clause."""
+    return [f"{row['clause']}. {row['message']}" for row in display.findings(shown(snapshot))]
+
+
+def stated(snapshot: JsonObject, point: PointResult) -> StatedPoint:
+    """Return a point's figures as they are printed."""
+    return shown(snapshot).stated(point)

@@ -61,9 +61,12 @@ def _meters(job: models.CalibrationJob, operator: User) -> list[models.MeterCali
     made = []
     for model, description, own in (("W100", "Water meter", water), ("T100", "Turbine", turbine)):
         meter = models.Meter(
-            customer=customer, maker="Simulated", model=model, serial=f"SIM-{model}-1",
+            customer=customer,
+            maker="Simulated",
+            model=model,
+            serial=f"SIM-{model}-1",
             description=f"{description}, DN 100",
-        )  # fmt: skip
+        )
         calibration = models.MeterCalibration(
             job=job,
             meter=history.create(meter, operator),

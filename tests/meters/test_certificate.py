@@ -9,7 +9,7 @@ from django.utils import timezone
 from dsi_unit import DsiUnit
 from lxml import etree
 
-from calibrations.meters.display import stated_percent
+from calibrations.meters.stated import stated_percent
 from flowlab.history import services as history
 from installations.models import Certificate
 from reports import render, verify

@@ -24,9 +24,11 @@ class BenchRun(Record):
     planned_m3_s = Measure(_("flow point"), units.VOLUME_FLOW, above=0)
     stage = models.CharField(_("stage"), max_length=10, choices=Stage, default=Stage.AS_FOUND)
     meter_temperature_c = Measure(
-        _("temperature at the meters"), units.TEMPERATURE, optional=True,
+        _("temperature at the meters"),
+        units.TEMPERATURE,
+        optional=True,
         help_text=_("Only if it differs from the run's. Give it corrected."),
-    )  # fmt: skip
+    )
     meter_gauge_pressure_pa = Measure(
         _("gauge pressure at the meters"), units.PRESSURE, unit="bar", above=-101325, optional=True
     )
@@ -63,17 +65,24 @@ class MeterReading(Record):
     values = models.JSONField(_("reading"), default=dict, blank=True)
     """In SI, under the keys of its output's columns."""
     entered = models.JSONField(default=dict, editable=False)
-    """Each as it was written, with its unit; of a log, the unit."""
+    """Each value as it was written, with its unit. For a log it holds only the unit."""
     log = models.JSONField(_("log"), null=True, editable=False)
     """`times_s`, and `values` in SI."""
     log_start_s = Measure(
-        _("start of the diversion in the log"), units.TIME, least=0, optional=True,
+        _("start of the diversion in the log"),
+        units.TIME,
+        least=0,
+        optional=True,
         help_text=_("After its first sample. Leave empty if the log is of the diversion alone."),
-    )  # fmt: skip
+    )
     original = models.ForeignKey(
-        StoredFile, models.PROTECT, verbose_name=_("original file"), null=True, editable=False,
+        StoredFile,
+        models.PROTECT,
+        verbose_name=_("original file"),
+        null=True,
+        editable=False,
         related_name="+",
-    )  # fmt: skip
+    )
     exclusion = models.TextField(_("reason for excluding it"), blank=True, editable=False)
 
     unlisted = ("entered", "log")
@@ -97,7 +106,7 @@ class MeterReading(Record):
 
     @property
     def left_out(self) -> str:
-        """Why it does not count, if it does not."""
+        """The reason why the reading does not count. It is empty if the reading counts."""
         return self.exclusion or self.bench_run.run.void_reason
 
     def clean(self) -> None:

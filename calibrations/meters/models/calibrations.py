@@ -42,26 +42,37 @@ class MeterCalibration(Record):
 
     output = models.CharField(_("read by"), max_length=20, choices=outputs.choices)
     unit = models.CharField(
-        _("unit"), max_length=20, blank=True,
+        _("unit"),
+        max_length=20,
+        blank=True,
         help_text=_("Of its readings, whatever a log's header says; for pulses, of the K-factor."),
-    )  # fmt: skip
+    )
     channel = models.CharField(
-        _("logger's column"), max_length=100, blank=True,
+        _("logger's column"),
+        max_length=100,
+        blank=True,
         help_text=_("If the signal is logged: its heading in the file, or a part such as 103."),
-    )  # fmt: skip
+    )
     resolution_m3 = Measure(_("resolution"), units.VOLUME, unit="l", least=0, optional=True)
     resolution_kg = Measure(_("resolution"), units.MASS, least=0, optional=True)
     resolution_m3_s = Measure(_("resolution"), units.VOLUME_FLOW, least=0, optional=True)
     resolution_kg_s = Measure(_("resolution"), units.MASS_FLOW, unit="kg/h", least=0, optional=True)
     resolution_a = Measure(_("resolution"), outputs.CURRENT, unit="mA", least=0, optional=True)
     nominal_k_per_m3 = Measure(
-        _("nominal K-factor"), outputs.K_VOLUME, unit="pulses/l", above=0, optional=True,
+        _("nominal K-factor"),
+        outputs.K_VOLUME,
+        unit="pulses/l",
+        above=0,
+        optional=True,
         help_text=_("With it, errors are stated too."),
-    )  # fmt: skip
+    )
     nominal_k_per_kg = Measure(
-        _("nominal K-factor"), outputs.K_MASS, above=0, optional=True,
+        _("nominal K-factor"),
+        outputs.K_MASS,
+        above=0,
+        optional=True,
         help_text=_("With it, errors are stated too."),
-    )  # fmt: skip
+    )
     flow_at_4_ma_m3_s = Measure(_("flow at 4 mA"), units.VOLUME_FLOW, optional=True)
     flow_at_20_ma_m3_s = Measure(_("flow at 20 mA"), units.VOLUME_FLOW, above=0, optional=True)
     flow_at_4_ma_kg_s = Measure(_("flow at 4 mA"), units.MASS_FLOW, unit="kg/h", optional=True)
@@ -69,42 +80,60 @@ class MeterCalibration(Record):
         _("flow at 20 mA"), units.MASS_FLOW, unit="kg/h", above=0, optional=True
     )
     readout_expanded_rel = Measure(
-        _("uncertainty of the readout"), units.RATIO, unit="%", least=0, optional=True,
+        _("uncertainty of the readout"),
+        units.RATIO,
+        unit="%",
+        least=0,
+        optional=True,
         help_text=_("U (k = 2) of the lab's counter, ammeter or logger, relative to the flow."),
-    )  # fmt: skip
+    )
 
     pooled_std_rel = Measure(
-        _("repeatability known from earlier work"), units.RATIO, unit="%", least=0, optional=True,
+        _("repeatability known from earlier work"),
+        units.RATIO,
+        unit="%",
+        least=0,
+        optional=True,
         help_text=_("A standard deviation, for flows with a single run."),
-    )  # fmt: skip
+    )
     pooled_dof = Measure(_("its degrees of freedom"), least=1, optional=True)
     degree = models.PositiveSmallIntegerField(
-        _("degree of the fitted curve"), null=True, blank=True,
+        _("degree of the fitted curve"),
+        null=True,
+        blank=True,
         choices=[(degree, str(degree)) for degree in range(7)],
         help_text=_("Leave empty for the lowest that the runs support."),
-    )  # fmt: skip
+    )
     adjustment = models.TextField(
-        _("adjustment or repair"), blank=True, max_length=1000,
+        _("adjustment or repair"),
+        blank=True,
+        max_length=1000,
         help_text=_("What was done between the runs as found and as left."),
-    )  # fmt: skip
+    )
     interval_months = models.PositiveSmallIntegerField(
-        _("interval that the customer asks for (months)"), null=True, blank=True,
+        _("interval that the customer asks for (months)"),
+        null=True,
+        blank=True,
         help_text=_("A certificate names an interval only if the customer has asked."),
-    )  # fmt: skip
+    )
 
     specification = models.CharField(
-        _("specification"), max_length=200, blank=True,
+        _("specification"),
+        max_length=200,
+        blank=True,
         help_text=_("Where the limits come from, as the certificate is to name it."),
-    )  # fmt: skip
+    )
     limits = models.JSONField(_("limits of error"), default=list, blank=True)
     rule = models.CharField(_("decision rule"), max_length=12, choices=Rule, default=Rule.SIMPLE)
     judged_with = models.CharField(
-        _("uncertainty in the decision"), max_length=10, default="single",
+        _("uncertainty in the decision"),
+        max_length=10,
+        default="single",
         choices=[
-            ("single", _("That of a single run, as ISO 5168 advises")),
-            ("mean", _("That of the mean")),
+            ("single", _("The uncertainty of a single run, as ISO 5168 advises")),
+            ("mean", _("The uncertainty of the mean")),
         ],
-    )  # fmt: skip
+    )
 
     class Meta:
         verbose_name = _("meter calibration")
@@ -135,7 +164,7 @@ class MeterCalibration(Record):
         return self.job.flow_unit
 
     def figures(self) -> dict[str, float]:
-        """What describes its output, under the method's names."""
+        """Return the figures that describe the meter's output, under the method's names."""
         values = {name: getattr(self, field) for name, field in self.spec.figures.items()}
         return {name: value for name, value in values.items() if value is not None}
 
@@ -191,8 +220,13 @@ class MeterCalibration(Record):
             raise ValidationError(_("Limits of error need the meter's nominal K-factor."))
 
     def comparison_layouts(self) -> list[Layout]:
-        by_k = [layouts.OTHER_K_FACTORS[self.spec.measures]] * (self.spec.kind == "pulses")
-        return by_k + [layouts.OTHER_ERRORS] * self.states_errors
+        """Return the tables in which another lab's results for this meter can be given."""
+        fitting = []
+        if self.spec.kind == "pulses":
+            fitting.append(layouts.OTHER_K_FACTORS[self.spec.measures])
+        if self.states_errors:
+            fitting.append(layouts.OTHER_ERRORS)
+        return fitting
 
 
 class Comparison(Record):

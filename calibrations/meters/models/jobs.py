@@ -41,13 +41,19 @@ class CalibrationJob(Record):
         _("relative humidity"), units.RATIO, unit="%", least=0, optional=True
     )
     compressibility_per_pa = Measure(
-        _("compressibility of the liquid"), COMPRESSIBILITY, unit="/GPa", least=0, optional=True,
+        _("compressibility of the liquid"),
+        COMPRESSIBILITY,
+        unit="/GPa",
+        least=0,
+        optional=True,
         help_text=_("Only for a liquid other than water, with a pressure read at the meter."),
-    )  # fmt: skip
+    )
     conditions = models.TextField(
-        _("mounting and other conditions"), blank=True, max_length=2000,
+        _("mounting and other conditions"),
+        blank=True,
+        max_length=2000,
         help_text=_("Straight lengths, orientation, supply. Printed on the certificates."),
-    )  # fmt: skip
+    )
     plan = models.JSONField(_("flow points"), default=list, blank=True)
     """Rows of `flow_m3_s` and `repeats`, in the order of work."""
     flow_unit = models.CharField(_("unit of flow"), max_length=20, default="m³/h")
@@ -108,15 +114,20 @@ class Capability(Record):
         Installation, models.PROTECT, verbose_name=_("installation"), related_name="+"
     )
     measures = models.CharField(
-        _("quantity"), max_length=10, default="volume",
+        _("quantity"),
+        max_length=10,
+        default="volume",
         choices=[("volume", _("Volume and volume flow")), ("mass", _("Mass and mass flow"))],
-    )  # fmt: skip
+    )
     from_m3_s = Measure(_("from the flow"), units.VOLUME_FLOW, least=0)
     to_m3_s = Measure(_("to the flow"), units.VOLUME_FLOW, above=0)
     expanded_rel = Measure(
-        _("CMC"), units.RATIO, unit="%", above=0,
+        _("CMC"),
+        units.RATIO,
+        unit="%",
+        above=0,
         help_text=_("No certificate states a smaller combined uncertainty in this range."),
-    )  # fmt: skip
+    )
 
     class Meta:
         verbose_name = _("CMC")

@@ -53,7 +53,7 @@ def _standing(shown: display.Shown, run: JsonObject) -> JsonObject:
     }
 
 
-class Bench(FormPage):
+class BenchView(FormPage):
     model = CalibrationJob
     template_name = "meters/bench.html"
 
@@ -73,7 +73,7 @@ class Bench(FormPage):
 
     @cached_property
     def stage(self) -> str:
-        """That of the meters still in the line: one that was adjusted may have left it."""
+        """Return the current stage, ignoring meters that were removed from the line."""
         if (asked := self.request.GET.get("stage")) in Stage.values:
             return str(asked)
         last = self.record.runs.filter(readings__calibration__in=self.meters).last()
@@ -157,7 +157,7 @@ class Bench(FormPage):
         )
 
 
-class BenchRunPage(RecordPage):
+class BenchRunView(RecordPage):
     model = BenchRun
     template_name = "meters/bench_run.html"
 
@@ -177,7 +177,7 @@ class BenchRunPage(RecordPage):
         return super().get_context_data(planned=planned, **outcome(self.record), **kwargs)
 
 
-class EditBenchRun(RecordFormPage):
+class EditBenchRunView(RecordFormPage):
     form_class = forms.PointForm
 
     def get_parts(self, **bound: Any) -> list[Any]:
@@ -187,7 +187,7 @@ class EditBenchRun(RecordFormPage):
         return services.correct_bench_run(self.record, self.user, **parts[-1].cleaned_data)
 
 
-class ExcludeRun(FormPage):
+class ExcludeRunView(FormPage):
     """For every meter, as when the weighing itself went wrong."""
 
     model = BenchRun
@@ -210,7 +210,7 @@ class ExcludeRun(FormPage):
         return reverse("bench", args=[self.record.job_id])
 
 
-class ExcludeReading(ExcludeRun):
+class ExcludeReadingView(ExcludeRunView):
     model: Any = MeterReading
 
     def save(self, *parts: Any) -> Any:
@@ -218,7 +218,7 @@ class ExcludeReading(ExcludeRun):
         return reverse("bench", args=[self.record.bench_run.job_id])
 
 
-class IncludeReading(ExcludeReading):
+class IncludeReadingView(ExcludeReadingView):
     intro = ""
     submit = _("Count it again")
 
@@ -226,7 +226,7 @@ class IncludeReading(ExcludeReading):
         return services.include(self.record, self.user, **parts[0].cleaned_data)
 
 
-class EditReading(RecordFormPage):
+class EditReadingView(RecordFormPage):
     form_class = forms.ReadingForm
     title = _("Add a reading")
 

@@ -34,15 +34,17 @@ def reading_rows(evaluation: Evaluation) -> list[JsonObject]:
     computed = [{}] * len(given) if evaluation.refusal else evaluation.result["runs"]
     units = own.shown_unit, own.job.flow_unit
     return [
-        run | result | {
+        run
+        | result
+        | {
             "record": reading,
             "text": reading_text(own.spec, *units, run["reading"], result),
         }
         for reading, run, result in zip(evaluation.readings, given, computed, strict=True)
-    ]  # fmt: skip
+    ]
 
 
-class CalibrationPage(RecordPage):
+class CalibrationView(RecordPage):
     model = MeterCalibration
     route = "calibration"
     template_name = "meters/calibration.html"
@@ -104,7 +106,7 @@ class CalibrationPage(RecordPage):
         }
 
 
-class EditLimits(RecordFormPage):
+class EditLimitsView(RecordFormPage):
     form_class = forms.DecisionForm
     template_name = "meters/limits.html"
     intro = _("With limits, the certificate states conformity. An empty table states none.")
@@ -145,7 +147,7 @@ class EditLimits(RecordFormPage):
         return super().save(*parts)
 
 
-class ComparisonPage(FactsPage):
+class ComparisonView(FactsPage):
     model = Comparison
     route = "comparison"
     empty = _("The calibration has no result at present. Its page says why.")
@@ -190,7 +192,7 @@ class ComparisonPage(FactsPage):
         return Sheet("", columns, rows, note)
 
 
-class EditComparison(RecordFormPage):
+class EditComparisonView(RecordFormPage):
     form_class = forms.ComparisonForm
     title = _("Compare with another lab")
     intro = _("Give the uncertainty of a K-factor relative to it.")

@@ -42,7 +42,7 @@ class FactsPage(RecordPage):
         return super().get_context_data(facts=facts, table=self.get_sheet(), **kwargs)
 
 
-class Prefilled(RecordFormPage):
+class PrefilledFormPage(RecordFormPage):
     """A new record's parent may be named in the query."""
 
     def get_parts(self, **bound: Any) -> list[Any]:
@@ -56,7 +56,7 @@ def joining(job: CalibrationJob, meter: Meter) -> str:
     return f"{reverse('calibration-new', args=[job.pk])}?meter={meter.pk}"
 
 
-class Customers(ListPage):
+class CustomerListView(ListPage):
     model = Customer
     title = _("Customers")
     empty = _("Add a customer, then their meters, then a calibration job.")
@@ -71,7 +71,7 @@ class Customers(ListPage):
     )
 
 
-class CustomerPage(FactsPage):
+class CustomerView(FactsPage):
     model = Customer
     route = "customer"
     fields = ("address", "contact", "email", "phone")
@@ -85,12 +85,12 @@ class CustomerPage(FactsPage):
         return Sheet(_("Meters"), METER_COLUMNS, list(self.record.meters.order_by("-pk")))
 
 
-class EditCustomer(RecordFormPage):
+class EditCustomerView(RecordFormPage):
     form_class = forms.CustomerForm
     title = _("Add a customer")
 
 
-class Meters(ListPage):
+class MeterListView(ListPage):
     title = _("Meters")
     empty = _("Add a customer first, and then their meters.")
     search = ("serial", "maker", "model", "tag", "customer__name")
@@ -102,7 +102,7 @@ class Meters(ListPage):
         return Meter.objects.select_related("customer")
 
 
-class MeterPage(FactsPage):
+class MeterView(FactsPage):
     model = Meter
     route = "meter"
     fields = ("maker", "model", "serial", "description", "tag")
@@ -126,7 +126,7 @@ class MeterPage(FactsPage):
         return Sheet(_("Calibrations"), columns, list(rows))
 
 
-class EditMeter(Prefilled):
+class EditMeterView(PrefilledFormPage):
     form_class = forms.MeterForm
     title = _("Add a meter")
 
@@ -136,7 +136,7 @@ class EditMeter(Prefilled):
         return joining(job, meter) if job else meter
 
 
-class CapabilityPage(FactsPage):
+class CapabilityView(FactsPage):
     model = Capability
     route = "capability"
 
@@ -153,6 +153,6 @@ class CapabilityPage(FactsPage):
         ]
 
 
-class EditCapability(Prefilled):
+class EditCapabilityView(PrefilledFormPage):
     form_class = forms.CapabilityForm
     title = _("Add a CMC")

@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from calibrations.meters import filters, forms, layouts, results, services
 from calibrations.meters.models import CalibrationJob, Meter, MeterCalibration
-from calibrations.meters.views.customers import Prefilled, joining
+from calibrations.meters.views.customers import PrefilledFormPage, joining
 from flowlab.table_entry.forms import TableForm
 from flowlab.tables import Table
 from flowlab.units import VOLUME_FLOW
@@ -48,7 +48,7 @@ def runs_sheet(job: CalibrationJob) -> Sheet | None:
     return Sheet("", columns, runs) if runs else None
 
 
-class Jobs(ListPage):
+class JobListView(ListPage):
     title = _("Calibration jobs")
     empty = _("A job plans the runs for one meter, or for several in series. Plan the first.")
     search = ("order", "calibrations__meter__serial", "calibrations__meter__customer__name")
@@ -67,7 +67,7 @@ class Jobs(ListPage):
         return jobs.prefetch_related("calibrations__meter").distinct()
 
 
-class JobPage(RecordPage):
+class JobView(RecordPage):
     model = CalibrationJob
     route = "calibration-job"
     template_name = "meters/job.html"
@@ -77,7 +77,7 @@ class JobPage(RecordPage):
 
     def get_actions(self) -> list[Action]:
         own = (self.record.pk,)
-        work = [Action(_("Bench"), "bench", own)] * bool(live_meters(self.record))
+        work = [Action(_("Bench"), "bench", own)] if live_meters(self.record) else []
         work.append(Action(_("Add a meter"), "calibration-new", own))
         return [] if self.record.void_reason else [*work, *super().get_actions()]
 
@@ -102,7 +102,7 @@ class JobPage(RecordPage):
         )
 
 
-class EditJob(RecordFormPage):
+class EditJobView(RecordFormPage):
     form_class = forms.JobForm
     title = _("Plan a calibration job")
     intro = _("List the flows in the order of work. The meters are added in the next step.")
@@ -127,7 +127,7 @@ class EditJob(RecordFormPage):
         return joining(job, meter) if meter else job
 
 
-class EditCalibration(Prefilled):
+class EditCalibrationView(PrefilledFormPage):
     form_class = forms.CalibrationForm
     title = _("Add a meter to the job")
 
