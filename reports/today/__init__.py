@@ -1,0 +1,1 @@
+"""How today's methods would change the documents that earlier methods computed."""
