@@ -14,6 +14,7 @@ from flowlab.metrology.core.spec import JsonObject
 from installations.inputs import figures
 from installations.models import Basis, Installation
 from installations.timeline import Timeline
+from reports.certificates import identity
 from reports.documents.base import Contents
 from reports.models import Report
 
@@ -29,7 +30,9 @@ def contents(calibration: MeterCalibration, options: JsonObject) -> Contents:
     digests = {basis.pk: basis.digest for basis in bases}
     runs = [reading.bench_run.run for reading in readings]
     facts = {
-        "customer": figures(meter.customer, "id", "name", "address", "contact"),
+        "customer": figures(
+            identity.customer_to_name(calibration), "id", "name", "address", "contact"
+        ),
         "meter": figures(meter, "id", "maker", "model", "serial", "description", "tag"),
         "calibration": {"unit": calibration.shown_unit}
         | figures(calibration, "id", "received_on", "condition", "adjustment", "specification")
