@@ -100,6 +100,7 @@ class Report(Record):
     withdrawal_reason = models.TextField(_("reason for withdrawal"), blank=True, editable=False)
     ended_at = models.DateTimeField(_("no longer valid since"), null=True, editable=False)
 
+    copied = ("subject_name",)
     unlisted = ("subject_id", "snapshot_file", "series", "sequence", "public_key", "answers")
 
     class Meta:

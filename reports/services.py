@@ -35,6 +35,8 @@ class Outdated(history.Conflict):
 @transaction.atomic
 def draft(report: Report, user: User) -> Report:
     """Freeze what the records say now. Earlier drafts that say otherwise become outdated."""
+    # The snapshot is taken before the record is saved, and must hold the same text.
+    text.clean_fields_of(report)
     report.options = cleaned_options(report.spec.options, report.options)
     report.amends = amended_by(report)
     if report.amends and not report.changes.strip():
@@ -61,9 +63,9 @@ def amended_by(report: Report) -> Report | None:
 
 def send_back(report: Report, user: User, comment: str) -> Report:
     _require_draft(report)
-    if not comment.strip():
+    if not (comment := text.statement(comment, "comment")):
         raise ValidationError({"comment": _("Say what is to be changed.")})
-    report.comment = comment.strip()
+    report.comment = comment
     return _move(report, Report.Status.RETURNED, user, report.comment)
 
 

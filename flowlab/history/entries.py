@@ -34,10 +34,13 @@ def tracked_models() -> dict[str, Any]:
     return {m._meta.label_lower: m for m in sorted(found, key=lambda m: str(m._meta.verbose_name))}
 
 
-def action_of(row: Any) -> str:
+def action_of(row: Any, before: Any = None) -> str:
+    """Name what a history row did. Only the row before it can show that it undid a voiding."""
     if row.history_type == "+":
         return "entered"
-    return "voided" if getattr(row, "void_reason", "") else "changed"
+    if getattr(row, "void_reason", ""):
+        return "voided"
+    return "restored" if getattr(before, "void_reason", "") else "changed"
 
 
 def entries(record: Any) -> list[Entry]:
@@ -49,7 +52,7 @@ def entries(record: Any) -> list[Entry]:
         changes = [change for field in fields for change in _changes(field, before, row)]
         user = row.history_user.username if row.history_user else None
         reason = row.history_change_reason or ""
-        found.append(Entry(row.history_date, user, action_of(row), reason, changes))
+        found.append(Entry(row.history_date, user, action_of(row, before), reason, changes))
         before = row
     return found[::-1]
 

@@ -1,4 +1,5 @@
 import uuid
+from collections.abc import Collection
 from typing import Any, NoReturn, Self
 
 from django.conf import settings
@@ -6,6 +7,11 @@ from django.db import connection, models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from simple_history.models import HistoricalRecords
+
+from flowlab.history import text
+
+_VOID_FOR_GOOD = ("accounts", "reports", "signing")
+"""The apps of tokens, keys and documents. What was revoked there must never come back."""
 
 
 class NotAllowed(RuntimeError):
@@ -45,6 +51,9 @@ class Record(models.Model):
     unlisted: tuple[str, ...] = ()
     """Fields that the history page leaves out, as they follow from the others."""
 
+    copied: tuple[str, ...] = ()
+    """Fields whose text is copied from other records, and so is not cleaned as it is saved."""
+
     part_of_setup = False
     """Whether a change to it renews the `Revision`."""
 
@@ -53,6 +62,16 @@ class Record(models.Model):
 
     def delete(self, *args: Any, **kwargs: Any) -> NoReturn:
         raise NotAllowed("Records are voided, never deleted.")
+
+    def clean_fields(self, exclude: Collection[str] | None = None) -> None:
+        """All entered text passes here, whether it came from a page, the API or a file."""
+        text.clean_fields_of(self, skip=(*self.unlisted, *self.copied))
+        super().clean_fields(exclude)
+
+    @property
+    def restorable(self) -> bool:
+        """Whether it is void, and of a kind whose voiding a supervisor can undo."""
+        return bool(self.void_reason) and self._meta.app_label not in _VOID_FOR_GOOD
 
     def check_voidable(self) -> None:
         """Raise a `ValidationError` if something still needs this record."""

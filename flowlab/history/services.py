@@ -1,19 +1,25 @@
 """The only ways in which a record is written. Pages, API and importers all come through here."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 from typing import Any, TypeVar
 
-from django.core.exceptions import ValidationError
+from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import IntegrityError, connection, transaction
 from django.db.backends.base.operations import BaseDatabaseOperations
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from flowlab.history import text
 from flowlab.history.models import Lock, Record, Revision
 
 R = TypeVar("R", bound=Record)
+
+BEFORE_VOIDING: list[Callable[[Record], None]] = []
+"""Each may refuse. Through these, a higher app protects the records that it relies on."""
+AFTER_RESTORING: dict[type[Record], Callable[[Any], None]] = {}
+"""What else must happen when a record of this model is back in use. It may still refuse."""
 
 
 class Conflict(ValidationError):
@@ -78,22 +84,44 @@ def _copy_to_history(model: Any) -> str:
 def correct(record: R, user: Any, reason: str, version: int | None = None) -> R:
     """Save a record's changed fields. `version` is the one that the person was looking at."""
     with transaction.atomic():
-        _begin_change(record, reason, version)
+        reason = _begin_change(record, reason, version)
         validate(record)
         return save(record, user, reason)
 
 
 def void(record: R, user: Any, reason: str, version: int | None = None) -> R:
     with transaction.atomic():
-        _begin_change(record, reason, version)
+        reason = _begin_change(record, reason, version)
+        for guard in BEFORE_VOIDING:
+            guard(record)
         record.check_voidable()
-        record.void_reason = reason.strip()
+        record.void_reason = reason
         return save(record, user, reason)
+
+
+def restore(record: R, user: Any, reason: str, version: int | None = None) -> R:
+    """Undo a voiding. The record must still fit among the others, as a new one would have to."""
+    if not user.can_sign:
+        raise PermissionDenied(_("Only a supervisor undoes a voiding."))
+    if record.void_reason and not record.restorable:
+        raise Conflict(_("The voiding of this kind of record cannot be undone."))
+    with transaction.atomic():
+        reason = _begin_change(record, reason, version, restoring=True)
+        for field in record._meta.fields:
+            parent = getattr(record, field.name) if field.is_relation else None
+            if field.editable and isinstance(parent, Record) and parent.void_reason:
+                raise Conflict(_("This belongs to %s, which is void. Restore that first.") % parent)
+        record.void_reason = ""
+        validate(record)
+        save(record, user, reason)
+        if follow_up := AFTER_RESTORING.get(type(record)):
+            follow_up(record)
+    return record
 
 
 def save(record: Any, user: Any, reason: str = "") -> Any:
     """Write a row and its history entry, with no validation."""
-    record._history_user, record._change_reason = user, reason.strip() or None
+    record._history_user, record._change_reason = user, text.printable(reason).strip() or None
     try:
         with transaction.atomic():
             record.save()
@@ -148,12 +176,23 @@ def _hold_setup(record: Record) -> None:
         Revision.hold()
 
 
-def _begin_change(record: Record, reason: str, version: int | None) -> None:
-    if not reason.strip():
+def required_reason(reason: str) -> str:
+    """Return the reason as it is stored, or refuse it if it has nothing to read."""
+    if not (reason := text.statement(reason, "reason")):
         raise ValidationError({"reason": _("Give the reason for this change.")})
+    return reason
+
+
+def _begin_change(
+    record: Record, reason: str, version: int | None, *, restoring: bool = False
+) -> str:
+    """Hold the record, refuse a change that it does not allow, and return the cleaned reason."""
+    reason = required_reason(reason)
     _hold_setup(record)
     stored = type(record)._default_manager.select_for_update().get(pk=record.pk)
-    if stored.void_reason:
+    if restoring and not stored.void_reason:
+        raise Conflict(_("This record is not void."))
+    if stored.void_reason and not restoring:
         raise Conflict(_("This record is void, and can no longer be changed."))
     if stored.version != record.version or version not in (None, stored.version):
         raise Conflict(
@@ -166,3 +205,4 @@ def _begin_change(record: Record, reason: str, version: int | None) -> None:
         )
     record.version += 1
     record.modified_at = timezone.now()
+    return reason

@@ -7,9 +7,11 @@ the fields of a barcode; dropping those would be a guess, so they are refused.
 
 import re
 import unicodedata
+from collections.abc import Callable, Collection
 from typing import Any
 
 from django.core.exceptions import ValidationError
+from django.db import models
 from django.utils.translation import gettext as _
 
 _LINE_BREAKS = re.compile("[\u0085\u2028\u2029]")
@@ -65,7 +67,42 @@ def all_printable(value: Any) -> Any:
     return _mapped(value, printable)
 
 
-def _mapped(value: Any, change: Any) -> Any:
+def clean_fields_of(record: models.Model, skip: Collection[str] = ()) -> None:
+    """Clean the text in a record's fields, but leave alone what is stored and was not changed.
+
+    A record that Flowlab 0.1.0 took can then still be corrected, signed for or withdrawn.
+    """
+    errors = {}
+    for field in record._meta.concrete_fields:
+        value = record.__dict__.get(field.attname)
+        if field.name in skip or not value or not isinstance(value, str | list | dict):
+            continue
+        try:
+            new = _cleaned_value(value)
+            if new != value and not _is_stored(record, field.attname, value):
+                setattr(record, field.attname, new)
+        except ValidationError as error:
+            if not _is_stored(record, field.attname, value):
+                errors[field.name] = error.messages
+    if errors:
+        raise ValidationError(errors)
+
+
+def _cleaned_value(value: Any) -> Any:
+    if not isinstance(value, str):
+        return all_cleaned(value)
+    if value.isascii():
+        return cleaned(value)
+    readable = statement(value)
+    return value if readable == value.strip() else readable
+
+
+def _is_stored(record: models.Model, name: str, value: Any) -> bool:
+    stored = type(record)._default_manager.filter(pk=record.pk).values_list(name, flat=True)
+    return record.pk is not None and stored.first() == value
+
+
+def _mapped(value: Any, change: Callable[[str], str]) -> Any:
     if isinstance(value, str):
         return change(value)
     if isinstance(value, dict):
