@@ -61,6 +61,7 @@ FLOWLAB_APPS = [
     "reports.integrity",
     "reports.overview",
     "reports.signing",
+    "reports.today",
     "reports.validation",
 ]
 INSTALLED_APPS = [

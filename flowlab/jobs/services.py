@@ -10,6 +10,8 @@ from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from flowlab import __version__
+from flowlab.calc import METHODS_VERSION
 from flowlab.history.services import Conflict
 from flowlab.jobs.hints import nudge, send
 from flowlab.jobs.models import Job, Schedule
@@ -27,6 +29,7 @@ class Handler:
     on_failure: Callable[..., None] | None
     every: timedelta | None = None
     merge: str = ""
+    after_upgrade: bool = False
 
 
 HANDLERS: dict[str, Handler] = {}
@@ -39,17 +42,19 @@ def handles(
     on_failure: Callable[..., None] | None = None,
     every: timedelta | None = None,
     merge: str = "",
+    after_upgrade: bool = False,
 ) -> Callable[[F], F]:
     """Declare a job, in an app's `tasks` module.
 
     The function gets the `Job` and its arguments, and must be safe to run twice. `on_failure`
     gets the same once the job has failed, with the cause in `job.error`. With `every`, the job
-    is enqueued by itself, without arguments, once in each such period. `merge` names the only
-    argument, a list: waiting jobs of one item each are then done in a single call.
+    is enqueued by itself, without arguments, once in each such period, and with `after_upgrade`
+    also as soon as a new version of Flowlab runs. `merge` names the only argument, a list:
+    waiting jobs of one item each are then done in a single call.
     """
 
     def register(function: F) -> F:
-        HANDLERS[name] = Handler(function, queue, on_failure, every, merge)
+        HANDLERS[name] = Handler(function, queue, on_failure, every, merge, after_upgrade)
         return function
 
     return register
@@ -81,11 +86,13 @@ def enqueue_periodic() -> None:
         if handler.every is None:
             continue
         period = now - (now - datetime.fromtimestamp(0, UTC)) % handler.every
-        if name in last and last[name] >= period:
+        # Under a key of its own, a new version has not had any period yet.
+        key = f"{name} {__version__} {METHODS_VERSION}" if handler.after_upgrade else name
+        if key in last and last[key] >= period:
             continue
         with transaction.atomic():
-            first = Schedule.objects.get_or_create(name=name, defaults={"period": period})[1]
-            if first or Schedule.objects.filter(name=name, period__lt=period).update(period=period):
+            first = Schedule.objects.get_or_create(name=key, defaults={"period": period})[1]
+            if first or Schedule.objects.filter(name=key, period__lt=period).update(period=period):
                 enqueue(name)
 
 

@@ -20,10 +20,33 @@ class AlterationSerializer(serializers.Serializer):
 class AuditSerializer(serializers.ModelSerializer):
     status = serializers.ChoiceField(["pending", "intact", "altered", "failed"])
     findings = AlterationSerializer(many=True, allow_null=True)
+    numbers = serializers.IntegerField(
+        allow_null=True, help_text="How many stated numbers were computed again."
+    )
+    installation_faults = serializers.ListField(
+        child=serializers.CharField(),
+        help_text="Why some results could not be computed again. No document is at fault.",
+    )
+    affected = serializers.ListField(
+        child=serializers.CharField(),
+        allow_null=True,
+        help_text="The valid documents that today's methods would change: see `methods-changes`.",
+    )
 
     class Meta:
         model = Audit
-        fields = ["id", "created_at", "created_by", "status", "documents", "records", "findings"]
+        fields = [
+            "id",
+            "created_at",
+            "created_by",
+            "status",
+            "documents",
+            "records",
+            "findings",
+            "numbers",
+            "installation_faults",
+            "affected",
+        ]
 
 
 class Audits(viewsets.ReadOnlyModelViewSet, Records):

@@ -11,8 +11,10 @@ from flowlab.formatting.locale import for_documents
 from flowlab.history.entries import tracked_models
 from reports.integrity import documents, tables
 from reports.integrity.findings import Finding, name_of
+from reports.integrity.results import ResultsCheck
 from reports.models import Report
 from reports.signing.keys import trust_roots
+from reports.today.models import Reassessment
 
 
 @dataclass
@@ -20,18 +22,25 @@ class Result:
     documents: int = 0
     records: int = 0
     findings: list[Finding] = field(default_factory=list)
+    numbers: int = 0
+    """How many stated numbers were computed again, each by its document's own methods."""
+    installation_faults: list[str] = field(default_factory=list)
+    """Why some could not be. That says nothing against a document."""
+    affected: list[Reassessment] = field(default_factory=list)
+    """The valid documents that today's methods would change, the most serious first."""
 
 
 def audit(
     roots: list[bytes] | None = None, progress: Callable[[float], None] = lambda _: None
 ) -> Result:
-    """`roots` are the lab's own unless the auditor brings a copy."""
+    """Check the whole lab. `roots` are its own, unless the auditor brings a copy."""
     issued = Report.objects.filter(Q(pdf__isnull=False) | ~Q(number="") | Q(status="signed"))
     ids = list(issued.order_by("pk").values_list("pk", flat=True))
-    trusted, result = roots or trust_roots(), Result(documents=len(ids))
+    trusted, result, results = roots or trust_roots(), Result(documents=len(ids)), ResultsCheck()
 
     def compare(pk: int) -> Iterable[Finding]:
-        return documents.compare(Report.objects.get(pk=pk), trusted)
+        report = Report.objects.get(pk=pk)
+        return documents.compare(report, trusted, partial(results.faults_of, report))
 
     with for_documents():
         steps: list[tuple[str, Callable[[], Iterable[Finding]]]]
@@ -46,7 +55,11 @@ def audit(
         for done, (name, step) in enumerate(steps):
             progress(done / len(steps))
             # The lab may be at work, and a change between two reads is gone at a second look.
-            result.findings += _findings(name, step) and _findings(name, step)
+            if _findings(name, step):
+                result.findings += _findings(name, step)
+    result.numbers = results.numbers
+    result.installation_faults = sorted(results.installation_faults)
+    result.affected = sorted(results.affected, key=lambda each: each.rank)
     return result
 
 

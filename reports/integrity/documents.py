@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import datetime
 from typing import Any
 
@@ -11,7 +11,7 @@ from django.apps import apps
 from calibrations.runs.models import Outcome
 from flowlab.history.models import Lock, Record
 from reports.documents import by_slug
-from reports.format import ATTACHMENT
+from reports.format import ATTACHMENT, Snapshot
 from reports.integrity import fingerprints
 from reports.integrity.findings import Finding, changes, name_of
 from reports.models import Report
@@ -20,7 +20,12 @@ from reports.signing.validation import Unsound, check_signature
 _NOT_SUPERSEDED = "This document supersedes it, and the database does not say so."
 
 
-def compare(report: Report, roots: list[bytes]) -> Iterator[Finding]:
+def compare(
+    report: Report,
+    roots: list[bytes],
+    check_results: Callable[[Snapshot], Iterable[str]] = lambda _: (),
+) -> Iterator[Finding]:
+    """`check_results` gets the document inside a sound PDF, and returns its faults."""
     own = name_of(Report, report.pk)
     if report.pdf is None:
         yield Finding(own, "It was issued, and has no PDF.", report.number)
@@ -32,7 +37,7 @@ def compare(report: Report, roots: list[bytes]) -> Iterator[Finding]:
         return
     document = json.loads(signature.attachments[ATTACHMENT])
     number = document["issue"]["number"]
-    for problem in _own_row(report, document):
+    for problem in (*check_results(document), *_own_row(report, document)):
         yield Finding(own, problem, number)
     if amends := document.get("amends"):
         for original in Report.objects.filter(number=amends["number"]):
@@ -48,8 +53,9 @@ def compare(report: Report, roots: list[bytes]) -> Iterator[Finding]:
             yield Finding(name_of(model, pk), problem, number)
 
 
-def _own_row(report: Report, document: dict[str, Any]) -> Iterator[str]:
-    issue = document.pop("issue")
+def _own_row(report: Report, document: Snapshot) -> Iterator[str]:
+    issue = document["issue"]
+    reviewed = {key: value for key, value in document.items() if key != "issue"}
     snapshot = json.loads(report.snapshot_file.data)
     series, _, sequence = issue["number"].rpartition("-")
     signed = {
@@ -67,7 +73,7 @@ def _own_row(report: Report, document: dict[str, Any]) -> Iterator[str]:
     found = [
         text for name, was in signed.items() for text in changes(name, was, getattr(report, name))
     ]
-    found += changes("snapshot", document, snapshot)
+    found += changes("snapshot", reviewed, snapshot)
     if found:
         yield f"Against the signed PDF, {'; '.join(found)}."
     names = report.signed_by.history.values_list("name", flat=True) if report.signed_by else []
@@ -104,12 +110,12 @@ def _rows(
                 yield pk, f"Since the signing, {'; '.join(told)}."
             continue
         names = [fields[index] for index in fingerprints.differing(now, row["hints"])]
-        lost = " Its history no longer holds what was signed." * is_record
+        lost = " Its history no longer holds what was signed." if is_record else ""
         yield pk, f"Since the signing, it was altered in: {', '.join(names) or 'a field'}.{lost}"
 
 
 def _as_current(fields: list[str], outcome: Sequence[Any]) -> list[Any]:
-    """As it was before a correction of its run set it aside."""
+    """Return an outcome's values as they were before a correction of its run set it aside."""
     values = dict(zip(fields, outcome, strict=True))
     values["current_for_id"] = values["current_for_id"] or values["run_id"]
     return list(values.values())

@@ -19,7 +19,7 @@ class Finding:
     """The number of the signed document that shows it, if one does."""
 
     def __str__(self) -> str:
-        return f"{self.document}{': ' * bool(self.document)}{self.record}: {self.problem}"
+        return ": ".join(filter(None, [self.document, self.record, self.problem]))
 
 
 def name_of(model: Any, pk: int) -> str:
@@ -27,7 +27,7 @@ def name_of(model: Any, pk: int) -> str:
 
 
 def changes(field: str, was: Any, now: Any) -> Iterator[str]:
-    """Down to the cell of a table."""
+    """Say how a field has changed, down to the cells of a table."""
     for count, (path, old, new) in enumerate(leaves(was, now, (field,))):
         if count == MOST_CELLS:
             yield f"and more in {field}"

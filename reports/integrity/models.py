@@ -16,6 +16,12 @@ class Audit(models.Model):
     documents = models.PositiveIntegerField(null=True)
     records = models.PositiveBigIntegerField(null=True)
     findings = models.JSONField(null=True)
+    numbers = models.PositiveBigIntegerField(null=True)
+    """How many stated numbers were computed again. Flowlab 0.1.0 computed none."""
+    installation_faults = models.JSONField(default=list)
+    """What kept this installation from computing some results again."""
+    affected = models.JSONField(null=True)
+    """The numbers of the valid documents that today's methods would change."""
 
     def __str__(self) -> str:
         return _("Audit %s") % self.pk
@@ -25,6 +31,8 @@ class Audit(models.Model):
 
     @property
     def status(self) -> str:
+        if self.findings:
+            return "altered"
         if self.findings is not None:
-            return "altered" if self.findings else "intact"
+            return "failed" if self.installation_faults else "intact"
         return "pending" if self.job.open else "failed"

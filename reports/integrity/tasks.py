@@ -22,4 +22,11 @@ def run_audit(job: Job) -> None:
     from reports.integrity.audit import audit
 
     result = audit(progress=partial(report_progress, job))
-    Audit.objects.filter(job=job).update(**asdict(result))
+    Audit.objects.filter(job=job).update(
+        documents=result.documents,
+        records=result.records,
+        findings=[asdict(finding) for finding in result.findings],
+        numbers=result.numbers,
+        installation_faults=result.installation_faults,
+        affected=[each.report.number for each in result.affected],
+    )

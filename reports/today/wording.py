@@ -14,20 +14,20 @@ HEADLINES: dict[Effect, str] = {
     "verdict-changes": "Today's methods would change a verdict.",
     "figures-change": "Today's methods would change a result or its uncertainty.",
     "slight-changes": (
-        "Today's methods would change only details: no verdict, and no result or uncertainty by "
-        "as much as 1 % of that uncertainty."
+        "Today's methods would change only details: no verdict, and no main result or uncertainty "
+        "by as much as 1 % of that uncertainty."
     ),
     "unchanged": "Today's methods give the same results.",
 }
 
 
-def summary(comparison: MethodsComparison, most: int = 20) -> list[str]:
+def summary(comparison: MethodsComparison, most: int | None = 20) -> list[str]:
     """Return lines to print, with the `most` serious changes. A current document gets none."""
     if comparison["stated_methods"] == comparison["methods"]:
         return []
     details = [f"Refused: {refusal}" for refusal in comparison["refusals"]]
     details += [sentence(change) for change in comparison["changes"] if not change["slight"]]
-    if len(details) > most:
+    if most is not None and len(details) > most:
         details[most:] = [f"And {len(details) - most} more."]
     versions = f"Methods {comparison['methods']} against {comparison['stated_methods']}"
     return [f"{versions}: {HEADLINES[comparison['effect']]}", *(f"  {line}" for line in details)]

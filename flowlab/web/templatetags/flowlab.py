@@ -25,12 +25,13 @@ for _name in ("number", "percent", "moment", "symbols", "criterion_figure", "dof
 register.filter("worded", wording)
 
 _TONES = {
-    "good": "pass signed computed conforms active valid in-date done entered in-control intact",
+    "good": "pass signed computed conforms active valid in-date done entered in-control intact "
+    "unchanged",
     "bad": "fail failed does-not-conform overdue void voided revoked withdrawn out-of-control "
     "refused altered locked expired missing cut-off saturated overlapping several gap order "
-    "repeated background decay atypical",
+    "repeated background decay atypical verdict-changes",
     "warn": "advice incomplete returned due-soon outdated superseded conditional-pass "
-    "conditional-fail",
+    "conditional-fail figures-change",
     "busy": "pending running draft",
 }
 
