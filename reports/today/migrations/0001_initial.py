@@ -7,7 +7,7 @@ class Migration(migrations.Migration):
     initial = True
 
     dependencies = [
-        ("reports", "0002_answers_and_decisions"),
+        ("reports", "0001_initial"),
     ]
 
     operations = [
