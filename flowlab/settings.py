@@ -39,6 +39,8 @@ if env.flag("FLOWLAB_TLS"):
 
 RATE_LIMIT = env.count("FLOWLAB_RATE_LIMIT", 60_000)
 TSA_URL = env.address("FLOWLAB_TSA_URL", "https", "http")
+PKCS11_MODULE = env.text("FLOWLAB_PKCS11_MODULE")
+"""The driver of a hardware token. It is code that the server runs, so no page can set it."""
 
 # Each may have the modules `urls`, `api`, `tasks` and `hooks`, which are found by name.
 FLOWLAB_APPS = [

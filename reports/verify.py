@@ -8,15 +8,16 @@ from flowlab.calc import METHODS_VERSION, calculate
 from flowlab.calc.compare import count_numbers, differences
 from flowlab.calc.registry import find
 from flowlab.metrology.core.refusal import Refusal
-from flowlab.metrology.core.spec import JsonObject
-from reports.format import ATTACHMENT, FORMAT
+from reports.format import ATTACHMENT, FORMAT, Calculation, Snapshot
 from reports.signing.validation import Signature, Unsound, check_signature
+from reports.today.compare import compare_with_today
+from reports.today.wording import summary
 
 
 @dataclass
 class Verdict:
     signature: Signature | None = None
-    document: JsonObject | None = None
+    document: Snapshot | None = None
     numbers: int = 0
     """How many were computed again."""
     faults: list[str] = field(default_factory=list)
@@ -36,12 +37,11 @@ def verify(data: bytes, roots: list[bytes], stamp_roots: Iterable[bytes] = ()) -
     for name, calculation in verdict.document["calculations"].items():
         verdict.numbers += count_numbers(calculation["result"])
         verdict.faults += recompute(name, calculation, version)
-        if version < METHODS_VERSION:
-            verdict.today += recompute(name, calculation, METHODS_VERSION)
+    verdict.today = summary(compare_with_today(verdict.document))
     return verdict
 
 
-def recompute(name: str, calculation: JsonObject, version: int) -> list[str]:
+def recompute(name: str, calculation: Calculation, version: int) -> list[str]:
     """Where a stored calculation and that version of its method disagree."""
     try:
         compare = find(calculation["method"], version).compare or differences
@@ -51,9 +51,9 @@ def recompute(name: str, calculation: JsonObject, version: int) -> list[str]:
     return [f"{name}: {difference}" for difference in compare(calculation["result"], computed)]
 
 
-def _document(signature: Signature) -> JsonObject:
+def _document(signature: Signature) -> Snapshot:
     try:
-        document: JsonObject = json.loads(signature.attachments[ATTACHMENT])
+        document: Snapshot = json.loads(signature.attachments[ATTACHMENT])
         newer = document["format"] > FORMAT or document["methods"] > METHODS_VERSION
     except (KeyError, TypeError, ValueError) as error:
         raise Unsound("The PDF carries no readings from Flowlab.") from error

@@ -13,8 +13,8 @@ from flowlab import access
 from flowlab.accounts import otp, services
 from flowlab.accounts.models import ApiToken, Lab, User
 from flowlab.accounts.views import tokens_of
-from flowlab.api.serializers import Base64FileField, RecordSerializer, Strict
-from flowlab.api.viewsets import Correctable, Creatable, ReadOnlyRecords, Voidable
+from flowlab.api.serializers import Base64FileField, ChangeSerializer, RecordSerializer, Strict
+from flowlab.api.viewsets import Correctable, Creatable, ReadOnlyRecords
 from flowlab.history import services as history
 
 
@@ -24,12 +24,19 @@ class LabSerializer(RecordSerializer):
     class Meta:
         model = Lab
         fields = [
-            "name", "address", "country", "accreditation", "time_zone", "allow_self_signing",
-            "demonstration", "logo", "logo_file",
-        ]  # fmt: skip
+            "name",
+            "address",
+            "country",
+            "accreditation",
+            "time_zone",
+            "allow_self_signing",
+            "demonstration",
+            "logo",
+            "logo_file",
+        ]
 
 
-class LabDetails(generics.RetrieveAPIView):
+class LabView(generics.RetrieveAPIView):
     """The lab's details."""
 
     access = access.READ_OR_ADMINISTER
@@ -69,7 +76,7 @@ class UserSerializer(RecordSerializer):
 
 
 class IdentitySerializer(Strict):
-    """What `confirm_identity` takes."""
+    """The password and code with which a user confirms who they are."""
 
     password = serializers.CharField(trim_whitespace=False, max_length=4096)
     otp = serializers.CharField(
@@ -82,7 +89,7 @@ class UnlockSerializer(Strict):
     remove_otp = serializers.BooleanField(default=False, help_text="Also turn their codes off.")
 
 
-class Users(Creatable, Correctable, ReadOnlyRecords):
+class UserViewSet(Creatable, Correctable, ReadOnlyRecords):
     """The lab's people."""
 
     access = access.READ_OR_ADMINISTER
@@ -110,7 +117,7 @@ class CodeKeySerializer(serializers.Serializer):
     uri = serializers.CharField(help_text="For a QR code.")
 
 
-class OneTimeCodes(viewsets.ViewSet):
+class OneTimeCodeViewSet(viewsets.ViewSet):
     """One's own one-time codes (TOTP)."""
 
     access = access.PERSONAL
@@ -145,7 +152,7 @@ class TokenSerializer(RecordSerializer):
 
     class Meta:
         model = ApiToken
-        fields = ["name", "prefix", "read_only", "expires_at", "status"]
+        fields = ["name", "prefix", "read_only", "expires_at", "made_with", "status"]
 
 
 class NewTokenSerializer(TokenSerializer):
@@ -155,7 +162,7 @@ class NewTokenSerializer(TokenSerializer):
         fields = [*TokenSerializer.Meta.fields, "token"]
 
 
-class Tokens(Voidable, ReadOnlyRecords):
+class TokenViewSet(ReadOnlyRecords):
     """One's own API tokens; for an admin, everyone's. Voiding one revokes it."""
 
     access = access.PERSONAL
@@ -169,16 +176,24 @@ class Tokens(Voidable, ReadOnlyRecords):
     def create(self, request: Any) -> Response:
         """Make a token. No idempotency key applies, as a replay would have to store the secret.
 
-        It expires no later than the token that asks for it.
+        It expires no later than the token that asks for it, and is revoked with that token.
         """
         token, _ = TokenSerializer(data=request.data).build()
         token.expires_at = min(token.expires_at, request.auth.expires_at)
+        token.made_with = request.auth
         token.token = services.issue_token(token, self.user)
         return Response(NewTokenSerializer(token).data, 201)
 
+    @extend_schema(request=ChangeSerializer)
+    @action(detail=True, methods=["post"])
+    def void(self, request: Any, pk: str) -> Response:
+        """Revoke a token for good, with every token that was made with it."""
+        given = ChangeSerializer(data=request.data).checked()
+        return self.answer(services.revoke_token(self.get_object(), self.user, **given))
+
 
 router = SimpleRouter()
-router.register("users", Users, "user")
-router.register("password/codes", OneTimeCodes, "otp")
-router.register("tokens", Tokens, "token")
-urlpatterns = [path("lab/", LabDetails.as_view(), name="lab"), *router.urls]
+router.register("users", UserViewSet, "user")
+router.register("password/codes", OneTimeCodeViewSet, "otp")
+router.register("tokens", TokenViewSet, "token")
+urlpatterns = [path("lab/", LabView.as_view(), name="lab"), *router.urls]

@@ -31,7 +31,7 @@ class NewLabForm(RecordForm):
 
     class Meta:
         model = Lab
-        fields = ["name", "time_zone"]
+        fields = ["name", "country", "time_zone"]
 
 
 class UserForm(RecordForm):
@@ -65,6 +65,9 @@ class UserForm(RecordForm):
         if self.instance.pk:
             self.fields["password"].required = self.fields["password_again"].required = False
             self.fields["password"].help_text = _("Leave empty to keep the present one.")
+            self.fields["is_active"].help_text = _(
+                "Turning this off also revokes the user's API tokens, for good."
+            )
         else:
             del self.fields["is_active"]
 
@@ -141,7 +144,7 @@ class LoginForm(AuthenticationForm):
 
 
 class IdentityForm(forms.Form):
-    """What `confirm_identity` takes."""
+    """The password and code with which a user confirms who they are."""
 
     password = forms.CharField(
         label=_("Your password"),
@@ -157,7 +160,7 @@ class IdentityForm(forms.Form):
 
 class NewPasswordForm(PasswordChangeForm):
     def clean_old_password(self) -> str:
-        """Counted like any other guess at the password."""
+        """Count a wrong old password towards a lockout, like any other guess."""
         typed: str = self.cleaned_data["old_password"]
         name = self.user.get_username()
         if not lockout.attempt(lockout.CONFIRM, name, lambda: self.user.check_password(typed)):

@@ -15,6 +15,7 @@ from django.utils.translation import gettext_lazy as _
 from simple_history.models import HistoricalRecords
 
 from flowlab.access import ADMINS, RECORDERS, SUPERVISORS, Role
+from flowlab.accounts import countries
 from flowlab.files.models import StoredFile
 from flowlab.history.models import Record
 
@@ -45,6 +46,9 @@ class User(AbstractBaseUser):
     history = HistoricalRecords(excluded_fields=_UNTRACKED)
 
     USERNAME_FIELD = "username"
+
+    part_of_setup = True
+    """A rig's cached state names the people who checked it, so a new name must renew the cache."""
 
     class Meta:
         verbose_name = _("user")
@@ -160,6 +164,18 @@ class Lab(Record):
     def get_absolute_url(self) -> str:
         return reverse("lab")
 
+    def clean(self) -> None:
+        super().clean()
+        if self.country and not countries.iso_code(self.country):
+            message = _("%s is not the code of a country in ISO 3166-1. France, for one, has FR.")
+            raise ValidationError({"country": message % self.country})
+        self.country = countries.iso_code(self.country)
+
+    @property
+    def known_country(self) -> str:
+        """The country that was entered, or else the one of the time zone. It may be empty."""
+        return countries.iso_code(self.country) or countries.of_time_zone(self.time_zone)
+
     def date_of(self, moment: datetime) -> date:
         return moment.astimezone(ZoneInfo(self.time_zone)).date()
 
@@ -185,6 +201,16 @@ class ApiToken(Record):
     expires_at = models.DateTimeField(
         _("expires"), default=in_a_year, help_text=_("At most ten years from now.")
     )
+
+    made_with = models.ForeignKey(
+        "self",
+        models.PROTECT,
+        verbose_name=_("made with"),
+        null=True,
+        editable=False,
+        related_name="+",
+    )
+    """The token that asked for this one through the API. Revoking it revokes this one too."""
 
     unlisted = ("digest",)
 

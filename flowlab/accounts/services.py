@@ -61,6 +61,10 @@ def save_user(
     others = User.objects.filter(is_active=True).exclude(pk=user.pk or 0)
     if not (user.is_active and user.can_administer) and not any(u.can_administer for u in others):
         raise ValidationError(_("The lab needs an admin who can log in. Appoint another first."))
+    # Flowlab 0.1.0 left the tokens of a disabled user alive, to work again once they came back.
+    if not user.is_active or User.objects.filter(pk=user.pk, is_active=False).exists():
+        for token in ApiToken.objects.live().filter(created_by=user.pk or 0):
+            history.void(token, by, "Its owner was disabled")
     saved: User = history.save(user, by, reason)
     return saved
 
@@ -91,14 +95,39 @@ def unlock(user: User, by: User | None, reason: str, remove_otp: bool = False) -
         codes.turn_off(user, by, reason)
 
 
+@transaction.atomic
 def issue_token(token: ApiToken, user: User) -> str:
     """Save a token, and return its secret: the only time that it is known."""
+    owner = _hold_tokens_of(user.pk)
+    parent_revoked = ApiToken.objects.filter(pk=token.made_with_id or 0).exclude(void_reason="")
+    if not owner.is_active or parent_revoked.exists():
+        raise history.Conflict(_("Your access has just been ended, so no token was made."))
     if not timedelta(0) < token.expires_at - timezone.now() <= TOKEN_LIFE:
         raise ValidationError({"expires_at": _("Choose a time within the next ten years.")})
     secret = f"flk_{secrets.token_hex(24)}"
     token.prefix, token.digest = secret[:10], ApiToken.digest_of(secret)
     history.create(token, user)
     return secret
+
+
+@transaction.atomic
+def revoke_token(token: ApiToken, by: User, reason: str, version: int | None = None) -> ApiToken:
+    """End a token for good, with every token that was made with it, at any remove."""
+    _hold_tokens_of(token.created_by_id)
+    history.void(token, by, reason, version)
+    ended = {token.pk}
+    # A token is always newer than the one that made it, so one pass in that order finds them all.
+    for later in ApiToken.objects.filter(created_by=token.created_by_id).order_by("pk"):
+        if later.made_with_id in ended:
+            ended.add(later.pk)
+            if not later.void_reason:
+                history.void(later, by, f"It comes from the token “{token}”, which was revoked")
+    return token
+
+
+def _hold_tokens_of(user_id: int | None) -> User:
+    """Lock the owner's row, so that no token is made while the one that makes it is revoked."""
+    return User.objects.select_for_update(no_key=True).get(pk=user_id or 0)
 
 
 def keep_logo(upload: StoredFile) -> StoredFile:

@@ -22,7 +22,7 @@ from flowlab.web.pages import Action, FormPage, RecordFormPage, VoidPage
 from flowlab.web.sheets import Col
 
 
-class Login(auth_views.LoginView):
+class LoginView(auth_views.LoginView):
     access = access.PUBLIC
     template_name = "accounts/login.html"
     form_class = forms.LoginForm
@@ -40,21 +40,21 @@ class Login(auth_views.LoginView):
         return super().dispatch(request, *args, **kwargs) if request.lab.pk else redirect("setup")
 
 
-class Logout(auth_views.LogoutView):
+class LogoutView(auth_views.LogoutView):
     access = access.PUBLIC
 
 
 def _is_local(request: Any) -> bool:
     """A proxy on this machine connects from loopback too, and shows only by its headers."""
-    of_a_proxy = ("x-forwarded-", "forwarded", "x-real-ip", "via")
+    proxy_headers = ("x-forwarded-", "forwarded", "x-real-ip", "via")
     return (
         request.META.get("REMOTE_ADDR") in ("127.0.0.1", "::1")
         and split_domain_port(request.get_host())[0] in ("127.0.0.1", "localhost", "[::1]")
-        and not any(name.lower().startswith(of_a_proxy) for name in request.headers)
+        and not any(name.lower().startswith(proxy_headers) for name in request.headers)
     )
 
 
-class Setup(FormPage):
+class SetupView(FormPage):
     """The first start. Open only on the machine itself, so that no stranger becomes the admin."""
 
     access = access.PUBLIC
@@ -91,7 +91,7 @@ def logo(request: Any) -> HttpResponse:
     return HttpResponse(request.lab.logo.data, "image/png")
 
 
-class EditLab(RecordFormPage):
+class LabEditView(RecordFormPage):
     access = access.ADMINISTER
     form_class = forms.LabForm
     title = _("The lab's details")
@@ -112,10 +112,12 @@ class EditLab(RecordFormPage):
 
 
 def _status(user: User) -> str:
-    return "disabled" if not user.is_active else "locked" if lockout.is_locked(user) else "active"
+    if not user.is_active:
+        return "disabled"
+    return "locked" if lockout.is_locked(user) else "active"
 
 
-class Users(ListPage):
+class UserListView(ListPage):
     title = _("Users")
     model = User
     ordering = "username"
@@ -135,7 +137,7 @@ class Users(ListPage):
         ]
 
 
-class EditUser(RecordFormPage):
+class UserEditView(RecordFormPage):
     access = access.ADMINISTER
     form_class = forms.UserForm
     title = _("User")
@@ -157,7 +159,7 @@ class EditUser(RecordFormPage):
         return reverse("users")
 
 
-class Unlock(FormPage):
+class UserUnlockView(FormPage):
     access = access.ADMINISTER
     model = User
     intro = _("This ends a lockout after failed attempts to log in or sign.")
@@ -174,8 +176,8 @@ class Unlock(FormPage):
         return reverse("users")
 
 
-class OneTimeCodes(FormPage):
-    """Turns one's codes on, or off if they are on."""
+class OneTimeCodeView(FormPage):
+    """Turn the user's own one-time codes on, or off if they are on."""
 
     access = access.PERSONAL
     title = _("One-time codes")
@@ -211,7 +213,7 @@ class OneTimeCodes(FormPage):
         return reverse("password")
 
 
-class ChangePassword(FormPage):
+class PasswordChangeView(FormPage):
     access = access.PERSONAL
     actions = (Action(_("One-time codes"), "otp"),)
     title = _("Change your password")
@@ -230,12 +232,12 @@ class ChangePassword(FormPage):
 
 
 def tokens_of(user: User) -> QuerySet[ApiToken]:
-    """One's own tokens; for an admin, everyone's."""
-    tokens: QuerySet[ApiToken] = ApiToken.objects.select_related("created_by")
+    """Return the user's own tokens. An admin gets everyone's."""
+    tokens: QuerySet[ApiToken] = ApiToken.objects.select_related("created_by", "made_with")
     return tokens if user.can_administer else tokens.filter(created_by=user)
 
 
-class Tokens(ListPage):
+class TokenListView(ListPage):
     title = _("API tokens")
     intro = _("A token lets a program act with its owner's roles.")
     empty = _("There are no tokens yet.")
@@ -244,6 +246,7 @@ class Tokens(ListPage):
         Col("name", _("For")),
         Col("prefix", _("Begins with")),
         Col("created_by", _("Owner")),
+        Col("made_with", _("Made with")),
         Col("created_at", _("Made"), sort="created_at"),
         Col("expires_at", _("Expires"), sort="expires_at"),
         Col("read_only", _("Read-only")),
@@ -259,7 +262,7 @@ class Tokens(ListPage):
         return tokens_of(self.user)
 
 
-class NewToken(RecordFormPage):
+class TokenCreateView(RecordFormPage):
     access = access.PERSONAL
     form_class = forms.TokenForm
     title = _("New API token")
@@ -272,14 +275,17 @@ class NewToken(RecordFormPage):
         return response
 
 
-class RevokeToken(VoidPage):
+class TokenRevokeView(VoidPage):
     access = access.PERSONAL
-    intro = _("Programs that use this token stop working at once.")
+    intro = _(
+        "Programs that use this token, or a token that was made with it, stop working at once. "
+        "This cannot be undone."
+    )
     submit = _("Revoke")
 
     def get_record(self) -> ApiToken:
         return get_object_or_404(tokens_of(self.user), pk=self.kwargs["pk"])
 
     def save(self, *parts: Any) -> str:
-        super().save(*parts)
+        services.revoke_token(self.record, self.user, **parts[0].cleaned_data)
         return reverse("tokens")

@@ -38,8 +38,8 @@ def run(args: Namespace) -> int:
         print(f"Results: {verdict.numbers} numbers recomputed, by methods {document['methods']}")
         if not args.trust:
             print(f"In this lab: {_standing(data)}")
-    for line in verdict.today[:MOST_LINES]:
-        print(f"By today's methods, {line}")
+    for line in verdict.today:
+        print(line)
     for line in verdict.faults[:MOST_LINES]:
         print(line)
     print("FAILED" if verdict.faults else "VERIFIED")

@@ -28,12 +28,14 @@ class Pkcs12Serializer(Strict):
     file = Base64FileField()
     passphrase = serializers.CharField(default="", allow_blank=True, trim_whitespace=False)
     holder = ReferenceField(
-        queryset=User.objects.all(), default=None, allow_null=True,
+        queryset=User.objects.all(),
+        default=None,
+        allow_null=True,
         help_text="One supervisor. Without one, it is the lab's seal and serves them all.",
-    )  # fmt: skip
+    )
 
 
-class OwnCertificates(Voidable, ReadOnlyRecords):
+class OwnCertificateViewSet(Voidable, ReadOnlyRecords):
     """Signing certificates that the lab has brought. Voiding one retires it."""
 
     access = access.READ_OR_ADMINISTER
@@ -63,7 +65,7 @@ class ReplaceKeysSerializer(Strict):
     reason = serializers.CharField(max_length=2000)
 
 
-class MadeKeys(viewsets.ViewSet):
+class MadeKeyViewSet(viewsets.ViewSet):
     """The keys that Flowlab made, newest first."""
 
     access = access.READ_OR_ADMINISTER
@@ -81,6 +83,6 @@ class MadeKeys(viewsets.ViewSet):
 
 
 router = SimpleRouter()
-router.register("lab/certificates", OwnCertificates, "own-certificate")
-router.register("lab/keys", MadeKeys, "made-key")
+router.register("lab/certificates", OwnCertificateViewSet, "own-certificate")
+router.register("lab/keys", MadeKeyViewSet, "made-key")
 urlpatterns = router.urls

@@ -24,9 +24,16 @@ from reports.signing.models import OwnCertificate
 AUTHORITY_LIFE = timedelta(days=30 * 365)
 SIGNER_LIFE = timedelta(days=5 * 365)
 _USES = (
-    "digital_signature", "content_commitment", "key_encipherment", "data_encipherment",
-    "key_agreement", "key_cert_sign", "crl_sign", "encipher_only", "decipher_only",
-)  # fmt: skip
+    "digital_signature",
+    "content_commitment",
+    "key_encipherment",
+    "data_encipherment",
+    "key_agreement",
+    "key_cert_sign",
+    "crl_sign",
+    "encipher_only",
+    "decipher_only",
+)
 
 
 @transaction.atomic

@@ -12,10 +12,14 @@ class OwnCertificate(Record):
     """A certificate that the lab has brought. Void is retired: it still vouches for the past."""
 
     holder = models.ForeignKey(
-        settings.AUTH_USER_MODEL, models.PROTECT, verbose_name=_("signs for"), null=True,
-        blank=True, related_name="+",
+        settings.AUTH_USER_MODEL,
+        models.PROTECT,
+        verbose_name=_("signs for"),
+        null=True,
+        blank=True,
+        related_name="+",
         help_text=_("One supervisor. Leave empty for a seal of the lab, which serves them all."),
-    )  # fmt: skip
+    )
     subject = models.TextField(_("issued to"), editable=False)
     expires_at = models.DateTimeField(_("expires"), editable=False)
     fingerprint = models.CharField("SHA-256", max_length=64, editable=False)

@@ -41,7 +41,7 @@ def _in_groups(fingerprint: str) -> str:
     return " ".join(fingerprint[start : start + 8] for start in range(0, 64, 8))
 
 
-class Keys(Page):
+class KeyListView(Page):
     access = access.READ
     title = _("Signing keys")
     intro = _("Documents keep verifying after their key is replaced, retired or expired.")
@@ -100,7 +100,7 @@ class CertificateForm(forms.Form):
     )
 
 
-class ImportCertificate(FormPage):
+class CertificateImportView(FormPage):
     access = access.ADMINISTER
     title = _("Bring a certificate")
     intro = _(
@@ -117,14 +117,14 @@ class ImportCertificate(FormPage):
         return services.import_certificate(data, given["passphrase"], given["holder"], self.user)
 
 
-class RetireCertificate(VoidPage):
+class CertificateRetireView(VoidPage):
     access = access.ADMINISTER
     model = OwnCertificate
     intro = _("It signs nothing more. The documents that it has signed keep verifying.")
     submit = _("Retire")
 
 
-class ReplaceKeys(FormPage):
+class KeyReplaceView(FormPage):
     access = access.ADMINISTER
     title = _("Replace Flowlab's keys")
     intro = _("This makes a new authority. Whoever holds the lab's trust root will need it anew.")

@@ -1,10 +1,12 @@
 import pytest
+from django.core.exceptions import ValidationError
 from django.core.management import call_command
 from django.test import Client
+from rest_framework.test import APIClient
 
 from flowlab.accounts import otp
 from flowlab.accounts.models import ApiToken, Lab, User
-from flowlab.accounts.services import save_user
+from flowlab.accounts.services import issue_token, save_user
 from reports.integrity.tables import against_history
 from tests.support import PASSWORD, words
 
@@ -66,6 +68,56 @@ def test_a_disabled_user_loses_the_api(api, users):
     assert client.get("/api/v1/runs/").status_code == 401
     latest = api("auditor").get(f"{path}history/").json()[0]
     assert (latest["user"], latest["reason"]) == ("admin", "left")
+
+
+def made_with(secret):
+    """Return the id and secret of a token that is made through the API."""
+    made = APIClient().post("/api/v1/tokens/", {"name": "x"}, HTTP_AUTHORIZATION=f"Token {secret}")
+    return made.json()["id"], made.json()["token"]
+
+
+def works(secret):
+    return APIClient().get("/api/v1/lab/", HTTP_AUTHORIZATION=f"Token {secret}").status_code == 200
+
+
+@pytest.mark.parametrize("way", ["page", "api"])
+def test_revoking_a_token_ends_those_made_with_it_and_no_other(api, pages, users, way):
+    first = issue_token(ApiToken(name="first"), users["operator"])
+    (stolen_id, stolen), (_, sibling) = made_with(first), made_with(first)
+    _, child = made_with(stolen)
+    grandchild_id, grandchild = made_with(child)
+    if way == "page":
+        pages("admin").post(f"/tokens/{stolen_id}/revoke/", {"reason": "Stolen"})
+    else:
+        api("admin").post(f"/api/v1/tokens/{stolen_id}/void/", {"reason": "Stolen"})
+    assert [works(each) for each in (first, sibling)] == [True, True]
+    assert [works(each) for each in (stolen, child, grandchild)] == [False, False, False]
+    # A request that was let in just before the revocation makes no token after it.
+    with pytest.raises(ValidationError, match="no token was made"):
+        issue_token(ApiToken(name="late", made_with_id=grandchild_id), users["operator"])
+
+
+@pytest.mark.parametrize("disabled_by", ["this version", "0.1.0"])
+def test_tokens_do_not_come_back_with_their_user(api, users, disabled_by):
+    user, admin = users["operator"], api("admin")
+    secret, path = issue_token(ApiToken(name="rig"), user), f"/api/v1/users/{user.pk}/"
+    if disabled_by == "0.1.0":
+        User.objects.filter(pk=user.pk).update(is_active=False)
+    else:
+        admin.patch(path, {"is_active": False, "reason": "Left"})
+    assert admin.patch(path, {"is_active": True, "reason": "Came back"}).status_code == 200
+    assert not works(secret)
+    new_secret = issue_token(ApiToken(name="new"), user)
+    admin.patch(path, {"name": "New name", "reason": "Married"})
+    assert works(new_secret)
+
+
+def test_the_country_is_one_of_iso_3166(api):
+    def stored(country):
+        return api("admin").patch("/api/v1/lab/", {"country": country, "reason": "x"}).json()
+
+    assert [stored(code)["country"] for code in ("AE", "UK", "")] == ["AE", "GB", ""]
+    assert "not the code of a country" in stored("ZZ")["country"][0]
 
 
 def test_the_last_admin_stays(api, users):

@@ -6,11 +6,14 @@ import pypdf
 import pytest
 
 from flowlab.accounts.models import User
-from flowlab.calc import registry
+from flowlab.metrology.core import coverage
 from reports import render, verify
 from reports.models import Report, SigningKey
 from reports.signing import keys
 from reports.signing.pades import sign_pdf
+from tests.support import ROOT
+
+FROZEN = ROOT / "tests" / "frozen" / "0.1.0"
 
 
 def text_of(pdf):
@@ -71,20 +74,16 @@ def test_a_well_signed_wrong_number_fails(draft):
     assert "uncertainty.expanded_rel" in fault
 
 
-def test_a_document_verifies_by_its_own_methods_after_a_correction(pdf, monkeypatch):
-    old = registry.find("diverter-switching")
-
-    def corrected(test: old.spec):
-        return old.function(test) | {"systematic_rel": 1.0}
-
-    others = [method for method in registry.methods() if method is not old]
-    both = [registry.Method(old.name, old.function, until=1), registry.Method(old.name, corrected)]
-    monkeypatch.setattr(registry, "methods", lambda: others + both)
-    for module in (registry, verify):
-        monkeypatch.setattr(module, "METHODS_VERSION", 2)
-    verdict = verify.verify(pdf, keys.trust_roots())
-    assert verdict.faults == []
-    assert "systematic_rel" in verdict.today[0]
+def test_a_document_verifies_by_its_own_methods_after_a_correction(monkeypatch):
+    """Every method takes its coverage factor from Student's t, so this changes shared code."""
+    pdf, roots = (FROZEN / "tracer.pdf").read_bytes(), [(FROZEN / "trust-root.pem").read_bytes()]
+    before = verify.verify(pdf, roots)
+    monkeypatch.setattr(coverage, "stdtrit", lambda dof, level: 0 * dof + 3.0)
+    monkeypatch.setattr(coverage, "ndtri", lambda level: 3.0)
+    after = verify.verify(pdf, roots)
+    assert (before.faults, after.faults) == ([], [])
+    assert "would change a result or its uncertainty" not in before.today[0]
+    assert "would change a result or its uncertainty" in after.today[0]
 
 
 def test_a_glyph_that_no_font_has_stops_the_signing(draft, sign):
