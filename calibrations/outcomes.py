@@ -1,13 +1,21 @@
 """What runs and tracer measurements share: a task computes them after they are saved."""
 
+from typing import Generic
+
 from django.db import models
 from django.utils import timezone
+from typing_extensions import TypeVar
 
 from flowlab.metrology.core.spec import JsonObject
 
+ResultType = TypeVar("ResultType", default=JsonObject)
+
 
 class BaseOutcome(models.Model):
-    """A result or an error. Further figures are copies from `values`, which lists need not load."""
+    """A result or an error.
+
+    Some figures of `values` are copied into columns, so that a list need not load the whole result.
+    """
 
     values = models.JSONField(null=True)
     error = models.TextField(blank=True)
@@ -21,16 +29,18 @@ class BaseOutcome(models.Model):
         abstract = True
 
 
-class Computed:
-    """For a record whose `outcome`, once there is one, has an `error` or `values`."""
+class Computed(Generic[ResultType]):
+    """Gives a status and a typed result to a record that gets an `outcome` from a task."""
 
     @property
     def status(self) -> str:
         outcome = getattr(self, "outcome", None)
-        return "pending" if outcome is None else "failed" if outcome.error else "computed"
+        if outcome is None:
+            return "pending"
+        return "failed" if outcome.error else "computed"
 
     @property
-    def result(self) -> JsonObject | None:
+    def result(self) -> ResultType | None:
         outcome = getattr(self, "outcome", None)
-        values: JsonObject | None = outcome.values if outcome and not outcome.error else None
+        values: ResultType | None = outcome.values if outcome and not outcome.error else None
         return values

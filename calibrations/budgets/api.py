@@ -23,9 +23,17 @@ class BudgetSerializer(RecordSerializer):
     class Meta:
         model = Budget
         fields = [
-            "title", "description", "refers_to", "value_count", "definition", "copied_from",
-            "result", "statement", "software", "methods",
-        ]  # fmt: skip
+            "title",
+            "description",
+            "refers_to",
+            "value_count",
+            "definition",
+            "copied_from",
+            "result",
+            "statement",
+            "software",
+            "methods",
+        ]
 
     def get_statement(self, budget: Budget) -> str | None:
         if budget.result["u"] is None:
@@ -43,7 +51,7 @@ class TemplateSerializer(serializers.Serializer):
     definition = serializers.DictField()
 
 
-class Budgets(RecordViewSet):
+class BudgetViewSet(RecordViewSet):
     """Uncertainty budgets. Each is computed as it is saved."""
 
     queryset = Budget.objects.all()
@@ -89,12 +97,24 @@ class SimulationSerializer(RecordSerializer):
     class Meta:
         model = Simulation
         fields = [
-            "budget", "run", "flow", "trials", "seed", "status", "progress", "result", "error",
-            "subject_version", "definition", "software", "created_at", "created_by",
-        ]  # fmt: skip
+            "budget",
+            "run",
+            "flow",
+            "trials",
+            "seed",
+            "status",
+            "progress",
+            "result",
+            "error",
+            "subject_version",
+            "definition",
+            "software",
+            "created_at",
+            "created_by",
+        ]
 
 
-class Simulations(Creatable, viewsets.ReadOnlyModelViewSet):
+class SimulationViewSet(Creatable, viewsets.ReadOnlyModelViewSet):
     """Monte Carlo runs of a `budget` or of a flow `run`. A task computes each."""
 
     queryset = Simulation.objects.select_related("job")
@@ -112,6 +132,6 @@ class Simulations(Creatable, viewsets.ReadOnlyModelViewSet):
 
 
 router = SimpleRouter()
-router.register("budgets", Budgets, "budget")
-router.register("simulations", Simulations, "simulation")
+router.register("budgets", BudgetViewSet, "budget")
+router.register("simulations", SimulationViewSet, "simulation")
 urlpatterns = router.urls

@@ -1,26 +1,43 @@
 """A Monte Carlo run beside its linear budget, on a page and in a document."""
 
 import math
-from typing import Any
+from typing import Literal
 
 from django.utils.translation import gettext as _
+from typing_extensions import TypedDict
 
-from calibrations.budgets.display import headed, level, with_unit
+from calibrations.budgets.display import coverage_text, heading, with_unit
 from flowlab.charts import Histogram, Series
 from flowlab.formatting import formats
+from flowlab.metrology.budget.figures import BudgetResult, MonteCarloResult
 from flowlab.metrology.core import rounding
-from flowlab.metrology.core.spec import JsonObject
 from flowlab.web.sheets import Col, Display, Sheet
 
 
-def verdict(result: JsonObject) -> dict[str, str]:
-    """Whether the linear budget holds (JCGM 101, clause 8), in plain words."""
-    found, unit = result["monte_carlo"], result["unit"]
-    place = _place(found) + 1
-    ends = {end: formats.decimal(rounding.to_place(found[end], place)) for end in ("low", "high")}
-    span = _("%(low)s to %(high)s") % ends
+class Verdict(TypedDict):
+    tone: Literal["success", "warning"]
+    title: str
+    why: str
+
+
+class SimulationContext(TypedDict):
+    """What `budgets/simulated.html` shows."""
+
+    found: MonteCarloResult
+    verdict: Verdict
+    comparison: Display
+
+
+def verdict(result: BudgetResult) -> Verdict:
+    """Say in plain words whether the linear budget holds (JCGM 101, clause 8)."""
+    found, unit, expanded = result["monte_carlo"], result["unit"], result["expanded"]
+    place = _decimal_place(found) + 1
+    span = _("%(low)s to %(high)s") % {
+        "low": formats.decimal(rounding.to_place(found["low"], place)),
+        "high": formats.decimal(rounding.to_place(found["high"], place)),
+    }
     advice = _("State the Monte Carlo interval instead: %s.") % with_unit(span, unit)
-    if result["u"] is None:
+    if expanded is None:
         why = f"{_('The model has no slope here.')} {advice}"
         return {"tone": "warning", "title": _("There is no linear budget"), "why": why}
     why = _(
@@ -31,16 +48,18 @@ def verdict(result: JsonObject) -> dict[str, str]:
         "high": with_unit(formats.number(found["difference_high"], 2), unit),
         "tolerance": with_unit(formats.number(found["tolerance"]), unit),
     }
-    if result["expanded"]:
-        why = f"{_how_far(result)} {why}"
+    if expanded:
+        why = f"{_difference_in_per_cent(found, expanded)} {why}"
     if not found["decisive"]:
         why = f"{why} {_('That is within the scatter of the trials: run more of them.')}"
         return {"tone": "warning", "title": _("Too close to tell"), "why": why}
     if found["confirms_linear"]:
-        tone = "warning" if found["failed_trials"] else "success"
-        return {"tone": tone, "title": _("The linear budget holds"), "why": why}
-    low, high = (result["value"] + side * result["expanded"] for side in (-1, 1))
-    if low <= found["low"] and found["high"] <= high:
+        return {
+            "tone": "warning" if found["failed_trials"] else "success",
+            "title": _("The linear budget holds"),
+            "why": why,
+        }
+    if result["value"] - expanded <= found["low"] and found["high"] <= result["value"] + expanded:
         advice = _("y ± U is the wider of the two, so it errs on the safe side.")
     return {
         "tone": "warning",
@@ -49,18 +68,16 @@ def verdict(result: JsonObject) -> dict[str, str]:
     }
 
 
-def _how_far(result: JsonObject) -> str:
-    """The rule's allowance runs from 0.25 to 2.5 % of U, so a verdict alone says little."""
-    found = result["monte_carlo"]
-    off = max(found["difference_low"], found["difference_high"])
+def _difference_in_per_cent(found: MonteCarloResult, expanded: float) -> str:
+    """The tolerance varies from 0.25 to 2.5 % of U, so the verdict alone says little."""
+    largest = max(found["difference_low"] or 0.0, found["difference_high"] or 0.0)
     return _("The linear interval is off by %(off)s %% of U, where %(most)s %% is allowed.") % {
-        "off": formats.number(100 * off / result["expanded"], 2),
-        "most": formats.number(100 * found["tolerance"] / result["expanded"], 2),
+        "off": formats.number(100 * largest / expanded, 2),
+        "most": formats.number(100 * (found["tolerance"] or 0.0) / expanded, 2),
     }
 
 
-def simulated(result: JsonObject) -> dict[str, Any]:
-    """The context of `budgets/simulated.html`."""
+def context(result: BudgetResult) -> SimulationContext:
     found = result["monte_carlo"]
     charts = [_histogram(result)] if found["high"] > found["low"] else []
     return {
@@ -70,12 +87,12 @@ def simulated(result: JsonObject) -> dict[str, Any]:
     }
 
 
-def _place(found: JsonObject) -> int:
-    """That of the third digit of the interval's quarter, which is about u."""
+def _decimal_place(found: MonteCarloResult) -> int:
+    """Return the place of the third digit of u, taking u as a quarter of the interval."""
     return rounding.last_place((found["high"] - found["low"]) / 4, 3)
 
 
-def _comparison(result: JsonObject) -> Sheet:
+def _comparison(result: BudgetResult) -> Sheet:
     found, unit = result["monte_carlo"], result["unit"]
     mean, u = (found["mean"], found["u"]) if found["has_variance"] else (None, None)
     rows = [
@@ -88,11 +105,11 @@ def _comparison(result: JsonObject) -> Sheet:
             found["shortest_high"],
         ),
     ]
-    if result["u"] is not None:
+    if result["expanded"] is not None:
         y, expanded = result["value"], result["expanded"]
         rows.insert(0, (_("Linear budget, y ± U"), y, result["u"], y - expanded, y + expanded))
     largest = max(abs(found["low"]), abs(found["high"]))
-    digits = min(max(rounding.last_place(largest, 1) - _place(found) + 1, 3), 15)
+    digits = min(max(rounding.last_place(largest, 1) - _decimal_place(found) + 1, 3), 15)
     keys = ("method", "value", "u", "low", "high")
     columns = [
         Col("method", _("Method")),
@@ -104,7 +121,7 @@ def _comparison(result: JsonObject) -> Sheet:
     note = _(
         "Each interval is for a probability of %(level)s. %(trials)s trials, seed %(seed)s."
     ) % {
-        "level": level(result),
+        "level": coverage_text(result),
         "trials": formats.number(found["trials"]),
         "seed": found["seed"],
     }
@@ -116,20 +133,21 @@ def _comparison(result: JsonObject) -> Sheet:
     return Sheet("", columns, [dict(zip(keys, row, strict=True)) for row in rows], note)
 
 
-def _histogram(result: JsonObject) -> Histogram:
-    """About y, since the result's own digits would crowd the axis."""
+def _histogram(result: BudgetResult) -> Histogram:
+    """Draw the trials as differences from y, since y's own digits would crowd the axis."""
     found, y = result["monte_carlo"], result["value"]
     bins = found["histogram"]
     start, stop = bins["start"] - y, bins["stop"] - y
     valid = found["trials"] - found["failed_trials"]
     intervals = [(_("Monte Carlo, symmetric"), found["low"] - y, found["high"] - y, 0)]
     curves = []
-    if u := result["u"]:
-        intervals.append(("y ± U", -result["expanded"], result["expanded"], 1))
+    u, expanded = result["u"], result["expanded"]
+    if u and expanded:
+        intervals.append(("y ± U", -expanded, expanded, 1))
         width = (stop - start) / len(bins["counts"])
         left, right = min(start, -3 * u), max(stop, 3 * u)
         x = [left + (right - left) * step / 160 for step in range(161)]
-        heights = [100 * width / u * _density(at / u, result["dof"]) for at in x]
+        heights = [100 * width / u * _student_density(at / u, result["dof"]) for at in x]
         # A linear budget far narrower than the trials would flatten them out of sight.
         tallest = 150 * max(bins["counts"]) / valid
         curves = [
@@ -137,7 +155,7 @@ def _histogram(result: JsonObject) -> Histogram:
         ]
     return Histogram(
         _("Distribution of %s") % result["name"],
-        headed(_("Difference from the linear estimate, y"), result["unit"]),
+        heading(_("Difference from the linear estimate, y"), result["unit"]),
         _("Trials in a bin (%)"),
         _("Trials"),
         start,
@@ -148,7 +166,7 @@ def _histogram(result: JsonObject) -> Histogram:
     )
 
 
-def _density(t: float, dof: float | None) -> float:
+def _student_density(t: float, dof: float | None) -> float:
     nu = min(dof or math.inf, 1e6)
     peak = math.exp(math.lgamma((nu + 1) / 2) - math.lgamma(nu / 2)) / math.sqrt(nu * math.pi)
     return float(peak * (1 + t * t / nu) ** (-(nu + 1) / 2))

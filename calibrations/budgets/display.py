@@ -2,47 +2,68 @@
 
 import math
 from collections import Counter
-from typing import Any
 
 from django.utils.translation import gettext as _
+from typing_extensions import TypedDict
 
 from calibrations.budgets.forms import SHAPES
 from flowlab import units
 from flowlab.charts import Bars, Plot, Series, svg
 from flowlab.formatting import formats
+from flowlab.metrology.budget.figures import BudgetResult, InputRow, SourceRow
 from flowlab.metrology.core.spec import JsonObject
 from flowlab.web.sheets import Col, Display, Figure, Sheet
 
 _MOST_BARS = 12
 
 
+class BudgetContext(TypedDict, total=False):
+    """What `budgets/summary.html` and `budgets/tables.html` show.
+
+    A model without a linear budget has only the first two keys.
+    """
+
+    result: BudgetResult
+    headline: Display
+    statement: str
+    contributions: Display
+    table: Sheet
+    inputs: Sheet
+    correlations: Sheet | None
+
+
 def with_unit(text: str, unit: str) -> str:
     return f"{text}\xa0{unit}" if unit else text
 
 
-def headed(label: str, unit: str) -> str:
+def heading(label: str, unit: str) -> str:
     return f"{label} ({unit})" if unit else label
 
 
-def level(result: JsonObject) -> str:
+def coverage_text(result: BudgetResult) -> str:
     return f"{formats.number(round(100 * result['coverage_probability'], 2))}\xa0%"
 
 
-def _freedom(row: JsonObject) -> str:
+def _dof_text(row: BudgetResult | SourceRow | InputRow) -> str:
     return formats.dof(row["dof"])
 
 
-def stated(result: JsonObject) -> str:
-    """y ± U with its unit, rounded by ILAC P14."""
+def interval_text(value: float, expanded: float, unit: str) -> str:
+    """Return y ± U with its unit, rounded as ILAC P14 asks."""
+    both = " ± ".join(formats.with_uncertainty(value, expanded))
+    return with_unit(f"({both})", unit) if unit else both
+
+
+def result_text(result: BudgetResult) -> str:
+    """Return y ± U, or the value alone for a model that has no linear budget."""
     if result["expanded"] is None:
         return with_unit(formats.number(result["value"], 7), result["unit"])
-    both = " ± ".join(formats.with_uncertainty(result["value"], result["expanded"]))
-    return with_unit(f"({both})", result["unit"]) if result["unit"] else both
+    return interval_text(result["value"], result["expanded"], result["unit"])
 
 
-def statement(result: JsonObject, refers_to: str, count: int | None) -> str:
-    """What ISO 5168, 10.2, asks to be said of a result."""
-    value, expanded = formats.with_uncertainty(result["value"], result["expanded"])
+def statement(result: BudgetResult, refers_to: str, count: int | None) -> str:
+    """Return the sentences that ISO 5168, 10.2, asks for with a result that has an uncertainty."""
+    value, expanded = formats.with_uncertainty(result["value"], result["expanded"] or 0.0)
     expanded = with_unit(expanded, result["unit"])
     if result["expanded_rel"]:
         expanded = _("%(absolute)s, or %(relative)s of the value") % {
@@ -62,17 +83,16 @@ def statement(result: JsonObject, refers_to: str, count: int | None) -> str:
         "value": with_unit(value, result["unit"]),
         "expanded": expanded,
         "k": formats.number(result["k"], 3),
-        "level": level(result),
+        "level": coverage_text(result),
     }
     return f"{words} {scope}"
 
 
-def shown(
-    result: JsonObject, refers_to: str, count: int | None, chart_width: int = svg.WIDTH
-) -> dict[str, Any]:
-    """The context of the templates `budgets/summary.html` and `budgets/tables.html`."""
+def context(
+    result: BudgetResult, refers_to: str, count: int | None, chart_width: int = svg.WIDTH
+) -> BudgetContext:
     if result["u"] is None:
-        figures = [Figure(_("Value, without an uncertainty"), stated(result), result["name"])]
+        figures = [Figure(_("Value, without an uncertainty"), result_text(result), result["name"])]
         return {"result": result, "headline": Display(figures)}
     return {
         "result": result,
@@ -85,46 +105,50 @@ def shown(
     }
 
 
-def _figures(result: JsonObject) -> list[Figure]:
+def _figures(result: BudgetResult) -> list[Figure]:
     u = with_unit(formats.number(result["u"], 2), result["unit"])
     relative = formats.percent(result["u_rel"]) if result["u_rel"] is not None else ""
-    freedom = _("Effective degrees of freedom: %s") % _freedom(result)
+    freedom = _("Effective degrees of freedom: %s") % _dof_text(result)
     return [
-        Figure(_("Result, y ± U"), stated(result), _("At about %s") % level(result)),
+        Figure(_("Result, y ± U"), result_text(result), _("At about %s") % coverage_text(result)),
         Figure(_("Standard uncertainty, u_c"), u, relative),
         Figure(_("Coverage factor, k"), formats.number(result["k"], 3), freedom),
     ]
 
 
-def _rows(result: JsonObject) -> list[JsonObject]:
-    """Sources of one input that have the same label, or none, are told apart by a number."""
+def _labelled_rows(result: BudgetResult) -> list[SourceRow]:
+    """Return the rows, numbering the sources of one input that have the same label or none."""
     alike = Counter((row["input"], row["label"]) for row in result["budget"])
     seen: Counter[str] = Counter()
-    rows = []
+    rows: list[SourceRow] = []
     for row in result["budget"]:
         seen[row["input"]] += 1
         number = _("source %d") % seen[row["input"]]
         label = f"{row['label']}, {number}" if row["label"] else number
-        rows.append(row | {"label": label} if alike[row["input"], row["label"]] > 1 else row)
+        rows.append({**row, "label": label} if alike[row["input"], row["label"]] > 1 else row)
     return rows
 
 
-def _chart(result: JsonObject, width: int) -> Bars:
-    rows = sorted((r for r in _rows(result) if r["u"]), key=lambda row: -row["share_rel"])
-    bars = [(f"{r['input']}: {r['label']}".rstrip(": "), r["share_rel"]) for r in rows]
+def _chart(result: BudgetResult, width: int) -> Bars:
+    bars = [
+        (f"{row['input']}: {row['label']}".rstrip(": "), row["share_rel"] or 0.0)
+        for row in _labelled_rows(result)
+        if row["u"]
+    ]
+    bars.sort(key=lambda bar: bar[1], reverse=True)
     if len(bars) > _MOST_BARS:
         rest = sum(share for _label, share in bars[_MOST_BARS - 1 :])
         bars[_MOST_BARS - 1 :] = [(_("All others"), rest)]
     if result["correlations"]:
-        bars.append((_("Correlations"), result["correlation_share_rel"]))
+        bars.append((_("Correlations"), result["correlation_share_rel"] or 0.0))
     values = [round(100 * share, 3) for _label, share in bars]
     return Bars(_("Shares of the variance"), [label for label, _share in bars], values, "%", width)
 
 
-def _table(result: JsonObject) -> Sheet:
+def _table(result: BudgetResult) -> Sheet:
     unit = result["unit"]
 
-    def distribution(row: JsonObject) -> str:
+    def distribution(row: SourceRow) -> str:
         if row["type"] == "A":
             return _("Type A")
         if not row["stated"]:
@@ -132,8 +156,8 @@ def _table(result: JsonObject) -> Sheet:
         shape = str(SHAPES[row["distribution"]])
         return _("%s, asymmetric") % shape if row["shift"] else shape
 
-    def squared(row: JsonObject) -> float | None:
-        square = row.get("contribution", math.inf) * row.get("contribution", math.inf)
+    def squared(row: SourceRow) -> float | None:
+        square = row["contribution"] * row["contribution"]
         return square if math.isfinite(square) else None
 
     columns = [
@@ -144,7 +168,7 @@ def _table(result: JsonObject) -> Sheet:
         Col(distribution, _("Distribution")),
         Col("divisor", _("Divisor"), digits=3),
         Col("u", "u_i", digits=3),
-        Col(_freedom, "ν", numeric=True),
+        Col(_dof_text, "ν", numeric=True),
         Col("sensitivity", "c_i", digits=4),
         Col("contribution", "c_i u_i", unit=unit, digits=3),
         Col(squared, "(c_i u_i)²", digits=3),
@@ -159,11 +183,11 @@ def _table(result: JsonObject) -> Sheet:
         "k": formats.number(result["k"], 3),
         "expanded": with_unit(formats.number(result["expanded"], 3), unit),
     }
-    return Sheet("", columns, _rows(result), note)
+    return Sheet("", columns, _labelled_rows(result), note)
 
 
 def halves(table: Sheet) -> list[Sheet]:
-    """The table in two, each narrow enough for a printed page."""
+    """Split the budget's table in two, each narrow enough for a printed page."""
     symbol, source, stated, unit, shape, divisor, u, freedom, *effect = table.columns
     return [
         Sheet("", [symbol, source, stated, unit, shape, divisor, u, freedom], table.rows),
@@ -171,15 +195,15 @@ def halves(table: Sheet) -> list[Sheet]:
     ]
 
 
-def _inputs(result: JsonObject) -> Sheet:
+def _inputs(result: BudgetResult) -> Sheet:
     columns = [
         Col("name", _("Symbol")),
         Col("label", _("Description")),
         Col("value", _("Value")),
         Col("unit", _("Unit")),
         Col("u", _("Standard uncertainty"), digits=3),
-        Col(_freedom, _("Degrees of freedom"), numeric=True),
-        # Relative to a value of zero it is always zero, and would read as "has no effect".
+        Col(_dof_text, _("Degrees of freedom"), numeric=True),
+        # The relative sensitivity to a value of zero is zero, which would read as "no effect".
         Col(
             lambda row: row["sensitivity_rel"] if row["value"] else None,
             _("Relative sensitivity"),
@@ -189,7 +213,7 @@ def _inputs(result: JsonObject) -> Sheet:
     return Sheet(_("Inputs"), columns, result["inputs"])
 
 
-def _correlations(result: JsonObject) -> Sheet:
+def _correlations(result: BudgetResult) -> Sheet:
     columns = [
         Col("first", _("Input")),
         Col("second", _("Correlated with")),
@@ -200,18 +224,21 @@ def _correlations(result: JsonObject) -> Sheet:
     return Sheet(_("Correlations"), columns, result["correlations"], note % apart)
 
 
-def sweep(definition: JsonObject, result: JsonObject) -> Display | None:
+def sweep(definition: JsonObject, result: BudgetResult) -> Display | None:
     if not (points := result.get("sweep")):
         return None
     asked, unit = definition["sweep"], result["unit"]
     varied = next(each for each in definition["inputs"] if each["name"] == asked["input"])
     own_unit = varied.get("unit", "")
     relative = all(point["expanded_rel"] is not None for point in points)
-    heights = [100 * p["expanded_rel"] if relative else p["expanded"] for p in points]
+    if relative:
+        heights = [100 * (point["expanded_rel"] or 0.0) for point in points]
+    else:
+        heights = [point["expanded"] or 0.0 for point in points]
     chart = Plot(
         _("Expanded uncertainty over the range of %s") % asked["input"],
-        headed(asked["input"], own_unit),
-        headed("U", "%" if relative else unit),
+        heading(asked["input"], own_unit),
+        heading("U", "%" if relative else unit),
         [Series("", [point["at"] for point in points], heights, "joined")],
         log_x=bool(asked.get("logarithmic")),
     )

@@ -19,7 +19,7 @@ _DEVIATION = re.compile(r"s\s*=([^;]*);\s*dof\s*=([^;]*)")
 
 
 def fraction(per_cent: float) -> float:
-    """In decimals, so that 0.07 % comes back as it was typed."""
+    """Convert in decimal arithmetic, so that 0.07 % comes back as it was typed."""
     return float(Decimal(repr(per_cent)) / 100)
 
 
@@ -35,12 +35,18 @@ def number(text: str) -> float:
 
 
 def numbers(text: str) -> list[float]:
-    """Parted by line breaks, tabs, semicolons or spaces. A comma alone may be a decimal mark."""
+    """Read numbers that are separated by line breaks, tabs, semicolons or spaces.
+
+    A comma without a space after it is no separator, because it may be a decimal mark.
+    """
     words: list[str] = []
     for piece in re.split(r"[;\t\r\n]|,\s", text):
-        if len(parts := piece.split()) > 1 and _groups_digits(" ".join(parts)):
+        if len(parts := piece.split()) > 1 and _could_be_one_number(" ".join(parts)):
             raise ValidationError(
-                _("“%s” may be one number or several. Part readings with ; and leave out spaces.")
+                _(
+                    "“%s” may be one number or several. Put a semicolon between readings, and "
+                    "leave out the spaces."
+                )
                 % piece.strip()[:40]
             )
         words += parts
@@ -56,7 +62,7 @@ def numbers(text: str) -> list[float]:
     return values
 
 
-def _groups_digits(text: str) -> bool:
+def _could_be_one_number(text: str) -> bool:
     try:
         return len(text) < 40 and any(map(str.isdigit, text)) and bool(readings_of(text))
     except (NotUnderstood, ValueError):

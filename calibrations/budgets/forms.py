@@ -37,11 +37,11 @@ _TYPE_A = "observations,std,pooled"
 _CODE = {"spellcheck": "false", "autocomplete": "off", "autocapitalize": "off", "class": "mono"}
 
 
-def _filled(given: JsonObject) -> JsonObject:
+def _without_empty(given: JsonObject) -> JsonObject:
     return {key: value for key, value in given.items() if value not in (None, "", [])}
 
 
-def _text(label: Any, most: int, help_text: Any = "", **attrs: str) -> forms.CharField:
+def _text_field(label: Any, most: int, help_text: Any = "", **attrs: str) -> forms.CharField:
     widget = forms.TextInput(attrs)
     return forms.CharField(
         label=label, max_length=most, required=False, widget=widget, help_text=help_text
@@ -58,35 +58,42 @@ class AboutForm(RecordForm):
 
 class ModelForm(forms.Form):
     model = forms.CharField(
-        label=_("Equations"), max_length=MAX_LENGTH, strip=False,
+        label=_("Equations"),
+        max_length=MAX_LENGTH,
+        strip=False,
         widget=forms.Textarea(_CODE | {"rows": 4, "placeholder": "q = m/(t*rho)"}),
         help_text=_(
             "One name = expression on each line; the last is the result. Use + - * / ^, pi, sqrt, "
             "exp, log, log10, abs, sin, cos, tan and their like. A number may carry a unit: 20[°C]."
         ),
-    )  # fmt: skip
-    unit = _text(_("Unit of the result"), 60, _("Leave empty for SI."), list="units")
+    )
+    unit = _text_field(_("Unit of the result"), 60, _("Leave empty for SI."), list="units")
 
-    def keys(self) -> JsonObject:
+    def to_definition(self) -> JsonObject:
         given = self.cleaned_data
-        return _filled(given | {"model": given["model"].replace("\r\n", "\n")})
+        return _without_empty(given | {"model": given["model"].replace("\r\n", "\n")})
 
 
 class OptionsForm(forms.Form):
     correlations = fields.CorrelationsField(
-        label=_("Correlation coefficients"), required=False,
+        label=_("Correlation coefficients"),
+        required=False,
         help_text=_("On each line, as in: a, b = 0.5. For errors that several share: a, b, c = 1"),
-    )  # fmt: skip
+    )
     simultaneous = fields.GroupsField(
-        label=_("Inputs whose readings were taken together"), required=False,
+        label=_("Inputs whose readings were taken together"),
+        required=False,
         help_text=_("On each line, as in: a, b. Their correlation comes from the readings."),
-    )  # fmt: skip
+    )
     level = NumberField(
-        label=_("Coverage probability (%)"), required=False,
+        label=_("Coverage probability (%)"),
+        required=False,
         help_text=_("Leave empty for 95.45 %. k then follows from Student's t."),
-    )  # fmt: skip
+    )
     k = NumberField(label=_("Or a fixed coverage factor, k"), required=False)
-    swept = _text(_("Input to vary"), 60, _("The budget is repeated over its range."), **_CODE)
+    swept = _text_field(
+        _("Input to vary"), 60, _("The budget is repeated over its range."), **_CODE
+    )
     points = forms.IntegerField(
         label=_("Points"), required=False, min_value=2, max_value=MAX_SWEEP_POINTS
     )
@@ -110,27 +117,29 @@ class OptionsForm(forms.Form):
         if given.get("level") is not None and not 50 <= given["level"] <= 99.99:
             self.add_error("level", _("Give a percentage from 50 to 99.99."))
 
-    def keys(self) -> JsonObject:
+    def to_definition(self) -> JsonObject:
         given = self.cleaned_data
         keys = {name: given[name] for name in ("correlations", "simultaneous", "k")}
         keys["coverage_probability"] = given["level"] and fields.fraction(given["level"])
         if given["swept"]:
             sweep = {name: given[name] for name in ("start", "stop", "points")}
             sweep |= {"input": given["swept"], "logarithmic": given["logarithmic"] or None}
-            keys["sweep"] = _filled(sweep)
-        return _filled(keys)
+            keys["sweep"] = _without_empty(sweep)
+        return _without_empty(keys)
 
 
 class InputForm(forms.Form):
-    name = _text(_("Symbol"), 60, **_CODE)
+    name = _text_field(_("Symbol"), 60, **_CODE)
     value = NumberField(label=_("Value"), required=False)
-    unit = _text(_("Unit"), 60, list="units")
-    label = _text(_("Description"), 200)
-    freedom = fields.FreedomField(label=_("Degrees of freedom of the whole"), required=False)
+    unit = _text_field(_("Unit"), 60, list="units")
+    label = _text_field(_("Description"), 200)
+    freedom = fields.FreedomField(
+        label=_("Degrees of freedom of all sources together"), required=False
+    )
 
-    def keys(self) -> JsonObject:
+    def to_definition(self) -> JsonObject:
         given = dict(self.cleaned_data)
-        return given.pop("freedom") | _filled(given)
+        return given.pop("freedom") | _without_empty(given)
 
 
 class SourceForm(forms.Form):
@@ -151,27 +160,41 @@ class SourceForm(forms.Form):
         label=_("Earlier sets: a line of readings for each, or s = 0.3; dof = 9"), required=False
     )
     observations = fields.ReadingsField(
-        label=_("Readings, whose mean serves if the value is empty"), required=False
+        label=_("Readings (their mean is used if the value is empty)"), required=False
     )
     n = forms.IntegerField(label=_("Readings averaged"), required=False, min_value=1)
     freedom = fields.FreedomField(label=_("Degrees of freedom"), required=False)
-    label = _text(_("Source"), 200)
+    label = _text_field(_("Source"), 200)
 
-    KINDS_OF = {
-        "amount": "u,expanded,half_width", "below": "below", "above": "below", "basis": _TYPE_B,
-        "full_scale": _TYPE_B, "k": "expanded", "shape": "half_width,below", "law": "u,expanded",
-        "conservative": "below", "std": "std", "pooled": "pooled", "observations": _TYPE_A,
-        "n": _TYPE_A, "freedom": f"{_TYPE_B},{_TYPE_A}",
-    }  # fmt: skip
-    NEEDED = {
-        "u": ["amount"], "expanded": ["amount", "k"], "half_width": ["amount"],
-        "below": ["below", "above"], "std": ["std"], "pooled": ["pooled"],
+    SHOWN_FOR_KINDS = {
+        "amount": "u,expanded,half_width",
+        "below": "below",
+        "above": "below",
+        "basis": _TYPE_B,
+        "full_scale": _TYPE_B,
+        "k": "expanded",
+        "shape": "half_width,below",
+        "law": "u,expanded",
+        "conservative": "below",
+        "std": "std",
+        "pooled": "pooled",
+        "observations": _TYPE_A,
+        "n": _TYPE_A,
+        "freedom": f"{_TYPE_B},{_TYPE_A}",
+    }
+    REQUIRED_BY_KIND = {
+        "u": ["amount"],
+        "expanded": ["amount", "k"],
+        "half_width": ["amount"],
+        "below": ["below", "above"],
+        "std": ["std"],
+        "pooled": ["pooled"],
         "observations": ["observations"],
-    }  # fmt: skip
+    }
 
     @staticmethod
     def initial_of(source: JsonObject) -> JsonObject:
-        source = _filled(source)
+        source = _without_empty(source)
         relative = any(key.endswith("_rel") and key != "reliability_rel" for key in source)
         plain = source | {
             key.removesuffix("_rel"): fields.per_cent(value)
@@ -181,35 +204,41 @@ class SourceForm(forms.Form):
         kind = next((k for k in ("pooled", "std", *_KINDS) if k in plain), "exact")
         if source.get("u") == 0 and not source.keys() & {"dof", "reliability_rel", "distribution"}:
             kind = "exact"
+        basis = "value" if relative else ""
         return plain | {
             "kind": kind,
             "amount": plain.get(kind) if kind in ("u", "expanded", "half_width") else None,
-            "basis": "scale" if "full_scale" in source else "value" if relative else "",
+            "basis": "scale" if "full_scale" in source else basis,
             "shape": source.get("distribution"),
             "law": source.get("distribution"),
             "freedom": source,
         }
 
     def rules(self) -> list[tuple[Any, str]]:
-        """Each field, and the choice for which it is shown."""
-        rules = {name: f"{self.prefix}-kind={kinds}" for name, kinds in self.KINDS_OF.items()}
+        """Return each field with the choice for which it is shown."""
+        rules = {
+            name: f"{self.prefix}-kind={kinds}" for name, kinds in self.SHOWN_FOR_KINDS.items()
+        }
         rules["full_scale"] = f"{self.prefix}-basis=scale"
         return [(field, rules.get(field.name, "")) for field in self]
 
     def clean(self) -> None:
-        """What is left in a hidden field counts for nothing, and its faults neither."""
+        """Ignore the values and errors of the fields that the chosen kind hides."""
         given, kind = self.cleaned_data, self.cleaned_data.get("kind", "")
-        hidden = {name for name, kinds in self.KINDS_OF.items() if kind not in kinds.split(",")}
+        hidden = {
+            name for name, kinds in self.SHOWN_FOR_KINDS.items() if kind not in kinds.split(",")
+        }
         of_scale = given.get("basis") == "scale" and "basis" not in hidden
         for name in hidden | (set() if of_scale else {"full_scale"}):
             given.pop(name, None)
             self.errors.pop(name, None)
-        for name in self.NEEDED.get(kind, []) + ["full_scale"] * of_scale:
+        required = self.REQUIRED_BY_KIND.get(kind, [])
+        for name in [*required, "full_scale"] if of_scale else required:
             if name not in self.errors and given.get(name) in (None, []):
                 self.add_error(name, _("This is needed."))
 
-    def keys(self) -> JsonObject:
-        given = _filled(self.cleaned_data)
+    def to_definition(self) -> JsonObject:
+        given = _without_empty(self.cleaned_data)
         kind, basis = given.pop("kind"), given.pop("basis", "")
         if kind == "exact":
             return given | {"u": 0}

@@ -23,23 +23,31 @@ class Budget(Record):
 
     title = models.CharField(_("title"), max_length=200)
     description = models.TextField(
-        _("description"), blank=True, max_length=5000,
+        _("description"),
+        blank=True,
+        max_length=5000,
         help_text=_("What is measured, and under which conditions. It is printed."),
-    )  # fmt: skip
+    )
     refers_to = models.CharField(
         _("the uncertainty is that of"), max_length=10, choices=RefersTo, default=RefersTo.SINGLE
     )
     value_count = models.PositiveIntegerField(
-        _("number of values"), null=True, blank=True,
+        _("number of values"),
+        null=True,
+        blank=True,
         validators=[MinValueValidator(2), MaxValueValidator(10**9)],
         help_text=_("For the statement only. The inputs' own uncertainties must allow for it."),
-    )  # fmt: skip
+    )
     definition = models.JSONField(_("definition"))
     """The input of the method `budget`, with its inputs as a list."""
     copied_from = models.ForeignKey(
-        "self", models.PROTECT, verbose_name=_("copied from"), null=True, editable=False,
+        "self",
+        models.PROTECT,
+        verbose_name=_("copied from"),
+        null=True,
+        editable=False,
         related_name="+",
-    )  # fmt: skip
+    )
 
     result = models.JSONField(editable=False)
     software = models.CharField(max_length=30, editable=False)
@@ -63,12 +71,13 @@ class Budget(Record):
             raise ValidationError({"value_count": _("Say how many values (ISO 5168, 10.2).")})
 
     def current_simulation(self) -> "Simulation | None":
-        """The latest finished Monte Carlo run of the definition as it now stands."""
+        """Return the latest finished Monte Carlo run of the definition as it now stands."""
         finished = self.simulations.filter(result__isnull=False).order_by("-pk")
-        return next((s for s in finished.iterator(10) if s.definition == self.unswept), None)
+        definition = self.definition_without_sweep
+        return next((each for each in finished.iterator(10) if each.definition == definition), None)
 
     @property
-    def unswept(self) -> dict[str, object]:
+    def definition_without_sweep(self) -> dict[str, object]:
         return {key: value for key, value in self.definition.items() if key != "sweep"}
 
 
@@ -85,20 +94,24 @@ class Simulation(models.Model):
     run = models.ForeignKey(Run, models.PROTECT, null=True, blank=True, related_name="simulations")
     flow = models.CharField(_("flow"), max_length=10, choices=Flow, blank=True)
     trials = models.PositiveIntegerField(
-        _("trials"), null=True, blank=True,
+        _("trials"),
+        null=True,
+        blank=True,
         validators=[MinValueValidator(MIN_TRIALS), MaxValueValidator(MAX_TRIALS)],
         help_text=_("Leave empty to run until two digits are stable."),
-    )  # fmt: skip
+    )
     seed = models.BigIntegerField(
-        _("seed"), blank=True, validators=[MinValueValidator(0), MaxValueValidator(MAX_SEED)],
+        _("seed"),
+        blank=True,
+        validators=[MinValueValidator(0), MaxValueValidator(MAX_SEED)],
         help_text=_("Leave empty for a new one. The same seed repeats a run."),
-    )  # fmt: skip
+    )
 
     subject_version = models.PositiveIntegerField(editable=False)
     definition = models.JSONField(editable=False)
     job = models.ForeignKey(Job, models.SET_NULL, null=True, editable=False, related_name="+")
     result = models.JSONField(null=True, editable=False)
-    """Of the method `budget`: the linear figures, and `monte_carlo`."""
+    """The result of the method `budget`, with the key `monte_carlo`."""
     error = models.TextField(blank=True, editable=False)
     software = models.CharField(max_length=30, blank=True, editable=False)
     created_at = models.DateTimeField(default=timezone.now, editable=False)
@@ -124,14 +137,16 @@ class Simulation(models.Model):
     @property
     def subject(self) -> Budget | Run:
         subject = self.budget or self.run
-        assert subject is not None  # noqa: S101 - `clean` holds that
+        assert subject is not None  # noqa: S101 - `clean` makes sure of it
         return subject
 
     @property
     def status(self) -> str:
         if self.result:
             return "done"
-        return self.job.status if self.job else "failed" if self.error else "cancelled"
+        if self.job:
+            return self.job.status
+        return "failed" if self.error else "cancelled"
 
     @property
     def open(self) -> bool:
@@ -139,4 +154,6 @@ class Simulation(models.Model):
 
     @property
     def progress(self) -> float:
-        return 1.0 if self.result else self.job.progress if self.job else 0.0
+        if self.result:
+            return 1.0
+        return self.job.progress if self.job else 0.0

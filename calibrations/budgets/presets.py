@@ -10,7 +10,7 @@ from flowlab.metrology.core.spec import JsonObject
 
 @dataclass(frozen=True)
 class Preset:
-    """In English, as it becomes a record's text."""
+    """A template for a budget. Its texts are not translated, as they are saved in a record."""
 
     slug: str
     title: str
@@ -37,7 +37,10 @@ def _certificate(label: str = "Calibration", **size: float) -> JsonObject:
 
 
 def parallel_meters(meters: list[tuple[float, float, float]], unit: str) -> JsonObject:
-    """Annex J, from each meter's flow, its own relative u, and the relative u that all share."""
+    """Return the budget of ISO 5168, annex J.
+
+    Each meter is given by its flow, its own relative u, and the relative u that all meters share.
+    """
     numbers = range(1, len(meters) + 1)
     inputs = []
     for n, (flow, own, shared) in zip(numbers, meters, strict=True):
@@ -69,10 +72,10 @@ C3 = (0.043 + 0.080*exp(-10) - 0.123*exp(-7))*(1 - 0.11*A)*beta^4/(1 - beta^4)
 C4 = -0.031*(M - 0.8*M^1.1)*beta^1.3
 q = (C1 + C2 + C3 + C4 + dC)*ideal"""
 
-# fmt: off
 _ALL = (
     Preset(
-        "weighing", "Flow by weighing",
+        "weighing",
+        "Flow by weighing",
         "Static weighing by ISO 4185, 5.1 and 5.2. The figures are made up: put in your own.",
         {
             "model": "buoyancy = (1 - rho_air/rho_weights)/(1 - rho_air/rho)\n"
@@ -82,43 +85,67 @@ _ALL = (
                 _input("m1", "Gross reading", 8620, "kg", std=0.6, dof=9),
                 _input("m0", "Tare reading", 3235, "kg", std=0.5, dof=9),
                 _input("dm", "Scale correction", 0, "kg", expanded=0.9, k=2),
-                _input("t", "Filling time", 40, "s",
-                       _certificate("Timer calibration", expanded_rel=2e-5),
-                       _limits("Timer resolution", half_width=0.001)),
+                _input(
+                    "t",
+                    "Filling time",
+                    40,
+                    "s",
+                    _certificate("Timer calibration", expanded_rel=2e-5),
+                    _limits("Timer resolution", half_width=0.001),
+                ),
                 _input("dt", "Diverter timing", 0, "ms", **_limits(half_width=10)),
                 _input("rho", "Density of the liquid", 998.21, "kg/m³", expanded=0.1, k=2),
                 _input("rho_air", "Density of air", 1.21, "kg/m³", **_limits(half_width=0.05)),
-                _input("rho_weights", "Density of the weights", 8000, "kg/m³",
-                       **_limits(half_width=200)),
+                _input(
+                    "rho_weights",
+                    "Density of the weights",
+                    8000,
+                    "kg/m³",
+                    **_limits(half_width=200),
+                ),
             ],
         },
     ),
     Preset(
-        "parallel-meters", "Meters in parallel",
+        "parallel-meters",
+        "Meters in parallel",
         "ISO 5168, annex J: three meters calibrated on one rig. The figures are made up.",
         parallel_meters([(120, 0.002, 0.001), (115, 0.002, 0.001), (60, 0.003, 0.001)], "m³/h"),
     ),
     Preset(
-        "critical-nozzle", "Critical nozzle",
+        "critical-nozzle",
+        "Critical nozzle",
         "ISO 5168, G.1. The example gives no calibration coefficient, so it is 1 here.",
         {
             "model": "q_m = C*p/sqrt(T)",
             "unit": "kg/s",
             "inputs": [
-                _input("C", "Calibration coefficient", 1, "kg K^0.5/(s MPa)",
-                       expanded_rel=0.0025, k=2),
-                _input("p", "Upstream pressure", 1.5, "MPa",
-                       _limits("Gauge's acceptance limit", half_width_rel=0.005, full_scale=2),
-                       _limits("Pressure resolution", half_width=0.001)),
-                _input("T", "Upstream temperature", 313, "K",
-                       _certificate("Thermocouple", expanded=1),
-                       _limits("Temperature resolution", half_width=0.05),
-                       _limits("Position of the probe", half_width=0.1)),
+                _input(
+                    "C", "Calibration coefficient", 1, "kg K^0.5/(s MPa)", expanded_rel=0.0025, k=2
+                ),
+                _input(
+                    "p",
+                    "Upstream pressure",
+                    1.5,
+                    "MPa",
+                    _limits("Gauge's acceptance limit", half_width_rel=0.005, full_scale=2),
+                    _limits("Pressure resolution", half_width=0.001),
+                ),
+                _input(
+                    "T",
+                    "Upstream temperature",
+                    313,
+                    "K",
+                    _certificate("Thermocouple", expanded=1),
+                    _limits("Temperature resolution", half_width=0.05),
+                    _limits("Position of the probe", half_width=0.1),
+                ),
             ],
         },
     ),
     Preset(
-        "flow-ratio", "Ratio of two flows",
+        "flow-ratio",
+        "Ratio of two flows",
         "ISO 5168, G.2: two radiators compared on one orifice plate, with pooled deviations.",
         {
             "model": "ratio = sqrt(r_ref*rho_ref*m_exp/(r_exp*rho_exp*m_ref))",
@@ -133,7 +160,8 @@ _ALL = (
         },
     ),
     Preset(
-        "orifice-plate", "Orifice plate",
+        "orifice-plate",
+        "Orifice plate",
         "ISO 5168, G.3: D and D/2 tappings, with the Reader-Harris/Gallagher equation.",
         {
             "model": _ORIFICE,
@@ -152,7 +180,8 @@ _ALL = (
         },
     ),
     Preset(
-        "current-meter", "Current-meter gauging",
+        "current-meter",
+        "Current-meter gauging",
         "ISO 5168, G.4: 20 verticals of equal discharge, with two points in each.",
         {
             "model": "Q = Q0*(1 + verticals + cal + (b + d + p + (cr + e)/sqrt(2))/sqrt(20))",
@@ -170,7 +199,8 @@ _ALL = (
         },
     ),
     Preset(
-        "weir", "Thin-plate weir",
+        "weir",
+        "Thin-plate weir",
         "ISO 5168, G.5. The example is in relative terms, so each value is 1 here.",
         {
             "model": "Q = C*b*h^1.5*cal",
@@ -184,5 +214,4 @@ _ALL = (
         },
     ),
 )
-# fmt: on
 PRESETS = {preset.slug: preset for preset in _ALL}

@@ -52,7 +52,7 @@ def save_budget(budget: Budget, user: Any, reason: str = "", version: int | None
 
 
 def copy_of(budget: Budget) -> Budget:
-    """Unsaved."""
+    """Return a copy that is not saved yet."""
     return Budget(
         title=(_("Copy of %s") % budget.title)[:200],
         description=budget.description,
@@ -64,7 +64,7 @@ def copy_of(budget: Budget) -> Budget:
 
 
 def as_case(budget: Budget) -> JsonObject:
-    """What `flowlab calc` runs, with the stored result beside it."""
+    """Return the budget as a case for `flowlab calc`, with its stored result."""
     return {
         "name": budget.title,
         "method": "budget",
@@ -74,15 +74,15 @@ def as_case(budget: Budget) -> JsonObject:
 
 
 def definition_of_run(run: Run, flow: str) -> JsonObject:
-    if not (result := run.result):
+    """Return a run's budget as a model, after checking that it gives the run's own uncertainty."""
+    if not run.result:
         raise history.Conflict(_("This run has no result yet."))
-    quantity, totals = units.VOLUME_FLOW, result
+    result = cast(RunResult, run.result)
+    quantity, u_rel = units.VOLUME_FLOW, result["u_rel"]
     if flow == Simulation.Flow.MASS:
-        quantity, totals = units.MASS_FLOW, result["mass_flow"]
-    definition = run_budget(
-        cast(RunResult, result), flow, run.installation.display_units.get(quantity.name, "")
-    )
-    if not math.isclose(linear_result(definition)["u_rel"] or 0.0, totals["u_rel"], rel_tol=1e-6):
+        quantity, u_rel = units.MASS_FLOW, result["mass_flow"]["u_rel"]
+    definition = run_budget(result, flow, run.installation.display_units.get(quantity.name, ""))
+    if not math.isclose(linear_result(definition)["u_rel"] or 0.0, u_rel, rel_tol=1e-6):
         raise ValidationError(_("The rows of this run's budget do not add up to its total."))
     return definition
 
@@ -110,7 +110,7 @@ def start_simulation(simulation: Simulation, user: Any) -> Simulation:
         simulation.flow = simulation.flow or Simulation.Flow.VOLUME
         simulation.definition = definition_of_run(subject, simulation.flow)
     else:
-        simulation.definition = subject.unswept
+        simulation.definition = subject.definition_without_sweep
     if (simulation.trials or 0) > (most := most_trials(simulation.definition, montecarlo.PATIENT)):
         raise ValidationError(
             {"trials": _("A model of this size may run %s trials.") % plain(most)}

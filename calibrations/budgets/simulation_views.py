@@ -19,18 +19,20 @@ from flowlab.web.pages import FormPage, Page
 from flowlab.web.sheets import Col, Sheet
 
 
-def _unsaved(subject: Budget | Run) -> Simulation:
+def _new_simulation(subject: Budget | Run) -> Simulation:
     return Simulation(run=subject) if isinstance(subject, Run) else Simulation(budget=subject)
 
 
-def _state(simulation: Simulation) -> dict[str, Any]:
+def _simulation_context(simulation: Simulation) -> dict[str, Any]:
     subject = simulation.subject
     if isinstance(subject, Budget):
-        outdated = simulation.definition != subject.unswept
+        outdated = simulation.definition != subject.definition_without_sweep
     else:
-        outdated = simulation.subject_version != subject.version - bool(subject.void_reason)
-    shown = comparison.simulated(simulation.result) if simulation.result else {}
-    return shown | {"simulation": simulation, "outdated": outdated}
+        # Voiding a run raises its version by one, but changes no reading.
+        version = subject.version - 1 if subject.void_reason else subject.version
+        outdated = simulation.subject_version != version
+    shown = comparison.context(simulation.result) if simulation.result else {}
+    return {**shown, "simulation": simulation, "outdated": outdated}
 
 
 def panel(subject: Budget | Run) -> dict[str, Any]:
@@ -44,15 +46,15 @@ def panel(subject: Budget | Run) -> dict[str, Any]:
         Col("status", _("Status"), badge=True),
     ]
     of_run = isinstance(subject, Run)
-    return (_state(latest[0]) if latest else {}) | {
+    return (_simulation_context(latest[0]) if latest else {}) | {
         "of_run": of_run,
-        "form": SimulationForm(instance=_unsaved(subject)),
+        "form": SimulationForm(instance=_new_simulation(subject)),
         "start": reverse("run-simulate" if of_run else "budget-simulate", args=[subject.pk]),
         "earlier": Sheet("", columns, latest[1:]) if latest[1:] else None,
     }
 
 
-class Start(FormPage):
+class StartSimulationView(FormPage):
     title = _("Check by Monte Carlo")
     submit = _("Run Monte Carlo")
 
@@ -60,15 +62,15 @@ class Start(FormPage):
         return [self.record]
 
     def get_forms(self, **bound: Any) -> list[Any]:
-        return [SimulationForm(instance=_unsaved(self.record), **bound)]
+        return [SimulationForm(instance=_new_simulation(self.record), **bound)]
 
     def save(self, *parts: Any) -> str:
         services.start_simulation(parts[0].instance, self.user)
         return f"{self.record.get_absolute_url()}#monte-carlo"
 
 
-class SimulationPage(Page):
-    """Asked by htmx, it gives the progress, and has the page loaded again at the end."""
+class SimulationDetailView(Page):
+    """One Monte Carlo run. htmx gets its progress, and is told to load the page once it ends."""
 
     access = access.READ
     model = Simulation
@@ -86,7 +88,7 @@ class SimulationPage(Page):
         return [self.record.subject]
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
-        return super().get_context_data(**_state(self.record), **kwargs)
+        return super().get_context_data(**_simulation_context(self.record), **kwargs)
 
 
 @access.allow(access.RECORD)

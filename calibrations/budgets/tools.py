@@ -11,10 +11,12 @@ from django.utils.translation import gettext_lazy as _
 from calibrations.budgets import display, fields
 from calibrations.budgets.presets import parallel_meters
 from flowlab import access
-from flowlab.calc import calculate
+from flowlab.calc import evaluate
+from flowlab.calc.methods.uncertainty import budget
 from flowlab.charts import Plot, Series
 from flowlab.formatting import formats
-from flowlab.metrology.stats.regression import MAX_DEGREE
+from flowlab.metrology.stats import statistics
+from flowlab.metrology.stats.regression import MAX_DEGREE, polynomial_fit
 from flowlab.web.fields import NumberField
 from flowlab.web.pages import FormPage
 from flowlab.web.sheets import Col, Display, Figure, Sheet
@@ -30,7 +32,7 @@ def _percentage(label: Any, initial: float) -> NumberField:
     return NumberField(label=label, initial=initial, validators=[check])
 
 
-class Tool(forms.Form):
+class CalculatorForm(forms.Form):
     title: Any
     about: Any
     show: Callable[[], Display]
@@ -39,32 +41,33 @@ class Tool(forms.Form):
         return display.with_unit(formats.number(value, digits), self.cleaned_data.get("unit", ""))
 
     def interval(self, value: float, half_width: float) -> str:
-        unit = self.cleaned_data["unit"]
-        return display.stated({"value": value, "expanded": half_width, "unit": unit})
+        return display.interval_text(value, half_width, self.cleaned_data["unit"])
 
 
 def _unit() -> forms.CharField:
     return forms.CharField(label=_("Unit"), max_length=30, required=False)
 
 
-class Readings(Tool):
+class ReadingsCalculator(CalculatorForm):
     title = _("Readings and outliers")
     about = _("The mean, its uncertainty, and Grubbs' test (ISO 5168, D.1 to D.13).")
 
     values = fields.ReadingsField(
-        label=_("Readings"), help_text=_("Paste a column or a row, or part them with ;")
+        label=_("Readings"),
+        help_text=_("Paste a column or a row, or separate the readings with semicolons."),
     )
     std = NumberField(
-        label=_("Past or pooled deviation, s"), required=False,
-        help_text=_("It then serves in place of the readings' own."),
-    )  # fmt: skip
+        label=_("Past or pooled deviation, s"),
+        required=False,
+        help_text=_("If given, it is used in place of the deviation of these readings."),
+    )
     dof = NumberField(label=_("Its degrees of freedom"), required=False)
     unit = _unit()
 
     def show(self) -> Display:
         given = self.cleaned_data
         past = {key: given[key] for key in ("std", "dof") if given[key] is not None}
-        found = calculate("statistics", {"values": given["values"], "past": past or None})
+        found = evaluate(statistics.statistics, {"values": given["values"], "past": past or None})
         level = _("k = %s, at 95.45 %%") % formats.number(found["k"], 3)
         freedom = _("Degrees of freedom: %s") % formats.dof(found["dof"])
         figures = [
@@ -76,38 +79,41 @@ class Readings(Tool):
         order = list(range(1, found["n"] + 1))
         series = [Series(_("Readings"), order, given["values"])]
         series.append(Series(_("Mean"), [1, found["n"]], [found["mean"]] * 2, "line"))
-        label = display.headed(str(_("Reading")), given["unit"])
+        label = display.heading(str(_("Reading")), given["unit"])
         chart = Plot(_("The readings in order"), _("Number"), label, series)
         return Display(figures, [chart], [self._grubbs(found["grubbs"])] if found["grubbs"] else [])
 
-    def _grubbs(self, test: dict[str, Any]) -> Sheet:
+    def _grubbs(self, test: statistics.GrubbsTest) -> Sheet:
         columns = [
             Col("level", _("Confidence"), unit="%"),
             Col(lambda row: test["index"] + 1, _("Furthest reading, no.")),
             Col(lambda row: test["value"], _("Its value"), unit=self.cleaned_data["unit"]),
             Col(lambda row: test["statistic"], _("Distance in deviations, Z"), digits=3),
-            Col(lambda row: test[f"critical_{row['level']}"], _("Critical value"), digits=3),
-            Col(lambda row: test[f"outlier_{row['level']}"], _("Outlier")),
+            Col("critical", _("Critical value"), digits=3),
+            Col("outlier", _("Outlier")),
         ]
         note = _("The test is two-sided, and only flags. Leave a reading out only for a reason.")
-        return Sheet(_("Grubbs' test"), columns, [{"level": 95}, {"level": 99}], note)
+        rows = [
+            {"level": 95, "critical": test["critical_95"], "outlier": test["outlier_95"]},
+            {"level": 99, "critical": test["critical_99"], "outlier": test["outlier_99"]},
+        ]
+        return Sheet(_("Grubbs' test"), columns, rows, note)
 
 
-class Pooled(Tool):
+class PooledCalculator(CalculatorForm):
     title = _("Pooled deviation")
     about = _("The scatter of several sets, each about its own mean (ISO 5168, D.7 and D.8).")
 
     sets = fields.SetsField(
-        label=_("Sets"), widget=forms.Textarea({"rows": 6}),
-        help_text=_("One set on each line: its readings parted with ; or else s = 0.3; dof = 9"),
-    )  # fmt: skip
+        label=_("Sets"),
+        widget=forms.Textarea({"rows": 6}),
+        help_text=_("One set on each line: readings separated by semicolons, or s = 0.3; dof = 9"),
+    )
     unit = _unit()
 
     def show(self) -> Display:
-        found, unit = (
-            calculate("pooled", {"sets": self.cleaned_data["sets"]}),
-            self.cleaned_data["unit"],
-        )
+        found = evaluate(statistics.pooled, {"sets": self.cleaned_data["sets"]})
+        unit = self.cleaned_data["unit"]
         level = _("k = %s, at 95.45 %%") % formats.number(found["k"], 3)
         figures = [
             Figure(_("Pooled deviation, s_po"), self.amount(found["std"])),
@@ -121,11 +127,11 @@ class Pooled(Tool):
             Col("std", _("Standard deviation"), unit=unit, digits=3),
             Col("dof", _("Degrees of freedom")),
         ]
-        rows = [row | {"set": number} for number, row in enumerate(found["sets"], 1)]
+        rows = [{**row, "set": number} for number, row in enumerate(found["sets"], 1)]
         return Display(figures, [], [Sheet("", columns, rows)])
 
 
-class Tolerance(Tool):
+class ToleranceCalculator(CalculatorForm):
     title = _("Tolerance interval")
     about = _("The range that holds a share of all single values (ISO 5168, D.12).")
 
@@ -137,14 +143,15 @@ class Tolerance(Tool):
     unit = _unit()
 
     def clean_std(self) -> float | None:
-        if ((std := self.cleaned_data["std"]) or 0) < 0 or (std or 0) > 1e100:
+        std = self.cleaned_data["std"]
+        if std is not None and not 0 <= std <= 1e100:
             raise forms.ValidationError(_("A standard deviation lies from 0 to 1e100."))
         return std
 
     def show(self) -> Display:
         given = self.cleaned_data
         shares = {key: fields.fraction(given[key]) for key in ("proportion", "confidence")}
-        factor = calculate("tolerance-factor", shares | {"n": given["n"]})["factor"]
+        factor = evaluate(statistics.tolerance, shares | {"n": given["n"]})["factor"]
         figures = [Figure(_("Factor, k_t"), formats.number(factor, 4), _("For normal scatter"))]
         if given["std"] is not None:
             figures.append(Figure(_("Half-width, k_t s"), self.amount(factor * given["std"], 4)))
@@ -155,17 +162,19 @@ class Tolerance(Tool):
         return Display(figures)
 
 
-class Parallel(Tool):
+class ParallelCalculator(CalculatorForm):
     title = _("Meters in parallel")
     about = _("Shared errors add up; each meter's own add in quadrature (ISO 5168, F and J).")
 
     meters = fields.RowsField(
-        3, label=_("Meters"), widget=forms.Textarea({"rows": 5}),
+        3,
+        label=_("Meters"),
+        widget=forms.Textarea({"rows": 5}),
         help_text=_(
             "One meter on each line: its flow; its own standard uncertainty in %; and the standard "
             "uncertainty that it shares with the others, in %. For example: 120; 0.2; 0.1"
         ),
-    )  # fmt: skip
+    )
     unit = forms.CharField(label=_("Unit of the flows"), max_length=30, initial="m³/h")
 
     def clean_meters(self) -> list[tuple[float, ...]]:
@@ -176,33 +185,39 @@ class Parallel(Tool):
 
     def show(self) -> Display:
         definition = parallel_meters(self.cleaned_data["meters"], self.cleaned_data["unit"])
-        found = calculate("budget", definition)
-        shown = display.shown(found, "single", None)
+        found = evaluate(budget, definition)
+        shown = display.context(found, "single", None)
         apart = Figure(_("u_c if nothing were shared"), self.amount(found["u_if_uncorrelated"], 2))
         figures = [*shown["headline"].figures, apart]
         return Display(figures, shown["contributions"].charts, [shown["table"]])
 
 
-class Curve(Tool):
+class CurveCalculator(CalculatorForm):
     title = _("Calibration curve")
     about = _("A polynomial by least squares, with its uncertainty (ISO 5168, E.4).")
 
     points = fields.RowsField(
-        2, label=_("Points"), widget=forms.Textarea({"rows": 6}),
+        2,
+        label=_("Points"),
+        widget=forms.Textarea({"rows": 6}),
         help_text=_("One point on each line, as x; y. Two pasted columns will do."),
-    )  # fmt: skip
+    )
     degree = forms.IntegerField(
-        label=_("Degree"), required=False, min_value=0, max_value=MAX_DEGREE,
+        label=_("Degree"),
+        required=False,
+        min_value=0,
+        max_value=MAX_DEGREE,
         help_text=_("Leave empty for the lowest that is sufficient, up to 4."),
-    )  # fmt: skip
+    )
 
     def show(self) -> Display:
         x, y = (list(column) for column in zip(*self.cleaned_data["points"], strict=True))
         shares = np.linspace(0, 1, 61)
         at = np.clip(min(x) * (1 - shares) + max(x) * shares, min(x), max(x)).tolist()
         given = {"x": x, "y": y, "degree": self.cleaned_data["degree"], "at": at}
-        found = calculate("polynomial-fit", given)
-        fitted, band = ([point[key] for point in found["at"]] for key in ("y", "expanded"))
+        found = evaluate(polynomial_fit, given)
+        fitted = [point["y"] for point in found["at"]]
+        band = [point["expanded"] for point in found["at"]]
         series = [
             Series(_("Points"), x, y),
             Series(_("Curve"), at, fitted, "line", colour=1),
@@ -217,23 +232,23 @@ class Curve(Tool):
         ]
         columns = [
             Col(lambda power: power, _("Power of x")),
-            Col(found["coefficients"].__getitem__, _("Coefficient"), digits=10),
-            Col(found["uncertainties"].__getitem__, _("Standard uncertainty"), digits=3),
+            Col(lambda power: found["coefficients"][power], _("Coefficient"), digits=10),
+            Col(lambda power: found["uncertainties"][power], _("Standard uncertainty"), digits=3),
         ]
         sheet = Sheet("", columns, range(found["degree"] + 1))
         return Display(figures, [Plot(_("The fitted curve"), "x", "y", series)], [sheet])
 
 
-TOOLS: dict[str, type[Tool]] = {
-    "readings": Readings,
-    "pooled": Pooled,
-    "tolerance": Tolerance,
-    "parallel": Parallel,
-    "curve": Curve,
+CALCULATORS: dict[str, type[CalculatorForm]] = {
+    "readings": ReadingsCalculator,
+    "pooled": PooledCalculator,
+    "tolerance": ToleranceCalculator,
+    "parallel": ParallelCalculator,
+    "curve": CurveCalculator,
 }
 
 
-class ToolPage(FormPage):
+class CalculatorView(FormPage):
     access = access.PERSONAL
     template_name = "budgets/tool.html"
     title = _("Calculators")
@@ -242,12 +257,12 @@ class ToolPage(FormPage):
 
     def get_forms(self, **bound: Any) -> list[Any]:
         self.slug = self.kwargs.get("tool", "readings")
-        if self.slug not in TOOLS:
+        if self.slug not in CALCULATORS:
             raise Http404
-        return [TOOLS[self.slug](**bound)]
+        return [CALCULATORS[self.slug](**bound)]
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
-        tabs = [(slug, tool.title) for slug, tool in TOOLS.items()]
+        tabs = [(slug, tool.title) for slug, tool in CALCULATORS.items()]
         return super().get_context_data(tabs=tabs, **kwargs)
 
     def save(self, *parts: Any) -> Any:

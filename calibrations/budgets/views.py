@@ -22,12 +22,38 @@ from flowlab.web.pages import Action, RecordFormPage, RecordPage
 from flowlab.web.sheets import Col
 
 _USUAL_UNITS = (
-    "kg", "g", "t", "s", "ms", "m", "mm", "m³", "l", "m³/s", "m³/h", "l/s", "l/min", "kg/s", "kg/h",
-    "kg/m³", "m/s", "Pa", "kPa", "bar", "Pa·s", "°C", "K", "1/K", "ppm/K", "Hz", "%", "ppm",
-)  # fmt: skip
+    "kg",
+    "g",
+    "t",
+    "s",
+    "ms",
+    "m",
+    "mm",
+    "m³",
+    "l",
+    "m³/s",
+    "m³/h",
+    "l/s",
+    "l/min",
+    "kg/s",
+    "kg/h",
+    "kg/m³",
+    "m/s",
+    "Pa",
+    "kPa",
+    "bar",
+    "Pa·s",
+    "°C",
+    "K",
+    "1/K",
+    "ppm/K",
+    "Hz",
+    "%",
+    "ppm",
+)
 
 
-class Budgets(ListPage):
+class BudgetListView(ListPage):
     title = _("Uncertainty budgets")
     template_name = "budgets/list.html"
     empty = _("There is no budget yet. Start from a template, or type a model of your own.")
@@ -40,7 +66,7 @@ class Budgets(ListPage):
     columns = (
         Col("title", _("Title"), link=True, sort="title"),
         Col("result.name", _("Quantity")),
-        Col(lambda budget: display.stated(budget.result), _("Result, y ± U"), numeric=True),
+        Col(lambda budget: display.result_text(budget.result), _("Result, y ± U"), numeric=True),
         Col("result.expanded_rel", _("Relative U"), units.RATIO, "%", 2),
         Col("created_by", _("Entered by")),
         Col("modified_at", _("Changed"), sort="modified_at"),
@@ -50,7 +76,7 @@ class Budgets(ListPage):
         return Budget.objects.select_related("created_by").defer("definition")
 
 
-class BudgetPage(RecordPage):
+class BudgetDetailView(RecordPage):
     model = Budget
     route = "budget"
     template_name = "budgets/budget.html"
@@ -65,7 +91,7 @@ class BudgetPage(RecordPage):
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         budget = self.record
-        shown = display.shown(budget.result, budget.refers_to, budget.value_count)
+        shown = display.context(budget.result, budget.refers_to, budget.value_count)
         sweep = display.sweep(budget.definition, budget.result)
         return super().get_context_data(sweep=sweep, **shown, **kwargs)
 
@@ -77,7 +103,7 @@ def export(request: Any, pk: int) -> HttpResponse:
     return download(data, f"budget-{pk}.json", "application/json")
 
 
-class EditBudget(RecordFormPage):
+class BudgetFormView(RecordFormPage):
     """The workbench. It starts empty, or from `?template=`, `?copy=` or `?run=`."""
 
     form_class = AboutForm
@@ -92,9 +118,9 @@ class EditBudget(RecordFormPage):
                 raise Http404
             return PRESETS[asked["template"]].new_budget()
         if "copy" in asked:
-            return services.copy_of(_named(Budget, asked["copy"]))
+            return services.copy_of(_record_or_404(Budget, asked["copy"]))
         if "run" in asked:
-            run = _named(Run, asked["run"])
+            run = _record_or_404(Run, asked["run"])
             try:
                 definition = services.definition_of_run(run, "volume")
             except ValidationError as error:
@@ -117,15 +143,16 @@ class EditBudget(RecordFormPage):
         return services.save_budget(self.record, self.user, **change)
 
 
-def _named(model: Any, key: str) -> Any:
+def _record_or_404(model: Any, key: str) -> Any:
     return get_object_or_404(model, pk=key if key.isdecimal() and len(key) < 19 else 0)
 
 
 @access.allow(access.RECORD)
 def rearrange(request: Any) -> HttpResponse:
-    """The workbench's inputs after a button that adds or removes one."""
+    """Return the workbench's inputs after a button has added or removed one."""
     data = rearranged(request.POST, request.POST.get("action", ""))
-    added = [s for s in data.getlist("sources") if s not in request.POST.getlist("sources")]
+    before = request.POST.getlist("sources")
+    added = [source for source in data.getlist("sources") if source not in before]
     context = {"bench": Workbench.posted(data, checked=False), "added": added[:1]}
     response = render(request, "budgets/inputs.html", context)
     response["HX-Trigger-After-Settle"] = "rearranged"
@@ -134,7 +161,7 @@ def rearrange(request: Any) -> HttpResponse:
 
 @access.allow(access.RECORD)
 def preview(request: Any) -> HttpResponse:
-    """The result of the workbench as it stands. Nothing is stored."""
+    """Return the result of the workbench as it stands. Nothing is stored."""
     bench, given = Workbench.posted(request.POST), request.POST
     context: dict[str, Any] = {"begun": bool(given.get("model", "").strip())}
     context["problems"] = [problem for problem, _control in bench.problems()]
@@ -147,6 +174,6 @@ def preview(request: Any) -> HttpResponse:
         else:
             count = given.get("value_count", "")[:9]
             scope = given.get("refers_to", ""), int(count) if count.isdecimal() else None
-            context |= display.shown(result, *scope, chart_width=430)
+            context |= display.context(result, *scope, chart_width=430)
             context["sweep"] = display.sweep(definition, result)
     return render(request, "budgets/preview.html", context)

@@ -34,15 +34,16 @@ class Card:
 
     @property
     def blank(self) -> bool:
-        typed = (
-            f.value() for form in (self.form, *self.sources) for f in form if f.name not in _CHOICES
-        )
-        return not any(typed)
+        fields = (field for form in (self.form, *self.sources) for field in form)
+        return not any(field.value() for field in fields if field.name not in _CHOICES)
 
-    def keys(self) -> JsonObject:
-        own, sources = self.form.keys(), [source.keys() for source in self.sources]
-        whole = own.keys() & {"dof", "reliability_rel"}
-        if len(sources) == 1 and "label" not in sources[0] and not whole:
+    def to_definition(self) -> JsonObject:
+        own, sources = (
+            self.form.to_definition(),
+            [source.to_definition() for source in self.sources],
+        )
+        has_own_dof = own.keys() & {"dof", "reliability_rel"}
+        if len(sources) == 1 and "label" not in sources[0] and not has_own_dof:
             return {"name": ""} | own | sources[0]
         return {"name": ""} | own | {"components": sources}
 
@@ -69,7 +70,7 @@ class Workbench:
 
     @classmethod
     def posted(cls, data: QueryDict, *, checked: bool = True) -> "Workbench":
-        """Unchecked, it shows what was typed and no errors, as it is still being filled in."""
+        """Build the form from posted data. With `checked` off it shows no errors yet."""
 
         def make(kind: Any, prefix: str | None = None) -> Any:
             if checked:
@@ -90,7 +91,7 @@ class Workbench:
         return [self.model, *inner, self.options]
 
     def problems(self) -> Iterator[tuple[str, str]]:
-        """Each fault with its place, and the id of its control."""
+        """Yield each error with its place, and the id of its control."""
         places = [("", self.model), ("", self.options)] + [
             (f"{card.name or _('Input %d') % number}, ", form)
             for number, card in enumerate(self.cards, 1)
@@ -101,16 +102,16 @@ class Workbench:
                 yield from ((f"{place}{field.label}: {e}", field.auto_id) for e in field.errors)
 
     def definition(self) -> JsonObject:
-        """Of valid parts."""
-        inputs = [card.keys() for card in self.cards]
+        """Return the input of the method `budget`. Every form must be valid."""
+        inputs = [card.to_definition() for card in self.cards]
         for number, given in enumerate(inputs, 1):
             if not given["name"]:
                 raise Refusal(_("Input %d needs a symbol.") % number)
-        return self.model.keys() | {"inputs": inputs} | self.options.keys()
+        return self.model.to_definition() | {"inputs": inputs} | self.options.to_definition()
 
 
 def rearranged(data: QueryDict, action: str) -> QueryDict:
-    """The form after one of its buttons: `add`, `fill`, `add CARD`, or `remove CARD_OR_SOURCE`."""
+    """Return the form's data after a button: `add`, `fill`, `add CARD` or `remove PREFIX`."""
     data, layout = data.copy(), _layout(data)
     verb, _space, target = action.partition(" ")
     free = (f"i{n}" for n in count() if f"i{n}" not in layout)
@@ -121,7 +122,7 @@ def rearranged(data: QueryDict, action: str) -> QueryDict:
         card = next(free)
         layout[card] = [f"{card}s0"]
     elif verb == "fill":
-        for name, card in zip(_missing(data, layout), free, strict=False):
+        for name, card in zip(_missing_inputs(data, layout), free, strict=False):
             layout[card], data[f"{card}-name"] = [f"{card}s0"], name
     elif verb == "remove":
         layout.pop(target, None)
@@ -129,8 +130,8 @@ def rearranged(data: QueryDict, action: str) -> QueryDict:
     return data
 
 
-def _missing(data: QueryDict, layout: dict[str, list[str]]) -> list[str]:
-    """The names that the model uses, and no input has. The preview tells of a faulty model."""
+def _missing_inputs(data: QueryDict, layout: dict[str, list[str]]) -> list[str]:
+    """Return the names that the model uses and no input has. The preview reports a bad model."""
     named = {data.get(f"{card}-name", "").strip() for card in layout}
     with suppress(Refusal):
         return [n for n in parse_model(data.get("model", "")).inputs if n not in named][:MAX_INPUTS]
@@ -138,7 +139,10 @@ def _missing(data: QueryDict, layout: dict[str, list[str]]) -> list[str]:
 
 
 def _layout(data: QueryDict) -> dict[str, list[str]]:
-    """One source more than a budget may have is kept, so that it is refused and not cut short."""
+    """Return the prefix of each card, with the prefixes of its sources.
+
+    One source over the limit is kept, so that such a budget is refused and not cut short.
+    """
     layout: dict[str, list[str]] = {}
     for source in islice(dict.fromkeys(data.getlist("sources")), MAX_SOURCES + 1):
         if match := _SOURCE.fullmatch(source):

@@ -6,7 +6,7 @@ from rest_framework.decorators import action
 from rest_framework.response import Response
 from rest_framework.routers import SimpleRouter
 
-from calibrations.control.charts import Control, with_observations
+from calibrations.control.charts import ControlChart, with_observations
 from calibrations.control.models import CheckStandard, Observation
 from flowlab.api.serializers import RecordSerializer
 from flowlab.api.viewsets import RecordFilter, RecordViewSet
@@ -26,7 +26,7 @@ class CheckStandardFilter(RecordFilter):
         fields = ["installation"]
 
 
-class CheckStandards(RecordViewSet):
+class CheckStandardViewSet(RecordViewSet):
     """Weights and meters that are measured again and again, to show a rig drifting."""
 
     queryset = CheckStandard.objects.all()
@@ -37,7 +37,7 @@ class CheckStandards(RecordViewSet):
     @action(detail=True)
     def chart(self, request: Any, pk: str) -> Response:
         """The observations counted, and the result of `control-chart` once it has a baseline."""
-        control = Control.of(with_observations().get(pk=self.get_object().pk))
+        control = ControlChart.of(with_observations().get(pk=self.get_object().pk))
         counted = [each.pk for each in control.counted]
         return Response(
             {"status": control.status, "observations": counted, "result": control.result}
@@ -62,7 +62,7 @@ class ObservationFilter(RecordFilter):
         fields = ["standard"]
 
 
-class Observations(RecordViewSet):
+class ObservationViewSet(RecordViewSet):
     """A weight takes `reading_kg`; a meter takes `run` and `volume_m3`."""
 
     queryset = Observation.objects.select_related("standard", "run__outcome")
@@ -71,6 +71,6 @@ class Observations(RecordViewSet):
 
 
 router = SimpleRouter()
-router.register("check-standards", CheckStandards, "check-standard")
-router.register("observations", Observations, "observation")
+router.register("check-standards", CheckStandardViewSet, "check-standard")
+router.register("observations", ObservationViewSet, "observation")
 urlpatterns = router.urls

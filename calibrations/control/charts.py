@@ -7,12 +7,11 @@ from django.utils.translation import gettext_lazy as _
 
 from calibrations.control.models import CheckStandard, Observation
 from flowlab import units
-from flowlab.calc import calculate
+from flowlab.calc import evaluate
 from flowlab.charts import Plot, Series
 from flowlab.formatting import formats
 from flowlab.metrology.core.refusal import Refusal
-from flowlab.metrology.core.spec import JsonObject
-from flowlab.metrology.stats.control import RULES
+from flowlab.metrology.stats.control import RULES, ControlResult, control_chart
 from flowlab.web.sheets import Col, Display, Figure, Sheet
 
 
@@ -23,15 +22,17 @@ def with_observations() -> QuerySet[CheckStandard]:
 
 
 @dataclass(frozen=True)
-class Control:
+class ControlChart:
     standard: CheckStandard
     counted: list[Observation]
-    result: JsonObject | None
+    """The observations that are not void and have a deviation."""
+    result: ControlResult | None
     why_not: str = ""
+    """The reason why there is no result."""
 
     @classmethod
-    def of(cls, standard: CheckStandard) -> "Control":
-        """For a standard from `with_observations`."""
+    def of(cls, standard: CheckStandard) -> "ControlChart":
+        """Judge a standard that was loaded by `with_observations`."""
         live = (each for each in standard.observations.all() if not each.void_reason)
         counted = [each for each in live if each.deviation is not None]
         given = {
@@ -40,7 +41,7 @@ class Control:
             "resolution": standard.resolution_kg or 0.0,
         }
         try:
-            return cls(standard, counted, calculate("control-chart", given))
+            return cls(standard, counted, evaluate(control_chart, given))
         except Refusal as refusal:
             return cls(standard, counted, None, str(refusal))
 
@@ -70,9 +71,8 @@ class Control:
         sheets = [Sheet(_("Observations"), columns, rows)] if rows else []
         if self.result is None:
             return Display([], [self._plot([])] if self.counted else [], sheets)
-        centre, std = (
-            formats.amount(self.result[key], *self.shown_in, 2) for key in ("centre", "std")
-        )
+        centre = formats.amount(self.result["centre"], *self.shown_in, 2)
+        std = formats.amount(self.result["std"], *self.shown_in, 2)
         first = _("Of the first %d observations") % self.standard.baseline
         figures = [
             Figure(_("Centre"), centre, first),
@@ -87,7 +87,8 @@ class Control:
         values = [quantity.from_si(each.deviation or 0.0, unit) for each in self.counted]
         series = [Series(_("Deviation"), days, values, "joined")]
         if self.result:
-            centre, std = (quantity.from_si(self.result[key], unit) for key in ("centre", "std"))
+            centre = quantity.from_si(self.result["centre"], unit)
+            std = quantity.from_si(self.result["std"], unit)
             ends, flagged = [days[0], days[-1]], [i for i, rules in enumerate(signals) if rules]
             series += [
                 Series(_("Centre ± 2s"), ends, [centre] * 2, "band", [2 * std] * 2, colour=0),

@@ -2,23 +2,23 @@ from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
-from calibrations.control.charts import Control, with_observations
+from calibrations.control.charts import ControlChart, with_observations
 from calibrations.control.views import COLUMNS
 from flowlab.web.registry import add_menu_item, add_panel
 from flowlab.web.sheets import Sheet
 
 
-def _of_rig(installation: Any) -> dict[str, Any]:
+def _installation_panel(installation: Any) -> dict[str, Any]:
     standards = with_observations().filter(installation=installation, void_reason="")
     return {"standards": Sheet("", COLUMNS, standards) if standards else None}
 
 
-def _drifting(_nothing: None) -> dict[str, Any]:
+def _drifting_panel(_nothing: None) -> dict[str, Any]:
     live = with_observations().filter(void_reason="", installation__void_reason="")
-    standards = [each for each in live if Control.of(each).status == "out-of-control"]
+    standards = [each for each in live if ControlChart.of(each).status == "out-of-control"]
     return {"standards": Sheet("", COLUMNS, standards) if standards else None}
 
 
 add_menu_item("lab", 40, _("Control charts"), "check-standards")
-add_panel("installation", 85, "control/panel.html", _of_rig)
-add_panel("dashboard", 10, "control/panel.html", _drifting)
+add_panel("installation", 85, "control/panel.html", _installation_panel)
+add_panel("dashboard", 10, "control/panel.html", _drifting_panel)

@@ -27,9 +27,12 @@ class CheckStandard(Record):
     kind = models.CharField(_("kind"), max_length=10, choices=Kind, default=Kind.WEIGHT)
     nominal_kg = Measure(_("mass of the weight"), units.MASS, above=0, optional=True)
     resolution_kg = Measure(
-        _("resolution of the scale"), units.MASS, above=0, optional=True,
-        help_text=_("It keeps the limits from closing where the readings do not scatter."),
-    )  # fmt: skip
+        _("resolution of the scale"),
+        units.MASS,
+        above=0,
+        optional=True,
+        help_text=_("It sets the narrowest limits, for readings that do not scatter."),
+    )
     baseline = models.PositiveSmallIntegerField(
         _("observations that set the limits"), default=10, validators=[MinValueValidator(5)]
     )
@@ -58,16 +61,18 @@ class Observation(Record):
         _("measured"), blank=True, validators=[not_in_future], help_text=_("Empty means now.")
     )
     reading_kg = Measure(
-        _("indicated mass"), units.MASS, optional=True,
+        _("indicated mass"),
+        units.MASS,
+        optional=True,
         help_text=_("The reading with the weight, minus the reading without it."),
-    )  # fmt: skip
+    )
     run = models.ForeignKey(
         Run, models.PROTECT, verbose_name=_("run"), null=True, blank=True, related_name="+"
     )
     volume_m3 = Measure(_("volume that the meter counted"), units.VOLUME, above=0, optional=True)
     note = models.CharField(_("note"), max_length=300, blank=True)
 
-    NEEDS = {"weight": ("reading_kg",), "meter": ("run", "volume_m3")}
+    REQUIRED_BY_KIND = {"weight": ("reading_kg",), "meter": ("run", "volume_m3")}
 
     class Meta:
         verbose_name = _("observation of a check standard")
@@ -80,10 +85,11 @@ class Observation(Record):
         return reverse("observation", args=[self.pk])
 
     def clean(self) -> None:
-        for kind, names in self.NEEDS.items():
+        for kind, names in self.REQUIRED_BY_KIND.items():
             for name in names:
-                if (getattr(self, name) is None) == (kind == self.standard.kind):
-                    needed = ", ".join(self.NEEDS[self.standard.kind])
+                given, wanted = getattr(self, name) is not None, kind == self.standard.kind
+                if given != wanted:
+                    needed = ", ".join(self.REQUIRED_BY_KIND[self.standard.kind])
                     raise ValidationError({name: _("This standard takes: %s.") % needed})
         if self.run and (
             self.run.void_reason or self.run.installation != self.standard.installation

@@ -5,7 +5,7 @@ from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext_lazy as _
 
-from calibrations.control.charts import Control, with_observations
+from calibrations.control.charts import ControlChart, with_observations
 from calibrations.control.models import CheckStandard, Observation
 from flowlab.formatting import formats
 from flowlab.web.forms import RecordForm
@@ -18,11 +18,11 @@ COLUMNS = (
     Col("name", _("Check standard"), link=True, sort="name"),
     Col("installation", _("Installation"), sort="installation__code"),
     Col(lambda standard: len(standard.observations.all()), _("Observations")),
-    Col(lambda standard: Control.of(standard).status, _("Status"), badge=True),
+    Col(lambda standard: ControlChart.of(standard).status, _("Status"), badge=True),
 )
 
 
-class StandardForm(RecordForm):
+class CheckStandardForm(RecordForm):
     shown_when = dict.fromkeys(("nominal_kg", "resolution_kg"), "kind=weight")
 
     class Meta:
@@ -43,14 +43,17 @@ class ObservationForm(RecordForm):
 
     def __init__(self, *args: Any, **kwargs: Any):
         super().__init__(*args, **kwargs)
-        needed = Observation.NEEDS[self.instance.standard.kind]
-        kept = (*needed, "note", *(() if "run" in needed else ("measured_at",)))
+        needed = Observation.REQUIRED_BY_KIND[self.instance.standard.kind]
+        kept = [*needed, "note"]
+        # A run brings its own time of measurement.
+        if "run" not in needed:
+            kept.append("measured_at")
         self.fields = {name: field for name, field in self.fields.items() if name in kept}
         for name in needed:
             self.fields[name].required = True
 
 
-class Standards(ListPage):
+class CheckStandardListView(ListPage):
     title = _("Control charts")
     intro = _("A weight or a meter, measured again and again, shows a rig drifting.")
     empty = _("Add a check standard on the page of an installation.")
@@ -62,7 +65,7 @@ class Standards(ListPage):
         return with_observations()
 
 
-class StandardPage(RecordPage):
+class CheckStandardDetailView(RecordPage):
     model = CheckStandard
     route = "check-standard"
     template_name = "control/standard.html"
@@ -78,19 +81,19 @@ class StandardPage(RecordPage):
         return [] if self.record.void_reason else [observe, *super().get_actions()]
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
-        control = Control.of(self.record)
+        control = ControlChart.of(self.record)
         return super().get_context_data(control=control, shown=control.display(), **kwargs)
 
 
-class EditStandard(UnderInstallation):
-    form_class = StandardForm
+class CheckStandardFormView(UnderInstallation):
+    form_class = CheckStandardForm
     title = _("Add a check standard")
 
     def new_record(self) -> CheckStandard:
         return CheckStandard(installation=self.installation())
 
 
-class ObservationPage(RecordPage):
+class ObservationDetailView(RecordPage):
     model = Observation
     route = "observation"
     template_name = "control/observation.html"
@@ -99,12 +102,12 @@ class ObservationPage(RecordPage):
         return [self.record.standard]
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
-        shown_in = Control(self.record.standard, [], None).shown_in
+        shown_in = ControlChart(self.record.standard, [], None).shown_in
         deviation = formats.amount(self.record.deviation, *shown_in, 3)
         return super().get_context_data(deviation=deviation, **kwargs)
 
 
-class EditObservation(RecordFormPage):
+class ObservationFormView(RecordFormPage):
     form_class = ObservationForm
     title = _("Add an observation")
 

@@ -34,10 +34,21 @@ class TracerSectionSerializer(RecordSerializer):
     class Meta:
         model = Section
         fields = [
-            "name", "location", "first_detector_m", "diameters_m", "diameter_expanded_m",
-            "length_m", "length_expanded_m", "volume_m3", "volume_expanded_m3", "from_drawings",
-            "checklist", "note", "entered", "result",
-        ]  # fmt: skip
+            "name",
+            "location",
+            "first_detector_m",
+            "diameters_m",
+            "diameter_expanded_m",
+            "length_m",
+            "length_expanded_m",
+            "volume_m3",
+            "volume_expanded_m3",
+            "from_drawings",
+            "checklist",
+            "note",
+            "entered",
+            "result",
+        ]
 
 
 class TracerMeasurementSerializer(RecordSerializer):
@@ -52,11 +63,32 @@ class TracerMeasurementSerializer(RecordSerializer):
     class Meta:
         model = Measurement
         fields = [
-            "section", "title", "customer", "measured_at", "isotope", "half_life_s", "tracer",
-            "temperature_c", "viscosity_m2_s", "point", "part_height_rel", "timer_rel", "other_rel",
-            "equipment", "meter", "meter_flow_m3_s", "meter_expanded_rel", "flow_unit", "checklist",
-            "note", "entered", "status", "result", "error", "software",
-        ]  # fmt: skip
+            "section",
+            "title",
+            "customer",
+            "measured_at",
+            "isotope",
+            "half_life_s",
+            "tracer",
+            "temperature_c",
+            "viscosity_m2_s",
+            "point",
+            "part_height_rel",
+            "timer_rel",
+            "other_rel",
+            "equipment",
+            "meter",
+            "meter_flow_m3_s",
+            "meter_expanded_rel",
+            "flow_unit",
+            "checklist",
+            "note",
+            "entered",
+            "status",
+            "result",
+            "error",
+            "software",
+        ]
 
 
 class TracerTableSerializer(Strict, TableFields):
@@ -89,13 +121,25 @@ class TracerInjectionSerializer(RecordSerializer):
     class Meta:
         model = Injection
         fields = [
-            "measurement", "number", "transit_time_s", *records.LAYOUTS, *_DELAYS, "detectors",
-            "background_until_s", "clock_offset_s", "note", "origin", "original",
-            "downstream_original", "entered", "status", "result",
-        ]  # fmt: skip
+            "measurement",
+            "number",
+            "transit_time_s",
+            *records.LAYOUTS,
+            *_DELAYS,
+            "detectors",
+            "background_until_s",
+            "clock_offset_s",
+            "note",
+            "origin",
+            "original",
+            "downstream_original",
+            "entered",
+            "status",
+            "result",
+        ]
 
 
-class _TracerRecords(RecordViewSet):
+class _TracerViewSet(RecordViewSet):
     def save_correction(self, record: Any, extra: dict[str, Any]) -> None:
         record.entered = {k: v for k, v in record.entered.items() if k not in self.request.data}
         services.correct(record, self.user, extra.get("reason", ""), extra.get("version"))
@@ -108,7 +152,7 @@ class _TracerRecords(RecordViewSet):
         return self.answer(services.void(self.get_object(), self.user, **given))
 
 
-class Sections(_TracerRecords):
+class SectionViewSet(_TracerViewSet):
     """Measuring sections: the conduit between two detectors."""
 
     queryset = Section.objects.all()
@@ -116,7 +160,7 @@ class Sections(_TracerRecords):
     filterset_class = filters.SectionFilter
 
 
-class Measurements(_TracerRecords):
+class MeasurementViewSet(_TracerViewSet):
     """Tracer measurements. After every change one is `pending` until a task has computed it."""
 
     queryset = Measurement.objects.select_related("outcome")
@@ -127,7 +171,7 @@ class Measurements(_TracerRecords):
         services.start(record, self.user)
 
 
-class Injections(_TracerRecords):
+class InjectionViewSet(_TracerViewSet):
     """Injections, each with a transit time or with detector records."""
 
     queryset = Injection.objects.prefetch_related("measurement__outcome")
@@ -174,14 +218,15 @@ class Injections(_TracerRecords):
             names = ("transit_time_s", "background_until_s", "clock_offset_s", "note")
             own = {name: getattr(record, name) for name in names}
             made = records.recorded(sources, [extra.get(k) for k in _DELAYS], series=series, **own)
-        for injection in made if "detectors" in extra else ():
-            services.adjust(injection, extra["detectors"])
+        if "detectors" in extra:
+            for injection in made:
+                services.adjust(injection, extra["detectors"])
         services.add_injections(record.measurement, made, self.user)
         return made
 
 
 router = SimpleRouter()
-router.register("tracer-sections", Sections, "tracer-section")
-router.register("tracer-measurements", Measurements, "tracer-measurement")
-router.register("tracer-injections", Injections, "tracer-injection")
+router.register("tracer-sections", SectionViewSet, "tracer-section")
+router.register("tracer-measurements", MeasurementViewSet, "tracer-measurement")
+router.register("tracer-injections", InjectionViewSet, "tracer-injection")
 urlpatterns = router.urls

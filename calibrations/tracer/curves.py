@@ -1,5 +1,6 @@
 """An injection's records as one chart: a strip for each detector, over a common time axis."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +10,11 @@ from django.utils.translation import gettext as _
 
 from flowlab.charts import Series, svg
 from flowlab.charts.axis import Axis
-from flowlab.metrology.core.spec import JsonObject
+from flowlab.metrology.core.spec import JsonObject, Keywords
+from flowlab.metrology.tracer.figures import PulseRow
+from flowlab.metrology.tracer.transit import TIMES
+
+Span = tuple[float, float]
 
 _LEFT, _RIGHT = 62.0, svg.WIDTH - 12.0
 _STRIP, _HEAD = 88.0, 20.0
@@ -24,48 +29,50 @@ _SHAPES = {
 
 @dataclass(frozen=True)
 class Curves:
-    """`records` is the input of `tracer-transit`, and `pulses` is from its result, if any."""
+    """`records` is the input of `tracer-transit`. `pulses` is from its result, or is empty."""
 
     title: object
     records: JsonObject
-    pulses: list[JsonObject]
+    pulses: list[PulseRow]
     units: list[str]
     part_height: float
     movable: bool = False
+    """Whether the ends of the windows can be dragged."""
 
     def svg(self) -> SafeString:
         detectors = [self.records | each for each in self.records["detectors"]]
-        pulses = self.pulses or [{}] * len(detectors)
-        span = self._span(detectors, pulses)
+        span = self._span(detectors)
         x, parts, top = Axis(span, _LEFT, _RIGHT), [], 0.0
-        for index, (detector, pulse) in enumerate(zip(detectors, pulses, strict=True)):
-            parts += self._strip(index, detector, pulse, x, span, top + _HEAD)
+        for index, detector in enumerate(detectors):
+            parts += self._strip(index, detector, x, span, top + _HEAD)
             top += _HEAD + _STRIP
         parts += [svg.text(at, top + 14, label) for at, label in x.ticks(9)]
         parts.append(svg.text((_LEFT + _RIGHT) / 2, top + 29, _("Time (s)"), fill=svg.INK))
-        return svg.image(self.title, top + 54, parts + _key(top + 47))
+        return svg.image(self.title, top + 54, parts + _legend(top + 47))
 
-    def _span(self, detectors: list[JsonObject], pulses: list[JsonObject]) -> tuple[float, float]:
-        """The whole of the records, unless that would leave sound pulses too small to judge."""
+    def _span(self, detectors: list[JsonObject]) -> Span:
+        """Return the times to show: the surroundings of sound pulses, or else the whole record."""
         start = min(each["time_s"][0] for each in detectors)
         end = max(each["time_s"][-1] for each in detectors)
-        if any(pulse.get("state") != "sound" for pulse in pulses):
+        if not self.pulses or any(pulse["state"] != "sound" for pulse in self.pulses):
             return start, end
-        edges = [edge for pulse in pulses for edge in pulse["window_s"]]
+        edges = [edge for pulse in self.pulses for edge in pulse["window_s"]]
         margin = max(edges) - min(edges)
         return max(start, min(edges) - margin), min(end, max(edges) + margin)
 
     def _strip(
-        self, index: int, detector: JsonObject, pulse: JsonObject, x: Axis, span: tuple, top: float
+        self, index: int, detector: JsonObject, x: Axis, span: Span, top: float
     ) -> list[str]:
+        pulse = self.pulses[index] if self.pulses else None
+        background = pulse.get("background", []) if pulse else []
         time, signal = np.array(detector["time_s"]), np.array(detector["signal"], float)
         shown = (time >= span[0]) & (time <= span[1])
         points = Series("", time[shown].tolist(), signal[shown].tolist()).points()
         bottom = top + _STRIP
-        y = Axis([point[1] for point in points] + pulse.get("background", []), bottom, top + 4)
+        y = Axis([point[1] for point in points] + background, bottom, top + 4)
         unit = f" ({self.units[index]})" if self.units[index] else ""
         parts = [svg.text(_LEFT, top - 5, capfirst(detector["name"]) + unit, "start", fill=svg.INK)]
-        if pulse.get("state", "sound") != "sound":
+        if pulse and pulse["state"] != "sound":
             words = _("Not used: %s") % pulse["state"]
             parts.append(svg.text(_RIGHT, top - 5, words, "end", fill=svg.ALERT))
         for at, label in y.ticks(4):
@@ -79,26 +86,26 @@ class Curves:
             svg.element("rect", x=_LEFT, width=_RIGHT - _LEFT, fill="none", stroke=svg.MUTED, **box)
         )
         parts.append(_polyline([(x(p[0]), y(p[1])) for p in points], _SIGNAL))
-        if "background" in pulse:
+        if pulse and background:
             parts += self._marks(pulse, x, y)
-        window = pulse.get("window_s") or detector.get("window_s")
+        window = (pulse and pulse.get("window_s")) or detector.get("window_s")
         if window or self.movable:
             parts.append(self._window(index, window or span, x, span, box, shaded=bool(window)))
         return parts
 
-    def _marks(self, pulse: JsonObject, x: Axis, y: Axis) -> list[str]:
-        """The points stand at different heights, as they often share their time."""
+    def _marks(self, pulse: PulseRow, x: Axis, y: Axis) -> list[str]:
+        """Draw the background and the points, at different heights because their times coincide."""
         under = list(zip(pulse["background_at_s"], pulse["background"], strict=True))
         parts = [_polyline([(x(t), y(v)) for t, v in under], svg.INK, stroke_dasharray="4 3")]
         heights = {"centroid": 0.08, "mid_area": 0.22, "part_height": self.part_height, "peak": 1}
         for point, share in heights.items():
-            time = pulse[f"{point}_s"]
+            time = pulse[TIMES[point]]
             base = float(np.interp(time, pulse["background_at_s"], pulse["background"]))
             parts.append(_marker(point, x(time), y(base + share * pulse["height"])))
         return parts
 
     def _window(
-        self, index: int, window: tuple, x: Axis, span: tuple, box: JsonObject, shaded: bool
+        self, index: int, window: Sequence[float], x: Axis, span: Span, box: Keywords, shaded: bool
     ) -> str:
         left, right = (x(min(max(edge, span[0]), span[1])) for edge in window)
         opacity = "0.12" if shaded else "0"
@@ -118,7 +125,7 @@ class Curves:
             ]
             moved = f"translate({at:.1f})"
             parts.append(svg.element("g", "".join(grip), data_edge=end, transform=moved))
-        # As text, since coordinates are written to one decimal place.
+        # The scale is passed as text, because `svg.element` rounds numbers to one decimal place.
         scale = " ".join(repr(float(value)) for value in (*span, x(span[0]), x(span[1])))
         return svg.element("g", "".join(parts), data_window=f"detector{index}", data_scale=scale)
 
@@ -133,7 +140,7 @@ def _marker(point: str, x: float, y: float) -> str:
     return svg.element("path", d=path, fill=svg.COLOURS[1], stroke="#fff", stroke_width=0.6)
 
 
-def _key(y: float) -> list[str]:
+def _legend(y: float) -> list[str]:
     labels = {
         "window": _("Window"),
         "background": _("Background"),

@@ -13,11 +13,19 @@ from flowlab.charts import Plot, Series
 from flowlab.formatting import formats
 from flowlab.metrology.core import rounding
 from flowlab.metrology.core.spec import JsonObject
+from flowlab.metrology.tracer.figures import (
+    InjectionRow,
+    MeasurementResult,
+    PulseRow,
+    SectionVolume,
+    TransitResult,
+)
+from flowlab.metrology.tracer.transit import TIMES
 from flowlab.units import LENGTH, RATIO, TIME, VOLUME, VOLUME_FLOW
 from flowlab.web.sheets import Col, Display, Figure, Sheet
 
 
-def volume_figures(given: JsonObject, result: JsonObject) -> list[Figure]:
+def volume_figures(given: JsonObject, result: SectionVolume) -> list[Figure]:
     lacking = _("An uncertainty is missing, so this one is too low")
     figures = [
         Figure(
@@ -44,11 +52,11 @@ def _length(value: float, expanded: float | None) -> str:
     return stated(value, expanded, LENGTH, {}) if expanded else formats.amount(value, LENGTH, "", 6)
 
 
-def flow_figures(result: JsonObject, unit: str) -> list[Figure]:
+def flow_figures(result: MeasurementResult, unit: str) -> list[Figure]:
     flow, expanded = result["volume_flow_m3_s"], result["expanded_m3_s"]
     used = _("%(used)d of %(all)d") % {"used": result["n"], "all": len(result["injections"])}
     count = Figure(_("Injections used, n"), used)
-    if expanded is None:
+    if flow is None or expanded is None:
         hint = _("One injection gives no uncertainty")
         return [Figure(_("Flow, q_V"), formats.amount(flow, VOLUME_FLOW, unit, 4), hint), count]
     text = stated(flow, expanded, VOLUME_FLOW, {VOLUME_FLOW.name: unit})
@@ -60,7 +68,7 @@ def flow_figures(result: JsonObject, unit: str) -> list[Figure]:
     ]
 
 
-def meter_figures(result: JsonObject, unit: str) -> list[Figure]:
+def meter_figures(result: MeasurementResult, unit: str) -> list[Figure]:
     if not (meter := result["meter"]):
         return []
     error, expanded = 100 * meter["error_rel"], 100 * (meter["error_expanded_rel"] or 0)
@@ -78,12 +86,12 @@ def meter_figures(result: JsonObject, unit: str) -> list[Figure]:
         if not result["complete"]:
             hint = _("From an incomplete uncertainty")
         digits = rounding.digits_to_tell_apart(abs(meter["en"]), 1.0, 2)
-        label = _("Difference over the uncertainty of flow and meter, E_n")
+        label = _("Difference divided by the uncertainty of flow and meter, E_n")
         figures.append(Figure(label, formats.number(abs(meter["en"]), digits), hint))
     return figures
 
 
-def budget(result: JsonObject) -> Sheet:
+def budget(result: MeasurementResult) -> Sheet:
     rows = [
         (_("Volume of the section"), "8.3", result["volume_rel"]),
         (_("Time scale"), "7.5", result["timer_rel"]),
@@ -111,9 +119,12 @@ def _point_columns(prefix: str = "") -> list[Col]:
 
 
 def injections(
-    result: JsonObject, unit: str, voided: list[int], link: Callable[[Any], str] | None = None
+    result: MeasurementResult,
+    unit: str,
+    voided: list[int],
+    link: Callable[[Any], str] | None = None,
 ) -> Sheet:
-    rows = [row | {"state": _state(row)} for row in result["injections"]]
+    rows: list[dict[str, Any]] = [{**row, "state": _state(row)} for row in result["injections"]]
     rows += [{"number": number, "state": "void"} for number in voided]
     recorded = any(row.get("transit") for row in rows)
     columns = [
@@ -127,25 +138,26 @@ def injections(
     return Sheet("", columns, sorted(rows, key=lambda row: row["number"]))
 
 
-def _time_used(row: JsonObject) -> float | None:
+def _time_used(row: InjectionRow) -> float | None:
+    # The row of a voided injection has only its number.
     return row["transit_time_s"] if row.get("used") else None
 
 
-def _state(row: JsonObject) -> str:
-    if row["used"]:
-        return "computed" if row["transit"] else "entered"
-    return str(row["transit"]["faults"][0]["kind"])
+def _state(row: InjectionRow) -> str:
+    transit = row["transit"]
+    if transit is None:
+        return "entered"
+    return "computed" if row["used"] else transit["faults"][0]["kind"]
 
 
-def flow_chart(result: JsonObject, unit: str) -> list[Plot]:
+def flow_chart(result: MeasurementResult, unit: str) -> list[Plot]:
     used = [row for row in result["injections"] if row["used"]]
     if len(used) < 2:
         return []
     numbers = [row["number"] for row in used]
     flows = [VOLUME_FLOW.from_si(row["volume_flow_m3_s"], unit) for row in used]
-    mean, expanded = (
-        VOLUME_FLOW.from_si(result[k], unit) for k in ("volume_flow_m3_s", "expanded_m3_s")
-    )
+    mean = VOLUME_FLOW.from_si(result["volume_flow_m3_s"] or 0.0, unit)
+    expanded = VOLUME_FLOW.from_si(result["expanded_m3_s"] or 0.0, unit)
     ends = [numbers[0], numbers[-1]]
     series = [
         Series(_("Injections"), numbers, flows),
@@ -158,21 +170,21 @@ def flow_chart(result: JsonObject, unit: str) -> list[Plot]:
     return [Plot(_("Flow by each injection"), _("Injection"), _("Flow (%s)") % unit, series)]
 
 
-def transit_figures(transit: JsonObject, point: str) -> list[Figure]:
+def transit_figures(transit: TransitResult, point: str) -> list[Figure]:
     return [
         Figure(
             label,
-            formats.amount(transit[f"{key}_s"], TIME, digits=3 if key == "peak" else 5),
+            formats.amount(transit[TIMES[key]], TIME, digits=3 if key == "peak" else 5),
             _("Gives the flow") if key == point else "",
         )
         for key, label in POINTS.items()
     ]
 
 
-def pulses(transit: JsonObject, origin: str) -> Display:
-    """Each detector's pulse, and the pairs where there are several."""
+def pulses(transit: TransitResult, origin: str) -> Display:
+    """Show each detector's pulse, and the pairs of detectors if there are several."""
 
-    def end(index: int) -> Callable[[JsonObject], float | None]:
+    def end(index: int) -> Callable[[PulseRow], float | None]:
         return lambda pulse: pulse["window_s"][index] if "window_s" in pulse else None
 
     columns = [
@@ -183,7 +195,7 @@ def pulses(transit: JsonObject, origin: str) -> Display:
         *_point_columns(),
     ]
     if origin:
-        columns.append(Col(lambda pulse: _clock(origin, pulse.get("peak_s")), _("Peak at")))
+        columns.append(Col(lambda pulse: _clock_time(origin, pulse.get("peak_s")), _("Peak at")))
     if any(pulse["delay_s"] for pulse in transit["pulses"]):
         columns.append(Col("delay_s", _("Delay"), TIME))
     if any(pulse["background_given"] is not None for pulse in transit["pulses"]):
@@ -191,9 +203,9 @@ def pulses(transit: JsonObject, origin: str) -> Display:
     note = ""
     if transit["usable"]:
         note = _(
-            "Times are as recorded; delays are taken off the transit time. The separation p, the "
-            "transit time over a pulse's passage, is %(p)s. Noise leaves the centroids' transit "
-            "time a standard uncertainty of %(u)s."
+            "Times are as recorded; delays are taken off the transit time. The separation p (the "
+            "transit time divided by the time that a pulse takes to pass) is %(p)s. Noise gives "
+            "the centroids' transit time a standard uncertainty of %(u)s."
         ) % {
             "p": formats.number(transit["separation"], 3),
             "u": formats.amount(transit["centroid_std_s"], TIME, digits=2),
@@ -203,17 +215,15 @@ def pulses(transit: JsonObject, origin: str) -> Display:
         pair = Col(lambda row: capfirst(f"{row['upstream']} – {row['downstream']}"), _("Pair"))
         columns = [pair, *_point_columns(), Col("usable", _("Used"))]
         spread = transit["pair_range_rel"]
-        note = (
-            ""
-            if spread is None
-            else _("By centroid, the pairs lie within %s.") % formats.percent(spread)
-        )
+        note = ""
+        if spread is not None:
+            note = _("By centroid, the pairs lie within %s.") % formats.percent(spread)
         sheets.append(Sheet(_("Transit times, pair by pair"), columns, transit["pairs"], note))
     return Display(sheets=sheets)
 
 
-def _clock(origin: str, seconds: float | None) -> str | None:
-    """The recorder's own clock, in whatever zone that was."""
+def _clock_time(origin: str, seconds: float | None) -> str | None:
+    """Return the time on the recorder's own clock, whose time zone is not known."""
     if seconds is None:
         return None
     start = datetime.fromisoformat(origin if "T" in origin else f"2000-01-01T{origin}")

@@ -16,7 +16,7 @@ _ANSWERS = [("", _("Not assessed")), ("yes", _("Yes")), ("no", _("No"))]
 
 
 class ChecklistForm(RecordForm):
-    """Ends with one question for each of the record's conditions."""
+    """A form that ends with one question for each of the record's conditions."""
 
     def __init__(self, *args: Any, **kwargs: Any):
         super().__init__(*args, **kwargs)
@@ -58,10 +58,19 @@ class SectionForm(ChecklistForm):
     class Meta:
         model = Section
         fields = [
-            "name", "location", "first_detector_m", "from_drawings", "note", "diameters",
-            "diameters_unit", "diameter_expanded_m", "length_m", "length_expanded_m", "volume_m3",
+            "name",
+            "location",
+            "first_detector_m",
+            "from_drawings",
+            "note",
+            "diameters",
+            "diameters_unit",
+            "diameter_expanded_m",
+            "length_m",
+            "length_expanded_m",
+            "volume_m3",
             "volume_expanded_m3",
-        ]  # fmt: skip
+        ]
 
     def __init__(self, *args: Any, **kwargs: Any):
         super().__init__(*args, **kwargs)
@@ -99,10 +108,26 @@ class MeasurementForm(ChecklistForm):
     class Meta:
         model = Measurement
         fields = [
-            "section", "title", "measured_at", "flow_unit", "customer", "note", "isotope",
-            "half_life_s", "tracer", "temperature_c", "viscosity_m2_s", "point", "part_height_rel",
-            "timer_rel", "other_rel", "equipment", "meter", "meter_flow_m3_s", "meter_expanded_rel",
-        ]  # fmt: skip
+            "section",
+            "title",
+            "measured_at",
+            "flow_unit",
+            "customer",
+            "note",
+            "isotope",
+            "half_life_s",
+            "tracer",
+            "temperature_c",
+            "viscosity_m2_s",
+            "point",
+            "part_height_rel",
+            "timer_rel",
+            "other_rel",
+            "equipment",
+            "meter",
+            "meter_flow_m3_s",
+            "meter_expanded_rel",
+        ]
 
     def __init__(self, *args: Any, **kwargs: Any):
         super().__init__(*args, **kwargs)
@@ -128,7 +153,7 @@ class _NoNegativeDelays(forms.BaseForm):
 
 
 class RecordsForm(_NoNegativeDelays, RecordForm):
-    """What goes with the tables of new detector records."""
+    """The corrections that go with the tables of new detector records."""
 
     legend = _("Corrections")
     upstream_delay_s = _delay(_("Upstream delay"))
@@ -142,9 +167,13 @@ class RecordsForm(_NoNegativeDelays, RecordForm):
     class Meta:
         model = Injection
         fields = [
-            "clock_offset_s", "background_until_s", "upstream_delay_s", "downstream_delay_s",
-            "series", "note",
-        ]  # fmt: skip
+            "clock_offset_s",
+            "background_until_s",
+            "upstream_delay_s",
+            "downstream_delay_s",
+            "series",
+            "note",
+        ]
 
     def __init__(self, *args: Any, two_files: bool, **kwargs: Any):
         super().__init__(*args, **kwargs)
@@ -153,7 +182,7 @@ class RecordsForm(_NoNegativeDelays, RecordForm):
 
 
 class InjectionForm(RecordForm):
-    """A correction: of the typed time, or of what goes with the records."""
+    """Edits a typed transit time, or the corrections that go with detector records."""
 
     class Meta:
         model = Injection
@@ -180,12 +209,12 @@ class DetectorForm(_NoNegativeDelays, forms.Form):
     background = NumberField(
         label=_("Background"),
         required=False,
-        help_text=_("Only if it was measured apart, in the unit of the signal."),
+        help_text=_("Only if it was measured separately. Use the unit of the signal."),
     )
     saturation = NumberField(
         label=_("End of the linear range"),
         required=False,
-        help_text=_("A pulse that reaches this signal is named as saturated."),
+        help_text=_("A pulse that reaches this signal is reported as saturated."),
     )
 
     def __init__(self, *args: Any, stored: JsonObject, found: list[float] | None, **kwargs: Any):

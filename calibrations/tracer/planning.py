@@ -1,5 +1,6 @@
 """The planning page. It stores nothing: its address holds the plan."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from django import forms
@@ -7,12 +8,13 @@ from django.utils.translation import gettext_lazy as _
 
 from calibrations.tracer.quantities import ACTIVITY, CONCENTRATION, DURATION, VISCOSITY
 from flowlab import access
-from flowlab.calc import calculate
+from flowlab.calc import evaluate
 from flowlab.formatting import formats
 from flowlab.metrology.core.refusal import Refusal
 from flowlab.metrology.core.rounding import significant
-from flowlab.metrology.core.spec import JsonObject
+from flowlab.metrology.tracer.figures import IsotopeRow, TracerPlanResult
 from flowlab.metrology.tracer.isotopes import DAY, HOUR, ISOTOPES, table
+from flowlab.metrology.tracer.plan import tracer_plan
 from flowlab.units import (
     LENGTH,
     RATIO,
@@ -34,39 +36,52 @@ def _above_zero(value: float) -> None:
         raise forms.ValidationError(_("This must be above zero."))
 
 
-def _amount(
+def _quantity_field(
     label: Any, quantity: Quantity, unit: str = "", help_text: Any = "", required: bool = False
 ) -> QuantityField:
     return QuantityField(
-        quantity=quantity, unit=unit, label=label, help_text=help_text, required=required,
+        quantity=quantity,
+        unit=unit,
+        label=label,
+        help_text=help_text,
+        required=required,
         validators=[_above_zero],
-    )  # fmt: skip
+    )
 
 
 class PlanForm(forms.Form):
-    diameter_m = _amount(_("Internal diameter, D"), LENGTH, required=True)
-    first_detector_m = _amount(_("From injection to first detector"), LENGTH, required=True)
-    detector_spacing_m = _amount(_("Between the detectors"), LENGTH)
+    diameter_m = _quantity_field(_("Internal diameter, D"), LENGTH, required=True)
+    first_detector_m = _quantity_field(_("From injection to first detector"), LENGTH, required=True)
+    detector_spacing_m = _quantity_field(_("Between the detectors"), LENGTH)
     wanted_separation = NumberField(
-        label=_("Wanted separation, p"), required=False, validators=[_above_zero],
-        help_text=_("Transit time over a pulse's passage. If empty, 0.5, or 1.1 on one channel."),
-    )  # fmt: skip
-    flow_m3_s = _amount(_("Expected flow"), VOLUME_FLOW)
+        label=_("Wanted separation, p"),
+        required=False,
+        validators=[_above_zero],
+        help_text=_(
+            "The transit time divided by the time that a pulse takes to pass. If empty, 0.5, or "
+            "1.1 on one channel."
+        ),
+    )
+    flow_m3_s = _quantity_field(_("Expected flow"), VOLUME_FLOW)
     one_channel = forms.BooleanField(label=_("Both detectors share one channel"), required=False)
     temperature_c = QuantityField(
-        quantity=TEMPERATURE, label=_("Water temperature"), required=False,
+        quantity=TEMPERATURE,
+        label=_("Water temperature"),
+        required=False,
         help_text=_("20 °C if empty."),
-    )  # fmt: skip
-    viscosity_m2_s = _amount(_("Viscosity of another liquid"), VISCOSITY, "mm²/s")
+    )
+    viscosity_m2_s = _quantity_field(_("Viscosity of another liquid"), VISCOSITY, "mm²/s")
     isotope = forms.ChoiceField(
         label=_("Isotope"), required=False, choices=[("", ""), *((n, n) for n in ISOTOPES)]
     )
-    half_life_s = _amount(_("Half-life of another isotope"), DURATION, "h")
-    wanted_peak_bq_m3 = _amount(
-        _("Peak that the second detector needs"), CONCENTRATION, "kBq/m³",
+    half_life_s = _quantity_field(_("Half-life of another isotope"), DURATION, "h")
+    wanted_peak_bq_m3 = _quantity_field(
+        _("Peak that the second detector needs"),
+        CONCENTRATION,
+        "kBq/m³",
         _("The activity to inject follows from this."),
-    )  # fmt: skip
-    activity_bq = _amount(
+    )
+    activity_bq = _quantity_field(
         _("Activity at hand for one injection"), ACTIVITY, "MBq", _("At the reference time.")
     )
     reference_at = DateTimeField(label=_("Reference time of the activity"), required=False)
@@ -74,18 +89,20 @@ class PlanForm(forms.Form):
     injections = forms.IntegerField(
         label=_("Injections"), min_value=1, max_value=1000, initial=5, required=False
     )
-    limit_bq_m3 = _amount(
+    limit_bq_m3 = _quantity_field(
         _("Permitted concentration"), CONCENTRATION, "kBq/m³", _("From your national rules.")
     )
-    limit_at_m = _amount(
-        _("From injection to where the limit applies"), LENGTH, "",
+    limit_at_m = _quantity_field(
+        _("From injection to where the limit applies"),
+        LENGTH,
+        "",
         _("If empty, at the first detector."),
-    )  # fmt: skip
+    )
 
     sections = {"diameter_m": _("Conduit"), "isotope": _("Tracer"), "limit_bq_m3": _("Limit")}
 
     def clean(self) -> None:
-        """Leaves the plan in `result`."""
+        """Compute the plan, and keep it in `self.result`."""
         if self.errors:
             return
         given = {key: value for key, value in self.cleaned_data.items() if value not in ("", None)}
@@ -94,18 +111,18 @@ class PlanForm(forms.Form):
             self.add_error("used_at" if reference else "reference_at", _("Give both times."))
             return
         if use:
-            # By timestamps, as a change to summer time lies outside the wall clock's difference.
+            # Timestamps count a change to summer time, which a difference of local times misses.
             given["elapsed_s"] = use.timestamp() - reference.timestamp()
             if given["elapsed_s"] < 0:
                 self.add_error("used_at", _("This is before the reference time."))
                 return
         try:
-            self.result = calculate("tracer-plan", given)
+            self.result = evaluate(tracer_plan, given)
         except Refusal as refusal:
             self.add_error(refusal.field if refusal.field in self.fields else None, str(refusal))
 
     def unit(self, quantity: Quantity, *names: str) -> str:
-        """The unit of the first of these fields that is filled in."""
+        """Return the unit of the first of these fields that is filled in."""
         name = next((name for name in names if self.cleaned_data[name]), names[0])
         text, chosen = self[name].data
         try:
@@ -114,13 +131,13 @@ class PlanForm(forms.Form):
             return quantity.si
 
 
-def _layout(result: JsonObject) -> Display:
-    def metres(key: str) -> str:
-        return formats.amount(result[key], LENGTH, digits=3)
+def _layout(result: TracerPlanResult) -> Display:
+    def metres(length: float) -> str:
+        return formats.amount(length, LENGTH, digits=3)
 
     least = _("At least %(two)s on two channels, over %(one)s on one") % {
-        "two": metres("spacing_two_channels_m"),
-        "one": metres("spacing_one_channel_m"),
+        "two": metres(result["spacing_two_channels_m"]),
+        "one": metres(result["spacing_one_channel_m"]),
     }
     speed = result["velocity_m_s"] and _("At %s m/s") % formats.number(result["velocity_m_s"], 3)
     return Display(
@@ -133,11 +150,11 @@ def _layout(result: JsonObject) -> Display:
             Figure(
                 _("Pulse separation, p"),
                 formats.number(result["separation"], 3),
-                _("At %s") % metres("detector_spacing_m"),
+                _("At %s") % metres(result["detector_spacing_m"]),
             ),
             Figure(
                 _("Spacing needed for p = %s") % formats.number(result["wanted_separation"]),
-                metres("spacing_needed_m"),
+                metres(result["spacing_needed_m"]),
                 least,
             ),
             Figure(_("Transit time"), formats.amount(result["transit_time_s"], TIME, digits=3)),
@@ -151,7 +168,7 @@ def _rough(value: float | None) -> float | None:
 
 
 def _amounts(
-    title: Any, rows: dict[str, Any], result: JsonObject, quantity: Quantity, unit: str
+    title: Any, rows: dict[str, Any], result: Mapping[str, object], quantity: Quantity, unit: str
 ) -> list[Sheet]:
     known = [
         {"what": str(label), "value": result[key]} for key, label in rows.items() if result[key]
@@ -177,14 +194,14 @@ _PEAKS = {
 def _duration(seconds: float) -> str:
     if seconds > 400 * DAY:
         return _("%s years") % formats.number(seconds / DAY / 365.25)
-    unit = (
-        "d" if seconds > 5 * DAY else "h" if seconds > 2 * HOUR else "min" if seconds > 600 else "s"
-    )
-    return formats.amount(seconds, DURATION, unit)
+    for unit, least in (("d", 5 * DAY), ("h", 2 * HOUR), ("min", 600)):
+        if seconds > least:
+            return formats.amount(seconds, DURATION, unit)
+    return formats.amount(seconds, DURATION, "s")
 
 
-def _isotopes(result: JsonObject | None) -> Sheet:
-    def generator(row: JsonObject) -> str | None:
+def _isotopes(result: TracerPlanResult | None) -> Sheet:
+    def generator(row: IsotopeRow) -> str | None:
         return f"{row['parent']}, {_duration(row['stock_half_life_s'])}" if row["parent"] else None
 
     columns = [
@@ -201,7 +218,7 @@ def _isotopes(result: JsonObject | None) -> Sheet:
     return Sheet("", columns, result["isotopes"] if result else table(0.0, None), note)
 
 
-class Plan(Page):
+class PlanView(Page):
     access = access.READ
     template_name = "tracer/plan.html"
     title = _("Plan a tracer measurement")

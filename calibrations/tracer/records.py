@@ -10,6 +10,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from calibrations.tracer.models import Injection
+from calibrations.tracer.models.injection import Channel
 from flowlab.files.models import StoredFile
 from flowlab.formatting.formats import number
 from flowlab.metrology.core.spec import JsonObject
@@ -26,7 +27,7 @@ _MORE = (2, 3, 4)
 
 
 def _signals(key: str, label: Any, *synonyms: str) -> tuple[Column, ...]:
-    """A detector's column, then those of further detectors at the same cross-section."""
+    """Return a detector's column, then the columns of further detectors at its cross-section."""
     first = Column(key, label, any_unit=True, gaps=True, synonyms=(f"{key} 1", *synonyms))
     more = (
         Column(f"{key}_{n}", format_lazy("{} {}", label, n), any_unit=True, required=False)
@@ -55,7 +56,7 @@ LAYOUTS = {"records": BOTH, "one_channel": SHARED, "upstream": ONE, "downstream"
 """The tables that detector records come in, by their key in a form or in the API."""
 
 
-def typed(table: Table, original: StoredFile | None) -> list[Injection]:
+def from_transit_times(table: Table, original: StoredFile | None) -> list[Injection]:
     lines = table.lines or range(1, len(table.rows) + 1)
     problems = [
         gettext("Row %s: a transit time must be above zero.") % line
@@ -79,7 +80,7 @@ def recorded(
     series: bool = False,
     **own: Any,
 ) -> list[Injection]:
-    """One injection, or with `series` one for each pulse. `own` holds the injections' fields."""
+    """Return one injection, or with `series` one for each pulse. `own` holds their fields."""
     channels, origin = _channels(sources, own.get("clock_offset_s"))
     sections = [section for section, _channel in channels]
     detectors = []
@@ -106,8 +107,11 @@ def recorded(
 
 def _channels(
     sources: Mapping[str, Source], offset: float | None
-) -> tuple[list[tuple[str, JsonObject]], str]:
-    """Each detector's cross-section and record, on the time axis of the upstream table."""
+) -> tuple[list[tuple[str, Channel]], str]:
+    """Return each detector's cross-section and record, on the upstream table's time axis.
+
+    The second value is the clock time of 0 s, if the table has clock times.
+    """
     tables = {key: table for key, (table, _file) in sources.items()}
     if list(tables) == ["upstream", "downstream"]:
         up, down = tables.values()
@@ -142,8 +146,8 @@ def _read(
     section: str,
     shift: float = 0.0,
     time_key: str = "time_s",
-) -> list[tuple[str, JsonObject]]:
-    channels = []
+) -> list[tuple[str, Channel]]:
+    channels: list[tuple[str, Channel]] = []
     for column in columns:
         lines = table.lines or range(1, len(table.rows) + 1)
         rows = [
@@ -176,8 +180,9 @@ def _read(
 
 
 def _split(
-    detectors: list[JsonObject], channels: list[JsonObject], shared: bool
-) -> list[list[JsonObject]]:
+    detectors: list[JsonObject], channels: list[Channel], shared: bool
+) -> list[list[Channel]]:
+    """Cut the records between the pulses, and return the channels of each injection."""
     each = 2 if shared else 1
     found = [cuts(channel["time_s"], channel["signal"], each) for channel in channels]
     counts = [count for count, _parts in found]
@@ -193,7 +198,11 @@ def _split(
         )
     return [
         [
-            channel | {key: channel[key][parts[index]] for key in ("time_s", "signal")}
+            Channel(
+                time_s=channel["time_s"][parts[index]],
+                signal=channel["signal"][parts[index]],
+                unit=channel["unit"],
+            )
             for channel, (_n, parts) in zip(channels, found, strict=True)
         ]
         for index in range(counts[0] // each)

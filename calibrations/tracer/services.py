@@ -1,4 +1,4 @@
-"""Writing tracer records. Every change has the measurements that rest on it computed again."""
+"""Writing tracer records. After every change, the measurements that rest on it are computed."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -17,7 +17,7 @@ from flowlab.metrology.core.spec import JsonObject
 from flowlab.metrology.tracer.measurement import MOST_INJECTIONS
 
 MOST_READINGS = 1_000_000
-"""In one measurement, as its report carries them all."""
+"""The limit for one measurement, because its report carries every reading."""
 SETTINGS = ("window_s", "delay_s", "background", "saturation")
 """What can be corrected about a detector."""
 
@@ -26,7 +26,7 @@ SETTINGS = ("window_s", "delay_s", "background", "saturation")
 def start(measurement: Measurement, user: User) -> Measurement:
     _prepare(measurement)
     history.create(measurement, user)
-    _compute([measurement])
+    _compute_again([measurement])
     return measurement
 
 
@@ -34,7 +34,7 @@ def start(measurement: Measurement, user: User) -> Measurement:
 def add_injections(
     measurement: Measurement, injections: Sequence[Injection], user: User
 ) -> Sequence[Injection]:
-    """Store all of them or none, numbered on from the last."""
+    """Store all of the injections or none. Their numbers follow the last stored one."""
     _require_open(measurement)
     stored = measurement.injections.aggregate(last=Max("number"))["last"] or 0
     live = measurement.injections.filter(void_reason="")
@@ -49,7 +49,7 @@ def add_injections(
     for number, injection in enumerate(injections, stored + 1):
         injection.measurement, injection.number = measurement, number
         history.create(injection, user)
-    _compute([measurement])
+    _compute_again([measurement])
     return injections
 
 
@@ -69,19 +69,19 @@ def adjust(injection: Injection, changes: Any) -> None:
 
 @transaction.atomic
 def correct(record: Any, user: User, reason: str, version: int | None = None) -> Any:
-    _hold(record)
+    _lock_rows(record)
     if isinstance(record, Measurement):
         _prepare(record)
     history.correct(record, user, reason, version)
-    _compute(_resting_on(record))
+    _compute_again(_affected_measurements(record))
     return record
 
 
 @transaction.atomic
 def void(record: Any, user: User, reason: str, version: int | None = None) -> Any:
-    _hold(record)
+    _lock_rows(record)
     history.void(record, user, reason, version)
-    _compute(_resting_on(record))
+    _compute_again(_affected_measurements(record))
     return record
 
 
@@ -93,14 +93,14 @@ def _prepare(measurement: Measurement) -> None:
             raise ValidationError({"section": _("This section is void.")})
 
 
-def _hold(record: Any) -> None:
-    """In the order in which signing holds them, so that neither waits for the other for ever."""
-    history.hold([record, *_resting_on(record)])
+def _lock_rows(record: Any) -> None:
+    """Lock the rows in the same order as signing does, so that the two cannot deadlock."""
+    history.hold([record, *_affected_measurements(record)])
     if isinstance(record, Injection):
         _require_open(record.measurement)
 
 
-def _resting_on(record: Any) -> list[Measurement]:
+def _affected_measurements(record: Any) -> list[Measurement]:
     if isinstance(record, Section):
         return list(record.measurements.all())
     return [record.measurement if isinstance(record, Injection) else record]
@@ -117,7 +117,7 @@ def _require_open(measurement: Measurement) -> None:
         )
 
 
-def _compute(measurements: Sequence[Measurement]) -> None:
+def _compute_again(measurements: Sequence[Measurement]) -> None:
     Outcome.objects.filter(current_for__in=measurements).update(current_for=None)
     for measurement in measurements:
         measurement.refresh_from_db()

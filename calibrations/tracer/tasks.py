@@ -5,10 +5,11 @@ from django.utils import timezone
 
 from calibrations.tracer.models import Measurement, Outcome
 from flowlab import __version__
-from flowlab.calc import METHODS_VERSION, calculate
+from flowlab.calc import METHODS_VERSION, evaluate
 from flowlab.jobs.models import Job
 from flowlab.jobs.services import handles
 from flowlab.metrology.core.refusal import Refusal
+from flowlab.metrology.tracer.measurement import tracer_measurement
 
 
 def _mark_failed(job: Job, id: int) -> None:
@@ -24,7 +25,7 @@ def compute_measurement(job: Job, id: int) -> None:
     injections = measurement.all_injections()
     state = measurement.state(injections)
     try:
-        result = calculate("tracer-measurement", measurement.calculation(injections))
+        result = evaluate(tracer_measurement, measurement.calculation(injections))
     except Refusal as refusal:
         _store(id, state, error=str(refusal))
         return

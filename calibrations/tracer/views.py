@@ -12,6 +12,7 @@ from calibrations.tracer.models import Injection, Measurement, Section
 from flowlab.history import services as history
 from flowlab.metrology.core.criteria import findings
 from flowlab.metrology.tracer.conditions import VOLUME_MEASURED
+from flowlab.metrology.tracer.figures import PulseRow
 from flowlab.table_entry.forms import TableForm
 from flowlab.units import RATIO, VOLUME, VOLUME_FLOW
 from flowlab.web.lists import ListPage
@@ -47,7 +48,7 @@ def listed_measurements() -> QuerySet[Measurement]:
     return Measurement.objects.select_related("section", "outcome").defer("outcome__values")
 
 
-class Measurements(ListPage):
+class MeasurementListView(ListPage):
     title = _("Tracer measurements")
     intro = _("Flow in conduits too large to weigh, from a tracer's transit time (ISO 2975-7).")
     empty = _("Describe a measuring section, then start a measurement on it.")
@@ -66,7 +67,7 @@ class Measurements(ListPage):
         return [first, Action(_("Sections"), "tracer-sections"), Action(_("Plan"), "tracer-plan")]
 
 
-class Sections(ListPage):
+class SectionListView(ListPage):
     model = Section
     title = _("Measuring sections")
     empty = _("A section is the conduit between two detectors. Describe the first.")
@@ -81,7 +82,7 @@ class Sections(ListPage):
     )
 
 
-class SectionPage(RecordPage):
+class SectionDetailView(RecordPage):
     model = Section
     route = "tracer-section"
     template_name = "tracer/section.html"
@@ -106,7 +107,7 @@ class SectionPage(RecordPage):
         )
 
 
-class _Correction(RecordFormPage):
+class _TracerFormView(RecordFormPage):
     def save(self, *parts: Any) -> Any:
         if self.record.pk:
             return services.correct(self.record, self.user, **parts[-1].cleaned_data)
@@ -116,17 +117,17 @@ class _Correction(RecordFormPage):
         return history.create(self.record, self.user)
 
 
-class Void(VoidPage):
+class VoidView(VoidPage):
     def save(self, *parts: Any) -> Any:
         return services.void(self.record, self.user, **parts[0].cleaned_data)
 
 
-class EditSection(_Correction):
+class SectionFormView(_TracerFormView):
     form_class = forms.SectionForm
     title = _("Describe a measuring section")
 
 
-class EditMeasurement(_Correction):
+class MeasurementFormView(_TracerFormView):
     form_class = forms.MeasurementForm
     title = _("Start a tracer measurement")
 
@@ -137,7 +138,7 @@ class EditMeasurement(_Correction):
         return services.start(self.record, self.user)
 
 
-class MeasurementPage(RecordPage):
+class MeasurementDetailView(RecordPage):
     model = Measurement
     route = "tracer-measurement"
     template_name = "tracer/measurement.html"
@@ -170,7 +171,7 @@ class MeasurementPage(RecordPage):
         return super().get_context_data(result=result, injections=injections, **kwargs)
 
 
-class AddInjections(FormPage):
+class AddInjectionsView(FormPage):
     model = Measurement
     template_name = "tracer/add.html"
     title = _("Add injections")
@@ -204,7 +205,7 @@ class AddInjections(FormPage):
 
     def save(self, *parts: Any) -> Any:
         if self.way == "times":
-            made = records.typed(parts[0].table, parts[0].original)
+            made = records.from_transit_times(parts[0].table, parts[0].original)
         else:
             *tables, own = parts
             given = dict(own.cleaned_data)
@@ -218,7 +219,7 @@ class AddInjections(FormPage):
         return super().get_context_data(ways={k: way[0] for k, way in WAYS.items()}, **kwargs)
 
 
-def _pulses(injection: Injection) -> list[Any]:
+def _pulses(injection: Injection) -> list[PulseRow]:
     result = injection.result
     return list(result["transit"]["pulses"]) if result and result["transit"] else []
 
@@ -232,7 +233,7 @@ def _curves(injection: Injection, movable: bool = False) -> Curves | None:
     return Curves(title, injection.records(), _pulses(injection), units, level, movable)
 
 
-class InjectionPage(RecordPage):
+class InjectionDetailView(RecordPage):
     model = Injection
     route = "tracer-injection"
     template_name = "tracer/injection.html"
@@ -260,7 +261,7 @@ class InjectionPage(RecordPage):
         return super().get_context_data(result=result, curves=curves, **kwargs)
 
 
-class EditInjection(_Correction):
+class InjectionFormView(_TracerFormView):
     form_class = forms.InjectionForm
     template_name = "tracer/windows.html"
     submit = _("Save and compute")
@@ -281,7 +282,8 @@ class EditInjection(_Correction):
     def save(self, *parts: Any) -> Any:
         *detectors, own, _change = parts
         services.adjust(self.record, [form.cleaned_data for form in detectors])
-        kept = {n: text for n, text in self.record.entered.items() if n in set(own.untouched())}
+        untouched = set(own.untouched())
+        kept = {name: text for name, text in self.record.entered.items() if name in untouched}
         self.record.entered = own.entered() | kept
         return super().save(*parts)
 

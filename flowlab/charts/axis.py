@@ -12,11 +12,13 @@ class Axis:
     def __init__(self, values: Sequence[float], start: float, end: float, *, log: bool = False):
         self.start, self.end = start, end
         self.log = log and min(values, default=0) > 0
-        # Kept so far within the floats' range that a span or a margin cannot overflow.
+        # The values are limited, so that a span or a margin cannot overflow.
         scaled = [self._scaled(min(max(v, -1e300), 1e300)) for v in values] or [0.0]
         low, high = min(scaled), max(scaled)
-        flat = high - low <= max(1e-12 * abs(high), 1e-300)
-        margin = (abs(high) * 0.05 if abs(high) > 1e-290 else 1.0) if flat else (high - low) * 0.04
+        margin = (high - low) * 0.04
+        if high - low <= max(1e-12 * abs(high), 1e-300):
+            # All values are equal, so their span cannot set the margin.
+            margin = abs(high) * 0.05 if abs(high) > 1e-290 else 1.0
         self.low, self.high = low - margin, high + margin
 
     def __call__(self, value: float) -> float:
@@ -24,7 +26,7 @@ class Axis:
         return self.start + share * (self.end - self.start)
 
     def ticks(self, most: int) -> list[tuple[float, str]]:
-        """Position and label of each tick."""
+        """Return the position and label of each tick."""
         values = self._decades(most) if self.log else []
         if len(values) < 3:
             ends = (10**self.low, 10**self.high) if self.log else (self.low, self.high)

@@ -18,7 +18,7 @@ class Bars:
     values: Sequence[float]
     unit: str = ""
     width: int = svg.WIDTH
-    """Less for a narrow place, where the text would shrink with the picture."""
+    """Give a smaller width in a narrow place, or the text shrinks with the picture."""
 
     def svg(self) -> SafeString:
         longest = max(map(abs, self.values), default=0.0) or 1.0

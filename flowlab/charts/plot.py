@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from operator import itemgetter
 from typing import Literal
 
 from django.utils.safestring import SafeString
@@ -23,16 +24,19 @@ class Series:
     style: Literal["points", "line", "joined", "band", "limit", "area"] = "points"
     spread: Sequence[float] | None = None
     colour: int | None = None
-    """Which of the colours, where two series belong together."""
+    """An index into `svg.COLOURS`, so that two series can share a colour."""
 
     def points(self) -> list[tuple[float, float, float]]:
-        """x, y and spread; of a long record, the highest and lowest of each stretch."""
+        """Return x, y and spread. A long record keeps the lowest and highest of each stretch."""
         every = list(zip(self.x, self.y, self.spread or [0.0] * len(self.x), strict=True))
         if len(every) <= _MOST_POINTS:
             return every
         size = 2 * len(every) // _MOST_POINTS + 1
-        stretches = (every[start : start + size] for start in range(0, len(every), size))
-        return [p for s in stretches for p in sorted(f(s, key=lambda p: p[1]) for f in (min, max))]
+        kept = []
+        for start in range(0, len(every), size):
+            stretch = every[start : start + size]
+            kept += sorted([min(stretch, key=itemgetter(1)), max(stretch, key=itemgetter(1))])
+        return kept
 
 
 @dataclass(frozen=True)
@@ -60,7 +64,7 @@ class Plot:
                 width = 40 + 6 * len(str(series.label))
                 if left + width > svg.WIDTH and left > _LEFT:
                     left, top = _LEFT, top + 16
-                parts += _key(series, left, top, colour)
+                parts += _legend_entry(series, left, top, colour)
                 left += width
         return svg.image(self.title, top + 8, parts)
 
@@ -81,9 +85,10 @@ class Plot:
         ]
 
 
-def _key(series: Series, left: float, top: float, colour: str) -> list[str]:
+def _legend_entry(series: Series, left: float, top: float, colour: str) -> list[str]:
     places = [left + 9] if series.style == "points" else [left, left + 18]
-    sample = [(place, top - 4, 4.0 * (series.style == "band")) for place in places]
+    spread = 4.0 if series.style == "band" else 0.0
+    sample = [(place, top - 4, spread) for place in places]
     if series.style == "area":
         sample = [(left + x, top - y, 0.0) for x, y in ((0, 0), (0, 8), (18, 8), (18, 0))]
     label = svg.text(left + 24, top, series.label, "start", fill=svg.INK)

@@ -6,18 +6,20 @@ from django.utils.safestring import SafeString
 
 WIDTH = 640
 INK, MUTED, GRID = "#1b2733", "#55626f", "#e2e7ec"
-# Told apart in grey, and with the common kinds of colour blindness.
+# These can be told apart in a grey print, and with the common kinds of colour blindness.
 COLOURS = ("#0b5c8c", "#c4570a", "#1d7a5a", "#8a4a9c", "#7a6a00", "#55626f")
 ALERT = "#b3261e"
 
 
 def element(name: str, content: str = "", /, **attributes: object) -> str:
     """One element. `content` is markup already; attribute values are escaped."""
-    written = " ".join(
-        f'{key.replace("_", "-")}="{escape(f"{v:.1f}" if isinstance(v, float) else str(v))}"'
-        for key, v in attributes.items()
-    )
+    written = " ".join(_attribute(key, value) for key, value in attributes.items())
     return f"<{name} {written}>{content}</{name}>"
+
+
+def _attribute(key: str, value: object) -> str:
+    written = f"{value:.1f}" if isinstance(value, float) else str(value)
+    return f'{key.replace("_", "-")}="{escape(written)}"'
 
 
 def text(x: float, y: float, words: object, anchor: str = "middle", **attributes: object) -> str:

@@ -4,16 +4,31 @@ from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
+from typing_extensions import TypedDict
 
 from calibrations.budgets import comparison, display, services
 from calibrations.budgets.models import Budget
+from flowlab.metrology.budget.figures import BudgetResult
 from flowlab.metrology.budget.montecarlo import QUICK
 from flowlab.metrology.core.spec import JsonObject
 from reports.documents.base import Contents, DocumentKind
+from reports.format import Snapshot
+
+
+class BudgetFacts(TypedDict):
+    title: str
+    description: str
+    refers_to: str
+    """What the uncertainty applies to: `single`, `mean` or `curve`."""
+    value_count: int | None
+    """How many values the mean or the curve rests on."""
+    prepared_at: str
+    people: list[str]
+    """Everyone who entered or edited the budget."""
 
 
 def contents(budget: Budget, options: JsonObject) -> Contents:
-    """The latest Monte Carlo run is part of it, so that a bad verdict cannot be left out."""
+    """Include the latest Monte Carlo run, so that a bad verdict cannot be left out."""
     definition = budget.definition
     if simulation := budget.current_simulation():
         # The document computes it again from its seed, and that must stay quick.
@@ -24,7 +39,7 @@ def contents(budget: Budget, options: JsonObject) -> Contents:
     elif budget.result["u"] is None:
         raise ValidationError(_("This model has no linear budget. Run Monte Carlo first."))
     people = budget.history.exclude(history_user=None).values_list("history_user__name", flat=True)
-    facts = {
+    facts: BudgetFacts = {
         "title": budget.title,
         "description": budget.description,
         "refers_to": budget.refers_to,
@@ -41,22 +56,22 @@ def contents(budget: Budget, options: JsonObject) -> Contents:
     )
 
 
-def context(snapshot: JsonObject) -> dict[str, Any]:
+def context(snapshot: Snapshot[BudgetFacts]) -> dict[str, Any]:
     facts, calculation = snapshot["facts"], snapshot["calculations"]["budget"]
     definition, result = calculation["input"], calculation["result"]
-    shown = display.shown(result, facts["refers_to"], facts["value_count"])
+    shown = display.context(result, facts["refers_to"], facts["value_count"])
     return {
         "facts": facts,
         "halves": display.halves(shown["table"]) if "table" in shown else [],
         "model": definition["model"],
         "sweep": display.sweep(definition, result),
         **shown,
-        **(comparison.simulated(result) if "monte_carlo" in result else {}),
+        **(comparison.context(result) if "monte_carlo" in result else {}),
     }
 
 
-def departures(snapshot: JsonObject) -> list[str]:
-    result = snapshot["calculations"]["budget"]["result"]
+def departures(snapshot: Snapshot[BudgetFacts]) -> list[str]:
+    result: BudgetResult = snapshot["calculations"]["budget"]["result"]
     found = result.get("monte_carlo")
     if found and not (found["decisive"] and found["confirms_linear"]):
         return ["Monte Carlo does not confirm the linear budget (JCGM 101, clause 8)."]

@@ -1,34 +1,92 @@
 """The report of a flow measured by a tracer's transit time (ISO 2975-7)."""
 
-from typing import Any
+from typing import Any, NotRequired, cast
 
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
+from typing_extensions import TypedDict
 
 from calibrations.tracer import display
 from calibrations.tracer.curves import Curves
 from calibrations.tracer.models import POINTS, Injection, Measurement
-from flowlab.calc import calculate
+from flowlab.calc import evaluate, wording
 from flowlab.metrology.core.criteria import FAIL
 from flowlab.metrology.core.spec import JsonObject
+from flowlab.metrology.tracer.figures import MeasurementResult
+from flowlab.metrology.tracer.measurement import tracer_measurement
 from flowlab.web.sheets import Display
 from installations.inputs import figures
 from reports.documents.base import Contents, DocumentKind
+from reports.format import Snapshot
+
+
+class SectionFacts(TypedDict):
+    name: str
+    location: str
+    note: str
+
+
+class MeasurementFacts(TypedDict):
+    title: str
+    customer: str
+    tracer: str
+    equipment: str
+    meter: str
+    flow_unit: str
+    """The unit in which the report shows flows."""
+    note: str
+
+
+class FileFacts(TypedDict):
+    name: str
+    sha256: str
+
+
+class InjectionFacts(TypedDict):
+    number: int
+    note: str
+    origin: str
+    """The recorder's clock time at 0 s. It is empty if the record has elapsed times."""
+    clock_offset_s: NotRequired[float]
+    """What was added to the downstream times."""
+    void_reason: str
+    units: list[str]
+    """The unit of each detector's signal."""
+    files: list[FileFacts]
+    """The files that were uploaded."""
+
+
+class TracerFacts(TypedDict):
+    section: SectionFacts
+    measurement: MeasurementFacts
+    measured_at: str
+    by: list[str]
+    """Everyone who entered the measurement or one of its injections."""
+    injections: list[InjectionFacts]
+    """All of them, the voided ones too."""
 
 
 def contents(measurement: Measurement, options: JsonObject) -> Contents:
     injections = measurement.all_injections()
     given = measurement.calculation(injections)
-    if not calculate("tracer-measurement", given)["n"]:
+    if not evaluate(tracer_measurement, given)["n"]:
         raise ValidationError(gettext("No injection can be used, so there is no flow to report."))
-    described = ("title", "customer", "tracer", "equipment", "meter", "flow_unit", "note")
-    facts = {
-        "section": figures(measurement.section, "name", "location", "note"),
-        "measurement": figures(measurement, *described),
+    section = measurement.section
+    facts: TracerFacts = {
+        "section": {"name": section.name, "location": section.location, "note": section.note},
+        "measurement": {
+            "title": measurement.title,
+            "customer": measurement.customer,
+            "tracer": measurement.tracer,
+            "equipment": measurement.equipment,
+            "meter": measurement.meter,
+            "flow_unit": measurement.flow_unit,
+            "note": measurement.note,
+        },
         "measured_at": measurement.measured_at.isoformat(),
         "by": sorted({r.created_by.name for r in (measurement, *injections) if r.created_by}),
-        "injections": [_described(injection) for injection in injections],
+        "injections": [_injection_facts(injection) for injection in injections],
     }
     return Contents(
         subject_name=f"{measurement.section.name} · {measurement.title}",
@@ -39,33 +97,30 @@ def contents(measurement: Measurement, options: JsonObject) -> Contents:
     )
 
 
-def _described(injection: Injection) -> JsonObject:
+def _injection_facts(injection: Injection) -> InjectionFacts:
     files = (injection.original, injection.downstream_original)
-    return figures(injection, "number", "note", "origin", "clock_offset_s", "void_reason") | {
-        "units": [channel["unit"] for channel in injection.channels],
-        "files": [{"name": file.name, "sha256": file.sha256} for file in files if file],
-    }
+    facts = figures(injection, "number", "note", "origin", "clock_offset_s", "void_reason")
+    facts["units"] = [channel["unit"] for channel in injection.channels]
+    facts["files"] = [FileFacts(name=file.name, sha256=file.sha256) for file in files if file]
+    return cast(InjectionFacts, facts)
 
 
-def _result(snapshot: JsonObject) -> JsonObject:
-    result: JsonObject = snapshot["calculations"]["flow"]["result"]
-    return result
+def _result(snapshot: Snapshot[TracerFacts]) -> MeasurementResult:
+    return snapshot["calculations"]["flow"]["result"]
 
 
-def departures(snapshot: JsonObject) -> list[str]:
+def departures(snapshot: Snapshot[TracerFacts]) -> list[str]:
     result = _result(snapshot)
-    found = [f"{r['clause']}: {r['message']}" for r in result["findings"] if r["verdict"] == FAIL]
+    failed = (row for row in result["findings"] if row["verdict"] == FAIL)
+    found = [f"{row['clause']}: {wording(row)}" for row in failed]
     if result["combined_rel"] is None:
         found.append("One injection gives no scatter, so the flow has no stated uncertainty.")
     return found
 
 
-def context(snapshot: JsonObject) -> dict[str, Any]:
-    facts, given, result = (
-        snapshot["facts"],
-        snapshot["calculations"]["flow"]["input"],
-        _result(snapshot),
-    )
+def context(snapshot: Snapshot[TracerFacts]) -> dict[str, Any]:
+    facts, result = snapshot["facts"], _result(snapshot)
+    given = snapshot["calculations"]["flow"]["input"]
     unit = facts["measurement"]["flow_unit"]
     described = {each["number"]: each for each in facts["injections"]}
     voided = [each for each in facts["injections"] if each.get("void_reason")]
@@ -79,12 +134,15 @@ def context(snapshot: JsonObject) -> dict[str, Any]:
             recorded.append({"facts": own, "curves": curves, "pulses": pulses})
     verdicts = [row["verdict"] for row in result["criteria"] if not row["advisory"]]
     table = display.injections(result, unit, [each["number"] for each in voided])
-    return facts | {
+    return {
+        **facts,
         "given": given,
         "result": result,
         "point": POINTS[given["point"]],
         "counts": {
-            v.replace("-", "_"): verdicts.count(v) for v in ("pass", "fail", "not-assessed")
+            "pass": verdicts.count("pass"),
+            "fail": verdicts.count("fail"),
+            "not_assessed": verdicts.count("not-assessed"),
         },
         "headline": Display(display.flow_figures(result, unit)),
         "meter": Display(display.meter_figures(result, unit)),

@@ -11,7 +11,7 @@ from reports.validation import views
 from reports.validation.suite import validate
 
 
-class Validation(APIView):
+class ValidationAPIView(APIView):
     access = READ
 
     @extend_schema(responses={200: {"type": "object"}})
@@ -20,7 +20,7 @@ class Validation(APIView):
         return Response(validate())
 
 
-class ValidationPdf(APIView):
+class ValidationPdfAPIView(APIView):
     access = READ
 
     @extend_schema(responses={(200, "application/pdf"): bytes})
@@ -30,6 +30,6 @@ class ValidationPdf(APIView):
 
 
 urlpatterns = [
-    path("validation/", Validation.as_view(), name="validation"),
-    path("validation/pdf/", ValidationPdf.as_view(), name="validation-pdf"),
+    path("validation/", ValidationAPIView.as_view(), name="validation"),
+    path("validation/pdf/", ValidationPdfAPIView.as_view(), name="validation-pdf"),
 ]

@@ -7,6 +7,8 @@ from datetime import UTC, datetime
 from importlib.metadata import version
 from typing import Any
 
+from typing_extensions import TypedDict
+
 from flowlab import __version__
 from flowlab.calc import METHODS_VERSION
 from flowlab.calc.examples import shipped_cases, try_case
@@ -14,10 +16,46 @@ from flowlab.calc.registry import methods
 from flowlab.metrology.core.spec import JsonObject
 
 
-def validate() -> JsonObject:
-    """Each case's printed, expected and obtained values, and what they were obtained on."""
+class ValidationFigure(TypedDict):
+    key: str
+    """A dotted path into the method's result."""
+    expected: Any
+    tolerance: float | None
+    """Absolute. Without one, the figure must be exact."""
+    obtained: Any
+    met: bool
+
+
+class ValidationCase(TypedDict):
+    suite: str
+    name: str
+    method: str
+    printed: str
+    """What the standard prints, which often comes from rounded steps."""
+    note: str
+    passed: bool
+    figures: list[ValidationFigure]
+
+
+class ValidationResult(TypedDict):
+    passed: bool
+    case_count: int
+    failed_count: int
+    figure_count: int
+    run_at: str
+    software: str
+    methods: int
+    """The version of the methods."""
+    platform: str
+    examples_sha256: str
+    methods_without_example: list[str]
+    cases: list[ValidationCase]
+
+
+def validate() -> ValidationResult:
+    """Run every shipped example, and say on which software and platform that was done."""
     shipped = shipped_cases()
-    cases = [_tried(case) for case in shipped]
+    cases = [_run_case(case) for case in shipped]
     failed = sum(not case["passed"] for case in cases)
     return {
         "passed": bool(cases) and not failed,
@@ -43,8 +81,17 @@ def text_of(value: Any) -> str:
     return value if isinstance(value, str) else json.dumps(value)
 
 
-def _tried(case: JsonObject) -> JsonObject:
-    figures = [vars(each) | {"met": each.met} for each in try_case(case)]
+def _run_case(case: JsonObject) -> ValidationCase:
+    figures = [
+        ValidationFigure(
+            key=each.key,
+            expected=each.expected,
+            tolerance=each.tolerance,
+            obtained=each.obtained,
+            met=each.met,
+        )
+        for each in try_case(case)
+    ]
     return {
         "suite": case["suite"].replace("iso-", "ISO "),
         "name": case["name"],

@@ -8,11 +8,11 @@ from flowlab import access
 from flowlab.accounts.models import Lab
 from flowlab.files.views import download
 from flowlab.web.pages import Page
-from reports.validation.report import shown, validation_pdf
+from reports.validation.report import report_context, validation_pdf
 from reports.validation.suite import validate
 
 
-class Validation(Page):
+class ValidationView(Page):
     access = access.READ
     template_name = "validation/page.html"
     title = _("Software validation")
@@ -22,7 +22,7 @@ class Validation(Page):
     )
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
-        return super().get_context_data(**shown(validate()), **kwargs)
+        return super().get_context_data(**report_context(validate()), **kwargs)
 
 
 @access.allow(access.READ)

@@ -11,6 +11,7 @@ from flowlab.metrology.core.spec import JsonObject
 
 
 def given_of(record: Record, *names: str) -> JsonObject:
+    """Return the named fields that have a value, as part of a method's input."""
     return {name: value for name in names if (value := getattr(record, name)) not in (None, "")}
 
 
@@ -20,7 +21,7 @@ def as_error(refusal: Refusal, record: Record) -> ValidationError:
 
 
 class Checked(Record):
-    """A record with a checklist: each condition's key with whether it holds, if it was assessed."""
+    """A record with a checklist, which says for each assessed condition whether it holds."""
 
     checklist = models.JSONField(_("checklist"), default=dict, blank=True)
     note = models.TextField(_("note"), blank=True, max_length=2000)

@@ -6,6 +6,7 @@ from django.core.exceptions import ValidationError
 from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
+from typing_extensions import TypedDict
 
 from calibrations.tracer.models.base import as_error, given_of
 from calibrations.tracer.models.measurement import Measurement
@@ -16,7 +17,16 @@ from flowlab.history.models import Record
 from flowlab.metrology.core.refusal import Refusal
 from flowlab.metrology.core.spec import JsonObject
 from flowlab.metrology.tracer import transit
+from flowlab.metrology.tracer.figures import InjectionRow
 from flowlab.web.fields import Measure
+
+
+class Channel(TypedDict):
+    """One detector's stored record."""
+
+    time_s: list[float]
+    signal: list[float]
+    unit: str
 
 
 def _file(label: Any) -> Any:
@@ -34,22 +44,26 @@ class Injection(Record):
     number = models.PositiveIntegerField(_("number"), editable=False)
     transit_time_s = Measure(_("transit time"), units.TIME, above=0, optional=True)
     detectors = models.JSONField(_("detectors"), default=list, blank=True)
-    """Each as `tracer-transit` takes it, less its times and signal."""
+    """Each detector as `tracer-transit` takes it, but without its times and signal."""
     background_until_s = Measure(
-        _("free of tracer until"), units.TIME, optional=True,
+        _("free of tracer until"),
+        units.TIME,
+        optional=True,
         help_text=_("From the start of the records. If empty, the background is found by itself."),
-    )  # fmt: skip
+    )
     clock_offset_s = Measure(
-        _("add to the downstream times"), units.TIME, optional=True,
+        _("add to the downstream times"),
+        units.TIME,
+        optional=True,
         help_text=_(
             "By how much the downstream recorder started later, or its clock is behind. "
             "Needed, if only as 0, unless both files have clock times."
         ),
-    )  # fmt: skip
+    )
     note = models.TextField(_("note"), blank=True, max_length=2000)
 
     readings = _file(_("readings"))
-    """JSON: for each detector its `time_s`, `signal` and `unit`."""
+    """A JSON list with one `Channel` for each detector."""
     reading_count = models.PositiveIntegerField(default=0, editable=False)
     origin = models.CharField(_("clock time of 0 s"), max_length=50, blank=True, editable=False)
     original = _file(_("original file"))
@@ -84,11 +98,11 @@ class Injection(Record):
             raise as_error(refusal, self) from refusal
 
     @cached_property
-    def channels(self) -> list[JsonObject]:
+    def channels(self) -> list[Channel]:
         return json.loads(self.readings.data) if self.readings else []
 
     def records(self) -> JsonObject:
-        """The input of `tracer-transit`. Times that all detectors share stand once."""
+        """Return the input of `tracer-transit`. What all detectors share is given only once."""
         detectors = []
         for settings, channel in zip(self.detectors, self.channels, strict=True):
             time = channel["time_s"]
@@ -99,7 +113,8 @@ class Injection(Record):
         shared = given_of(self, "background_until_s")
         for key in ("time_s", "signal"):
             if all(each[key] == detectors[0][key] for each in detectors):
-                shared[key] = [each.pop(key) for each in detectors][0]  # noqa: RUF015
+                for each in detectors:
+                    shared[key] = each.pop(key)
         return shared | {"detectors": detectors}
 
     def calculation(self) -> JsonObject:
@@ -107,6 +122,7 @@ class Injection(Record):
         return {"number": self.number} | given
 
     @property
-    def result(self) -> JsonObject | None:
-        entries = (self.measurement.result or {}).get("injections", ())
-        return next((entry for entry in entries if entry["number"] == self.number), None)
+    def result(self) -> InjectionRow | None:
+        whole = self.measurement.result
+        rows = whole["injections"] if whole else []
+        return next((row for row in rows if row["number"] == self.number), None)

@@ -15,6 +15,7 @@ from flowlab.history.validators import not_in_future
 from flowlab.metrology.core.refusal import Refusal
 from flowlab.metrology.core.spec import JsonObject
 from flowlab.metrology.tracer import conditions, isotopes
+from flowlab.metrology.tracer.figures import MeasurementResult
 from flowlab.web.fields import Measure
 
 if TYPE_CHECKING:
@@ -28,7 +29,7 @@ POINTS = {
 }
 
 
-class Measurement(Computed, Checked):
+class Measurement(Computed[MeasurementResult], Checked):
     """One flow, measured by successive injections."""
 
     section = models.ForeignKey(
@@ -39,56 +40,85 @@ class Measurement(Computed, Checked):
     )
     customer = models.TextField(_("customer"), blank=True, max_length=500)
     measured_at = models.DateTimeField(
-        _("measured"), blank=True, db_index=True, validators=[not_in_future],
+        _("measured"),
+        blank=True,
+        db_index=True,
+        validators=[not_in_future],
         help_text=_("Empty means now."),
-    )  # fmt: skip
+    )
     isotope = models.CharField(
-        _("isotope"), max_length=10, blank=True, choices=[(n, n) for n in isotopes.ISOTOPES],
+        _("isotope"),
+        max_length=10,
+        blank=True,
+        choices=[(n, n) for n in isotopes.ISOTOPES],
         help_text=_("Its decay is corrected. Leave empty for another tracer, or a stable one."),
-    )  # fmt: skip
+    )
     half_life_s = Measure(
         _("half-life of another isotope"), DURATION, unit="h", above=0, optional=True
     )
     tracer = models.CharField(_("form and amount of the tracer"), max_length=200, blank=True)
     temperature_c = Measure(
-        _("water temperature"), units.TEMPERATURE, optional=True,
+        _("water temperature"),
+        units.TEMPERATURE,
+        optional=True,
         help_text=_("Only for the Reynolds number; 20 °C if empty."),
-    )  # fmt: skip
+    )
     viscosity_m2_s = Measure(
         _("viscosity of another liquid"), VISCOSITY, unit="mm²/s", above=0, optional=True
     )
     point = models.CharField(
-        _("characteristic point"), max_length=12, choices=POINTS, default="centroid",
+        _("characteristic point"),
+        max_length=12,
+        choices=POINTS,
+        default="centroid",
         help_text=_("The flow follows from this one. All four are shown."),
-    )  # fmt: skip
+    )
     part_height_rel = Measure(
-        _("level of the part height"), units.RATIO, unit="%", default=0.5,
+        _("level of the part height"),
+        units.RATIO,
+        unit="%",
+        default=0.5,
         help_text=_("From a third to two thirds of the peak."),
-    )  # fmt: skip
+    )
     timer_rel = Measure(
-        _("uncertainty of the time scale"), units.RATIO, unit="%", least=0, optional=True,
+        _("uncertainty of the time scale"),
+        units.RATIO,
+        unit="%",
+        least=0,
+        optional=True,
         help_text=_("At 95 %. Without it the uncertainty is marked as incomplete."),
-    )  # fmt: skip
+    )
     other_rel = Measure(
-        _("other systematic uncertainty"), units.RATIO, unit="%", least=0, optional=True,
+        _("other systematic uncertainty"),
+        units.RATIO,
+        unit="%",
+        least=0,
+        optional=True,
         help_text=_("At 95 %: what you allow for mixing, detectors, delays and clocks."),
-    )  # fmt: skip
+    )
     equipment = models.TextField(
-        _("equipment"), blank=True, max_length=2000,
+        _("equipment"),
+        blank=True,
+        max_length=2000,
         help_text=_("Detectors, recorder and gauges, with their certificates."),
-    )  # fmt: skip
+    )
     meter = models.CharField(_("installed meter"), max_length=200, blank=True)
     meter_flow_m3_s = Measure(
-        _("its mean reading"), units.VOLUME_FLOW, least=0, optional=True,
+        _("its mean reading"),
+        units.VOLUME_FLOW,
+        least=0,
+        optional=True,
         help_text=_("Over the time of the injections."),
-    )  # fmt: skip
+    )
     meter_expanded_rel = Measure(
         _("its stated uncertainty"), units.RATIO, unit="%", least=0, optional=True
     )
     flow_unit = models.CharField(
-        _("show flows in"), max_length=20, default=units.VOLUME_FLOW.si,
+        _("show flows in"),
+        max_length=20,
+        default=units.VOLUME_FLOW.si,
         choices=[(unit, unit) for unit in ("m³/s", "m³/h", "l/s", "l/min", "US gal/min")],
-    )  # fmt: skip
+    )
 
     conditions = conditions.PROCEDURE_CHECKS
 
@@ -119,24 +149,36 @@ class Measurement(Computed, Checked):
         return list(self.injections.order_by("number"))
 
     def calculation(self, injections: list["Injection"]) -> JsonObject:
-        """The input of `tracer-measurement`."""
+        """Return the input of `tracer-measurement`."""
         own = given_of(
-            self, "isotope", "half_life_s", "temperature_c", "viscosity_m2_s", "point",
-            "part_height_rel", "timer_rel", "other_rel", "meter_flow_m3_s", "meter_expanded_rel",
-        )  # fmt: skip
-        return self.section.geometry() | given_of(self.section, "first_detector_m") | own | {
+            self,
+            "isotope",
+            "half_life_s",
+            "temperature_c",
+            "viscosity_m2_s",
+            "point",
+            "part_height_rel",
+            "timer_rel",
+            "other_rel",
+            "meter_flow_m3_s",
+            "meter_expanded_rel",
+        )
+        return {
+            **self.section.geometry(),
+            **given_of(self.section, "first_detector_m"),
+            **own,
             "checklist": self.section.answers() | self.answers(),
             "injections": [each.calculation() for each in injections if not each.void_reason],
-        }  # fmt: skip
+        }
 
     def state(self, injections: list["Injection"]) -> str:
-        """Changes whenever a record does that the result rests on."""
+        """Return a digest that changes with every record that the result rests on."""
         versions = [record.version for record in (self.section, self, *injections)]
         return hashlib.sha256(repr(versions).encode()).hexdigest()
 
 
 class Outcome(BaseOutcome):
-    """What was computed for one state of a measurement. A change keeps it, and makes another."""
+    """The result for one state of a measurement. A change adds another, and keeps this one."""
 
     measurement = models.ForeignKey(Measurement, models.PROTECT, related_name="outcomes")
     state = models.CharField(max_length=64)

@@ -23,22 +23,34 @@ class Section(Checked):
     )
     diameters_m = models.JSONField(_("internal diameters"), default=list, blank=True)
     diameter_expanded_m = Measure(
-        _("uncertainty of the diameter"), units.LENGTH, least=0, optional=True,
+        _("uncertainty of the diameter"),
+        units.LENGTH,
+        least=0,
+        optional=True,
         help_text=_("At 95 %. With several diameters, that of the gauge: their scatter is added."),
-    )  # fmt: skip
+    )
     length_m = Measure(_("length between the detectors"), units.LENGTH, above=0, optional=True)
     length_expanded_m = Measure(
-        _("uncertainty of the length"), units.LENGTH, least=0, optional=True,
+        _("uncertainty of the length"),
+        units.LENGTH,
+        least=0,
+        optional=True,
         help_text=_("At 95 %."),
-    )  # fmt: skip
+    )
     volume_m3 = Measure(
-        _("volume"), units.VOLUME, above=0, optional=True,
+        _("volume"),
+        units.VOLUME,
+        above=0,
+        optional=True,
         help_text=_("Give the length or the diameter too, for the Reynolds number."),
-    )  # fmt: skip
+    )
     volume_expanded_m3 = Measure(
-        _("uncertainty of the volume"), units.VOLUME, least=0, optional=True,
+        _("uncertainty of the volume"),
+        units.VOLUME,
+        least=0,
+        optional=True,
         help_text=_("At 95 %."),
-    )  # fmt: skip
+    )
     from_drawings = models.BooleanField(_("the figures come from drawings"), default=False)
 
     conditions = conditions.SECTION_CHECKS
@@ -55,7 +67,7 @@ class Section(Checked):
     def clean(self) -> None:
         super().clean()
         try:
-            self.volume  # noqa: B018 - computed for its refusal
+            self.volume  # noqa: B018 - computing it refuses impossible dimensions
         except Refusal as refusal:
             raise as_error(refusal, self) from refusal
 
@@ -64,11 +76,16 @@ class Section(Checked):
             raise ValidationError(_("Measurements rest on this section. Void them first."))
 
     def geometry(self) -> JsonObject:
-        """Its part of the input of `tracer-flow`."""
+        """Return the section's part of the input of `tracer-flow`."""
         given = given_of(
-            self, "diameter_expanded_m", "length_m", "length_expanded_m", "volume_m3",
-            "volume_expanded_m3", "from_drawings",
-        )  # fmt: skip
+            self,
+            "diameter_expanded_m",
+            "length_m",
+            "length_expanded_m",
+            "volume_m3",
+            "volume_expanded_m3",
+            "from_drawings",
+        )
         if len(self.diameters_m) == 1:
             return {"diameter_m": self.diameters_m[0]} | given
         return {"diameters_m": self.diameters_m} | given if self.diameters_m else given
