@@ -12,12 +12,15 @@ from calibrations.budgets.models import Budget, Simulation
 from calibrations.budgets.presets import PRESETS
 from flowlab.api.idempotency import idempotent
 from flowlab.api.serializers import RecordSerializer, Strict
+from flowlab.api.typed import InputField, ResultField, typed
 from flowlab.api.viewsets import Creatable, RecordViewSet
+from flowlab.metrology.budget import spec
+from flowlab.metrology.budget.figures import BudgetResult
 
 
 class BudgetSerializer(RecordSerializer):
-    definition = serializers.DictField(help_text="The input of the method `budget`.")
-    result = serializers.DictField(read_only=True, help_text="As the method `budget` gives it.")
+    definition = InputField(spec.Budget, help_text="The input of the method `budget`.")
+    result = ResultField(BudgetResult, help_text="As the method `budget` gives it.")
     statement = serializers.SerializerMethodField()
 
     class Meta:
@@ -48,7 +51,7 @@ class BudgetCopySerializer(Strict):
 class TemplateSerializer(serializers.Serializer):
     title = serializers.CharField()
     description = serializers.CharField()
-    definition = serializers.DictField()
+    definition = InputField(spec.Budget)
 
 
 class BudgetViewSet(RecordViewSet):
@@ -79,7 +82,7 @@ class BudgetViewSet(RecordViewSet):
         copy.title = BudgetCopySerializer(data=request.data).checked().get("title", copy.title)
         return self.answer(services.save_budget(copy, self.user), 201)
 
-    @extend_schema(responses={200: {"type": "object"}})
+    @extend_schema(responses={200: typed(services.BudgetCase)})
     @action(detail=True)
     def export(self, request: Any, pk: str) -> Response:
         """The budget as a case for `flowlab calc`, with its stored result."""
@@ -91,8 +94,8 @@ class SimulationSerializer(RecordSerializer):
         ["pending", "running", "done", "failed", "cancelled"], read_only=True
     )
     progress = serializers.FloatField(read_only=True, help_text="From 0 to 1.")
-    definition = serializers.DictField(read_only=True)
-    result = serializers.DictField(read_only=True, allow_null=True, help_text="As `budget`.")
+    definition = InputField(spec.Budget, read_only=True)
+    result = ResultField(BudgetResult, allow_null=True, help_text="As `budget`.")
 
     class Meta:
         model = Simulation

@@ -9,6 +9,7 @@ from typing import Any, cast
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils.translation import gettext as _
+from typing_extensions import TypedDict
 
 from calibrations.budgets.models import Budget, Simulation
 from calibrations.runs.models import Run
@@ -63,7 +64,14 @@ def copy_of(budget: Budget) -> Budget:
     )
 
 
-def as_case(budget: Budget) -> JsonObject:
+class BudgetCase(TypedDict):
+    name: str
+    method: str
+    input: JsonObject
+    result: BudgetResult
+
+
+def as_case(budget: Budget) -> BudgetCase:
     """Return the budget as a case for `flowlab calc`, with its stored result."""
     return {
         "name": budget.title,

@@ -31,8 +31,10 @@ def _simulation_context(simulation: Simulation) -> dict[str, Any]:
         # Voiding a run raises its version by one, but changes no reading.
         version = subject.version - 1 if subject.void_reason else subject.version
         outdated = simulation.subject_version != version
-    shown = comparison.context(simulation.result) if simulation.result else {}
-    return {**shown, "simulation": simulation, "outdated": outdated}
+    context: dict[str, Any] = {"simulation": simulation, "outdated": outdated}
+    if simulation.result:
+        context.update(comparison.context(simulation.result))
+    return context
 
 
 def panel(subject: Budget | Run) -> dict[str, Any]:

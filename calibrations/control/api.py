@@ -5,11 +5,23 @@ from rest_framework import serializers
 from rest_framework.decorators import action
 from rest_framework.response import Response
 from rest_framework.routers import SimpleRouter
+from typing_extensions import TypedDict
 
 from calibrations.control.charts import ControlChart, with_observations
 from calibrations.control.models import CheckStandard, Observation
 from flowlab.api.serializers import RecordSerializer
+from flowlab.api.typed import typed
 from flowlab.api.viewsets import RecordFilter, RecordViewSet
+from flowlab.metrology.stats.control import ControlResult
+
+
+class ControlChartState(TypedDict):
+    status: str
+    """`no-limits`, `in-control` or `out-of-control`."""
+    observations: list[int]
+    """The ids of the observations that count, in order of time."""
+    result: ControlResult | None
+    """There is none until the baseline is complete."""
 
 
 class CheckStandardSerializer(RecordSerializer):
@@ -33,14 +45,14 @@ class CheckStandardViewSet(RecordViewSet):
     serializer_class = CheckStandardSerializer
     filterset_class = CheckStandardFilter
 
-    @extend_schema(responses={200: dict})
+    @extend_schema(responses={200: typed(ControlChartState)})
     @action(detail=True)
     def chart(self, request: Any, pk: str) -> Response:
         """The observations counted, and the result of `control-chart` once it has a baseline."""
         control = ControlChart.of(with_observations().get(pk=self.get_object().pk))
         counted = [each.pk for each in control.counted]
         return Response(
-            {"status": control.status, "observations": counted, "result": control.result}
+            ControlChartState(status=control.status, observations=counted, result=control.result)
         )
 
 

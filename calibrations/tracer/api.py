@@ -11,7 +11,10 @@ from calibrations.tracer import filters, records, services
 from calibrations.tracer.models import Injection, Measurement, Section
 from flowlab.api.idempotency import idempotent
 from flowlab.api.serializers import ChangeSerializer, NumberField, RecordSerializer, Strict
+from flowlab.api.typed import ResultField, typed
 from flowlab.api.viewsets import RecordViewSet
+from flowlab.metrology.tracer import measurement
+from flowlab.metrology.tracer.figures import InjectionRow, MeasurementResult, SectionVolume
 from flowlab.table_entry.serializers import TableFields, table_of
 from flowlab.tables import TableError
 
@@ -29,7 +32,7 @@ class TracerSectionSerializer(RecordSerializer):
         child=NumberField(), required=False, help_text="Repeated measurements, or their mean alone."
     )
     checklist = _checklist(Section)
-    result = serializers.DictField(source="volume", read_only=True, help_text="The volume.")
+    result = ResultField(SectionVolume, source="volume", help_text="The volume.")
 
     class Meta:
         model = Section
@@ -54,9 +57,7 @@ class TracerSectionSerializer(RecordSerializer):
 class TracerMeasurementSerializer(RecordSerializer):
     checklist = _checklist(Measurement)
     status = serializers.ChoiceField(_STATUS, read_only=True)
-    result = serializers.DictField(
-        read_only=True, allow_null=True, help_text="As `tracer-measurement`."
-    )
+    result = ResultField(MeasurementResult, allow_null=True, help_text="As `tracer-measurement`.")
     error = serializers.CharField(source="outcome.error", read_only=True, allow_null=True)
     software = serializers.CharField(source="outcome.software", read_only=True, allow_null=True)
 
@@ -113,7 +114,7 @@ class TracerInjectionSerializer(RecordSerializer):
         "`background` and `saturation`. Null takes a setting away.",
     )
     status = serializers.ChoiceField(_STATUS, source="measurement.status", read_only=True)
-    result = serializers.DictField(read_only=True, allow_null=True)
+    result = ResultField(InjectionRow, allow_null=True)
 
     fixed = ("measurement",)
     not_assigned = ("detectors",)
@@ -189,7 +190,7 @@ class InjectionViewSet(_TracerViewSet):
         """Records that hold several injections. They are cut apart between the pulses."""
         return Response(TracerInjectionSerializer(self._add(series=True), many=True).data, 201)
 
-    @extend_schema(responses={200: dict})
+    @extend_schema(responses={200: typed(measurement.Injection)})
     @action(detail=True)
     def readings(self, request: Any, pk: str) -> Response:
         """The injection as the calculation takes it, with every reading."""

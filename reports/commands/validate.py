@@ -5,9 +5,12 @@ It needs no lab. The exit status is 1 if any figure is missed.
 
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from flowlab import boot
+
+if TYPE_CHECKING:
+    from reports.validation.suite import ValidationResult
 
 
 def arguments(parser: ArgumentParser) -> None:
@@ -37,7 +40,7 @@ def run(args: Namespace) -> int:
     return 0 if outcome["passed"] else 1
 
 
-def _write(file: Path, outcome: dict[str, Any]) -> None:
+def _write(file: Path, outcome: "ValidationResult") -> None:
     if not boot.has_pango():
         raise boot.CommandError(boot.PANGO_HELP)
     boot.setup()

@@ -7,14 +7,15 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from flowlab.access import READ
+from flowlab.api.typed import typed
 from reports.validation import views
-from reports.validation.suite import validate
+from reports.validation.suite import ValidationResult, validate
 
 
 class ValidationAPIView(APIView):
     access = READ
 
-    @extend_schema(responses={200: {"type": "object"}})
+    @extend_schema(responses={200: typed(ValidationResult)})
     def get(self, request: Any) -> Response:
         """Run every shipped example, as `flowlab validate` does. `passed` is the verdict."""
         return Response(validate())

@@ -165,14 +165,14 @@ def test_every_change_is_computed_again(lab):
 
 
 def test_a_result_that_a_change_overtook_is_not_kept(lab, monkeypatch):
-    injection, calculate = lab.inject(transit_time_s=85), tasks.calculate
+    injection, calculate = lab.inject(transit_time_s=85), tasks.evaluate
 
     def overtaken(*arguments):
         monkeypatch.undo()
         lab.patch(f"injections/{injection}", transit_time_s=42.5)
         return calculate(*arguments)
 
-    monkeypatch.setattr(tasks, "calculate", overtaken)
+    monkeypatch.setattr(tasks, "evaluate", overtaken)
     tasks.compute_measurement(None, lab.id)
     assert Measurement.objects.get().status == "pending"
     drain()
