@@ -47,7 +47,7 @@ def _one_or_many(schema: dict[str, Any]) -> dict[str, Any]:
 _ANSWER = _one_or_many(typed(any_of([RefusedCase, *(each.result_type for each in methods())])))
 
 
-class Calculations(APIView):
+class CalculationsView(APIView):
     access = PERSONAL
     stores_nothing = True
 
@@ -63,7 +63,10 @@ class Calculations(APIView):
         ],
     )
     def post(self, request: Any) -> Response:
-        """As `flowlab calc`; nothing is stored. A refused case gives `error` and status 400."""
+        """Compute one case or a list, as `flowlab calc` does. Nothing is stored.
+
+        A refused case gives `error` in its place, and the status 400.
+        """
         if isinstance(request.data, list) and len(request.data) > MAX_CASES:
             return Response({"error": f"Send at most {MAX_CASES} cases at a time."}, 400)
         results, answered = run_cases(request.data, seconds=10)
@@ -71,7 +74,7 @@ class Calculations(APIView):
 
 
 urlpatterns = [
-    path("calculations/", Calculations.as_view(), name="calculations"),
+    path("calculations/", CalculationsView.as_view(), name="calculations"),
     path("schema/", allow(PUBLIC)(SpectacularAPIView.as_view()), name="schema"),
     path(
         "docs/",

@@ -2,6 +2,7 @@
 
 import base64
 import math
+from datetime import datetime
 from typing import Any
 
 from django.db import models
@@ -10,6 +11,7 @@ from rest_framework import serializers
 
 from flowlab.files.models import StoredFile
 from flowlab.history.models import Record
+from flowlab.history.validators import from_local_time
 
 
 class NumberField(serializers.FloatField):
@@ -19,6 +21,13 @@ class NumberField(serializers.FloatField):
         if type(data) not in (int, float) or not (abs(data) < 1e300 and math.isfinite(data)):
             raise serializers.ValidationError(f"{data!r:.60} is not a finite number.")
         return float(data)
+
+
+class MomentField(serializers.DateTimeField):
+    """A time. Without an offset it is the lab's, and must have occurred exactly once there."""
+
+    def enforce_timezone(self, value: datetime) -> datetime:
+        return super().enforce_timezone(from_local_time(value))
 
 
 def _checked_id(data: Any) -> int:
@@ -81,7 +90,8 @@ class RecordSerializer(Strict, serializers.ModelSerializer):
 
     serializer_related_field = ReferenceField
     serializer_field_mapping = serializers.ModelSerializer.serializer_field_mapping | {
-        models.FloatField: NumberField
+        models.FloatField: NumberField,
+        models.DateTimeField: MomentField,
     }
     not_assigned: tuple[str, ...] = ()
     """Model fields that the service sets itself from what was sent."""
@@ -111,7 +121,7 @@ class RecordSerializer(Strict, serializers.ModelSerializer):
         return {}, {}
 
     def build(self) -> tuple[Any, dict[str, Any]]:
-        """The unsaved record with the request's values, and the values that are not its own."""
+        """Return the unsaved record with the request's values, and the other values sent."""
         given = dict(self.checked())
         model: Any = self.Meta.model
         record = self.instance or model()

@@ -9,13 +9,14 @@ from rest_framework import serializers, viewsets
 from rest_framework.decorators import action
 from rest_framework.response import Response
 
-from flowlab.access import READ_OR_RECORD
+from flowlab.access import READ_OR_RECORD, SIGN
 from flowlab.api.idempotency import idempotent
 from flowlab.api.serializers import ChangeSerializer
 from flowlab.history import services as history
 from flowlab.history.entries import entries
 
 FEW = 20_000
+"""Up to this many rows, a range of a filter counts as holding few."""
 
 
 class RecordFilter(django_filters.FilterSet):
@@ -23,7 +24,7 @@ class RecordFilter(django_filters.FilterSet):
     void = django_filters.BooleanFilter(method="filter_void")
 
     ranges: tuple[tuple[str, ...], ...] = (("modified_since",),)
-    """Filters on one indexed column each."""
+    """Each group names the filters that bound one indexed column."""
 
     def filter_void(self, queryset: Any, name: str, value: bool) -> Any:
         if not value:
@@ -33,7 +34,7 @@ class RecordFilter(django_filters.FilterSet):
     def filter_queryset(self, queryset: Any) -> Any:
         """Where a range holds few rows, start from them.
 
-        Asked for the first page by id, a database would rather walk the whole table up to them.
+        Otherwise a database that is asked for the first page by id reads the table from its start.
         """
         for names in self.ranges:
             within = everything = queryset.model.objects.values("pk")
@@ -116,6 +117,21 @@ class Voidable(Records):
         """Take a record out of use. It stays readable, with the reason."""
         given = ChangeSerializer(data=request.data).checked()
         return self.answer(history.void(self.get_object(), self.user, **given))
+
+    @extend_schema(request=ChangeSerializer)
+    @action(detail=True, methods=["post"], access=SIGN)
+    def restore(self, request: Any, pk: str) -> Response:
+        """Undo a voiding, with a reason. Only a supervisor may."""
+        given = ChangeSerializer(data=request.data).checked()
+        return self.answer(history.restore(self.get_object(), self.user, **given))
+
+    @classmethod
+    def get_extra_actions(cls) -> list[Any]:
+        """Leave out `restore` for a kind of record that stays void, such as a token."""
+        serializer: Any = cls.serializer_class
+        restorable = serializer is None or serializer.Meta.model(void_reason="any").restorable
+        actions = super().get_extra_actions()
+        return [each for each in actions if restorable or each.__name__ != "restore"]
 
 
 class RecordViewSet(Creatable, Correctable, Voidable, ReadOnlyRecords):

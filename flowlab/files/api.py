@@ -8,7 +8,7 @@ from flowlab.access import READ
 from flowlab.files.views import stored_file
 
 
-class FileContent(APIView):
+class FileContentView(APIView):
     access = READ
 
     @extend_schema(responses={(200, "application/octet-stream"): bytes})
@@ -17,4 +17,4 @@ class FileContent(APIView):
         return stored_file(request, id)
 
 
-urlpatterns = [path("files/<int:id>/", FileContent.as_view(), name="file")]
+urlpatterns = [path("files/<int:id>/", FileContentView.as_view(), name="file")]

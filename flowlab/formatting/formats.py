@@ -26,7 +26,7 @@ def decimal_mark() -> str:
 
 
 def decimal(value: Decimal) -> str:
-    """Digits in groups of three from five digits on, and a true minus (ISO 80000-1)."""
+    """Write five or more digits in groups of three, with a true minus sign (ISO 80000-1)."""
     whole, _point, fraction = f"{abs(value):f}".partition(".")
     if len(whole) > 4:
         whole = f"{int(whole):,}".replace(",", THIN_SPACE)
@@ -37,7 +37,10 @@ def decimal(value: Decimal) -> str:
 
 
 def number(value: float | None, digits: int | None = None) -> str:
-    """To significant digits, but never rounding whole digits away; by default as it was read."""
+    """Write a number to significant digits, but keep all its whole digits.
+
+    Without `digits` it is written as it was read.
+    """
     if value is None:
         return ABSENT
     rounded = rounding.significant(value, digits or 12)
@@ -51,7 +54,7 @@ def number(value: float | None, digits: int | None = None) -> str:
 
 
 def with_unit(text: str, unit: str) -> str:
-    """The degree of angle takes no space (ISO 80000-1)."""
+    """Join a number and its unit. The degree of angle takes no space (ISO 80000-1)."""
     return f"{text}{unit}" if unit in ("", "°") else f"{text}\xa0{unit}"
 
 
@@ -80,7 +83,7 @@ def dof(value: float | None) -> str:
 
 
 def moment(value: date | datetime | str | None) -> str:
-    """In the lab's time zone, with a 24-hour clock."""
+    """Write a date, or a time in the lab's time zone with a 24-hour clock."""
     if not value:
         return ABSENT
     if isinstance(value, str):
@@ -92,7 +95,7 @@ def moment(value: date | datetime | str | None) -> str:
 
 
 def symbols(text: Any) -> SafeString:
-    """Sets E_S1 with its subscript. The text is escaped first."""
+    """Set E_S1 with its subscript. The text is escaped first."""
     return SafeString(_SYMBOL.sub(r"<i>\1</i><sub>\2</sub>", conditional_escape(text)))
 
 

@@ -27,7 +27,7 @@ class BackgroundJobSerializer(serializers.ModelSerializer):
         ]
 
 
-class Jobs(viewsets.ReadOnlyModelViewSet, Records):
+class JobViewSet(viewsets.ReadOnlyModelViewSet, Records):
     """Background work."""
 
     queryset = Job.objects.all()
@@ -43,5 +43,5 @@ class Jobs(viewsets.ReadOnlyModelViewSet, Records):
 
 
 router = SimpleRouter()
-router.register("jobs", Jobs, "job")
+router.register("jobs", JobViewSet, "job")
 urlpatterns = router.urls

@@ -13,7 +13,7 @@ from flowlab.celery import app
 log = logging.getLogger(__name__)
 
 LEAST_GAP_S, MOST_GAP_S = 0.12, 1.0
-"""Between two hints for small jobs. What arrives meanwhile is done in one pass."""
+"""The time between two hints for small jobs. Jobs that arrive meanwhile are done in one pass."""
 PAUSE_S = 0.04
 """A stream of small jobs has ended when none comes for this long."""
 

@@ -10,7 +10,7 @@ KEPT = timedelta(days=30)
 
 @handles("jobs.tidy", queue="long", every=timedelta(days=1))
 def forget_routine_jobs(job: Job) -> None:
-    """Those that come by the million or by the clock. Their results are stored elsewhere."""
+    """Delete old periodic jobs and old jobs of single runs. Their results are stored elsewhere."""
     routine = [name for name, handler in HANDLERS.items() if handler.merge or handler.every]
     old = Job.objects.filter(
         name__in=routine, status=Job.Status.DONE, due_at__lt=timezone.now() - KEPT

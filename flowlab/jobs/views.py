@@ -19,7 +19,7 @@ class JobFilter(django_filters.FilterSet):
     status = django_filters.ChoiceFilter(label=_("Status"), choices=Job.Status.choices)
 
 
-class Jobs(ListPage):
+class JobListView(ListPage):
     title = _("Background work")
     intro = _("Work that Flowlab does in the background. A failed job can be tried again.")
     empty = _("There are no jobs yet. Logging a run starts one.")
@@ -41,7 +41,7 @@ class Jobs(ListPage):
         return super().get_context_data(stalled=waiting and idle, **kwargs)
 
 
-class JobPage(FormPage):
+class JobView(FormPage):
     """Shows a job. Its form has only the button that tries it again."""
 
     access = access.READ_OR_RECORD

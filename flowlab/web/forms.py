@@ -94,6 +94,8 @@ class _RecordFormType(forms.models.ModelFormMetaclass):
 
 
 class Lack(NamedTuple):
+    """A record that a form needs and the lab does not have, with a link to add it."""
+
     text: Any
     remedy: Any
     url: str
@@ -128,7 +130,7 @@ class RecordForm(forms.ModelForm, metaclass=_RecordFormType):
             _name_the_empty_choice(field)
 
     def lacking(self) -> Lack | None:
-        """What must be on record first. The page says so before anything is typed."""
+        """Return what must be on record first. The page says so before anything is typed."""
         return None
 
     def _post_clean(self) -> None:
@@ -138,7 +140,7 @@ class RecordForm(forms.ModelForm, metaclass=_RecordFormType):
             self.instance = construct_instance(self, self.instance, self._meta.fields)
 
     def untouched(self) -> Iterator[str]:
-        """Fields that differ only by their trip through the page: a unit's rounding, or seconds."""
+        """Yield the fields that nobody changed, though the page rounded their values."""
         for name, field in self.fields.items():
             old, new = self.initial.get(name), self.cleaned_data.get(name)
             if self.instance.pk and old is not None and new is not None:

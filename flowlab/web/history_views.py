@@ -31,12 +31,12 @@ def record_history(request: HttpRequest, model: str, pk: int) -> HttpResponse:
 
 
 def _known_as(row: Any) -> str:
-    """From the entry's own fields, since the record's name may take a query for each row."""
+    """Name a record by the entry's own fields, since its full name may take a query."""
     names = (getattr(row, field, "") for field in ("username", "code", "serial", "name", "title"))
     return next((f", {name}" for name in names if name), "")
 
 
-class Changes(ListPage):
+class ChangeListView(ListPage):
     title = _("History")
     intro = _("Every entry, correction and voiding, newest first.")
     template_name = "history/changes.html"

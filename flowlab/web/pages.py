@@ -34,6 +34,8 @@ class Action:
     route: str
     args: tuple[Any, ...] = ()
     query: str = ""
+    quiet: bool = False
+    """A page's first button is drawn as its main one, unless it is quiet."""
 
     @property
     def url(self) -> str:
@@ -47,7 +49,7 @@ class Page(TemplateView):
     intro: Any = ""
     actions: tuple[Action, ...] = ()
     export_links = True
-    """Under each table. Off where buttons export the whole page, or its tables are excerpts."""
+    """Whether each table has links to export it. Turn it off where buttons export the page."""
 
     @property
     def user(self) -> Any:
@@ -67,7 +69,7 @@ class Page(TemplateView):
         return super().get(request, *args, **kwargs)
 
     def get_exports(self) -> list[Sheet]:
-        """Whatever sheets and figures the page shows, or the one that the address names."""
+        """Return the sheets and figures that the page shows, or the one that the address names."""
         request: Any = self.request
         page: Any = self.render_to_response(self.get_context_data(**self.kwargs))
         page.render()
@@ -80,7 +82,7 @@ class Page(TemplateView):
         return []
 
     def named_in_query(self, name: str, records: Any) -> Any:
-        """The one of these records whose id the address gives under that name, or None."""
+        """Return the record whose id the address gives under that name, or None."""
         key = self.request.GET.get(name, "")
         return records.filter(pk=key).first() if key.isdecimal() and len(key) < 19 else None
 
@@ -121,7 +123,7 @@ class RecordPage(Page):
         if not self.route or self.record.void_reason or self.record.locks().exists():
             return []
         return [
-            Action(_("Correct"), f"{self.route}-edit", (self.record.pk,)),
+            Action(_("Edit"), f"{self.route}-edit", (self.record.pk,), quiet=True),
             Action(_("Void"), f"{self.route}-void", (self.record.pk,)),
         ]
 
@@ -136,7 +138,7 @@ class FormPage(Page):
     template_name = "form_page.html"
     submit: Any = _("Save")
     atomic = True
-    """Off for a service that is slow, and keeps its own short transaction."""
+    """Turn it off for a slow service that keeps its own short transaction."""
 
     def get_forms(self, **bound: Any) -> list[Any]:
         raise NotImplementedError
@@ -184,7 +186,7 @@ class RecordFormPage(FormPage):
         return self.form_class._meta.model()
 
     def get_title(self) -> Any:
-        return _("Correct: %s") % self.record if self.record.pk else self.title
+        return _("Edit: %s") % self.record if self.record.pk else self.title
 
     def get_parents(self) -> list[Any]:
         return [self.record] if self.record.pk and hasattr(self.record, "get_absolute_url") else []

@@ -35,7 +35,7 @@ class Col:
     sort: str = ""
     """The database field by which a list sorts on this column."""
     numeric: bool = False
-    """Align as numbers although the values are text."""
+    """Align the values as numbers, although they are text."""
     wide: bool = False
     """Keep a third of a printed page for its text, among many columns of numbers."""
 
@@ -87,7 +87,7 @@ class Sheet:
     exported: "Callable[[], Sheet] | None" = None
     """Makes the sheet to export in its place, where this one is cut short."""
     importable: bool = False
-    """It links its own export on any page, as a CSV file of several tables cannot be imported."""
+    """Always link its own export, because a CSV file of several tables cannot be imported."""
 
     def laid_out(self) -> dict[str, Any]:
         rows = list(self.rows)

@@ -49,7 +49,7 @@ class AuditSerializer(serializers.ModelSerializer):
         ]
 
 
-class Audits(viewsets.ReadOnlyModelViewSet, Records):
+class AuditViewSet(viewsets.ReadOnlyModelViewSet, Records):
     """Comparisons of the database with every signed document, and with its own history."""
 
     access = access.PERSONAL
@@ -63,5 +63,5 @@ class Audits(viewsets.ReadOnlyModelViewSet, Records):
 
 
 router = SimpleRouter()
-router.register("integrity", Audits, "audit")
+router.register("integrity", AuditViewSet, "audit")
 urlpatterns = router.urls

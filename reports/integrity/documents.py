@@ -69,6 +69,7 @@ def _own_row(report: Report, document: Snapshot) -> Iterator[str]:
         "subject_name": document["subject"][:300],
         "signed_at": datetime.fromisoformat(issue["signed_at"]),
         "deviation": issue.get("deviation") or "",
+        "answers": issue.get("answers", []),
     }
     found = [
         text for name, was in signed.items() for text in changes(name, was, getattr(report, name))

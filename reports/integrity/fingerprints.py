@@ -21,7 +21,7 @@ HINT = 3
 
 
 def take(records: Iterable[Record]) -> dict[str, Any]:
-    """As the database holds them now, with the results and rig states of the runs among them."""
+    """Return the records' fingerprints, with those of their runs' results and rig states."""
     keys: dict[Any, set[int]] = defaultdict(set)
     for record in records:
         keys[type(record)].add(record.pk)
@@ -61,7 +61,7 @@ def differing(row: Sequence[Any], hints: str) -> list[int]:
 
 
 def _plain(value: Any) -> Any:
-    """The same from either database: PostgreSQL returns 1e20 as an integer, and -0.0 as 0.0."""
+    """Make a value the same in both databases. PostgreSQL turns 1e20 into an integer."""
     if value is None or isinstance(value, bool | str):
         return value
     if isinstance(value, int | float):

@@ -19,7 +19,7 @@ from reports.signing import keys
 from reports.signing.models import OwnCertificate
 
 MOST_ROWS = 1000
-"""Named for each kind of fault in one table."""
+"""The most rows that are named for one kind of fault in one table."""
 
 
 def against_history(model: Any) -> Iterator[Finding]:
@@ -83,7 +83,7 @@ def numbers() -> Iterator[Finding]:
 
 
 def signing_keys() -> Iterator[Finding]:
-    """Only who has the key secret can store a key that opens, so this shows a planted root."""
+    """Find planted keys. Without the key secret, nobody can store a key that opens."""
     made: list[Any] = [(key, keys.certificate(key)) for key in SigningKey.objects.all()]
     brought = [(own, own.chain[0]) for own in OwnCertificate.objects.all()]
     for key, certificate in made + brought:

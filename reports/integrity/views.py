@@ -12,12 +12,13 @@ from reports.integrity import tasks
 from reports.integrity.models import Audit
 
 
-class Audits(ListPage):
+class AuditListView(ListPage):
     access = access.PERSONAL
     title = _("Integrity")
     intro = _(
         "An audit compares the database with every signed document, and every record with its "
-        "history. It names what was altered without going through Flowlab."
+        "history. It names what was altered without going through Flowlab, and computes every "
+        "signed result again."
     )
     empty = _("No audit has been run yet. Start one: the lab can go on working meanwhile.")
     template_name = "integrity/audits.html"
@@ -37,7 +38,7 @@ class Audits(ListPage):
         return redirect(tasks.start(self.user))
 
 
-class AuditPage(Page):
+class AuditView(Page):
     access = access.READ
     model = Audit
     template_name = "integrity/audit.html"

@@ -27,5 +27,5 @@ def _document_notice(report: Report) -> dict[str, Any]:
 
 
 add_menu_item("records", 22, _("Changes of methods"), "methods-changes")
-add_panel("overview", 10, "today/overview_notice.html", _overview_notice)
+add_panel("overview-notices", 10, "today/overview_notice.html", _overview_notice)
 add_panel("report-notices", 10, "today/document_notice.html", _document_notice)

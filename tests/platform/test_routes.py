@@ -14,7 +14,7 @@ PUBLIC = {"/healthz", "/login/", "/logout/", "/setup/", "/api/v1/schema/", "/api
 PUBLIC |= {"/d/1/", "/api/v1/public/1/", "/trust-root.pem"}
 PERSONAL = re.compile("/password/|/tokens/|/calculations/|/formats/|/integrity/")
 ADMINS_ONLY = re.compile("/users/|/lab/")
-SUPERVISORS_ONLY = re.compile("/sign/|/send-back/|/amend/|/withdraw/")
+SUPERVISORS_ONLY = re.compile("/sign/|/send-back/|/amend/|/withdraw/|/restore/")
 
 
 def routes(patterns=None, prefix="/"):

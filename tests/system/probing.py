@@ -77,13 +77,16 @@ class Prober(logging.Handler):
         return self.write("POST", path, body, **place)
 
     def create(self, collection, /, **body):
-        """Correcting and voiding the new record are tried too, where it has those routes."""
+        """Correcting, voiding and restoring the new record are tried too, where it has those routes."""
         made = self.post(f"{collection}/", body)["id"]
         paths, own = self.schema.raw_schema["paths"], f"{collection}/{{id}}/"
         if "patch" in paths.get(BASE + own, ()):
             self.write("PATCH", own, WHY, keep=False, more=body, id=made)
         if f"{BASE}{own}void/" in paths:
-            self.write("POST", f"{own}void/", WHY, keep=False, id=made)
+            with self.trying(f"Voiding and restoring in {collection}"):
+                self.write("POST", f"{own}void/", WHY, id=made)
+                if f"{BASE}{own}restore/" in paths:
+                    self.write("POST", f"{own}restore/", WHY, id=made)
         return made
 
     def write(self, method, path, body, *, keep=True, more=None, **place):

@@ -47,8 +47,24 @@ def badge(state: str) -> SafeString:
 
 
 @register.filter
+def cell_content(cell: dict[str, Any]) -> str:
+    """A cell of a sheet as a link, a badge, symbols or plain text."""
+    text: str = cell["text"]
+    if cell["url"] and text:
+        return format_html('<a href="{}">{}</a>', cell["url"], text)
+    if cell["col"].badge:
+        return badge(text)
+    return formats.symbols(text) if cell["col"].symbols else text
+
+
+@register.filter
 def history_url(record: Any) -> str:
     return reverse("history", args=[record._meta.label_lower, record.pk])
+
+
+@register.filter
+def restore_url(record: Any) -> str:
+    return reverse("restore", args=[record._meta.label_lower, record.pk])
 
 
 @register.filter
