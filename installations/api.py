@@ -8,21 +8,34 @@ from rest_framework.decorators import action
 from rest_framework.response import Response
 from rest_framework.routers import SimpleRouter
 from rest_framework.views import APIView
+from typing_extensions import TypedDict
 
 from flowlab.access import READ
-from flowlab.api.serializers import Base64FileField, ChangeSerializer, RecordSerializer, Strict
-from flowlab.api.viewsets import RecordViewSet
+from flowlab.api.serializers import (
+    Base64FileField,
+    ChangeSerializer,
+    NumberField,
+    RecordSerializer,
+    Strict,
+)
+from flowlab.api.typed import ResultField, any_of, typed
+from flowlab.api.viewsets import Records, RecordViewSet
 from flowlab.calc import calculate
+from flowlab.calc.registry import find
+from flowlab.files.models import StoredFile
 from flowlab.metrology.core.refusal import Refusal
 from flowlab.metrology.core.spec import JsonObject
+from flowlab.metrology.rigs.capability import MapResult, PlanResult
+from flowlab.metrology.rigs.drift import DriftResult
+from flowlab.metrology.rigs.verification import VerificationResult
 from flowlab.table_entry.serializers import TableFields, table_of
-from flowlab.tables import Column
-from installations import filters, kinds, services
+from flowlab.tables import Column, Table
+from flowlab.tables.layout import table_from_rows
+from installations import filters, kinds, points, retirement, services
 from installations.drift import earlier, history_input
 from installations.models import Certificate, Check, Installation, Instrument, Tank
+from installations.models.checks import OutlierRow
 from installations.timeline import Timeline
-
-_RESULT = {200: {"type": "object"}}
 
 
 def _calculated(method: str, given: JsonObject) -> Response:
@@ -37,12 +50,30 @@ def _editable(model: Any) -> list[str]:
     return [f.name for f in model._meta.fields if f.editable and not f.primary_key]
 
 
+class RetirementSerializer(ChangeSerializer):
+    retired_on = serializers.DateField(
+        allow_null=True,
+        input_formats=["%Y-%m-%d"],
+        help_text="The first day on which it is not used. Null returns it to service.",
+    )
+
+
+class Retirable(Records):
+    @extend_schema(request=RetirementSerializer)
+    @action(detail=True, methods=["post"])
+    def retire(self, request: Any, pk: str) -> Response:
+        """Take it out of service. Its earlier measurements and documents stay valid."""
+        given = RetirementSerializer(data=request.data).checked()
+        return self.answer(retirement.retire(self.get_object(), self.user, **given))
+
+
 class TankSerializer(RecordSerializer):
     fixed = ("installation",)
 
     class Meta:
         model = Tank
         fields = _editable(Tank)
+        read_only_fields = ["retired_on"]
 
 
 class OwnTankSerializer(Strict, serializers.ModelSerializer):
@@ -55,6 +86,7 @@ class OwnTankSerializer(Strict, serializers.ModelSerializer):
             *(name for name in _editable(Tank) if name != "installation"),
             "void_reason",
         ]
+        read_only_fields = ["retired_on"]
 
 
 class InstallationSerializer(RecordSerializer):
@@ -71,9 +103,10 @@ class InstallationSerializer(RecordSerializer):
     class Meta:
         model = Installation
         fields = [*_editable(Installation), "tanks"]
+        read_only_fields = ["retired_on"]
 
 
-class Installations(RecordViewSet):
+class InstallationViewSet(Retirable, RecordViewSet):
     """Rigs. A new one comes with its tanks, which are then corrected under `/tanks/`."""
 
     queryset = Installation.objects.prefetch_related("tanks")
@@ -95,26 +128,26 @@ class PlanQuery(MapQuery):
     target_expanded_rel = serializers.FloatField()
 
 
-class Tanks(RecordViewSet):
+class TankViewSet(Retirable, RecordViewSet):
     """Weighing tanks."""
 
     queryset = Tank.objects.all()
     serializer_class = TankSerializer
     filterset_class = filters.TankFilter
 
-    @extend_schema(responses=_RESULT)
+    @extend_schema(responses={200: typed(VerificationResult)})
     @action(detail=True)
     def verification(self, request: Any, pk: str) -> Response:
         """Every criterion and the uncertainty at worst, today, as the method `verification`."""
         return _calculated("verification", self._rig())
 
-    @extend_schema(parameters=[MapQuery], responses=_RESULT)
+    @extend_schema(parameters=[MapQuery], responses={200: typed(MapResult)})
     @action(detail=True)
     def capability(self, request: Any, pk: str) -> Response:
         """Uncertainty over flow and collected mass, as the method `capability-map`."""
         return _calculated("capability-map", {"rig": self._rig()} | self._asked(MapQuery))
 
-    @extend_schema(parameters=[PlanQuery], responses=_RESULT)
+    @extend_schema(parameters=[PlanQuery], responses={200: typed(PlanResult)})
     @action(detail=True)
     def plan(self, request: Any, pk: str) -> Response:
         """How much to collect, and for how long, as the method `run-plan`."""
@@ -138,25 +171,43 @@ class InstrumentSerializer(RecordSerializer):
         fields = _editable(Instrument)
 
 
-class Instruments(RecordViewSet):
-    """Scales, timers, thermometers and standard weights. Each kind has its own figures."""
+class InstrumentViewSet(Retirable, RecordViewSet):
+    """Scales, timers, thermometers, weights and instruments in the line, each with its figures."""
 
     queryset = Instrument.objects.all()
     serializer_class = InstrumentSerializer
     filterset_class = filters.InstrumentFilter
 
 
+class PointSerializer(Strict):
+    """One row of a certificate, in °C and K, Pa, A or Hz."""
+
+    reading = NumberField()
+    error = NumberField(help_text="The reading minus the true value.")
+    expanded = NumberField()
+    k = NumberField()
+
+
+class PointsTableSerializer(TableFields, Strict):
+    """A certificate's table. Its second column is `error`, `correction` or `reference`."""
+
+
 class InstrumentCertificateSerializer(RecordSerializer):
+    points = PointSerializer(many=True, required=False)
+    points_table = PointsTableSerializer(
+        write_only=True, required=False, help_text="The points as text or a file, in any units."
+    )
     copy = Base64FileField(write_only=True, required=False)
 
+    not_assigned = ("points",)
     fixed = ("instrument",)
 
     class Meta:
         model = Certificate
-        fields = [*_editable(Certificate), "file", "copy"]
+        fields = [*_editable(Certificate), "file", "copy", "points_table", "original"]
 
 
-class Certificates(RecordViewSet):
+class CertificateViewSet(RecordViewSet):
     """The calibration certificates of the lab's own instruments."""
 
     queryset = Certificate.objects.all()
@@ -166,6 +217,20 @@ class Certificates(RecordViewSet):
     def prepare(self, record: Any, extra: dict[str, Any]) -> None:
         if "copy" in extra:
             record.file = extra["copy"].keep()
+        if extra.get("points") or "points_table" in extra:
+            record.take_points(*_table_of_points(record.instrument.kind, extra))
+        elif "points" in extra:
+            record.take_points(None)
+
+
+def _table_of_points(kind: str, given: dict[str, Any]) -> tuple[Table, StoredFile | None]:
+    if kind not in points.MEASURANDS:
+        raise serializers.ValidationError({"points": ["This kind of instrument has no points."]})
+    if "points_table" not in given:
+        return table_from_rows(points.layouts(kind), [*map(dict, given["points"])]), None
+    if given.get("points"):
+        raise serializers.ValidationError({"points": ["Give points or points_table, not both."]})
+    return table_of(given["points_table"], points.layouts(kind))
 
 
 class CheckSerializer(TableFields, RecordSerializer):
@@ -182,7 +247,8 @@ class CheckSerializer(TableFields, RecordSerializer):
         required=False,
         help_text="The ids of attachments to take off.",
     )
-    outliers = serializers.ListField(child=serializers.DictField(), read_only=True)
+    outliers = ResultField(list[OutlierRow])
+    result = ResultField(any_of(find(kind.method).result_type for kind in kinds.by_slug().values()))
 
     not_assigned = ("standards",)
     fixed = ("installation", "tank", "kind")
@@ -190,9 +256,20 @@ class CheckSerializer(TableFields, RecordSerializer):
     class Meta:
         model = Check
         fields = [
-            *_editable(Check), *TableFields.NAMES, "attach", "detach", "attachments", "outliers",
-            "instrument", "layout", "original", "input", "result", "software", "methods",
-        ]  # fmt: skip
+            *_editable(Check),
+            *TableFields.NAMES,
+            "attach",
+            "detach",
+            "attachments",
+            "outliers",
+            "instrument",
+            "layout",
+            "original",
+            "input",
+            "result",
+            "software",
+            "methods",
+        ]
 
 
 class DecisionSerializer(ChangeSerializer):
@@ -200,7 +277,7 @@ class DecisionSerializer(ChangeSerializer):
     exclude = serializers.BooleanField(help_text="False keeps it.")
 
 
-class Checks(RecordViewSet):
+class CheckViewSet(RecordViewSet):
     """Checks of every kind. `/check-kinds/` gives each kind's columns and options."""
 
     queryset = Check.objects.all()
@@ -227,7 +304,7 @@ class Checks(RecordViewSet):
         given = DecisionSerializer(data=request.data).checked()
         return self.answer(services.decide(self.get_object(), self.user, **given))
 
-    @extend_schema(responses=_RESULT)
+    @extend_schema(responses={200: typed(DriftResult)})
     @action(detail=True)
     def drift(self, request: Any, pk: str) -> Response:
         """This check against earlier ones, as the method `check-drift`."""
@@ -235,20 +312,41 @@ class Checks(RecordViewSet):
         return _calculated("check-drift", history_input(earlier(check), check))
 
 
-def _describe(column: Column) -> dict[str, Any]:
+class ColumnDescription(TypedDict):
+    """A column of a check's `rows`, or one of its `options`."""
+
+    key: str
+    label: str
+    type: str
+    required: bool
+    choices: list[str]
+
+
+class CheckKindDescription(TypedDict):
+    """What a kind of check takes."""
+
+    kind: str
+    method: str
+    title: str
+    clause: str
+    layouts: dict[str, list[ColumnDescription]]
+    options: list[ColumnDescription]
+
+
+def _describe(column: Column) -> ColumnDescription:
     return {
         "key": column.key,
-        "label": column.label,
+        "label": str(column.label),
         "type": column.type,
         "required": column.required and column.default is None,
         "choices": [value for value, _ in column.choices],
     }
 
 
-class CheckKinds(APIView):
+class CheckKindListView(APIView):
     access = READ
 
-    @extend_schema(responses={200: {"type": "array", "items": {"type": "object"}}})
+    @extend_schema(responses={200: typed(list[CheckKindDescription])})
     def get(self, request: Any) -> Response:
         """Each kind of check, with the keys of its `rows` in each layout, and of its `options`."""
         return Response(
@@ -269,9 +367,9 @@ class CheckKinds(APIView):
 
 
 router = SimpleRouter()
-router.register("installations", Installations, "installation")
-router.register("tanks", Tanks, "tank")
-router.register("instruments", Instruments, "instrument")
-router.register("instrument-certificates", Certificates, "instrument-certificate")
-router.register("checks", Checks, "check")
-urlpatterns = [path("check-kinds/", CheckKinds.as_view(), name="check-kinds"), *router.urls]
+router.register("installations", InstallationViewSet, "installation")
+router.register("tanks", TankViewSet, "tank")
+router.register("instruments", InstrumentViewSet, "instrument")
+router.register("instrument-certificates", CertificateViewSet, "instrument-certificate")
+router.register("checks", CheckViewSet, "check")
+urlpatterns = [path("check-kinds/", CheckKindListView.as_view(), name="check-kinds"), *router.urls]

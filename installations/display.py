@@ -1,69 +1,131 @@
 """Instruments and uncertainty budgets as pages and documents show them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
 from flowlab import units
 from flowlab.charts import Bars
 from flowlab.formatting import formats
-from flowlab.metrology.core.spec import JsonObject
+from flowlab.metrology.core.components import BudgetRow, RunBudget
 from flowlab.web.sheets import Col, Figure, Sheet
+from installations.facts import InstrumentFacts
 from installations.models import Instrument
+from installations.points import MEASURANDS, CertifiedPoint
+from installations.quantities import CURRENT, FREQUENCY
 
 _FIGURES = {
     "nominal_kg": ("", units.MASS, ""),
     "resolution_kg": (_("resolution"), units.MASS, ""),
     "resolution_s": (_("resolution"), units.TIME, ""),
     "resolution_k": (_("resolution"), units.TEMPERATURE_STEP, ""),
+    "resolution_pa": (_("resolution"), units.PRESSURE, "kPa"),
+    "resolution_a": (_("resolution"), CURRENT, "mA"),
+    "resolution_hz": (_("resolution"), FREQUENCY, ""),
+    "drift_rel": (_("drift up to"), units.RATIO, "%"),
     "mpe_kg": (_("MPE"), units.MASS, ""),
     "expanded_kg": ("U =", units.MASS, ""),
     "expanded_s": ("U =", units.TIME, ""),
-    "expanded_rel": (_("plus"), units.RATIO, "ppm"),
     "expanded_k": ("U =", units.TEMPERATURE_STEP, ""),
+    "expanded_pa": ("U =", units.PRESSURE, "kPa"),
+    "expanded_a": ("U =", CURRENT, "mA"),
+    "expanded_hz": ("U =", FREQUENCY, ""),
     "error_kg": (_("error"), units.MASS, ""),
     "error_k": (_("error"), units.TEMPERATURE_STEP, ""),
 }
 _DISTRIBUTIONS = {"student": _("Student's t"), "offset": _("offset")}
 
 
-def specification(facts: JsonObject) -> str:
-    """An instrument's or a certificate's figures in a line."""
+def specification(figures: Mapping[str, Any], kind: str) -> str:
+    """Return an instrument's or a certificate's figures in one line."""
     parts = [
-        f"{words} {formats.amount(facts[key], quantity, unit)}".strip()
+        f"{words} {formats.amount(figures[key], quantity, unit)}".strip()
         for key, (words, quantity, unit) in _FIGURES.items()
-        if key in facts
+        if key in figures
     ]
-    if "count" in facts:
-        parts[0] = f"{facts['count']} × {parts[0]}"
-    if "coverage_factor" in facts and any(key.startswith("expanded") for key in facts):
-        parts.append(f"k\xa0=\xa0{formats.number(facts['coverage_factor'])}")
+    if "count" in figures:
+        parts[0] = f"{figures['count']} × {parts[0]}"
+    has_fixed_part = any(key.startswith("expanded") for key in figures if key in _FIGURES)
+    if share := figures.get("expanded_rel"):
+        amount = formats.amount(share, units.RATIO, "ppm" if share < 1e-4 else "%")
+        words = _("plus %s of the reading") if has_fixed_part else _("U = %s of the reading")
+        parts.append(words % amount)
+    if "coverage_factor" in figures and (has_fixed_part or share):
+        parts.append(f"k\xa0=\xa0{formats.number(figures['coverage_factor'])}")
+    if "points" in figures:
+        parts.append(_points_in_brief(figures["points"], kind))
     return ", ".join(parts)
 
 
-def instruments_sheet(instruments: list[JsonObject]) -> Sheet:
-    """From the facts that a basis holds."""
-    columns = [
-        Col(lambda i: f"{Instrument.Kind(i['kind']).label} {i['code']}", _("Instrument")),
-        Col(lambda i: ", ".join(filter(None, [i["description"], i["serial"]])), _("Model, serial")),
-        Col(lambda i: specification(i | (i["certificate"] or {})), _("Figures")),
-        Col(
-            lambda i: i["certificate"] and "{number}, {issuer}".format(**i["certificate"]),
-            _("Certificate"),
+def _points_in_brief(points: list[CertifiedPoint], kind: str) -> str:
+    measurand = MEASURANDS[kind]
+    readings, unit = [point["reading"] for point in points], measurand.usual_unit
+    largest = max(point["expanded"] for point in points)
+    return _("%(count)d points over %(range)s, U up to %(largest)s") % {
+        "count": len(points),
+        "range": span(
+            (min(readings), max(readings)), measurand.reading, {measurand.reading.name: unit}
         ),
-        Col(lambda i: formats.moment((i["certificate"] or {}).get("due_on")), _("Due")),
+        "largest": formats.amount(largest, measurand.difference, measurand.difference.unit(unit)),
+    }
+
+
+def points_sheet(points: list[CertifiedPoint], kind: str, written_in: Mapping[str, str]) -> Sheet:
+    """Return a certificate's points as errors, in the unit in which its readings were written."""
+    measurand = MEASURANDS[kind]
+    unit = measurand.reading.unit(written_in.get("reading") or measurand.usual_unit)
+    error_unit = measurand.difference.unit(written_in.get("expanded") or unit)
+    columns = [
+        Col("reading", _("Reading"), measurand.reading, unit),
+        Col("error", _("Error (reading − true)"), measurand.difference, error_unit),
+        Col("expanded", _("Expanded uncertainty, U"), measurand.difference, error_unit),
+        Col("k", _("Coverage factor, k")),
+    ]
+    note = _("A reading is corrected by the error, which is interpolated between these points.")
+    return Sheet("", columns, sorted(points, key=lambda point: point["reading"]), note)
+
+
+def instruments_sheet(instruments: Sequence[InstrumentFacts]) -> Sheet:
+    """Return the table of the instruments that a basis or a snapshot names."""
+
+    def name(instrument: InstrumentFacts) -> str:
+        return f"{Instrument.Kind(instrument['kind']).label} {instrument['code']}"
+
+    def model(instrument: InstrumentFacts) -> str:
+        return ", ".join(filter(None, [instrument["description"], instrument["serial"]]))
+
+    def figures(instrument: InstrumentFacts) -> str:
+        return specification(
+            {**instrument, **(instrument["certificate"] or {})}, instrument["kind"]
+        )
+
+    def certificate(instrument: InstrumentFacts) -> str | None:
+        facts = instrument["certificate"]
+        return f"{facts['number']}, {facts['issuer']}" if facts else None
+
+    def due(instrument: InstrumentFacts) -> str:
+        facts = instrument["certificate"]
+        return formats.moment(facts["due_on"] if facts else None)
+
+    columns = [
+        Col(name, _("Instrument")),
+        Col(model, _("Model, serial")),
+        Col(figures, _("Figures")),
+        Col(certificate, _("Certificate")),
+        Col(due, _("Due")),
     ]
     return Sheet("", columns, instruments)
 
 
-def budget_sheet(budget: JsonObject) -> Sheet:
-    """The table of ISO 5168, 10.2, with the limits of ISO 9368-1 beside it."""
+def budget_sheet(budget: RunBudget) -> Sheet:
+    """Return the table of ISO 5168, 10.2, with the limits of ISO 9368-1 beside it."""
 
-    def source(row: JsonObject) -> str:
+    def source(row: BudgetRow) -> str:
         symbol = f", {row['symbol']}" if row["symbol"] else ""
         return f"{row['label']}{symbol}" + ("\xa0*" if row["volume_only"] else "")
 
-    def sensitivity(row: JsonObject) -> str:
+    def sensitivity(row: BudgetRow) -> str:
         unit = f"({row['unit']})" if "/" in row["unit"] else row["unit"]
         return formats.number(row["sensitivity_rel"], 3) + (f"\xa0/{unit}" if unit else "")
 
@@ -87,14 +149,14 @@ def budget_sheet(budget: JsonObject) -> Sheet:
     return Sheet("", columns, budget["budget"], note)
 
 
-def budget_chart(budget: JsonObject) -> Bars:
+def budget_chart(budget: RunBudget) -> Bars:
     rows = sorted(budget["budget"], key=lambda row: -row["u_rel"])[:8]
     labels, values = [row["label"] for row in rows], [100 * row["u_rel"] for row in rows]
     return Bars(_("The largest contributions to the standard uncertainty"), labels, values, "%")
 
 
-def totals_sheet(budget: JsonObject) -> Sheet:
-    """Both presentations, for the volume flow and the mass flow."""
+def totals_sheet(budget: RunBudget) -> Sheet:
+    """Return the totals of both standards, for the volume flow and the mass flow."""
     columns = [
         Col("name", _("Flow")),
         Col("systematic_rel", _("Systematic, E_S"), units.RATIO, "%", 2),
@@ -105,12 +167,12 @@ def totals_sheet(budget: JsonObject) -> Sheet:
         Col("k", _("Coverage factor, k"), digits=3),
         Col("expanded_rel", _("Expanded, U"), units.RATIO, "%", 2),
     ]
-    rows = [budget | {"name": _("Volume")}, budget["mass_flow"] | {"name": _("Mass")}]
+    rows = [{**budget, "name": _("Volume")}, {**budget["mass_flow"], "name": _("Mass")}]
     note = _("E_S, E_R and E by ISO 9368-1, clause 7. u_c, k and U by ISO 5168, for 95.45 %.")
     return Sheet("", columns, rows, note)
 
 
-def uncertainty_figures(budget: JsonObject) -> list[Figure]:
+def uncertainty_figures(budget: RunBudget) -> list[Figure]:
     k = _("k = %s, about 95 %%") % formats.number(budget["k"], 3)
     return [
         Figure(_("Expanded uncertainty, U"), formats.percent(budget["expanded_rel"]), k),
@@ -120,7 +182,7 @@ def uncertainty_figures(budget: JsonObject) -> list[Figure]:
 
 
 def span(ends: Sequence[float], quantity: units.Quantity, shown: dict[str, str]) -> str:
-    """A range, without the endless digits of 10 m³/h in m³/s."""
+    """Return a range, without the endless digits of 10 m³/h in m³/s."""
     unit = shown.get(quantity.name, quantity.si)
     values = (float(f"{quantity.from_si(end, unit):.6g}") for end in ends)
     return " – ".join(f"{formats.number(value)}\xa0{unit}" for value in values)

@@ -8,6 +8,7 @@ from flowlab.charts import Plot, Series
 from flowlab.formatting import formats
 from flowlab.metrology.core.criteria import RELATIVE
 from flowlab.metrology.core.spec import JsonObject
+from flowlab.metrology.rigs.drift import DriftResult
 from flowlab.web.sheets import Col, Display, Figure, Sheet
 from installations import kinds
 from installations.models import Check
@@ -18,7 +19,7 @@ _LIMITS = {"drift": _("the drift"), "history": _("the length of the history")}
 
 
 def earlier(check: Check) -> list[Check]:
-    """Oldest first. A replaced instrument's checks say nothing of its successor."""
+    """Return the earlier checks, oldest first. A replaced instrument's do not count."""
     same_job = [slug for slug, kind in kinds.by_slug().items() if kind.job == check.spec.job]
     at = check.performed_at
     found = Check.objects.live().filter(
@@ -33,7 +34,7 @@ def earlier(check: Check) -> list[Check]:
 
 
 def history_input(before: list[Check], check: Check, given: JsonObject | None = None) -> JsonObject:
-    """The input of `check-drift`. `given` is the last check's input against today's rig."""
+    """Return the input of `check-drift`. `given` is the last check's input for today's rig."""
     inputs = [*(each.input for each in before), given or check.input]
     history = [
         {
@@ -45,31 +46,32 @@ def history_input(before: list[Check], check: Check, given: JsonObject | None = 
     return {"history": history, "due_on": check.due_on and check.due_on.isoformat()}
 
 
-def _amount(result: JsonObject, value: float | None, digits: int = 2) -> str:
+def _amount(result: DriftResult, value: float | None, digits: int = 2) -> str:
     factor, unit = _SHOWN.get(result["unit"], (1, result["unit"]))
     if value is None:
         return formats.ABSENT
     return formats.with_unit(formats.number(value * factor, digits), unit)
 
 
-def _drift(result: JsonObject) -> str:
+def _drift(result: DriftResult) -> str:
     if result["drift_per_year"] is None:
         return formats.ABSENT
     factor, unit = _SHOWN.get(result["unit"], (1, result["unit"]))
     if not result["expanded_per_year"]:
         return _amount(result, result["drift_per_year"])
-    pair = (factor * result[key] for key in ("drift_per_year", "expanded_per_year"))
+    pair = factor * result["drift_per_year"], factor * result["expanded_per_year"]
     return formats.with_unit("({} ± {})".format(*formats.with_uncertainty(*pair)), unit)
 
 
-def display(result: JsonObject, *, brief: bool = False) -> Display | None:
-    """Nothing, until there is an earlier check. `brief` leaves the figures to a table."""
+def display(result: DriftResult, *, brief: bool = False) -> Display | None:
+    """Show the trend, if there is an earlier check. `brief` leaves the figures to a table."""
     points = result["points"]
     if len(points) < 2:
         return None
     factor, unit = _SHOWN.get(result["unit"], (1, result["unit"]))
     years = [point["years"] for point in points]
-    values, bars = ([n * factor * p[key] for p in points] for key, n in (("value", 1), ("u", 2)))
+    values = [factor * point["value"] for point in points]
+    bars = [2 * factor * point["u"] for point in points]
     series = [Series(_("Each check, ± 2u"), years, values, "points", bars)]
     if "trend" in result:
         trend = [factor * value for value in result["trend"]]
@@ -93,7 +95,7 @@ def display(result: JsonObject, *, brief: bool = False) -> Display | None:
 
 
 def intervals_sheet(compared: list[JsonObject]) -> Sheet:
-    """From rows with a check's `trend`."""
+    """Return the table of intervals, from rows that hold a check's `trend`."""
 
     def amount(key: str) -> Col:
         labels = {"change": _("Change since the last"), "room": _("Room to its limit")}

@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 from flowlab import units
 from flowlab.files.forms import UploadField
 from flowlab.web.fields import QuantityField
-from flowlab.web.forms import ChangeForm, Lack, RecordForm
+from flowlab.web.forms import ChangeForm, DateField, Lack, RecordForm
 from installations import kinds, services
 from installations.models import Certificate, Check, Installation, Instrument, Tank
 from installations.models.rigs import DISPLAYED
@@ -24,11 +24,25 @@ class InstallationForm(RecordForm):
     class Meta:
         model = Installation
         fields = [
-            "code", "name", "location", "description",
-            "min_flow_m3_s", "max_flow_m3_s", "min_temperature_c", "max_temperature_c",
-            "liquid", "density_expanded_kg_m3", "water_offset_kg_m3", "water_table", "liquid_name",
-            "liquid_density_kg_m3", "liquid_reference_c", "liquid_expansion_per_k",
-        ]  # fmt: skip
+            "code",
+            "name",
+            "location",
+            "description",
+            "min_flow_m3_s",
+            "max_flow_m3_s",
+            "min_temperature_c",
+            "max_temperature_c",
+            "min_gauge_pressure_pa",
+            "max_gauge_pressure_pa",
+            "liquid",
+            "density_expanded_kg_m3",
+            "water_offset_kg_m3",
+            "water_table",
+            "liquid_name",
+            "liquid_density_kg_m3",
+            "liquid_reference_c",
+            "liquid_expansion_per_k",
+        ]
 
 
 class ConventionsForm(RecordForm):
@@ -53,9 +67,11 @@ class ConventionsForm(RecordForm):
     class Meta:
         model = Installation
         fields = [
-            "air_density_kg_m3", "air_density_half_width_kg_m3",
-            "weights_density_kg_m3", "weights_density_half_width_kg_m3",
-        ]  # fmt: skip
+            "air_density_kg_m3",
+            "air_density_half_width_kg_m3",
+            "weights_density_kg_m3",
+            "weights_density_half_width_kg_m3",
+        ]
 
     def __init__(self, *args: Any, **kwargs: Any):
         super().__init__(*args, **kwargs)
@@ -81,9 +97,15 @@ class TankForm(RecordForm):
     class Meta:
         model = Tank
         fields = [
-            "label", "capacity_kg", "min_mass_kg", "min_fill_time_s", "min_flow_m3_s",
-            "max_flow_m3_s", "weighing", *Tank.FIGURES,
-        ]  # fmt: skip
+            "label",
+            "capacity_kg",
+            "min_mass_kg",
+            "min_fill_time_s",
+            "min_flow_m3_s",
+            "max_flow_m3_s",
+            "weighing",
+            *Tank.FIGURES,
+        ]
 
     def __init__(self, *args: Any, **kwargs: Any):
         super().__init__(*args, **kwargs)
@@ -103,7 +125,7 @@ class OnTank(RecordForm):
     """Asks for the tank only where there is a choice."""
 
     def offer_tanks(self, *, needed: bool) -> None:
-        tanks = self.instance.installation.tanks.filter(void_reason="")
+        tanks = self.instance.installation.tanks.in_service()
         if needed and not self.instance.pk and len(tanks) > 1:
             self.fields["tank"] = forms.ModelChoiceField(tanks, label=_("Tank"))
         else:
@@ -119,6 +141,8 @@ class OnCalibratedTank(OnTank):
 
     def lacking(self) -> Lack | None:
         rig = self.instance.installation
+        if rig.is_retired and not self.instance.pk:
+            return Lack(rig.retirement_notice(), _("Return it to service"), rig.retire_url)
         if services.has_calibrated_scale(rig):
             return None
         text = _("A run needs a calibrated scale, and %s has none yet.") % rig
@@ -127,10 +151,11 @@ class OnCalibratedTank(OnTank):
 
 def _keep_figures(form: RecordForm, kind: str) -> None:
     model = type(form.instance)
-    for name in model.foreign_figures(kind):
+    for name in model.foreign_figures(kind) & set(form.fields):
         del form.fields[name]
     for name, needed in model.FIGURES[kind].items():
-        form.fields[name].required = needed
+        if needed:
+            form.fields[name].required = True
 
 
 class InstrumentForm(OnTank):
@@ -139,9 +164,21 @@ class InstrumentForm(OnTank):
     class Meta:
         model = Instrument
         fields = [
-            "code", "description", "serial", "tank", "resolution_kg", "resolution_s",
-            "resolution_k", "nominal_kg", "count", "retired_on",
-        ]  # fmt: skip
+            "code",
+            "description",
+            "serial",
+            "tank",
+            "resolution_kg",
+            "resolution_s",
+            "resolution_k",
+            "resolution_pa",
+            "resolution_a",
+            "resolution_hz",
+            "drift_rel",
+            "nominal_kg",
+            "count",
+            "retired_on",
+        ]
 
     def __init__(self, *args: Any, **kwargs: Any):
         super().__init__(*args, **kwargs)
@@ -158,9 +195,22 @@ class CertificateForm(RecordForm):
     class Meta:
         model = Certificate
         fields = [
-            "number", "issuer", "calibrated_on", "due_on", "mpe_kg", "expanded_kg", "expanded_s",
-            "expanded_rel", "expanded_k", "coverage_factor", "error_kg", "error_k",
-        ]  # fmt: skip
+            "number",
+            "issuer",
+            "calibrated_on",
+            "due_on",
+            "mpe_kg",
+            "expanded_kg",
+            "expanded_s",
+            "expanded_k",
+            "expanded_pa",
+            "expanded_a",
+            "expanded_hz",
+            "expanded_rel",
+            "coverage_factor",
+            "error_kg",
+            "error_k",
+        ]
 
     def __init__(self, *args: Any, kind: str, optional: bool = False, **kwargs: Any):
         """An `optional` certificate may be left empty as a whole."""
@@ -170,6 +220,8 @@ class CertificateForm(RecordForm):
         _keep_figures(self, kind)
         if optional:
             self.legend = _("Calibration certificate, if it has one")
+        if kind in Instrument.LINE_KINDS:
+            self.fields["expanded_rel"].widget.unit = "%"
         if not self.instance.pk:
             self.initial["coverage_factor"] = 2.0
 
@@ -190,6 +242,12 @@ class UploadsField(UploadField):
     def clean(self, data: Any, initial: Any = None) -> Any:
         one = super().clean
         return [one(upload) for upload in data or []]
+
+
+def _weights_label(weights: Instrument) -> str:
+    """Retired weights stay on offer, as a check may be entered after they have left."""
+    label = f"{weights.code} ({weights.installation})"
+    return _("%s, retired") % label if weights.is_retired else label
 
 
 class CheckForm(OnTank):
@@ -223,7 +281,7 @@ class CheckForm(OnTank):
         self.initial["tank"] = check.tank_id
         weights = services.usable_weights().select_related("installation")
         if kind.uses_weights and weights:
-            choices = [(w.pk, f"{w.code} ({w.installation})") for w in weights]
+            choices = [(each.pk, _weights_label(each)) for each in weights]
             self.fields["standards"].choices = choices  # type: ignore[attr-defined]
             usual = check.standards if check.pk else services.usual_weights(check.installation)
             self.initial["standards"] = usual
@@ -256,6 +314,19 @@ class DecisionForm(ChangeForm):
     field_order = ["exclude"]
 
 
+class RetirementForm(ChangeForm):
+    retired_on = DateField(
+        label=_("Out of use from"), help_text=_("The first day on which it is not used.")
+    )
+    field_order = ["retired_on"]
+
+    def __init__(self, *args: Any, retired: bool, **kwargs: Any):
+        super().__init__(*args, **kwargs)
+        if retired:
+            self.fields["retired_on"].required = False
+            self.fields["retired_on"].help_text = _("Empty this field to return it to service.")
+
+
 class PlanForm(forms.Form):
     """The conditions of a capability map and, once a flow is given, of a plan."""
 
@@ -269,13 +340,17 @@ class PlanForm(forms.Form):
         required=False,
     )
     tare_kg = QuantityField(
-        label=_("Tare"), quantity=units.MASS, required=False,
+        label=_("Tare"),
+        quantity=units.MASS,
+        required=False,
         help_text=_("By default the lowest calibrated reading."),
-    )  # fmt: skip
+    )
     temperature_c = QuantityField(
-        label=_("Liquid temperature"), quantity=units.TEMPERATURE, required=False,
+        label=_("Liquid temperature"),
+        quantity=units.TEMPERATURE,
+        required=False,
         help_text=_("By default the rig's highest."),
-    )  # fmt: skip
+    )
 
     def __init__(self, *args: Any, shown: dict[str, str], **kwargs: Any):
         super().__init__(*args, **kwargs)

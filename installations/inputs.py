@@ -1,4 +1,4 @@
-"""Records as the inputs of the methods, and as the plain facts that documents print."""
+"""Records as the inputs of the methods."""
 
 from datetime import date
 from typing import Any
@@ -7,12 +7,13 @@ from flowlab.metrology.core.spec import JsonObject
 from installations import kinds
 from installations.kinds.base import Entry
 from installations.models import Certificate, Check, Installation, Instrument, Tank
+from installations.points import MEASURANDS
 
 Certified = tuple[Instrument, Certificate | None]
 
 
 def figures(record: Any, *names: str) -> JsonObject:
-    """The named fields that have a value, dates as text."""
+    """Return the named fields that have a value, with dates as text."""
     values = {name: getattr(record, name) for name in names}
     return {
         n: v.isoformat() if isinstance(v, date) else v for n, v in values.items() if v is not None
@@ -20,13 +21,16 @@ def figures(record: Any, *names: str) -> JsonObject:
 
 
 def instrument_input(instrument: Instrument, certificate: Certificate | None) -> JsonObject | None:
-    """A timer, thermometer or set of weights. Without a certificate nothing is known of it."""
+    """Return an instrument as the methods take it. Without a certificate nothing is known of it."""
     if certificate is None:
         return None
-    values = figures(instrument, *Instrument.FIGURES[instrument.kind])
-    values |= figures(certificate, *Certificate.FIGURES[instrument.kind])
+    values = instrument.own_figures() | certificate.figures_for(instrument.kind)
     if "coverage_factor" in values:
         values["k"] = values.pop("coverage_factor")
+    if instrument.kind in Instrument.LINE_KINDS:
+        unit = f"_{MEASURANDS[instrument.kind].suffix}"
+        values = {name.removesuffix(unit): value for name, value in values.items()}
+        values["name"] = f"{instrument.kind.replace('-', ' ')} {instrument.code}"
     return values
 
 
@@ -54,7 +58,7 @@ def check_input(
 
 
 def rig_input(installation: Installation, tank: Tank) -> JsonObject:
-    """The part of a `Rig` that needs no instrument or check."""
+    """Return the part of a `Rig` that needs no instrument or check."""
     return {
         **dict(zip(("min_flow_m3_s", "max_flow_m3_s"), tank.flow_range, strict=True)),
         **figures(installation, "min_temperature_c", "max_temperature_c"),
@@ -65,20 +69,3 @@ def rig_input(installation: Installation, tank: Tank) -> JsonObject:
         "liquid": installation.liquid_input(),
         "required": [kinds.by_slug()[slug].rig_key for slug in installation.required_checks],
     }
-
-
-def instrument_facts(instrument: Instrument, certificate: Certificate | None) -> JsonObject:
-    own = figures(instrument, "id", "kind", "code", "description", "serial")
-    own |= figures(instrument, *Instrument.FIGURES[instrument.kind])
-    if certificate is None:
-        return own | {"certificate": None}
-    names = ("id", "version", "number", "issuer", "calibrated_on", "due_on")
-    return own | {
-        "certificate": figures(certificate, *names, *Certificate.FIGURES[instrument.kind])
-    }
-
-
-def check_facts(check: Check) -> JsonObject:
-    facts = figures(check, "id", "version", "kind", "performed_at", "due_on", "note")
-    facts |= {"attachments": check.attachments} if check.attachments else {}
-    return facts | {"by": check.created_by.name if check.created_by else ""}

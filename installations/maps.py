@@ -13,7 +13,7 @@ from flowlab.charts import svg
 from flowlab.charts.axis import Axis
 from flowlab.formatting import formats
 from flowlab.metrology.core.rounding import significant
-from flowlab.metrology.core.spec import JsonObject
+from flowlab.metrology.rigs.capability import MapResult, PlanResult
 from flowlab.web.sheets import Col, Display, Figure, Sheet
 
 _LEFT, _RIGHT, _TOP, _BOTTOM = 70.0, svg.WIDTH - 14.0, 10.0, 260.0
@@ -45,10 +45,15 @@ class Tiles:
             left, right, low, high = xs[col], xs[col + 1], ys[row], ys[row + 1]
             parts.append(
                 svg.element(
-                    "rect", x=left, y=high, width=right - left + 0.1, height=low - high + 0.1,
-                    fill=self.legend[self.classes[index]][0], shape_rendering="crispEdges",
+                    "rect",
+                    x=left,
+                    y=high,
+                    width=right - left + 0.1,
+                    height=low - high + 0.1,
+                    fill=self.legend[self.classes[index]][0],
+                    shape_rendering="crispEdges",
                 )
-            )  # fmt: skip
+            )
             if not allowed:
                 outline.append(svg.line(left, low, right, high, "white", stroke_width=1.5))
             sides = {
@@ -91,7 +96,7 @@ class Tiles:
 def _bands(
     percents: list[float], allowed: list[bool]
 ) -> tuple[list[int], list[tuple[str, object]]]:
-    """Round steps, spent on the allowed region where there is one."""
+    """Divide the values into bands with round limits, spread over the allowed cells if any."""
     spread = [each for each, fit in zip(percents, allowed, strict=True) if fit] or percents
     steps = np.geomspace(min(spread), max(spread), len(_RAMP))[1:] if min(spread) > 0 else [1.0]
     limits = sorted({significant(float(step), 2) for step in steps})
@@ -102,8 +107,9 @@ def _bands(
 
 
 def map_display(
-    result: JsonObject, shown: dict[str, str], plan: JsonObject | None = None
+    result: MapResult, shown: dict[str, str], mark: tuple[float, float] | None = None
 ) -> Display:
+    """Draw the maps. `mark` is the flow and the mass of a planned run."""
     flow_unit, mass_unit = (shown.get(q.name, q.si) for q in (units.VOLUME_FLOW, units.MASS))
     cells = result["cells"]
     allowed = [cell["holds"] for cell in cells]
@@ -114,9 +120,12 @@ def map_display(
         "y_edges": [units.MASS.from_si(edge, mass_unit) for edge in result["mass_edges_kg"]],
         "allowed": allowed,
     }
-    if plan:
-        flow = units.VOLUME_FLOW.from_si(plan["flow_m3_s"], flow_unit)
-        shared["mark"] = flow, units.MASS.from_si(plan["mass_kg"], mass_unit)
+    if mark:
+        flow, mass = mark
+        shared["mark"] = (
+            units.VOLUME_FLOW.from_si(flow, flow_unit),
+            units.MASS.from_si(mass, mass_unit),
+        )
     classes, legend = _bands([100 * cell["expanded_rel"] for cell in cells], allowed)
     names = list(dict.fromkeys(cell["dominant"] for cell in cells))
     charts: list[Any] = [
@@ -129,11 +138,11 @@ def map_display(
         ),
     ]
     figures = []
-    for key, label in (
-        ("best", _("Least U in the outline")),
-        ("worst", _("Largest U in the outline")),
+    for cell, label in (
+        (result["best"], _("Least U in the outline")),
+        (result["worst"], _("Largest U in the outline")),
     ):
-        if cell := result[key]:
+        if cell:
             flow_text = formats.amount(cell["flow_m3_s"], units.VOLUME_FLOW, flow_unit, 3)
             mass_text = formats.amount(cell["mass_kg"], units.MASS, mass_unit, 3)
             hint = f"{flow_text}, {mass_text}"
@@ -141,7 +150,7 @@ def map_display(
     return Display(figures, charts)
 
 
-def cells_sheet(result: JsonObject, shown: dict[str, str]) -> Sheet:
+def cells_sheet(result: MapResult, shown: dict[str, str]) -> Sheet:
     flow = units.VOLUME_FLOW
     columns = [
         Col("flow_m3_s", _("Flow"), flow, shown.get(flow.name, ""), 3),
@@ -154,28 +163,30 @@ def cells_sheet(result: JsonObject, shown: dict[str, str]) -> Sheet:
     return Sheet("", columns, result["cells"])
 
 
-def plan_display(plan: JsonObject, shown: dict[str, str]) -> Display:
+def plan_display(plan: PlanResult, shown: dict[str, str]) -> Display:
     """Mass and time are rounded up, so that what is printed still meets the target."""
 
-    def amount(key: str, quantity: units.Quantity, way: Any) -> str:
+    def amount(si_value: float, quantity: units.Quantity, rounding: Any) -> str:
         unit = shown.get(quantity.name, quantity.si)
-        value = quantity.from_si(plan[key], unit)
+        value = quantity.from_si(si_value, unit)
         step = 10.0 ** (np.floor(np.log10(value)) - 3)
-        return f"{formats.number(float(way(round(value / step, 6)) * step))}\xa0{unit}"
+        return f"{formats.number(float(rounding(round(value / step, 6)) * step))}\xa0{unit}"
 
     feasible, why = plan["feasible"], "; ".join(plan["limited_by"])
-    most = _("And at most %s") % amount("max_mass_kg", units.MASS, np.floor) if feasible else ""
+    most = (
+        _("And at most %s") % amount(plan["max_mass_kg"], units.MASS, np.floor) if feasible else ""
+    )
     return Display(
         [
             Figure(
                 _("Collect at least") if feasible else _("Nearest: collect"),
-                amount("mass_kg", units.MASS, np.ceil if feasible else np.floor),
+                amount(plan["mass_kg"], units.MASS, np.ceil if feasible else np.floor),
                 most,
             ),
             Figure(
-                _("Which takes"),
-                amount("time_s", units.TIME, np.ceil),
-                (_("Set by: %s") if feasible else _("Not met: %s")) % why,
+                _("Filling time"),
+                amount(plan["time_s"], units.TIME, np.ceil),
+                (_("Set by: %s") if feasible else _("Prevented by: %s")) % why,
             ),
             Figure(
                 _("Expanded uncertainty, U"),

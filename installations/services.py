@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import date
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
@@ -34,7 +35,7 @@ def register_installation(installation: Installation, tanks: Sequence[Tank], use
 
 
 def has_calibrated_scale(installation: Installation | None) -> bool:
-    """By any of the routes, on any of its tanks."""
+    """Return whether any of the rig's scales was calibrated, by any of the routes."""
     routes = [slug for slug, kind in kinds.by_slug().items() if kind.instrument == "scale"]
     return Check.objects.live().filter(installation=installation, kind__in=routes).exists()
 
@@ -45,8 +46,13 @@ def usable_weights() -> QuerySet[Instrument]:
 
 
 def usual_weights(installation: Installation) -> list[int]:
-    own = usable_weights().filter(installation=installation, retired_on=None)
+    own = Instrument.objects.in_service().filter(installation=installation, kind="weights")
     return list(own.values_list("pk", flat=True))
+
+
+def line_instruments(installation: Installation, kind: str) -> QuerySet[Instrument]:
+    """Return a rig's instruments of one kind that are in service today."""
+    return Instrument.objects.in_service().filter(installation=installation, kind=kind)
 
 
 @transaction.atomic
@@ -63,17 +69,17 @@ def save_check(
     """Enter or correct a check. It is computed first: one that cannot be is refused whole."""
     check.performed_at = check.performed_at or timezone.now()
     check.clean_fields(exclude=[f.name for f in Check._meta.fields if not f.editable])
-    _place(check)
+    day = timezone.localdate(check.performed_at)
+    tank = _assign_tank_and_instrument(check, day)
     check.options = cleaned_options(check.spec.options, check.options)
     if (table.layout.name, table.rows) != (check.layout, check.rows):
         check.layout, check.rows = table.layout.name, table.rows
         check.entered = {"units": table.units, "rows": table.entered, "origin": table.origin}
         check.original = original.keep() if original else check.original
     _attach(check, attach, detach)
-    weights = certified_on(_standards(check), timezone.localdate(check.performed_at))
-    tank = check.tank or check.installation.tanks.filter(void_reason="")[0]
+    weights = certified_on(_standards(check, day), day)
     try:
-        check.input = inputs.check_input(check, tank, weights, *_then(tank, check))
+        check.input = inputs.check_input(check, tank, weights, *_checks_in_force(tank, check))
         require_fitting(check, table)
         check.result = calculate(check.spec.method, check.input)
     except Refusal as refusal:
@@ -114,19 +120,20 @@ def _attach(check: Check, attach: Sequence[StoredFile], detach: Sequence[int]) -
     check.attachments = list(kept.values())
 
 
-def _then(tank: Tank, check: Check) -> tuple[JsonObject | None, Check | None]:
-    """The scale's calibration and the density samples at a check's time, if it may need them."""
+def _checks_in_force(tank: Tank, check: Check) -> tuple[JsonObject | None, Check | None]:
+    """Return the scale's calibration and the density samples on which a check may depend."""
     if check.spec.needs_scale:
         in_force = Timeline.of(tank.pk).at(check.performed_at).rig["checks"]
         return in_force.get("weighing_device"), None
     return None, Timeline.of(tank.pk).samples_for(check) if check.spec.instrument else None
 
 
-def _place(check: Check) -> None:
-    """Find the tank and the instrument that a check is of."""
+def _assign_tank_and_instrument(check: Check, day: date) -> Tank:
+    """Set what a check is of, and return the tank against whose limits it is judged."""
     kind, installation = check.spec, check.installation
+    installation.require_in_service(day)
     if kind.per_tank:
-        check.tank = installation.choose_tank(check.tank)
+        check.tank = installation.choose_tank(check.tank, day)
         if not kind.suits(check.tank):
             raise ValidationError(
                 _("This check does not apply to %(tank)s, whose way of weighing is: %(way)s.")
@@ -134,9 +141,9 @@ def _place(check: Check) -> None:
             )
     elif check.tank:
         raise ValidationError({"tank": _("This kind of check is of the whole installation.")})
+    serving = (each for each in installation.tanks.all() if each.in_service_on(day))
+    tank = check.tank or installation.choose_tank(next(serving, None), day)
     if kind.instrument:
-        tank = check.tank or installation.tanks.filter(void_reason="")[0]
-        day = timezone.localdate(check.performed_at)
         found = Timeline.of(tank.pk).instrument(kind.instrument, day)
         if found is None:
             raise ValidationError(
@@ -144,12 +151,15 @@ def _place(check: Check) -> None:
                 % {"rig": installation, "kind": kind.instrument}
             )
         check.instrument_id = found.pk
+    return tank
 
 
-def _standards(check: Check) -> list[Instrument]:
+def _standards(check: Check, day: date) -> list[Instrument]:
     ids = check.standards
     whole = isinstance(ids, list) and all(type(pk) is int and 0 < pk < 2**63 for pk in ids)
     found = list(usable_weights().filter(pk__in=ids)) if whole and check.spec.uses_weights else []
     if not whole or len(found) != len(ids):
         raise ValidationError({"standards": _("List the ids of the weights used, each once.")})
+    if retired := next((each for each in found if each.is_retired_on(day)), None):
+        raise ValidationError({"standards": retired.retirement_notice()})
     return found

@@ -14,6 +14,7 @@ from flowlab.history.models import Revision
 from flowlab.metrology.core.spec import JsonObject
 from flowlab.metrology.rigs.rig import Rig
 from installations import inputs
+from installations.facts import Sources, check_facts, instrument_facts
 from installations.inputs import Certified
 from installations.models import Basis, Certificate, Check, Instrument, Tank
 
@@ -36,10 +37,10 @@ class State:
         return [certificate for _, certificate in self.instruments if certificate]
 
     @cached_property
-    def sources(self) -> JsonObject:
+    def sources(self) -> Sources:
         return {
-            "checks": [inputs.check_facts(check) for check in self.checks],
-            "instruments": [inputs.instrument_facts(*pair) for pair in self.instruments],
+            "checks": [check_facts(check) for check in self.checks],
+            "instruments": [instrument_facts(*pair) for pair in self.instruments],
         }
 
     @cached_property
@@ -47,7 +48,7 @@ class State:
         return Basis.digest_of(self.tank.pk, self.rig, self.sources)
 
     def freeze(self) -> int:
-        """The id of the `Basis` that holds this state."""
+        """Return the id of the `Basis` that holds this state, and store it if it is new."""
         if found := Basis.objects.filter(digest=self.digest).values_list("pk", flat=True).first():
             return found
         with transaction.atomic():
@@ -77,8 +78,9 @@ class Timeline:
         self._distinct: dict[str, State] = {}
 
     @staticmethod
-    def of(tank_id: int) -> "Timeline":
-        return _timeline(tank_id, Revision.current())
+    def of(tank_id: int, revision: object = None) -> "Timeline":
+        """Return the cached timeline. A caller that has just read the revision may pass it."""
+        return _timeline(tank_id, revision or Revision.current())
 
     def at(self, moment: datetime) -> State:
         day = self.lab.date_of(moment)
@@ -91,12 +93,12 @@ class Timeline:
         return self._states[day, done]
 
     def instrument(self, kind: str, day: date) -> Instrument | None:
-        """The one that did this job on that day: of those not yet retired, the first to be."""
+        """Return the instrument that did this job on a day. A successor waits for its turn."""
         fit = [i for i in self._in_use(day) if i.kind == kind]
         return min(fit, key=lambda instrument: instrument.retired_on or date.max, default=None)
 
     def samples_for(self, check: Check) -> Check | None:
-        """The density samples in force when a check was made."""
+        """Return the density samples that were in force when a check was made."""
         done = [c for c in self.checks if c.performed_at <= check.performed_at]
         return next((c for c in reversed(done) if c.kind == "density-samples"), None)
 
@@ -107,16 +109,19 @@ class Timeline:
         return [i for i in own if not i.void_reason and day < (i.retired_on or date.max)]
 
     def _state(self, day: date, done: list[Check]) -> State:
-        working = {kind: i for kind in Instrument.SINGLE if (i := self.instrument(kind, day))}
-        fit = [c for c in done if c.instrument == working.get(c.spec.instrument)]
-        latest = {c.spec.job: c for c in fit if c.spec.suits(self.tank)}
+        found = (self.instrument(kind, day) for kind in Instrument.SINGLE)
+        working = {instrument.kind: instrument for instrument in found if instrument}
+        valid = [check for check in done if check.instrument == working.get(check.spec.instrument)]
+        latest = {check.spec.job: check for check in valid if check.spec.suits(self.tank)}
         checks = sorted(latest.values(), key=lambda check: check.spec.order)
-        others = [i for i in self._in_use(day) if i.kind == "other"]
-        used = [(i, i.certificate_on(day)) for i in (*working.values(), *others)]
+
+        others = [each for each in self._in_use(day) if each.kind == "other"]
         # A timer that the lab has compared itself no longer rests on its certificate.
         compared = {check.instrument for check in checks if check.spec.instrument == "timer"}
-        used = [(i, None if i in compared else c) for i, c in used]
-        overdue = [f"{i}, due {c.due_on}" for i, c in used if c and c.due_on < day]
+        used = [
+            (instrument, None if instrument in compared else instrument.certificate_on(day))
+            for instrument in (*working.values(), *others)
+        ]
 
         rig: JsonObject = inputs.rig_input(self.tank.installation, self.tank) | {"checks": {}}
         for instrument, certificate in used:
@@ -124,26 +129,47 @@ class Timeline:
                 rig["scale_name"] = f"scale {instrument.code}"
             elif instrument.kind in Instrument.SINGLE:
                 rig[instrument.kind] = inputs.instrument_input(instrument, certificate)
+        rig["overdue"] = self._overdue(day, used, checks)
         for check in checks:
-            then = self.lab.date_of(check.performed_at)
-            weights = certified_on([self.instruments[pk] for pk in check.standards], then)
-            key = (check.pk, latest.get("weighing-device"))
-            if key not in self._inputs:
-                scale = rig["checks"].get("weighing_device")
-                samples = self.samples_for(check)
-                self._inputs[key] = inputs.check_input(check, self.tank, weights, scale, samples)
-            rig["checks"][check.spec.rig_key] = self._inputs[key]
-            used += [pair for pair in weights if pair not in used]
+            scale_check = latest.get("weighing-device") if check.spec.needs_scale else None
+            rig["checks"][check.spec.rig_key] = self._input(check, scale_check)
+            used += [pair for pair in self._weights(check) if pair not in used]
+        return State(self.tank, checks, used, rig)
+
+    def _weights(self, check: Check) -> list[Certified]:
+        weights = [self.instruments[pk] for pk in check.standards]
+        return certified_on(weights, self.lab.date_of(check.performed_at))
+
+    def _input(self, check: Check, scale_check: Check | None = None) -> JsonObject:
+        """Return a check's input against the rig as it is now described."""
+        key = (check.pk, scale_check)
+        if key not in self._inputs:
+            scale = self._input(scale_check) if scale_check else None
+            weights, samples = self._weights(check), self.samples_for(check)
+            self._inputs[key] = inputs.check_input(check, self.tank, weights, scale, samples)
+        return self._inputs[key]
+
+    def _overdue(self, day: date, instruments: list[Certified], checks: list[Check]) -> list[str]:
+        overdue = [
+            f"{instrument}, due {certificate.due_on}"
+            for instrument, certificate in instruments
+            if certificate and certificate.due_on < day
+        ]
+        for check in checks:
+            performed_on = self.lab.date_of(check.performed_at)
             overdue += [
-                f"{i} when used, due {c.due_on}" for i, c in weights if c and c.due_on < then
+                f"{weights} when used, due {certificate.due_on}"
+                for weights, certificate in self._weights(check)
+                if certificate and certificate.due_on < performed_on
             ]
-            if check.due_on and check.due_on < day:
-                overdue.append(f"{check.spec.title}, due {check.due_on}")
-        return State(self.tank, checks, used, rig | {"overdue": overdue})
+            if (due := check.due_after(performed_on)) < day:
+                why = "" if check.due_on else " (five years after it, as it has no due date)"
+                overdue.append(f"{check.spec.title}, due {due}{why}")
+        return overdue
 
 
 def certified_on(instruments: list[Instrument], day: date) -> list[Certified]:
-    """Each with its certificate of that day. A void instrument's no longer counts."""
+    """Pair each instrument with its certificate of that day. A void instrument has none."""
     return [(i, None if i.void_reason else i.certificate_on(day)) for i in instruments]
 
 

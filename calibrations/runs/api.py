@@ -14,8 +14,10 @@ from calibrations.runs.records import read_record
 from flowlab.api.errors import by_field
 from flowlab.api.idempotency import idempotent
 from flowlab.api.serializers import IdField, RecordSerializer, Strict
+from flowlab.api.typed import ResultField
 from flowlab.api.viewsets import RecordViewSet
-from flowlab.metrology.rigs.rig_run import RunReadings
+from flowlab.metrology.rigs.rig_run import RunReadings, RunResult
+from installations.facts import CheckFacts
 
 MOST_IN_BULK = 10_000
 MOST_PROBLEMS = 100
@@ -23,21 +25,29 @@ MOST_PROBLEMS = 100
 
 class RunSerializer(RecordSerializer):
     status = serializers.ChoiceField(["pending", "computed", "failed"], read_only=True)
-    result = serializers.DictField(read_only=True, allow_null=True, help_text="As `flow-run`.")
+    result = ResultField(RunResult, allow_null=True, help_text="It has the keys of `flow-run`.")
     error = serializers.CharField(source="outcome.error", read_only=True, allow_null=True)
     software = serializers.CharField(source="outcome.software", read_only=True, allow_null=True)
-    checks = serializers.ListField(
-        source="basis.sources.checks", child=serializers.DictField(), read_only=True
-    )
+    checks = ResultField(list[CheckFacts], source="basis.sources.checks")
 
     fixed = ("installation", "tank")
 
     class Meta:
         model = Run
         fields = [
-            "installation", "tank", "measured_at", *RunReadings.model_fields, "note", "entered",
-            "original", "status", "result", "error", "software", "checks",
-        ]  # fmt: skip
+            "installation",
+            "tank",
+            "measured_at",
+            *RunReadings.model_fields,
+            "note",
+            "entered",
+            "original",
+            "status",
+            "result",
+            "error",
+            "software",
+            "checks",
+        ]
 
 
 class NewRunSerializer(Strict, serializers.ModelSerializer):
@@ -72,7 +82,7 @@ def _refuse_rows(problems: dict[int, Any]) -> NoReturn:
     raise serializers.ValidationError({"non_field_errors": [summary], "runs": first})
 
 
-class Runs(RecordViewSet):
+class RunViewSet(RecordViewSet):
     """Flow runs. Each is `pending` until a task has computed it."""
 
     queryset = Run.objects.select_related("outcome", "basis").defer("basis__rig")
@@ -125,5 +135,5 @@ class Runs(RecordViewSet):
 
 
 router = SimpleRouter()
-router.register("runs", Runs, "run")
+router.register("runs", RunViewSet, "run")
 urlpatterns = router.urls

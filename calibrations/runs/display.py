@@ -7,7 +7,9 @@ from flowlab import units
 from flowlab.charts import Plot, Series
 from flowlab.formatting import formats
 from flowlab.metrology.checks.dynamic import MassRecord
+from flowlab.metrology.core.components import Totals
 from flowlab.metrology.core.spec import JsonObject
+from flowlab.metrology.rigs.rig_run import RunResult
 from flowlab.web.sheets import Col, Display, Figure, Sheet
 from installations.display import uncertainty_figures
 from installations.models import Installation
@@ -45,13 +47,13 @@ _READ = ("indicated_net_kg", "corrected_time_s", "temperature_c", "air_density_k
 
 
 def stated(value: float, expanded: float, quantity: units.Quantity, shown: dict[str, str]) -> str:
-    """(y ± U) with its unit, rounded by ILAC P14."""
+    """Return (y ± U) with its unit, rounded by ILAC P14."""
     unit = shown.get(quantity.name, quantity.si)
     y, u = formats.with_uncertainty(quantity.from_si(value, unit), quantity.from_si(expanded, unit))
     return f"({y} ± {u})\xa0{unit}"
 
 
-def figures(result: JsonObject, shown: dict[str, str]) -> list[Figure]:
+def figures(result: RunResult, shown: dict[str, str]) -> list[Figure]:
     volume = stated(result["volume_flow_m3_s"], result["expanded_m3_s"], units.VOLUME_FLOW, shown)
     mass = stated(result["mass_flow_kg_s"], result["expanded_kg_s"], units.MASS_FLOW, shown)
     return [
@@ -61,14 +63,16 @@ def figures(result: JsonObject, shown: dict[str, str]) -> list[Figure]:
     ]
 
 
-def steps(result: JsonObject, shown: dict[str, str]) -> Sheet:
+def steps(result: RunResult, shown: dict[str, str]) -> Sheet:
+    values: JsonObject = dict(result)
+
     def value(key: str, quantity: units.Quantity | None) -> str:
         digits = 3 if "correction" in key else 7
         if quantity is None:
-            return formats.number(result[key], digits)
+            return formats.number(values[key], digits)
         unit = shown.get(quantity.name, "")
-        as_read = key in _READ and round(result[key], 6) == round(result[key], 10)
-        return formats.amount(result[key], quantity, unit, None if as_read else digits)
+        as_read = key in _READ and round(values[key], 6) == round(values[key], 10)
+        return formats.amount(values[key], quantity, unit, None if as_read else digits)
 
     rows = [{"step": label, "value": value(key, q), "how": how} for key, label, q, how in _STEPS]
     columns = [
@@ -79,12 +83,12 @@ def steps(result: JsonObject, shown: dict[str, str]) -> Sheet:
     return Sheet("", columns, rows)
 
 
-def four_forms(result: JsonObject, shown: dict[str, str]) -> Sheet:
+def four_forms(result: RunResult, shown: dict[str, str]) -> Sheet:
     """ISO 4185, 6.1. The flow is rounded to the place of its combined uncertainty."""
 
-    def statements(quantity: units.Quantity, flow: float, relative: JsonObject) -> list[str]:
+    def statements(quantity: units.Quantity, flow: float, relative: Totals) -> list[str]:
         unit = shown.get(quantity.name, quantity.si)
-        parts = [relative[f"{name}_rel"] for name in ("combined", "random", "systematic")]
+        parts = [relative["combined_rel"], relative["random_rel"], relative["systematic_rel"]]
         e, e_r, e_s = (quantity.from_si(part * flow, unit) for part in parts)
         q, plus = formats.with_uncertainty(quantity.from_si(flow, unit), e)
         random, systematic = (f"±{formats.number(each, 2)}\xa0{unit}" for each in (e_r, e_s))
@@ -140,7 +144,7 @@ def record_display(record: JsonObject) -> Display:
 
 
 def readings(run: Run) -> list[tuple[object, str]]:
-    """Each reading as it was written."""
+    """Return each reading as it was written."""
     fields = [Run._meta.get_field(name) for name in run.readings() if name != "record"]
     return [
         (
@@ -152,7 +156,7 @@ def readings(run: Run) -> list[tuple[object, str]]:
 
 
 def common_units() -> dict[str, str]:
-    """The display units on which all rigs agree, for a list that has the runs of any."""
+    """Return the display units on which all rigs agree, for a list with runs of several."""
     each = list(Installation.objects.live().values_list("display_units", flat=True))
     first = each[0] if each else {}
     return {name: unit for name, unit in first.items() if all(e.get(name) == unit for e in each)}

@@ -40,9 +40,11 @@ class LoggedRunForm(_Form):
 
     legend = _("About this run")
     start_s = QuantityField(
-        label=_("Window from"), quantity=TIME, required=False,
+        label=_("Window from"),
+        quantity=TIME,
+        required=False,
         help_text=_("On the record's time axis. Leave out the start, while the jet settles."),
-    )  # fmt: skip
+    )
     end_s = QuantityField(label=_("Window to"), quantity=TIME, required=False)
 
     class Meta:

@@ -14,14 +14,14 @@ from flowlab.history.validators import not_in_future
 from flowlab.metrology.checks.dynamic import MassRecord
 from flowlab.metrology.core.refusal import Refusal
 from flowlab.metrology.core.spec import JsonObject
-from flowlab.metrology.rigs.rig_run import RunReadings
+from flowlab.metrology.rigs.rig_run import RunReadings, RunResult
 from flowlab.web.fields import Measure
 from installations.models import Basis, Installation, Tank
 
 WEIGHED = ("tare_kg", "gross_kg", "time_s")
 
 
-class Run(Computed, Record):
+class Run(Computed[RunResult], Record):
     installation = models.ForeignKey(
         Installation, models.PROTECT, verbose_name=_("installation"), related_name="runs"
     )
@@ -29,38 +29,53 @@ class Run(Computed, Record):
         Tank, models.PROTECT, verbose_name=_("tank"), blank=True, related_name="+", db_index=False
     )
     measured_at = models.DateTimeField(
-        _("measured"), blank=True, db_index=True, validators=[not_in_future],
+        _("measured"),
+        blank=True,
+        db_index=True,
+        validators=[not_in_future],
         help_text=_("Empty means now. The checks in force at this time are used."),
-    )  # fmt: skip
+    )
     tare_kg = Measure(_("tare"), units.MASS, blank=True, help_text=_("The scale before filling."))
     gross_kg = Measure(_("gross"), units.MASS, blank=True, help_text=_("The scale after filling."))
     time_s = Measure(_("filling time"), units.TIME, blank=True)
     temperature_c = Measure(_("liquid temperature"), units.TEMPERATURE)
     air_density_kg_m3 = Measure(
-        _("density of air"), units.DENSITY, above=0, optional=True,
+        _("density of air"),
+        units.DENSITY,
+        above=0,
+        optional=True,
         help_text=_("Only if it was measured."),
-    )  # fmt: skip
+    )
     air_temperature_c = Measure(_("air temperature"), units.TEMPERATURE, optional=True)
     air_pressure_pa = Measure(
-        _("air pressure"), units.PRESSURE, unit="hPa", optional=True,
+        _("air pressure"),
+        units.PRESSURE,
+        unit="hPa",
+        optional=True,
         help_text=_("In the room, not reduced to sea level."),
-    )  # fmt: skip
+    )
     air_humidity_rel = Measure(_("relative humidity"), units.RATIO, unit="%", optional=True)
     record = models.JSONField(
-        _("mass-time record"), null=True, blank=True,
+        _("mass-time record"),
+        null=True,
+        blank=True,
         help_text=_(
             "For dynamic weighing, in place of tare, gross and time: times_s and masses_kg, "
             "and optionally the window's start_s and end_s."
         ),
-    )  # fmt: skip
+    )
     note = models.TextField(_("note"), blank=True, max_length=2000)
 
     entered = models.JSONField(default=dict, editable=False)
     """Each reading as it was written, with its unit."""
     original = models.ForeignKey(
-        StoredFile, models.PROTECT, verbose_name=_("original file"), null=True, editable=False,
+        StoredFile,
+        models.PROTECT,
+        verbose_name=_("original file"),
+        null=True,
+        editable=False,
         related_name="+",
-    )  # fmt: skip
+    )
     basis = models.ForeignKey(
         Basis,
         models.PROTECT,
@@ -104,7 +119,7 @@ class Run(Computed, Record):
             setattr(self, name, value)
 
     def readings(self) -> JsonObject:
-        """The `run` input of the method `rig-run`."""
+        """Return the `run` input of the method `rig-run`."""
         return {
             n: value for n in RunReadings.model_fields if (value := getattr(self, n)) is not None
         }
@@ -117,7 +132,7 @@ class Outcome(BaseOutcome):
     run_version = models.PositiveIntegerField()
     current_for = models.OneToOneField(Run, models.PROTECT, null=True, related_name="outcome")
     installation = models.ForeignKey(Installation, models.PROTECT, related_name="+", db_index=False)
-    """The run's, so that one index can filter by rig and sort by result."""
+    """A copy of the run's installation, so that one index can filter by rig and sort by result."""
     expanded_rel = models.FloatField(null=True)
 
     class Meta:

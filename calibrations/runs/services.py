@@ -11,13 +11,13 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from calibrations.runs.models import Outcome, Run
-from flowlab.accounts.models import User
+from flowlab.accounts.models import Lab, User
 from flowlab.history import services as history
 from flowlab.history.models import Revision
 from flowlab.jobs.services import enqueue
 from flowlab.metrology.core.refusal import Refusal
 from flowlab.metrology.rigs import rig_run
-from installations.models import Basis, Installation, Tank
+from installations.models import Basis, Installation
 from installations.timeline import State, Timeline
 
 BATCH = 1000
@@ -38,12 +38,12 @@ class RunsRefused(ValidationError):
 
 def check_runs(runs: Sequence[Run]) -> None:
     """Refuse what `log_runs` would refuse, and store no run."""
-    _settle(runs)
+    _assign_bases(runs)
 
 
 def log_runs(runs: Sequence[Run], user: User) -> list[Run]:
     """Store all the runs or none, and have them computed."""
-    _settle(runs)
+    _assign_bases(runs)
     with transaction.atomic(savepoint=False):
         stored = history.create_many(runs, user)
         for start in range(0, len(stored), BATCH):
@@ -54,7 +54,7 @@ def log_runs(runs: Sequence[Run], user: User) -> list[Run]:
 @transaction.atomic
 def correct_run(run: Run, user: User, reason: str, version: int | None = None) -> Run:
     """Compute a run again, from its readings and the checks now on record for its time."""
-    _settle([run])
+    _assign_bases([run])
     history.correct(run, user, reason, version)
     Outcome.objects.filter(current_for=run).update(current_for=None)
     run.refresh_from_db()
@@ -62,12 +62,15 @@ def correct_run(run: Run, user: User, reason: str, version: int | None = None) -
     return run
 
 
-def basis_has_changed(run: Run) -> bool:
-    """Whether the rig's records for the time of this run are no longer those that it used."""
-    return Timeline.of(run.tank_id).at(run.measured_at).digest != run.basis.digest
+def _compute_restored(run: Run) -> None:
+    """A run may have been voided before it was computed."""
+    enqueue("runs.compute", ids=[run.pk])
 
 
-def _settle(runs: Sequence[Run]) -> None:
+history.AFTER_RESTORING[Run] = _compute_restored
+
+
+def _assign_bases(runs: Sequence[Run]) -> None:
     """Give each run its tank and basis, and refuse those from which no result can follow."""
     problems: Problems = {}
     by_state: dict[State, list[int]] = defaultdict(list)
@@ -76,7 +79,7 @@ def _settle(runs: Sequence[Run]) -> None:
         try:
             run.measured_at = run.measured_at or now
             run.clean_fields(exclude=_UNCHECKED)
-            timeline = _timeline(run.installation_id, run.tank_id, revision)
+            timeline = Timeline.of(_tank_id(run, revision), revision)
             run.tank = timeline.tank
             by_state[timeline.at(run.measured_at)].append(index)
         except ValidationError as error:
@@ -92,15 +95,23 @@ def _settle(runs: Sequence[Run]) -> None:
 
 
 @lru_cache(maxsize=64)
-def _timeline(installation_id: int, tank_id: int | None, revision: object) -> Timeline:
-    """Of the tank that was named, or of the only one."""
-    installation = Installation.objects.filter(pk=installation_id).first()
+def _installation(pk: int, revision: object) -> tuple[Installation, Lab]:
+    """Load a rig with its tanks once for each revision, so that a posted run costs no query."""
+    installation = Installation.objects.prefetch_related("tanks").filter(pk=pk).first()
     if installation is None:
         raise ValidationError({"installation": _("There is no such installation.")})
-    named = None if tank_id is None else Tank.objects.filter(pk=tank_id).first()
-    if tank_id is not None and named is None:
-        raise ValidationError({"tank": _("There is no such tank.")})
-    return Timeline.of(installation.choose_tank(named).pk)
+    return installation, Lab.current()
+
+
+def _tank_id(run: Run, revision: object) -> int:
+    """Return the tank that a run names, or the only one in service on its day."""
+    installation, lab = _installation(run.installation_id, revision)
+    named = None
+    if run.tank_id is not None:
+        named = next((tank for tank in installation.tanks.all() if tank.pk == run.tank_id), None)
+        if named is None:
+            raise ValidationError({"tank": _("This is not a tank of %s.") % installation})
+    return installation.choose_tank(named, lab.date_of(run.measured_at)).pk
 
 
 def _basis(state: State) -> Basis:
@@ -113,7 +124,7 @@ def _basis(state: State) -> Basis:
 
 
 def _refusals(state: State, runs: dict[int, Run]) -> Problems:
-    """Each pass stops at one kind of fault, so the rest go again until none is left."""
+    """Return every run's fault. A pass stops at one kind of fault, so the rest are tried again."""
     problems: Problems = {}
     while indices := [index for index in runs if index not in problems]:
         try:

@@ -4,13 +4,13 @@ from calibrations.runs import views
 from flowlab.web.pages import record_routes
 
 urlpatterns = [
-    path("runs/", views.Runs.as_view(), name="runs"),
-    path("runs/new/", views.StartRun.as_view(), name="run-start"),
-    path("runs/new/<int:installation>/", views.EditRun.as_view(), name="run-new"),
+    path("runs/", views.RunListView.as_view(), name="runs"),
+    path("runs/new/", views.ChooseRigView.as_view(), name="run-start"),
+    path("runs/new/<int:installation>/", views.RunFormView.as_view(), name="run-new"),
     path(
         "runs/new/<int:installation>/record/",
-        views.EditRun.as_view(logged=True),
+        views.RunFormView.as_view(logged=True),
         name="run-record-new",
     ),
-    *record_routes("runs", "run", views.RunPage, views.EditRun),
+    *record_routes("runs", "run", views.RunView, views.RunFormView),
 ]

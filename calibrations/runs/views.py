@@ -7,6 +7,7 @@ from django.shortcuts import redirect
 from django.utils.translation import gettext_lazy as _
 
 from calibrations.runs import display, services
+from calibrations.runs.changes import rig_has_changed, sources_of
 from calibrations.runs.filters import RunFilter
 from calibrations.runs.forms import RECORD, LoggedRunForm, RunForm, record_of, record_table
 from calibrations.runs.models import Run
@@ -27,7 +28,7 @@ def listed_runs() -> QuerySet[Run]:
     )
 
 
-class Runs(ListPage):
+class RunListView(ListPage):
     title = _("Runs")
     empty = _("A run is one filling of a tank. Calibrate a rig's scale, then log the first.")
     ordering = "-measured_at"
@@ -60,7 +61,7 @@ class Runs(ListPage):
         return self.filters.form.cleaned_data["installation"] if self.filters.is_valid() else None
 
 
-class StartRun(ListPage):
+class ChooseRigView(ListPage):
     """Asks which rig, where there is more than one."""
 
     access = access.RECORD
@@ -74,7 +75,7 @@ class StartRun(ListPage):
     )
 
     def get_queryset(self) -> QuerySet:
-        return Installation.objects.live()
+        return Installation.objects.in_service()
 
     def dispatch(self, request: Any, *args: Any, **kwargs: Any) -> HttpResponseBase:
         if len(rigs := self.get_queryset()[:2]) == 1:
@@ -82,7 +83,7 @@ class StartRun(ListPage):
         return super().dispatch(request, *args, **kwargs)
 
 
-class RunPage(RecordPage):
+class RunView(RecordPage):
     model = Run
     route = "run"
 
@@ -95,12 +96,13 @@ class RunPage(RecordPage):
     def get_actions(self) -> list[Action]:
         route = "run-record-new" if self.record.record else "run-new"
         another = Action(_("Log another"), route, (self.record.installation_id,))
-        return [another, *super().get_actions()]
+        actions = super().get_actions()
+        return actions if self.record.installation.is_retired else [another, *actions]
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         run, shown = self.record, self.record.installation.display_units
         if result := run.result:
-            sources = run.basis.sources
+            sources = sources_of(run)
             kwargs |= {
                 "result": result,
                 "headline": Display(display.figures(result, shown)),
@@ -112,14 +114,14 @@ class RunPage(RecordPage):
                 ),
                 "checks": [(kinds.by_slug()[check["kind"]], check) for check in sources["checks"]],
                 "instruments": rig_display.instruments_sheet(sources["instruments"]),
-                "basis_changed": not run.void_reason and services.basis_has_changed(run),
+                "basis_changed": not run.void_reason and rig_has_changed(run),
             }
         if run.record:
             kwargs["logged"] = display.record_display(run.record)
         return super().get_context_data(readings=display.readings(run), **kwargs)
 
 
-class EditRun(UnderInstallation):
+class RunFormView(UnderInstallation):
     form_class = RunForm
     title = _("Log a run")
     submit = _("Save and compute")
@@ -133,8 +135,8 @@ class EditRun(UnderInstallation):
     def dynamic(self) -> bool:
         if self.record.pk:
             return self.record.record is not None
-        tanks = self.record.installation.tanks.filter(void_reason="")
-        return self.logged or all(tank.weighing == "record" for tank in tanks)
+        tanks = self.record.installation.tanks.in_service()
+        return self.logged or {tank.weighing for tank in tanks} == {"record"}
 
     def get_title(self) -> Any:
         new = self.dynamic and not self.record.pk
@@ -155,7 +157,7 @@ class EditRun(UnderInstallation):
         ]
 
     def save(self, *parts: Any) -> Run:
-        form, run = parts[self.dynamic], self.record
+        form, run = parts[1] if self.dynamic else parts[0], self.record
         if self.dynamic:
             run.record = record_of(parts[0].table, form.cleaned_data)
             run.original = parts[0].original.keep() if parts[0].original else run.original

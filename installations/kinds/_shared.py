@@ -1,7 +1,8 @@
 """Columns and groupings that several kinds of check have."""
 
 from collections import defaultdict
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import Any, TypeVar
 
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
@@ -13,6 +14,8 @@ from flowlab.tables import Column
 from flowlab.units import MASS, MASS_FLOW, TIME, VOLUME_FLOW
 from installations.kinds.base import Entry
 
+R = TypeVar("R", bound=Mapping[str, Any])
+
 DIVERSION = (
     Column("mass_kg", _("Net mass"), MASS),
     Column("time_s", _("Time"), TIME),
@@ -21,8 +24,8 @@ DIVERSION = (
 )
 
 
-def grouped(rows: list[JsonObject], key: str, label: Any) -> dict[Any, list[JsonObject]]:
-    """Rows by an optional column, in the order in which its values first stand."""
+def grouped(rows: Sequence[R], key: str, label: Any) -> dict[Any, list[R]]:
+    """Group rows by an optional column, in the order in which its values first appear."""
     groups = defaultdict(list)
     for row in rows:
         groups[row.get(key)].append(row)
@@ -45,7 +48,7 @@ def least_filling(entry: Entry) -> JsonObject:
     return {"min_fill_time_s": entry.tank.min_fill_time_s, "min_mass_kg": entry.tank.min_mass_kg}
 
 
-def column(rows: list[JsonObject], key: str, factor: float = 1.0) -> list[float]:
+def column(rows: Sequence[Mapping[str, Any]], key: str, factor: float = 1.0) -> list[float]:
     return [factor * row[key] for row in rows]
 
 

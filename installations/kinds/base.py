@@ -31,7 +31,7 @@ class Entry:
 
     @property
     def density_kg_m3(self) -> float:
-        """The liquid's, in the middle of the rig's temperatures."""
+        """The liquid's density in the middle of the rig's range of temperatures."""
         rig = self.installation
         middle = array((rig.min_temperature_c + rig.max_temperature_c) / 2)
         return float(Liquid(**rig.liquid_input()).density(middle).item())
@@ -63,7 +63,7 @@ class CheckKind:
     """Whether it is judged against the scale's calibration, which `Entry.scale` then holds."""
     build: Callable[[Entry], JsonObject]
     """Makes the method's input."""
-    present: Callable[[JsonObject, JsonObject], Display]
+    present: Callable[[JsonObject, Any], Display]
     """Shows the method's input and result. A signed document has no more than these two."""
 
     form: Any = None
@@ -81,7 +81,7 @@ class CheckKind:
 
     @property
     def rig_key(self) -> str:
-        """Its field in `metrology.rig.Checks`."""
+        """Its field in `metrology.rigs.rig.Checks`."""
         return self.method.replace("-", "_")
 
     @property

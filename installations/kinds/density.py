@@ -4,6 +4,7 @@ from django.utils.translation import gettext_lazy as _
 
 from flowlab.charts import Plot, Series
 from flowlab.formatting import formats
+from flowlab.metrology.checks.density_samples import DensityResult
 from flowlab.metrology.core.spec import JsonObject
 from flowlab.tables import Column, Layout
 from flowlab.units import DENSITY, TEMPERATURE
@@ -25,7 +26,7 @@ def build(entry: Entry) -> JsonObject:
     return {"samples": entry.rows, "liquid": entry.installation.liquid_input()} | entry.options
 
 
-def present(given: JsonObject, result: JsonObject) -> Display:
+def present(given: JsonObject, result: DensityResult) -> Display:
     offset = formats.amount(result["offset_kg_m3"], DENSITY, digits=3)
     figures = [
         Figure(_("Denser than expected by"), offset, _("Corrected in runs")),
@@ -55,12 +56,16 @@ KINDS = [
         layouts=(SAMPLES,),
         options=(
             Column(
-                "source", _("Measured with"), type="text",
+                "source",
+                _("Measured with"),
+                type="text",
                 help=_("The method or instrument, and its certificate."),
             ),
-            Column("expanded_kg_m3", _("Its expanded uncertainty (k = 2)"), DENSITY),
+            Column(
+                "expanded_kg_m3", _("Expanded uncertainty of a sample's density (k = 2)"), DENSITY
+            ),
         ),
         build=build,
         present=present,
     )
-]  # fmt: skip
+]

@@ -4,6 +4,7 @@ from django.utils.translation import gettext_lazy as _
 
 from flowlab.charts import Plot, Series
 from flowlab.formatting import formats
+from flowlab.metrology.checks.dynamic import InertiaResult
 from flowlab.metrology.core.spec import JsonObject
 from flowlab.tables import Column, Layout
 from flowlab.units import MASS, TIME
@@ -29,7 +30,7 @@ def build(entry: Entry) -> JsonObject:
     return {"runs": entry.rows} | beam
 
 
-def present(given: JsonObject, result: JsonObject) -> Display:
+def present(given: JsonObject, result: InertiaResult) -> Display:
     factor = "{} ± {}".format(*formats.with_uncertainty(result["factor"], result["u"]))
     figures = [
         Figure(_("Factor on the formula"), factor, _("With its standard uncertainty")),

@@ -10,7 +10,7 @@ from flowlab.charts import Bars
 from flowlab.files.forms import UploadField
 from flowlab.files.models import StoredFile
 from flowlab.formatting import formats
-from flowlab.metrology.checks.inspection import ITEMS, part_of
+from flowlab.metrology.checks.inspection import ITEMS, InspectionResult, part_of
 from flowlab.metrology.core.spec import JsonObject
 from flowlab.tables import Column, Layout, Table, TableError, read_table
 from flowlab.units import PRESSURE, TIME, VOLUME_FLOW, Quantity
@@ -106,7 +106,7 @@ def build(entry: Entry) -> JsonObject:
     } | entry.options
 
 
-def present(given: JsonObject, result: JsonObject) -> Display:
+def present(given: JsonObject, result: InspectionResult) -> Display:
     rows = [row for row in result["criteria"] if row["key"] in ITEMS]
     met = sum(row["verdict"] == "pass" for row in rows)
     flows = {
@@ -137,17 +137,25 @@ KINDS = [
         layouts=(ANSWERS,),
         options=(
             Column(
-                "supply_flow_m3_s", _("The most that the supply gives"), VOLUME_FLOW,
+                "supply_flow_m3_s",
+                _("The most that the supply gives"),
+                VOLUME_FLOW,
                 required=False,
                 help=_("With the least resistance in the circuit. A verification needs it."),
             ),
             Column("nozzle_drop_pa", _("The nozzle's pressure drop"), PRESSURE, required=False),
             Column(
-                "travel_time_s", _("The diverter's travel time"), TIME, required=False,
+                "travel_time_s",
+                _("The diverter's travel time"),
+                TIME,
+                required=False,
                 help=_("If no switching test gives it."),
             ),
             Column(
-                "viscosity_m2_s", _("The liquid's kinematic viscosity"), VISCOSITY, required=False,
+                "viscosity_m2_s",
+                _("The liquid's kinematic viscosity"),
+                VISCOSITY,
+                required=False,
                 help=_("Water has about 1 mm²/s."),
             ),
         ),
@@ -156,4 +164,4 @@ KINDS = [
         build=build,
         present=present,
     )
-]  # fmt: skip
+]

@@ -5,6 +5,7 @@ from django.utils.translation import gettext_lazy as _
 from flowlab.calc import parse
 from flowlab.charts import Plot, Series
 from flowlab.formatting import formats
+from flowlab.metrology.checks.leakage import LeakageResult
 from flowlab.metrology.checks.scale_check import ScaleCheck
 from flowlab.metrology.core.spec import JsonObject
 from flowlab.tables import Column, Layout
@@ -32,7 +33,7 @@ def build(entry: Entry) -> JsonObject:
     }
 
 
-def present(given: JsonObject, result: JsonObject) -> Display:
+def present(given: JsonObject, result: LeakageResult) -> Display:
     least = _("Of %s") % formats.amount(given["min_mass_kg"], MASS)
     figures = [
         Figure(_("Largest leaked mass"), formats.amount(result["max_leaked_kg"], MASS)),

@@ -4,7 +4,7 @@ from django.utils.translation import gettext_lazy as _
 
 from flowlab.charts import Bars
 from flowlab.formatting import formats
-from flowlab.metrology.checks.own_terms import DIVISORS
+from flowlab.metrology.checks.own_terms import DIVISORS, OwnTermsResult
 from flowlab.metrology.core.spec import JsonObject
 from flowlab.tables import Column, Layout
 from flowlab.units import DENSITY, MASS, MASS_FLOW, RATIO, TIME
@@ -18,7 +18,9 @@ TERMS = Layout(
     (
         Column("name", _("Name"), type="text", synonyms=("source", "component")),
         Column(
-            "distribution", _("Distribution"), type="text",
+            "distribution",
+            _("Distribution"),
+            type="text",
             choices=tuple((name, name) for name in ("normal", *DIVISORS)),
         ),
         Column("size_rel", _("Relative"), RATIO, required=False),
@@ -29,11 +31,14 @@ TERMS = Layout(
         Column("k", "k", required=False, synonyms=("coverage factor",)),
         Column("dof", _("Degrees of freedom"), required=False, synonyms=("dof",)),
         Column(
-            "kind", _("Kind"), type="text", required=False,
+            "kind",
+            _("Kind"),
+            type="text",
+            required=False,
             choices=(("systematic", _("systematic")), ("random", _("random"))),
         ),
     ),
-)  # fmt: skip
+)
 
 
 def build(entry: Entry) -> JsonObject:
@@ -45,7 +50,7 @@ def build(entry: Entry) -> JsonObject:
     }
 
 
-def present(given: JsonObject, result: JsonObject) -> Display:
+def present(given: JsonObject, result: OwnTermsResult) -> Display:
     rows = result["components"]
     filling = _("For %(mass)s in %(time)s") % {
         "mass": formats.amount(given["net_kg"], MASS),

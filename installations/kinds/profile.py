@@ -4,6 +4,7 @@ from django.utils.translation import gettext_lazy as _
 
 from flowlab.charts import Plot, Series
 from flowlab.formatting import formats
+from flowlab.metrology.checks.profile import ProfileResult
 from flowlab.metrology.core.spec import JsonObject
 from flowlab.tables import Column, Layout
 from flowlab.units import ANGLE, LENGTH, RATIO, VELOCITY, VOLUME_FLOW
@@ -28,7 +29,7 @@ def build(entry: Entry) -> JsonObject:
     return {"stations": stations} | entry.options
 
 
-def present(given: JsonObject, result: JsonObject) -> Display:
+def present(given: JsonObject, result: ProfileResult) -> Display:
     exponent, swirl = result["exponent"], result["max_swirl_deg"]
     figures = [
         Figure(

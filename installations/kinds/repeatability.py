@@ -5,6 +5,7 @@ from django.utils.translation import gettext_lazy as _
 
 from flowlab.charts import Plot, Series
 from flowlab.formatting import formats
+from flowlab.metrology.checks.repeatability import RepeatabilityResult
 from flowlab.metrology.checks.switching import RANDOM
 from flowlab.metrology.core.refusal import Refusal
 from flowlab.metrology.core.spec import JsonObject
@@ -26,7 +27,7 @@ def build(entry: Entry) -> JsonObject:
     return {"series": series} | least_filling(entry)
 
 
-def present(given: JsonObject, result: JsonObject) -> Display:
+def present(given: JsonObject, result: RepeatabilityResult) -> Display:
     rows, series = result["series"], []
     for own in grouped(rows, "curve", "").values():
         label = formats.amount(own[0]["flow_kg_s"], MASS_FLOW, digits=3)

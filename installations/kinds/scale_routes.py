@@ -8,6 +8,7 @@ from django.utils.translation import gettext_lazy as _
 from flowlab.calc import parse
 from flowlab.formatting import formats
 from flowlab.metrology.checks.density_samples import DensitySamples
+from flowlab.metrology.checks.scale_check import ScaleResult
 from flowlab.metrology.core.spec import JsonObject
 from flowlab.tables import Column, Layout
 from flowlab.units import EXPANSION, MASS, RATIO, TEMPERATURE, VOLUME
@@ -49,17 +50,26 @@ CERTIFIED = Layout(
 )
 _TANK = (
     Column("volume_m3", _("Volume of the standard tank"), VOLUME),
-    Column("expanded_m3", _("Its expanded uncertainty (k = 2)"), VOLUME),
-    Column("reference_temperature_c", _("Its reference temperature"), TEMPERATURE, default=20.0),
+    Column("expanded_m3", _("Expanded uncertainty of that volume (k = 2)"), VOLUME),
     Column(
-        "expansion_per_k", _("Its cubic expansion coefficient"), EXPANSION,
+        "reference_temperature_c",
+        _("Reference temperature of the standard tank"),
+        TEMPERATURE,
+        default=20.0,
+    ),
+    Column(
+        "expansion_per_k",
+        _("Cubic expansion coefficient of the standard tank"),
+        EXPANSION,
         help=_("About 48 ppm/K for stainless steel."),
     ),
     Column(
-        "density_expanded_rel", _("Expanded uncertainty of the liquid's density"), RATIO,
+        "density_expanded_rel",
+        _("Expanded uncertainty of the liquid's density"),
+        RATIO,
         help=_("The density is the rig's, corrected by the samples on record before this check."),
     ),
-)  # fmt: skip
+)
 
 
 def _source(label: Any) -> Column:
@@ -90,7 +100,7 @@ def certificate(entry: Entry) -> JsonObject:
     return {"certificate": {"rows": entry.rows} | entry.options} | weighing.limits(entry)
 
 
-def present_volumetric(given: JsonObject, result: JsonObject) -> Display:
+def present_volumetric(given: JsonObject, result: ScaleResult) -> Display:
     shown, tank = weighing.present(given, result), given["volumetric"]
     volume, expanded = (formats.amount(tank[k], VOLUME, "l") for k in ("volume_m3", "expanded_m3"))
     note = _("Loads from a standard tank of %(volume)s ± %(expanded)s (k = 2): %(source)s.")
@@ -98,7 +108,7 @@ def present_volumetric(given: JsonObject, result: JsonObject) -> Display:
     return replace(shown, sheets=[replace(shown.sheets[0], note=note % values)])
 
 
-def present_certificate(given: JsonObject, result: JsonObject) -> Display:
+def present_certificate(given: JsonObject, result: ScaleResult) -> Display:
     shown, stated = weighing.present(given, result), given["certificate"]
     columns = [
         Col("load_kg", _("Load"), MASS),

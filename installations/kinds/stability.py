@@ -8,6 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from flowlab.charts import Plot, Series
 from flowlab.formatting import formats
+from flowlab.metrology.checks.stability import BetweenResult, WithinResult
 from flowlab.metrology.core.refusal import Refusal
 from flowlab.metrology.core.spec import JsonObject
 from flowlab.tables import Column, Layout
@@ -52,7 +53,7 @@ def indices(rows: list[JsonObject]) -> list[list[int]]:
 
 
 def _series(entry: Entry) -> list[tuple[list[JsonObject], JsonObject]]:
-    """Each nominal flow's rows, and the part of its input that both methods have."""
+    """Return each nominal flow's rows, with the part of its input that both methods share."""
     found = []
     for flow, rows in grouped(entry.rows, _NOMINAL.key, _NOMINAL.label).items():
         decisions = [
@@ -90,8 +91,10 @@ def between(entry: Entry) -> JsonObject:
     return {"series": series} | entry.options
 
 
-def _deviations(given: JsonObject, result: JsonObject, key: str, style: Any) -> list[Series]:
-    """Each series about its mean, in per cent, and the outliers on top."""
+def _deviations(
+    given: JsonObject, result: WithinResult | BetweenResult, key: str, style: Any
+) -> list[Series]:
+    """Draw each series about its mean, in per cent, with the outliers marked."""
     drawn, marked = [], []
     for own, summary in zip(given["series"], result["series"], strict=True):
         values = [100 * (value / summary["mean"] - 1) for value in own[key]]
@@ -103,7 +106,7 @@ def _deviations(given: JsonObject, result: JsonObject, key: str, style: Any) -> 
     return drawn
 
 
-def _outliers(result: JsonObject) -> list[Sheet]:
+def _outliers(result: WithinResult | BetweenResult) -> list[Sheet]:
     columns = [
         Col(lambda o: result["series"][o["series"]]["flow_m3_s"], _("Nominal flow"), VOLUME_FLOW),
         Col(lambda outlier: outlier["index"] + 1, _("Reading")),
@@ -114,7 +117,7 @@ def _outliers(result: JsonObject) -> list[Sheet]:
     return [Sheet(_("Outliers"), columns, result["outliers"])] if result["outliers"] else []
 
 
-def present_within(given: JsonObject, result: JsonObject) -> Display:
+def present_within(given: JsonObject, result: WithinResult) -> Display:
     figures = [
         Figure(
             _("Instability, S_5"),
@@ -138,7 +141,7 @@ def present_within(given: JsonObject, result: JsonObject) -> Display:
     return Display(figures, [chart], sheets)
 
 
-def present_between(given: JsonObject, result: JsonObject) -> Display:
+def present_between(given: JsonObject, result: BetweenResult) -> Display:
     drifting = sum(row["drift"] for row in result["series"])
     figures = [
         Figure(_("Instability, S_6"), formats.percent(result["std_rel"]), _("At the worst flow")),
@@ -171,7 +174,10 @@ KINDS = [
         layouts=(SIGNAL,),
         options=(
             Column(
-                "duration_s", _("Diversion time"), TIME, required=False,
+                "duration_s",
+                _("Diversion time"),
+                TIME,
+                required=False,
                 help=_("Of each series, unless the readings have their times."),
             ),
         ),
@@ -194,4 +200,4 @@ KINDS = [
         build=between,
         present=present_between,
     ),
-]  # fmt: skip
+]

@@ -5,6 +5,7 @@ from django.utils.translation import gettext_lazy as _
 
 from flowlab.charts import Plot, Series
 from flowlab.formatting import formats
+from flowlab.metrology.checks.switching import SwitchingResult
 from flowlab.metrology.core.refusal import Refusal
 from flowlab.metrology.core.spec import JsonObject
 from flowlab.tables import Column, Layout
@@ -40,7 +41,7 @@ def build(entry: Entry) -> JsonObject:
     return {"series": series, "min_fill_time_s": entry.tank.min_fill_time_s} | entry.options
 
 
-def present(given: JsonObject, result: JsonObject) -> Display:
+def present(given: JsonObject, result: SwitchingResult) -> Display:
     at_least = _("In %s") % formats.amount(given["min_fill_time_s"], TIME)
     figures = [
         Figure(
@@ -80,8 +81,12 @@ KINDS = [
         layouts=(TIMES,),
         options=(
             Column(
-                "trigger", _("The timer starts and stops"), type="text", choices=TRIGGERS,
-                default="same-edges", help=_("The positions are those of figure B.1."),
+                "trigger",
+                _("The timer starts and stops"),
+                type="text",
+                choices=TRIGGERS,
+                default="same-edges",
+                help=_("The positions are those of figure B.1."),
             ),
         ),
         per_tank=True,
@@ -89,4 +94,4 @@ KINDS = [
         build=build,
         present=present,
     )
-]  # fmt: skip
+]

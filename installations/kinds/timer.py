@@ -4,6 +4,7 @@ from django.utils.translation import gettext_lazy as _
 
 from flowlab.charts import Plot, Series
 from flowlab.formatting import formats
+from flowlab.metrology.checks.timer import TimerResult
 from flowlab.metrology.core.spec import JsonObject
 from flowlab.tables import Column, Layout
 from flowlab.units import RATIO, TIME
@@ -29,7 +30,7 @@ def build(entry: Entry) -> JsonObject:
     } | entry.options
 
 
-def present(given: JsonObject, result: JsonObject) -> Display:
+def present(given: JsonObject, result: TimerResult) -> Display:
     rate = formats.with_uncertainty(1e6 * result["error_rel"], 1e6 * result["u_rel"])
     figures = [
         Figure(_("Error of rate"), "({} ± {})\xa0ppm".format(*rate), _("± u; corrected in runs")),
@@ -60,9 +61,21 @@ KINDS = [
         ),
         layouts=(INTERVALS,),
         options=(
-            Column("source", _("The time standard"), type="text", help=_("And its certificate.")),
-            Column("reference_expanded_rel", _("Its expanded uncertainty (k = 2)"), RATIO),
-            Column("reference_expanded_s", _("Plus, for each interval"), TIME, required=False),
+            Column(
+                "source",
+                _("The time standard"),
+                type="text",
+                help=_("Name it and its certificate."),
+            ),
+            Column(
+                "reference_expanded_rel", _("Expanded uncertainty of the standard (k = 2)"), RATIO
+            ),
+            Column(
+                "reference_expanded_s",
+                _("Further uncertainty of each interval"),
+                TIME,
+                required=False,
+            ),
         ),
         instrument="timer",
         build=build,

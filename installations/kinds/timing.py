@@ -7,6 +7,7 @@ from django.utils.translation import gettext_lazy as _
 
 from flowlab.charts import Plot, Series
 from flowlab.formatting import formats
+from flowlab.metrology.checks.timing import TimingResult
 from flowlab.metrology.core.refusal import Refusal
 from flowlab.metrology.core.spec import JsonObject
 from flowlab.tables import Column, Layout
@@ -53,7 +54,7 @@ def slope(entry: Entry) -> JsonObject:
     return {"tests": tests} | least_filling(entry)
 
 
-def present(given: JsonObject, result: JsonObject) -> Display:
+def present(given: JsonObject, result: TimingResult) -> Display:
     points = result["points"]
     largest, expanded = result["timing_correction_s"], result["expanded_s"]
     stated = formats.with_uncertainty(1000 * largest, 1000 * expanded) if expanded else None
@@ -85,7 +86,7 @@ def present(given: JsonObject, result: JsonObject) -> Display:
     return Display(figures, [chart], [Sheet(_("Each flow"), columns, points)])
 
 
-def present_slope(given: JsonObject, result: JsonObject) -> Display:
+def present_slope(given: JsonObject, result: TimingResult) -> Display:
     shown, series = present(given, result), []
     for colour, test in enumerate(result["tests"]):
         label, end = formats.amount(test["flow_kg_s"], MASS_FLOW, digits=3), max(test["x_per_s"])
@@ -116,10 +117,15 @@ KINDS = [
         options=(
             Column("mass_std_kg", _("Standard deviation of a net mass"), MASS, required=False),
             Column(
-                "meter_std_rel", _("That of the meter's mean"), RATIO, required=False,
-                help=_("Without a meter, that of the flow from run to run."),
+                "meter_std_rel",
+                _("Standard deviation of the meter's mean"),
+                RATIO,
+                required=False,
+                help=_("Without a meter, give the flow's standard deviation between runs."),
             ),
-            Column("time_std_s", _("That of one diversion's time"), TIME, required=False),
+            Column(
+                "time_std_s", _("Standard deviation of a diversion's time"), TIME, required=False
+            ),
         ),
         per_tank=True,
         weighing="diverter",
@@ -143,4 +149,4 @@ KINDS = [
         build=slope,
         present=present_slope,
     ),
-]  # fmt: skip
+]

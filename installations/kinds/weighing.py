@@ -6,6 +6,7 @@ from django.utils.translation import gettext_lazy as _
 
 from flowlab.charts import Plot, Series
 from flowlab.formatting import formats
+from flowlab.metrology.checks.scale_check import ScaleResult
 from flowlab.metrology.core.spec import JsonObject
 from flowlab.tables import Column, Layout
 from flowlab.units import MASS
@@ -34,10 +35,13 @@ FITS = (
 FITTING = (
     Column("fit", _("Between loads"), type="text", choices=FITS, default="interpolation"),
     Column(
-        "degree", _("Degree of the polynomial"), type="integer", required=False,
+        "degree",
+        _("Degree of the polynomial"),
+        type="integer",
+        required=False,
         help=_("Leave empty for the lowest that the readings support."),
     ),
-)  # fmt: skip
+)
 
 
 def limits(entry: Entry) -> JsonObject:
@@ -55,7 +59,7 @@ def build(entry: Entry) -> JsonObject:
     return {route: entry.rows} | limits(entry) | entry.options
 
 
-def present(given: JsonObject, result: JsonObject) -> Display:
+def present(given: JsonObject, result: ScaleResult) -> Display:
     table = result["table"]
     at, errors, stds = (
         [row[k] for row in table] for k in ("reading_kg", "mean_error_kg", "std_kg")
@@ -105,7 +109,9 @@ KINDS = [
         options=(
             *FITTING,
             Column(
-                "assumed", _("These figures are assumed, not measured"), type="flag",
+                "assumed",
+                _("These figures are assumed, not measured"),
+                type="flag",
                 required=False,
                 help=_("For a scale whose calibration is unknown. Every result then says so."),
             ),
@@ -116,4 +122,4 @@ KINDS = [
         build=build,
         present=present,
     )
-]  # fmt: skip
+]

@@ -27,7 +27,10 @@ class Basis(models.Model):
 
     @staticmethod
     def digest_of(tank_id: int, rig: Any, sources: Any) -> str:
-        """The same from either database: PostgreSQL returns -0.0 as 0.0, and 1e20 as an integer."""
+        """Return the same digest from either database.
+
+        PostgreSQL returns -0.0 as 0.0, and 1e20 as an integer.
+        """
         plain = json.loads(json.dumps([tank_id, rig, sources]), parse_float=_as_postgresql_would)
         return hashlib.sha256(json.dumps(plain, sort_keys=True).encode()).hexdigest()
 

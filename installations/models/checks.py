@@ -1,3 +1,5 @@
+from datetime import date, timedelta
+
 from django.core.exceptions import ValidationError
 from django.db import models
 from django.urls import reverse
@@ -7,11 +9,20 @@ from django.utils.translation import gettext_lazy as _
 from flowlab.files.models import StoredFile
 from flowlab.history.models import Record
 from flowlab.history.validators import not_in_future
+from flowlab.metrology.rigs.drift import LONGEST_DAYS
+from flowlab.metrology.stats.screening import Outlier
 from flowlab.tables import Table
 from installations import kinds
 from installations.kinds.base import CheckKind
 from installations.models.instruments import Instrument
 from installations.models.rigs import Installation, Tank
+
+
+class OutlierRow(Outlier):
+    """A flagged or decided reading of a check."""
+
+    row: int
+    """Its place in the check's `rows`, counted from 1."""
 
 
 class Check(Record):
@@ -24,15 +35,28 @@ class Check(Record):
         Tank, models.PROTECT, verbose_name=_("tank"), null=True, blank=True, related_name="+"
     )
     instrument = models.ForeignKey(
-        Instrument, models.PROTECT, verbose_name=_("instrument"), null=True, editable=False,
+        Instrument,
+        models.PROTECT,
+        verbose_name=_("instrument"),
+        null=True,
+        editable=False,
         related_name="+",
-    )  # fmt: skip
+    )
     kind = models.CharField(_("kind"), max_length=40, choices=kinds.choices)
     performed_at = models.DateTimeField(
-        _("performed"), blank=True, validators=[not_in_future],
+        _("performed"),
+        blank=True,
+        validators=[not_in_future],
         help_text=_("Empty means now. Runs from this time on use the check."),
-    )  # fmt: skip
-    due_on = models.DateField(_("next check due"), null=True, blank=True)
+    )
+    due_on = models.DateField(
+        _("next check due"),
+        null=True,
+        blank=True,
+        help_text=_(
+            "Left empty, it is due in five years. Most labs repeat their checks every year."
+        ),
+    )
     note = models.TextField(_("note"), blank=True, max_length=2000)
     standards = models.JSONField(_("standard weights used"), default=list, blank=True)
     """Ids of instruments; a list, so that the history holds it."""
@@ -43,9 +67,13 @@ class Check(Record):
     entered = models.JSONField(default=dict, editable=False)
     """The readings as they were written: `units` and `rows`."""
     original = models.ForeignKey(
-        StoredFile, models.PROTECT, verbose_name=_("original file"), null=True, editable=False,
+        StoredFile,
+        models.PROTECT,
+        verbose_name=_("original file"),
+        null=True,
+        editable=False,
         related_name="+",
-    )  # fmt: skip
+    )
 
     attachments = models.JSONField(_("attachments"), default=list, editable=False)
     """The `id`, `name` and `sha256` of stored files; a list, so that the history holds it."""
@@ -72,6 +100,14 @@ class Check(Record):
             raise ValidationError({"due_on": _("This is before the check itself.")})
 
     @property
+    def due_by(self) -> date:
+        return self.due_after(timezone.localdate(self.performed_at))
+
+    def due_after(self, performed_on: date) -> date:
+        """Return the due date. Without one, it is the longest that any history could support."""
+        return self.due_on or performed_on + timedelta(days=LONGEST_DAYS)
+
+    @property
     def spec(self) -> CheckKind:
         return kinds.by_slug()[self.kind]
 
@@ -83,7 +119,7 @@ class Check(Record):
         return Table(layout, self.rows, lines, units, entered, self.entered.get("origin", ""))
 
     @property
-    def outliers(self) -> list[dict]:
+    def outliers(self) -> list[OutlierRow]:
         """Each flagged or decided reading, with its `row` in the table, counted from 1."""
         series = self.spec.series(self.rows) if self.spec.series else []
         return [

@@ -1,30 +1,38 @@
+from datetime import date
 from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db import models
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from flowlab import units
 from flowlab.calc import parse
-from flowlab.history.models import Record
 from flowlab.metrology.core.refusal import Refusal
 from flowlab.metrology.core.spec import array
 from flowlab.metrology.properties.liquid import Liquid
 from flowlab.metrology.weighing.flow import AIR_DENSITY, WEIGHTS_DENSITY, buoyancy_factor
 from flowlab.web.fields import Measure
 from installations import kinds
+from installations.models.retirement import Equipment
 
 PURE_WATER_KG_M3 = 0.01
 """U of pure water's density, allowing for dissolved air and isotopes."""
 OSMIUM_KG_M3 = 22_600
+HIGHEST_PRESSURE_PA = 1e8
 DISPLAYED = (
-    units.MASS, units.TIME, units.TEMPERATURE, units.VOLUME, units.VOLUME_FLOW, units.MASS_FLOW,
+    units.MASS,
+    units.TIME,
+    units.TEMPERATURE,
+    units.VOLUME,
+    units.VOLUME_FLOW,
+    units.MASS_FLOW,
     units.PRESSURE,
-)  # fmt: skip
+)
 
 
-class Installation(Record):
+class Installation(Equipment):
     """A rig."""
 
     class LiquidKind(models.TextChoices):
@@ -39,54 +47,101 @@ class Installation(Record):
     max_flow_m3_s = Measure(_("maximum flow"), units.VOLUME_FLOW, above=0)
     min_temperature_c = Measure(_("lowest liquid temperature"), units.TEMPERATURE, default=15.0)
     max_temperature_c = Measure(_("highest liquid temperature"), units.TEMPERATURE, default=25.0)
+    min_gauge_pressure_pa = Measure(
+        _("lowest gauge pressure in the line"),
+        units.PRESSURE,
+        unit="kPa",
+        least=-101_325,
+        most=HIGHEST_PRESSURE_PA,
+        optional=True,
+        help_text=_("Above the air's pressure, at the meter under test."),
+    )
+    max_gauge_pressure_pa = Measure(
+        _("highest gauge pressure in the line"),
+        units.PRESSURE,
+        unit="kPa",
+        least=-101_325,
+        most=HIGHEST_PRESSURE_PA,
+        optional=True,
+        help_text=_("A meter's run without a measured pressure is taken to lie in this range."),
+    )
 
     liquid = models.CharField(_("liquid"), max_length=10, choices=LiquidKind, default="water")
     density_expanded_kg_m3 = Measure(
-        _("uncertainty of its density"), units.DENSITY, least=0, optional=True,
+        _("uncertainty of the liquid's density"),
+        units.DENSITY,
+        least=0,
+        optional=True,
         help_text=_(
             "U (k = 2) at a known temperature. Left empty, it is that of pure water, 0.01 kg/m³; "
             "tap water can be 0.3 kg/m³ denser."
         ),
-    )  # fmt: skip
+    )
     water_table = models.BooleanField(
-        _("take water's density from the table of ISO 4185, annex B"), default=False,
+        _("take water's density from the table of ISO 4185, annex B"),
+        default=False,
         help_text=_("It ends at 34 °C. Otherwise: Tanaka's formula, and IAPWS above 40 °C."),
-    )  # fmt: skip
+    )
     water_offset_kg_m3 = Measure(
-        _("denser than pure water by"), units.DENSITY, optional=True,
+        _("denser than pure water by"),
+        units.DENSITY,
+        optional=True,
         help_text=_("If it was measured. Density samples, entered as a check, refine it."),
-    )  # fmt: skip
+    )
     liquid_name = models.CharField(_("name of the liquid"), max_length=100, blank=True)
     liquid_density_kg_m3 = Measure(
-        _("its density"), units.DENSITY, above=100, most=OSMIUM_KG_M3, optional=True
+        _("density of the liquid"), units.DENSITY, above=100, most=OSMIUM_KG_M3, optional=True
     )
     liquid_reference_c = Measure(
-        _("at the temperature"), units.TEMPERATURE, default=20.0, blank=True
+        _("temperature of that density"), units.TEMPERATURE, default=20.0, blank=True
     )
     liquid_expansion_per_k = Measure(
-        _("its cubic expansion coefficient"), units.EXPANSION, least=0, optional=True
+        _("cubic expansion coefficient"), units.EXPANSION, least=0, optional=True
+    )
+    liquid_expansion_expanded_per_k = Measure(
+        _("uncertainty of the expansion coefficient"),
+        units.EXPANSION,
+        least=0,
+        optional=True,
+        help_text=_("U (k = 2)."),
+    )
+    liquid_density_table = models.JSONField(_("table of densities"), default=list, blank=True)
+    liquid_density_polynomial = models.JSONField(
+        _("polynomial for the density"), default=list, blank=True
     )
 
     air_density_kg_m3 = Measure(
-        _("density of air"), units.DENSITY, least=0, default=AIR_DENSITY,
+        _("density of air"),
+        units.DENSITY,
+        least=0,
+        default=AIR_DENSITY,
         help_text=_("Air is some 10 % lighter for each 1000 m above the sea."),
-    )  # fmt: skip
+    )
     air_density_half_width_kg_m3 = Measure(
-        _("air varies by up to"), units.DENSITY, least=0, default=0.05
+        _("uncertainty of the air density"),
+        units.DENSITY,
+        least=0,
+        default=0.05,
+        help_text=_("The most by which it may differ from that value."),
     )
     weights_density_kg_m3 = Measure(
-        _("density of the weights"), units.DENSITY, above=1000, most=OSMIUM_KG_M3,
+        _("density of the weights"),
+        units.DENSITY,
+        above=1000,
+        most=OSMIUM_KG_M3,
         default=WEIGHTS_DENSITY,
         help_text=_("8000 kg/m³ for weights used by their conventional mass."),
-    )  # fmt: skip
+    )
     weights_density_half_width_kg_m3 = Measure(
-        _("which is known to within"), units.DENSITY, least=0, default=200.0
+        _("uncertainty of the weights' density"),
+        units.DENSITY,
+        least=0,
+        default=200.0,
+        help_text=_("The most by which it may differ from that value."),
     )
     required_checks = models.JSONField(_("checks that count"), default=list, blank=True)
     """The kinds of optional check that enter the budget and bear on conformity."""
     display_units = models.JSONField(_("display units"), default=dict, blank=True)
-
-    part_of_setup = True
 
     class Meta:
         verbose_name = _("installation")
@@ -103,7 +158,7 @@ class Installation(Record):
         beyond = models.Q(min_flow_m3_s__gt=self.max_flow_m3_s)
         beyond |= models.Q(max_flow_m3_s__lt=self.min_flow_m3_s)
         if self.pk and (tank := self.tanks.filter(beyond, void_reason="").first()):
-            raise ValidationError(_("This leaves %s no flow. Correct the tank first.") % tank)
+            raise ValidationError(_("This leaves %s no flow. Edit the tank first.") % tank)
         if self.max_temperature_c < self.min_temperature_c:
             raise ValidationError({"max_temperature_c": _("This is below the lowest one.")})
         optional = [slug for slug, kind in kinds.by_slug().items() if kind.optional]
@@ -111,14 +166,25 @@ class Installation(Record):
         if not isinstance(given, list) or any(slug not in optional for slug in given):
             raise ValidationError({"required_checks": _("List any of: %s.") % ", ".join(optional)})
         self.required_checks = [slug for slug in optional if slug in given]
+        self._clean_pressures()
         self._clean_liquid()
         self._clean_display_units()
 
+    def _clean_pressures(self) -> None:
+        low, high = self.min_gauge_pressure_pa, self.max_gauge_pressure_pa
+        if (low is None) != (high is None):
+            lacking = "min_gauge_pressure_pa" if low is None else "max_gauge_pressure_pa"
+            raise ValidationError({lacking: _("Give both ends of the range, or neither.")})
+        if low is not None and high is not None and high < low:
+            raise ValidationError({"max_gauge_pressure_pa": _("This is below the lowest one.")})
+
     def _clean_liquid(self) -> None:
         own = (
-            "liquid_name", "liquid_density_kg_m3", "liquid_expansion_per_k",
+            "liquid_name",
+            "liquid_density_kg_m3",
+            "liquid_expansion_per_k",
             "density_expanded_kg_m3",
-        )  # fmt: skip
+        )
         given = {name: getattr(self, name) not in (None, "") for name in own}
         if self.liquid == "other" and not all(given.values()):
             needed = _("A liquid other than water needs this.")
@@ -176,27 +242,41 @@ class Installation(Record):
     def liquid_label(self) -> str:
         return self.liquid_name if self.liquid == "other" else str(self.get_liquid_display())
 
-    def choose_tank(self, tank: "Tank | None") -> "Tank":
-        """The tank that was named, or the only one."""
-        if self.void_reason:
-            raise ValidationError({"installation": _("%s is void.") % self})
-        if tank is not None and (tank.installation_id != self.pk or tank.void_reason):
-            raise ValidationError({"tank": _("This is not a tank of %s.") % self})
-        tanks = [tank] if tank else list(self.tanks.filter(void_reason=""))
-        if len(tanks) != 1:
+    def choose_tank(self, tank: "Tank | None", day: date | None = None) -> "Tank":
+        """Return the tank that was named, or the only one in service on a day, or today."""
+        day = day or timezone.localdate()
+        self.require_in_service(day)
+        if tank is not None:
+            if tank.installation_id != self.pk or tank.void_reason:
+                raise ValidationError({"tank": _("This is not a tank of %s.") % self})
+            if tank.is_retired_on(day):
+                raise ValidationError({"tank": tank.retirement_notice()})
+            return tank
+        tanks = [each for each in self.tanks.all() if each.in_service_on(day)]
+        if not tanks:
+            raise ValidationError({"tank": _("%s has no tank in service. Add one.") % self})
+        if len(tanks) > 1:
             raise ValidationError({"tank": _("%s has several tanks. Name one.") % self})
         return tanks[0]
 
+    def require_in_service(self, day: date) -> None:
+        if self.void_reason:
+            raise ValidationError({"installation": _("%s is void.") % self})
+        if self.is_retired_on(day):
+            raise ValidationError({"installation": self.retirement_notice()})
 
-class Tank(Record):
+
+class Tank(Equipment):
     """A weighing tank. Each has its own scale and diverter."""
 
     class Weighing(models.TextChoices):
         DIVERTER = "diverter", _("Static, with a diverter")
+        STANDING = "standing", _("Static, standing start and stop by a valve")
         MANUAL = "manual", _("Static, the flow turned in by hand")
         COUNTERPOISE = "counterpoise", _("Dynamic, by counterpoise")
         RECORD = "record", _("Dynamic, from a logged record")
 
+    OWNERS = ("installation",)
     FIGURES = {
         "hand_timing_s": "manual",
         "beam_travel_m": "counterpoise",
@@ -212,38 +292,57 @@ class Tank(Record):
         _("capacity"), units.MASS, above=0, help_text=_("The largest mass of liquid collected.")
     )
     min_mass_kg = Measure(
-        _("minimum mass"), units.MASS, above=0,
+        _("minimum mass"),
+        units.MASS,
+        above=0,
         help_text=_("The least liquid that a run collects. The scale is judged at this mass."),
-    )  # fmt: skip
+    )
     min_fill_time_s = Measure(
-        _("minimum filling time"), units.TIME, above=0, default=30.0,
+        _("minimum filling time"),
+        units.TIME,
+        above=0,
+        default=30.0,
         help_text=_("The diverter and the timer are judged at this time."),
-    )  # fmt: skip
+    )
     min_flow_m3_s = Measure(
-        _("minimum flow into this tank"), units.VOLUME_FLOW, above=0, optional=True,
+        _("minimum flow into this tank"),
+        units.VOLUME_FLOW,
+        above=0,
+        optional=True,
         help_text=_("Leave empty for the rig's."),
-    )  # fmt: skip
+    )
     max_flow_m3_s = Measure(
-        _("maximum flow into this tank"), units.VOLUME_FLOW, above=0, optional=True,
+        _("maximum flow into this tank"),
+        units.VOLUME_FLOW,
+        above=0,
+        optional=True,
         help_text=_("Leave empty for the rig's. A small tank serves only the lower flows."),
-    )  # fmt: skip
+    )
     weighing = models.CharField(
         _("way of weighing"), max_length=20, choices=Weighing, default="diverter", blank=True
     )
     hand_timing_s = Measure(
-        _("a filling time is out by at most"), units.TIME, above=0, optional=True,
+        _("largest error of a filling time"),
+        units.TIME,
+        above=0,
+        optional=True,
         help_text=_("Both ends together. A person with a stopwatch manages about 0.3 s."),
-    )  # fmt: skip
+    )
     beam_travel_m = Measure(
-        _("travel of the beam's end"), units.LENGTH, unit="mm", least=0, optional=True,
+        _("travel of the beam's end"),
+        units.LENGTH,
+        unit="mm",
+        least=0,
+        optional=True,
         help_text=_("From rest to the timing point (ISO 4185, A.2)."),
-    )  # fmt: skip
+    )
     moving_mass_kg = Measure(
-        _("moving mass at a reading of zero"), units.MASS, least=0, optional=True,
+        _("moving mass at a reading of zero"),
+        units.MASS,
+        least=0,
+        optional=True,
         help_text=_("The tank and whatever else moves with the beam. A run's tare is added."),
-    )  # fmt: skip
-
-    part_of_setup = True
+    )
 
     class Meta:
         verbose_name = _("tank")

@@ -4,8 +4,9 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from flowlab import access
-from flowlab.calc import calculate
+from flowlab.calc import evaluate
 from flowlab.metrology.core.refusal import Refusal
+from flowlab.metrology.rigs.capability import capability_map, run_plan
 from flowlab.web.pages import Page
 from installations import maps
 from installations.forms import PlanForm
@@ -15,7 +16,7 @@ from installations.timeline import Timeline
 _OF_A_PLAN = ("flow_m3_s", "target_expanded_rel")
 
 
-class Capability(Page):
+class CapabilityView(Page):
     access = access.READ
     model = Tank
     template_name = "installations/capability.html"
@@ -31,19 +32,21 @@ class Capability(Page):
         shown = self.record.installation.display_units
         rig = {"rig": Timeline.of(self.record.pk).at(timezone.now()).rig}
         form = PlanForm(self.request.GET, shown=shown)
-        given, plan = form.given if form.is_valid() else {}, None
+        given = form.given if form.is_valid() else {}
+        mark = None
         conditions = {key: value for key, value in given.items() if key not in _OF_A_PLAN}
         try:
             if "flow_m3_s" in given:
-                plan = calculate("run-plan", rig | given) | {"flow_m3_s": given["flow_m3_s"]}
+                plan = evaluate(run_plan, rig | given)
+                mark = given["flow_m3_s"], plan["mass_kg"]
                 kwargs |= {"plan": plan, "planned": maps.plan_display(plan, shown)}
         except Refusal as refusal:
             form.add_error(refusal.field if refusal.field in form.fields else None, str(refusal))
         try:
-            result = calculate("capability-map", rig | conditions)
+            result = evaluate(capability_map, rig | conditions)
         except Refusal as refusal:
             kwargs["fault"] = str(refusal)
         else:
-            kwargs |= {"result": result, "map": maps.map_display(result, shown, plan)}
+            kwargs |= {"result": result, "map": maps.map_display(result, shown, mark)}
             kwargs["cells"] = maps.cells_sheet(result, shown)
         return super().get_context_data(form=form, **kwargs)

@@ -5,8 +5,9 @@ from django.db.models import QuerySet
 from django.http import Http404
 from django.utils.translation import gettext_lazy as _
 
-from flowlab.calc import calculate
+from flowlab.calc import evaluate
 from flowlab.metrology.core.refusal import Refusal
+from flowlab.metrology.rigs.drift import check_drift
 from flowlab.table_entry.forms import OptionsForm, TableForm
 from flowlab.web.lists import ListPage
 from flowlab.web.pages import FormPage, RecordPage
@@ -17,7 +18,7 @@ from installations.models import Check, Instrument
 from installations.views.base import UnderInstallation
 
 
-class Checks(ListPage):
+class CheckListView(ListPage):
     title = _("Checks")
     empty = _("Checks are recorded on the page of their installation.")
     ordering = "-performed_at"
@@ -27,7 +28,7 @@ class Checks(ListPage):
         Col("installation", _("Installation"), sort="installation__code"),
         Col("tank", _("Tank")),
         Col("performed_at", _("Performed"), sort="performed_at"),
-        Col("due_on", _("Due"), sort="due_on"),
+        Col("due_by", _("Due"), sort="due_on"),
         Col("created_by", _("By")),
         Col("finding_count", _("Findings")),
     )
@@ -37,7 +38,7 @@ class Checks(ListPage):
         return checks.defer("rows", "entered", "input")
 
 
-class CheckPage(RecordPage):
+class CheckView(RecordPage):
     model = Check
     route = "check"
     template_name = "installations/check.html"
@@ -49,7 +50,7 @@ class CheckPage(RecordPage):
         check = self.record
         given = drift.history_input(drift.earlier(check), check)
         try:
-            trend = calculate("check-drift", given)
+            trend = evaluate(check_drift, given)
         except Refusal as refusal:
             trend, kwargs["drift_fault"] = None, str(refusal)
         return super().get_context_data(
@@ -63,14 +64,14 @@ class CheckPage(RecordPage):
         )
 
 
-class EditCheck(UnderInstallation):
+class CheckFormView(UnderInstallation):
     form_class = forms.CheckForm
 
     def new_record(self) -> Check:
         if self.kwargs["kind"] not in kinds.by_slug():
             raise Http404
         check = Check(installation=self.installation(), kind=self.kwargs["kind"])
-        tanks = list(check.installation.tanks.filter(void_reason="")) if check.spec.per_tank else []
+        tanks = list(check.installation.tanks.in_service()) if check.spec.per_tank else []
         named = self.request.GET.get("tank")
         check.tank = next((t for t in tanks if len(tanks) == 1 or str(t.pk) == named), None)
         return check
@@ -92,15 +93,16 @@ class EditCheck(UnderInstallation):
         return [readings, options, *super().get_parts(**bound)]
 
     def save(self, *parts: Any) -> Check:
-        self.record.options = parts[1].options
+        readings, options, about = parts[:3]
+        self.record.options = options.options
         change = parts[-1].cleaned_data if self.record.pk else {}
-        files = {name: parts[2].cleaned_data.get(name, []) for name in ("attach", "detach")}
+        files = {name: about.cleaned_data.get(name, []) for name in ("attach", "detach")}
         return services.save_check(
-            self.record, self.user, parts[0].table, parts[0].original, **change, **files
+            self.record, self.user, readings.table, readings.original, **change, **files
         )
 
 
-class Decide(FormPage):
+class OutlierDecisionView(FormPage):
     model = Check
     intro = _("The reading stays in the table either way, with your reason beside it.")
 

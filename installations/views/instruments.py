@@ -6,20 +6,39 @@ from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext_lazy as _
 
 from flowlab.history import services as history
+from flowlab.table_entry.forms import TableForm
+from flowlab.tables import Table
 from flowlab.web.lists import ListPage
 from flowlab.web.pages import Action, RecordFormPage, RecordPage
 from flowlab.web.sheets import Col, Sheet
-from installations import forms
-from installations.display import specification
+from installations import forms, points
+from installations.display import points_sheet, specification
 from installations.filters import InstrumentFilter
-from installations.inputs import figures
 from installations.models import Certificate, Instrument
 from installations.views.base import UnderInstallation
+from installations.views.retirement import retirement_actions
 
 
 def figures_of(record: Any) -> str:
     kind = getattr(record, "instrument", record).kind
-    return specification(figures(record, *record.FIGURES[kind]))
+    return specification(record.figures_for(kind), kind)
+
+
+def _points_forms(kind: str, stored: Table | None, **bound: Any) -> list[TableForm]:
+    """Return the form for a certificate's table, if this kind of instrument can have one."""
+    measurand = points.MEASURANDS.get(kind)
+    if measurand is None:
+        return []
+    both = (measurand.reading, measurand.difference)
+    form = TableForm(
+        layouts=points.layouts(kind),
+        stored=stored,
+        units={each.name: each.unit(measurand.usual_unit) for each in both},
+        legend=_("Or the certificate's table of points"),
+        required=False,
+        **bound,
+    )
+    return [form]
 
 
 INSTRUMENT_COLUMNS = (
@@ -32,7 +51,7 @@ INSTRUMENT_COLUMNS = (
 )
 
 
-class Instruments(ListPage):
+class InstrumentListView(ListPage):
     title = _("Instruments")
     empty = _("Instruments are registered on the page of their installation.")
     ordering = "code"
@@ -44,10 +63,12 @@ class Instruments(ListPage):
     )
 
     def get_queryset(self) -> QuerySet:
-        return Instrument.objects.select_related("installation").prefetch_related("certificates")
+        return Instrument.objects.select_related("installation", "tank").prefetch_related(
+            "certificates"
+        )
 
 
-class InstrumentPage(RecordPage):
+class InstrumentView(RecordPage):
     model = Instrument
     route = "instrument"
     template_name = "installations/instrument.html"
@@ -57,7 +78,9 @@ class InstrumentPage(RecordPage):
 
     def get_actions(self) -> list[Action]:
         new = Action(_("Add a certificate"), "instrument-certificate-new", (self.record.pk,))
-        return [] if self.record.void_reason else [new, *super().get_actions()]
+        if self.record.void_reason:
+            return []
+        return [new, *super().get_actions(), *retirement_actions(self.record)]
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         columns = [
@@ -75,7 +98,7 @@ class InstrumentPage(RecordPage):
         )
 
 
-class EditInstrument(UnderInstallation):
+class InstrumentFormView(UnderInstallation):
     """A new instrument comes with its first certificate."""
 
     form_class = forms.InstrumentForm
@@ -96,20 +119,24 @@ class EditInstrument(UnderInstallation):
             # A timer may be compared with a time standard instead.
             optional = kind == "timer" or not Certificate.FIGURES[kind]
             parts.append(forms.CertificateForm(kind=kind, optional=optional, **bound))
+            parts += _points_forms(kind, None, **bound)
         return parts
 
     def save(self, *parts: Any) -> Any:
         if self.record.pk:
             return super().save(*parts)
         history.create(self.record, self.user)
-        if parts[1].cleaned_data:
-            certificate = parts[1].with_copy()
+        certificate_form, *tables = parts[1:]
+        if certificate_form.cleaned_data:
+            certificate = certificate_form.with_copy()
             certificate.instrument = self.record
+            for form in tables:
+                certificate.take_points(form.table, form.original)
             history.create(certificate, self.user)
         return self.record.installation
 
 
-class CertificatePage(RecordPage):
+class CertificateView(RecordPage):
     model = Certificate
     route = "instrument-certificate"
     template_name = "installations/certificate.html"
@@ -121,10 +148,16 @@ class CertificatePage(RecordPage):
         return [self.record.instrument.installation, self.record.instrument]
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
-        return super().get_context_data(figures=figures_of(self.record), **kwargs)
+        certificate = self.record
+        if certificate.points:
+            written_in = certificate.entered.get("units", {})
+            kwargs["points"] = points_sheet(
+                certificate.points, certificate.instrument.kind, written_in
+            )
+        return super().get_context_data(figures=figures_of(certificate), **kwargs)
 
 
-class EditCertificate(RecordFormPage):
+class CertificateFormView(RecordFormPage):
     form_class = forms.CertificateForm
     title = _("Add a certificate")
 
@@ -136,8 +169,14 @@ class EditCertificate(RecordFormPage):
         return [self.record.instrument, *super().get_parents()]
 
     def get_parts(self, **bound: Any) -> list[Any]:
-        return super().get_parts(kind=self.record.instrument.kind, **bound)
+        kind = self.record.instrument.kind
+        return super().get_parts(kind=kind, **bound) + _points_forms(
+            kind, self.record.table, **bound
+        )
 
     def save(self, *parts: Any) -> Any:
-        parts[0].with_copy()
+        certificate = parts[0].with_copy()
+        for form in parts:
+            if isinstance(form, TableForm):
+                certificate.take_points(form.table, form.original)
         return super().save(*parts)

@@ -5,10 +5,11 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from flowlab import units
-from flowlab.calc import calculate
+from flowlab.calc import evaluate
 from flowlab.formatting import formats
 from flowlab.metrology.core.criteria import open_rows
 from flowlab.metrology.core.refusal import Refusal
+from flowlab.metrology.rigs.verification import verification
 from flowlab.web.lists import ListPage
 from flowlab.web.pages import Action, RecordFormPage, RecordPage
 from flowlab.web.sheets import Col, Display, Sheet
@@ -17,6 +18,7 @@ from installations.models import Installation, Instrument, Tank
 from installations.timeline import Timeline
 from installations.views.base import UnderInstallation
 from installations.views.instruments import INSTRUMENT_COLUMNS
+from installations.views.retirement import retirement_actions
 
 
 def flow_range(rig: Installation) -> str:
@@ -24,7 +26,14 @@ def flow_range(rig: Installation) -> str:
     return display.span(ends, units.VOLUME_FLOW, rig.display_units)
 
 
-class Installations(ListPage):
+def pressure_range(rig: Installation) -> str:
+    if rig.min_gauge_pressure_pa is None or rig.max_gauge_pressure_pa is None:
+        return ""
+    ends = (rig.min_gauge_pressure_pa, rig.max_gauge_pressure_pa)
+    return display.span(ends, units.PRESSURE, {"pressure": "kPa"} | rig.display_units)
+
+
+class InstallationListView(ListPage):
     title = _("Installations")
     empty = _("Register your first rig: its flow range, its tank and its liquid.")
     model = Installation
@@ -37,10 +46,11 @@ class Installations(ListPage):
         Col("location", _("Place"), sort="location"),
         Col("liquid_label", _("Liquid")),
         Col(flow_range, _("Flow range"), sort="max_flow_m3_s", numeric=True),
+        Col(lambda rig: "retired" if rig.is_retired else "in-service", _("Status"), badge=True),
     )
 
 
-class InstallationPage(RecordPage):
+class InstallationView(RecordPage):
     model = Installation
     route = "installation"
     template_name = "installations/installation.html"
@@ -49,20 +59,26 @@ class InstallationPage(RecordPage):
         return f"{self.record.code} · {self.record.name}"
 
     def get_actions(self) -> list[Action]:
-        changes = super().get_actions()
-        if self.record.void_reason or not services.has_calibrated_scale(self.record):
+        rig = self.record
+        changes = [*super().get_actions(), *retirement_actions(rig)]
+        if rig.void_reason or rig.is_retired or not services.has_calibrated_scale(rig):
             return changes
         return [Action(_("Log a run"), "run-new", (self.record.pk,)), *changes]
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         rig = self.record
-        instruments = rig.instruments.prefetch_related("certificates")
+        instruments = rig.instruments.select_related("tank").prefetch_related("certificates")
+        tanks = rig.tanks.live()
         return super().get_context_data(
             flow_range=flow_range(rig),
-            tanks=[_tank_status(tank) for tank in rig.tanks.filter(void_reason="")],
+            tanks=[
+                _tank_status(tank) for tank in tanks if not tank.is_retired and not rig.is_retired
+            ],
+            retired_tanks=[tank for tank in tanks if tank.is_retired or rig.is_retired],
+            pressure_range=pressure_range(rig),
             instruments=Sheet("", INSTRUMENT_COLUMNS, instruments) if instruments else None,
             instrument_kinds=Instrument.Kind.choices,
-            editable=self.user.can_record and not rig.void_reason,
+            editable=self.user.can_record and not rig.void_reason and not rig.is_retired,
             **kwargs,
         )
 
@@ -74,29 +90,34 @@ def _tank_status(tank: Tank) -> dict[str, Any]:
     for kind in kinds.by_slug().values():
         if kind.suits(tank):
             jobs[kind.job].append(kind)
-    try:
-        verdict = calculate("verification", state.rig)
-    except Refusal as refusal:
-        verdict = {"fault": str(refusal), "conclusion": "incomplete", "uncertainty": None}
-    budget = verdict["uncertainty"]
     shown = tank.installation.display_units
-    return {
+    status: dict[str, Any] = {
         "tank": tank,
         "capacity": formats.amount(tank.capacity_kg, units.MASS, shown.get("mass", "")),
         "min_mass": formats.amount(tank.min_mass_kg, units.MASS, shown.get("mass", "")),
         "min_time": formats.amount(tank.min_fill_time_s, units.TIME, shown.get("time", "")),
         "checks": [(ways, in_force.get(job)) for job, ways in jobs.items()],
         "flows": display.span(tank.flow_range, units.VOLUME_FLOW, shown),
-        "verdict": verdict,
-        "failed": [row for row in verdict.get("findings", []) if not row["advisory"]],
-        "open": list(dict.fromkeys(row["group"] for row in open_rows(verdict.get("criteria", [])))),
-        "uncertainty": Display(display.uncertainty_figures(budget)) if budget else None,
-        "budget": budget
-        and Display([], [], [display.totals_sheet(budget), display.budget_sheet(budget)]),
     }
+    try:
+        verdict = evaluate(verification, state.rig)
+    except Refusal as refusal:
+        return status | {"fault": str(refusal), "conclusion": "incomplete"}
+    status |= {
+        "conclusion": verdict["conclusion"],
+        "criteria": verdict["criteria"],
+        "failed": [row for row in verdict["findings"] if not row["advisory"]],
+        "open": list(dict.fromkeys(row["group"] for row in open_rows(verdict["criteria"]))),
+    }
+    if budget := verdict["uncertainty"]:
+        status["uncertainty"] = Display(display.uncertainty_figures(budget))
+        status["budget"] = Display(
+            sheets=[display.totals_sheet(budget), display.budget_sheet(budget)]
+        )
+    return status
 
 
-class EditInstallation(RecordFormPage):
+class InstallationFormView(RecordFormPage):
     form_class = forms.InstallationForm
     title = _("Register an installation")
     intro = _("Changes apply to what is entered from now on. No stored result moves.")
@@ -121,7 +142,7 @@ class EditInstallation(RecordFormPage):
         return self.record
 
 
-class EditTank(UnderInstallation):
+class TankFormView(UnderInstallation):
     form_class = forms.TankForm
     title = _("Add a tank")
 

@@ -51,9 +51,13 @@ def test_what_a_verification_needs_and_what_it_does_not(sim):
     assert without("diverter_switching") == without("diverter_slope", "diverter_repeatability")
     assert without("diverter_switching") == "conforms"
     for needed in (
-        ["inspection"], ["weighing_device"], ["diverter_leakage"], ["timer_check"],
-        ["diverter_switching", "diverter_slope"], ["diverter_switching", "diverter_repeatability"],
-    ):  # fmt: skip
+        ["inspection"],
+        ["weighing_device"],
+        ["diverter_leakage"],
+        ["timer_check"],
+        ["diverter_switching", "diverter_slope"],
+        ["diverter_switching", "diverter_repeatability"],
+    ):
         assert without(*needed) == "incomplete", needed
     required = whole | {"required": ["stability_between"]}
     assert without("stability_between", rig=required) == "incomplete"

@@ -69,14 +69,14 @@ def register_the_rig(tab):
 
 
 def record_the_checks(tab):
-    follow(tab, "Record: Weighing-device calibration")
+    follow(tab, "Add check: Weighing-device calibration")
     tab.get_by_label("Upload a file").check()
     tab.set_input_files("[name=upload]", SAMPLES / "iso-weighing-cycles.csv")
     submit(tab)
     expect(tab.locator("main")).to_contain_text("1100 – 11\u202f100 kg")
 
     follow(tab, "R-1")
-    follow(tab, "Record: Weighing-device calibration")
+    follow(tab, "Add check: Weighing-device calibration")
     summary = (SAMPLES / "iso-weighing-table.csv").read_text().replace(",", "\t")
     tab.locator("[name=cycles-load_kg]").first.evaluate(PASTE, summary)
     expect(tab.locator("[name=pasted]")).to_have_value(summary)
@@ -86,7 +86,7 @@ def record_the_checks(tab):
     picture(tab, "check")
 
     follow(tab, "R-1")
-    follow(tab, "Record: Diverter switching test")
+    follow(tab, "Add check: Diverter switching test")
     rows = [
         line.split(",")
         for line in (SAMPLES / "iso-diverter-switching.csv").read_text().split()[-10:]

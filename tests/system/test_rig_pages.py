@@ -19,7 +19,7 @@ def paste(tab, text):
 
 
 def inspect(tab, folder):
-    follow(tab, "Record: Preliminary operations and inspection")
+    follow(tab, "Add check: Preliminary operations and inspection")
     tab.get_by_label("The circuit does not leak", exact=True).select_option("No")
     tab.get_by_label("Remark: The circuit does not leak").fill("A flange <b>drips</b>.")
     tab.select_option("[name=documents]", "Yes")
@@ -40,7 +40,7 @@ def inspect(tab, folder):
 
 
 def exclude_an_outlier(tab):
-    follow(tab, "Record: Stability between diversions")
+    follow(tab, "Add check: Stability between diversions")
     flows = (77.1, 77.2, 77.1, 77.3, 79.9, 77.2, 77.3, 77.1, 77.2, 77.2, 77.1)
     paste(tab, "Flow (l/s)\n" + "\n".join(map(str, flows)))
     submit(tab)
