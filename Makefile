@@ -9,9 +9,10 @@ INSTALL := $(if $(shell command -v uv),uv pip install --quiet --python $(BIN)/py
 # tests start compiles all the libraries again.
 unexport PYTHONDONTWRITEBYTECODE
 
-PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
+# Each worker has a core, so more threads in the linear algebra would only compete with it.
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -rfEs --numprocesses auto --maxprocesses 4 --dist worksteal
 
-.PHONY: demo serve test test-system lint
+.PHONY: demo serve test test-system lint hooks freeze mutate
 
 demo: $(VENV)/.run
 	@$(BIN)/flowlab serve --demo --port $(PORT)
@@ -30,6 +31,15 @@ lint: $(VENV)/.lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+
+hooks: $(VENV)/.test $(VENV)/.lint
+	$(BIN)/pre-commit install
+
+freeze: $(VENV)/.test
+	$(BIN)/python -m tests.guards.freeze $(ARGS)
+
+mutate: $(VENV)/.test
+	$(BIN)/python -m tests.guards.mutation $(ARGS)
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -1,3 +1,5 @@
+import os
+
 import hypothesis
 import pytest
 from django.test import Client
@@ -8,7 +10,7 @@ from flowlab.accounts.services import issue_token
 from reports import demo
 from reports.demo.example_rig import build_rig
 from tests.database import django_db_modify_db_settings, django_db_setup, migrated_copy  # noqa: F401
-from tests.support import PASSWORD
+from tests.support import NOT_INSTALLABLE, PASSWORD
 
 pytest_plugins = ["tests.system.fixtures"]
 
@@ -19,6 +21,15 @@ hypothesis.settings.load_profile("seeded")
 def pytest_make_parametrize_id(val, argname):
     # A workbook or key differs each time it is made, and all workers must collect the same names.
     return argname if isinstance(val, bytes) else None
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    """In CI, a test that skips fails, unless it lacks what CI cannot install."""
+    report = yield
+    if os.environ.get("CI") and report.skipped and NOT_INSTALLABLE not in str(report.longrepr):
+        report.outcome, report.longrepr = "failed", f"CI may not skip this: {report.longrepr}"
+    return report
 
 
 @pytest.fixture

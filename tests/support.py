@@ -9,6 +9,9 @@ import pytest
 
 ROOT = Path(__file__).resolve().parent.parent
 SAMPLES = ROOT / "reports" / "demo" / "samples"
+SHARED = ROOT.parent / "shared"
+NOT_INSTALLABLE = "which this clone lacks"
+"""Ends the reason of the only skips that CI allows."""
 PASSWORD = "steelyard-4185"
 RUN = {"tare_kg": 3235, "gross_kg": 8620, "time_s": 40, "temperature_c": 20}
 """The weighing of ISO 9368-1, A.3."""
@@ -21,11 +24,17 @@ def need(present, what):
     return present
 
 
+def may_lack(present, what):
+    """Skip for want of something that CI cannot install. Beside `../shared`, CI has this too."""
+    if not present and not SHARED.is_dir():
+        pytest.skip(f"needs {what}, {NOT_INSTALLABLE}", allow_module_level=True)
+    return need(present, what)
+
+
 def shared(name):
-    """Reference material that may not be copied into the project."""
-    path = ROOT.parent / "shared" / name
-    need(path.exists(), f"../shared/{name}")
-    return path
+    """Return the path of reference material that may not be copied into the project."""
+    may_lack((SHARED / name).exists(), f"../shared/{name}")
+    return SHARED / name
 
 
 def words(response):

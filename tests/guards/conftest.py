@@ -1,0 +1,2 @@
+from tests.meters.conftest import work  # noqa: F401
+from tests.reports.conftest import blank_pages, draft, sign  # noqa: F401
