@@ -16,7 +16,8 @@ from flowlab.api.viewsets import Creatable, ReadOnlyRecords
 from flowlab.files.views import download
 from flowlab.history.services import Conflict
 from reports import amendments, documents, font_views, public, public_views, render, services
-from reports.filters import ReportFilter
+from reports.certificates import identity
+from reports.filters import ReportApiFilter
 from reports.models import Report
 from reports.questions import LONGEST_ANSWER
 from reports.traceability.chain import chain
@@ -44,6 +45,9 @@ class ReportSerializer(RecordSerializer):
     )
     answers = AnswerSerializer(
         many=True, read_only=True, help_text="Of a signed document: what its signer answered."
+    )
+    changed_since = serializers.SerializerMethodField(
+        help_text="Of a signed certificate: how the records of its meter and customer now differ."
     )
     public_address = serializers.SerializerMethodField()
     superseded_by = serializers.IntegerField(source="successor.pk", read_only=True, allow_null=True)
@@ -73,6 +77,7 @@ class ReportSerializer(RecordSerializer):
             "ended_at",
             "questions",
             "answers",
+            "changed_since",
         ]
 
     def get_departures(self, report: Report) -> list[str]:
@@ -82,6 +87,9 @@ class ReportSerializer(RecordSerializer):
     def get_questions(self, report: Report) -> Any:
         asked = report.questions if report.status == Report.Status.DRAFT else []
         return QuestionSerializer(asked, many=True).data
+
+    def get_changed_since(self, report: Report) -> list[str]:
+        return identity.changes_since(report)
 
     def get_public_address(self, report: Report) -> str | None:
         site = public.site_of(self.context["request"])
@@ -131,7 +139,7 @@ class Reports(Creatable, ReadOnlyRecords):
 
     queryset = Report.objects.all()
     serializer_class = ReportSerializer
-    filterset_class = ReportFilter
+    filterset_class = ReportApiFilter
 
     def answer(self, record: Any, status: int = 200) -> Response:
         return Response(self.get_serializer(record).data, status)

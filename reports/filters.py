@@ -1,4 +1,9 @@
+import django_filters
+from django.db.models import QuerySet
+
+from calibrations.meters.models import Customer, Meter
 from flowlab.api.viewsets import RecordFilter
+from reports.certificates import identity
 from reports.models import Report
 
 
@@ -6,3 +11,24 @@ class ReportFilter(RecordFilter):
     class Meta:
         model = Report
         fields = ["kind", "status", "installation"]
+
+
+class ReportApiFilter(ReportFilter):
+    """The pages of a meter and of a customer list the same certificates."""
+
+    meter = django_filters.ModelChoiceFilter(
+        queryset=Meter.objects.all(),
+        method="filter_meter",
+        help_text="The signed certificates of this meter.",
+    )
+    customer = django_filters.ModelChoiceFilter(
+        queryset=Customer.objects.all(),
+        method="filter_customer",
+        help_text="The signed certificates that name this customer, or whose meter is now theirs.",
+    )
+
+    def filter_meter(self, reports: QuerySet, name: str, meter: Meter) -> QuerySet:
+        return reports.filter(pk__in=[each.pk for each in identity.of_meter(meter.pk)])
+
+    def filter_customer(self, reports: QuerySet, name: str, customer: Customer) -> QuerySet:
+        return reports.filter(pk__in=[each.pk for each in identity.of_customer(customer.pk)])

@@ -6,6 +6,7 @@ from django.utils.translation import gettext_lazy as _
 from flowlab.web.registry import add_menu_item, add_panel
 from flowlab.web.sheets import Sheet
 from reports import documents
+from reports.certificates import panels as certificate_panels
 from reports.documents.base import DocumentKind
 from reports.traceability.views import chain_panel
 from reports.views import REPORT_COLUMNS, listed_reports
@@ -22,5 +23,6 @@ add_menu_item("work", 80, _("Documents"), "reports")
 add_panel("lab", 30, "reports/fonts_link.html")
 add_panel("report", 10, "reports/chain.html", chain_panel)
 add_panel("instrument", 50, "reports/recall_link.html")
+certificate_panels.register()
 for _kind in documents.by_slug().values():
     add_panel(_kind.subject_key, 80, "reports/of_subject.html", partial(_documents_of, _kind))

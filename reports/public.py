@@ -9,6 +9,7 @@ from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.safestring import SafeString
 
+from reports.certificates import identity
 from reports.models import Report
 
 
@@ -45,5 +46,6 @@ def facts(report: Report) -> dict[str, Any]:
         "signed_at": report.signed_at,
         "ended_at": report.ended_at,
         "superseded_by": successor and successor.number,
+        "changed_since": identity.changes_since(report, public=True),
         "sha256": report.pdf and report.pdf.sha256,
     }

@@ -17,6 +17,7 @@ from flowlab.web.lists import ListPage
 from flowlab.web.pages import Action, FormPage, RecordPage
 from flowlab.web.sheets import Col
 from reports import amendments, documents, forms, public, render, services
+from reports.certificates import identity
 from reports.filters import ReportFilter
 from reports.models import Report
 
@@ -45,6 +46,13 @@ class Reports(ListPage):
 
     def get_queryset(self) -> QuerySet:
         return listed_reports()
+
+    def get_rows(self) -> QuerySet:
+        """A certificate is also found by its customer, and by its meter's present names."""
+        words = self.request.GET.get("q", "").replace("\0", "").split()[:10]
+        found = [report.pk for report in identity.certificates_for(words)]
+        rows = super().get_rows()
+        return rows | self.filters.qs.filter(pk__in=found) if found else rows
 
 
 class NewDraft(FormPage):

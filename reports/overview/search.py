@@ -14,6 +14,7 @@ from calibrations.tracer.models import Measurement, Section
 from flowlab import access
 from flowlab.web.pages import Page
 from installations.models import Certificate, Installation, Instrument
+from reports.certificates import identity
 from reports.models import Report
 
 MOST = 20
@@ -53,6 +54,11 @@ def search(text: str) -> list[Hit]:
             values = [getattr(record, field) for field in fields]
             details = [value for value in values if value and value not in str(record)]
             hits.append(Hit(str(capfirst(model._meta.verbose_name)), record, details))
+    listed = [hit.record for hit in hits]
+    for report in identity.certificates_for(words)[:MOST]:
+        if report not in listed:
+            details = [report.subject_name, report.snapshot["facts"]["customer"]["name"]]
+            hits.append(Hit(str(capfirst(Report._meta.verbose_name)), report, details))
     if words and words[-1].isascii() and words[-1].isdigit() and len(words[-1]) < 18:
         hits += [Hit(str(_("Run")), run, []) for run in Run.objects.filter(pk=words[-1])]
     return hits
