@@ -122,3 +122,11 @@ def _compute_again(measurements: Sequence[Measurement]) -> None:
     for measurement in measurements:
         measurement.refresh_from_db()
         enqueue("tracer.compute", id=measurement.pk)
+
+
+def _compute_restored(record: Any) -> None:
+    _lock_rows(record)
+    _compute_again(_affected_measurements(record))
+
+
+history.AFTER_RESTORING |= dict.fromkeys((Section, Measurement, Injection), _compute_restored)

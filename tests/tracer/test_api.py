@@ -3,8 +3,10 @@ import base64
 import numpy as np
 import pytest
 
-from calibrations.tracer import tasks
+from calibrations.tracer import services, tasks
 from calibrations.tracer.models import Injection, Measurement, Outcome
+from flowlab.accounts.models import User
+from flowlab.history import services as history
 from flowlab.jobs.runner import drain
 from tests.support import shared
 from tests.tracer.signals import TIME, csv, down, up
@@ -178,3 +180,15 @@ def test_a_result_that_a_change_overtook_is_not_kept(lab, monkeypatch):
     drain()
     tasks.compute_measurement(None, lab.id)
     assert [outcome.volume_flow_m3_s for outcome in Outcome.objects.all()] == [2]
+
+
+def test_a_restored_injection_counts_again(lab):
+    lab.inject(transit_time_s=40)
+    second = Injection.objects.get(pk=lab.inject(transit_time_s=50))
+    services.void(second, second.created_by, "Typed twice")
+    drain()
+    assert Measurement.objects.get().result["n"] == 1
+    supervisor = User.objects.get(username="supervisor")
+    history.restore(Injection.objects.get(pk=second.pk), supervisor, "It was right")
+    drain()
+    assert Measurement.objects.get().result["n"] == 2

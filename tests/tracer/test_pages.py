@@ -33,7 +33,7 @@ def test_a_section_from_repeated_diameters(operator):
         "/tracer/sections/new/", SECTION | {"diameters": "999\n1.001 m"}, follow=True
     )
     assert Section.objects.get().diameters_m == [0.999, 1.001]
-    assert "It has no branches and no leaks" in words(page)
+    assert "The measuring section has a branch or a leak." in words(page)
     assert "<b>Main" not in page.text
 
 

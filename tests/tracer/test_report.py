@@ -57,7 +57,7 @@ def test_a_draft_names_what_was_left_out_and_a_new_injection_outdates_it(lab, ap
     lab.post(f"injections/{lab.inject(transit_time_s=3)}/void", reason="<i>Misread")
     report = draft(api, lab.id).json()["id"]
     page = pages("auditor").get(f"/reports/{report}/")
-    assert "Injection 3 is left out of the mean: the downstream record shows no pulse" in words(
+    assert "Injection 3 is left out of the mean. The downstream record shows no pulse" in words(
         page
     )
     assert "Injection 4 was voided: &lt;i&gt;Misread" in page.text

@@ -108,7 +108,7 @@ def test_an_injection_unlike_the_others_is_left_out_by_name(spoilt, words):
     assert [each["used"] for each in result["injections"]] == [True, True, False, True]
     assert result["volume_flow_m3_s"] == pytest.approx(1, rel=0.003)
     said = [each["message"] for each in result["findings"] if words in each["message"]]
-    assert [each.partition(":")[0] for each in said] == ["Injection 3 is left out of the mean"]
+    assert [each.partition(".")[0] for each in said] == ["Injection 3 is left out of the mean"]
     assert verdicts(result)["pulses-single"] == "pass"
 
 
@@ -126,7 +126,7 @@ def test_doubted_injections_that_are_no_minority_stay_and_break_a_requirement(cl
     result = measurement(levelled(1), levelled(2), *[sound(4), sound(3)][:clean])
     assert (result["n"], result["conclusion"]) == (2 + clean, "does-not-conform")
     failed = " ".join(each["message"] for each in result["findings"] if each["verdict"] == "fail")
-    assert "Injection 2 stays in the mean: the downstream record may be saturated" in failed
+    assert "Injection 2 stays in the mean. The downstream record may be saturated" in failed
 
 
 def test_among_five_only_the_spoilt_injection_is_left_out():

@@ -34,9 +34,9 @@ _FEWEST = 3
 @dataclass(frozen=True)
 class Background:
     values: Array
-    """At every sample of the record."""
+    """The background at every sample of the record."""
     noise: float
-    """The standard deviation of a sample where there is no tracer, were its noise independent."""
+    """The standard deviation of a sample where there is no tracer, taken as independent noise."""
     quiet: Indices
     """The numbers of the samples that it was fitted to."""
     degree: int
@@ -55,32 +55,45 @@ class Known:
 def settle(
     trace: Trace, summit: Summit, known: Known, window: Window | None, taken: Mask
 ) -> tuple[Window, Background]:
-    """`taken` marks the samples of other pulses. A window that is given stays as it is."""
+    """Return a pulse's window and its background. A window that is given stays as it is.
+
+    `taken` marks the samples that belong to other pulses.
+    """
     moving = known.level is None and _wanders(trace, trace.signal, summit, taken)
-    found, background = _grow(trace, summit, known, taken, moving)
+    found, background = _grow_window(trace, summit, known, taken, moving)
     if known.level is None and not moving:
         net = trace.signal - background.values
         moving = _wanders(trace, net, summit, taken) or sinks(net, found, background.noise)
         if moving:
-            found, background = _grow(trace, summit, known, taken, moving)
+            found, background = _grow_window(trace, summit, known, taken, moving)
     if not window:
         return found, background
     # A window that cuts into its pulse must not make the rest of the pulse background.
-    first, last = found if min(_sides(found, background.quiet)) else first_window(trace, summit)
+    first, last = (
+        found if min(_count_on_each_side(found, background.quiet)) else first_window(trace, summit)
+    )
     outer = min(first, window[0]), max(last, window[1])
-    return window, fit(trace, outer, known, taken, 3 * moving or 1)
+    return window, fit(trace, outer, known, taken, _highest_degree(moving))
+
+
+def _highest_degree(moving: bool) -> int:
+    """A background that moves may be a cubic. A steady one is at most a straight line."""
+    return 3 if moving else 1
 
 
 def first_window(trace: Trace, summit: Summit) -> Window:
-    """Two and a half times as far from the top as the half height is."""
+    """Return a window that reaches 2.5 times as far from the top as the half height does."""
     time, top = trace.time, trace.time[summit.top]
     return _window(trace, summit, 2.5 * (top - time[summit.left]), 2.5 * (time[summit.right] - top))
 
 
 def fit(trace: Trace, window: Window, known: Known, taken: Mask, most: int) -> Background:
-    """A level, or a polynomial where its highest term is significant, beside the window."""
+    """Fit the background to the samples beside the window, by least squares.
+
+    The polynomial starts at degree `most`, and is lowered until its highest term is significant.
+    """
     time, signal = trace.time, trace.signal
-    quiet = _quiet(trace, window, known, taken, 3.0 if most < 2 else 1.5)
+    quiet = _quiet_samples(trace, window, known, taken, 3.0 if most < 2 else 1.5)
     if not quiet.size:
         quiet = np.array([int(signal.argmin())])
     noise = float(np.std(signal[quiet], ddof=1)) if quiet.size > 1 else 0.0
@@ -90,12 +103,11 @@ def fit(trace: Trace, window: Window, known: Known, taken: Mask, most: int) -> B
     noise = max(noise, 1e-6 * float(np.ptp(signal)), 1e-12 * float(abs(signal).max()), 1e-300)
     if known.level is not None:
         return Background(np.full_like(time, known.level), noise, quiet, 0, time[:, None] * 0)
-    between = min(_sides(window, quiet)) >= _FEWEST
+    between = min(_count_on_each_side(window, quiet)) >= _FEWEST
     x = (time - time[quiet].mean()) / (time[-1] - time[0])
     # From one side only, a slope is carried across the pulse only if it is beyond doubt.
-    for degree in range(
-        min(most, quiet.size // 6 or 1) if between else int(quiet.size >= 8), -1, -1
-    ):
+    highest = min(most, quiet.size // 6 or 1) if between else int(quiet.size >= 8)
+    for degree in range(highest, -1, -1):
         q, r = np.linalg.qr(polyvander(x[quiet], degree))
         scores = q.T @ signal[quiet]
         scatter = max(noise, float(np.std(signal[quiet] - q @ scores)))
@@ -110,7 +122,7 @@ def fit(trace: Trace, window: Window, known: Known, taken: Mask, most: int) -> B
 
 
 def sinks(net: Array, window: Window, noise: float) -> bool:
-    """Tracer is never negative, so a long stretch under the background shows that to be wrong."""
+    """Return whether a long stretch lies under the background, which must then be wrong."""
     inside = net[window[0] : window[1] + 1]
     block = len(inside) // 10 | 1
     return bool(
@@ -119,7 +131,7 @@ def sinks(net: Array, window: Window, noise: float) -> bool:
 
 
 def wander(trace: Trace, background: Background) -> float:
-    """The standard deviation of the smoothed background, which shows slow noise too.
+    """Return the standard deviation of the smoothed background, which shows slow noise too.
 
     It is raised, up to threefold, where it rests on few independent samples.
     """
@@ -132,18 +144,28 @@ def wander(trace: Trace, background: Background) -> float:
 
 
 def variance(trace: Trace, background: Background, part: slice) -> Array:
-    """Counting noise: each sample's variance is the background's, plus a share of its signal."""
+    """Return the variance of each sample in the window, as for counting noise.
+
+        var_i = s_0^2 + X c_i / sum(c)
+
+    s_0 is the background's noise, c the net signal, and X the variance that the whole window has
+    in excess of the background's. All are in the signal's unit, or its square.
+    """
     net = np.maximum((trace.signal - background.values)[part], 0.0)
     excess = max(float(np.sum(trace.variance[part] - background.noise**2)), 0.0)
     return background.noise**2 + excess * net / float(net.sum())
 
 
 def with_slow_noise(trace: Trace, summit: Summit, taken: Mask) -> Trace:
-    """A ratemeter's noise looks small from sample to sample, yet averages out slowly.
+    """Return the record with its variances raised, if neighbouring samples share their noise.
 
-    Its correlation is found ahead of the pulse, where no tail can feign one.
+        factor = s^2 (1 + r) / (1 - r) / rough^2
+
+    A ratemeter's noise looks small from sample to sample, yet averages out slowly. The variance
+    s^2 and the correlation r of neighbours are found before the pulse, where no tail adds to them.
+    That needs 30 samples. The factor is at most 400.
     """
-    ahead = _ahead(trace, summit, taken)[-2000:]
+    ahead = _samples_before_pulse(trace, summit, taken)[-2000:]
     rough = float(np.mean(trace.rough[ahead] ** 2)) if ahead.size >= 30 else 0.0
     if math.sqrt(rough) <= max(trace.step / 2, 2e-6 * np.ptp(trace.signal)):
         return trace
@@ -156,13 +178,13 @@ def with_slow_noise(trace: Trace, summit: Summit, taken: Mask) -> Trace:
     return replace(trace, variance=trace.variance * factor, slowness=math.sqrt(factor))
 
 
-def _grow(
+def _grow_window(
     trace: Trace, summit: Summit, known: Known, taken: Mask, moving: bool
 ) -> tuple[Window, Background]:
-    """A tail outside the window lifts the background and hides itself, so this goes in rounds."""
+    """Widen the window in rounds, as a tail outside it lifts the background and so hides itself."""
     window = first_window(trace, summit)
     for _ in range(30):
-        background = fit(trace, window, known, taken, 3 * moving or 1)
+        background = fit(trace, window, known, taken, _highest_degree(moving))
         net = trace.signal - background.values
         noise = background.noise
         # What the fit misses ahead of the pulse, it may miss behind it as well.
@@ -176,13 +198,13 @@ def _grow(
         if first >= window[0] and last <= window[1]:
             return window, background
         window = min(first, window[0]), max(last, window[1])
-    return window, fit(trace, window, known, taken, 3 * moving or 1)
+    return window, fit(trace, window, known, taken, _highest_degree(moving))
 
 
 def _reach(
     trace: Trace, summit: Summit, net: Array, noise: float, side: int, *, falling: bool
 ) -> float:
-    """The first distance d from the top at which the stretch from d to 1.5 d holds no tracer.
+    """Return the least distance d from the top with no tracer from d to 1.5 d.
 
     With `falling`, a low stretch that has stopped falling counts as background too.
     """
@@ -209,8 +231,10 @@ def _window(trace: Trace, summit: Summit, before: float, after: float) -> Window
     return max(int(first), summit.first), min(int(last), summit.last)
 
 
-def _quiet(trace: Trace, window: Window, known: Known, taken: Mask, extent: float) -> Indices:
-    """The free samples nearest the window: on each side, `extent` times as many as it has."""
+def _quiet_samples(
+    trace: Trace, window: Window, known: Known, taken: Mask, extent: float
+) -> Indices:
+    """Return the free samples nearest the window: `extent` times its length on each side."""
     free, most = np.flatnonzero(~taken), max(int(extent * (window[1] - window[0])), 20)
     before, after = free[free < window[0]], free[free > window[1]]
     near = np.concatenate([before[-most:], after[:most]])
@@ -219,19 +243,19 @@ def _quiet(trace: Trace, window: Window, known: Known, taken: Mask, extent: floa
     return np.union1d(near, before[trace.time[before] <= known.until])
 
 
-def _sides(window: Window, quiet: Indices) -> tuple[int, int]:
+def _count_on_each_side(window: Window, quiet: Indices) -> tuple[int, int]:
     return int((quiet < window[0]).sum()), int((quiet > window[1]).sum())
 
 
-def _ahead(trace: Trace, summit: Summit, taken: Mask) -> Indices:
+def _samples_before_pulse(trace: Trace, summit: Summit, taken: Mask) -> Indices:
     top = trace.time[summit.top]
     start = _window(trace, summit, 4 * (top - trace.time[summit.left]), 0)[0]
     return np.flatnonzero(~taken[:start])
 
 
 def _wanders(trace: Trace, values: Array, summit: Summit, taken: Mask) -> bool:
-    """Whether the background already moves ahead of the pulse, where no tail can be the cause."""
-    ahead = _ahead(trace, summit, taken)
+    """Return whether the background already moves before the pulse, where there is no tail."""
+    ahead = _samples_before_pulse(trace, summit, taken)
     if ahead.size < 8:
         return False
     time, signal = trace.time[ahead] - trace.time[ahead].mean(), values[ahead]

@@ -1,4 +1,4 @@
-"""The injections of one measurement against each other. Each is its entry in the result."""
+"""Comparing the injections of one measurement. These functions change the rows in place."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -7,11 +7,11 @@ from typing import Final, Literal, cast
 import numpy as np
 
 from flowlab.metrology.core.criteria import Criterion, CriterionRow
-from flowlab.metrology.core.rounding import plain
 from flowlab.metrology.core.spec import Array, array
 from flowlab.metrology.stats.statistics import grubbs
-from flowlab.metrology.tracer.conditions import PULSES_SINGLE, PULSES_SOUND, said
+from flowlab.metrology.tracer.conditions import PULSES_SINGLE, PULSES_SOUND
 from flowlab.metrology.tracer.figures import InjectionRow, PulseRow, RemarkRow, TransitResult
+from flowlab.metrology.tracer.remarks import Flaw, finding
 from flowlab.metrology.tracer.transit import Transit, detectors_of
 
 NO_OUTLIER = Criterion(
@@ -25,10 +25,11 @@ NO_OUTLIER = Criterion(
 )
 _ROW_LISTS: Final = ("criteria", "findings")
 ATYPICAL, MEDIAN_DEPARTURES = 0.1, 6
-"""A figure stands apart beyond this share, and beyond so many times the usual departure."""
+"""A figure is atypical if it is off by this share, and by this many median departures."""
 
 
 def remark(kind: str, message: str) -> RemarkRow:
+    """Return a remark in free text. The engine's own remarks have codes: see `remarks`."""
     return {"detector": None, "kind": kind, "message": message}
 
 
@@ -38,17 +39,17 @@ def transit_of(entry: InjectionRow) -> TransitResult:
 
 
 def leave_out(entry: InjectionRow, *causes: RemarkRow) -> None:
-    """Its doubts become faults too, as they no longer bear on the mean."""
+    """Take an injection out of the mean. Its doubts become faults, beside the `causes`."""
     transit = transit_of(entry)
     faults = [*causes, *transit["doubts"]]
-    rows = [said(PULSES_SOUND, each["message"]) for each in faults]
+    rows = [finding(PULSES_SOUND, each) for each in faults]
     for key in _ROW_LISTS:
         transit[key] = [row for row in transit[key] if row["key"] != PULSES_SINGLE.key] + rows
     transit["faults"], transit["doubts"], entry["used"] = faults + transit["faults"], [], False
 
 
 def drop_repeats(records: list[Transit | None], injections: list[InjectionRow]) -> None:
-    """The same pulse entered twice would feign a small scatter."""
+    """Leave out a pulse that was entered twice, as it would make the scatter look small."""
     seen: list[tuple[int, int, list[float]]] = []
     for given, entry in zip(records, injections, strict=True):
         if not (given and entry["used"]):
@@ -58,12 +59,15 @@ def drop_repeats(records: list[Transit | None], injections: list[InjectionRow]) 
         record = hash(tuple(detector.signal or ()))
         for number, other, (start, end) in seen:
             if other == record and start <= pulse["centroid_s"] <= end and entry["used"]:
-                leave_out(entry, remark("repeated", f"The pulses are those of injection {number}."))
+                leave_out(entry, Flaw("repeated", {"other": number}).row())
         seen.append((entry["number"], record, pulse["window_s"]))
 
 
 def doubt_the_atypical(injections: list[InjectionRow]) -> None:
-    """However much is injected, and however fast, the section does the same to every pulse."""
+    """Doubt an injection whose pulse changes between the detectors unlike the others do.
+
+    However much is injected, and however fast, the section does the same to every pulse.
+    """
     by_pair = defaultdict(list)
     for entry in _recorded(injections):
         pulses = {pulse["name"]: pulse for pulse in transit_of(entry)["pulses"]}
@@ -72,43 +76,48 @@ def doubt_the_atypical(injections: list[InjectionRow]) -> None:
                 names = pair["upstream"], pair["downstream"]
                 by_pair[names].append((transit_of(entry), *(pulses[name] for name in names)))
     for found in by_pair.values():
+        if len(found) < 3:
+            continue
         transits, ups, downs = zip(*found, strict=True)
-        for words, off in _departures(ups, downs) if len(found) >= 3 else ():
+        for code, off in _departures(ups, downs):
             limit = max(ATYPICAL, MEDIAN_DEPARTURES * float(np.median(off)))
             for index in np.flatnonzero(off > limit):
-                message = (
-                    f"The {words} is {plain(100 * off[index], 2)} % off that in the other "
-                    "injections. Look for a second pulse inside one, or for saturation."
-                )
-                transits[index]["doubts"].append(remark("atypical", message))
-                for key in ("criteria", "findings"):
-                    transits[index][key].append(said(PULSES_SINGLE, message))
+                doubt = Flaw(code, {"share_rel": float(off[index])}).row()
+                transits[index]["doubts"].append(doubt)
+                for key in _ROW_LISTS:
+                    transits[index][key].append(finding(PULSES_SINGLE, doubt))
 
 
 def _departures(
     ups: tuple[PulseRow, ...], downs: tuple[PulseRow, ...]
 ) -> Iterator[tuple[str, Array]]:
+    """Yield the code of each remark, with every injection's relative departure from the median."""
+
     def both(key: Literal["area_s", "middle_half_s"]) -> list[Array]:
         return [array([pulse[key] for pulse in pulses]) for pulses in (ups, downs)]
 
     before, after = both("area_s")
-    yield "ratio of the pulses' areas", abs(after / before / np.median(after / before) - 1)
+    yield "atypical-area", abs(after / before / np.median(after / before) - 1)
     # Dispersion adds to the square of a width.
     before, after = both("middle_half_s")
     usual = np.sqrt(np.maximum(before**2 + np.median(after**2 - before**2), 0.0))
-    yield "widening of the pulse", abs(usual / after - 1)
+    yield "atypical-width", abs(usual / after - 1)
 
 
 def drop_doubted(injections: list[InjectionRow]) -> None:
-    """What most injections show may be the conduit's own shape, so then a person decides."""
+    """Leave out the doubted injections, if they are fewer than half of the recorded ones.
+
+    What most injections show may be caused by the conduit itself, so then a person decides.
+    """
     recorded = _recorded(injections)
     doubted = [entry for entry in recorded if transit_of(entry)["doubts"]]
-    for entry in doubted if 2 * len(doubted) < len(recorded) else ():
-        leave_out(entry)
+    if 2 * len(doubted) < len(recorded):
+        for entry in doubted:
+            leave_out(entry)
 
 
 def outlier(used: list[InjectionRow]) -> list[CriterionRow]:
-    """Grubbs' test only flags: a person voids an injection, with a reason."""
+    """Flag an outlier by Grubbs' test. Only a person can void an injection, with a reason."""
     test = grubbs([each["volume_flow_m3_s"] for each in used])
     if not test:
         return []

@@ -5,25 +5,27 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from flowlab.metrology.core.rounding import plain
 from flowlab.metrology.core.spec import Array
 from flowlab.metrology.tracer import background as backgrounds
 from flowlab.metrology.tracer.background import Background, Known, Window
 from flowlab.metrology.tracer.figures import PulseFigures
 from flowlab.metrology.tracer.points import crossings
+from flowlab.metrology.tracer.remarks import Flaw
 from flowlab.metrology.tracer.shape import Misfit
 from flowlab.metrology.tracer.trace import Summit, Trace, smooth, tops_of
 
 Remark = tuple[str, str]
-"""A kind, and the end of a sentence about a record."""
+"""A kind and a text. Programs written for 0.1.0 can unpack a `Flaw` as this pair."""
 
 FLAT_TOP = 0.59
-"""Width at 3/4 over width at 1/4 of the height. A Gaussian pulse has 0.46."""
-SHOULDER = ("overlapping", "has a shoulder: a second pulse may overlap, or water lags behind")
+"""The largest ratio of the widths at 3/4 and at 1/4 of the height. A Gaussian pulse has 0.46."""
+SHOULDER = Flaw("shoulder")
 
 
 @dataclass(frozen=True)
 class Settings:
+    """What the operator has said about one detector's record."""
+
     known: Known
     window_s: tuple[float, float] | None
     saturation: float | None
@@ -39,19 +41,19 @@ class Edge:
     """`cut-off` at an end of the record, `overlapping` at another pulse, or `window`."""
     time_s: float
     level: float
-    """As a share of the pulse's height."""
+    """The net signal there, as a share of the pulse's height."""
     shift_s: float
-    """How far the part beyond would move the centroid, were it to fall exponentially."""
+    """How far the part outside would move the centroid, if it falls exponentially."""
 
 
 @dataclass
 class Pulse:
-    """Faults keep it from use, doubts may, and notes do not."""
+    """A measured pulse. Faults keep it from use, doubts may do so, and notes do not."""
 
     values: PulseFigures = field(default_factory=lambda: PulseFigures())
-    faults: list[Remark] = field(default_factory=list)
-    doubts: list[Remark] = field(default_factory=list)
-    notes: list[Remark] = field(default_factory=list)
+    faults: list[Flaw] = field(default_factory=list)
+    doubts: list[Flaw] = field(default_factory=list)
+    notes: list[Flaw] = field(default_factory=list)
     edges: list[Edge] = field(default_factory=list)
     misfit: Misfit | None = None
 
@@ -65,6 +67,15 @@ def open_edges(
     values: PulseFigures,
     settings: Settings,
 ) -> list[Edge]:
+    """Return the ends of the window at which the net signal has not yet fallen to the noise.
+
+    The lost tail is taken to fall exponentially, and so moves the centroid by
+
+        shift = h tau (d + tau) / A
+
+    where h is the net signal at the end, tau the tail's decay time, d the time from the centroid
+    to the end, and A the pulse's area. Times are in s.
+    """
     time, edges = trace.time, []
     for end, side, limit in ((window[0], -1, summit.first), (window[1], 1, summit.last)):
         beyond = int((side * (background.quiet - end) > 0).sum())
@@ -82,7 +93,9 @@ def open_edges(
         decay = abs(time[end] - half) / math.log(0.5 / share) if share < 0.4 else values["width_s"]
         distance = abs(time[end] - values["centroid_s"]) + decay
         shift = level * decay * distance / values["area_s"]
-        cause = "overlapping" if at_valley else "window" if beyond >= 3 else "cut-off"
+        cause = "window" if beyond >= 3 else "cut-off"
+        if at_valley:
+            cause = "overlapping"
         edges.append(Edge(cause, float(time[end]), share, shift))
     return edges
 
@@ -90,46 +103,46 @@ def open_edges(
 def inspect(
     pulse: Pulse, trace: Trace, part: slice, net: Array, variance: Array, settings: Settings
 ) -> None:
+    """Add to a pulse every remark that its own record gives cause for."""
     time, values = trace.time[part], pulse.values
-    height, width = values["height"], values["width_s"]
-    if settings.saturation is not None and trace.signal[part].max() >= settings.saturation:
-        text = f"is saturated: it reaches the detector's limit, {plain(settings.saturation)}"
-        pulse.faults.append(("saturated", text))
+    height, width, highest = values["height"], values["width_s"], float(trace.signal[part].max())
+    if settings.saturation is not None and highest >= settings.saturation:
+        pulse.faults.append(Flaw("at-limit", {"level": settings.saturation}))
     elif _is_clipped(trace, part, net, height, width):
-        text = f"is saturated: its top is flat at {plain(trace.signal[part].max(), 4)}"
-        pulse.faults.append(("saturated", text))
+        pulse.faults.append(Flaw("flat-top", {"level": highest}))
     elif _has_shoulder(trace, part, net, variance):
         pulse.doubts.append(SHOULDER)
     strong = np.maximum(net[part][1:], net[part][:-1]) > 0.1 * height
-    gaps = np.diff(time) * strong
-    if gaps.max() > max(width / 2, 3 * np.median(np.diff(time))):
-        text = f"has no readings for {plain(gaps.max(), 3)} s from {plain(time[gaps.argmax()])} s"
-        (pulse.faults if gaps.max() > 0.7 * width else pulse.notes).append(("gap", text))
+    gaps = np.where(strong, np.diff(time), 0.0)
+    longest = float(gaps.max())
+    if longest > max(width / 2, 3 * np.median(np.diff(time))):
+        gap = Flaw("gap", {"gap_s": longest, "time_s": float(time[gaps.argmax()])})
+        if longest > 0.7 * width:
+            pulse.faults.append(gap)
+        else:
+            pulse.notes.append(gap)
     sunk = backgrounds.sinks(net, (part.start, part.stop - 1), values["noise"])
     if sunk or abs(values["centroid_s"] - values["mid_area_s"]) > 2 * width:
-        text = "has a background too unsteady to place its centroid. Set the window"
-        pulse.faults.append(("background", text))
+        pulse.faults.append(Flaw("unsteady-background"))
     until = settings.known.until
     if until is not None:
         early = smooth(net, trace.smoothing)[part][time <= until]
         if early.size and early.max() > max(0.05 * height, 5 * values["noise"]):
-            text = f"already shows tracer before {plain(until)} s, where its background should end"
-            pulse.faults.append(("background", text))
+            pulse.faults.append(Flaw("early-tracer", {"time_s": until}))
     spikes = trace.spikes[(trace.spikes >= time[0]) & (trace.spikes <= time[-1])]
     if spikes.size:
-        text = f"has single readings far off the curve ({spikes.size}, from {plain(spikes[0])} s)"
-        pulse.notes.append(("spike", f"{text}, which were bridged"))
-    drift = np.ptp(values["background"]) / height
+        pulse.notes.append(Flaw("spikes", {"count": spikes.size, "time_s": float(spikes[0])}))
+    drift = float(np.ptp(values["background"]) / height)
     if drift > 0.05:
-        text = f"has a background that moves by {plain(100 * drift, 2)} % of the pulse's height"
-        pulse.notes.append(("drift", text))
+        pulse.notes.append(Flaw("drift", {"share_rel": drift}))
 
 
 def _is_clipped(trace: Trace, part: slice, net: Array, height: float, width: float) -> bool:
+    """Return whether the top is flatter than the recorder's steps and the noise can explain."""
     time, signal = trace.time[part], trace.signal[part]
     top = np.flatnonzero(signal == signal.max())
     if top.size >= 3 and top.size > 0.6 * (top[-1] - top[0] + 1):
-        # How far a Gaussian pulse would fall over that stretch: a coarse recorder may hide it.
+        # A Gaussian pulse would fall this far over the stretch. A coarse recorder may hide that.
         fall = height * math.log(2) * ((time[top[-1]] - time[top[0]]) / width) ** 2
         if fall > max(2 * trace.step, 0.01 * height) and (
             top.size > 3 or height > 100 * trace.step
@@ -148,7 +161,7 @@ def _is_clipped(trace: Trace, part: slice, net: Array, height: float, width: flo
 
 
 def _has_shoulder(trace: Trace, part: slice, net: Array, variance: Array) -> bool:
-    """A flank that flattens and steepens again: a second pulse too near to show a valley."""
+    """Return whether a flank flattens and steepens again, as under a very near second pulse."""
     time, samples = trace.time[part], trace.smoothing // 2 | 1
     if len(time) < 20:
         return False

@@ -5,6 +5,7 @@ from typing import NotRequired
 from typing_extensions import TypedDict
 
 from flowlab.metrology.core.criteria import Assessment, Conclusion
+from flowlab.metrology.core.sentences import Parameters
 
 
 class IsotopeRow(TypedDict):
@@ -13,15 +14,20 @@ class IsotopeRow(TypedDict):
     parent: str
     stock_half_life_s: float
     stock_left_rel: float
+    """The share of the stock that is left at the time of use."""
     transit_left_rel: float | None
+    """The share of the injected activity that is left at the second detector."""
 
 
 class Activities(TypedDict):
     stock_left_rel: float
     injected_bq: float | None
     activity_needed_bq: float | None
+    """What one injection needs to give the wanted peak."""
     activity_to_order_bq: float | None
+    """For all injections, at the reference time."""
     activity_allowed_bq: float | None
+    """The most that the limit allows for one injection."""
     first_peak_bq_m3: float | None
     second_peak_bq_m3: float | None
     second_peak_decayed_bq_m3: float | None
@@ -52,15 +58,22 @@ class PulseFigures(TypedDict, total=False):
     part_height_s: float
     peak_s: float
     centroid_std_s: float
+    """The standard uncertainty that noise gives the centroid."""
     passage_s: float
+    """The time in which 99.7 % of the area passes."""
     middle_half_s: float
+    """The time in which the middle half of the area passes."""
     width_s: float
+    """At half the height."""
     area_s: float
+    """In the signal's unit times seconds."""
     window_s: list[float]
     window_moved: bool
+    """Whether a person set the window."""
     height: float
     noise: float
     background: list[float]
+    """Its level at the three times of `background_at_s`."""
     background_at_s: list[float]
 
 
@@ -89,8 +102,13 @@ class PairRow(TypedDict):
 
 class RemarkRow(TypedDict):
     detector: str | None
+    """None if the remark is about the injection as a whole."""
     kind: str
     message: str
+    """In English, for people. Its wording may change in any release."""
+    code: NotRequired[str]
+    """The exact cause. Results of methods version 1 have none."""
+    parameters: NotRequired[Parameters]
 
 
 class TransitResult(Assessment):
@@ -103,12 +121,15 @@ class TransitResult(Assessment):
     separation: float | None
     centroid_std_s: float | None
     pair_range_rel: float | None
+    """The range of the pairs' centroid times, as a share of their mean."""
     usable: bool
     one_channel: bool
     pairs: list[PairRow]
     pulses: list[PulseRow]
     faults: list[RemarkRow]
+    """What keeps a pulse from use."""
     doubts: list[RemarkRow]
+    """Signs of a second pulse or of saturation, in pulses that are used."""
 
 
 class SectionVolume(TypedDict):
@@ -116,8 +137,10 @@ class SectionVolume(TypedDict):
     diameter_expanded_m: float | None
     volume_m3: float
     volume_rel: float
+    """The relative uncertainty of the volume, at 95 %."""
     volume_expanded_m3: float
     volume_complete: bool
+    """Whether every dimension was given with its uncertainty."""
 
 
 class MeterComparison(TypedDict):
@@ -125,6 +148,7 @@ class MeterComparison(TypedDict):
     error_rel: float
     error_expanded_rel: float | None
     en: float | None
+    """The difference of the two flows, divided by the uncertainty of that difference."""
     agrees: bool | None
 
 
@@ -141,6 +165,7 @@ class TracerFlowResult(SectionVolume, Assessment):
     combined_rel: float | None
     expanded_m3_s: float | None
     complete: bool
+    """Whether the uncertainties of the volume, the timer and the scatter are all known."""
     reynolds: float | None
     meter: MeterComparison | None
 

@@ -16,7 +16,10 @@ from flowlab.metrology.tracer.figures import MeterComparison, SectionVolume, Tra
 Share = Annotated[float, Field(ge=0, lt=1)]
 
 COMPLETE = Criterion(
-    "uncertainty", "ISO 2975-7, 7", "The uncertainties of volume, timer and scatter are known"
+    "uncertainty",
+    "ISO 2975-7, 7",
+    "The uncertainties of volume, timer and scatter are known",
+    failure="A part of the uncertainty is not known, so the stated uncertainty is too low.",
 )
 
 
@@ -26,7 +29,7 @@ class Section(Spec):
     diameter_m: Positive | None = None
     diameters_m: Annotated[list[Positive], Field(min_length=2, max_length=10_000)] | None = None
     diameter_expanded_m: NonNegative | None = None
-    """Of `diameter_m`; with `diameters_m`, of the gauge alone."""
+    """The uncertainty of `diameter_m`. With `diameters_m`, it is the gauge's uncertainty alone."""
     length_m: Positive | None = None
     length_expanded_m: NonNegative | None = None
     volume_m3: Positive | None = None
@@ -49,7 +52,20 @@ class Flow(Circumstances):
 
 
 def section_volume(spec: Section) -> SectionVolume:
-    """V = pi D^2 L/4, in which the diameter's relative uncertainty counts twice (8.3)."""
+    """Return the volume of the measuring section, with its uncertainty (ISO 2975-7, 8.3).
+
+        V = pi D^2 L / 4        E_V = sqrt((2 e_D / D)^2 + (e_L / L)^2)
+
+    D is the diameter and L the length, in m, and e their uncertainties at 95 %. V is in m3, and
+    E_V is relative. D must be from 0.1 mm to 100 m. The standard's example has 322.7 m3, to 0.22 %:
+
+    >>> section = Section(
+    ...     diameter_m=2.025, diameter_expanded_m=0.002, length_m=100.2, length_expanded_m=0.1
+    ... )
+    >>> result = section_volume(section)
+    >>> round(result["volume_m3"], 1), round(100 * result["volume_rel"], 2)
+    (322.7, 0.22)
+    """
     if spec.diameter_m and spec.diameters_m:
         raise Refusal("Give one diameter or repeated ones, not both.", "diameters_m")
     diameter, expanded = spec.diameter_m, spec.diameter_expanded_m
@@ -91,18 +107,38 @@ def section_volume(spec: Section) -> SectionVolume:
 
 
 def limit_of_mean(values: list[float]) -> float:
-    """t95 s/sqrt(n)."""
+    """Return the random uncertainty of a mean at 95 % (ISO 2975-7, 8.5).
+
+        e = t s / sqrt(n)
+
+    s is the standard deviation of the n values, in their unit, and t is Student's factor for
+    n - 1 degrees of freedom. n must be at least 2. Here s / sqrt(n) is 1, so e is the table's t:
+
+    >>> round(limit_of_mean([9.0, 11.0]), 2)
+    12.71
+    """
     return float(student(len(values) - 1).item() * np.std(values, ddof=1) / len(values) ** 0.5)
 
 
 def tracer_flow(spec: Flow) -> TracerFlowResult:
+    """Return the mean flow from two or more transit times. `mean_flow` gives the equations."""
     if len(spec.transit_times_s) < 2:
         raise Refusal("The scatter needs the transit times of two injections.", "transit_times_s")
     return mean_flow(spec, spec.transit_times_s)
 
 
 def mean_flow(spec: Circumstances, times: list[float]) -> TracerFlowResult:
-    """The mean of V/t_i, not V over the mean time (8.5). What the times do not give is None."""
+    """Return the mean flow with its uncertainty at 95 % (ISO 2975-7, 8.4 and 8.5).
+
+        q = mean(V / t_i)        E = sqrt(E_V^2 + E_timer^2 + E_other^2 + E_R^2)
+
+    V is the volume in m3, t_i are the transit times in s, and q is in m3/s. The E are relative,
+    and E_R is `limit_of_mean` of the flows, divided by q. E needs two times, and q one: a figure
+    that cannot be found is None. Note that q is not V divided by the mean time, which is 2.22 here:
+
+    >>> mean_flow(Circumstances(volume_m3=100), [40.0, 50.0])["volume_flow_m3_s"]
+    2.25
+    """
     result = section_volume(spec)
     flows = (result["volume_m3"] / array(times)).tolist()
     mean = float(np.mean(flows)) if flows else None
@@ -144,14 +180,19 @@ def mean_flow(spec: Circumstances, times: list[float]) -> TracerFlowResult:
         "expanded_m3_s": None if combined is None or mean is None else combined * mean,
         "complete": not lacking,
         "reynolds": reynolds,
-        "meter": _comparison(spec, mean, combined),
+        "meter": _meter_comparison(spec, mean, combined),
     }
 
 
-def _comparison(
+def _meter_comparison(
     spec: Circumstances, flow: float | None, combined: float | None
 ) -> MeterComparison | None:
-    """The installed meter's error, and En where the meter has an uncertainty of its own."""
+    """Compare the installed meter's reading q_m with the flow q.
+
+        error = (q_m - q) / q        E_n = (q_m - q) / sqrt(U_q^2 + U_m^2)
+
+    The flows and their uncertainties U are in m3/s. The two agree if E_n is between -1 and 1.
+    """
     reading = spec.meter_flow_m3_s
     if reading is None or flow is None:
         return None

@@ -14,7 +14,7 @@ Name = Literal["Br-82", "Na-24", "I-131", "Ba-137m", "In-113m", "I-132"]
 class Isotope:
     half_life_s: float
     parent: str = ""
-    """Of a generator, from which the tracer is drawn on the day."""
+    """The isotope in the generator, if the tracer is drawn from one on the day of use."""
     parent_half_life_s: float | None = None
 
     @property
@@ -35,11 +35,18 @@ ISOTOPES = {
 def chosen(name: str | None, half_life_s: float | None) -> Isotope | None:
     if name and half_life_s:
         raise Refusal("Give the isotope or a half-life, not both.", "half_life_s")
-    return ISOTOPES[name] if name else Isotope(half_life_s) if half_life_s else None
+    if name:
+        return ISOTOPES[name]
+    return Isotope(half_life_s) if half_life_s else None
 
 
 def remaining(elapsed_s: float, half_life_s: float) -> float:
-    """The share of an activity that is left.
+    """Return the share of an activity that is left, by the law of radioactive decay.
+
+        A / A_0 = 2^(-t / T)
+
+    t is the elapsed time and T the half-life, both in s. T must be above zero. Sodium-24 has a
+    half-life of 15 h (ISO 2975-7, 6.2):
 
     >>> remaining(30 * HOUR, ISOTOPES["Na-24"].half_life_s)
     0.25
@@ -48,7 +55,7 @@ def remaining(elapsed_s: float, half_life_s: float) -> float:
 
 
 def table(elapsed_s: float, arrival_s: float | None) -> list[IsotopeRow]:
-    """What is left of each: of its stock by the time of use, and on the way to the detector."""
+    """Return what is left of each isotope at the time of use, and after its way to the detector."""
     return [
         {
             "name": name,

@@ -9,8 +9,8 @@ from flowlab.metrology.core.criteria import (
     FAIL,
     Criterion,
     CriterionRow,
-    assessed,
     conclusion,
+    findings,
 )
 from flowlab.metrology.core.refusal import Refusal
 from flowlab.metrology.core.spec import Positive, Spec, Whole
@@ -18,6 +18,7 @@ from flowlab.metrology.tracer import comparison, conditions, isotopes
 from flowlab.metrology.tracer.figures import InjectionRow, MeasurementResult, TracerFlowResult
 from flowlab.metrology.tracer.flow import Circumstances, mean_flow
 from flowlab.metrology.tracer.plan import separation_of
+from flowlab.metrology.tracer.remarks import Flaw
 from flowlab.metrology.tracer.transit import TIMES, PartHeight, Transit, analyse
 
 MOST_INJECTIONS = 200
@@ -27,7 +28,14 @@ EXACT_POINT = Criterion(
     "ISO 2975-7, 5.7",
     "The transit times do not rest on the peaks, which are only rough",
     advisory=True,
+    failure="The transit times come from the peaks, which give only a rough value.",
+    remedy="Use the centroid.",
 )
+_ON_PULSES = {
+    conditions.PULSES_SOUND.key,
+    conditions.PULSES_SINGLE.key,
+    conditions.PULSES_CLEAN.key,
+}
 
 
 class Injection(Spec):
@@ -50,10 +58,18 @@ class Measurement(Circumstances):
 
 
 def tracer_measurement(spec: Measurement) -> MeasurementResult:
-    """An injection without a sound pair of pulses is left out of the mean, and named."""
+    """Return the mean flow of a whole measurement (ISO 2975-7, 5.7 and 8.5).
+
+    Each injection's transit time is typed, or is found as `tracer_transit` finds it. The flow
+    follows as in `mean_flow`. An injection without a sound pair of pulses is left out, and named.
+
+    >>> typed = [Injection(number=1, transit_time_s=40), Injection(number=2, transit_time_s=50)]
+    >>> tracer_measurement(Measurement(volume_m3=100, injections=typed))["volume_flow_m3_s"]
+    2.25
+    """
     if unknown := sorted(set(spec.checklist) - {check.key for check in CHECKS}):
         raise Refusal(f"The checklist has no condition {unknown[0]!r:.60}.", "checklist")
-    injections = [_injection(spec, each) for each in spec.injections]
+    injections = [_injection_row(spec, each) for each in spec.injections]
     comparison.drop_repeats([each.records for each in spec.injections], injections)
     comparison.doubt_the_atypical(injections)
     comparison.drop_doubted(injections)
@@ -63,27 +79,41 @@ def tracer_measurement(spec: Measurement) -> MeasurementResult:
         each["volume_flow_m3_s"] = flow
         each["deviation_rel"] = flow / (result["volume_flow_m3_s"] or flow) - 1
     rows = result["criteria"] + [check.judge(spec.checklist.get(check.key)) for check in CHECKS]
-    rows += [EXACT_POINT.judge(spec.point != "peak"), *_of_pulses(spec, result, injections)]
+    rows += [
+        EXACT_POINT.judge(spec.point != "peak"),
+        *_criteria_on_records(spec, result, injections),
+    ]
     rows += comparison.outlier(used)
     rows.sort(key=lambda row: [int(n) for n in row["clause"].split()[-1].split(".")])
-    findings = [row for row in assessed(rows)["findings"] if not row["key"].startswith("pulses-")]
-    for each in injections:
-        for row in each["transit"]["findings"] if each["transit"] else ():
-            if row["key"].startswith("pulses-"):
-                kept = " stays in the mean" * (row["key"] == conditions.PULSES_SINGLE.key)
-                fate = kept if each["used"] else " is left out of the mean"
-                message = f"Injection {each['number']}{fate}: t{row['message'][1:]}"
-                findings.append(row | {"message": message})
+    # The findings on the pulses are listed for each injection, in place of their summary.
+    found = [row for row in findings(rows) if row["key"] not in _ON_PULSES]
+    found += [row for each in injections for row in _findings_on_pulses(each)]
     return {
         **result,
         "injections": injections,
         "criteria": rows,
-        "findings": findings,
+        "findings": found,
         "conclusion": conclusion(rows),
     }
 
 
-def _injection(spec: Measurement, given: Injection) -> InjectionRow:
+def _findings_on_pulses(injection: InjectionRow) -> list[CriterionRow]:
+    """Return an injection's findings on its pulses, each saying whether the injection counts."""
+    found = []
+    for row in injection["transit"]["findings"] if injection["transit"] else ():
+        if row["key"] not in _ON_PULSES:
+            continue
+        if not injection["used"]:
+            opening = "left-out"
+        elif row["key"] == conditions.PULSES_SINGLE.key:
+            opening = "kept"
+        else:
+            opening = "injection"
+        found.append(conditions.of_injection(row, injection["number"], opening))
+    return found
+
+
+def _injection_row(spec: Measurement, given: Injection) -> InjectionRow:
     if (given.records is None) == (given.transit_time_s is None):
         raise Refusal(f"Injection {given.number} needs either a transit time or records.")
     time, transit = given.transit_time_s, None
@@ -108,37 +138,29 @@ def _injection(spec: Measurement, given: Injection) -> InjectionRow:
         "transit": transit,
     }
     if transit and transit["usable"] and not used:
-        late = "The downstream peak comes no later than the upstream one."
-        comparison.leave_out(entry, comparison.remark("order", late))
+        comparison.leave_out(entry, Flaw("order-of-peaks").row())
     return entry
 
 
-def _of_pulses(
+def _criteria_on_records(
     spec: Measurement, result: TracerFlowResult, injections: list[InjectionRow]
 ) -> list[CriterionRow]:
-    """Each requirement on the records once, by the injection that does worst on it."""
+    """Return each requirement on the records once, from the injection that does worst on it."""
     recorded = [each for each in injections if each["transit"]]
     rows = []
+    # A small separation is bad, and so are large values of the other two.
     for key, sign in (("separation", -1), ("noise", 1), ("pairs-agree", 1)):
         found = [
-            row | {"message": row["message"] and f"Injection {each['number']}: {row['message']}"}
+            conditions.of_injection(row, each["number"]) if "code" in row else row
             for each in recorded
             for row in comparison.transit_of(each)["criteria"]
             if row["key"] == key and each["used"]
         ]
         found.sort(key=lambda row: (row["verdict"] in (FAIL, ADVICE), sign * (row["value"] or 0.0)))
         rows += found[-1:]
-    if recorded:
-        rows.append(
-            conditions.PULSES_SOUND.judge(
-                not any(comparison.transit_of(e)["faults"] for e in recorded)
-            )
-        )
-        rows.append(
-            conditions.PULSES_SINGLE.judge(
-                not any(comparison.transit_of(e)["doubts"] for e in recorded)
-            )
-        )
+    if transits := [comparison.transit_of(each) for each in recorded]:
+        rows.append(conditions.PULSES_SOUND.judge(not any(each["faults"] for each in transits)))
+        rows.append(conditions.PULSES_SINGLE.judge(not any(each["doubts"] for each in transits)))
     if not any(row["key"] == "separation" for row in rows):
         diameter, value = result["diameter_m"], None
         if diameter and spec.length_m and spec.first_detector_m:

@@ -34,9 +34,9 @@ ENOUGH = Criterion(
 class Plan(Spec):
     diameter_m: Positive
     first_detector_m: Positive
-    """From the point of injection."""
+    """The distance from the point of injection."""
     detector_spacing_m: Positive | None = None
-    """Without it, the spacing that gives the wanted separation."""
+    """If it is not given, the plan takes the spacing that gives the wanted separation."""
     wanted_separation: Positive | None = None
     one_channel: bool = False
     flow_m3_s: Positive | None = None
@@ -45,7 +45,7 @@ class Plan(Spec):
     isotope: isotopes.Name | None = None
     half_life_s: Positive | None = None
     activity_bq: Positive | None = None
-    """For one injection, `elapsed_s` before it is used."""
+    """The activity for one injection, as it is `elapsed_s` before its use."""
     elapsed_s: NonNegative = 0.0
     wanted_peak_bq_m3: Positive | None = None
     """What the second detector needs."""
@@ -57,25 +57,51 @@ class Plan(Spec):
 
 
 def spacing(separation: float, first: float) -> float:
-    """L = 4.25 p (p + sqrt(N)), in diameters (4.2).
+    """Return the distance between the detectors that gives a separation (ISO 2975-7, 4.2).
 
-    >>> round(spacing(1.5568, 36))
+        L = 4.25 p (p + sqrt(N))
+
+    p is the separation: the transit time divided by the time that a pulse takes to pass. N is the
+    distance from the injection to the first detector. L and N are in pipe diameters. It holds for
+    turbulent flow in a straight pipe. The example of 8.2 has p = 1.56 for N = 36 and L = 50:
+
+    >>> round(spacing(1.56, 36))
     50
     """
     return 4.25 * separation * (separation + math.sqrt(first))
 
 
 def separation_of(length: float, first: float) -> float:
-    """p from L and N, in diameters: the root of `spacing`."""
+    """Return the separation p by solving the equation of `spacing` (ISO 2975-7, 4.2).
+
+        p = (sqrt(N + 4 L / 4.25) - sqrt(N)) / 2
+
+    L and N are in pipe diameters, and above zero. The code uses a form that loses no digits when
+    L is small. The example of 8.2:
+
+    >>> round(separation_of(50, 36), 2)
+    1.56
+    """
     return 2 * length / 4.25 / (math.sqrt(first + 4 * length / 4.25) + math.sqrt(first))
 
 
 def peak_per_becquerel(diameter: float, distance: float) -> float:
-    """C_m/A = 3/(4 D^3 sqrt(N)), in 1/m³ (5.3)."""
+    """Return the peak concentration for each becquerel injected, in 1/m3 (ISO 2975-7, 5.3).
+
+        C_m / A = 3 / (4 D^3 sqrt(N))
+
+    D is the diameter, and N the distance from the injection divided by D. Both arguments are in m.
+    It holds for a quick injection into turbulent flow in a straight pipe. In the example of 8.2,
+    10 mCi give about 100 µCi/m3 at the second detector:
+
+    >>> round(10_000 * peak_per_becquerel(2.0, 172.0), -1)
+    100.0
+    """
     return 3 / (4 * diameter**3 * math.sqrt(distance / diameter))
 
 
 def tracer_plan(spec: Plan) -> TracerPlanResult:
+    """Plan the detectors' spacing and the activity to inject (ISO 2975-7, 4.2, 5.3 and 6)."""
     diameter, first = spec.diameter_m, spec.first_detector_m / spec.diameter_m
     wanted = spec.wanted_separation or (ONE_CHANNEL if spec.one_channel else 0.5)
     needed = diameter * spacing(wanted, first)
@@ -122,7 +148,10 @@ def tracer_plan(spec: Plan) -> TracerPlanResult:
 
 
 def _activities(spec: Plan, second_m: float, arrival_s: float | None) -> Activities:
-    """Decay in the conduit counts against the signal, and never in favour of the limit."""
+    """Return the activities and peaks. Decay in the conduit lowers only the expected signal.
+
+    The peak that is compared with the legal limit is not lowered, to stay on the safe side.
+    """
     isotope = isotopes.chosen(spec.isotope, spec.half_life_s)
     if spec.elapsed_s and not isotope:
         raise Refusal("Decay to the day of use needs the isotope or its half-life.", "isotope")

@@ -4,31 +4,38 @@ import math
 
 import numpy as np
 
-from flowlab.metrology.core.rounding import plain
+from flowlab.metrology.core.sentences import Parameters
 from flowlab.metrology.tracer import background as backgrounds
 from flowlab.metrology.tracer.background import Window
 from flowlab.metrology.tracer.defects import Pulse, Settings, inspect, open_edges
 from flowlab.metrology.tracer.points import characteristic_points
+from flowlab.metrology.tracer.remarks import Flaw
 from flowlab.metrology.tracer.shape import misfit
 from flowlab.metrology.tracer.trace import Summit, Trace, half_height, smooth
 
 DETECTION = 6.0
 """A pulse stands this many standard deviations above the smoothed background."""
 RIVAL = 1 / 3
-"""From this share of a pulse's size, another in the record could be the one that is meant."""
+"""Another pulse of at least this share of the size could be the one that is meant."""
 MOST_HALF_LIVES = 20
-MISSING = ("missing", "shows no pulse above its background")
+MISSING = Flaw("no-pulse")
 
 
 def measure(trace: Trace, settings: Settings, place: int | None = None) -> Pulse:
-    """`place` is 0 or 1 for the first or second of two pulses that share the record."""
+    """Find the pulse in a record, take off the background, correct for decay, and measure it.
+
+        c(t) = (signal(t) - background(t)) 2^((t - t_top) / half-life)
+
+    The correction for decay is that of ISO 2975-7, 5.7, with times in s. If two pulses share the
+    record, `place` is 0 for the first and 1 for the second.
+    """
     time, window = trace.time, None
     if settings.window_s:
         inside = np.flatnonzero((time >= settings.window_s[0]) & (time <= settings.window_s[1]))
         if inside.size < 5:
-            return Pulse(faults=[("missing", "has fewer than five readings in its window")])
+            return Pulse(faults=[Flaw("narrow-window")])
         window = int(inside[0]), int(inside[-1])
-    summit, pulse = _choose(trace, window, place)
+    summit, pulse = _choose_summit(trace, window, place)
     if summit is None:
         return pulse
     taken = np.zeros(len(time), bool)
@@ -47,10 +54,10 @@ def measure(trace: Trace, settings: Settings, place: int | None = None) -> Pulse
         return Pulse(faults=[MISSING])
     half_lives = (time[part] - time[summit.top]) / (settings.half_life_s or math.inf)
     if np.ptp(half_lives) > MOST_HALF_LIVES:
-        return Pulse(faults=[("decay", "lasts too many half-lives. Check the half-life's unit")])
+        return Pulse(faults=[Flaw("many-half-lives")])
     gain = np.exp2(half_lives)
     if np.trapezoid(net[part] * gain, time[part]) <= 0:
-        return Pulse(faults=[("decay", "holds only noise once it is corrected for decay")])
+        return Pulse(faults=[Flaw("decayed")])
     pulse.values = characteristic_points(
         trace, part, net[part] * gain, gain, background, settings.part_height
     )
@@ -71,13 +78,15 @@ def measure(trace: Trace, settings: Settings, place: int | None = None) -> Pulse
     return pulse
 
 
-def _choose(trace: Trace, window: Window | None, place: int | None) -> tuple[Summit | None, Pulse]:
+def _choose_summit(
+    trace: Trace, window: Window | None, place: int | None
+) -> tuple[Summit | None, Pulse]:
+    """Return the summit that is meant, and an empty pulse with the remarks on that choice."""
     ranked = sorted(trace.summits, key=lambda summit: -summit.size)
     if window:
         inside = [summit for summit in ranked if window[0] <= summit.top <= window[1]]
         if len(inside) > 1:
-            text = f"has {len(inside)} pulses in its window, at {_times(trace, inside)}"
-            return inside[0], Pulse(faults=[("overlapping", text)])
+            return inside[0], Pulse(faults=[Flaw("pulses-in-window", _listed(trace, inside))])
         if inside:
             return inside[0], Pulse()
         curve = smooth(trace.signal, trace.smoothing)
@@ -88,20 +97,18 @@ def _choose(trace: Trace, window: Window | None, place: int | None) -> tuple[Sum
         return None, Pulse(faults=[MISSING])
     wanted = 1 if place is None else 2
     if len(ranked) < wanted:
-        text = "shows one pulse where two are needed: they overlap, or one is missing"
-        return (ranked[0], Pulse()) if place == 0 else (None, Pulse(faults=[("overlapping", text)]))
+        return (ranked[0], Pulse()) if place == 0 else (None, Pulse(faults=[Flaw("one-of-two")]))
     summit = sorted(ranked[:wanted], key=lambda each: each.top)[place or 0]
     pulse, others = Pulse(), ranked[wanted:]
     least, width = ranked[wanted - 1].size, summit.right - summit.left
     if any(o.size >= RIVAL * least and o.right - o.left >= RIVAL * width for o in others):
-        text = f"has {len(ranked)} pulses, at {_times(trace, ranked)}"
-        pulse.faults.append(("several", f"{text}. Set the window on the one that is meant"))
+        pulse.faults.append(Flaw("several", _listed(trace, ranked)))
     elif others:
-        text = f"also has a smaller pulse at {_times(trace, others)}, which is left out"
-        pulse.notes.append(("several", text))
+        pulse.notes.append(Flaw("smaller-pulse", _listed(trace, others)))
     return summit, pulse
 
 
-def _times(trace: Trace, summits: list[Summit]) -> str:
-    times = [f"{plain(time)} s" for time in sorted(trace.time[each.top] for each in summits)]
-    return ", ".join(times[:8]) + (" and later" if len(times) > 8 else "")
+def _listed(trace: Trace, summits: list[Summit]) -> Parameters:
+    """Return the number of pulses, and the times of the first eight."""
+    times = sorted(float(trace.time[each.top]) for each in summits)
+    return {"count": len(times), "times_s": times[:8]}

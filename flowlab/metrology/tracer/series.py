@@ -13,7 +13,10 @@ _CUT = 0.65
 
 
 def cuts(time: list[float], signal: list[float], each: int) -> tuple[int, list[slice]]:
-    """The number of pulses, and the samples that go with every `each` of them."""
+    """Return the number of pulses, and a slice of the samples for each injection.
+
+    `each` is the number of pulses that one injection gives on this record.
+    """
     trace = survey(array(time), array(signal))
     least = _LEAST_SIZE * max((summit.size for summit in trace.summits), default=0.0)
     pulses = [summit for summit in trace.summits if summit.size >= least]

@@ -1,4 +1,4 @@
-"""Whether a pulse is one pulse: single skewed shapes against two pulses, or a levelled top."""
+"""Testing whether a pulse is single: does it fit one skewed shape, two, or a levelled top?"""
 
 import math
 from collections.abc import Callable
@@ -19,11 +19,11 @@ LEEWAY, LEAST_LEEWAY = 0.01, 0.001
 FLANK_LEEWAY = 0.05
 """Its flanks may be early or late by this share of its standard deviation."""
 CLEARLY, SURELY = 17.0, 80.0
-"""The `evidence` from which a better fit is believed: at best, and in any case."""
+"""The least `evidence` from which a better fit is believed, and the most that is ever asked."""
 
 Shape = Callable[[Array, float], Array]
 Model = Callable[[Shape, Array, Array], Array]
-_BADNESS = attrgetter("chi_square")
+_CHI_SQUARE = attrgetter("chi_square")
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class Misfit:
     kind: str
     """`second` pulse, or `levelled` top."""
     evidence: float
-    """The fall in chi-square from the best single shape, over what is left for each bin."""
+    """The fall in chi-square from the best single shape, divided by what is left for each bin."""
     share: float
     """The second pulse's share of the area, or what the top lacks of the height."""
     shift_s: float
@@ -72,27 +72,27 @@ _SHAPES = (_gamma, _lognormal, _lagged, _weibull, _skew_normal)
 _STARTS = [*((shape, 0.1, 0.6) for shape in _SHAPES), (_gamma, 0.4, 1.1), (_gamma, 0.4, 1.25)]
 
 
-def _one(shape: Shape, x: Array, p: Array) -> Array:
-    """`p` is the height, the place, the logarithm of the width, and an angle for the skew."""
+def _one_pulse(shape: Shape, x: Array, p: Array) -> Array:
+    """Return one pulse. `p` has its height, place, log of the width, and an angle for the skew."""
     return abs(p[0]) * shape((x - p[1]) / math.exp(min(max(p[2], -3), 3)), math.sin(p[3]) ** 2)
 
 
-def _two(shape: Shape, x: Array, p: Array) -> list[Array]:
+def _two_pulses(shape: Shape, x: Array, p: Array) -> list[Array]:
     """The second pulse has its own height and place, and with seven figures its own width."""
-    return [_one(shape, x, p[:4]), _one(shape, x, p[[4, 5, 6 if len(p) > 6 else 2, 3]])]
+    return [_one_pulse(shape, x, p[:4]), _one_pulse(shape, x, p[[4, 5, 6 if len(p) > 6 else 2, 3]])]
 
 
 def _clipped(shape: Shape, x: Array, p: Array) -> Array:
-    return np.minimum(_one(shape, x, p), p[4])
+    return np.minimum(_one_pulse(shape, x, p), p[4])
 
 
 def _rounded(shape: Shape, x: Array, p: Array) -> Array:
-    curve = _one(shape, x, p)
+    curve = _one_pulse(shape, x, p)
     return curve / (1 + (curve / p[4]) ** 8) ** (1 / 8)
 
 
 def _doubled(shape: Shape, x: Array, p: Array) -> Array:
-    return np.add(*_two(shape, x, p))
+    return np.add(*_two_pulses(shape, x, p))
 
 
 class _Fit(NamedTuple):
@@ -104,7 +104,14 @@ class _Fit(NamedTuple):
 
 
 def misfit(time: Array, curve: Array, variance: Array, width: float) -> Misfit | None:
-    """`curve` is the net signal in a window, and `width` that at half its height."""
+    """Return how much better two pulses or a levelled top fit than any single shape does.
+
+        evidence = (chi2_single - chi2_best) / max(chi2_best / (n - 7), 1)
+
+    `curve` is the net signal in a window, and `width` is the width at half its height, in s. The
+    curve is averaged into n bins, 12 to a width. The result is None if a single shape fits, or if
+    n is outside 14 to 600. The test is Flowlab's own: docs/tracer.md says how often it errs.
+    """
     starts = np.unique((time - time[0]) * _BINS_IN_A_WIDTH // width, return_index=True)[1]
     count = np.diff(starts, append=len(time))
     if not 14 <= len(starts) <= 600:
@@ -129,11 +136,11 @@ def misfit(time: Array, curve: Array, variance: Array, width: float) -> Misfit |
 
     singles = []
     for shape, size, skew in _STARTS:
-        singles.append(fit(_one, shape, 1.0, 0.1, size, skew))
+        singles.append(fit(_one_pulse, shape, 1.0, 0.1, size, skew))
         # A better shape could only explain what neighbouring bins share, and noise is not shared.
         if singles[-1].residuals[1:] @ singles[-1].residuals[:-1] < CLEARLY / 2:
             return None
-    singles.sort(key=_BADNESS)
+    singles.sort(key=_CHI_SQUARE)
     seconds = ((0.4, 1.2, -0.4), (0.4, -1.2, -0.4), (0.05, 3.0, 0.7))
     doubles = [fit(_doubled, _lognormal, 0.9, 0.05, -0.2, 0.4, *second) for second in seconds]
     doubles += [fit(_doubled, shape, 0.9, -0.2, -0.3, 0.6, 0.4, 1.0) for shape in _SHAPES]
@@ -145,7 +152,7 @@ def misfit(time: Array, curve: Array, variance: Array, width: float) -> Misfit |
             (_clipped, singles[1], 0.97),
         )
     ]
-    double, level = min(doubles, key=_BADNESS), min(levels, key=_BADNESS)
+    double, level = min(doubles, key=_CHI_SQUARE), min(levels, key=_CHI_SQUARE)
     left = min(double.chi_square, level.chi_square)
     evidence = max(singles[0].chi_square - left, 0.0) / max(left / (len(x) - 7), 1.0)
 
@@ -154,19 +161,21 @@ def misfit(time: Array, curve: Array, variance: Array, width: float) -> Misfit |
 
     # With fewer figures to adjust, a levelled top is the likelier cause of an equal fit.
     if level.chi_square < double.chi_square + 3:
-        whole, seen = (model(level.shape, x, level.figures) for model in (_one, level.model))
+        whole, seen = (model(level.shape, x, level.figures) for model in (_one_pulse, level.model))
         lack = 1 - seen.max() / whole.max()
         return Misfit("levelled", evidence, lack, centroid(seen) - centroid(whole))
-    lesser, main = sorted(_two(double.shape, x, double.figures), key=lambda y: np.trapezoid(y, t))
+    lesser, main = sorted(
+        _two_pulses(double.shape, x, double.figures), key=lambda y: np.trapezoid(y, t)
+    )
     share = float(np.trapezoid(lesser, t) / np.trapezoid(lesser + main, t))
     return Misfit("second", evidence, share, centroid(lesser + main) - centroid(main))
 
 
 def believed(up: Misfit | None, down: Misfit | None) -> list[Misfit | None]:
-    """Each of a pair's misfits, if its evidence is enough.
+    """Return each of a pair's misfits if its evidence is enough.
 
     The injection itself shapes the upstream pulse, and through it the downstream one. So a second
-    part needs more evidence upstream, and downstream the more, the worse the upstream pulse fits.
+    part needs strong evidence upstream. Downstream it needs more if the upstream pulse fits badly.
     """
     for_second = SURELY, min(CLEARLY + 3 * (up.evidence if up else 0.0), SURELY)
     return [

@@ -18,7 +18,7 @@ LEAST_PULSE = 0.05
 
 @dataclass(frozen=True)
 class Summit:
-    """Sample numbers: the top, both ends at half its height, and the valleys on either side."""
+    """A pulse's top, both ends at half its height, and the valleys beside it, as sample numbers."""
 
     top: int
     left: int
@@ -33,22 +33,24 @@ class Summit:
 class Trace:
     time: Array
     signal: Array
-    """With its spikes bridged."""
+    """The readings, with each spike replaced by the line between its neighbours."""
     spikes: Array
-    """Their times."""
+    """The times of the spikes."""
     rough: Array
     """What `roughness` gives."""
     variance: Array
-    """Of each sample, from its neighbourhood, as counting noise grows with the signal."""
+    """Each sample's variance. It is found locally, as counting noise grows with the signal."""
     step: float
     """The smallest difference between two readings: the recorder's resolution, at most."""
     smoothing: int
+    """The number of samples in a running mean that keeps the pulse's shape."""
     summits: list[Summit]
     slowness: float = 1.0
     """By how much the noise of a long mean is more than `rough` suggests."""
 
 
 def survey(time: Array, signal: Array) -> Trace:
+    """Bridge a record's spikes, estimate its noise, and find the summits that stand above it."""
     steps = np.diff(np.unique(signal))
     step = float(steps.min()) if steps.size else 0.0
     spiked = _spikes(time, signal, step)
@@ -77,7 +79,11 @@ def survey(time: Array, signal: Array) -> Trace:
 
 
 def smooth(values: Array, samples: int) -> Array:
-    """A centred running mean over an odd number of samples, and over fewer at the ends."""
+    """Return the centred running mean over an odd number of samples, and over fewer at the ends.
+
+    >>> smooth(np.array([0.0, 3.0, 6.0, 0.0]), 3).tolist()
+    [1.5, 3.0, 3.0, 3.0]
+    """
     if samples < 2:
         return values
     total = np.concatenate([[0.0], np.cumsum(values)])
@@ -88,7 +94,17 @@ def smooth(values: Array, samples: int) -> Array:
 
 
 def roughness(time: Array, signal: Array) -> Array:
-    """Each sample against the cubic through four neighbours, scaled so that it shows the noise."""
+    """Return each sample's distance from the cubic through its four nearest neighbours.
+
+        r_i = (y_i - sum(w_j y_j)) / sqrt(1 + sum(w_j^2))
+
+    The w_j are Lagrange's interpolation weights. With this divisor, r has the standard deviation
+    of independent noise, in the signal's unit. It needs five samples. A smooth curve gives zero:
+
+    >>> time = np.arange(6.0)
+    >>> bool(np.allclose(roughness(time, time**3), 0))
+    True
+    """
     times, values = sliding_window_view(time, 5), sliding_window_view(signal, 5)
     others = (0, 1, 3, 4)
     left, scale = values[:, 2].copy(), np.ones(len(times))
@@ -103,13 +119,13 @@ def roughness(time: Array, signal: Array) -> Array:
 
 
 def half_height(curve: Array, top: int, first: int, last: int) -> tuple[int, int]:
-    """The nearest samples under half the height of a top, or else the limits."""
+    """Return the nearest sample under half the height on each side, or else `first` and `last`."""
     low = first + np.flatnonzero(curve[first : last + 1] < curve[top] / 2)
     return int(low[low < top].max(initial=first)), int(low[low > top].min(initial=last))
 
 
 def _spikes(time: Array, signal: Array, step: float) -> Mask:
-    """Single samples that stand far off both neighbours, with no flank leading up to them."""
+    """Mark single samples that stand far off both neighbours, with no flank leading up to them."""
     steps = np.pad(np.diff(signal), 6, mode="reflect")
     around = sliding_window_view(steps, 12)
     rise, fall = around[:, 5], -around[:, 6]
@@ -123,7 +139,7 @@ def _spikes(time: Array, signal: Array, step: float) -> Mask:
 
 
 def _floor(time: Array, signal: Array) -> Array:
-    """The straight line that the record rests on: a first guess at the background."""
+    """Return the straight line that the record rests on, as a first guess at the background."""
     blocks = min(16, len(time))
     t, y = (np.array([np.median(b) for b in np.array_split(v, blocks)]) for v in (time, signal))
     a, b = np.triu_indices(blocks, 1)
@@ -135,7 +151,7 @@ def _floor(time: Array, signal: Array) -> Array:
 
 
 def _smoothing(net: Array) -> int:
-    """About a fifth of the width of the highest pulse, in samples."""
+    """Return about a fifth of the highest pulse's width, as an odd number of samples."""
     widths = [2**power + 1 for power in range(1, 30) if 2**power < len(net) / 3] or [1]
     above = net - np.quantile(net, 0.3)
     samples = max(widths, key=lambda k: smooth(above, k).max() * k**0.5) // 3 | 1
@@ -147,7 +163,7 @@ def _smoothing(net: Array) -> int:
 
 
 def tops_of(curve: Array, least: Array) -> list[int]:
-    """The summits from which the curve falls by `least` on both sides, or leaves the record."""
+    """Return the tops from which the curve falls by `least` on both sides, or leaves the record."""
     rising = np.diff(curve) > 0
     turns = [0, *(np.flatnonzero(rising[1:] != rising[:-1]) + 1).tolist(), len(curve) - 1]
     tops: list[int] = []

@@ -7,9 +7,10 @@ from typing import Annotated, Literal, get_args
 import numpy as np
 from pydantic import Field
 
-from flowlab.metrology.core.criteria import RELATIVE, Criterion, assessed
+from flowlab.metrology.core.criteria import RELATIVE, assessed
 from flowlab.metrology.core.refusal import Refusal
 from flowlab.metrology.core.rounding import plain
+from flowlab.metrology.core.sentences import Parameters
 from flowlab.metrology.core.spec import NonNegative, Positive, Spec, array
 from flowlab.metrology.tracer import conditions
 from flowlab.metrology.tracer.background import Known
@@ -17,6 +18,7 @@ from flowlab.metrology.tracer.defects import SHOULDER, Pulse, Settings
 from flowlab.metrology.tracer.figures import PairRow, PulseRow, RemarkRow, TransitResult
 from flowlab.metrology.tracer.points import POINTS
 from flowlab.metrology.tracer.pulse import measure
+from flowlab.metrology.tracer.remarks import Flaw, finding
 from flowlab.metrology.tracer.shape import believed
 from flowlab.metrology.tracer.trace import survey
 
@@ -26,7 +28,7 @@ TOLERATED_LOSS = 0.005
 MATTERS = 0.003
 """A second part of a pulse is named if it moves the transit time by more than this."""
 OPEN_EDGE = {"cut-off": 0.05, "overlapping": 0.02, "window": 0.05}
-"""It is also unfit if it is left at more than this share of its height."""
+"""A pulse is also unfit if its window ends at more than this share of its height."""
 Time = Literal["centroid_s", "mid_area_s", "part_height_s", "peak_s"]
 TIMES: dict[str, Time] = dict(zip(POINTS, get_args(Time), strict=True))
 """For each characteristic point, the key of its time."""
@@ -36,7 +38,7 @@ Readings = Annotated[list[float], Field(min_length=FEWEST_READINGS, max_length=M
 Span = Annotated[list[float], Field(min_length=2, max_length=2)]
 PartHeight = Annotated[float, Field(ge=0.33, le=0.67)]
 
-PAIRS_AGREE = Criterion(
+PAIRS_AGREE = conditions.InjectionCriterion(
     "pairs-agree",
     "ISO 2975-7, 5.5",
     "The range of the detector pairs' transit times",
@@ -46,7 +48,7 @@ PAIRS_AGREE = Criterion(
     advisory=True,
     remedy="Check the mixing and the detectors.",
 )
-NOISE = Criterion(
+NOISE = conditions.InjectionCriterion(
     "noise",
     "ISO 2975-7, 7.4",
     "The effect of noise on the centroids' transit time (95 %)",
@@ -59,14 +61,14 @@ NOISE = Criterion(
 
 
 class Detector(Spec):
-    """Without `time_s` or `signal` it has those of the injection."""
+    """One detector. Without its own `time_s` or `signal`, it takes the injection's."""
 
     section: Literal["upstream", "downstream"]
     name: str | None = None
     time_s: Readings | None = None
     signal: Readings | None = None
     delay_s: NonNegative = 0.0
-    """From the cross-section to the flow cell."""
+    """The time that the water takes from the cross-section to the flow cell."""
     window_s: Span | None = None
     background: float | None = None
     saturation: float | None = None
@@ -91,7 +93,20 @@ class Transit(Spec):
 
 
 def tracer_transit(spec: Transit) -> TransitResult:
-    """The transit time by each kind of point. Without a sound pair of pulses there is none."""
+    """Return the transit time by each characteristic point (ISO 2975-7, 5.7).
+
+        t = (t_2 - d_2) - (t_1 - d_1)        p = 2 t / (T_1 + T_2)
+
+    t_1 and t_2 are the point's times at the upstream and the downstream detector, d their delays,
+    and T the times in which 99.7 % of each pulse passes, all in s. p is the pulse separation.
+    Without a sound pair of pulses, the case is refused. These two pulses are 40 s apart:
+
+    >>> time = np.arange(120.0)
+    >>> up, down = (np.exp(-(((time - centre) / 5) ** 2)).tolist() for centre in (30, 70))
+    >>> result = tracer_transit(Transit(time_s=time.tolist(), upstream=up, downstream=down))
+    >>> round(result["centroid_s"], 2)
+    40.0
+    """
     result = analyse(spec)
     if not result["usable"]:
         raise Refusal(" ".join(fault["message"] for fault in result["faults"]))
@@ -99,28 +114,30 @@ def tracer_transit(spec: Transit) -> TransitResult:
 
 
 def analyse(spec: Transit) -> TransitResult:
-    """As `tracer_transit`, but unfit pulses are described, so that people can look at them."""
+    """Do what `tracer_transit` does, but describe unfit pulses where it would refuse them."""
     detectors = detectors_of(spec)
-    pulses = _pulses(spec, detectors)
+    pulses = _measure_pulses(spec, detectors)
     ups, downs = ([i for i, d in enumerate(detectors) if d.section == s] for s in SECTIONS)
     pairing = list(zip(ups, downs, strict=True) if len(ups) == len(downs) else product(ups, downs))
     for up, down in pairing:
         _judge_pair(detectors, pulses, up, down)
-    pairs = [_pair(detectors, pulses, up, down) for up, down in pairing]
+    pairs = [_pair_row(detectors, pulses, up, down) for up, down in pairing]
     sound = [pair for pair in pairs if pair["usable"]]
     times = [pair["centroid_s"] for pair in sound]
     pair_range = float(np.ptp(times) / np.mean(times)) if len(times) > 1 else None
     separation = _mean([pair["separation"] for pair in sound])
     centroid_std = _mean([pair["centroid_std_s"] for pair in sound])
-    one_channel = any(_shares(detectors, detector) for detector in detectors)
+    one_channel = any(_shares_channel(detectors, detector) for detector in detectors)
     counted = {i for ends, pair in zip(pairing, pairs, strict=True) if pair["usable"] for i in ends}
     for index, pulse in enumerate(pulses):
         if index not in counted:
             pulse.notes, pulse.doubts = pulse.notes + pulse.doubts, []
-    faults, doubts, notes = (_remarks(detectors, pulses, k) for k in ("faults", "doubts", "notes"))
-    rows = [conditions.said(conditions.PULSES_SOUND, each["message"]) for each in faults]
-    rows += [conditions.said(conditions.PULSES_SINGLE, each["message"]) for each in doubts]
-    rows += [conditions.said(conditions.PULSES_CLEAN, each["message"]) for each in notes]
+    faults = _remark_rows(detectors, [pulse.faults for pulse in pulses])
+    doubts = _remark_rows(detectors, [pulse.doubts for pulse in pulses])
+    notes = _remark_rows(detectors, [pulse.notes for pulse in pulses])
+    rows = [finding(conditions.PULSES_SOUND, each) for each in faults]
+    rows += [finding(conditions.PULSES_SINGLE, each) for each in doubts]
+    rows += [finding(conditions.PULSES_CLEAN, each) for each in notes]
     if sound:
         rows.append(conditions.separation(separation, one_channel))
         rows.append(NOISE.judge(2 * (centroid_std or 0.0) / float(np.mean(times))))
@@ -133,7 +150,7 @@ def analyse(spec: Transit) -> TransitResult:
             "delay_s": detector.delay_s,
             **pulse.values,
             "background_given": detector.background,
-            "state": pulse.faults[0][0] if pulse.faults else "sound",
+            "state": pulse.faults[0].kind if pulse.faults else "sound",
         }
         for detector, pulse in zip(detectors, pulses, strict=True)
     ]
@@ -160,7 +177,7 @@ def _mean(values: list[float]) -> float | None:
 
 
 def detectors_of(spec: Transit) -> list[Detector]:
-    """Every way of giving the records as one: detectors with their name, times and signal."""
+    """Return the detectors, each with its name, times and signal, however they were given."""
     short = [key for key, value in spec if key.startswith(SECTIONS) and value is not None]
     if spec.detectors and short:
         raise Refusal(f"Give {short[0]} or detectors, not both.", short[0])
@@ -188,13 +205,13 @@ def detectors_of(spec: Transit) -> list[Detector]:
             "signal": each.signal or spec.signal,
         }
         detectors.append(each.model_copy(update=own))
-        _check(detectors[-1], spec.background_until_s)
+        _check_record(detectors[-1], spec.background_until_s)
     if len({detector.name for detector in detectors}) < len(detectors):
         raise Refusal("Two detectors have the same name. Give each its own.", "detectors")
     return detectors
 
 
-def _check(detector: Detector, until: float | None) -> None:
+def _check_record(detector: Detector, until: float | None) -> None:
     name, time, signal = detector.name, detector.time_s, detector.signal
     if not time or not signal:
         raise Refusal(f"The {name} record has no {'readings' if time else 'time_s'}.")
@@ -218,15 +235,15 @@ def _check(detector: Detector, until: float | None) -> None:
         )
 
 
-def _shares(detectors: list[Detector], own: Detector) -> bool:
-    """Whether a detector of the other cross-section writes on the same channel."""
+def _shares_channel(detectors: list[Detector], own: Detector) -> bool:
+    """Return whether a detector of the other cross-section writes on the same channel."""
     return any(
         other.section != own.section and (other.signal, other.time_s) == (own.signal, own.time_s)
         for other in detectors
     )
 
 
-def _pulses(spec: Transit, detectors: list[Detector]) -> list[Pulse]:
+def _measure_pulses(spec: Transit, detectors: list[Detector]) -> list[Pulse]:
     pulses = []
     for each in detectors:
         trace = survey(array(each.time_s), array(each.signal))
@@ -237,12 +254,12 @@ def _pulses(spec: Transit, detectors: list[Detector]) -> list[Pulse]:
             spec.half_life_s,
             spec.part_height_rel,
         )
-        place = SECTIONS.index(each.section) if _shares(detectors, each) else None
+        place = SECTIONS.index(each.section) if _shares_channel(detectors, each) else None
         pulses.append(measure(trace, settings, place))
     return pulses
 
 
-def _between(
+def _time_between(
     detectors: list[Detector], pulses: list[Pulse], up: int, down: int, key: Time
 ) -> float:
     first, second = (pulses[i].values[key] - detectors[i].delay_s for i in (up, down))
@@ -250,37 +267,36 @@ def _between(
 
 
 def _judge_pair(detectors: list[Detector], pulses: list[Pulse], up: int, down: int) -> None:
-    """What a pulse lacks matters by how far it moves the transit time."""
+    """Add the remarks that need both pulses, as they depend on the transit time."""
     found = pulses[up].values and pulses[down].values
-    transit = _between(detectors, pulses, up, down, "centroid_s") if found else 0.0
+    transit = _time_between(detectors, pulses, up, down, "centroid_s") if found else 0.0
     for pulse in (pulses[up], pulses[down]):
         for edge in pulse.edges:
-            at = f"at {plain(edge.time_s)} s, at {plain(100 * edge.level, 2)} % of its height"
-            text = {
-                "cut-off": f"is cut off: the record leaves its pulse {at}",
-                "overlapping": f"has overlapping pulses: this one meets the next {at}",
-                "window": f"has a window that cuts its pulse {at}",
-            }[edge.cause]
+            where: Parameters = {"time_s": edge.time_s, "level_rel": _rough(edge.level)}
             loss = edge.shift_s / transit if transit > 0 else 0.0
             if edge.level > OPEN_EDGE[edge.cause] or (
                 loss > TOLERATED_LOSS and edge.cause != "window"
             ):
-                pulse.faults.insert(0, (edge.cause, text))
+                pulse.faults.insert(0, Flaw(edge.cause, where))
             elif loss > TOLERATED_LOSS / 10:
-                effect = f"That may move the centroid by {plain(100 * loss, 1)} % of the transit"
-                pulse.notes.append((edge.cause, f"{text}. {effect}"))
+                where["shift_rel"] = _rough(loss, 1)
+                pulse.notes.append(Flaw(f"{edge.cause}-slightly", where))
         pulse.edges = []
     if not found or pulses[up].faults or pulses[down].faults:
         return
     _judge_shapes(pulses[up], pulses[down], transit)
     unsure = 3 * math.hypot(*(pulses[i].values["centroid_std_s"] for i in (up, down)))
-    if min(_between(detectors, pulses, up, down, TIMES[p]) for p in POINTS[:3]) <= unsure:
-        text = f"has its pulse no later than the {detectors[up].name} record"
-        pulses[down].faults.append(("order", f"{text}. Check the order, clocks and delays"))
+    if min(_time_between(detectors, pulses, up, down, TIMES[p]) for p in POINTS[:3]) <= unsure:
+        pulses[down].faults.append(Flaw("order", {"other": str(detectors[up].name)}))
+
+
+def _rough(estimate: float, digits: int = 2) -> float:
+    """Round a fitted figure, whose last digits may differ on another processor."""
+    return float(f"{estimate:.{digits}g}")
 
 
 def _judge_shapes(up: Pulse, down: Pulse, transit: float) -> None:
-    """A second part that both cross-sections see alike was injected so, and does no harm."""
+    """Doubt misshapen pulses. A second part that both detectors see alike does no harm."""
     first, second = (pulse.misfit.shift_s if pulse.misfit else 0.0 for pulse in (up, down))
     if SHOULDER in up.doubts and SHOULDER in down.doubts:
         for pulse in (up, down):
@@ -289,36 +305,28 @@ def _judge_shapes(up: Pulse, down: Pulse, transit: float) -> None:
     for pulse, found in zip((up, down), believed(up.misfit, down.misfit), strict=True):
         if not found or transit <= 0:
             continue
-        share, shift = (plain(100 * v, 2) for v in (found.share, abs(found.shift_s) / transit))
+        share, shift = _rough(found.share), _rough(abs(found.shift_s) / transit)
         if found.kind == "levelled":
-            text = f"may be saturated: its top is about {share} % lower than its flanks suggest"
-            doubt = "saturated", text
+            doubt = Flaw("low-top", {"share_rel": share})
         elif min(abs(second - first), abs(found.shift_s)) > MATTERS * transit:
-            text = (
-                f"looks like two overlapping pulses, or one with a slow tail. The lesser part has "
-                f"about {share} % of the area, and moves the centroid by {shift} % of the transit"
-            )
-            doubt = "overlapping", text
+            doubt = Flaw("two-parts", {"share_rel": share, "shift_rel": shift})
         else:
             continue
         pulse.notes, pulse.doubts = [each for each in pulse.notes if each != SHOULDER], [doubt]
 
 
-def _pair(detectors: list[Detector], pulses: list[Pulse], up: int, down: int) -> PairRow:
+def _pair_row(detectors: list[Detector], pulses: list[Pulse], up: int, down: int) -> PairRow:
     usable = not (pulses[up].faults or pulses[down].faults)
     pair = PairRow(upstream=detectors[up].name, downstream=detectors[down].name, usable=usable)
     if usable:
         ends = pulses[up].values, pulses[down].values
         for key in TIMES.values():
-            pair[key] = _between(detectors, pulses, up, down, key)
+            pair[key] = _time_between(detectors, pulses, up, down, key)
         pair["centroid_std_s"] = math.hypot(*(end["centroid_std_s"] for end in ends))
         pair["separation"] = 2 * pair["centroid_s"] / sum(end["passage_s"] for end in ends)
     return pair
 
 
-def _remarks(detectors: list[Detector], pulses: list[Pulse], which: str) -> list[RemarkRow]:
-    return [
-        {"detector": each.name, "kind": kind, "message": f"The {each.name} record {text}."}
-        for each, pulse in zip(detectors, pulses, strict=True)
-        for kind, text in getattr(pulse, which)
-    ]
+def _remark_rows(detectors: list[Detector], remarks: list[list[Flaw]]) -> list[RemarkRow]:
+    pairs = zip(detectors, remarks, strict=True)
+    return [remark.row(detector.name) for detector, own in pairs for remark in own]
