@@ -12,7 +12,11 @@ STANDARD_ERRORS = 6.0
 
 
 def disagreements(stored: BudgetResult, computed: BudgetResult) -> list[str]:
-    """Both are whole results of `budget`. The allowances come from the computed one alone."""
+    """Return each way in which two Monte Carlo runs differ by more than chance explains.
+
+    Both are whole results of `budget`. The allowances come from the computed one alone, so that
+    a stored result cannot widen its own.
+    """
     # Their keys are compared in loops, which a typed dictionary does not allow.
     was: JsonObject = dict(stored["monte_carlo"])
     now: JsonObject = dict(computed["monte_carlo"])
@@ -22,7 +26,8 @@ def disagreements(stored: BudgetResult, computed: BudgetResult) -> list[str]:
     floor = 1e-6 * width + 1e-12 * abs(now["mean"])
     # The standard error of u itself needs a fourth moment, which heavy tails lack.
     steady = now["has_variance"] and errors["u"] < 2.5 * errors["mean"]
-    allowed = {key: factor * errors[key] for key in ("low", "high", *("mean", "u") * steady)}
+    compared = ("low", "high", "mean", "u") if steady else ("low", "high")
+    allowed = {key: factor * errors[key] for key in compared}
     ends = allowed["low"] + allowed["high"]
     # The shortest interval's length is well defined; on a flat top its place is not.
     allowed |= dict.fromkeys(("shortest_low", "shortest_high"), ends + 0.1 * width)
@@ -34,7 +39,7 @@ def disagreements(stored: BudgetResult, computed: BudgetResult) -> list[str]:
     lengths = [run["shortest_high"] - run["shortest_low"] for run in (was, now)]
     if not abs(lengths[0] - lengths[1]) <= ends + floor:
         faults.append(f"shortest interval: stated length {lengths[0]!r}, computed {lengths[1]!r}")
-    fixed = ("seed", "adaptive", *("trials",) * (not now["adaptive"]))
+    fixed = ("seed", "adaptive") if now["adaptive"] else ("seed", "adaptive", "trials")
     faults += [f"{k}: stated {was[k]!r}, computed {now[k]!r}" for k in fixed if was[k] != now[k]]
     shares = [run["failed_trials"] / run["trials"] for run in (was, now)]
     if abs(shares[0] - shares[1]) > factor * math.sqrt(max(shares) / now["trials"]):
@@ -53,7 +58,7 @@ def disagreements(stored: BudgetResult, computed: BudgetResult) -> list[str]:
 
 
 def _gap(first: Histogram, second: Histogram) -> float:
-    """The mean distance between two histograms' cumulative shares."""
+    """Return the mean distance between two histograms' cumulative shares."""
     places = np.linspace(second["start"], second["stop"], 101)
     return float(np.abs(_cumulative(first, places) - _cumulative(second, places)).mean())
 

@@ -24,20 +24,33 @@ class Group:
 
 
 def coefficients(budget: Budget) -> Pairs:
-    """r for each linked pair: as stated, or from simultaneous observations."""
+    """Return r for each linked pair, as stated or from simultaneous readings (ISO 5168, annex F).
+
+        r = sum(dx dy) / sqrt(sum(dx^2) sum(dy^2))
+
+    dx and dy are the readings minus their mean. r has no unit, and lies from -1 to 1.
+
+    >>> inputs = {"a": {"observations": [1, 2, 3]}, "b": {"observations": [1, 3, 2]}}
+    >>> budget = Budget(model="y = a + b", inputs=inputs, simultaneous=[["a", "b"]])
+    >>> round(coefficients(budget)["a", "b"], 9)
+    0.5
+    """
     pairs = _observed(budget)
     observed = set(pairs)
     for a, b, r in budget.correlations:
         _require_inputs(budget, [a, b], "correlations")
         pair = (min(a, b), max(a, b))
         if pair in observed:
-            raise _fault("correlations", f"{a} and {b} have theirs from simultaneous observations")
+            raise _refusal(
+                "correlations", f"{a} and {b} have theirs from simultaneous observations"
+            )
         if pairs.setdefault(pair, r) != r:
-            raise _fault("correlations", f"{a} and {b} are given two different coefficients")
+            raise _refusal("correlations", f"{a} and {b} are given two different coefficients")
     return {pair: r for pair, r in pairs.items() if r or pair in observed}
 
 
 def groups(pairs: Pairs) -> list[Group]:
+    """Sort the inputs into groups that have no correlation with each other."""
     linked: dict[str, frozenset[str]] = {}
     for a, b in pairs:
         if b not in linked.get(a, ()):
@@ -48,12 +61,12 @@ def groups(pairs: Pairs) -> list[Group]:
 
 def _group(names: list[str], pairs: Pairs) -> Group:
     if len(names) > MAX_GROUP:
-        raise _fault("correlations", f"at most {MAX_GROUP} inputs can be linked with each other")
+        raise _refusal("correlations", f"at most {MAX_GROUP} inputs can be linked with each other")
     matrix = np.eye(len(names))
     for (i, a), (j, b) in combinations(enumerate(names), 2):
         matrix[i, j] = matrix[j, i] = pairs.get((a, b), 0.0)
     if np.linalg.eigvalsh(matrix)[0] < -1e-10:
-        raise _fault(
+        raise _refusal(
             "correlations",
             f"those of {', '.join(names):.200} cannot all hold: their matrix is not positive "
             "semi-definite. A pair that is left out counts as uncorrelated",
@@ -66,21 +79,21 @@ def _observed(budget: Budget) -> Pairs:
     pairs: Pairs = {}
     for names in budget.simultaneous:
         if not 2 <= len(names) <= MAX_GROUP:
-            raise _fault("simultaneous", f"a group names from 2 to {MAX_GROUP} inputs")
+            raise _refusal("simultaneous", f"a group names from 2 to {MAX_GROUP} inputs")
         directions = {name: _direction(budget, name) for name in sorted(names)}
         if len({len(each) for each in directions.values()}) > 1:
             counts = ", ".join(f"{name} has {len(each)}" for name, each in directions.items())
-            raise _fault("simultaneous", f"the numbers of observations differ: {counts:.200}")
+            raise _refusal("simultaneous", f"the numbers of observations differ: {counts:.200}")
         for (a, x), (b, y) in combinations(directions.items(), 2):
             pairs[a, b] = min(max(float(np.einsum("i,i", x, y)), -1.0), 1.0)
     return pairs
 
 
 def _direction(budget: Budget, name: str) -> Array:
-    """The deviations as a vector of length one, or of zero if the readings are all equal."""
+    """Return the deviations as a vector of length one, or of zero if all readings are equal."""
     given = budget.inputs[name]
     if not given.observations or given.std is not None or given.pooled or given.n:
-        raise _fault("simultaneous", f"{name} must be given by its observations alone")
+        raise _refusal("simultaneous", f"{name} must be given by its observations alone")
     residuals = deviations(given.observations)[1]
     return residuals / (math.hypot(*residuals.tolist()) or 1.0)
 
@@ -89,11 +102,11 @@ def _require_inputs(budget: Budget, names: list[str], field: str = "simultaneous
     seen = set()
     for name in names:
         if name not in budget.inputs:
-            raise _fault(field, f"{name} is not an input")
+            raise _refusal(field, f"{name} is not an input")
         if name in seen:
-            raise _fault(field, f"{name} is named twice")
+            raise _refusal(field, f"{name} is named twice")
         seen.add(name)
 
 
-def _fault(field: str, message: str) -> Refusal:
+def _refusal(field: str, message: str) -> Refusal:
     return Refusal(f"{field}: {message}.", field)

@@ -42,7 +42,10 @@ def unit_at(text: str, place: str, field: str) -> Unit:
 
 
 def with_units(program: Program, units: Mapping[str, Unit], wanted: str) -> tuple[Program, str]:
-    """A program from each input's unit to the result's, and that unit: SI unless one is wanted."""
+    """Return the program with its unit conversions built in, and the result's unit.
+
+    The program then takes each input in its own unit. The result is in SI, unless `wanted` is set.
+    """
     steps: list[Step] = []
     kinds: list[_Kind] = []
     moved: list[int] = []
@@ -54,8 +57,8 @@ def with_units(program: Program, units: Mapping[str, Unit], wanted: str) -> tupl
             unit = units[step.name] if step.name else unit_at(step.unit, step.place, "model")
             constant = None if step.name else step.number * unit.factor
             kinds.append(_Kind(unit.dimension, float(unit.scale), constant))
-            _then(steps, "*", unit.factor, 1)
-            _then(steps, "+", unit.offset, 0)
+            _append_conversion(steps, "*", unit.factor, 1)
+            _append_conversion(steps, "+", unit.offset, 0)
         moved.append(len(steps) - 1)
     kind = kinds[-1]
     temperature = math.isclose(kind.zeros, 1)
@@ -65,16 +68,19 @@ def with_units(program: Program, units: Mapping[str, Unit], wanted: str) -> tupl
     if wanted.strip():
         unit = unit_at(name, "unit", "unit")
         if not same(unit.dimension, kind.dimension):
-            found = _words(kind.dimension)
+            found = _in_words(kind.dimension)
             raise Refusal(f"unit: the model gives {program.result} as {found}, not {name}.", "unit")
         if unit.scale and not temperature:
             raise Refusal(f"unit: {program.result} follows from no °C value. Use K.", "unit")
-        _then(steps, "+", ZERO_CELSIUS if temperature and not unit.scale else -unit.offset, 0)
-        _then(steps, "/", unit.factor, 1)
+        _append_conversion(
+            steps, "+", ZERO_CELSIUS if temperature and not unit.scale else -unit.offset, 0
+        )
+        _append_conversion(steps, "/", unit.factor, 1)
     return replace(program, steps=tuple(steps)), name
 
 
-def _then(steps: list[Step], operation: str, number: float, neutral: float) -> None:
+def _append_conversion(steps: list[Step], operation: str, number: float, neutral: float) -> None:
+    """Add a step that applies a number to the last result, unless that would change nothing."""
     if number != neutral:
         last = len(steps) - 1
         steps += [
@@ -95,10 +101,11 @@ def _dimension(step: Step, a: _Kind, b: _Kind) -> Dimension:
     operation = step.operation
     if operation in ("+", "-", "atan2", "negate", "abs"):
         if not same(a.dimension, b.dimension):
-            raise _fault(
+            raise _refusal(
                 step,
-                f"“{operation}” has {_words(a.dimension)} on one side and {_words(b.dimension)} on "
-                "the other. Check the inputs' units. A number takes its unit in brackets: 20[°C]",
+                f"“{operation}” has {_in_words(a.dimension)} on one side and "
+                f"{_in_words(b.dimension)} on the other. Check the inputs' units. "
+                "A number takes its unit in brackets: 20[°C]",
             )
         return NONE if operation == "atan2" else a.dimension
     if operation in ("*", "/"):
@@ -107,11 +114,13 @@ def _dimension(step: Step, a: _Kind, b: _Kind) -> Dimension:
         return combined(NONE, a.dimension, 0.5)
     if not same(b.dimension, NONE):
         what = "an exponent" if operation == "^" else f"the argument of {operation}"
-        raise _fault(step, f"{what} must be a pure number, not {_words(b.dimension)}")
+        raise _refusal(step, f"{what} must be a pure number, not {_in_words(b.dimension)}")
     if operation != "^" or same(a.dimension, NONE):
         return NONE
     if b.constant is None or not abs(b.constant) < 1000:
-        raise _fault(step, f"{_words(a.dimension)} can only be raised to a plain, fixed number")
+        raise _refusal(
+            step, f"{_in_words(a.dimension)} can only be raised to a plain, fixed number"
+        )
     return combined(NONE, a.dimension, b.constant)
 
 
@@ -127,12 +136,12 @@ def _zeros(step: Step, a: _Kind, b: _Kind) -> float:
         return a.zeros * b.constant if operation == "*" else a.zeros / b.constant
     if operation == "*" and a.constant and same(a.dimension, NONE):
         return a.constant * b.zeros
-    raise _fault(step, _ARBITRARY_ZERO)
+    raise _refusal(step, _ARBITRARY_ZERO)
 
 
-def _words(dimension: Dimension) -> str:
+def _in_words(dimension: Dimension) -> str:
     return "a pure number" if same(dimension, NONE) else f"a quantity in {si_name(dimension)}"
 
 
-def _fault(step: Step, message: str) -> Refusal:
+def _refusal(step: Step, message: str) -> Refusal:
     return Refusal(f"{step.place}: {message}.", "model")

@@ -12,7 +12,7 @@ from flowlab.metrology.core.spec import Array, Values, array
 
 
 def evaluate(program: Program, values: Mapping[str, Values]) -> list[Array]:
-    """The result of every step. Outside the model's domain it is NaN or infinite."""
+    """Return the result of every step. Outside the model's domain it is NaN or infinite."""
     results: list[Array] = []
     with np.errstate(all="ignore"):
         for step in program.steps:
@@ -31,11 +31,22 @@ def require_finite(program: Program, results: list[Array], where: Callable[[int]
         if not (finite := np.isfinite(result)).all():
             at = int(np.argmin(finite))
             given = [float(results[a][at % len(results[a])]) for a in step.arguments]
-            raise Refusal(f"{step.place}: {where(at)}, {_fault(step, given)}.", "model")
+            raise Refusal(f"{step.place}: {where(at)}, {_describe_failure(step, given)}.", "model")
 
 
 def gradient(program: Program, results: list[Array]) -> dict[str, Array]:
-    """The slope to each input, by the chain rule from the result backwards."""
+    """Return the sensitivity to each input (ISO 5168, 8.2).
+
+        c_i = dy / dx_i
+
+    It is in the unit of the result y divided by the unit of the input x_i. The chain rule is
+    applied from the result backwards, so c_i is exact wherever the model has a slope.
+
+    >>> from flowlab.metrology.budget.language import parse_model
+    >>> program = parse_model("y = x^3")
+    >>> gradient(program, evaluate(program, {"x": 2.0}))["x"].item()
+    12.0
+    """
     steps = program.steps
     slopes: dict[int, Any] = {len(steps) - 1: np.ones_like(results[-1])}
     with np.errstate(all="ignore"):
@@ -52,7 +63,7 @@ def gradient(program: Program, results: list[Array]) -> dict[str, Array]:
     return {name: slopes[index] + 0.0 for name, index in program.inputs.items()}
 
 
-def _fault(step: Step, given: list[float]) -> str:
+def _describe_failure(step: Step, given: list[float]) -> str:
     if not given:
         return "the value is too large a number"
     shown = [f"{value:.6g}" for value in given]

@@ -26,6 +26,7 @@ class InputRow(TypedDict):
     u: float
     dof: float | None
     sensitivity_rel: float | None
+    """The result's relative change for a relative change of this input."""
 
 
 class SourceRow(TypedDict):
@@ -38,14 +39,17 @@ class SourceRow(TypedDict):
     """A or B."""
     distribution: str
     stated: float
+    """The size as it was given: a standard deviation, U, or a half-width."""
     shift: float
-    """From the input's value to the middle of unequal limits."""
+    """The distance from the input's value to the middle of unequal limits."""
     divisor: float
     u: float
     dof: float | None
     sensitivity: float | None
     contribution: float
+    """The sensitivity times u, in the result's unit."""
     share_rel: float | None
+    """Its share of the result's variance."""
 
 
 class CorrelationRow(TypedDict):
@@ -65,6 +69,7 @@ class Histogram(TypedDict):
     stop: float
     counts: list[int]
     below: int
+    """The number of trials under `start`. `above` counts those over `stop`."""
     above: int
 
 
@@ -72,6 +77,7 @@ class TrialSummary(TypedDict):
     """What the trials of a Monte Carlo run show."""
 
     failed_trials: int
+    """How many trials left the model's domain."""
     coverage_probability: float
     mean: float
     u: float
@@ -81,7 +87,9 @@ class TrialSummary(TypedDict):
     shortest_high: float
     standard_errors: dict[Literal["mean", "u", "low", "high"], float]
     has_variance: bool
+    """False if an input has two degrees of freedom or fewer. Only the intervals hold then."""
     stable: bool
+    """Whether two digits of the figures are stable."""
     histogram: Histogram
 
 
@@ -93,6 +101,7 @@ class LinearComparison(TypedDict):
     difference_high: float | None
     confirms_linear: bool
     decisive: bool
+    """Whether more trials could no longer change the verdict."""
 
 
 class MonteCarloResult(TrialSummary, LinearComparison):

@@ -27,7 +27,7 @@ _TYPE_B = {
 
 @dataclass(frozen=True, kw_only=True)
 class Term:
-    """One row of a budget. `stated` over `divisor` is its standard uncertainty."""
+    """One row of a budget. Its standard uncertainty is `stated` divided by `divisor`."""
 
     label: str
     type: str
@@ -36,7 +36,7 @@ class Term:
     divisor: float
     dof: float
     shift: float = 0.0
-    """From the value to the middle of unequal limits."""
+    """The distance from the value to the middle of unequal limits."""
     proportional: bool = False
     """Whether `stated` and `shift` are fractions of the value."""
 
@@ -56,7 +56,7 @@ class Estimate:
     unit: Unit
     terms: tuple[Term, ...]
     whole_dof: float | None = None
-    """Stated for the components together, in place of their own."""
+    """Degrees of freedom that were stated for all components together, in place of their own."""
     unstated: bool = False
     """Whether it is exact only because no uncertainty was given."""
 
@@ -70,19 +70,33 @@ class Estimate:
 
 
 def estimate(name: str, given: Input) -> Estimate:
+    """Return an input's value and the terms of its uncertainty (ISO 5168, 6 and 7).
+
+        from n readings         u = s / sqrt(n)
+        from a certificate      u = U / k
+        from limits of ±a       u = a / sqrt(3) if rectangular, a / sqrt(6) if triangular,
+                                a / sqrt(2) if arcsine, and a if bimodal
+        from unequal limits     a = (below + above) / 2, or the larger one if `conservative`
+        from components         u = sqrt(sum(u_i^2))
+
+    All are in the input's own unit, and none may be negative.
+
+    >>> estimate("m", Input(value=100, expanded=0.5, k=2)).u(100).item()
+    0.25
+    """
     place = f"inputs.{name:.60}"
     if not NAME.fullmatch(name) or len(name) > 60:
-        raise _fault(place, "a name is up to 60 letters, digits and _, and starts with no digit")
+        raise _refusal(place, "a name is up to 60 letters, digits and _, and starts with no digit")
     if given.name not in ("", name):
-        raise _fault(place, f"it is also named {given.name}")
+        raise _refusal(place, f"it is also named {given.name}")
     unit = unit_at(given.unit, place, place)
-    if given.components is None and not _keys(given) - {"label"}:
+    if given.components is None and not _given_keys(given) - {"label"}:
         exact = _term(Source(label=given.label, u=0), unit, place)
         return Estimate(name, _value(given, place), unit, (exact,), unstated=True)
     if given.components is None:
         return Estimate(name, _value(given, place), unit, (_term(given, unit, place),))
-    if extra := sorted(_keys(given) - _ALWAYS):
-        raise _fault(place, f"with components, {extra[0]} belongs inside one of them")
+    if extra := sorted(_given_keys(given) - _ALWAYS):
+        raise _refusal(place, f"with components, {extra[0]} belongs inside one of them")
     terms = tuple(
         _term(source, unit, f"{place}.components.{index}")
         for index, source in enumerate(given.components)
@@ -98,10 +112,10 @@ def _value(given: Input, place: str) -> float:
     mean = statistics.deviations(observed[0])[0] if len(observed) == 1 else None
     if given.value is None:
         if mean is None:
-            raise _fault(place, "give its value")
+            raise _refusal(place, "give its value")
         return mean
     if given.observations and not math.isclose(given.value, mean or 0.0, rel_tol=1e-9):
-        raise _fault(
+        raise _refusal(
             place,
             f"the value is not the observations' mean, {mean:.9g}. Leave it out. If they only "
             "give the scatter, make them a component: a source with its own label",
@@ -109,39 +123,39 @@ def _value(given: Input, place: str) -> float:
     return given.value
 
 
-def _keys(source: Source) -> set[str]:
+def _given_keys(source: Source) -> set[str]:
     return {key for key in Source.model_fields if getattr(source, key) is not None}
 
 
 def _term(source: Source, unit: Unit, place: str) -> Term:
-    keys = _keys(source) - _ALWAYS
+    keys = _given_keys(source) - _ALWAYS
     if keys & _TYPE_A:
         if extra := sorted(keys - _TYPE_A - {"n"}):
-            raise _fault(place, f"{extra[0]} does not go with readings. Use components for both")
+            raise _refusal(place, f"{extra[0]} does not go with readings. Use components for both")
         return _type_a(source, place)
     relative = {key for key in keys if key.endswith("_rel")}
     plain = {key.removesuffix("_rel") for key in keys} - {"full_scale"}
     ways = [key for key in sorted(keys) if key.removesuffix("_rel") in _TYPE_B]
     if not ways and "above" not in plain:
-        raise _fault(
+        raise _refusal(
             place,
             "give its uncertainty as u (0 if it is exact), as expanded and k, as a distribution "
             "with half_width or with below and above, as observations, or as components",
         )
     if len(ways) > 1:
-        raise _fault(place, f"give {ways[0]} or {ways[1]}, not both. Use components for two")
+        raise _refusal(place, f"give {ways[0]} or {ways[1]}, not both. Use components for two")
     way = ways[0].removesuffix("_rel") if ways else "below"
     if extra := sorted(plain - _TYPE_B[way] - {way}):
-        raise _fault(place, f"{extra[0]} does not go with {way}")
+        raise _refusal(place, f"{extra[0]} does not go with {way}")
     if source.full_scale and not relative:
-        raise _fault(place, "full_scale needs a relative figure, such as half_width_rel")
+        raise _refusal(place, "full_scale needs a relative figure, such as half_width_rel")
     if relative and unit.scale and not source.full_scale:
-        raise _fault(
+        raise _refusal(
             place,
             "a temperature in °C or °F has an arbitrary zero, so its uncertainty cannot be "
             "relative (ISO 5168, 9). State it in degrees",
         )
-    stated, shift = _amount(source, way, "_rel" * bool(relative), place)
+    stated, shift = _amount(source, way, "_rel" if relative else "", place)
     return Term(
         label=source.label,
         type="B",
@@ -155,11 +169,12 @@ def _term(source: Source, unit: Unit, place: str) -> Term:
 
 
 def _amount(source: Source, way: str, suffix: str, place: str) -> tuple[float, float]:
+    """Return the stated size, and the shift from the value to the middle of the limits."""
     if way != "below":
         return getattr(source, way + suffix), 0.0
-    limits = {"below", "above", "below_rel", "above_rel"} & _keys(source)
+    limits = {"below", "above", "below_rel", "above_rel"} & _given_keys(source)
     if limits != {"below" + suffix, "above" + suffix}:
-        raise _fault(place, "give both below and above, or both below_rel and above_rel")
+        raise _refusal(place, "give both below and above, or both below_rel and above_rel")
     below, above = getattr(source, "below" + suffix), getattr(source, "above" + suffix)
     if source.conservative:
         return max(below, above), 0.0
@@ -171,29 +186,29 @@ def _divisor(source: Source, way: str, place: str) -> float:
         return 1.0
     if way == "expanded":
         if source.k is None:
-            raise _fault(place, "give k with expanded. For “about 95 %” it is 2 (ISO 5168, 7.4)")
+            raise _refusal(place, "give k with expanded. For “about 95 %” it is 2 (ISO 5168, 7.4)")
         return source.k
     if source.distribution not in DIVISORS:
-        raise _fault(place, f"limits need a distribution: {', '.join(DIVISORS)}")
+        raise _refusal(place, f"limits need a distribution: {', '.join(DIVISORS)}")
     return DIVISORS[source.distribution]
 
 
 def _type_a(source: Source, place: str) -> Term:
     readings, dof = source.observations or [], _dof(source, place)
     if source.std is not None and source.pooled:
-        raise _fault(place, "give std or pooled, not both")
+        raise _refusal(place, "give std or pooled, not both")
     if source.std is not None:
         if dof == math.inf:
-            raise _fault(place, "a past deviation needs its degrees of freedom, dof")
+            raise _refusal(place, "a past deviation needs its degrees of freedom, dof")
         std, own = source.std, dof
     elif source.pooled:
         try:
             pooled = statistics.pooled(statistics.Sets(sets=source.pooled))
         except Refusal:
-            raise _fault(place, "at least one pooled set needs two or more readings") from None
+            raise _refusal(place, "at least one pooled set needs two or more readings") from None
         std, own = pooled["std"], pooled["dof"]
     elif len(readings) < 2:
-        raise _fault(place, "one observation has no deviation. Give more, or a past std and dof")
+        raise _refusal(place, "one observation has no deviation. Give more, or a past std and dof")
     else:
         std, own = statistics.mean_and_std(readings)[1], len(readings) - 1
     return Term(
@@ -207,12 +222,21 @@ def _type_a(source: Source, place: str) -> Term:
 
 
 def _dof(source: Source, place: str) -> float:
+    """Return the degrees of freedom, as stated or from the reliability of u (ISO 5168, C.3).
+
+        nu = 1 / (2 r^2)
+
+    r is the relative uncertainty of u, up to 0.7. If u is known to a quarter, nu is 8:
+
+    >>> _dof(Source(u=1, reliability_rel=0.25), "x")
+    8.0
+    """
     if source.reliability_rel is None:
         return source.dof or math.inf
     if source.dof:
-        raise _fault(place, "give dof or reliability_rel, not both")
+        raise _refusal(place, "give dof or reliability_rel, not both")
     return 0.5 / source.reliability_rel**2
 
 
-def _fault(place: str, message: str) -> Refusal:
+def _refusal(place: str, message: str) -> Refusal:
     return Refusal(f"{place}: {message}.", place)

@@ -35,7 +35,7 @@ class Step:
 
 @dataclass(frozen=True)
 class Program:
-    """Only the steps that the result depends on. The last one gives it."""
+    """The steps that the result depends on, in order. The last one gives the result."""
 
     steps: tuple[Step, ...]
     result: str
@@ -55,7 +55,7 @@ class _Token(NamedTuple):
 
 
 def parse_model(text: str, inputs: Collection[str] | None = None) -> Program:
-    """Without `inputs`, every name that no earlier line defines is taken to be one.
+    """Read a model. Without `inputs`, every name that no earlier line defines is an input.
 
     >>> list(parse_model("area = pi*d^2/4\\nq = area*v").inputs)
     ['d', 'v']
@@ -71,8 +71,8 @@ def parse_model(text: str, inputs: Collection[str] | None = None) -> Program:
     kept = sorted(_needed(parser.steps, last))
     moved = {old: new for new, old in enumerate(kept)}
     steps = tuple(
-        replace(s, arguments=tuple(moved[a] for a in s.arguments))
-        for s in map(parser.steps.__getitem__, kept)
+        replace(step, arguments=tuple(moved[argument] for argument in step.arguments))
+        for step in (parser.steps[index] for index in kept)
     )
     unused = tuple(name for name, at in parser.lines.items() if at not in moved)
     return Program(steps, result, unused, tuple(parser.redefined))

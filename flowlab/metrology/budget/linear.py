@@ -45,7 +45,7 @@ class Propagation:
     value: Array
     sensitivities: dict[str, Array]
     contributions: dict[str, Array]
-    """c u of each input, with its sign."""
+    """Each input's sensitivity times its standard uncertainty, with the sign."""
     u: Array
     dof: Array
     k: Array
@@ -56,6 +56,7 @@ class Propagation:
 
 
 def prepare(budget: Budget) -> Model:
+    """Read a budget's model, inputs, units and correlations, and refuse what does not fit."""
     if budget.k and budget.coverage_probability:
         raise Refusal("k: give a fixed k or a coverage_probability, not both.", "k")
     if sum(len(each.components or [each]) for each in budget.inputs.values()) > MAX_SOURCES:
@@ -75,7 +76,24 @@ def propagate(
     changed: Mapping[str, Values] | None = None,
     where: Callable[[int], str] = lambda index: "at the inputs' values",
 ) -> Propagation:
-    """`changed` replaces some values, each by an array if there are many budgets to compute."""
+    """Apply the law of propagation of uncertainty (ISO 5168, 9, 10.1 and annexes C and F).
+
+        u_c^2 = sum_i sum_j r_ij c_i u_i c_j u_j        U = k u_c
+        nu_eff = u_c^4 / sum((c_i u_i)^4 / nu_i)
+
+    u_i is an input's standard uncertainty in its own unit, with nu_i degrees of freedom. c_i is
+    the model's slope to that input, and r_ij a correlation coefficient. u_c and U are in the
+    result's unit, and k is Student's t for nu_eff. The law holds where the model is nearly straight
+    over the inputs' uncertainties. `changed` replaces some values, each by an array if there are
+    many budgets to compute. Fully correlated uncertainties add up:
+
+    >>> inputs = {"a": {"value": 1, "u": 3}, "b": {"value": 1, "u": 4}}
+    >>> for r in (0, 1):
+    ...     budget = Budget(model="y = a + b", inputs=inputs, correlations=[("a", "b", r)])
+    ...     print(propagate(prepare(budget)).u.item())
+    5.0
+    7.0
+    """
     values: dict[str, Values] = {**model.values, **(changed or {})}
     results = evaluate(model.program, values)
     require_finite(model.program, results, where)
@@ -98,7 +116,7 @@ def propagate(
         members = [(terms.pop(name), dofs.pop(name)) for name in group.names]
         first = group.names[0]
         terms[first] = correlated_sum([term for term, _ in members], group.matrix)
-        # Welch-Satterthwaite needs independent terms, so a group is one, with its smallest dof.
+        # Welch-Satterthwaite needs independent terms. A group counts as one, with its least dof.
         counted = [np.where(term != 0, dof, np.inf) for term, dof in members]
         dofs[first] = np.min(np.broadcast_arrays(*counted), axis=0)
     u, dof, k = combine(list(terms.values()), list(dofs.values()), model.probability)

@@ -24,7 +24,7 @@ from flowlab.metrology.core.spec import Array
 QUICK = 3e9
 """The work of a calculation that someone waits for, as trials times `Plan.cost`: a few seconds.
 
-A signed budget may use all of it, so neither may this fall nor a cost rise.
+A saved draft may use all of it. So do not lower this, and do not raise the cost of a step.
 """
 PATIENT = 1e11
 """The work of a job: a few minutes."""
@@ -36,17 +36,32 @@ _BINS = 60
 
 
 def most_trials(plan: Plan, work: float) -> int:
-    """The limit depends on the model alone, so that a run repeats on a faster or slower machine."""
+    """Return the limit on trials. It depends on the model alone, so any machine repeats a run."""
     return min(MAX_TRIALS, int(float(f"{work / plan.cost:.1e}")))
 
 
 def simulate(
     model: Model, asked: MonteCarlo, linear: BudgetResult, work: float, progress: Progress | None
 ) -> MonteCarloResult:
+    """Draw the inputs, evaluate the model for each trial, and summarise them (JCGM 101, 7).
+
+        mean = sum(y) / M        u = sqrt(sum((y - mean)^2) / (M - 1))
+
+    y are the results of the M trials, in the result's unit. An interval holds the share p of the
+    sorted y, with equal tails or as short as can be. M (1 - p) must be at least 2. Without a stated
+    M, the trials double until two digits are stable. A rectangular input of ±1 lies within ±0.95
+    with a probability of 95 %:
+
+    >>> from flowlab.metrology.budget.results import Budget, compute
+    >>> inputs = {"x": {"value": 0, "distribution": "rectangular", "half_width": 1}}
+    >>> budget = Budget(model="y = x", inputs=inputs, coverage_probability=0.95, monte_carlo={})
+    >>> round(compute(budget)["monte_carlo"]["high"], 2)
+    0.95
+    """
     plan, probability = Plan(model), linear["coverage_probability"]
     most = most_trials(plan, work)
     if asked.trials and asked.trials > most:
-        more = " A saved budget can run more, as a job." * (work < PATIENT)
+        more = " A saved budget can run more, as a job." if work < PATIENT else ""
         raise Refusal(
             f"monte_carlo.trials: a model of this size may run {plain(most)} trials.{more}",
             "trials",
@@ -64,7 +79,7 @@ def simulate(
     count = asked.trials or min(first, most)
     with ThreadPoolExecutor(asked.threads) as pool:
         while True:
-            _extend(plan, asked, pool, trials[:count], moments, progress, most)
+            _run_missing_chunks(plan, asked, pool, trials[:count], moments, progress, most)
             summary = _summary(trials[:count], moments, plan, probability)
             comparison = verdict(summary, linear)
             if count == most or (summary["stable"] and comparison["decisive"]):
@@ -81,7 +96,11 @@ def simulate(
 
 
 def tolerance_of(u: float) -> float:
-    """Half a unit in the second significant digit (7.9.2).
+    """Return half a unit in the second significant digit of u (JCGM 101, 7.9.2).
+
+        u = c 10^l        tolerance = 10^l / 2
+
+    c is a whole number of two digits. The tolerance is in the unit of u, and is zero if u is.
 
     >>> tolerance_of(0.00035)
     5e-06
@@ -90,10 +109,13 @@ def tolerance_of(u: float) -> float:
 
 
 def verdict(found: TrialSummary, linear: BudgetResult) -> LinearComparison:
-    """Clause 8: both ends of y ± U lie within the tolerance of the symmetric interval's.
+    """Return whether Monte Carlo confirms the linear budget (JCGM 101, clause 8).
 
-    It is `decisive` once chance could no longer turn it, or the ends are known to a fifth of the
-    tolerance, as 8.2 asks.
+        |y - U - low| <= tolerance        |y + U - high| <= tolerance
+
+    y ± U is the linear result, and low and high are the ends of the symmetric interval, all in the
+    result's unit. The verdict is `decisive` once chance could no longer turn it, or once the ends
+    are known to a fifth of the tolerance, as 8.2 asks.
     """
     if linear["u"] is None or linear["expanded"] is None:
         return {
@@ -107,7 +129,7 @@ def verdict(found: TrialSummary, linear: BudgetResult) -> LinearComparison:
     tolerance = tolerance_of(linear["u"])
     differences = [abs(value - expanded - found["low"]), abs(value + expanded - found["high"])]
     errors = [found["standard_errors"]["low"], found["standard_errors"]["high"]]
-    margins = [tolerance + _noise(value) - difference for difference in differences]
+    margins = [tolerance + _rounding_error(value) - difference for difference in differences]
     ends = list(zip(margins, errors, strict=True))
     return {
         "tolerance": tolerance,
@@ -120,11 +142,11 @@ def verdict(found: TrialSummary, linear: BudgetResult) -> LinearComparison:
     }
 
 
-def _noise(value: float) -> float:
+def _rounding_error(value: float) -> float:
     return 8 * math.ulp(value)
 
 
-def _extend(
+def _run_missing_chunks(
     plan: Plan,
     asked: MonteCarlo,
     pool: ThreadPoolExecutor,
@@ -179,7 +201,7 @@ def _summary(
     has_variance = plan.least_dof > 2
     width = float(ordered[low + inside] - ordered[low])
     judged = errors.values() if has_variance else (errors["low"], errors["high"])
-    tolerance = tolerance_of(u if has_variance else width / 2) + _noise(mean)
+    tolerance = tolerance_of(u if has_variance else width / 2) + _rounding_error(mean)
     return {
         "failed_trials": len(trials) - valid,
         "coverage_probability": probability,
@@ -197,13 +219,13 @@ def _summary(
 
 
 def _error_of_rank(ordered: Array, rank: int) -> float:
-    """How many trials fall below a quantile is binomial, which gives the quantile's scatter."""
+    """Return a quantile's standard error, from the binomial number of trials that fall below it."""
     reach = math.ceil(2 * math.sqrt((rank + 1) * (1 - rank / len(ordered))))
     return float(ordered[min(rank + reach, len(ordered) - 1)] - ordered[max(rank - reach, 0)]) / 4
 
 
 def _histogram(ordered: Array, low: int, high: int) -> Histogram:
-    """Equal bins over the interval and its near tails. The far tails are counted apart."""
+    """Count the trials in equal bins around the interval. The far tails are counted separately."""
     reach = (ordered[high] - ordered[low]) / 2
     start, stop = max(ordered[0], ordered[low] - reach), min(ordered[-1], ordered[high] + reach)
     ranks = np.searchsorted(ordered, np.linspace(start, stop, _BINS + 1))

@@ -20,9 +20,13 @@ class RunWithBudget(TypedDict):
 
 
 def run_budget(result: RunWithBudget, flow: str = "volume", unit: str = "") -> JsonObject:
-    """The flow times one plus each row's relative effect, with that row's distribution.
+    """Return the input of the method `budget` for a run's volume flow or mass flow.
 
-    An uncorrected offset is recorded without its sign, so it is drawn at either extreme.
+        q = measured (1 + e_1 + e_2 + ...)
+
+    Each e is the relative effect of one budget row. It has the value zero, and the row's
+    uncertainty and distribution. An uncorrected offset is recorded without its sign, so it is
+    drawn at either extreme.
     """
     symbol, _, si = FLOWS[flow]
     unit = unit or si

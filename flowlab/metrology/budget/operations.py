@@ -14,15 +14,15 @@ class Operation:
     slopes: tuple[Callable[..., Any], ...]
     """For each argument, the partial derivative as a function of the result and the arguments."""
     cost: float = 15.0
-    """About the nanoseconds of one trial, from which the limit on trials follows."""
+    """The time of one trial, roughly in nanoseconds. The limit on trials follows from it."""
     fault: str = "is outside the function's domain"
 
 
-def _by_base(y: Any, a: Any, b: Any) -> Any:
+def _slope_to_base(y: Any, a: Any, b: Any) -> Any:
     return np.where(b == 0, 0.0, b * np.power(a, b - 1))
 
 
-def _by_exponent(y: Any, a: Any, b: Any) -> Any:
+def _slope_to_exponent(y: Any, a: Any, b: Any) -> Any:
     return np.where((a == 0) & (b > 0), 0.0, y * np.log(a))
 
 
@@ -37,7 +37,7 @@ OPERATORS = {
     "/": Operation(
         np.divide, (lambda y, a, b: 1 / b, lambda y, a, b: -y / b), 1, "divides by zero"
     ),
-    "^": Operation(np.power, (_by_base, _by_exponent), 15, "has no real, finite value"),
+    "^": Operation(np.power, (_slope_to_base, _slope_to_exponent), 15, "has no real, finite value"),
     "negate": Operation(np.negative, (lambda y, x: -1.0,), 1),
 }
 FUNCTIONS = {

@@ -17,13 +17,20 @@ from flowlab.metrology.core.spec import Values
 def compute(
     given: Budget, work: float = QUICK, progress: Progress | None = None, *, later: bool = False
 ) -> BudgetResult:
-    """`work` limits a Monte Carlo run, and `progress` may stop one by raising.
+    """Return the result of a model with its uncertainty (ISO 5168, 5 to 10).
 
-    A model without a slope is refused, unless Monte Carlo is to judge it, now or `later`.
+    `linear.propagate` gives the equations. `work` limits a Monte Carlo run, and `progress` may
+    stop one by raising. A model without a slope is refused, unless Monte Carlo is to judge it, now
+    or `later`. In a product, relative uncertainties of 0.3 % and 0.4 % give 0.5 %:
+
+    >>> inputs = {"a": {"value": 2, "u_rel": 0.003}, "b": {"value": 5, "u_rel": 0.004}}
+    >>> result = compute(Budget(model="y = a*b", inputs=inputs))
+    >>> result["value"], round(result["u_rel"], 9)
+    (10.0, 0.005)
     """
     model = prepare(given)
     try:
-        result = _linear(model, given)
+        result = _linear_result(model, given)
     except NoSlope as refusal:
         if not (given.monte_carlo or later):
             raise
@@ -35,17 +42,22 @@ def compute(
     return result
 
 
-def _linear(model: Model, given: Budget) -> BudgetResult:
+def _linear_result(model: Model, given: Budget) -> BudgetResult:
     found = propagate(model)
     totals = _totals(model, found)[0]
-    apart = root_sum_square(list(found.contributions.values())).item()
+    uncorrelated = root_sum_square(list(found.contributions.values())).item()
     u = found.u.item()
+    correlation_share = None
+    if u:
+        correlation_share = 1 - (uncorrelated / u) ** 2 if model.groups else 0.0
     return {
         "name": model.program.result,
         "unit": model.unit,
         **totals,
         "coverage_probability": level_of(model.k, found.dof) if model.k else model.probability,
-        "sensitivities": {name: _finite(slope) for name, slope in found.sensitivities.items()},
+        "sensitivities": {
+            name: _finite_or_none(slope) for name, slope in found.sensitivities.items()
+        },
         "inputs": [
             {
                 "name": name,
@@ -53,8 +65,10 @@ def _linear(model: Model, given: Budget) -> BudgetResult:
                 "unit": given.inputs[name].unit.strip(),
                 "value": each.value,
                 "u": each.u(each.value).item(),
-                "dof": _finite(each.dof(each.value)),
-                "sensitivity_rel": _finite(found.sensitivities[name] * each.value / found.value)
+                "dof": _finite_or_none(each.dof(each.value)),
+                "sensitivity_rel": _finite_or_none(
+                    found.sensitivities[name] * each.value / found.value
+                )
                 if totals["u_rel"] is not None and not each.unit.scale
                 else None,
             }
@@ -62,9 +76,9 @@ def _linear(model: Model, given: Budget) -> BudgetResult:
         ],
         "budget": _rows(model, given, found),
         "correlations": [{"first": a, "second": b, "r": r} for (a, b), r in model.pairs.items()],
-        "u_if_uncorrelated": apart,
-        "correlation_share_rel": (1 - (apart / u) ** 2 if model.groups else 0.0) if u else None,
-        "warnings": _oversights(model) + _hidden(model, found),
+        "u_if_uncorrelated": uncorrelated,
+        "correlation_share_rel": correlation_share,
+        "warnings": _oversights(model) + _hidden_inputs(model, found),
     }
 
 
@@ -94,7 +108,7 @@ def _totals(model: Model, found: Propagation, count: int = 1) -> list[BudgetTota
             "value": value,
             "u": u,
             "u_rel": u / abs(value) if true_zero and u < 1e15 * abs(value) else None,
-            "dof": _finite(dof),
+            "dof": _finite_or_none(dof),
             "k": k,
             "expanded": k * u,
             "expanded_rel": k * u / abs(value) if true_zero and u < 1e15 * abs(value) else None,
@@ -107,9 +121,10 @@ def _rows(model: Model, given: Budget, found: Propagation) -> list[SourceRow]:
     total = found.u.item()
     rows: list[SourceRow] = []
     for name, each in model.estimates.items():
-        slope = _finite(found.sensitivities[name])
+        slope = _finite_or_none(found.sensitivities[name])
         for term in each.terms:
             u = float(term.u(each.value))
+            # Adding zero turns -0.0 into 0.0.
             contribution = (slope or 0.0) * u + 0.0
             rows.append(
                 {
@@ -122,7 +137,7 @@ def _rows(model: Model, given: Budget, found: Propagation) -> list[SourceRow]:
                     "shift": float(term.shift * term.scale(each.value)),
                     "divisor": term.divisor,
                     "u": u,
-                    "dof": _finite(term.dof),
+                    "dof": _finite_or_none(term.dof),
                     "sensitivity": slope,
                     "contribution": contribution,
                     "share_rel": (contribution / total) ** 2 if total else None,
@@ -132,6 +147,7 @@ def _rows(model: Model, given: Budget, found: Propagation) -> list[SourceRow]:
 
 
 def _oversights(model: Model) -> list[str]:
+    """Return warnings on what the user may have overlooked, such as an unused input."""
     program = model.program
     used = program.inputs
     unused = [f"The input {name}" for name in model.estimates if name not in used]
@@ -153,8 +169,8 @@ def _oversights(model: Model) -> list[str]:
     return [f"{what} is not used by {program.result}." for what in unused] + zero + exact + again
 
 
-def _hidden(model: Model, found: Propagation) -> list[str]:
-    """Inputs whose slope is zero, or counts for less than the model's bend within one u."""
+def _hidden_inputs(model: Model, found: Propagation) -> list[str]:
+    """Return warnings on inputs whose slope counts for less than the model's bend within one u."""
     spread = {
         n: model.estimates[n].u(model.estimates[n].value).item() for n in model.program.inputs
     }
@@ -171,8 +187,9 @@ def _hidden(model: Model, found: Propagation) -> list[str]:
     for name, bend in zip(names, bends, strict=True):
         linear = abs(found.contributions[name].item())
         if linear == 0 or bend > max(linear, least):
+            size = "nearly zero" if linear > 0 else "zero"
             warnings.append(
-                f"The slope of {result} to {name} is {'nearly ' * (linear > 0)}zero at these "
+                f"The slope of {result} to {name} is {size} at these "
                 f"values, which hides {name} from the linear budget. Check it by Monte Carlo."
             )
         elif not math.isfinite(bend):
@@ -204,6 +221,6 @@ def _sweep(model: Model, sweep: Sweep) -> list[SweepPoint]:
     ]
 
 
-def _finite(value: Values) -> float | None:
+def _finite_or_none(value: Values) -> float | None:
     number = float(np.asarray(value).item())
     return number if math.isfinite(number) else None

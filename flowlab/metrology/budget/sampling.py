@@ -54,7 +54,7 @@ class Law:
                 out *= half_width
 
     def from_normal(self) -> Callable[[Array], Array]:
-        """Takes a standard normal value to the one of the same rank, for u = 1."""
+        """Return a function from a standard normal value to this law's of the same rank (u = 1)."""
         if self.shape == "student":
             table = -np.sign(_GRID) * stdtrit(self.dof, ndtr(-np.abs(_GRID)))
             return lambda z: np.interp(z, _GRID, table)
@@ -71,9 +71,16 @@ _FROM_NORMAL: dict[str, Callable[[Array], Array]] = {
 
 
 def normal(random: Generator, count: int) -> Any:
-    """Box and Muller's transform in single precision, several times as fast as NumPy's ziggurat.
+    """Draw standard normal values by the transform of Box and Muller (JCGM 101, annex C).
 
-    A value is good to seven digits, and reaches 6.7, beyond which lie two draws in 10^11.
+        z_1 = sqrt(-2 ln r_1) cos(2 pi r_2)        z_2 = sqrt(-2 ln r_1) sin(2 pi r_2)
+
+    r_1 and r_2 are uniform from 0 to 1. In single precision this is several times as fast as
+    NumPy's own method. A value is good to seven digits, and reaches 6.7. Only two draws in 10^11
+    would lie beyond that.
+
+    >>> round(float(normal(np.random.default_rng(1), 100_000).std()), 1)
+    1.0
     """
     half = (count + 1) // 2
     pair = _bits(random, 2 * half, np.uint32).astype(np.float32)
@@ -96,6 +103,7 @@ def _bits(random: Generator, count: int, kind: Any) -> Any:
 
 
 def _student_factor(random: Generator, dof: float, count: int) -> Array:
+    """Draw sqrt(nu / chi2), which turns a standard normal value into Student's t."""
     return np.sqrt(dof / 2 / random.standard_gamma(dof / 2, count))
 
 
@@ -107,8 +115,8 @@ def _centre(each: Estimate) -> float:
     return each.value + sum(float(t.shift * t.scale(each.value)) for t in each.terms)
 
 
-def _whole(each: Estimate) -> Law:
-    """One law for an input. The sum of several components is taken to be normal, or t."""
+def _single_law(each: Estimate) -> Law:
+    """Return one law for an input. The sum of several components is taken as normal, or as t."""
     shape = each.terms[0].distribution if len(each.terms) == 1 else "normal"
     return _law(shape, each.u(each.value).item(), float(np.asarray(each.dof(each.value)).item()))
 
@@ -119,7 +127,7 @@ class Independent:
     def __init__(self, each: Estimate):
         self.names, self.centre = (each.name,), _centre(each)
         laws = [_law(t.distribution, float(t.u(each.value)), t.dof) for t in each.terms]
-        self.laws = [law for law in ([_whole(each)] if each.whole_dof else laws) if law.u > 0]
+        self.laws = [law for law in ([_single_law(each)] if each.whole_dof else laws) if law.u > 0]
         self.cost = sum(law.cost for law in self.laws)
         self.warnings: list[str] = []
 
@@ -133,12 +141,12 @@ class Independent:
 
 
 class Correlated:
-    """A group: multivariate t if all share their finite dof, and otherwise a Gaussian copula."""
+    """Linked inputs: multivariate t if all have the same finite dof, or else a Gaussian copula."""
 
     def __init__(self, group: Group, estimates: list[Estimate]):
         self.names = tuple(each.name for each in estimates)
         self.centres = [_centre(each) for each in estimates]
-        self.laws = [_whole(each) for each in estimates]
+        self.laws = [_single_law(each) for each in estimates]
         self.warnings: list[str] = []
         kept = [group.names.index(name) for name in self.names]
         matrix = group.matrix[np.ix_(kept, kept)]
@@ -151,7 +159,7 @@ class Correlated:
         if self.shared_dof < math.inf or {law.shape for law in self.laws} == {"normal"}:
             self.root, each = _root(matrix), 7.0
         else:
-            self.root, each = self._matched(matrix), 60.0
+            self.root, each = self._matched_root(matrix), 60.0
         self.cost = 30 + len(kept) * (each + len(kept) / 2)
 
     def draw(self, random: Generator, outs: list[Array]) -> None:
@@ -165,8 +173,8 @@ class Correlated:
             np.multiply(self.laws_of_rank[index](linked), self.laws[index].u, out=out)
             out += self.centres[index]
 
-    def _matched(self, wanted: Array) -> Array:
-        """The root of the normal correlations that give the wanted ones between the shapes.
+    def _matched_root(self, wanted: Array) -> Array:
+        """Return the root of the normal correlations that give the wanted ones between the shapes.
 
         In Hermite polynomials, the correlation after the transforms is a power series in the
         correlation before them (Mehler's formula), which bisection inverts.
@@ -203,7 +211,7 @@ class Correlated:
 
 
 def _root(matrix: Array) -> Array:
-    """R with R R' = the matrix. Unlike Cholesky's, it exists for r = 1."""
+    """Return R such that R R' is the matrix. Unlike Cholesky's factor, it exists for r = 1."""
     values, vectors = np.linalg.eigh(matrix)
     root = (vectors * np.sqrt(np.where(values > 1e-12, values, 0.0))) @ vectors.T
     return root / np.linalg.norm(root, axis=1, keepdims=True)

@@ -73,7 +73,7 @@ class Input(Source):
 
 class MonteCarlo(Spec):
     trials: Annotated[Whole, Field(ge=MIN_TRIALS, le=MAX_TRIALS)] | None = None
-    """Without a number, as many as make two digits stable."""
+    """Without a number, the run goes on until two digits are stable."""
     seed: Annotated[Whole, Field(ge=0, lt=2**64)] = 1
     threads: Annotated[Whole, Field(ge=1, le=16)] = 2
     """Changes the speed, and never the result."""
@@ -92,7 +92,7 @@ class Sweep(Spec):
 class Budget(Spec):
     model: str
     inputs: Annotated[dict[str, Input], Field(max_length=MAX_INPUTS)]
-    """By name, or as a list in which each has its `name`: that keeps their order in a database."""
+    """An object by name, or a list in which each has its `name`. A list keeps its order."""
     unit: Name = ""
     correlations: Annotated[list[Correlation], Field(max_length=5000)] = []
     simultaneous: Annotated[list[list[Name]], Field(max_length=MAX_INPUTS)] = []

@@ -18,7 +18,7 @@ _OVERHEAD = 15.0
 
 
 class Moments(NamedTuple):
-    """Of one chunk's valid trials. The sums are of powers of their distance from its mean."""
+    """The moments of a chunk's valid trials: the sums are of powers of distances from the mean."""
 
     valid: int
     mean: float
@@ -27,7 +27,7 @@ class Moments(NamedTuple):
 
 
 class Plan:
-    """A model as calls on a few reused buffers. What no uncertain input touches is a constant."""
+    """A model as calls on a few reused buffers. Steps without an uncertain input are constants."""
 
     def __init__(self, model: Model):
         steps, used = model.program.steps, model.program.inputs
@@ -98,7 +98,7 @@ class Plan:
 
 
 def _moments(trials: Array, spare: Array) -> Moments:
-    """Trials outside the model's domain become NaN, which sorts last."""
+    """Return a chunk's moments. Trials outside the model's domain become NaN, which sorts last."""
     total = trials.sum()
     if not np.isfinite(total):
         finite = np.isfinite(trials)

@@ -18,12 +18,12 @@ ZERO_CELSIUS = 273.15
 
 @dataclass(frozen=True)
 class Unit:
-    """value * factor + offset is in SI, or in °C for a `scale` of temperature."""
+    """A unit. `value * factor + offset` is in SI, or in °C for a temperature `scale`."""
 
     factor: float = 1.0
     dimension: Dimension = NONE
     scale: bool = False
-    """Whether its zero is arbitrary."""
+    """Whether it is a temperature scale whose zero is arbitrary: °C or °F."""
     offset: float = 0.0
 
 
@@ -37,35 +37,73 @@ def same(first: Dimension, second: Dimension) -> bool:
 
 _PREFIXES = {"n": -9, "µ": -6, "u": -6, "m": -3, "c": -2, "d": -1, "h": 2, "k": 3, "M": 6, "G": 9}
 _PREFIXED = {
-    "g": (1e-3, "kg"), "m": (1, "m"), "s": (1, "s"), "K": (1, "K"), "mol": (1, "mol"),
-    "A": (1, "A"), "l": (1e-3, "m^3"), "L": (1e-3, "m^3"), "Hz": (1, "1/s"), "rad": (1, "1"),
-    "N": (1, "kg m/s^2"), "Pa": (1, "N/m^2"), "bar": (1e5, "Pa"), "J": (1, "N m"),
-    "W": (1, "J/s"), "V": (1, "W/A"), "Ω": (1, "V/A"), "ohm": (1, "V/A"),
-}  # fmt: skip
+    "g": (1e-3, "kg"),
+    "m": (1, "m"),
+    "s": (1, "s"),
+    "K": (1, "K"),
+    "mol": (1, "mol"),
+    "A": (1, "A"),
+    "l": (1e-3, "m^3"),
+    "L": (1e-3, "m^3"),
+    "Hz": (1, "1/s"),
+    "rad": (1, "1"),
+    "N": (1, "kg m/s^2"),
+    "Pa": (1, "N/m^2"),
+    "bar": (1e5, "Pa"),
+    "J": (1, "N m"),
+    "W": (1, "J/s"),
+    "V": (1, "W/A"),
+    "Ω": (1, "V/A"),
+    "ohm": (1, "V/A"),
+}
 _PLAIN = {
-    "%": (1e-2, "1"), "ppm": (1e-6, "1"), "pulse": (1, "1"), "pulses": (1, "1"),
-    "°": (math.pi / 180, "1"), "deg": (math.pi / 180, "1"),
-    "t": (1e3, "kg"), "lb": (0.45359237, "kg"), "oz": (1 / 16, "lb"),
-    "min": (60, "s"), "h": (3600, "s"), "d": (86400, "s"),
-    "in": (0.0254, "m"), "ft": (0.3048, "m"), "USgal": (231, "in^3"), "UKgal": (4.54609, "l"),
-    "psi": (9.80665, "lb m/(s^2 in^2)"), "atm": (101325, "Pa"), "mmHg": (133.322387415, "Pa"),
-    "mmH2O": (9.80665, "Pa"), "cP": (1e-3, "Pa s"), "cSt": (1e-6, "m^2/s"),
-    "°C": (1, "K"), "°F": (5 / 9, "K"),
-}  # fmt: skip
+    "%": (1e-2, "1"),
+    "ppm": (1e-6, "1"),
+    "pulse": (1, "1"),
+    "pulses": (1, "1"),
+    "°": (math.pi / 180, "1"),
+    "deg": (math.pi / 180, "1"),
+    "t": (1e3, "kg"),
+    "lb": (0.45359237, "kg"),
+    "oz": (1 / 16, "lb"),
+    "min": (60, "s"),
+    "h": (3600, "s"),
+    "d": (86400, "s"),
+    "in": (0.0254, "m"),
+    "ft": (0.3048, "m"),
+    "USgal": (231, "in^3"),
+    "UKgal": (4.54609, "l"),
+    "psi": (9.80665, "lb m/(s^2 in^2)"),
+    "atm": (101325, "Pa"),
+    "mmHg": (133.322387415, "Pa"),
+    "mmH2O": (9.80665, "Pa"),
+    "cP": (1e-3, "Pa s"),
+    "cSt": (1e-6, "m^2/s"),
+    "°C": (1, "K"),
+    "°F": (5 / 9, "K"),
+}
 _TWO_MEANINGS = {"gal": "US gal or UK gal", "ton": "t or lb", "C": "°C", "F": "°F"}
 _SPELLINGS = (
-    (r"(?:deg ?|[°º] ?)([CF])\b", r"°\1"), ("℃", "°C"), ("℉", "°F"), ("\u03bc", "µ"),
-    ("\u2126", "Ω"), (r"\b(US|UK) gal", r"\1gal"), (r"\bimp gal", "UKgal"),
-    (r"mm ?H([2₂])O", "mmH2O"), ("mm Hg", "mmHg"),
-    (r"\*\*", "^"), ("−", "-"), (r"(?<![0-9])\.|\.(?![0-9])|[*·⋅]", " "),
-)  # fmt: skip
+    (r"(?:deg ?|[°º] ?)([CF])\b", r"°\1"),
+    ("℃", "°C"),
+    ("℉", "°F"),
+    ("\u03bc", "µ"),
+    ("\u2126", "Ω"),
+    (r"\b(US|UK) gal", r"\1gal"),
+    (r"\bimp gal", "UKgal"),
+    (r"mm ?H([2₂])O", "mmH2O"),
+    ("mm Hg", "mmHg"),
+    (r"\*\*", "^"),
+    ("−", "-"),
+    (r"(?<![0-9])\.|\.(?![0-9])|[*·⋅]", " "),
+)
 _LOWERED = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")
 _RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 _FACTOR = re.compile(r"(mmH2O|[^\s\d^()/-]+)(?:\^?(-?[0-9]{1,2}(?:\.[0-9]{1,6})?))?")
 
 
 def parse_unit(text: str) -> Unit:
-    """A product of symbols with powers, divided by others. No text at all is a pure number.
+    """Read a product of symbols with powers, divided by others. An empty text is a pure number.
 
     >>> parse_unit("l/min").factor == 1e-3 / 60, parse_unit("kg/m³") == parse_unit("kg m^-3")
     (True, True)
@@ -77,7 +115,8 @@ def parse_unit(text: str) -> Unit:
         written = re.sub(pattern, standard, written)
     if written in ("°C", "°F"):
         step = _symbol(written)
-        return Unit(step.factor, step.dimension, True, -32 * step.factor * (written == "°F"))
+        offset = -32 * step.factor if written == "°F" else 0.0
+        return Unit(step.factor, step.dimension, scale=True, offset=offset)
     above, *below = (part.strip() for part in written.split("/"))
     factors = [] if above in ("", "1") else [(word, 1) for word in above.split()]
     for part in below:
@@ -98,7 +137,8 @@ def parse_unit(text: str) -> Unit:
 
 
 def si_name(dimension: Dimension) -> str:
-    """
+    """Return the SI unit of a dimension.
+
     >>> si_name(parse_unit("l/min").dimension), si_name(parse_unit("bar").dimension)
     ('m³/s', 'Pa')
     """
@@ -110,7 +150,8 @@ def si_name(dimension: Dimension) -> str:
     below = [_raised(symbol, -power) for symbol, power in powers if power < 0]
     if not below:
         return above
-    return f"{above or 1}/{below[0] if len(below) == 1 else '(' + '·'.join(below) + ')'}"
+    divisor = below[0] if len(below) == 1 else f"({'·'.join(below)})"
+    return f"{above or 1}/{divisor}"
 
 
 def _raised(symbol: str, power: float) -> str:

@@ -40,7 +40,18 @@ class DensityResult(Assessment):
 
 
 class DensitySamples(CheckSpec):
-    """The factor by which measured samples correct the liquid's density at any temperature."""
+    """The factor by which measured samples correct the liquid's density (ISO 4185, 6.2.1.4).
+
+        f = mean(rho_i / rho(t_i))        E_S4 = sqrt(U^2 + (t95 s / sqrt(n))^2) / rho
+
+    rho_i is a sample's measured density, and rho(t_i) is what the liquid's description gives at
+    its temperature. U is the method's uncertainty, and s the scatter of the n samples. All are in
+    kg/m3. A sample must lie within 5 % of rho(t_i). Pure water has 998.2067 kg/m3 at 20 °C:
+
+    >>> sample = Sample(temperature_c=20, density_kg_m3=998.2067 * 1.0003)
+    >>> round(DensitySamples(samples=[sample], expanded_kg_m3=0.1).factor, 6)
+    1.0003
+    """
 
     samples: list[Sample] = Field(min_length=1)
     source: str = ""
@@ -71,6 +82,7 @@ class DensitySamples(CheckSpec):
         return float(self.ratios.mean())
 
     def rows_at(self, density: Array) -> list[Component]:
+        """Return the budget's rows for runs at these densities."""
         shared: Keywords = {"unit": "kg/m³", "sensitivity_rel": -1 / density, "volume_only": True}
         label, n = "Density measurement", len(self.samples)
         rows = [

@@ -23,7 +23,7 @@ UNITS = {
 
 
 class Term(Spec):
-    """Its one size is a half-width, or U with `k` if it is normal."""
+    """One component with one size: a half-width, or U with `k` for a normal distribution."""
 
     name: Annotated[str, Field(pattern=r"\S", max_length=80)]
     kind: Kind = "systematic"
@@ -57,7 +57,7 @@ class Term(Spec):
         }
         size, dof = getattr(self, key), self.dof or math.inf
         u = size / (self.k or DIVISORS[self.distribution])
-        # A standard uncertainty (k = 1) is no 95 % limit, which E_S is made of.
+        # E_S is made of 95 % limits, so a size that was given with a smaller k is widened.
         limit = max(size, u * coverage.student(dof).item()) if self.k else size
         return Component(
             key=f"own-{number}",
@@ -88,7 +88,18 @@ class OwnTermsResult(Assessment):
 
 
 class OwnTerms(CheckSpec):
-    """The lab's own components, and what each adds to one filling, by default the least."""
+    """The lab's own components, and what each adds to one filling (ISO 5168, 7 and 8).
+
+        u_rel = |c| size / divisor
+
+    The divisor is k, or follows from the distribution. The sensitivity c is 1 for a relative size.
+    For a size in kg, kg/s, s or kg/m3, it is one divided by the filling's mass, flow, time or
+    density. A drift of 1 kg (k = 2) in 5000 kg:
+
+    >>> drift = Term(name="Drift", distribution="normal", size_kg=1, k=2)
+    >>> round(OwnTerms(components=[drift], net_kg=5000, time_s=50).result()["u_rel"], 9)
+    0.0001
+    """
 
     components: list[Term] = Field(min_length=1, max_length=50)
     net_kg: Positive

@@ -26,7 +26,7 @@ def _criteria(departure: float = 0.05, swirl: float = 2.0) -> tuple[Criterion, .
 
 class Station(Spec):
     position_m: float
-    """From the pipe's axis, negative on one side."""
+    """The distance from the pipe's axis, negative on one side."""
     velocity_m_s: Positive
     swirl_deg: Annotated[float, Field(gt=-90, lt=90)] | None = None
     traverse: str = ""
@@ -46,7 +46,18 @@ class ProfileResult(Assessment):
 
 
 class Profile(CheckSpec):
-    """A velocity traverse against a power law and the lab's own limits (ISO 9368-1, 6.6)."""
+    """A velocity traverse against a power law and the lab's own limits (ISO 9368-1, 6.6).
+
+        v = v_0 (1 - |r| / R)^(1/n)
+
+    v is the velocity in m/s at a distance r from the axis, v_0 the velocity on the axis, and R the
+    pipe's radius. The law describes turbulent flow, and is fitted in logarithms. The points must
+    lie inside the pipe, at two or more distances. Points on the law with n = 7 give that n back:
+
+    >>> points = [Station(position_m=r, velocity_m_s=(1 - r) ** (1 / 7)) for r in (0, 0.5, 0.8)]
+    >>> round(Profile(stations=points, diameter_m=2).result()["exponent"], 6)
+    7.0
+    """
 
     GROUP = "Flow characteristics, against the laboratory's own limits"
     CRITERIA = _criteria()
@@ -92,7 +103,7 @@ class Profile(CheckSpec):
         }
 
     def _asymmetry(self, place: Array, velocity_rel: Array) -> float | None:
-        """The largest difference between opposite points, over the velocity on the axis."""
+        """Return the largest difference of opposite points, relative to the axis's velocity."""
         names, found = np.array([each.traverse for each in self.stations]), []
         for name in np.unique(names):
             at, index = np.unique(place[names == name], return_inverse=True)

@@ -13,6 +13,7 @@ from pydantic import Field
 from flowlab.metrology.checks import check
 from flowlab.metrology.checks.check import CheckSpec, Indicator
 from flowlab.metrology.checks.switching import SYSTEMATIC
+from flowlab.metrology.checks.timing_formulas import burst_correction, slope_line
 from flowlab.metrology.core.coverage import student
 from flowlab.metrology.core.criteria import (
     RELATIVE,
@@ -25,10 +26,9 @@ from flowlab.metrology.core.criteria import (
 from flowlab.metrology.core.refusal import Refusal
 from flowlab.metrology.core.rounding import plain
 from flowlab.metrology.core.spec import Array, NonNegative, Positive, Repeats, Spec, array
-from flowlab.metrology.stats.regression import through_origin
 
 REACH = 1.1
-"""The end flows' corrections serve this much further, as no flow is ever set exactly."""
+"""The corrections hold this far beyond the tested flows, as no flow is ever set exactly."""
 
 FLOWS = Criterion(
     "timing-flows",
@@ -76,7 +76,7 @@ class Diversion(Spec):
 
 
 def meter_readings(runs: Sequence[Diversion]) -> Array:
-    """Without a reference meter, the flow is taken to have been steady."""
+    """Return the meter's reading in each run. Without a meter, the flow is taken as steady."""
     flows = [run.flow_kg_s for run in runs]
     if max(flows) > 1.5 * min(flows):
         raise Refusal(
@@ -156,7 +156,7 @@ class TimingTest(CheckSpec):
 
     @cached_property
     def points(self) -> list[TimingPoint]:
-        return [_merged(group) for group in check.by_flow(self.each_test)]
+        return [_mean_of_tests(group) for group in check.by_flow(self.each_test)]
 
     @property
     def has_uncertainty(self) -> bool:
@@ -196,22 +196,25 @@ class TimingTest(CheckSpec):
         return Indicator(label, "s", top["timing_correction_s"], top["budget_u_s"] or 0.0, room)
 
 
-def _merged(tests: list[TimingTestRow]) -> TimingPoint:
-    """Repeats at one flow. From three on their scatter counts, unless the tests' own u is more."""
+def _mean_of_tests(tests: list[TimingTestRow]) -> TimingPoint:
+    """Return the mean of the tests at one flow.
+
+    From three tests on, their scatter gives the uncertainty, unless their own u is larger.
+    """
     values, n = [test["timing_correction_s"] for test in tests], len(tests)
-    plain = u = dof = None
+    own_u = u = dof = None
     if all(test["u_s"] is not None for test in tests):
-        plain = math.hypot(*(test["u_s"] or 0.0 for test in tests)) / n
+        own_u = math.hypot(*(test["u_s"] or 0.0 for test in tests)) / n
         u = math.hypot(*(test["budget_u_s"] or 0.0 for test in tests)) / n
         dof = sum(test["dof"] or 0 for test in tests) or None
     if n >= (2 if u is None else 3):
         repeats = float(np.std(values, ddof=1)) / math.sqrt(n)
         if u is None or repeats > u:
-            plain, u, dof = repeats, repeats, n - 1
+            own_u, u, dof = repeats, repeats, n - 1
     return {
         "flow_kg_s": float(np.mean([test["flow_kg_s"] for test in tests])),
         "timing_correction_s": float(np.mean(values)),
-        "u_s": plain,
+        "u_s": own_u,
         "budget_u_s": u,
         "dof": dof,
         "expanded_s": None if u is None else u * student(dof or math.inf).item(),
@@ -237,23 +240,23 @@ class BurstsCheck(TimingTest):
     bursts: Bursts | None = None
     tests: list[BurstTest] | None = None
     mass_std_kg: Positive | None = None
-    """Standard deviations, of a double weighing, a meter's mean and one diversion's time."""
+    """These three are the scatter of a net mass, a meter's mean and one diversion's time."""
     meter_std_rel: NonNegative | None = None
     time_std_s: NonNegative | None = None
 
     @cached_property
     def each_test(self) -> list[TimingTestRow]:
         tests = check.one_or_several(self, BurstTest, self.tests, "tests")
-        return [self._worked(test.standard_runs, test.bursts) for test in tests]
+        return [self._burst_test(test.standard_runs, test.bursts) for test in tests]
 
-    def _worked(self, standard: list[Diversion], bursts: Bursts) -> TimingTestRow:
+    def _burst_test(self, standard: list[Diversion], bursts: Bursts) -> TimingTestRow:
         *meters, meter_in_bursts = meter_readings([*standard, bursts])
         time, mass, flow = (
             float(np.mean([getattr(run, name) for run in standard]))
             for name in ("time_s", "mass_kg", "flow_kg_s")
         )
         ratio = float(np.mean(meters) / meter_in_bursts) * bursts.flow_kg_s / flow
-        lever, u, n = time / (bursts.count - 1), None, len(standard)
+        u, n = None, len(standard)
         stds = (self.mass_std_kg, self.meter_std_rel, self.time_std_s)
         if stds != (None, None, None):
             mass_std, meter_std, time_std = stds
@@ -262,15 +265,16 @@ class BurstsCheck(TimingTest):
                     "Give the standard deviations of mass, meter and time together, or none: "
                     "one left out would count as zero. Without a meter, give that of the flow."
                 )
+            # The relative variance of `ratio`, by the law of propagation (ISO 5168, 9).
             variance = (
                 mass_std**2 * (1 / bursts.mass_kg**2 + 1 / (n * mass**2))
                 + meter_std**2 * (1 + 1 / n)
                 + time_std**2 * (bursts.count / bursts.time_s**2 + 1 / (n * time**2))
             )
-            u = lever * ratio * math.sqrt(variance)
+            u = time / (bursts.count - 1) * ratio * math.sqrt(variance)
         return {
             "flow_kg_s": flow,
-            "timing_correction_s": lever * (ratio - 1),
+            "timing_correction_s": burst_correction(time, bursts.count, ratio),
             "u_s": u,
             "budget_u_s": u,
             "dof": None,
@@ -304,14 +308,17 @@ class SlopeCheck(TimingTest):
 
     @cached_property
     def each_test(self) -> list[TimingTestRow]:
-        return [_line(t.runs) for t in check.one_or_several(self, SlopeTest, self.tests, "tests")]
+        return [
+            _slope_test(t.runs) for t in check.one_or_several(self, SlopeTest, self.tests, "tests")
+        ]
 
 
-def _line(runs: list[SlopeRun]) -> TimingTestRow:
+def _slope_test(runs: list[SlopeRun]) -> TimingTestRow:
     normal = np.flatnonzero([run.normal for run in runs])
     short = np.flatnonzero([not run.normal for run in runs])
     if not normal.size or short.size < 2:
         raise Refusal("A test needs at least one normal run and two short ones.")
+    # Each short run is paired with the nearest normal run, and with the earlier one on a tie.
     after = np.searchsorted(normal, short)
     earlier, later = (normal[np.clip(i, 0, normal.size - 1)] for i in (after - 1, after))
     pair = np.where(np.abs(short - earlier) <= np.abs(later - short), earlier, later)
@@ -319,20 +326,15 @@ def _line(runs: list[SlopeRun]) -> TimingTestRow:
     meter = meter_readings(runs)
     if runs[0].meter_kg_s and not 0.8 < meter.mean() / q.mean() < 1.25:
         raise Refusal("The meter's readings are far from the weighed flow. Check their unit.")
-    x = 1 / t[short] - 1 / t[pair]
     if (t[short] > 0.9 * t[pair]).all():
         raise Refusal("No run is much shorter than its normal run. Check which are marked normal.")
-    y = ((q[short] - q[pair]) - (meter[short] - meter[pair])) / q[pair]
-    slope, u, _ = through_origin(x, y)
-    # The shortest runs scatter most and weigh most, which the plain standard error overlooks.
-    scatter_s = through_origin(x * t[short], y * t[short])[2]
-    weights = np.concatenate([x / t[short], np.bincount(pair, x / t[pair])]) / (x @ x)
+    line = slope_line(q, t, meter, short, pair)
     return {
         "flow_kg_s": float(q[normal].mean()),
-        "timing_correction_s": slope,
-        "u_s": u,
-        "budget_u_s": max(u, scatter_s * float(np.linalg.norm(weights))),
-        "dof": len(x) - 1,
-        "x_per_s": x.tolist(),
-        "y_rel": y.tolist(),
+        "timing_correction_s": line.correction_s,
+        "u_s": line.u_s,
+        "budget_u_s": max(line.u_s, line.propagated_u_s),
+        "dof": short.size - 1,
+        "x_per_s": line.x_per_s.tolist(),
+        "y_rel": line.y_rel.tolist(),
     }

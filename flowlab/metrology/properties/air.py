@@ -9,8 +9,10 @@ from flowlab.metrology.core.spec import Array, Values, array
 from flowlab.metrology.properties.water import KELVIN
 
 MEASURED_HALF_WIDTH = 0.005
-"""In kg/m3, for a room's instruments that are good to 2 hPa, 0.5 K and 10 % of humidity."""
-_GAS_CONSTANT, _DRY_AIR, _WATER = 8.314472, 28.96546e-3, 18.01528e-3
+"""The limit of error in kg/m3, with instruments good to 2 hPa, 0.5 K and 10 % of humidity."""
+_GAS_CONSTANT = 8.314472
+_MOLAR_MASS_OF_AIR = 28.96546e-3
+_MOLAR_MASS_OF_WATER = 18.01528e-3
 _TEMPERATURE, _PRESSURE = "The air's temperature", "The air's pressure"
 _VALID = (
     Criterion("min-air-temperature", "CIPM-2007", _TEMPERATURE, "at least", 15.0, "°C", True),
@@ -28,7 +30,17 @@ _PLAUSIBLE = {
 def air_density(
     temperature_c: Values, pressure_pa: Values, humidity_rel: Values, prefix: str = ""
 ) -> Array:
-    """In kg/m3. `prefix` goes before the name of an input that is refused.
+    """Return the density of moist air in kg/m3, by the equation CIPM-2007.
+
+        rho = p M_a / (Z R T) * (1 - x (1 - M_v / M_a))        x = h f p_sv / p
+
+    p is the absolute pressure in Pa, T the temperature in K, and h the relative humidity as a
+    fraction. M_a and M_v are the molar masses of dry air and of water, R is the gas constant, and
+    Z the compressibility factor. x is the mole fraction of water vapour, p_sv its saturation
+    pressure, and f its enhancement factor.
+
+    The equation is stated for 15 to 27 °C and 600 to 1100 hPa, which `validity` judges. Values
+    that no room has are refused, and `prefix` then goes before the input's name.
 
     >>> round(air_density(20.0, 101325.0, 0.5).item(), 5)
     1.19931
@@ -41,14 +53,19 @@ def air_density(
         1.2378847e-5 * kelvin**2 - 1.9121316e-2 * kelvin + 33.93711047 - 6343.1645 / kelvin
     )
     x = h * (1.00062 + 3.14e-8 * p + 5.6e-7 * t**2) * saturation / p
-    first = 1.58123e-6 - 2.9331e-8 * t + 1.1043e-10 * t**2
-    first = first + (5.707e-6 - 2.051e-8 * t) * x + (1.9898e-4 - 2.376e-6 * t) * x**2
-    z = 1 - p / kelvin * first + (p / kelvin) ** 2 * (1.83e-11 - 0.765e-8 * x**2)
-    return p * _DRY_AIR / (z * _GAS_CONSTANT * kelvin) * (1 - x * (1 - _WATER / _DRY_AIR))
+    virial = 1.58123e-6 - 2.9331e-8 * t + 1.1043e-10 * t**2
+    virial = virial + (5.707e-6 - 2.051e-8 * t) * x + (1.9898e-4 - 2.376e-6 * t) * x**2
+    z = 1 - p / kelvin * virial + (p / kelvin) ** 2 * (1.83e-11 - 0.765e-8 * x**2)
+    return (
+        p
+        * _MOLAR_MASS_OF_AIR
+        / (z * _GAS_CONSTANT * kelvin)
+        * (1 - x * (1 - _MOLAR_MASS_OF_WATER / _MOLAR_MASS_OF_AIR))
+    )
 
 
 def validity(temperature_c: Values, pressure_pa: Values) -> list[tuple[Criterion, Array]]:
-    """The range for which the formula is stated, each end with the values to judge."""
+    """Return each limit of the equation's range, with the values to judge against it."""
     celsius, hectopascals = array(temperature_c), array(pressure_pa) / 100
     return list(zip(_VALID, (celsius, celsius, hectopascals, hectopascals), strict=True))
 

@@ -7,13 +7,19 @@ import numpy as np
 from scipy.special import ndtri
 
 _EXACT_UP_TO = 300
-"""Beyond this the ratio is normal, to 1e-4 in its usual quantiles."""
+"""For more readings, the normal distribution gives the usual quantiles to 1e-4."""
 _STEP = 0.2
 
 
 @lru_cache(maxsize=256)
 def critical_ratio(n: int, significance: float = 0.05) -> float:
-    """The lower quantile of sum(l z^2)/sum(z^2), with l_j = 1 - cos(pi j/n).
+    """Return the value under which Abbe's ratio shows a drift (ISO 9368-1, table D.1).
+
+        ratio = sum(l_j z_j^2) / sum(z_j^2)        l_j = 1 - cos(pi j / n),  j = 1 ... n - 1
+
+    Without drift, the ratio of n readings has this distribution, where the z_j are independent
+    and standard normal. The result is its lower quantile at `significance`, and has no unit. n
+    must be at least 3. The table has 0.531 for 10 readings at 5 %, and 0.520 for 20 at 1 %:
 
     >>> round(critical_ratio(10), 3), round(critical_ratio(20, 0.01), 3)
     (0.531, 0.52)
@@ -21,7 +27,7 @@ def critical_ratio(n: int, significance: float = 0.05) -> float:
     if n > _EXACT_UP_TO:
         return 1 + float(ndtri(significance)) * math.sqrt((n - 2) / (n**2 - 1))
     roots = 1 - np.cos(np.pi * np.arange(1, n) / n)
-    # Imhof's integral, which over log u is smooth enough for equal steps.
+    # Bisect on Imhof's integral for the probability. Over log u, equal steps are accurate enough.
     u = np.exp(np.arange(-25, 25, _STEP))[:, None]
     low, high = float(roots[0]), 1.0
     for _ in range(44):

@@ -20,7 +20,7 @@ RULES = {
 
 
 class Observations(Spec):
-    """In order of time. The first `baseline` values set the centre and the limits."""
+    """Values in order of time. The first `baseline` of them set the centre and the limits."""
 
     values: list[float] = Field(max_length=100_000)
     baseline: Annotated[Whole, Field(ge=5)] = 10
@@ -37,7 +37,17 @@ class ControlResult(TypedDict):
 
 
 def control_chart(given: Observations) -> ControlResult:
-    """Centre, s, and for each value after the baseline the rules that it breaks."""
+    """Return the centre, s, and the `RULES` that each value after the baseline breaks.
+
+        z = (x - centre) / s        s = max(s of the baseline, resolution / sqrt(12))
+
+    The centre is the mean of the baseline, which needs five values or more. All are in the unit
+    of the values. The rules are four of the usual tests for a Shewhart chart. Here the baseline
+    has a mean of 0 and an s of 1:
+
+    >>> control_chart(Observations(values=[-1, 1, -1, 1, 0, 3.1], baseline=5))["signals"][-1]
+    ['action']
+    """
     values, count = array(given.values), given.baseline
     if len(values) < count:
         raise Refusal(f"The limits need {count} values, and there are {len(values)}.", "values")
@@ -50,9 +60,11 @@ def control_chart(given: Observations) -> ControlResult:
     sides = (1, -1)
     broken = {
         "action": np.abs(z) > 3,
-        "warning": np.any([(side * z > 2) & (_last(side * z > 2, 3) >= 2) for side in sides], 0),
-        "shift": np.any([_last(side * z > 0, 9) == 9 for side in sides], 0),
-        "trend": np.any([_last(side * rises > 0, 5) == 5 for side in sides], 0),
+        "warning": np.any(
+            [(side * z > 2) & (_count_in_last(side * z > 2, 3) >= 2) for side in sides], 0
+        ),
+        "shift": np.any([_count_in_last(side * z > 0, 9) == 9 for side in sides], 0),
+        "trend": np.any([_count_in_last(side * rises > 0, 5) == 5 for side in sides], 0),
     }
     signals = [
         [rule for rule in RULES if index >= count and broken[rule][index]]
@@ -61,6 +73,6 @@ def control_chart(given: Observations) -> ControlResult:
     return {"centre": centre, "std": std, "signals": signals, "in_control": not signals[-1]}
 
 
-def _last(flags: NDArray[np.bool_], length: int) -> Array:
-    """How many of the last so many flags are set, at each place."""
+def _count_in_last(flags: NDArray[np.bool_], length: int) -> Array:
+    """Return, for each place, how many of the last `length` flags are set."""
     return sliding_window_view(np.pad(flags, (length - 1, 0)), length).sum(axis=1)

@@ -39,11 +39,14 @@ class Polynomial:
         return self.basis(x) @ self.coefficients
 
     def uncertainty(self, rows: Array) -> Array:
-        """Standard uncertainty of each linear combination of the coefficients."""
+        """Return the standard uncertainty of each linear combination a of the coefficients.
+
+        u = s |a R^-1|
+        """
         return self.residual_std * np.linalg.norm(rows @ self.inverse_r, axis=1)
 
     def to_powers(self) -> Array:
-        """The matrix that turns the coefficients into those of 1, x, x^2, ..."""
+        """Return the matrix that turns the coefficients into those of 1, x, x^2 and so on."""
         matrix = np.zeros((self.degree + 1, self.degree + 1))
         for n in range(self.degree + 1):
             for m in range(n + 1):
@@ -55,7 +58,7 @@ class Curve(Spec):
     x: Points
     y: Points
     degree: Annotated[Whole, Field(ge=0, le=MAX_DEGREE)] | None = None
-    """Without one, the lowest that is sufficient, up to 4."""
+    """If it is not given, the lowest sufficient degree is taken, up to 4."""
     at: Annotated[list[float], Field(max_length=1000)] = Field(default_factory=list)
     """Where to read the curve, within the range of x."""
 
@@ -70,7 +73,7 @@ class FittedValue(TypedDict):
 class FitResult(TypedDict):
     degree: int
     coefficients: Numbers
-    """Of 1, x, x², and so on."""
+    """The coefficients of 1, x, x², and so on."""
     uncertainties: Numbers
     covariance: NumberRows
     residual_std: float
@@ -81,6 +84,18 @@ class FitResult(TypedDict):
 
 
 def fit_polynomial(x: Array, y: Array, degree: int) -> Polynomial:
+    """Fit a polynomial of degree m by least squares (ISO 5168, E.4).
+
+        b = R^-1 Q' y        s = sqrt(sum((y - X b)^2) / (n - m - 1))
+
+    X = Q R holds the powers of the scaled x. The coefficients b and the residual deviation s are
+    in the unit of y. It needs m + 2 points at m + 1 different x, all with the same scatter. Points
+    on y = x^2 give that curve back:
+
+    >>> fit = fit_polynomial(array([0, 1, 2, 4]), array([0, 1, 4, 16]), 2)
+    >>> round(fit(array(3.0)).item(), 9)
+    9.0
+    """
     if degree > highest_degree(x):
         raise Refusal(
             f"A polynomial of degree {degree} needs at least {degree + 2} points at "
@@ -98,7 +113,16 @@ def fit_polynomial(x: Array, y: Array, degree: int) -> Polynomial:
 
 
 def through_origin(x: Array, y: Array) -> tuple[float, float, float]:
-    """The slope of a line through the origin, its standard error, and the scatter about it."""
+    """Return the slope b of a line through the origin, its standard error, and the scatter s.
+
+        b = sum(x y) / sum(x^2)    s = sqrt(sum((y - b x)^2) / (n - 1))    u = s / sqrt(sum(x^2))
+
+    This is the least-squares line of ISO 4185, A.1.2. b and u are in the unit of y divided by the
+    unit of x. It needs two points, and an x that is not zero.
+
+    >>> through_origin(array([1, 1, 1, 1]), array([1, 1, 1, 5]))
+    (2.0, 1.0, 2.0)
+    """
     slope = float(x @ y / (x @ x))
     std = float(np.sqrt(np.sum((y - slope * x) ** 2) / (len(x) - 1)))
     return slope, std / float(np.sqrt(x @ x)), std
@@ -109,18 +133,35 @@ def highest_degree(x: Array) -> int:
 
 
 def lowest_sufficient_polynomial(x: Array, y: Array, most: int = 4) -> Polynomial:
-    """Raise the degree from 0 while either of the next two terms is significant at 95 %."""
+    """Raise the degree from 0 while either of the next two terms is significant at 95 %.
+
+    A term is significant if its coefficient exceeds Student's t times its standard uncertainty.
+    Two terms are tried, because a symmetric curve has no odd ones:
+
+    >>> x = np.linspace(-3, 3, 7)
+    >>> lowest_sufficient_polynomial(x, x**2).degree
+    2
+    """
     fits = [fit_polynomial(x, y, n) for n in range(max(min(most + 2, highest_degree(x)), 0) + 1)]
     # Exact data leave residuals of rounding alone, against which any term looks significant.
     noise = 1e-9 * float(np.abs(y).max())
     degree = 0
-    while degree < most and any(_top_matters(f, noise) for f in fits[degree + 1 : degree + 3]):
+    while degree < most and any(
+        _highest_term_is_significant(f, noise) for f in fits[degree + 1 : degree + 3]
+    ):
         degree += 1
     return fits[degree]
 
 
 def polynomial_fit(curve: Curve) -> FitResult:
-    """Coefficients in rising powers of x, with their uncertainty (ISO 5168, E.4)."""
+    """Return the coefficients in rising powers of x, with their uncertainty (ISO 5168, E.4).
+
+    `fit_polynomial` gives the equations. The curve is read only within the range of x.
+
+    >>> result = polynomial_fit(Curve(x=[0, 1, 2], y=[1, 3, 5], degree=1))
+    >>> result["coefficients"].round(9).tolist()
+    [1.0, 2.0]
+    """
     if len(curve.x) != len(curve.y):
         raise Refusal(f"x has {len(curve.x)} values and y has {len(curve.y)}: pair them.", "y")
     if len(curve.x) < 2:
@@ -147,6 +188,6 @@ def polynomial_fit(curve: Curve) -> FitResult:
     }
 
 
-def _top_matters(fit: Polynomial, noise: float) -> bool:
+def _highest_term_is_significant(fit: Polynomial, noise: float) -> bool:
     u = fit.uncertainty(np.eye(fit.degree + 1)[-1:])
     return bool(abs(fit.coefficients[-1]) > max((student(fit.dof) * u).item(), noise))

@@ -35,7 +35,12 @@ class Outlier(TypedDict):
 def screened(
     readings: Sequence[float], decisions: Sequence[Decision]
 ) -> tuple[Array, list[Outlier]]:
-    """The readings that count, and each one that is flagged or was decided on."""
+    """Return the readings that count, and a row for each that is flagged or was decided on.
+
+    >>> counted, rows = screened([10.0, 10.1, 9.9, 10.0, 15.0], [])
+    >>> len(counted), rows[0]["index"], rows[0]["state"]
+    (5, 4, 'undecided')
+    """
     values, decided = array(readings), {each.index: each for each in decisions}
     if len(decided) != len(decisions) or any(index >= len(values) for index in decided):
         raise Refusal("Each decision must name a different one of the readings.", "decisions")
@@ -54,7 +59,7 @@ def screened(
 
 
 def _flagged(values: Array, counted: Array) -> list[int]:
-    """Two-sided at 95 %, again and again, since a large outlier hides a smaller one."""
+    """Repeat Grubbs' test at 95 % on what is left, since a large outlier hides a smaller one."""
     left = np.flatnonzero(counted)
     found: list[int] = []
     while len(found) < _MOST_FLAGS and (test := grubbs(values[left])) and test["outlier_95"]:

@@ -28,7 +28,7 @@ class Deviation(Spec):
 class Sample(Spec):
     values: Readings
     past: Deviation | None = None
-    """Serves in place of the sample's own deviation, so that one reading is enough."""
+    """It is used in place of the sample's own deviation, so that one reading is enough."""
     coverage_probability: Probability = P_EXPANDED
 
 
@@ -89,7 +89,7 @@ class ToleranceResult(TypedDict):
 
 
 def deviations(values: Sequence[float] | Array) -> tuple[float, Array]:
-    """The mean, and each reading less the mean. Equal readings give exact zeros."""
+    """Return the mean, and each reading minus the mean. Equal readings give exact zeros."""
     readings = array(values)
     shifted = readings - readings[0]
     centre = shifted.mean()
@@ -97,10 +97,15 @@ def deviations(values: Sequence[float] | Array) -> tuple[float, Array]:
 
 
 def mean_and_std(values: Sequence[float] | Array) -> tuple[float, float]:
-    """Equations D.1 and D.2.
+    """Return the mean and the standard deviation of readings (ISO 5168, D.1 and D.2).
 
-    >>> mean_and_std([1.0, 2.0, 3.0])
-    (2.0, 1.0)
+        mean = sum(x) / n        s = sqrt(sum((x - mean)^2) / (n - 1))
+
+    Both are in the unit of the readings x. n must be at least 2. The example of D.14:
+
+    >>> mean, std = mean_and_std([122.7, 123.2, 122.3, 122.8, 123.0])
+    >>> round(mean, 1), round(std, 3)
+    (122.8, 0.339)
     """
     if len(values) < 2:
         raise Refusal("A standard deviation needs at least two readings.", "values")
@@ -109,7 +114,17 @@ def mean_and_std(values: Sequence[float] | Array) -> tuple[float, float]:
 
 
 def pool(stds: Sequence[float], dofs: Sequence[float]) -> tuple[float, float]:
-    """The pooled deviation and its degrees of freedom (D.7, D.10)."""
+    """Return the pooled deviation and its degrees of freedom (ISO 5168, D.7 and D.10).
+
+        s_po = sqrt(sum(nu_j s_j^2) / sum(nu_j))        nu_po = sum(nu_j)
+
+    Each set has a deviation s_j, all in one unit, with nu_j degrees of freedom. The sets must come
+    from the same kind of scatter, and nu_po must be above zero.
+
+    >>> std, dof = pool([1.0, 7.0], [4, 4])
+    >>> round(std, 9), dof
+    (5.0, 8)
+    """
     total = sum(dofs)
     if not total > 0:
         raise Refusal("At least one set needs two or more readings.", "sets")
@@ -118,14 +133,19 @@ def pool(stds: Sequence[float], dofs: Sequence[float]) -> tuple[float, float]:
 
 
 def pooled_std(sets: Sequence[Sequence[float] | Array]) -> tuple[float, int]:
-    """The scatter of sets of readings about their own means. A lone reading adds nothing."""
+    """Return `pool` of sets of readings, each about its own mean. A lone reading adds nothing."""
     usable = [each for each in sets if len(each) > 1]
     std, dof = pool([mean_and_std(each)[1] for each in usable], [len(each) - 1 for each in usable])
     return std, int(dof)
 
 
 def grubbs_critical(n: int, confidence: float) -> float:
-    """Table D.2, two-sided.
+    """Return the critical value of Grubbs' two-sided test (ISO 5168, table D.2).
+
+        Z_crit = (n - 1) / sqrt(n) * sqrt(t^2 / (n - 2 + t^2))
+
+    t is Student's quantile at (1 - confidence) / (2 n), for n - 2 degrees of freedom. The number
+    of readings n must be at least 3. The table has 2.71 for 20 readings at 95 %:
 
     >>> round(grubbs_critical(20, 0.95), 2)
     2.71
@@ -135,7 +155,17 @@ def grubbs_critical(n: int, confidence: float) -> float:
 
 
 def grubbs(values: Sequence[float] | Array) -> GrubbsTest | None:
-    """The reading furthest from the mean, flagged and never removed (D.13). None under three."""
+    """Test the reading that is furthest from the mean (ISO 5168, D.13). It is never removed.
+
+        Z = |x - mean| / s
+
+    The reading x is an outlier if Z is above `grubbs_critical`. The test assumes normal scatter.
+    With fewer than three readings, the result is None. In the example of D.14, Z = 0.5 / 0.339:
+
+    >>> test = grubbs([122.7, 123.2, 122.3, 122.8, 123.0])
+    >>> test["value"], round(test["statistic"], 2), test["outlier_95"]
+    (122.3, 1.47, False)
+    """
     n = len(values)
     if n < 3:
         return None
@@ -156,7 +186,13 @@ def grubbs(values: Sequence[float] | Array) -> GrubbsTest | None:
 
 
 def tolerance_factor(n: int, confidence: float, proportion: float) -> float:
-    """k_t of table D.1, by the formula of Wald and Wolfowitz.
+    """Return k_t of ISO 5168, table D.1, by the formula of Wald and Wolfowitz.
+
+        k_t = r sqrt((n - 1) / chi2)        Phi(1/sqrt(n) + r) - Phi(1/sqrt(n) - r) = proportion
+
+    Phi is the normal distribution function. chi2 is the value that chi-square with n - 1 degrees
+    of freedom exceeds with the probability `confidence`. Both probabilities are fractions, and the
+    number of readings n must be at least 2. The example of D.14.6:
 
     >>> round(tolerance_factor(10, 0.95, 0.99), 2)
     4.43
@@ -173,7 +209,17 @@ def tolerance_factor(n: int, confidence: float, proportion: float) -> float:
 
 
 def statistics(sample: Sample) -> SampleResult:
-    """The mean of readings, with the uncertainty of that mean and of one reading (D.1 to D.13)."""
+    """Return the mean, with its uncertainty and that of one reading (ISO 5168, D.1 to D.13).
+
+        u = s / sqrt(n)        U of the mean = k u        U of one reading = k s
+
+    s is the deviation of the n readings, or one from earlier work, in the readings' unit. k is
+    Student's t for its degrees of freedom. The example of D.14:
+
+    >>> result = statistics(Sample(values=[122.7, 123.2, 122.3, 122.8, 123.0]))
+    >>> round(result["k"], 2), round(result["expanded_of_single"], 3)
+    (2.87, 0.973)
+    """
     n, past = len(sample.values), sample.past
     if n < 2 and past is None:
         raise Refusal(
@@ -199,7 +245,7 @@ def statistics(sample: Sample) -> SampleResult:
 
 
 def pooled(given: Sets) -> PooledResult:
-    """Sets of readings, or their deviations, pooled (D.7, D.8)."""
+    """Pool sets of readings, or their deviations, as `pool` does (ISO 5168, D.7 and D.8)."""
     rows = [_summary(each) for each in given.sets]
     std, dof = pool([row["std"] or 0.0 for row in rows], [row["dof"] for row in rows])
     k = student(dof, P_EXPANDED).item()
@@ -207,7 +253,7 @@ def pooled(given: Sets) -> PooledResult:
 
 
 def tolerance(given: Tolerance) -> ToleranceResult:
-    """The mean plus or minus `factor` deviations holds the proportion of all values (D.12)."""
+    """Return k_t, so that the mean ± k_t s holds the proportion of all values (ISO 5168, D.12)."""
     return {"factor": tolerance_factor(given.n, given.confidence, given.proportion)}
 
 
