@@ -87,6 +87,7 @@ MIDDLEWARE = [
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "flowlab.web.security.content_security_policy",
     "flowlab.web.security.size_limit",
+    "flowlab.api.downloads.middleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "flowlab.formatting.locale.middleware",
     "django.middleware.common.CommonMiddleware",

@@ -1,6 +1,6 @@
 """The routes that belong to no record: calculations, and the API's own description."""
 
-from typing import Any
+from typing import Any, Literal
 
 from django.urls import path
 from drf_spectacular.utils import OpenApiExample, extend_schema
@@ -12,7 +12,7 @@ from typing_extensions import TypedDict
 from flowlab.access import PERSONAL, PUBLIC, allow
 from flowlab.api.typed import any_of, typed
 from flowlab.calc import run_cases
-from flowlab.calc.registry import methods
+from flowlab.calc.registry import Method, methods
 
 MAX_CASES = 1000
 
@@ -23,27 +23,18 @@ class RefusedCase(TypedDict):
     error: str
 
 
-def _case_schema() -> dict[str, Any]:
-    """Return the schema of a case: the name of a method, with that method's own input."""
-    cases = [
-        {
-            "type": "object",
-            "title": method.name.title().replace("-", "") + "Case",
-            "properties": {
-                "method": {"type": "string", "enum": [method.name]},
-                "input": typed(method.spec),
-            },
-            "required": ["method", "input"],
-        }
-        for method in methods()
-    ]
-    return {"oneOf": cases}
+def _case_type(method: Method) -> Any:
+    """Return the type of a case: the name of a method, with that method's own input."""
+    name = method.name.title().replace("-", "") + "Calculation"
+    fields = {"method": Literal[method.name], "input": method.spec}  # type: ignore[name-defined]
+    return TypedDict(name, fields)  # type: ignore[operator]
 
 
 def _one_or_many(schema: dict[str, Any]) -> dict[str, Any]:
     return {"oneOf": [schema, {"type": "array", "items": schema}]}
 
 
+_REQUEST = _one_or_many(typed(any_of(map(_case_type, methods()))))
 _ANSWER = _one_or_many(typed(any_of([RefusedCase, *(each.result_type for each in methods())])))
 
 
@@ -52,8 +43,8 @@ class CalculationsView(APIView):
     stores_nothing = True
 
     @extend_schema(
-        request={"application/json": _one_or_many(_case_schema())},
-        responses={200: _ANSWER, 400: {"anyOf": [_ANSWER, {"type": "object"}]}},
+        request={"application/json": _REQUEST},
+        responses={200: _ANSWER, 400: {"anyOf": [*_ANSWER["oneOf"], {"type": "object"}]}},
         examples=[
             OpenApiExample(
                 "Water at 20 °C",

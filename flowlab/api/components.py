@@ -125,8 +125,9 @@ def _joined(path: list[str]) -> str:
 def _as_openapi(schema: Schema, names: dict[str, str]) -> Schema:
     """Rewrite pydantic's JSON Schema in the older dialect of OpenAPI 3.0."""
     found = {_RENAMED.get(key, key): value for key, value in schema.items() if key not in _DROPPED}
-    if "default" in found and found["default"] is None:
-        del found["default"]
+    if not isinstance(found.get("default"), str | int | float):
+        # Generators of clients take only a plain value as a default.
+        found.pop("default", None)
     if "const" in found:
         found["enum"] = [found.pop("const")]
     for strict, bound in (("exclusiveMinimum", "minimum"), ("exclusiveMaximum", "maximum")):

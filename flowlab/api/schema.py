@@ -2,6 +2,10 @@ from typing import Any
 
 from drf_spectacular.extensions import OpenApiAuthenticationExtension
 from drf_spectacular.openapi import AutoSchema
+from typing_extensions import TypedDict
+
+from flowlab.api.downloads import ANY_BYTES
+from flowlab.api.typed import typed
 
 _ERRORS = {
     "400": "The request is at fault. Each key names a field, and holds its messages.",
@@ -16,14 +20,29 @@ _ERRORS = {
 }
 
 
+_FILE = {"type": "string", "format": "binary"}
+
+
+class Problem(TypedDict):
+    """Why a request was not carried out."""
+
+    detail: str
+
+
 class Schema(AutoSchema):
-    """Adds the errors that every route shares."""
+    """Adds the errors that every route shares, and the second media type of every file."""
 
     def get_operation(self, *args: Any, **kwargs: Any) -> Any:
         operation = super().get_operation(*args, **kwargs)
+        if not operation:
+            return operation
+        answers = operation["responses"].get("200", {}).get("content", {})
+        if any(each.get("schema") == _FILE for each in answers.values()):
+            answers.setdefault(ANY_BYTES, {"schema": dict(_FILE)})
         for status, description in _ERRORS.items():
-            if operation and (status not in ("409", "413", "415") or self.method != "GET"):
-                content = {"application/json": {"schema": {"type": "object"}}}
+            if status not in ("409", "413", "415") or self.method != "GET":
+                schema = {"type": "object"} if status == "400" else typed(Problem)
+                content = {"application/json": {"schema": schema}}
                 answer = {"description": description, "content": content}
                 operation["responses"].setdefault(status, answer)
         return operation

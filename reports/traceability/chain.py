@@ -1,14 +1,56 @@
 """What a certificate rests on, down to each weight."""
 
-from flowlab.metrology.core.spec import JsonObject
+from typing_extensions import TypedDict
+
+from installations.facts import CheckFacts, InstrumentFacts
 from installations.models import Check
+from reports.format import Snapshot
 from reports.models import Report
 
 
-def chain(report: Report) -> list[JsonObject]:
-    """For each state of the rig: its runs, its instruments, and its checks with their weights.
+class TracedCheck(CheckFacts):
+    weights: list[InstrumentFacts]
+    """The standard weights with which the check was made."""
 
-    All is as the document froze it, but for which check used which weights.
+
+class TracedVerification(TypedDict):
+    id: int
+    number: str
+    conclusion: str
+
+
+class TracedState(TypedDict):
+    """One state of the rig, with the runs that were made in it."""
+
+    runs: list[int]
+    verification: TracedVerification | None
+    """The signed verification report that covers its checks."""
+    instruments: list[InstrumentFacts]
+    checks: list[TracedCheck]
+
+
+class Trace(TypedDict):
+    """All that a document rests on."""
+
+    states: list[TracedState]
+    line_instruments: list[InstrumentFacts]
+    """The thermometer, pressure gauge, ammeter or counter that was read at the meter."""
+
+
+def trace(report: Report) -> Trace:
+    return {"states": chain(report), "line_instruments": line_instruments(report.snapshot)}
+
+
+def line_instruments(snapshot: Snapshot) -> list[InstrumentFacts]:
+    """Only a certificate has any, and none that methods version 1 computed."""
+    found: list[InstrumentFacts] = snapshot["facts"].get("instruments", [])
+    return found
+
+
+def chain(report: Report) -> list[TracedState]:
+    """Return each state of the rig, with its runs, its instruments, and its checks.
+
+    All is as the document froze it. Only which check used which weights comes from the history.
     """
     facts, calculations = report.snapshot["facts"], report.snapshot["calculations"]
     states = facts.get("bases") or facts.get("tanks") or []
@@ -17,7 +59,7 @@ def chain(report: Report) -> list[JsonObject]:
     standards = {(pk, version): used for pk, version, used in past}
     given = calculations["calibration"]["input"]["runs"] if "bases" in facts else []
     runs = list(zip(facts.get("runs", []), given, strict=True))
-    links = []
+    links: list[TracedState] = []
     for place, state in enumerate(states):
         by_id = {each["id"]: each for each in state["instruments"]}
         used = [standards.get((check["id"], check["version"]), []) for check in state["checks"]]

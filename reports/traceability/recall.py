@@ -1,7 +1,8 @@
 """All that rests on an instrument's earlier calibration, and how it moves under a new one.
 
 Runs are found through the few states of the rig that used the instrument, and documents through
-their locks, so the runs that have nothing to do with it cost nothing.
+their locks, so the runs that have nothing to do with it cost nothing. An instrument at the meter
+plays no part in a weighing, so only certificates rest on it.
 """
 
 import copy
@@ -17,10 +18,13 @@ from django.utils.translation import gettext as _
 from calibrations.runs.models import Run
 from flowlab.history.models import Lock
 from flowlab.metrology.core.spec import JsonObject
+from installations.facts import InstrumentFacts
 from installations.inputs import instrument_input
 from installations.models import Basis, Certificate, Check, Instrument
 from reports.models import Report
 from reports.traceability import shifts
+from reports.traceability.chain import line_instruments
+from reports.traceability.figures import AffectedCustomer, CertificateShift, RecallSummary, RunShift
 
 NONE = "none"
 PAGE_SIZE = 200
@@ -56,9 +60,13 @@ class Recall:
     new_key: str = ""
     since_key: str = ""
 
+    @property
+    def is_at_meter(self) -> bool:
+        return self.instrument.kind in Instrument.LINE_KINDS
+
     @cached_property
     def calibrations(self) -> list[Calibration]:
-        """Oldest first. A void one may still be what a run used."""
+        """The instrument's calibrations, oldest first. A run may have used a void one."""
         checks = Check.objects.filter(instrument=self.instrument).defer("rows", "result", "entered")
         # A scale's figures are in its checks; its certificate is only a reference.
         certificates = list(self.instrument.certificates.exclude(instrument__kind="scale"))
@@ -96,21 +104,27 @@ class Recall:
 
     @cached_property
     def bases(self) -> dict[int, Basis]:
+        """The states of the rig that rest on a calibration in doubt, by their ids."""
+        if self.is_at_meter:
+            return {}
         if not self.suspects:
-            # It was used before it had any calibration, which no link records.
-            found = Basis.objects.filter(tank__installation=self.instrument.installation_id)
-            used = ((basis, self._facts(basis)) for basis in found)
-            fitting = (basis for basis, facts in used if facts and not facts["certificate"])
-            return {} if self.instrument.kind == "scale" else {b.pk: b for b in fitting}
+            return self._bases_before_any_calibration()
         by_check = Basis.checks.through.objects.filter(check__in=self._ids(Check))
         by_paper = Basis.certificates.through.objects.filter(certificate__in=self._ids(Certificate))
         linked = Q(pk__in=by_check.values("basis")) | Q(pk__in=by_paper.values("basis"))
         return Basis.objects.filter(linked).in_bulk()
 
-    def _facts(self, basis: Basis) -> JsonObject | None:
-        return next(
-            (i for i in basis.sources["instruments"] if i["id"] == self.instrument.pk), None
-        )
+    def _bases_before_any_calibration(self) -> dict[int, Basis]:
+        """No link records that an instrument was used without a certificate."""
+        if self.instrument.kind == "scale":
+            return {}
+        found = Basis.objects.filter(tank__installation=self.instrument.installation_id)
+        used = ((basis, self._facts(basis)) for basis in found)
+        return {basis.pk: basis for basis, facts in used if facts and not facts["certificate"]}
+
+    def _facts(self, basis: Basis) -> InstrumentFacts | None:
+        used = basis.sources["instruments"]
+        return next((each for each in used if each["id"] == self.instrument.pk), None)
 
     @cached_property
     def rigs(self) -> dict[int, JsonObject]:
@@ -128,12 +142,12 @@ class Recall:
         elif self.instrument.kind in Instrument.SINGLE:
             rig[self.instrument.kind] = instrument_input(self.instrument, new)
         elif self.instrument.kind == "weights":
-            facts = self._facts(basis) or {}
+            facts: JsonObject = dict(self._facts(basis) or {})
             then = facts | (facts.get("certificate") or {})
             then["k"] = then.get("coverage_factor")
             for stack in (check.get("weights", []) for check in rig["checks"].values()):
-                # Sets of equal figures are alike to the method, so it is all one which is taken.
-                same = (w for w in stack if _same_weights(w, then))
+                # Sets of equal figures are alike to the method, so any one of them will do.
+                same = (weights for weights in stack if _same_weights(weights, then))
                 if (entry := next(same, None)) is not None:
                     stack[stack.index(entry)] = instrument_input(self.instrument, new)
         return rig
@@ -142,11 +156,11 @@ class Recall:
         return Run.objects.live().filter(basis__in=list(self.bases))
 
     def count(self) -> int:
-        """Of the runs, up to one more than `MOST_COUNTED`."""
+        """Count the runs, up to one more than `MOST_COUNTED`."""
         return self.all_runs().values("pk")[: MOST_COUNTED + 1].count()
 
-    def runs(self, page: int = 1, size: int = PAGE_SIZE) -> tuple[list[JsonObject], bool]:
-        """One page of the runs with their shifts, and whether another follows."""
+    def runs(self, page: int = 1, size: int = PAGE_SIZE) -> tuple[list[RunShift], bool]:
+        """Return one page of the runs with their shifts, and whether another follows."""
         ordered = self.all_runs().order_by("basis_id", "pk")
         found = list(ordered[(page - 1) * size : page * size + 1])
         old = {pk: basis.rig for pk, basis in self.bases.items()}
@@ -154,40 +168,60 @@ class Recall:
 
     @cached_property
     def documents(self) -> list[Report]:
-        """The valid ones. A lock is kept after its release, so an open amendment hides none."""
-        checks = self._ids(Check) if self.suspects else [
-            check["id"] for basis in self.bases.values() for check in basis.sources["checks"]
-        ]  # fmt: skip
+        """The valid documents. A lock is kept after its release, so an amendment hides none."""
+        valid = Report.objects.filter(status="signed").select_related("snapshot_file")
+        if self.is_at_meter and not self.suspects:
+            # It was used without a certificate, so there was nothing of it to lock.
+            of_rig = valid.filter(kind="certificate", installation=self.instrument.installation_id)
+            return [report for report in of_rig.order_by("pk") if self._roles_in(report)]
+        checks = self._ids(Check)
+        if not self.suspects:
+            checks = [c["id"] for basis in self.bases.values() for c in basis.sources["checks"]]
         locks = Lock.objects.filter(
             Q(model=Check._meta.label_lower, key__in=checks)
             | Q(model=Certificate._meta.label_lower, key__in=self._ids(Certificate))
         )
-        valid = Report.objects.filter(number__in=locks.values("holder"), status="signed")
-        return list(valid.select_related("snapshot_file").order_by("pk"))
+        return list(valid.filter(number__in=locks.values("holder")).order_by("pk"))
 
-    @cached_property
-    def certificates(self) -> list[JsonObject]:
+    def _roles_in(self, report: Report) -> list[str]:
+        """Return what the instrument measured at a meter while its calibration was in doubt."""
+        in_doubt: list[int | None] = [*self._ids(Certificate)] or [None]
         return [
-            shifts.of_certificate(report, self.rigs)
-            for report in self.documents
-            if report.kind == "certificate"
-            and any(basis["id"] in self.bases for basis in report.snapshot["facts"]["bases"])
+            each["role"]
+            for each in line_instruments(report.snapshot)
+            if each["id"] == self.instrument.pk
+            and (each["certificate"]["id"] if each["certificate"] else None) in in_doubt
         ]
 
-    def customers(self) -> list[JsonObject]:
-        found: dict[int, JsonObject] = {}
+    @cached_property
+    def certificates(self) -> list[CertificateShift]:
+        found = []
+        for report in self.documents:
+            if report.kind != "certificate":
+                continue
+            if roles := self._roles_in(report):
+                new = self.new if isinstance(self.new, Certificate) else None
+                figures = instrument_input(self.instrument, new)
+                changed = dict.fromkeys(roles, figures) if figures else {}
+                found.append(shifts.of_certificate(report, {}, changed))
+            elif any(basis["id"] in self.bases for basis in report.snapshot["facts"]["bases"]):
+                found.append(shifts.of_certificate(report, self.rigs))
+        return found
+
+    def customers(self) -> list[AffectedCustomer]:
+        found: dict[int, AffectedCustomer] = {}
         for each in self.certificates:
             customer = each["customer"]
-            row = found.setdefault(customer["id"], customer | {"certificates": [], "flips": 0})
+            row = found.setdefault(customer["id"], {**customer, "certificates": [], "flips": 0})
             row["certificates"].append(each["number"])
             row["flips"] += each["flips"]
         return sorted(found.values(), key=lambda row: (-row["flips"], row["name"]))
 
-    def summary(self, page: int = 1) -> JsonObject:
+    def summary(self, page: int = 1) -> RecallSummary:
         (runs, more), count = self.runs(page), self.count()
         return {
             "instrument": self.instrument.pk,
-            "new": self.new and key_of(self.new),
+            "new": key_of(self.new) if self.new else None,
             "in_doubt": [key_of(each) for each in self.suspects],
             "customers": self.customers(),
             "certificates": self.certificates,

@@ -1,99 +1,186 @@
-"""Runs and certificates computed again on a changed rig. Nothing here is stored."""
+"""Runs and certificates computed again with other figures of an instrument. Nothing is stored."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import cast
 
 from calibrations.runs.models import Run
-from flowlab.calc import calculate, parse
+from flowlab.calc import METHODS_VERSION, calculate, parse
+from flowlab.calc.engines import DamagedEngine
 from flowlab.metrology.core.refusal import Refusal
 from flowlab.metrology.core.spec import JsonObject
+from flowlab.metrology.meters.figures import CalibrationResult, PointResult, Stage
 from flowlab.metrology.rigs.rig import Rig
-from flowlab.metrology.rigs.rig_run import rig_runs
+from flowlab.metrology.rigs.rig_run import RunResult, rig_runs
 from reports.certificates.contents import CALCULATION
+from reports.format import Calculation
 from reports.models import Report
+from reports.traceability.figures import CertificateOutcome, CertificateShift, PointShift, RunShift
 
 BATCH = 1000
+"""Runs are computed so many at a time, as each one's whole budget is held meanwhile."""
 
 
 def of_runs(
     runs: Sequence[Run], old: dict[int, JsonObject], new: dict[int, JsonObject]
-) -> list[JsonObject]:
-    """`old` and `new` hold the rig under each basis's id; `new` is empty if there is none."""
-    by_basis, rows = defaultdict(list), []
+) -> list[RunShift]:
+    """`old` and `new` hold the rig under each basis's id. `new` is empty if there is none."""
+    by_basis = defaultdict(list)
     for run in runs:
         by_basis[run.basis_id].append(run)
-    # In batches, as each run's whole budget is held meanwhile.
-    batches = (
-        (b, own[i : i + BATCH]) for b, own in by_basis.items() for i in range(0, len(own), BATCH)
-    )
-    for basis, own in batches:
-        readings = [run.readings() for run in own]
-        after = _each(new[basis], readings) if new else [{}] * len(own)
-        for run, was, now in zip(own, _each(old[basis], readings), after, strict=True):
-            row = {"id": run.pk, "measured_at": run.measured_at}
-            row |= {key: was.get(key) for key in ("volume_flow_m3_s", "expanded_rel")}
-            for name, key in (("volume", "volume_flow_m3_s"), ("mass", "mass_flow_kg_s")):
-                row[f"{name}_shift_rel"] = (
-                    now[key] / was[key] - 1 if key in now and key in was else None
-                )
-            rows.append(row | {"error": now.get("error") or was.get("error", "")})
+    rows: list[RunShift] = []
+    for basis, own in by_basis.items():
+        for start in range(0, len(own), BATCH):
+            batch = own[start : start + BATCH]
+            readings = [run.readings() for run in batch]
+            after = _results(new[basis], readings) if new else [""] * len(batch)
+            rows += map(_run_shift, batch, _results(old[basis], readings), after)
     return rows
 
 
-def _each(rig: JsonObject, readings: list[JsonObject]) -> list[JsonObject]:
-    """A run that the rig refuses gets the reason, and the others their results."""
-    faults: dict[int, JsonObject] = {}
-    computed: dict[int, JsonObject] = {}
-    while not computed and (left := [i for i in range(len(readings)) if i not in faults]):
+def _results(rig: JsonObject, readings: list[JsonObject]) -> list[RunResult | str]:
+    """Return each run's result, or the reason for which the rig refuses it."""
+    found: dict[int, RunResult | str] = {}
+    while left := [index for index in range(len(readings)) if index not in found]:
         try:
             results = rig_runs(parse(Rig, rig), [readings[index] for index in left])
-            computed = dict(zip(left, map(dict, results), strict=True))
+            found.update(zip(left, results, strict=True))
         except Refusal as refusal:
-            rows = refusal.rows or dict.fromkeys(range(len(left)), str(refusal))
-            faults |= {left[row]: {"error": text} for row, text in rows.items()}
-    found = computed | faults
+            reasons = refusal.rows or dict.fromkeys(range(len(left)), str(refusal))
+            found.update({left[row]: reason for row, reason in reasons.items()})
     return [found[index] for index in range(len(readings))]
 
 
-def of_certificate(report: Report, rigs: dict[int, JsonObject]) -> JsonObject:
-    """What it stated, beside what its own readings give on the changed rig."""
+def _run_shift(run: Run, before: RunResult | str, after: RunResult | str) -> RunShift:
+    row: RunShift = {
+        "id": run.pk,
+        "measured_at": run.measured_at,
+        "volume_flow_m3_s": None,
+        "expanded_rel": None,
+        "volume_shift_rel": None,
+        "mass_shift_rel": None,
+        "error": next((each for each in (after, before) if each and isinstance(each, str)), ""),
+    }
+    if isinstance(before, str):
+        return row
+    row["volume_flow_m3_s"] = before["volume_flow_m3_s"]
+    row["expanded_rel"] = before["expanded_rel"]
+    if not isinstance(after, str):
+        row["volume_shift_rel"] = after["volume_flow_m3_s"] / before["volume_flow_m3_s"] - 1
+        row["mass_shift_rel"] = after["mass_flow_kg_s"] / before["mass_flow_kg_s"] - 1
+    return row
+
+
+def of_certificate(
+    report: Report,
+    rigs: Mapping[int, JsonObject],
+    instruments: Mapping[str, JsonObject] | None = None,
+) -> CertificateShift:
+    """Return what a certificate states, beside what its readings give with other figures.
+
+    `rigs` replaces states of the rig by their basis's id, and `instruments` replaces the
+    instruments at the meter by their role.
+    """
     snapshot = report.snapshot
-    facts, own = snapshot["facts"], snapshot["calculations"][CALCULATION]
-    stated, error, now = own["result"], "", None
-    pairs = zip(facts["bases"], own["input"]["rigs"], strict=True)
-    changed = own["input"] | {"rigs": [rigs.get(basis["id"], rig) for basis, rig in pairs]}
-    try:
-        now = calculate(own["method"], changed, snapshot["methods"]) if rigs else None
-    except Refusal as refusal:
-        error = str(refusal)
-    points = [
-        _point(stage["stage"], point, now and now["stages"][place]["points"][index])
-        for place, stage in enumerate(stated["stages"])
-        for index, point in enumerate(stage["points"])
-    ]
+    facts, calculation = snapshot["facts"], snapshot["calculations"][CALCULATION]
+    version, given = snapshot["methods"], calculation["input"]
+    outcome, today = _outcome(version, calculation["result"]), None
+    if rigs or instruments:
+        pairs = zip(facts["bases"], given["rigs"], strict=True)
+        changed = given | {"rigs": [rigs.get(basis["id"], rig) for basis, rig in pairs]}
+        if instruments:
+            changed["instruments"] = given.get("instruments", {}) | instruments
+        outcome = _by_own_methods(calculation, changed, version)
+        if version < METHODS_VERSION:
+            today = _by_todays_methods(calculation, changed)
+            # The new calibration may be of a form that only later methods take.
+            if outcome["error"] and not today["error"]:
+                outcome = today
     return {
         "id": report.pk,
         "number": report.number,
         "meter": report.subject_name,
         "customer": facts["customer"],
         "flow_unit": facts["job"]["flow_unit"],
-        "verdict": stated["verdict"],
-        "new_verdict": now and now["verdict"],
-        "flips": any(point["flips"] for point in points),
-        "largest_shift_rel": max((p["shift_rel"] for p in points), key=abs) if now else None,
+        "verdict": calculation["result"]["verdict"],
+        "stated_methods": version,
+        **outcome,
+        "today": today,
+    }
+
+
+def _by_own_methods(
+    calculation: Calculation, changed: JsonObject, version: int
+) -> CertificateOutcome:
+    stated = calculation["result"]
+    try:
+        after = calculate(calculation["method"], changed, version)
+    except (Refusal, DamagedEngine) as error:
+        return _outcome(version, stated, error=str(error))
+    return _outcome(version, stated, stated, cast(CalibrationResult, after))
+
+
+def _by_todays_methods(calculation: Calculation, changed: JsonObject) -> CertificateOutcome:
+    """Compute it with the old and the new figures, so that a shift is the instrument's alone."""
+    stated = calculation["result"]
+    try:
+        before, after = (
+            cast(CalibrationResult, calculate(calculation["method"], given))
+            for given in (calculation["input"], changed)
+        )
+    except Refusal as refusal:
+        return _outcome(METHODS_VERSION, stated, error=str(refusal))
+    return _outcome(METHODS_VERSION, stated, before, after)
+
+
+def _outcome(
+    version: int,
+    stated: CalibrationResult,
+    before: CalibrationResult | None = None,
+    after: CalibrationResult | None = None,
+    error: str = "",
+) -> CertificateOutcome:
+    old, new = _points_by_run(before), _points_by_run(after)
+    points = [
+        _point_shift(stage["stage"], point, old.get(point["runs"][0]), new.get(point["runs"][0]))
+        for stage in stated["stages"]
+        for point in stage["points"]
+    ]
+    shifts = [point["shift_rel"] for point in points if point["shift_rel"] is not None]
+    overall_flips = after is not None and after["verdict"] != stated["verdict"]
+    return {
+        "methods": version,
+        "new_verdict": after["verdict"] if after else None,
+        "flips": overall_flips or any(point["flips"] for point in points),
+        "largest_shift_rel": max(shifts, key=abs, default=None),
         "points": points,
         "error": error,
     }
 
 
-def _point(stage: str, was: JsonObject, now: JsonObject | None) -> JsonObject:
-    """The shift is that of the error, or for a K-factor relative to it, as its U is."""
-    row = {key: was[key] for key in ("volume_flow_m3_s", "error_rel", "k_factor", "verdict")}
-    row |= {"stage": stage, "expanded_rel": was["combined_mean_rel"], "flips": False}
-    if now is None:
-        return row | dict.fromkeys(("shift_rel", "new_error_rel", "new_k_factor", "new_verdict"))
-    return row | {
-        "shift_rel": (now["mean"] - was["mean"]) / (was["k_factor"] or 1.0),
-        **{f"new_{key}": now[key] for key in ("error_rel", "k_factor", "verdict")},
-        "flips": now["verdict"] != was["verdict"],
+def _points_by_run(result: CalibrationResult | None) -> dict[int, PointResult]:
+    """Points are found by their runs, because a changed temperature can group the runs anew."""
+    stages = result["stages"] if result else []
+    return {run: point for stage in stages for point in stage["points"] for run in point["runs"]}
+
+
+def _point_shift(
+    stage: Stage, stated: PointResult, before: PointResult | None, after: PointResult | None
+) -> PointShift:
+    shift = None
+    if before and after:
+        shift = (after["mean"] - before["mean"]) / (before["k_factor"] or 1.0)
+    return {
+        "stage": stage,
+        "volume_flow_m3_s": stated["volume_flow_m3_s"],
+        "error_rel": stated["error_rel"],
+        "k_factor": stated["k_factor"],
+        "expanded_rel": stated["combined_mean_rel"],
+        "verdict": stated["verdict"],
+        "shift_rel": shift,
+        "new_error_rel": after["error_rel"] if after else None,
+        "new_k_factor": after["k_factor"] if after else None,
+        "new_expanded_rel": after["combined_mean_rel"] if after else None,
+        "new_verdict": after["verdict"] if after else None,
+        "flips": after is not None and after["verdict"] != stated["verdict"],
     }

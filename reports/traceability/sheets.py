@@ -1,0 +1,106 @@
+"""The tables of a recall's page."""
+
+from collections.abc import Callable
+from typing import Any
+
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from flowlab.units import RATIO, VOLUME_FLOW
+from flowlab.web.sheets import Col, Sheet
+from reports.traceability.figures import AffectedCustomer, CertificateShift, RunShift
+
+
+def _page_of(route: str) -> Callable[[Any], str]:
+    return lambda row: reverse(route, args=[row["id"]])
+
+
+def _percent(source: str, label: Any, digits: int = 2) -> Col:
+    return Col(source, label, RATIO, "%", digits)
+
+
+_NUMBER = Col("number", _("Certificate"), link=_page_of("report"))
+_VERDICTS = (
+    Col(lambda row: row["verdict"] or "", _("Verdict stated"), badge=True),
+    Col(lambda row: row["new_verdict"] or "", _("Verdict now"), badge=True),
+)
+_FAULT = Col("error", _("Not computed, because"))
+
+
+def _with_faults(columns: list[Col], rows: list[Any]) -> list[Col]:
+    return [*columns, _FAULT] if any(row["error"] for row in rows) else columns
+
+
+def customers_sheet(customers: list[AffectedCustomer]) -> Sheet:
+    columns = [
+        Col("name", _("Customer"), link=_page_of("customer")),
+        Col("contact", _("Contact person")),
+        Col(lambda row: ", ".join(row["certificates"]), _("Certificates")),
+        Col("flips", _("With a changed verdict")),
+    ]
+    return Sheet("", columns, customers)
+
+
+def certificates_sheet(certificates: list[CertificateShift]) -> Sheet:
+    columns = [
+        _NUMBER,
+        Col("meter", _("Meter")),
+        Col("customer.name", _("Customer")),
+        _percent("largest_shift_rel", _("Largest shift")),
+        *_VERDICTS,
+        Col("flips", _("Any verdict changes")),
+    ]
+    later = [each["number"] for each in certificates if each["methods"] != each["stated_methods"]]
+    note = _(
+        "Today's methods computed these, because their own cannot: %s. The shift is the "
+        "instrument's alone, but a verdict may also change through the methods."
+    )
+    return Sheet(
+        "",
+        _with_faults(columns, certificates),
+        certificates,
+        note % ", ".join(later) if later else "",
+    )
+
+
+def todays_sheet(certificates: list[CertificateShift]) -> Sheet | None:
+    """Return what today's methods give for the certificates that earlier methods computed."""
+    rows = [{**each, **each["today"]} for each in certificates if each["today"]]
+    columns = [
+        _NUMBER,
+        Col("stated_methods", _("Its methods version")),
+        _percent("largest_shift_rel", _("Largest shift")),
+        *_VERDICTS,
+        Col("flips", _("Any verdict changes")),
+    ]
+    note = _("Here a verdict may change through the new calibration, or through the methods.")
+    return Sheet("", _with_faults(columns, rows), rows, note) if rows else None
+
+
+def points_sheet(certificates: list[CertificateShift], unit: str) -> Sheet:
+    columns = [
+        _NUMBER,
+        Col("stage", _("Stage"), badge=True),
+        Col("volume_flow_m3_s", _("Flow"), VOLUME_FLOW, unit, 4),
+        _percent("error_rel", _("Error stated"), 3),
+        _percent("shift_rel", _("Shift")),
+        _percent("expanded_rel", _("U_CM stated")),
+        _percent("new_expanded_rel", _("U_CM now")),
+        *_VERDICTS,
+    ]
+    rows = [{**each, **point} for each in certificates for point in each["points"]]
+    note = _("An error shifts by the amount shown, and a K-factor by that share of its value.")
+    return Sheet("", columns, rows, note)
+
+
+def runs_sheet(runs: list[RunShift], unit: str) -> Sheet:
+    columns = [
+        Col(lambda row: str(row["id"]), _("Run"), link=_page_of("run")),
+        Col("measured_at", _("Measured")),
+        Col("volume_flow_m3_s", _("Flow"), VOLUME_FLOW, unit, 5),
+        _percent("expanded_rel", _("Its uncertainty, U")),
+        _percent("volume_shift_rel", _("Shift of volume flow")),
+        _percent("mass_shift_rel", _("Shift of mass flow")),
+        _FAULT,
+    ]
+    return Sheet("", columns, runs)
