@@ -1,17 +1,23 @@
 """What may happen to a document once it is signed (ISO/IEC 17025, 7.8.8)."""
 
 from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from datetime import datetime
+from typing import Any
 
 from django.apps import apps
-from django.core.exceptions import PermissionDenied
+from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from calibrations.budgets.models import Budget
 from flowlab.accounts.models import User
 from flowlab.accounts.services import confirm_identity
 from flowlab.history import services as history
-from flowlab.history.models import Lock, Revision
+from flowlab.history.models import Lock, Record, Revision
+from flowlab.metrology.core.refusal import Refusal
+from reports import footing
 from reports.models import Report
 
 
@@ -21,7 +27,7 @@ def open_amendment(report: Report, user: User, reason: str) -> Report:
     _hold_valid(report, user)
     if opened := report.valid_siblings().exclude(amendment_reason="").first():
         raise history.Conflict(_("An amendment of %s is already open.") % opened)
-    report.amendment_reason = reason.strip()
+    report.amendment_reason = history.required_reason(reason)
     history.correct(report, user, reason)
     _release(report)
     return report
@@ -29,22 +35,70 @@ def open_amendment(report: Report, user: User, reason: str) -> Report:
 
 @transaction.atomic
 def cancel_amendment(report: Report, user: User, reason: str) -> Report:
+    """Lock the records again, unless the document no longer tells all that they say."""
     _hold_valid(report, user)
     if not report.amendment_reason:
         raise history.Conflict(_("No amendment of this document is open."))
-    locks, keys = Lock.objects.filter(holder=report.number), defaultdict(list)
-    for lock in locks:
-        keys[lock.model].append(lock.key)
-    for model, ids in sorted(keys.items()):
+    locks = Lock.objects.filter(holder=report.number)
+    opened_at = _opening_time(report)
+    for model, ids in sorted(_keys_by_model(locks).items()):
         held = apps.get_model(model).objects.filter(pk__in=ids).order_by("pk").select_for_update()
-        since = min(lock.released_at for lock in locks if lock.released_at)
-        if changed := next((record for record in held if record.modified_at >= since), None):
-            raise history.Conflict(
-                _("%s has changed, so the document must be amended or withdrawn.") % changed
-            )
+        if changed := next((record for record in held if record.modified_at >= opened_at), None):
+            raise _must_go_on(_("%s has changed.") % changed)
+    for record in _stated_records(report):
+        if record.void_reason and record.modified_at >= opened_at:
+            raise _must_go_on(_("%s was voided.") % record)
+    try:
+        added = [record for record in _unlocked(report) if record.modified_at >= opened_at]
+    except ValidationError as error:
+        raise _must_go_on(" ".join(error.messages)) from error
+    if isinstance(subject := report.subject, Budget):
+        added += subject.simulations.filter(created_at__gte=opened_at, result__isnull=False)
+    if added:
+        raise _must_go_on(_("%s was added.") % added[0])
     locks.update(released_at=None)
     report.amendment_reason = ""
     return history.correct(report, user, reason)
+
+
+def added_records(report: Report) -> list[Record]:
+    """Return the readings of a signed document's subject that the document does not hold."""
+    try:
+        return _unlocked(report)
+    except ValidationError:
+        return []
+
+
+def _unlocked(report: Report) -> list[Any]:
+    try:
+        contents = report.spec.contents(report.subject, report.options)
+    except Refusal as refusal:
+        raise ValidationError(str(refusal)) from refusal
+    locked = _keys_by_model(Lock.objects.filter(holder=report.number))
+    return [each for each in contents.measurements if each.pk not in locked[each._meta.label_lower]]
+
+
+def _stated_records(report: Report) -> Iterator[Record]:
+    for model, ids in footing.of_snapshot(report.snapshot)["stated"].items():
+        yield from apps.get_model(model).objects.filter(pk__in=ids)
+
+
+def _opening_time(report: Report) -> datetime:
+    last_closed = report.history.filter(amendment_reason="").latest("history_id")
+    opening = report.history.filter(history_id__gt=last_closed.history_id).earliest("history_id")
+    opened_at: datetime = opening.history_date
+    return opened_at
+
+
+def _keys_by_model(locks: Iterable[Lock]) -> defaultdict[str, set[int]]:
+    keys = defaultdict(set)
+    for lock in locks:
+        keys[lock.model].add(lock.key)
+    return keys
+
+
+def _must_go_on(cause: str) -> history.Conflict:
+    return history.Conflict(f"{cause} {_('So the document must be amended or withdrawn.')}")
 
 
 def withdraw(report: Report, user: User, reason: str, password: str, otp: str = "") -> Report:
@@ -52,7 +106,7 @@ def withdraw(report: Report, user: User, reason: str, password: str, otp: str = 
     with transaction.atomic():
         _hold_valid(report, user)
         report.status, report.ended_at = Report.Status.WITHDRAWN, timezone.now()
-        report.withdrawal_reason = reason.strip()
+        report.withdrawal_reason = history.required_reason(reason)
         history.correct(report, user, reason)
         _release(report)
     return report

@@ -1,3 +1,5 @@
+import math
+from functools import cached_property
 from typing import Any
 
 from django.http import HttpResponse
@@ -12,12 +14,15 @@ from rest_framework.routers import SimpleRouter
 from flowlab import access
 from flowlab.accounts.api import IdentitySerializer
 from flowlab.api.serializers import RecordSerializer, ReferenceField, Strict
+from flowlab.api.typed import typed
 from flowlab.api.viewsets import Creatable, ReadOnlyRecords
 from flowlab.files.views import download
 from flowlab.history.services import Conflict
 from reports import amendments, documents, font_views, public, public_views, render, services
 from reports.certificates import identity
+from reports.concerns.services import Examiner, let_stand, open_flags
 from reports.filters import ReportApiFilter
+from reports.format import Snapshot
 from reports.models import Report
 from reports.questions import LONGEST_ANSWER
 from reports.traceability.chain import chain
@@ -35,6 +40,21 @@ class AnswerSerializer(QuestionSerializer):
     answer = serializers.CharField()
 
 
+class DecisionSerializer(serializers.Serializer):
+    reason = serializers.CharField()
+    by = serializers.IntegerField(source="created_by_id")
+    at = serializers.DateTimeField(source="created_at")
+
+
+class ConcernSerializer(serializers.Serializer):
+    report = serializers.IntegerField(source="report.pk")
+    number = serializers.CharField(source="report.number")
+    key = serializers.CharField(help_text="The same for all documents with this cause of doubt.")
+    text = serializers.CharField()
+    page = serializers.CharField(help_text="The page of the record that raised it.")
+    decision = DecisionSerializer(allow_null=True, help_text="Null while it awaits one.")
+
+
 class ReportSerializer(RecordSerializer):
     options = serializers.DictField(required=False)
     departures = serializers.SerializerMethodField(
@@ -48,6 +68,9 @@ class ReportSerializer(RecordSerializer):
     )
     changed_since = serializers.SerializerMethodField(
         help_text="Of a signed certificate: how the records of its meter and customer now differ."
+    )
+    concerns = serializers.SerializerMethodField(
+        help_text="Of a valid document: what has put it in doubt, and what was decided."
     )
     public_address = serializers.SerializerMethodField()
     superseded_by = serializers.IntegerField(source="successor.pk", read_only=True, allow_null=True)
@@ -78,6 +101,7 @@ class ReportSerializer(RecordSerializer):
             "questions",
             "answers",
             "changed_since",
+            "concerns",
         ]
 
     def get_departures(self, report: Report) -> list[str]:
@@ -90,6 +114,15 @@ class ReportSerializer(RecordSerializer):
 
     def get_changed_since(self, report: Report) -> list[str]:
         return identity.changes_since(report)
+
+    @cached_property
+    def examiner(self) -> Examiner:
+        return Examiner()
+
+    @extend_schema_field(ConcernSerializer(many=True))
+    def get_concerns(self, report: Report) -> Any:
+        flags = self.examiner.flags(report) if report.status == Report.Status.SIGNED else []
+        return ConcernSerializer(flags, many=True).data
 
     def get_public_address(self, report: Report) -> str | None:
         site = public.site_of(self.context["request"])
@@ -130,14 +163,22 @@ class WithdrawSerializer(ReasonSerializer, IdentitySerializer):
     pass
 
 
+class LetStandSerializer(ReasonSerializer):
+    concerns = serializers.ListField(
+        child=serializers.CharField(),
+        required=False,
+        help_text="The keys of the concerns that this settles. Without it, all that are open.",
+    )
+
+
 class SendBackSerializer(Strict):
     comment = serializers.CharField(max_length=2000)
 
 
-class Reports(Creatable, ReadOnlyRecords):
+class ReportViewSet(Creatable, ReadOnlyRecords):
     """Documents of every kind. Posting one drafts it from the records as they stand."""
 
-    queryset = Report.objects.all()
+    queryset = Report.objects.select_related("examination")
     serializer_class = ReportSerializer
     filterset_class = ReportApiFilter
 
@@ -177,9 +218,24 @@ class Reports(Creatable, ReadOnlyRecords):
     @extend_schema(request=ReasonSerializer)
     @action(detail=True, methods=["post"], access=access.SIGN, url_path="amend/cancel")
     def cancel_amendment(self, request: Any, pk: str) -> Response:
-        """Lock the records again, if none has changed."""
+        """Lock the records again, if none was changed or added."""
         given = ReasonSerializer(data=request.data).checked()
         return self.answer(amendments.cancel_amendment(self.get_object(), self.user, **given))
+
+    @extend_schema(request=LetStandSerializer)
+    @action(detail=True, methods=["post"], access=access.SIGN, url_path="let-stand")
+    def let_stand(self, request: Any, pk: str) -> Response:
+        """Decide, with a reason, that a document stays valid despite its concerns."""
+        given, report = LetStandSerializer(data=request.data).checked(), self.get_object()
+        let_stand(report, self.user, given["reason"], given.get("concerns"))
+        return self.answer(report)
+
+    @extend_schema(responses=ConcernSerializer(many=True), filters=False)
+    @action(detail=False, pagination_class=None)
+    def concerns(self, request: Any) -> Response:
+        """The concerns about valid documents that await a supervisor's decision."""
+        flags, _unexamined = open_flags(patience_s=math.inf)
+        return Response(ConcernSerializer(flags, many=True).data)
 
     @extend_schema(request=WithdrawSerializer)
     @action(detail=True, methods=["post"], access=access.SIGN)
@@ -194,7 +250,7 @@ class Reports(Creatable, ReadOnlyRecords):
         """The runs, checks, instruments, weights and their certificates that it rests on."""
         return Response({"states": chain(self.get_object())})
 
-    @extend_schema(responses={200: dict})
+    @extend_schema(responses={200: typed(Snapshot)})
     @action(detail=True)
     def snapshot(self, request: Any, pk: str) -> Response:
         """Everything that the document says, for review."""
@@ -230,7 +286,7 @@ class Reports(Creatable, ReadOnlyRecords):
 
 
 router = SimpleRouter()
-router.register("reports", Reports, "report")
+router.register("reports", ReportViewSet, "report")
 router.register("lab/fonts", font_views.FontRoutes, "font")
 urlpatterns = [
     *router.urls,

@@ -3,10 +3,12 @@ from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
+from flowlab.history import services as history
 from flowlab.web.registry import add_menu_item, add_panel
 from flowlab.web.sheets import Sheet
-from reports import documents
+from reports import documents, protection
 from reports.certificates import panels as certificate_panels
+from reports.concerns.views import document_panel, overview_panel
 from reports.documents.base import DocumentKind
 from reports.traceability.views import chain_panel
 from reports.views import REPORT_COLUMNS, listed_reports
@@ -18,9 +20,12 @@ def _documents_of(kind: DocumentKind, subject: Any) -> dict[str, Any]:
     return {"kind": kind, "reports": Sheet("", columns, latest) if latest else None}
 
 
+history.BEFORE_VOIDING.append(protection.refuse_voiding)
 add_menu_item("work", 10, _("Overview"), "home")
 add_menu_item("work", 80, _("Documents"), "reports")
 add_panel("lab", 30, "reports/fonts_link.html")
+add_panel("overview-notices", 10, "overview/concerns.html", overview_panel)
+add_panel("report-notices", 10, "reports/concerns.html", document_panel)
 add_panel("report", 10, "reports/chain.html", chain_panel)
 add_panel("instrument", 50, "reports/recall_link.html")
 certificate_panels.register()

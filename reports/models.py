@@ -156,6 +156,49 @@ class Report(Record):
         return snapshot
 
 
+class Decision(Record):
+    """A supervisor's decision that a document stays valid despite a concern."""
+
+    report = models.ForeignKey(
+        Report, models.PROTECT, verbose_name=_("document"), related_name="decisions"
+    )
+    key = models.CharField(_("cause"), max_length=200)
+    concern = models.TextField(_("concern"))
+    """As the supervisor read it."""
+    reason = models.TextField(_("why the document stays valid"), max_length=2000)
+
+    class Meta:
+        verbose_name = _("decision on a document")
+        verbose_name_plural = _("decisions on documents")
+        constraints = [models.UniqueConstraint(fields=["report", "key"], name="decided_once")]
+
+    def __str__(self) -> str:
+        return str(_("Decision on %s") % self.report)
+
+    def get_absolute_url(self) -> str:
+        return reverse("report", args=[self.report_id])
+
+
+class Examination(models.Model):
+    """The concerns about a valid document. It only saves time: all of it follows from history."""
+
+    report = models.OneToOneField(
+        Report, models.PROTECT, primary_key=True, related_name="examination"
+    )
+    lab_state = models.CharField(max_length=200)
+    """The state of the lab for which it holds."""
+    since = models.DateTimeField()
+    """When the document was signed."""
+    footing = models.JSONField()
+    compared = models.JSONField(default=dict)
+    """For each later calibration that was tried, whether it moves the document's results."""
+    concerns = models.JSONField(default=list)
+    concern_count = models.PositiveIntegerField(default=0)
+
+    def __str__(self) -> str:
+        return f"Examination of document {self.pk}"
+
+
 class LabFont(Record):
     """A font that the lab has added, for a script that the installed ones lack."""
 

@@ -3,6 +3,7 @@
 import json
 import threading
 from collections.abc import Mapping
+from datetime import datetime
 
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import transaction
@@ -15,9 +16,9 @@ from flowlab.accounts.services import confirm_identity
 from flowlab.files.models import StoredFile
 from flowlab.history import services as history
 from flowlab.history import text
-from flowlab.history.models import Revision
+from flowlab.history.models import Record, Revision
 from flowlab.tables.layout import cleaned_options
-from reports import public, questions, render, snapshot
+from reports import authorship, public, questions, render, snapshot
 from reports.documents.base import Contents
 from reports.integrity import fingerprints
 from reports.models import Report
@@ -57,7 +58,7 @@ def draft(report: Report, user: User) -> Report:
 
 
 def amended_by(report: Report) -> Report | None:
-    """The document that a new draft would amend: its subject's, if an amendment is open."""
+    """Return the valid document on the same subject whose amendment is open, if there is one."""
     return report.valid_siblings().exclude(amendment_reason="").first()
 
 
@@ -70,7 +71,7 @@ def send_back(report: Report, user: User, comment: str) -> Report:
 
 
 def current_contents(report: Report) -> Contents | None:
-    """The draft's contents, or None if the records no longer say what it says."""
+    """Return the draft's contents, or None if the records no longer say what it says."""
     if report.amends != amended_by(report):
         return None
     try:
@@ -81,7 +82,7 @@ def current_contents(report: Report) -> Contents | None:
 
 
 def is_own_work(contents: Contents, user: User) -> bool:
-    return user.pk in history.authors(contents.measurements)
+    return bool(authorship.work_of(user, contents))
 
 
 def sign(
@@ -137,6 +138,8 @@ def _try_to_sign(
     answered = questions.answered(report.questions, answers or {}, deviation)
     printed = questions.printed_text(answered, deviation)
     now = timezone.now().replace(microsecond=0)
+    records = [*contents.measurements, *contents.also_locked]
+    _require_time_after_records(now, report, records)
     series = f"{report.spec.prefix}-{Lab.current().date_of(now).year}"
     sequence = _next_in(series)
     number = f"{series}-{sequence:04d}"
@@ -152,7 +155,6 @@ def _try_to_sign(
         answers=answered,
         general_deviation=deviation,
     )
-    records = [*contents.measurements, *contents.also_locked]
     rows = fingerprints.take(records)
     dcc = report.spec.dcc(document) if report.spec.dcc else None
     pdf = sign_pdf(render.pdf(document, dcc), user, rows, dcc)
@@ -178,19 +180,43 @@ def _try_to_sign(
 
 
 def _review(report: Report, user: User) -> tuple[Contents, bool]:
-    """The contents, and whether they are the signer's own work, if signing may go ahead."""
+    """Return the contents and whether they are the signer's own work, or refuse the signing."""
     report.refresh_from_db()
     _require_draft(report)
     contents = current_contents(report)
     if contents is None:
         raise Outdated
     _require_place(report)
-    own_work = is_own_work(contents, user)
+    own_work = authorship.work_of(user, contents)
     if own_work and not Lab.current().allow_self_signing:
-        raise PermissionDenied(
-            _("You entered or corrected these measurements, so another supervisor must sign.")
+        refusal = _("You entered or corrected these measurements, so another supervisor must sign.")
+        raise PermissionDenied(f"{refusal} {authorship.described(own_work)}")
+    return contents, bool(own_work)
+
+
+def _require_time_after_records(now: datetime, report: Report, records: list[Record]) -> None:
+    """A signature that is older than what it approves would discredit both."""
+    times = [
+        (moment, record)
+        for record in (report, *records)
+        for name in ("modified_at", "measured_at", "performed_at")
+        if (moment := getattr(record, name, None))
+    ]
+    valid = Report.objects.filter(status=Report.Status.SIGNED)
+    if later := valid.filter(signed_at__gt=now).order_by("signed_at").last():
+        times.append((later.signed_at, later))
+    newest, record = max(times, key=lambda each: each[0])
+    if newest.replace(microsecond=0) > now:
+        message = _(
+            "The server's clock shows %(now)s, but %(record)s is dated %(newest)s. A signature "
+            "cannot be older than that. Wait until then, or correct the clock or the record."
         )
-    return contents, own_work
+        parts = {"now": _to_the_second(now), "record": record, "newest": _to_the_second(newest)}
+        raise history.Conflict(message % parts)
+
+
+def _to_the_second(moment: datetime) -> str:
+    return timezone.localtime(moment).strftime("%Y-%m-%d %H:%M:%S")
 
 
 def _require_place(report: Report) -> None:

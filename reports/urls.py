@@ -1,25 +1,27 @@
 from django.urls import path
 
 from reports import font_views, public_views, views
+from reports.concerns.views import LetStandView
 from reports.traceability.views import RecallPage
 
 urlpatterns = [
-    path("reports/", views.Reports.as_view(), name="reports"),
-    path("reports/new/<slug:kind>/<int:subject>/", views.NewDraft.as_view(), name="report-new"),
-    path("reports/<int:pk>/", views.ReportPage.as_view(), name="report"),
-    path("reports/<int:pk>/sign/", views.Sign.as_view(), name="report-sign"),
-    path("reports/<int:pk>/send-back/", views.SendBack.as_view(), name="report-send-back"),
+    path("reports/", views.ReportListView.as_view(), name="reports"),
+    path("reports/new/<slug:kind>/<int:subject>/", views.DraftView.as_view(), name="report-new"),
+    path("reports/let-stand/", LetStandView.as_view(), name="reports-let-stand"),
+    path("reports/<int:pk>/", views.ReportView.as_view(), name="report"),
+    path("reports/<int:pk>/sign/", views.SignView.as_view(), name="report-sign"),
+    path("reports/<int:pk>/send-back/", views.SendBackView.as_view(), name="report-send-back"),
     path("reports/<int:pk>/pdf/", views.signed_pdf, name="report-pdf"),
     path("reports/<int:pk>/preview/", views.preview, name="report-preview"),
     path("reports/<int:pk>/dcc/", views.signed_dcc, name="report-dcc"),
     path("reports/<int:pk>/label/", views.label, name="report-label"),
-    path("reports/<int:pk>/amend/", views.Amend.as_view(), name="report-amend"),
+    path("reports/<int:pk>/amend/", views.AmendView.as_view(), name="report-amend"),
     path(
         "reports/<int:pk>/amend/cancel/",
-        views.CancelAmendment.as_view(),
+        views.CancelAmendmentView.as_view(),
         name="report-amend-cancel",
     ),
-    path("reports/<int:pk>/withdraw/", views.Withdraw.as_view(), name="report-withdraw"),
+    path("reports/<int:pk>/withdraw/", views.WithdrawView.as_view(), name="report-withdraw"),
     path("instruments/<int:pk>/recall/", RecallPage.as_view(), name="recall"),
     path("d/<slug:key>/", public_views.PublicPage.as_view(), name="report-public"),
     path("trust-root.pem", public_views.trust_root, name="trust-root"),

@@ -16,7 +16,7 @@ from flowlab.table_entry.forms import OptionsForm
 from flowlab.web.lists import ListPage
 from flowlab.web.pages import Action, FormPage, RecordPage
 from flowlab.web.sheets import Col
-from reports import amendments, documents, forms, public, render, services
+from reports import amendments, authorship, documents, forms, public, render, services
 from reports.certificates import identity
 from reports.filters import ReportFilter
 from reports.models import Report
@@ -37,7 +37,7 @@ def listed_reports() -> QuerySet[Report]:
     return Report.objects.select_related("signed_by")
 
 
-class Reports(ListPage):
+class ReportListView(ListPage):
     title = _("Documents")
     empty = _("Draft one on the page of an installation, or of a meter's calibration.")
     filterset_class = ReportFilter
@@ -55,7 +55,7 @@ class Reports(ListPage):
         return rows | self.filters.qs.filter(pk__in=found) if found else rows
 
 
-class NewDraft(FormPage):
+class DraftView(FormPage):
     intro = _("The draft freezes what the records say now. A supervisor then reviews and signs it.")
     submit = _("Make the draft")
 
@@ -66,15 +66,13 @@ class NewDraft(FormPage):
         subject = get_object_or_404(kind.subject_model, pk=self.kwargs["subject"])
         report = Report(kind=kind.slug, subject_id=subject.pk)
         last = Report.objects.filter(kind=kind.slug, subject_id=subject.pk).order_by("pk").last()
-        if last and not last.number:
-            report.remarks, report.options = last.remarks, last.options
-        if original := services.amended_by(report):
-            report.amends, report.changes = (
-                original,
-                last.changes if last and not last.number else "",
-            )
-            if last and last.number:
-                report.remarks, report.options = original.remarks, original.options
+        unsigned = last if last and not last.number else None
+        report.amends = services.amended_by(report)
+        # Start from the last attempt, or else from the document that is being amended.
+        if earlier := unsigned or report.amends:
+            report.remarks, report.options = earlier.remarks, earlier.options
+        if unsigned and report.amends:
+            report.changes = unsigned.changes
         return report
 
     def get_title(self) -> Any:
@@ -95,7 +93,7 @@ class NewDraft(FormPage):
         return services.draft(self.record, self.user)
 
 
-class ReportPage(RecordPage):
+class ReportView(RecordPage):
     """A draft is shown in full, for review. A signed document is its stored PDF."""
 
     model = Report
@@ -146,7 +144,8 @@ class ReportPage(RecordPage):
         if report.status == Report.Status.DRAFT:
             contents = services.current_contents(report)
             kwargs["changed"] = contents is None
-            kwargs["own_work"] = contents and services.is_own_work(contents, self.user)
+            own_work = contents and self.user.can_sign and authorship.work_of(self.user, contents)
+            kwargs["own_work"] = own_work and authorship.described(own_work)
             kwargs["signable"] = contents is not None and self.user.can_sign
             site = urlsplit(settings.PUBLIC_URL or public.site_of(self.request))
             kwargs["local_site"] = site.hostname in _THIS_COMPUTER and site.netloc
@@ -156,11 +155,11 @@ class ReportPage(RecordPage):
         return super().get_context_data(**kwargs)
 
 
-class Sign(FormPage, ReportPage):
+class SignView(FormPage, ReportView):
     """The review page again, so that an error shows beside the document."""
 
     access = access.SIGN
-    template_name = ReportPage.template_name
+    template_name = ReportView.template_name
     atomic = False
 
     def get_forms(self, **bound: Any) -> list[Any]:
@@ -178,7 +177,7 @@ class Sign(FormPage, ReportPage):
         return report
 
 
-class SendBack(FormPage):
+class SendBackView(FormPage):
     access = access.SIGN
     model = Report
     title = _("Send the draft back")
@@ -194,7 +193,7 @@ class SendBack(FormPage):
         return services.send_back(self.record, self.user, **parts[0].cleaned_data)
 
 
-class Amend(SendBack):
+class AmendView(SendBackView):
     title = _("Open an amendment")
     intro = _(
         "This unlocks the records that the document rests on. Correct them, then draft the "
@@ -209,16 +208,16 @@ class Amend(SendBack):
         return amendments.open_amendment(self.record, self.user, **parts[0].cleaned_data)
 
 
-class CancelAmendment(Amend):
+class CancelAmendmentView(AmendView):
     title = _("Give up the amendment")
-    intro = _("This locks the records again. It is possible while none of them has changed.")
+    intro = _("This locks the records again. It is possible while none was changed or added.")
     submit = _("Give it up")
 
     def save(self, *parts: Any) -> Report:
         return amendments.cancel_amendment(self.record, self.user, **parts[0].cleaned_data)
 
 
-class Withdraw(SendBack):
+class WithdrawView(SendBackView):
     title = _("Withdraw the document")
     intro = _(
         "Its public page will say that it is withdrawn, but not why. This cannot be undone. "

@@ -57,6 +57,12 @@ def entries(record: Any) -> list[Entry]:
     return found[::-1]
 
 
+def changed_fields(before: Any, after: Any) -> set[str]:
+    """Return the names of the fields in which two rows of a record's history differ."""
+    fields = (field for field in after.tracked_fields if field.name not in _BOOKKEEPING)
+    return {f.name for f in fields if getattr(before, f.attname) != getattr(after, f.attname)}
+
+
 def _changes(field: models.Field, before: Any, after: Any) -> Iterator[Change]:
     old, new = (getattr(row, field.attname, None) for row in (before, after))
     if old == new or (before is None and new in (None, "", [], {})):

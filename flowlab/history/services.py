@@ -163,6 +163,17 @@ def authors(records: Iterable[Record]) -> set[int]:
     }
 
 
+def touched_by(user: Any, records: Sequence[Record]) -> list[Record]:
+    """Return those of the records that this user entered, changed or voided."""
+    touched = {
+        model: set(
+            model.history.filter(id__in=keys, history_user=user).values_list("id", flat=True)
+        )
+        for model, keys in _by_model(records).items()
+    }
+    return [record for record in records if record.pk in touched[type(record)]]
+
+
 def _by_model(records: Iterable[Record]) -> dict[Any, set[int]]:
     grouped = defaultdict(set)
     for record in records:

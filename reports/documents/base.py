@@ -38,8 +38,9 @@ class Contents:
     calculations: dict[str, tuple[str, JsonObject]]
     """A method and its input under each name. `flowlab verify` computes them all again."""
     measurements: Sequence[Record]
-    """Locked by signing. Whoever entered or corrected one may not sign."""
+    """The readings, which signing locks. An amendment cannot be given up once one is added."""
     also_locked: Sequence[Record] = ()
+    """What else shapes the result. Whoever had a hand in a locked record may not sign."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,9 +1,11 @@
 """The verification report of an installation (ISO 9368-1, clause 4)."""
 
-from typing import Any
+from typing import Any, NotRequired
 
+from django.core.exceptions import ValidationError
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
+from typing_extensions import TypedDict
 
 from flowlab import units
 from flowlab.formatting import formats
@@ -14,12 +16,24 @@ from installations import display, drift, kinds
 from installations.inputs import figures
 from installations.models import Installation
 from installations.timeline import Timeline
+from reports import voided_checks
 from reports.documents.base import Contents, DocumentKind
+from reports.format import Snapshot
+from reports.voided_checks import VoidedCheck
+
+
+class VerificationFacts(TypedDict):
+    installation: JsonObject
+    tanks: list[JsonObject]
+    """Each with the name of its calculation, and the checks and instruments in force."""
+    voided_checks: NotRequired[list[VoidedCheck]]
 
 
 def contents(installation: Installation, options: JsonObject) -> Contents:
     now = timezone.now()
-    states = [Timeline.of(tank.pk).at(now) for tank in installation.tanks.filter(void_reason="")]
+    states = [Timeline.of(tank.pk).at(now) for tank in installation.tanks.in_service()]
+    if not states:
+        raise ValidationError(_("%s is retired, so there is nothing to verify.") % installation)
     tanks, calculations, compared = [], {}, []
     for state in states:
         name = f"tank-{state.tank.pk}"
@@ -34,23 +48,28 @@ def contents(installation: Installation, options: JsonObject) -> Contents:
         named = {"label": state.tank.label, "weighing": state.tank.get_weighing_display()}
         tanks.append(named | {"calculation": name} | state.sources)
     described = figures(installation, "code", "name", "location", "description", "display_units")
+    facts = VerificationFacts(
+        installation=described | {"liquid": installation.liquid_label}, tanks=tanks
+    )
+    if voided := voided_checks.since_last_report(installation):
+        facts["voided_checks"] = voided
     return Contents(
         subject_name=f"{installation.code} · {installation.name}",
         installation=installation,
-        facts={"installation": described | {"liquid": installation.liquid_label}, "tanks": tanks},
+        facts=facts,
         calculations=calculations,
         measurements=[check for state in states for check in state.checks],
         also_locked=[*(each for state in states for each in state.certificates), *compared],
     )
 
 
-def overall_conclusion(snapshot: JsonObject) -> str:
+def overall_conclusion(snapshot: Snapshot[VerificationFacts]) -> str:
     names = [tank["calculation"] for tank in snapshot["facts"]["tanks"]]
     results = [snapshot["calculations"][name]["result"] for name in names]
     return conclusion(row for result in results for row in result["criteria"])
 
 
-def context(snapshot: JsonObject) -> dict[str, Any]:
+def context(snapshot: Snapshot[VerificationFacts]) -> dict[str, Any]:
     facts = snapshot["facts"]
     tanks = [_tank(snapshot, tank) for tank in facts["tanks"]]
     dates = sorted(check["performed_at"] for tank in facts["tanks"] for check in tank["checks"])
@@ -58,6 +77,7 @@ def context(snapshot: JsonObject) -> dict[str, Any]:
     return {
         "installation": facts["installation"],
         "tanks": tanks,
+        "voided_checks": facts.get("voided_checks", []),
         "conclusion": overall_conclusion(snapshot),
         "counts": {
             v.replace("-", "_"): verdicts.count(v) for v in ("pass", "fail", "not-assessed")
@@ -88,12 +108,11 @@ def _place_in_budget(kind: kinds.CheckKind, rig: JsonObject) -> str:
     return " ".join(notes)
 
 
-def _tank(snapshot: JsonObject, tank: JsonObject) -> dict[str, Any]:
-    calculations, shown = (
-        snapshot["calculations"],
-        snapshot["facts"]["installation"]["display_units"],
-    )
-    rig, result = (calculations[tank["calculation"]][part] for part in ("input", "result"))
+def _tank(snapshot: Snapshot[VerificationFacts], tank: JsonObject) -> dict[str, Any]:
+    calculations = snapshot["calculations"]
+    shown = snapshot["facts"]["installation"]["display_units"]
+    calculation = calculations[tank["calculation"]]
+    rig, result = calculation["input"], calculation["result"]
 
     def amount(key: str, quantity: units.Quantity) -> str:
         return formats.amount(rig[key], quantity, shown.get(quantity.name, ""))
@@ -104,7 +123,8 @@ def _tank(snapshot: JsonObject, tank: JsonObject) -> dict[str, Any]:
     checks = []
     for facts in tank["checks"]:
         kind, name = kinds.by_slug()[facts["kind"]], f"{tank['calculation']}-{facts['kind']}"
-        own, trend = calculations[name], calculations.get(f"{name}-drift", {}).get("result")
+        own, compared_with = calculations[name], calculations.get(f"{name}-drift")
+        trend = compared_with["result"] if compared_with else None
         checks.append(
             {
                 "kind": kind,

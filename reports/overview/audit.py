@@ -7,6 +7,7 @@ import zipfile
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, datetime, time
+from pathlib import Path
 from typing import IO, Any
 
 from django.db.models import Q, QuerySet
@@ -70,12 +71,13 @@ class _Archive:
         self.digests[name] = hashlib.sha256(data).hexdigest()
 
     def add_table(self, name: str, header: list[str], rows: Any) -> None:
-        with tempfile.NamedTemporaryFile() as table:
-            write([Block("", header, ([_cell(v) for v in row] for row in rows))], "csv", table.file)
-            table.flush()
-            with open(table.name, "rb") as written:
-                self.digests[name] = hashlib.file_digest(written, "sha256").hexdigest()
-            self.zip.write(table.name, name)
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder, "table.csv")
+            with path.open("w+b") as table:
+                write([Block("", header, (list(map(_cell, row)) for row in rows))], "csv", table)
+                table.seek(0)
+                self.digests[name] = hashlib.file_digest(table, "sha256").hexdigest()
+            self.zip.write(path, name)
 
     def close(self) -> None:
         sums = "".join(f"{digest}  {name}\n" for name, digest in self.digests.items())
@@ -91,6 +93,7 @@ def write_archive(period: Period, target: IO[bytes]) -> None:
         for model in tracked_models().values():
             _add_records(archive, model, period.records(model))
         _add_readings(archive, period)
+        _add_attachments(archive, period)
         archive.add("validation.pdf", validation_pdf(Lab.current().name))
     archive.add("trust-root.pem", b"".join(trust_roots()))
     archive.close()
@@ -114,7 +117,8 @@ def _add_records(archive: _Archive, model: Any, records: QuerySet) -> None:
     )
     for field in fields:
         if field.related_model is StoredFile and field.name != "snapshot_file":
-            for file in StoredFile.objects.filter(pk__in=records.values(field.attname)).iterator():
+            # From the history, so that a file which a correction replaced is there too.
+            for file in StoredFile.objects.filter(pk__in=past.values(field.attname)).iterator():
                 if (place := _place(model, file)) not in archive.digests:
                     archive.add(place, file.data)
 
@@ -122,9 +126,22 @@ def _add_records(archive: _Archive, model: Any, records: QuerySet) -> None:
 def _place(model: Any, file: StoredFile) -> str:
     if model is Report:
         return f"documents/{file.name}"
+    return f"{'standards' if model is Certificate else 'originals'}/{_safe_name(file)}"
+
+
+def _safe_name(file: StoredFile) -> str:
     stem, _dot, suffix = file.name.rpartition(".")
     name = ".".join(filter(None, (slugify(part, allow_unicode=True) for part in (stem, suffix))))
-    return f"{'standards' if model is Certificate else 'originals'}/{file.pk}-{name}"
+    return f"{file.pk}-{name}"
+
+
+def _add_attachments(archive: _Archive, period: Period) -> None:
+    """Those that were removed come too, since the history and older documents name them."""
+    versions = Check.history.filter(id__in=period.records(Check).values("pk"))
+    listed = versions.values_list("id", "attachments")
+    for check, pk in sorted({(check, each["id"]) for check, files in listed for each in files}):
+        file = StoredFile.objects.get(pk=pk)
+        archive.add(f"attachments/check-{check}/{_safe_name(file)}", file.data)
 
 
 def _add_readings(archive: _Archive, period: Period) -> None:

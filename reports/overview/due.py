@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
-from django.db.models import Q
 from django.utils import timezone
 
 from flowlab.accounts.models import Lab
@@ -27,7 +26,7 @@ class Due:
 
 
 def checks_in_force() -> list[Check]:
-    tanks = Tank.objects.live().filter(installation__void_reason="").values_list("pk", flat=True)
+    tanks = Tank.objects.in_service().values_list("pk", flat=True)
     now = timezone.now()
     return list(dict.fromkeys(check for pk in tanks for check in Timeline.of(pk).at(now).checks))
 
@@ -35,15 +34,13 @@ def checks_in_force() -> list[Check]:
 def due_dates() -> list[Due]:
     """Earliest first. What is due today is still in date."""
     today, window = Lab.current().date_of(timezone.now()), Reminders.current().window_days
-    in_use = Instrument.objects.live().filter(
-        Q(retired_on=None) | Q(retired_on__gt=today), installation__void_reason=""
-    )
+    in_use = Instrument.objects.in_service()
     dated: list[tuple[Any, str, date]] = [
         (instrument, str(instrument), certificate.due_on)
         for instrument in in_use.select_related("installation").prefetch_related("certificates")
         if (certificate := instrument.certificate_on(today))
     ]
-    dated += [(c, str(c.spec.title), c.due_on) for c in checks_in_force() if c.due_on]
+    dated += [(check, str(check.spec.title), check.due_by) for check in checks_in_force()]
     found = []
     for record, name, due_on in sorted(dated, key=lambda each: each[2]):
         left = (due_on - today).days

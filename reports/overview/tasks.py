@@ -1,6 +1,8 @@
-"""Email about due dates and documents. Each person hears of each thing once."""
+"""Watching over documents and due dates. Each person is emailed about each thing once."""
 
+import hashlib
 import logging
+import math
 from collections.abc import Iterator
 from datetime import timedelta
 
@@ -11,6 +13,7 @@ from django.utils.translation import gettext as _
 from flowlab.accounts.models import Lab, User
 from flowlab.jobs.models import Job
 from flowlab.jobs.services import handles
+from reports.concerns import services as concerns
 from reports.overview import waiting
 from reports.overview.due import Due, due_dates
 from reports.overview.models import Reminders, Told
@@ -18,13 +21,19 @@ from reports.overview.models import Reminders, Told
 log = logging.getLogger(__name__)
 
 
+@handles("overview.examine", queue="long", every=timedelta(minutes=10))
+def examine(job: Job) -> None:
+    concerns.store_examinations()
+
+
 @handles("overview.remind", queue="long", every=timedelta(minutes=10))
 def remind(job: Job) -> None:
     if not (settings.EMAIL_ENABLED and Reminders.current().by_email):
         return
     pressing = [each for each in due_dates() if each.status != "valid"]
+    flags, _unexamined = concerns.open_flags(patience_s=math.inf)
     for user in User.objects.filter(is_active=True).exclude(email=""):
-        news = dict(_news(user, pressing))
+        news = dict(_news(user, pressing, flags))
         told = Told.objects.filter(user=user, about__in=news).values_list("about", flat=True)
         for about in told:
             del news[about]
@@ -34,7 +43,7 @@ def remind(job: Job) -> None:
             )
 
 
-def _news(user: User, pressing: list[Due]) -> Iterator[tuple[str, str]]:
+def _news(user: User, pressing: list[Due], flags: list[concerns.Flag]) -> Iterator[tuple[str, str]]:
     """A key and a line for everything that concerns this person."""
     for due in pressing if user.can_record else ():
         state = _("Overdue since %s") if due.status == "overdue" else _("Due on %s")
@@ -44,6 +53,10 @@ def _news(user: User, pressing: list[Due]) -> Iterator[tuple[str, str]]:
     for report in waiting.awaiting_signature() if user.can_sign else ():
         line = _("Awaits a signature: %s") % f"{report.spec.title}, {report.subject_name}"
         yield f"sign:{report.pk}", _with_address(line, report.get_absolute_url())
+    for flag in flags if user.can_sign else ():
+        line = _("In doubt: %s") % f"{flag.report}, {flag.report.subject_name}. {flag.text}"
+        cause = hashlib.sha256(flag.key.encode()).hexdigest()
+        yield f"doubt:{flag.report.pk}:{cause}", _with_address(line, flag.get_absolute_url())
     for report in waiting.sent_back().filter(created_by=user, status="returned"):
         line = _("Sent back: %s") % f"{report.spec.title}, {report.subject_name}: {report.comment}"
         yield f"returned:{report.pk}", _with_address(line, report.get_absolute_url())

@@ -22,6 +22,13 @@ def sign(api):
 
 
 @pytest.fixture
+def staff(api, users, rig, blank_pages):
+    from tests.reports.staff import Staff
+
+    return Staff(api, users, rig)
+
+
+@pytest.fixture
 def blank_pages(monkeypatch):
     """Signing without the slow layout, for tests of the rules around it."""
     import io
