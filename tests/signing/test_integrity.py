@@ -1,14 +1,19 @@
 """Changes made straight in the database are named; changes made through Flowlab are not."""
 
+import re
+
 import pytest
 from django.db import connection
 
 from calibrations.runs.models import Outcome, Run
 from calibrations.runs.services import log_runs
+from flowlab import boot, cli
+from flowlab.calc import calculate
+from flowlab.calc.engines import DamagedEngine
 from flowlab.jobs.runner import drain
 from installations.models import Check
-from reports import amendments, demo
-from reports.integrity import fingerprints
+from reports import amendments, demo, snapshot
+from reports.integrity import fingerprints, results
 from reports.integrity.audit import audit
 from reports.integrity.documents import _rows
 from reports.models import Report, SigningKey
@@ -173,3 +178,31 @@ def test_the_demo_with_its_documents_is_intact(db):
     demo.load(PASSWORD)
     result = audit()
     assert (result.findings, result.documents > 0) == ([], True)
+
+
+def test_a_signed_result_that_its_readings_do_not_give_is_named(draft, sign, monkeypatch):
+    def optimistic(method, given):
+        result = calculate(method, given)
+        return result | {"conclusion": "conforms"} if method == "verification" else result
+
+    with monkeypatch.context() as patch:
+        patch.setattr(snapshot, "calculate", optimistic)
+        assert sign(draft()).status_code == 200
+    assert "does not give its stated results: tank-1: conclusion: stated 'conforms'" in re.sub(
+        r"tank-\d+", "tank-1", found()
+    )
+
+
+def test_a_damaged_engine_is_a_fault_of_the_installation(signed, monkeypatch, pages, capsys):
+    def damaged(*arguments):
+        raise DamagedEngine("Install Flowlab again.")
+
+    monkeypatch.setattr(results, "recompute", damaged)
+    monkeypatch.setattr(boot, "open_lab", lambda: None)
+    assert cli.main(["audit"]) == 1
+    assert capsys.readouterr().out.endswith("every result. Install Flowlab again.\nINCOMPLETE\n")
+    page = pages("auditor").post("/integrity/")["Location"]
+    drain()
+    shown = words(pages("auditor").get(page))
+    assert "That is no fault of a document. Install Flowlab again." in shown
+    assert "altered" not in shown

@@ -2,10 +2,11 @@
 
 import io
 import json
-from datetime import datetime
 
 import pypdf
+from django.utils import timezone
 
+from flowlab.calc import calculate
 from flowlab.files.models import StoredFile
 from flowlab.history import services as history
 from reports import snapshot
@@ -30,6 +31,23 @@ def stored_as_signed(document, user, number=None):
         snapshot_file=StoredFile.of("snapshot.json", snapshot.encode(reviewed)).keep(),
         status=Report.Status.SIGNED,
         number=number or document["issue"]["number"],
-        signed_at=datetime.fromisoformat(document["issue"]["signed_at"]),
+        signed_at=timezone.now(),
     )
     return history.create(report, user)
+
+
+def as_today(kind):
+    """A document of version 1 that states today's results. A test then plants a known change."""
+    document = frozen_document(kind)
+    for calculation in document["calculations"].values():
+        calculation["result"] = calculate(calculation["method"], calculation["input"])
+    return document
+
+
+def calibration_of(document):
+    return document["calculations"]["calibration"]
+
+
+def last_point(document):
+    """As left, at 100 m³/h."""
+    return calibration_of(document)["result"]["stages"][-1]["points"][-1]

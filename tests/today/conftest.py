@@ -1,0 +1,1 @@
+from tests.reports.conftest import blank_pages, draft, sign  # noqa: F401
