@@ -27,7 +27,13 @@ ENGINE_TESTS = (
     "tests/meters",
     "tests/tracer",
 )
-NO_METHODS = ("*/simulation.py", "*/calc/engines/*", "*/calc/examples/*", "*/discovery.py")
+NO_METHODS = (
+    "*/simulation.py",
+    "*/calc/engines/*",
+    "*/calc/examples/*",
+    "*/discovery.py",
+    "*/aliases.py",
+)
 """Simulated readings, and the code that only loads an engine or its examples."""
 LEAST_COVERAGE = 95.0
 

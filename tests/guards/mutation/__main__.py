@@ -10,6 +10,7 @@ import sys
 import tempfile
 import tomllib
 from collections import Counter
+from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 
@@ -19,6 +20,26 @@ from tests.support import ROOT, SHARED
 CACHE = ROOT / ".mutation_cache" / "results.json"
 EQUIVALENT = Path(__file__).with_name("equivalent.toml")
 LEAST_CAUGHT = 95.0
+TEST_FILES = (
+    "guards/test_*",
+    "metrology/test_*",
+    "reports/test_*",
+    "signing/test_*",
+    "budgets/test_inputs",
+    "budgets/test_language",
+    "budgets/test_monte_carlo",
+    "budgets/test_units",
+    "installations/test_records",
+    "meters/test_methods",
+    "platform/test_accounts",
+    "platform/test_routes",
+    "platform/test_security",
+    "runs/test_runs",
+    "tracer/test_flow",
+    "tracer/test_shapes",
+    "tracer/test_transit",
+)
+"""The tests that are about these areas. The others are slow, and could only catch more."""
 BROAD_TESTS = {
     "engine": "tests/guards/test_frozen_results.py",
     "access": "tests/platform/test_routes.py",
@@ -69,7 +90,8 @@ def read_cache(tree):
         file.relative_to(tree).as_posix(): checksum(
             [file, *(frozen if "frozen" in file.name else [])]
         )
-        for file in tree.glob("tests/**/test_*.py")
+        for pattern in TEST_FILES
+        for file in tree.glob(f"tests/{pattern}.py")
     }
     same = {name for name in files if known["files"].get(name) == files[name]}
     known["tests"] = {test: got for test, got in known["tests"].items() if file_of(test) in same}
@@ -85,7 +107,10 @@ def write_cache(known):
 def measure(tree, test_files, paths):
     print(f"Finding the lines that {len(test_files)} test files reach.", flush=True)
     options = ["--continue-on-collection-errors", *test_files]
-    found = runner.run_pytest(tree, options, partial(runner.Measure, paths), cpu_seconds=3600)
+    with ExitStack() as stack:
+        for path in paths:
+            stack.enter_context(runner.rewritten(tree / path, partial(runner.with_probes, path)))
+        found = runner.run_pytest(tree, options, runner.Measure, cpu_seconds=3600)
     if found is None or found["status"] not in (0, 1, 5):
         sys.exit((tree.parent / "pytest.log").read_text())
     for test in found["failed"]:
@@ -97,13 +122,13 @@ def tests_reaching(mutant, tests):
     """Return the tests that may meet a mutant, the quickest first."""
     reached = {test: got["lines"].get(mutant.path, ()) for test, got in tests.items()}
     quickest = sorted(tests, key=lambda test: (tests[test]["seconds"], test))
-    if mutant.lines:
-        chosen = [test for test in quickest if any(line in mutant.lines for line in reached[test])]
+    if mutant.statement:
+        chosen = [test for test in quickest if mutant.statement in reached[test]]
     else:
         chosen = [test for test in quickest if reached[test]]
     # These catch the most, even where they only read a table and run no line of its file.
     broad = BROAD_TESTS.get(mutant.area)
-    first = [test for test in (chosen if mutant.lines else quickest) if file_of(test) == broad]
+    first = [test for test in (chosen if mutant.statement else quickest) if file_of(test) == broad]
     return list(dict.fromkeys(first + chosen))
 
 
@@ -119,7 +144,7 @@ def batches(mutant, tests, seconds):
 
 def catch(tree, mutant, tests, seconds):
     """Return what catches the mutant, or None if it survives."""
-    with runner.planted(tree, mutant):
+    with runner.rewritten(tree / mutant.path, mutant.planted_in):
         for batch in batches(mutant, tests, seconds):
             options = ["--exitfirst", *sorted(set(map(file_of, batch)))]
             limit = round(60 + 4 * seconds)

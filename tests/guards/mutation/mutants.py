@@ -66,8 +66,8 @@ class Mutant:
     span: tuple[int, int, int, int]
     """The first line and column, and the last, of the code that is replaced."""
     replacement: str
-    lines: range
-    """A test must run one of these to meet it. There are none for code that runs on import."""
+    statement: int | None
+    """The first line of the statement that holds it, or None if that runs on import."""
 
     def planted_in(self, source):
         lines = source.splitlines(keepends=True)
@@ -115,12 +115,11 @@ def wider_access(node):
         yield EVERY_MEMBER
 
 
-def walk(node, scope=(), lines=range(0), in_function=False):
-    """Yield each node with its scope and its statement's lines, but no types or message texts."""
+def walk(node, scope=(), statement=None, in_function=False):
+    """Yield each node with its scope and its statement's line, but no types or message texts."""
     if isinstance(node, ast.stmt) and in_function:
-        body = getattr(node, "body", None)
-        lines = range(node.lineno, body[0].lineno if body else node.end_lineno + 1)
-    yield node, scope, lines
+        statement = node.lineno
+    yield node, scope, statement
     if isinstance(node, ast.FunctionDef | ast.ClassDef):
         scope = (*scope, node.name)
     for field, value in ast.iter_fields(node):
@@ -128,7 +127,7 @@ def walk(node, scope=(), lines=range(0), in_function=False):
         for child in value if isinstance(value, list) else [value]:
             is_code = isinstance(child, ast.AST) and not isinstance(child, ast.JoinedStr)
             if is_code and field not in ("annotation", "returns"):
-                yield from walk(child, scope, lines, inside)
+                yield from walk(child, scope, statement, inside)
 
 
 def brief(text):
@@ -138,7 +137,7 @@ def brief(text):
 
 def mutants_of(root, file, area, faults_of):
     path, seen = file.relative_to(root).as_posix(), Counter()
-    for node, scope, lines in walk(ast.parse(file.read_bytes())):
+    for node, scope, statement in walk(ast.parse(file.read_bytes())):
         for fault in faults_of(node):
             shown = "PERSONAL" if fault == EVERY_MEMBER else brief(fault)
             name = f"{path} {'.'.join(scope) or 'module'}: {brief(ast.unparse(node))} -> {shown}"
@@ -149,7 +148,7 @@ def mutants_of(root, file, area, faults_of):
                 name=name if seen[name] == 1 else f"{name} #{seen[name]}",
                 span=(node.lineno, node.col_offset, node.end_lineno, node.end_col_offset),
                 replacement=fault if isinstance(node, ast.stmt) else f"({fault})",
-                lines=lines,
+                statement=statement,
             )
 
 

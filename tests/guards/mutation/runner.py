@@ -1,5 +1,6 @@
 """Runs pytest on a copy of the tree, each time in a fork of a process that holds the libraries."""
 
+import ast
 import itertools
 import json
 import os
@@ -8,10 +9,10 @@ import signal
 import sys
 import tempfile
 import traceback
+import warnings
 from collections import defaultdict
 from contextlib import contextmanager, suppress
 from importlib import import_module
-from pathlib import Path
 
 import pytest
 
@@ -34,54 +35,39 @@ LIBRARIES = (
     "weasyprint",
 )
 OPTIONS = ("-m", "not slow", "-p", "no:schemathesis", "-p", "no:xdist", "--tb=no")
+PROBE = "vars(__import__('sys')).setdefault('reached_statements', set()).add(({path!r}, {line}))"
 MOST_MEMORY = 8 * 2**30
 _file_times = itertools.count(1)
 
 
 class Measure:
-    """A plugin that notes the seconds of each test that passes, and the lines that it runs."""
+    """A plugin that notes the seconds of each test that passes, and the statements that it runs."""
 
-    def __init__(self, paths):
-        import coverage
+    def __init__(self):
+        self.reached = vars(sys).setdefault("reached_statements", set())
+        self.tests, self.failed = {}, set()
 
-        include = [str(Path.cwd() / path) for path in paths]
-        self.meter = coverage.Coverage(data_file=None, config_file=False, include=include)
-        self.seconds, self.passed, self.failed = defaultdict(float), set(), set()
-
-    def pytest_collection_finish(self):
-        self.meter.start()
-
-    def pytest_runtest_logstart(self, nodeid):
-        self.meter.switch_context(nodeid)
+    def pytest_runtest_logstart(self):
+        self.reached.clear()
 
     def pytest_runtest_logreport(self, report):
         if report.failed:
             self.failed.add(report.nodeid)
-        elif report.passed and report.when == "call":
-            self.passed.add(report.nodeid)
-            self.seconds[report.nodeid] = report.duration
         elif report.when == "setup":
-            self.setup = min(report.duration, 1.0)  # The first test pays for the database.
-        if report.when == "teardown":
-            self.seconds[report.nodeid] += self.setup
+            self.setup_s = min(report.duration, 1.0)  # The first test pays for the database.
+        elif report.when == "call" and report.passed:
+            lines = defaultdict(list)
+            for path, line in self.reached.copy():
+                lines[path].append(line)
+            self.tests[report.nodeid] = {"seconds": self.setup_s + report.duration, "lines": lines}
 
     def pytest_collectreport(self, report):
         if report.failed:
             self.failed.add(report.nodeid)
 
     def result(self):
-        self.meter.stop()
-        data = self.meter.get_data()
-        tests = {
-            test: {"seconds": self.seconds[test], "lines": defaultdict(list)}
-            for test in self.passed - self.failed
-        }
-        for file in data.measured_files():
-            path = Path(file).relative_to(Path.cwd()).as_posix()
-            for line, contexts in data.contexts_by_lineno(file).items():
-                for test in filter(tests.__contains__, contexts):
-                    tests[test]["lines"][path].append(line)
-        return {"tests": tests, "failed": sorted(self.failed)}
+        passed = {test: got for test, got in self.tests.items() if test not in self.failed}
+        return {"tests": passed, "failed": sorted(self.failed)}
 
 
 class Try:
@@ -108,17 +94,40 @@ class Try:
 def load_libraries():
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
     sys.dont_write_bytecode = False
-    for name in LIBRARIES:
-        import_module(name)
+    with warnings.catch_warnings(action="ignore"):
+        for name in LIBRARIES:
+            import_module(name)
+
+
+def with_probes(path, source):
+    """Return the source with a probe before each statement of a function, for `Measure`.
+
+    Tracing the tests with coverage.py would take twice as long.
+    """
+    module = ast.parse(source)
+    functions = [node for node in ast.walk(module) if isinstance(node, ast.FunctionDef)]
+    for node in {inner for function in functions for inner in ast.walk(function)}:
+        for field in ("body", "orelse", "finalbody"):
+            statements = getattr(node, field, None)
+            if isinstance(statements, list):
+                probed = []
+                for statement in statements:
+                    is_docstring = isinstance(statement, ast.Expr) and isinstance(
+                        statement.value, ast.Constant
+                    )
+                    if not is_docstring:
+                        probed += ast.parse(PROBE.format(path=path, line=statement.lineno)).body
+                    probed.append(statement)
+                setattr(node, field, probed)
+    return ast.unparse(module).encode()
 
 
 @contextmanager
-def planted(tree, mutant):
+def rewritten(file, change):
     """Python takes a file of the same size and time for unchanged, so each gets its own time."""
-    file = tree / mutant.path
     source = file.read_bytes()
     try:
-        file.write_bytes(mutant.planted_in(source))
+        file.write_bytes(change(source))
         os.utime(file, (0, next(_file_times)))
         yield
     finally:
