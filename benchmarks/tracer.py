@@ -55,8 +55,10 @@ def case(
         if centroid == first or not tail:
             return scale * skewed_pulse(time, centroid, std, skew)
         # A share of the tracer comes three widths late, and is three times as wide.
-        main, late = (skewed_pulse(time, centroid + (lag - 3 * tail) * std, wide * std, s)
-                      for lag, wide, s in ((0, 1, skew), (3, 3, 1.5)))  # fmt: skip
+        main, late = (
+            skewed_pulse(time, centroid + (lag - 3 * tail) * std, wide * std, s)
+            for lag, wide, s in ((0, 1, skew), (3, 3, 1.5))
+        )
         return scale * ((1 - tail) * main + tail * late * main.sum() / late.sum())
 
     def record(time, pulses):

@@ -21,7 +21,7 @@ def loads(data: bytes) -> Any:
         raise ValueError(f"Byte {error.start} is not UTF-8. Save the JSON as UTF-8.") from None
     except RecursionError:
         raise ValueError(f"The JSON is nested more than {MAX_DEPTH} levels deep.") from None
-    _check([value])
+    _check_depth_and_text([value])
     return value
 
 
@@ -33,7 +33,8 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return value
 
 
-def _check(level: list[Any]) -> None:
+def _check_depth_and_text(level: list[Any]) -> None:
+    """Refuse deep nesting, and text that a database cannot store."""
     for _ in range(MAX_DEPTH + 1):
         inner: list[Any] = []
         for value in level:

@@ -23,14 +23,14 @@ def logins() -> list[str]:
     lines = [f"Log in as: {', '.join(Role.values)}"]
     operator = User.objects.filter(username="operator").first()
     if operator and operator.check_password(password()):
-        given = "FLOWLAB_DEMO_PASSWORD" in os.environ
-        return [*lines, f"Password: {password()}" + " (from FLOWLAB_DEMO_PASSWORD)" * given]
+        source = " (from FLOWLAB_DEMO_PASSWORD)" if "FLOWLAB_DEMO_PASSWORD" in os.environ else ""
+        return [*lines, f"Password: {password()}{source}"]
     return [*lines, "Password: the one that the demo was loaded with, or was changed to"]
 
 
 @transaction.atomic
 def load(secret: str) -> None:
-    """All of it or none, into an empty lab."""
+    """Load the whole demonstration into an empty lab. If a part fails, nothing is saved."""
     users = create_lab(secret)
     for part in sorted(submodules(__name__), key=lambda module: module.ORDER):
         part.load(users)
@@ -55,5 +55,5 @@ def create_lab(secret: str) -> dict[str, User]:
 
 
 def sample(name: str) -> StoredFile:
-    """One of the standards' worked examples, as an unsaved file."""
+    """Return one of the standards' worked examples, as an unsaved file."""
     return StoredFile.of(name, (files(__name__) / "samples" / name).read_bytes())

@@ -90,9 +90,12 @@ def test_a_simultaneous_group_is_one_term_as_in_gtc():
     a, b = GTC.type_a.multi_estimate_real([x, y])
     expected = a * b + GTC.ureal(0, 1, 9)
     found = budget(
-        "q = a*b + c", {"simultaneous": [["a", "b"]]},
-        a={"observations": x}, b={"observations": y}, c={"value": 0, "u": 1, "dof": 9},
-    )  # fmt: skip
+        "q = a*b + c",
+        {"simultaneous": [["a", "b"]]},
+        a={"observations": x},
+        b={"observations": y},
+        c={"value": 0, "u": 1, "dof": 9},
+    )
     assert [found["u"], found["dof"]] == pytest.approx([expected.u, expected.df], rel=1e-9)
 
 

@@ -42,9 +42,16 @@ EVERYTHING = {
     "sweep": {"input": "c", "start": 1, "stop": 100, "points": 5, "logarithmic": True},
 }
 TYPED = {
-    "title": "Typed", "refers_to": "single", "model": "y = 2*x", "sources": "i0s0",
-    "i0-name": "x", "i0-value": "1,5", "i0-unit": "kg", "i0s0-kind": "u", "i0s0-amount": "0.1",
-}  # fmt: skip
+    "title": "Typed",
+    "refers_to": "single",
+    "model": "y = 2*x",
+    "sources": "i0s0",
+    "i0-name": "x",
+    "i0-value": "1,5",
+    "i0-unit": "kg",
+    "i0s0-kind": "u",
+    "i0s0-amount": "0.1",
+}
 
 
 def form_of(response):

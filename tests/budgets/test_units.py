@@ -7,11 +7,21 @@ from tests.budgets.support import budget, refusal
 
 REGISTRY = pint.UnitRegistry()
 IN_PINT = {
-    "US gal/min": "gallon/min", "UK gal": "imperial_gallon", "m3/h": "m**3/h",
+    "US gal/min": "gallon/min",
+    "UK gal": "imperial_gallon",
+    "m3/h": "m**3/h",
     "1/°F": "1/delta_degF",
-    "µPa·s": "uPa*s", "J/(kg K)": "J/kg/K", "kg m⁻³": "kg/m**3", "mm Hg": "mmHg", "°": "degree",
-    "/K": "1/K", "m^0.5/s": "m**0.5/s", "Pa.s": "Pa*s", "d": "day", "t": "metric_ton",
-}  # fmt: skip
+    "µPa·s": "uPa*s",
+    "J/(kg K)": "J/kg/K",
+    "kg m⁻³": "kg/m**3",
+    "mm Hg": "mmHg",
+    "°": "degree",
+    "/K": "1/K",
+    "m^0.5/s": "m**0.5/s",
+    "Pa.s": "Pa*s",
+    "d": "day",
+    "t": "metric_ton",
+}
 ALIKE = "g mg l mL kHz mrad kN hPa mbar MJ kW mV kohm mA kmol % ppm lb oz min in ft psi atm"
 IN_PINT |= {symbol: symbol for symbol in [*ALIKE.split(), "mmH2O", "cP", "cSt", "mK"]}
 

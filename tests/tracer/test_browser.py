@@ -30,9 +30,15 @@ def test_the_field_loggers_give_peaks_112_s_apart(tab, server):
     follow(tab, "Tracer")
     follow(tab, "Plan")
     submit(
-        tab, "Compute", diameter_m=2, first_detector_m=72, detector_spacing_m=100, flow_m3_s=7.6,
-        activity_bq="10 mCi", limit_bq_m3="0.002 µCi/cm³",
-    )  # fmt: skip
+        tab,
+        "Compute",
+        diameter_m=2,
+        first_detector_m=72,
+        detector_spacing_m=100,
+        flow_m3_s=7.6,
+        activity_bq="10 mCi",
+        limit_bq_m3="0.002 µCi/cm³",
+    )
     expect(tab.locator("#result")).to_contain_text("1.56")
     picture(tab, "tracer-plan")
 

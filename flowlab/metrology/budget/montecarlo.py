@@ -115,7 +115,12 @@ def verdict(found: TrialSummary, linear: BudgetResult) -> LinearComparison:
 
     y ± U is the linear result, and low and high are the ends of the symmetric interval, all in the
     result's unit. The verdict is `decisive` once chance could no longer turn it, or once the ends
-    are known to a fifth of the tolerance, as 8.2 asks.
+    are known to a fifth of the tolerance, as 8.2 asks. Here u = 0.5 allows 0.005, and the high
+    end misses that:
+
+    >>> found = {"low": 9.001, "high": 11.02, "standard_errors": {"low": 0.0, "high": 0.0}}
+    >>> verdict(found, {"value": 10.0, "u": 0.5, "expanded": 1.0})["confirms_linear"]
+    False
     """
     if linear["u"] is None or linear["expanded"] is None:
         return {
