@@ -72,6 +72,15 @@ MOVED = {
     "metrology.components:expanded_form": "metrology.core.components:iso5168_uncertainty",
     "metrology.components:flow_results": "metrology.weighing.results:flow_results",
     "metrology.components:older_form": "metrology.core.components:iso9368_uncertainty",
+    "metrology.conformity:HOT_ABOVE_C": "metrology.meters.limits:HOT_ABOVE_C",
+    "metrology.conformity:Zone": "metrology.meters.limits:Zone",
+    "metrology.conformity:require_apart": "metrology.meters.limits:require_apart",
+    "metrology.conformity:tolerance_at": "metrology.meters.limits:tolerance_at",
+    "metrology.meter_calibration:LOGARITHMIC_FROM": "metrology.meters.curve:LOGARITHMIC_FROM",
+    "metrology.meter_calibration:NO_OUTLIER": "metrology.meters.screening:NO_OUTLIER",
+    "metrology.meter_calibration:REPEATABLE": "metrology.meters.verdicts:REPEATABLE",
+    "metrology.meter_runs:Capability": "metrology.meters.limits:Capability",
+    "metrology.meter_runs:STAGES": "metrology.meters.inputs:STAGES",
     "metrology.spec:Result": "metrology.core.spec:JsonObject",
 }
 """From the old place to the new one, both inside `flowlab`: `module`, or `module:name`."""

@@ -7,7 +7,7 @@ from typing import ClassVar, TypeVar
 import numpy as np
 from typing_extensions import TypedDict
 
-from flowlab.metrology.core.components import Component
+from flowlab.metrology.core.components import Component, Target
 from flowlab.metrology.core.criteria import Assessment, Criterion
 from flowlab.metrology.core.refusal import Refusal
 from flowlab.metrology.core.spec import Array, Spec
@@ -58,6 +58,9 @@ class CheckSpec(Spec):
     OPTIONAL: ClassVar[bool] = False
     """It enters the budget, and bears on conformity, only in a rig that requires it."""
 
+    ACTS_ON: ClassVar[Target] = "quantity"
+    """What the rows of its `terms` act on."""
+
     def result(self) -> Assessment:
         """Its figures, with `criteria` and `findings`."""
         raise NotImplementedError
@@ -96,6 +99,19 @@ def least_times(flows_kg_s: Array, min_time_s: float, min_mass_kg: float | None)
     times = np.maximum((min_mass_kg or 0.0) / flows_kg_s, min_time_s)
     times[-1] = min_time_s
     return times
+
+
+def span_of_flows(flows: Sequence[float], low: float, high: float) -> tuple[float, float]:
+    """Return how far the flows tested stay from the minimum flow, and from half the flow.
+
+    Both are fractions of the maximum flow. Half the flow may be read as half of the maximum, or
+    as the middle of the range.
+
+    >>> [round(each, 2) for each in span_of_flows([80.0, 90.0, 100.0], 10.0, 100.0)]
+    [0.7, 0.25]
+    """
+    from_half = min(abs(flow - half) for flow in flows for half in (high / 2, (low + high) / 2))
+    return max(min(flows) - low, 0.0) / high, from_half / high
 
 
 def count_flows(flows: Sequence[float | None]) -> int:

@@ -14,7 +14,7 @@ from flowlab.metrology.core.criteria import RELATIVE, Assessment, Criterion, ass
 from flowlab.metrology.core.refusal import Refusal, require
 from flowlab.metrology.core.rounding import plain
 from flowlab.metrology.core.spec import Array, NonNegative, Positive, Spec, array
-from flowlab.metrology.stats.regression import through_origin
+from flowlab.metrology.stats.regression import Polynomial, fit_polynomial, through_origin
 from flowlab.metrology.weighing.flow import inertia_error
 
 LEAST_POINTS, MOST_POINTS = 5, 200_000
@@ -42,7 +42,16 @@ class Line:
 
 
 def fit_line(times: Array, masses: Array) -> Line:
-    """Least squares. Correlated residuals count as n (1 - r)/(1 + r) independent ones."""
+    """Return the least-squares line through masses in kg at times in s (ISO 4185, 4.2).
+
+        q = sum((t - mean t)(m - mean m)) / sum((t - mean t)^2)
+
+    It needs at least three readings. If each residual is correlated with the next by r, the n
+    readings count as n (1 - r)/(1 + r) independent ones in the slope's uncertainty.
+
+    >>> fit_line(array([0, 1, 2, 3]), array([5, 7, 9, 11])).slope_kg_s
+    2.0
+    """
     x, n = times - times.mean(), len(times)
     slope = float(x @ (masses - masses.mean()) / (x @ x))
     residuals = masses - masses.mean() - slope * x
@@ -92,6 +101,42 @@ class MassRecord(Spec):
         if not line.slope_kg_s > 0:
             raise Refusal("The mass does not rise within the window. Choose a part of the filling.")
         return line
+
+    @cached_property
+    def _curve(self) -> Polynomial:
+        """A polynomial that follows a flow which is still settling."""
+        times, masses = self.window
+        return fit_polynomial(times, masses, min(5, max((len(times) - 3) // 4, 1)))
+
+    @property
+    def noise(self) -> tuple[float, float]:
+        """The standard deviation of one reading in kg, and its degrees of freedom."""
+        return self._curve.residual_std, self._curve.dof
+
+    @property
+    def curvature_kg_s(self) -> float:
+        """How far the slope is from the window's mean flow, if the record shows that it is.
+
+        A least-squares slope gives most weight to the middle of the window.
+        """
+        curve, times = self._curve, self.window[0]
+        centred = times - times.mean()
+        of_slope = centred @ curve.basis(times) / (centred @ centred)
+        of_mean = np.diff(curve.basis(times[[0, -1]]), axis=0) / (times[-1] - times[0])
+        difference = abs(float(((of_mean - of_slope) @ curve.coefficients).item()))
+        chance = max(2 * curve.uncertainty(of_mean - of_slope).item(), 1e-9 * self.line.slope_kg_s)
+        return difference if difference > chance else 0.0
+
+    def masses_at(self, start_s: float, end_s: float) -> Array:
+        """Return the readings at two times anywhere in the record, between samples if need be."""
+        first, last = self.times_s[0], self.times_s[-1]
+        slack = 1e-9 * (last - first)
+        if not first - slack <= start_s < end_s <= last + slack:
+            raise Refusal(
+                f"The meter was read at {plain(start_s)} s and {plain(end_s)} s. Both times must "
+                f"lie in the record ({plain(first)} to {plain(last)} s), the earlier one first."
+            )
+        return np.interp([start_s, end_s], self.times_s, self.masses_kg)
 
     @property
     def ends(self) -> dict[str, float]:

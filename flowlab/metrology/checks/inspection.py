@@ -76,7 +76,7 @@ VISCOSITY = Criterion(
 
 
 def part_of(weighing: str) -> str:
-    return {"diverter": "diverter", "manual": ""}.get(weighing, "dynamic")
+    return {"diverter": "diverter", "manual": "", "standing": ""}.get(weighing, "dynamic")
 
 
 _FAILURES = {

@@ -93,12 +93,19 @@ class Repeatability(CheckSpec):
     @property
     def min_duration_s(self) -> float | None:
         """The shortest duration tested from which the limit holds, at the highest flow."""
-        start = None
-        for row in reversed(self.curves[-1]):
-            if not RANDOM.holds(row["random_rel"]).all():
-                break
-            start = row["duration_s"]
-        return start
+        return _least_duration(self.curves[-1])
+
+    def justified_s(self, flow_kg_s: Array) -> Array:
+        """Return the shortest duration that the tests justify at each flow, or infinity for none.
+
+        Between two flows that were tested, the longer of their durations holds.
+        """
+        durations = array([_least_duration(curve) or np.inf for curve in self.curves])
+        flows = self.flows
+        lower = np.searchsorted(flows, flow_kg_s * REACH, side="right") - 1
+        upper = np.searchsorted(flows, flow_kg_s / REACH)
+        around = [durations[np.clip(index, 0, len(flows) - 1)] for index in (lower, upper)]
+        return np.where((lower >= 0) & (upper < len(flows)), np.maximum(*around), np.inf)
 
     def std_rel(self, flow_kg_s: Array, time_s: Array) -> Array:
         """Interpolated between the flows at the same collected mass, which the tank sets.
@@ -149,6 +156,16 @@ class Repeatability(CheckSpec):
         value = self.at_min_time() or max(row["random_rel"] for row in self.rows)
         u = value / (2 * self.dof) ** 0.5
         return Indicator("Diverter repeatability", RELATIVE, value, u, RANDOM.room(value))
+
+
+def _least_duration(curve: list[SeriesScatter]) -> float | None:
+    """Return the shortest duration tested at one flow from which on the limit holds."""
+    start = None
+    for row in reversed(curve):
+        if not RANDOM.holds(row["random_rel"]).all():
+            break
+        start = row["duration_s"]
+    return start
 
 
 def _summary(runs: list[Diversion]) -> SeriesScatter:

@@ -23,6 +23,7 @@ from flowlab.metrology.core.refusal import require
 from flowlab.metrology.core.spec import Array, Positive, Spec, array
 from flowlab.metrology.weighing import weights as standard
 from flowlab.metrology.weighing.scale import ScaleCalibration, Weighings
+from flowlab.metrology.weighing.scale_in_use import ScaleInUse
 
 _MORE_MASS = "Collect more liquid, or use a better scale."
 SYSTEMATIC = Criterion(
@@ -175,6 +176,18 @@ class ScaleCheck(ScaleCalibration, CheckSpec):
         return [] if self.certificate or self.volumetric else self.weights
 
     @cached_property
+    def in_use(self) -> ScaleInUse:
+        return ScaleInUse(self)
+
+    @cached_property
+    def span_error(self) -> tuple[float, float]:
+        """The slope of the errors over the load, as a fraction, and its standard uncertainty."""
+        at, errors = self.column("reading_kg"), self.column("mean_error_kg")
+        lever = (at - at.mean()) / np.sum((at - at.mean()) ** 2)
+        u = np.maximum(self.column("std_kg"), self.least_std_kg) / np.sqrt(self.column("n"))
+        return float(lever @ errors), float(np.linalg.norm(lever * u))
+
+    @cached_property
     def at_worst(self) -> Weighings | None:
         """Weighings that cover the operating range, if it is known and calibrated."""
         if not self.min_mass_kg:
@@ -193,12 +206,8 @@ class ScaleCheck(ScaleCalibration, CheckSpec):
     def indicator(self) -> Indicator | None:
         if self.assumed:
             return None
-        at, errors = self.column("reading_kg"), self.column("mean_error_kg")
-        lever = (at - at.mean()) / np.sum((at - at.mean()) ** 2)
-        u = np.maximum(self.column("std_kg"), self.least_std_kg) / np.sqrt(self.column("n"))
         room = SYSTEMATIC.room(self.systematic_rel or 0.0)
-        slope, u_slope = float(lever @ errors), float(np.linalg.norm(lever * u))
-        return Indicator("The scale's error of span", RELATIVE, slope, u_slope, room)
+        return Indicator("The scale's error of span", RELATIVE, *self.span_error, room)
 
 
 def weighing_device(check: ScaleCheck) -> ScaleResult:

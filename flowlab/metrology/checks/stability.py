@@ -115,6 +115,7 @@ class Stability(CheckSpec):
 
     GROUP = "Stability of the flow"
     OPTIONAL = True
+    ACTS_ON = "flow"
 
     flow_m3_s: Positive | None = None
     decisions: list[Decision] | None = None
@@ -190,6 +191,16 @@ class Within(Stability):
 
 
 def _within(series: Signal) -> WithinSeries:
+    """Return S_5, the scatter that fluctuations leave in one diversion (ISO 9368-1, annex C).
+
+        S_5 = sqrt(2 R_0 tau / T),   tau = (T/n) sum |r_j|
+
+    The n readings span T seconds. R_0 is their relative variance, and r_j their autocorrelation,
+    summed from j = 0 to the first r_j of 0.1 or less. The mean must be above zero.
+
+    >>> round(_within(Signal(signal=[0.99, 1.01] * 50, duration_s=100.0))["std_rel"], 6)
+    0.002
+    """
     values, outliers = screened(series.signal, series.decisions)
     if not values.mean() > 1e-9 * np.abs(values).max():
         raise Refusal("The signal's mean must be above zero, like the flow.", "signal")
@@ -266,6 +277,16 @@ class Between(Stability):
 
 
 def _between(series: Periods, significance: float) -> BetweenSeries:
+    """Return S_6, the scatter of the flow from period to period (ISO 9368-1, annex D).
+
+        u = sum (x_i - 1)^2 / (n - 1),   U = sum (x_i+1 - x_i)^2 / (2 (n - 1))
+
+    Each x_i is a period's flow over the mean, from at least three periods. The flow drifts if U/u
+    is below Abbe's ratio. S_6 is then sqrt(U), and otherwise sqrt(u).
+
+    >>> round(_between(Periods(flows=[0.99, 1.01, 1.0]), 0.05)["std_rel"], 6)
+    0.01
+    """
     values, outliers = screened(series.flows, series.decisions)
     n, x = len(values), values / values.mean()
     plain = float(np.var(x, ddof=1)) if np.ptp(values) > 0 else 0.0

@@ -114,7 +114,16 @@ class SwitchingTest(CheckSpec):
 
     @property
     def timing_error_s(self) -> float:
-        """The largest error of a filling time. On opposite edges the two travels add (B.2)."""
+        """The largest error of a filling time over the flows, in s (ISO 9368-1, B.2).
+
+            dt = |t1 - t2| / 2,   or on opposite edges   dt = (t1 + t2) / 2
+
+        t1 and t2 are the mean times of switching to the tank and back.
+
+        >>> series = Series(to_tank_s=[0.05, 0.05], to_bypass_s=[0.04, 0.04])
+        >>> round(SwitchingTest(series=[series], min_fill_time_s=30.0).timing_error_s, 6)
+        0.005
+        """
         if self.trigger == "opposite-edges":
             return max(r["to_tank_mean_s"] + r["to_bypass_mean_s"] for r in self.summaries) / 2
         return max(row["difference_s"] for row in self.summaries) / 2

@@ -49,6 +49,8 @@ class TimerResult(Assessment):
 class TimerCheck(CheckSpec):
     """A timer's error of rate, from intervals that a time standard also measured."""
 
+    ACTS_ON = "flow"
+
     intervals: list[Interval] = Field(min_length=3)
     source: str = ""
     """The time standard, and its certificate."""

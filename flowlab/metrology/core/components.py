@@ -13,6 +13,9 @@ from flowlab.metrology.core.coverage import combine, effective_dof, root_sum_squ
 from flowlab.metrology.core.spec import Array, Values, array
 
 Kind = Literal["systematic", "random"]
+Target = Literal["quantity", "gate", "flow"]
+"""What an error acts on: the quantity collected; how well the liquid's start and stop match the
+timer's; or the flow alone, as a timer's rate does."""
 
 
 class BudgetRow(TypedDict):
@@ -27,6 +30,10 @@ class BudgetRow(TypedDict):
     unit: str
     volume_only: bool
     """Whether it leaves the mass flow untouched."""
+    varies: NotRequired[bool]
+    """Whether the error changes from repeat to repeat. Methods version 1 does not say."""
+    acts_on: NotRequired[Target]
+    """Only the rows on `quantity` bear on what a standing start collects."""
     u: float
     """The standard uncertainty, in `unit`."""
     dof: float | None
@@ -68,6 +75,9 @@ class RunBudget(Totals):
 
     mass_flow: Totals
     budget: list[BudgetRow]
+    collected_volume: NotRequired[Totals]
+    """With a standing start, the totals of the quantity collected, in which time plays no part."""
+    collected_mass: NotRequired[Totals]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -91,6 +101,15 @@ class Component:
     volume_only: bool = False
     applies: NDArray[np.bool_] | None = None
     """The runs whose budget has this row, if not all. It is zero in the others."""
+
+    same_in_repeats: bool = False
+    """For a random component that repeats do not reveal, such as steady rounding."""
+    acts_on: Target = "quantity"
+
+    @property
+    def varies(self) -> bool:
+        """Whether the error changes from repeat to repeat, so that their scatter holds it."""
+        return self.kind == "random" and not self.same_in_repeats
 
     @property
     def u_rel(self) -> Array:
@@ -122,8 +141,21 @@ def only_where(runs: NDArray[np.bool_], components: Sequence[Component]) -> list
     ]
 
 
+def acting_on(target: Target, components: Sequence[Component]) -> list[Component]:
+    return [replace(component, acts_on=target) for component in components]
+
+
 def bounded(half_width: Values, **rest: Any) -> Component:
-    """A systematic component known only to lie within limits."""
+    """Return a systematic component that is known only to lie within limits (ISO 5168, 7.3).
+
+        u = a / sqrt(3)
+
+    The half-width a is in the component's unit.
+
+    >>> named = {"key": "x", "label": "X", "unit": "kg", "sensitivity_rel": 1.0}
+    >>> round(bounded(0.3, **named).u, 4)
+    0.1732
+    """
     u = half_width / math.sqrt(3)
     return Component(kind="systematic", u=u, limit=half_width, distribution="rectangular", **rest)
 
@@ -152,7 +184,17 @@ def scatter(std: Values, dof: Values, **rest: Any) -> Component:
 def iso9368_uncertainty(
     limits_rel: Sequence[Values], stds_rel: Sequence[Values], dofs: Sequence[Values]
 ) -> dict[str, Array]:
-    """E_S, E_R and E (ISO 9368-1, 7)."""
+    """Return the systematic, random and overall uncertainty of ISO 9368-1, clause 7.
+
+        E_S = sqrt(sum E_i^2),   E_R = t95 sqrt(sum S_i^2),   E = sqrt(E_S^2 + E_R^2)
+
+    The limits E_i and the standard deviations S_i are fractions of the flow. Student's t has the
+    Welch-Satterthwaite degrees of freedom of the S_i.
+
+    >>> found = iso9368_uncertainty([0.0003, 0.0004], [0.0001], [9])
+    >>> [round(found[key].item(), 6) for key in ("systematic_rel", "random_rel")]
+    [0.0005, 0.000226]
+    """
     systematic, dof = root_sum_square(limits_rel), effective_dof(stds_rel, dofs)
     std = root_sum_square(stds_rel)
     random = student(dof) * std
@@ -166,7 +208,7 @@ def iso9368_uncertainty(
 
 
 def iso5168_uncertainty(components: Sequence[Component]) -> dict[str, Array]:
-    """u_c, its degrees of freedom, k and U (ISO 5168, 9 and 10.1)."""
+    """Return u_c, its degrees of freedom, k and U = k u_c, relative to the flow (see `combine`)."""
     u, dof, k = combine([c.u_rel for c in components], [c.dof for c in components])
     return {"u_rel": u, "dof": dof, "k": k, "expanded_rel": k * u}
 
@@ -181,8 +223,13 @@ def totals(components: Sequence[Component]) -> dict[str, Array]:
     return older | iso5168_uncertainty(components) | alone
 
 
-def budgets(components: Sequence[Component], count: int = 1) -> list[RunBudget]:
-    """For each run: the volume flow's totals, the mass flow's, and the rows."""
+def budgets(
+    components: Sequence[Component], count: int = 1, *, collected: bool = False
+) -> list[RunBudget]:
+    """Return for each run the volume flow's totals, the mass flow's, and the rows.
+
+    `collected` adds the totals of the volume and the mass that were collected.
+    """
     volume = totals(components)
     for_mass = records(totals([c for c in components if not c.volume_only]), count)
     rows = [_rows(component, volume["u_rel"], count) for component in components]
@@ -190,6 +237,12 @@ def budgets(components: Sequence[Component], count: int = 1) -> list[RunBudget]:
     for index, result in enumerate(results):
         result["mass_flow"] = for_mass[index]
         result["budget"] = [row for each in rows if (row := each[index])]
+    if collected:
+        of_volume = [c for c in components if c.acts_on == "quantity"]
+        of_mass = [c for c in of_volume if not c.volume_only]
+        for key, own in (("collected_volume", of_volume), ("collected_mass", of_mass)):
+            for result, found in zip(results, records(totals(own), count), strict=True):
+                result[key] = found
     return cast(list[RunBudget], results)
 
 
@@ -207,7 +260,17 @@ def _listed(name: str, column: Any, count: int) -> list[Any]:
 
 
 def _rows(component: Component, total_rel: Array, count: int) -> list[dict[str, Any]]:
-    names = ("key", "label", "symbol", "kind", "distribution", "unit", "volume_only")
+    names = (
+        "key",
+        "label",
+        "symbol",
+        "kind",
+        "distribution",
+        "unit",
+        "volume_only",
+        "varies",
+        "acts_on",
+    )
     fixed = {name: getattr(component, name) for name in names}
     figures = {
         "u": component.u,

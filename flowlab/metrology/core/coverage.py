@@ -22,7 +22,9 @@ DIVISORS = {
 
 
 def student(dof: Values, probability: float = P95) -> Array:
-    """Two-sided t, with the degrees of freedom rounded down (GUM G.4.1).
+    """Return Student's two-sided t for a coverage probability (ISO 5168, table C.1).
+
+    The degrees of freedom are rounded down (GUM G.4.1), to no fewer than one.
 
     >>> round(student(9.7).item(), 3)
     2.262
@@ -56,7 +58,16 @@ def root_sum_square(terms: Sequence[Values]) -> Array:
 
 
 def effective_dof(terms: Sequence[Values], dofs: Sequence[Values]) -> Array:
-    """Welch-Satterthwaite for independent contributions; infinite where none has a finite dof."""
+    """Return the effective degrees of freedom, by Welch and Satterthwaite (ISO 5168, annex C).
+
+        nu_eff = u_c^4 / sum(u_i^4 / nu_i)
+
+    The contributions u_i are independent and in one unit, and nu_i are their degrees of freedom.
+    The result is infinite if every nu_i is.
+
+    >>> round(effective_dof([1.0, 1.0], [4, 4]).item(), 6)
+    8.0
+    """
     total = root_sum_square(terms)
     scale = np.where(total > 0, total, 1.0)
     shares = (np.square(u / scale) for u in terms)
@@ -65,7 +76,15 @@ def effective_dof(terms: Sequence[Values], dofs: Sequence[Values]) -> Array:
 
 
 def correlated_sum(terms: Sequence[Values], correlations: Array) -> Array:
-    """The standard uncertainty from signed contributions that are correlated (GUM 5.2.2)."""
+    """Return the standard uncertainty from contributions that are correlated (GUM 5.2.2).
+
+        u_c^2 = sum_i sum_j r_ij u_i u_j
+
+    Each u_i has the sign of its sensitivity, and all are in one unit. Each r_ij is from -1 to 1.
+
+    >>> correlated_sum([3.0, 4.0], np.ones((2, 2))).item()
+    7.0
+    """
     signed = np.array(np.broadcast_arrays(*map(array, terms)))
     variance = np.einsum("in,ij,jn->n", signed, correlations, signed)
     # Contributions that cancel leave rounding, of either sign.
@@ -75,6 +94,15 @@ def correlated_sum(terms: Sequence[Values], correlations: Array) -> Array:
 def combine(
     terms: Sequence[Values], dofs: Sequence[Values], probability: float = P_EXPANDED
 ) -> tuple[Array, Array, Array]:
-    """u_c, its degrees of freedom and k, from independent contributions. Every budget ends here."""
+    """Return u_c, its degrees of freedom and k (ISO 5168, 9 and 10.1). Every budget ends here.
+
+        u_c = sqrt(sum u_i^2),   k = t(nu_eff)
+
+    The contributions u_i are independent and in one unit.
+
+    >>> u, _, k = combine([3.0, 4.0], [math.inf, math.inf])
+    >>> u.item(), round(k.item(), 3)
+    (5.0, 2.0)
+    """
     dof = effective_dof(terms, dofs)
     return root_sum_square(terms), dof, student(dof, probability)

@@ -1,27 +1,25 @@
 """Decision rules (ILAC G8), limits for water meters (OIML R 49), and E_n (ISO 13528)."""
 
 import math
-from collections.abc import Sequence
 from decimal import Decimal
-from itertools import pairwise
-from typing import Annotated, Literal, NotRequired, Self
+from typing import Annotated, Literal, NotRequired
 
-from pydantic import Field, model_validator
+from pydantic import Field
 from scipy.special import ndtr, stdtr
 from typing_extensions import TypedDict
 
 from flowlab.metrology.core.refusal import Refusal
 from flowlab.metrology.core.spec import CoverageFactor, Dof, NonNegative, Positive, Spec
 from flowlab.metrology.meters.figures import Verdict
+from flowlab.metrology.meters.limits import Side, Zone, require_apart  # noqa: F401
 
 Rule = Literal["simple", "guard-band", "non-binary"]
 VERDICTS: tuple[Verdict, ...] = ("pass", "conditional-pass", "conditional-fail", "fail")
 """From best to worst."""
-HOT_ABOVE_C = 30.0
 
 
 class Decision(Spec):
-    """An error against the limits ±`tolerance`. All three figures are in one unit."""
+    """An error against the limits ±`tolerance`, or one of them. All figures are in one unit."""
 
     error: float
     expanded: NonNegative
@@ -29,6 +27,12 @@ class Decision(Spec):
     k: CoverageFactor = 2.0
     dof: Dof | None = None
     rule: Rule = "simple"
+    side: Side = "both"
+
+    @property
+    def size(self) -> float:
+        """How far the error lies towards its limit."""
+        return {"both": abs(self.error), "upper": self.error, "lower": -self.error}[self.side]
 
 
 class DecisionResult(TypedDict):
@@ -46,7 +50,7 @@ def conformity(case: Decision) -> DecisionResult:
     'pass'
     """
     # In decimals, 0.3 - 0.1 is 0.2.
-    size, band, limit = (Decimal(repr(x)) for x in (abs(case.error), case.expanded, case.tolerance))
+    size, band, limit = (Decimal(repr(x)) for x in (case.size, case.expanded, case.tolerance))
     accepted = limit if case.rule == "simple" else limit - band
     verdict: Verdict = "pass" if size <= accepted else "fail"
     if case.rule == "non-binary" and accepted < size <= limit + band:
@@ -59,46 +63,14 @@ def conformity(case: Decision) -> DecisionResult:
 
 
 def _probability(case: Decision) -> float:
-    size, u = abs(case.error), case.expanded / case.k
+    size, u = case.size, case.expanded / case.k
     if u == 0:
         return float(size <= case.tolerance)
     upper, lower = (
         ndtr(z) if case.dof is None else stdtr(case.dof, z)
         for z in ((case.tolerance - size) / u, (-case.tolerance - size) / u)
     )
-    return float(upper - lower)
-
-
-class Zone(Spec):
-    """The permissible error over a range of flow."""
-
-    from_m3_s: NonNegative
-    to_m3_s: Positive
-    tolerance_rel: Annotated[float, Field(gt=0, lt=1)]
-    hot_tolerance_rel: Annotated[float, Field(gt=0, lt=1)] | None = None
-    """In place of it above 30 °C."""
-
-    @model_validator(mode="after")
-    def _rises(self) -> Self:
-        if self.to_m3_s <= self.from_m3_s:
-            raise ValueError("a zone must end above the flow at which it starts")
-        return self
-
-
-def require_apart(zones: Sequence[Zone]) -> None:
-    ordered = sorted(enumerate(zones, 1), key=lambda pair: pair[1].from_m3_s)
-    for (first, lower), (second, upper) in pairwise(ordered):
-        if upper.from_m3_s < lower.to_m3_s * (1 - 1e-12):
-            raise Refusal(f"The flow ranges of the limits in rows {first} and {second} overlap.")
-
-
-def tolerance_at(zones: Sequence[Zone], flow_m3_s: float, temperature_c: float) -> float | None:
-    """Where two zones meet, the upper one holds. Outside them all there is no limit."""
-    holding = [zone for zone in zones if zone.from_m3_s <= flow_m3_s <= zone.to_m3_s]
-    if not holding:
-        return None
-    zone = max(holding, key=lambda each: each.from_m3_s)
-    return (temperature_c > HOT_ABOVE_C and zone.hot_tolerance_rel) or zone.tolerance_rel
+    return float(upper - lower if case.side == "both" else upper)
 
 
 class WaterMeter(Spec):
@@ -145,7 +117,11 @@ class EnResult(TypedDict):
 
 
 def en_number(case: TwoResults) -> EnResult:
-    """The difference of two independent results over its expanded uncertainty.
+    """Return the difference of two independent results over its uncertainty (ISO 13528).
+
+        E_n = (x - x_ref) / sqrt(U^2 + U_ref^2)
+
+    All four figures are in one unit. The results agree if E_n is between -1 and 1.
 
     >>> en_number(TwoResults(value=7, expanded=3, reference=2, reference_expanded=4))
     {'en': 1.0, 'acceptable': False}

@@ -1,4 +1,7 @@
-"""The shapes of the results of a meter's calibration."""
+"""The shapes of the results of a meter's calibration.
+
+Results of methods version 1 lack the keys that are marked as not required.
+"""
 
 from typing import Literal, NotRequired
 
@@ -9,6 +12,19 @@ from flowlab.metrology.core.spec import Numbers
 
 Stage = Literal["as-found", "as-left"]
 Verdict = Literal["pass", "conditional-pass", "conditional-fail", "fail"]
+
+
+Outcome = Verdict | Literal["incomplete"]
+"""`incomplete` means that nothing failed, but conformity was not shown."""
+Direction = Literal["forward", "reverse"]
+Topic = Literal[
+    "unassessed-points",
+    "missing-runs",
+    "suspect-readings",
+    "outside-range",
+    "uncertainty-against-limit",
+    "incomplete-uncertainty",
+]
 
 
 class RigUncertainty(TypedDict):
@@ -31,6 +47,7 @@ class ComparedRun(UncomputedRun):
     """One run: what the rig collected, against what the meter showed."""
 
     mass_kg: float
+    """The true mass that passed the meter."""
     time_s: float
     temperature_c: float
     """At the meter, like the density and the volume flow."""
@@ -44,6 +61,26 @@ class ComparedRun(UncomputedRun):
     k_factor: float | None
     resolution_u_rel: float
     rig: RigUncertainty
+    readout_u_rel: NotRequired[float]
+    gauge_pressure_pa: NotRequired[float]
+    """As corrected, or the middle of the rig's range if it was not measured, or else zero."""
+    standing: NotRequired[bool]
+    reference_quantity: NotRequired[float]
+    """What passed the meter, in m³ or kg as it measures."""
+    indicated_quantity: NotRequired[float]
+    """What the meter showed for that same liquid, in that unit or in pulses. With a flying start,
+    it differs from the reading by the diverter's timing correction."""
+
+
+class PointBudgetRow(TypedDict):
+    """One row of the rig's uncertainty at a point, relative to the reference quantity."""
+
+    key: str
+    label: str
+    u_rel: float
+    dof: float | None
+    varies: bool
+    """Whether it changes from repeat to repeat. If so, the repeats' scatter takes its place."""
 
 
 class PointUncertainty(TypedDict):
@@ -66,6 +103,7 @@ class PointUncertainty(TypedDict):
     """U_CM."""
     combined_mean_k: float
     combined_mean_is_cmc: bool
+    """Whether the CMC took the place of the rig's U."""
     repeatability: Literal["measured", "pooled", "not-included"]
     rig_expanded_rel: float
     reading_expanded_rel: float
@@ -86,7 +124,13 @@ class PointResult(PointUncertainty):
     """The factor that turns the point's uncertainties into those of its error."""
     cmc_rel: float | None
     tolerance_rel: float | None
-    verdict: Verdict | None
+    """The stricter of the two limits."""
+    lower_limit_rel: NotRequired[float | None]
+    upper_limit_rel: NotRequired[float | None]
+    """With their signs. A one-sided limit has None for the other side."""
+    direction: NotRequired[Direction]
+    budget: NotRequired[list[PointBudgetRow]]
+    verdict: Outcome | None
     acceptance_limit: NotRequired[float]
     probability_conforming: float | None
     findings: list[CriterionRow]
@@ -95,7 +139,8 @@ class PointResult(PointUncertainty):
 class CurveValue(TypedDict):
     flow_m3_s: float
     value: float
-    expanded: float
+    expanded: float | None
+    """None where the points cannot test the curve's shape."""
 
 
 class CurveResult(TypedDict):
@@ -114,11 +159,34 @@ class StageResult(TypedDict):
     stage: Stage
     points: list[PointResult]
     curve: CurveResult | None
-    verdict: Verdict | None
+    verdict: Outcome | None
+
+
+class ZeroResult(TypedDict):
+    stage: Stage
+    indicated: float
+    """The flow that the meter showed at rest, or its pulses a second."""
+    flow: float | None
+    """The same in m³/s or kg/s. None for pulses without a nominal K-factor."""
+    verdict: Literal["pass", "fail"] | None
+
+
+class ReviewItem(TypedDict):
+    """A finding that the signer must answer, with its place."""
+
+    topic: Topic
+    finding: CriterionRow
+    stage: Stage
+    planned_m3_s: float | None
+    direction: Direction
+    run: int | None
+    """The run's place in the calibration, if the finding is about one run."""
 
 
 class CalibrationResult(TypedDict):
     runs: list[ComparedRun | UncomputedRun]
     stages: list[StageResult]
-    verdict: Verdict | None
-    """That of the last stage. None if no limit applies."""
+    verdict: Outcome | None
+    """The verdict on the last stage. None if no limit applies."""
+    zero_tests: NotRequired[list[ZeroResult]]
+    review: NotRequired[list[ReviewItem]]

@@ -1,16 +1,19 @@
-"""What a meter indicated during one run, against what the rig collected."""
+"""What a meter indicated during one run."""
 
 import math
 from dataclasses import dataclass
-from typing import Annotated, Literal, Self
+from typing import Literal, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import model_validator
 
 from flowlab.metrology.core.criteria import RELATIVE, Criterion, CriterionRow
+from flowlab.metrology.core.instrument import Instrument
 from flowlab.metrology.core.refusal import Refusal
 from flowlab.metrology.core.rounding import plain
 from flowlab.metrology.core.spec import Array, NonNegative, Positive, Spec, array
+from flowlab.metrology.meters import logs
+from flowlab.metrology.meters.logs import Log
 
 LIVE_ZERO_A, SPAN_A = 0.004, 0.016
 CURRENT_RANGE_A = (0.0038, 0.0205)
@@ -23,7 +26,19 @@ LOG_COVERS = Criterion(
     0.9,
     RELATIVE,
     advisory=True,
+    failure="The log covers only {value} of the run. It should cover at least {limit}.",
 )
+LOG_AT_REST = Criterion(
+    "log-at-rest",
+    "The meter's log",
+    "The log of a standing start begins and ends at rest",
+    advisory=True,
+    failure="The log does not show the meter at rest at both ends, so it may lack some liquid.",
+    remedy="Start the log before the valve opens, and end it after the valve has closed.",
+)
+
+Mode = Literal["flying", "standing", "at-rest"]
+"""How the flow was while the meter was read. `at-rest` is a zero test."""
 
 
 class Meter(Spec):
@@ -32,12 +47,14 @@ class Meter(Spec):
     measures: Literal["volume", "mass"]
     output: Literal["total", "pulses", "rate", "current"]
     resolution: NonNegative = 0.0
-    """Of a total, a rate, or a current in A. That of pulses is one."""
+    """Of a total, a rate, or a current in A. Pulses have a resolution of one."""
     nominal_k: Positive | None = None
     flow_at_4_ma: float = 0.0
     flow_at_20_ma: Positive | None = None
     readout_expanded_rel: NonNegative = 0.0
-    """U (k = 2) of the counter, ammeter or logger that reads it."""
+    """U (k = 2) of a logger or other readout, beyond that of a run's own `readout`."""
+    rolls_over_at: Positive | None = None
+    """The total, or the logged count, at which the register starts again from zero."""
 
     @model_validator(mode="after")
     def _spanned(self) -> Self:
@@ -45,18 +62,14 @@ class Meter(Spec):
             raise ValueError("the flow at 20 mA must be above that at 4 mA")
         return self
 
+    @property
+    def counts(self) -> bool:
+        """Whether it adds up what has passed, and does not show the flow of the moment."""
+        return self.output in ("total", "pulses")
 
-class Log(Spec):
-    times_s: Annotated[list[float], Field(min_length=2)]
-    values: list[float]
-    start_s: NonNegative | None = None
-    """When the diversion began, after the first sample. Without it, the log is the diversion."""
-
-    @model_validator(mode="after")
-    def _paired(self) -> Self:
-        if len(self.values) != len(self.times_s):
-            raise ValueError("a log needs a value for each time")
-        return self
+    @property
+    def flow_per_ampere(self) -> float:
+        return ((self.flow_at_20_ma or 0.0) - self.flow_at_4_ma) / SPAN_A
 
 
 class Reading(Spec):
@@ -66,6 +79,16 @@ class Reading(Spec):
     end: float | None = None
     value: float | None = None
     log: Log | None = None
+    from_s: float | None = None
+    to_s: float | None = None
+    """Against a mass-time record: when, on the record's clock, a total or count began and ended.
+    Without them, it is taken to cover the whole record."""
+
+    @model_validator(mode="after")
+    def _both_times(self) -> Self:
+        if (self.from_s is None) != (self.to_s is None):
+            raise ValueError("give from_s and to_s together")
+        return self
 
 
 @dataclass(frozen=True)
@@ -75,70 +98,135 @@ class Indication:
     u_rate: float
     """Its standard uncertainty from the resolution."""
     criteria: list[CriterionRow]
+    u_readout: float = 0.0
+    """Its standard uncertainty from the calibration of the ammeter or counter."""
 
 
-def indication(meter: Meter, reading: Reading, time_s: float, gate_s: float) -> Indication:
-    """`time_s` is the diversion, and `gate_s` the time over which a total or count was taken."""
-    counts = meter.output in ("total", "pulses")
+def indication(
+    meter: Meter,
+    reading: Reading,
+    time_s: float,
+    gate_s: float,
+    mode: Mode = "flying",
+    *,
+    reverse: bool = False,
+    readout: Instrument | None = None,
+) -> Indication:
+    """Return the flow that the meter showed, or its pulses a second, in the run's direction.
+
+        total or count:  (end - start) / gate,   u = step / (sqrt(6) gate)
+        current I:       q_4 + (q_20 - q_4) (I - 4 mA) / 16 mA
+
+    `time_s` is the diversion, and `gate_s` the time over which a total or count was taken. Both
+    ends of a total are rounded to its step, so their difference is triangular (ISO 5168, 7.5).
+
+    >>> meter = Meter(measures="mass", output="total")
+    >>> indication(meter, Reading(start=5.0, end=35.0), 60, 60).rate
+    0.5
+    """
     needed = {"log"} if reading.log else {"start", "end"} if meter.output == "total" else {"value"}
-    if set(reading.model_dump(exclude_none=True)) != needed:
+    if set(reading.model_dump(exclude_none=True, exclude={"from_s", "to_s"})) != needed:
         raise Refusal(f"This meter's reading has {' and '.join(sorted(needed))}, and no more.")
-    criteria = []
     if reading.log:
-        times, values, covered = _window(reading.log, time_s)
-        gate_s, criteria = float(times[-1] - times[0]), [LOG_COVERS.judge(covered)]
+        values = array(reading.log.values)
+    elif meter.output == "total":
+        values = array([reading.start, reading.end])
     else:
-        first = [reading.start or 0.0] if counts else []
-        values = array([*first, reading.value if reading.end is None else reading.end])
-    if counts:
-        _require_rising(meter, values)
-        step = 1.0 if meter.output == "pulses" else meter.resolution
-        # Both ends are rounded to the step, so their difference is triangular.
-        return Indication((values[-1] - values[0]) / gate_s, step / math.sqrt(6) / gate_s, criteria)
-    mean = float(np.trapezoid(values, times) / gate_s if reading.log else values[0])
-    u = meter.resolution / math.sqrt(12)
+        values = array([0.0, reading.value] if meter.counts else reading.value)
+    if meter.counts and (reading.log or meter.output == "total"):
+        values = _unrolled(meter, values, forward=mode != "at-rest" and not reverse)
+    criteria: list[CriterionRow] = []
+    if reading.log is None:
+        rate = (
+            (values[-1] - values[0]) / gate_s if meter.counts else _flows(meter, values, readout)[0]
+        )
+    else:
+        values, rate, gate_s, criteria = _of_log(meter, reading.log, values, time_s, mode, readout)
+    if meter.counts and mode != "at-rest":
+        # In reverse flow a register may run backwards, or a second one may count up.
+        _require_rising(-values if reverse and rate < 0 else values)
+    rate = abs(rate) if reverse else rate
+    rate, u_rate, u_readout = _with_uncertainty(meter, float(rate), values, gate_s, readout)
+    return Indication(rate, u_rate, criteria, u_readout)
+
+
+def _of_log(
+    meter: Meter, log: Log, values: Array, time_s: float, mode: Mode, readout: Instrument | None
+) -> tuple[Array, float, float, list[CriterionRow]]:
+    """Return the samples that count, their rate, the time that it is over, and the criteria."""
+    if mode == "standing":
+        times, usual = log.elapsed()
+        covered = 1.0 if meter.counts else logs.time_without_gaps(times, usual) / times[-1]
+    else:
+        times, values, covered = logs.during_diversion(log, values, time_s)
+    if meter.counts:
+        steps = np.diff(times)
+        quantity, flows = values[-1] - values[0], np.diff(values)[steps > 0] / steps[steps > 0]
+    else:
+        flows = _flows(meter, values, readout)
+        quantity = np.trapezoid(flows, times)
+    criteria, resting = [LOG_COVERS.judge(covered)], logs.rests_at_ends(flows)
+    if mode == "standing":
+        if times[-1] < time_s - 2 * usual and not all(resting):
+            raise Refusal(
+                f"The log lasts {plain(times[-1], 5)} s, and the run {plain(time_s, 5)} s. With a "
+                "standing start it must hold the whole run."
+            )
+        # All that the meter showed is compared with all that was collected, so time cancels.
+        return values, quantity / time_s, time_s, [*criteria, LOG_AT_REST.judge(all(resting))]
+    if mode == "flying" and any(resting) and logs.runs_in_middle(flows):
+        raise Refusal(
+            "The log shows the meter at rest where the diversion begins or ends. If the flow was "
+            "started and stopped for the run, choose a standing start. If not, check the log."
+        )
+    duration = float(times[-1] - times[0])
+    return values, quantity / duration, duration, criteria
+
+
+def _flows(meter: Meter, values: Array, readout: Instrument | None) -> Array:
     if meter.output == "rate":
-        return Indication(mean, u, criteria)
+        return values
     _require_live(values)
-    slope = ((meter.flow_at_20_ma or 0.0) - meter.flow_at_4_ma) / SPAN_A
-    return Indication(meter.flow_at_4_ma + slope * (mean - LIVE_ZERO_A), slope * u, criteria)
+    currents = readout.corrected(values, "A") if readout else values
+    return meter.flow_at_4_ma + meter.flow_per_ampere * (currents - LIVE_ZERO_A)
 
 
-def _window(log: Log, time_s: float) -> tuple[Array, Array, float]:
-    """The samples of the diversion, with its ends interpolated, and the part that they cover."""
-    times, values = array(log.times_s) - log.times_s[0], array(log.values)
-    steps = np.diff(times)
-    if (steps < 0).any() or times[-1] == 0:
-        place = int(np.argmax(steps < 0)) + 2
-        raise Refusal(f"The log's times must rise, and that of sample {place} does not.")
-    usual = float(np.median(steps[steps > 0]))
-    if log.start_s is None and times[-1] > 1.05 * time_s + 2 * usual:
+def _with_uncertainty(
+    meter: Meter, rate: float, values: Array, gate_s: float, readout: Instrument | None
+) -> tuple[float, float, float]:
+    """Return the rate with a counter's error corrected, and its u from resolution and readout."""
+    if meter.output == "current":
+        step = max(meter.resolution, readout.resolution if readout else 0.0)
+        u = readout.uncertainty(float(values.mean()))[1].item() if readout else 0.0
+        return rate, meter.flow_per_ampere * step / math.sqrt(12), meter.flow_per_ampere * u
+    if meter.output == "rate":
+        return rate, meter.resolution / math.sqrt(12), 0.0
+    u_rate = (1.0 if meter.output == "pulses" else meter.resolution) / math.sqrt(6) / gate_s
+    if readout is None or rate <= 0:
+        return rate, u_rate, 0.0
+    u = math.hypot(readout.uncertainty(rate)[1].item(), readout.resolution / math.sqrt(12))
+    return readout.corrected(rate, "Hz").item(), u_rate, u
+
+
+def _unrolled(meter: Meter, values: Array, *, forward: bool) -> Array:
+    """A register that jumps by over half of its range has passed its end."""
+    if (end := meter.rolls_over_at) is None:
+        return values
+    if (outside := values[(values < 0) | (values >= end)]).size:
         raise Refusal(
-            f"The log lasts {plain(times[-1], 5)} s, and the diversion {plain(time_s, 5)} s. "
-            "Say when in the log the diversion began."
+            f"The register rolls over at {plain(end)}, so it cannot show {plain(outside[0])}. "
+            "Check the reading and its unit."
         )
-    if log.start_s is not None:
-        ends = np.clip([log.start_s, log.start_s + time_s], 0, times[-1])
-        inside, edges = (times > ends[0]) & (times < ends[1]), np.interp(ends, times, values)
-        times = np.concatenate([ends[:1], times[inside], ends[1:]])
-        values = np.concatenate([edges[:1], values[inside], edges[1:]])
-    steps = np.diff(times)
-    covered = min(float(steps[steps <= 5 * usual].sum()) / time_s, 1.0)
-    if covered < 0.5:
-        raise Refusal(
-            f"The log covers only {plain(100 * covered, 2)} % of the diversion of "
-            f"{plain(time_s, 5)} s. Check the file, its unit of time, and the diversion's start."
-        )
-    return times, values, covered
+    steps = np.diff(values)
+    turns = np.cumsum(steps < -end / 2) - np.cumsum((steps > end / 2) & (not forward))
+    return values + end * np.concatenate([[0], turns])
 
 
-def _require_rising(meter: Meter, values: Array) -> None:
-    if meter.output == "pulses" and values[-1] <= values[0]:
-        raise Refusal("No pulses were counted, so there is no K-factor. Check the connection.")
+def _require_rising(values: Array) -> None:
     if (np.diff(values) < 0).any():
         raise Refusal(
-            "The total falls during the run. Check that start and end are not swapped; "
-            "if the register rolled over, add the digit that it lost."
+            "The total falls during the run. Check that start and end are not swapped. If the "
+            "flow was reversed, or the register rolled over, say so."
         )
 
 

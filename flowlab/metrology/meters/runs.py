@@ -1,22 +1,17 @@
-"""The input of a meter's calibration, and each of its runs from the raw readings on."""
+"""Each run of a meter's calibration: what the meter showed, against what passed through it."""
 
-from collections import defaultdict
-from typing import Annotated, Literal, Self
-
-from pydantic import Field, model_validator
+import math
+from dataclasses import dataclass
 
 from flowlab.metrology.core.criteria import RELATIVE, Criterion, findings
 from flowlab.metrology.core.refusal import Refusal
-from flowlab.metrology.core.spec import NonNegative, Positive, Spec, Whole, array
-from flowlab.metrology.meters.conformity import Rule, Zone
-from flowlab.metrology.meters.figures import ComparedRun, Stage, UncomputedRun
-from flowlab.metrology.meters.reading import Meter, Reading, indication
-from flowlab.metrology.properties.water import ATMOSPHERE_PA, water_density
-from flowlab.metrology.rigs.rig import Rig
-from flowlab.metrology.rigs.rig_run import RunReadings, RunResult, rig_runs
-from flowlab.metrology.stats.statistics import Deviation
+from flowlab.metrology.meters.budget import Row, expand
+from flowlab.metrology.meters.figures import ComparedRun, RigUncertainty, UncomputedRun
+from flowlab.metrology.meters.inputs import MeterCalibration, MeterRun
+from flowlab.metrology.meters.line import line_of
+from flowlab.metrology.meters.reading import indication
+from flowlab.metrology.meters.reference import Reference, references
 
-STAGES: tuple[Stage, ...] = ("as-found", "as-left")
 ON_FLOW = Criterion(
     "on-flow",
     "The plan",
@@ -25,6 +20,8 @@ ON_FLOW = Criterion(
     0.1,
     RELATIVE,
     advisory=True,
+    failure="The flow is {value} away from the planned one.",
+    remedy="Check the flow point that was chosen, and the time.",
 )
 PLAUSIBLE = Criterion(
     "plausible",
@@ -34,137 +31,128 @@ PLAUSIBLE = Criterion(
     0.25,
     RELATIVE,
     advisory=True,
+    failure="The error is unusually large: {value}.",
     remedy="Check the reading and its unit.",
+)
+REGISTERS = Criterion(
+    "stalled",
+    "The reading",
+    "The meter registers the flow",
+    advisory=True,
+    failure="The meter registered nothing, which is an error of -100 %.",
+    remedy="Check its connection, to be sure that the fault is the meter's.",
+)
+AMMETER_KNOWN = Criterion(
+    "ammeter",
+    "ISO 5168, H.2",
+    "The ammeter that reads the current is on record",
+    failure="No ammeter is on record, so the uncertainty of reading the current is not included.",
+    remedy="Register the ammeter with its certificate, and choose it.",
 )
 
 
-class MeterRun(Spec):
-    name: str = ""
-    rig: Annotated[Whole, Field(ge=0)] = 0
-    """Its place in `rigs`."""
-    run: RunReadings
-    reading: Reading
-    planned_m3_s: Positive
-    """Runs of one stage with the same planned flow are repeats."""
-    stage: Literal["as-found", "as-left"] = "as-found"
-    meter_temperature_c: float | None = None
-    meter_gauge_pressure_pa: float | None = None
-    excluded: bool = False
+@dataclass(frozen=True)
+class Comparison:
+    """A run's result, with the budget rows from which its point's uncertainty follows."""
 
-
-class Capability(Spec):
-    """The lab's CMC over a range of flow."""
-
-    from_m3_s: NonNegative
-    to_m3_s: Positive
-    expanded_rel: Positive
-
-
-class MeterCalibration(Spec):
-    meter: Meter
-    rigs: list[Rig]
-    runs: Annotated[list[MeterRun], Field(max_length=5000)]
-    start_stop: Literal["flying", "standing"] = "flying"
-    compressibility_per_pa: NonNegative | None = None
-    """Of a liquid other than water."""
-    pooled: Deviation | None = None
-    capabilities: list[Capability] = Field(default_factory=list)
-    limits: list[Zone] = Field(default_factory=list)
-    rule: Rule = "simple"
-    judged_with: Literal["single", "mean"] = "single"
-    degree: Annotated[Whole, Field(ge=0, le=6)] | None = None
-
-    @model_validator(mode="after")
-    def _whole(self) -> Self:
-        if any(run.rig >= len(self.rigs) for run in self.runs):
-            raise ValueError("a run names a rig that is not in the list")
-        if self.limits and self.meter.output == "pulses" and not self.meter.nominal_k:
-            raise ValueError("limits of error need the meter's nominal K-factor")
-        return self
+    result: ComparedRun
+    rows: list[Row]
 
 
 def meter_runs(case: MeterCalibration) -> list[ComparedRun | UncomputedRun]:
-    """Each run's reference, error and findings. An excluded one may have no result."""
-    by_rig = defaultdict(list)
-    references: dict[int, RunResult] = {}
-    for index, run in enumerate(case.runs):
-        by_rig[run.rig].append(index)
-    for rig, indices in by_rig.items():
-        given = [case.runs[index].run.model_dump() for index in indices]
-        references |= dict(zip(indices, rig_runs(case.rigs[rig], given), strict=True))
-    results: list[ComparedRun | UncomputedRun] = []
-    for index, run in enumerate(case.runs):
+    """Return each run's reference, error and findings. An excluded one may have no result."""
+    return [result_of(each) for each in comparisons(case)]
+
+
+def result_of(comparison: Comparison | None) -> ComparedRun | UncomputedRun:
+    return comparison.result if comparison else {"findings": [], "rig_findings": []}
+
+
+def comparisons(case: MeterCalibration) -> list[Comparison | None]:
+    """Refuse a run that has no result, unless it is excluded."""
+    found: list[Comparison | None] = []
+    for run, reference in zip(case.runs, references(case), strict=True):
         try:
-            results.append(_compared(case, run, references[index]))
+            if isinstance(reference, Refusal):
+                raise reference
+            found.append(_compare(case, run, reference))
         except Refusal as refusal:
             if not run.excluded:
-                message = f"{run.name}: {refusal}" if run.name else str(refusal)
-                raise Refusal(message) from refusal
-            results.append({"findings": [], "rig_findings": []})
-    return results
+                raise Refusal(f"{run.name}: {refusal}" if run.name else str(refusal)) from refusal
+            found.append(None)
+    return found
 
 
-def _compared(case: MeterCalibration, run: MeterRun, reference: RunResult) -> ComparedRun:
-    meter, by_mass = case.meter, case.meter.measures == "mass"
-    temperature = run.meter_temperature_c
-    temperature = reference["temperature_c"] if temperature is None else temperature
-    density = _density_at_meter(case, run, reference, temperature)
-    mass_flow, time = reference["mass_flow_kg_s"], reference["corrected_time_s"]
-    flow = mass_flow if by_mass else mass_flow / density
-    shown = indication(meter, run.reading, time, _gate_s(case, run, reference))
+def _compare(case: MeterCalibration, run: MeterRun, reference: Reference) -> Comparison:
+    """Return the error e, and for pulses the K-factor (ISO 5168, annex H).
 
-    k_factor = shown.rate / flow if meter.output == "pulses" else None
-    nominal = meter.nominal_k if k_factor else 1.0
+        e = (indicated - reference) / reference,   K = pulses / reference,   e = K/K_nominal - 1
+
+    The reference is the mass that passed the meter, or its volume at the meter's conditions.
+    """
+    meter, weighed = case.meter, reference.weighed
+    line, time = line_of(case, run, weighed), weighed["corrected_time_s"]
+    mass = weighed["mass_kg"] + line.stored_kg
+    volume_flow = mass / time / line.density_kg_m3
+    flow = mass / time if meter.measures == "mass" else volume_flow
+    readout = case.instrument(run.readout)
+    mode = "standing" if case.is_standing(run) else "flying"
+    shown = indication(
+        meter,
+        reference.reading,
+        time,
+        reference.gate_s,
+        mode,
+        reverse=run.direction == "reverse",
+        readout=readout,
+    )
+    pulses = meter.output == "pulses"
+    nominal = meter.nominal_k if pulses else 1.0
     error = shown.rate / flow / nominal - 1 if nominal else None
-    criteria = [*shown.criteria, ON_FLOW.judge(abs(mass_flow / density / run.planned_m3_s - 1))]
-    budget = reference["mass_flow"] if by_mass else reference
-    return {
-        "mass_kg": reference["mass_kg"],
+    # A K-factor's uncertainty is relative to itself, or to the nominal one if no pulse came.
+    scale = (shown.rate or flow * (nominal or math.inf)) if pulses else flow
+    criteria = [
+        *reference.criteria,
+        *shown.criteria,
+        *line.criteria,
+        ON_FLOW.judge(abs(volume_flow / run.planned_m3_s - 1)),
+        PLAUSIBLE.judge(None if error is None else abs(error))
+        if shown.rate
+        else REGISTERS.broken(),
+        AMMETER_KNOWN.judge(
+            meter.output != "current" or bool(readout or meter.readout_expanded_rel)
+        ),
+    ]
+    rows = [row for row in (*reference.rows, *line.rows) if row.u_rel]
+    result: ComparedRun = {
+        "mass_kg": mass,
         "time_s": time,
-        "temperature_c": temperature,
-        "density_kg_m3": density,
-        "mass_flow_kg_s": mass_flow,
-        "volume_flow_m3_s": mass_flow / density,
+        "temperature_c": line.temperature_c,
+        "gauge_pressure_pa": line.gauge_pressure_pa,
+        "density_kg_m3": line.density_kg_m3,
+        "mass_flow_kg_s": mass / time,
+        "volume_flow_m3_s": volume_flow,
+        "standing": mode == "standing",
+        "reference_quantity": flow * time,
+        "indicated_quantity": shown.rate * time,
         "indicated": shown.rate,
         "error_rel": error,
-        "k_factor": k_factor,
-        "resolution_u_rel": shown.u_rate / (shown.rate if k_factor else flow),
-        "rig": {
-            "expanded_rel": budget["expanded_rel"],
-            "k": budget["k"],
-            "systematic_expanded_rel": budget["systematic_expanded_rel"],
-            "systematic_k": budget["systematic_k"],
-        },
-        "findings": findings([*criteria, PLAUSIBLE.judge(None if error is None else abs(error))]),
-        "rig_findings": reference["findings"],
+        "k_factor": shown.rate / flow if pulses else None,
+        "resolution_u_rel": shown.u_rate / scale,
+        "readout_u_rel": math.hypot(shown.u_readout / scale, meter.readout_expanded_rel / 2),
+        "rig": _rig_uncertainty(rows),
+        "findings": findings(criteria),
+        "rig_findings": weighed["findings"],
     }
+    return Comparison(result, rows)
 
 
-def _gate_s(case: MeterCalibration, run: MeterRun, reference: RunResult) -> float:
-    """How long the meter counted. A flying one is gated with the timer, not with the liquid."""
-    time: float = reference["corrected_time_s"]
-    if case.start_stop == "standing":
-        return time
-    read, timer = time - reference["timing_correction_s"], case.rigs[run.rig].checks.timer_check
-    return float(read + (array(timer.correction_s(array(read))).item() if timer else 0.0))
-
-
-def _density_at_meter(
-    case: MeterCalibration, run: MeterRun, reference: RunResult, temperature_c: float
-) -> float:
-    """The run's own density, taken to the meter's temperature and pressure."""
-    liquid, gauge = case.rigs[run.rig].liquid, run.meter_gauge_pressure_pa
-    density: float = reference["density_kg_m3"]
-    if temperature_c != reference["temperature_c"]:
-        here, there = liquid.density(array([temperature_c, reference["temperature_c"]]))
-        density *= float(here / there)
-    if not gauge:
-        return density
-    if liquid.kind == "water":
-        pressed, free = water_density(temperature_c, array([ATMOSPHERE_PA + gauge, ATMOSPHERE_PA]))
-        return density * float(pressed / free)
-    if case.compressibility_per_pa is None:
-        raise Refusal("A pressure at the meter needs the liquid's compressibility. Give it.")
-    if abs(case.compressibility_per_pa * gauge) > 0.05:
-        raise Refusal("The pressure would compress the liquid by over 5 %. Check the units.")
-    return density / (1 - case.compressibility_per_pa * gauge)
+def _rig_uncertainty(rows: list[Row]) -> RigUncertainty:
+    whole, k = expand(rows)
+    systematic, systematic_k = expand(row for row in rows if not row.random)
+    return {
+        "expanded_rel": whole,
+        "k": k,
+        "systematic_expanded_rel": systematic,
+        "systematic_k": systematic_k,
+    }

@@ -131,15 +131,17 @@ def _try(given: Conditions, flow_m3_s: Array, net_kg: Array) -> _Tried:
     measured = rig_run.planned(rig, given.tare, net_kg, time, given.temperature)
     every = rig_run.components(rig, measured)
     parts = [part for part in every if given.quantity == "volume" or not part.volume_only]
+    if rig.weighing == "standing":
+        parts = [part for part in parts if part.acts_on == "quantity"]
     sizes = np.array([np.broadcast_to(part.u_rel, len(time)) for part in parts])
     criteria = list(run_criteria.of_runs(rig, measured, every))
-    if digit := rig_budget.timer_resolution(rig):
+    if rig.weighing != "standing" and (digit := rig_budget.timer_resolution(rig)):
         criteria.append((timer.RESOLUTION, digit / time))
     broken: dict[str, NDArray[np.bool_]] = {}
     for criterion, values in criteria:
         # The flow is the one asked for, so it needs no judging after its corrections.
         if not criterion.advisory and criterion.key not in ("min-flow", "max-flow"):
-            runs = np.broadcast_to(~criterion.holds(values), len(time))
+            runs = np.broadcast_to(~criterion.holds(values) & ~np.isnan(values), len(time))
             broken[criterion.requirement] = broken.get(criterion.requirement, False) | runs
     dominant = [parts[index].label for index in sizes.argmax(axis=0)]
     return _Tried(net_kg, time, iso5168_uncertainty(parts)["expanded_rel"], dominant, broken)

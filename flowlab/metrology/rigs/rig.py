@@ -1,12 +1,15 @@
 """Everything that a run's result rests on: one tank of a rig, at one time."""
 
-from typing import Literal, Self, get_args
+from functools import cached_property
+from itertools import pairwise
+from typing import Annotated, Literal, Self, get_args
 
 from pydantic import Field, model_validator
 
 from flowlab.metrology.checks.check import CheckSpec
 from flowlab.metrology.checks.density_samples import DensitySamples
 from flowlab.metrology.checks.dynamic import InertiaTest
+from flowlab.metrology.checks.effects import KnownEffects
 from flowlab.metrology.checks.inspection import Inspection
 from flowlab.metrology.checks.leakage import Leakage
 from flowlab.metrology.checks.own_terms import OwnTerms
@@ -17,9 +20,12 @@ from flowlab.metrology.checks.stability import Between, Within
 from flowlab.metrology.checks.switching import SwitchingTest
 from flowlab.metrology.checks.timer import TimerCheck
 from flowlab.metrology.checks.timing import BurstsCheck, SlopeCheck, TimingTest
-from flowlab.metrology.core.spec import Array, CoverageFactor, NonNegative, Positive, Spec
+from flowlab.metrology.checks.valve import ValveTest
+from flowlab.metrology.core.instrument import CertifiedPoint, Instrument
+from flowlab.metrology.core.spec import Array, CoverageFactor, NonNegative, Positive, Spec, Values
 from flowlab.metrology.properties.liquid import Liquid
 from flowlab.metrology.weighing.flow import AIR_DENSITY, WEIGHTS_DENSITY
+from flowlab.metrology.weighing.weights import relative_error
 
 
 class Timer(Spec):
@@ -33,9 +39,37 @@ class Timer(Spec):
 class Thermometer(Spec):
     resolution_k: Positive
     expanded_k: NonNegative
+    """With `points`, give 0 unless the lab adds an uncertainty of its own."""
     k: CoverageFactor = 2.0
     error_k: float = 0.0
     """Indication minus true temperature; it is corrected for."""
+    points: list[CertifiedPoint] = Field(default_factory=list)
+    """A certificate of several points, in °C and K. `error_k` and `expanded_k` add to them."""
+
+    @model_validator(mode="after")
+    def _sound_points(self) -> Self:
+        self.certificate  # noqa: B018 - building it checks the points
+        return self
+
+    @cached_property
+    def certificate(self) -> Instrument | None:
+        if not self.points:
+            return None
+        return Instrument(
+            name="the thermometer", points=self.points, expanded=self.expanded_k, k=self.k
+        )
+
+    def corrected(self, reading_c: Array) -> Array:
+        """Return the true temperature."""
+        if self.certificate:
+            reading_c = self.certificate.corrected(reading_c, "°C", "temperature_c")
+        return reading_c - self.error_k
+
+    def uncertainty(self, temperature_c: Array) -> tuple[Values, Values]:
+        """Return U and the standard uncertainty of its calibration, in K."""
+        if self.certificate:
+            return self.certificate.uncertainty(temperature_c)
+        return self.expanded_k, self.expanded_k / self.k
 
 
 class Checks(Spec):
@@ -49,11 +83,13 @@ class Checks(Spec):
     diverter_slope: SlopeCheck | None = None
     diverter_repeatability: Repeatability | None = None
     dynamic_inertia: InertiaTest | None = None
+    valve_test: ValveTest | None = None
     timer_check: TimerCheck | None = None
     density_samples: DensitySamples | None = None
     stability_within: Within | None = None
     stability_between: Between | None = None
     flow_profile: Profile | None = None
+    known_effects: KnownEffects | None = None
     own_components: OwnTerms | None = None
 
     @model_validator(mode="after")
@@ -83,10 +119,11 @@ class Rig(Spec):
     capacity_kg: Positive
     min_mass_kg: Positive
     min_fill_time_s: Positive
-    weighing: Literal["diverter", "manual", "counterpoise", "record"] = "diverter"
-    """Static with a diverter or by hand, or dynamic. A run that brings a record is dynamic."""
+    weighing: Literal["diverter", "manual", "counterpoise", "record", "standing"] = "diverter"
+    """Static with a diverter, by hand, or with a valve that starts and stops the flow (standing);
+    or else dynamic. A run that brings a record is dynamic."""
     hand_timing_s: Positive | None = None
-    """How far a filling time can be out when the flow is turned in and out by hand."""
+    """How far a filling time can be out when a person works the timer."""
     beam_travel_m: NonNegative | None = None
     moving_mass_kg: NonNegative | None = None
     """What moves with the beam when the scale reads zero. With the tare, it is M1 of A.2."""
@@ -95,7 +132,14 @@ class Rig(Spec):
     air_density_half_width_kg_m3: NonNegative = 0.0
     weights_density_kg_m3: Positive = WEIGHTS_DENSITY
     weights_density_half_width_kg_m3: NonNegative = 0.0
+    min_gauge_pressure_pa: Annotated[float, Field(gt=-101325)] | None = None
+    max_gauge_pressure_pa: float | None = None
+    """The range of pressure at the meters. It stands in for a pressure that was not measured."""
     scale_name: str = "the scale"
+    earlier_calibrations: list[ScaleCheck] = Field(default_factory=list, max_length=3)
+    """Those of the same scale before the one in force, oldest first. They show its drift."""
+    scale_drift_rel: Annotated[float, Field(ge=0, lt=0.1)] | None = None
+    """The lab's own limit for the drift of the scale's span, in place of what they show."""
     timer: Timer | None = None
     thermometer: Thermometer | None = None
     checks: Checks = Checks()
@@ -115,15 +159,31 @@ class Rig(Spec):
             raise ValueError(f"required takes only {', '.join(optional)}")
         if self.min_flow_m3_s > self.max_flow_m3_s or self.min_mass_kg > self.capacity_kg:
             raise ValueError("a minimum flow or mass is above its maximum")
+        low, high = self.min_gauge_pressure_pa, self.max_gauge_pressure_pa
+        if (low is None) != (high is None) or (low or 0.0) > (high or 0.0):
+            raise ValueError("give the lowest and the highest gauge pressure together, in order")
         samples, unstated = self.checks.density_samples, {"expanded_kg_m3": 0.0}
         if samples and dict(samples.liquid) | unstated != dict(self.liquid) | unstated:
             raise ValueError("density_samples must have the rig's liquid, which they correct")
         return self
 
     def density(self, temperature_c: Array) -> Array:
-        """The liquid's, corrected by its samples."""
+        """Return the liquid's density, corrected by its samples."""
         samples = self.checks.density_samples
         return self.liquid.density(temperature_c) * (samples.factor if samples else 1.0)
 
+    @cached_property
+    def drift_rel(self) -> float:
+        """The lab's limit, or else the largest change of span from one calibration to the next."""
+        if self.scale_drift_rel is not None or self.checks.weighing_device is None:
+            return self.scale_drift_rel or 0.0
+        spans = [
+            check.span_error[0] - relative_error(check.used_weights)
+            for check in (*self.earlier_calibrations, self.checks.weighing_device)
+            if not check.assumed
+        ]
+        return max((abs(later - earlier) for earlier, later in pairwise(spans)), default=0.0)
+
     def counts(self, key: str) -> bool:
+        """Return whether a check enters the budget and the verdict."""
         return key in self.required or not Checks.specs()[key].OPTIONAL

@@ -7,7 +7,15 @@ import numpy as np
 from flowlab.metrology.checks.check import Fillings
 from flowlab.metrology.checks.inspection import SEALED
 from flowlab.metrology.checks.scale_check import ScaleCheck
-from flowlab.metrology.core.components import Component, bounded, certified, estimated, scatter
+from flowlab.metrology.core.components import (
+    Component,
+    acting_on,
+    bounded,
+    certified,
+    estimated,
+    only_where,
+    scatter,
+)
 from flowlab.metrology.core.criteria import RELATIVE, Criterion, CriterionRow
 from flowlab.metrology.core.spec import Array, Keywords, Values
 from flowlab.metrology.properties.water import ANNEX_B_HALF_WIDTH
@@ -25,6 +33,7 @@ _TERMS = {
     "diverter-repeatability": "the diverter's repeatability",
     "timing-uncertainty": "the timing correction's uncertainty",
     "diverter-leakage": "the diverter's leakage",
+    "valve-test": "the valve's test",
     "timer": "the timer's certificate",
     "thermometer": "the thermometer's certificate",
 } | {key: f"the check {key.replace('_', '-')}" for key in Checks.specs()}
@@ -78,7 +87,11 @@ def missing_codes(rig: Rig, *, logged: bool = False) -> list[str]:
             "timing-uncertainty": not timing or timing.has_uncertainty,
             "diverter-leakage": checks.diverter_leakage or not leaks,
         }
-    sources |= {"timer": rig.timer or checks.timer_check, "thermometer": rig.thermometer}
+    standing = rig.weighing == "standing" and not logged
+    if standing:
+        sources["valve-test"] = checks.valve_test
+    sources["timer"] = rig.timer or checks.timer_check or (standing and rig.hand_timing_s)
+    sources["thermometer"] = rig.thermometer
     sources |= {key: getattr(checks, key) for key in rig.required}
     return [name for name, source in sources.items() if not source]
 
@@ -103,7 +116,7 @@ def offset_ratio(components: list[Component]) -> Array | None:
 
 def scale_components(scale: ScaleCheck, weighings: Weighings) -> list[Component]:
     shared: Keywords = {"unit": "kg", "sensitivity_rel": 1 / weighings.net_kg}
-    label = "Scale correction" + ", assumed" * scale.assumed
+    label = "Scale correction, assumed" if scale.assumed else "Scale correction"
     named: Keywords = {"key": "scale", "label": label, "symbol": "E_S1"} | shared
     u, stated = weighings.correction_u_kg, weighings.certified_kg
     parts = [
@@ -111,7 +124,7 @@ def scale_components(scale: ScaleCheck, weighings: Weighings) -> list[Component]
         if stated is None
         else Component(kind="systematic", u=u, limit=stated, **named),
         scatter(
-            weighings.std_kg,
+            scale.in_use.scatter_kg(weighings),
             weighings.dof,
             key="scale-scatter",
             label="Scale scatter",
@@ -139,6 +152,67 @@ def scale_components(scale: ScaleCheck, weighings: Weighings) -> list[Component]
     return parts
 
 
+def steady_scale_components(
+    rig: Rig, scale: ScaleCheck, tare_kg: Array, net_kg: Array
+) -> list[Component]:
+    """Return the scale's errors that are the same in every repeat: see `ScaleInUse`."""
+    in_use, parts = scale.in_use, []
+    shared: Keywords = {"unit": "kg", "sensitivity_rel": 1 / net_kg}
+    steady: Keywords = {"kind": "random", "same_in_repeats": True, "symbol": "S_1"} | shared
+    if rounding := in_use.rounding_kg:
+        parts.append(
+            Component(
+                key="scale-rounding",
+                label="Scale resolution",
+                u=rounding,
+                distribution="triangular",
+                **steady,
+            )
+        )
+        # A certificate's U holds the rounding of its own readings, and so does a misfit.
+        if scale.fit == "interpolation" and not scale.certificate:
+            label = "Scale resolution in its calibration"
+            parts.append(
+                Component(
+                    key="scale-calibration-rounding",
+                    label=label,
+                    kind="systematic",
+                    u=rounding,
+                    limit=2 * rounding,
+                    distribution="triangular",
+                    **shared,
+                )
+            )
+    misfit, dof = in_use.misfit
+    if misfit:
+        parts.append(
+            Component(
+                key="scale-misfit",
+                label="Scale's misfit to its curve",
+                u=misfit,
+                dof=dof,
+                distribution="student",
+                **steady,
+            )
+        )
+    hysteresis = in_use.hysteresis_kg(tare_kg, tare_kg + net_kg)
+    row = Component(
+        key="scale-hysteresis",
+        label="Scale hysteresis",
+        kind="systematic",
+        u=hysteresis,
+        limit=hysteresis,
+        distribution="bimodal",
+        **shared,
+    )
+    parts += only_where(hysteresis > 0, [row])
+    if rig.drift_rel:
+        parts.append(
+            bounded(rig.drift_rel * net_kg, key="scale-drift", label="Scale drift", **shared)
+        )
+    return parts
+
+
 def timer_resolution(rig: Rig) -> float | None:
     source = rig.checks.timer_check or rig.timer
     return source.resolution_s if source else None
@@ -154,13 +228,13 @@ def timer_components(rig: Rig, time_s: Array) -> list[Component]:
     if digit := timer_resolution(rig):
         # A counter can be a whole digit out (ISO 4185, 6.2.1.2).
         parts.append(bounded(digit, key="timer-resolution", label="Timer resolution", **shared))
-    return parts
+    return acting_on("flow", parts)
 
 
 def check_components(rig: Rig, runs: Fillings) -> list[Component]:
-    """The rows that checks bring by themselves."""
-    given = rig.checks.given.items()
-    return [part for key, check in given if rig.counts(key) for part in check.terms(runs)]
+    """Return the rows that checks bring by themselves."""
+    counted = (check for key, check in rig.checks.given.items() if rig.counts(key))
+    return [part for check in counted for part in acting_on(check.ACTS_ON, check.terms(runs))]
 
 
 def buoyancy_components(
@@ -186,6 +260,14 @@ def buoyancy_components(
 
 
 def density_components(rig: Rig, temperature_c: Array, density: Array) -> list[Component]:
+    """Return the rows of the density: the liquid's own, and the thermometer's."""
+    by_kelvin = -rig.liquid.slope(temperature_c) / density
+    return liquid_components(rig, temperature_c, density) + thermometer_components(
+        rig, temperature_c, by_kelvin
+    )
+
+
+def liquid_components(rig: Rig, temperature_c: Array, density: Array) -> list[Component]:
     """Measured samples, which bring their own rows, take the place of the stated uncertainty."""
     shared: Keywords = {"unit": "kg/m³", "sensitivity_rel": -1 / density, "volume_only": True}
     shared["symbol"], parts = "E_S4", []
@@ -197,26 +279,39 @@ def density_components(rig: Rig, temperature_c: Array, density: Array) -> list[C
     if rig.liquid.table:
         label = "Table of annex B"
         parts.append(bounded(ANNEX_B_HALF_WIDTH, key="density-table", label=label, **shared))
-    if thermometer := rig.thermometer:
-        slope = -rig.liquid.slope(temperature_c) / density
-        shared = {"unit": "K", "sensitivity_rel": slope, "volume_only": True}
-        parts += [
-            certified(
-                thermometer.expanded_k,
-                thermometer.k,
-                key="thermometer",
-                label="Thermometer calibration",
-                symbol="E_S4",
-                **shared,
-            ),
-            Component(
-                key="thermometer-resolution",
-                label="Thermometer resolution",
-                symbol="S_4",
-                kind="random",
-                u=thermometer.resolution_k / math.sqrt(12),
-                distribution="rectangular",
-                **shared,
-            ),
-        ]
-    return parts
+    curvature = rig.liquid.curvature_rel(temperature_c) * density
+    expansion = rig.liquid.expansion_expanded_rel(temperature_c) * density
+    bent = bounded(curvature, key="density-curvature", label="Curvature of the density", **shared)
+    sloped = certified(
+        expansion, 2.0, key="density-expansion", label="Expansion coefficient", **shared
+    )
+    return parts + only_where(curvature > 0, [bent]) + only_where(expansion > 0, [sloped])
+
+
+def thermometer_components(rig: Rig, temperature_c: Array, by_kelvin: Array) -> list[Component]:
+    """`by_kelvin` is the relative change of the volume for one kelvin."""
+    if rig.thermometer is None:
+        return []
+    expanded, u = rig.thermometer.uncertainty(temperature_c)
+    shared: Keywords = {"unit": "K", "sensitivity_rel": by_kelvin, "volume_only": True}
+    return [
+        Component(
+            key="thermometer",
+            label="Thermometer calibration",
+            symbol="E_S4",
+            kind="systematic",
+            u=u,
+            limit=expanded,
+            **shared,
+        ),
+        Component(
+            key="thermometer-resolution",
+            label="Thermometer resolution",
+            symbol="S_4",
+            kind="random",
+            same_in_repeats=True,
+            u=rig.thermometer.resolution_k / math.sqrt(12),
+            distribution="rectangular",
+            **shared,
+        ),
+    ]

@@ -1,5 +1,6 @@
 """Runs on a rig, corrected and budgeted from its checks, many in one pass."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, cast
@@ -15,7 +16,7 @@ from flowlab.metrology.core.criteria import CriterionRow
 from flowlab.metrology.core.refusal import Refusal, require
 from flowlab.metrology.core.spec import Array, JsonObject, Positive, Spec, array
 from flowlab.metrology.properties import air
-from flowlab.metrology.rigs import rig_budget, rig_timing, run_criteria
+from flowlab.metrology.rigs import rig_budget, rig_effects, rig_timing, run_criteria
 from flowlab.metrology.rigs.rig import Rig
 from flowlab.metrology.weighing.flow import Flow, corrected_flow, require_time
 from flowlab.metrology.weighing.results import FlowResult, flow_results
@@ -65,7 +66,7 @@ class Measured:
     fillings: Fillings
     temperature_c: Array
     readings: Columns
-    """As given, with `slope_u_kg_s` and `slope_dof`, which are NaN without a record."""
+    """As given, with `slope_u_kg_s`, `slope_dof` and `curvature_kg_s`, or NaN without a record."""
 
     @property
     def logged(self) -> NDArray[np.bool_]:
@@ -86,13 +87,12 @@ def planned(
     rig: Rig, tare_kg: Any, net_kg: Array, time_s: Any, temperature_c: Any, flow_kg_s: Any = None
 ) -> Measured:
     """Runs that nobody has made. Checks are read at `flow_kg_s`, if not at net over time."""
-    error = rig.thermometer.error_k if rig.thermometer else 0.0
     each = np.ones_like(net_kg)
     readings = {name: np.repeat(value, len(each)) for name, value in columns([{}]).items()} | {
         "tare_kg": each * tare_kg,
         "gross_kg": tare_kg + net_kg,
         "time_s": each * time_s,
-        "temperature_c": each * temperature_c + error,
+        "temperature_c": each * temperature_c,
         "planned_kg_s": net_kg / time_s if flow_kg_s is None else each * flow_kg_s,
     }
     return measure(rig, readings)
@@ -108,7 +108,10 @@ def scale_of(rig: Rig) -> ScaleCheck:
 
 
 def measure(rig: Rig, readings: Columns) -> Measured:
-    """Apply every correction, and refuse the runs to which one cannot be applied."""
+    """Apply every correction, and refuse the runs to which one cannot be applied.
+
+    `readings` may also have `from_s` and `to_s`. A record is then weighed between those times.
+    """
     scale = scale_of(rig)
     readings, weighings = _weigh(rig, scale, readings)
     net, time = weighings.indicated_net_kg, readings["time_s"]
@@ -119,7 +122,10 @@ def measure(rig: Rig, readings: Columns) -> Measured:
     timing = np.where(np.isnan(readings["slope_dof"]), timing, 0.0)
     if rig.checks.timer_check:
         timing = timing + rig.checks.timer_check.correction_s(time)
-    temperature = readings["temperature_c"] - (rig.thermometer.error_k if rig.thermometer else 0)
+    temperature = readings["temperature_c"]
+    # A planned run's temperature is the true one already.
+    if rig.thermometer and "planned_kg_s" not in readings:
+        temperature = rig.thermometer.corrected(temperature)
     flow = corrected_flow(
         indicated_net_kg=net,
         scale_correction_kg=weighings.correction_kg
@@ -130,6 +136,7 @@ def measure(rig: Rig, readings: Columns) -> Measured:
         air_density_kg_m3=_air(rig, readings),
         weights_density_kg_m3=rig.weights_density_kg_m3,
     )
+    flow = flow.plus(rig_effects.correction_kg(rig, flow, temperature))
     fillings = Fillings(weighings.net_kg, flow.corrected_time_s, indicated, flow.density_kg_m3)
     return Measured(flow, weighings, fillings, temperature, readings)
 
@@ -137,7 +144,7 @@ def measure(rig: Rig, readings: Columns) -> Measured:
 def _weigh(rig: Rig, scale: ScaleCheck, given: Columns) -> tuple[Columns, Weighings]:
     """A record's net mass is its slope over its window, before and after correcting each point."""
     readings = {name: column.copy() for name, column in given.items()}
-    fitted = np.full((4, len(readings["time_s"])), np.nan)
+    fitted = np.full((5, len(readings["time_s"])), np.nan)
     faults = {}
     for index in np.flatnonzero(np.not_equal(readings["record"], None)).tolist():  # type: ignore[call-overload]
         try:
@@ -146,13 +153,15 @@ def _weigh(rig: Rig, scale: ScaleCheck, given: Columns) -> tuple[Columns, Weighi
             faults[index] = str(refusal)
     if faults:
         raise Refusal(next(iter(faults.values())), "record", faults)
-    net, correction, readings["slope_u_kg_s"], readings["slope_dof"] = fitted
+    net, correction, readings["slope_u_kg_s"], readings["slope_dof"], readings["curvature_kg_s"] = (
+        fitted
+    )
     static = np.isnan(net)
     if rig.weighing == "record" and "planned_kg_s" not in readings:
         require(~static, None, lambda _: "This tank weighs by a logged record. Give the record.")
     for name in ("tare_kg", "gross_kg", "time_s"):
         require(~np.isnan(readings[name]), name, lambda _, name=name: f"{name}: missing.")  # type: ignore[misc]
-    weighings = scale.weigh(readings["tare_kg"], readings["gross_kg"], rig.scale_name)
+    weighings = scale.in_use.weigh(readings["tare_kg"], readings["gross_kg"], rig.scale_name)
     return readings, replace(
         weighings,
         indicated_net_kg=np.where(static, weighings.indicated_net_kg, net),
@@ -166,10 +175,24 @@ def _fit(rig: Rig, scale: ScaleCheck, readings: Columns, index: int) -> tuple[fl
         if not np.isnan(readings[name][index]) and readings[name][index] != value:
             raise Refusal("Tare, gross and time follow from the record. Change its window instead.")
         readings[name][index] = value
+    if "from_s" in readings and not np.isnan(readings["from_s"][index]):
+        start, end = readings["from_s"][index], readings["to_s"][index]
+        ends = record.masses_at(start, end)
+        readings["tare_kg"][index], readings["gross_kg"][index] = ends
+        readings["time_s"][index] = end - start
+        errors, (noise, dof) = scale.in_use.error_at(ends, rig.scale_name), record.noise
+        return (
+            ends[1] - ends[0],
+            errors[0] - errors[1],
+            math.sqrt(2) * noise / (end - start),
+            dof,
+            0,
+        )
     times, masses = record.window
     line, time = record.line, record.ends["time_s"]
-    true = fit_line(times, masses - scale.error_at(masses, rig.scale_name))
-    return line.slope_kg_s * time, (true.slope_kg_s - line.slope_kg_s) * time, line.u_kg_s, line.dof
+    true = fit_line(times, masses - scale.in_use.error_at(masses, rig.scale_name))
+    correction = (true.slope_kg_s - line.slope_kg_s) * time
+    return line.slope_kg_s * time, correction, line.u_kg_s, line.dof, record.curvature_kg_s
 
 
 def _air(rig: Rig, readings: Columns) -> Array:
@@ -198,16 +221,31 @@ def components(rig: Rig, measured: Measured) -> list[Component]:
         unit="kg/s",
         sensitivity_rel=1 / runs.flow_kg_s,
     )
+    bend = np.nan_to_num(readings["curvature_kg_s"])
+    curvature = Component(
+        key="record-curvature",
+        label="Curvature of the record",
+        kind="systematic",
+        unit="kg/s",
+        u=bend,
+        limit=bend,
+        distribution="bimodal",
+        sensitivity_rel=1 / runs.flow_kg_s,
+    )
+    scale = scale_of(rig)
     as_read = readings["tare_kg"], flow.indicated_net_kg, readings["time_s"]
     inertia = rig_timing.inertia_s(rig, *as_read)
     by_room = ~np.isnan(readings[ROOM[0]])
     air_width = np.where(by_room, air.MEASURED_HALF_WIDTH, rig.air_density_half_width_kg_m3)
     return [
-        *rig_budget.scale_components(scale_of(rig), measured.weighings),
+        *rig_budget.scale_components(scale, measured.weighings),
+        *rig_budget.steady_scale_components(rig, scale, readings["tare_kg"], runs.net_kg),
         *only_where(~measured.logged, rig_timing.components(rig, runs, inertia)),
         *only_where(measured.logged, [slope]),
+        *only_where(bend > 0, [curvature]),
         *rig_budget.timer_components(rig, runs.time_s),
         *rig_budget.buoyancy_components(rig, flow.density_kg_m3, flow.air_density_kg_m3, air_width),
+        *rig_effects.gas_components(rig, flow, measured.temperature_c),
         *rig_budget.density_components(rig, measured.temperature_c, flow.density_kg_m3),
         *rig_budget.check_components(rig, runs),
     ]
@@ -215,9 +253,14 @@ def components(rig: Rig, measured: Measured) -> list[Component]:
 
 def rig_runs(rig: Rig, runs: Sequence[JsonObject]) -> list[RunResult]:
     """Each run's result, with the keys of `flow-run`, its findings, and whether it is complete."""
-    measured = measure(rig, columns(runs))
+    return results_of(rig, measure(rig, columns(runs)))
+
+
+def results_of(rig: Rig, measured: Measured) -> list[RunResult]:
+    """Return the results of runs that are already corrected."""
     parts = components(rig, measured)
-    results = cast(list[RunResult], flow_results(measured.flow, parts))
+    standing = rig.weighing == "standing"
+    results = cast(list[RunResult], flow_results(measured.flow, parts, collected=standing))
     logged = measured.logged.tolist()
     shared = {each: run_criteria.of_the_rig(rig, logged=each) for each in set(logged)}
     for result, celsius, each in zip(results, measured.temperature_c.tolist(), logged, strict=True):

@@ -1,10 +1,11 @@
-"""How a filling begins and ends, by diverter, hand or counterpoise: corrections and rows."""
+"""How a filling begins and ends, by diverter, hand, valve or counterpoise: corrections and rows."""
 
 import numpy as np
 
 from flowlab.metrology.checks.check import Fillings
 from flowlab.metrology.core.components import (
     Component,
+    acting_on,
     bounded,
     estimated,
     offset,
@@ -32,10 +33,26 @@ def inertia_s(rig: Rig, tare_kg: Array, net_kg: Array, time_s: Array) -> Array:
 
 
 def components(rig: Rig, runs: Fillings, formula_s: Array) -> list[Component]:
-    """`formula_s` is `inertia_s` of the readings."""
+    """Return the rows of the way of weighing. `formula_s` is `inertia_s` of the readings."""
+    valve, leakage = rig.checks.valve_test, rig.checks.diverter_leakage
+    rows = acting_on("gate", _gate_components(rig, runs, formula_s))
+    if rig.weighing == "standing" and valve:
+        rows += valve.components(runs)
+    if rig.weighing == "diverter" and leakage:
+        rows.append(leakage.component(runs))
+    return rows
+
+
+def _gate_components(rig: Rig, runs: Fillings, formula_s: Array) -> list[Component]:
     shared: Keywords = {"unit": "s", "sensitivity_rel": -1 / runs.time_s}
     if rig.weighing == "manual":
         return [bounded(rig.hand_timing_s or 0.0, key="hand", label="Timing by hand", **shared)]
+    if rig.weighing == "standing":
+        travel = rig.checks.valve_test.travel_s if rig.checks.valve_test else 0.0
+        label = "Timing of the valve (flow only)"
+        return [
+            bounded(travel + (rig.hand_timing_s or 0.0), key="valve-time", label=label, **shared)
+        ]
     if rig.weighing == "counterpoise":
         named: Keywords = {"key": "inertia", "label": "Inertia correction"} | shared
         if not (test := rig.checks.dynamic_inertia):
@@ -45,8 +62,7 @@ def components(rig: Rig, runs: Fillings, formula_s: Array) -> list[Component]:
         return [estimated(u * formula_s, dof, **named), spread]
     if rig.weighing == "record":
         return []
-    leakage = rig.checks.diverter_leakage
-    return diverter_components(rig, runs) + ([leakage.component(runs)] if leakage else [])
+    return diverter_components(rig, runs)
 
 
 def diverter_components(rig: Rig, runs: Fillings) -> list[Component]:
@@ -71,9 +87,19 @@ def diverter_components(rig: Rig, runs: Fillings) -> list[Component]:
 
 
 def least_time_s(rig: Rig, usual_s: float) -> float:
-    """Less than the usual, as far as annex A's tests show it to be sound (ISO 4185, 3.3)."""
+    """Return the shortest filling allowed at the highest flow of the repeatability test."""
+    test = rig.checks.diverter_repeatability
+    return least_times_s(rig, usual_s, test.flows[-1:]).item() if test else usual_s
+
+
+def least_times_s(rig: Rig, usual_s: float, flow_kg_s: Array) -> Array:
+    """Return the shortest filling allowed at each flow (ISO 4185, 3.3).
+
+    It is less than the usual only at flows where both tests of annex A show that to be sound.
+    """
     test, timing = rig.checks.diverter_repeatability, rig.checks.timing
     if rig.weighing != "diverter" or not (test and timing and timing.has_uncertainty):
-        return usual_s
+        return np.full_like(flow_kg_s, usual_s)
     # Durations are set by hand, so a series meant to last 20 s also speaks for exactly that.
-    return min(usual_s, round(0.98 * (test.min_duration_s or 2 * usual_s), 2))
+    justified = np.round(0.98 * np.minimum(test.justified_s(flow_kg_s), 2 * usual_s), 2)
+    return np.where(timing.at(flow_kg_s).covered, np.minimum(usual_s, justified), usual_s)

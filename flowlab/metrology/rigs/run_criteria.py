@@ -8,7 +8,7 @@ import numpy as np
 
 from flowlab.metrology.checks import scale_check, switching
 from flowlab.metrology.core.components import Component
-from flowlab.metrology.core.criteria import Criterion, CriterionRow, findings
+from flowlab.metrology.core.criteria import RELATIVE, Criterion, CriterionRow, findings
 from flowlab.metrology.core.spec import Values, array
 from flowlab.metrology.properties import air
 from flowlab.metrology.rigs import rig_budget, rig_timing
@@ -42,6 +42,17 @@ BY_DIVERTER = Criterion(
     "A diverter or the scale works the timer",
     failure="The flow is turned in and out by hand. No diverter or scale works the timer.",
 )
+DENSITY_SHAPE = Criterion(
+    "density-curvature",
+    "ISO 4185, 6.2.1.4",
+    "The allowance for the curvature of the density",
+    "at most",
+    0.0002,
+    RELATIVE,
+    advisory=True,
+    failure="The liquid's density is not known at this temperature to better than {value}.",
+    remedy="Give the density as a table or a polynomial over the temperatures that you use.",
+)
 _RANGE = "The rig's operating range"
 MIN_MASS = Criterion("min-mass", _RANGE, "The net mass", "at least", 0.0, "kg")
 MAX_MASS = replace(MIN_MASS, key="max-mass", relation="at most")
@@ -54,6 +65,7 @@ MAX_TEMPERATURE = replace(MIN_TEMPERATURE, key="max-temperature", relation="at m
 
 
 def fill_time(rig: Rig) -> Criterion:
+    """Return the requirement on the filling time at the highest flow that was tested."""
     return replace(FILL_TIME, limit=rig_timing.least_time_s(rig, FILL_TIME.limit or 0.0))
 
 
@@ -86,7 +98,14 @@ def of_runs(
             yield TIMING_COVERS, array(timing.at(runs.flow_kg_s).covered | measured.logged)
     if (ratio := rig_budget.offset_ratio(parts)) is not None:
         yield rig_budget.KNOWN_OFFSET, ratio
-    yield fill_time(rig), flow.corrected_time_s
+    least = rig_timing.least_times_s(rig, FILL_TIME.limit or 0.0, runs.flow_kg_s)
+    for seconds in np.unique(least).tolist():
+        yield (
+            replace(FILL_TIME, limit=seconds),
+            np.where(least == seconds, flow.corrected_time_s, np.nan),
+        )
+    if rig.liquid.kind != "water":
+        yield DENSITY_SHAPE, rig.liquid.curvature_rel(measured.temperature_c)
     for criterion, limit, values in (
         (MIN_MASS, rig.min_mass_kg, flow.indicated_net_kg),
         (MAX_MASS, rig.capacity_kg, flow.indicated_net_kg),

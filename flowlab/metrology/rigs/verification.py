@@ -1,12 +1,12 @@
 """A rig against every criterion, and its uncertainty at worst (ISO 9368-1, 5 to 7)."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from flowlab.metrology.checks import inspection, leakage, scale_check, switching, timer
-from flowlab.metrology.checks.check import Fillings, least_times
+from flowlab.metrology.checks import inspection, leakage, scale_check, switching, timer, valve
+from flowlab.metrology.checks.check import Fillings, least_times, span_of_flows
 from flowlab.metrology.checks.density_samples import DENSITY
 from flowlab.metrology.core.components import Component, RunBudget, budgets
 from flowlab.metrology.core.coverage import root_sum_square
@@ -19,6 +19,7 @@ from flowlab.metrology.core.criteria import (
     as_advice,
     assessed,
     conclusion,
+    judged,
 )
 from flowlab.metrology.core.spec import Array, array
 from flowlab.metrology.rigs import rig_budget, rig_run, rig_timing, run_criteria
@@ -27,6 +28,12 @@ from flowlab.metrology.weighing.flow import buoyancy_factor
 
 TEMPERATURE = Criterion(
     "temperature", "ISO 4185, 6.2.1.4", "The uncertainty of the temperature", "at most", 0.5, "K"
+)
+THERMOMETER_COVERS = Criterion(
+    "thermometer-range",
+    "ISO 4185, 6.2.1.4",
+    "The thermometer's certificate covers the range of temperatures",
+    failure="The thermometer's certificate does not cover the rig's range of temperatures.",
 )
 LEAKAGE_KNOWN = Criterion(
     "leakage-known",
@@ -54,6 +61,50 @@ LEAKED_AT_MAX = replace(
     clause="ISO 9368-1, 6.2",
     requirement="The highest flow of the leakage test, over the maximum flow",
 )
+SWITCHED_AT_MIN = Criterion(
+    "diverter-min-flow",
+    "ISO 9368-1, B.1",
+    "The lowest flow switched, as its distance from the minimum flow",
+    "at most",
+    0.1,
+    RELATIVE,
+    failure=(
+        "The diverter was not switched near the minimum flow. The lowest test lies above it by "
+        "{value} of the maximum flow, and may by {limit}."
+    ),
+)
+SWITCHED_AT_HALF = Criterion(
+    "diverter-half-flow",
+    "ISO 9368-1, B.1",
+    "The middle flow switched, as its distance from half the flow",
+    "at most",
+    0.15,
+    RELATIVE,
+    failure=(
+        "The diverter was not switched near half the flow. The nearest test is off by {value} of "
+        "the maximum flow, and may be by {limit}."
+    ),
+)
+LEAKED_AT_MIN = replace(
+    SWITCHED_AT_MIN,
+    key="leakage-min-flow",
+    clause="ISO 9368-1, 6.2",
+    requirement="The lowest flow of the leakage test, as its distance from the minimum flow",
+    failure=(
+        "The leakage was not tested near the minimum flow. The lowest test lies above it by "
+        "{value} of the maximum flow, and may by {limit}."
+    ),
+)
+LEAKED_AT_HALF = replace(
+    SWITCHED_AT_HALF,
+    key="leakage-half-flow",
+    clause="ISO 9368-1, 6.2",
+    requirement="The middle flow of the leakage test, as its distance from half the flow",
+    failure=(
+        "The leakage was not tested near half the flow. The nearest test is off by {value} of the "
+        "maximum flow, and may be by {limit}."
+    ),
+)
 MIN_FILL_TIME = replace(
     run_criteria.FILL_TIME, variant="minimum", requirement="The minimum filling time"
 )
@@ -75,6 +126,8 @@ def verification(rig: Rig) -> VerificationResult:
     """Every clause with its limit, value and verdict, and the overall uncertainty."""
     parts = worst_components(rig)
     groups = {group: assess(rig) for group, assess in _GROUPS.items()}
+    if rig.weighing == "standing":
+        groups = {"Valve" if group == "Diverter" else group: own for group, own in groups.items()}
     for key, spec in Checks.specs().items():
         if spec.GROUP:
             groups.setdefault(spec.GROUP, []).extend(_own_rows(rig, key, spec.CRITERIA))
@@ -84,7 +137,8 @@ def verification(rig: Rig) -> VerificationResult:
     ]
     uncertainty: WorstUncertainty | None = None
     if parts:
-        uncertainty = {**budgets(parts)[0], "complete": not rig_budget.missing_terms(rig)}
+        budget = budgets(parts, collected=rig.weighing == "standing")[0]
+        uncertainty = {**budget, "complete": not rig_budget.missing_terms(rig)}
     return {"conclusion": conclusion(rows), "uncertainty": uncertainty, **assessed(rows)}
 
 
@@ -147,9 +201,14 @@ def _inspection(rig: Rig) -> list[CriterionRow]:
 def _range(rig: Rig) -> list[CriterionRow]:
     seen, density = rig.checks.inspection, rig.density(_temperatures(rig)).max()
     supply = seen.supply_flow_m3_s if seen else None
-    fill_time = replace(MIN_FILL_TIME, limit=run_criteria.fill_time(rig).limit)
-    short = fill_time.limit != 30 and fill_time.holds(rig.min_fill_time_s).all()
-    justified = "The diverter's tests justify less than 30 s." if short else ""
+    least = least_fillings(rig)
+    allowed = rig_timing.least_times_s(rig, MIN_FILL_TIME.limit or 0.0, least.flow_kg_s)
+    # At low flows the minimum mass makes a filling long enough, whatever the minimum time is.
+    short = least.time_s < allowed
+    limit = allowed[short].max() if short.any() else allowed[-1]
+    fill_time = replace(MIN_FILL_TIME, limit=float(limit))
+    by_test = limit != MIN_FILL_TIME.limit and not short.any()
+    justified = "The diverter's tests justify less than 30 s." if by_test else ""
     tank = rig.max_flow_m3_s * density * rig.min_fill_time_s / rig.capacity_kg
     return [
         fill_time.judge(rig.min_fill_time_s, justified),
@@ -170,6 +229,8 @@ def _scale(rig: Rig) -> list[CriterionRow]:
 def _diverter(rig: Rig) -> list[CriterionRow]:
     """Annex B, or else annex A of ISO 4185 with the repeatability: either route is enough."""
     both = (switching.SYSTEMATIC, switching.RANDOM)
+    if rig.weighing == "standing":
+        return _valve(rig)
     if rig.weighing != "diverter":
         exempt = [each.exempt("The tank has no diverter.") for each in both]
         return [run_criteria.BY_DIVERTER.judge(rig.weighing != "manual"), *exempt]
@@ -178,8 +239,8 @@ def _diverter(rig: Rig) -> list[CriterionRow]:
     counts = (switching.SWITCHINGS, switching.FLOWS)
     if test:
         rows = _without(test.result()["criteria"], *both)
-        if flows := [series.flow_m3_s for series in test.series if series.flow_m3_s]:
-            rows.append(SWITCHED_AT_MAX.judge(max(flows) / rig.max_flow_m3_s))
+        flows = [series.flow_m3_s for series in test.series if series.flow_m3_s]
+        rows += _flows_tested(rig, flows, (SWITCHED_AT_MIN, SWITCHED_AT_HALF, SWITCHED_AT_MAX))
         rows = as_advice(rows) if timing and repeats else rows
     else:
         other = [each.exempt("The tests of ISO 4185 are used instead.") for each in counts]
@@ -196,6 +257,24 @@ def _diverter(rig: Rig) -> list[CriterionRow]:
     return rows + _leakage(rig)
 
 
+def _flows_tested(
+    rig: Rig, flows: list[float], criteria: Sequence[Criterion]
+) -> list[CriterionRow]:
+    """Judge whether a test was made at the minimum, at half and at the maximum flow."""
+    if not flows:
+        return _absent(criteria, "The test does not give its flows.")
+    low, high = rig.min_flow_m3_s, rig.max_flow_m3_s
+    values = (*span_of_flows(flows, low, high), max(flows) / high)
+    return judged(dict(zip(criteria, values, strict=True)))
+
+
+def _valve(rig: Rig) -> list[CriterionRow]:
+    if rig.checks.valve_test is None:
+        return _absent(valve.CRITERIA)
+    limits = {"min_mass_kg": rig.min_mass_kg, "min_fill_time_s": rig.min_fill_time_s}
+    return rig.checks.valve_test.model_copy(update=limits).result()["criteria"]
+
+
 def _leakage(rig: Rig) -> list[CriterionRow]:
     test, scale, seen = (
         rig.checks.diverter_leakage,
@@ -203,9 +282,10 @@ def _leakage(rig: Rig) -> list[CriterionRow]:
         rig.checks.inspection,
     )
     if test:
-        reach = max(each.flow_m3_s for each in test.tests) / rig.max_flow_m3_s
+        flows = [each.flow_m3_s for each in test.tests]
+        reach = _flows_tested(rig, flows, (LEAKED_AT_MIN, LEAKED_AT_HALF, LEAKED_AT_MAX))
         own = test.criteria(scale.systematic_rel if scale else None)
-        return [LEAKAGE_KNOWN.judge(True), LEAKED_AT_MAX.judge(reach), *own]
+        return [LEAKAGE_KNOWN.judge(True), *reach, *own]
     if seen and seen.answer(inspection.SEALED).met:
         return [LEAKAGE_KNOWN.judge(True), leakage.SMALL.exempt("The seals were found tight.")]
     return _absent((LEAKAGE_KNOWN, leakage.SMALL))
@@ -222,10 +302,16 @@ def _timer_and_density(rig: Rig) -> list[CriterionRow]:
         density = rig.density(ends)
         terms = rig_budget.density_components(rig, ends, density)
         terms += samples.rows_at(density) if samples else []
-        values[TEMPERATURE] = float(np.hypot(meter.expanded_k, meter.resolution_k / 2))
+        expanded = np.max(meter.uncertainty(np.linspace(*ends, 21))[0])
+        if meter.certificate:
+            values[THERMOMETER_COVERS] = bool(meter.certificate.covers(ends).all())
+        values[TEMPERATURE] = float(np.hypot(expanded, meter.resolution_k / 2))
         values[DENSITY] = float(root_sum_square([term.limit_rel for term in terms]).max())
     absent = "No certificate is in force."
-    return [each.judge(value, absent * (value is None)) for each, value in values.items()]
+    rows = [each.judge(value, absent if value is None else "") for each, value in values.items()]
+    if rig.weighing == "standing":
+        rows[0] = timer.RESOLUTION.exempt("With a standing start, the time gives only the flow.")
+    return rows
 
 
 def _own_rows(rig: Rig, key: str, criteria: Iterable[Criterion]) -> list[CriterionRow]:

@@ -1,6 +1,6 @@
 """Flow from mass and time (ISO 4185, clause 5 and A.2)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,7 +14,12 @@ GRAVITY = 9.80665
 
 
 def buoyancy_factor(liquid: Values, air: Values, weights: Values) -> Array:
-    """True mass over the mass that a scale indicates (5.1), from three densities.
+    """Return the true mass divided by the mass that a scale indicates (ISO 4185, 5.1).
+
+        B = (1 - rho_a/rho_w) / (1 - rho_a/rho)
+
+    The arguments are the densities of the liquid (rho), the air (rho_a) and the weights that
+    calibrated the scale (rho_w), in kg/m3. The air's must be 0, or from 0.3 to 2.
 
     >>> round(buoyancy_factor(1000.0, 1.21, 8000.0).item(), 5)
     1.00106
@@ -36,7 +41,13 @@ def buoyancy_factor(liquid: Values, air: Values, weights: Values) -> Array:
 
 
 def buoyancy_slopes(liquid: Values, air: Values, weights: Values) -> tuple[Values, Values]:
-    """The factor's relative change for 1 kg/m3 of the air's density, and of the weights'."""
+    """Return the relative change of `buoyancy_factor` for 1 kg/m3 more in the air, and the weights.
+
+        1/(rho - rho_a) - 1/(rho_w - rho_a),   rho_a / (rho_w (rho_w - rho_a))
+
+    >>> round(buoyancy_slopes(1000.0, 0.0, 8000.0)[0], 6)
+    0.000875
+    """
     return 1 / (liquid - air) - 1 / (weights - air), air / (weights * (weights - air))
 
 
@@ -59,7 +70,16 @@ def require_time(time_s: Array, name: str = "filling time") -> None:
 def inertia_error(
     beam_travel_m: float, initial_mass_kg: Values, net_kg: Array, time_s: Array
 ) -> Array:
-    """Seconds to take off the time of a counterpoise weighing (A.2)."""
+    """Return the seconds to take off the time of a counterpoise weighing (ISO 4185, A.2).
+
+        dt = t (6 L/g)^(1/3) (dm/t)^(2/3) [(M1 + dm)^(1/3) - M1^(1/3)] / dm
+
+    L is the beam's travel in m, up to 0.5. M1 is the mass that moves at the start and dm the mass
+    collected, both in kg as indicated, and t is the filling time in s.
+
+    >>> round(inertia_error(GRAVITY / 6000, 1000.0, array(7000.0), array(7.0)).item(), 6)
+    0.1
+    """
     if beam_travel_m > 0.5:
         raise Refusal(f"No beam travels {plain(beam_travel_m)} m. Check the unit.")
     inertia = np.cbrt(initial_mass_kg + net_kg) - np.cbrt(initial_mass_kg)
@@ -84,6 +104,19 @@ class Flow:
     corrected_time_s: Array
     mass_flow_kg_s: Array
     volume_flow_m3_s: Array
+    effects_correction_kg: Values = 0.0
+
+    def plus(self, correction_kg: Array) -> "Flow":
+        """Return the same runs with a correction for known effects added to the true mass."""
+        factor = 1 + correction_kg / self.mass_kg
+        return replace(
+            self,
+            effects_correction_kg=correction_kg,
+            mass_kg=self.mass_kg * factor,
+            volume_m3=self.volume_m3 * factor,
+            mass_flow_kg_s=self.mass_flow_kg_s * factor,
+            volume_flow_m3_s=self.volume_flow_m3_s * factor,
+        )
 
 
 def corrected_flow(
@@ -96,7 +129,17 @@ def corrected_flow(
     scale_correction_kg: Values = 0.0,
     timing_correction_s: Values = 0.0,
 ) -> Flow:
-    """q_m and q_V (5.1, 5.2). Both corrections are added to what was read."""
+    """Return the mass flow and the volume flow (ISO 4185, 5.1 and 5.2).
+
+        q_m = (m + dm) B / (t + dt),   q_V = q_m / rho
+
+    The indicated net mass m and its correction dm are in kg, the time t and its correction dt in
+    s, and the densities in kg/m3. B is `buoyancy_factor`. Mass and time must be above zero.
+
+    >>> run = corrected_flow(indicated_net_kg=array(500), time_s=array(50), density_kg_m3=1000.0)
+    >>> round(run.mass_flow_kg_s.item(), 4)
+    10.0106
+    """
     require_time(time_s)
     net, time = indicated_net_kg + scale_correction_kg, time_s + timing_correction_s
     require_time(time, "corrected filling time")

@@ -1,7 +1,7 @@
 """A run's flows together with their uncertainty."""
 
 from collections.abc import Sequence
-from typing import Any, cast
+from typing import Any, NotRequired, cast
 
 from flowlab.metrology.core.components import Component, RunBudget, budgets, records
 from flowlab.metrology.weighing.flow import Flow
@@ -24,6 +24,8 @@ class FlowResult(RunBudget):
     air_density_kg_m3: float
     weights_density_kg_m3: float
     buoyancy_factor: float
+    effects_correction_kg: NotRequired[float]
+    """What the rig's known effects add to the mass. Methods version 1 has none."""
     mass_kg: float
     """The true mass that was collected."""
     volume_m3: float
@@ -41,11 +43,15 @@ class FlowResult(RunBudget):
     combined_kg_s: float
 
 
-def flow_results(flow: Flow, components: Sequence[Component]) -> list[FlowResult]:
+def flow_results(
+    flow: Flow, components: Sequence[Component], *, collected: bool = False
+) -> list[FlowResult]:
     """Return each run's flows with their uncertainty, under the keys of `flow-run`."""
     count = len(flow.mass_kg)
     results: list[Any] = records(vars(flow), count)
-    for result, budget in zip(results, budgets(components, count), strict=True):
+    for result, budget in zip(
+        results, budgets(components, count, collected=collected), strict=True
+    ):
         result.update(budget)
         for relative, in_volume, in_mass in _ABSOLUTE_KEYS:
             result[in_volume] = result[relative] * result["volume_flow_m3_s"]

@@ -18,6 +18,7 @@ from flowlab.metrology.stats import regression
 from flowlab.metrology.weighing import scale_routes as routes
 from flowlab.metrology.weighing.flow import indicated_net
 
+ZERO_DRIFT_DIGITS = 10
 ROUTES = ("readings", "table", "substitution", "volumetric", "certificate")
 
 
@@ -51,7 +52,7 @@ class Weighings:
 
     @property
     def systematic_kg(self) -> Array:
-        """e_s, equation 5."""
+        """The correction's 95 % limit, e_s = t s / sqrt(n) (ISO 9368-1, equation 5)."""
         if self.certified_kg is not None:
             return self.certified_kg
         return student(self.dof) * self.correction_u_kg
@@ -170,6 +171,11 @@ class ScaleCalibration(Spec):
         return 1e-12 * max(map(abs, self.range_kg))
 
     @cached_property
+    def zero_drift_kg(self) -> float:
+        """How far below the lowest load a reading may lie, as an empty scale's zero wanders."""
+        return max(ZERO_DRIFT_DIGITS * (self.resolution_kg or 0.0), 5 * self.loads[0].std_kg)
+
+    @cached_property
     def polynomial(self) -> regression.Polynomial:
         if self.points is None:
             raise Refusal("A polynomial is fitted to loading cycles, not to their summary.", "fit")
@@ -180,7 +186,18 @@ class ScaleCalibration(Spec):
         return regression.fit_polynomial(x, y, self.degree)
 
     def weigh(self, tare_kg: Array, gross_kg: Array, name: str = "the scale") -> Weighings:
-        """Correction and uncertainty of gross - tare, inside the calibrated range only."""
+        """Return the correction of gross - tare, and its uncertainty (ISO 9368-1, annex A).
+
+            correction = -(e_gross - e_tare),   s = sqrt(s_gross^2 + s_tare^2),   u = s / sqrt(n)
+
+        The mean error e and the standard deviation s, in kg, are interpolated between the loads,
+        each of which was read n times. Readings outside the calibrated range are refused.
+
+        >>> rows = [(0.0, 0.0), (1000.0, 0.5)]
+        >>> table = [LoadSummary(reading_kg=r, mean_error_kg=e, std_kg=0.1, n=10) for r, e in rows]
+        >>> ScaleCalibration(table=table).weigh(array(0), array(500)).correction_kg.item()
+        -0.25
+        """
         net = indicated_net(tare_kg, gross_kg)
         self._require_in_range(gross_kg, "gross", name)
         self._require_in_range(tare_kg, "tare", name)
@@ -235,7 +252,7 @@ class ScaleCalibration(Spec):
     def _require_in_range(self, reading: Array, which: str, name: str) -> None:
         (low, high), slack = self.range_kg, self._slack_kg
         require(
-            (reading >= low - slack) & (reading <= high + slack),
+            (reading >= low - self.zero_drift_kg - slack) & (reading <= high + slack),
             f"{which}_kg",
             lambda i: (
                 f"The {which} reading, {plain(reading[i])} kg, is "

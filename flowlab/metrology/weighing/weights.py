@@ -52,10 +52,17 @@ def relative_error(weights: Sequence[Weights]) -> float:
 
 
 def stack_uncertainty(weights: Sequence[Weights], net_kg: Array) -> tuple[Array, Array]:
-    """Limit and standard uncertainty of the weights that span a net mass, summed linearly.
+    """Return the limit and the standard uncertainty of the weights that span a net mass, in kg.
 
+        limit = sum MPE_i,   u = sum MPE_i / sqrt(3)      (or U_i, and U_i / k)
+
+    They add linearly, as weights of one set share the errors of their calibration (ISO 5168, F).
     The order of loading is not recorded, so the least accurate weights count first. Beyond
     their total mass the same weights were used again, and count again.
+
+    >>> stack = [Weights(nominal_kg=20.0, count=10, mpe_kg=0.001)]
+    >>> round(stack_uncertainty(stack, np.array([100.0]))[0].item(), 6)
+    0.005
     """
     order = sorted(weights, key=lambda w: w.limit_kg / w.nominal_kg, reverse=True)
     masses = np.cumsum([0.0] + [w.total_kg for w in order])

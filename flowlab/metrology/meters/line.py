@@ -1,0 +1,225 @@
+"""The liquid at the meter: its temperature, pressure and density, and the pipe on to the tank."""
+
+import math
+from dataclasses import dataclass, field, replace
+
+from flowlab.metrology.core.criteria import Criterion, CriterionRow
+from flowlab.metrology.core.instrument import Instrument
+from flowlab.metrology.core.refusal import Refusal
+from flowlab.metrology.core.spec import array
+from flowlab.metrology.meters.budget import Row
+from flowlab.metrology.meters.inputs import MeterCalibration, MeterRun
+from flowlab.metrology.properties.water import ATMOSPHERE_PA, water_density
+from flowlab.metrology.rigs import rig_budget, run_criteria
+from flowlab.metrology.rigs.rig import Rig
+from flowlab.metrology.rigs.rig_run import RunResult
+
+_ROOT_3 = math.sqrt(3)
+USUAL_MOST_PRESSURE_PA = 25e5
+"""On a rig that states no range of pressure, a reading above this is questioned."""
+COMPRESSIBILITY_HALF_WIDTH_REL = PIPE_VOLUME_HALF_WIDTH_REL = 0.1
+
+_RANGE, _LINE = "The rig's operating range", "ISO 5168, H.2"
+_CHECK_UNIT = "Check the reading and its unit."
+COLDEST = replace(
+    run_criteria.MIN_TEMPERATURE,
+    key="min-meter-temperature",
+    requirement="The temperature at the meter",
+    remedy=_CHECK_UNIT,
+)
+WARMEST = replace(COLDEST, key="max-meter-temperature", relation="at most")
+LEAST_PRESSURE = Criterion(
+    "min-meter-pressure",
+    _RANGE,
+    "The gauge pressure at the meter",
+    "at least",
+    0.0,
+    "kPa",
+    remedy=_CHECK_UNIT,
+)
+MOST_PRESSURE = replace(LEAST_PRESSURE, key="max-meter-pressure", relation="at most")
+NEAR_TANK = Criterion(
+    "meter-temperature-difference",
+    "The reading",
+    "The meter's difference in temperature from the tank",
+    "at most",
+    10.0,
+    "K",
+    advisory=True,
+    remedy=_CHECK_UNIT,
+    failure="The temperature at the meter differs from that of the weighed liquid by {value}.",
+)
+THERMOMETER_KNOWN = Criterion(
+    "line-thermometer",
+    _LINE,
+    "The thermometer at the meter is on record",
+    failure=(
+        "No thermometer is on record for the temperature at the meter. The uncertainty of the "
+        "rig's own thermometer is used in its place."
+    ),
+    remedy="Register the line thermometer with its certificate, and choose it.",
+)
+GAUGE_KNOWN = Criterion(
+    "line-pressure-gauge",
+    _LINE,
+    "The pressure gauge at the meter is on record",
+    failure=(
+        "No pressure gauge is on record for the pressure at the meter, so the uncertainty of that "
+        "pressure is not included."
+    ),
+    remedy="Register the pressure gauge with its certificate, and choose it.",
+)
+PRESSURE_KNOWN = Criterion(
+    "line-pressure",
+    _LINE,
+    "The pressure at the meter is measured, or has a stated range",
+    advisory=True,
+    failure="The pressure at the meter is not allowed for. It is taken as atmospheric.",
+    remedy=(
+        "Enter the pressure, or state the rig's range of pressure. A liquid other than water also "
+        "needs its compressibility."
+    ),
+)
+
+
+@dataclass
+class Line:
+    """The liquid as it passed the meter. `rows` are those of its density, and of the pipe."""
+
+    temperature_c: float
+    gauge_pressure_pa: float = 0.0
+    density_kg_m3: float = 0.0
+    stored_kg: float = 0.0
+    """What passed the meter, but stayed in the pipe on the way to the tank."""
+    rows: list[Row] = field(default_factory=list)
+    criteria: list[CriterionRow] = field(default_factory=list)
+
+
+def line_of(case: MeterCalibration, run: MeterRun, weighed: RunResult) -> Line:
+    """Return the conditions at the meter, from the run's readings and the rig's stated ranges."""
+    rig, line = case.rigs[run.rig], Line(weighed["temperature_c"])
+    _set_temperature(case, run, line)
+    pressure_u = _set_pressure(case, run, line)
+    line.density_kg_m3, by_pascal = _density(case, rig, line)
+    if case.meter.measures == "volume":
+        line.rows += _density_rows(case, run, line)
+        line.rows.append(Row("line-pressure", "Pressure at the meter", by_pascal * pressure_u))
+        if rig.liquid.kind != "water":
+            u = COMPRESSIBILITY_HALF_WIDTH_REL / _ROOT_3 * abs(by_pascal * line.gauge_pressure_pa)
+            line.rows.append(Row("compressibility", "Compressibility of the liquid", u))
+            if run.meter_temperature_c is not None:
+                curvature = rig.liquid.curvature_rel(array(line.temperature_c)).item()
+                line.criteria.append(run_criteria.DENSITY_SHAPE.judge(curvature))
+    _storage(rig, run, weighed, line)
+    return line
+
+
+def _set_temperature(case: MeterCalibration, run: MeterRun, line: Line) -> None:
+    if run.meter_temperature_c is None:
+        return
+    rig, thermometer = case.rigs[run.rig], case.instrument(run.thermometer)
+    in_tank, line.temperature_c = line.temperature_c, run.meter_temperature_c
+    if thermometer:
+        line.temperature_c = thermometer.corrected(line.temperature_c, "°C").item()
+    line.criteria += [
+        replace(COLDEST, limit=rig.min_temperature_c).judge(line.temperature_c),
+        replace(WARMEST, limit=rig.max_temperature_c).judge(line.temperature_c),
+        NEAR_TANK.judge(abs(line.temperature_c - in_tank)),
+        THERMOMETER_KNOWN.judge(bool(thermometer) or case.meter.measures == "mass"),
+    ]
+
+
+def _set_pressure(case: MeterCalibration, run: MeterRun, line: Line) -> float:
+    """Set the gauge pressure, and return its standard uncertainty in Pa."""
+    rig, gauge = case.rigs[run.rig], case.instrument(run.pressure_gauge)
+    low, high = rig.min_gauge_pressure_pa, rig.max_gauge_pressure_pa
+    matters = case.meter.measures == "volume"
+    if run.meter_gauge_pressure_pa is None:
+        compressible = rig.liquid.kind == "water" or case.compressibility_per_pa is not None
+        if low is None or high is None or not compressible:
+            line.criteria.append(PRESSURE_KNOWN.judge(not matters))
+            return 0.0
+        line.gauge_pressure_pa = (low + high) / 2
+        return (high - low) / 2 / _ROOT_3
+    line.gauge_pressure_pa = run.meter_gauge_pressure_pa
+    if gauge:
+        line.gauge_pressure_pa = gauge.corrected(line.gauge_pressure_pa, "Pa").item()
+    most = USUAL_MOST_PRESSURE_PA if high is None else high
+    line.criteria += [
+        replace(LEAST_PRESSURE, limit=(low or 0.0) / 1000).judge(line.gauge_pressure_pa / 1000),
+        replace(MOST_PRESSURE, limit=most / 1000).judge(line.gauge_pressure_pa / 1000),
+        GAUGE_KNOWN.judge(bool(gauge) or not matters),
+    ]
+    return _u_of(gauge, line.gauge_pressure_pa) if gauge else 0.0
+
+
+def _u_of(instrument: Instrument, reading: float) -> float:
+    return math.hypot(
+        instrument.uncertainty(reading)[1].item(), instrument.resolution / math.sqrt(12)
+    )
+
+
+def _density(case: MeterCalibration, rig: Rig, line: Line) -> tuple[float, float]:
+    """Return the density at the meter, and its relative change for one pascal.
+
+    Water follows its formulas. Another liquid of compressibility kappa has rho / (1 - kappa p).
+    """
+    celsius, gauge = line.temperature_c, line.gauge_pressure_pa
+    if rig.liquid.kind == "water":
+        step = 1000.0
+        pressed, more = water_density(celsius, ATMOSPHERE_PA + gauge + array([0.0, step]))
+        # Above the boiling point there is no density at atmospheric pressure. What the lab's water
+        # differs from pure water by is then taken at a temperature where there is one.
+        at = array(min(celsius, 99.0))
+        factor = (rig.density(at) / water_density(at)).item()
+        return float(pressed * factor), float((more / pressed - 1) / step)
+    compressibility = case.compressibility_per_pa
+    if compressibility is None and gauge:
+        raise Refusal("A pressure at the meter needs the liquid's compressibility. Give it.")
+    if abs(compression := (compressibility or 0.0) * gauge) > 0.05:
+        raise Refusal("The pressure would compress the liquid by over 5 %. Check the units.")
+    return rig.density(array(celsius)).item() / (1 - compression), compressibility or 0.0
+
+
+def _density_rows(case: MeterCalibration, run: MeterRun, line: Line) -> list[Row]:
+    """The mass is known, so the volume needs the density at the meter, and not in the tank."""
+    rig, measured = case.rigs[run.rig], run.meter_temperature_c is not None
+    celsius, density = array(line.temperature_c), array(line.density_kg_m3)
+    by_kelvin = abs(rig.liquid.slope(celsius) / density)
+    rows = [Row.of(each) for each in rig_budget.liquid_components(rig, celsius, density)]
+    if measured and (thermometer := case.instrument(run.thermometer)):
+        u_rel = _u_of(thermometer, line.temperature_c) * by_kelvin.item()
+        return [*rows, Row("line-thermometer", "Thermometer at the meter", u_rel)]
+    rows += map(Row.of, rig_budget.thermometer_components(rig, celsius, by_kelvin))
+    if not measured and (effects := rig.checks.known_effects):
+        u_rel = effects.line_temperature_half_width_k / _ROOT_3 * by_kelvin.item()
+        rows.append(Row("line-temperature", "Temperature between meter and tank", u_rel))
+    return rows
+
+
+def _storage(rig: Rig, run: MeterRun, weighed: RunResult, line: Line) -> None:
+    """Allow for the pipe between the meter and the tank, of volume V (ISO 4185, 2.2.2 b).
+
+        stored mass = V (d rho/dt + rho b) dt
+
+    The liquid in it warms by dt during the run, and b is the pipe's cubic expansion coefficient.
+    """
+    effects = rig.checks.known_effects
+    if effects is None or effects.pipe_volume_m3 is None:
+        if run.pipe_warming_k:
+            raise Refusal(
+                "The pipe's warming needs its volume. Record it among the rig's known effects."
+            )
+        return
+    slope = rig.liquid.slope(array(line.temperature_c)).item()
+    per_kelvin = effects.pipe_volume_m3 * (
+        slope + line.density_kg_m3 * (effects.pipe_expansion_per_k or 0.0)
+    )
+    if run.pipe_warming_k is None:
+        u_kelvin = (effects.pipe_warming_half_width_k or 0.0) / _ROOT_3
+    else:
+        line.stored_kg = per_kelvin * run.pipe_warming_k
+        of_volume = PIPE_VOLUME_HALF_WIDTH_REL / _ROOT_3 * run.pipe_warming_k
+        u_kelvin = math.hypot(effects.pipe_warming_expanded_k / 2, of_volume)
+    u_rel = abs(per_kelvin) * u_kelvin / weighed["mass_kg"]
+    line.rows.append(Row("pipe-storage", "Storage in the connecting pipe", u_rel))
