@@ -54,6 +54,7 @@ class AboutForm(RecordForm):
     class Meta:
         model = Budget
         fields = ["title", "refers_to", "value_count", "description"]
+        labels = {"refers_to": _("The uncertainty applies to")}
 
 
 class ModelForm(forms.Form):

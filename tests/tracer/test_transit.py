@@ -125,7 +125,7 @@ def test_pulses_on_two_channels_may_overlap_in_time_down_to_a_half():
         (given(upstream=lambda t: np.minimum(up(t), 2500)), "upstream record is saturated"),
         (given(downstream=lambda t: np.minimum(down(t), 200)), "downstream record is saturated"),
         (given(downstream=lambda t: down(t) + 0.7 * down(t - 16)), "overlapping"),
-        (given(downstream=lambda t: down(t) + down(t - 45)), "has 2 pulses, at 73, 118 s"),
+        (given(downstream=lambda t: down(t) + down(t - 45)), "has 2 pulses, at 73; 118 s"),
         (given(time=np.delete(TIME, range(66, 79))), "no readings for 14 s from 65 s"),
         (given(down, up), "no later than the upstream"),
         (given(background_until_s=29), "already shows tracer before 29 s"),

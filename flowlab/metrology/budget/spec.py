@@ -71,6 +71,12 @@ class Input(Source):
     components: Annotated[list[Source], Field(min_length=1, max_length=100)] | None = None
 
 
+class NamedInput(Input):
+    """An input in a list, where it needs its name."""
+
+    name: Name
+
+
 class MonteCarlo(Spec):
     trials: Annotated[Whole, Field(ge=MIN_TRIALS, le=MAX_TRIALS)] | None = None
     """Without a number, the run goes on until two digits are stable."""
@@ -102,7 +108,9 @@ class Budget(Spec):
     sweep: Sweep | None = None
     monte_carlo: MonteCarlo | None = None
 
-    @field_validator("inputs", mode="before")
+    @field_validator(
+        "inputs", mode="before", json_schema_input_type=dict[str, Input] | list[NamedInput]
+    )
     @classmethod
     def _by_name(cls, inputs: Any) -> Any:
         if not isinstance(inputs, list):

@@ -40,7 +40,7 @@ CAUSES = {
     "window": Cause("window", _WINDOW),
     "window-slightly": Cause("window", f"{_WINDOW} {_EFFECT}"),
     "pulses-in-window": Cause(
-        "overlapping", "The {detector} record has {count} pulses in its window, at {times_s} s."
+        "overlapping", "The {detector} record has {count} pulses in its window, at {times_s:;} s."
     ),
     "one-of-two": Cause(
         "overlapping",
@@ -59,12 +59,12 @@ CAUSES = {
     ),
     "several": Cause(
         "several",
-        "The {detector} record has {count} pulses, at {times_s} s.",
+        "The {detector} record has {count} pulses, at {times_s:;} s.",
         "Set the window on the one that is meant.",
     ),
     "smaller-pulse": Cause(
         "several",
-        "The {detector} record also has a smaller pulse at {times_s} s, which is left out.",
+        "The {detector} record also has a smaller pulse at {times_s:;} s, which is left out.",
     ),
     "at-limit": Cause(
         "saturated", "The {detector} record is saturated: it reaches the detector's limit, {level}."
