@@ -31,7 +31,7 @@ class CheckStandard(Record):
         units.MASS,
         above=0,
         optional=True,
-        help_text=_("It sets the narrowest limits, for readings that do not scatter."),
+        help_text=_("It keeps the limits from closing where the readings do not scatter."),
     )
     baseline = models.PositiveSmallIntegerField(
         _("observations that set the limits"), default=10, validators=[MinValueValidator(5)]
