@@ -4,6 +4,7 @@ import math
 import re
 import unicodedata
 
+from flowlab.units.balances import NoWeight, Weight, printed
 from flowlab.wording import gettext as _
 
 
@@ -17,10 +18,6 @@ class AmbiguousNumber(NotUnderstood):
 
 _SIGNS = str.maketrans(
     {"−": "-", "–": "-", "’": "'"} | dict.fromkeys("\u200b\u200e\u200f\u2060\ufeff")
-)
-# What balances print before a stable weight, or after its unit.
-_STABLE = re.compile(
-    r"^(?:S S\s+|ST,(?:GS,|NT,|TR,)?\s*|[NGT]\s+(?=[+-]))|(?:(?<=g)|(?<=lb)) +(?:[NGT]|NET)$"
 )
 _LONGEST = 200
 _LEADING_NUMBER = re.compile(
@@ -44,13 +41,27 @@ def normalise(text: str) -> str:
     return unicodedata.normalize("NFKC", guarded).translate(_SIGNS).strip()
 
 
+def balance_weight(text: str) -> Weight | None:
+    """Return the weight in a text that has a balance's marks, whether it is stable or not."""
+    try:
+        return printed(normalise(text))
+    except NoWeight as error:
+        said = _("“{text:.60}” is a balance's message ({reason}), not a reading.")
+        raise NotUnderstood(said.format(text=text.strip(), reason=error.reason)) from error
+
+
 def split_unit(text: str) -> tuple[str, str]:
     """The number at the start of a text, and whatever follows it.
 
     >>> split_unit("+   62.916 g")
     ('+   62.916', 'g')
     """
-    match = len(text) < _LONGEST and _LEADING_NUMBER.fullmatch(_STABLE.sub("", normalise(text)))
+    if weight := balance_weight(text):
+        if not weight.stable:
+            said = _("“%.60s” is marked as unstable. Use a reading of the balance at rest.")
+            raise NotUnderstood(said % text.strip())
+        return weight.number, weight.unit
+    match = len(text) < _LONGEST and _LEADING_NUMBER.fullmatch(normalise(text))
     if not match:
         raise NotUnderstood(_("“%.60s” is not a number.") % text.strip())
     return match[1], match[2]

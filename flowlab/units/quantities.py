@@ -9,8 +9,8 @@ from flowlab.units.quantity import Quantity
 MASS = Quantity(
     "mass",
     {
-        "kg": ("kg", "кг"),
-        "g": ("g", "г"),
+        "kg": ("kg",),
+        "g": ("g",),
         "mg": ("mg",),
         "t": ("metric_ton",),
         "lb": ("lb",),
@@ -21,9 +21,9 @@ MASS = Quantity(
 TIME = Quantity(
     "time",
     {
-        "s": ("s", "с", "сек", "秒"),
-        "ms": ("ms", "мс"),
-        "µs": ("us", "us", "usec", "µsec", "microseconds"),
+        "s": ("s",),
+        "ms": ("ms",),
+        "µs": ("us", "us"),
         "min": ("min",),
         "h": ("h",),
         "d": ("day",),
@@ -32,9 +32,9 @@ TIME = Quantity(
 TEMPERATURE = Quantity(
     "temperature",
     {
-        "°C": ("degC", "C", "degC", "oC", "°С"),
+        "°C": ("degC", "C", "oC", "°С"),
         "K": ("K", "°K"),
-        "°F": ("degF", "F", "degF", "oF"),
+        "°F": ("degF", "F", "oF"),
     },
 )
 TEMPERATURE_STEP = Quantity(
@@ -65,16 +65,16 @@ LENGTH = Quantity(
         "m": ("m",),
         "cm": ("cm",),
         "mm": ("mm",),
-        "in": ("inch", "inch", "inches"),
+        "in": ("inch",),
         "ft": ("ft",),
     },
 )
 VOLUME = Quantity(
     "volume",
     {
-        "m³": ("m**3", "cbm", "cubic m"),
+        "m³": ("m**3", "cubic m"),
         "l": ("l", "dm³"),
-        "ml": ("ml", "cm³", "cc"),
+        "ml": ("ml", "cm³"),
         "µl": ("ul", "ul"),
         "US gal": ("gallon", "gal US", "gal (US)", "USG"),
         "imp gal": ("imperial_gallon", "gal imp", "gal (imp)"),
@@ -88,21 +88,21 @@ VOLUME_FLOW = Quantity(
     {
         "m³/s": ("m**3/s",),
         "m³/min": ("m**3/min",),
-        "m³/h": ("m**3/h", "cbm/h", "m3h"),
+        "m³/h": ("m**3/h", "m3h"),
         "m³/d": ("m**3/day",),
-        "l/s": ("l/s", "dm³/s", "lps"),
-        "l/min": ("l/min", "dm³/min", "lpm"),
-        "l/h": ("l/h", "dm³/h", "lph"),
+        "l/s": ("l/s", "dm³/s"),
+        "l/min": ("l/min", "dm³/min"),
+        "l/h": ("l/h", "dm³/h"),
         "ml/s": ("ml/s", "cm³/s"),
-        "ml/min": ("ml/min", "cm³/min", "cc/min"),
+        "ml/min": ("ml/min", "cm³/min"),
         "ml/h": ("ml/h", "cm³/h"),
         "µl/min": ("ul/min", "ul/min"),
         "US gal/min": ("gallon/min", "US gpm", "gpm US", "gpm (US)"),
         "US gal/h": ("gallon/h", "US gph"),
-        "imp gal/min": ("imperial_gallon/min", "imp gpm", "igpm"),
-        "ft³/s": ("ft**3/s", "cfs"),
-        "ft³/min": ("ft**3/min", "cfm"),
-        "ft³/h": ("ft**3/h", "cfh"),
+        "imp gal/min": ("imperial_gallon/min",),
+        "ft³/s": ("ft**3/s",),
+        "ft³/min": ("ft**3/min",),
+        "ft³/h": ("ft**3/h",),
     },
     dict.fromkeys(("gpm", "gal/min"), "US gal/min or imp gal/min")
     | dict.fromkeys(("gph", "gal/h"), "US gal/h or l/h")
@@ -135,13 +135,23 @@ DENSITY = Quantity(
 EXPANSION = Quantity(
     "thermal expansion", {"/K": ("1/K", "/°C", "1/K", "1/°C"), "ppm/K": ("ppm/K", "ppm/°C")}
 )
-RATIO = Quantity(
-    "ratio", {"fraction": ("dimensionless",), "%": ("percent", "percent", "pct"), "ppm": ("ppm",)}
-)
+RATIO = Quantity("ratio", {"fraction": ("dimensionless",), "%": ("percent",), "ppm": ("ppm",)})
 VELOCITY = Quantity("velocity", {"m/s": ("m/s",), "cm/s": ("cm/s",), "ft/s": ("ft/s",)})
-ANGLE = Quantity("angle", {"°": ("degree", "deg", "degrees"), "rad": ("radian",)})
+ANGLE = Quantity("angle", {"°": ("degree",), "rad": ("radian",)})
 
 ALL = (
-    MASS, TIME, TEMPERATURE, TEMPERATURE_STEP, PRESSURE, LENGTH, VOLUME, VOLUME_FLOW, MASS_FLOW,
-    DENSITY, EXPANSION, RATIO, VELOCITY, ANGLE,
-)  # fmt: skip
+    MASS,
+    TIME,
+    TEMPERATURE,
+    TEMPERATURE_STEP,
+    PRESSURE,
+    LENGTH,
+    VOLUME,
+    VOLUME_FLOW,
+    MASS_FLOW,
+    DENSITY,
+    EXPANSION,
+    RATIO,
+    VELOCITY,
+    ANGLE,
+)

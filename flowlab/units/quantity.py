@@ -7,6 +7,7 @@ from decimal import Decimal
 from functools import cache, cached_property, lru_cache
 from typing import Any
 
+from flowlab.metrology.core.unit_words import with_symbols
 from flowlab.units.dates import is_stopwatch, stopwatch_seconds
 from flowlab.units.numbers import NotUnderstood, normalise, parse_number, split_unit
 from flowlab.wording import gettext as _
@@ -33,36 +34,6 @@ def _tidy(value: Decimal, offset: Decimal) -> float:
     return float(round(value, 20) if offset and abs(value) < 1 else value)
 
 
-_WORDS = {
-    word: symbol
-    for symbol, words in {
-        "/": "per pro par",
-        "s": "sec secs second seconds sek sekunden seg segundos secondes",
-        "ms": "msec millisecond milliseconds",
-        "min": "mins minute minutes minuten minutos",
-        "h": "hr hrs hour hours",
-        "d": "day days",
-        "l": "litre litres liter liters ltr",
-        "ml": "millilitre millilitres milliliter milliliters",
-        "g": "gram grams gramme grammes gramm",
-        "kg": "kgs kilogram kilograms kilogramme kilogrammes kilogramm kilogramos",
-        "mg": "milligram milligrams",
-        "t": "tonne tonnes",
-        "lb": "lbs lbm pound pounds",
-        "oz": "ounce ounces",
-        "gal": "gallon gallons",
-        "imp": "uk imperial",
-        "m": "metre metres meter meters",
-        "ft": "foot feet",
-        "°": "deg degree degrees grad grados",
-        "c": "celsius",
-        "f": "fahrenheit",
-        "k": "kelvin",
-    }.items()
-    for word in words.split()
-}
-
-
 @lru_cache(maxsize=4096)
 def fold(spelling: str) -> str:
     """One form for the many ways to write a unit.
@@ -72,7 +43,7 @@ def fold(spelling: str) -> str:
     """
     text = normalise(spelling.replace("˚", "°")).casefold().replace("^", "").replace("**", "")
     text = re.sub(r"[\s·⋅*.]+([a-z]+)-([13])$", lambda m: f"/{m[1]}{m[2].strip('1')}", text)
-    text = re.sub(r"[a-z]+", lambda word: _WORDS.get(word[0], word[0]), text)
+    text = with_symbols(text).casefold()
     return re.sub(r"[_/]+", "/", re.sub(r"(?<=°)_|(?<=us)_|[\s.]", "", text))
 
 
