@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import datetime
+from itertools import pairwise
 from typing import Any
 
 from django.apps import apps
@@ -61,12 +62,19 @@ def cancel_amendment(report: Report, user: User, reason: str) -> Report:
     return history.correct(report, user, reason)
 
 
-def added_records(report: Report) -> list[Record]:
-    """Return the readings of a signed document's subject that the document does not hold."""
+def left_out(report: Report) -> list[Record]:
+    """Return the readings that a document lacks, though they were there when it was last locked."""
+    versions = pairwise(report.history.order_by("history_id"))
+    given_up = [
+        after.history_date
+        for before, after in versions
+        if before.amendment_reason and not after.amendment_reason
+    ]
     try:
-        return _unlocked(report)
+        unlocked = _unlocked(report) if given_up else []
     except ValidationError:
         return []
+    return [record for record in unlocked if record.created_at <= given_up[-1]]
 
 
 def _unlocked(report: Report) -> list[Any]:

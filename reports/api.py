@@ -1,178 +1,46 @@
 import math
-from functools import cached_property
 from typing import Any
 
 from django.http import HttpResponse
 from django.urls import path
 from django.utils.translation import gettext as _
-from drf_spectacular.utils import extend_schema, extend_schema_field
+from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.decorators import action
 from rest_framework.response import Response
 from rest_framework.routers import SimpleRouter
 
 from flowlab import access
-from flowlab.accounts.api import IdentitySerializer
-from flowlab.api.serializers import RecordSerializer, ReferenceField, Strict
 from flowlab.api.typed import typed
 from flowlab.api.viewsets import Creatable, ReadOnlyRecords
 from flowlab.files.views import download
 from flowlab.history.services import Conflict
-from reports import amendments, documents, font_views, public, public_views, render, services
-from reports.certificates import identity
-from reports.concerns.services import Examiner, let_stand, open_flags
+from reports import (
+    amendments,
+    authorship,
+    font_views,
+    public,
+    public_views,
+    render,
+    services,
+)
+from reports.concerns.services import let_stand, open_flags
 from reports.filters import ReportApiFilter
 from reports.format import Snapshot
 from reports.models import Report
-from reports.questions import LONGEST_ANSWER
-from reports.traceability.chain import chain
+from reports.serializers import (
+    ConcernSerializer,
+    CorrectionSerializer,
+    LetStandSerializer,
+    ReasonSerializer,
+    ReportSerializer,
+    SendBackSerializer,
+    SignSerializer,
+    WithdrawSerializer,
+)
+from reports.traceability.chain import Trace
+from reports.traceability.chain import trace as trace_of
 from reports.traceability.views import RecallRoute
-
-
-class QuestionSerializer(serializers.Serializer):
-    key = serializers.CharField(help_text="Send the answer under this key in `answers`.")
-    heading = serializers.CharField()
-    lines = serializers.ListField(child=serializers.CharField())
-    printed = serializers.BooleanField(help_text="Whether it is printed, with its answer.")
-
-
-class AnswerSerializer(QuestionSerializer):
-    answer = serializers.CharField()
-
-
-class DecisionSerializer(serializers.Serializer):
-    reason = serializers.CharField()
-    by = serializers.IntegerField(source="created_by_id")
-    at = serializers.DateTimeField(source="created_at")
-
-
-class ConcernSerializer(serializers.Serializer):
-    report = serializers.IntegerField(source="report.pk")
-    number = serializers.CharField(source="report.number")
-    key = serializers.CharField(help_text="The same for all documents with this cause of doubt.")
-    text = serializers.CharField()
-    page = serializers.CharField(help_text="The page of the record that raised it.")
-    decision = DecisionSerializer(allow_null=True, help_text="Null while it awaits one.")
-
-
-class ReportSerializer(RecordSerializer):
-    options = serializers.DictField(required=False)
-    departures = serializers.SerializerMethodField(
-        help_text="Of a draft: the lines of all its `questions`."
-    )
-    questions = serializers.SerializerMethodField(
-        help_text="Of a draft: what its signer must answer."
-    )
-    answers = AnswerSerializer(
-        many=True, read_only=True, help_text="Of a signed document: what its signer answered."
-    )
-    changed_since = serializers.SerializerMethodField(
-        help_text="Of a signed certificate: how the records of its meter and customer now differ."
-    )
-    concerns = serializers.SerializerMethodField(
-        help_text="Of a valid document: what has put it in doubt, and what was decided."
-    )
-    public_address = serializers.SerializerMethodField()
-    superseded_by = serializers.IntegerField(source="successor.pk", read_only=True, allow_null=True)
-
-    class Meta:
-        model = Report
-        fields = [
-            "kind",
-            "subject_id",
-            "subject_name",
-            "options",
-            "remarks",
-            "status",
-            "conclusion",
-            "comment",
-            "number",
-            "signed_by",
-            "signed_at",
-            "departures",
-            "deviation",
-            "public_address",
-            "amendment_reason",
-            "amends",
-            "changes",
-            "superseded_by",
-            "withdrawal_reason",
-            "ended_at",
-            "questions",
-            "answers",
-            "changed_since",
-            "concerns",
-        ]
-
-    def get_departures(self, report: Report) -> list[str]:
-        return report.departures if report.status == Report.Status.DRAFT else []
-
-    @extend_schema_field(QuestionSerializer(many=True))
-    def get_questions(self, report: Report) -> Any:
-        asked = report.questions if report.status == Report.Status.DRAFT else []
-        return QuestionSerializer(asked, many=True).data
-
-    def get_changed_since(self, report: Report) -> list[str]:
-        return identity.changes_since(report)
-
-    @cached_property
-    def examiner(self) -> Examiner:
-        return Examiner()
-
-    @extend_schema_field(ConcernSerializer(many=True))
-    def get_concerns(self, report: Report) -> Any:
-        flags = self.examiner.flags(report) if report.status == Report.Status.SIGNED else []
-        return ConcernSerializer(flags, many=True).data
-
-    def get_public_address(self, report: Report) -> str | None:
-        site = public.site_of(self.context["request"])
-        return report.public_key and public.address(report.public_key, site)
-
-    def get_fields(self) -> dict[str, serializers.Field]:
-        """Each kind takes its subject under its own key."""
-        return super().get_fields() | {
-            kind.subject_key: ReferenceField(
-                queryset=kind.subject_model.objects.all(),
-                required=False,
-                allow_null=True,
-                write_only=kind.subject_key != "installation",
-            )
-            for kind in documents.by_slug().values()
-        }
-
-
-class SignSerializer(IdentitySerializer):
-    answers = serializers.DictField(
-        child=serializers.CharField(allow_blank=True, max_length=LONGEST_ANSWER),
-        required=False,
-        help_text="An answer under the key of each of the draft's `questions`.",
-    )
-    deviation = serializers.CharField(
-        required=False,
-        allow_blank=True,
-        max_length=LONGEST_ANSWER,
-        help_text="Answers every question that `answers` leaves open. It is always printed.",
-    )
-
-
-class ReasonSerializer(Strict):
-    reason = serializers.CharField(max_length=2000)
-
-
-class WithdrawSerializer(ReasonSerializer, IdentitySerializer):
-    pass
-
-
-class LetStandSerializer(ReasonSerializer):
-    concerns = serializers.ListField(
-        child=serializers.CharField(),
-        required=False,
-        help_text="The keys of the concerns that this settles. Without it, all that are open.",
-    )
-
-
-class SendBackSerializer(Strict):
-    comment = serializers.CharField(max_length=2000)
 
 
 class ReportViewSet(Creatable, ReadOnlyRecords):
@@ -191,6 +59,16 @@ class ReportViewSet(Creatable, ReadOnlyRecords):
             raise serializers.ValidationError({key: [_("This kind of document needs this.")]})
         record.subject_id = extra[key].pk
         services.draft(record, self.user)
+
+    @extend_schema(responses=CorrectionSerializer(many=True), filters=False)
+    @action(detail=True, pagination_class=None)
+    def corrections(self, request: Any, pk: str) -> Response:
+        """The changes and voidings behind a draft, newest first, for its reviewer."""
+        report = self.get_object()
+        contents = report.status == Report.Status.DRAFT and services.current_contents(report)
+        if not contents:
+            raise Conflict(_("Only a draft that can still be signed has this list."))
+        return Response(CorrectionSerializer(authorship.corrections(contents), many=True).data)
 
     @extend_schema(request=SignSerializer)
     @action(detail=True, methods=["post"], access=access.SIGN)
@@ -244,11 +122,11 @@ class ReportViewSet(Creatable, ReadOnlyRecords):
         given = WithdrawSerializer(data=request.data).checked()
         return self.answer(amendments.withdraw(self.get_object(), self.user, **given))
 
-    @extend_schema(responses={200: dict})
+    @extend_schema(responses={200: typed(Trace)})
     @action(detail=True)
     def trace(self, request: Any, pk: str) -> Response:
         """The runs, checks, instruments, weights and their certificates that it rests on."""
-        return Response({"states": chain(self.get_object())})
+        return Response(trace_of(self.get_object()))
 
     @extend_schema(responses={200: typed(Snapshot)})
     @action(detail=True)

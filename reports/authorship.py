@@ -5,11 +5,13 @@ because someone voided them or moved them out of its way.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from datetime import date
+from dataclasses import dataclass
+from datetime import date, datetime
 from itertools import pairwise
 from typing import Any
 
-from django.db.models import Model
+from django.db.models import Model, Q
+from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -17,28 +19,68 @@ from calibrations.budgets.models import Budget
 from calibrations.meters.models import Capability, MeterCalibration
 from flowlab.accounts.models import User
 from flowlab.history import services as history
-from flowlab.history.entries import changed_fields
+from flowlab.history.entries import action_of, changed_fields
 from flowlab.history.models import Record
-from installations.models import Check
+from installations.models import Check, Instrument
 from installations.timeline import Timeline
 from reports import footing
 from reports.documents.base import Contents
 from reports.footing import RigHistory, RigUse, Version
 
+MOST_CORRECTIONS = 200
 _MOST_NAMED = 5
 _ONLY_DESCRIBE = {"code", "name", "label", "location", "description", "serial", "display_units"}
 """The fields of a rig, tank or instrument that enter no result."""
+_ONLY_IF_NAMED = ("weights", *Instrument.LINE_KINDS)
+"""The kinds of instrument that shape a result only where a check or calibration names them."""
+
+
+@dataclass(frozen=True)
+class Correction:
+    record: Record
+    action: str
+    at: datetime
+    by: User | None
+    reason: str
+
+    def get_absolute_url(self) -> str:
+        return reverse("history", args=[self.record._meta.label_lower, self.record.pk])
 
 
 def work_of(user: User, contents: Contents) -> list[Model]:
     """Return what this user had a hand in, of all that shapes a document with these contents."""
     records = [*contents.measurements, *contents.also_locked]
     found: list[Model] = list(history.touched_by(user, records))
-    for record in records:
-        found += [each for each, author in _behind(record) if author == user.pk]
-    versions = (each for each in _on_the_rig(contents) if each.history_user_id == user.pk)
-    found += [each.instance_type.objects.get(pk=each.id) for each in versions]
+    found += [_record(each) for each in _unlocked(contents) if each.history_user_id == user.pk]
+    for budget in (record for record in records if isinstance(record, Budget)):
+        # Whoever starts a Monte Carlo run chooses its seed, and may try until the verdict suits.
+        if (simulation := budget.current_simulation()) and simulation.created_by_id == user.pk:
+            found.append(simulation)
     return list(dict.fromkeys(found))
+
+
+def corrections(contents: Contents) -> list[Correction]:
+    """Return the changes and voidings behind a document, newest first, for its reviewer."""
+    changed = [r for r in (*contents.measurements, *contents.also_locked) if r.version > 1]
+    versions = [each for record in changed for each in record.history.all()]
+    distinct = {(type(each), each.pk): each for each in (*versions, *_unlocked(contents))}
+    changes = (each for each in distinct.values() if each.history_type != "+")
+    newest = sorted(changes, key=lambda each: each.history_date, reverse=True)[:MOST_CORRECTIONS]
+    return [
+        Correction(
+            record=_record(each),
+            action=action_of(each),
+            at=each.history_date,
+            by=each.history_user,
+            reason=each.history_change_reason or "",
+        )
+        for each in newest
+    ]
+
+
+def _record(version: Version) -> Record:
+    record: Record = version.instance_type.objects.get(pk=version.id)
+    return record
 
 
 def described(work: Sequence[Model]) -> str:
@@ -48,23 +90,32 @@ def described(work: Sequence[Model]) -> str:
     return _("You had a hand in: %s.") % "; ".join(names)
 
 
-def _behind(record: Record) -> Iterator[tuple[Model, int | None]]:
-    """Yield what shapes a result without being part of its document, with each author."""
-    if isinstance(record, Budget):
-        if simulation := record.current_simulation():
-            # Whoever starts it chooses the seed, and may try until the verdict suits.
-            yield simulation, simulation.created_by_id
-        while original := record.copied_from:
-            before_copying = original.history.filter(history_date__lte=record.created_at)
-            yield from ((original, each.history_user_id) for each in before_copying)
-            record = original
-    if isinstance(record, MeterCalibration):
-        # A calibration that went badly can be voided, and the meter entered again.
-        voided = record.meter.calibrations.exclude(void_reason="")
-        for earlier in voided.filter(job=record.job) | voided.filter(
-            received_on__gte=record.received_on
-        ):
-            yield earlier, earlier.history.latest().history_user_id
+def _unlocked(contents: Contents) -> Iterator[Version]:
+    """Yield the entries and changes that shape a result, in records that it does not lock."""
+    for record in (*contents.measurements, *contents.also_locked):
+        if isinstance(record, Budget):
+            yield from _copied_budgets(record)
+        elif isinstance(record, MeterCalibration):
+            yield from _around_the_calibration(record)
+    yield from _on_the_rig(contents)
+
+
+def _copied_budgets(budget: Budget) -> Iterator[Version]:
+    while original := budget.copied_from:
+        yield from original.history.filter(history_date__lte=budget.created_at)
+        budget = original
+
+
+def _around_the_calibration(calibration: MeterCalibration) -> Iterator[Version]:
+    # A calibration that went badly can be voided, and the meter entered again.
+    same_visit = Q(job=calibration.job_id) | Q(received_on__gte=calibration.received_on)
+    for voided in calibration.meter.calibrations.filter(same_visit).exclude(void_reason=""):
+        yield voided.history.latest("history_id")
+    # With another serial number, the result would speak for another meter.
+    for before, after in pairwise(calibration.meter.history.order_by("history_id")):
+        renamed = changed_fields(before, after) & {"maker", "model", "serial"}
+        if renamed and after.history_date > calibration.created_at:
+            yield after
 
 
 def _on_the_rig(contents: Contents) -> Iterator[Version]:
@@ -111,7 +162,7 @@ def _removed_equipment(use: RigUse) -> Iterator[Version]:
     removable: list[list[Version]] = [
         versions
         for versions in past.instruments.values()
-        if versions[0].kind != "weights" and versions[0].tank_id in (None, use.tank.id)
+        if versions[0].kind not in _ONLY_IF_NAMED and versions[0].tank_id in (None, use.tank.id)
     ]
     if use.state["basis"] is None:
         removable += past.tanks.values()

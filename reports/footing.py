@@ -68,7 +68,10 @@ def _footing(facts: Mapping[str, Any], inputs: Mapping[str, JsonObject]) -> Foot
         for place, basis in enumerate(bases):
             own = (run for run, given in runs if given["rig"] == place and not given["excluded"])
             if times := [run["measured_at"] for run in own]:
-                states.append(_state(basis, tanks[basis["id"]], basis["id"], times))
+                # A line instrument is watched over like those of the rig itself.
+                instruments = [*basis["instruments"], *facts.get("instruments", [])]
+                sources = basis | {"instruments": instruments}
+                states.append(_state(sources, tanks[basis["id"]], basis["id"], times))
     stated = {
         Tank._meta.label_lower: [state["tank"] for state in states],
         Instrument._meta.label_lower: [pk for state in states for pk in state["instruments"]],

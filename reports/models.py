@@ -146,7 +146,7 @@ class Report(Record):
         return [str(line) for question in self.questions for line in question.lines]
 
     def valid_siblings(self) -> "models.QuerySet[Report]":
-        """The valid documents of this kind on this subject."""
+        """Return the valid documents of this kind on this subject."""
         same = Report.objects.filter(kind=self.kind, subject_id=self.subject_id)
         return same.filter(status=self.Status.SIGNED).order_by("pk")
 

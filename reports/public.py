@@ -1,20 +1,22 @@
 """A signed document's public address, and what anyone who holds it may learn."""
 
 import secrets
-from typing import Any
+from datetime import datetime
 
 import segno
 from django.conf import settings
 from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.safestring import SafeString
+from typing_extensions import TypedDict
 
+from flowlab.history.text import all_printable, printable
 from reports.certificates import identity
 from reports.models import Report
 
 
 def new_key() -> str:
-    """128 random bits."""
+    """Return 128 random bits."""
     return secrets.token_urlsafe(16)
 
 
@@ -23,7 +25,7 @@ def site_of(request: HttpRequest) -> str:
 
 
 def address(key: str, site: str = "") -> str:
-    """Under the lab's public address, or else the one at which it was reached."""
+    """Return the page under the lab's public address, or else the one at which it was reached."""
     base = settings.PUBLIC_URL or site or settings.SERVED_AT
     return base.rstrip("/") + reverse("report-public", args=[key])
 
@@ -33,19 +35,42 @@ def qr(text: str) -> SafeString:
     return SafeString(code.svg_inline(omitsize=True, border=2, title="QR code"))
 
 
-def facts(report: Report) -> dict[str, Any]:
-    """Neither results, nor the customer, nor the reason for a withdrawal."""
+class PublicFacts(TypedDict):
+    """What anyone may learn. It has no result, no customer and no reason for a withdrawal."""
+
+    number: str
+    kind: str
+    status: str
+    """`valid`, `superseded` or `withdrawn`."""
+    subject: str
+    lab: str
+    demonstration: bool
+    signed_at: datetime | None
+    ended_at: datetime | None
+    superseded_by: str | None
+    changed_since: list[str]
+    """How the record of a certificate's meter now differs from what the certificate states."""
+    sha256: str | None
+    """The SHA-256 of the signed PDF."""
+
+
+class CheckedCopy(PublicFacts):
+    matches: bool
+    """Whether the file that was sent is the signed PDF."""
+
+
+def facts(report: Report) -> PublicFacts:
     successor, snapshot = report.successor, report.snapshot
     return {
         "number": report.number,
         "kind": report.kind,
         "status": report.validity,
-        "subject": report.subject_name,
-        "lab": snapshot["lab"]["name"],
+        "subject": printable(report.subject_name),
+        "lab": printable(snapshot["lab"]["name"]),
         "demonstration": snapshot["demonstration"],
         "signed_at": report.signed_at,
         "ended_at": report.ended_at,
-        "superseded_by": successor and successor.number,
-        "changed_since": identity.changes_since(report, public=True),
-        "sha256": report.pdf and report.pdf.sha256,
+        "superseded_by": successor.number if successor else None,
+        "changed_since": all_printable(identity.changes_since(report, public=True)),
+        "sha256": report.pdf.sha256 if report.pdf else None,
     }

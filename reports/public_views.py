@@ -11,6 +11,7 @@ from rest_framework.views import APIView
 
 from flowlab import access
 from flowlab.api.serializers import Base64FileField, Strict
+from flowlab.api.typed import typed
 from flowlab.files.views import download
 from flowlab.web.pages import Page
 from reports import public
@@ -54,17 +55,17 @@ class CopySerializer(Strict):
 class PublicRoute(APIView):
     access = access.PUBLIC
 
-    @extend_schema(responses={200: dict}, auth=[])
+    @extend_schema(responses={200: typed(public.PublicFacts)}, auth=[])
     def get(self, request: Any, key: str) -> Response:
         """Whether the document with this key is valid, superseded or withdrawn."""
         return Response(public.facts(get_object_or_404(Report, public_key=key)), headers=_PRIVATE)
 
-    @extend_schema(request=CopySerializer, responses={200: dict}, auth=[])
+    @extend_schema(request=CopySerializer, responses={200: typed(public.CheckedCopy)}, auth=[])
     def post(self, request: Any, key: str) -> Response:
         """The same, and in `matches` whether a file is that document's signed PDF."""
         facts = public.facts(get_object_or_404(Report, public_key=key))
         file = CopySerializer(data=request.data).checked()["file"]
-        return Response(facts | {"matches": file.sha256 == facts["sha256"]}, headers=_PRIVATE)
+        return Response({**facts, "matches": file.sha256 == facts["sha256"]}, headers=_PRIVATE)
 
 
 @access.allow(access.PUBLIC)

@@ -15,7 +15,7 @@ from flowlab.files.views import download
 from flowlab.table_entry.forms import OptionsForm
 from flowlab.web.lists import ListPage
 from flowlab.web.pages import Action, FormPage, RecordPage
-from flowlab.web.sheets import Col
+from flowlab.web.sheets import Col, Sheet
 from reports import amendments, authorship, documents, forms, public, render, services
 from reports.certificates import identity
 from reports.filters import ReportFilter
@@ -30,6 +30,13 @@ REPORT_COLUMNS = (
     Col("created_at", _("Drafted"), sort="created_at"),
     Col("signed_by", _("Signed by")),
     Col("status", _("Status"), badge=True, sort="status"),
+)
+_CORRECTION_COLUMNS = (
+    Col("at", _("When")),
+    Col("record", _("Record"), link=True),
+    Col("action", _("Action"), badge=True),
+    Col("by", _("By")),
+    Col("reason", _("Reason"), wide=True),
 )
 
 
@@ -146,6 +153,8 @@ class ReportView(RecordPage):
             kwargs["changed"] = contents is None
             own_work = contents and self.user.can_sign and authorship.work_of(self.user, contents)
             kwargs["own_work"] = own_work and authorship.described(own_work)
+            if changes := contents and authorship.corrections(contents):
+                kwargs["corrections"] = Sheet("", _CORRECTION_COLUMNS, changes)
             kwargs["signable"] = contents is not None and self.user.can_sign
             site = urlsplit(settings.PUBLIC_URL or public.site_of(self.request))
             kwargs["local_site"] = site.hostname in _THIS_COMPUTER and site.netloc

@@ -32,6 +32,7 @@ from reports.models import Decision, Examination, Report
 PATIENCE_S = 2.0
 """How long a page examines documents that the job has not reached yet."""
 _BATCH = 200
+_VERSION_AT_SIGNING = 2
 
 
 @dataclass(frozen=True)
@@ -123,9 +124,9 @@ def _signing_time(report: Report) -> datetime:
 
 def _added_in_an_abandoned_amendment(report: Report) -> Iterator[Concern]:
     """Flowlab 0.1.0 let an amendment be given up after readings had been added."""
-    if not report.spec.one_valid or report.version <= 2 or report.amendment_reason:
+    if not report.spec.one_valid or report.version <= _VERSION_AT_SIGNING:
         return
-    if added := amendments.added_records(report):
+    if added := amendments.left_out(report):
         names = ", ".join(map(str, added[:5]))
         message = f"The document leaves out what was added while an amendment was open: {names}."
         yield Concern(

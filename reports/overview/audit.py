@@ -30,9 +30,19 @@ from reports.validation.report import validation_pdf
 
 _TIMES = ("created_at", "modified_at", "measured_at", "performed_at", "signed_at")
 _RESULTS = (
-    "mass_kg", "corrected_time_s", "density_kg_m3", "mass_flow_kg_s", "volume_flow_m3_s",
-    "systematic_rel", "random_rel", "combined_rel", "u_rel", "dof", "k", "expanded_rel",
-)  # fmt: skip
+    "mass_kg",
+    "corrected_time_s",
+    "density_kg_m3",
+    "mass_flow_kg_s",
+    "volume_flow_m3_s",
+    "systematic_rel",
+    "random_rel",
+    "combined_rel",
+    "u_rel",
+    "dof",
+    "k",
+    "expanded_rel",
+)
 _HISTORY = ("history_date", "history_user__username", "history_type", "history_change_reason")
 
 
@@ -49,7 +59,7 @@ class Period:
         return timezone.make_aware(ends[0]), timezone.make_aware(ends[1])
 
     def records(self, model: Any) -> QuerySet:
-        """Those made, measured or changed in the period, and all that these may rest on."""
+        """Return the records of the period, and all that these may rest on."""
         if not issubclass(model, Record):
             return model.objects.order_by("pk")
         own = {field.name for field in model._meta.fields}
@@ -136,7 +146,7 @@ def _safe_name(file: StoredFile) -> str:
 
 
 def _add_attachments(archive: _Archive, period: Period) -> None:
-    """Those that were removed come too, since the history and older documents name them."""
+    """Removed attachments come too, since the history and older documents name them."""
     versions = Check.history.filter(id__in=period.records(Check).values("pk"))
     listed = versions.values_list("id", "attachments")
     for check, pk in sorted({(check, each["id"]) for check, files in listed for each in files}):
@@ -145,7 +155,7 @@ def _add_attachments(archive: _Archive, period: Period) -> None:
 
 
 def _add_readings(archive: _Archive, period: Period) -> None:
-    """What the records' own tables hold as JSON, or not at all, as tables that people can read."""
+    """Add readings and results as plain tables, since the records hold them only as JSON."""
     for check in period.records(Check).defer("input", "result").iterator():
         keys = [column.key for column in check.table.layout.columns]
         rows = ([row.get(key) for key in keys] for row in check.rows)

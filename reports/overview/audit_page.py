@@ -34,7 +34,7 @@ class PeriodForm(forms.Form):
 
 
 class AuditDownload(Page):
-    """By GET, as it changes nothing and so is open to auditors."""
+    """The form is sent by GET, as it changes nothing and so is open to auditors."""
 
     access = access.READ
     title = _("Audit download")

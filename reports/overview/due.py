@@ -32,7 +32,7 @@ def checks_in_force() -> list[Check]:
 
 
 def due_dates() -> list[Due]:
-    """Earliest first. What is due today is still in date."""
+    """Return the dates, earliest first. What is due today is still in date."""
     today, window = Lab.current().date_of(timezone.now()), Reminders.current().window_days
     in_use = Instrument.objects.in_service()
     dated: list[tuple[Any, str, date]] = [

@@ -23,7 +23,7 @@ class Step:
 
 
 def first_steps(user: User, lab: Lab) -> list[Step]:
-    """None, once a document is signed."""
+    """Return the steps, or an empty list once a document is signed."""
     if Report.objects.exclude(number="").exists():
         return []
     people = list(User.objects.filter(is_active=True))

@@ -40,7 +40,7 @@ class Hit:
 
     @property
     def status(self) -> str:
-        """So that a withdrawn document is not taken for the valid one."""
+        """A document shows its status, so that a withdrawn one is not taken for the valid one."""
         return self.record.status if isinstance(self.record, Report) else ""
 
 

@@ -11,7 +11,7 @@ def awaiting_signature() -> QuerySet[Report]:
 
 
 def sent_back() -> QuerySet[Report]:
-    """Returned or outdated, and not yet drafted again."""
+    """Return the drafts that were sent back or are outdated, and were not drafted again."""
     return _latest().filter(status__in=[Report.Status.RETURNED, Report.Status.OUTDATED])
 
 

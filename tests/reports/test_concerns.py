@@ -5,6 +5,7 @@ from datetime import timedelta
 import pytest
 from django.utils import timezone
 
+from flowlab.history import services as history
 from flowlab.history.models import Lock
 from reports.concerns import services
 from reports.models import Examination, Report
@@ -147,9 +148,10 @@ def test_the_signer_is_told_of_a_check_that_has_failed_since_the_runs(staff, pag
 def test_runs_that_an_earlier_release_let_into_an_abandoned_amendment_are_flagged(staff):
     report = staff.issue("certificate")
     staff.act("supervisor", f"{report}/amend")
-    staff.act("supervisor", f"{report}/amend/cancel")
-    Lock.objects.update(released_at=timezone.now())
     staff.work.run({staff.certificate: 0.2})
+    given_up = Report.objects.get()
+    given_up.amendment_reason = ""
+    history.correct(given_up, staff.users["supervisor"], "As Flowlab 0.1.0 allowed")
     Lock.objects.update(released_at=None)
     assert "leaves out what was added" in staff.open_concerns(report)[0]
 

@@ -29,6 +29,11 @@ def shorten_the_plan(staff):
     staff.correct(BOSS, f"calibration-jobs/{staff.work.job}", plan=plan)
 
 
+def change_the_serial_number(staff):
+    meter = staff.get(f"meter-calibrations/{staff.certificate}")["meter"]
+    staff.correct(BOSS, f"meters/{meter}", serial="Another")
+
+
 def void_a_cmc(staff):
     cmc = {"installation": staff.rig.pk, "from_m3_s": 0, "to_m3_s": 1, "expanded_rel": 0.01}
     staff.act(BOSS, f"cmcs/{staff.create('operator', 'cmcs', **cmc)}/void")
@@ -91,6 +96,7 @@ def have_a_budget_copied(staff):
         ("certificate", widen_the_limits),
         ("certificate", exclude_a_reading),
         ("certificate", shorten_the_plan),
+        ("certificate", change_the_serial_number),
         ("certificate", void_a_cmc),
         ("certificate", void_a_failing_check),
         ("certificate", void_a_check_that_failed_later),
@@ -128,6 +134,18 @@ def test_the_review_page_says_what_the_signer_had_a_hand_in(staff, pages):
     page = pages(BOSS).get(f"/{staff.draft('verification')}/")
     assert "You had a hand in: EX-1 (installation)." in words(page)
     assert 'name="password"' not in page.text
+
+
+def test_the_reviewer_sees_what_an_operator_corrected_or_voided(staff, pages):
+    staff.subject("certificate")
+    check = staff.check("operator", 10, SLOW_SWITCHING)
+    staff.act("operator", f"checks/{check}/void", reason="Did not like it")
+    run = MeterReading.objects.first().bench_run.run_id
+    staff.correct("operator", f"runs/{run}", gross_kg=8621, reason="Looks better")
+    report = staff.draft("certificate")
+    listed = [(each["id"], each["action"]) for each in staff.get(f"{report}/corrections")]
+    assert listed == [(run, "changed"), (check, "voided")]
+    assert "Voided Demo operator Did not like it" in words(pages(BOSS).get(f"/{report}/"))
 
 
 def test_a_report_mentions_the_checks_voided_since_the_last_one(staff):
