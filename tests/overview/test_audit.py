@@ -9,6 +9,7 @@ from django.utils import timezone
 
 from calibrations.runs.models import Run
 from flowlab.jobs.runner import drain
+from reports.overview import audit
 from reports.overview.audit import Period
 from reports.verify import verify
 from tests.support import PASSWORD, RUN, SAMPLES, words
@@ -53,6 +54,20 @@ def test_one_download_holds_the_period_and_stands_on_its_own(api, rig):
     assert not {"password", "digest", "secret"} & set(
         headers.replace(",", " ").replace("_", " ").split()
     )
+
+
+def test_the_download_holds_the_attachments_of_checks_even_once_removed(api, rig, monkeypatch):
+    monkeypatch.setattr(audit, "validation_pdf", lambda lab: b"")
+    operator, check, today = api("operator"), rig.checks.first().pk, timezone.localdate()
+    path = f"/api/v1/checks/{check}/"
+    files = [{"name": "../photo.jpg", "base64": text} for text in ("b25l", "dHdv")]
+    first, second = operator.patch(path, {"attach": files, "reason": "x"}).json()["attachments"]
+    assert operator.patch(path, {"detach": [first["id"]], "reason": "x"}).status_code == 200
+    answer = api("auditor").get("/api/v1/audit-archive/", {"first": today, "last": today})
+    archive = zipfile.ZipFile(io.BytesIO(answer.getvalue()))
+    names = [f"attachments/check-{check}/{each['id']}-photo.jpg" for each in (first, second)]
+    assert [archive.read(name) for name in names] == [b"one", b"two"]
+    assert all(name in archive.read("SHA256SUMS").decode() for name in names)
 
 
 def test_a_period_leaves_out_the_runs_of_other_days(api, rig):
