@@ -69,7 +69,8 @@ def present(given: JsonObject, result: ScaleResult) -> Display:
     # A mean of readings has no more than one further digit worth showing.
     places = 1 - math.floor(math.log10(given.get("resolution_kg") or 1e-8))
     low, high = (
-        formats.number(round(result[f"{end}_reading_kg"], places)) for end in ("min", "max")
+        formats.number(round(end, places))
+        for end in (result["min_reading_kg"], result["max_reading_kg"])
     )
     figures = [
         Figure(_("Calibrated range"), f"{low} – {high} kg", _("Readings outside it are refused")),

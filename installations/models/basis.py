@@ -5,9 +5,9 @@ from typing import Any
 
 from django.db import models
 
+from installations.models.certificates import Certificate
 from installations.models.checks import Check
-from installations.models.instruments import Certificate
-from installations.models.rigs import Tank
+from installations.models.tanks import Tank
 
 
 class Basis(models.Model):

@@ -15,7 +15,8 @@ from flowlab.tables import Table
 from installations import kinds
 from installations.kinds.base import CheckKind
 from installations.models.instruments import Instrument
-from installations.models.rigs import Installation, Tank
+from installations.models.rigs import Installation
+from installations.models.tanks import Tank
 
 
 class OutlierRow(Outlier):

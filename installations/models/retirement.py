@@ -1,7 +1,7 @@
 """Equipment that leaves service. Unlike a void record, it still counts for the days before."""
 
 from datetime import date
-from typing import Self
+from typing import Any, ClassVar, Self, cast
 
 from django.db import models
 from django.db.models import Q
@@ -15,8 +15,9 @@ from flowlab.history.models import Record, RecordQuerySet
 class EquipmentQuerySet(RecordQuerySet):
     def in_service(self) -> Self:
         """Return what is neither void nor retired today, and belongs to nothing that is."""
+        owners = cast(type[Equipment], self.model).OWNERS
         today, found = timezone.localdate(), self
-        for path in ("", *(f"{owner}__" for owner in self.model.OWNERS)):
+        for path in ("", *(f"{owner}__" for owner in owners)):
             out = Q(**{f"{path}void_reason__gt": ""}) | Q(**{f"{path}retired_on__lte": today})
             found = found.exclude(out)
         return found
@@ -35,7 +36,7 @@ class Equipment(Record):
         help_text=_("Once it is replaced. Earlier measurements go on using it."),
     )
 
-    objects = EquipmentQuerySet.as_manager()
+    objects: ClassVar[Any] = EquipmentQuerySet.as_manager()
 
     part_of_setup = True
 

@@ -13,7 +13,7 @@ from flowlab.metrology.rigs.verification import verification
 from flowlab.web.lists import ListPage
 from flowlab.web.pages import Action, RecordFormPage, RecordPage
 from flowlab.web.sheets import Col, Display, Sheet
-from installations import display, forms, kinds, services
+from installations import display, kinds, rig_forms, services
 from installations.models import Installation, Instrument, Tank
 from installations.timeline import Timeline
 from installations.views.base import UnderInstallation
@@ -118,17 +118,17 @@ def _tank_status(tank: Tank) -> dict[str, Any]:
 
 
 class InstallationFormView(RecordFormPage):
-    form_class = forms.InstallationForm
+    form_class = rig_forms.InstallationForm
     title = _("Register an installation")
     intro = _("Changes apply to what is entered from now on. No stored result moves.")
 
     def get_parts(self, **bound: Any) -> list[Any]:
         rig = self.record
-        tank = [] if rig.pk else [forms.TankForm(**bound)]
+        tank = [] if rig.pk else [rig_forms.TankForm(**bound)]
         return [
-            forms.InstallationForm(instance=rig, units=rig.display_units, **bound),
+            rig_forms.InstallationForm(instance=rig, units=rig.display_units, **bound),
             *tank,
-            forms.ConventionsForm(instance=rig, **bound),
+            rig_forms.ConventionsForm(instance=rig, **bound),
         ]
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
@@ -143,7 +143,7 @@ class InstallationFormView(RecordFormPage):
 
 
 class TankFormView(UnderInstallation):
-    form_class = forms.TankForm
+    form_class = rig_forms.TankForm
     title = _("Add a tank")
 
     def new_record(self) -> Tank:

@@ -31,7 +31,7 @@ def inspect(tab, folder):
     expect(tab.locator(".findings")).to_contain_text("does not leak. A flange <b>drips</b>.")
     # 9000 kg of water in 40 s is less than the supply gives.
     expect(tab.locator(".figures")).to_contain_text("0.2254")
-    follow(tab, "Correct")
+    follow(tab, "Edit")
     expect(tab.locator("[name=circuit-tight]")).to_have_value("no")
     tab.get_by_label("drawing.txt").check()
     submit(tab, reason="It is another rig's drawing.")
@@ -62,7 +62,7 @@ def log_a_record(tab):
     expect(tab.locator("main")).to_contain_text("100.000")
     expect(tab.locator("main")).to_contain_text("Slope of the record")
     picture(tab, "record-run")
-    follow(tab, "Correct")
+    follow(tab, "Edit")
     submit(tab, "Save and compute", end_s=60, reason="The tank was nearly full.")
     expect(tab.locator("main")).to_contain_text("From 56 readings")
 

@@ -1,0 +1,131 @@
+"""A rig's weighing tanks."""
+
+from django.core.exceptions import ValidationError
+from django.db import models
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from flowlab import units
+from flowlab.web.fields import Measure
+from installations.models.retirement import Equipment
+from installations.models.rigs import Installation
+
+
+class Tank(Equipment):
+    """A weighing tank. Each has its own scale and diverter."""
+
+    class Weighing(models.TextChoices):
+        DIVERTER = "diverter", _("Static, with a diverter")
+        STANDING = "standing", _("Static, standing start and stop by a valve")
+        MANUAL = "manual", _("Static, the flow turned in by hand")
+        COUNTERPOISE = "counterpoise", _("Dynamic, by counterpoise")
+        RECORD = "record", _("Dynamic, from a logged record")
+
+    OWNERS = ("installation",)
+    FIGURES = {
+        "hand_timing_s": "manual",
+        "beam_travel_m": "counterpoise",
+        "moving_mass_kg": "counterpoise",
+    }
+    """The fields that one way of weighing needs, and no other has."""
+
+    installation = models.ForeignKey(
+        Installation, models.PROTECT, verbose_name=_("installation"), related_name="tanks"
+    )
+    label = models.CharField(_("name of the tank"), max_length=50, default="Tank 1")
+    capacity_kg = Measure(
+        _("capacity"), units.MASS, above=0, help_text=_("The largest mass of liquid collected.")
+    )
+    min_mass_kg = Measure(
+        _("minimum mass"),
+        units.MASS,
+        above=0,
+        help_text=_("The least liquid that a run collects. The scale is judged at this mass."),
+    )
+    min_fill_time_s = Measure(
+        _("minimum filling time"),
+        units.TIME,
+        above=0,
+        default=30.0,
+        help_text=_("The diverter and the timer are judged at this time."),
+    )
+    min_flow_m3_s = Measure(
+        _("minimum flow into this tank"),
+        units.VOLUME_FLOW,
+        above=0,
+        optional=True,
+        help_text=_("Leave empty for the rig's."),
+    )
+    max_flow_m3_s = Measure(
+        _("maximum flow into this tank"),
+        units.VOLUME_FLOW,
+        above=0,
+        optional=True,
+        help_text=_("Leave empty for the rig's. A small tank serves only the lower flows."),
+    )
+    weighing = models.CharField(
+        _("way of weighing"), max_length=20, choices=Weighing, default="diverter", blank=True
+    )
+    hand_timing_s = Measure(
+        _("largest error of a filling time"),
+        units.TIME,
+        above=0,
+        optional=True,
+        help_text=_("Both ends together. A person with a stopwatch manages about 0.3 s."),
+    )
+    beam_travel_m = Measure(
+        _("travel of the beam's end"),
+        units.LENGTH,
+        unit="mm",
+        least=0,
+        optional=True,
+        help_text=_("From rest to the timing point (ISO 4185, A.2)."),
+    )
+    moving_mass_kg = Measure(
+        _("moving mass at a reading of zero"),
+        units.MASS,
+        least=0,
+        optional=True,
+        help_text=_("The tank and whatever else moves with the beam. A run's tare is added."),
+    )
+
+    class Meta:
+        verbose_name = _("tank")
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return self.label
+
+    def get_absolute_url(self) -> str:
+        return reverse("installation", args=[self.installation_id])
+
+    @property
+    def flow_range(self) -> tuple[float, float]:
+        """The part of the rig's range that this tank serves."""
+        low, high = self.installation.min_flow_m3_s, self.installation.max_flow_m3_s
+        return max(self.min_flow_m3_s or low, low), min(self.max_flow_m3_s or high, high)
+
+    def clean(self) -> None:
+        rig = self.installation
+        for name in ("min_flow_m3_s", "max_flow_m3_s"):
+            if (flow := getattr(self, name)) and not rig.min_flow_m3_s <= flow <= rig.max_flow_m3_s:
+                raise ValidationError({name: _("This is outside the rig's range of flows.")})
+        if self.flow_range[0] > self.flow_range[1]:
+            raise ValidationError({"max_flow_m3_s": _("This is below the minimum flow.")})
+        if self.min_mass_kg > self.capacity_kg:
+            raise ValidationError({"min_mass_kg": _("This is above the tank's capacity.")})
+        self.weighing = self.weighing or self.Weighing.DIVERTER
+        for name, weighing in self.FIGURES.items():
+            if getattr(self, name) is None and self.weighing == weighing:
+                raise ValidationError({name: _("This way of weighing needs this.")})
+            if getattr(self, name) is not None and self.weighing != weighing:
+                raise ValidationError({name: _("This way of weighing has no such figure.")})
+        if self._others().filter(label=self.label).exists():
+            raise ValidationError({"label": _("The installation has a tank of this name.")})
+
+    def check_voidable(self) -> None:
+        if not self._others().exists():
+            raise ValidationError(_("An installation needs a tank. Add the other one first."))
+
+    def _others(self) -> models.QuerySet:
+        return Tank.objects.live().filter(installation=self.installation).exclude(pk=self.pk or 0)
