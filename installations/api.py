@@ -20,11 +20,12 @@ from flowlab.metrology.core.spec import JsonObject
 from flowlab.metrology.rigs.capability import MapResult, PlanResult
 from flowlab.metrology.rigs.drift import DriftResult
 from flowlab.metrology.rigs.verification import VerificationResult
-from flowlab.table_entry.serializers import table_of
+from flowlab.table_entry.serializers import TableFields, table_of
 from flowlab.tables import Column, Table
 from flowlab.tables.layout import table_from_rows
 from installations import filters, kinds, points, retirement, services
 from installations.drift import earlier, history_input
+from installations.kinds.base import NO_READINGS
 from installations.models import Certificate, Check, Installation, Instrument, Tank
 from installations.serializers import (
     CheckSerializer,
@@ -137,6 +138,15 @@ def _table_of_points(kind: str, given: dict[str, Any]) -> tuple[Table, StoredFil
     return table_of(given["points_table"], points.layouts(kind))
 
 
+def _readings(check: Check, given: dict[str, Any]) -> tuple[Table, StoredFile | None]:
+    if check.spec.layouts:
+        return table_of(given, check.spec.layouts, check.table if check.pk else None)
+    if sent := [name for name in TableFields.NAMES if given.get(name)]:
+        message = "This kind of check has no readings. Give its figures in options."
+        raise serializers.ValidationError({name: [message] for name in sent})
+    return NO_READINGS, None
+
+
 class CheckViewSet(RecordViewSet):
     """Checks of every kind. `/check-kinds/` gives each kind's columns and options."""
 
@@ -149,7 +159,7 @@ class CheckViewSet(RecordViewSet):
             record.standards = extra["standards"]
         elif record.spec.uses_weights and not record.pk:
             record.standards = services.usual_weights(record.installation)
-        table, original = table_of(extra, record.spec.layouts, record.table if record.pk else None)
+        table, original = _readings(record, extra)
         change = {
             key: extra[key] for key in ("reason", "version", "attach", "detach") if key in extra
         }

@@ -3,14 +3,16 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from flowlab import units
 from flowlab.charts import Bars
 from flowlab.formatting import formats
 from flowlab.metrology.core.components import BudgetRow, RunBudget
+from flowlab.metrology.core.spec import JsonObject
 from flowlab.web.sheets import Col, Figure, Sheet
-from installations.facts import InstrumentFacts
+from installations.facts import InstrumentFacts, Sources
 from installations.models import Instrument
 from installations.points import MEASURANDS, CertifiedPoint
 from installations.quantities import CURRENT, FREQUENCY
@@ -118,12 +120,19 @@ def instruments_sheet(instruments: Sequence[InstrumentFacts]) -> Sheet:
     return Sheet("", columns, instruments)
 
 
+def _counts_for_flow_only(row: BudgetRow, budget: RunBudget) -> bool:
+    """With a standing start, a meter is compared with the quantity collected, and time cancels."""
+    return "collected_volume" in budget and row.get("acts_on", "quantity") != "quantity"
+
+
 def budget_sheet(budget: RunBudget) -> Sheet:
     """Return the table of ISO 5168, 10.2, with the limits of ISO 9368-1 beside it."""
 
     def source(row: BudgetRow) -> str:
         symbol = f", {row['symbol']}" if row["symbol"] else ""
-        return f"{row['label']}{symbol}" + ("\xa0*" if row["volume_only"] else "")
+        marks = "\xa0*" if row["volume_only"] else ""
+        marks += "\xa0†" if _counts_for_flow_only(row, budget) else ""
+        return f"{row['label']}{symbol}{marks}"
 
     def sensitivity(row: BudgetRow) -> str:
         unit = f"({row['unit']})" if "/" in row["unit"] else row["unit"]
@@ -142,23 +151,34 @@ def budget_sheet(budget: RunBudget) -> Sheet:
         Col(lambda r: formats.dof(r["dof"]), _("Degrees of freedom"), numeric=True),
         Col("limit_rel", _("Limit in E_S"), units.RATIO, "%", 2),
     ]
+    if all("varies" in row for row in budget["budget"]):
+        columns.append(Col("varies", _("Changes in repeats")))
     note = _(
         "Rows with a limit are systematic, and the others random. An offset is a known error "
-        "left uncorrected, and enters whole. *\xa0Counts for the volume flow only."
+        "left uncorrected, and enters whole. *\xa0Counts for volume, but not for mass."
     )
-    return Sheet("", columns, budget["budget"], note)
+    notes = [str(note)]
+    if any(_counts_for_flow_only(row, budget) for row in budget["budget"]):
+        notes.append(gettext("†\xa0Counts for the flow, but not for the quantity collected."))
+    if all("varies" in row for row in budget["budget"]):
+        notes.append(gettext("Repeating a run lessens only the rows that change in repeats."))
+    return Sheet("", columns, budget["budget"], " ".join(notes))
 
 
 def budget_chart(budget: RunBudget) -> Bars:
-    rows = sorted(budget["budget"], key=lambda row: -row["u_rel"])[:8]
+    rows = [row for row in budget["budget"] if not _counts_for_flow_only(row, budget)]
+    rows = sorted(rows, key=lambda row: -row["u_rel"])[:8]
     labels, values = [row["label"] for row in rows], [100 * row["u_rel"] for row in rows]
-    return Bars(_("The largest contributions to the standard uncertainty"), labels, values, "%")
+    title = _("The largest contributions to the standard uncertainty")
+    if "collected_volume" in budget:
+        title = _("The largest contributions to the standard uncertainty of the volume collected")
+    return Bars(title, labels, values, "%")
 
 
 def totals_sheet(budget: RunBudget) -> Sheet:
     """Return the totals of both standards, for the volume flow and the mass flow."""
     columns = [
-        Col("name", _("Flow")),
+        Col("name", _("Quantity")),
         Col("systematic_rel", _("Systematic, E_S"), units.RATIO, "%", 2),
         Col("random_rel", _("Random (95 %), E_R"), units.RATIO, "%", 2),
         Col("combined_rel", _("Combined, E"), units.RATIO, "%", 2),
@@ -167,18 +187,55 @@ def totals_sheet(budget: RunBudget) -> Sheet:
         Col("k", _("Coverage factor, k"), digits=3),
         Col("expanded_rel", _("Expanded, U"), units.RATIO, "%", 2),
     ]
-    rows = [{**budget, "name": _("Volume")}, {**budget["mass_flow"], "name": _("Mass")}]
+    rows = [{**budget, "name": _("Volume flow")}, {**budget["mass_flow"], "name": _("Mass flow")}]
+    if "collected_volume" in budget:
+        collected = [
+            {**budget["collected_volume"], "name": _("Volume collected")},
+            {**budget["collected_mass"], "name": _("Mass collected")},
+        ]
+        rows = collected + rows
     note = _("E_S, E_R and E by ISO 9368-1, clause 7. u_c, k and U by ISO 5168, for 95.45 %.")
     return Sheet("", columns, rows, note)
 
 
 def uncertainty_figures(budget: RunBudget) -> list[Figure]:
-    k = _("k = %s, about 95 %%") % formats.number(budget["k"], 3)
+    """Return the main figures: of the volume flow, or with a standing start of the volume."""
+    totals = budget.get("collected_volume", budget)
+    k = _("k = %s, about 95 %%") % formats.number(totals["k"], 3)
     return [
-        Figure(_("Expanded uncertainty, U"), formats.percent(budget["expanded_rel"]), k),
-        Figure(_("Systematic, E_S"), formats.percent(budget["systematic_rel"]), "ISO 9368-1, 7"),
-        Figure(_("Random, E_R"), formats.percent(budget["random_rel"]), _("At 95 %")),
+        Figure(_("Expanded uncertainty, U"), formats.percent(totals["expanded_rel"]), k),
+        Figure(_("Systematic, E_S"), formats.percent(totals["systematic_rel"]), "ISO 9368-1, 7"),
+        Figure(_("Random, E_R"), formats.percent(totals["random_rel"]), _("At 95 %")),
     ]
+
+
+def scale_drift(rig: JsonObject, sources: Sources) -> str:
+    """Return a sentence on where the scale's drift comes from. Release 0.1.0 allowed for none."""
+    if "scale_drift_rel" in rig:
+        limit = formats.amount(rig["scale_drift_rel"], units.RATIO, "%")
+        return gettext("The scale's drift is the laboratory's own figure, %s.") % limit
+    if "earlier_calibrations" not in sources:
+        return ""
+    if earlier := sources["earlier_calibrations"]:
+        return (
+            gettext(
+                "The scale's drift is the largest change of its span from one calibration to the "
+                "next, since %s."
+            )
+            % formats.moment(earlier[0]["performed_at"])[:10]
+        )
+    return gettext(
+        "The scale's drift is not included: it has no earlier calibration, and the laboratory "
+        "states no figure of its own."
+    )
+
+
+def pressure_range(rig: JsonObject, shown: dict[str, str]) -> str:
+    """Return the range of gauge pressure in a rig's input, if it states one."""
+    if "min_gauge_pressure_pa" not in rig:
+        return ""
+    ends = (rig["min_gauge_pressure_pa"], rig["max_gauge_pressure_pa"])
+    return span(ends, units.PRESSURE, {"pressure": "kPa"} | shown)
 
 
 def span(ends: Sequence[float], quantity: units.Quantity, shown: dict[str, str]) -> str:

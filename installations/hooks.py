@@ -9,5 +9,6 @@ add_menu_item("lab", 20, _("Instruments"), "instruments")
 add_menu_item("lab", 30, _("Checks"), "checks")
 
 for _kind in kinds.by_slug().values():
-    add_table_kind(_kind.slug, _kind.layouts)
+    if _kind.layouts:
+        add_table_kind(_kind.slug, _kind.layouts)
 add_table_kind("weighing", kinds.by_slug()["weighing-device"].layouts)

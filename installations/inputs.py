@@ -27,6 +27,8 @@ def instrument_input(instrument: Instrument, certificate: Certificate | None) ->
     values = instrument.own_figures() | certificate.figures_for(instrument.kind)
     if "coverage_factor" in values:
         values["k"] = values.pop("coverage_factor")
+    if instrument.kind == "thermometer" and certificate.points:
+        values["expanded_k"] = 0.0
     if instrument.kind in Instrument.LINE_KINDS:
         unit = f"_{MEASURANDS[instrument.kind].suffix}"
         values = {name.removesuffix(unit): value for name, value in values.items()}
@@ -57,15 +59,23 @@ def check_input(
     return check.spec.build(entry)
 
 
+def installation_input(installation: Installation) -> JsonObject:
+    """Return the part of a `Rig` that all the tanks of an installation share."""
+    return {
+        **figures(installation, "min_temperature_c", "max_temperature_c"),
+        **figures(installation, "min_gauge_pressure_pa", "max_gauge_pressure_pa"),
+        **figures(installation, "air_density_kg_m3", "air_density_half_width_kg_m3"),
+        **figures(installation, "weights_density_kg_m3", "weights_density_half_width_kg_m3"),
+        "liquid": installation.liquid_input(),
+        "required": [kinds.by_slug()[slug].rig_key for slug in installation.required_checks],
+    }
+
+
 def rig_input(installation: Installation, tank: Tank) -> JsonObject:
     """Return the part of a `Rig` that needs no instrument or check."""
     return {
         **dict(zip(("min_flow_m3_s", "max_flow_m3_s"), tank.flow_range, strict=True)),
-        **figures(installation, "min_temperature_c", "max_temperature_c"),
-        **figures(installation, "air_density_kg_m3", "air_density_half_width_kg_m3"),
-        **figures(installation, "weights_density_kg_m3", "weights_density_half_width_kg_m3"),
         **figures(tank, "capacity_kg", "min_mass_kg", "min_fill_time_s"),
         **figures(tank, "weighing", *Tank.FIGURES),
-        "liquid": installation.liquid_input(),
-        "required": [kinds.by_slug()[slug].rig_key for slug in installation.required_checks],
+        **installation_input(installation),
     }

@@ -6,18 +6,30 @@ from django import forms
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
+from flowlab.table_entry.forms import TableForm
+from flowlab.tables import Table
+from flowlab.web.fields import NumberField
 from flowlab.web.forms import RecordForm
 from installations import kinds
 from installations.models import Installation, Tank
+from installations.models.liquid import DENSITIES, FIELDS_BY_WAY
 from installations.models.rigs import DISPLAYED
+
+_COEFFICIENTS = [f"coefficient_{power}" for power in range(7)]
+_CHOICES_WITH_FIELD = {
+    "water_table": ("water",),
+    "water_offset_kg_m3": ("water",),
+    "liquid_name": ("other", "table", "polynomial"),
+    "liquid_reference_c": ("other", "polynomial"),
+    "liquid_expansion_expanded_per_k": ("other",),
+    **dict.fromkeys(FIELDS_BY_WAY["coefficient"], ("other",)),
+    **dict.fromkeys([*FIELDS_BY_WAY["polynomial"][1:], *_COEFFICIENTS], ("polynomial",)),
+}
+"""For each field of the liquid, the choices of `liquid` that show it."""
 
 
 class InstallationForm(RecordForm):
-    sections = {"code": _("The rig"), "min_flow_m3_s": _("Operating range"), "liquid": _("Liquid")}
-    shown_when = dict.fromkeys(
-        ("liquid_name", "liquid_density_kg_m3", "liquid_reference_c", "liquid_expansion_per_k"),
-        "liquid=other",
-    ) | dict.fromkeys(("water_table", "water_offset_kg_m3"), "liquid=water")
+    sections = {"code": _("The rig"), "min_flow_m3_s": _("Operating range")}
 
     class Meta:
         model = Installation
@@ -32,15 +44,82 @@ class InstallationForm(RecordForm):
             "max_temperature_c",
             "min_gauge_pressure_pa",
             "max_gauge_pressure_pa",
-            "liquid",
+        ]
+
+
+class LiquidForm(RecordForm):
+    legend = _("Liquid")
+    shown_when = {name: f"liquid={','.join(each)}" for name, each in _CHOICES_WITH_FIELD.items()}
+    liquid = forms.ChoiceField(
+        label=_("Liquid"),
+        choices=[
+            ("water", _("Water")),
+            ("table", _("Another, by a table of densities")),
+            ("polynomial", _("Another, by a polynomial")),
+            ("other", _("Another, by an expansion coefficient")),
+        ],
+        help_text=_("One coefficient serves only within a few kelvins of its temperature."),
+    )
+    field_order = ["liquid"]
+
+    class Meta:
+        model = Installation
+        fields = [
+            "liquid_name",
             "density_expanded_kg_m3",
             "water_offset_kg_m3",
             "water_table",
-            "liquid_name",
-            "liquid_density_kg_m3",
             "liquid_reference_c",
+            "liquid_density_kg_m3",
             "liquid_expansion_per_k",
+            "liquid_expansion_expanded_per_k",
+            "liquid_polynomial_from_c",
+            "liquid_polynomial_to_c",
         ]
+
+    def __init__(self, *args: Any, **kwargs: Any):
+        super().__init__(*args, **kwargs)
+        rig = self.instance
+        self.initial["liquid"] = rig.liquid if rig.density_way == "coefficient" else rig.density_way
+        for power, name in enumerate(_COEFFICIENTS):
+            self.fields[name] = NumberField(label=_("Coefficient a%d") % power, required=False)
+        self.fields[_COEFFICIENTS[0]].help_text = _(
+            "The density in kg/m³ is a0 + a1 Δt + a2 Δt² and so on, where Δt is the temperature "
+            "minus the reference temperature."
+        )
+        self.initial.update(zip(_COEFFICIENTS, rig.liquid_density_polynomial, strict=False))
+
+    def clean(self) -> None:
+        """Drop what the page has hidden, as it belongs to another choice of liquid."""
+        given, choice = self.cleaned_data, self.cleaned_data.get("liquid")
+        empty = {"water_table": False, "liquid_name": "", "liquid_reference_c": 20.0}
+        for name, choices in _CHOICES_WITH_FIELD.items():
+            if choice not in choices:
+                given[name] = empty.get(name)
+        coefficients = [given.get(name) for name in _COEFFICIENTS]
+        while coefficients and coefficients[-1] is None:
+            coefficients.pop()
+        if choice == "polynomial" and len(coefficients) < 2:
+            self.add_error(_COEFFICIENTS[len(coefficients)], _("A polynomial needs a0 and a1."))
+        self.instance.liquid = "water" if choice == "water" else "other"
+        self.instance.liquid_density_polynomial = [each or 0.0 for each in coefficients]
+
+
+class DensityTableForm(TableForm):
+    """The table of another liquid's densities. It is read only if that way is chosen."""
+
+    template_name = "installations/density_table.html"
+
+    def __init__(self, *, instance: Installation, **bound: Any):
+        rows = instance.liquid_density_table
+        stored = Table(DENSITIES, rows, list(range(1, len(rows) + 1))) if rows else None
+        super().__init__(layouts=[DENSITIES], stored=stored, legend=DENSITIES.title, **bound)
+        self.instance = instance
+
+    def clean(self) -> None:
+        if self.data.get("liquid") == "table":
+            super().clean()
+        self.instance.liquid_density_table = self.table.rows if self.table else []
 
 
 class ConventionsForm(RecordForm):
@@ -90,7 +169,7 @@ class ConventionsForm(RecordForm):
 
 class TankForm(RecordForm):
     legend = _("Weighing tank")
-    shown_when = {name: f"weighing={way}" for name, way in Tank.FIGURES.items()}
+    shown_when = {name: f"weighing={','.join(ways)}" for name, ways in Tank.FIGURES.items()}
 
     class Meta:
         model = Tank
@@ -113,7 +192,7 @@ class TankForm(RecordForm):
             del self.fields["min_flow_m3_s"], self.fields["max_flow_m3_s"]
 
     def clean(self) -> None:
-        """Figures that the page has hidden go with the way of weighing that they belonged to."""
-        for name, way in Tank.FIGURES.items():
-            if self.cleaned_data.get("weighing") != way:
+        """Drop what the page has hidden, as it belongs to another way of weighing."""
+        for name, ways in Tank.FIGURES.items():
+            if self.cleaned_data.get("weighing") not in ways:
                 self.cleaned_data[name] = None

@@ -53,7 +53,18 @@ class OwnTankSerializer(Strict, serializers.ModelSerializer):
         read_only_fields = ["retired_on"]
 
 
+class DensityRowSerializer(Strict):
+    temperature_c = NumberField()
+    density_kg_m3 = NumberField()
+
+
 class InstallationSerializer(RecordSerializer):
+    liquid_density_table = DensityRowSerializer(many=True, required=False)
+    liquid_density_polynomial = serializers.ListField(
+        child=NumberField(),
+        required=False,
+        help_text="Of 1, dt, dt² and so on, in kg/m³, where dt is t − liquid_reference_c.",
+    )
     tanks = OwnTankSerializer(many=True, allow_empty=False)
     display_units = serializers.DictField(child=serializers.CharField(), required=False)
     required_checks = serializers.ListField(

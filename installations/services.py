@@ -72,6 +72,8 @@ def save_check(
     day = timezone.localdate(check.performed_at)
     tank = _assign_tank_and_instrument(check, day)
     check.options = cleaned_options(check.spec.options, check.options)
+    if check.spec.require_sound:
+        check.spec.require_sound(check.options, tank)
     if (table.layout.name, table.rows) != (check.layout, check.rows):
         check.layout, check.rows = table.layout.name, table.rows
         check.entered = {"units": table.units, "rows": table.entered, "origin": table.origin}

@@ -18,6 +18,8 @@ from installations.facts import Sources, check_facts, instrument_facts
 from installations.inputs import Certified
 from installations.models import Basis, Certificate, Check, Instrument, Tank
 
+MOST_EARLIER_CALIBRATIONS = 3
+
 
 @dataclass(frozen=True, eq=False)
 class State:
@@ -27,6 +29,8 @@ class State:
     checks: list[Check]
     instruments: list[Certified]
     rig: JsonObject
+    earlier_calibrations: list[Check]
+    """The scale's calibrations before the one in force, from which its drift follows."""
 
     @cached_property
     def spec(self) -> Rig:
@@ -41,6 +45,7 @@ class State:
         return {
             "checks": [check_facts(check) for check in self.checks],
             "instruments": [instrument_facts(*pair) for pair in self.instruments],
+            "earlier_calibrations": [check_facts(check) for check in self.earlier_calibrations],
         }
 
     @cached_property
@@ -134,7 +139,16 @@ class Timeline:
             scale_check = latest.get("weighing-device") if check.spec.needs_scale else None
             rig["checks"][check.spec.rig_key] = self._input(check, scale_check)
             used += [pair for pair in self._weights(check) if pair not in used]
-        return State(self.tank, checks, used, rig)
+
+        scale, earlier = working.get("scale"), []
+        if scale and scale.drift_rel is not None:
+            rig["scale_drift_rel"] = scale.drift_rel
+        elif earlier := _earlier_calibrations(valid):
+            # Only the weights of an old calibration can still be corrected, by their certificate.
+            rig["earlier_calibrations"] = [
+                self._input(check) if check.spec.uses_weights else check.input for check in earlier
+            ]
+        return State(self.tank, checks, used, rig, earlier)
 
     def _weights(self, check: Check) -> list[Certified]:
         weights = [self.instruments[pk] for pk in check.standards]
@@ -166,6 +180,13 @@ class Timeline:
                 why = "" if check.due_on else " (five years after it, as it has no due date)"
                 overdue.append(f"{check.spec.title}, due {due}{why}")
         return overdue
+
+
+def _earlier_calibrations(checks: list[Check]) -> list[Check]:
+    """Return the scale's measured calibrations before its latest one, oldest first."""
+    calibrations = [check for check in checks if check.spec.job == "weighing-device"]
+    measured = [check for check in calibrations[:-1] if not check.options.get("assumed")]
+    return measured[-MOST_EARLIER_CALIBRATIONS:]
 
 
 def certified_on(instruments: list[Instrument], day: date) -> list[Certified]:

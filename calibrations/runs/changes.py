@@ -116,6 +116,6 @@ def _substance(result: RunResult) -> object:
     return (
         {key: value for key, value in result.items() if isinstance(value, bool | float)},
         result["mass_flow"],
-        sorted((row["u_rel"], row["kind"], row.get("varies")) for row in result["budget"]),
+        sorted((row["u_rel"], row["kind"], row["varies"]) for row in result["budget"]),
         sorted(finding["key"] for finding in result["findings"]),
     )

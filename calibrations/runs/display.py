@@ -12,6 +12,7 @@ from flowlab.metrology.core.spec import JsonObject
 from flowlab.metrology.rigs.rig_run import RunResult
 from flowlab.web.sheets import Col, Display, Figure, Sheet
 from installations.display import uncertainty_figures
+from installations.kinds.effects import corrected_in_runs
 from installations.models import Installation
 
 _STEPS = (
@@ -24,6 +25,7 @@ _STEPS = (
     ("scale_correction_kg", _("Scale correction"), units.MASS, _("ISO 9368-1, A.2; added")),
     ("air_density_kg_m3", _("Density of air"), units.DENSITY, _("the run's, or else the rig's")),
     ("buoyancy_factor", _("Buoyancy factor"), None, _("(1 − air/weights)/(1 − air/liquid)")),
+    ("effects_correction_kg", _("Known effects"), units.MASS, ""),
     ("mass_kg", _("Corrected mass, m"), units.MASS, _("(net + correction) × buoyancy factor")),
     (
         "timing_correction_s",
@@ -39,6 +41,7 @@ _STEPS = (
         _("reading − thermometer's error"),
     ),
     ("density_kg_m3", _("Density, ρ"), units.DENSITY, _("of the liquid, at this temperature")),
+    ("volume_m3", _("Volume collected, V"), units.VOLUME, "m/ρ"),
     ("mass_flow_kg_s", _("Mass flow, q_m"), units.MASS_FLOW, "m/t (ISO 4185, 5.1)"),
     ("volume_flow_m3_s", _("Volume flow, q_V"), units.VOLUME_FLOW, "q_m/ρ (ISO 4185, 5.2)"),
 )
@@ -54,16 +57,36 @@ def stated(value: float, expanded: float, quantity: units.Quantity, shown: dict[
 
 
 def figures(result: RunResult, shown: dict[str, str]) -> list[Figure]:
-    volume = stated(result["volume_flow_m3_s"], result["expanded_m3_s"], units.VOLUME_FLOW, shown)
-    mass = stated(result["mass_flow_kg_s"], result["expanded_kg_s"], units.MASS_FLOW, shown)
+    with_u = _("With its expanded uncertainty")
+    flow = stated(result["volume_flow_m3_s"], result["expanded_m3_s"], units.VOLUME_FLOW, shown)
+    if "collected_volume" not in result:
+        mass_flow = stated(
+            result["mass_flow_kg_s"], result["expanded_kg_s"], units.MASS_FLOW, shown
+        )
+        return [
+            Figure(_("Volume flow, q_V"), flow, with_u),
+            Figure(_("Mass flow, q_m"), mass_flow, with_u),
+            *uncertainty_figures(result),
+        ]
+    volume, mass = result["volume_m3"], result["mass_kg"]
+    of_volume, of_mass = result["collected_volume"], result["collected_mass"]
     return [
-        Figure(_("Volume flow, q_V"), volume, _("With its expanded uncertainty")),
-        Figure(_("Mass flow, q_m"), mass, _("With its expanded uncertainty")),
-        *uncertainty_figures(result),
+        Figure(
+            _("Volume collected"),
+            stated(volume, volume * of_volume["expanded_rel"], units.VOLUME, shown),
+            _("U = %s") % formats.percent(of_volume["expanded_rel"]),
+        ),
+        Figure(
+            _("Mass collected"),
+            stated(mass, mass * of_mass["expanded_rel"], units.MASS, shown),
+            _("U = %s") % formats.percent(of_mass["expanded_rel"]),
+        ),
+        Figure(_("Mean volume flow, q_V"), flow, _("Its U includes the valve's timing")),
     ]
 
 
-def steps(result: RunResult, shown: dict[str, str]) -> Sheet:
+def steps(result: RunResult, rig: JsonObject, shown: dict[str, str]) -> Sheet:
+    """Return each step from the readings to the flow. `rig` is the input that the run used."""
     values: JsonObject = dict(result)
 
     def value(key: str, quantity: units.Quantity | None) -> str:
@@ -74,13 +97,24 @@ def steps(result: RunResult, shown: dict[str, str]) -> Sheet:
         as_read = key in _READ and round(values[key], 6) == round(values[key], 10)
         return formats.amount(values[key], quantity, unit, None if as_read else digits)
 
-    rows = [{"step": label, "value": value(key, q), "how": how} for key, label, q, how in _STEPS]
+    rows = {
+        key: {"step": label, "value": value(key, quantity), "how": how}
+        for key, label, quantity, how in _STEPS
+        if key in result
+    }
+    if effects := corrected_in_runs(rig["checks"].get("known_effects", {})):
+        rows["effects_correction_kg"]["how"] = _("%s; added") % ", ".join(effects)
+        rows["mass_kg"]["how"] = _("(net + correction) × buoyancy factor + known effects")
+    else:
+        rows.pop("effects_correction_kg", None)
+    if result["weighing"] == "standing":
+        rows["timing_correction_s"]["how"] = _("the timer's error, if it was measured; added")
     columns = [
         Col("step", _("Step"), symbols=True),
         Col("value", _("Value"), numeric=True),
         Col("how", _("From"), symbols=True),
     ]
-    return Sheet("", columns, rows)
+    return Sheet("", columns, list(rows.values()))
 
 
 def four_forms(result: RunResult, shown: dict[str, str]) -> Sheet:

@@ -106,7 +106,8 @@ class RunView(RecordPage):
             kwargs |= {
                 "result": result,
                 "headline": Display(display.figures(result, shown)),
-                "steps": display.steps(result, shown),
+                "steps": display.steps(result, run.basis.rig, shown),
+                "drift": rig_display.scale_drift(run.basis.rig, sources),
                 "forms_of_result": display.four_forms(result, shown),
                 "totals": rig_display.totals_sheet(result),
                 "budget": Display(

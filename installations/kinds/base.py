@@ -1,17 +1,19 @@
 """What describes a kind of check."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from flowlab.metrology.core.spec import JsonObject, array
 from flowlab.metrology.properties.liquid import Liquid
 from flowlab.metrology.rigs.rig import Checks
-from flowlab.tables import Column, Layout
+from flowlab.tables import Column, Layout, Table
 from flowlab.web.sheets import Display
 
 DECIDED = ("excluded", "kept")
 """The columns that hold the reason for which a person excluded an outlier, or kept it."""
+NO_READINGS = Table(Layout("none", "", ()), [])
+"""The table of a check whose kind has none."""
 
 
 @dataclass(frozen=True)
@@ -52,7 +54,14 @@ class CheckKind:
     summary: Any
     """What to measure, for the top of the form."""
     layouts: tuple[Layout, ...]
+    """Empty for a kind whose options are all that it has."""
     options: tuple[Column, ...] = ()
+    sections: dict[str, Any] = field(default_factory=dict)
+    """A heading for each option that starts a section of the form."""
+    diverter_options: tuple[str, ...] = ()
+    """The options that the form offers only for a tank with a diverter."""
+    require_sound: Callable[[JsonObject, Any], None] | None = None
+    """Refuses options that do not fit together, or do not fit the tank."""
     per_tank: bool = False
     weighing: str = ""
     """The only way of weighing that it applies to, if there is one."""

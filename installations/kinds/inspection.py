@@ -160,6 +160,7 @@ KINDS = [
             ),
         ),
         per_tank=True,
+        diverter_options=("nozzle_drop_pa", "travel_time_s"),
         form=ChecklistForm,
         build=build,
         present=present,

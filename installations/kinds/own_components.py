@@ -79,10 +79,11 @@ KINDS = [
         title=_("The laboratory's own budget components"),
         clause="ISO 4185, 6.3.1",
         summary=_(
-            "Such as the scale's drift (relative), evaporation (a mass flow) or storage in the "
-            "pipe (a mass). Give each one size. It is the half-width of a rectangular, triangular, "
-            "arcsine or bimodal distribution, U with k of a normal one, or the whole of an offset. "
-            "The kind is systematic unless you write random. This list replaces the earlier one."
+            "For what no other check covers. The scale's drift follows from its calibrations, "
+            "and evaporation is one of the known effects. Give each component one size. It is the "
+            "half-width of a rectangular, triangular, arcsine or bimodal distribution, U with k of "
+            "a normal one, or the whole of an offset. The kind is systematic unless you write "
+            "random. This list replaces the earlier one."
         ),
         layouts=(TERMS,),
         per_tank=True,

@@ -13,7 +13,7 @@ from flowlab.metrology.rigs.drift import LONGEST_DAYS
 from flowlab.metrology.stats.screening import Outlier
 from flowlab.tables import Table
 from installations import kinds
-from installations.kinds.base import CheckKind
+from installations.kinds.base import NO_READINGS, CheckKind
 from installations.models.instruments import Instrument
 from installations.models.rigs import Installation
 from installations.models.tanks import Tank
@@ -114,6 +114,8 @@ class Check(Record):
 
     @property
     def table(self) -> Table:
+        if not self.spec.layouts:
+            return NO_READINGS
         layout = next(layout for layout in self.spec.layouts if layout.name == self.layout)
         units, entered = self.entered.get("units", {}), self.entered.get("rows", [])
         lines = list(range(1, len(self.rows) + 1))

@@ -1,5 +1,5 @@
 from datetime import date
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from django.core.exceptions import ValidationError
 from django.db import models
@@ -8,21 +8,17 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from flowlab import units
-from flowlab.calc import parse
 from flowlab.metrology.core.refusal import Refusal
 from flowlab.metrology.core.spec import array
-from flowlab.metrology.properties.liquid import Liquid
 from flowlab.metrology.weighing.flow import AIR_DENSITY, WEIGHTS_DENSITY, buoyancy_factor
 from flowlab.web.fields import Measure
 from installations import kinds
+from installations.models.liquid import OSMIUM_KG_M3, HasLiquid
 from installations.models.retirement import Equipment
 
 if TYPE_CHECKING:
     from installations.models.tanks import Tank
 
-PURE_WATER_KG_M3 = 0.01
-"""U of pure water's density, allowing for dissolved air and isotopes."""
-OSMIUM_KG_M3 = 22_600
 HIGHEST_PRESSURE_PA = 1e8
 DISPLAYED = (
     units.MASS,
@@ -35,12 +31,8 @@ DISPLAYED = (
 )
 
 
-class Installation(Equipment):
+class Installation(HasLiquid, Equipment):
     """A rig."""
-
-    class LiquidKind(models.TextChoices):
-        WATER = "water", _("Water")
-        OTHER = "other", _("Another liquid")
 
     code = models.CharField(_("code"), max_length=30, unique=True, help_text=_("Such as R-1."))
     name = models.CharField(_("name"), max_length=200)
@@ -54,7 +46,7 @@ class Installation(Equipment):
         _("lowest gauge pressure in the line"),
         units.PRESSURE,
         unit="kPa",
-        least=-101_325,
+        above=-101_325,
         most=HIGHEST_PRESSURE_PA,
         optional=True,
         help_text=_("Above the air's pressure, at the meter under test."),
@@ -63,54 +55,10 @@ class Installation(Equipment):
         _("highest gauge pressure in the line"),
         units.PRESSURE,
         unit="kPa",
-        least=-101_325,
+        above=-101_325,
         most=HIGHEST_PRESSURE_PA,
         optional=True,
         help_text=_("A meter's run without a measured pressure is taken to lie in this range."),
-    )
-
-    liquid = models.CharField(_("liquid"), max_length=10, choices=LiquidKind, default="water")
-    density_expanded_kg_m3 = Measure(
-        _("uncertainty of the liquid's density"),
-        units.DENSITY,
-        least=0,
-        optional=True,
-        help_text=_(
-            "U (k = 2) at a known temperature. Left empty, it is that of pure water, 0.01 kg/m³; "
-            "tap water can be 0.3 kg/m³ denser."
-        ),
-    )
-    water_table = models.BooleanField(
-        _("take water's density from the table of ISO 4185, annex B"),
-        default=False,
-        help_text=_("It ends at 34 °C. Otherwise: Tanaka's formula, and IAPWS above 40 °C."),
-    )
-    water_offset_kg_m3 = Measure(
-        _("denser than pure water by"),
-        units.DENSITY,
-        optional=True,
-        help_text=_("If it was measured. Density samples, entered as a check, refine it."),
-    )
-    liquid_name = models.CharField(_("name of the liquid"), max_length=100, blank=True)
-    liquid_density_kg_m3 = Measure(
-        _("density of the liquid"), units.DENSITY, above=100, most=OSMIUM_KG_M3, optional=True
-    )
-    liquid_reference_c = Measure(
-        _("temperature of that density"), units.TEMPERATURE, default=20.0, blank=True
-    )
-    liquid_expansion_per_k = Measure(
-        _("cubic expansion coefficient"), units.EXPANSION, least=0, optional=True
-    )
-    liquid_expansion_expanded_per_k = Measure(
-        _("uncertainty of the expansion coefficient"),
-        units.EXPANSION,
-        least=0,
-        optional=True,
-        help_text=_("U (k = 2)."),
-    )
-    liquid_density_table = models.JSONField(_("table of densities"), default=list, blank=True)
-    liquid_density_polynomial = models.JSONField(
-        _("polynomial for the density"), default=list, blank=True
     )
 
     air_density_kg_m3 = Measure(
@@ -182,29 +130,7 @@ class Installation(Equipment):
             raise ValidationError({"max_gauge_pressure_pa": _("This is below the lowest one.")})
 
     def _clean_liquid(self) -> None:
-        own = (
-            "liquid_name",
-            "liquid_density_kg_m3",
-            "liquid_expansion_per_k",
-            "density_expanded_kg_m3",
-        )
-        given = {name: getattr(self, name) not in (None, "") for name in own}
-        if self.liquid == "other" and not all(given.values()):
-            needed = _("A liquid other than water needs this.")
-            raise ValidationError({name: needed for name in own if not given[name]})
-        if self.liquid == "water" and given["liquid_density_kg_m3"]:
-            unused = _("Water's density follows from its temperature. Leave this empty.")
-            raise ValidationError({"liquid_density_kg_m3": unused})
-        if self.liquid == "other" and (self.water_table or self.water_offset_kg_m3):
-            name = "water_table" if self.water_table else "water_offset_kg_m3"
-            raise ValidationError({name: _("This is for water only.")})
-        if abs(self.water_offset_kg_m3 or 0) > 50:
-            raise ValidationError(
-                {"water_offset_kg_m3": _("Give the difference, not the density.")}
-            )
-        if self.liquid_reference_c is None:
-            raise ValidationError({"liquid_reference_c": _("This field is required.")})
-        liquid = parse(Liquid, self.liquid_input())
+        liquid = self.checked_liquid()
         for name in ("min_temperature_c", "max_temperature_c"):
             try:
                 density = liquid.density(array(getattr(self, name)))
@@ -224,26 +150,6 @@ class Installation(Equipment):
         except (KeyError, AttributeError, TypeError):
             message = _("Give a unit for any of: %s.") % ", ".join(quantities)
             raise ValidationError({"display_units": message}) from None
-
-    def liquid_input(self) -> dict[str, Any]:
-        expanded = self.density_expanded_kg_m3
-        described: dict[str, Any] = {
-            "kind": self.liquid,
-            "expanded_kg_m3": PURE_WATER_KG_M3 if expanded is None else expanded,
-        }
-        if self.liquid == "other":
-            described |= {
-                "density_kg_m3": self.liquid_density_kg_m3,
-                "reference_temperature_c": self.liquid_reference_c,
-                "expansion_per_k": self.liquid_expansion_per_k,
-            }
-        elif self.water_table or self.water_offset_kg_m3:
-            described |= {"table": self.water_table, "offset_kg_m3": self.water_offset_kg_m3 or 0.0}
-        return described
-
-    @property
-    def liquid_label(self) -> str:
-        return self.liquid_name if self.liquid == "other" else str(self.get_liquid_display())
 
     def choose_tank(self, tank: "Tank | None", day: date | None = None) -> "Tank":
         """Return the tank that was named, or the only one in service on a day, or today."""

@@ -12,7 +12,7 @@ from installations.models.rigs import Installation
 
 
 class Tank(Equipment):
-    """A weighing tank. Each has its own scale and diverter."""
+    """A weighing tank. Each has its own scale, and its own diverter or valve."""
 
     class Weighing(models.TextChoices):
         DIVERTER = "diverter", _("Static, with a diverter")
@@ -23,11 +23,11 @@ class Tank(Equipment):
 
     OWNERS = ("installation",)
     FIGURES = {
-        "hand_timing_s": "manual",
-        "beam_travel_m": "counterpoise",
-        "moving_mass_kg": "counterpoise",
+        "hand_timing_s": {"manual": True, "standing": False},
+        "beam_travel_m": {"counterpoise": True},
+        "moving_mass_kg": {"counterpoise": True},
     }
-    """The fields that one way of weighing needs, and no other has."""
+    """For each field, the ways of weighing that have it, and whether they need it."""
 
     installation = models.ForeignKey(
         Installation, models.PROTECT, verbose_name=_("installation"), related_name="tanks"
@@ -47,7 +47,7 @@ class Tank(Equipment):
         units.TIME,
         above=0,
         default=30.0,
-        help_text=_("The diverter and the timer are judged at this time."),
+        help_text=_("The diverter or valve, and the timer, are judged at this time."),
     )
     min_flow_m3_s = Measure(
         _("minimum flow into this tank"),
@@ -71,7 +71,7 @@ class Tank(Equipment):
         units.TIME,
         above=0,
         optional=True,
-        help_text=_("Both ends together. A person with a stopwatch manages about 0.3 s."),
+        help_text=_("For timing by hand, both ends together. A stopwatch gives about 0.3 s."),
     )
     beam_travel_m = Measure(
         _("travel of the beam's end"),
@@ -115,10 +115,10 @@ class Tank(Equipment):
         if self.min_mass_kg > self.capacity_kg:
             raise ValidationError({"min_mass_kg": _("This is above the tank's capacity.")})
         self.weighing = self.weighing or self.Weighing.DIVERTER
-        for name, weighing in self.FIGURES.items():
-            if getattr(self, name) is None and self.weighing == weighing:
+        for name, ways in self.FIGURES.items():
+            if getattr(self, name) is None and ways.get(self.weighing):
                 raise ValidationError({name: _("This way of weighing needs this.")})
-            if getattr(self, name) is not None and self.weighing != weighing:
+            if getattr(self, name) is not None and self.weighing not in ways:
                 raise ValidationError({name: _("This way of weighing has no such figure.")})
         if self._others().filter(label=self.label).exists():
             raise ValidationError({"label": _("The installation has a tank of this name.")})

@@ -14,6 +14,7 @@ from flowlab.web.pages import FormPage, RecordPage
 from flowlab.web.sheets import Col, readings_sheet
 from installations import drift, forms, kinds, services
 from installations.filters import CheckFilter
+from installations.kinds.base import NO_READINGS
 from installations.models import Check, Instrument
 from installations.views.base import UnderInstallation
 
@@ -81,25 +82,33 @@ class CheckFormView(UnderInstallation):
         return super().get_title() if self.record.pk else self.record.spec.title
 
     def get_parts(self, **bound: Any) -> list[Any]:
-        check = self.record
-        form: Any = partial(check.spec.form, tank=check.tank) if check.spec.form else TableForm
+        check, kind = self.record, self.record.spec
+        no_diverter = check.tank and check.tank.weighing != "diverter"
+        unused = set(kind.diverter_options) - set(check.options) if no_diverter else set()
+        columns = [column for column in kind.options if column.key not in unused]
+        options: Any = OptionsForm(columns=columns, initial=check.options, **bound)
+        options.sections = kind.sections
+        parts = [options, *super().get_parts(**bound)]
+        if not kind.layouts:
+            return parts
+        form: Any = partial(kind.form, tank=check.tank) if kind.form else TableForm
         readings = form(
-            layouts=check.spec.layouts,
+            layouts=kind.layouts,
             stored=check.table if check.pk else None,
             units=check.installation.display_units,
             **bound,
         )
-        options = OptionsForm(columns=check.spec.options, initial=check.options, **bound)
-        return [readings, options, *super().get_parts(**bound)]
+        return [readings, *parts]
 
     def save(self, *parts: Any) -> Check:
-        readings, options, about = parts[:3]
+        table, original = NO_READINGS, None
+        if self.record.spec.layouts:
+            table, original, parts = parts[0].table, parts[0].original, parts[1:]
+        options, about = parts[:2]
         self.record.options = options.options
         change = parts[-1].cleaned_data if self.record.pk else {}
         files = {name: about.cleaned_data.get(name, []) for name in ("attach", "detach")}
-        return services.save_check(
-            self.record, self.user, readings.table, readings.original, **change, **files
-        )
+        return services.save_check(self.record, self.user, table, original, **change, **files)
 
 
 class OutlierDecisionView(FormPage):

@@ -13,7 +13,7 @@ from flowlab.metrology.rigs.verification import verification
 from flowlab.web.lists import ListPage
 from flowlab.web.pages import Action, RecordFormPage, RecordPage
 from flowlab.web.sheets import Col, Display, Sheet
-from installations import display, kinds, rig_forms, services
+from installations import display, inputs, kinds, liquid_display, rig_forms, services
 from installations.models import Installation, Instrument, Tank
 from installations.timeline import Timeline
 from installations.views.base import UnderInstallation
@@ -24,13 +24,6 @@ from installations.views.retirement import retirement_actions
 def flow_range(rig: Installation) -> str:
     ends = (rig.min_flow_m3_s, rig.max_flow_m3_s)
     return display.span(ends, units.VOLUME_FLOW, rig.display_units)
-
-
-def pressure_range(rig: Installation) -> str:
-    if rig.min_gauge_pressure_pa is None or rig.max_gauge_pressure_pa is None:
-        return ""
-    ends = (rig.min_gauge_pressure_pa, rig.max_gauge_pressure_pa)
-    return display.span(ends, units.PRESSURE, {"pressure": "kPa"} | rig.display_units)
 
 
 class InstallationListView(ListPage):
@@ -68,14 +61,16 @@ class InstallationView(RecordPage):
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         rig = self.record
         instruments = rig.instruments.select_related("tank").prefetch_related("certificates")
-        tanks = rig.tanks.live()
+        tanks, described = rig.tanks.live(), inputs.installation_input(rig)
         return super().get_context_data(
             flow_range=flow_range(rig),
             tanks=[
                 _tank_status(tank) for tank in tanks if not tank.is_retired and not rig.is_retired
             ],
             retired_tanks=[tank for tank in tanks if tank.is_retired or rig.is_retired],
-            pressure_range=pressure_range(rig),
+            pressure_range=display.pressure_range(described, rig.display_units),
+            density_source=liquid_display.density_source(described["liquid"]),
+            densities=liquid_display.densities_sheet(described),
             instruments=Sheet("", INSTRUMENT_COLUMNS, instruments) if instruments else None,
             instrument_kinds=Instrument.Kind.choices,
             editable=self.user.can_record and not rig.void_reason and not rig.is_retired,
@@ -110,6 +105,7 @@ def _tank_status(tank: Tank) -> dict[str, Any]:
         "open": list(dict.fromkeys(row["group"] for row in open_rows(verdict["criteria"]))),
     }
     if budget := verdict["uncertainty"]:
+        status["drift"] = display.scale_drift(state.rig, state.sources)
         status["uncertainty"] = Display(display.uncertainty_figures(budget))
         status["budget"] = Display(
             sheets=[display.totals_sheet(budget), display.budget_sheet(budget)]
@@ -127,6 +123,8 @@ class InstallationFormView(RecordFormPage):
         tank = [] if rig.pk else [rig_forms.TankForm(**bound)]
         return [
             rig_forms.InstallationForm(instance=rig, units=rig.display_units, **bound),
+            rig_forms.LiquidForm(instance=rig, units=rig.display_units, **bound),
+            rig_forms.DensityTableForm(instance=rig, **bound),
             *tank,
             rig_forms.ConventionsForm(instance=rig, **bound),
         ]
@@ -138,7 +136,8 @@ class InstallationFormView(RecordFormPage):
     def save(self, *parts: Any) -> Any:
         if self.record.pk:
             return super().save(*parts)
-        services.register_installation(self.record, [parts[1].instance], self.user)
+        tanks = [part.instance for part in parts if isinstance(part, rig_forms.TankForm)]
+        services.register_installation(self.record, tanks, self.user)
         return self.record
 
 

@@ -18,6 +18,7 @@ from flowlab.metrology.core.spec import JsonObject
 from flowlab.metrology.rigs import simulation as sim
 from flowlab.tables.layout import table_from_rows
 from installations import services
+from installations.kinds.base import NO_READINGS
 from installations.models import Certificate, Check, Installation, Instrument, Tank
 from reports import services as documents
 from reports.models import Report
@@ -39,11 +40,22 @@ TRUTH = sim.TrueRig(
 )
 """As it is today. The scale's span has grown by 6e-5 a year, and the diverter slowed a little."""
 
+_LINE_THERMOMETER = [
+    {"reading": reading, "error": error, "expanded": 0.04, "k": 2.0}
+    for reading, error in ((5.0, -0.01), (20.0, 0.0), (40.0, 0.02))
+]
 _INSTRUMENTS: tuple[tuple[str, str, JsonObject, JsonObject | None], ...] = (
     ("scale", "W-2", {"resolution_kg": sim.SCALE_DIGIT_KG}, None),
     ("timer", "T-2", {"resolution_s": sim.TIMER_DIGIT_S}, None),
     ("thermometer", "TH-2", {"resolution_k": 0.01}, {"expanded_k": 0.05, "coverage_factor": 2.0}),
     ("weights", "M-2", {"nominal_kg": 200.0, "count": 10}, {"mpe_kg": 0.003}),
+    ("line-thermometer", "TL-2", {"resolution_k": 0.01}, {"points": _LINE_THERMOMETER}),
+    (
+        "pressure-gauge",
+        "P-2",
+        {"resolution_pa": 100.0},
+        {"expanded_pa": 500.0, "expanded_rel": 0.002, "coverage_factor": 2.0},
+    ),
 )
 _SOURCE = {"source": "Simulated"}
 Made = tuple[str, list[JsonObject], JsonObject]
@@ -76,6 +88,8 @@ def build_rig(operator: User) -> Installation:
         description="Every reading is simulated, from a rig whose true errors are known.",
         min_flow_m3_s=sim.FLOWS_M3_S[0],
         max_flow_m3_s=sim.FLOWS_M3_S[-1],
+        min_gauge_pressure_pa=50e3,
+        max_gauge_pressure_pa=300e3,
     )
     tank = Tank(capacity_kg=sim.CAPACITY_KG, min_mass_kg=sim.MIN_MASS_KG)
     services.register_installation(rig, [tank], operator)
@@ -87,10 +101,9 @@ def build_rig(operator: User) -> Installation:
             check = Check(installation=rig, kind=kind, options=options, note="Simulated.")
             check.performed_at, check.due_on = at, timezone.localdate(at) + timedelta(days=365)
             check.standards = weights if check.spec.uses_weights else []
-            notes = [StoredFile.of("walk-round.txt", b"Simulated notes.\n")] * (
-                kind == "inspection"
-            )
-            table = table_from_rows(check.spec.layouts, rows)
+            walk_round = StoredFile.of("walk-round.txt", b"Simulated notes.\n")
+            notes = [walk_round] if kind == "inspection" else []
+            table = table_from_rows(check.spec.layouts, rows) if rows else NO_READINGS
             services.save_check(check, operator, table, attach=notes)
     return rig
 
@@ -143,11 +156,11 @@ def _checks(age: int, rng: Generator) -> Iterator[Made]:
     yield "density-samples", samples, _SOURCE | {"expanded_kg_m3": 0.02}
     yield from _flow(age, rng)
     if not age:
-        drift = {"name": "Drift of the scale in a year", "size_rel": 6e-5}
-        evaporation = {"name": "Evaporation", "size_kg_s": 2e-5}
         storage = {"name": "Storage in the pipe", "size_kg": 0.01, "kind": "random"}
-        terms = [{"distribution": "rectangular"} | each for each in (drift, evaporation, storage)]
-        yield "own-components", terms, {}
+        yield "own-components", [storage | {"distribution": "rectangular"}], {}
+        # The simulated tank loses nothing, as a covered tank of cold water hardly does.
+        effects = {"evaporation_kg_s": 0.0, "evaporation_expanded_kg_s": 2e-5}
+        yield "known-effects", [], effects | {"line_temperature_half_width_k": 0.1}
 
 
 def _scale(truth: sim.TrueRig, age: int, rng: Generator) -> Made:

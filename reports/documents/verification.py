@@ -9,11 +9,13 @@ from typing_extensions import TypedDict
 
 from flowlab import units
 from flowlab.formatting import formats
+from flowlab.metrology.core.components import RunBudget
 from flowlab.metrology.core.criteria import conclusion
 from flowlab.metrology.core.spec import JsonObject
+from flowlab.metrology.rigs.drift import DriftResult
 from flowlab.web.sheets import Display
-from installations import display, drift, kinds
-from installations.inputs import figures
+from installations import display, drift, kinds, liquid_display
+from installations.facts import Sources
 from installations.models import Installation
 from installations.timeline import Timeline
 from reports import voided_checks
@@ -22,10 +24,29 @@ from reports.format import Snapshot
 from reports.voided_checks import VoidedCheck
 
 
+class InstallationFacts(TypedDict):
+    code: str
+    name: str
+    location: str
+    description: str
+    display_units: dict[str, str]
+    liquid: str
+    """The liquid's name."""
+
+
+class TankFacts(Sources):
+    """A tank, with the checks and instruments in force."""
+
+    label: str
+    weighing: str
+    """Its way of weighing, in words."""
+    calculation: str
+    """The name of its `verification` among the snapshot's calculations."""
+
+
 class VerificationFacts(TypedDict):
-    installation: JsonObject
-    tanks: list[JsonObject]
-    """Each with the name of its calculation, and the checks and instruments in force."""
+    installation: InstallationFacts
+    tanks: list[TankFacts]
     voided_checks: NotRequired[list[VoidedCheck]]
 
 
@@ -34,7 +55,8 @@ def contents(installation: Installation, options: JsonObject) -> Contents:
     states = [Timeline.of(tank.pk).at(now) for tank in installation.tanks.in_service()]
     if not states:
         raise ValidationError(_("%s is retired, so there is nothing to verify.") % installation)
-    tanks, calculations, compared = [], {}, []
+    tanks: list[TankFacts] = []
+    calculations, compared = {}, []
     for state in states:
         name = f"tank-{state.tank.pk}"
         calculations[name] = ("verification", state.rig)
@@ -45,12 +67,20 @@ def contents(installation: Installation, options: JsonObject) -> Contents:
                 history = drift.history_input(before, check, given)
                 calculations[f"{name}-{check.kind}-drift"] = ("check-drift", history)
                 compared += before
-        named = {"label": state.tank.label, "weighing": state.tank.get_weighing_display()}
-        tanks.append(named | {"calculation": name} | state.sources)
-    described = figures(installation, "code", "name", "location", "description", "display_units")
-    facts = VerificationFacts(
-        installation=described | {"liquid": installation.liquid_label}, tanks=tanks
+        compared += state.earlier_calibrations
+        weighing = state.tank.get_weighing_display()
+        tanks.append(
+            {"label": state.tank.label, "weighing": weighing, "calculation": name, **state.sources}
+        )
+    described = InstallationFacts(
+        code=installation.code,
+        name=installation.name,
+        location=installation.location,
+        description=installation.description,
+        display_units=installation.display_units,
+        liquid=installation.liquid_label,
     )
+    facts = VerificationFacts(installation=described, tanks=tanks)
     if voided := voided_checks.since_last_report(installation):
         facts["voided_checks"] = voided
     return Contents(
@@ -77,6 +107,7 @@ def context(snapshot: Snapshot[VerificationFacts]) -> dict[str, Any]:
     return {
         "installation": facts["installation"],
         "tanks": tanks,
+        "has_valve": any(tank["standing"] for tank in tanks),
         "voided_checks": facts.get("voided_checks", []),
         "conclusion": overall_conclusion(snapshot),
         "counts": {
@@ -87,15 +118,14 @@ def context(snapshot: Snapshot[VerificationFacts]) -> dict[str, Any]:
     }
 
 
-def _charted(check: JsonObject) -> bool:
+def _is_charted(kind: kinds.CheckKind, trend: DriftResult) -> bool:
     """The table has every drift. Charts are for the scale, and for what drifts to a limit."""
-    trend = check["trend"]
     drifts = trend["drift_per_year"] and abs(trend["drift_per_year"]) > trend["expanded_per_year"]
-    return check["kind"].instrument == "scale" or bool(drifts and trend["room"] is not None)
+    return kind.instrument == "scale" or bool(drifts and trend["room"] is not None)
 
 
 def _place_in_budget(kind: kinds.CheckKind, rig: JsonObject) -> str:
-    """Why a check's own figures are not found in the overall budget, if they are not."""
+    """Say why a check's own figures are not found in the overall budget, if they are not."""
     if kind.optional and kind.rig_key not in rig["required"]:
         return "For information: the laboratory does not count this check in the rig's uncertainty."
     if kind.slug != "diverter-switching":
@@ -108,7 +138,7 @@ def _place_in_budget(kind: kinds.CheckKind, rig: JsonObject) -> str:
     return " ".join(notes)
 
 
-def _tank(snapshot: Snapshot[VerificationFacts], tank: JsonObject) -> dict[str, Any]:
+def _tank(snapshot: Snapshot[VerificationFacts], tank: TankFacts) -> dict[str, Any]:
     calculations = snapshot["calculations"]
     shown = snapshot["facts"]["installation"]["display_units"]
     calculation = calculations[tank["calculation"]]
@@ -120,7 +150,7 @@ def _tank(snapshot: Snapshot[VerificationFacts], tank: JsonObject) -> dict[str, 
     def span(key: str, quantity: units.Quantity) -> str:
         return display.span((rig[f"min_{key}"], rig[f"max_{key}"]), quantity, shown)
 
-    checks = []
+    checks: list[dict[str, Any]] = []
     for facts in tank["checks"]:
         kind, name = kinds.by_slug()[facts["kind"]], f"{tank['calculation']}-{facts['kind']}"
         own, compared_with = calculations[name], calculations.get(f"{name}-drift")
@@ -139,9 +169,19 @@ def _tank(snapshot: Snapshot[VerificationFacts], tank: JsonObject) -> dict[str, 
         "label": tank["label"],
         "weighing": tank["weighing"],
         "by_record": rig.get("weighing") == "record",
+        "standing": rig.get("weighing") == "standing",
+        "pressure_range": display.pressure_range(rig, shown),
+        "density_source": liquid_display.density_source(rig["liquid"]),
+        "densities": liquid_display.densities_sheet(rig),
+        "has_samples": "density_samples" in rig["checks"],
+        "scale_drift": display.scale_drift(rig, tank),
         "result": result,
         "intervals": compared and drift.intervals_sheet(compared),
-        "drifts": [drift.display(c["trend"], brief=True) for c in compared if _charted(c)],
+        "drifts": [
+            drift.display(check["trend"], brief=True)
+            for check in compared
+            if _is_charted(check["kind"], check["trend"])
+        ],
         "checks": checks,
         "instruments": tank["instruments"] and display.instruments_sheet(tank["instruments"]),
         "flow_range": span("flow_m3_s", units.VOLUME_FLOW),
@@ -152,12 +192,18 @@ def _tank(snapshot: Snapshot[VerificationFacts], tank: JsonObject) -> dict[str, 
         "air": amount("air_density_kg_m3", units.DENSITY),
         "weights": amount("weights_density_kg_m3", units.DENSITY),
     }
-    if budget := result["uncertainty"]:
-        sheets = [display.totals_sheet(budget), display.budget_sheet(budget)]
-        view["headline"] = Display(display.uncertainty_figures(budget))
-        view["mass_expanded"] = formats.percent(budget["mass_flow"]["expanded_rel"])
-        view["budget"] = Display([], [display.budget_chart(budget)], sheets)
-    return view
+    return view | _uncertainty(result["uncertainty"]) if result["uncertainty"] else view
+
+
+def _uncertainty(budget: RunBudget) -> dict[str, Any]:
+    sheets = [display.totals_sheet(budget), display.budget_sheet(budget)]
+    of_mass = budget.get("collected_mass", budget["mass_flow"])
+    return {
+        "headline": Display(display.uncertainty_figures(budget)),
+        "mass_expanded": formats.percent(of_mass["expanded_rel"]),
+        "flow_expanded": formats.percent(budget["expanded_rel"]),
+        "budget": Display([], [display.budget_chart(budget)], sheets),
+    }
 
 
 KINDS = [

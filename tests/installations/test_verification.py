@@ -34,6 +34,10 @@ def state(rig):
     return copy.deepcopy(Timeline.of(rig.tanks.first().pk).at(timezone.now()).rig)
 
 
+def latest_with_readings(rig):
+    return {check.kind: check for check in rig.checks.order_by("pk") if check.rows}.values()
+
+
 def test_every_kind_has_a_method_and_every_method_a_kind():
     assert {kind.rig_key for kind in kinds.by_slug().values()} == set(Checks.model_fields)
 
@@ -73,7 +77,7 @@ def test_what_a_verification_needs_and_what_it_does_not(sim):
 
 def test_every_check_has_a_page_with_a_chart_and_a_form_that_gives_it_back(sim, pages):
     client = pages("operator")
-    for check in {check.kind: check for check in sim.checks.order_by("pk")}.values():
+    for check in latest_with_readings(sim):
         assert "<svg" in client.get(check.get_absolute_url()).text, check.kind
         assert client.get(f"/checks/{check.pk}/edit/").status_code == 200
 
@@ -194,7 +198,7 @@ def test_map_plan_and_drift_in_the_api(api, sim):
 
 def test_every_kind_is_posted_as_text_and_gives_the_same_result(api, sim):
     client = api("operator")
-    for check in {check.kind: check for check in sim.checks.order_by("pk")}.values():
+    for check in latest_with_readings(sim):
         text = io.StringIO()
         writer = csv.DictWriter(text, list({key: 0 for row in check.rows for key in row}))
         writer.writeheader()
