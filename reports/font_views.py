@@ -16,7 +16,7 @@ from reports.forms import FontForm
 from reports.models import LabFont
 
 
-class Fonts(ListPage):
+class FontListView(ListPage):
     model = LabFont
     title = _("Fonts")
     intro = _(
@@ -40,7 +40,7 @@ class Fonts(ListPage):
         return [*columns, void] if self.user.can_administer else columns
 
 
-class AddFont(FormPage):
+class FontCreateView(FormPage):
     access = access.ADMINISTER
     title = _("Add a font")
 
@@ -51,7 +51,7 @@ class AddFont(FormPage):
         return fonts.add_font(LabFont(), parts[0].cleaned_data["file"], self.user)
 
 
-class VoidFont(VoidPage):
+class FontVoidView(VoidPage):
     access = access.ADMINISTER
     model = LabFont
 
@@ -64,7 +64,7 @@ class FontSerializer(RecordSerializer):
         fields = ["name", "scripts", "file"]
 
 
-class FontRoutes(Creatable, Voidable, ReadOnlyRecords):
+class FontViewSet(Creatable, Voidable, ReadOnlyRecords):
     """Fonts for scripts that the installed ones lack."""
 
     access = access.READ_OR_ADMINISTER
@@ -73,3 +73,6 @@ class FontRoutes(Creatable, Voidable, ReadOnlyRecords):
 
     def save_new(self, record: Any, extra: dict[str, Any]) -> None:
         fonts.add_font(record, extra["file"], self.user)
+
+
+Fonts, AddFont, VoidFont, FontRoutes = FontListView, FontCreateView, FontVoidView, FontViewSet

@@ -54,7 +54,7 @@ FALLBACKS = [
 
 
 def needed_for(page: str) -> list[Font]:
-    """The text font, and only those fallbacks that the page needs, as each takes time to load."""
+    """Return the text font and only the fallbacks that the page needs, as each is slow to load."""
     lacking = set(filter(_is_printed, set(html.unescape(page)))) - TEXT[0].characters
     needed, others = list(TEXT), _fallbacks()
     while lacking and (font := next(others, None)):
@@ -113,7 +113,7 @@ def _added(sha256: str) -> Font:
 
 
 def _scripts(characters: Iterable[str]) -> list[str]:
-    """The commonest first, without what all scripts share."""
+    """Return the names of these characters' scripts, the commonest first."""
     from fontTools.unicodedata import script, script_name
 
     counts = Counter(script_name(script(character)) for character in characters)

@@ -1,4 +1,4 @@
-"""A snapshot as HTML, for review, and as PDF/A-3."""
+"""A snapshot as HTML, for review, and as tagged PDF/A-3a."""
 
 import base64
 import io
@@ -11,37 +11,42 @@ from django.utils.safestring import SafeString
 
 from flowlab.files.models import StoredFile
 from flowlab.formatting.locale import for_documents
-from flowlab.metrology.core.spec import JsonObject
-from reports import documents, fonts, public, snapshot
-from reports.format import ATTACHMENT
+from flowlab.history.text import all_printable
+from reports import documents, fonts, public, questions, snapshot, tagging
+from reports.format import ATTACHMENT, Snapshot
 from reports.models import Report
 
 STYLESHEETS = ("parts.css", "document.css", "print.css")
 DCC_ATTACHMENT = "dcc.xml"
 
 
-def body(document: JsonObject) -> SafeString:
-    """The same markup serves the review page and the PDF, so one is what the other shows."""
+def body(document: Snapshot, alone: bool = False) -> SafeString:
+    """Return the markup that the review page and the PDF share. `alone` is for the PDF."""
+    document = all_printable(document)
+    issue = document.get("issue")
+    address = issue.get("address") if issue else None
     kind, lab = documents.by_slug()[document["kind"]], document["lab"]
     logo = lab["logo_sha256"] and StoredFile.objects.filter(sha256=lab["logo_sha256"]).first()
     with for_documents(lab["time_zone"]):
         shared = {
             "document": document,
-            "issue": document.get("issue"),
+            "issue": issue,
+            "alone": alone,
             "kind": kind,
             "attachment": ATTACHMENT,
-            "departures": kind.departures(document),
-            "qr": (address := document.get("issue", {}).get("address")) and public.qr(address),
+            "deviations": questions.deviations(document),
+            "qr": address and public.qr(address),
             "logo": logo and f"data:image/png;base64,{base64.b64encode(logo.data).decode()}",
         }
         return render_to_string(kind.template, shared | kind.context(document))
 
 
-def pdf(document: JsonObject, dcc: bytes | None = None) -> bytes:
-    """Unsigned. A document without `issue` is marked as a draft on every page."""
+def pdf(document: Snapshot, dcc: bytes | None = None) -> bytes:
+    """Return it unsigned. A document without `issue` is marked as a draft on every page."""
     kind = documents.by_slug()[document["kind"]]
     with for_documents():
-        context = {"body": body(document), "document": document, "title": kind.title}
+        frame = all_printable({**document, "facts": {}, "calculations": {}})
+        context = {"body": body(document, alone=True), "document": frame, "title": kind.title}
         page = render_to_string("documents/pdf.html", context)
     attachments = {ATTACHMENT: snapshot.encode(document)}
     if dcc:
@@ -50,15 +55,16 @@ def pdf(document: JsonObject, dcc: bytes | None = None) -> bytes:
 
 
 def label(report: Report, site: str) -> bytes:
-    """A sticker for the item, whose QR code leads to the document's public page."""
+    """Return a sticker for the item, whose QR code leads to the document's public page."""
     address, lab = public.address(report.public_key or "", site), report.snapshot["lab"]
     with for_documents(lab["time_zone"]):
-        context = {"report": report, "document": report.snapshot, "qr": public.qr(address)}
+        document = all_printable(report.snapshot)
+        context = {"report": report, "document": document, "qr": public.qr(address)}
         return typeset(render_to_string("documents/label.html", context), {}, ("label.css",))
 
 
 def typeset(page: str, attachments: dict[str, bytes], sheets: Sequence[str] = STYLESHEETS) -> bytes:
-    """A whole HTML page as PDF/A-3, in the style of the documents."""
+    """Return a whole HTML page as PDF/A-3a, in the style of the documents."""
     from weasyprint import CSS, HTML, Attachment
     from weasyprint.text.fonts import FontConfiguration
 
@@ -74,8 +80,14 @@ def typeset(page: str, attachments: dict[str, bytes], sheets: Sequence[str] = ST
         Attachment(file_obj=io.BytesIO(data), name=name, relationship="Source")
         for name, data in attachments.items()
     ]
-    written: bytes = HTML(string=page, url_fetcher=fetcher).write_pdf(
-        stylesheets=[css], font_config=configuration, attachments=attached, pdf_variant="pdf/a-3b"
+    parsed = HTML(string=page, url_fetcher=fetcher)
+    tagging.describe_figures(parsed.etree_element)
+    written: bytes = parsed.write_pdf(
+        stylesheets=[css],
+        font_config=configuration,
+        attachments=attached,
+        pdf_variant="pdf/a-3a",
+        finisher=tagging.finish,
     )
     return written
 

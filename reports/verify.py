@@ -1,4 +1,4 @@
-"""Confirming a signed PDF from the file alone."""
+"""Confirming a signed PDF or DCC from the file alone."""
 
 import json
 from collections.abc import Iterable
@@ -8,7 +8,10 @@ from flowlab.calc import METHODS_VERSION, calculate
 from flowlab.calc.compare import count_numbers, differences
 from flowlab.calc.registry import find
 from flowlab.metrology.core.refusal import Refusal
+from reports.certificates.elements import NAMESPACES
 from reports.format import ATTACHMENT, FORMAT, Calculation, Snapshot
+from reports.signing import xades
+from reports.signing.revocation_lists import RevocationList
 from reports.signing.validation import Signature, Unsound, check_signature
 from reports.today.compare import compare_with_today
 from reports.today.wording import summary
@@ -18,31 +21,77 @@ from reports.today.wording import summary
 class Verdict:
     signature: Signature | None = None
     document: Snapshot | None = None
+    """What a PDF carries. A DCC has none."""
     numbers: int = 0
     """How many were computed again."""
     faults: list[str] = field(default_factory=list)
     today: list[str] = field(default_factory=list)
     """How the present methods would differ. That is no fault of the document."""
+    number: str = ""
+    subject: str = ""
+    lab: str = ""
+    demonstration: bool = False
+    address: str = ""
+    """The public page that says whether the document is still valid."""
+    conformity: str = ""
+    """The verdict that a DCC states."""
 
 
-def verify(data: bytes, roots: list[bytes], stamp_roots: Iterable[bytes] = ()) -> Verdict:
+def verify(
+    data: bytes,
+    roots: list[bytes],
+    stamp_roots: Iterable[bytes] = (),
+    lists: Iterable[RevocationList] = (),
+) -> Verdict:
+    """Check a PDF or a DCC. Roots are PEM, and revocation lists among them count like `lists`."""
     verdict = Verdict()
     try:
-        verdict.signature = check_signature(data, roots, stamp_roots)
-        verdict.document = _document(verdict.signature)
+        if data.lstrip(b"\xef\xbb\xbf \r\n\t").startswith(b"<"):
+            if list(stamp_roots):
+                raise Unsound("A DCC has no time stamp of its own. Verify the PDF that carries it.")
+            return _of_dcc(data, xades.check_signature(data, roots, lists))
+        verdict.signature = check_signature(data, roots, stamp_roots, lists)
+        verdict.document = document = _document(verdict.signature)
     except Unsound as error:
         verdict.faults.append(str(error))
         return verdict
-    version = verdict.document["methods"]
-    for name, calculation in verdict.document["calculations"].items():
+    if issue := document.get("issue"):
+        verdict.number, verdict.address = issue["number"], issue.get("address", "")
+    verdict.subject, verdict.lab = document["subject"], document["lab"]["name"]
+    verdict.demonstration = document["demonstration"]
+    for name, calculation in document["calculations"].items():
         verdict.numbers += count_numbers(calculation["result"])
-        verdict.faults += recompute(name, calculation, version)
-    verdict.today = summary(compare_with_today(verdict.document))
+        verdict.faults += recompute(name, calculation, document["methods"])
+    verdict.today = summary(compare_with_today(document))
     return verdict
 
 
+def _of_dcc(data: bytes, signature: Signature) -> Verdict:
+    root = xades.parse(data)
+
+    def text(path: str) -> str:
+        found = root.xpath(f"dcc:administrativeData/{path}", namespaces=NAMESPACES)
+        return " ".join(word for element in found[:1] for word in element.xpath("string()").split())
+
+    def statement(name: str) -> str:
+        return text(f"dcc:statements/*[dcc:name/dcc:content='{name}']/dcc:declaration")
+
+    item = "dcc:items/dcc:item"
+    serial = text(f"{item}//dcc:identification[dcc:issuer='manufacturer']/dcc:value")
+    maker, model = text(f"{item}/dcc:manufacturer/dcc:name"), text(f"{item}/dcc:model")
+    return Verdict(
+        signature,
+        number=text("dcc:coreData/dcc:uniqueIdentifier"),
+        subject=f"{maker} {model}, serial number {serial}",
+        lab=text("dcc:calibrationLaboratory/dcc:contact/dcc:name"),
+        demonstration=bool(statement("Demonstration")),
+        address=statement("Validity").rpartition(" ")[2],
+        conformity=text("dcc:statements/*[@refType='basic_conformity']/dcc:conformity"),
+    )
+
+
 def recompute(name: str, calculation: Calculation, version: int) -> list[str]:
-    """Where a stored calculation and that version of its method disagree."""
+    """Return where a stored calculation and that version of its method disagree."""
     try:
         compare = find(calculation["method"], version).compare or differences
         computed = calculate(calculation["method"], calculation["input"], version)

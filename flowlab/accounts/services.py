@@ -14,6 +14,7 @@ from flowlab.accounts import otp as codes
 from flowlab.accounts.models import ApiToken, Lab, User
 from flowlab.files.models import StoredFile
 from flowlab.history import services as history
+from flowlab.history import text
 from flowlab.history.models import Revision
 
 TOKEN_LIFE = timedelta(days=3653)
@@ -44,11 +45,12 @@ def save_user(
                 _("Someone else changed this record after you opened it. Open it again to see how.")
             )
         user.version += 1
+    text.clean_fields_of(user, skip=["password"])
     user.clean_fields(exclude=["password"])
     user.clean()
     user.validate_unique()
-    if user.pk and not reason.strip():
-        raise ValidationError({"reason": _("Give the reason for this change.")})
+    if user.pk:
+        reason = history.required_reason(reason)
     if password or not user.pk:
         try:
             validate_password(password, user)
@@ -89,6 +91,7 @@ def confirm_identity(user: User, password: str, otp: str = "") -> None:
 @transaction.atomic
 def unlock(user: User, by: User | None, reason: str, remove_otp: bool = False) -> None:
     """End a lockout. `remove_otp` is for someone who has lost their phone."""
+    reason = history.required_reason(reason)
     lockout.clear(user)
     history.remark(user, by, f"Unlocked. {reason}")
     if remove_otp:

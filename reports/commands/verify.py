@@ -1,65 +1,205 @@
-"""Check a PDF's signature, and compute every result again from the readings inside it."""
+"""Check a PDF's signature, and compute every result again from the readings inside it.
 
-import hashlib
+It also checks the signature of a Digital Calibration Certificate (XML). The last line is FAILED,
+or begins with VERIFIED and adds what is known against the document's validity.
+"""
+
 from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+from urllib.parse import urlsplit
 
 from flowlab import boot
 from flowlab.commands import read_argument
+
+if TYPE_CHECKING:
+    from reports.signing.revocation_lists import RevocationList
+    from reports.signing.validation import Signature
+    from reports.standing import Standing
+    from reports.verify import Verdict
 
 MOST_LINES = 20
 
 
 def arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("file", help="the signed PDF")
+    parser.add_argument("file", help="the signed PDF, or a signed DCC")
     parser.add_argument(
         "--trust", metavar="PEM", help="the issuing lab's trust root (default: this lab's own)"
     )
     parser.add_argument(
         "--stamp-trust", metavar="PEM", help="require a time stamp from a service under this root"
     )
+    parser.add_argument(
+        "--crl",
+        metavar="FILE",
+        action="append",
+        help="revocation lists, as PEM or DER; may be given several times",
+    )
+    parser.add_argument(
+        "--lab",
+        metavar="URL",
+        help="ask the issuing lab's server for the document's status and for revoked keys",
+    )
+    parser.add_argument(
+        "--require-valid",
+        action="store_true",
+        help="exit with status 1 if the document is withdrawn, superseded or of unknown status",
+    )
 
 
 def run(args: Namespace) -> int:
+    from flowlab.calc.engines import DamagedEngine
+    from reports import standing
     from reports.verify import verify
 
     data = read_argument(args.file, 200 * 10**6)
-    roots = read_roots(args.trust) if args.trust else _own_roots()
-    verdict = verify(data, roots, read_roots(args.stamp_trust) if args.stamp_trust else [])
-    if verdict.signature and (document := verdict.document):
-        print(f"{document['issue']['number']}: {document['subject']}")
-        print(
-            f"Issued by {document['lab']['name']}"
-            + " as a DEMONSTRATION" * document["demonstration"]
-        )
-        print(f"Signature: intact, by {verdict.signature.signer} at {verdict.signature.at}")
-        if stamp := verdict.signature.stamp:
-            trust = "trusted" if args.stamp_trust else "not judged without --stamp-trust"
-            print(f"Time stamp: intact, by {stamp.service} ({trust})")
-        print(f"Results: {verdict.numbers} numbers recomputed, by methods {document['methods']}")
-        if not args.trust:
-            print(f"In this lab: {_standing(data)}")
-    for line in verdict.today:
-        print(line)
-    for line in verdict.faults[:MOST_LINES]:
-        print(line)
-    print("FAILED" if verdict.faults else "VERIFIED")
-    return 1 if verdict.faults else 0
+    if args.lab and not args.lab.startswith(("https://", "http://")):
+        raise boot.CommandError("--lab must be an address that begins with https:// or http://.")
+    roots, lists = _roots_and_lists(args)
+    stamp_roots = read_roots(args.stamp_trust) if args.stamp_trust else []
+    lab_answers = True
+    try:
+        lists += standing.lists_at_lab(args.lab) if args.lab else []
+    except standing.NoAnswer as error:
+        _say(str(error))
+        lab_answers = False
+    try:
+        verdict = verify(data, roots, stamp_roots, lists)
+    except DamagedEngine as error:
+        raise boot.CommandError(f"This installation cannot check the results: {error}") from error
+    for line in _description(verdict, bool(stamp_roots)):
+        _say(line)
+    found = standing.Standing("unknown")
+    if verdict.number and lab_answers:
+        found = _standing(data, verdict, args)
+    for line in [*verdict.today, *verdict.faults[:MOST_LINES]]:
+        _say(line)
+    _say("FAILED" if verdict.faults else _last_line(found, verdict.address))
+    return 1 if verdict.faults or (args.require_valid and found.status != "valid") else 0
+
+
+def _say(line: str) -> None:
+    """Print one line. A name in a file must not be able to add lines or steer the terminal."""
+    from flowlab.history.text import printable
+
+    print(" ".join(printable(line).splitlines()))
+
+
+def _description(verdict: "Verdict", stamp_is_trusted: bool) -> Iterator[str]:
+    if not (verdict.signature and verdict.number):
+        return
+    yield f"{verdict.number}: {verdict.subject}"
+    marked = " as a DEMONSTRATION" if verdict.demonstration else ""
+    yield f"Issued by {verdict.lab}{marked}"
+    yield from _signature_lines(verdict.signature, stamp_is_trusted)
+    if not (document := verdict.document):
+        yield f"Verdict: {verdict.conformity or 'none is stated'}"
+        yield "Results: not recomputed, as only the PDF carries the readings"
+        return
+    yield f"Results: {verdict.numbers} numbers recomputed, by methods {document['methods']}"
+    if not verdict.faults:
+        boot.setup()
+        from reports import main_results
+
+        yield from main_results.lines(document)
+
+
+def _signature_lines(signature: "Signature", stamp_is_trusted: bool) -> Iterator[str]:
+    yield f"Signature: intact, by {signature.signer} at {signature.at}"
+    if signature.stamp:
+        trust = "trusted" if stamp_is_trusted else "not judged without --stamp-trust"
+        yield f"Time stamp: intact, by {signature.stamp.service} ({trust})"
+    if stamp := signature.archive_stamp:
+        yield f"Archive time stamp: intact, by {stamp.by} at {stamp.at}"
+    certificates, lists = signature.validation_data
+    if certificates:
+        yield f"Embedded for validation: certificates: {certificates}, revocation data: {lists}"
+    if since := signature.key.revoked_since:
+        yield f"Key: revoked since {since:%Y-%m-%d %H:%M:%S} UTC, after it had signed this file"
+    elif checked_at := signature.key.checked_at:
+        yield f"Key: not revoked as of {checked_at:%Y-%m-%d %H:%M:%S} UTC"
+    else:
+        yield "Key: not checked for revocation. Use --lab or --crl for that"
+    for added in signature.later:
+        if added.kind == "validation data":
+            yield "Added later: validation data"
+            continue
+        when = f" at {added.at}" if added.at else ""
+        where = f", shown on page {added.page}" if added.page else ""
+        yield f"Added later: a {added.kind} by {added.by}{when}{where} (intact; signer not judged)"
+
+
+def _standing(data: bytes, verdict: "Verdict", args: Namespace) -> "Standing":
+    from reports import standing
+    from reports.signing.additions import earlier_states
+
+    if args.trust and not args.lab:
+        return standing.Standing("unknown")
+    digests = earlier_states(data) if verdict.document else None
+    if args.lab:
+        try:
+            found = standing.at_lab(args.lab, verdict.address, verdict.number, digests)
+        except standing.NoAnswer as error:
+            _say(str(error))
+            return standing.Standing("unknown")
+    elif digests:
+        found = standing.of_pdf_here(digests)
+    else:
+        found = standing.of_dcc_here(verdict.number, data)
+    place = f"At {urlsplit(args.lab).hostname}" if args.lab else "In this lab"
+    _say(f"{place}: {_status_words(found)}")
+    return found
+
+
+def _status_words(found: "Standing") -> str:
+    if found.status == "not-issued":
+        return "NOT AMONG ITS DOCUMENTS"
+    if found.successor:
+        return f"SUPERSEDED by {found.successor}"
+    return "valid" if found.status == "valid" else found.status.upper()
+
+
+def _last_line(found: "Standing", address: str) -> str:
+    if found.status == "valid":
+        return "VERIFIED"
+    if found.status == "unknown":
+        where = f"at {address}" if address else "with the lab that issued it"
+        return f"VERIFIED, but its status is unknown. Check that it is still valid {where}"
+    if found.status == "not-issued":
+        return "VERIFIED, but NOT AMONG THE LAB'S DOCUMENTS. Ask the lab before you rely on it."
+    return f"VERIFIED, but {_status_words(found)}. It is no longer valid."
+
+
+def _roots_and_lists(args: Namespace) -> tuple[list[bytes], list["RevocationList"]]:
+    if args.trust:
+        roots = read_roots(args.trust)
+        lists = _read_lists(args.trust, roots, required=False)
+    else:
+        try:
+            boot.open_lab()
+        except boot.CommandError as error:
+            message = f"{error}\nOr give the issuing lab's root with --trust."
+            raise boot.CommandError(message) from error
+        from reports.signing import keys, revocation
+
+        roots, lists = keys.trust_roots(), [revocation.own_list()]
+    for file in args.crl or []:
+        lists += _read_lists(file, roots, required=True)
+    return roots, lists
 
 
 def read_roots(file: str) -> list[bytes]:
-    """As PEM, from PEM or DER. A fault in this file must not be blamed on a document."""
+    """Return PEM, from PEM or DER. A fault in this file must not be blamed on a document."""
     from cryptography import x509
     from cryptography.hazmat.primitives.serialization import Encoding
 
-    data = read_argument(file, 10**6)
-    # Windows PowerShell saves a redirected download as UTF-16.
-    text = data.replace(b"\0", b"").decode("ascii", "ignore")
+    data, text = _read_with_text(file)
     try:
-        if "BEGIN CERTIFICATE" not in text:
+        if b"BEGIN CERTIFICATE" not in text:
             found = [x509.load_der_x509_certificate(data)]
         else:
-            found = x509.load_pem_x509_certificates("\n".join(text.splitlines()).encode())
-            if len(found) < text.count("BEGIN CERTIFICATE"):
+            found = x509.load_pem_x509_certificates(text)
+            if len(found) < text.count(b"BEGIN CERTIFICATE"):
                 raise ValueError("one is cut short")
     except (ValueError, x509.InvalidVersion) as error:
         raise boot.CommandError(
@@ -68,23 +208,28 @@ def read_roots(file: str) -> list[bytes]:
     return [certificate.public_bytes(Encoding.PEM) for certificate in found]
 
 
-def _own_roots() -> list[bytes]:
+def _read_lists(file: str, roots: list[bytes], required: bool) -> list["RevocationList"]:
+    from cryptography import x509
+
+    from reports.signing import revocation_lists
+
+    data, text = _read_with_text(file)
     try:
-        boot.open_lab()
-    except boot.CommandError as error:
-        raise boot.CommandError(f"{error}\nOr give the issuing lab's root with --trust.") from error
-    from reports.signing.keys import trust_roots
+        crls = revocation_lists.crls_in(text)
+        if required and not crls:
+            crls = [x509.load_der_x509_crl(data)]
+        for crl in crls:
+            revocation_lists.require_intact(crl, roots)
+        return [revocation_lists.read(crl) for crl in crls]
+    except (ValueError, x509.InvalidVersion) as error:
+        raise boot.CommandError(
+            f"{file} holds no revocation list in PEM or DER form, or a damaged one."
+        ) from error
 
-    return trust_roots()
 
-
-def _standing(data: bytes) -> str:
-    """The file alone cannot tell that it was amended or withdrawn."""
-    from reports.models import Report
-
-    report = Report.objects.filter(pdf__sha256=hashlib.sha256(data).hexdigest()).first()
-    if report is None:
-        return "NOT AMONG ITS DOCUMENTS"
-    if successor := report.successor:
-        return f"SUPERSEDED by {successor}"
-    return "valid" if report.validity == "valid" else report.validity.upper()
+def _read_with_text(file: str) -> tuple[bytes, bytes]:
+    """Return a file's bytes, and the same as ASCII with plain line ends."""
+    data = read_argument(file, 50 * 10**6)
+    # Windows PowerShell saves a redirected download as UTF-16.
+    text = data.replace(b"\0", b"").decode("ascii", "ignore")
+    return data, "\n".join(text.splitlines()).encode()

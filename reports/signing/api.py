@@ -11,22 +11,50 @@ from flowlab.accounts.models import User
 from flowlab.api.idempotency import idempotent
 from flowlab.api.serializers import Base64FileField, RecordSerializer, ReferenceField, Strict
 from flowlab.api.viewsets import ReadOnlyRecords, Voidable
-from reports.signing import keys, services
-from reports.signing.models import OwnCertificate
+from reports.signing import keys, revocation, services
+from reports.signing.models import OwnCertificate, Revocation
 from reports.signing.views import made_keys
+
+STATUSES = ["active", "expired", "retired", "revoked"]
 
 
 class OwnCertificateSerializer(RecordSerializer):
-    status = serializers.ChoiceField(["active", "expired", "retired"], read_only=True)
+    status = serializers.ChoiceField(STATUSES, read_only=True)
 
     class Meta:
         model = OwnCertificate
-        fields = ["holder", "subject", "expires_at", "fingerprint", "chain_pem", "status"]
+        fields = [
+            "holder",
+            "subject",
+            "expires_at",
+            "fingerprint",
+            "chain_pem",
+            "token_label",
+            "status",
+        ]
 
 
 class Pkcs12Serializer(Strict):
     file = Base64FileField()
     passphrase = serializers.CharField(default="", allow_blank=True, trim_whitespace=False)
+    holder = ReferenceField(
+        queryset=User.objects.all(),
+        default=None,
+        allow_null=True,
+        help_text="One supervisor. Without one, it is the lab's seal and serves them all.",
+    )
+
+
+class Pkcs11Serializer(Strict):
+    token_label = serializers.CharField(max_length=32)
+    pin = serializers.CharField(max_length=256, trim_whitespace=False)
+    key_label = serializers.CharField(
+        default="", allow_blank=True, help_text="Needed if the token holds several keys."
+    )
+    file = Base64FileField(
+        required=False,
+        help_text="Certificates in PEM or DER form that the token lacks, the key's own first.",
+    )
     holder = ReferenceField(
         queryset=User.objects.all(),
         default=None,
@@ -52,13 +80,60 @@ class OwnCertificateViewSet(Voidable, ReadOnlyRecords):
             services.import_certificate(data, passphrase, given["holder"], self.user), 201
         )
 
+    @extend_schema(request=Pkcs11Serializer, responses={201: OwnCertificateSerializer})
+    @action(detail=False, methods=["post"])
+    def token(self, request: Any) -> Response:
+        """Use a key on a PKCS#11 token. It replaces the holder's present certificate."""
+        given = Pkcs11Serializer(data=request.data).checked()
+        certificates = given.pop("file").data if "file" in given else b""
+        own = services.import_from_token(by=self.user, certificates=certificates, **given)
+        return self.answer(own, 201)
+
+
+class RevocationSerializer(RecordSerializer):
+    documents = serializers.ListField(
+        child=serializers.CharField(),
+        read_only=True,
+        help_text="The numbers of the lab's own documents that no longer verify.",
+    )
+    revoked_because = serializers.CharField(source="reason", read_only=True)
+
+    class Meta:
+        model = Revocation
+        fields = ["fingerprint", "subject", "since", "revoked_because", "documents"]
+
+
+class RevokeKeySerializer(Strict):
+    fingerprint = serializers.CharField(max_length=200, help_text="SHA-256 of the certificate.")
+    since = serializers.DateTimeField(
+        required=False, help_text="When the key may first have been in wrong hands. Default: now."
+    )
+    reason = serializers.CharField(max_length=2000)
+    confirm = serializers.BooleanField(
+        default=False, help_text="Needed if documents that the lab issued would stop verifying."
+    )
+
+
+class RevocationViewSet(ReadOnlyRecords):
+    """Keys that were lost or stolen."""
+
+    access = access.READ_OR_ADMINISTER
+    queryset = Revocation.objects.defer("signed_before")
+    serializer_class = RevocationSerializer
+
+    @extend_schema(request=RevokeKeySerializer)
+    def create(self, request: Any) -> Response:
+        """Revoke a key for good, from a time on. An authority takes its keys with it."""
+        given = RevokeKeySerializer(data=request.data).checked()
+        return self.answer(revocation.revoke(by=self.user, **given), 201)
+
 
 class MadeKeySerializer(serializers.Serializer):
     subject = serializers.CharField()
     authority = serializers.BooleanField()
     expires_at = serializers.DateTimeField()
     fingerprint = serializers.CharField(help_text="SHA-256 of the certificate.")
-    status = serializers.ChoiceField(["active", "expired", "retired"])
+    status = serializers.ChoiceField(STATUSES)
 
 
 class ReplaceKeysSerializer(Strict):
@@ -85,4 +160,5 @@ class MadeKeyViewSet(viewsets.ViewSet):
 router = SimpleRouter()
 router.register("lab/certificates", OwnCertificateViewSet, "own-certificate")
 router.register("lab/keys", MadeKeyViewSet, "made-key")
+router.register("lab/revocations", RevocationViewSet, "revocation")
 urlpatterns = router.urls

@@ -21,6 +21,9 @@ from pyhanko.sign.validation.generic_cms import validate_sig_integrity
 from pyhanko_certvalidator import CertificateValidator, ValidationContext
 from pyhanko_certvalidator.errors import PathError, ValidationError
 
+from reports.signing import evidence
+from reports.signing.names import name_of
+
 TIMEOUT_S = 10
 MOST_BYTES = 100_000
 _DATA_FRAME = ("version", "digest_algorithms", "certificates", "crls")
@@ -40,6 +43,12 @@ class Service(TimeStamper):
 
     def frame(self) -> str:
         return frame(asyncio.run(self.async_dummy_response("sha256")))
+
+    def evidence(self) -> evidence.Evidence:
+        """Return the validation data for the service's own certificates."""
+        trial = asyncio.run(self.async_dummy_response("sha256"))
+        certificates = extract_certificate_info(trial["content"])
+        return evidence.from_issuers(certificates.signer_cert, certificates.other_certs)
 
     async def async_timestamp(self, message_digest: bytes, md_algorithm: str) -> cms.ContentInfo:
         try:
@@ -73,7 +82,7 @@ def frame(token: cms.ContentInfo) -> str:
 
 
 def rebuilt(token: cms.ContentInfo) -> cms.ContentInfo:
-    """The token from nothing but its frame and what its signature covers."""
+    """Build the token again from nothing but its frame and what its signature covers."""
     data = token["content"]
     [signer] = data["signer_infos"]
     info = core.ParsableOctetString(bytes(data["encap_content_info"]["content"]))
@@ -88,15 +97,21 @@ def rebuilt(token: cms.ContentInfo) -> cms.ContentInfo:
 
 def check(token: cms.ContentInfo, signature: bytes, roots: list[x509.Certificate]) -> Stamp:
     """Raise a `ValueError` unless the token stamps this signature. `roots` judge the service."""
-    data = token["content"]
+    return check_content(token["content"], signature, roots)
+
+
+def check_content(data: cms.SignedData, stamped: bytes, roots: list[x509.Certificate]) -> Stamp:
+    """Raise a `ValueError` unless the content of a token stamps these bytes."""
     [signer], certificates = data["signer_infos"], extract_certificate_info(data)
     own, content = certificates.signer_cert, bytes(data["encap_content_info"]["content"])
     digest = hashlib.new(signer["digest_algorithm"]["algorithm"].native, content).digest()
     if not all(validate_sig_integrity(signer, own, "tst_info", digest)):
         raise ValueError("its signature is broken")
     info = tsp.TSTInfo.load(content)
-    if info["message_imprint"]["hashed_message"].native != hashlib.sha256(signature).digest():
-        raise ValueError("it was made for another signature")
+    imprint = info["message_imprint"]
+    algorithm = imprint["hash_algorithm"]["algorithm"].native
+    if imprint["hashed_message"].native != hashlib.new(algorithm, stamped).digest():
+        raise ValueError("it was made for other bytes")
     at, uses = info["gen_time"].native, own.extended_key_usage_value
     if not (uses and "time_stamping" in uses.native):
         raise ValueError("its certificate is not one for time stamps")
@@ -111,10 +126,6 @@ def check(token: cms.ContentInfo, signature: bytes, roots: list[x509.Certificate
         except (PathError, ValidationError) as error:
             raise ValueError("its service does not come from a trusted authority") from error
     return Stamp(name_of(own), at)
-
-
-def name_of(certificate: x509.Certificate) -> str:
-    return str(certificate.subject.native.get("common_name") or certificate.subject.human_friendly)
 
 
 def _parts(whole: Any, names: tuple[str, ...]) -> dict[str, Any]:

@@ -1,38 +1,56 @@
+from collections.abc import Callable
+from datetime import datetime
+from operator import itemgetter
 from typing import Any
 from urllib.parse import urlsplit
 
-from django import forms
 from django.conf import settings
 from django.contrib import messages
+from django.http import Http404
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
+from typing_extensions import TypedDict
 
 from flowlab import access
-from flowlab.accounts.models import User
+from flowlab.history.text import printable
 from flowlab.web.forms import ChangeForm
 from flowlab.web.pages import Action, FormPage, Page, VoidPage
 from flowlab.web.sheets import Col, Sheet
 from reports.models import SigningKey
-from reports.signing import keys, services
-from reports.signing.models import OwnCertificate
+from reports.signing import keys, revocation, services
+from reports.signing.forms import CertificateForm, HardwareTokenForm, RevokeKeyForm
+from reports.signing.models import OwnCertificate, Revocation
 
 
-def made_keys() -> list[dict[str, Any]]:
-    """The keys that Flowlab made, newest first."""
-    rows = []
+class MadeKey(TypedDict):
+    subject: str
+    authority: bool
+    expires_at: datetime
+    fingerprint: str
+    status: str
+
+
+def made_keys() -> list[MadeKey]:
+    """Return the keys that Flowlab made, newest first."""
+    rows, revoked = [], set(Revocation.objects.values_list("fingerprint", flat=True))
     for key in SigningKey.objects.order_by("-pk"):
         certificate = keys.certificate(key)
-        expiry = certificate.not_valid_after_utc
-        status = "retired" if key.retired_at else "expired" if expiry < timezone.now() else "active"
+        expiry, fingerprint = certificate.not_valid_after_utc, keys.fingerprint(certificate)
+        if fingerprint in revoked:
+            status = "revoked"
+        elif key.retired_at:
+            status = "retired"
+        else:
+            status = "expired" if expiry < timezone.now() else "active"
         rows.append(
-            {
-                "subject": certificate.subject.rfc4514_string(),
-                "authority": key.user_id is None,
-                "expires_at": expiry,
-                "fingerprint": keys.fingerprint(certificate),
-                "status": status,
-            }
+            MadeKey(
+                subject=printable(certificate.subject.rfc4514_string()),
+                authority=key.user_id is None,
+                expires_at=expiry,
+                fingerprint=fingerprint,
+                status=status,
+            )
         )
     return rows
 
@@ -44,60 +62,71 @@ def _in_groups(fingerprint: str) -> str:
 class KeyListView(Page):
     access = access.READ
     title = _("Signing keys")
-    intro = _("Documents keep verifying after their key is replaced, retired or expired.")
+    intro = _(
+        "Documents keep verifying after their key is replaced, retired or expired. "
+        "Revoke a key only if it was lost or stolen."
+    )
     template_name = "signing/keys.html"
     actions = (
         Action(_("Bring a certificate"), "key-import"),
+        Action(_("Use a hardware token"), "key-token"),
         Action(_("Replace Flowlab's keys"), "keys-replace"),
     )
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
-        subject = Col("subject", _("Issued to"))
-        shared = [Col("expires_at", _("Expires")), Col("status", _("Status"), badge=True)]
-        own_columns = [
-            subject,
-            Col(lambda own: own.holder or _("All supervisors"), _("Signs for")),
-            *shared,
-            Col(lambda own: _in_groups(own.fingerprint), "SHA-256"),
-        ]
-        if self.user.can_administer:
-            own_columns.append(
-                Col(
-                    lambda own: "" if own.void_reason else _("Retire"),
-                    _("Action"),
-                    link=lambda own: (
-                        "" if own.void_reason else reverse("key-retire", args=[own.pk])
-                    ),
-                )
-            )
-        made_columns = [
-            subject,
-            *shared,
-            Col(lambda key: _in_groups(key["fingerprint"]), "SHA-256"),
-        ]
-        own, made = OwnCertificate.objects.select_related("holder").order_by("-pk"), made_keys()
         return super().get_context_data(
-            own=Sheet("", own_columns, own) if own else None,
-            made=Sheet("", made_columns, made) if made else None,
+            own=self._brought_sheet(),
+            made=self._made_sheet(),
+            revoked=self._revoked_sheet(),
             stamp_service=urlsplit(settings.TSA_URL).hostname,
             **kwargs,
         )
 
+    def _brought_sheet(self) -> Sheet | None:
+        columns = [
+            Col("subject", _("Issued to")),
+            Col(lambda own: own.holder or _("All supervisors"), _("Signs for")),
+            Col("token_label", _("On the token")),
+            *self._state_columns(lambda own: own.fingerprint),
+        ]
+        if self.user.can_administer:
+            retire = Col(
+                lambda own: "" if own.void_reason else _("Retire"),
+                _("If no longer used"),
+                link=lambda own: "" if own.void_reason else reverse("key-retire", args=[own.pk]),
+            )
+            columns.append(retire)
+        brought = OwnCertificate.objects.select_related("holder").order_by("-pk")
+        return Sheet("", columns, brought) if brought else None
 
-class CertificateForm(forms.Form):
-    file = forms.FileField(label=_("PKCS#12 file"), help_text=_("Its name ends in .p12 or .pfx."))
-    passphrase = forms.CharField(
-        label=_("Its passphrase"),
-        required=False,
-        strip=False,
-        widget=forms.PasswordInput({"autocomplete": "off"}),
-    )
-    holder = forms.ModelChoiceField(
-        User.objects.filter(is_active=True, roles__icontains="supervisor"),
-        label=_("Signs for"),
-        required=False,
-        empty_label=_("All supervisors, as the lab's seal"),
-    )
+    def _made_sheet(self) -> Sheet | None:
+        columns = [Col("subject", _("Issued to")), *self._state_columns(itemgetter("fingerprint"))]
+        made = made_keys()
+        return Sheet("", columns, made) if made else None
+
+    def _revoked_sheet(self) -> Sheet | None:
+        columns = [
+            Col("subject", _("Issued to")),
+            Col("since", _("Revoked from")),
+            Col("created_by", _("By")),
+            Col("reason", _("Reason")),
+            Col(lambda row: ", ".join(row.documents), _("Documents that no longer verify")),
+        ]
+        revoked = Revocation.objects.select_related("created_by").defer("signed_before")
+        return Sheet("", columns, revoked.order_by("-pk")) if revoked.exists() else None
+
+    def _state_columns(self, fingerprint: Callable[[Any], str]) -> list[Col]:
+        columns = [
+            Col("expires_at", _("Expires")),
+            Col("status", _("Status"), badge=True),
+            Col(lambda row: _in_groups(fingerprint(row)), "SHA-256"),
+        ]
+        revoke = Col(
+            lambda row: _("Revoke"),
+            _("If stolen"),
+            link=lambda row: reverse("key-revoke", args=[fingerprint(row)]),
+        )
+        return [*columns, revoke] if self.user.can_administer else columns
 
 
 class CertificateImportView(FormPage):
@@ -136,4 +165,50 @@ class KeyReplaceView(FormPage):
     def save(self, *parts: Any) -> str:
         keys.replace_authority(self.user, parts[0].cleaned_data["reason"])
         messages.success(self.request, _("The keys are replaced."))
+        return reverse("keys")
+
+
+class TokenImportView(FormPage):
+    access = access.ADMINISTER
+    title = _("Use a hardware token")
+    intro = _(
+        "New documents are signed by a key on a PKCS#11 token that is connected to the server. "
+        "The key stays on the token. Its PIN is stored encrypted."
+    )
+    atomic = False
+
+    def get_forms(self, **bound: Any) -> list[Any]:
+        return [HardwareTokenForm(**bound)]
+
+    def save(self, *parts: Any) -> OwnCertificate:
+        given = dict(parts[0].cleaned_data)
+        file = given.pop("file")
+        certificates = file.read(services.MOST_BYTES + 1) if file else b""
+        return services.import_from_token(by=self.user, certificates=certificates, **given)
+
+
+class KeyRevokeView(FormPage):
+    access = access.ADMINISTER
+    intro = _(
+        "Whatever this key signs from the given time on will not verify. Documents that the lab "
+        "signed before then keep verifying. An authority takes all its keys with it. "
+        "This cannot be undone."
+    )
+    submit = _("Revoke")
+    atomic = False
+
+    def get_title(self) -> Any:
+        subjects = {key["fingerprint"]: key["subject"] for key in made_keys()}
+        subjects.update(OwnCertificate.objects.values_list("fingerprint", "subject"))
+        if self.kwargs["fingerprint"] not in subjects:
+            raise Http404
+        return _("Revoke the key of %s") % subjects[self.kwargs["fingerprint"]]
+
+    def get_forms(self, **bound: Any) -> list[Any]:
+        return [RevokeKeyForm(**bound)]
+
+    def save(self, *parts: Any) -> str:
+        revocation.revoke(self.kwargs["fingerprint"], self.user, **parts[0].cleaned_data)
+        done = _("The key is revoked. Ask your customers to download the trust root again.")
+        messages.success(self.request, done)
         return reverse("keys")

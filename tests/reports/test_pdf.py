@@ -37,7 +37,7 @@ def test_the_pdf_says_and_carries_what_it_should(pdf):
     assert "Not assessed" in pages[1]
     assert "End of report" in pages[-1]
     reader = pypdf.PdfReader(io.BytesIO(pdf))
-    assert (reader.xmp_metadata.pdfaid_part, reader.xmp_metadata.pdfaid_conformance) == ("3", "B")
+    assert (reader.xmp_metadata.pdfaid_part, reader.xmp_metadata.pdfaid_conformance) == ("3", "A")
     document = json.loads(reader.attachments["flowlab.json"][0])
     assert (document["format"], document["issue"]["number"]) == (1, number)
     verdict = verify.verify(pdf, keys.trust_roots())

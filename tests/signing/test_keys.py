@@ -1,7 +1,7 @@
 """Brought certificates, time stamps, and keys that have been replaced or have expired."""
 
-import base64
 import os
+import re
 import shutil
 import subprocess
 from datetime import UTC, datetime, timedelta
@@ -19,44 +19,13 @@ from reports.models import Report, SigningKey
 from reports.signing import keys
 from reports.signing.models import OwnCertificate
 from reports.signing.validation import Unsound, check_signature
-from tests.signing.authorities import Party, openssl_stamper, serving, stamp_service
-from tests.support import need, words
+from tests.signing.authorities import MIDDLE, ROOT, Party, serving, stamp_service
+from tests.support import words
 
 pytestmark = pytest.mark.usefixtures("blank_pages")
 
-ROOT = Party("Test root", use="key_cert_sign")
-MIDDLE = Party("Test issuer", ROOT, use="key_cert_sign")
-STAMPER = Party("Test clock", MIDDLE, stamps=True)
-STRIDE = int(os.environ.get("FLOWLAB_TEST_STRIDE", 97))
+STRIDE = int(os.environ.get("FLOWLAB_TEST_STRIDE", 193))
 """1 tries every digit of the signature's container, which takes minutes."""
-
-
-@pytest.fixture
-def bring(api):
-    def post(data, passphrase="open sesame", **more):
-        file = {"name": "lab.p12", "base64": base64.b64encode(data).decode()}
-        return api("admin").post(
-            "/api/v1/lab/certificates/", {"file": file, "passphrase": passphrase} | more
-        )
-
-    return post
-
-
-@pytest.fixture
-def issue(draft, sign):
-    def pdf():
-        answer = sign(draft())
-        assert answer.status_code == 200, answer.text
-        return Report.objects.get(pk=answer.json()["id"]).pdf.data
-
-    return pdf
-
-
-@pytest.fixture
-def stamper(tmp_path, monkeypatch):
-    need(shutil.which("openssl"), "OpenSSL")
-    monkeypatch.setenv("no_proxy", "127.0.0.1")
-    return openssl_stamper(tmp_path, STAMPER)
 
 
 def signer(pdf, roots=None):
@@ -240,9 +209,10 @@ def test_no_byte_of_a_stamped_rsa_chain_can_change(bring, issue, stamper, settin
     bring(Party("Seal", MIDDLE, key=rsa.generate_private_key(65537, 2048)).pkcs12())
     with stamp_service(stamper) as settings.TSA_URL:
         pdf, roots = issue(), keys.trust_roots()
-    start = pdf.rindex(b"/Contents <") + len(b"/Contents <")
-    used = len(pdf[start : pdf.index(b">", start)].rstrip(b"0"))
-    for place in range(start, start + used + STRIDE, STRIDE):
+    # One container is the signature's, and one is the archive time stamp's.
+    signature, stamp = re.finditer(rb"/Contents <([0-9A-F]*[1-9A-F])0*>", pdf)
+    spans = (signature.span(1), stamp.span(1))
+    for place in (each for start, end in spans for each in range(start, end + STRIDE, STRIDE)):
         digit = b"%X" % (int(pdf[place : place + 1], 16) ^ 1)
         with pytest.raises(Unsound):
             check_signature(pdf[:place] + digit + pdf[place + 1 :], roots)
