@@ -66,7 +66,7 @@ def test_today_gives_the_frozen_results_in_their_types(version, method):
 
 def test_an_error_in_the_molar_mass_of_air_is_caught(monkeypatch):
     cases = cases_of(1, "air-density")
-    monkeypatch.setattr(air, "_DRY_AIR", air._DRY_AIR * 1.035)
+    monkeypatch.setattr(air, "_MOLAR_MASS_OF_AIR", air._MOLAR_MASS_OF_AIR * 1.035)
     found = changes_by_today(cases, [run(case, METHODS_VERSION) for case in cases], 1)
     assert any("density_kg_m3: stated" in change for change in found)
     assert [change for case in cases for change in changes(case, run(case, 1), 1)] == []
