@@ -147,10 +147,10 @@ class ReportViewSet(Creatable, ReadOnlyRecords):
     @action(detail=True)
     def dcc(self, request: Any, pk: str) -> HttpResponse:
         """The Digital Calibration Certificate, as it is attached to the PDF."""
-        file = self.get_object().dcc
-        if file is None:
-            raise Conflict(_("Only a signed calibration certificate has a DCC."))
-        return download(file.data, file.name, "application/xml")
+        report = self.get_object()
+        if report.dcc is None:
+            raise Conflict(report.why_no_dcc)
+        return download(report.dcc.data, report.dcc.name, "application/xml")
 
     @extend_schema(responses={(200, "application/pdf"): bytes, 409: dict})
     @action(detail=True)
@@ -165,7 +165,7 @@ class ReportViewSet(Creatable, ReadOnlyRecords):
 
 router = SimpleRouter()
 router.register("reports", ReportViewSet, "report")
-router.register("lab/fonts", font_views.FontRoutes, "font")
+router.register("lab/fonts", font_views.FontViewSet, "font")
 urlpatterns = [
     *router.urls,
     path("instruments/<int:pk>/recall/", RecallRoute.as_view(), name="recall"),

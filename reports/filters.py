@@ -1,5 +1,6 @@
 import django_filters
 from django.db.models import QuerySet
+from drf_spectacular.utils import extend_schema_field
 
 from calibrations.meters.models import Customer, Meter
 from flowlab.api.viewsets import RecordFilter
@@ -27,8 +28,10 @@ class ReportApiFilter(ReportFilter):
         help_text="The signed certificates that name this customer, or whose meter is now theirs.",
     )
 
+    @extend_schema_field(int)
     def filter_meter(self, reports: QuerySet, name: str, meter: Meter) -> QuerySet:
         return reports.filter(pk__in=[each.pk for each in identity.of_meter(meter.pk)])
 
+    @extend_schema_field(int)
     def filter_customer(self, reports: QuerySet, name: str, customer: Customer) -> QuerySet:
         return reports.filter(pk__in=[each.pk for each in identity.of_customer(customer.pk)])

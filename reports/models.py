@@ -145,6 +145,14 @@ class Report(Record):
     def departures(self) -> list[str]:
         return [str(line) for question in self.questions for line in question.lines]
 
+    @property
+    def why_no_dcc(self) -> str:
+        if self.number and self.spec.dcc:
+            return str(
+                _("It has no DCC, as the lab's country was not set at its signing.")
+            )
+        return str(_("Only a signed calibration certificate has a DCC."))
+
     def valid_siblings(self) -> "models.QuerySet[Report]":
         """Return the valid documents of this kind on this subject."""
         same = Report.objects.filter(kind=self.kind, subject_id=self.subject_id)

@@ -3,7 +3,7 @@
 import hashlib
 from typing import Any
 
-from django.http import Http404, HttpResponse
+from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import extend_schema
 from rest_framework.response import Response
@@ -12,12 +12,10 @@ from rest_framework.views import APIView
 from flowlab import access
 from flowlab.api.serializers import Base64FileField, Strict
 from flowlab.api.typed import typed
-from flowlab.files.views import download
 from flowlab.web.pages import Page
 from reports import public
 from reports.forms import CheckFileForm
-from reports.models import Report, SigningKey
-from reports.signing import keys
+from reports.models import Report
 
 _PRIVATE = {"X-Robots-Tag": "noindex", "Cache-Control": "no-store"}
 
@@ -66,13 +64,3 @@ class PublicRoute(APIView):
         facts = public.facts(get_object_or_404(Report, public_key=key))
         file = CopySerializer(data=request.data).checked()["file"]
         return Response({**facts, "matches": file.sha256 == facts["sha256"]}, headers=_PRIVATE)
-
-
-@access.allow(access.PUBLIC)
-def trust_root(request: Any) -> HttpResponse:
-    if not request.lab.pk:
-        raise Http404
-    # Only `flowlab serve` makes the authority as it starts.
-    if not SigningKey.objects.exists():
-        keys.authority()
-    return download(b"".join(keys.trust_roots()), "trust-root.pem", "application/x-pem-file")

@@ -2,7 +2,7 @@
 
 import json
 import threading
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from datetime import datetime
 
 from django.core.exceptions import PermissionDenied, ValidationError
@@ -22,7 +22,13 @@ from reports import authorship, public, questions, render, snapshot
 from reports.documents.base import Contents
 from reports.integrity import fingerprints
 from reports.models import Report
-from reports.signing.pades import sign_pdf
+from reports.signing import revocation
+from reports.signing.pades import sign_dcc, sign_pdf
+
+LAST_NUMBERS_ELSEWHERE: list[Callable[[str], int]] = []
+"""Each gives the last number that a series has issued, though its document is not in this lab."""
+AFTER_SIGNING: list[Callable[[], None]] = []
+"""Each is called in the transaction that stores a signed document."""
 
 _ONE_SIGNING = threading.Lock()
 _NUMBER_ATTEMPTS = 25
@@ -157,9 +163,11 @@ def _try_to_sign(
     )
     rows = fingerprints.take(records)
     dcc = report.spec.dcc(document) if report.spec.dcc else None
+    dcc = dcc and sign_dcc(dcc, user)
     pdf = sign_pdf(render.pdf(document, dcc), user, rows, dcc)
     with transaction.atomic():
         Revision.hold()
+        revocation.require_not_revoked(pdf)
         history.hold([report, *filter(None, [report.amends]), *records])
         if _review(report, user)[1] != own_work or _next_in(series) != sequence:
             return False
@@ -176,6 +184,8 @@ def _try_to_sign(
             original.ended_at = now
             _move(original, Report.Status.SUPERSEDED, user, f"Amended by {number}")
         history.lock(records, number)
+        for follow_up in AFTER_SIGNING:
+            follow_up()
     return True
 
 
@@ -233,7 +243,8 @@ def _require_draft(report: Report) -> None:
 
 
 def _next_in(series: str) -> int:
-    return (Report.objects.filter(series=series).aggregate(last=Max("sequence"))["last"] or 0) + 1
+    stored: int = Report.objects.filter(series=series).aggregate(last=Max("sequence"))["last"] or 0
+    return max([stored, *(last_of(series) for last_of in LAST_NUMBERS_ELSEWHERE)]) + 1
 
 
 def _move(report: Report, status: Report.Status, user: User, reason: str) -> Report:

@@ -24,8 +24,7 @@ urlpatterns = [
     path("reports/<int:pk>/withdraw/", views.WithdrawView.as_view(), name="report-withdraw"),
     path("instruments/<int:pk>/recall/", RecallPage.as_view(), name="recall"),
     path("d/<slug:key>/", public_views.PublicPage.as_view(), name="report-public"),
-    path("trust-root.pem", public_views.trust_root, name="trust-root"),
-    path("lab/fonts/", font_views.Fonts.as_view(), name="fonts"),
-    path("lab/fonts/new/", font_views.AddFont.as_view(), name="font-new"),
-    path("lab/fonts/<int:pk>/void/", font_views.VoidFont.as_view(), name="font-void"),
+    path("lab/fonts/", font_views.FontListView.as_view(), name="fonts"),
+    path("lab/fonts/new/", font_views.FontCreateView.as_view(), name="font-new"),
+    path("lab/fonts/<int:pk>/void/", font_views.FontVoidView.as_view(), name="font-void"),
 ]

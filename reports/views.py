@@ -247,7 +247,7 @@ class WithdrawView(SendBackView):
 def signed_dcc(request: HttpRequest, pk: int) -> HttpResponse:
     report = get_object_or_404(Report, pk=pk)
     if report.dcc is None:
-        raise Http404
+        raise Http404(report.why_no_dcc)
     return download(report.dcc.data, report.dcc.name, "application/xml")
 
 

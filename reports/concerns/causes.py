@@ -25,6 +25,7 @@ from reports.concerns.agreement import disagree
 from reports.concerns.check_standards import Lapse
 from reports.footing import CertificateUse, RigUse, Version, job_of
 from reports.models import Report
+from reports.signing import revocation
 from reports.traceability import shifts
 
 _SHAPE_RESULTS = {
@@ -109,7 +110,7 @@ class Inquiry:
         record = now.instance
         name, key = f"{capfirst(record._meta.verbose_name)} “{record}”", _key_of(record)
         if "void_reason" in changed and now.void_reason:
-            yield _concern(f"void:{key}", f"{name} was voided: {now.void_reason}", record)
+            yield _concern(f"void:{key}", f"{name} was voided: “{now.void_reason}”.", record)
         retired = now.retired_on if "retired_on" in changed else None
         if retired and retired < timezone.localdate(self.use.until):
             text = f"{name} is now said to have been out of use from {retired}, before this work."
@@ -251,9 +252,18 @@ def cited_report(cited: Report) -> Iterator[Concern]:
         start += f" replaced by {latest}, which"
     if latest.status == Report.Status.WITHDRAWN:
         ending = "withdrawn" if latest == cited else "was withdrawn"
-        yield _concern(key, f"{start} {ending}: {latest.withdrawal_reason}", latest)
+        yield _concern(key, f"{start} {ending}: “{latest.withdrawal_reason}”.", latest)
     elif latest != cited and latest.conclusion not in ("conforms", cited.conclusion):
         yield _concern(key, f"{start} does not find that the installation conforms.", latest)
+
+
+def revoked_key(report: Report) -> Iterator[Concern]:
+    if revoked := revocation.revocation_behind(report):
+        text = (
+            f"The key that signed it is revoked from {formats.moment(revoked.since)}, so its PDF "
+            f"no longer verifies. Amend it to sign it anew. The reason given is “{revoked.reason}”."
+        )
+        yield _concern(f"revoked-key:{revoked.pk}", text, revoked)
 
 
 def failures_of(check: Version | Check) -> list[CriterionRow]:
@@ -267,7 +277,7 @@ def _shapes_results(field: Any) -> bool:
 
 def _fate(cause: Version, now: Version) -> str:
     if now.void_reason:
-        return f" It has since been voided: {now.void_reason}"
+        return f" It has since been voided: “{now.void_reason}”."
     return "" if cause.history_id == now.history_id else " It has since been changed."
 
 

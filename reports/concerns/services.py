@@ -28,6 +28,7 @@ from reports.concerns import causes, check_standards
 from reports.concerns.causes import Concern
 from reports.footing import RigHistory, RigUse
 from reports.models import Decision, Examination, Report
+from reports.signing.models import Revocation
 
 PATIENCE_S = 2.0
 """How long a page examines documents that the job has not reached yet."""
@@ -66,6 +67,7 @@ class Examiner:
             Revision.current(),
             Observation.history.count(),
             CheckStandard.history.count(),
+            Revocation.history.count(),
             *observed.values(),
             Report.objects.filter(status__in=["superseded", "withdrawn"]).count(),
         )
@@ -74,6 +76,10 @@ class Examiner:
     @cached_property
     def _time_zone(self) -> str:
         return Lab.current().time_zone
+
+    @cached_property
+    def _keys_were_revoked(self) -> bool:
+        return Revocation.objects.exists()
 
     def flags(self, report: Report) -> list[Flag]:
         """Return the concerns about a valid document, or those that a draft would be born with."""
@@ -113,6 +119,8 @@ class Examiner:
                 if cited not in self._cited:
                     self._cited[cited] = list(causes.cited_report(Report.objects.get(pk=cited)))
                 yield from self._cited[cited]
+        if report.number and self._keys_were_revoked:
+            yield from causes.revoked_key(report)
         yield from _added_in_an_abandoned_amendment(report)
 
 

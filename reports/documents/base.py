@@ -64,8 +64,8 @@ class DocumentKind:
     """What the signer must answer, from the snapshot and never from the database."""
     departures: Callable[[Snapshot], list[str]] = lambda snapshot: []
     """A short way to ask one printed question, whose lines say what is not as it should be."""
-    dcc: Callable[[Snapshot], bytes] | None = None
-    """The signed document as a Digital Calibration Certificate."""
+    dcc: Callable[[Snapshot], bytes | None] | None = None
+    """The signed document as a Digital Calibration Certificate, or None if it can have none."""
     one_valid: bool = False
     """Whether a subject has one valid document at most, so that a second must amend it."""
 

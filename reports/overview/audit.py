@@ -25,7 +25,7 @@ from flowlab.history.models import Lock, Record
 from flowlab.tables.writer import Block, write
 from installations.models import Certificate, Check
 from reports.models import Report
-from reports.signing.keys import trust_roots
+from reports.signing import revocation
 from reports.validation.report import validation_pdf
 
 _TIMES = ("created_at", "modified_at", "measured_at", "performed_at", "signed_at")
@@ -105,7 +105,7 @@ def write_archive(period: Period, target: IO[bytes]) -> None:
         _add_readings(archive, period)
         _add_attachments(archive, period)
         archive.add("validation.pdf", validation_pdf(Lab.current().name))
-    archive.add("trust-root.pem", b"".join(trust_roots()))
+    archive.add("trust-root.pem", revocation.trust_file())
     archive.close()
 
 

@@ -86,7 +86,7 @@ def test_a_flag_stays_on_page_and_overview_until_a_supervisor_decides(staff, pag
     check = staff.check("operator", 10)
     staff.act("operator", f"checks/{check}/void", reason="Wrong rig")
     number = staff.get(certificate)["number"]
-    assert "since been voided: Wrong rig" in words(pages("auditor").get(f"/{certificate}/"))
+    assert "since been voided: “Wrong rig”." in words(pages("auditor").get(f"/{certificate}/"))
     assert number in words(pages("operator").get("/"))
     first, second = staff.get("reports/concerns")
     assert first["key"] == second["key"]
@@ -127,7 +127,7 @@ def test_a_withdrawn_verification_report_flags_the_certificates_that_cite_it(sta
     assert staff.open_concerns(certificate) == []
     staff.act("supervisor", f"{amendment}/withdraw", password=PASSWORD, reason="Forged weights")
     [concern] = staff.open_concerns(certificate)
-    assert concern.endswith("which was withdrawn: Forged weights")
+    assert concern.endswith("which was withdrawn: “Forged weights”.")
 
 
 def test_voiding_the_bad_observation_does_not_clear_the_flag(staff):
@@ -159,7 +159,7 @@ def test_runs_that_an_earlier_release_let_into_an_abandoned_amendment_are_flagge
 def test_stored_examinations_only_save_time(staff, django_assert_max_num_queries):
     report = staff.issue("certificate")
     services.store_examinations()
-    with django_assert_max_num_queries(6):
+    with django_assert_max_num_queries(7):
         assert services.open_flags() == ([], 0)
     recalibrate(staff, 1, 0.01)
     assert services.open_flags(patience_s=0) == ([], 1)
