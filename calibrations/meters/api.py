@@ -7,14 +7,28 @@ from drf_spectacular.utils import extend_schema
 from rest_framework.decorators import action
 from rest_framework.response import Response
 from rest_framework.routers import SimpleRouter
+from typing_extensions import TypedDict
 
-from calibrations.meters import filters, logs, models, results, serializers, services
+from calibrations.meters import comparisons, filters, logs, models, results, serializers, services
 from calibrations.meters.models import MeterReading
 from calibrations.meters.models.calibrations import Stage
 from calibrations.runs.api import RunSerializer
 from flowlab.api.serializers import ChangeSerializer
+from flowlab.api.typed import typed
 from flowlab.api.viewsets import Correctable, Creatable, ReadOnlyRecords, RecordViewSet
+from flowlab.metrology.meters.figures import CalibrationResult
 from flowlab.table_entry.serializers import table_of
+
+
+class CurrentCalibrationResult(CalibrationResult):
+    """The result of `meter-calibration`, with the records that it was computed from."""
+
+    readings: list[int]
+    """The id of the meter's reading for each of `runs`."""
+
+
+class ComparisonResult(TypedDict):
+    rows: list[comparisons.ComparedRow]
 
 
 def _read_log(readings: Sequence[MeterReading], given: dict[str, Any], start: float | None) -> None:
@@ -46,7 +60,7 @@ class MeterViewSet(RecordViewSet):
 
 
 class CapabilityViewSet(RecordViewSet):
-    """The lab's CMCs, which are the floor of a certificate's uncertainty."""
+    """The lab's CMCs, which take the place of the rig's uncertainty where they are larger."""
 
     queryset = models.Capability.objects.all()
     serializer_class = serializers.CapabilitySerializer
@@ -60,7 +74,7 @@ class CalibrationJobViewSet(RecordViewSet):
     serializer_class = serializers.CalibrationJobSerializer
     filterset_class = filters.JOBS
 
-    @extend_schema(responses={200: dict})
+    @extend_schema(responses={200: typed(dict[str, list[results.PointProgress]])})
     @action(detail=True)
     def progress(self, request: Any, pk: str) -> Response:
         """For each stage the plan's rows, with the runs that are `done`."""
@@ -88,12 +102,12 @@ class MeterCalibrationViewSet(RecordViewSet):
         reason, version = extra.get("reason", ""), extra.get("version")
         services.correct_calibration(record, self.user, reason, version)
 
-    @extend_schema(responses={200: dict})
+    @extend_schema(responses={200: typed(CurrentCalibrationResult)})
     @action(detail=True)
     def result(self, request: Any, pk: str) -> Response:
         """The result of `meter-calibration` as the records stand. `readings` has its runs' ids."""
         found = results.evaluate(self.get_object())
-        return Response(found.result | {"readings": [reading.pk for reading in found.readings]})
+        return Response({**found.result, "readings": [reading.pk for reading in found.readings]})
 
 
 class ComparisonViewSet(RecordViewSet):
@@ -103,11 +117,11 @@ class ComparisonViewSet(RecordViewSet):
     serializer_class = serializers.ComparisonSerializer
     filterset_class = filters.COMPARISONS
 
-    @extend_schema(responses={200: dict})
+    @extend_schema(responses={200: typed(ComparisonResult)})
     @action(detail=True)
     def result(self, request: Any, pk: str) -> Response:
         """The E_n number of each row."""
-        return Response({"rows": results.en_numbers(self.get_object())})
+        return Response({"rows": comparisons.en_numbers(self.get_object())})
 
 
 class BenchRunViewSet(Creatable, Correctable, ReadOnlyRecords):
@@ -186,6 +200,22 @@ class MeterReadingViewSet(Creatable, Correctable, ReadOnlyRecords):
         return self.answer(services.include(self.get_object(), self.user, **given))
 
 
+class ZeroTestViewSet(RecordViewSet):
+    """What a meter showed with its pipe full and the liquid at rest."""
+
+    queryset = models.ZeroTest.objects.all()
+    serializer_class = serializers.ZeroTestSerializer
+    filterset_class = filters.ZERO_TESTS
+
+    def save_new(self, record: Any, extra: dict[str, Any]) -> None:
+        services.save_zero_test(record, self.user)
+
+    def save_correction(self, record: Any, extra: dict[str, Any]) -> None:
+        if "values" in self.request.data:
+            record.entered = {}
+        services.save_zero_test(record, self.user, extra.get("reason", ""), extra.get("version"))
+
+
 router = SimpleRouter()
 router.register("customers", CustomerViewSet, "customer")
 router.register("meters", MeterViewSet, "meter")
@@ -195,4 +225,5 @@ router.register("meter-calibrations", MeterCalibrationViewSet, "calibration")
 router.register("comparisons", ComparisonViewSet, "comparison")
 router.register("bench-runs", BenchRunViewSet, "bench-run")
 router.register("meter-readings", MeterReadingViewSet, "reading")
+router.register("zero-tests", ZeroTestViewSet, "zero-test")
 urlpatterns = router.urls

@@ -6,12 +6,20 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from calibrations.meters import logs
-from calibrations.meters.models import BenchRun, MeterCalibration, MeterReading
+from calibrations.meters.forms import offer_line_instruments
+from calibrations.meters.models import BenchRun, MeterCalibration, MeterReading, ZeroTest
+from calibrations.meters.models.line import ROLES
 from calibrations.runs.models import Run
 from flowlab.table_entry.forms import TableForm, field_for
 from flowlab.web.fields import QuantityField
 from flowlab.web.forms import RecordForm
 from installations.forms import OnCalibratedTank
+from installations.models import Check
+
+
+def point_choice(flow_m3_s: float, direction: str) -> str:
+    """Return a point's value in the list of points. A flow in reverse is negative there."""
+    return repr(float(-flow_m3_s if direction == "reverse" else flow_m3_s))
 
 
 class PointForm(RecordForm):
@@ -21,17 +29,58 @@ class PointForm(RecordForm):
 
     def __init__(self, *args: Any, **kwargs: Any):
         super().__init__(*args, **kwargs)
-        job = self.instance.job
-        points = [(repr(float(r["flow_m3_s"])), job.flow_text(r["flow_m3_s"])) for r in job.plan]
+        bench, job = self.instance, self.instance.job
+        points = [(row["flow_m3_s"], job.direction_of(row)) for row in job.plan]
         self.fields["planned_m3_s"] = forms.TypedChoiceField(
-            label=_("Flow point"), choices=points, coerce=float
+            label=_("Flow point"),
+            choices=[(point_choice(*point), job.flow_text(*point)) for point in points],
+            coerce=float,
         )
+        if bench.pk:
+            self.initial["planned_m3_s"] = point_choice(bench.planned_m3_s, bench.direction)
+
+    def clean_planned_m3_s(self) -> float:
+        flow: float = self.cleaned_data["planned_m3_s"]
+        self.instance.direction = "reverse" if flow < 0 else "forward"
+        return abs(flow)
 
 
 class AtMeterForm(RecordForm):
+    """The conditions that all meters in the line share."""
+
     class Meta:
         model = BenchRun
+        fields = ["meter_temperature_c", "meter_gauge_pressure_pa", "pipe_warming_k"]
+
+    def __init__(self, *args: Any, **kwargs: Any):
+        super().__init__(*args, **kwargs)
+        rig = self.instance.job.installation_id
+        effects = Check.objects.live().filter(installation=rig, kind="known-effects")
+        if self.instance.pipe_warming_k is None and not effects.exists():
+            # Without the pipe's volume among the rig's known effects, its warming is of no use.
+            del self.fields["pipe_warming_k"]
+
+
+class AtOneMeterForm(RecordForm):
+    """The conditions at one meter, where they differ from those that the line shares."""
+
+    class Meta:
+        model = MeterReading
         fields = ["meter_temperature_c", "meter_gauge_pressure_pa"]
+
+    def __init__(self, *args: Any, **kwargs: Any):
+        super().__init__(*args, prefix=f"m{kwargs['instance'].calibration_id}", **kwargs)
+
+
+class OtherInstrumentsForm(RecordForm):
+    class Meta:
+        model = MeterReading
+        fields = list(ROLES)
+
+    def __init__(self, *args: Any, **kwargs: Any):
+        super().__init__(*args, **kwargs)
+        meter = self.instance.calibration
+        offer_line_instruments(self, meter.job.installation, [meter.spec])
 
 
 class WeighingForm(OnCalibratedTank):
@@ -51,12 +100,29 @@ class RunExtrasForm(RecordForm):
         fields = ["measured_at", "air_density_kg_m3", "note"]
 
 
+def _add_value_fields(form: RecordForm, *, required: bool = True) -> None:
+    """Add the fields in which the meter's kind of output is read."""
+    meter: MeterCalibration = form.instance.calibration
+    for column in meter.spec.columns.values():
+        field = form.fields[column.key] = field_for(column)
+        field.required = required
+        form.initial[column.key] = form.instance.values.get(column.key)
+        if isinstance(field, QuantityField):
+            field.widget.unit = meter.shown_unit
+
+
+def _take_values(form: RecordForm) -> None:
+    keys = [column.key for column in form.instance.calibration.spec.columns.values()]
+    form.instance.values = {key: form.cleaned_data[key] for key in keys}
+    form.instance.entered = form.entered()
+
+
 class ReadingForm(RecordForm):
     """One meter's fields. A logged meter has none, as its reading comes from the file."""
 
     class Meta:
         model = MeterReading
-        fields = ["log_start_s"]
+        fields = ["log_start_s", "from_s", "to_s"]
 
     def __init__(
         self,
@@ -64,6 +130,7 @@ class ReadingForm(RecordForm):
         skippable: bool = False,
         logged: bool = False,
         own_log: bool = False,
+        against_record: bool = False,
         **kwargs: Any,
     ):
         meter: MeterCalibration = kwargs["instance"].calibration
@@ -72,26 +139,39 @@ class ReadingForm(RecordForm):
         self.skipped = skippable and bool(self.data.get(self.add_prefix("skip")))
         if not (logged and own_log):
             del self.fields["log_start_s"]
-        for column in () if logged else meter.spec.columns.values():
-            field = self.fields[column.key] = field_for(column)
-            field.required = not self.skipped
-            self.initial[column.key] = self.instance.values.get(column.key)
-            if isinstance(field, QuantityField):
-                field.widget.unit = meter.shown_unit
+        times = {name: self.fields.pop(name) for name in ("from_s", "to_s")}
+        if not logged:
+            _add_value_fields(self, required=not self.skipped)
+            if against_record and meter.spec.counts:
+                self.fields.update(times)
         if skippable:
             self.fields["skip"] = forms.BooleanField(
                 label=_("Not read in this run"), required=False
             )
 
     def _post_clean(self) -> None:
+        for name in self._meta.fields or ():
+            setattr(self.instance, name, self.cleaned_data.get(name))
         if self.errors or self.logged:
-            self.instance.log_start_s = self.cleaned_data.get("log_start_s")
             return
-        keys = [column.key for column in self.instance.calibration.spec.columns.values()]
-        values = {key: self.cleaned_data[key] for key in keys}
-        if self.skipped and any(value is not None for value in values.values()):
+        _take_values(self)
+        if self.skipped and any(value is not None for value in self.instance.values.values()):
             self.add_error("skip", _("There is a reading. Clear it, or clear this box."))
-        self.instance.values, self.instance.entered = values, self.entered()
+
+
+class ZeroTestForm(RecordForm):
+    class Meta:
+        model = ZeroTest
+        fields = ["stage", "measured_at", "duration_s"]
+
+    def __init__(self, *args: Any, **kwargs: Any):
+        super().__init__(*args, **kwargs)
+        _add_value_fields(self)
+
+    def _post_clean(self) -> None:
+        super()._post_clean()
+        if not self.errors:
+            _take_values(self)
 
 
 class LogStartForm(RecordForm):

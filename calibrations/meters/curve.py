@@ -1,26 +1,54 @@
 """The error curve, as a chart and as a formula."""
 
 from collections.abc import Sequence
-from typing import Any
+from itertools import groupby
+from statistics import fmean
+from typing import Literal
 
+import numpy as np
 from django.utils.translation import gettext as _
 
-from calibrations.meters.display import Shown, stage_name
+from calibrations.meters.display import Shown, is_reverse, stage_name
+from flowlab.calc import parse
 from flowlab.charts import Plot, Series
 from flowlab.formatting import formats
-from flowlab.metrology.core.spec import JsonObject
+from flowlab.metrology.meters.figures import CurveResult, PointResult, StageResult
+from flowlab.metrology.meters.limits import Flow, Zone
 
 
-def formula(shown: Shown, stage: JsonObject) -> str:
-    """The fitted curve in the units shown."""
-    curve = stage["curve"]
+def formulas(shown: Shown) -> list[str]:
+    """Return each stage's fitted curve in the units shown, and where its uncertainty is unknown."""
+    sentences = []
+    for stage in shown.result["stages"]:
+        if curve := stage["curve"]:
+            sentences.append(f"{_formula(shown, stage, curve)} {_caution(stage, curve)}".strip())
+    return sentences
+
+
+def _caution(stage: StageResult, curve: CurveResult) -> str:
+    known = {row["expanded"] is not None for row in curve["line"]}
+    cautions = (
+        (len(set(map(is_reverse, stage["points"]))) > 1, _("It is fitted to the forward flows.")),
+        (
+            known == {False},
+            _("The points cannot test its shape, so no uncertainty is stated between them."),
+        ),
+        (
+            known == {False, True},
+            _("Where it has no band, the flows are too far apart to give it an uncertainty."),
+        ),
+    )
+    return " ".join(text for applies, text in cautions if applies)
+
+
+def _formula(shown: Shown, stage: StageResult, curve: CurveResult) -> str:
     by_k = curve["of"] == "k_factor"
     scale = shown.k_factor if by_k else lambda value: 100 * value
     terms = [
         f"a_{power} = {formats.number(scale(value), 7 if by_k else 4)}"
         for power, value in enumerate(curve["coefficients"])
     ]
-    low, high = (formats.number(shown.flow(curve[k]), 6) for k in ("min_m3_s", "max_m3_s"))
+    low, high = (formats.number(shown.flow(q), 6) for q in (curve["min_m3_s"], curve["max_m3_s"]))
     place = f"(q − {low})/({high} − {low})"
     if curve["logarithmic"]:
         place = f"ln(q/{low})/ln({high}/{low})"
@@ -40,57 +68,84 @@ def formula(shown: Shown, stage: JsonObject) -> str:
     }
 
 
-def chart(shown: Shown, earlier: Sequence[tuple[str, JsonObject]] = ()) -> Plot:
+def chart(shown: Shown, earlier: Sequence[tuple[str, StageResult]] = ()) -> Plot:
     """`earlier` has a label and a stage for each earlier calibration."""
     series, stages = [], shown.result["stages"]
-    scale = (lambda value: 100 * value) if shown.errors else shown.k_factor
     for colour, stage in enumerate(stages):
+        name = stage_name(stage)
         if curve := stage["curve"]:
-            x = [shown.flow(row["flow_m3_s"]) for row in curve["line"]]
-            y, band = ([scale(r[key]) for r in curve["line"]] for key in ("value", "expanded"))
-            label = _("%s, fit and band") % stage_name(stage)
-            series += [
-                Series("", x, y, "band", band, colour),
-                Series(label, x, y, "line", colour=colour),
-            ]
-        series.append(_series(shown, f"{stage_name(stage)}, ± U", stage, "points", colour))
-    key = "error_rel" if shown.errors else "k_factor"
-    series += [
-        _series(shown, label, stage, "joined", colour)
-        for colour, (label, stage) in enumerate(earlier, 2)
-        if stage["points"][0][key] is not None
-    ]
+            series += _fit(shown, name, curve, colour)
+        if forward := [point for point in stage["points"] if not is_reverse(point)]:
+            series.append(_points(shown, f"{name}, ± U", forward, "points", colour))
+        if reverse := [point for point in stage["points"] if is_reverse(point)]:
+            label = _("%s in reverse, ± U") % name
+            series.append(_points(shown, label, reverse, "points", colour + 2))
+    for colour, (label, stage) in enumerate(earlier, 2):
+        first = stage["points"][0]
+        if first["error_rel" if shown.errors else "k_factor"] is not None:
+            same_way = [p for p in stage["points"] if is_reverse(p) == is_reverse(first)]
+            series.append(_points(shown, label, same_way, "joined", colour))
     flows = [flow for each in series for flow in each.x]
     return Plot(
         _("Error against flow") if shown.errors else _("K-factor against flow"),
         f"{_('Flow')} ({shown.flow_unit})",
         f"{_('Error')} (%)" if shown.errors else f"{_('K-factor')} ({shown.unit})",
-        series + _limits(shown, min(flows), max(flows)),
+        series + _limits(shown),
         log_x=max(flows) >= 10 * min(flows),
     )
 
 
-def _series(shown: Shown, label: str, stage: JsonObject, style: Any, colour: int) -> Series:
-    points = stage["points"]
-    if shown.errors:
-        y = [100 * point["error_rel"] for point in points]
-        bars = [100 * point["combined_mean_rel"] * point["to_error"] for point in points]
-    else:
-        y = [shown.k_factor(point["k_factor"]) for point in points]
-        bars = [k * point["combined_mean_rel"] for k, point in zip(y, points, strict=True)]
+def _on_axis(shown: Shown, value: float | None) -> float:
+    return 100 * (value or 0.0) if shown.errors else shown.k_factor(value or 0.0)
+
+
+def _fit(shown: Shown, name: str, curve: CurveResult, colour: int) -> list[Series]:
+    """Return the fitted line, and its band over the stretches that have one."""
+    series = []
+    for has_band, stretch in groupby(curve["line"], key=lambda row: row["expanded"] is not None):
+        rows = list(stretch)
+        if has_band and len(rows) > 1:
+            x = [shown.flow(row["flow_m3_s"]) for row in rows]
+            y = [_on_axis(shown, row["value"]) for row in rows]
+            band = [_on_axis(shown, row["expanded"]) for row in rows]
+            series.append(Series("", x, y, "band", band, colour))
+    label = (_("%s, fit and band") if series else _("%s, fit")) % name
+    x = [shown.flow(row["flow_m3_s"]) for row in curve["line"]]
+    y = [_on_axis(shown, row["value"]) for row in curve["line"]]
+    return [*series, Series(label, x, y, "line", colour=colour)]
+
+
+def _points(
+    shown: Shown,
+    label: str,
+    points: list[PointResult],
+    style: Literal["points", "joined"],
+    colour: int,
+) -> Series:
     x = [shown.flow(point["volume_flow_m3_s"]) for point in points]
+    y = [_on_axis(shown, point["error_rel" if shown.errors else "k_factor"]) for point in points]
+    scales = [100 * point["to_error"] for point in points] if shown.errors else y
+    bars = [scale * point["combined_mean_rel"] for scale, point in zip(scales, points, strict=True)]
     return Series(label, x, y, style, bars, colour)
 
 
-def _limits(shown: Shown, low: float, high: float) -> list[Series]:
+def _limits(shown: Shown) -> list[Series]:
+    """Return the limits over the flows that were measured, for the temperatures that were used."""
     points = [point for stage in shown.result["stages"] for point in stage["points"]]
-    used, lines = {point["tolerance_rel"] for point in points}, []
-    for zone in shown.given["limits"]:
-        x = [max(shown.flow(zone["from_m3_s"]), 0.9 * low)]
-        x.append(min(shown.flow(zone["to_m3_s"]), 1.05 * high))
-        both = [zone["tolerance_rel"], zone.get("hot_tolerance_rel")]
-        for limit in [each for each in both if each and each in used] or both[:1]:
-            lines += [(x, [side * 100 * limit] * 2) for side in (1, -1) if x[0] < x[1]]
+    measured = [point["volume_flow_m3_s"] for point in points]
+    density = fmean(point["mass_flow_kg_s"] / point["volume_flow_m3_s"] for point in points)
+    lines = []
+    for zone in (parse(Zone, row) for row in shown.given["limits"]):
+        start, end = (flow / density if zone.by_mass else flow for flow in zone.ends)
+        start, end = max(start, 0.9 * min(measured)), min(end, 1.05 * max(measured))
+        if start >= end:
+            continue
+        flows = np.geomspace(start, end, 40 if zone.has_fixed_part else 2).tolist()
+        for hot in sorted({zone.is_hot(point["temperature_c"]) for point in points}):
+            of_reading = (zone.hot_tolerance_rel if hot else zone.tolerance_rel) or 0.0
+            sizes = [100 * zone.relative(of_reading, Flow(q, q * density)) for q in flows]
+            for sign in {"both": (1, -1), "upper": (1,), "lower": (-1,)}[zone.side]:
+                lines.append(([shown.flow(q) for q in flows], [sign * size for size in sizes]))
     return [
         Series("" if index else _("Limits"), x, y, "limit") for index, (x, y) in enumerate(lines)
     ]

@@ -1,6 +1,7 @@
 """The forms that set a calibration up."""
 
 from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from django import forms
@@ -17,9 +18,12 @@ from calibrations.meters.models import (
     Meter,
     MeterCalibration,
 )
+from calibrations.meters.models.capabilities import BY_MASS, BY_VOLUME
+from calibrations.meters.models.line import ROLES, kinds_for
 from flowlab.units import VOLUME_FLOW
 from flowlab.web.fields import NumberField, QuantityField
 from flowlab.web.forms import Lack, RecordForm
+from installations.models import Installation, Instrument
 
 
 class WithParent(RecordForm):
@@ -34,7 +38,10 @@ class WithParent(RecordForm):
         super().__init__(*args, **kwargs)
         field: Any = self.fields[self.parent]
         own = getattr(self.instance, f"{self.parent}_id")
-        field.queryset = field.queryset.filter(Q(void_reason="") | Q(pk=own))
+        offered = Q(void_reason="")
+        if field.queryset.model is Installation:
+            offered = Q(pk__in=Installation.objects.in_service())
+        field.queryset = field.queryset.filter(offered | Q(pk=own))
         if self.instance.pk and self.parent_is_fixed:
             del self.fields[self.parent]
         elif len(field.queryset[:2]) == 1:
@@ -64,10 +71,68 @@ class MeterForm(WithParent):
 
 class CapabilityForm(WithParent):
     parent, parent_is_fixed = "installation", True
+    flows = forms.ChoiceField(
+        label=_("Its range is stated in"),
+        choices=[("volume", _("Volume flow")), ("mass", _("Mass flow"))],
+        required=False,
+    )
+    field_order = ["installation", "measures", "flows"]
+    sections = {"constant_m3_s": _("Further parts, if it has any")}
+    shown_when = dict.fromkeys(BY_VOLUME, "flows=volume") | dict.fromkeys(BY_MASS, "flows=mass")
 
     class Meta:
         model = Capability
-        fields = ["installation", "measures", "from_m3_s", "to_m3_s", "expanded_rel"]
+        fields = [
+            "installation",
+            "measures",
+            "from_m3_s",
+            "to_m3_s",
+            "from_kg_s",
+            "to_kg_s",
+            "expanded_rel",
+            "constant_m3_s",
+            "constant_kg_s",
+            "of_span_rel",
+            "span_m3_s",
+            "span_kg_s",
+            "parts",
+        ]
+
+    def __init__(self, *args: Any, **kwargs: Any):
+        super().__init__(*args, **kwargs)
+        self.initial["flows"] = "mass" if self.instance.by_mass else "volume"
+        self.fields["parts"].required = False
+        hidden = self._hidden() if self.is_bound else ()
+        for name in (*BY_VOLUME[:2], *BY_MASS[:2]):
+            self.fields[name].required = name not in hidden
+
+    def _hidden(self) -> Sequence[str]:
+        return BY_VOLUME if self.data.get("flows") == "mass" else BY_MASS
+
+    def clean(self) -> None:
+        _forget(self, self._hidden())
+
+
+def _forget(form: RecordForm, names: Iterable[str]) -> None:
+    """What was typed for another choice is hidden by now, and does not count."""
+    for name in names:
+        form.errors.pop(name, None)
+        form.cleaned_data[name] = None
+
+
+def offer_line_instruments(
+    form: RecordForm, installation: Installation, offered: Iterable[outputs.Output]
+) -> None:
+    """Offer the rig's instruments that suit each role. A role with none to choose is not shown."""
+    kinds = [kinds_for(output) for output in offered]
+    in_service = Instrument.objects.in_service().filter(installation=installation)
+    for role in ROLES:
+        suitable = in_service.filter(kind__in=[each[role] for each in kinds if each[role]])
+        chosen = getattr(form.instance, f"{role}_id")
+        field: Any = form.fields[role]
+        field.queryset = Instrument.objects.filter(Q(pk__in=suitable) | Q(pk=chosen))
+        if not field.queryset.exists():
+            del form.fields[role]
 
 
 class JobForm(WithParent):
@@ -84,6 +149,7 @@ class JobForm(WithParent):
             "ambient_temperature_c",
             "ambient_humidity_rel",
             "compressibility_per_pa",
+            "temperature_spread_k",
             "conditions",
         ]
 
@@ -93,6 +159,8 @@ def _figures_shown_when() -> dict[str, str]:
     for slug, output in outputs.OUTPUTS.items():
         for name in output.figures.values():
             slugs[name].append(slug)
+        if kinds_for(output)["readout"]:
+            slugs["readout"].append(slug)
     return {name: f"output={','.join(each)}" for name, each in slugs.items()}
 
 
@@ -128,11 +196,14 @@ class CalibrationForm(WithParent):
             "unit",
             *outputs.FIGURES,
             "channel",
+            *ROLES,
             "readout_expanded_rel",
             "pooled_std_rel",
             "pooled_dof",
+            "pool_repeats",
             "degree",
             "interval_months",
+            "customer",
             "adjustment",
         ]
 
@@ -140,23 +211,34 @@ class CalibrationForm(WithParent):
         super().__init__(*args, **kwargs)
         self.way_back = f"?job={self.instance.job_id}"
         self.fields["unit"].widget = UnitSelect()
+        offer_line_instruments(self, self.instance.job.installation, outputs.OUTPUTS.values())
+        if self.instance.pk:
+            customer: Any = self.fields["customer"]
+            customer.queryset = Customer.objects.live().order_by("name")
+        else:
+            del self.fields["customer"]
         chosen = outputs.OUTPUTS.get(self.data.get("output", ""))
-        for name in outputs.FIGURES:
-            applies = not self.is_bound or (chosen and name in chosen.figures.values())
-            self.fields[name].required = bool(applies) and not name.startswith("nominal")
+        posted = [chosen] if chosen else []
+        for output in posted if self.is_bound else outputs.OUTPUTS.values():
+            for figure, name in output.figures.items():
+                self.fields[name].required = figure not in outputs.OPTIONAL_FIGURES
 
     def clean(self) -> None:
-        """What was typed for another output is hidden by now, and does not count."""
         if chosen := outputs.OUTPUTS.get(self.cleaned_data.get("output", "")):
-            for name in set(outputs.FIGURES) - set(chosen.figures.values()):
-                self.errors.pop(name, None)
-                self.cleaned_data[name] = None
+            _forget(self, set(outputs.FIGURES) - set(chosen.figures.values()))
+            if "readout" in self.fields and not kinds_for(chosen)["readout"]:
+                _forget(self, ["readout"])
 
 
 class DecisionForm(RecordForm):
     class Meta:
         model = MeterCalibration
-        fields = ["specification", "rule", "judged_with"]
+        fields = ["specification", "rule", "judged_with", "zero_limit_m3_s", "zero_limit_kg_s"]
+
+    def __init__(self, *args: Any, **kwargs: Any):
+        super().__init__(*args, **kwargs)
+        for name in {"zero_limit_m3_s", "zero_limit_kg_s"} - {self.instance.spec.zero_limit_field}:
+            del self.fields[name]
 
 
 class PresetForm(forms.Form):

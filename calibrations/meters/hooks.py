@@ -4,21 +4,20 @@ from django.utils.translation import gettext_lazy as _
 
 from calibrations.meters import layouts
 from calibrations.meters.models import BenchRun, Capability
+from calibrations.meters.ranges import range_text
 from flowlab.tables.catalogue import add_table_kind
-from flowlab.units import RATIO, VOLUME_FLOW
 from flowlab.web.registry import add_menu_item, add_panel
 from flowlab.web.sheets import Col, Sheet
 
 
 def _capabilities(installation: Any) -> dict[str, Any]:
-    unit = installation.display_units.get(VOLUME_FLOW.name, "")
     columns = [
         Col(lambda each: each.get_measures_display(), _("Quantity"), link=True),
-        Col("from_m3_s", _("From"), VOLUME_FLOW, unit),
-        Col("to_m3_s", _("To"), VOLUME_FLOW, unit),
-        Col("expanded_rel", _("CMC"), RATIO, "%"),
+        Col(lambda each: range_text(each.method_input(), each.flow_unit), _("Flow")),
+        Col(Capability.size_text, _("CMC")),
     ]
-    rows = list(Capability.objects.live().filter(installation=installation).order_by("from_m3_s"))
+    live = Capability.objects.live().filter(installation=installation)
+    rows = list(live.select_related("installation").order_by("measures", "from_m3_s", "from_kg_s"))
     return {"capabilities": rows and Sheet("", columns, rows)}
 
 
@@ -32,4 +31,4 @@ add_menu_item("work", 34, _("Customers"), "customers")
 add_panel("installation", 90, "meters/capabilities.html", _capabilities)
 add_panel("run", 20, "meters/of_run.html", _job_of)
 add_table_kind("flow-points", [layouts.PLAN])
-add_table_kind("limits", [layouts.LIMITS])
+add_table_kind("limits", list(layouts.ALL_LIMITS))

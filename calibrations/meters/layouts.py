@@ -9,23 +9,58 @@ from django.utils.translation import gettext_lazy as _
 from calibrations.meters.outputs import K_MASS, K_VOLUME
 from flowlab.tables import Column, Layout, Table, TableError
 from flowlab.tables.layout import table_from_rows
-from flowlab.units import RATIO, VOLUME_FLOW
+from flowlab.units import MASS_FLOW, RATIO, VOLUME_FLOW, Quantity
 
 MOST_ROWS = 200
+DIRECTIONS = (("forward", _("Forward")), ("reverse", _("Reverse")))
+PARTS = (("sum", _("They add up")), ("larger", _("The largest holds")))
+SIDES = (("both", _("Both signs")), ("upper", _("Upper only")), ("lower", _("Lower only")))
+
 _FLOW = Column("flow_m3_s", _("Flow"), VOLUME_FLOW, synonyms=("set point", "flow rate"))
 _EXPANDED = Column("expanded_rel", _("Expanded uncertainty"), RATIO, synonyms=("U",))
+_HOT = Column("hot_tolerance_rel", _("Above 30 °C"), RATIO, required=False)
 
-PLAN = Layout("plan", _("Flow points"), (_FLOW, Column("repeats", _("Repeats"), type="integer")))
+PLAN = Layout(
+    "plan",
+    _("Flow points"),
+    (
+        _FLOW,
+        Column("repeats", _("Repeats"), type="integer"),
+        Column("direction", _("Direction"), type="text", required=False, choices=DIRECTIONS),
+    ),
+)
 LIMITS = Layout(
     "limits",
-    _("Limits of error"),
+    _("Per cent of the reading"),
     (
         Column("from_m3_s", _("From"), VOLUME_FLOW),
         Column("to_m3_s", _("To"), VOLUME_FLOW),
         Column("tolerance_rel", _("Permissible error"), RATIO),
-        Column("hot_tolerance_rel", _("Above 30 °C"), RATIO, required=False),
+        _HOT,
     ),
 )
+
+
+def _limits_in_parts(name: str, title: Any, flow: Quantity, si: str) -> Layout:
+    columns = (
+        Column(f"from_{si}", _("From"), flow),
+        Column(f"to_{si}", _("To"), flow),
+        Column("tolerance_rel", _("Of reading"), RATIO, required=False),
+        Column(f"constant_{si}", _("Constant"), flow, required=False, synonyms=("zero stability",)),
+        Column("of_span_rel", _("Of span"), RATIO, required=False),
+        Column(f"span_{si}", _("Span"), flow, required=False, synonyms=("full scale",)),
+        Column("parts", _("Parts"), type="text", required=False, choices=PARTS),
+        Column("side", _("Side"), type="text", required=False, choices=SIDES),
+        _HOT,
+    )
+    return Layout(name, title, columns)
+
+
+LIMITS_BY_VOLUME = _limits_in_parts(
+    "limits-by-volume", _("In parts, by volume flow"), VOLUME_FLOW, "m3_s"
+)
+LIMITS_BY_MASS = _limits_in_parts("limits-by-mass", _("In parts, by mass flow"), MASS_FLOW, "kg_s")
+ALL_LIMITS = (LIMITS, LIMITS_BY_VOLUME, LIMITS_BY_MASS)
 OTHER_ERRORS = Layout(
     "errors", _("Errors"), (_FLOW, Column("error_rel", _("Error"), RATIO), _EXPANDED)
 )
@@ -37,8 +72,14 @@ OTHER_K_FACTORS = {
 }
 
 
+def layout_of_limits(rows: Sequence[dict[str, Any]]) -> Layout:
+    """Return the simplest layout that has a column for every value."""
+    used = {key for row in rows for key, value in row.items() if value is not None}
+    return next(each for each in ALL_LIMITS if used <= {column.key for column in each.columns})
+
+
 def checked(layouts: Sequence[Layout], rows: Any, field: str) -> Table:
-    """Stored rows as a table, or a `ValidationError` on that field."""
+    """Return stored rows as a table, or raise a `ValidationError` on that field."""
     try:
         table = table_from_rows(layouts, rows)
     except TableError as error:
@@ -46,3 +87,8 @@ def checked(layouts: Sequence[Layout], rows: Any, field: str) -> Table:
     if len(rows) > MOST_ROWS:
         raise ValidationError({field: _("Give at most %d rows.") % MOST_ROWS})
     return table
+
+
+def without_blanks(row: dict[str, Any]) -> dict[str, Any]:
+    """Return a row as a method takes it: an empty cell means that the default holds."""
+    return {key: value for key, value in row.items() if value is not None}

@@ -8,8 +8,8 @@ from django.utils.translation import gettext_lazy as _
 from flowlab import units
 from flowlab.tables import Column
 from flowlab.units import Quantity
+from installations.quantities import CURRENT
 
-CURRENT = Quantity("current", {"A": ("A",), "mA": ("mA",)})
 K_VOLUME = Quantity(
     "K-factor by volume",
     {
@@ -55,19 +55,38 @@ class Output:
     def flow(self) -> Quantity:
         return units.MASS_FLOW if self.measures == "mass" else units.VOLUME_FLOW
 
+    @property
+    def counts(self) -> bool:
+        """Whether it adds up what has passed, and does not show the flow of the moment."""
+        return self.kind in ("total", "pulses")
+
+    @property
+    def zero_limit_field(self) -> str:
+        return "zero_limit_kg_s" if self.measures == "mass" else "zero_limit_m3_s"
+
+    def mass_flow_unit(self, unit: str) -> str:
+        """Return the unit in which mass flows are shown, given the unit of the readings."""
+        return unit if self.slug == "mass-rate" else "kg/h"
+
+    def own_flow_unit(self, unit: str, volume_flow_unit: str) -> str:
+        """Return the unit for a flow of what the meter measures."""
+        if self.kind == "rate":
+            return unit
+        return self.mass_flow_unit(unit) if self.measures == "mass" else volume_flow_unit
+
 
 def _total(measures: str, title: Any, quantity: Quantity, si: str, unit: str) -> Output:
     columns = {
         "start": Column(f"start_{si}", _("Total at the start"), quantity),
         "end": Column(f"end_{si}", _("Total at the end"), quantity),
     }
-    figures = {"resolution": f"resolution_{si}"}
+    figures = {"resolution": f"resolution_{si}", "rolls_over_at": f"rolls_over_at_{si}"}
     return Output(measures, "total", title, quantity, unit, columns, figures)
 
 
 def _pulses(measures: str, title: Any, quantity: Quantity, si: str, unit: str) -> Output:
     columns = {"value": Column("pulses", _("Pulses counted"))}
-    figures = {"nominal_k": f"nominal_k_per_{si}"}
+    figures = {"nominal_k": f"nominal_k_per_{si}", "rolls_over_at": "rolls_over_at_pulses"}
     return Output(measures, "pulses", title, quantity, unit, columns, figures)
 
 
@@ -98,6 +117,8 @@ OUTPUTS = {
     )
 }
 FIGURES = list(dict.fromkeys(name for each in OUTPUTS.values() for name in each.figures.values()))
+OPTIONAL_FIGURES = ("nominal_k", "rolls_over_at")
+"""Under the method's names. An output needs all of its other figures."""
 
 
 def choices() -> list[tuple[str, Any]]:

@@ -8,41 +8,36 @@ from flowlab.formatting import formats
 from flowlab.metrology.core.spec import JsonObject
 
 
-def reading_text(
-    output: Output, unit: str, flow_unit: str, read: JsonObject, result: JsonObject
-) -> str:
-    """From a run's `reading` in the method's input, and its result."""
-    quantity = None if output.kind == "pulses" else output.quantity
+def reading_text(output: Output, unit: str, read: JsonObject, *, with_unit: bool = True) -> str:
+    """Return a run's `reading` of the method's input as it was read."""
 
-    def amount(value: float) -> str:
-        return formats.amount(value, quantity, unit) if quantity else formats.number(value)
+    def number(value: float) -> str:
+        is_count = output.kind == "pulses"
+        return formats.number(value if is_count else output.quantity.from_si(value, unit))
 
     if log := read.get("log"):
-        samples = _("%d samples") % len(log["values"])
-        if "indicated" not in result or output.kind == "pulses":
-            return samples
-        # A total or a current is shown as the flow that it stands for.
-        shown = (
-            unit if output.kind == "rate" else flow_unit if output.measures == "volume" else "kg/h"
-        )
-        return f"{formats.amount(result['indicated'], output.flow, shown, 5)}, {samples}"
+        return _("%d samples") % len(log["values"])
     if output.kind == "total":
-        start = formats.number(output.quantity.from_si(read["start"], unit))
-        return f"{start} – {amount(read['end'])}"
-    return amount(read["value"]) if quantity else _("%s pulses") % amount(read["value"])
+        text = _("%(start)s to %(end)s") % {end: number(read[end]) for end in ("start", "end")}
+    else:
+        text = number(read["value"])
+    if not with_unit:
+        return text
+    return _("%s pulses") % text if output.kind == "pulses" else formats.with_unit(text, unit)
 
 
 def output_text(output: Output, unit: str, flow_unit: str, meter: JsonObject) -> str:
-    """From the method's `meter`."""
+    """Return the `meter` of the method's input in words."""
     parts = [str(output.title)]
     if nominal := meter.get("nominal_k"):
         parts.append(_("nominal K-factor %s") % formats.amount(nominal, output.quantity, unit))
     if output.kind == "current":
-        shown = flow_unit if output.measures == "volume" else "kg/h"
+        shown = output.own_flow_unit(unit, flow_unit)
         ends = (formats.amount(meter[f"flow_at_{ma}_ma"], output.flow, shown) for ma in (4, 20))
         parts.append(_("span %s") % " – ".join(ends))
     if "resolution" in meter:
-        parts.append(
-            _("resolution %s") % formats.amount(meter["resolution"], output.quantity, unit)
-        )
+        resolution = formats.amount(meter["resolution"], output.quantity, unit)
+        parts.append(_("resolution %s") % resolution)
+    if output.kind == "total" and (end := meter.get("rolls_over_at")):
+        parts.append(_("rolls over at %s") % formats.amount(end, output.quantity, unit))
     return str(capfirst("; ".join(parts)))

@@ -2,33 +2,42 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
+from django.utils import timezone
+from typing_extensions import TypedDict
+
+from calibrations.meters import layouts
+from calibrations.meters.line_instruments import LineInstruments
 from calibrations.meters.models import (
     CalibrationJob,
     Capability,
-    Comparison,
     MeterCalibration,
     MeterReading,
+    ZeroTest,
 )
-from flowlab.calc import calculate
+from flowlab import calc
 from flowlab.metrology.core.refusal import Refusal
 from flowlab.metrology.core.spec import JsonObject
+from flowlab.metrology.meters.calibration import meter_calibration
+from flowlab.metrology.meters.figures import CalibrationResult, Direction
 from installations.inputs import figures
 from installations.models import Basis
 
 METHOD = "meter-calibration"
-SAME_FLOW_REL = 0.1
-"""How near another lab's flow must be to ours for the two to be compared."""
 
 
 @dataclass
 class Evaluation:
-    """The input's runs are in the order of `readings`, and its rigs in that of `bases`."""
+    """The input's runs are in the order of `readings`, and its rigs in the order of `bases`."""
 
     calibration: MeterCalibration
     readings: list[MeterReading]
+    zero_tests: list[ZeroTest] = field(default_factory=list)
+    """Those that count."""
+    instruments: LineInstruments = field(default_factory=LineInstruments)
+    """Filled while the input is made."""
 
     @cached_property
     def bases(self) -> list[Basis]:
@@ -39,6 +48,8 @@ class Evaluation:
     def input(self) -> JsonObject:
         own, spec = self.calibration, self.calibration.spec
         places = {basis.pk: index for index, basis in enumerate(self.bases)}
+        runs = [self._run(reading, places) for reading in self.readings]
+        zero_tests = [self._zero_test(test) for test in self.zero_tests]
         capabilities = Capability.objects.live().filter(
             installation=own.job.installation_id, measures=spec.measures
         )
@@ -47,40 +58,62 @@ class Evaluation:
             | own.figures()
             | figures(own, "readout_expanded_rel"),
             "rigs": [basis.rig for basis in self.bases],
-            "runs": [self._run(reading, places) for reading in self.readings],
-            "capabilities": [
-                figures(each, "from_m3_s", "to_m3_s", "expanded_rel")
-                for each in capabilities.order_by("pk")
-            ],
-            **figures(own.job, "start_stop", "compressibility_per_pa"),
-            **figures(own, "limits", "rule", "judged_with", "degree"),
+            "plan": [layouts.without_blanks(row) for row in own.job.plan],
+            "runs": runs,
+            "zero_tests": zero_tests,
+            "instruments": self.instruments.inputs,
+            "capabilities": [each.method_input() for each in capabilities.order_by("pk")],
+            "limits": [layouts.without_blanks(zone) for zone in own.limits],
+            **figures(own.job, "start_stop", "compressibility_per_pa", "temperature_spread_k"),
+            **figures(own, "rule", "judged_with", "degree", "pool_repeats", "zero_limit"),
         }
         if own.pooled_std_rel is not None:
             given["pooled"] = {"std": own.pooled_std_rel, "dof": own.pooled_dof}
         return given
 
     def _run(self, reading: MeterReading, places: dict[int, int]) -> JsonObject:
-        bench, columns = reading.bench_run, self.calibration.spec.columns
+        bench = reading.bench_run
         if reading.log is None:
-            read = {name: reading.values[column.key] for name, column in columns.items()}
+            read = values_input(reading)
         else:
             read = {"log": reading.log | {"start_s": reading.log_start_s}}
-        return {
+        conditions = ("meter_temperature_c", "meter_gauge_pressure_pa")
+        given = {
             "name": f"Run {bench.run_id}",
             "rig": places[bench.run.basis_id],
             "run": bench.run.readings(),
-            "reading": read,
+            "reading": read | figures(reading, "from_s", "to_s"),
             "excluded": bool(reading.left_out),
-            **figures(bench, "planned_m3_s", "stage"),
-            **figures(bench, "meter_temperature_c", "meter_gauge_pressure_pa"),
+            **figures(bench, "planned_m3_s", "stage", "direction", "pipe_warming_k", *conditions),
+            **figures(reading, *conditions),
         }
+        was_read = {
+            "thermometer": "meter_temperature_c" in given,
+            "pressure_gauge": "meter_gauge_pressure_pa" in given,
+            "readout": True,
+        }
+        day = timezone.localdate(bench.run.measured_at)
+        for role in filter(was_read.get, was_read):
+            chosen = getattr(reading, f"{role}_id") or getattr(self.calibration, f"{role}_id")
+            given[role] = self.instruments.place(chosen, day, counts=not reading.left_out)
+        return layouts.without_blanks(given)
+
+    def _zero_test(self, test: ZeroTest) -> JsonObject:
+        day = timezone.localdate(test.measured_at)
+        given = {
+            "name": f"Zero test {test.pk}",
+            "reading": values_input(test),
+            "readout": self.instruments.place(self.calibration.readout_id, day),
+            **figures(test, "stage", "duration_s"),
+        }
+        return layouts.without_blanks(given)
 
     @cached_property
-    def result(self) -> JsonObject:
+    def result(self) -> CalibrationResult:
         """Raises a `Refusal` if a correction elsewhere has left a run without a result."""
-        return calculate(METHOD, self.input)
+        return calc.evaluate(meter_calibration, self.input)
 
-    @property
+    @cached_property
     def refusal(self) -> str:
         try:
             _result = self.result
@@ -89,56 +122,56 @@ class Evaluation:
         return ""
 
 
+def values_input(record: MeterReading | ZeroTest) -> JsonObject:
+    """Return typed values under the method's names for them."""
+    columns = record.calibration.spec.columns
+    return {name: record.values[column.key] for name, column in columns.items()}
+
+
 def evaluate(calibration: MeterCalibration) -> Evaluation:
     readings = calibration.readings.select_related("bench_run__run", "created_by", "original")
-    return Evaluation(calibration, list(readings.defer("original__content").order_by("bench_run")))
+    return Evaluation(
+        calibration,
+        list(readings.defer("original__content").order_by("bench_run")),
+        list(calibration.zero_tests.filter(void_reason="")),
+    )
 
 
 def earlier(calibration: MeterCalibration, most: int = 3) -> list[Evaluation]:
-    """The same meter's calibrations before this one that have a result, latest first."""
+    """Return the same meter's calibrations before this one that have a result, latest first."""
     others = calibration.meter.calibrations.filter(void_reason="", pk__lt=calibration.pk)
     found = map(evaluate, others.select_related("job").order_by("-pk")[:most])
     return [each for each in found if not each.refusal and each.result["stages"]]
 
 
+class PointProgress(TypedDict):
+    """A row of the plan, and how far it has come in one stage."""
+
+    flow_m3_s: float
+    direction: Direction
+    repeats: int
+    done: int
+    """The runs that count, for the meter that has the fewest."""
+
+
 def progress(
     job: CalibrationJob, stage: str, meters: Sequence[MeterCalibration]
-) -> list[JsonObject]:
-    """The plan's rows with `done`: the runs that count, for the meter that has fewest."""
+) -> list[PointProgress]:
     counted = MeterReading.objects.filter(
         bench_run__job=job, bench_run__stage=stage, exclusion="", bench_run__run__void_reason=""
     )
-    counts = Counter(counted.values_list("calibration", "bench_run__planned_m3_s"))
+    counts = Counter(
+        counted.values_list("calibration", "bench_run__planned_m3_s", "bench_run__direction")
+    )
     if stage == "as-left":
         # Of meters in series, only those that were adjusted need be measured again.
-        meters = [m for m in meters if any(pk == m.pk for pk, _flow in counts)] or meters
-    return [
-        row | {"done": min((counts[meter.pk, row["flow_m3_s"]] for meter in meters), default=0)}
-        for row in job.plan
-    ]
-
-
-def en_numbers(comparison: Comparison) -> list[JsonObject]:
-    """Each of the other lab's rows beside our nearest point, by the uncertainty of the mean."""
-    stages = evaluate(comparison.calibration).result["stages"]
-    points = [p for stage in stages if stage["stage"] == comparison.stage for p in stage["points"]]
-    return [_against(row, points) for row in comparison.rows]
-
-
-def _against(row: JsonObject, points: list[JsonObject]) -> JsonObject:
-    def distance(point: JsonObject) -> float:
-        return float(abs(point["volume_flow_m3_s"] / row["flow_m3_s"] - 1))
-
-    other_k = row.get("k_per_m3") or row.get("k_per_kg")
-    theirs = {
-        "reference": other_k or row["error_rel"],
-        "reference_expanded": row["expanded_rel"] * (other_k or 1.0),
-    }
-    point, key = min(points, key=distance, default=None), "k_factor" if other_k else "error_rel"
-    found = theirs | {"of": key, "flow_m3_s": row["flow_m3_s"]}
-    if point is None or distance(point) > SAME_FLOW_REL or point[key] is None:
-        return found | dict.fromkeys(("own_flow_m3_s", "value", "expanded", "en", "acceptable"))
-    scale = point["k_factor"] if other_k else point["to_error"]
-    ours = {"value": point[key], "expanded": point["combined_mean_rel"] * scale}
-    found["own_flow_m3_s"] = point["volume_flow_m3_s"]
-    return found | ours | calculate("en-number", ours | theirs)
+        measured_again = {calibration for calibration, _flow, _direction in counts}
+        meters = [meter for meter in meters if meter.pk in measured_again] or meters
+    rows = []
+    for row in job.plan:
+        flow, direction = row["flow_m3_s"], job.direction_of(row)
+        done = min((counts[meter.pk, flow, direction] for meter in meters), default=0)
+        rows.append(
+            PointProgress(flow_m3_s=flow, direction=direction, repeats=row["repeats"], done=done)
+        )
+    return rows

@@ -3,13 +3,17 @@ from typing import Any
 from rest_framework import serializers
 
 from calibrations.meters import models, outputs
+from calibrations.meters.models.capabilities import BY_MASS, BY_VOLUME
+from calibrations.meters.models.line import ROLES
 from calibrations.runs.models import Run
 from flowlab.api.serializers import NumberField, RecordSerializer, ReferenceField, Strict
 from flowlab.table_entry.serializers import TableFields
+from installations.models import Instrument
 
 _VALUES = "In SI, by the meter's output: " + "; ".join(
     dict.fromkeys(" and ".join(c.key for c in o.columns.values()) for o in outputs.OUTPUTS.values())
 )
+_OF_ONE_METER = ("from_s", "to_s", "meter_temperature_c", "meter_gauge_pressure_pa", *ROLES)
 
 
 def _rows(help_text: str, **more: Any) -> serializers.ListField:
@@ -33,11 +37,19 @@ class CapabilitySerializer(RecordSerializer):
 
     class Meta:
         model = models.Capability
-        fields = ["installation", "measures", "from_m3_s", "to_m3_s", "expanded_rel"]
+        fields = [
+            "installation",
+            "measures",
+            *BY_VOLUME,
+            *BY_MASS,
+            "expanded_rel",
+            "of_span_rel",
+            "parts",
+        ]
 
 
 class CalibrationJobSerializer(RecordSerializer):
-    plan = _rows("Rows of `flow_m3_s` and `repeats`, in the order of work.")
+    plan = _rows("Rows of `flow_m3_s`, `repeats` and optionally `direction`, in the order of work.")
     fixed = ("installation",)
 
     class Meta:
@@ -50,6 +62,7 @@ class CalibrationJobSerializer(RecordSerializer):
             "ambient_temperature_c",
             "ambient_humidity_rel",
             "compressibility_per_pa",
+            "temperature_spread_k",
             "conditions",
             "plan",
             "flow_unit",
@@ -64,7 +77,9 @@ class WaterMeterSerializer(Strict):
 
 class MeterCalibrationSerializer(RecordSerializer):
     limits = _rows(
-        "Rows of `from_m3_s`, `to_m3_s`, `tolerance_rel`, and optionally `hot_tolerance_rel`.",
+        "Rows of `from_m3_s` and `to_m3_s`, with any of `tolerance_rel`, `constant_m3_s`, and "
+        "`of_span_rel` with `span_m3_s`. For mass flows, all these keys end in `_kg_s`. Optional: "
+        "`hot_tolerance_rel`, `parts` (`sum` or `larger`) and `side` (`both`, `upper` or `lower`).",
         required=False,
     )
     oiml_r49 = WaterMeterSerializer(
@@ -77,20 +92,25 @@ class MeterCalibrationSerializer(RecordSerializer):
         fields = [
             "job",
             "meter",
+            "customer",
             "received_on",
             "condition",
             "output",
             "unit",
             "channel",
             *outputs.FIGURES,
+            *ROLES,
             "readout_expanded_rel",
             "pooled_std_rel",
             "pooled_dof",
+            "pool_repeats",
             "degree",
             "adjustment",
             "interval_months",
             "specification",
             "limits",
+            "zero_limit_m3_s",
+            "zero_limit_kg_s",
             "rule",
             "judged_with",
             "oiml_r49",
@@ -126,15 +146,45 @@ class MeterReadingSerializer(RecordSerializer):
             "log",
             "samples",
             "log_start_s",
+            *_OF_ONE_METER,
             "original",
             "exclusion",
         ]
+
+
+class ZeroTestSerializer(RecordSerializer):
+    values = serializers.DictField(help_text=_VALUES)
+    fixed = ("calibration",)
+
+    class Meta:
+        model = models.ZeroTest
+        fields = ["calibration", "stage", "measured_at", "duration_s", "values", "entered"]
+
+
+def _optional_number(help_text: str) -> NumberField:
+    return NumberField(required=False, allow_null=True, help_text=help_text)
+
+
+def _other_instrument() -> ReferenceField:
+    return ReferenceField(
+        queryset=Instrument.objects.all(),
+        required=False,
+        allow_null=True,
+        help_text="Only if it is not the one that the calibration names.",
+    )
 
 
 class BenchReadingSerializer(Strict):
     id = serializers.IntegerField(read_only=True)
     calibration = ReferenceField(queryset=models.MeterCalibration.objects.all())
     values = serializers.DictField(required=False, help_text=f"{_VALUES}. Without: from `log`.")
+    from_s = _optional_number("On a mass-time record's clock: when the total was first read.")
+    to_s = _optional_number("On the same clock: when the total was last read.")
+    meter_temperature_c = _optional_number("If it differs from meter to meter.")
+    meter_gauge_pressure_pa = _optional_number("If it differs from meter to meter.")
+    thermometer = _other_instrument()
+    pressure_gauge = _other_instrument()
+    readout = _other_instrument()
     exclusion = serializers.CharField(read_only=True)
 
 
@@ -155,7 +205,9 @@ class BenchRunSerializer(RecordSerializer):
             "run",
             "weighing",
             "planned_m3_s",
+            "direction",
             "stage",
+            "pipe_warming_k",
             "meter_temperature_c",
             "meter_gauge_pressure_pa",
             "readings",

@@ -6,14 +6,15 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from calibrations.meters.models import BenchRun, MeterCalibration, MeterReading
+from calibrations.meters.models import BenchRun, MeterCalibration, MeterReading, ZeroTest
 from calibrations.meters.results import Evaluation
 from calibrations.runs.models import Run
 from calibrations.runs.services import log_runs
 from flowlab.accounts.models import User
-from flowlab.calc import calculate
+from flowlab.calc import evaluate
 from flowlab.history import services as history
 from flowlab.metrology.core.spec import JsonObject
+from flowlab.metrology.meters.conformity import WaterMeterZone, water_meter_limits
 from flowlab.units import VOLUME_FLOW
 
 
@@ -43,6 +44,20 @@ def save_reading(
         history.create(reading, user)
     _require_results([reading])
     return reading
+
+
+@transaction.atomic
+def save_zero_test(
+    test: ZeroTest, user: User, reason: str = "", version: int | None = None
+) -> ZeroTest:
+    _require_open(test.calibration)
+    if test.pk:
+        history.correct(test, user, reason, version)
+    else:
+        history.create(test, user)
+    if refusal := Evaluation(test.calibration, [], [test]).refusal:
+        raise ValidationError(refusal.removeprefix(f"Zero test {test.pk}: "))
+    return test
 
 
 def exclude(
@@ -85,20 +100,19 @@ def correct_calibration(
 ) -> MeterCalibration:
     history.hold([calibration])
     stored = MeterCalibration.objects.get(pk=calibration.pk)
-    if stored.output != calibration.output and stored.readings.exists():
+    has_readings = stored.readings.exists() or stored.zero_tests.filter(void_reason="").exists()
+    if stored.output != calibration.output and has_readings:
         message = _("The meter has readings of another kind. Void this, and add the meter anew.")
         raise ValidationError({"output": message})
     return history.correct(calibration, user, reason, version)
 
 
-def water_meter_preset(preset: JsonObject, flow_unit: str) -> tuple[str, list[JsonObject]]:
-    """The name and the limits of an accuracy class of OIML R 49."""
-    limits = calculate("water-meter-limits", preset)["limits"]
-    q3, ratio = (
-        f"{VOLUME_FLOW.from_si(preset['q3_m3_s'], flow_unit):g} {flow_unit}",
-        preset["ratio"],
-    )
-    return f"OIML R 49, class {preset['accuracy_class']}, Q3 = {q3}, Q3/Q1 = {ratio:g}", limits
+def water_meter_preset(preset: JsonObject, flow_unit: str) -> tuple[str, list[WaterMeterZone]]:
+    """Return the name and the limits of an accuracy class of OIML R 49."""
+    limits = evaluate(water_meter_limits, preset)["limits"]
+    q3 = f"{VOLUME_FLOW.from_si(preset['q3_m3_s'], flow_unit):g} {flow_unit}"
+    name = f"OIML R 49, class {preset['accuracy_class']}, Q3 = {q3}, Q3/Q1 = {preset['ratio']:g}"
+    return name, limits
 
 
 def _require_open(calibration: MeterCalibration) -> None:

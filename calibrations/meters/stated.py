@@ -39,6 +39,9 @@ class StatedPoint:
     k_factor: Rounded | None
     single: StatedUncertainty
     mean: StatedUncertainty
+    lower_limit: Rounded | None
+    upper_limit: Rounded | None
+    """In per cent, with their signs. A one-sided limit lacks one of them."""
     probability: Decimal | None
     """The probability of conformity, in per cent. It is never 0 or 100."""
 
@@ -51,13 +54,11 @@ def stated_percent(fraction: float, floor: float | None = None) -> Decimal:
     return rounded
 
 
-def mass_flow_unit(output: Output, unit: str) -> str:
-    return unit if output.slug == "mass-rate" else "kg/h"
-
-
-def stated_point(point: PointResult, flow_unit: str, output: Output, unit: str) -> StatedPoint:
+def stated_point(
+    point: PointResult, flow_unit: str, output: Output, unit: str, nominal_k: float | None
+) -> StatedPoint:
     """Round U to two digits, and the error and the K-factor to the last place of U_CM."""
-    mean = _uncertainty(point, point["combined_mean_rel"], point["combined_mean_k"])
+    mean = _uncertainty(point, point["combined_mean_rel"], point["combined_mean_k"], nominal_k)
     error = k_factor = probability = None
     if point["error_rel"] is not None:
         place = rounding.last_place(float(mean.expanded.shown), 2)
@@ -69,24 +70,38 @@ def stated_point(point: PointResult, flow_unit: str, output: Output, unit: str) 
     if point["probability_conforming"] is not None:
         within = min(max(point["probability_conforming"], 0.001), 0.999)
         probability = rounding.to_place(100 * within, -1)
+    # Results of methods version 1 have only the one limit, for both signs.
+    both = point["tolerance_rel"]
     return StatedPoint(
         volume_flow=_flow(point["volume_flow_m3_s"], units.VOLUME_FLOW, flow_unit),
-        mass_flow=_flow(point["mass_flow_kg_s"], units.MASS_FLOW, mass_flow_unit(output, unit)),
+        mass_flow=_flow(point["mass_flow_kg_s"], units.MASS_FLOW, output.mass_flow_unit(unit)),
         error=error,
         k_factor=k_factor,
-        single=_uncertainty(point, point["combined_single_rel"], point["combined_single_k"]),
+        single=_uncertainty(
+            point, point["combined_single_rel"], point["combined_single_k"], nominal_k
+        ),
         mean=mean,
+        lower_limit=_limit(point.get("lower_limit_rel", both and -both)),
+        upper_limit=_limit(point.get("upper_limit_rel", both)),
         probability=probability,
     )
 
 
-def _uncertainty(point: PointResult, expanded_rel: float, k: float) -> StatedUncertainty:
+def _uncertainty(
+    point: PointResult, expanded_rel: float, k: float, nominal_k: float | None
+) -> StatedUncertainty:
     to_error, cmc = point["to_error"], point["cmc_rel"]
     expanded = _percent(stated_percent(expanded_rel * to_error, cmc and cmc * to_error))
     of_k_factor = None
     if point["k_factor"] is not None:
-        of_k_factor = _without_noise(expanded.si * point["k_factor"] / to_error)
+        of_k_factor = _without_noise(expanded.si * (nominal_k or point["k_factor"]))
     return StatedUncertainty(expanded, rounding.significant(k, 3), of_k_factor)
+
+
+def _limit(fraction: float | None) -> Rounded | None:
+    return (
+        None if fraction is None else _percent(rounding.significant(100 * fraction, 4).normalize())
+    )
 
 
 def _flow(value: float, quantity: units.Quantity, unit: str) -> Rounded:

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from calibrations.meters.views import bench, calibrations, customers, jobs
+from calibrations.meters.views import bench, calibrations, customers, jobs, readings, zero
 from flowlab.web.pages import record_routes
 
 urlpatterns = [
@@ -37,23 +37,31 @@ urlpatterns = [
     *record_routes(
         "comparisons", "comparison", calibrations.ComparisonView, calibrations.EditComparisonView
     ),
-    path("bench-runs/<int:pk>/", bench.BenchRunView.as_view(), name="bench-run"),
-    path("bench-runs/<int:pk>/edit/", bench.EditBenchRunView.as_view(), name="bench-run-edit"),
-    path("bench-runs/<int:pk>/exclude/", bench.ExcludeRunView.as_view(), name="bench-run-exclude"),
+    path(
+        "meter-calibrations/<int:calibration>/zero-tests/new/",
+        zero.EditZeroTestView.as_view(),
+        name="zero-test-new",
+    ),
+    *record_routes("zero-tests", "zero-test", zero.ZeroTestView, zero.EditZeroTestView),
+    path("bench-runs/<int:pk>/", readings.BenchRunView.as_view(), name="bench-run"),
+    path("bench-runs/<int:pk>/edit/", readings.EditBenchRunView.as_view(), name="bench-run-edit"),
+    path(
+        "bench-runs/<int:pk>/exclude/", readings.ExcludeRunView.as_view(), name="bench-run-exclude"
+    ),
     path(
         "bench-runs/<int:run>/readings/new/<int:calibration>/",
-        bench.EditReadingView.as_view(),
+        readings.EditReadingView.as_view(),
         name="reading-new",
     ),
-    path("meter-readings/<int:pk>/edit/", bench.EditReadingView.as_view(), name="reading-edit"),
+    path("meter-readings/<int:pk>/edit/", readings.EditReadingView.as_view(), name="reading-edit"),
     path(
         "meter-readings/<int:pk>/exclude/",
-        bench.ExcludeReadingView.as_view(),
+        readings.ExcludeReadingView.as_view(),
         name="reading-exclude",
     ),
     path(
         "meter-readings/<int:pk>/include/",
-        bench.IncludeReadingView.as_view(),
+        readings.IncludeReadingView.as_view(),
         name="reading-include",
     ),
 ]

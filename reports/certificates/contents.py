@@ -1,6 +1,7 @@
 """What a certificate freezes."""
 
 from collections.abc import Sequence
+from typing import cast
 
 from django.core.exceptions import ValidationError
 from django.db.models import prefetch_related_objects
@@ -8,13 +9,22 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from calibrations.meters import results
-from calibrations.meters.models import MeterCalibration, MeterReading
+from calibrations.meters.line_instruments import Use
+from calibrations.meters.models import MeterCalibration, MeterReading, ZeroTest
+from calibrations.runs.changes import runs_with_changed_rig, sources_of
 from flowlab.history.models import Record
 from flowlab.metrology.core.spec import JsonObject
+from installations.facts import Sources, instrument_facts
 from installations.inputs import figures
-from installations.models import Basis, Installation
-from installations.timeline import Timeline
+from installations.models import Check, Installation
 from reports.certificates import identity
+from reports.certificates.facts import (
+    BasisFacts,
+    LineInstrumentFacts,
+    RunFacts,
+    VerificationFacts,
+    ZeroTestFacts,
+)
 from reports.documents.base import Contents
 from reports.models import Report
 
@@ -23,12 +33,13 @@ CALCULATION = "calibration"
 
 def contents(calibration: MeterCalibration, options: JsonObject) -> Contents:
     job, meter, evaluation = calibration.job, calibration.meter, results.evaluate(calibration)
-    readings, bases = evaluation.readings, evaluation.bases
-    _require_complete(calibration, readings)
-    prefetch_related_objects(bases, "checks", "certificates")
-    timelines = {basis.tank_id: Timeline.of(basis.tank_id) for basis in bases}
-    digests = {basis.pk: basis.digest for basis in bases}
+    readings, given = evaluation.readings, evaluation.input
+    _require_complete(evaluation)
     runs = [reading.bench_run.run for reading in readings]
+    changed = runs_with_changed_rig(runs)
+    zero_tests = list(calibration.zero_tests.select_related("created_by"))
+    uses = [use for use in evaluation.instruments.uses.values() if use.last_day]
+    bases = _bases(evaluation)
     facts = {
         "customer": figures(
             identity.customer_to_name(calibration), "id", "name", "address", "contact"
@@ -41,44 +52,45 @@ def contents(calibration: MeterCalibration, options: JsonObject) -> Contents:
         | figures(job, "ambient_temperature_c", "ambient_humidity_rel"),
         "installation": figures(job.installation, "id", "code", "name", "location")
         | {"liquid": job.installation.liquid_label},
-        "runs": [
-            {
-                **figures(run, "id", "measured_at"),
-                "by": reading.created_by.name if reading.created_by else "",
-                "exclusion": reading.left_out,
-                "file": reading.original and figures(reading.original, "name", "sha256"),
-                "rig_changed": timelines[run.tank_id].at(run.measured_at).digest
-                != digests[run.basis_id],
-            }
-            for reading, run in zip(readings, runs, strict=True)
-        ],
-        "bases": [
-            {"id": basis.pk, "verification": verification} | basis.sources
-            for basis, verification in zip(bases, _verified(job.installation, bases), strict=True)
-        ],
+        "runs": [_run(reading, changed) for reading in readings],
+        "bases": bases,
+        "instruments": [_line_instrument(use) for use in uses],
+        "zero_tests": [_zero_test(test) for test in zero_tests],
     }
-    standards: list[Record] = [
-        record for basis in bases for record in (*basis.checks.all(), *basis.certificates.all())
-    ]
+    prefetch_related_objects(evaluation.bases, "checks", "certificates")
+    standards: list[Record] = [use.certificate for use in uses if use.certificate]
+    for basis in evaluation.bases:
+        standards += [*basis.checks.all(), *basis.certificates.all()]
+    showing_drift = [c["id"] for basis in bases for c in basis.get("earlier_calibrations", [])]
+    standards += Check.objects.filter(pk__in=showing_drift)
     return Contents(
         subject_name=str(meter),
         installation=job.installation,
         facts=facts,
-        calculations={CALCULATION: (results.METHOD, evaluation.input)},
-        measurements=[*readings, *(reading.bench_run for reading in readings), *runs],
+        calculations={CALCULATION: (results.METHOD, given)},
+        measurements=[*readings, *(reading.bench_run for reading in readings), *runs, *zero_tests],
         also_locked=[calibration, job, *standards],
     )
 
 
-def _require_complete(calibration: MeterCalibration, readings: list[MeterReading]) -> None:
-    counted = [reading.bench_run for reading in readings if not reading.left_out]
+def _require_complete(evaluation: results.Evaluation) -> None:
+    calibration = evaluation.calibration
+    counted = [reading.bench_run for reading in evaluation.readings if not reading.left_out]
     if not counted:
         raise ValidationError(_("There is no run to certify. Record one at the bench."))
-    if any(bench.stage == "as-left" for bench in counted) and not calibration.adjustment:
+    stages = {bench.stage for bench in counted}
+    if "as-left" in stages and not calibration.adjustment:
         raise ValidationError(
-            _("There are runs as left. Correct the calibration to say what was adjusted.")
+            _("There are runs as left. Edit the calibration to say what was adjusted.")
         )
-    first = timezone.localdate(min(bench.run.measured_at for bench in counted))
+    for test in evaluation.zero_tests:
+        if test.stage not in stages:
+            message = _("%(test)s is %(stage)s, but no run of that stage counts. Check its stage.")
+            raise ValidationError(
+                message % {"test": test, "stage": test.get_stage_display().lower()}
+            )
+    times = [bench.run.measured_at for bench in counted]
+    first = timezone.localdate(min(times + [test.measured_at for test in evaluation.zero_tests]))
     if first < calibration.received_on:
         raise ValidationError(
             _("The meter was received on %(received)s, but its first run is of %(first)s.")
@@ -86,19 +98,68 @@ def _require_complete(calibration: MeterCalibration, readings: list[MeterReading
         )
 
 
-def _verified(installation: Installation, bases: Sequence[Basis]) -> list[JsonObject | None]:
-    """For each basis, the latest valid verification report that rests on all its checks."""
-    found: list[JsonObject | None] = [None] * len(bases)
+def _author(record: Record) -> str:
+    return record.created_by.name if record.created_by else ""
+
+
+def _run(reading: MeterReading, changed: set[int]) -> RunFacts:
+    run, original = reading.bench_run.run, reading.original
+    return {
+        "id": run.pk,
+        "measured_at": run.measured_at.isoformat(),
+        "by": _author(reading),
+        "exclusion": reading.left_out,
+        "file": {"name": original.name, "sha256": original.sha256} if original else None,
+        "rig_changed": run.pk in changed,
+    }
+
+
+def _zero_test(test: ZeroTest) -> ZeroTestFacts:
+    return {
+        "id": test.pk,
+        "measured_at": test.measured_at.isoformat(),
+        "by": _author(test),
+        "void_reason": test.void_reason,
+    }
+
+
+def _line_instrument(use: Use) -> LineInstrumentFacts:
+    day = use.last_day or timezone.localdate()
+    return {
+        **instrument_facts(use.instrument, use.certificate),
+        "role": use.place,
+        "last_used_on": day.isoformat(),
+        "in_service": use.instrument.in_service_on(day),
+    }
+
+
+def _bases(evaluation: results.Evaluation) -> list[BasisFacts]:
+    runs = {each.bench_run.run.basis_id: each.bench_run.run for each in evaluation.readings}
+    sources = [sources_of(runs[basis.pk]) for basis in evaluation.bases]
+    reports = _verified(evaluation.calibration.job.installation, sources)
+    return [
+        {"id": basis.pk, "verification": report, **own}
+        for basis, own, report in zip(evaluation.bases, sources, reports, strict=True)
+    ]
+
+
+def _verified(
+    installation: Installation, sources: Sequence[Sources]
+) -> list[VerificationFacts | None]:
+    """Return for each state of the rig the latest valid verification report on all its checks."""
+    found: list[VerificationFacts | None] = [None] * len(sources)
     signed = Report.objects.filter(kind="verification", subject_id=installation.pk, status="signed")
     for report in signed.order_by("-signed_at", "-pk"):
         covered = {key for tank in report.snapshot["facts"]["tanks"] for key in _checks(tank)}
-        for index, basis in enumerate(bases):
-            if found[index] is None and _checks(basis.sources) <= covered:
-                found[index] = figures(report, "id", "number", "conclusion")
+        for index, own in enumerate(sources):
+            if found[index] is None and _checks(own) <= covered:
+                found[index] = cast(
+                    VerificationFacts, figures(report, "id", "number", "conclusion")
+                )
         if all(found):
             break
     return found
 
 
-def _checks(sources: JsonObject) -> set[tuple[int, int]]:
+def _checks(sources: Sources) -> set[tuple[int, int]]:
     return {(check["id"], check["version"]) for check in sources["checks"]}

@@ -103,7 +103,7 @@ def _core(document: JsonObject) -> Any:
 def _statements(document: JsonObject) -> Iterator[Any]:
     own, view, issue = document["facts"]["calibration"], wording.shown(document), document["issue"]
     amends, interval = document.get("amends", {}), own.get("interval_months")
-    findings = [f"{row['clause']}. {row['message']}" for row in display.findings(view)]
+    findings = wording.findings(document)
     excluded = [f"{r['name']}: {r['exclusion']}" for r in wording.runs(document) if r["excluded"]]
     statements = {
         "Demonstration": ["Example and simulated data."] * document["demonstration"],
@@ -127,7 +127,7 @@ def _statements(document: JsonObject) -> Iterator[Any]:
             text("name", "Conformity"),
             plain("reference", own["specification"]),
             text("declaration", wording.statement(document)),
-            dcc.conformity(_CONFORMITY[verdict]),
+            dcc.conformity(_CONFORMITY[verdict]) if verdict in _CONFORMITY else None,
             refType="basic_conformity",
         )
 
@@ -219,7 +219,11 @@ def _point(view: Shown, point: JsonObject) -> Any:
     for name, value, unit, scale in stated:
         for of, words in () if value is None else (("mean", "U_CM"), ("single", "U_CS")):
             expanded = (point[f"combined_{of}_rel"] * scale, point[f"combined_{of}_k"])
-            judged = unit == xml.ONE and point["verdict"] and of == view.given["judged_with"]
+            judged = (
+                unit == xml.ONE
+                and point["verdict"] in _CONFORMITY
+                and of == view.given["judged_with"]
+            )
             kind = "basic_measurementError" if unit == xml.ONE else "basic_measuredValue"
             rows.append(
                 quantity(

@@ -63,7 +63,10 @@ def certificates_for(words: Sequence[str]) -> list[Report]:
 
 
 def _ever_for(customers: Any) -> Q:
-    return Q(meter__in=Meter.history.filter(customer_id__in=customers).values("id"))
+    """Return the condition on calibrations that may have a certificate for these customers."""
+    meters = Meter.history.filter(customer_id__in=customers).values("id")
+    named = MeterCalibration.history.filter(customer_id__in=customers).values("id")
+    return Q(meter__in=meters) | Q(pk__in=named)
 
 
 def _names(report: Report, meter: Meter) -> str:
@@ -125,6 +128,8 @@ def customer_to_name(calibration: MeterCalibration) -> Customer:
     An amendment stays with the customer of the certificate that it replaces, even if the meter has
     since changed hands. Only a change made while the amendment is open corrects the customer.
     """
+    if calibration.customer:
+        return calibration.customer
     owner: Customer = calibration.meter.customer
     own = MeterCalibration.objects.filter(pk=calibration.pk)
     valid = issued(own).filter(status=Report.Status.SIGNED).first()

@@ -1,22 +1,27 @@
-"""A certificate's sentences and tables, from its snapshot alone. The PDF and the DCC share them."""
+"""A certificate's sentences, from its snapshot alone. The PDF and the DCC share them."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import TypeVar, cast
 
-from calibrations.meters import curve, display
-from calibrations.meters.display import Shown
-from calibrations.meters.models.calibrations import Stage
-from calibrations.meters.reading_text import output_text, reading_text
+from calibrations.meters import point_sheets, review
+from calibrations.meters.display import RunRow, Shown, stage_name
 from calibrations.meters.stated import StatedPoint
-from flowlab import units
 from flowlab.calc import wording
 from flowlab.formatting import formats
-from flowlab.metrology.core.spec import JsonObject
 from flowlab.metrology.meters.figures import PointResult
-from flowlab.web.sheets import Col, Display, Sheet
-from installations import kinds
-from installations.display import instruments_sheet
+from flowlab.metrology.meters.verdicts import FAILING
+from installations.facts import InstrumentFacts
+from installations.models import Instrument
 from reports.certificates.contents import CALCULATION
+from reports.certificates.facts import (
+    BasisFacts,
+    CertificateSnapshot,
+    LineInstrumentFacts,
+    RunFacts,
+)
+from reports.documents.base import Question
+
+T = TypeVar("T")
 
 RULES = {
     "simple": "Simple acceptance (ILAC G8): an error within its limit passes, and any other fails.",
@@ -31,37 +36,57 @@ RULES = {
     ),
 }
 VERDICTS = {
-    "pass": ("conforms", "conformed"),
-    "conditional-pass": ("conforms conditionally", "conformed conditionally"),
-    "conditional-fail": ("conditionally does not conform", "conditionally did not conform"),
-    "fail": ("does not conform", "did not conform"),
+    "pass": ("The meter conforms", "it conformed"),
+    "conditional-pass": ("The meter conforms conditionally", "it conformed conditionally"),
+    "incomplete": ("Incomplete: the meter is not shown to conform", "it was not shown to conform"),
+    "conditional-fail": (
+        "The meter conditionally does not conform",
+        "it conditionally did not conform",
+    ),
+    "fail": ("The meter does not conform", "it did not conform"),
 }
-"""In the present and the past."""
+"""As the headline, and of the meter as it was found."""
 UNCERTAINTY = (
     "Expanded uncertainties are for a coverage probability of about 95 %, with the coverage "
     "factor k stated for each. They hold the rig's uncertainty at each flow, the resolution of the "
     "meter and, unless marked, its repeatability, but not its stability over time."
 )
-_BARS_SIGNING = ("in-date", "budget-complete", "assumed")
-"""The findings on a run that a signer must answer for."""
+BREAKS_THE_CHAIN = (
+    "budget-complete",
+    "assumed",
+    "ammeter",
+    "line-thermometer",
+    "line-pressure-gauge",
+)
+"""The keys of the findings under which a result is not traceable."""
+_DEPARTURES = ("in-date", "budget-complete", "assumed")
+"""The keys of the findings on the rig that a signer must answer for."""
 
 
-def shown(snapshot: JsonObject) -> Shown:
+class CertifiedRun(RunFacts, RunRow):
+    """A run's facts, input and result in one."""
+
+
+def shown(snapshot: CertificateSnapshot) -> Shown:
     facts, own = snapshot["facts"], snapshot["calculations"][CALCULATION]
     return Shown(
         own["input"], own["result"], facts["job"]["flow_unit"], facts["calibration"]["unit"]
     )
 
 
-def runs(snapshot: JsonObject, *, counted: bool = False) -> list[JsonObject]:
-    """Each run's facts, input and result in one."""
-    view = shown(snapshot)
-    parts = zip(snapshot["facts"]["runs"], view.given["runs"], view.result["runs"], strict=True)
-    rows = [facts | given | result | {"basis": given["rig"]} for facts, given, result in parts]
+def stated(snapshot: CertificateSnapshot, point: PointResult) -> StatedPoint:
+    """Return a point's figures as they are printed."""
+    return shown(snapshot).stated(point)
+
+
+def runs(snapshot: CertificateSnapshot, *, counted: bool = False) -> list[CertifiedRun]:
+    pairs = zip(snapshot["facts"]["runs"], shown(snapshot).runs, strict=True)
+    rows = [cast(CertifiedRun, {**facts, **run}) for facts, run in pairs]
     return [row for row in rows if not (counted and row["excluded"])]
 
 
-def departures(snapshot: JsonObject) -> list[str]:
+def departures(snapshot: CertificateSnapshot) -> list[str]:
+    """Return what is amiss with the rig and the instruments."""
     facts, counted, found = snapshot["facts"], runs(snapshot, counted=True), []
     rig = f"The installation {facts['installation']['code']}"
     for run in counted:
@@ -71,11 +96,9 @@ def departures(snapshot: JsonObject) -> list[str]:
         elif report["conclusion"] != "conforms":
             state = "is incomplete" if report["conclusion"] == "incomplete" else "finds faults"
             found.append(f"{rig} is not shown to conform: the report {report['number']} {state}.")
-        found += [
-            wording(row, with_remedy=False)
-            for row in run["rig_findings"]
-            if row["key"] in _BARS_SIGNING
-        ]
+        grave = (row for row in run["rig_findings"] if row["key"] in _DEPARTURES)
+        found += [wording(row, with_remedy=False) for row in grave]
+    found += filter(None, map(_fault_of, facts.get("instruments", [])))
     if changed := [run["name"] for run in counted if run["rig_changed"]]:
         found.append(
             f"The rig's records have changed since these were computed: {', '.join(changed)}."
@@ -83,173 +106,155 @@ def departures(snapshot: JsonObject) -> list[str]:
     return list(dict.fromkeys(found))
 
 
-def method(snapshot: JsonObject) -> str:
-    start_stop, procedure = (
-        shown(snapshot).given["start_stop"],
-        snapshot["facts"]["job"]["procedure"],
-    )
-    return (
-        f"Comparison with the weighing method of ISO 4185:1980, with {start_stop} start and stop; "
-        f"uncertainty by ISO 5168:2005, annex H.{f' Procedure: {procedure}' * bool(procedure)}"
-    )
+def _fault_of(instrument: LineInstrumentFacts) -> str:
+    name = f"{Instrument.Kind(instrument['kind']).label} {instrument['code']}"
+    certificate, day = instrument["certificate"], instrument["last_used_on"]
+    if certificate is None:
+        return f"{name} had no certificate on {day}, so its uncertainty is not included."
+    if certificate["due_on"] < day:
+        return f"Overdue: {name}, due {certificate['due_on']}."
+    return "" if instrument["in_service"] else f"{name} was read on {day}, after it was retired."
 
 
-def work_days(snapshot: JsonObject) -> list[str]:
-    """The first and the last."""
-    days = sorted(formats.moment(run["measured_at"])[:10] for run in runs(snapshot, counted=True))
+def questions(snapshot: CertificateSnapshot) -> list[Question]:
+    """Return what the signer must answer about the result. All of it is printed."""
+    topics = review.summary(shown(snapshot), with_remedy=False)
+    return [Question(topic.key, topic.heading, topic.lines) for topic in topics]
+
+
+def cautions(snapshot: CertificateSnapshot) -> list[str]:
+    """Return what the first page says of the result, beside the signer's questions."""
+    lines = review.remarks(shown(snapshot), with_remedy=False)
+    left_out = [run["name"] for run in runs(snapshot) if run["excluded"]]
+    tests = snapshot["facts"].get("zero_tests", [])
+    left_out += [f"Zero test {test['id']}" for test in tests if test["void_reason"]]
+    if left_out:
+        lines.append(f"Left out, for the reasons given under “Runs”: {', '.join(left_out)}.")
+    return lines
+
+
+def findings(snapshot: CertificateSnapshot) -> list[str]:
+    """Return the further findings that a customer is told, each with its clause."""
+    rows = review.other_findings(shown(snapshot), for_the_lab=False)
+    return [f"{row['clause']}. {row['message']}" for row in rows]
+
+
+def zero_tests(snapshot: CertificateSnapshot) -> list[str]:
+    sentences = []
+    for row in point_sheets.zero_rows(shown(snapshot)):
+        judged = f" Limit {row['limit']}: {row['verdict']}." if row["verdict"] else ""
+        sentences.append(
+            f"{row['name']}, {row['stage'].lower()}: at rest for {row['duration']}, the meter "
+            f"showed {row['shown']}.{judged}"
+        )
+    return sentences
+
+
+def method(snapshot: CertificateSnapshot) -> str:
+    view = shown(snapshot)
+    ways = dict.fromkeys(_way_of(view, run) for run in view.runs if not run["excluded"])
+    text = f"Comparison with {'; and with '.join(ways)}. Uncertainty by ISO 5168:2005, annex H."
+    procedure = snapshot["facts"]["job"]["procedure"]
+    return f"{text} Procedure: {procedure}" if procedure else text
+
+
+def _way_of(view: Shown, run: RunRow) -> str:
+    """ISO 4185 keeps the flow running, so a standing start claims only its way to find a mass."""
+    if view.is_version_1:
+        return (
+            f"the weighing method of ISO 4185:1980, with {view.given['start_stop']} start and stop"
+        )
+    if run["standing"]:
+        return (
+            "a weighed quantity, with standing start and stop: the flow is started and stopped "
+            "for each run, and the mass is found as in ISO 4185:1980"
+        )
+    weighing = view.given["rigs"][run["basis"]].get("weighing", "diverter")
+    is_dynamic = "record" in cast(dict, run)["run"] or weighing == "counterpoise"
+    kind = "dynamic" if is_dynamic else "static"
+    return f"the {kind} weighing method of ISO 4185:1980, with flying start and stop"
+
+
+def work_days(snapshot: CertificateSnapshot) -> list[str]:
+    """Return the first and the last day of the work."""
+    tests = snapshot["facts"].get("zero_tests", [])
+    times = [run["measured_at"] for run in runs(snapshot, counted=True)]
+    times += [test["measured_at"] for test in tests if not test["void_reason"]]
+    days = sorted(formats.moment(time)[:10] for time in times)
     return [days[0], days[-1]]
 
 
-def statement(snapshot: JsonObject) -> str:
-    """Which results the statement of conformity is about, and against what."""
+def headline(snapshot: CertificateSnapshot) -> str:
+    """Return the verdict in words. It is empty if no limit applies."""
+    result = shown(snapshot).result
+    if not result["verdict"]:
+        return ""
+    words = VERDICTS[result["verdict"]][0]
+    return f"{words} as left" if result["stages"][-1]["stage"] == "as-left" else words
+
+
+def verdict_as_found(snapshot: CertificateSnapshot) -> str:
+    """After an adjustment the owner must also see how the meter had been measuring."""
+    stages = shown(snapshot).result["stages"]
+    found = stages[0]["verdict"] if len(stages) > 1 else None
+    return f"As found, {VERDICTS[found][1]} (section 2)." if found else ""
+
+
+def scope(snapshot: CertificateSnapshot) -> str:
+    """Return which results the statement of conformity is about, and which of them fail."""
     view = shown(snapshot)
     stage = view.result["stages"][-1]
-    judged = [point for point in stage["points"] if point["verdict"]]
-    rest = len(stage["points"]) - len(judged)
-    flows = ", ".join(view.flow_text(point["volume_flow_m3_s"]) for point in judged)
-    rule = view.given["rule"]
-    symbol = "U_CS" if view.given["judged_with"] == "single" else "U_CM"
-    return " ".join(
-        [
-            f"This applies to the mean errors {display.stage_name(stage).lower()} at {flows}.",
-            *[f"The limits do not cover {rest} of the flows measured."] * bool(rest),
-            RULES[rule],
-            "Unrounded values decide" + ("." if rule == "simple" else f", with {symbol} as U."),
-        ]
-    )
-
-
-def instruments(snapshot: JsonObject) -> list[JsonObject]:
-    return _each_once(each for basis in _used_bases(snapshot) for each in basis["instruments"])
-
-
-def context(snapshot: JsonObject) -> dict[str, Any]:
-    facts, view = snapshot["facts"], shown(snapshot)
-    stages, counted, limits = (
-        view.result["stages"],
-        runs(snapshot, counted=True),
-        view.given["limits"],
-    )
-    reports = (basis["verification"] for basis in _used_bases(snapshot))
-    pressures = [p for run in counted if (p := run.get("meter_gauge_pressure_pa")) is not None]
-    return {
-        **{
-            name: facts[name]
-            for name in ("customer", "meter", "calibration", "job", "installation")
-        },
-        "output": output_text(view.output, view.unit, view.flow_unit, view.given["meter"]),
-        "measures": view.output.measures,
-        "pulses": view.pulses,
-        "method": method(snapshot),
-        "work": list(dict.fromkeys(work_days(snapshot))),
-        "people": sorted({run["by"] for run in counted}),
-        "temperature": _span([run["temperature_c"] for run in counted], units.TEMPERATURE, "°C"),
-        "pressure": pressures and _span(pressures, units.PRESSURE, "kPa"),
-        "verdict": view.result["verdict"],
-        **_verdict_words(view.result),
-        "statement": limits and statement(snapshot),
-        "uncertainty": UNCERTAINTY,
-        "points": [view.points(stage) for stage in stages],
-        "chart": Display([], [curve.chart(view)]),
-        "formulas": [curve.formula(view, stage) for stage in stages if stage["curve"]],
-        "limits": limits and display.limits_sheet(limits, view.flow_unit),
-        "verdicts": [view.verdicts(stage) for stage in stages if limits],
-        "parts": [view.parts(stage) for stage in stages],
-        "runs": _runs_sheet(snapshot),
-        "excluded": [run for run in runs(snapshot) if run["excluded"]],
-        "short": _short_of_plan(facts["job"]["plan"], view),
-        "findings": display.findings(view),
-        "instruments": instruments_sheet(instruments(snapshot)),
-        "checks": _checks_sheet(snapshot),
-        "verifications": _each_once(filter(None, reports)),
-        "traceable": not any(
-            row["key"] in ("assumed", "budget-complete")
-            for run in counted
-            for row in run["rig_findings"]
-        ),
+    points = stage["points"]
+    judged = [view.point_name(point) for point in points if point["verdict"]]
+    failed = [view.point_name(point) for point in points if point["verdict"] in FAILING]
+    zeros = {
+        t["verdict"] for t in view.result.get("zero_tests", []) if t["stage"] == stage["stage"]
     }
+    subjects = []
+    if judged:
+        subjects.append(f"the mean errors {stage_name(stage).lower()} at {', '.join(judged)}")
+    if zeros - {None}:
+        subjects.append("the zero test")
+    sentences = [f"This applies to {', and to '.join(subjects)}."] if subjects else []
+    if failed:
+        sentences.append(f"The meter fails at {', '.join(failed)}.")
+    if "fail" in zeros:
+        sentences.append("The meter fails the zero test.")
+    if unjudged := len(points) - len(judged):
+        sentences.append(f"The limits do not cover {unjudged} of the flows measured.")
+    return " ".join(sentences)
 
 
-def _verdict_words(result: JsonObject) -> dict[str, str]:
-    """After an adjustment the owner must also see how the meter had been measuring."""
-    if not result["verdict"]:
-        return {}
-    headline, stages = f"The meter {VERDICTS[result['verdict']][0]}", result["stages"]
-    if len(stages) == 1:
-        return {"verdict_words": headline}
-    found = stages[0]["verdict"]
-    return {
-        "verdict_words": f"{headline} as left",
-        "verdict_as_found": f"As found, it {VERDICTS[found][1]} (section 2)." if found else "",
-    }
+def decision_rule(snapshot: CertificateSnapshot) -> str:
+    view = shown(snapshot)
+    rule, symbol = view.given["rule"], "U_CS" if view.given["judged_with"] == "single" else "U_CM"
+    sentences = [RULES[rule], f"Unrounded values decide, with {symbol} as U."]
+    if rule == "simple" and not view.is_version_1:
+        sentences.insert(1, "No point passes whose expanded uncertainty U reaches its limit.")
+    elif rule == "simple":
+        sentences[1] = "Unrounded values decide."
+    if view.given.get("zero_limit") is not None:
+        sentences.append("A zero test passes if it is within its limit.")
+    return " ".join(sentences)
 
 
-def _used_bases(snapshot: JsonObject) -> list[JsonObject]:
+def statement(snapshot: CertificateSnapshot) -> str:
+    """Return the statement of conformity without its headline: its scope and its rule."""
+    return f"{scope(snapshot)} Decision rule: {decision_rule(snapshot)}".strip()
+
+
+def used_bases(snapshot: CertificateSnapshot) -> dict[int, BasisFacts]:
+    """Return the states of the rig on which counted runs were made, by their places."""
     places = sorted({run["basis"] for run in runs(snapshot, counted=True)})
-    return [snapshot["facts"]["bases"][place] for place in places]
+    return {place: snapshot["facts"]["bases"][place] for place in places}
 
 
-def _each_once(rows: Iterable[JsonObject]) -> list[JsonObject]:
+def instruments(snapshot: CertificateSnapshot) -> list[InstrumentFacts]:
+    """Return the rig's instruments and standards, and then the instruments at the meter."""
+    of_rig = (each for basis in used_bases(snapshot).values() for each in basis["instruments"])
+    return [*each_once(of_rig), *snapshot["facts"].get("instruments", [])]
+
+
+def each_once(rows: Iterable[T]) -> list[T]:
     every = list(rows)
     return [row for index, row in enumerate(every) if row not in every[:index]]
-
-
-def _span(values: list[float], quantity: units.Quantity, unit: str) -> str:
-    ends = (formats.amount(end(values), quantity, unit, 3) for end in (min, max))
-    return " to ".join(dict.fromkeys(ends))
-
-
-def _short_of_plan(plan: list[JsonObject], view: Shown) -> list[str]:
-    stage = view.result["stages"][-1]
-    done = {point["planned_m3_s"]: point["n"] for point in stage["points"]}
-    return [
-        f"{done.get(row['flow_m3_s'], 0)} of {row['repeats']} at {view.flow_text(row['flow_m3_s'])}"
-        for row in plan
-        if done.get(row["flow_m3_s"], 0) < row["repeats"]
-    ]
-
-
-def _checks_sheet(snapshot: JsonObject) -> Sheet:
-    rows, rigs = [], shown(snapshot).given["rigs"]
-    for place in sorted({run["basis"] for run in runs(snapshot, counted=True)}):
-        for check in snapshot["facts"]["bases"][place]["checks"]:
-            kind = kinds.by_slug()[check["kind"]]
-            given = rigs[place]["checks"][kind.rig_key]
-            parts = [given, *(part for part in given.values() if isinstance(part, dict))]
-            source = next((part["source"] for part in parts if "source" in part), "")
-            source = "Assumed, not measured" if given.get("assumed") else source
-            day = formats.moment(check["performed_at"])[:10]
-            rows.append({"title": str(kind.title), "day": day, "source": source})
-    columns = [
-        Col("title", "Check of the installation"),
-        Col("day", "Date"),
-        Col("source", "Outside reference"),
-    ]
-    return Sheet("", columns, _each_once(rows))
-
-
-def _runs_sheet(snapshot: JsonObject) -> Sheet:
-    view, rows = shown(snapshot), runs(snapshot)
-    columns = [
-        Col(lambda run: f"{run['id']}{' x' * run['excluded']}", "Run"),
-        Col(lambda run: Stage(run["stage"]).label, "Stage"),
-        Col(
-            lambda run: reading_text(view.output, view.unit, view.flow_unit, run["reading"], run),
-            "Meter",
-            numeric=True,
-        ),
-        Col("density_kg_m3", "Density", units.DENSITY, digits=6),
-        *view.run_columns(),
-    ]
-    note = "Mass, time and flow are the rig's, with all corrections; the density is at the meter."
-    return Sheet("", columns, rows, note + " x: excluded." * any(row["excluded"] for row in rows))
-
-
-def findings(snapshot: JsonObject) -> list[str]:
-    """Return the findings that a customer is told, each as a sentence with its clause."""
-    return [f"{row['clause']}. {row['message']}" for row in display.findings(shown(snapshot))]
-
-
-def stated(snapshot: JsonObject, point: PointResult) -> StatedPoint:
-    """Return a point's figures as they are printed."""
-    return shown(snapshot).stated(point)

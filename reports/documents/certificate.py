@@ -3,7 +3,7 @@
 from django.utils.translation import gettext_lazy as _
 
 from calibrations.meters.models import MeterCalibration
-from reports.certificates import contents, dcc, wording
+from reports.certificates import contents, dcc, page, wording
 from reports.documents.base import DocumentKind
 
 KINDS = [
@@ -16,8 +16,9 @@ KINDS = [
         subject_key="calibration",
         subject_model=MeterCalibration,
         contents=contents.contents,
-        context=wording.context,
+        context=page.context,
         conclusion=lambda snapshot: wording.shown(snapshot).result["verdict"] or "",
+        questions=wording.questions,
         departures=wording.departures,
         dcc=dcc.write,
         one_valid=True,

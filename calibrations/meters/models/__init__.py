@@ -1,7 +1,9 @@
 from calibrations.meters.models.bench import BenchRun, MeterReading
 from calibrations.meters.models.calibrations import Comparison, MeterCalibration
+from calibrations.meters.models.capabilities import Capability
 from calibrations.meters.models.customers import Customer, Meter
-from calibrations.meters.models.jobs import CalibrationJob, Capability
+from calibrations.meters.models.jobs import CalibrationJob
+from calibrations.meters.models.zero import ZeroTest
 
 __all__ = [
     "BenchRun",
@@ -12,4 +14,5 @@ __all__ = [
     "Meter",
     "MeterCalibration",
     "MeterReading",
+    "ZeroTest",
 ]

@@ -3,15 +3,19 @@ from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from calibrations.meters import layouts
 from calibrations.meters.models.calibrations import MeterCalibration, Stage
 from calibrations.meters.models.customers import require_live
 from calibrations.meters.models.jobs import CalibrationJob
+from calibrations.meters.models.line import instrument_field, require_fitting
 from calibrations.runs.models import Run
 from flowlab import units
 from flowlab.files.models import StoredFile
 from flowlab.history.models import Record
 from flowlab.tables.layout import faults
 from flowlab.web.fields import Measure
+
+_IN_THIS_RUN = _("Only if it is not the one that the meter's calibration names.")
 
 
 class BenchRun(Record):
@@ -23,14 +27,25 @@ class BenchRun(Record):
     run = models.OneToOneField(Run, models.PROTECT, verbose_name=_("run"), related_name="on_bench")
     planned_m3_s = Measure(_("flow point"), units.VOLUME_FLOW, above=0)
     stage = models.CharField(_("stage"), max_length=10, choices=Stage, default=Stage.AS_FOUND)
+    direction = models.CharField(
+        _("direction"), max_length=10, choices=layouts.DIRECTIONS, default="forward"
+    )
     meter_temperature_c = Measure(
         _("temperature at the meters"),
         units.TEMPERATURE,
         optional=True,
-        help_text=_("Only if it differs from the run's. Give it corrected."),
+        help_text=_("Only if it differs from the run's. Give it as it was read."),
     )
     meter_gauge_pressure_pa = Measure(
         _("gauge pressure at the meters"), units.PRESSURE, unit="bar", above=-101325, optional=True
+    )
+    pipe_warming_k = Measure(
+        _("warming of the pipe to the tank"),
+        units.TEMPERATURE_STEP,
+        least=-50,
+        most=50,
+        optional=True,
+        help_text=_("Its temperature at the end of the run, less that at the start."),
     )
 
     class Meta:
@@ -48,8 +63,9 @@ class BenchRun(Record):
         require_live(self, "job", "run")
         if self.run.installation_id != self.job.installation_id:
             raise ValidationError({"run": _("This run was made on another installation.")})
-        if (point := self.job.point_at(self.planned_m3_s)) is None:
-            raise ValidationError({"planned_m3_s": _("The job's plan has no such flow. Add it.")})
+        if (point := self.job.point_at(self.planned_m3_s, self.direction)) is None:
+            message = _("The job's plan has no such flow in the %s direction. Add it.")
+            raise ValidationError({"planned_m3_s": message % self.direction})
         self.planned_m3_s = point["flow_m3_s"]
 
 
@@ -75,6 +91,20 @@ class MeterReading(Record):
         optional=True,
         help_text=_("After its first sample. Leave empty if the log is of the diversion alone."),
     )
+    from_s = Measure(
+        _("first read at"),
+        units.TIME,
+        optional=True,
+        help_text=_("On the clock of the mass-time record. Empty means at the record's start."),
+    )
+    to_s = Measure(_("last read at"), units.TIME, optional=True)
+    meter_temperature_c = Measure(_("temperature at this meter"), units.TEMPERATURE, optional=True)
+    meter_gauge_pressure_pa = Measure(
+        _("gauge pressure at this meter"), units.PRESSURE, unit="bar", above=-101325, optional=True
+    )
+    thermometer = instrument_field(_("thermometer"), _IN_THIS_RUN)
+    pressure_gauge = instrument_field(_("pressure gauge"), _IN_THIS_RUN)
+    readout = instrument_field(_("counter or ammeter"), _IN_THIS_RUN)
     original = models.ForeignKey(
         StoredFile,
         models.PROTECT,
@@ -119,6 +149,9 @@ class MeterReading(Record):
             raise ValidationError(
                 _("%s has both a reading and a log. Give one.") % self.calibration
             )
+        if (self.from_s is None) != (self.to_s is None):
+            raise ValidationError({"to_s": _("Give both times of reading, or neither.")})
+        require_fitting(self, self.calibration.spec, self.bench_run.job.installation_id)
         columns = list(self.calibration.spec.columns.values())
         if self.log is None and (problems := faults(columns, self.values)):
             raise ValidationError([f"{self.calibration}: {problem}." for problem in problems])

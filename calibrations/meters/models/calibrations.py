@@ -1,3 +1,5 @@
+from typing import Any
+
 from django.core.exceptions import ValidationError
 from django.db import models
 from django.urls import reverse
@@ -5,15 +7,19 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from calibrations.meters import layouts, outputs
-from calibrations.meters.models.customers import Meter, require_live
+from calibrations.meters.models.customers import Customer, Meter, require_live
 from calibrations.meters.models.jobs import CalibrationJob
+from calibrations.meters.models.line import instrument_field, require_fitting
 from flowlab import units
 from flowlab.calc import parse
 from flowlab.history.models import Record
 from flowlab.metrology.core.refusal import Refusal
-from flowlab.metrology.meters.conformity import Zone, require_apart
+from flowlab.metrology.meters.limits import Zone, require_apart
 from flowlab.tables import Layout
 from flowlab.web.fields import Measure
+
+_ROLLS_OVER = _("Only if it may pass its end in a run: 100 000 for a register of five digits.")
+_ZERO_LIMIT = _("The most that the meter may show at rest. Conformity then needs a zero test.")
 
 
 class Stage(models.TextChoices):
@@ -34,6 +40,15 @@ class MeterCalibration(Record):
     )
     meter = models.ForeignKey(
         Meter, models.PROTECT, verbose_name=_("meter"), related_name="calibrations"
+    )
+    customer = models.ForeignKey(
+        Customer,
+        models.PROTECT,
+        verbose_name=_("customer on the certificate"),
+        null=True,
+        blank=True,
+        related_name="+",
+        help_text=_("Empty means the meter's owner. An amendment stays with its first customer."),
     )
     received_on = models.DateField(_("received on"))
     condition = models.CharField(
@@ -79,13 +94,31 @@ class MeterCalibration(Record):
     flow_at_20_ma_kg_s = Measure(
         _("flow at 20 mA"), units.MASS_FLOW, unit="kg/h", above=0, optional=True
     )
+    rolls_over_at_m3 = Measure(
+        _("register rolls over at"), units.VOLUME, above=0, optional=True, help_text=_ROLLS_OVER
+    )
+    rolls_over_at_kg = Measure(
+        _("register rolls over at"), units.MASS, above=0, optional=True, help_text=_ROLLS_OVER
+    )
+    rolls_over_at_pulses = Measure(
+        _("logged count rolls over at"),
+        above=0,
+        optional=True,
+        help_text=_("Only for a logger's count, such as 65536."),
+    )
+    thermometer = instrument_field(
+        _("thermometer at the meter"),
+        _("Its certificate corrects the temperatures that you enter."),
+    )
+    pressure_gauge = instrument_field(_("pressure gauge at the meter"))
+    readout = instrument_field(_("counter or ammeter"))
     readout_expanded_rel = Measure(
-        _("uncertainty of the readout"),
+        _("further uncertainty of the readout"),
         units.RATIO,
         unit="%",
         least=0,
         optional=True,
-        help_text=_("U (k = 2) of the lab's counter, ammeter or logger, relative to the flow."),
+        help_text=_("U (k = 2) of a logger that is not on record, relative to the flow."),
     )
 
     pooled_std_rel = Measure(
@@ -97,6 +130,11 @@ class MeterCalibration(Record):
         help_text=_("A standard deviation, for flows with a single run."),
     )
     pooled_dof = Measure(_("its degrees of freedom"), least=1, optional=True)
+    pool_repeats = models.BooleanField(
+        _("let single runs borrow the scatter of the repeated flows"),
+        default=False,
+        help_text=_("Only if the meter is known to scatter alike at all of these flows."),
+    )
     degree = models.PositiveSmallIntegerField(
         _("degree of the fitted curve"),
         null=True,
@@ -124,6 +162,17 @@ class MeterCalibration(Record):
         help_text=_("Where the limits come from, as the certificate is to name it."),
     )
     limits = models.JSONField(_("limits of error"), default=list, blank=True)
+    zero_limit_m3_s = Measure(
+        _("limit at zero flow"), units.VOLUME_FLOW, least=0, optional=True, help_text=_ZERO_LIMIT
+    )
+    zero_limit_kg_s = Measure(
+        _("limit at zero flow"),
+        units.MASS_FLOW,
+        unit="kg/h",
+        least=0,
+        optional=True,
+        help_text=_ZERO_LIMIT,
+    )
     rule = models.CharField(_("decision rule"), max_length=12, choices=Rule, default=Rule.SIMPLE)
     judged_with = models.CharField(
         _("uncertainty in the decision"),
@@ -172,8 +221,16 @@ class MeterCalibration(Record):
     def states_errors(self) -> bool:
         return self.spec.kind != "pulses" or "nominal_k" in self.figures()
 
+    @property
+    def zero_limit(self) -> float | None:
+        """The flow that the meter may show at rest, in m³/s or kg/s as it measures."""
+        limit: float | None = getattr(self, self.spec.zero_limit_field)
+        return limit
+
     def clean(self) -> None:
         require_live(self, "job", "meter")
+        if self.customer and self.customer.void_reason:
+            raise ValidationError({"customer": _("%s is void.") % self.customer})
         if self.received_on > timezone.localdate():
             raise ValidationError({"received_on": _("This day has not come yet.")})
         if (self.pooled_std_rel is None) != (self.pooled_dof is None):
@@ -181,18 +238,20 @@ class MeterCalibration(Record):
             raise ValidationError({"pooled_dof": message})
         self._clean_output()
         self._clean_limits()
+        require_fitting(self, self.spec, self.job.installation_id)
 
     def _clean_output(self) -> None:
         spec, given = self.spec, self.figures()
-        stray = [n for n in outputs.FIGURES if n not in spec.figures.values()]
+        own = {*spec.figures.values(), spec.zero_limit_field}
+        stray = {*outputs.FIGURES, "zero_limit_m3_s", "zero_limit_kg_s"} - own
         errors = {
             name: _("A meter that is read in this way has no such figure.")
-            for name in stray
+            for name in sorted(stray)
             if getattr(self, name) is not None
         } | {
             field: _("A meter that is read in this way needs this.")
             for name, field in spec.figures.items()
-            if name not in given and name != "nominal_k"
+            if name not in given and name not in outputs.OPTIONAL_FIGURES
         }
         if errors:
             raise ValidationError(errors)
@@ -205,15 +264,10 @@ class MeterCalibration(Record):
             raise ValidationError({"unit": str(error)}) from error
 
     def _clean_limits(self) -> None:
-        if self.limits == []:
+        if self.limits == [] and self.zero_limit is None:
             return
-        zones = []
-        for number, row in enumerate(layouts.checked([layouts.LIMITS], self.limits, "limits").rows):
-            try:
-                zones.append(parse(Zone, row))
-                require_apart(zones)
-            except Refusal as refusal:
-                raise ValidationError({"limits": f"Row {number + 1}: {refusal}"}) from refusal
+        if self.limits != []:
+            _require_sound(self.limits)
         if not self.specification:
             raise ValidationError({"specification": _("Name the source of the limits.")})
         if not self.states_errors:
@@ -227,6 +281,18 @@ class MeterCalibration(Record):
         if self.states_errors:
             fitting.append(layouts.OTHER_ERRORS)
         return fitting
+
+
+def _require_sound(limits: Any) -> None:
+    table = layouts.checked([layouts.LIMITS_BY_VOLUME, layouts.LIMITS_BY_MASS], limits, "limits")
+    zones = []
+    for number, row in enumerate(table.rows, 1):
+        try:
+            zones.append(parse(Zone, layouts.without_blanks(row)))
+            require_apart(zones)
+        except Refusal as refusal:
+            cause = str(refusal).removeprefix("input: ")
+            raise ValidationError({"limits": f"Row {number}: {cause}"}) from refusal
 
 
 class Comparison(Record):

@@ -3,6 +3,7 @@ import math
 from django.core.exceptions import ValidationError
 from django.db import models
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from calibrations.meters import layouts
@@ -11,8 +12,10 @@ from calibrations.meters.outputs import COMPRESSIBILITY
 from flowlab import units
 from flowlab.formatting import formats
 from flowlab.history.models import Record
+from flowlab.metrology.meters.figures import Direction
+from flowlab.tables.layout import Row
 from flowlab.web.fields import Measure
-from installations.models import Installation
+from installations.models import Installation, Tank
 
 MOST_REPEATS = 100
 
@@ -32,7 +35,11 @@ class CalibrationJob(Record):
         _("the lab's procedure"), max_length=200, blank=True, help_text=_("Its name and version.")
     )
     start_stop = models.CharField(
-        _("method"), max_length=10, choices=StartStop, default=StartStop.FLYING
+        _("method"),
+        max_length=10,
+        choices=StartStop,
+        default=StartStop.FLYING,
+        help_text=_("On a tank that is filled by a valve, the start is always standing."),
     )
     ambient_temperature_c = Measure(
         _("room temperature"), units.TEMPERATURE, above=-60, optional=True
@@ -48,6 +55,14 @@ class CalibrationJob(Record):
         optional=True,
         help_text=_("Only for a liquid other than water, with a pressure read at the meter."),
     )
+    temperature_spread_k = Measure(
+        _("largest spread of temperature in a point"),
+        units.TEMPERATURE_STEP,
+        above=0,
+        most=50,
+        optional=True,
+        help_text=_("Runs that differ by more are stated as separate points. Empty means 5 K."),
+    )
     conditions = models.TextField(
         _("mounting and other conditions"),
         blank=True,
@@ -55,7 +70,7 @@ class CalibrationJob(Record):
         help_text=_("Straight lengths, orientation, supply. Printed on the certificates."),
     )
     plan = models.JSONField(_("flow points"), default=list, blank=True)
-    """Rows of `flow_m3_s` and `repeats`, in the order of work."""
+    """Rows of `flow_m3_s`, `repeats` and optionally `direction`, in the order of work."""
     flow_unit = models.CharField(_("unit of flow"), max_length=20, default="m³/h")
 
     class Meta:
@@ -69,6 +84,8 @@ class CalibrationJob(Record):
 
     def clean(self) -> None:
         require_live(self, "installation")
+        if not self.pk:
+            self.installation.require_in_service(timezone.localdate())
         try:
             self.flow_unit = units.VOLUME_FLOW.unit(self.flow_unit)
         except units.NotUnderstood as error:
@@ -77,70 +94,45 @@ class CalibrationJob(Record):
             raise ValidationError({"ambient_humidity_rel": _("This is above 100 %.")})
         if (self.ambient_temperature_c or 0) > 70:
             raise ValidationError({"ambient_temperature_c": _("This is above 70 °C.")})
+        if self._has_only_valves():
+            self.start_stop = self.StartStop.STANDING
         self._clean_plan()
 
     def _clean_plan(self) -> None:
-        flows: list[float] = []
         for number, row in enumerate(layouts.checked([layouts.PLAN], self.plan, "plan").rows, 1):
             if row["flow_m3_s"] <= 0 or not 1 <= row["repeats"] <= MOST_REPEATS:
                 message = _("Row %(row)d needs a flow above 0, and 1 to %(most)d repeats.")
                 raise ValidationError({"plan": message % {"row": number, "most": MOST_REPEATS}})
-            if any(math.isclose(row["flow_m3_s"], flow, rel_tol=1e-5) for flow in flows):
+            if self.point_at(row["flow_m3_s"], self.direction_of(row), rel_tol=1e-5) is not row:
                 raise ValidationError({"plan": _("Row %d repeats an earlier flow.") % number})
-            flows.append(row["flow_m3_s"])
-        for used in set(self.runs.values_list("planned_m3_s", flat=True)) if self.pk else ():
-            if (point := self.point_at(used)) is None:
+        used = set(self.runs.values_list("planned_m3_s", "direction")) if self.pk else ()
+        for flow, direction in used:
+            if (point := self.point_at(flow, direction)) is None:
                 message = _("The point %s has runs, so it must stay.")
-                raise ValidationError({"plan": message % self.flow_text(used)})
+                raise ValidationError({"plan": message % self.flow_text(flow, direction)})
             # A trip through another unit must not part a point from its runs.
-            point["flow_m3_s"] = used
+            point["flow_m3_s"] = flow
 
-    def point_at(self, flow_m3_s: float) -> dict | None:
-        close = (r for r in self.plan if math.isclose(r["flow_m3_s"], flow_m3_s, rel_tol=1e-6))
+    def _has_only_valves(self) -> bool:
+        ways = {tank.weighing for tank in self.installation.tanks.filter(void_reason="")}
+        return ways == {Tank.Weighing.STANDING}
+
+    @staticmethod
+    def direction_of(row: Row) -> Direction:
+        return "reverse" if row.get("direction") == "reverse" else "forward"
+
+    def point_at(
+        self, flow_m3_s: float, direction: str = "forward", rel_tol: float = 1e-6
+    ) -> Row | None:
+        """Return the plan's first row with this flow and direction."""
+        same_way = (row for row in self.plan if self.direction_of(row) == direction)
+        close = (r for r in same_way if math.isclose(r["flow_m3_s"], flow_m3_s, rel_tol=rel_tol))
         return next(close, None)
 
-    def flow_text(self, flow_m3_s: float) -> str:
-        return formats.amount(flow_m3_s, units.VOLUME_FLOW, self.flow_unit)
+    def flow_text(self, flow_m3_s: float, direction: str = "forward") -> str:
+        flow = formats.amount(flow_m3_s, units.VOLUME_FLOW, self.flow_unit)
+        return str(_("%s in reverse") % flow) if direction == "reverse" else flow
 
     def check_voidable(self) -> None:
         if calibration := self.calibrations.filter(void_reason="").first():
             raise ValidationError(_("Void the calibration of %s first.") % calibration.meter)
-
-
-class Capability(Record):
-    """The lab's calibration and measurement capability on one rig, over a range of flow."""
-
-    installation = models.ForeignKey(
-        Installation, models.PROTECT, verbose_name=_("installation"), related_name="+"
-    )
-    measures = models.CharField(
-        _("quantity"),
-        max_length=10,
-        default="volume",
-        choices=[("volume", _("Volume and volume flow")), ("mass", _("Mass and mass flow"))],
-    )
-    from_m3_s = Measure(_("from the flow"), units.VOLUME_FLOW, least=0)
-    to_m3_s = Measure(_("to the flow"), units.VOLUME_FLOW, above=0)
-    expanded_rel = Measure(
-        _("CMC"),
-        units.RATIO,
-        unit="%",
-        above=0,
-        help_text=_("No certificate states a smaller combined uncertainty in this range."),
-    )
-
-    class Meta:
-        verbose_name = _("CMC")
-
-    def __str__(self) -> str:
-        return f"CMC {formats.percent(self.expanded_rel, 3)}, {self.installation}"
-
-    def get_absolute_url(self) -> str:
-        return reverse("capability", args=[self.pk])
-
-    def clean(self) -> None:
-        require_live(self, "installation")
-        if self.to_m3_s <= self.from_m3_s:
-            raise ValidationError({"to_m3_s": _("This must be above the lower flow.")})
-        if self.expanded_rel > 0.1:
-            raise ValidationError({"expanded_rel": _("This is over 10 %. Check the unit.")})

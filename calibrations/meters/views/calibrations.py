@@ -7,18 +7,29 @@ from django.shortcuts import get_object_or_404
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from calibrations.meters import curve, display, forms, layouts, results, services
-from calibrations.meters.display import Shown
+from calibrations.meters import (
+    comparisons,
+    curve,
+    forms,
+    layouts,
+    point_sheets,
+    results,
+    review,
+    run_sheets,
+    services,
+)
+from calibrations.meters.display import Shown, is_reverse
 from calibrations.meters.models import Comparison, MeterCalibration
 from calibrations.meters.models.calibrations import Stage
+from calibrations.meters.models.line import ROLES
 from calibrations.meters.reading_text import output_text, reading_text
 from calibrations.meters.results import Evaluation
 from calibrations.meters.views.customers import FactsPage
+from flowlab.formatting import formats
 from flowlab.metrology.core.refusal import Refusal
-from flowlab.metrology.core.spec import JsonObject
 from flowlab.table_entry.forms import TableForm
 from flowlab.tables import Table
-from flowlab.units import RATIO, VOLUME_FLOW
+from flowlab.units import MASS_FLOW, RATIO, VOLUME_FLOW
 from flowlab.web.pages import Action, RecordFormPage, RecordPage
 from flowlab.web.sheets import Col, Display, Sheet
 
@@ -26,22 +37,6 @@ from flowlab.web.sheets import Col, Display, Sheet
 def shown_of(evaluation: Evaluation) -> Shown:
     own = evaluation.calibration
     return Shown(evaluation.input, evaluation.result, own.job.flow_unit, own.shown_unit)
-
-
-def reading_rows(evaluation: Evaluation) -> list[JsonObject]:
-    """Each reading with its run's input and, unless the calibration is refused, its result."""
-    own, given = evaluation.calibration, evaluation.input["runs"]
-    computed = [{}] * len(given) if evaluation.refusal else evaluation.result["runs"]
-    units = own.shown_unit, own.job.flow_unit
-    return [
-        run
-        | result
-        | {
-            "record": reading,
-            "text": reading_text(own.spec, *units, run["reading"], result),
-        }
-        for reading, run, result in zip(evaluation.readings, given, computed, strict=True)
-    ]
 
 
 class CalibrationView(RecordPage):
@@ -61,32 +56,47 @@ class CalibrationView(RecordPage):
             changes[:0] = [
                 Action(_("Bench"), "bench", (own.job_id,)),
                 Action(_("Limits"), "calibration-limits", (own.pk,)),
+                Action(_("Add a zero test"), "zero-test-new", (own.pk,)),
             ]
         compare = Action(_("Compare with another lab"), "comparison-new", (own.pk,))
         return [*changes, compare] if not own.void_reason else []
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
-        own = self.record
-        evaluation = results.evaluate(own)
-        columns = [
-            Col("name", _("Run"), link=lambda row: row["record"].get_absolute_url()),
-            Col(lambda row: Stage(row["stage"]).label, _("Stage")),
-            Col("text", _("Reading"), numeric=True),
-        ]
+        own, evaluation = self.record, results.evaluate(self.record)
+        unit, flow_unit = own.shown_unit, own.job.flow_unit
         if not evaluation.refusal:
             shown = shown_of(evaluation)
-            columns += shown.run_columns()
+            pages = {f"Zero test {t.pk}": t.get_absolute_url() for t in evaluation.zero_tests}
+            kwargs["zero_tests"] = point_sheets.zero_tests(shown, pages)
             kwargs |= self._results(shown) if shown.result["stages"] else {}
-        columns.append(Col("record.left_out", _("Excluded, because")))
-        rows = reading_rows(evaluation)
+        if own.limits:
+            mass_unit = own.spec.mass_flow_unit(unit)
+            kwargs["limits"] = point_sheets.limits(evaluation.input["limits"], flow_unit, mass_unit)
+        zero_limit = formats.amount(
+            own.zero_limit, own.spec.flow, own.spec.own_flow_unit(unit, flow_unit)
+        )
         return super().get_context_data(
             refusal=evaluation.refusal,
-            output=output_text(own.spec, own.shown_unit, own.job.flow_unit, own.figures()),
-            limits=own.limits and display.limits_sheet(own.limits, own.job.flow_unit),
-            runs=rows and Sheet("", columns, rows),
+            facts=self._facts(),
+            zero_limit=zero_limit if own.zero_limit is not None else "",
+            runs=_runs_sheet(evaluation),
+            every_zero_test=own.zero_tests.all(),
             comparisons=own.comparisons.filter(void_reason=""),
             **kwargs,
         )
+
+    def _facts(self) -> list[tuple[Any, Any]]:
+        own = self.record
+        instruments = filter(None, (getattr(own, role) for role in ROLES))
+        return [
+            (_("Owner"), own.meter.customer),
+            (_("Customer on the certificate"), own.customer),
+            (_("Received"), f"{formats.moment(own.received_on)}, {own.condition}"),
+            (_("Read by"), output_text(own.spec, own.shown_unit, own.job.flow_unit, own.figures())),
+            (_("Logger's column"), own.channel),
+            (_("Instruments at the meter"), ", ".join(map(str, instruments))),
+            (_("Adjustment or repair"), own.adjustment),
+        ]
 
     def _results(self, shown: Shown) -> dict[str, Any]:
         stages, earlier = shown.result["stages"], []
@@ -94,22 +104,52 @@ class CalibrationView(RecordPage):
             if other.calibration.spec.measures == self.record.spec.measures:
                 day = timezone.localdate(other.readings[-1].bench_run.run.measured_at)
                 earlier.append((f"{other.calibration.job}, {day}", other.result["stages"][-1]))
+        tables = [point_sheets.results(shown, stage) for stage in stages]
         return {
             "verdict": shown.result["verdict"],
-            "results": Display(
-                [], [curve.chart(shown, earlier)], [shown.points(s) for s in stages]
-            ),
-            "formulas": [curve.formula(shown, stage) for stage in stages if stage["curve"]],
-            "verdicts": [shown.verdicts(stage) for stage in stages if self.record.limits],
-            "parts": [shown.parts(stage) for stage in stages],
-            "findings": display.findings(shown),
+            "topics": review.summary(shown, with_remedy=True),
+            "remarks": review.remarks(shown, with_remedy=True),
+            "results": Display([], [curve.chart(shown, earlier)], tables),
+            "formulas": curve.formulas(shown),
+            "verdicts": [point_sheets.verdicts(shown, s) for s in stages if self.record.limits],
+            "parts": [
+                *(point_sheets.components(shown, stage) for stage in stages),
+                *(sheet for stage in stages for sheet in point_sheets.budgets(shown, stage)),
+            ],
+            "findings": review.other_findings(shown, for_the_lab=True),
         }
+
+
+def _runs_sheet(evaluation: Evaluation) -> Sheet | None:
+    """Without a result, the readings are still listed, so that the faulty one can be found."""
+    own, note = evaluation.calibration, ""
+    columns = [
+        Col("name", _("Run"), link=lambda row: row["record"].get_absolute_url()),
+        Col(lambda row: Stage(row["stage"]).label, _("Stage")),
+    ]
+    runs = evaluation.input["runs"]
+    if any(map(is_reverse, runs)):
+        columns.append(Col("direction", _("Direction")))
+    if evaluation.refusal:
+        unit = own.shown_unit
+        columns.append(Col(lambda row: reading_text(own.spec, unit, row["reading"]), _("Reading")))
+    else:
+        shown = shown_of(evaluation)
+        runs, note = shown.runs, run_sheets.how_to_recompute(shown)
+        columns += run_sheets.columns(shown)
+    if any(reading.left_out for reading in evaluation.readings):
+        columns.append(Col("record.left_out", _("Excluded, because")))
+    rows = [{**run, "record": each} for run, each in zip(runs, evaluation.readings, strict=True)]
+    return Sheet("", columns, rows, note) if rows else None
 
 
 class EditLimitsView(RecordFormPage):
     form_class = forms.DecisionForm
     template_name = "meters/limits.html"
-    intro = _("With limits, the certificate states conformity. An empty table states none.")
+    intro = _(
+        "With limits, the certificate states conformity. An empty table states none. For a zero "
+        "stability, a per cent of span, a mass flow or a one-sided limit, choose a table in parts."
+    )
 
     def get_title(self) -> Any:
         return _("Limits of error")
@@ -126,15 +166,21 @@ class EditLimitsView(RecordFormPage):
                 name, rows = services.water_meter_preset(self.preset.cleaned_data, unit)
             except Refusal as refusal:
                 self.preset.add_error("ratio", str(refusal))
-        shown = {c.key: "%" if c.quantity is RATIO else unit for c in layouts.LIMITS.columns}
+        units = {
+            RATIO.name: "%",
+            VOLUME_FLOW.name: unit,
+            MASS_FLOW.name: own.spec.mass_flow_unit(own.shown_unit),
+        }
         table = TableForm(
-            layouts=[layouts.LIMITS],
-            stored=Table(layouts.LIMITS, rows, units=shown),
+            layouts=layouts.ALL_LIMITS,
+            stored=Table(layouts.layout_of_limits(rows), rows),
+            units=units,
             legend=_("Limits"),
             required=False,
             **bound,
         )
-        return [self.form_class(instance=own, initial={"specification": name}, **bound), table]
+        initial = {"specification": name}
+        return [self.form_class(instance=own, initial=initial, units=units, **bound), table]
 
     def get_forms(self, **bound: Any) -> list[Any]:
         parts = super().get_forms(**bound)
@@ -162,7 +208,7 @@ class ComparisonView(FactsPage):
     def get_sheet(self) -> Sheet | None:
         own = self.record.calibration
         try:
-            rows = results.en_numbers(self.record)
+            rows = comparisons.en_numbers(self.record)
         except Refusal:
             return None
         by_k, flow = rows[0]["of"] == "k_factor", (VOLUME_FLOW, own.job.flow_unit, 4)

@@ -1,5 +1,6 @@
 """Customers, their meters, and the lab's CMCs."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from django.db.models import QuerySet
@@ -8,8 +9,9 @@ from django.utils.translation import gettext_lazy as _
 
 from calibrations.meters import filters, forms
 from calibrations.meters.models import CalibrationJob, Capability, Customer, Meter
-from flowlab import units
+from calibrations.meters.ranges import range_text
 from flowlab.formatting import formats
+from flowlab.units import Quantity
 from flowlab.web.lists import ListPage
 from flowlab.web.pages import Action, RecordFormPage, RecordPage
 from flowlab.web.sheets import Col, Sheet
@@ -38,8 +40,18 @@ class FactsPage(RecordPage):
         return None
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
-        facts = [(label, value) for label, value in self.get_facts() if value]
-        return super().get_context_data(facts=facts, table=self.get_sheet(), **kwargs)
+        return super().get_context_data(facts=self.get_facts(), table=self.get_sheet(), **kwargs)
+
+
+def measured_facts(
+    figures: Iterable[tuple[Any, float | None, Quantity, str]],
+) -> list[tuple[Any, str]]:
+    """Return a label and a text for each figure that has a value, in the unit given with it."""
+    return [
+        (label, formats.amount(value, quantity, unit))
+        for label, value, quantity, unit in figures
+        if value is not None
+    ]
 
 
 class PrefilledFormPage(RecordFormPage):
@@ -144,12 +156,11 @@ class CapabilityView(FactsPage):
         return [self.record.installation]
 
     def get_facts(self) -> list[tuple[Any, Any]]:
-        own, unit = self.record, self.record.installation.display_units.get("volume flow", "")
-        ends = (formats.amount(q, units.VOLUME_FLOW, unit) for q in (own.from_m3_s, own.to_m3_s))
+        own = self.record
         return [
             (_("Quantity"), own.get_measures_display()),
-            (_("Flow"), " – ".join(ends)),
-            (_("CMC"), formats.amount(own.expanded_rel, units.RATIO, "%")),
+            (_("Flow"), range_text(own.method_input(), own.flow_unit)),
+            (_("CMC"), own.size_text()),
         ]
 
 

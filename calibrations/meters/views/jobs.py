@@ -8,10 +8,10 @@ from django.utils.translation import gettext_lazy as _
 
 from calibrations.meters import filters, forms, layouts, results, services
 from calibrations.meters.models import CalibrationJob, Meter, MeterCalibration
-from calibrations.meters.views.customers import PrefilledFormPage, joining
+from calibrations.meters.views.customers import PrefilledFormPage, joining, measured_facts
 from flowlab.table_entry.forms import TableForm
 from flowlab.tables import Table
-from flowlab.units import VOLUME_FLOW
+from flowlab.units import RATIO, TEMPERATURE, TEMPERATURE_STEP, VOLUME_FLOW
 from flowlab.web.lists import ListPage
 from flowlab.web.pages import Action, RecordFormPage, RecordPage
 from flowlab.web.sheets import Col, Sheet
@@ -29,7 +29,10 @@ def plan_sheet(job: CalibrationJob, meters: list[MeterCalibration]) -> Sheet:
         Col("done", _("Done as found")),
         Col("left", _("Done as left")),
     ]
-    return Sheet("", columns, [a | {"left": b["done"]} for a, b in zip(found, left, strict=True)])
+    if any(row["direction"] == "reverse" for row in found):
+        columns.insert(1, Col("direction", _("Direction")))
+    rows = [{**row, "left": later["done"]} for row, later in zip(found, left, strict=True)]
+    return Sheet("", columns, rows)
 
 
 def runs_sheet(job: CalibrationJob) -> Sheet | None:
@@ -42,6 +45,7 @@ def runs_sheet(job: CalibrationJob) -> Sheet | None:
         Col("run.measured_at", _("Measured")),
         Col(lambda bench: bench.get_stage_display(), _("Stage")),
         Col("planned_m3_s", _("Flow point"), VOLUME_FLOW, job.flow_unit),
+        Col("direction", _("Direction")),
         Col(excluded, _("Reasons for exclusions")),
     ]
     runs = list(job.runs.select_related("run").prefetch_related("readings").order_by("-pk"))
@@ -94,6 +98,7 @@ class JobView(RecordPage):
         # The same flow, typed in two units, may differ in its last bit.
         low, high = rig.min_flow_m3_s * (1 - 1e-9), rig.max_flow_m3_s * (1 + 1e-9)
         return super().get_context_data(
+            facts=self._facts(),
             meters=Sheet("", columns, meters) if meters else None,
             plan=plan_sheet(job, [meter for meter in meters if not meter.void_reason]),
             out_of_range=[job.flow_text(flow) for flow in flows if not low <= flow <= high],
@@ -101,11 +106,28 @@ class JobView(RecordPage):
             **kwargs,
         )
 
+    def _facts(self) -> list[tuple[Any, Any]]:
+        job = self.record
+        measured = (
+            (_("Room temperature"), job.ambient_temperature_c, TEMPERATURE, ""),
+            (_("Relative humidity"), job.ambient_humidity_rel, RATIO, "%"),
+            (_("Largest spread of temperature"), job.temperature_spread_k, TEMPERATURE_STEP, ""),
+        )
+        return [
+            (_("Order number"), job.order),
+            (_("Method"), job.get_start_stop_display()),
+            (_("Procedure"), job.procedure),
+            *measured_facts(measured),
+        ]
+
 
 class EditJobView(RecordFormPage):
     form_class = forms.JobForm
     title = _("Plan a calibration job")
-    intro = _("List the flows in the order of work. The meters are added in the next step.")
+    intro = _(
+        "List the flows in the order of work. For a point in reverse flow, write “reverse” as its "
+        "direction. The meters are added in the next step."
+    )
 
     def get_parts(self, **bound: Any) -> list[Any]:
         job = self.record
