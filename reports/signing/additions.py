@@ -18,7 +18,7 @@ from pyhanko.sign.validation.status import SignatureCoverageLevel
 
 from reports.signing import names, stamps
 from reports.signing.errors import BadStamp, Unsound
-from reports.signing.reading import Reader, is_tag
+from reports.signing.reading import Reader
 
 Box = tuple[float, float, float, float]
 """Left, bottom, right and top, in points."""
@@ -80,11 +80,6 @@ def _require_same_content(reader: Reader, revision: int, signed: Reader) -> None
         or changes.modification_level > ModificationLevel.FORM_FILLING
     ):
         raise Unsound("The file was changed after it was signed.")
-    for later in range(revision + 1, reader.xrefs.total_revisions):
-        for reference in reader.xrefs.explicit_refs_in_revision(later):
-            existed = signed.xrefs.get_historical_ref(reference, revision) is not None
-            if existed and is_tag(signed.get_object(reference)):
-                raise Unsound("The tags for screen readers were changed after the file was signed.")
     # The policy lets signing software rewrite the metadata, but a reader shows the title.
     if _description(reader) != _description(signed):
         raise Unsound("The title, author or subject was changed after the file was signed.")

@@ -8,18 +8,10 @@ from pyhanko.pdf_utils.misc import PdfReadError
 from pyhanko.pdf_utils.reader import PdfFileReader
 
 
-def is_tag(found: Any) -> bool:
-    """Return whether an object belongs to the tree of tags, as WeasyPrint writes it."""
-    types = ("/StructTreeRoot", "/StructElem", "/OBJR")
-    return isinstance(found, dict) and (found.get("/Type") in types or "/Nums" in found)
-
-
 class Reader(PdfFileReader):
     """Reads a tagged PDF quickly, although it has thousands of objects in one stream.
 
-    It keeps the index of that stream, which pyHanko would read anew for every object. It also
-    hides the tags, which a comparison of two revisions would walk through. Whoever compares must
-    therefore refuse a new version of any object for which `is_tag` holds.
+    It keeps the index of that stream, which pyHanko would read anew for every object.
     """
 
     def __init__(self, data: bytes):
@@ -36,8 +28,6 @@ class Reader(PdfFileReader):
         found = generic.read_object(content, generic.Reference(idnum, 0, self))
         if isinstance(found, generic.StreamObject | generic.IndirectObject):
             raise PdfReadError(f"object {idnum} may not stand in an object stream")
-        if isinstance(found, dict) and found.get("/Type") == "/StructTreeRoot":
-            del found["/K"], found["/ParentTree"]
         return found
 
     def _with_index(self, number: int) -> tuple[io.BytesIO, list[tuple[int, int]]]:
