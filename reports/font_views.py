@@ -73,6 +73,3 @@ class FontViewSet(Creatable, Voidable, ReadOnlyRecords):
 
     def save_new(self, record: Any, extra: dict[str, Any]) -> None:
         fonts.add_font(record, extra["file"], self.user)
-
-
-Fonts, AddFont, VoidFont, FontRoutes = FontListView, FontCreateView, FontVoidView, FontViewSet

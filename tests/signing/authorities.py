@@ -39,6 +39,7 @@ class Party:
         life_s=86400,
         stamps=False,
         crl_at="",
+        ocsp_at="",
     ):
         self.key, now = key or ec.generate_private_key(ec.SECP256R1()), datetime.now(UTC)
         self.name = x509.Name.from_rfc4514_string(f"CN={name}")
@@ -64,6 +65,11 @@ class Party:
                 [x509.UniformResourceIdentifier(crl_at)], None, None, None
             )
             builder = builder.add_extension(x509.CRLDistributionPoints([point]), False)
+        if ocsp_at:
+            access = x509.AccessDescription(
+                x509.AuthorityInformationAccessOID.OCSP, x509.UniformResourceIdentifier(ocsp_at)
+            )
+            builder = builder.add_extension(x509.AuthorityInformationAccess([access]), False)
         self.certificate = builder.sign((issuer or self).key, hashes.SHA256())
         self.above = [issuer.certificate, *issuer.above] if issuer else []
         self.pem = self.certificate.public_bytes(PEM)

@@ -8,7 +8,9 @@ from http.server import BaseHTTPRequestHandler
 
 import pytest
 from cryptography import x509
+from cryptography.hazmat.primitives import hashes
 from cryptography.hazmat.primitives.serialization import Encoding
+from cryptography.x509 import ocsp
 from django.core.exceptions import ValidationError
 from pyhanko.pdf_utils.reader import PdfFileReader
 from pyhanko.sign.validation import DocumentSecurityStore, ades
@@ -155,9 +157,12 @@ def issuer_server(published):
     class Handler(BaseHTTPRequestHandler):
         def do_GET(self):
             self.send_response(200 if published else 503)
-            self.send_header("Content-Type", "application/pkix-crl")
             self.end_headers()
             self.wfile.write(b"".join(published))
+
+        def do_POST(self):
+            self.rfile.read(int(self.headers["Content-Length"]))
+            self.do_GET()
 
         def log_message(self, *args):
             pass
@@ -177,6 +182,21 @@ def test_a_brought_certificates_issuer_is_asked(bring, issue, draft, sign):
         assert [each.get_object().data for each in store.crls] == published
         bring(stolen.pkcs12())
         assert "revoked by its issuer" in sign(draft()).text
+
+
+def test_an_ocsp_answer_is_embedded(bring, issue):
+    published, now = [], datetime.now(UTC)
+    with issuer_server(published) as address:
+        seal = Party("Seal", ROOT, ocsp_at=address)
+        status = (ocsp.OCSPCertStatus.GOOD, now, now + timedelta(days=1), None, None)
+        answer = ocsp.OCSPResponseBuilder().add_response(
+            seal.certificate, ROOT.certificate, hashes.SHA1(), *status
+        )
+        answer = answer.responder_id(ocsp.OCSPResponderEncoding.HASH, ROOT.certificate)
+        published.append(answer.sign(ROOT.key, hashes.SHA256()).public_bytes(Encoding.DER))
+        bring(seal.pkcs12())
+        store = DocumentSecurityStore.read_dss(PdfFileReader(io.BytesIO(issue())))
+    assert [each.get_object().data for each in store.ocsps] == published
 
 
 def test_a_stamped_pdf_passes_long_term_validation_with_no_network(
