@@ -35,6 +35,10 @@ def compare(
     except Unsound as error:
         yield Finding(own, f"Its stored PDF does not verify. {error}", report.number)
         return
+    if signature.later:
+        yield Finding(
+            own, "Something was added to its stored PDF after it was issued.", report.number
+        )
     document = json.loads(signature.attachments[ATTACHMENT])
     number = document["issue"]["number"]
     for problem in (*check_results(document), *_own_row(report, document)):

@@ -1,7 +1,7 @@
 """A document's stated results against those of today's methods. It needs no database."""
 
 import math
-from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any, Literal
 
 from typing_extensions import TypedDict
@@ -10,6 +10,7 @@ from flowlab.calc import METHODS_VERSION, calculate
 from flowlab.calc.compare import ABSOLUTE_TOLERANCE, RELATIVE_TOLERANCE, differences
 from flowlab.calc.registry import find
 from flowlab.metrology.core.refusal import Refusal
+from flowlab.metrology.core.spec import JsonObject
 from reports.format import Calculation, Snapshot
 from reports.today.statements import Aspect, Statement, statements
 
@@ -73,7 +74,7 @@ def compare_with_today(document: Snapshot) -> MethodsComparison:
     older = document["calculations"] if document["methods"] < METHODS_VERSION else {}
     for name, calculation in older.items():
         try:
-            today = calculate(calculation["method"], calculation["input"])
+            today = calculate(calculation["method"], todays_input(document, calculation))
         except Refusal as refusal:
             refusals.append(str(refusal))
             continue
@@ -92,6 +93,15 @@ def compare_with_today(document: Snapshot) -> MethodsComparison:
     }
 
 
+def todays_input(document: Snapshot, calculation: Calculation) -> JsonObject:
+    """Return a calculation's input, with what today's method needs from the document's facts."""
+    given = calculation["input"]
+    if calculation["method"] == "meter-calibration" and document["methods"] == 1:
+        # Version 1 did not ask whether every planned flow had been run.
+        return given | {"plan": document["facts"]["job"]["plan"]}
+    return given
+
+
 def largest(changes: list[Change], aspect: Aspect) -> Change | None:
     """Return the most serious change of a value, of an uncertainty or of a verdict."""
     return next((change for change in changes if change["aspect"] == aspect), None)
@@ -108,15 +118,19 @@ def _part(document: Snapshot, calculation: str) -> str:
     return labels.get(calculation, "") if len(tanks) > 1 else ""
 
 
-def _changes(calculation: Calculation, today: Any, flow_unit: str, part: str) -> Iterator[Change]:
+def _changes(calculation: Calculation, today: Any, flow_unit: str, part: str) -> list[Change]:
     old = statements(calculation["method"], calculation["result"], flow_unit)
     new = statements(calculation["method"], today, flow_unit)
+    changes: dict[tuple[object, ...], Change] = {}
     for key, statement in (new | old).items():
         if statement.routine and not (key in old and key in new):
             continue
         stated, now = (found[key].value if key in found else None for found in (old, new))
         if not _same(stated, now):
-            yield _change(statement, stated, now, part)
+            # Today's place is the more exact one where a point has been split.
+            placed = replace(statement, place=new.get(key, statement).place)
+            changes[placed.place, placed.name, stated, now] = _change(placed, stated, now, part)
+    return list(changes.values())
 
 
 def _same(stated: float | str | None, now: float | str | None) -> bool:

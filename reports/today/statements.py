@@ -60,16 +60,24 @@ def _of_calibration(result: CalibrationResult, flow_unit: str) -> Iterator[State
         title = stage["stage"].replace("-", " ").capitalize()
         if len(result["stages"]) > 1:
             yield Statement(title, title, "Verdict", "verdict", stage["verdict"])
+        flows = Counter(point["planned_m3_s"] for point in stage["points"])
         for point in stage["points"]:
-            yield from _of_point(point, f"{title}, {_flow(point['planned_m3_s'], flow_unit)}")
+            place = f"{title}, {_flow(point['planned_m3_s'], flow_unit)}"
+            if point.get("direction") == "reverse":
+                place += " in reverse"
+            if flows[point["planned_m3_s"]] > 1:
+                place += f" at {plain(point['temperature_c'], 3)} °C"
+            for run in point["runs"]:
+                yield from _of_point(point, place, run)
         if stage["curve"]:
             yield from _of_curve(stage["curve"], f"{title}, fitted curve")
 
 
-def _of_point(point: PointResult, place: str) -> Iterator[Statement]:
+def _of_point(point: PointResult, place: str, run: int) -> Iterator[Statement]:
+    """A point is found by each of its runs, because other methods may group the runs otherwise."""
+
     def stated(name: str, aspect: Aspect, value: Any, unit: str = "", **more: Any) -> Statement:
-        # A run belongs to one point, so its first run names a point whatever its flow has become.
-        return Statement((point["runs"][0], name), place, name, aspect, value, unit, **more)
+        return Statement((run, name), place, name, aspect, value, unit, **more)
 
     expanded = point["combined_mean_rel"]
     if (error := point["error_rel"]) is not None:
@@ -84,7 +92,8 @@ def _of_point(point: PointResult, place: str) -> Iterator[Statement]:
 def _of_curve(curve: CurveResult, place: str) -> Iterator[Statement]:
     unit = RELATIVE if curve["of"] == "error_rel" else ""
     line = curve["line"]
-    widest = max((each["expanded"] or 0.0 for each in line), default=0.0) or None
+    bands = [each["expanded"] for each in line if each["expanded"] is not None]
+    widest = max(bands, default=None)
     yield Statement((place, "U"), place, "Largest U", "uncertainty", widest, unit)
     ends = {"lowest": 0, "middle": len(line) // 2, "highest": -1} if line else {}
     for where, index in ends.items():

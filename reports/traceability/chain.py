@@ -29,11 +29,18 @@ class TracedState(TypedDict):
     checks: list[TracedCheck]
 
 
+class LineInstrument(InstrumentFacts):
+    """An instrument that was read at the meter, with one of its certificates."""
+
+    place: int | None
+    """Its place in the calculation's `instruments`. Without a certificate it has none."""
+
+
 class Trace(TypedDict):
     """All that a document rests on."""
 
     states: list[TracedState]
-    line_instruments: list[InstrumentFacts]
+    line_instruments: list[LineInstrument]
     """The thermometer, pressure gauge, ammeter or counter that was read at the meter."""
 
 
@@ -41,9 +48,9 @@ def trace(report: Report) -> Trace:
     return {"states": chain(report), "line_instruments": line_instruments(report.snapshot)}
 
 
-def line_instruments(snapshot: Snapshot) -> list[InstrumentFacts]:
+def line_instruments(snapshot: Snapshot) -> list[LineInstrument]:
     """Only a certificate has any, and none that methods version 1 computed."""
-    found: list[InstrumentFacts] = snapshot["facts"].get("instruments", [])
+    found: list[LineInstrument] = snapshot["facts"].get("instruments", [])
     return found
 
 

@@ -1,13 +1,11 @@
 """The shapes of what a recall finds."""
 
 from datetime import datetime
-from typing import Literal, NotRequired
+from typing import NotRequired
 
 from typing_extensions import TypedDict
 
-from flowlab.metrology.meters.figures import Stage, Verdict
-
-OverallVerdict = Verdict | Literal["incomplete"]
+from flowlab.metrology.meters.figures import Outcome, Stage
 
 
 class RunShift(TypedDict):
@@ -32,13 +30,13 @@ class PointShift(TypedDict):
     k_factor: float | None
     expanded_rel: float
     """The stated U_CM."""
-    verdict: Verdict | None
+    verdict: Outcome | None
     shift_rel: float | None
     """The shift of the error, or the relative shift of a K-factor."""
     new_error_rel: float | None
     new_k_factor: float | None
     new_expanded_rel: float | None
-    new_verdict: Verdict | None
+    new_verdict: Outcome | None
     flips: bool
     """Whether the new verdict differs from the stated one."""
 
@@ -57,7 +55,7 @@ class CertificateOutcome(TypedDict):
 
     methods: int
     """The version that computed these figures."""
-    new_verdict: OverallVerdict | None
+    new_verdict: Outcome | None
     flips: bool
     """Whether a verdict differs from the stated one."""
     largest_shift_rel: float | None
@@ -74,7 +72,7 @@ class CertificateShift(CertificateOutcome):
     meter: str
     customer: RecalledCustomer
     flow_unit: str
-    verdict: OverallVerdict | None
+    verdict: Outcome | None
     stated_methods: int
     today: CertificateOutcome | None
     """The same by today's methods, for a certificate of earlier ones."""

@@ -23,7 +23,7 @@ from installations.inputs import instrument_input
 from installations.models import Basis, Certificate, Check, Instrument
 from reports.models import Report
 from reports.traceability import shifts
-from reports.traceability.chain import line_instruments
+from reports.traceability.chain import LineInstrument, line_instruments
 from reports.traceability.figures import AffectedCustomer, CertificateShift, RecallSummary, RunShift
 
 NONE = "none"
@@ -173,7 +173,7 @@ class Recall:
         if self.is_at_meter and not self.suspects:
             # It was used without a certificate, so there was nothing of it to lock.
             of_rig = valid.filter(kind="certificate", installation=self.instrument.installation_id)
-            return [report for report in of_rig.order_by("pk") if self._roles_in(report)]
+            return [report for report in of_rig.order_by("pk") if self._uses_in(report)]
         checks = self._ids(Check)
         if not self.suspects:
             checks = [c["id"] for basis in self.bases.values() for c in basis.sources["checks"]]
@@ -183,11 +183,11 @@ class Recall:
         )
         return list(valid.filter(number__in=locks.values("holder")).order_by("pk"))
 
-    def _roles_in(self, report: Report) -> list[str]:
-        """Return what the instrument measured at a meter while its calibration was in doubt."""
+    def _uses_in(self, report: Report) -> list[LineInstrument]:
+        """Return the instrument's uses at a meter while its calibration was in doubt."""
         in_doubt: list[int | None] = [*self._ids(Certificate)] or [None]
         return [
-            each["role"]
+            each
             for each in line_instruments(report.snapshot)
             if each["id"] == self.instrument.pk
             and (each["certificate"]["id"] if each["certificate"] else None) in in_doubt
@@ -199,13 +199,21 @@ class Recall:
         for report in self.documents:
             if report.kind != "certificate":
                 continue
-            if roles := self._roles_in(report):
-                new = self.new if isinstance(self.new, Certificate) else None
-                figures = instrument_input(self.instrument, new)
-                changed = dict.fromkeys(roles, figures) if figures else {}
-                found.append(shifts.of_certificate(report, {}, changed))
+            if uses := self._uses_in(report):
+                found.append(self._shift_at_meter(report, uses))
             elif any(basis["id"] in self.bases for basis in report.snapshot["facts"]["bases"]):
                 found.append(shifts.of_certificate(report, self.rigs))
+        return found
+
+    def _shift_at_meter(self, report: Report, uses: list[LineInstrument]) -> CertificateShift:
+        new = self.new if isinstance(self.new, Certificate) else None
+        figures = instrument_input(self.instrument, new)
+        places = [use["place"] for use in uses if use["place"] is not None]
+        found = shifts.of_certificate(report, {}, dict.fromkeys(places, figures) if figures else {})
+        if figures and not places:
+            found["error"] = _(
+                "It had no certificate then, so the calibration does not say which runs it read."
+            )
         return found
 
     def customers(self) -> list[AffectedCustomer]:

@@ -2,7 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from typing import cast
+from statistics import fmean
+from typing import Any, cast
 
 from calibrations.runs.models import Run
 from flowlab.calc import METHODS_VERSION, calculate, parse
@@ -13,8 +14,9 @@ from flowlab.metrology.meters.figures import CalibrationResult, PointResult, Sta
 from flowlab.metrology.rigs.rig import Rig
 from flowlab.metrology.rigs.rig_run import RunResult, rig_runs
 from reports.certificates.contents import CALCULATION
-from reports.format import Calculation
+from reports.format import Calculation, Snapshot
 from reports.models import Report
+from reports.today.compare import todays_input
 from reports.traceability.figures import CertificateOutcome, CertificateShift, PointShift, RunShift
 
 BATCH = 1000
@@ -74,25 +76,26 @@ def _run_shift(run: Run, before: RunResult | str, after: RunResult | str) -> Run
 def of_certificate(
     report: Report,
     rigs: Mapping[int, JsonObject],
-    instruments: Mapping[str, JsonObject] | None = None,
+    instruments: Mapping[int, JsonObject] | None = None,
 ) -> CertificateShift:
     """Return what a certificate states, beside what its readings give with other figures.
 
     `rigs` replaces states of the rig by their basis's id, and `instruments` replaces the
-    instruments at the meter by their role.
+    instruments at the meter by their place in the input.
     """
     snapshot = report.snapshot
     facts, calculation = snapshot["facts"], snapshot["calculations"][CALCULATION]
-    version, given = snapshot["methods"], calculation["input"]
+    version = snapshot["methods"]
     outcome, today = _outcome(version, calculation["result"]), None
     if rigs or instruments:
-        pairs = zip(facts["bases"], given["rigs"], strict=True)
-        changed = given | {"rigs": [rigs.get(basis["id"], rig) for basis, rig in pairs]}
+        old_rigs = zip(facts["bases"], calculation["input"]["rigs"], strict=True)
+        changed = {"rigs": [rigs.get(basis["id"], rig) for basis, rig in old_rigs]}
         if instruments:
-            changed["instruments"] = given.get("instruments", {}) | instruments
+            old = enumerate(calculation["input"]["instruments"])
+            changed["instruments"] = [instruments.get(place, each) for place, each in old]
         outcome = _by_own_methods(calculation, changed, version)
         if version < METHODS_VERSION:
-            today = _by_todays_methods(calculation, changed)
+            today = _by_todays_methods(snapshot, changed)
             # The new calibration may be of a form that only later methods take.
             if outcome["error"] and not today["error"]:
                 outcome = today
@@ -114,19 +117,20 @@ def _by_own_methods(
 ) -> CertificateOutcome:
     stated = calculation["result"]
     try:
-        after = calculate(calculation["method"], changed, version)
+        after = calculate(calculation["method"], calculation["input"] | changed, version)
     except (Refusal, DamagedEngine) as error:
         return _outcome(version, stated, error=str(error))
     return _outcome(version, stated, stated, cast(CalibrationResult, after))
 
 
-def _by_todays_methods(calculation: Calculation, changed: JsonObject) -> CertificateOutcome:
+def _by_todays_methods(snapshot: Snapshot, changed: JsonObject) -> CertificateOutcome:
     """Compute it with the old and the new figures, so that a shift is the instrument's alone."""
-    stated = calculation["result"]
+    calculation = snapshot["calculations"][CALCULATION]
+    stated, given = calculation["result"], todays_input(snapshot, calculation)
     try:
         before, after = (
-            cast(CalibrationResult, calculate(calculation["method"], given))
-            for given in (calculation["input"], changed)
+            cast(CalibrationResult, calculate(calculation["method"], each))
+            for each in (given, given | changed)
         )
     except Refusal as refusal:
         return _outcome(METHODS_VERSION, stated, error=str(refusal))
@@ -140,9 +144,8 @@ def _outcome(
     after: CalibrationResult | None = None,
     error: str = "",
 ) -> CertificateOutcome:
-    old, new = _points_by_run(before), _points_by_run(after)
     points = [
-        _point_shift(stage["stage"], point, old.get(point["runs"][0]), new.get(point["runs"][0]))
+        _point_shift(stage["stage"], point, before, after)
         for stage in stated["stages"]
         for point in stage["points"]
     ]
@@ -158,18 +161,34 @@ def _outcome(
     }
 
 
-def _points_by_run(result: CalibrationResult | None) -> dict[int, PointResult]:
-    """Points are found by their runs, because a changed temperature can group the runs anew."""
-    stages = result["stages"] if result else []
-    return {run: point for stage in stages for point in stage["points"] for run in point["runs"]}
+def _mean_of(result: CalibrationResult, point: PointResult) -> float:
+    """Return the mean K-factor or error that a result gives for the runs of a stated point."""
+    key = "error_rel" if point["k_factor"] is None else "k_factor"
+    runs: list[Any] = result["runs"]
+    return fmean(runs[index][key] for index in point["runs"])
+
+
+def _counterpart(result: CalibrationResult, stated: PointResult) -> PointResult:
+    """Return the point that has a stated point's runs.
+
+    Other temperatures or methods can split it. A part whose verdict differs then comes first.
+    """
+    points = (point for stage in result["stages"] for point in stage["points"])
+    parts = [point for point in points if set(point["runs"]) & set(stated["runs"])]
+    return max(parts, key=lambda part: (part["verdict"] != stated["verdict"], part["n"]))
 
 
 def _point_shift(
-    stage: Stage, stated: PointResult, before: PointResult | None, after: PointResult | None
+    stage: Stage,
+    stated: PointResult,
+    old_result: CalibrationResult | None,
+    new_result: CalibrationResult | None,
 ) -> PointShift:
-    shift = None
-    if before and after:
-        shift = (after["mean"] - before["mean"]) / (before["k_factor"] or 1.0)
+    shift, after = None, None
+    if old_result and new_result:
+        shift = _mean_of(new_result, stated) - _mean_of(old_result, stated)
+        shift /= stated["k_factor"] or 1.0
+        after = _counterpart(new_result, stated)
     return {
         "stage": stage,
         "volume_flow_m3_s": stated["volume_flow_m3_s"],

@@ -1,3 +1,4 @@
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -29,7 +30,7 @@ from reports.traceability.recall import Recall
 MOST_PAGES = 10**6
 
 
-def _instrument_group(instruments: list[InstrumentFacts]) -> dict[str, Any]:
+def _instrument_group(instruments: Sequence[InstrumentFacts]) -> dict[str, Any]:
     return {
         "sheet": instruments_sheet(instruments) if instruments else None,
         "certified": [each for each in instruments if each["certificate"]],

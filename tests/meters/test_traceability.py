@@ -131,3 +131,16 @@ def test_the_export_has_the_runs_of_every_page(work, pages, users):
     link = re.findall(r'href="[^"?]*(\?[^"]*)"[^>]*>CSV<', pages("auditor").get(path).text)[-1]
     exported = pages("auditor").get(path + html.unescape(link)).getvalue().decode()
     assert sum(str(then.year) in line for line in exported.splitlines()) >= PAGE_SIZE + 1
+
+
+def test_a_thermometer_s_certificate_of_several_points_is_read_at_each_run(work, issued):
+    # At 20 °C, midway between its points, it reads 1 K high.
+    points = [
+        {"reading": reading, "error": error, "expanded": 0.05, "k": 2}
+        for reading, error in ((10, 0.5), (30, 1.5))
+    ]
+    found = recall(work, recalibrate(work, "thermometer", points=points))
+    denser = 998.4079 / 998.2067
+    assert [each["largest_shift_rel"] for each in found["certificates"]] == pytest.approx(
+        [1.0095 * (denser - 1), 1.005 * (denser - 1)], rel=5e-3
+    )

@@ -11,6 +11,7 @@ from flowlab.files.models import StoredFile
 from flowlab.history import services as history
 from reports import snapshot
 from reports.models import Report
+from reports.today.compare import todays_input
 from tests.support import ROOT
 
 FROZEN = ROOT / "tests" / "frozen" / "0.1.0"
@@ -39,8 +40,13 @@ def stored_as_signed(document, user, number=None):
 def as_today(kind):
     """A document of version 1 that states today's results. A test then plants a known change."""
     document = frozen_document(kind)
+    if kind == "certificate":
+        # Today's methods would otherwise split some points by their temperatures.
+        calibration_of(document)["input"]["temperature_spread_k"] = 20
     for calculation in document["calculations"].values():
-        calculation["result"] = calculate(calculation["method"], calculation["input"])
+        calculation["result"] = calculate(
+            calculation["method"], todays_input(document, calculation)
+        )
     return document
 
 

@@ -5,7 +5,7 @@ import pytest
 from flowlab.calc import METHODS_VERSION
 from reports.today.compare import compare_with_today
 from reports.today.wording import sentence, summary
-from tests.today.support import as_today, calibration_of, last_point
+from tests.today.support import as_today, calibration_of, frozen_document, last_point
 
 
 def only_change(document, effect):
@@ -122,3 +122,22 @@ def test_a_new_requirement_is_a_change_only_if_it_is_not_met():
     changes = compare_with_today(document)["changes"]
     [change] = [each for each in changes if "uncertainty of the temperature" in each["place"]]
     assert (change["stated"], change["today"]) == (None, "fail")
+
+
+def test_a_point_that_is_now_split_by_temperature_is_compared_part_by_part():
+    """As left at 100 m³/h, the signed certificate has runs more than 5 K apart in one point."""
+    found = compare_with_today(frozen_document("certificate"))
+    parts = [
+        change
+        for change in found["changes"]
+        if change["place"].startswith("As left, 100 m³/h at ") and change["name"] == "U_CM"
+    ]
+    assert [change["stated"] for change in parts] == pytest.approx([0.00122639] * 2, rel=1e-5)
+    assert found["effect"] == "figures-change"
+
+
+def test_a_planned_flow_that_was_never_run_makes_an_old_pass_incomplete():
+    document = frozen_document("certificate")
+    document["facts"]["job"]["plan"].append({"flow_m3_s": 0.02, "repeats": 3})
+    first = compare_with_today(document)["changes"][0]
+    assert sentence(first) == "Verdict: stated pass, today incomplete."
