@@ -16,6 +16,8 @@ LEAST_GAP_S, MOST_GAP_S = 0.12, 1.0
 """The time between two hints for small jobs. Jobs that arrive meanwhile are done in one pass."""
 PAUSE_S = 0.04
 """A stream of small jobs has ended when none comes for this long."""
+REST_S = 5.0
+"""After a failure no hint is sent for this long, so that requests do not wait for the broker."""
 
 
 @dataclass
@@ -35,6 +37,7 @@ class Stream:
 
 
 _lock = threading.Lock()
+_failed_at = -math.inf
 _streams: dict[str, Stream] = defaultdict(Stream)
 
 
@@ -62,9 +65,13 @@ def _hint_when_due(stream: Stream, name: str, queue: str) -> None:
 
 
 def _publish(task: str, argument: Any, queue: str) -> bool:
+    global _failed_at
+    if time.monotonic() - _failed_at < REST_S:
+        return False
     try:
         app.send_task(task, args=[argument], queue=queue, ignore_result=True)
     except Exception as error:
+        _failed_at = time.monotonic()
         log.warning("The broker did not take job %s; the sweep will send it: %s", argument, error)
         return False
     return True

@@ -40,8 +40,10 @@ def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
 
 def server_error(request: HttpRequest) -> HttpResponse:
     """Uses no database, which may be the very thing that failed."""
-    if isinstance(sys.exception(), OperationalError | InterfaceError):
+    if isinstance(error := sys.exception(), OperationalError | InterfaceError):
         detail = _("The database cannot be reached, or its disk is full. Try again shortly.")
+        if getattr(error.__cause__, "sqlite_errorname", "").startswith("SQLITE_BUSY"):
+            detail = _("The database is busy with other work. Try again shortly.")
         response = _plain(request, 503, detail)
         response["Retry-After"] = "5"
         return response

@@ -15,6 +15,7 @@ from tests.support import PASSWORD, RUN
 from tests.tracer.signals import csv, down, up
 
 WHY = {"reason": "A slip"}
+PAPER = {"number": "1", "issuer": "Test", "calibrated_on": "2020-01-01", "due_on": "2099-01-01"}
 RIG = {"installation": 1}
 RUNS = "Tare (kg),Gross (kg),Time (s),Temperature (°C)\n3235,8620,40,20\n"
 
@@ -36,7 +37,10 @@ def people(api):
     api.create("tokens", name="A rig")
     api.create("lab/fonts", file=file(font_of("ᚠ")))
     api.post("lab/keys/replace/", WHY)
-    api.create("lab/certificates", file=file(Party("Seal").pkcs12()), passphrase="open sesame")
+    seal = {"file": file(Party("Seal").pkcs12()), "passphrase": "open sesame"}
+    made = api.create("lab/certificates", **seal)
+    fingerprint = api.get("lab/certificates/{id}/", id=made)["fingerprint"]
+    api.create("lab/revocations", fingerprint=fingerprint, reason="Stolen")
 
 
 def rigs(api):
@@ -46,9 +50,8 @@ def rigs(api):
     api.create("tanks", installation=rig, label="B", **tank)
     timer = api.create("instruments", installation=rig, kind="timer", code="T", resolution_s=1e-4)
     api.create(
-        "instrument-certificates", instrument=timer, number="1", issuer="Test",
-        calibrated_on="2020-01-01", due_on="2099-01-01", expanded_s=1e-4, coverage_factor=2,
-    )  # fmt: skip
+        "instrument-certificates", instrument=timer, expanded_s=1e-4, coverage_factor=2, **PAPER
+    )
     latest = {check["kind"]: check for check in api.get("checks/")["results"]}
     for check in latest.values():
         names = ("installation", "tank", "kind", "standards", "options", "rows")

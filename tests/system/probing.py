@@ -70,8 +70,8 @@ class Prober(logging.Handler):
             yield
             transaction.set_rollback(True)
 
-    def get(self, path):
-        return self.send(self.schema[BASE + path]["GET"].Case()).json()
+    def get(self, path, **place):
+        return self.send(self.schema[BASE + path]["GET"].Case(path_parameters=place)).json()
 
     def post(self, path, body=None, **place):
         return self.write("POST", path, body, **place)

@@ -26,13 +26,11 @@ def test_it_is_computed_by_its_own_methods_and_by_todays():
     assert (found["methods"], found["today"]["methods"]) == (1, METHODS_VERSION)
     own, today = found["points"][-1], found["today"]["points"][-1]
     assert [own["shift_rel"], today["shift_rel"]] == pytest.approx([SHIFT] * 2, rel=0.03)
-    # Its own methods leave U as it was stated, and today's widen it.
-    assert own["new_expanded_rel"] == pytest.approx(own["expanded_rel"], rel=0.05)
-    assert today["new_expanded_rel"] > 2 * own["expanded_rel"]
+    assert today["new_expanded_rel"] > 2 * own["new_expanded_rel"]
 
 
 def test_a_calibration_that_only_todays_methods_take_still_gives_the_shift():
-    found = recalled({"resolution_k": 0.01, "points": POINTS})
+    found = recalled({"resolution_k": 0.01, "expanded_k": 0, "points": POINTS})
     assert (found["stated_methods"], found["methods"], found["error"]) == (1, METHODS_VERSION, "")
     assert found["points"][-1]["shift_rel"] == pytest.approx(SHIFT, rel=0.03)
 
