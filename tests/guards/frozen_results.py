@@ -19,21 +19,10 @@ FOLDER = ROOT / "tests" / "frozen" / "methods"
 
 CORRECTED = {
     2: {
-        "capability-map",
-        "check-drift",
-        "diverter-bursts",
-        "diverter-leakage",
-        "diverter-repeatability",
-        "diverter-slope",
-        "diverter-switching",
-        "inspection",
-        "liquid-density",
         "meter-calibration",
-        "meter-point",
         "rig-run",
         "run-plan",
         "verification",
-        "weighing-device",
     },
 }
 """The methods whose results each version changes. Never add to a version that is released."""

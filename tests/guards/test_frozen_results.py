@@ -12,7 +12,7 @@ from flowlab.metrology.properties import air
 from tests.guards import frozen_results
 from tests.guards.frozen_results import CORRECTED, changes, lost_keys, may_differ, run
 
-VERSIONS = sorted(engines.RELEASES)
+VERSIONS = sorted({*engines.RELEASES, METHODS_VERSION})
 EARLIER_VERSIONS = [version for version in VERSIONS if version != METHODS_VERSION]
 load = cache(frozen_results.load)
 
@@ -62,6 +62,18 @@ def test_today_gives_the_frozen_results_in_their_types(version, method):
         if "result" in case:
             text = json.dumps(case["result"])
             result_adapter(method).validate_json(text, strict=True, extra="forbid")
+
+
+def test_only_methods_whose_results_change_are_listed_as_corrected():
+    """A method that is listed without need would be compared with nothing from a release."""
+    listed = CORRECTED.get(METHODS_VERSION, set())
+    version = METHODS_VERSION - 1
+    unchanged = {
+        method
+        for method in listed
+        if not any(changes(c, run(c, METHODS_VERSION), version) for c in cases_of(version, method))
+    }
+    assert unchanged == set()
 
 
 def test_an_error_in_the_molar_mass_of_air_is_caught(monkeypatch):

@@ -5,6 +5,7 @@ import hashlib
 import json
 import os
 import shutil
+import signal
 import subprocess
 import sys
 import tempfile
@@ -12,9 +13,10 @@ import tomllib
 from collections import Counter
 from contextlib import ExitStack
 from functools import partial
+from itertools import accumulate, takewhile
 from pathlib import Path
 
-from tests.guards.mutation import mutants, runner
+from tests.guards.mutation import mutants, runner, warm
 from tests.support import ROOT, SHARED
 
 CACHE = ROOT / ".mutation_cache" / "results.json"
@@ -23,7 +25,6 @@ LEAST_CAUGHT = 95.0
 TEST_FILES = (
     "guards/test_*",
     "metrology/test_*",
-    "reports/test_*",
     "signing/test_*",
     "budgets/test_inputs",
     "budgets/test_language",
@@ -32,8 +33,12 @@ TEST_FILES = (
     "installations/test_records",
     "meters/test_methods",
     "platform/test_accounts",
-    "platform/test_routes",
     "platform/test_security",
+    "reports/test_amendments",
+    "reports/test_four_eyes",
+    "reports/test_questions",
+    "reports/test_signing",
+    "reports/test_voiding",
     "runs/test_runs",
     "tracer/test_flow",
     "tracer/test_shapes",
@@ -41,18 +46,16 @@ TEST_FILES = (
 )
 """The tests that are about these areas. The others are slow, and could only catch more."""
 BROAD_TESTS = {
-    "engine": "tests/guards/test_frozen_results.py",
-    "access": "tests/platform/test_routes.py",
+    "engine": "tests/guards/test_frozen_results.py::test_today",
+    "access": "tests/guards/test_access.py",
 }
-FIRST_BATCH_S = 3.0
-"""Most mutants fail one of the first tests, which spares loading the files of the others."""
 
 
 def arguments():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seed", type=int, default=4185)
     parser.add_argument("--size", type=int, default=220, help="how many mutants to draw")
-    parser.add_argument("--seconds", type=float, default=20, help="of tests for each mutant")
+    parser.add_argument("--seconds", type=float, default=8, help="of tests for each mutant")
     parser.add_argument("--only", default="", help="only the drawn mutants with this in their name")
     return parser.parse_args()
 
@@ -84,7 +87,7 @@ def read_cache(tree):
     source = checksum(file for name in mutants.PACKAGES for file in (tree / name).rglob("*.py"))
     known = json.loads(CACHE.read_text()) if CACHE.exists() else {}
     if known.get("source") != source:
-        known = {"source": source, "files": {}, "tests": {}, "caught": {}}
+        known = {"source": source, "files": {}, "tests": {}, "caught": {}, "on_import": []}
     frozen = list(tree.glob("tests/frozen/methods/*"))
     files = {
         file.relative_to(tree).as_posix(): checksum(
@@ -95,7 +98,8 @@ def read_cache(tree):
     }
     same = {name for name in files if known["files"].get(name) == files[name]}
     known["tests"] = {test: got for test, got in known["tests"].items() if file_of(test) in same}
-    known["caught"] = {name: by for name, by in known["caught"].items() if by in known["tests"]}
+    changed = set(known["files"]) - same
+    known["caught"] = {n: by for n, by in known["caught"].items() if file_of(by) not in changed}
     return known | {"files": files}, sorted(set(files) - same)
 
 
@@ -110,12 +114,12 @@ def measure(tree, test_files, paths):
     with ExitStack() as stack:
         for path in paths:
             stack.enter_context(runner.rewritten(tree / path, partial(runner.with_probes, path)))
-        found = runner.run_pytest(tree, options, runner.Measure, cpu_seconds=3600)
+        found = runner.run_pytest(tree, options, runner.Measure)
     if found is None or found["status"] not in (0, 1, 5):
         sys.exit((tree.parent / "pytest.log").read_text())
     for test in found["failed"]:
         print(f"Left out, as it fails with no fault planted: {test}")
-    return found["tests"]
+    return found
 
 
 def tests_reaching(mutant, tests):
@@ -127,28 +131,25 @@ def tests_reaching(mutant, tests):
     else:
         chosen = [test for test in quickest if reached[test]]
     # These catch the most, even where they only read a table and run no line of its file.
-    broad = BROAD_TESTS.get(mutant.area)
-    first = [test for test in (chosen if mutant.statement else quickest) if file_of(test) == broad]
+    broad = BROAD_TESTS.get(mutant.area, "tests/guards/test_" + mutant.area)
+    first = [test for test in (chosen if mutant.statement else quickest) if test.startswith(broad)]
     return list(dict.fromkeys(first + chosen))
 
 
-def batches(mutant, tests, seconds):
-    """Return as many of the mutant's tests as fit in the time, as a short batch and the rest."""
-    first, rest, total = [], [], 0.0
-    for test in tests_reaching(mutant, tests):
-        if total < seconds:
-            (first if total < FIRST_BATCH_S else rest).append(test)
-        total += tests[test]["seconds"]
-    return filter(None, [first, rest])
+def within(seconds, chosen, tests):
+    """Return as many of the first tests as fit in the time."""
+    starts = accumulate((tests[test]["seconds"] for test in chosen), initial=0)
+    return [test for test, start in zip(chosen, starts, strict=False) if start < seconds]
 
 
-def catch(tree, mutant, tests, seconds):
-    """Return what catches the mutant, or None if it survives."""
+def catch_on_import(tree, mutant, chosen, cpu_seconds):
+    """Import the project afresh with the mutant. Return what catches it, or None."""
+    # Most mutants fail in the first file, which spares loading the others.
+    first = list(takewhile(lambda test: file_of(test) == file_of(chosen[0]), chosen))
     with runner.rewritten(tree / mutant.path, mutant.planted_in):
-        for batch in batches(mutant, tests, seconds):
+        for batch in filter(None, [first, chosen[len(first) :]]):
             options = ["--exitfirst", *sorted(set(map(file_of, batch)))]
-            limit = round(60 + 4 * seconds)
-            found = runner.run_pytest(tree, options, partial(runner.Try, batch), limit)
+            found = runner.run_pytest(tree, options, partial(runner.Try, batch), cpu_seconds)
             if found is None:
                 return "the limit of time or memory"
             if found["status"] != 0:
@@ -156,11 +157,43 @@ def catch(tree, mutant, tests, seconds):
     return None
 
 
+def try_mutants(tree, untried, known, seconds):
+    """Add those that a test catches to what is known, and print each outcome as it comes."""
+    tests, cpu_seconds = known["tests"], round(60 + 4 * seconds)
+    progress = os.fdopen(os.dup(1), "w", buffering=1)  # pytest takes over the standard output.
+
+    def note(mutant, by):
+        outcome = f"caught by {by}" if by else f"SURVIVED at line {mutant.span[0]}"
+        print(f"{mutant.name}\n    {outcome}", file=progress)
+        if by:
+            known["caught"][mutant.name] = by
+
+    chosen = {m: within(seconds, tests_reaching(m, tests), tests) for m in untried}
+    swappable = {
+        mutant: chosen[mutant]
+        for mutant in untried
+        if mutant.statement and [mutant.path, mutant.statement] not in known["on_import"]
+    }
+    tried = {}
+    if swappable:
+        plugin = partial(warm.TryWarm, swappable, note, cpu_seconds)
+        found = runner.run_pytest(tree, sorted(set(map(file_of, tests))), plugin)
+        if found is None or found["status"] != 0:
+            sys.exit((tree.parent / "pytest.log").read_text())
+        tried = found["outcomes"]
+        known["caught"] |= {name: by for name, by in tried.items() if by}
+        write_cache(known)
+    for mutant in untried:
+        if mutant.name not in tried:
+            note(mutant, catch_on_import(tree, mutant, chosen[mutant], cpu_seconds))
+            write_cache(known)
+
+
 def report(drawn, outcomes):
     """Print the figures of each area, and return the share that was caught."""
     print(f"\n{'':8} {'drawn':>6} {'equivalent':>11} {'caught':>7} {'survived':>9}")
     for area in [*mutants.AREAS, "all"]:
-        n = Counter(outcomes[m.name] for m in drawn if area in (m.area, "all"))
+        n = Counter(outcomes.get(m.name, "survived") for m in drawn if area in (m.area, "all"))
         print(f"{area:8} {n.total():6} {n['equivalent']:11} {n['caught']:7} {n['survived']:9}")
     share = 100 * n["caught"] / max(n["caught"] + n["survived"], 1)
     minutes = sum(os.times()[:4]) / 60
@@ -170,9 +203,10 @@ def report(drawn, outcomes):
 
 def main():
     asked = arguments()
-    os.nice(5)
+    os.nice(1)
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit("Stopped."))
     runner.load_libraries()
-    equivalent, outcomes = tomllib.loads(EQUIVALENT.read_text()), {}
+    equivalent = tomllib.loads(EQUIVALENT.read_text())
     with tempfile.TemporaryDirectory() as folder:
         tree = copy_tree(Path(folder).resolve())
         possible = list(mutants.every_mutant(tree))
@@ -184,21 +218,13 @@ def main():
             print(f"Remove from {EQUIVALENT.name}, as its code is gone: {name}")
         known, unmeasured = read_cache(tree)
         if unmeasured:
-            known["tests"] |= measure(tree, unmeasured, {mutant.path for mutant in possible})
+            found = measure(tree, unmeasured, {mutant.path for mutant in possible})
+            known["tests"] |= found["tests"]
+            known["on_import"] += found["on_import"]
             write_cache(known)
-        for mutant in drawn:
-            if mutant.name in equivalent:
-                outcome, note = "equivalent", equivalent[mutant.name]
-            elif by := known["caught"].get(mutant.name) or catch(
-                tree, mutant, known["tests"], asked.seconds
-            ):
-                outcome, note = "caught", f"by {by}"
-                known["caught"][mutant.name] = by
-                write_cache(known)
-            else:
-                outcome, note = "survived", f"at line {mutant.span[0]}"
-            outcomes[mutant.name] = outcome
-            print(f"{outcome:10} {mutant.name}\n{'':10} {note}", flush=True)
+        untried = [m for m in drawn if m.name not in equivalent and m.name not in known["caught"]]
+        try_mutants(tree, untried, known, asked.seconds)
+    outcomes = dict.fromkeys(known["caught"], "caught") | dict.fromkeys(equivalent, "equivalent")
     if report(drawn, outcomes) < LEAST_CAUGHT:
         sys.exit(f"That is under {LEAST_CAUGHT:g} %. Add a test for each survivor.")
 

@@ -11,11 +11,12 @@ AREAS = {
     "signing": (
         "reports/services.py",
         "reports/amendments.py",
+        "reports/authorship.py",
         "reports/questions.py",
         "reports/verify.py",
         "reports/signing/*.py",
     ),
-    "locks": ("flowlab/history/models.py", "flowlab/history/services.py"),
+    "locks": ("flowlab/history/models.py", "flowlab/history/services.py", "reports/protection.py"),
     "access": (
         "flowlab/access.py",
         "flowlab/accounts/api_access.py",
@@ -28,7 +29,7 @@ AREAS = {
 SHARES = {"engine": 0.45, "signing": 0.25, "locks": 0.15, "access": 0.15}
 """By their size alone, the engine would take nine tenths of a sample."""
 PACKAGES = ("flowlab", "installations", "calibrations", "reports")
-LEFT_OUT = {"simulation.py", "views.py", "urls.py", "hooks.py"}
+LEFT_OUT = {"simulation.py", "views.py", "public_views.py", "forms.py", "urls.py", "hooks.py"}
 """Simulated readings, and the layout of pages. What access a page declares is still mutated."""
 
 RESTRICTED = {"SIGN", "RECORD", "READ_OR_RECORD", "ADMINISTER", "READ_OR_ADMINISTER"}
@@ -43,10 +44,10 @@ OTHER_OPERATOR = {
     ast.Or: ast.And,
 }
 OTHER_COMPARISONS = {
-    ast.Lt: (ast.LtE, ast.GtE),
-    ast.LtE: (ast.Lt, ast.Gt),
-    ast.Gt: (ast.GtE, ast.LtE),
-    ast.GtE: (ast.Gt, ast.Lt),
+    ast.Lt: (ast.GtE, ast.LtE),
+    ast.LtE: (ast.Gt, ast.Lt),
+    ast.Gt: (ast.LtE, ast.GtE),
+    ast.GtE: (ast.Lt, ast.Gt),
     ast.Eq: (ast.NotEq,),
     ast.NotEq: (ast.Eq,),
     ast.Is: (ast.IsNot,),
@@ -82,6 +83,14 @@ def changed(node, **fields):
     return ast.unparse(other)
 
 
+def is_whole(node):
+    """Only with a whole number does `<` differ from `<=` for more than a chance of rounding."""
+    match node:
+        case ast.Constant(value=int()) | ast.Call(func=ast.Name(id="len")):
+            return True
+    return False
+
+
 def faults(node):
     """Yield the source of each wrong version of one node."""
     match node:
@@ -90,7 +99,9 @@ def faults(node):
                 yield changed(node, op=OTHER_OPERATOR[type(op)]())
         case ast.Compare(ops=ops):
             for index, op in enumerate(ops):
-                for other in OTHER_COMPARISONS[type(op)]:
+                opposite, *off_by_one = OTHER_COMPARISONS[type(op)]
+                sides = [node.left, *node.comparators][index : index + 2]
+                for other in [opposite, *(off_by_one if any(map(is_whole, sides)) else [])]:
                     yield changed(node, ops=[*ops[:index], other(), *ops[index + 1 :]])
         case ast.UnaryOp(op=ast.Not() | ast.USub() | ast.Invert(), operand=operand):
             yield ast.unparse(operand)

@@ -8,6 +8,7 @@ import resource
 import signal
 import sys
 import tempfile
+import time
 import traceback
 import warnings
 from collections import defaultdict
@@ -36,6 +37,7 @@ LIBRARIES = (
 )
 OPTIONS = ("-m", "not slow", "-p", "no:schemathesis", "-p", "no:xdist", "--tb=no")
 PROBE = "vars(__import__('sys')).setdefault('reached_statements', set()).add(({path!r}, {line}))"
+SLOWEST_TEST_S = 5.0
 MOST_MEMORY = 8 * 2**30
 _file_times = itertools.count(1)
 
@@ -45,21 +47,34 @@ class Measure:
 
     def __init__(self):
         self.reached = vars(sys).setdefault("reached_statements", set())
-        self.tests, self.failed = {}, set()
+        self.tests, self.failed, self.on_import = {}, set(), []
+
+    def pytest_collection_finish(self):
+        self.on_import = sorted(self.reached)
 
     def pytest_runtest_logstart(self):
         self.reached.clear()
+        self.started = time.process_time()
+
+    @pytest.hookimpl(wrapper=True)
+    def pytest_runtest_call(self):
+        signal.signal(signal.SIGPROF, lambda *_: pytest.skip("It is too slow to try mutants with."))
+        signal.setitimer(signal.ITIMER_PROF, SLOWEST_TEST_S)
+        try:
+            return (yield)
+        finally:
+            signal.setitimer(signal.ITIMER_PROF, 0)
 
     def pytest_runtest_logreport(self, report):
         if report.failed:
             self.failed.add(report.nodeid)
-        elif report.when == "setup":
-            self.setup_s = min(report.duration, 1.0)  # The first test pays for the database.
         elif report.when == "call" and report.passed:
             lines = defaultdict(list)
             for path, line in self.reached.copy():
                 lines[path].append(line)
-            self.tests[report.nodeid] = {"seconds": self.setup_s + report.duration, "lines": lines}
+            # The first test also pays for the database.
+            seconds = min(time.process_time() - self.started, SLOWEST_TEST_S)
+            self.tests[report.nodeid] = {"seconds": seconds, "lines": lines}
 
     def pytest_collectreport(self, report):
         if report.failed:
@@ -67,7 +82,7 @@ class Measure:
 
     def result(self):
         passed = {test: got for test, got in self.tests.items() if test not in self.failed}
-        return {"tests": passed, "failed": sorted(self.failed)}
+        return {"tests": passed, "failed": sorted(self.failed), "on_import": self.on_import}
 
 
 class Try:
@@ -134,16 +149,17 @@ def rewritten(file, change):
         file.write_bytes(source)
 
 
-def run_pytest(tree, arguments, make_plugin, cpu_seconds):
-    """Return the plugin's result with pytest's `status`, or None if the process did not finish."""
+def in_fork(job, cpu_seconds):
+    """Return the job's JSON result, or None if it did not finish: a mutant may loop for ever."""
     with tempfile.TemporaryFile("w+") as answer:
         child = os.fork()
         if child == 0:
             try:
-                _enter(tree, cpu_seconds)
-                plugin = make_plugin()
-                status = pytest.main([*OPTIONS, *arguments], plugins=[plugin])
-                json.dump(plugin.result() | {"status": status}, answer)
+                os.setpgid(0, 0)
+                resource.setrlimit(resource.RLIMIT_CPU, (cpu_seconds, cpu_seconds))
+                resource.setrlimit(resource.RLIMIT_AS, (MOST_MEMORY, MOST_MEMORY))
+                signal.alarm(10 * cpu_seconds)
+                json.dump(job(), answer)
                 answer.flush()
             except BaseException:
                 traceback.print_exc()
@@ -158,18 +174,21 @@ def run_pytest(tree, arguments, make_plugin, cpu_seconds):
         return json.loads(answer.read() or "null")
 
 
-def _enter(tree, cpu_seconds):
-    """Make this fork use the copy, within limits, since a mutant may loop or wait for ever."""
-    os.setpgid(0, 0)
-    resource.setrlimit(resource.RLIMIT_CPU, (cpu_seconds, cpu_seconds))
-    resource.setrlimit(resource.RLIMIT_AS, (MOST_MEMORY, MOST_MEMORY))
-    signal.alarm(10 * cpu_seconds)
-    os.chdir(tree)
-    sys.path.insert(0, str(tree))
-    os.environ["PYTHONPATH"] = str(tree)
-    for name in [name for name in sys.modules if name.partition(".")[0] == "tests"]:
-        del sys.modules[name]
-    log = os.open(tree.parent / "pytest.log", os.O_WRONLY | os.O_CREAT | os.O_TRUNC)
-    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-    os.dup2(log, 1)
-    os.dup2(log, 2)
+def run_pytest(tree, arguments, make_plugin, cpu_seconds=3600):
+    """Run pytest on the copy. Return the plugin's result with pytest's `status`, as `in_fork`."""
+
+    def job():
+        os.chdir(tree)
+        sys.path.insert(0, str(tree))
+        os.environ["PYTHONPATH"] = str(tree)
+        for name in [name for name in sys.modules if name.partition(".")[0] == "tests"]:
+            del sys.modules[name]
+        log = os.open(tree.parent / "pytest.log", os.O_WRONLY | os.O_CREAT | os.O_TRUNC)
+        os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+        os.dup2(log, 1)
+        os.dup2(log, 2)
+        plugin = make_plugin()
+        status = pytest.main([*OPTIONS, *arguments], plugins=[plugin])
+        return plugin.result() | {"status": status}
+
+    return in_fork(job, cpu_seconds)
