@@ -7,10 +7,12 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from ctypes.util import find_library
 from importlib.util import find_spec
+from pathlib import Path
 from typing import Any
 
 from flowlab import datadir
 from flowlab.backup.migrations_applied import applied_migrations
+from flowlab.database import without_time_limit
 from flowlab.errors import CommandError
 
 PANGO_HELP = (
@@ -113,13 +115,11 @@ def _migrate() -> None:
 
 @contextmanager
 def _alone(connection: Any) -> Iterator[None]:
-    """Web and workers may start together. Either lock ends with its connection."""
-    with closing(connection):
+    """Web and workers may start together. Either lock ends with its process."""
+    with closing(connection), without_time_limit():
         if connection.vendor == "postgresql":
             connection.cursor().execute("SELECT pg_advisory_lock(4185)")
             yield
         else:
-            file = f"{connection.settings_dict['NAME']}-migrating"
-            with closing(sqlite3.connect(file, timeout=86400)) as lock:
-                lock.execute("BEGIN EXCLUSIVE")
+            with datadir.locked(Path(f"{connection.settings_dict['NAME']}-migrating")):
                 yield

@@ -2,11 +2,13 @@
 
 import os
 import secrets
-import tempfile
-from contextlib import suppress
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 DATABASE = "lab.sqlite3"
+SECRETS_LOCK = "secrets.lock"
 
 
 def path() -> Path:
@@ -19,7 +21,7 @@ def create() -> Path:
 
 
 def secret(name: str, size: int = 48, initial: str = "") -> str:
-    """The secret kept under this name, made on first use.
+    """Return the secret kept under this name, made on first use.
 
     Without a data folder it lasts for this process only, so that commands which need no lab
     leave nothing behind.
@@ -28,15 +30,50 @@ def secret(name: str, size: int = 48, initial: str = "") -> str:
     if not path().is_dir():
         return fresh
     if not file.exists():
-        with tempfile.NamedTemporaryFile("w", dir=path()) as draft:
-            draft.write(fresh)
-            draft.flush()
-            os.fsync(draft.fileno())
-            # A link appears whole or not at all, and the first of two starting processes wins.
-            with suppress(FileExistsError):
-                os.link(draft.name, file)
-        flush(path())
-    return file.read_text().strip()
+        # The first of two starting processes makes the secret, and the second reads it.
+        with locked(path() / SECRETS_LOCK):
+            if not file.exists():
+                write(file, fresh.encode())
+    return file.read_text(encoding="utf-8").strip()
+
+
+def write(file: Path, content: bytes) -> None:
+    """Write a file that only this user can read. It appears whole or not at all."""
+    draft = file.with_name(f"{file.name}.unfinished")
+    with open(draft, "wb", opener=private) as output:
+        output.write(content)
+        output.flush()
+        os.fsync(output.fileno())
+    draft.replace(file)
+    flush(file.parent)
+
+
+def private(name: str, flags: int) -> int:
+    """Open a file for `open(opener=...)`. If it is new, only this user can read it."""
+    return os.open(name, flags, 0o600)
+
+
+class Busy(OSError):
+    """Another process or thread holds the lock."""
+
+
+@contextmanager
+def locked(file: Path, wait_s: float = 86400) -> Iterator[None]:
+    """Hold a lock that ends with its process, however that ends. SQLite has one on every system."""
+    with suppress(FileExistsError):
+        file.touch(0o600, exist_ok=False)
+    try:
+        lock = sqlite3.connect(file, timeout=wait_s)
+    except sqlite3.Error as error:
+        raise OSError(f"{file} cannot be opened: {error}") from error
+    with closing(lock):
+        try:
+            lock.execute("PRAGMA journal_mode=OFF")
+            lock.execute("BEGIN EXCLUSIVE")
+        except sqlite3.Error as error:
+            kind = Busy if error.sqlite_errorcode == sqlite3.SQLITE_BUSY else OSError
+            raise kind(f"{file} cannot be locked: {error}") from error
+        yield
 
 
 def flush(folder: Path) -> None:

@@ -5,17 +5,24 @@ hold a password.
 """
 
 import os
+import ssl
 from collections.abc import Callable
 from typing import Any
-from urllib.parse import urlsplit
+from urllib.parse import parse_qsl, urlencode, urlsplit
 
 from django.core.exceptions import ImproperlyConfigured
+from environ import Env
 
 _ON, _OFF = ("true", "on", "yes", "1"), ("false", "off", "no", "0", "")
+_CERTIFICATE_DEMANDS = {
+    "required": ssl.CERT_REQUIRED,
+    "optional": ssl.CERT_OPTIONAL,
+    "none": ssl.CERT_NONE,
+}
 
 
 def text(name: str) -> str:
-    """As it stands. django-environ would take a secret that starts with $ for another's name."""
+    """Return the value unchanged. django-environ would read `$abc` as the name of a variable."""
     return os.environ.get(name, "")
 
 
@@ -46,11 +53,43 @@ def address(name: str, *schemes: str) -> str:
 
 
 def site(name: str) -> str:
-    """An address that signed documents will print, so that it cannot be mended later."""
+    """Return a web address. It is checked strictly, because signed documents will print it."""
     value = address(name, "https", "http").rstrip("/")
     if value and (not parsed(name, _host) or any(c in "@?#" or c.isspace() for c in value)):
         raise ImproperlyConfigured(f"{name} must be a plain address, such as https://lab.example")
     return value
+
+
+def redis(name: str) -> tuple[str, dict[str, Any]]:
+    """Return Redis's address without its `ssl_` options, and the options of TLS.
+
+    Celery's own reading of `rediss://` accepts any certificate. Here the certificate and its host
+    name are checked, unless the address turns that off expressly.
+    """
+    url = text(name).strip()
+    if not url.startswith("rediss://"):
+        return url, {}
+    server, _, query = url.partition("?")
+    options = dict(parse_qsl(query))
+    tls: dict[str, Any] = {key: options.pop(key) for key in list(options) if key.startswith("ssl_")}
+    demand = tls.get("ssl_cert_reqs", "required").lower().removeprefix("cert_")
+    if demand not in _CERTIFICATE_DEMANDS:
+        raise ImproperlyConfigured(f"In {name}, ssl_cert_reqs must be required, optional or none.")
+    check_name = tls.get("ssl_check_hostname", "true").lower() not in _OFF
+    tls["ssl_cert_reqs"] = _CERTIFICATE_DEMANDS[demand]
+    tls["ssl_check_hostname"] = check_name and demand != "none"
+    return (f"{server}?{urlencode(options)}" if options else server), tls
+
+
+def mail_settings(url: str) -> dict[str, Any]:
+    """Return Django's settings for a mail server.
+
+    `smtps://` means TLS from the first byte, on port 465, but django-environ reads it as STARTTLS.
+    That reading is kept for the two ports that offer STARTTLS, where it has always worked.
+    """
+    if url.startswith("smtps://") and urlsplit(url).port not in (25, 587):
+        url = url.replace("smtps://", "smtp+ssl://", 1)
+    return dict(Env.email_url_config(url or "dummymail://"))
 
 
 def parsed(name: str, parse: Callable[[str], Any]) -> Any:

@@ -35,7 +35,9 @@ if env.flag("FLOWLAB_TLS"):
     SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
     SECURE_REDIRECT_EXEMPT = ["^healthz$"]
     SECURE_HSTS_SECONDS = 365 * 86400
-    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = True
+    # Browsers' preload lists bind a whole domain for years. That is for its owner to decide.
+    SILENCED_SYSTEM_CHECKS = ["security.W021"]
 
 RATE_LIMIT = env.count("FLOWLAB_RATE_LIMIT", 60_000)
 TSA_URL = env.address("FLOWLAB_TSA_URL", "https", "http")
@@ -138,15 +140,32 @@ if "sqlite" in DATABASES["default"]["ENGINE"]:
         "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL",
     }
 else:
-    DATABASES["default"].setdefault("OPTIONS", {}).setdefault("connect_timeout", 10)
+    DATABASES["default"]["ENGINE"] = "flowlab.database"
+    DATABASES["default"]["OPTIONS"] = {
+        "connect_timeout": 5,
+        # These find a connection that a firewall has dropped without a word.
+        "keepalives_idle": 30,
+        "keepalives_interval": 5,
+        "keepalives_count": 3,
+        **DATABASES["default"].get("OPTIONS", {}),
+    }
+DATABASE_TIMEOUT_S = env.count("FLOWLAB_DATABASE_TIMEOUT", 120)
+"""The longest wait for an answer from a PostgreSQL that is alive."""
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 SIMPLE_HISTORY_HISTORY_CHANGE_REASON_USE_TEXT_FIELD = True
 
 REDIS_URL = env.address("REDIS_URL", "redis", "rediss", "redis+socket")
-CELERY_BROKER_URL = REDIS_URL or "memory://localhost/"
-CELERY_BROKER_TRANSPORT_OPTIONS = (
-    {"socket_connect_timeout": 2, "max_retries": 0} if REDIS_URL else {"polling_interval": 0.05}
-)
+CELERY_BROKER_URL, CELERY_BROKER_USE_SSL = env.redis("REDIS_URL")
+CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, Any] = {
+    "socket_connect_timeout": 2,
+    # A worker's request for a task takes one second when there is none.
+    "socket_timeout": 3,
+    "socket_keepalive": True,
+    "max_retries": 0,
+}
+if not REDIS_URL:
+    CELERY_BROKER_URL = "memory://localhost/"
+    CELERY_BROKER_TRANSPORT_OPTIONS = {"polling_interval": 0.05}
 CELERY_BEAT_SCHEDULE = {
     "sweep": {"task": "flowlab.sweep", "schedule": 60, "options": {"expires": 60}}
 }
@@ -174,7 +193,7 @@ LOCALE_PATHS = [ASSETS / "locale"]
 TIME_ZONE = "UTC"
 
 EMAIL_ENABLED = bool(env.text("EMAIL_URL").strip())
-globals().update(env.parsed("EMAIL_URL", lambda url: Env.email_url_config(url or "dummymail://")))
+globals().update(env.parsed("EMAIL_URL", env.mail_settings))
 EMAIL_TIMEOUT = 30
 DEFAULT_FROM_EMAIL = env.text("FLOWLAB_EMAIL_FROM") or "flowlab@localhost"
 

@@ -54,7 +54,9 @@ def run(args: Namespace) -> None:
 def _bind(port: int) -> socket.socket:
     """Before anything slow, so that a port in use is the first thing said."""
     listener = socket.socket()
-    listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+    # On Windows, SO_REUSEADDR would share a port that is in use. Elsewhere a restart needs it.
+    if sys.platform != "win32":
+        listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
     try:
         listener.bind(("127.0.0.1", port))
     except (OSError, OverflowError) as error:

@@ -1,11 +1,13 @@
-"""A PostgreSQL and a Redis of one's own, which may be crashed, flushed and filled."""
+"""A PostgreSQL and a Redis of one's own, which may be crashed, frozen, flushed and filled."""
 
 import os
 import shutil
 import subprocess
 import tempfile
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
+import psutil
 import redis
 
 from tests.system.server import free_port, wait_for
@@ -16,6 +18,23 @@ def postgres_programs():
         Path("/usr/lib/postgresql").glob("*/bin/initdb"), default=None
     )
     return found and Path(found).resolve().parent
+
+
+@contextmanager
+def _frozen(pid):
+    """The system still accepts connections for a stopped process, which never answers them."""
+    stopped = [psutil.Process(pid)]
+    stopped[0].suspend()
+    try:
+        stopped += stopped[0].children()
+        for process in stopped[1:]:
+            with suppress(psutil.NoSuchProcess):
+                process.suspend()
+        yield
+    finally:
+        for process in stopped:
+            with suppress(psutil.NoSuchProcess):
+                process.resume()
 
 
 class OwnPostgres:
@@ -42,6 +61,9 @@ class OwnPostgres:
     def crash(self):
         """No checkpoint is written, so the next start must recover from the log."""
         self._run("pg_ctl", "stop", "--mode=immediate", check=False)
+
+    def frozen(self):
+        return _frozen(int((self.folder / "data" / "postmaster.pid").read_text().split()[0]))
 
     def _run(self, program, *arguments, check=True):
         command = [postgres_programs() / program, "-D", self.folder / "data", *arguments]
@@ -71,6 +93,9 @@ class OwnRedis:
     def crash(self):
         self.process.kill()
         self.process.wait()
+
+    def frozen(self):
+        return _frozen(self.process.pid)
 
     def _answers(self):
         try:

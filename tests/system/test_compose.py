@@ -1,5 +1,6 @@
 """docker-compose.yml without an engine: its own commands and health checks, on real services."""
 
+import json
 import os
 import secrets
 import shlex
@@ -113,6 +114,13 @@ def test_its_commands_run_a_lab(tmp_path, postgres_url):
         assert "Secure" in page.headers["Set-Cookie"]
         assert "max-age" in page.headers["Strict-Transport-Security"]
         assert requests.get(f"{web.url}/static/css/theme.css", headers=PROXIED).ok
+
+        # An iterator is sent in chunks, with no length, as .NET's clients send every body.
+        body, kind = json.dumps(RUN | {"installation": 1}).encode(), "application/json"
+        chunked = clients["operator"].post(
+            "runs/", data=iter([body[:9], body[9:]]), headers={"Content-Type": kind}
+        )
+        assert (chunked.status_code, chunked.json()["gross_kg"]) == (201, RUN["gross_kg"])
 
         # Long work waits for its own worker, and holds up neither a run nor a signing.
         operator = clients["operator"]
