@@ -175,6 +175,11 @@ def budget_chart(budget: RunBudget) -> Bars:
     return Bars(title, labels, values, "%")
 
 
+def _total_dof(dof: float | None) -> str:
+    """Where one bounded row outweighs all the scatter, the count would have ten digits."""
+    return gettext("over 10\u202f000") if dof and dof > 10_000 else formats.dof(dof)
+
+
 def totals_sheet(budget: RunBudget) -> Sheet:
     """Return the totals of both standards, for the volume flow and the mass flow."""
     columns = [
@@ -183,7 +188,7 @@ def totals_sheet(budget: RunBudget) -> Sheet:
         Col("random_rel", _("Random (95 %), E_R"), units.RATIO, "%", 2),
         Col("combined_rel", _("Combined, E"), units.RATIO, "%", 2),
         Col("u_rel", _("Standard, u_c"), units.RATIO, "%", 2),
-        Col(lambda row: formats.dof(row["dof"]), _("Degrees of freedom"), numeric=True),
+        Col(lambda row: _total_dof(row["dof"]), _("Degrees of freedom"), numeric=True),
         Col("k", _("Coverage factor, k"), digits=3),
         Col("expanded_rel", _("Expanded, U"), units.RATIO, "%", 2),
     ]

@@ -9,7 +9,14 @@ from flowlab.files.forms import UploadField
 from flowlab.web.fields import QuantityField
 from flowlab.web.forms import ChangeForm, DateField, Lack, RecordForm
 from installations import services
-from installations.models import Certificate, Check, Instrument
+from installations.models import Certificate, Check, Instrument, Tank
+
+
+def start_in_units(form: forms.Form, chosen: dict[str, str]) -> None:
+    """Let a form's fields start in the unit that is chosen for their quantity."""
+    for field in form.fields.values():
+        if isinstance(field, QuantityField):
+            field.widget.unit = chosen.get(field.quantity.name, field.widget.unit)
 
 
 class OnTank(RecordForm):
@@ -243,11 +250,12 @@ class PlanForm(forms.Form):
         help_text=_("By default the rig's highest."),
     )
 
-    def __init__(self, *args: Any, shown: dict[str, str], **kwargs: Any):
+    def __init__(self, *args: Any, tank: Tank, **kwargs: Any):
         super().__init__(*args, **kwargs)
-        for field in self.fields.values():
-            if isinstance(field, QuantityField):
-                field.widget.unit = shown.get(field.quantity.name, field.widget.unit)
+        start_in_units(self, tank.installation.display_units)
+        if tank.weighing == "standing":
+            collected = [("volume", _("Volume collected")), ("mass", _("Mass collected"))]
+            self.fields["quantity"].choices = collected  # type: ignore[attr-defined]
 
     def clean(self) -> None:
         pair = ("flow_m3_s", "target_expanded_rel")

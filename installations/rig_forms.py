@@ -26,6 +26,13 @@ _CHOICES_WITH_FIELD = {
     **dict.fromkeys([*FIELDS_BY_WAY["polynomial"][1:], *_COEFFICIENTS], ("polynomial",)),
 }
 """For each field of the liquid, the choices of `liquid` that show it."""
+_NEEDED_WHEN_SHOWN = (
+    "liquid_name",
+    "liquid_reference_c",
+    *FIELDS_BY_WAY["coefficient"],
+    *FIELDS_BY_WAY["polynomial"][1:],
+    *_COEFFICIENTS[:2],
+)
 
 
 class InstallationForm(RecordForm):
@@ -58,7 +65,7 @@ class LiquidForm(RecordForm):
             ("polynomial", _("Another, by a polynomial")),
             ("other", _("Another, by an expansion coefficient")),
         ],
-        help_text=_("One coefficient serves only within a few kelvins of its temperature."),
+        help_text=_("For another liquid, a table or a polynomial gives the least uncertainty."),
     )
     field_order = ["liquid"]
 
@@ -87,6 +94,9 @@ class LiquidForm(RecordForm):
             "The density in kg/m³ is a0 + a1 Δt + a2 Δt² and so on, where Δt is the temperature "
             "minus the reference temperature."
         )
+        chosen = self.data.get("liquid")
+        for name in _NEEDED_WHEN_SHOWN:
+            self.fields[name].required = not self.is_bound or chosen in _CHOICES_WITH_FIELD[name]
         self.initial.update(zip(_COEFFICIENTS, rig.liquid_density_polynomial, strict=False))
 
     def clean(self) -> None:
@@ -99,8 +109,6 @@ class LiquidForm(RecordForm):
         coefficients = [given.get(name) for name in _COEFFICIENTS]
         while coefficients and coefficients[-1] is None:
             coefficients.pop()
-        if choice == "polynomial" and len(coefficients) < 2:
-            self.add_error(_COEFFICIENTS[len(coefficients)], _("A polynomial needs a0 and a1."))
         self.instance.liquid = "water" if choice == "water" else "other"
         self.instance.liquid_density_polynomial = [each or 0.0 for each in coefficients]
 

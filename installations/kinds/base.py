@@ -58,6 +58,8 @@ class CheckKind:
     options: tuple[Column, ...] = ()
     sections: dict[str, Any] = field(default_factory=dict)
     """A heading for each option that starts a section of the form."""
+    usual_units: dict[str, str] = field(default_factory=dict)
+    """For a quantity's name, the unit that the form starts in, where SI would invite a slip."""
     diverter_options: tuple[str, ...] = ()
     """The options that the form offers only for a tank with a diverter."""
     require_sound: Callable[[JsonObject, Any], None] | None = None

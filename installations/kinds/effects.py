@@ -28,7 +28,7 @@ OPTIONS = (
     ),
     Column(
         "evaporation_expanded_kg_s",
-        _("Uncertainty of that rate (k = 2)"),
+        _("Uncertainty of the rate (k = 2)"),
         MASS_FLOW,
         required=False,
     ),
@@ -41,7 +41,7 @@ OPTIONS = (
     ),
     Column(
         "immersed_expanded_rel",
-        _("Uncertainty of that ratio (k = 2)"),
+        _("Uncertainty of the ratio (k = 2)"),
         RATIO,
         required=False,
         help=_("For a ratio of (0.20 ± 0.01) %, this is 0.01 %."),
@@ -57,28 +57,28 @@ OPTIONS = (
     Column("pipe_volume_m3", _("Volume between the meter and the tank"), VOLUME, required=False),
     Column(
         "pipe_expansion_per_k",
-        _("Cubic expansion coefficient of that pipe"),
+        _("Cubic expansion coefficient of the pipe"),
         EXPANSION,
         required=False,
         help=_("About 48 ppm/K for stainless steel."),
     ),
     Column(
         "pipe_warming_half_width_k",
-        _("Most that its liquid warms or cools in a run"),
+        _("Largest change of the pipe's temperature in a run"),
         TEMPERATURE_STEP,
         required=False,
-        help=_("Used for a run in which that is not measured."),
+        help=_("Used for a run in which the change is not measured."),
     ),
     Column(
         "pipe_warming_expanded_k",
-        _("Uncertainty of a measured warming (k = 2)"),
+        _("Uncertainty of a measured change (k = 2)"),
         TEMPERATURE_STEP,
         required=False,
         help=_("Left empty, it is 0.2 K."),
     ),
     Column(
         "line_temperature_half_width_k",
-        _("Most that the temperature at a meter differs from the run's"),
+        _("Largest difference between a meter's and the run's temperature"),
         TEMPERATURE_STEP,
         required=False,
         help=_("Used for a meter whose own temperature is not measured."),
@@ -152,7 +152,7 @@ def _stated(given: JsonObject) -> list[tuple[Any, str, Any]]:
         rows.append((_("Gas in the tank"), str(dict(GASES)[gas]), use))
     if "pipe_volume_m3" in given:
         figures = gettext(
-            "%(volume)s, expanding by %(expansion)s; within ± %(warming)s in a run"
+            "%(volume)s, expanding by %(expansion)s; within ±%(warming)s in a run"
         ) % {
             "volume": amount("pipe_volume_m3", VOLUME, "l"),
             "expansion": amount("pipe_expansion_per_k", EXPANSION, "ppm/K"),
@@ -163,7 +163,7 @@ def _stated(given: JsonObject) -> list[tuple[Any, str, Any]]:
         )
         rows.append((_("Connecting pipe"), figures, use))
     if "line_temperature_half_width_k" in given:
-        within = gettext("Within ± %s") % amount("line_temperature_half_width_k", TEMPERATURE_STEP)
+        within = gettext("Within ±%s") % amount("line_temperature_half_width_k", TEMPERATURE_STEP)
         use = _("In the budget of a meter whose own temperature is not measured")
         rows.append((_("Temperature at a meter"), within, use))
     return rows
@@ -205,6 +205,12 @@ KINDS = [
             "immersed_area_rel": _("A pipe that dips into the tank"),
             "tank_gas": _("The gas above hot water"),
             "pipe_volume_m3": _("The pipe from the meter to the tank"),
+        },
+        usual_units={
+            MASS_FLOW.name: "g/h",
+            RATIO.name: "%",
+            VOLUME.name: "l",
+            EXPANSION.name: "ppm/K",
         },
         per_tank=True,
         require_sound=require_sound,

@@ -66,6 +66,7 @@ KINDS = [
                 help=_("The longer of the times that it takes to open and to close."),
             ),
         ),
+        usual_units={MASS.name: "g"},
         per_tank=True,
         weighing="standing",
         build=build,

@@ -51,7 +51,7 @@ class HasLiquid(models.Model):
         least=0,
         optional=True,
         help_text=_(
-            "U (k = 2) at a known temperature. For pure water leave it empty, which means "
+            "U (k = 2) at a known temperature. Only pure water may leave it empty, which means "
             "0.01 kg/m³. Tap water can be 0.3 kg/m³ denser."
         ),
     )

@@ -31,7 +31,7 @@ class CapabilityView(Page):
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         shown = self.record.installation.display_units
         rig = {"rig": Timeline.of(self.record.pk).at(timezone.now()).rig}
-        form = PlanForm(self.request.GET, shown=shown)
+        form = PlanForm(self.request.GET, tank=self.record)
         given = form.given if form.is_valid() else {}
         mark = None
         conditions = {key: value for key, value in given.items() if key not in _OF_A_PLAN}

@@ -88,6 +88,7 @@ class CheckFormView(UnderInstallation):
         columns = [column for column in kind.options if column.key not in unused]
         options: Any = OptionsForm(columns=columns, initial=check.options, **bound)
         options.sections = kind.sections
+        forms.start_in_units(options, kind.usual_units)
         parts = [options, *super().get_parts(**bound)]
         if not kind.layouts:
             return parts
@@ -95,7 +96,7 @@ class CheckFormView(UnderInstallation):
         readings = form(
             layouts=kind.layouts,
             stored=check.table if check.pk else None,
-            units=check.installation.display_units,
+            units=check.installation.display_units | kind.usual_units,
             **bound,
         )
         return [readings, *parts]

@@ -18,10 +18,24 @@ from installations.models import Certificate, Instrument
 from installations.views.base import UnderInstallation
 from installations.views.retirement import retirement_actions
 
+_USES = {
+    "thermometer": _("It reads the temperature of the liquid that is weighed, for every run."),
+    "line-thermometer": _("It reads the liquid's temperature at a meter under test."),
+    "pressure-gauge": _("It reads the gauge pressure at a meter under test."),
+    "ammeter": _("It reads a meter's current output, such as 4 to 20 mA."),
+    "counter": _("It reads a meter's frequency output."),
+}
+
 
 def figures_of(record: Any) -> str:
     kind = getattr(record, "instrument", record).kind
     return specification(record.figures_for(kind), kind)
+
+
+def _figures_in_force(instrument: Instrument) -> str:
+    certificate = instrument.certificate
+    certified = certificate.figures_for(instrument.kind) if certificate else {}
+    return specification(instrument.own_figures() | certified, instrument.kind)
 
 
 def _points_forms(kind: str, stored: Table | None, **bound: Any) -> list[TableForm]:
@@ -44,7 +58,7 @@ def _points_forms(kind: str, stored: Table | None, **bound: Any) -> list[TableFo
 INSTRUMENT_COLUMNS = (
     Col(str, _("Instrument"), link=True, sort="code"),
     Col("description", _("Maker and model")),
-    Col(figures_of, _("Figures")),
+    Col(_figures_in_force, _("Figures")),
     Col("certificate.number", _("Certificate")),
     Col("certificate.due_on", _("Due")),
     Col(lambda each: each.status.replace("valid", "in-date"), _("Status"), badge=True),
@@ -109,6 +123,7 @@ class InstrumentFormView(UnderInstallation):
         return Instrument(installation=self.installation(), kind=self.kwargs["kind"])
 
     def get_title(self) -> Any:
+        self.intro = _USES.get(self.record.kind, "")
         new = _("Register: %s") % self.record.get_kind_display()
         return super().get_title() if self.record.pk else new
 

@@ -175,6 +175,7 @@ def _tank(snapshot: Snapshot[VerificationFacts], tank: TankFacts) -> dict[str, A
         "densities": liquid_display.densities_sheet(rig),
         "has_samples": "density_samples" in rig["checks"],
         "scale_drift": display.scale_drift(rig, tank),
+        "lacks_drift": tank.get("earlier_calibrations") == [] and "scale_drift_rel" not in rig,
         "result": result,
         "intervals": compared and drift.intervals_sheet(compared),
         "drifts": [
