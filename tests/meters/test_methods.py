@@ -109,9 +109,9 @@ def test_the_reference_is_the_volume_at_the_meter():
     assert pressed["error_rel"] == pytest.approx(4.589e-4, abs=1e-6)
 
 
-def test_repeats_take_the_systematic_part_the_resolution_and_the_floor():
+def test_repeats_take_the_steady_part_and_the_resolution_and_add_to_the_cmc():
     runs = [total(e) for e in (0.001, 0.002, 0.003)] + [total(0.5, excluded=True), total(0, 50.0)]
-    result = calibrate(runs, meter={"resolution": 0.001})
+    result = calibrate(runs, meter={"resolution": 0.001}, pool_repeats=True)
     three, lone = points(result)
     rig, resolution = result["runs"][0]["rig"], 2 * 0.001 / math.sqrt(6) / VOLUME
     expected = math.hypot(T2 * 0.001 / math.sqrt(3), rig["systematic_expanded_rel"], resolution)
@@ -120,8 +120,10 @@ def test_repeats_take_the_systematic_part_the_resolution_and_the_floor():
     assert lone["type_a_single_rel"] == pytest.approx(T2 * 0.001, rel=2e-4)
     cmc = [{"from_m3_s": 0.0, "to_m3_s": 0.015, "expanded_rel": 0.003}]
     three, lone = points(calibrate(runs, capabilities=cmc))
-    assert (three["combined_mean_rel"], three["combined_single_is_cmc"]) == (0.003, False)
-    assert lone["cmc_rel"] is None
+    added = math.hypot(0.003 * 1.002, T2 * 0.001 / math.sqrt(3))
+    assert three["combined_mean_rel"] == pytest.approx(added, rel=2e-4)
+    assert (three["combined_mean_is_cmc"], lone["cmc_rel"]) == (True, None)
+    assert [row["key"] for row in lone["findings"]] == ["no-repeatability", "outside-cmc"]
 
 
 @pytest.mark.parametrize("errors", [(0.0060, 0.0066), (0.006, 0.0061, 0.0063), (0.006,) * 5])
@@ -149,7 +151,8 @@ def test_water_meter_limits_follow_flow_and_temperature():
 def test_an_outlier_is_flagged_and_kept():
     errors = (0.0010, 0.0011, 0.0009, 0.0010, 0.0090)
     [point] = points(calibrate([total(e, name=f"Run {i}") for i, e in enumerate(errors)]))
-    assert (point["n"], "Run 4 does" in point["findings"][0]["message"]) == (5, True)
+    [finding] = point["findings"]
+    assert (point["n"], finding["code"], finding["parameters"]) == (5, "outlier", {"run": "Run 4"})
 
 
 def test_the_mean_and_the_curve_cover_the_truth():
@@ -157,8 +160,8 @@ def test_the_mean_and_the_curve_cover_the_truth():
     for _ in range(150):
         runs = [
             total(0.2 * VOLUME / t + noise.normal(0, 0.001), t)
-            for t in (200.0, 100.0, 50.0)
-            for _repeat in range(4)
+            for t in (200.0, 120.0, 75.0, 50.0)
+            for _repeat in range(3)
         ]
         [stage] = calibrate(runs, degree=1)["stages"]
         point, middle = stage["points"][0], stage["curve"]["line"][16]
@@ -173,7 +176,7 @@ def test_the_mean_and_the_curve_cover_the_truth():
     [
         ("total", {"start": 2.0, "end": 1.0}, "swapped"),
         ("total", {"value": 1.0}, "end and start"),
-        ("pulses", {"value": 0.0}, "No pulses"),
+        ("pulses", {"value": -5.0}, "falls"),
         ("current", {"value": 12.0}, "12 000 mA"),
         ("rate", {"log": {"times_s": [0.0, 9.0, 8.0], "values": [1.0] * 3}}, "sample 3"),
         ("rate", {"log": {"times_s": [0.0, 9.0], "values": [1.0] * 2}}, "only 9 %"),

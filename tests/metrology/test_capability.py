@@ -31,9 +31,9 @@ def test_each_cell_is_what_a_real_run_there_gives():
 
 
 def test_a_plan_is_the_least_that_meets_the_target():
-    found = plan(0.005, 2.6e-4)
+    found = plan(0.005, 3.4e-4)
     less = {key: 0.999 * found[key] for key in ("mass_kg", "time_s")}
-    assert made(found)["expanded_rel"] <= 2.6e-4 < made(less)["expanded_rel"]
+    assert made(found)["expanded_rel"] <= 3.4e-4 < made(less)["expanded_rel"]
     assert (found["feasible"], found["limited_by"]) == (True, ["The target uncertainty"])
 
 

@@ -61,7 +61,7 @@ def test_a_record_gives_its_corrected_slope_alone_or_among_static_runs():
     [
         ({"start_s": 10}, "holds 3 readings"),
         ({"times_s": TIMES[::-1]}, "Reading 2 .* not later"),
-        ({"masses_kg": RECORD["masses_kg"][::-1]}, "does not rise"),
+        ({"masses_kg": [500.1] * len(TIMES)}, "there is no flow"),
         ({"masses_kg": [2 * mass for mass in RECORD["masses_kg"]]}, "above the range"),
         ({"masses_kg": [1.0]}, "equally long"),
     ],

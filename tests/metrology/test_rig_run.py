@@ -45,7 +45,9 @@ def peer():
         50 + error(0.002) + error(0.002, 2) + error(0.001, 2) + error(0.001) + error(0.001 / root3)
     )
     celsius = 23 + error(0.1) + error(0.1 / math.sqrt(12))
-    density = 850 / (1 + 8e-4 * (celsius - 20)) + error(0.05)
+    # The coefficient is good to 5 % at k = 2. The curvature of glycol is 0.2 % at 30 K.
+    expansion, curvature = 8e-4 + error(0.025 * 8e-4), error(0.002 * (3 / 30) ** 2 / root3)
+    density = 850 / (1 + expansion * (celsius - 20)) * (1 + curvature) + error(0.05)
     air, weights = 1.21 + error(0.05 / root3), 8000 + error(200 / root3)
     return net * (1 - air / weights) / (1 - air / density) / time / density
 

@@ -1,23 +1,39 @@
 """Dynamic weighing (ISO 4185, 4.2 and A.2): a logged record, and a counterpoise's inertia."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self, cast
+from typing import NotRequired, Self, cast
 
 import numpy as np
 from pydantic import Field, model_validator
 from typing_extensions import TypedDict
 
 from flowlab.metrology.checks.check import CheckSpec, Indicator
-from flowlab.metrology.core.criteria import RELATIVE, Assessment, Criterion, assessed, judged
+from flowlab.metrology.core.criteria import (
+    RELATIVE,
+    Assessment,
+    Criterion,
+    CriterionRow,
+    assessed,
+    judged,
+)
 from flowlab.metrology.core.refusal import Refusal, require
 from flowlab.metrology.core.rounding import plain
 from flowlab.metrology.core.spec import Array, NonNegative, Positive, Spec, array
+from flowlab.metrology.stats.marks import logger_marks
 from flowlab.metrology.stats.regression import Polynomial, fit_polynomial, through_origin
 from flowlab.metrology.weighing.flow import inertia_error
 
 LEAST_POINTS, MOST_POINTS = 5, 200_000
+NO_MARK = Criterion(
+    "record-mark",
+    "The record",
+    "No sample stands out from the record",
+    advisory=True,
+    failure="The sample at {time_s} s stands out from the record, and may be a logger's mark.",
+    remedy="Remove it from the file, or choose a window without it.",
+)
 FORMULA_FITS = Criterion(
     "inertia-formula",
     "ISO 4185, A.2",
@@ -39,6 +55,12 @@ class Line:
     """Of each residual with the next."""
     u_kg_s: float
     dof: float
+
+
+def judge_marks(times: Array, values: Array) -> CriterionRow:
+    """Return a finding on the first sample that looks like a logger's mark, such as -7999."""
+    marks = logger_marks(values)
+    return NO_MARK.broken(time_s=float(times[marks[0]])) if len(marks) else NO_MARK.judge(True)
 
 
 def fit_line(times: Array, masses: Array) -> Line:
@@ -97,10 +119,21 @@ class MassRecord(Spec):
 
     @cached_property
     def line(self) -> Line:
+        """The line through the window. Its slope is the flow, and so is positive either way."""
         line = fit_line(*self.window)
-        if not line.slope_kg_s > 0:
-            raise Refusal("The mass does not rise within the window. Choose a part of the filling.")
-        return line
+        times, masses = self.window
+        rounding = 1e-9 * float(np.abs(masses).max()) / (times[-1] - times[0])
+        if not abs(line.slope_kg_s) > max(3 * line.standard_error_kg_s, rounding):
+            raise Refusal(
+                "The mass neither rises nor falls within the window, so there is no flow. Choose "
+                "a part of the record in which the liquid flows."
+            )
+        return replace(line, slope_kg_s=abs(line.slope_kg_s))
+
+    @cached_property
+    def falls(self) -> bool:
+        """Whether the scale weighs the vessel that the liquid leaves (loss of weight)."""
+        return fit_line(*self.window).slope_kg_s < 0
 
     @cached_property
     def _curve(self) -> Polynomial:
@@ -128,7 +161,7 @@ class MassRecord(Spec):
         return difference if difference > chance else 0.0
 
     def masses_at(self, start_s: float, end_s: float) -> Array:
-        """Return the readings at two times anywhere in the record, between samples if need be."""
+        """Return the tare and the gross at two times of the record, even between samples."""
         first, last = self.times_s[0], self.times_s[-1]
         slack = 1e-9 * (last - first)
         if not first - slack <= start_s < end_s <= last + slack:
@@ -136,14 +169,17 @@ class MassRecord(Spec):
                 f"The meter was read at {plain(start_s)} s and {plain(end_s)} s. Both times must "
                 f"lie in the record ({plain(first)} to {plain(last)} s), the earlier one first."
             )
-        return np.interp([start_s, end_s], self.times_s, self.masses_kg)
+        return np.interp(
+            [end_s, start_s] if self.falls else [start_s, end_s], self.times_s, self.masses_kg
+        )
 
     @property
     def ends(self) -> dict[str, float]:
-        """The window's first and last readings, which stand for a run's tare and gross."""
+        """The window's end readings. The lower one is a run's tare, and the higher its gross."""
         times, masses = self.window
         time = float(times[-1] - times[0])
-        return {"tare_kg": float(masses[0]), "gross_kg": float(masses[-1]), "time_s": time}
+        tare, gross = masses[[-1, 0] if self.falls else [0, -1]].tolist()
+        return {"tare_kg": tare, "gross_kg": gross, "time_s": time}
 
 
 class RecordResult(TypedDict):
@@ -159,11 +195,16 @@ class RecordResult(TypedDict):
     gross_kg: float
     time_s: float
     n: int
+    falls: NotRequired[bool]
+    """Whether the mass falls. The slope is then the rate of its loss."""
 
 
 def mass_record(record: MassRecord) -> RecordResult:
     """The least-squares slope of a logged mass-time record, before any correction."""
-    return cast(RecordResult, vars(record.line) | record.ends | {"n": len(record.window[0])})
+    return cast(
+        RecordResult,
+        vars(record.line) | record.ends | {"n": len(record.window[0]), "falls": record.falls},
+    )
 
 
 class Comparison(Spec):

@@ -29,7 +29,9 @@ def student(dof: Values, probability: float = P95) -> Array:
     >>> round(student(9.7).item(), 3)
     2.262
     """
-    distinct, position = np.unique(_whole(dof), return_inverse=True)
+    whole = _whole(dof)
+    # The quantile is slow, and thousands of runs have only a few different degrees of freedom.
+    distinct, position = np.unique(whole, return_inverse=True) if whole.size > 1 else (whole, [0])
     level = (1 + probability) / 2
     return np.where(distinct < 1e12, stdtrit(distinct, level), ndtri(level))[position]
 

@@ -64,8 +64,9 @@ def time_without_gaps(times: Array, usual_step_s: float) -> float:
 
 
 def rests_at_ends(flows: Array) -> tuple[bool, bool]:
-    """Return whether the flow at the first and at the last sample is under 1 % of the highest."""
-    resting = np.abs(flows) <= 0.01 * np.abs(flows).max()
+    """Return whether the flow at the first and at the last sample is under 1 % of the run's."""
+    # A percentile, since one wild sample must not make the others look like rest.
+    resting = np.abs(flows) <= 0.01 * np.percentile(np.abs(flows), 90)
     return bool(resting[0]), bool(resting[-1])
 
 

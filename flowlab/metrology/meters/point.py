@@ -6,7 +6,7 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from flowlab.metrology.core.coverage import P_EXPANDED, student
-from flowlab.metrology.core.spec import CoverageFactor, NonNegative, Spec
+from flowlab.metrology.core.spec import CoverageFactor, NonNegative, Positive, Spec
 from flowlab.metrology.meters.figures import PointUncertainty
 from flowlab.metrology.stats.statistics import MAX_READINGS, Deviation, mean_and_std
 
@@ -25,6 +25,8 @@ class MeterPoint(Spec):
     """The relative scatter from other work, for a single run (D.6)."""
     cmc_rel: NonNegative = 0.0
     """It takes the place of the rig's U where it is the larger."""
+    rig_sensitivity: Positive = 1.0
+    """How far the result moves for a relative error of the reference: 1 + e for an error e."""
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
@@ -80,6 +82,7 @@ def _combined(point: MeterPoint, u: float, k: float) -> tuple[float, float, bool
     """Annex H adds expanded uncertainties, so the coverage factor of their sum is U over u_c."""
     by_cmc = point.cmc_rel > point.rig_expanded_rel
     rig, rig_k = (point.cmc_rel, 2.0) if by_cmc else (point.rig_expanded_rel, point.rig_k)
+    rig *= point.rig_sensitivity
     expanded = math.hypot(k * u, rig, 2 * point.reading_u_rel)
     factor = expanded / math.hypot(u, rig / rig_k, point.reading_u_rel) if expanded else 2.0
     return expanded, factor, by_cmc

@@ -5,8 +5,10 @@ from dataclasses import dataclass
 from typing import Literal, Self
 
 import numpy as np
+from numpy.typing import NDArray
 from pydantic import model_validator
 
+from flowlab.metrology.checks.dynamic import judge_marks
 from flowlab.metrology.core.criteria import RELATIVE, Criterion, CriterionRow
 from flowlab.metrology.core.instrument import Instrument
 from flowlab.metrology.core.refusal import Refusal
@@ -165,7 +167,8 @@ def _of_log(
     else:
         flows = _flows(meter, values, readout)
         quantity = np.trapezoid(flows, times)
-    criteria, resting = [LOG_COVERS.judge(covered)], logs.rests_at_ends(flows)
+    criteria = [LOG_COVERS.judge(covered), judge_marks(times, values)]
+    resting = logs.rests_at_ends(flows)
     if mode == "standing":
         if times[-1] < time_s - 2 * usual and not all(resting):
             raise Refusal(
@@ -218,7 +221,9 @@ def _unrolled(meter: Meter, values: Array, *, forward: bool) -> Array:
             "Check the reading and its unit."
         )
     steps = np.diff(values)
-    turns = np.cumsum(steps < -end / 2) - np.cumsum((steps > end / 2) & (not forward))
+    turns: NDArray[np.int_] = np.cumsum(steps < -end / 2) - np.cumsum(
+        (steps > end / 2) & (not forward)
+    )
     return values + end * np.concatenate([[0], turns])
 
 

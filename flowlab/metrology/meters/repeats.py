@@ -104,13 +104,12 @@ def point_of(case: MeterCalibration, repeats: Repeats, pooled: Deviation | None)
     )
     rig, rig_k = expand(row for row in rows if len(runs) == 1 or not row.varies)
     cmc = cmc_at(case.capabilities, repeats.planned, measured)
-    # An error in the reference moves a meter's error by (1 + e) times as much.
-    to_meter = 1.0 if repeats.pulses else max(1 + (error or 0.0), 1.0)
     uncertainty = meter_point(
         MeterPoint(
             errors_rel=None if repeats.pulses else repeats.values,
             k_factors=repeats.values if repeats.pulses else None,
-            rig_expanded_rel=rig * to_meter,
+            rig_expanded_rel=rig,
+            rig_sensitivity=1.0 if repeats.pulses else max(1 + (error or 0.0), 1.0),
             rig_k=rig_k,
             reading_u_rel=max(
                 math.hypot(run["resolution_u_rel"], run["readout_u_rel"]) for run in runs

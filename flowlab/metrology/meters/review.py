@@ -10,7 +10,7 @@ _KEYS: dict[Topic, str] = {
     "missing-runs": "runs-missing",
     "suspect-readings": (
         "outlier repeats-agree plausible stalled on-flow log-covers log-at-rest total-interval "
-        "meter-temperature-difference"
+        "meter-temperature-difference record-mark"
     ),
     "outside-range": (
         "min-mass max-mass min-time fill-time min-flow max-flow min-temperature max-temperature "

@@ -9,7 +9,7 @@ from flowlab.metrology.meters.budget import Row, expand
 from flowlab.metrology.meters.figures import ComparedRun, RigUncertainty, UncomputedRun
 from flowlab.metrology.meters.inputs import MeterCalibration, MeterRun
 from flowlab.metrology.meters.line import line_of
-from flowlab.metrology.meters.reading import indication
+from flowlab.metrology.meters.reading import Mode, indication
 from flowlab.metrology.meters.reference import Reference, references
 
 ON_FLOW = Criterion(
@@ -96,7 +96,7 @@ def _compare(case: MeterCalibration, run: MeterRun, reference: Reference) -> Com
     volume_flow = mass / time / line.density_kg_m3
     flow = mass / time if meter.measures == "mass" else volume_flow
     readout = case.instrument(run.readout)
-    mode = "standing" if case.is_standing(run) else "flying"
+    mode: Mode = "standing" if case.is_standing(run) else "flying"
     shown = indication(
         meter,
         reference.reading,

@@ -6,7 +6,7 @@ from flowlab.metrology.core.criteria import Criterion
 from flowlab.metrology.core.refusal import require
 from flowlab.metrology.core.rounding import plain
 from flowlab.metrology.core.spec import Array, Values, array
-from flowlab.metrology.properties.water import KELVIN
+from flowlab.metrology.properties.water import ATMOSPHERE_PA, KELVIN, vapour_pressure
 
 MEASURED_HALF_WIDTH = 0.005
 """The limit of error in kg/m3, with instruments good to 2 hPa, 0.5 K and 10 % of humidity."""
@@ -80,3 +80,19 @@ def _require_plausible(name: str, values: Array, prefix: str) -> None:
             f"{plain(high)}{unit}. Check the unit."
         ),
     )
+
+
+def saturated_air_density(temperature_c: Values) -> Array:
+    """Return the density of air that is saturated with water, in kg/m3, as an ideal gas.
+
+        rho = ((p - p_v) M_a + p_v M_v) / (R T)
+
+    p is the standard atmosphere and p_v the vapour pressure at T, from 0 to 100 °C. M_a and M_v
+    are the molar masses of dry air and of water.
+
+    >>> [round(saturated_air_density(celsius).item(), 2) for celsius in (50.0, 80.0)]
+    [1.04, 0.82]
+    """
+    vapour = np.minimum(vapour_pressure(temperature_c), ATMOSPHERE_PA)
+    molar = (ATMOSPHERE_PA - vapour) * _MOLAR_MASS_OF_AIR + vapour * _MOLAR_MASS_OF_WATER
+    return molar / (_GAS_CONSTANT * (array(temperature_c) + KELVIN))

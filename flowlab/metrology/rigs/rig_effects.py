@@ -1,10 +1,11 @@
 """The corrections for a rig's known effects on the mass in its tank."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from flowlab.metrology.core.components import Component, bounded, only_where
 from flowlab.metrology.core.spec import Array
-from flowlab.metrology.properties.tank_gas import saturated_air_density
+from flowlab.metrology.properties.air import saturated_air_density
 from flowlab.metrology.rigs.rig import Rig
 from flowlab.metrology.weighing.flow import Flow
 
@@ -14,12 +15,15 @@ SATURATION_HALF_WIDTH = 0.2
 """The part of the correction by which the gas in a tank may fall short of saturation."""
 
 
-def correction_kg(rig: Rig, flow: Flow, temperature_c: Array) -> Array:
-    """Return what the known effects add to the true mass of each run."""
+def correction_kg(rig: Rig, flow: Flow, temperature_c: Array, falls: NDArray[np.bool_]) -> Array:
+    """Return what the known effects add to the true mass of each run.
+
+    Where the mass `falls`, what evaporates counts as flow, so that its correction changes sign.
+    """
     effects = rig.checks.known_effects
     if effects is None:
         return np.zeros_like(flow.mass_kg)
-    correction = effects.correction_kg(flow.mass_kg, flow.corrected_time_s)
+    correction = effects.correction_kg(flow.mass_kg, np.where(falls, -1, 1) * flow.corrected_time_s)
     if effects.tank_gas == "saturated" and rig.liquid.kind == "water":
         # The buoyancy factor put back the mass of room air, where a lighter gas was driven out.
         correction = correction + _gas_less_air(flow, temperature_c) * flow.volume_m3

@@ -3,16 +3,17 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from flowlab.metrology.checks.check import Fillings
-from flowlab.metrology.checks.dynamic import MassRecord, fit_line
+from flowlab.metrology.checks.dynamic import MassRecord, fit_line, judge_marks
 from flowlab.metrology.checks.scale_check import ScaleCheck
 from flowlab.metrology.core.components import Component, only_where, scatter
-from flowlab.metrology.core.criteria import CriterionRow
+from flowlab.metrology.core.criteria import CriterionRow, findings
 from flowlab.metrology.core.refusal import Refusal, require
 from flowlab.metrology.core.spec import Array, JsonObject, Positive, Spec, array
 from flowlab.metrology.properties import air
@@ -136,7 +137,7 @@ def measure(rig: Rig, readings: Columns) -> Measured:
         air_density_kg_m3=_air(rig, readings),
         weights_density_kg_m3=rig.weights_density_kg_m3,
     )
-    flow = flow.plus(rig_effects.correction_kg(rig, flow, temperature))
+    flow = flow.plus(rig_effects.correction_kg(rig, flow, temperature, readings["falls"]))
     fillings = Fillings(weighings.net_kg, flow.corrected_time_s, indicated, flow.density_kg_m3)
     return Measured(flow, weighings, fillings, temperature, readings)
 
@@ -145,7 +146,7 @@ def _weigh(rig: Rig, scale: ScaleCheck, given: Columns) -> tuple[Columns, Weighi
     """A record's net mass is its slope over its window, before and after correcting each point."""
     readings = {name: column.copy() for name, column in given.items()}
     fitted = np.full((5, len(readings["time_s"])), np.nan)
-    faults = {}
+    readings["falls"], faults = np.zeros(fitted.shape[1], dtype=bool), {}
     for index in np.flatnonzero(np.not_equal(readings["record"], None)).tolist():  # type: ignore[call-overload]
         try:
             fitted[:, index] = _fit(rig, scale, readings, index)
@@ -171,6 +172,8 @@ def _weigh(rig: Rig, scale: ScaleCheck, given: Columns) -> tuple[Columns, Weighi
 
 def _fit(rig: Rig, scale: ScaleCheck, readings: Columns, index: int) -> tuple[float, ...]:
     record = MassRecord.model_validate(readings["record"][index])
+    readings["record"][index], readings["falls"][index] = record, record.falls
+    error_at = partial(scale.in_use.error_at, name=rig.scale_name, falling=record.falls)
     for name, value in record.ends.items():
         if not np.isnan(readings[name][index]) and readings[name][index] != value:
             raise Refusal("Tare, gross and time follow from the record. Change its window instead.")
@@ -180,7 +183,7 @@ def _fit(rig: Rig, scale: ScaleCheck, readings: Columns, index: int) -> tuple[fl
         ends = record.masses_at(start, end)
         readings["tare_kg"][index], readings["gross_kg"][index] = ends
         readings["time_s"][index] = end - start
-        errors, (noise, dof) = scale.in_use.error_at(ends, rig.scale_name), record.noise
+        errors, (noise, dof) = error_at(ends), record.noise
         return (
             ends[1] - ends[0],
             errors[0] - errors[1],
@@ -190,8 +193,8 @@ def _fit(rig: Rig, scale: ScaleCheck, readings: Columns, index: int) -> tuple[fl
         )
     times, masses = record.window
     line, time = record.line, record.ends["time_s"]
-    true = fit_line(times, masses - scale.in_use.error_at(masses, rig.scale_name))
-    correction = (true.slope_kg_s - line.slope_kg_s) * time
+    true = fit_line(times, masses - error_at(masses))
+    correction = (abs(true.slope_kg_s) - line.slope_kg_s) * time
     return line.slope_kg_s * time, correction, line.u_kg_s, line.dof, record.curvature_kg_s
 
 
@@ -268,6 +271,8 @@ def results_of(rig: Rig, measured: Measured) -> list[RunResult]:
         result["temperature_c"] = celsius
         result["weighing"] = "record" if each else rig.weighing
         result["complete"], result["findings"] = complete, list(found)
+    for result, record in zip(results, measured.readings["record"], strict=True):
+        result["findings"] += findings([judge_marks(*record.window)]) if record else []
     for criterion, values in run_criteria.of_runs(rig, measured, parts):
         spread = np.broadcast_to(array(values), len(results))
         broken = np.flatnonzero(~criterion.holds(spread) & ~np.isnan(spread))

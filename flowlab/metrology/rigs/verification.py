@@ -302,7 +302,7 @@ def _timer_and_density(rig: Rig) -> list[CriterionRow]:
         density = rig.density(ends)
         terms = rig_budget.density_components(rig, ends, density)
         terms += samples.rows_at(density) if samples else []
-        expanded = np.max(meter.uncertainty(np.linspace(*ends, 21))[0])
+        expanded = np.max(meter.uncertainty(np.linspace(ends[0], ends[1], 21))[0])
         if meter.certificate:
             values[THERMOMETER_COVERS] = bool(meter.certificate.covers(ends).all())
         values[TEMPERATURE] = float(np.hypot(expanded, meter.resolution_k / 2))

@@ -173,7 +173,10 @@ class ScaleCalibration(Spec):
     @cached_property
     def zero_drift_kg(self) -> float:
         """How far below the lowest load a reading may lie, as an empty scale's zero wanders."""
-        return max(ZERO_DRIFT_DIGITS * (self.resolution_kg or 0.0), 5 * self.loads[0].std_kg)
+        low, high = self.range_kg
+        # Without a stated resolution, the scale is taken to have 100 000 digits.
+        digit = self.resolution_kg or 1e-5 * (high - low)
+        return max(ZERO_DRIFT_DIGITS * digit, 5 * self.loads[0].std_kg)
 
     @cached_property
     def polynomial(self) -> regression.Polynomial:

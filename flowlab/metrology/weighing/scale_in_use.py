@@ -115,10 +115,15 @@ class ScaleInUse:
             correction_kg=upward.correction_kg + self._gap(tare_kg) / 2,
         )
 
-    def error_at(self, reading_kg: Array, name: str = "the scale") -> Array:
-        """Return the error of single readings of a rising mass."""
-        self.calibration.error_at(reading_kg, name)
-        return self.used.error_at(self._within_used(reading_kg))
+    def error_at(
+        self, reading_kg: Array, name: str = "the scale", *, falling: bool = False
+    ) -> Array:
+        """Return the error of single readings of a mass that rises, or that falls."""
+        whole = self.calibration.error_at(reading_kg, name)
+        if self.used is self.calibration:
+            return whole
+        upward = self.used.error_at(self._within_used(reading_kg))
+        return upward + self._gap(reading_kg) if falling else upward
 
     def _within_used(self, reading_kg: Array) -> Array:
         low, high = self.used.range_kg
