@@ -9,6 +9,8 @@ from flowlab.history import services as history
 from flowlab.history.models import Lock
 from reports.concerns import services
 from reports.models import Examination, Report
+from reports.overview.tasks import remind
+from reports.signing import keys
 from tests.reports.staff import SLOW_SWITCHING, WHY, days_ago, scale_table
 from tests.support import PASSWORD, words
 
@@ -128,6 +130,27 @@ def test_a_withdrawn_verification_report_flags_the_certificates_that_cite_it(sta
     staff.act("supervisor", f"{amendment}/withdraw", password=PASSWORD, reason="Forged weights")
     [concern] = staff.open_concerns(certificate)
     assert concern.endswith("which was withdrawn: “Forged weights”.")
+
+
+def test_a_key_revoked_from_before_the_signing_flags_a_document_of_any_kind(staff):
+    report = staff.issue("budget")
+    services.store_examinations()
+    key = keys.fingerprint(keys.credentials(staff.users["second"])[0][0])
+    given = {"fingerprint": key, "since": days_ago(1), "confirm": True}
+    answer = staff.post("admin", "lab/revocations", reason="Stolen", **given)
+    assert answer.status_code == 201, answer.text
+    assert "no longer verifies" in staff.open_concerns(report)[0]
+
+
+def test_supervisors_are_emailed_once_about_a_document_in_doubt(staff, settings, mailoutbox):
+    settings.EMAIL_ENABLED = True
+    staff.correct("admin", f"users/{staff.users['supervisor'].pk}", email="boss@lab.example")
+    number = staff.get(staff.issue("verification"))["number"]
+    staff.check("operator", 10)
+    for _time in range(2):
+        remind(None)
+    [message] = mailoutbox
+    assert f"In doubt: {number}" in message.body
 
 
 def test_voiding_the_bad_observation_does_not_clear_the_flag(staff):
