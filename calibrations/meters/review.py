@@ -129,10 +129,21 @@ def _place(shown: Shown, each: _Placed) -> str:
     return f"{each.point} {stage.lower()}" if len(shown.result["stages"]) > 1 else each.point
 
 
+def _points(shown: Shown, group: list[_Placed]) -> str:
+    """Name each stage once, after its points."""
+    by_stage: dict[str, dict[str, None]] = defaultdict(dict)
+    for each in group:
+        by_stage[each.stage][each.point] = None
+    return "; ".join(
+        _place(shown, _Placed(group[0].finding, stage, ", ".join(points)))
+        for stage, points in by_stage.items()
+    )
+
+
 def _places(shown: Shown, group: list[_Placed]) -> str:
     runs = sorted({each.run for each in group if each.run is not None})
     if not runs:
-        return ", ".join(dict.fromkeys(_place(shown, each) for each in group))
+        return _points(shown, group)
     if len(runs) > 1 and len(runs) == sum(not run["excluded"] for run in shown.runs):
         return _("All runs")
     names = []

@@ -127,7 +127,7 @@ def _line_instrument(use: Use) -> LineInstrumentFacts:
     day = use.last_day or timezone.localdate()
     return {
         **instrument_facts(use.instrument, use.certificate),
-        "role": use.place,
+        "place": use.place,
         "last_used_on": day.isoformat(),
         "in_service": use.instrument.in_service_on(day),
     }

@@ -95,7 +95,7 @@ class BasisFacts(Sources):
 class LineInstrumentFacts(InstrumentFacts):
     """An instrument at the meter that gave a reading that counts."""
 
-    role: int | None
+    place: int | None
     """Its place in the input's `instruments`. Without a certificate it has none."""
     last_used_on: str
     in_service: bool

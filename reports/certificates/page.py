@@ -42,6 +42,7 @@ def context(snapshot: CertificateSnapshot) -> dict[str, Any]:
         "verdict_as_found": wording.verdict_as_found(snapshot),
         "scope": wording.scope(snapshot),
         "decision_rule": wording.decision_rule(snapshot),
+        "reservations": wording.reservations(snapshot),
         "cautions": wording.cautions(snapshot),
         "uncertainty": wording.UNCERTAINTY,
         "points": [point_sheets.results(view, stage) for stage in stages],

@@ -122,6 +122,13 @@ def questions(snapshot: CertificateSnapshot) -> list[Question]:
     return [Question(topic.key, topic.heading, topic.lines) for topic in topics]
 
 
+def reservations(snapshot: CertificateSnapshot) -> str:
+    """Name the topics beside the verdict, so that nobody stops reading before the deviations."""
+    headings = [question.heading for question in questions(snapshot)]
+    topics = "; ".join(heading[0].lower() + heading[1:] for heading in headings)
+    return f"Read the results with the deviations below: {topics}." if topics else ""
+
+
 def cautions(snapshot: CertificateSnapshot) -> list[str]:
     """Return what the first page says of the result, beside the signer's questions."""
     lines = review.remarks(shown(snapshot), with_remedy=False)
@@ -215,7 +222,11 @@ def scope(snapshot: CertificateSnapshot) -> str:
         subjects.append(f"the mean errors {stage_name(stage).lower()} at {', '.join(judged)}")
     if zeros - {None}:
         subjects.append("the zero test")
-    sentences = [f"This applies to {', and to '.join(subjects)}."] if subjects else []
+    sentences = []
+    if subjects and stage["verdict"] == "incomplete":
+        sentences.append(f"Nothing fails among {', and '.join(subjects)}, but that is not enough.")
+    elif subjects:
+        sentences.append(f"This applies to {', and to '.join(subjects)}.")
     if failed:
         sentences.append(f"The meter fails at {', '.join(failed)}.")
     if "fail" in zeros:

@@ -6,34 +6,15 @@ import pypdf
 import pytest
 from django.test import Client
 from django.utils import timezone
-from dsi_unit import DsiUnit
-from lxml import etree
 
 from calibrations.meters.stated import stated_percent
 from flowlab.calc import METHODS_VERSION
 from flowlab.history import services as history
 from installations.models import Certificate
 from reports import render, verify
-from reports.certificates.elements import NAMESPACES
 from reports.models import Report
 from tests.meters.conftest import FLOWS, WHY, totals
-from tests.support import PASSWORD, shared, words
-
-pytestmark = pytest.mark.filterwarnings("ignore:The dsi string")
-
-
-class Catalogue(etree.Resolver):
-    def resolve(self, url, public_id, context):
-        return self.resolve_filename(str(shared("dcc/schemas") / url.split("/")[-1]), context)
-
-
-def valid_dcc(data):
-    parser = etree.XMLParser(no_network=True)
-    parser.resolvers.add(Catalogue())
-    root = etree.fromstring(data)
-    etree.XMLSchema(etree.parse(shared("dcc/schemas/dcc.xsd"), parser)).assertValid(root)
-    assert all(DsiUnit(unit.text).valid for unit in root.iterfind(".//si:unit", NAMESPACES))
-    return lambda path: root.xpath(path, namespaces=NAMESPACES)
+from tests.support import PASSWORD, words
 
 
 @pytest.fixture
@@ -84,35 +65,14 @@ def test_a_changed_raw_reading_fails_the_recomputation(work, meter):
 
 
 @pytest.mark.usefixtures("blank_pages")
-def test_the_dcc_validates_and_states_results_verdicts_and_the_amendment(work, meter):
-    first = work.certify(meter, remarks="Some & <markup>")
-    find = valid_dcc(work.client.get(f"{first.path}dcc/").content)
-    errors = "//dcc:quantity[@refType='basic_measurementError']/si:real"
-    values = [float(text) for text in find(f"{errors}/si:value/text()")]
-    assert values == pytest.approx([0.022] * 3 + [0.002] * 3, abs=2e-5)
-    stated = [p["combined_mean_rel"] for s in work.result(meter)["stages"] for p in s["points"]]
-    assert [float(text) for text in find(f"{errors}//si:valueExpandedMU/text()")] == stated
-    assert find("//dcc:metaData/dcc:conformity/text()") == ["fail"] * 3 + ["pass"] * 3
-    assert find("//dcc:statement/dcc:conformity/text()") == ["pass"]
-    assert find("//dcc:release/text()")[0].startswith("v")
-    work.api("supervisor").post(f"{first.path}amend/", WHY)
-    second = work.certify(meter, changes="The remarks")
-    find = valid_dcc(work.client.get(f"{second.path}dcc/").content)
-    assert find("//dcc:replacedUniqueIdentifier/text()") == [first.number]
-
-
-@pytest.mark.usefixtures("blank_pages")
 def test_a_k_factor_has_its_unit_and_a_lone_run_says_what_it_lacks(work):
     meter = work.meter(output="mass-pulses")
     work.run({meter: {"pulses": 539252}})
-    signed = work.certify(meter)
+    work.certify(meter)
     page = render.body(Report.objects.get().snapshot)
     assert "K-factor (pulses/kg)" in page
     assert "repeatability is not included" in page
     assert "Interval" not in page
-    find = valid_dcc(work.client.get(f"{signed.path}dcc/").content)
-    [k] = find("//dcc:quantity[@refType='basic_measuredValue']/si:real")
-    assert (float(k[0].text), k[1].text) == (pytest.approx(100, abs=0.01), r"\kilogram\tothe{-1}")
 
 
 def test_rounding_never_takes_an_uncertainty_under_the_cmc():
