@@ -34,7 +34,8 @@ def _of_certificate(document: Snapshot) -> Iterator[str]:
             parts.append(f"U_CM {formats.decimal(stated.mean.expanded.shown)} %")
             if point["verdict"]:
                 parts.append(point["verdict"].replace("-", " "))
-            yield f"  {view.flow_text(point['volume_flow_m3_s'])}: {', '.join(parts)}"
+            yield f"  {view.point_name(point)}: {', '.join(parts)}"
+    yield from wording.zero_tests(document)
 
 
 def _of_verification(document: Snapshot) -> Iterator[str]:

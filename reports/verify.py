@@ -34,7 +34,7 @@ class Verdict:
     address: str = ""
     """The public page that says whether the document is still valid."""
     conformity: str = ""
-    """The verdict that a DCC states."""
+    """The verdict that a DCC states, in words."""
 
 
 def verify(
@@ -86,7 +86,7 @@ def _of_dcc(data: bytes, signature: Signature) -> Verdict:
         lab=text("dcc:calibrationLaboratory/dcc:contact/dcc:name"),
         demonstration=bool(statement("Demonstration")),
         address=statement("Validity").rpartition(" ")[2],
-        conformity=text("dcc:statements/*[@refType='basic_conformity']/dcc:conformity"),
+        conformity=text("dcc:statements/*[@refType='basic_conformity']/dcc:description"),
     )
 
 

@@ -13,9 +13,10 @@ def iso_code(given: str) -> str:
     return code if any(row[0] == code for row in _table("iso3166.tab")) else ""
 
 
-def of_time_zone(zone: str) -> str:
-    """Return the code of the country that a time zone is named after, or "" for one like UTC."""
-    return next((row[0] for row in _table("zone.tab") if row[2] == zone), "")
+def of_lab(entered: str, time_zone: str) -> str:
+    """Return the country that a lab entered, or else the one of its time zone. UTC has none."""
+    of_zone = (row[0] for row in _table("zone.tab") if row[2] == time_zone)
+    return iso_code(entered) or next(of_zone, "")
 
 
 @cache

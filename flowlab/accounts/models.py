@@ -174,7 +174,7 @@ class Lab(Record):
     @property
     def known_country(self) -> str:
         """The country that was entered, or else the one of the time zone. It may be empty."""
-        return countries.iso_code(self.country) or countries.of_time_zone(self.time_zone)
+        return countries.of_lab(self.country, self.time_zone)
 
     def date_of(self, moment: datetime) -> date:
         return moment.astimezone(ZoneInfo(self.time_zone)).date()

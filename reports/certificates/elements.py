@@ -1,6 +1,7 @@
 """The building blocks of a Digital Calibration Certificate."""
 
 import re
+from decimal import Decimal
 from typing import Any
 
 from lxml.builder import ElementMaker
@@ -11,7 +12,8 @@ NAMESPACES = {
     "xsi": "http://www.w3.org/2001/XMLSchema-instance",
 }
 ONE, KELVIN, PASCAL = r"\one", r"\kelvin", r"\pascal"
-VOLUME_FLOW, MASS_FLOW = r"\metre\tothe{3}\second\tothe{-1}", r"\kilogram\second\tothe{-1}"
+SECOND, PER_SECOND = r"\second", r"\second\tothe{-1}"
+FLOW = {"volume": r"\metre\tothe{3}\second\tothe{-1}", "mass": r"\kilogram\second\tothe{-1}"}
 K_FACTOR = {"volume": r"\metre\tothe{-3}", "mass": r"\kilogram\tothe{-1}"}
 _NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 
@@ -35,30 +37,36 @@ dcc, si = _Maker("dcc"), _Maker("si")
 
 
 def text(tag: str, *lines: str) -> Any:
-    return getattr(dcc, tag)(*(dcc.content(line, lang="en") for line in lines))
+    """PTB allows one `content` for each language, so the lines share it."""
+    return getattr(dcc, tag)(dcc.content("\n".join(lines).strip() or "-", lang="en"))
 
 
 def plain(tag: str, value: str) -> Any:
-    """For the schema's strings that may not be empty."""
+    """Return an element for one of the schema's strings that may not be empty."""
     return getattr(dcc, tag)(" ".join(_NOT_XML.sub(" ", value).split()) or "-")
 
 
 def quantity(
-    name: str, value: float, unit: str, expanded: tuple[float, float] | None = None, *more: Any,
-    **attributes: str,
-) -> Any:  # fmt: skip
-    """`expanded` is U in the same unit, and k."""
-    uncertainty = None
-    if expanded:
-        uncertainty = si.measurementUncertaintyUnivariate(
-            si.expandedMU(
-                si.valueExpandedMU(repr(expanded[0])),
-                si.coverageFactor(f"{expanded[1]:.4f}"),
-                si.coverageProbability("0.95"),
-            )
-        )
+    name: str, value: float, unit: str, ref_type: str, uncertainty: Any = None, verdict: Any = None
+) -> Any:
     real = si.real(si.value(repr(float(value))), si.unit(unit), uncertainty)
-    return dcc.quantity(text("name", name), real, *more, **attributes)
+    return dcc.quantity(text("name", name), real, verdict, refType=ref_type)
+
+
+def expanded(amount: float, k: Decimal) -> Any:
+    """Return an expanded uncertainty, in the unit of its quantity."""
+    return si.measurementUncertaintyUnivariate(
+        si.expandedMU(
+            si.valueExpandedMU(repr(amount)),
+            si.coverageFactor(f"{k:f}"),
+            si.coverageProbability("0.95"),
+        )
+    )
+
+
+def software(tag: str, version: str) -> Any:
+    release = "v" + ".".join(re.findall(r"\d+", version)[:3])
+    return getattr(dcc, tag)(dcc.software(text("name", "Flowlab"), dcc.release(release)))
 
 
 def identifications(*rows: tuple[str, str, str]) -> Any:

@@ -50,7 +50,7 @@ class RevokeKeyForm(forms.Form):
     since = DateTimeField(
         label=_("Revoked from"),
         required=False,
-        help_text=_("When the key may first have been in wrong hands. Leave empty for now."),
+        help_text=_("When the key may first have been in wrong hands. Empty means now."),
     )
     reason = forms.CharField(
         label=_("Reason"),

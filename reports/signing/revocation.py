@@ -142,14 +142,13 @@ def _uses(certificates: list[x509.Certificate], skip: Iterable[int]) -> dict[int
 
     uses: dict[int, _Use | None] = {}
     skipped, issued = set(skip), Report.objects.exclude(pdf=None).order_by("pk")
-    for pk, number, at, pdf_id, dcc_id in issued.values_list(
-        "pk", "number", "signed_at", "pdf", "dcc"
-    ):
+    for pk, number, pdf_id, dcc_id in issued.values_list("pk", "number", "pdf", "dcc"):
         if pk in skipped:
             continue
         pdf, uses[pk] = StoredFile.objects.get(pk=pdf_id).data, None
-        if at and (used := [each for each in certificates if _is_in_signature(each, pdf)]):
-            digests = [validation.signed_digest(pdf)]
+        if used := [each for each in certificates if _is_in_signature(each, pdf)]:
+            digest, at = validation.digest_and_time(pdf)
+            digests = [digest]
             if dcc_id:
                 digests.append(xades.signed_digest(StoredFile.objects.get(pk=dcc_id).data))
             uses[pk] = _Use(number, at, used, [digest.hex() for digest in digests])
@@ -162,11 +161,14 @@ def _is_in_signature(certificate: x509.Certificate, pdf: bytes) -> bool:
 
 
 def _would_stop_verifying(numbers: list[str]) -> str:
-    shown = ", ".join(numbers[:20]) + (", …" if len(numbers) > 20 else "")
-    return _(
-        "Documents that the lab signed with this key since that time would stop verifying, for "
-        "good. Their number is %(count)d: %(numbers)s. Check the time, and confirm if it is right."
-    ) % {"count": len(numbers), "numbers": shown}
+    shown = ", ".join(numbers[:20])
+    if len(numbers) > 20:
+        shown = _("%(first)s and %(count)d more") % {"first": shown, "count": len(numbers) - 20}
+    message = _(
+        "These documents were signed with the key since that time, and would stop verifying "
+        "for good: %s. Check the time, and confirm if it is right."
+    )
+    return message % shown
 
 
 def _record(

@@ -72,9 +72,10 @@ def check_signature(
         return replace(signature, archive_stamp=later[0], later=later[1:])
 
 
-def signed_digest(pdf: bytes) -> bytes:
-    """Return the SHA-256 of the bytes that the lab's signature covers."""
-    return bytes(Reader(pdf).embedded_signatures[0].compute_digest())
+def digest_and_time(pdf: bytes) -> tuple[bytes, datetime]:
+    """Return the SHA-256 of the bytes that the lab's signature covers, and the time it gives."""
+    signature: Any = Reader(pdf).embedded_signatures[0]
+    return signature.compute_digest(), signature.self_reported_timestamp
 
 
 def digests(certificates: Iterable[x509.Certificate]) -> list[str]:
