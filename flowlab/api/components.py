@@ -27,6 +27,8 @@ def add_components(result: Schema, **_: Any) -> Schema:
 
     All types are read in one pass, so that a type which several routes share is one component.
     """
+    # The markers belong to the views, and the next schema needs them again.
+    result = _copied(result)
     markers = [node for node in _objects(result) if MARKER in node]
     types = list(dict.fromkeys(marker[MARKER] for marker in markers))
     schemas, shared = TypeAdapter.json_schemas(
@@ -46,17 +48,19 @@ def add_components(result: Schema, **_: Any) -> Schema:
     return result
 
 
+def _copied(node: Any) -> Any:
+    if isinstance(node, dict):
+        return {key: _copied(value) for key, value in node.items()}
+    return [_copied(each) for each in node] if isinstance(node, list) else node
+
+
 def _objects(node: Any) -> Iterator[Schema]:
-    """Yield every dictionary in a document, once."""
-    waiting, seen = [node], set()
-    while waiting:
-        node = waiting.pop()
-        if isinstance(node, dict) and id(node) not in seen:
-            seen.add(id(node))
-            yield node
-            waiting.extend(node.values())
-        elif isinstance(node, list):
-            waiting.extend(node)
+    """Yield every dictionary in a document."""
+    if isinstance(node, dict):
+        yield node
+    if isinstance(node, dict | list):
+        for inner in node.values() if isinstance(node, dict) else node:
+            yield from _objects(inner)
 
 
 class _Generator(GenerateJsonSchema):

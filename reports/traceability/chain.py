@@ -4,6 +4,7 @@ from typing_extensions import TypedDict
 
 from installations.facts import CheckFacts, InstrumentFacts
 from installations.models import Check
+from reports.certificates.facts import LineInstrumentFacts, VerificationFacts
 from reports.format import Snapshot
 from reports.models import Report
 
@@ -13,34 +14,21 @@ class TracedCheck(CheckFacts):
     """The standard weights with which the check was made."""
 
 
-class TracedVerification(TypedDict):
-    id: int
-    number: str
-    conclusion: str
-
-
 class TracedState(TypedDict):
     """One state of the rig, with the runs that were made in it."""
 
     runs: list[int]
-    verification: TracedVerification | None
+    verification: VerificationFacts | None
     """The signed verification report that covers its checks."""
     instruments: list[InstrumentFacts]
     checks: list[TracedCheck]
-
-
-class LineInstrument(InstrumentFacts):
-    """An instrument that was read at the meter, with one of its certificates."""
-
-    place: int | None
-    """Its place in the calculation's `instruments`. Without a certificate it has none."""
 
 
 class Trace(TypedDict):
     """All that a document rests on."""
 
     states: list[TracedState]
-    line_instruments: list[LineInstrument]
+    line_instruments: list[LineInstrumentFacts]
     """The thermometer, pressure gauge, ammeter or counter that was read at the meter."""
 
 
@@ -48,9 +36,9 @@ def trace(report: Report) -> Trace:
     return {"states": chain(report), "line_instruments": line_instruments(report.snapshot)}
 
 
-def line_instruments(snapshot: Snapshot) -> list[LineInstrument]:
+def line_instruments(snapshot: Snapshot) -> list[LineInstrumentFacts]:
     """Only a certificate has any, and none that methods version 1 computed."""
-    found: list[LineInstrument] = snapshot["facts"].get("instruments", [])
+    found: list[LineInstrumentFacts] = snapshot["facts"].get("instruments", [])
     return found
 
 

@@ -1,11 +1,11 @@
 """The shapes of what a recall finds."""
 
 from datetime import datetime
-from typing import NotRequired
 
 from typing_extensions import TypedDict
 
 from flowlab.metrology.meters.figures import Outcome, Stage
+from reports.certificates.facts import CustomerFacts
 
 
 class RunShift(TypedDict):
@@ -41,15 +41,6 @@ class PointShift(TypedDict):
     """Whether the new verdict differs from the stated one."""
 
 
-class RecalledCustomer(TypedDict):
-    """A customer as a certificate names them."""
-
-    id: int
-    name: str
-    address: str
-    contact: NotRequired[str]
-
-
 class CertificateOutcome(TypedDict):
     """What one version of the methods makes of a certificate under the new calibration."""
 
@@ -70,7 +61,7 @@ class CertificateShift(CertificateOutcome):
     id: int
     number: str
     meter: str
-    customer: RecalledCustomer
+    customer: CustomerFacts
     flow_unit: str
     verdict: Outcome | None
     stated_methods: int
@@ -78,7 +69,7 @@ class CertificateShift(CertificateOutcome):
     """The same by today's methods, for a certificate of earlier ones."""
 
 
-class AffectedCustomer(RecalledCustomer):
+class AffectedCustomer(CustomerFacts):
     certificates: list[str]
     flips: int
     """How many of these certificates have a changed verdict."""

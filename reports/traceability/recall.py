@@ -21,9 +21,10 @@ from flowlab.metrology.core.spec import JsonObject
 from installations.facts import InstrumentFacts
 from installations.inputs import instrument_input
 from installations.models import Basis, Certificate, Check, Instrument
+from reports.certificates.facts import LineInstrumentFacts
 from reports.models import Report
 from reports.traceability import shifts
-from reports.traceability.chain import LineInstrument, line_instruments
+from reports.traceability.chain import line_instruments
 from reports.traceability.figures import AffectedCustomer, CertificateShift, RecallSummary, RunShift
 
 NONE = "none"
@@ -183,7 +184,7 @@ class Recall:
         )
         return list(valid.filter(number__in=locks.values("holder")).order_by("pk"))
 
-    def _uses_in(self, report: Report) -> list[LineInstrument]:
+    def _uses_in(self, report: Report) -> list[LineInstrumentFacts]:
         """Return the instrument's uses at a meter while its calibration was in doubt."""
         in_doubt: list[int | None] = [*self._ids(Certificate)] or [None]
         return [
@@ -205,10 +206,10 @@ class Recall:
                 found.append(shifts.of_certificate(report, self.rigs))
         return found
 
-    def _shift_at_meter(self, report: Report, uses: list[LineInstrument]) -> CertificateShift:
+    def _shift_at_meter(self, report: Report, uses: list[LineInstrumentFacts]) -> CertificateShift:
         new = self.new if isinstance(self.new, Certificate) else None
         figures = instrument_input(self.instrument, new)
-        places = [use["place"] for use in uses if use["place"] is not None]
+        places = [use["role"] for use in uses if use["role"] is not None]
         found = shifts.of_certificate(report, {}, dict.fromkeys(places, figures) if figures else {})
         if figures and not places:
             found["error"] = _(

@@ -11,7 +11,7 @@ from calibrations.runs.models import Run
 from calibrations.runs.services import log_runs
 from installations.models import Check, Instrument
 from reports.traceability.recall import PAGE_SIZE
-from tests.meters.conftest import NET_KG, WHY
+from tests.meters.conftest import NET_KG, VOLUME_M3, WHY
 from tests.support import RUN, words
 
 pytestmark = pytest.mark.usefixtures("blank_pages")
@@ -52,7 +52,7 @@ def test_light_weights_move_every_result_and_flip_the_near_verdict(work, issued,
     assert [run["mass_shift_rel"] for run in found["runs"]] == pytest.approx([-0.001])
     near, far = found["certificates"]
     assert near["largest_shift_rel"] == pytest.approx(1.0095 / 0.999 - 1.0095, rel=1e-3)
-    assert [(c["new_verdict"], c["flips"]) for c in (near, far)] == [
+    assert [(c["points"][0]["new_verdict"], c["flips"]) for c in (near, far)] == [
         ("fail", True),
         ("pass", False),
     ]
@@ -73,13 +73,16 @@ def test_a_thermometer_moves_volume_alone_and_only_the_runs_before(work, issued)
 
 
 def test_a_timer_s_wider_uncertainty_moves_no_value_but_flips_a_guarded_verdict(work):
-    meter = work.meter(0.01, rule="guard-band")
-    work.run({meter: 0.005})
-    work.certify(meter)
-    # 0.4 s in 40 s is 1 %, which leaves nothing of the limit.
+    rate = work.meter(0.01, rule="guard-band", output="volume-rate", resolution_m3_s=1e-6)
+    total = work.meter(0.01, rule="guard-band")
+    work.run({rate: {"rate_m3_s": 1.005 * VOLUME_M3 / 40}, total: 0.005})
+    for meter in (rate, total):
+        work.certify(meter)
+    # 0.4 s in 40 s is 1 %, which leaves nothing of the limit. For a total, time cancels.
     found = recall(work, recalibrate(work, "timer", expanded_s=0.4, coverage_factor=2))
     assert [run["volume_shift_rel"] for run in found["runs"]] == [0]
-    assert [(c["new_verdict"], c["flips"]) for c in found["certificates"]] == [("fail", True)]
+    assert [c["flips"] for c in found["certificates"]] == [True, False]
+    assert found["certificates"][0]["points"][0]["new_expanded_rel"] > 0.01
 
 
 def test_a_scale_is_recalled_by_its_new_check(work, issued):

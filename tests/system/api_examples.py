@@ -7,13 +7,18 @@ from datetime import timedelta
 import pyotp
 from django.utils import timezone
 
+from flowlab.accounts.models import User
 from flowlab.jobs.models import Job
+from reports.today.services import reassess_remaining
 from tests.meters.conftest import totals
 from tests.reports.test_fonts import font_of
 from tests.signing.authorities import Party
 from tests.support import PASSWORD, RUN
+from tests.today.support import frozen_document, stored_as_signed
 from tests.tracer.signals import csv, down, up
 
+NEED_HARDWARE = {"POST /api/v1/lab/certificates/token/"}
+"""tests/signing/test_hardware.py covers these."""
 WHY = {"reason": "A slip"}
 PAPER = {"number": "1", "issuer": "Test", "calibrated_on": "2020-01-01", "due_on": "2099-01-01"}
 RIG = {"installation": 1}
@@ -27,6 +32,8 @@ def file(data):
 def walk(api):
     for part in (people, rigs, runs, meters, tracer, budgets, documents, codes):
         part(api)
+    with api.trying("A document of methods version 1"):
+        upgrade(api)
 
 
 def people(api):
@@ -47,11 +54,18 @@ def rigs(api):
     tank = {"capacity_kg": 9000, "min_mass_kg": 5000, "min_fill_time_s": 40}
     flows = {"min_flow_m3_s": 0.01, "max_flow_m3_s": 0.2}
     rig = api.create("installations", code="R-2", name="New", tanks=[tank], **flows)
-    api.create("tanks", installation=rig, label="B", **tank)
+    second_tank = api.create("tanks", installation=rig, label="B", **tank)
     timer = api.create("instruments", installation=rig, kind="timer", code="T", resolution_s=1e-4)
     api.create(
         "instrument-certificates", instrument=timer, expanded_s=1e-4, coverage_factor=2, **PAPER
     )
+    gauge = {"kind": "pressure-gauge", "code": "P", "resolution_pa": 100}
+    gauge = api.create("instruments", installation=rig, **gauge)
+    points = [{"reading": each, "error": 100, "expanded": 200, "k": 2} for each in (0, 600_000)]
+    api.create("instrument-certificates", instrument=gauge, points=points, **PAPER)
+    retirement = WHY | {"retired_on": str(timezone.localdate())}
+    for collection, pk in (("instruments", gauge), ("tanks", second_tank), ("installations", rig)):
+        api.post(f"{collection}/{{id}}/retire/", retirement, id=pk)
     latest = {check["kind"]: check for check in api.get("checks/")["results"]}
     for check in latest.values():
         names = ("installation", "tank", "kind", "standards", "options", "rows")
@@ -97,6 +111,7 @@ def meters(api):
     first = calibration("1")
     readings = [{"calibration": first, "values": totals(0.01)}]
     run = api.create("bench-runs", job=job, planned_m3_s=0.135, weighing=RUN, readings=readings)
+    api.create("zero-tests", calibration=first, duration_s=60, values={"start_m3": 1, "end_m3": 1})
     reading = api.create(
         "meter-readings", bench_run=run, calibration=calibration("2"), values=totals(0.02)
     )
@@ -132,10 +147,21 @@ def documents(api):
     act("send-back", {"comment": "Not yet"}, returned)
     key = act("sign", {"password": PASSWORD}, report)["public_address"].split("/")[-2]
     api.post("public/{key}/", {"file": file(b"%PDF")}, key=key)
+    # A correction of the rig raises a concern about its valid report.
+    api.write("PATCH", "installations/{id}/", WHY | {"air_density_kg_m3": 1.1}, id=1)
+    act("let-stand", WHY, report)
     act("amend", WHY, report)
     act("amend/cancel", WHY, report)
     act("withdraw", WHY | {"password": PASSWORD}, report)
     api.post("integrity/")
+
+
+def upgrade(api):
+    """Reads the comparison of a document that the first release signed."""
+    report = stored_as_signed(frozen_document("certificate"), User.objects.first(), "CC-1")
+    reassess_remaining()
+    assert api.get("methods-changes/")["results"]
+    api.get("methods-changes/{id}/", id=report.pk)
 
 
 def codes(api):

@@ -24,7 +24,7 @@ from flowlab.accounts.models import ApiToken, User
 from flowlab.accounts.services import issue_token, save_user
 from reports import demo, render
 from tests.support import PASSWORD
-from tests.system.api_examples import walk
+from tests.system.api_examples import NEED_HARDWARE, walk
 from tests.system.forking import blank_page
 from tests.system.probing import Prober
 
@@ -89,5 +89,6 @@ def test_no_server_error_and_no_mismatch(api):
     writes = {o.label: api.accepted[o.label] for o in operations if o.method.upper() != "GET"}
     print(f"Answers by status: {dict(api.statuses)}. Writes accepted: {sum(writes.values())}")
     assert not api.faults, "\n".join(f"{fault}\n  {sent}" for fault, sent in api.faults.items())
-    assert [label for label, count in writes.items() if not count] == [], "api_examples lacks these"
+    never_accepted = {label for label, count in writes.items() if not count}
+    assert sorted(never_accepted - NEED_HARDWARE) == [], "api_examples lacks these"
     assert not api.statuses[401]
