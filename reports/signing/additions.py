@@ -78,6 +78,7 @@ def _require_same_content(reader: Reader, revision: int, signed: Reader) -> None
     if (
         not isinstance(changes, DiffResult)
         or changes.modification_level > ModificationLevel.FORM_FILLING
+        or reader.replaces_hidden(revision)
     ):
         raise Unsound("The file was changed after it was signed.")
     # The policy lets signing software rewrite the metadata, but a reader shows the title.

@@ -9,14 +9,27 @@ from pyhanko.pdf_utils.reader import PdfFileReader
 
 
 class Reader(PdfFileReader):
-    """Reads a tagged PDF quickly, although it has thousands of objects in one stream.
+    """Reads a document quickly, although it has thousands of objects in one stream.
 
-    It keeps the index of that stream, which pyHanko would read anew for every object.
+    It keeps the index of that stream, which pyHanko would read anew for every object. It also
+    hides the tags and the parts of the charts, as a comparison of two revisions would walk through
+    them once for each page. Whoever compares must therefore also ask `replaces_hidden`.
     """
 
     def __init__(self, data: bytes):
         self._streams: dict[int, tuple[io.BytesIO, list[tuple[int, int]]]] = {}
         super().__init__(io.BytesIO(data))
+
+    def replaces_hidden(self, revision: int) -> bool:
+        """Return whether a later revision replaces an object that this reader does not show."""
+        old = self.get_historical_resolver(revision)
+        old._load_reverse_xref_cache()
+        return any(
+            self.xrefs.get_historical_ref(reference, revision) is not None
+            and not old._get_usages_of_ref(reference)
+            for later in range(revision + 1, self.xrefs.total_revisions)
+            for reference in self.xrefs.explicit_refs_in_revision(later)
+        )
 
     def _get_object_from_stream(self, idnum: int, stmnum: int, idx: int) -> Any:
         if stmnum not in self._streams:
@@ -28,6 +41,10 @@ class Reader(PdfFileReader):
         found = generic.read_object(content, generic.Reference(idnum, 0, self))
         if isinstance(found, generic.StreamObject | generic.IndirectObject):
             raise PdfReadError(f"object {idnum} may not stand in an object stream")
+        if isinstance(found, dict) and found.get("/Type") == "/StructTreeRoot":
+            return _without(found, "/K", "/ParentTree")
+        if isinstance(found, dict) and "/Font" in found:
+            return _without(found, "/XObject")
         return found
 
     def _with_index(self, number: int) -> tuple[io.BytesIO, list[tuple[int, int]]]:
@@ -39,3 +56,9 @@ class Reader(PdfFileReader):
         if stream["/Type"] != "/ObjStm" or len(dict(index)) != stream["/N"]:
             raise PdfReadError(f"the object stream {number} has a damaged index")
         return io.BytesIO(content), index
+
+
+def _without(dictionary: Any, *keys: str) -> Any:
+    for key in keys:
+        dictionary.pop(key, None)
+    return dictionary

@@ -102,7 +102,7 @@ def countersigned(pdf, party=None, box=None):
     key_file = (party or Party("Customer")).pkcs12()
     signer = signers.SimpleSigner.load_pkcs12_data(key_file, [], passphrase=b"open sesame")
     details = signers.PdfSignatureMetadata(field_name="Customer", reason="Received")
-    place = fields.SigFieldSpec("Customer", box=box)
+    place = fields.SigFieldSpec("Customer", box=box) if box else None
     writer = IncrementalPdfFileWriter(io.BytesIO(pdf))
     return signers.sign_pdf(writer, details, signer, new_field_spec=place).getvalue()
 

@@ -100,6 +100,21 @@ def test_a_signature_may_not_cover_the_result():
         check_signature(countersigned(PDF, box=OVER_THE_RESULT), ROOTS)
 
 
+def test_a_signatures_picture_cannot_carry_a_new_part_of_a_chart():
+    """The part is replaced in its place, and the signature's appearance seems to explain that."""
+    writer = IncrementalPdfFileWriter(io.BytesIO(PDF))
+    page = writer.find_page_for_modification(0)[0].get_object()
+    part = next(iter(page["/Resources"]["/XObject"].values()))
+    blank = generic.StreamObject(dict(part.get_object()), stream_data=b"")
+    writer.objects[0, part.idnum] = blank
+    fields.append_signature_field(writer, fields.SigFieldSpec("Customer"))
+    field = writer.root["/AcroForm"]["/Fields"][-1].get_object()
+    field["/AP"] = generic.DictionaryObject({generic.NameObject("/D"): part})
+    writer.write(output := io.BytesIO())
+    with pytest.raises(Unsound, match="was changed"):
+        check_signature(countersigned(output.getvalue()), ROOTS)
+
+
 def test_junk_and_broken_signatures_fail():
     signed, with_data = countersigned(PDF), updated(PDF, add_validation_data)
     assert [len(check_signature(pdf, ROOTS).later) for pdf in (signed, with_data)] == [1, 1]
