@@ -1,4 +1,4 @@
-"""Which roles each route lets in, by the table of docs/roles.md. No request is sent, for speed."""
+"""Which roles each route lets in, by the table of docs/roles.md."""
 
 from types import SimpleNamespace
 
@@ -30,3 +30,8 @@ def test_only_the_roles_of_a_route_may_write(method):
 def test_only_the_public_routes_are_open_without_a_login():
     nobody = SimpleNamespace(is_authenticated=False, roles=ROLES)
     assert {url for url, view in routes() if access_of(view).allows(nobody, "GET")} <= OPEN
+
+
+def test_a_page_refuses_a_role_that_it_does_not_name(pages):
+    assert pages("auditor").get("/customers/new/").status_code == 403
+    assert pages("operator").get("/customers/new/").status_code == 200

@@ -47,7 +47,7 @@ TEST_FILES = (
 """The tests that are about these areas. The others are slow, and could only catch more."""
 BROAD_TESTS = {
     "engine": "tests/guards/test_frozen_results.py::test_today",
-    "access": "tests/guards/test_access.py",
+    "access": "tests/guards/test_access",
 }
 
 

@@ -3,6 +3,7 @@
 import ast
 import copy
 import hashlib
+import re
 from collections import Counter
 from dataclasses import dataclass
 
@@ -170,7 +171,8 @@ def every_mutant(root):
                 yield from mutants_of(root, file, area, faults)
     for package in PACKAGES:
         for file in sorted((root / package).rglob("*.py")):
-            yield from mutants_of(root, file, "access", wider_access)
+            if re.search(r"flowlab\.access|from flowlab import .*\baccess", file.read_text()):
+                yield from mutants_of(root, file, "access", wider_access)
 
 
 def sample(mutants, size, seed):
