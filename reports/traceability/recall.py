@@ -209,7 +209,7 @@ class Recall:
     def _shift_at_meter(self, report: Report, uses: list[LineInstrumentFacts]) -> CertificateShift:
         new = self.new if isinstance(self.new, Certificate) else None
         figures = instrument_input(self.instrument, new)
-        places = [use["role"] for use in uses if use["role"] is not None]
+        places = [use["place"] for use in uses if use["place"] is not None]
         found = shifts.of_certificate(report, {}, dict.fromkeys(places, figures) if figures else {})
         if figures and not places:
             found["error"] = _(
