@@ -204,3 +204,23 @@ def test_the_decision_on_one_side(side, verdict, probability):
         verdict,
         pytest.approx(probability, abs=1e-5),
     )
+
+
+def test_a_stall_does_not_bend_the_curve_through_the_other_points():
+    runs = [total(-1, 800.0)] * 3 + [
+        r for time in (200.0, 100.0, 60.0, 40.0) for r in three(0, time)
+    ]
+    line = calibrate(runs)["stages"][0]["curve"]["line"]
+    assert line[0]["flow_m3_s"] == pytest.approx(VOLUME / 200)
+    assert max(abs(value["value"]) for value in line) < 1e-6
+
+
+@pytest.mark.parametrize(("readout", "has_band"), [(0.002, True), (0.0, False)])
+def test_a_simpler_curve_is_preferred_where_it_fits_within_u(readout, has_band):
+    errors = {200.0: 0.0, 100.0: 0.001, 60.0: 0.0, 40.0: 0.001}
+    runs = [each for time, error in errors.items() for each in three(error, time)]
+    curve = calibrate(runs, meter={"readout_expanded_rel": readout})["stages"][0]["curve"]
+    assert (curve["degree"], curve["line"][9]["expanded"] is not None) == (
+        1 if has_band else 3,
+        has_band,
+    )

@@ -11,7 +11,7 @@ from typing_extensions import TypedDict
 from flowlab.metrology.core.refusal import Refusal
 from flowlab.metrology.core.spec import CoverageFactor, Dof, NonNegative, Positive, Spec
 from flowlab.metrology.meters.figures import Verdict
-from flowlab.metrology.meters.limits import Side, Zone, require_apart  # noqa: F401
+from flowlab.metrology.meters.limits import Side
 
 Rule = Literal["simple", "guard-band", "non-binary"]
 VERDICTS: tuple[Verdict, ...] = ("pass", "conditional-pass", "conditional-fail", "fail")

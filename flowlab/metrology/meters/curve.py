@@ -15,6 +15,10 @@ from flowlab.metrology.stats.regression import (
     lowest_sufficient_polynomial,
 )
 
+Fitted = Literal["k_factor", "error_rel"]
+
+STALLING_FROM_REL = 0.25
+"""A meter that reads low by more than this is taken to be stalling."""
 LOGARITHMIC_FROM = 10.0
 """The ratio of the highest flow to the lowest from which a curve is fitted in log(flow)."""
 SPARE_POINTS = 2
@@ -29,26 +33,34 @@ def fit_curve(
     """Return the polynomial through the single runs, or None if the points cannot carry one.
 
     Points in both directions, or at several temperatures for one flow, lie on no one curve. Then
-    the forward ones are fitted, or none are.
+    the forward ones are fitted, or none are. A point at which the meter all but stalls is left
+    out, as it would make the curve swing between the others.
     """
-    points = [point for point in points if point["direction"] == points[0]["direction"]]
-    if len({point["planned_m3_s"] for point in points}) < len(points):
+    points = [
+        point
+        for point in points
+        if point["direction"] == points[0]["direction"] and not _stalls(point)
+    ]
+    if not points or len({point["planned_m3_s"] for point in points}) < len(points):
         return None
     own = [runs[index] for point in points for index in point["runs"]]
     flows = array([run["volume_flow_m3_s"] for run in own])
     most = min(len(points) - 1, highest_degree(flows))
     if len(points) < 2 or most < max(degree or 0, 1):
         return None
-    of: Literal["k_factor", "error_rel"] = (
-        "k_factor" if own[0]["error_rel"] is None else "error_rel"
-    )
+    of: Fitted = "k_factor" if own[0]["error_rel"] is None else "error_rel"
     logarithmic = bool(flows.max() >= LOGARITHMIC_FROM * flows.min())
     x, y = np.log10(flows) if logarithmic else flows, array([run[of] for run in own])
-    fit = (
-        lowest_sufficient_polynomial(x, y, min(most, 4))
-        if degree is None
-        else fit_polynomial(x, y, degree)
-    )
+    if degree is None:
+        fit = lowest_sufficient_polynomial(x, y, min(most, 4))
+        # A curve that its points can test has a band, so it is preferred if it fits them.
+        if 0 <= (testable := len(points) - 1 - SPARE_POINTS) < fit.degree:
+            simpler = fit_polynomial(x, y, testable)
+            at, means, scale = _columns(points, of, logarithmic)
+            expanded = array([point["combined_mean_rel"] for point in points]) * scale
+            fit = simpler if (np.abs(means - simpler(at)) <= expanded).all() else fit
+    else:
+        fit = fit_polynomial(x, y, degree)
     grid = np.linspace(x.min(), x.max(), 33)
     band = _band(fit, grid, points, of, logarithmic)
     line = zip(
@@ -70,11 +82,25 @@ def fit_curve(
     }
 
 
+def _stalls(point: PointResult) -> bool:
+    return point["k_factor"] == 0 or (point["error_rel"] or 0.0) < -STALLING_FROM_REL
+
+
+def _columns(
+    points: list[PointResult], of: Fitted, logarithmic: bool
+) -> tuple[Array, Array, Array]:
+    """Return the points' places and values, and the factors that give their U in the same unit."""
+    flows = array([point["volume_flow_m3_s"] for point in points])
+    means = array([point[of] for point in points])
+    scale = means if of == "k_factor" else array([point["to_error"] for point in points])
+    return np.log10(flows) if logarithmic else flows, means, scale
+
+
 def _band(
     fit: Polynomial,
     grid: Array,
     points: list[PointResult],
-    of: Literal["k_factor", "error_rel"],
+    of: Fitted,
     logarithmic: bool,
 ) -> Array:
     """Return U along the curve, or NaN where the points cannot test its shape.
@@ -87,9 +113,7 @@ def _band(
         return np.full_like(grid, np.nan)
     points = sorted(points, key=lambda point: point["volume_flow_m3_s"])
     flows = array([point["volume_flow_m3_s"] for point in points])
-    at = np.log10(flows) if logarithmic else flows
-    means = array([point[of] for point in points])
-    scale = means if of == "k_factor" else array([point["to_error"] for point in points])
+    at, means, scale = _columns(points, of, logarithmic)
     rig = array([max(point["rig_expanded_rel"], point["cmc_rel"] or 0.0) for point in points])
     shared = np.hypot(rig, array([point["reading_expanded_rel"] for point in points])) * scale
     by_chance = np.mean([(p["std_rel"] or 0.0) ** 2 / p["n"] for p in points] * scale**2)

@@ -39,7 +39,7 @@ REGISTERS = Criterion(
     "The reading",
     "The meter registers the flow",
     advisory=True,
-    failure="The meter registered nothing, which is an error of -100 %.",
+    failure="The meter registered nothing, which is an error of −100 %.",
     remedy="Check its connection, to be sure that the fault is the meter's.",
 )
 AMMETER_KNOWN = Criterion(
