@@ -44,7 +44,7 @@ def first_free_day(equipment: Equipment) -> date:
 def last_used_on(equipment: Any) -> date | None:
     """Return the day of the latest run or check that used the equipment."""
     installation = equipment if isinstance(equipment, Installation) else equipment.installation
-    runs, checks = installation.runs.live(), Check.objects.live()
+    runs, checks = installation.runs.filter(void_reason=""), Check.objects.live()
     if isinstance(equipment, Installation):
         checks = checks.filter(installation=equipment)
     elif isinstance(equipment, Tank):

@@ -151,10 +151,11 @@ def four_forms(result: RunResult, shown: dict[str, str]) -> Sheet:
 
 
 def record_display(record: JsonObject) -> Display:
-    """A logged record, with the line through its window and what is left about it."""
+    """Show a logged record, with the line through its window and the residuals."""
     parsed = MassRecord(**record)
     (times, masses), line = parsed.window, parsed.line
-    fitted = line.intercept_kg + line.slope_kg_s * times
+    direction = -1 if parsed.falls else 1
+    fitted = line.intercept_kg + direction * line.slope_kg_s * times
     ends = [0, -1]
     whole = [
         Series(_("Logged"), parsed.times_s, parsed.masses_kg, "line"),
@@ -165,8 +166,9 @@ def record_display(record: JsonObject) -> Display:
         formats.amount(v, units.MASS_FLOW, digits=n)
         for v, n in ((line.slope_kg_s, 6), (line.u_kg_s, 2))
     )
+    rate = _("Loss of weight, as indicated") if parsed.falls else _("Slope, as indicated")
     shown = [
-        Figure(_("Slope, as indicated"), slope, _("From %d readings") % len(times)),
+        Figure(rate, slope, _("From %d readings") % len(times)),
         Figure(_("Its standard uncertainty"), u, _("Widened for correlated residuals")),
         Figure(_("Correlation"), formats.number(line.correlation, 2), _("Of successive residuals")),
     ]

@@ -1,3 +1,4 @@
+from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
@@ -12,6 +13,7 @@ from calibrations.runs.filters import RunFilter
 from calibrations.runs.forms import RECORD, LoggedRunForm, RunForm, record_of, record_table
 from calibrations.runs.models import Run
 from flowlab import access
+from flowlab.metrology.core.refusal import Refusal
 from flowlab.table_entry.forms import TableForm
 from flowlab.web.lists import ListPage
 from flowlab.web.pages import Action, RecordPage
@@ -118,7 +120,9 @@ class RunView(RecordPage):
                 "basis_changed": not run.void_reason and rig_has_changed(run),
             }
         if run.record:
-            kwargs["logged"] = display.record_display(run.record)
+            # Today's methods may refuse a record that an earlier release took. Its result stands.
+            with suppress(Refusal):
+                kwargs["logged"] = display.record_display(run.record)
         return super().get_context_data(readings=display.readings(run), **kwargs)
 
 

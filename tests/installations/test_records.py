@@ -4,6 +4,8 @@ import base64
 
 import pytest
 
+from calibrations.runs.display import record_display
+
 LOG = "Clock;Mass (t)\n" + "".join(f"10:00:{s:02d};{3 + s / 10:.1f}\n" for s in range(0, 60, 5))
 LOG = LOG.replace(".", ",").replace("Clock", "Time")
 FILE = {"name": "log.csv", "base64": base64.b64encode(LOG.encode("utf-16")).decode()}
@@ -32,3 +34,13 @@ def test_a_fault_in_a_record_is_named_and_nothing_is_stored(api, rig):
     runs = [body | {"record": {"text": text}} for text in (LOG, "Time (s)\n1\n")]
     assert list(client.post("/api/v1/runs/bulk/", {"runs": runs}).json()["runs"]) == ["1"]
     assert client.get("/api/v1/runs/").json() == before
+
+
+def test_a_falling_record_is_drawn_with_its_own_line():
+    record = {"times_s": [0, 10, 20, 30, 40], "masses_kg": [900, 800, 700, 600, 500]}
+    shown = record_display(record)
+    assert (shown.figures[0].label, shown.figures[0].text[:4]) == (
+        "Loss of weight, as indicated",
+        "10.0",
+    )
+    assert shown.charts[0].series[1].y == pytest.approx([900, 500])

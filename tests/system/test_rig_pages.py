@@ -28,7 +28,7 @@ def inspect(tab, folder):
     tab.set_input_files("[name=attach]", [folder / "flange.txt", folder / "drawing.txt"])
     picture(tab, "checklist")
     submit(tab, supply_flow_m3_s="900 m3/h")
-    expect(tab.locator(".findings")).to_contain_text("does not leak. A flange <b>drips</b>.")
+    expect(tab.locator(".findings")).to_contain_text("The circuit leaks. A flange <b>drips</b>.")
     # 9000 kg of water in 40 s is less than the supply gives.
     expect(tab.locator(".figures")).to_contain_text("0.2254")
     follow(tab, "Edit")
