@@ -1,5 +1,6 @@
 """The forms of one run at the bench."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from django import forms
@@ -167,6 +168,9 @@ class ZeroTestForm(RecordForm):
     def __init__(self, *args: Any, **kwargs: Any):
         super().__init__(*args, **kwargs)
         _add_value_fields(self)
+
+    def untouched(self) -> Iterator[str]:
+        return (name for name in super().untouched() if name in self.Meta.fields)
 
     def _post_clean(self) -> None:
         super()._post_clean()

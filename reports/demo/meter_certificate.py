@@ -19,6 +19,7 @@ ORDER = 30
 FLOWS_M3_H = (9.0, 20.0, 50.0, 100.0)
 REPEATS = 3
 K_PER_M3 = 25_000.0
+COMPRESSIBILITY_PER_PA = 4.6e-10
 
 
 def water_meter_error(flow_m3_h: float, stage: str) -> float:
@@ -72,6 +73,7 @@ def _meters(job: models.CalibrationJob, operator: User) -> list[models.MeterCali
             meter=history.create(meter, operator),
             received_on=timezone.localdate() - timedelta(days=4),
             condition="Simulated: clean, seals intact",
+            pressure_gauge=job.installation.instruments.get(code="P-2"),
             **own,
         )
         made.append(history.create(calibration, operator))
@@ -87,8 +89,12 @@ def _measure(
     rng, at, litres = np.random.default_rng(5168), timezone.now() - timedelta(days=1), 48_213.0
     plan = [(s, q) for s in ("as-found", "as-left") for q in FLOWS_M3_H for _ in range(REPEATS)]
     for index, (stage, planned) in enumerate(plan):
-        weighed = TRUTH.run(flow := planned / 3600 * rng.normal(1, 0.002), 1500.0, rng)
-        volume = flow * weighed["time_s"]
+        flow, celsius = planned / 3600 * rng.normal(1, 0.002), 19.6 + 0.03 * index
+        time = 1.5 / flow + rng.uniform(0, 0.1)
+        weighed = TRUTH.fill(flow, time, rng, 1, celsius, 1.2)
+        weighed["temperature_c"] = round(celsius + TRUTH.thermometer_error_k, 2)
+        pressure = round(2.6e5 - 1000 * planned + rng.normal(0, 500), -2)
+        volume = flow * weighed["time_s"] * (1 - COMPRESSIBILITY_PER_PA * pressure)
         error = water_meter_error(planned, stage) + rng.normal(0, 3e-4)
         start, litres = litres, litres + round(2000 * volume * (1 + error)) / 2
         totals = {"start_m3": start / 1000, "end_m3": litres / 1000}
@@ -101,5 +107,6 @@ def _measure(
         run = Run(installation=job.installation, note="Simulated.", **weighed)
         run.measured_at = at + timedelta(minutes=15 * index)
         bench = models.BenchRun(job=job, planned_m3_s=planned / 3600, stage=stage)
+        bench.meter_gauge_pressure_pa = pressure
         services.record_run(bench, run, readings, operator)
         litres += 150

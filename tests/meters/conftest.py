@@ -5,7 +5,7 @@ import pytest
 from django.utils import timezone
 
 from tests.reports.conftest import blank_pages  # noqa: F401
-from tests.support import PASSWORD, RUN
+from tests.support import PASSWORD, RUN, words
 
 NET_KG = 5385 + 2.722 - 0.912
 """Of `RUN`: the indicated net mass, and the errors of ISO 9368-1, A.3, at tare and gross."""
@@ -29,6 +29,10 @@ class Work:
         answer = self.client.post(f"/api/v1/{path}/", body)
         assert answer.status_code == 201, answer.text
         return answer.json()["id"]
+
+    def plan(self, points):
+        answer = self.client.patch(f"/api/v1/calibration-jobs/{self.job}/", WHY | {"plan": points})
+        assert answer.status_code == 200, answer.text
 
     def meter(self, tolerance=None, **more):
         serial = f"S-{next(self.serials)}"
@@ -85,3 +89,13 @@ def totals(error):
 @pytest.fixture
 def work(api, rig):
     return Work(api, rig)
+
+
+@pytest.fixture
+def post(pages):
+    def saved(path, data):
+        answer = pages("operator").post(path, data, follow=True)
+        assert answer.redirect_chain, words(answer)
+        return answer
+
+    return saved

@@ -19,16 +19,6 @@ from tests.support import RUN, words
 POINT = {"planned_m3_s": "0.135", "stage": "as-found"}
 
 
-@pytest.fixture
-def post(pages):
-    def saved(path, data):
-        answer = pages("operator").post(path, data, follow=True)
-        assert answer.redirect_chain, words(answer)
-        return answer
-
-    return saved
-
-
 def error(work, meter):
     return work.result(meter)["stages"][0]["points"][0]["error_rel"]
 
