@@ -14,6 +14,7 @@ from calibrations.meters.models import MeterCalibration, MeterReading, ZeroTest
 from calibrations.runs.changes import runs_with_changed_rig, sources_of
 from flowlab.history.models import Record
 from flowlab.metrology.core.spec import JsonObject
+from flowlab.metrology.meters.verdicts import PASSING
 from installations.facts import Sources, instrument_facts
 from installations.inputs import figures
 from installations.models import Check, Installation
@@ -82,6 +83,15 @@ def _require_complete(evaluation: results.Evaluation) -> None:
     if "as-left" in stages and not calibration.adjustment:
         raise ValidationError(
             _("There are runs as left. Edit the calibration to say what was adjusted.")
+        )
+    unproven = calibration.adjustment and "as-left" not in stages
+    if unproven and evaluation.result["verdict"] in PASSING:
+        raise ValidationError(
+            _(
+                "The meter was adjusted or repaired, but no run as left counts, so it cannot be "
+                "said to conform. Make those runs, or remove the limits to state only the results "
+                "as found. If nothing was done to the meter, clear “Adjustment or repair”."
+            )
         )
     for test in evaluation.zero_tests:
         if test.stage not in stages:

@@ -119,7 +119,11 @@ def _fault_of(instrument: LineInstrumentFacts) -> str:
 def questions(snapshot: CertificateSnapshot) -> list[Question]:
     """Return what the signer must answer about the result. All of it is printed."""
     topics = review.summary(shown(snapshot), with_remedy=False)
-    return [Question(topic.key, topic.heading, topic.lines) for topic in topics]
+    asked = [Question(topic.key, topic.heading, topic.lines) for topic in topics]
+    if _is_changed_since_measured(snapshot):
+        line = "The results are those before the adjustment or repair. No run as left counts."
+        asked.insert(0, Question("not-measured-as-left", "Not measured as left", [line]))
+    return asked
 
 
 def reservations(snapshot: CertificateSnapshot) -> str:
@@ -197,7 +201,14 @@ def headline(snapshot: CertificateSnapshot) -> str:
     if not result["verdict"]:
         return ""
     words = VERDICTS[result["verdict"]][0]
-    return f"{words} as left" if result["stages"][-1]["stage"] == "as-left" else words
+    if result["stages"][-1]["stage"] == "as-left":
+        return f"{words} as left"
+    return f"{words} as found" if _is_changed_since_measured(snapshot) else words
+
+
+def _is_changed_since_measured(snapshot: CertificateSnapshot) -> bool:
+    view, adjusted = shown(snapshot), bool(snapshot["facts"]["calibration"]["adjustment"])
+    return adjusted and not view.is_version_1 and view.result["stages"][-1]["stage"] == "as-found"
 
 
 def verdict_as_found(snapshot: CertificateSnapshot) -> str:

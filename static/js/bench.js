@@ -5,7 +5,7 @@ const bench = document.querySelector("form.bench");
 
 function steps() {
   const skipped = (input) => input.closest("fieldset")?.querySelector("[type=checkbox]")?.checked;
-  const inputs = bench.querySelectorAll("[data-steps] input[type=text]");
+  const inputs = bench.querySelectorAll("[data-steps] input[type=text], input[data-step]");
   return [...inputs].filter((input) => !skipped(input));
 }
 

@@ -1,9 +1,11 @@
 """Limits and CMCs in parts, reverse flow, zero tests and registers, through pages and the API."""
 
 import re
+from datetime import timedelta
 
 import pytest
 from django.http import HttpResponse
+from django.utils import timezone
 
 from calibrations.meters.models import BenchRun, Capability, MeterCalibration, MeterReading
 from reports import render
@@ -152,7 +154,10 @@ def test_the_bench_takes_the_conditions_of_each_meter(work, post, pages):
     thermometer = work.create("instruments", kind="line-thermometer", code="TL", **own)
     warm, other = work.meter(thermometer=thermometer), work.meter()
     bench = f"/calibration-jobs/{work.job}/bench/"
-    assert 'id="conditions" open data-steps' in pages("operator").get(bench).text
+    steps = re.findall(
+        r'<input[^>]* name="([^"]+)"[^>]* data-step', pages("operator").get(bench).text
+    )
+    assert steps == [f"m{warm}-meter_temperature_c"]
     typed = {f"m{pk}-{key}": f"{v} m3" for pk in (warm, other) for key, v in totals(0).items()}
     typed |= {"meter_temperature_c": "21", f"m{warm}-meter_temperature_c": "77 °F"}
     post(bench, RUN | POINT | typed)
@@ -186,7 +191,7 @@ def test_an_ammeter_corrects_the_current_and_enters_the_uncertainty(work):
     assert "A-1, Simulated" in drafted(work, meter)
 
 
-def test_a_figure_has_one_value_and_the_labs_advice_is_not_printed(work, pages):
+def test_a_figure_has_one_value(work):
     """With an error of 4 %, U of the K-factor and U of the error differ in their second digit."""
     meter = work.meter(0.05, output="volume-pulses", nominal_k_per_m3=1e4)
     work.run({meter: {"pulses": 1.04e4 * VOLUME_M3}})
@@ -197,9 +202,31 @@ def test_a_figure_has_one_value_and_the_labs_advice_is_not_printed(work, pages):
     assert f" {of_error} " in results
     assert f" {of_error} ±5 " in conformity
     assert f" {of_k_factor} " not in results
-    advice = "The largest uncorrected error"
-    assert advice in words(pages("operator").get(f"/meter-calibrations/{meter}/"))
-    assert advice not in text
+
+
+def test_advice_for_the_lab_is_not_printed(work, pages):
+    """A leak of 20 kg in each run is far above the scatter, and ought to be repaired."""
+    rows = [{"flow_m3_s": q, "leaked_kg": 20} for q in (0.01, 0.1, 0.2)]
+    when = (timezone.now() - timedelta(days=6)).isoformat()
+    work.create(
+        "checks", installation=work.rig.pk, kind="diverter-leakage", rows=rows, performed_at=when
+    )
+    meter = work.meter()
+    work.run({meter: 0.0})
+    assert "repair the diverter" in words(pages("operator").get(f"/meter-calibrations/{meter}/"))
+    text = drafted(work, meter)
+    assert "repair" not in text
+    assert "uncorrected error" not in text
+
+
+def test_a_meter_that_was_adjusted_and_not_measured_again_never_conforms(work):
+    good, bad = (work.meter(0.01, adjustment="Trimmed") for _ in range(2))
+    work.run({good: 0.0, bad: 0.02})
+    refused = work.client.post("/api/v1/reports/", {"kind": "certificate", "calibration": good})
+    assert (refused.status_code, "no run as left counts" in refused.text) == (400, True)
+    text = drafted(work, bad)
+    assert "The meter does not conform as found" in text
+    assert "The results are those before the adjustment" in text
 
 
 def test_the_page_says_when_its_certificate_is_of_earlier_methods(work, pages, monkeypatch):

@@ -17,6 +17,11 @@ from calibrations.meters.views.outcome import outcome
 from calibrations.runs.models import Run
 from flowlab.web.pages import FormPage
 
+_INSTRUMENT_OF = {
+    "meter_temperature_c": "thermometer_id",
+    "meter_gauge_pressure_pa": "pressure_gauge_id",
+}
+
 
 class BenchView(FormPage):
     model = CalibrationJob
@@ -61,15 +66,6 @@ class BenchView(FormPage):
         free = Run.objects.live().filter(installation=self.record.installation, on_bench=None)
         return self.named_in_query("run", free)
 
-    @cached_property
-    def reads_conditions(self) -> bool:
-        """Whether the conditions at the meters are among the readings of every run."""
-        if any(meter.thermometer_id or meter.pressure_gauge_id for meter in self.meters):
-            return True
-        records = [self.last, *self.last.readings.all()] if self.last else []
-        names = ("meter_temperature_c", "meter_gauge_pressure_pa", "pipe_warming_k")
-        return any(getattr(each, name, None) is not None for each in records for name in names)
-
     def get_forms(self, **bound: Any) -> list[Any]:
         job, units = self.record, self.record.installation.display_units
         self.bench = BenchRun(job=job)
@@ -113,6 +109,28 @@ class BenchView(FormPage):
             *self.extra_forms,
         ]
 
+    def _usual_conditions(self) -> list[Any]:
+        """Return the fields of the conditions that this job reads in every run.
+
+        Those are the ones that the last run had, and the ones whose instrument is chosen.
+        """
+        shared, usual = self.conditions_form, []
+        read_last = (
+            {each.calibration_id: each for each in self.last.readings.all()} if self.last else {}
+        )
+        for name, field in shared.fields.items():
+            role = _INSTRUMENT_OF.get(name)
+            chosen = {getattr(meter, role) if role else None for meter in self.meters}
+            is_shared = len(chosen) == 1
+            if getattr(self.last, name, None) is not None or (is_shared and any(chosen)):
+                usual.append(field)
+            for form in self.own_conditions_forms if role else ():
+                meter = form.instance.calibration
+                has_its_own = not is_shared and getattr(meter, role or "")
+                if has_its_own or getattr(read_last.get(meter.pk), name, None) is not None:
+                    usual.append(form.fields[name])
+        return usual
+
     def save(self, *parts: Any) -> str:
         offered = {form.prefix for form in self.reading_forms}
         typed = (
@@ -142,6 +160,9 @@ class BenchView(FormPage):
         conditions_failed = any(
             form.errors for form in (self.conditions_form, *self.own_conditions_forms)
         )
+        usual = self._usual_conditions()
+        for field in usual:
+            field.widget.attrs["data-step"] = True
         if point:
             flow = job.flow_text(point["flow_m3_s"], point["direction"])
             kwargs["next_point"] = {**point, "flow": flow}
@@ -151,7 +172,7 @@ class BenchView(FormPage):
         return super().get_context_data(
             record=job,
             stage=Stage(self.stage).label,
-            conditions_open=self.reads_conditions or conditions_failed,
+            conditions_open=bool(usual) or conditions_failed,
             extras_open=any(form.errors for form in self.extra_forms),
             plan=plan_sheet(job, self.meters or live_meters(job)),
             **kwargs,

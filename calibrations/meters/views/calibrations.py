@@ -124,8 +124,8 @@ def _runs_sheet(evaluation: Evaluation) -> Sheet | None:
     """Without a result, the readings are still listed, so that the faulty one can be found."""
     own, note = evaluation.calibration, ""
     columns = [
-        Col("name", _("Run"), link=lambda row: row["record"].get_absolute_url()),
-        Col(lambda row: Stage(row["stage"]).label, _("Stage")),
+        Col("record.bench_run.run_id", _("Run"), link=lambda row: row["record"].get_absolute_url()),
+        Col(lambda row: Stage(row["stage"]).label.replace(" ", "\xa0"), _("Stage")),
     ]
     runs = evaluation.input["runs"]
     if any(map(is_reverse, runs)):
