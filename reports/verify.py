@@ -46,7 +46,7 @@ def verify(
     """Check a PDF or a DCC. Roots are PEM, and revocation lists among them count like `lists`."""
     verdict = Verdict()
     try:
-        if data.lstrip(b"\xef\xbb\xbf \r\n\t").startswith(b"<"):
+        if _is_xml(data):
             if list(stamp_roots):
                 raise Unsound("A DCC has no time stamp of its own. Verify the PDF that carries it.")
             return _of_dcc(data, xades.check_signature(data, roots, lists))
@@ -64,6 +64,11 @@ def verify(
         verdict.faults += recompute(name, calculation, document["methods"])
     verdict.today = summary(compare_with_today(document))
     return verdict
+
+
+def _is_xml(data: bytes) -> bool:
+    """It may begin with the byte order mark of UTF-8 or UTF-16."""
+    return data[:100].lstrip(b"\xef\xbb\xbf\xfe\xff\0 \r\n\t").startswith(b"<")
 
 
 def _of_dcc(data: bytes, signature: Signature) -> Verdict:

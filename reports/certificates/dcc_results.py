@@ -164,7 +164,7 @@ def _point(view: Shown, point: PointResult) -> Any:
 def _verdict(point: PointResult, stated: StatedPoint, judged_with: StatedUncertainty) -> Any:
     if not point["verdict"]:
         return None
-    lower, upper = (limit and limit.si for limit in (stated.lower_limit, stated.upper_limit))
+    lower, upper = (each.si if each else None for each in (stated.lower_limit, stated.upper_limit))
     decisive = judged_with.expanded.si
     figures = [
         *_limits(lower, upper, xml.ONE),

@@ -55,7 +55,8 @@ def _require_only_validation_data(data: bytes, reader: Reader, revision: int) ->
     newest = reader.xrefs.total_revisions - 1
     ending = data[reader.xrefs.get_xref_container_info(newest).end_location :].split()
     ending = ending[1:] if ending[:1] == [b"endobj"] else ending
-    if newest == revision or ending != [b"startxref", b"%d" % reader.last_startxref, b"%%EOF"]:
+    expected = [b"startxref", str(reader.last_startxref).encode(), b"%%EOF"]
+    if newest == revision or ending != expected:
         raise Unsound(_SOMETHING_ADDED)
     changes = DEFAULT_DIFF_POLICY.review_file(reader, revision)
     before = reader.get_historical_resolver(revision).root

@@ -6,6 +6,7 @@ import json
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import timedelta
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from cryptography import x509
@@ -37,9 +38,9 @@ def sign_pdf(
     """The signature also vouches for the DCC, and for the fingerprints of the records."""
     sealed = {"records": records or {}, "dcc_sha256": dcc and hashlib.sha256(dcc).hexdigest()}
     chain, key = keys.credentials(user)
-    sign = _stamped if settings.TSA_URL else signed
+    sign = partial(signed, pdf, chain, key, printable(user.name), sealed, evidence=_evidence_for)
     with _refusing_with_the_cause():
-        return sign(pdf, chain, key, printable(user.name), sealed, evidence=_evidence_for)
+        return _stamped(sign) if settings.TSA_URL else sign()
 
 
 def sign_dcc(dcc: bytes, user: User) -> bytes:
@@ -81,12 +82,12 @@ def _evidence_for(chain: list[x509.Certificate]) -> "Evidence":
     return evidence.Evidence((own, *others), (CertificateList.load(crl),))
 
 
-def _stamped(*args: Any, **kwargs: Any) -> bytes:
+def _stamped(sign: Callable[..., bytes]) -> bytes:
     from reports.signing import stamps
 
     for _attempt in range(STAMP_ATTEMPTS):
         try:
-            return signed(*args, **kwargs | {"service": stamps.Service(settings.TSA_URL)})
+            return sign(service=stamps.Service(settings.TSA_URL))
         except BadStamp as error:
             fault: Exception = error
         except (OSError, ValueError) as error:

@@ -134,7 +134,7 @@ def _check(
         raise Unsound("Flowlab did not sign this file.")
     seal = json.loads(reader.root[SEAL].data)
     _check_envelope(data, signature, token, seal)
-    path = status.validation_path.iter_certs(include_root=True)
+    path = status.validation_path.iter_certs(include_root=True) if status.validation_path else ()
     chain = [own, *signature.other_embedded_certs, *path]
     key = revocation_lists.judge(chain, signature.compute_digest(), at, bool(stamp_roots), lists)
     attachments = _attachments(reader)
