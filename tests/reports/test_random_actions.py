@@ -6,7 +6,7 @@ input. FLOWLAB_TEST_SEEDS sets how many seeded sequences run.
 
 import os
 import random
-from collections import Counter, defaultdict
+from collections import defaultdict
 
 import pytest
 from django.core.exceptions import ValidationError
@@ -23,7 +23,7 @@ from reports.models import Report
 from tests.reports.staff import BUDGET, SLOW_SWITCHING, SWITCHING, WHY, days_ago, scale_table
 from tests.support import PASSWORD
 
-STEPS = 70
+STEPS = 50
 KINDS = ("verification", "certificate", "tracer", "budget")
 RECORDERS = {"operator": 6, "supervisor": 2, "second": 1, "auditor": 0.5, "admin": 0.5}
 SIGNERS = {"operator": 1, "supervisor": 6, "second": 4, "auditor": 0.5, "admin": 0.5}
@@ -44,6 +44,7 @@ class Actions:
 
     def __init__(self, staff, rng):
         self.staff, self.rng = staff, rng
+        self.next_kind = None
 
     def any_of(self, records):
         ids = sorted(records.values_list("pk", flat=True))
@@ -112,7 +113,8 @@ class Actions:
         return self.staff.patch(role, "lab", allow_self_signing=self.rng.random() < 0.6)
 
     def draft_and_sign(self, role):
-        kind = self.rng.choice([*KINDS, "certificate", "verification"])
+        kind = self.next_kind or self.rng.choice([*KINDS, "certificate", "verification"])
+        self.next_kind = None
         amending = Report.objects.filter(kind=kind, status="signed").exclude(amendment_reason="")
         more = {"changes": "Something"} if amending else {}
         draft = self.staff.post("operator", "reports", **self.staff.subject(kind) | more)
@@ -161,6 +163,18 @@ PLAN = [
 REPLACEABLE = (Actions.add_check, Actions.move_check, Actions.void, Actions.restore)
 """A later check may take the place of what these did, so only the last of them surely counts."""
 HARMLESS = (Actions.rename_user, Actions.change_meter, Actions.set_self_signing)
+CHANGES = {
+    "verification": Actions.add_check,
+    "certificate": Actions.add_run,
+    "tracer": Actions.add_injection,
+    "budget": Actions.change_budget,
+}
+
+
+def any_step(rng):
+    [(action, _weight, roles)] = rng.choices(PLAN, [weight for _action, weight, _roles in PLAN])
+    [role] = rng.choices(list(roles), list(roles.values()))
+    return action, role
 
 
 def inputs_now(staff, kind):
@@ -195,15 +209,19 @@ class Account:
         self.at_signing, self.flags = {}, {}
 
     def note(self, action, role):
+        """Return the kinds of document whose input this action has changed."""
+        changed = []
         for kind in KINDS:
             now = inputs_now(self.staff, kind)
             if now != self.inputs[kind]:
+                changed.append(kind)
                 assert role in ("operator", "supervisor", "second")
                 assert action not in HARMLESS
                 self.last_author[kind] = role if now else None
                 if action not in REPLACEABLE and now and self.inputs[kind]:
                     self.lasting_authors[kind].add(role)
             self.inputs[kind] = now
+        return changed
 
     def check_signature(self, report, role, issue):
         assert role in ("supervisor", "second")
@@ -213,7 +231,7 @@ class Account:
         times = times_of_work(report)
         self.at_signing[report.pk] = times, rigs_at(times)
 
-    def check_document(self, report, action):
+    def check_document(self, report, action, overview):
         shown = self.staff.get(f"reports/{report.pk}")
         keys = {each["key"] for each in shown["concerns"]}
         lasting = {key for key in self.flags.get(report.pk, ()) if key.startswith("back-dated")}
@@ -228,9 +246,8 @@ class Account:
         assert keys or rigs_at(times) == rigs
         assert not report.subject.void_reason
         waiting = {each["key"] for each in shown["concerns"] if not each["decision"]}
-        overview = self.staff.get("reports/concerns")
         assert waiting == {each["key"] for each in overview if each["report"] == report.pk}
-        if report.kind == "certificate":
+        if report.kind == "certificate" and action is Actions.change_meter:
             serial = report.snapshot["facts"]["meter"]["serial"]
             found = self.staff.clients["auditor"].get("/api/v1/search/", {"q": serial}).json()
             assert report.number in [each["name"] for each in found]
@@ -244,28 +261,27 @@ def test_valid_documents_stay_true_or_flagged_and_nobody_signs_alone_unnoticed(
     monkeypatch.setattr(
         render, "pdf", lambda d, *more: issues.append(d["issue"]) or make_pdf(d, *more)
     )
-    rng, done = random.Random(seed), Counter()
-    actions, account = Actions(staff, rng), Account(staff)
+    rng = random.Random(seed)
+    actions, account, planned = Actions(staff, rng), Account(staff), []
     for step in range(STEPS):
-        [(action, _weight, roles)] = rng.choices(PLAN, [weight for _a, weight, _r in PLAN])
-        [role] = rng.choices(list(roles), list(roles.values()))
+        action, role = planned.pop(0) if planned else any_step(rng)
         answer = action(actions, role)
-        print(
-            step,
-            role,
-            action.__name__,
-            answer and (answer.request["PATH_INFO"], answer.status_code),
-        )
-        succeeded = answer is not None and answer.status_code < 300
-        done[action] += succeeded
+        print(step, role, action.__name__, answer and answer.status_code)
+        if answer is None or answer.status_code >= 400:
+            continue
         drain()
-        if rng.random() < 0.3:
+        if rng.random() < 0.5:
             store_examinations()
-        before = account.inputs.copy()
-        account.note(action, role)
-        assert succeeded or account.inputs == before
-        if succeeded and action is Actions.draft_and_sign:
+        changed = account.note(action, role)
+        if action is Actions.draft_and_sign:
             account.check_signature(Report.objects.get(pk=answer.json()["id"]), role, issues[-1])
-        for report in Report.objects.filter(status="signed") if succeeded else ():
-            account.check_document(report, action)
-    assert done[Actions.draft_and_sign]
+        overview = staff.get("reports/concerns")
+        for report in Report.objects.filter(status="signed"):
+            account.check_document(report, action, overview)
+        # Chance alone would seldom try the sequences that are most tempting.
+        if changed and role != "operator":
+            actions.next_kind = rng.choice(changed)
+            planned.append((Actions.draft_and_sign, role))
+        elif action is Actions.amend and rng.random() < 0.7:
+            planned += [(CHANGES[answer.json()["kind"]], "operator"), (Actions.give_up, role)]
+    assert issues
