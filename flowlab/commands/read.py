@@ -1,7 +1,7 @@
 """Print the rows of a table as a JSON list in SI, with no database.
 
-The file is CSV, text or XLSX. What it leaves open is asked about on standard error, with the
-option that answers it, and the exit status is then 1.
+The file is CSV, text, XLSX, XLS or ODS. What it leaves open is asked about on standard error,
+with the option that answers it, and the exit status is then 1.
 """
 
 import json
@@ -16,13 +16,17 @@ if TYPE_CHECKING:
     from flowlab.tables import Question
 
 _OPTIONS = {"columns": "--column", "units": "--unit", "values": "--value"}
+_COLUMN_HELP = (
+    "a heading or part of one; #N for the Nth column; #3+#4 for minutes and seconds; #4-#3 for a "
+    "stop less its start; #2,#3,#4 for repeats; or nothing, to leave it out"
+)
 
 
 def arguments(parser: ArgumentParser) -> None:
     parser.add_argument("kind", help="runs, weighing, diverter-switching, or another kind of table")
     parser.add_argument("file", help="a file, or - for standard input")
     for option, metavar, text in (
-        ("--column", "KEY=HEADING", "a heading or part of one, #N for the Nth column, or nothing"),
+        ("--column", "KEY=HEADING", _COLUMN_HELP),
         ("--unit", "KEY=UNIT", "a column's unit, whatever the header says"),
         ("--value", "KEY=VALUE", "one value for every row, as in temperature_c=20C"),
     ):
@@ -33,6 +37,10 @@ def arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--sheet", default="", help="a sheet's name")
     parser.add_argument("--header-row", type=int, metavar="N", help="its last row; 0 for none")
     parser.add_argument("--skip-rows", default="", metavar="ROWS", help="as in 7,20-25,90-")
+    parser.add_argument("--keep-rows", default="", metavar="ROWS", help="readings, not summaries")
+    parser.add_argument(
+        "--doubtful-rows", default="", choices=["keep", "leave-out"], help="for rows asked about"
+    )
     parser.add_argument("--decimal", default="", choices=[".", ","], metavar="MARK", help=". or ,")
     parser.add_argument("--date-order", default="", choices=["dmy", "mdy", "ymd"])
     parser.add_argument("--separator", default="", help="comma, semicolon, tab, bar or spaces")
@@ -68,7 +76,7 @@ def run(args: Namespace) -> int:
     )
     reading = examine(read_argument(args.file, MAX_BYTES), catalogue.KINDS[args.kind], hints)
     errors = [*map(_with_option, reading.questions), *reading.problems]
-    for text in (*errors, *reading.notes):
+    for text in (*errors, *reading.notes, *reading.warnings):
         print(f"flowlab: {text}", file=sys.stderr)
     if errors:
         return 1

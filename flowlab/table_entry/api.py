@@ -1,7 +1,7 @@
 """Previews and templates of tables, and exports."""
 
 from copy import copy
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 from django.core.exceptions import BadRequest
@@ -16,6 +16,7 @@ from flowlab.access import READ, RECORD, access_of
 from flowlab.api.serializers import Base64FileField, Strict
 from flowlab.table_entry.serializers import MappingSerializer, file_of, hints_of
 from flowlab.tables import Layout, catalogue, examine
+from flowlab.tables.plausibility import implied_flows
 from flowlab.tables.views import spreadsheet
 from flowlab.tables.writer import MEDIA_TYPES, Block, template_header
 from flowlab.web.pages import FormPage, Page
@@ -89,6 +90,16 @@ class TablePreviewSerializer(serializers.Serializer):
     origin = serializers.CharField(allow_blank=True, help_text="Of a time axis with stamps.")
     count = serializers.IntegerField(help_text="How many rows could be read.")
     rows = serializers.ListField(child=serializers.DictField(), help_text="The first 100, in SI.")
+    flows_kg_s = serializers.ListField(
+        child=serializers.FloatField(allow_null=True),
+        help_text="For each of `rows`, its indicated mass divided by its time, if it has both.",
+    )
+    left_out = serializers.DictField(
+        child=serializers.CharField(), help_text="Why rows were left out, by their numbers."
+    )
+    warnings = serializers.ListField(
+        child=serializers.CharField(), help_text="About rows that stand out, but are read."
+    )
     questions = serializers.ListField(
         child=serializers.DictField(), help_text="`hint` is the field of `mapping` that answers."
     )
@@ -120,6 +131,9 @@ class TablePreview(APIView):
                 "origin": table.origin,
                 "count": len(table.rows),
                 "rows": table.rows[:100],
+                "flows_kg_s": implied_flows(replace(table, rows=table.rows[:100])),
+                "left_out": {str(line): why for line, why in sorted(reading.omitted.items())},
+                "warnings": reading.warnings,
                 "questions": [asdict(question) for question in reading.questions],
                 "problems": reading.problems,
                 "notes": reading.notes,

@@ -44,7 +44,7 @@ class TableForm(forms.Form):
         required=False,
         strip=False,
     )
-    upload = UploadField(label=_("CSV, text or XLSX file"), required=False)
+    upload = UploadField(label=_("CSV, text or spreadsheet file"), required=False)
     held = forms.UUIDField(required=False, widget=forms.HiddenInput)
 
     table: Any = None
@@ -175,7 +175,7 @@ class TableForm(forms.Form):
             refuse_if_ambiguous(text)
         if reading.questions or not self.deferred:
             self.table = reading.checked()
-        if not seen and (recalled or reading.left_out):
+        if not seen and (recalled or reading.needs_a_look):
             raise TableError(
                 [str(_("Check below how the file was read, then send the form again."))]
             )

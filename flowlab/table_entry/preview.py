@@ -1,7 +1,8 @@
 """What was understood of a file, as the controls that change it, and back."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -10,13 +11,17 @@ from django.utils.translation import gettext as _
 from flowlab.tables.encoding import ENCODINGS
 from flowlab.tables.grid import letter
 from flowlab.tables.headings import Heading
-from flowlab.tables.hints import PLAIN, Hints
+from flowlab.tables.hints import KEEP, LEAVE_OUT, PLAIN, Hints
 from flowlab.tables.layout import Column, Layout
+from flowlab.tables.placement import Match
+from flowlab.tables.plausibility import implied_flows
 from flowlab.tables.reader import Reading
-from flowlab.web.sheets import Sheet, readings_sheet
+from flowlab.units import MASS_FLOW
+from flowlab.web.sheets import Col, Sheet, readings_sheet
 
 NONE, SAME = "none", "same"
 SHOWN_ROWS = 8
+SHOWN_STANDING_OUT = 20
 SHOWN_FAULTS = 200
 
 
@@ -48,7 +53,7 @@ def hints_from(
         if choice == SAME:
             hints.values[key] = given(f"value-{key}")
         elif choice:
-            hints.columns[key] = whole(choice)
+            hints.columns[key] = choice if choice.startswith("#") else whole(choice)
         if unit := given(f"unit-{key}").strip():
             hints.units[key] = unit
     return hints
@@ -69,7 +74,34 @@ class Preview:
         table = self.reading.table
         if not table.rows or not table.rows[0]:
             return None
-        return readings_sheet(table, SHOWN_ROWS, in_source=True)
+        reasons, flows, count = self.reading.standing_out, implied_flows(table), len(table.rows)
+        # A summary that was taken for a reading would be the last row.
+        shown = sorted({*range(count)[:SHOWN_ROWS], *list(reasons)[:SHOWN_STANDING_OUT], count - 1})
+        rows = [
+            table.rows[at] | {"implied_kg_s": flows[at], "remark": reasons.get(at, "")}
+            for at in shown
+        ]
+        part = replace(table, rows=rows, lines=[table.lines[at] for at in shown])
+        sheet = readings_sheet(part, len(rows), in_source=True)
+        columns = list(sheet.columns)
+        if any(flow is not None for flow in flows):
+            unit = "g/s" if max(abs(flow or 0) for flow in flows) < 0.1 else "kg/s"
+            columns.append(Col("implied_kg_s", _("Implied flow"), MASS_FLOW, unit, digits=4))
+        if reasons:
+            columns.append(Col(lambda row: row["remark"] or " ", _("Stands out")))
+        cut = _("%(shown)d of %(all)d rows.") % {"shown": len(rows), "all": count}
+        note = f"{sheet.note} {cut}".strip() if len(rows) < count else sheet.note
+        return replace(sheet, columns=columns, note=note)
+
+    @property
+    def warnings(self) -> list[str]:
+        return self.reading.warnings
+
+    @property
+    def notes(self) -> list[str]:
+        """The notes, apart from those on rows that were left out, which have their own place."""
+        omissions = set(self.reading.omissions)
+        return [note for note in self.reading.notes if note not in omissions]
 
     def faults(self) -> list[str]:
         return self.reading.problems[:SHOWN_FAULTS]
@@ -92,6 +124,8 @@ class Preview:
         return [each for each in self._settings() if not self._plain(each)]
 
     def _plain(self, control: Control) -> bool:
+        if control.name == self.name("map-keep_rows") and self.reading.omitted:
+            return True
         basic = control.name in map(self.name, ("map-layout", "map-sheet"))
         return control.asked or bool(control.value) or (basic and len(control.options) > 2)
 
@@ -106,27 +140,36 @@ class Preview:
     def _column(self, column: Column) -> dict[str, Any]:
         found, key, hints = self.reading.found, column.key, self.hints
         assert found  # noqa: S101
-        place, clock = found.match.places.get(key), found.match.times.get(key)
+        place, told = found.match.places.get(key), hints.columns.get(key)
+        offered = (c for q in self.reading.questions if q.key == key for c in q.choices)
+        combinations = [c for c in (*offered, told) if isinstance(c, str) and _is_combination(c)]
         chosen = SAME if key in hints.values else ""
         if key in hints.columns:
-            chosen = str(place.index + 1) if place else "" if hints.columns[key] else NONE
-        recognised = " + ".join(_short(each) for each in (place, clock) if each)
+            chosen = str(place.index + 1) if place else "" if told else NONE
+            chosen = str(told) if told in combinations else chosen
+        recognised = _recognised(found.match, key)
         automatic = recognised or (_("Choose…") if column.needed else _("Not in the file"))
         options = [
             ("", _("Recognise by its name") if chosen else automatic),
             *((str(heading.index + 1), _short(heading)) for heading in found.headings),
+            *((each, _combination(each)) for each in dict.fromkeys(combinations)),
             (SAME, _("One value for all rows")),
             (NONE, _("Leave out")),
         ]
         label = {"name": column.label}
         source = Control(
-            self.name(f"map-column-{key}"), _("Column of %(name)s") % label, chosen, options,
+            self.name(f"map-column-{key}"),
+            _("Column of %(name)s") % label,
+            chosen,
+            options,
             asked=self._asks("columns", key),
-        )  # fmt: skip
+        )
         value = Control(
-            self.name(f"map-value-{key}"), _("%(name)s, for all rows") % label,
-            hints.values.get(key, ""), asked=self._asks("values", key),
-        )  # fmt: skip
+            self.name(f"map-value-{key}"),
+            _("%(name)s, for all rows") % label,
+            hints.values.get(key, ""),
+            asked=self._asks("values", key),
+        )
         converter = self.reading.converters.get(key)
         return {
             "spec": column,
@@ -143,12 +186,15 @@ class Preview:
         name, label = self.name(f"map-unit-{column.key}"), _("Unit of %s") % column.label
         if column.any_unit:
             return Control(name, label, told, placeholder=converter.written_in)
+        if column.type == "datetime" and (told or self._asks("units", column.key)):
+            label, asked = _("Time zone of %s") % column.label, self._asks("units", column.key)
+            return Control(name, label, told, placeholder="UTC+01:00", asked=asked)
         if not column.quantity or converter.stamps:
             return None
         quantity = column.quantity
         stated = _("As in the file") if told else converter.written_in or _("Choose…")
         options = [("", stated), *((unit, unit) for unit in quantity.units)]
-        told = quantity.unit(told) if told and converter.unit else ""
+        told = converter.unit if told and converter.unit in quantity.units else ""
         return Control(name, label, told, options, asked=self._asks("units", column.key))
 
     def _settings(self) -> list[Control]:
@@ -169,20 +215,27 @@ class Preview:
         titles = {layout.name: layout.title for layout in self.layouts}
         used = {each.decimal for each in reading.converters.values() if each.cells} - {""}
         is_text = not reading.sheets
+        in_doubt = self.hints.doubtful_rows or self._asks("doubtful_rows")
+        answers = {LEAVE_OUT: _("Leave them out"), KEEP: _("Keep them: they are readings")}
         choices: list[tuple[str, str, dict[str, Any], Any]] = [
             ("sheet", _("Sheet"), {s: s for s in reading.sheets}, found and found.grid.sheet),
             ("layout", _("Layout"), titles if len(titles) > 1 else {}, reading.table.layout.name),
             ("decimal", _("Decimal mark"), marks, used.pop() if len(used) == 1 else ""),
+            ("doubtful_rows", _("Rows in doubt"), answers if in_doubt else {}, ""),
             ("date_order", _("Order of dates"), orders, ""),
             (
-                "separator", _("Cells are parted by"), separators if is_text else {},
+                "separator",
+                _("Cells are parted by"),
+                separators if is_text else {},
                 found and found.grid.separator,
             ),
             (
-                "encoding", _("Encoding"), {e: e for e in ENCODINGS if is_text},
+                "encoding",
+                _("Encoding"),
+                {e: e for e in ENCODINGS if is_text},
                 reading.code_page,
             ),
-        ]  # fmt: skip
+        ]
         controls = []
         for hint, label, options, detected in choices:
             value, asked = getattr(self.hints, hint), self._asks(hint)
@@ -196,16 +249,49 @@ class Preview:
         return [
             *controls,
             Control(
-                self.name("map-header_row"), _("Last row of the header"),
+                self.name("map-header_row"),
+                _("Last row of the header"),
                 "" if header is None else str(header),
                 placeholder=str(found.start - 1) if found and found.header else "0",
                 asked=self._asks("header_row"),
             ),
             Control(
-                self.name("map-skip_rows"), _("Rows to leave out, as in 7, 20-25"),
+                self.name("map-skip_rows"),
+                _("Rows to leave out, as in 7, 20-25"),
                 self.hints.skip_rows,
             ),
-        ]  # fmt: skip
+            Control(
+                self.name("map-keep_rows"),
+                _("Rows to keep, though they look like summaries"),
+                self.hints.keep_rows,
+            ),
+        ]
+
+
+def _is_combination(choice: str) -> bool:
+    return bool(re.fullmatch(r"#\d{1,4}(?:[-+,]#\d{1,4})+", choice))
+
+
+def _combination(choice: str) -> str:
+    """Put an answer such as `#4-#3` in words."""
+    letters = [letter(max(int(number) - 1, 0)) for number in re.findall(r"\d+", choice)]
+    if "," in choice:
+        return _("All of %s") % ", ".join(letters)
+    return (" + " if "+" in choice else " − ").join(letters)
+
+
+def _recognised(match: Match, key: str) -> str:
+    if key not in match.places:
+        return ""
+    place = match.places[key]
+    if key in match.starts:
+        return f"{_short(place)} − {_short(match.starts[key])}"
+    if match.repeats and place.index in match.own:
+        others = (each.places[key] for each in match.repeats if key in each.places)
+        return ", ".join([_short(place), *(letter(heading.index) for heading in others)])
+    return " + ".join(
+        map(_short, match.parts.get(key) or filter(None, (place, match.times.get(key))))
+    )
 
 
 def _short(heading: Heading) -> str:

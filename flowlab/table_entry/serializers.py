@@ -10,7 +10,7 @@ from flowlab.api.serializers import Base64FileField, Strict
 from flowlab.files.models import StoredFile
 from flowlab.tables import Hints, Layout, Table, TableError, memory, read_table
 from flowlab.tables.encoding import ENCODINGS
-from flowlab.tables.hints import SEPARATORS
+from flowlab.tables.hints import KEEP, LEAVE_OUT, SEPARATORS
 from flowlab.tables.layout import table_from_rows
 from flowlab.units.dates import ORDERS
 
@@ -30,10 +30,19 @@ class MappingSerializer(Strict):
         required=False, min_value=0, help_text="The header's last row, or 0 if there is none."
     )
     skip_rows = serializers.CharField(required=False, help_text="As in `7, 20-25, 90-`.")
+    keep_rows = serializers.CharField(
+        required=False, help_text="Rows that are readings, although they look like summaries."
+    )
+    doubtful_rows = serializers.ChoiceField(
+        [KEEP, LEAVE_OUT], required=False, help_text="For all the rows that are asked about."
+    )
     columns = serializers.DictField(
         child=_HeadingField(allow_null=True),
         required=False,
-        help_text="A heading or part of one, a column's number from 1, or null to leave it out.",
+        help_text=(
+            "A heading or part of one, a column's number from 1, or null to leave it out. `#3+#4` "
+            "adds minutes and seconds, `#4-#3` is a stop less its start, and `#2,#3` are repeats."
+        ),
     )
     units = serializers.DictField(child=serializers.CharField(max_length=40), required=False)
     values = serializers.DictField(

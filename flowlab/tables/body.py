@@ -1,16 +1,22 @@
 """The rows under a header: which of them are readings, and whether their cells line up."""
 
+import re
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import lru_cache
+from itertools import groupby
 
 from flowlab.tables import grid, vocabulary
-from flowlab.tables.grid import is_fault_mark, is_value, kind_of
+from flowlab.tables.grid import Repeated, is_fault_mark, is_unit, is_value, kind_of
 from flowlab.tables.headings import words
 from flowlab.tables.locate import Found, is_rule
+from flowlab.units import split_unit
 from flowlab.wording import gettext as _
 
 _EVIDENCE_ROWS = 1000
+_MOST_LABELS = 6
+_CAPTION_ROWS = 4
 
 
 @dataclass
@@ -18,35 +24,57 @@ class Body:
     lines: list[int] = field(default_factory=list)
     cells: dict[int, list[str]] = field(default_factory=dict)
     """Each column in use, by its index."""
+    labels: list[int] = field(default_factory=list)
+    """Those of them that are not read, but name or number the rows."""
     first_rows: list[list[str]] = field(default_factory=list)
     """With all their columns, which may settle the decimal mark or the order of dates."""
     problems: list[tuple[int, str]] = field(default_factory=list)
     left_out: list[tuple[int, str]] = field(default_factory=list)
+    empty: set[int] = field(default_factory=set)
+    """The rows that were left out for having nothing in the columns that are read."""
     cut: bool = False
     """Whether rows remain beyond those that were asked for."""
+
+    def leave_out(self, reasons: dict[int, str]) -> None:
+        """Take out rows, by their numbers."""
+        if not reasons:
+            return
+        kept = [row for row, line in enumerate(self.lines) if line not in reasons]
+        self.lines = [self.lines[row] for row in kept]
+        self.cells = {index: [cells[row] for row in kept] for index, cells in self.cells.items()}
+        self.left_out = sorted([*self.left_out, *reasons.items()])
+
+
+@lru_cache(maxsize=4096)
+def summary_word(label: str, loosely: bool) -> str:
+    """Return the word for a summary that a label is or, if `loosely`, that it begins with."""
+    parts = words(label[:40]) or [""]
+    forms = (parts[0], " ".join(parts[:2])) if loosely else (" ".join(parts),)
+    return next((form for form in forms if form in vocabulary.SUMMARIES), "")
 
 
 def collect(
     found: Found, skipped: list[range], most: int | None, tick: Callable[[int], None]
 ) -> Body:
     match = found.match
-    used = [heading.index for heading in (*match.places.values(), *match.times.values())]
-    texts = {c.key for c in match.layout.columns if c.type == "text"}
+    used = [heading.index for heading in match.read]
+    texts = {
+        match.places[c.key].index
+        for c in match.layout.columns
+        if c.type == "text" and c.key in match.places
+    }
     gappy = {
         match.places[c.key].index for c in match.layout.columns if c.gaps and c.key in match.places
     }
-    numeric = [heading.index for key, heading in match.places.items() if key not in texts]
-    named = (set(used) - set(numeric)) | {
-        h.index
-        for h in found.headings
-        if h.index not in used and h.samples and kind_of(h.samples[0]) == "text"
-    }
+    numeric = [index for index in used if index not in texts]
     header = [cells for _, cells in found.header]
     shape = _Shape(found, max(set(numeric) - gappy, default=0))
-    body = Body(cells={index: [] for index in (*used, *(h.index for h in match.beside))})
+    body = Body(labels=_label_columns(found, used))
+    body.cells = {index: [] for index in (*used, *(h.index for h in match.beside), *body.labels)}
     if not used:
         return body
-    reach = max(body.cells) + 1
+    reach, own = max(body.cells) + 1, sorted(match.own) or used
+    recent: list[tuple[int, list[str]]] = []
     for line, cells in found.grid.lines():
         if line < found.start or (skipped and any(line in span for span in skipped)):
             continue
@@ -59,15 +87,28 @@ def collect(
             tick(line)
         row = cells + [""] * (reach - len(cells))
         first = next(index for index, cell in enumerate(cells) if cell)
-        odd = not cells[first][0].isdigit() or not any(row[index] for index in used)
-        if odd and not found.grid.typed:
-            if cells in header or _is_drawn(cells, found):
+        empty = not any(row[index] and not isinstance(row[index], Repeated) for index in own)
+        if (
+            empty or not cells[first][0].isdigit() or not any(cells[first + 1 :])
+        ) and not found.grid.typed:
+            if cells in header:
+                _take_back_captions(body, recent, numeric)
                 continue
-            if reason := _no_reading(row, first, used, named):
+            if _is_drawn(cells, found):
+                continue
+            if empty:
+                body.empty.add(line)
+                body.left_out.append((line, _("nothing in the columns that are read")))
+                continue
+            if reason := _no_reading(row, first, found, numeric):
                 body.left_out.append((line, reason))
                 continue
+        recent = [*recent[1 - _CAPTION_ROWS :], (line, row)]
         if fault := shape.fault(line, cells):
-            body.problems.append((line, fault))
+            if label := next((c for c in (cells[first], cells[-1]) if summary_word(c, False)), ""):
+                body.left_out.append((line, f"“{label:.40}”"))
+            else:
+                body.problems.append((line, fault))
             continue
         body.lines.append(line)
         for index, column in body.cells.items():
@@ -77,39 +118,89 @@ def collect(
     return body
 
 
+def _label_columns(found: Found, used: list[int]) -> list[int]:
+    """Return the unread columns that may label a row. Those of a neighbouring table do not."""
+    match = found.match
+    by_index = {heading.index: heading for heading in match.free}
+    others = {h.index for h in found.headings} - {h.index for h in match.headings}
+    filled = {heading.index for heading in match.headings}
+    width = max((len(cells) for line, cells in found.grid.head if line >= found.start), default=0)
+    taken = {*used, *(heading.index for heading in match.beside), *others}
+    for _run, members in groupby(enumerate(sorted(filled)), lambda pair: pair[1] - pair[0]):
+        group = {index for _place, index in members}
+        if len(group) > 1 and group.isdisjoint(used):
+            taken |= group
+    labels = []
+    for index in range(width):
+        heading = by_index.get(index)
+        counts = heading and heading.is_numeric and _is_counter(heading.samples)
+        if index not in taken and (not heading or counts or heading.kind in ("text", "")):
+            labels.append(index)
+    return sorted(labels, key=lambda index: min(abs(index - at) for at in used or [0]))[
+        :_MOST_LABELS
+    ]
+
+
+def _is_counter(cells: tuple[str, ...]) -> bool:
+    """Tell whether a column numbers or names its rows, as with 1, 2, 3 and then a word."""
+    numbers = [cell for cell in cells if is_value(cell)]
+    worded = any(cell and not is_value(cell) and not is_fault_mark(cell) for cell in cells)
+    return worded or all(re.fullmatch(r"\d+(?:\.\d?)?[a-z]?", cell) for cell in numbers)
+
+
+def _take_back_captions(
+    body: Body, recent: list[tuple[int, list[str]]], numeric: list[int]
+) -> None:
+    """Leave out what stands just above a repeated header, such as `Flow point,2`."""
+    captions = {}
+    while recent:
+        line, row = recent.pop()
+        label = next(cell for cell in row if cell)
+        values = sum(is_value(row[index]) or is_fault_mark(row[index]) for index in numeric)
+        if is_value(label) or is_fault_mark(label) or values > min(len(numeric) - 1, 1):
+            break
+        captions[line] = _("the caption “%.40s”") % label
+    recent.clear()
+    body.problems = [problem for problem in body.problems if problem[0] not in captions]
+    while body.lines and body.lines[-1] in captions:
+        body.lines.pop()
+        for column in body.cells.values():
+            column.pop()
+    body.left_out += sorted(captions.items())
+
+
 def _is_drawn(cells: list[str], found: Found) -> bool:
     """Dashes in the cells of a delimited table may be a balance's overload mark."""
     alone = sum(map(bool, cells)) == 1
     return is_rule(cells) and (alone or found.grid.separator in ("spaces", "bar"))
 
 
-def _no_reading(row: list[str], first: int, used: list[int], named: set[int]) -> str:
-    """Why a row is plainly not a reading, if it is not."""
+def _no_reading(row: list[str], first: int, found: Found, numeric: list[int]) -> str:
+    """Return why a row is plainly a comment or a caption, if it is."""
     label = row[first]
-    if not any(row[index] for index in used):
-        return _("nothing in the columns that are read")
-    parts = words(label[:40]) or [""]
-    if first in named:
-        # Where rows have names of their own, "Max" and "Mean flow" may be test points.
-        summary = " ".join(parts) in vocabulary.SUMMARIES and parts[0][:3] not in ("min", "max")
-        summary = summary and first not in used
-    else:
-        summary = not vocabulary.SUMMARIES.isdisjoint((parts[0], " ".join(parts[:2])))
-        summary = summary and (first not in used or not any(map(str.isdigit, label)))
-    if summary:
-        return f"“{label:.40}”"
-    remark = first == 0 and not is_value(label) and not is_fault_mark(label)
-    if remark and label.startswith(("#", "//")) and not any(map(is_value, row[1:])):
+    if is_fault_mark(label):
+        return ""
+    if first == 0 and label.startswith(("#", "//")) and not any(map(is_value, row)):
         return _("a comment")
-    if remark and not any(row[1:]) and len(used) > 1 and _is_prose(label):
+    alone = not any(row[first + 1 :]) and len(found.match.read) > 1
+    if alone and first <= min(numeric, default=0) and _is_caption(label, found, len(numeric)):
         return f"“{label:.40}”"
     return ""
 
 
-def _is_prose(text: str) -> bool:
-    """As against a reading with the wrong separator. “Checked 14/03/2026” is prose."""
+def _is_caption(text: str, found: Found, numbers_in_a_row: int) -> bool:
+    """Tell “Flow point 2” or “50 m³/h” from a lone reading, or one with the wrong separator."""
+    if kind_of(text) == "number" and text[0].isdigit() and "?" not in text:
+        unit = split_unit(text)[1]
+        quantities = (c.quantity for c in found.match.layout.columns if c.key in found.match.places)
+        return is_unit(unit) and not any(each.knows(unit) for each in quantities if each)
+    if is_value(text):
+        return False
     undated = [word for word in text[:200].split() if kind_of(word) not in ("date", "time")]
-    return not any(map(str.isdigit, text[:12])) or not any(map(str.isdigit, "".join(undated)))
+    numbers = re.findall(r"(?<![^\W\d])\d+(?:\.\d+)?", " ".join(undated))
+    worded = bool(re.search(r"[^\W\d]", text))
+    starts_with_words = not any(map(str.isdigit, text[:12]))
+    return starts_with_words or not numbers or (worded and len(numbers) < numbers_in_a_row)
 
 
 class _Shape:

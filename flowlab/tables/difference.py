@@ -4,9 +4,10 @@ from contextlib import suppress
 from dataclasses import replace
 
 from flowlab.tables.body import Body
-from flowlab.tables.layout import Row
+from flowlab.tables.hints import listed
+from flowlab.tables.layout import Open, Row
 from flowlab.tables.locate import Found
-from flowlab.tables.values import Converter, Open
+from flowlab.tables.values import Converter
 from flowlab.units import NotUnderstood
 from flowlab.wording import gettext as _
 
@@ -58,7 +59,7 @@ def disagreements(
         label=rule.minuend.label,
         less=rule.subtrahend.label,
         heading=heading,
-        names=", ".join(map(str, small[:20])) + ", …" * (len(small) > 20),
+        names=listed(small),
     )
     return faults, [note] if small else []
 

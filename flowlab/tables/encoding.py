@@ -7,9 +7,18 @@ from flowlab.tables.layout import Question, TableError
 from flowlab.wording import gettext as _
 
 CODE_PAGES = (
-    "cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp850", "mac-roman", "cp932", "gb18030",
-    "big5", "cp949",
-)  # fmt: skip
+    "cp1252",
+    "cp1250",
+    "cp1251",
+    "cp1253",
+    "cp1254",
+    "cp850",
+    "mac-roman",
+    "cp932",
+    "gb18030",
+    "big5",
+    "cp949",
+)
 ENCODINGS = ("utf-8", "utf-16-le", "utf-16-be", *CODE_PAGES)
 
 _MARKS = (
@@ -41,7 +50,7 @@ def decode(data: bytes, encoding: str = "") -> tuple[str, str]:
         else:
             text, inferred = _legacy(data.removeprefix(codecs.BOM_UTF8))
     if len(_CONTROL.findall(text[:4000])) > 2 + len(text[:4000]) // 50:
-        raise TableError(_("This file is neither text nor an XLSX workbook."))
+        raise TableError(_("This file is neither text nor a workbook."))
     # UTF-8 that some program on the way took for cp1252.
     text = re.sub("Â(?=[°µ²³\xa0])", "", text).removeprefix("ï»¿")
     # Padding goes. Within a cell a NUL marks lost bytes, and must not join two digits.

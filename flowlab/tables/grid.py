@@ -10,7 +10,7 @@ from itertools import islice
 from flowlab.tables.layout import TableError
 from flowlab.units import NotUnderstood, split_unit
 from flowlab.units.dates import EXCEL_EPOCH, date_readings, is_stopwatch, split_time
-from flowlab.units.numbers import normalise, readings
+from flowlab.units.numbers import balance_weight, normalise, readings
 from flowlab.units.quantities import ALL
 from flowlab.wording import gettext as _
 
@@ -33,8 +33,24 @@ _NO_READING = re.compile(
 
 
 class Exact(str):
-    """A number that a workbook holds as a number, so that its point is decimal."""
+    """A number or time that a workbook holds as such, so that its point is decimal."""
 
+    __slots__ = ()
+
+
+class Aggregate(Exact):
+    """A number whose formula sums up other cells: `down` its column, or `across` its row."""
+
+    down = across = False
+
+
+class Repeated(str):
+    """The text of a merged cell, in a row below its first."""
+
+    __slots__ = ()
+
+
+class RepeatedExact(Repeated, Exact):
     __slots__ = ()
 
 
@@ -50,6 +66,8 @@ class Grid:
     epoch: datetime = EXCEL_EPOCH
     typed: str = ""
     """For what was typed into a form: the decimal mark of the typist's locale."""
+    turned: bool = False
+    """Whether the file's columns are yielded as rows, because it has a run in each column."""
 
     @cached_property
     def head(self) -> list[Line]:
@@ -86,6 +104,11 @@ def is_unit(text: str) -> bool:
     return len(text) < 30 and any(quantity.knows(text) for quantity in ALL)
 
 
+def is_gap_mark(text: str) -> bool:
+    """Tell whether a logger or a program wrote this where it had no sample."""
+    return text.casefold() in ("nan", "-nan", "na", "n/a", "#n/a", "null", "none")
+
+
 def is_fault_mark(text: str) -> bool:
     """An overload mark, or a spreadsheet's error."""
     return bool(_NO_READING.fullmatch(normalise(text)))
@@ -102,6 +125,8 @@ def kind_of(text: str) -> str:
     if (clock and not day) or is_stopwatch(text):
         return "time"
     try:
+        if balance_weight(text):
+            return "number"
         number, rest = split_unit(text)
     except NotUnderstood:
         return "text"

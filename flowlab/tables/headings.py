@@ -3,13 +3,15 @@
 import re
 import unicodedata
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 from flowlab.tables import vocabulary
-from flowlab.tables.grid import is_unit, kind_of, letter
+from flowlab.tables.grid import is_unit, is_value, kind_of, letter
 from flowlab.tables.layout import Column, Layout
-from flowlab.units import TIME
+from flowlab.units import TIME, NotUnderstood, Quantity
+from flowlab.units.dates import clock_pattern
 from flowlab.units.numbers import normalise
 from flowlab.wording import gettext as _
 
@@ -18,8 +20,13 @@ _BREAK = re.compile(r"(?:\s+(?:in|en)\s+|_in_|[\s_,/:;.-]+|(?=[°%])|(?<=[a-z])(
 _TOLERANCE = re.compile(r"(?<=[)\]]) ?(?:±|\+/-) ?[\d.,]+$")
 # "Det A" and "Probe C" are lettered, while "Current A" and "Signal V" are in a unit.
 _LETTERED = re.compile(r"(?<![Cc]urrent)(?<!\bin)(?<![,/])[ _-]([A-UW-Z])$")
-_CLOCK_FORMAT = re.compile(r"(?:h+:)?m+(?:in)?:s+(?:[.,][sf0]+)?|h+:m+(?:in)?|utc|gmt", re.I)
 _SIGNAL_UNIT = re.compile(r"[µμumk]?(?:S/c?m|V|A|g/l|mol/l|Hz)|ppb|NTU|RFU|counts|cps", re.I)
+_SERIAL_NUMBER = re.compile(r" ?\([^()]*\bS/N\b[^()]*\)")
+_ZONE = re.compile(
+    r"(?<![A-Za-z])(?:(?i:UTC|GMT)(?: ?[+-] ?[\d:.,]*\d(?: ?h)?)?(?![A-Za-z])"
+    r"|(?<=[(\[ ])[+-]\d\d:?\d\d|(?:Africa|America|Asia|Australia|Europe|Pacific)/[\w/-]+"
+    r"|(?:[CEW]ES?T|MES?Z|MSK|(?:A[CEW]|NZ|[ABCEIJKMP])[SD]T|(?<=[(\[])Z)(?![A-Za-z]))"
+)
 _FACTOR = re.compile(r"(?<![a-z])[x×*/] ?10+\b|\b10\^|\b1e[+-]?\d|[(\[] ?10+ |\bin 10+ ", re.I)
 
 OWN, SYNONYM, USUAL, LOOSE, DOUBTFUL = 5, 4, 3, 2, 1
@@ -39,11 +46,15 @@ def _forms(name: str) -> tuple[str, str]:
 
 
 def is_clock_format(unit: str) -> bool:
-    return bool(_CLOCK_FORMAT.fullmatch(unit))
+    return bool(clock_pattern(unit) or _ZONE.fullmatch(unit))
+
+
+def is_signal_unit(text: str) -> bool:
+    return bool(_SIGNAL_UNIT.fullmatch(text))
 
 
 def _any_unit(text: str) -> bool:
-    return is_unit(text) or is_clock_format(text) or bool(_SIGNAL_UNIT.fullmatch(text))
+    return is_unit(text) or is_clock_format(text) or is_signal_unit(text)
 
 
 @lru_cache(maxsize=8192)
@@ -54,7 +65,7 @@ def splits(cell: str) -> tuple[tuple[str, str], ...]:
     (('Tare, kg', ''), ('Tare', 'kg'))
     """
     text = " ".join(normalise(cell[:120]).lstrip("#").rstrip(":*").split())
-    text = _TOLERANCE.sub("", text)
+    text = _SERIAL_NUMBER.sub("", _TOLERANCE.sub("", text))
     found = [(text, "")]
     for match in _BRACKETS.finditer(text):
         name, inner = f"{text[: match.start()]} {text[match.end() :]}".strip(), match[1].strip()
@@ -97,6 +108,8 @@ class Heading:
     unit_cell: str = ""
     """Its cell in a row of units."""
     samples: tuple[str, ...] = ()
+    turned: bool = False
+    """Whether it is a row of the file, which has a run in each column."""
 
     @property
     def text(self) -> str:
@@ -104,7 +117,33 @@ class Heading:
         return f"{names} ({self.unit_cell})".strip() if self.unit_cell else names
 
     def __str__(self) -> str:
-        return _("column %s") % letter(self.index) + (f" “{self.text}”" if self.text else "")
+        place = (
+            _("row %s") % (self.index + 1) if self.turned else _("column %s") % letter(self.index)
+        )
+        return f"{place} “{self.text}”" if self.text else place
+
+    @property
+    def number(self) -> str:
+        """How an answer names it, whatever its text."""
+        return f"#{self.index + 1}"
+
+    @property
+    def zone(self) -> str:
+        """The time zone that it states, as written."""
+        found = (_ZONE.search(normalise(cell[:120])) for cell in (*self.names, self.unit_cell))
+        return next((match[0] for match in found if match), "")
+
+    @property
+    def titles(self) -> tuple[str, ...]:
+        """Its names without their units."""
+        named = (
+            next((n for n, unit in splits(cell) if is_unit(unit)), cell) for cell in self.names
+        )
+        return tuple(filter(None, named))
+
+    @property
+    def is_numeric(self) -> bool:
+        return self.kind == "number"
 
     @cached_property
     def kind(self) -> str:
@@ -114,7 +153,8 @@ class Heading:
 
     def units(self, column: Column) -> list[str]:
         """The units that it states: those that suit the column, or else any."""
-        if column.quantity and any(_FACTOR.search(normalise(name)) for name in self.names):
+        plain = (name for name in self.names if not any(clock_pattern(u) for _n, u in splits(name)))
+        if column.quantity and any(_FACTOR.search(normalise(name)) for name in plain):
             return [self.text]  # Such as "Flow × 10": whether to multiply or divide is open.
         stated = [self.unit_cell, *(unit for name in self.names for _, unit in splits(name))]
         stated = [unit for unit in dict.fromkeys(stated) if unit.strip("-")]
@@ -133,6 +173,22 @@ class Heading:
 
     def is_in_units_of(self, column: Column) -> bool:
         return bool(column.quantity and any(map(column.quantity.knows, self.units(column))))
+
+    def unit_of(self, column: Column) -> str:
+        """Return the symbol of the column's unit that the heading or its cells state, if any."""
+        quantity = column.quantity
+        if quantity and quantity not in self._symbols:
+            in_cells = (cell.lstrip("+-0123456789.,' ") for cell in self.samples if is_value(cell))
+            bare = (name.strip("()[]") for name in self.names if len(name) > 1 or name.islower())
+            known = next(filter(quantity.knows, (*self.units(column), *in_cells, *bare)), "")
+            self._symbols[quantity] = ""
+            with suppress(NotUnderstood):
+                self._symbols[quantity] = known and quantity.unit(known)
+        return self._symbols[quantity] if quantity else ""
+
+    @cached_property
+    def _symbols(self) -> dict[Quantity, str]:
+        return {}
 
 
 class Names:
@@ -180,6 +236,14 @@ class Names:
         # A doubtful name is safe only because its unit is then asked about.
         if 0 < best <= DOUBTFUL and heading.is_in_units_of(self.column):
             return 0
+        # In “Start (l)”, the litres would otherwise pass for a word that does not count.
+        foreign = (
+            best > DOUBTFUL
+            and self.column.quantity
+            and any(map(is_unit, heading.units(self.column)))
+        )
+        if foreign and best <= LOOSE and not heading.is_in_units_of(self.column):
+            return 0
         if not best or not self._suits(heading):
             return 0
         return best if heading.kind else best - 0.25
@@ -195,9 +259,10 @@ class Names:
                 kind != "time" and not heading.is_called(vocabulary.TIME_OF_DAY)
             )
         if column.quantity is TIME and not column.clock:
-            late = any(re.match(r"0*[1-9]\d?:\d\d:", cell) for cell in heading.samples)
+            late = any(re.match(r"0*(?:[5-9]|[12]\d):\d\d:", cell) for cell in heading.samples)
+            late = late and not any(clock_pattern(u)[:1] == ("min",) for u in heading.units(column))
             return kind not in ("date", "stamp") and not (late and heading.is_called("time|zeit"))
-        return True
+        return column.clock or not column.quantity or kind not in ("time", "date", "stamp")
 
 
 class NameTest:

@@ -1,7 +1,7 @@
 """What a table of readings must hold."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import TYPE_CHECKING, Any, Literal
@@ -26,6 +26,18 @@ class Question:
     key: str = ""
     """The column that it is about."""
     choices: tuple[str, ...] = ()
+
+
+class Open(Exception):
+    """A cell that can be read once a question is answered."""
+
+    def __init__(self, hint: str, text: str, choices: Iterable[str] = ()):
+        super().__init__(text)
+        self.hint, self.text, self.choices = hint, text, tuple(choices)
+
+    def question(self, place: str, key: str) -> Question:
+        about = key if self.hint == "units" else ""
+        return Question(self.hint, f"{place}: {self.text}", about, self.choices)
 
 
 class TableError(ValueError):
@@ -104,6 +116,11 @@ class Layout:
     title: "StrOrPromise"
     columns: tuple[Column, ...]
     difference: Difference | None = None
+
+    @property
+    def is_record(self) -> bool:
+        """Whether its rows are a logger's samples in time, rather than separate measurements."""
+        return any(column.clock for column in self.columns)
 
 
 @dataclass(frozen=True)

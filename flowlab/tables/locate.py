@@ -10,7 +10,8 @@ from flowlab.tables.grid import Grid, Line, is_fault_mark, is_unit, is_value
 from flowlab.tables.headings import Heading, Names, NameTest, bare_unit, splits, stated_unit
 from flowlab.tables.hints import Hints
 from flowlab.tables.layout import Layout, TableError
-from flowlab.tables.matching import Match, match
+from flowlab.tables.matching import match
+from flowlab.tables.placement import Match
 from flowlab.wording import gettext as _
 
 _SAMPLES = 8
@@ -18,6 +19,7 @@ _MOST_HEADER_ROWS = 6
 _MOST_HEADINGS = 2000
 """Over all the tables that are tried, so that no file takes long to refuse."""
 _GROUP = re.compile(r"[^\d(\[]+[(\[]\D+[)\]]")
+_DASH = re.compile(r"[(\[]?[-–—]{1,3}[)\]]?")
 _RULE = re.compile(r"[-=_+:|*~ ]*|```\w*")
 
 
@@ -45,6 +47,10 @@ class Found:
         return max((len(cells) for _, cells in self.header), default=len(self.headings))
 
 
+def _is_by_number(wanted: int | str | None) -> bool:
+    return isinstance(wanted, int) or bool(re.match(r"#\d", wanted or ""))
+
+
 def is_rule(cells: Sequence[str]) -> bool:
     """A line drawn across the table."""
     return all(map(_RULE.fullmatch, cells)) and any(len(cell) > 2 for cell in cells)
@@ -64,7 +70,7 @@ class Locator:
                 said = _("“{key:.40}” is not one of the columns {names}.")
                 raise TableError(said.format(key=key, names=", ".join(keys)))
         self.names = [[Names(c, layout) for c in layout.columns] for layout in self.layouts]
-        named = {key: at for key, at in hints.columns.items() if not isinstance(at, int)}
+        named = {key: at for key, at in hints.columns.items() if not _is_by_number(at)}
         self.naming_hints = replace(hints, columns={**named})
         self.is_name = NameTest([each for names in self.names for each in names])
 
@@ -114,17 +120,23 @@ class Locator:
         if not group and not body:
             return None
         header, main = self._header(group, told)
+        if header and not told and len(body) > 1 and _numbers_repeats(body[0], header):
+            header, body = [*header, body[0]], body[1:]
         last = header[-1][0] if header else -1
         body = [line for line in group if line[0] > last] + body
         rows = [cells for _, cells in body if not is_rule(cells)]
         later = takewhile(lambda cells: not self._may_head(cells), rows[1:])
         run = rows[:1] + [cells for cells in later if any(map(is_value, cells))]
         headings = _headings(header, main, run[:_SAMPLES])
+        if grid.turned:
+            headings = [replace(heading, turned=True) for heading in headings]
         best = self._match(headings, self.hints)
         by_name = (
             best if self.naming_hints == self.hints else self._match(headings, self.naming_hints)
         )
-        width = _filled_width(main) if main else _filled_width(run[0])
+        width = _filled_width(main or run[0])
+        if header and _numbers_repeats(header[-1], header[:-1] or header):
+            width = max(width, _filled_width(header[-1][1]))
         fitting = sum(_filled_width(cells) <= width <= len(cells) for cells in run)
         even = fitting >= 0.7 * len(run)
         return Found(grid, header, headings, best, by_name, last + 1, len(run), even)
@@ -156,15 +168,24 @@ class Locator:
             main = earlier
         first = last = main
         # A row below the names that is not plainly header stays a row, to be read or refused.
-        while last + 1 < len(group) and (told or self._continues(group[last + 1][1])):
+        while last + 1 < len(group) and (
+            told or self._continues(group[last + 1][1], group[last][1])
+        ):
             last += 1
         while first and last - first < _MOST_HEADER_ROWS and _tops(group[first - 1], group[first]):
             first -= 1
         return group[first : last + 1], group[main][1]
 
-    def _continues(self, cells: list[str]) -> bool:
+    def _continues(self, cells: list[str], above: list[str]) -> bool:
         filled = [cell for cell in cells if cell]
-        return not any(map(is_fault_mark, filled)) and any(
+        if all(map(_DASH.fullmatch, filled)):
+            return True  # A row of units in which no column has one.
+        if any(map(is_fault_mark, filled)):
+            return False
+        pairs = pairwise(zip_longest(above, cells, fillvalue=""))
+        if any(group and left and right and not gap for (group, left), (gap, right) in pairs):
+            return True  # Two names under one merged heading.
+        return any(
             self.is_name.loosely(cell)
             or bare_unit(cell)
             or any(is_unit(unit) for _, unit in splits(cell))
@@ -182,6 +203,20 @@ def _tops(line: Line, below: Line) -> bool:
     return number == below[0] - 1 and not pair and not cells[0].endswith(":")
 
 
+def _numbers_repeats(line: Line, header: list[Line]) -> bool:
+    """Tell whether a row only numbers the columns under a merged heading: 1, 2, 3."""
+    number, cells = line
+    above = header[-1][1] + [""] * len(cells)
+    count = longest = 0
+    for index, cell in enumerate(cells):
+        if is_value(cell):
+            count = 1 if above[index] else count + 1
+            longest = max(longest, count)
+            if cell.rstrip(".") != str(count):
+                return False
+    return longest > 1 and number == header[-1][0] + 1
+
+
 def _filled_width(cells: list[str]) -> int:
     return max((index + 1 for index, cell in enumerate(cells) if cell), default=0)
 
@@ -191,7 +226,7 @@ def _is_units(cells: list[str]) -> bool:
 
 
 def _unit_share(cells: list[str]) -> float:
-    filled = [cell for cell in cells if cell.strip("-–")]
+    filled = [cell for cell in cells if cell and not _DASH.fullmatch(cell)]
     return sum(bool(bare_unit(cell)) for cell in filled) / max(len(filled), 1)
 
 
@@ -202,7 +237,7 @@ def _spread(header: list[list[str]]) -> dict[int, str]:
         group = ""
         for index, (above, name) in enumerate(zip_longest(upper, lower, fillvalue="")):
             if above or not name:
-                group = above if name and stated_unit(above) else ""
+                group = above if name and (stated_unit(above) or name in ("1", "1.")) else ""
             elif group:
                 groups[index] = group
     return groups
@@ -220,11 +255,15 @@ def _headings(header: list[Line], main: list[str], rows: list[list[str]]) -> lis
             [cells[index] if index < len(cells) else "" for cells in group]
             for group in (of_names, of_units, rows)
         )
-        unit = next((bare_unit(cell) or cell for cell in units if cell.strip("-–")), "")
+        unit = next(
+            (bare_unit(cell) or cell for cell in units if cell and not _DASH.fullmatch(cell)), ""
+        )
         if not unit and not of_units:
             unit = next((cell for cell in names[1:] if is_unit(cell)), "")
         named = tuple(dict.fromkeys(n for i, n in enumerate(names) if n and (n != unit or not i)))
-        if index in spread and not is_unit(unit) and not any(map(stated_unit, named)):
+        named = tuple(name for name in named if not _DASH.fullmatch(name))
+        numbered = all(map(is_value, named))
+        if index in spread and (numbered or not (is_unit(unit) or any(map(stated_unit, named)))):
             # In the place that it has in the group's first column, so that neither is favoured.
             group = spread[index]
             named = (group, *named) if group in main else (*named, group)

@@ -1,98 +1,193 @@
 """Which of a file's columns is which column of a layout."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import replace
 
-from flowlab.tables import vocabulary
-from flowlab.tables.headings import Heading, Names
+from flowlab.tables import timings, vocabulary
+from flowlab.tables.companions import join_date_and_time, join_unit
+from flowlab.tables.grid import is_unit
+from flowlab.tables.headings import Heading, Names, is_signal_unit
 from flowlab.tables.hints import Hints
-from flowlab.tables.layout import Column, Layout, Question
+from flowlab.tables.layout import Column, Layout
+from flowlab.tables.placement import Match, combined, joined, named
+from flowlab.tables.repeats import Repeat, find_repeats
+from flowlab.tables.rivals import Register, ask_about_rivals, further_answers
+from flowlab.tables.signals import same_signal
 from flowlab.units import MASS, TIME
 from flowlab.wording import gettext as _
 
-
-@dataclass
-class Match:
-    layout: Layout
-    places: dict[str, Heading] = field(default_factory=dict)
-    times: dict[str, Heading] = field(default_factory=dict)
-    """The time of day, where it stands apart from the date."""
-    unit_columns: dict[str, Heading] = field(default_factory=dict)
-    """The unit, where it has a column of its own."""
-    difference: Heading | None = None
-    notes: list[str] = field(default_factory=list)
-    questions: list[Question] = field(default_factory=list)
-    missing: int = 0
-    recognised: int = 0
-
-    ignored: int = 0
-    """How many hints are about columns that this layout lacks."""
-
-    @property
-    def beside(self) -> list[Heading]:
-        """The columns that say something about those that are read."""
-        return [*self.unit_columns.values(), *filter(None, [self.difference])]
-
-    @property
-    def score(self) -> tuple[int, bool, int, int]:
-        return -self.ignored, not self.missing, self.recognised, -self.missing
+_ANY_MASS = Column("mass_kg", "", MASS)
 
 
 def match(layout: Layout, names: Sequence[Names], headings: list[Heading], hints: Hints) -> Match:
-    told = {key for key, wanted in hints.columns.items() if wanted is not None} | set(hints.values)
-    found = Match(layout, ignored=len(told - {column.key for column in layout.columns}))
-    for column in layout.columns:
-        if (wanted := hints.columns.get(column.key)) is not None:
-            _place_as_told(found, column, wanted, headings)
-    ranks = {
-        each.column.key: {h.index: rank for h in headings if (rank := each.rank(h))}
-        for each in names
-        if each.column.key not in hints.columns and each.column.key not in hints.values
-    }
-    _place_by_name(found, ranks, {heading.index: heading for heading in headings})
-    asked = {question.key for question in found.questions}
-    for column in layout.columns:
-        if column.key in ranks and column.key not in {*found.places, *asked}:
-            _place_plain_mass(found, column, headings)
-    _place_difference(found, headings, hints)
-    found.recognised = len(found.places) + len(asked & set(ranks))
-    for column in layout.columns:
-        if column.key in found.places:
-            _join_date_and_time(found, column, headings)
-            _join_unit(found, column, headings)
-        elif column.needed and column.key not in hints.values and column.key not in asked:
-            found.missing += 1
-            said = _("No column was recognised as “{label}”. {help}")
-            text = said.format(label=column.label, help=column.help).strip()
-            found.questions.append(Question("columns", text, column.key, _choices(headings)))
+    repeats = find_repeats(layout, names, headings, hints)
+    for key, wanted in hints.columns.items():
+        # To choose one column of one table is to choose that table.
+        chosen = named(wanted, headings) if wanted is not None else []
+        repeats = [each for each in repeats if [each.places.get(key)] == chosen] or repeats
+    if not repeats:
+        return _match_one(layout, names, headings, hints)
+    first, *others = (_match_repeat(layout, names, each, hints) for each in repeats)
+    if not others:
+        return first
+    first.repeats = others
+    first.questions += [q for each in others for q in each.questions if q not in first.questions]
+    key = next(iter(repeats[0].places))
+    leading = [each.places[key] for each in repeats]
+    told = any(combined(wanted, ",", headings) for wanted in hints.columns.values())
+    if len({each.caption for each in repeats}) > 1 and not told:
+        column = next(column for column in layout.columns if column.key == key)
+        said = _("Tables with different headings stand side by side. Say which to read: {which}.")
+        text = said.format(which=_(" or ").join([*map(str, leading[:6]), _("all of them")]))
+        first.ask(column, text, [], *(each.number for each in leading), joined(leading, ","))
+    else:
+        said = _("Each row holds {count} sets of readings, and all are read: {which}.")
+        first.notes.append(said.format(count=len(repeats), which=", ".join(map(str, leading[:6]))))
+    return first
+
+
+def _match_repeat(layout: Layout, names: Sequence[Names], repeat: Repeat, hints: Hints) -> Match:
+    numbers = {key: heading.index + 1 for key, heading in repeat.places.items()}
+    told = replace(hints, columns=hints.columns | numbers)
+    found = _match_one(layout, names, repeat.headings, told)
+    found.own = {heading.index for heading in repeat.places.values()}
     return found
 
 
-def _choices(headings: Sequence[Heading]) -> tuple[str, ...]:
-    return tuple(heading.text for heading in headings if heading.text)
+def _match_one(
+    layout: Layout, names: Sequence[Names], headings: list[Heading], hints: Hints
+) -> Match:
+    told = {key for key, wanted in hints.columns.items() if wanted is not None} | set(hints.values)
+    register = Register(layout, headings, hints)
+    found = Match(layout, [heading for heading in headings if heading not in register.columns])
+    found.ignored = len(told - {column.key for column in layout.columns})
+    for column in layout.columns:
+        if (wanted := hints.columns.get(column.key)) is not None:
+            _place_as_told(found, column, wanted)
+    untold = [each for each in names if each.column.key not in {*hints.columns, *hints.values}]
+    _place_register(found, register, {each.column.key for each in untold})
+    _place_untold(found, untold, told)
+    _drop_foreign_signals(found, [each.column for each in untold])
+    _place_difference(found, found.headings, hints)
+    for column in layout.columns:
+        if column.key in found.places:
+            join_date_and_time(found, column)
+            join_unit(found, column)
+    for each in untold:
+        ask_about_rivals(found, each)
+    found.recognised = len(found.places) + sum(found.is_asked(each.column) for each in untold)
+    for column in layout.columns:
+        if column.needed and column.key not in {*found.places, *hints.values}:
+            _ask_for(found, column)
+    return found
 
 
-def _place_as_told(
-    found: Match, column: Column, wanted: int | str, headings: list[Heading]
-) -> None:
-    if isinstance(wanted, int):
-        fits = [h for h in headings if h.index == wanted - 1]
-    else:
-        text = " ".join(wanted.split()).casefold()
-        fits = (
-            [h for h in headings if text in (n.casefold() for n in (h.text, *h.names))]
-            or [h for h in headings if h.text.casefold().startswith(f"{text} ")]
-            or [h for h in headings if text in h.text.casefold()]
+def _place_untold(found: Match, untold: list[Names], told: set[str]) -> None:
+    def is_open(column: Column) -> bool:
+        return column.key not in found.places and not found.is_asked(column)
+
+    for each in untold:
+        if each.column.quantity is TIME:
+            timings.place_parts(found, each)
+    free = {heading.index: heading for heading in found.free}
+    ranks = {
+        each.column.key: {index: rank for index, h in free.items() if (rank := each.rank(h))}
+        for each in untold
+        if is_open(each.column)
+    }
+    _place_by_name(found, ranks, free)
+    keys = told | {each.column.key for each in untold}
+    for column in found.layout.columns:
+        if column.quantity is TIME and not column.clock and column.key in keys:
+            timings.place_start_and_stop(found, column, column.key in told)
+    for each in untold:
+        if is_open(each.column):
+            _place_plain_mass(found, each.column, found.headings)
+        if is_open(each.column):
+            _place_by_content(found, each.column)
+
+
+def _drop_foreign_signals(found: Match, untold: list[Column]) -> None:
+    """A column in a unit of another kind than the first detector's is no further detector."""
+    signals = [c for c in found.layout.columns if c.any_unit and c.key in found.places]
+    units = {c.key: next(iter(found.places[c.key].units(c)), "") for c in signals}
+    first = [units[column.key] for column in signals if column.required]
+    for column in signals:
+        unit = units[column.key]
+        foreign = (
+            unit and first and all(each and same_signal(1, unit, each) is None for each in first)
         )
+        if foreign and not column.required and column in untold:
+            del found.places[column.key]
+
+
+def _ask_for(found: Match, column: Column) -> None:
+    if found.is_asked(column):
+        return
+    found.missing += 1
+    said = _("No column was recognised as “{label}”. {help}")
+    text = said.format(label=column.label, help=column.help).strip()
+    alike = [heading for heading in found.free if heading.unit_of(column)]
+    found.ask(column, text, found.free or found.headings, *further_answers(found, column, alike))
+
+
+def _place_register(found: Match, register: Register, untold: set[str]) -> None:
+    if register.question:
+        found.questions.append(register.question)
+    if register.columns and register.mass:
+        if "net_kg" in untold and any(c.key == "net_kg" for c in found.layout.columns):
+            found.places["net_kg"] = register.mass
+        said = _("The net mass is {mass}. A meter's register seems to be in {first} and {last}.")
+        first, last = register.columns
+        found.notes.append(said.format(mass=register.mass, first=first, last=last))
+
+
+def _place_as_told(found: Match, column: Column, wanted: int | str) -> None:
+    if timings.place_combination(found, column, wanted):
+        return
+    fits = named(wanted, found.headings)
     if len(fits) == 1 and fits[0] not in found.places.values():
         found.places[column.key] = fits[0]
         return
     fault = {0: _("is not there"), 1: _("is already in use")}.get(len(fits), _("fits several"))
+    if combined(wanted, ",", found.headings):
+        fault = _("gives repeats, but the other readings are not repeated as often")
     text = _("The column “{wanted!s:.60}”, chosen for “{label}”, {fault}.").format(
         wanted=wanted, label=column.label, fault=fault
     )
     found.missing += 1
-    found.questions.append(Question("columns", text, column.key, _choices(fits or headings)))
+    found.ask(column, text, fits if len(fits) > 1 else found.free or found.headings)
+
+
+def _place_by_content(found: Match, column: Column) -> None:
+    """Take the only column that can be meant, though its name is unknown.
+
+    Dates and times show what they are. In a logger's file, a unit does too.
+    """
+    free = [*found.free, *found.starts.values()]
+    if column.clock or column.type == "datetime":
+        dated = [h for h in free if h.kind == "date"]
+        timed = {h.index for h in free if h.kind == "time"}
+        fits = [h for h in free if h.kind == "stamp"]
+        fits = fits or [h for h in dated if timed & {h.index - 1, h.index + 1}]
+        if column.clock:
+            fits = fits or [h for h in free if h.index in timed or h.unit_of(column)]
+    elif not (found.layout.is_record and column.needed):
+        return
+    elif column.any_unit:
+        signals = [c for c in found.layout.columns if c.any_unit and c.needed]
+        units = [(h, unit) for h in free if h.is_numeric for unit in h.units(column)[:1]]
+        fits = [h for h, unit in units if is_signal_unit(unit) or not is_unit(unit)]
+        # A logger's battery is in volts as well, so volts count only as the one channel.
+        volts = len(units) > 1 and any(unit in ("V", "Volts") for h, unit in units if h in fits)
+        fits = fits if len(signals) == 1 and not volts else []
+    else:
+        alike = [c for c in found.layout.columns if c.quantity is column.quantity]
+        fits = [h for h in free if h.is_numeric and h.unit_of(column) and len(alike) == 1]
+    if len(fits) == 1:
+        found.places[column.key] = fits[0]
+        said = _("“{label}” was taken from {heading}.")
+        found.notes.append(said.format(label=column.label, heading=fits[0]))
 
 
 def _place_by_name(
@@ -121,7 +216,7 @@ def _place_by_name(
             text = _("“{label}” may be {which}. Say which column it is.").format(
                 label=column.label, which=which
             )
-            found.questions.append(Question("columns", text, key, _choices(tied)))
+            found.ask(column, text, tied, *further_answers(found, column, tied))
 
 
 def _without_time_of_day(column: Column, tied: list[Heading]) -> list[Heading]:
@@ -153,7 +248,12 @@ def _place_plain_mass(found: Match, column: Column, headings: list[Heading]) -> 
 
 
 def _may_be_mass(heading: Heading) -> bool:
-    if heading.index and not heading.names and heading.kind == "number":
+    if not heading.is_numeric and heading.kind not in ("", "text"):
+        return False
+    units = [unit for unit in heading.units(_ANY_MASS) if is_unit(unit)]
+    if units and not any(map(MASS.knows, units)):
+        return False
+    if heading.index and not heading.names and heading.is_numeric:
         return True
     if heading.is_called(vocabulary.MASS) or heading.is_called(vocabulary.WEIGHINGS, loosely=True):
         return True
@@ -166,38 +266,3 @@ def _place_difference(found: Match, headings: list[Heading], hints: Hints) -> No
         names, taken = "|".join(rule.column.synonyms), found.places.values()
         fits = (h for h in headings if h not in taken and h.is_called(names, loosely=True))
         found.difference = next(fits, None)
-
-
-def _join_unit(found: Match, column: Column, headings: list[Heading]) -> None:
-    """A column of units holds for the unbroken row of columns of its quantity to its left."""
-    if not column.quantity:
-        return
-    alike = [found.places.get(c.key) for c in found.layout.columns if c.quantity is column.quantity]
-    later = (h for h in headings if h.index > found.places[column.key].index)
-    after = next((h for h in later if h not in (*alike, found.difference)), None)
-    named = after and after.is_called(vocabulary.UNIT)
-    if after and named and any(map(column.quantity.knows, after.samples)):
-        found.unit_columns[column.key] = after
-
-
-def _join_date_and_time(found: Match, column: Column, headings: list[Heading]) -> None:
-    if not column.clock and column.type != "datetime":
-        return
-    own = found.places[column.key]
-    free = [heading for heading in headings if heading not in found.places.values()]
-    # A spreadsheet's date may come as a serial number, or with a time of 00:00.
-    midnight = own.kind == "stamp" and all(s.endswith("00:00:00") for s in own.samples if s)
-    if own.kind == "time":
-        others = [h for h in free if h.kind == "date" and _beside(h, own, vocabulary.DATE)]
-    elif own.kind == "date" or midnight or (own.kind == "number" and not column.clock):
-        others = [h for h in free if h.kind == "time" and _beside(h, own, vocabulary.TIME_OF_DAY)]
-    else:
-        return
-    if others:
-        other = min(others, key=lambda heading: abs(heading.index - own.index - 0.1))
-        day, clock = (other, own) if own.kind == "time" else (own, other)
-        found.places[column.key], found.times[column.key] = day, clock
-
-
-def _beside(heading: Heading, own: Heading, names: str) -> bool:
-    return heading.is_called(names) or (abs(heading.index - own.index) == 1 and not heading.names)

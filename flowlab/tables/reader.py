@@ -2,55 +2,24 @@
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
 
 from flowlab.tables import grid as limits
-from flowlab.tables.body import Body, collect
-from flowlab.tables.conventions import converters
-from flowlab.tables.difference import disagreements
 from flowlab.tables.encoding import CODE_PAGES, decode
-from flowlab.tables.grid import Grid, kind_of, no_rows
+from flowlab.tables.grid import Grid
 from flowlab.tables.hints import SEPARATORS, Hints
-from flowlab.tables.layout import Column, Layout, Question, Table, TableError
+from flowlab.tables.labview import labview_grid
+from flowlab.tables.layout import Layout, Question, Table, TableError
 from flowlab.tables.locate import Found, Locator
+from flowlab.tables.reading import MAX_PROBLEMS, Reading
+from flowlab.tables.rows import read_rows
 from flowlab.tables.text import text_grids
-from flowlab.tables.values import Converter, Open
+from flowlab.tables.turning import find_either_way
 from flowlab.tables.workbook import is_workbook, workbook_grids
-from flowlab.units import NotUnderstood
 from flowlab.wording import gettext as _
 
-MAX_PROBLEMS = 100_000
+__all__ = ["MAX_PROBLEMS", "Reading", "examine", "read_cells", "read_table"]
+
 _NOT_LATIN = re.compile(r"[^\x00-\x7f]{4}|[\u2e80-\uffef]")
-
-
-@dataclass
-class Reading:
-    """What was understood of a file, and what stands in the way. `table` has the sound rows."""
-
-    table: Table
-    found: Found | None = None
-    sheets: list[str] = field(default_factory=list)
-    code_page: str = ""
-    """The encoding, where the file does not mark it and is not UTF-8."""
-    converters: dict[str, Converter] = field(default_factory=dict)
-    questions: list[Question] = field(default_factory=list)
-    faults: list[tuple[int, str]] = field(default_factory=list)
-    """Each message with its row's number, or with 0 if it is about the whole file."""
-    notes: list[str] = field(default_factory=list)
-    left_out: int = 0
-    """How many rows under the header were taken for summaries or remarks."""
-    cut: bool = False
-    last_word: str | None = None
-    """What a text ends in, if no line end follows it."""
-
-    @property
-    def problems(self) -> list[str]:
-        return [text for _, text in self.faults]
-
-    def checked(self) -> Table:
-        if self.questions or self.faults:
-            raise TableError(self.problems, self.questions)
-        return self.table
 
 
 def read_table(data: bytes, layouts: Sequence[Layout], hints: Hints | None = None) -> Table:
@@ -73,7 +42,7 @@ def read_cells(
     hints = hints or Hints(decimal=decimal or "")
     locator, reading = Locator(layouts, hints), Reading(Table(layouts[0], []))
     reading.found = locator.find(Grid(lambda: iter(lines), typed=local_mark))
-    _read(reading, locator, None, lambda rows: None)
+    read_rows(reading, hints, None, lambda rows: None)
     return reading.checked()
 
 
@@ -93,7 +62,7 @@ def examine(
         locator = Locator(layouts, hints or Hints())
         find = _in_workbook if is_workbook(data) else _in_text
         reading.found = find(data, locator, reading)
-        _read(reading, locator, most, tick)
+        read_rows(reading, locator.hints, most, tick)
         _doubt_code_page(reading)
     except TableError as error:
         reading.questions += error.questions
@@ -143,10 +112,12 @@ def _sense(found: Found) -> tuple[int, int]:
 
 
 def _split(text: str, locator: Locator) -> Found | None:
+    if not locator.hints.separator and (labview := labview_grid(text)):
+        return locator.find(labview)
     tables, errors = [], []
     for grid in text_grids(text, locator.hints.separator, locator.is_name):
         try:
-            found = locator.find(grid)
+            found = find_either_way(locator, grid)
         except TableError as error:
             errors.append(error)
             continue
@@ -155,7 +126,15 @@ def _split(text: str, locator: Locator) -> Found | None:
         tables += [found] if found else []
     if errors and not any(found.complete and found.even for found in tables):
         raise errors[0]
+    if any(_is_plainly_delimited(found) for found in tables):
+        # Or else an answer that names a word of the header would split the file at its spaces.
+        tables = [found for found in tables if found.even]
     return max(tables, key=_clarity, default=None)
+
+
+def _is_plainly_delimited(found: Found) -> bool:
+    named = [h for h in found.headings if h.names and h.kind not in ("", "text")]
+    return found.grid.separator != "spaces" and found.even and len(named) > 1
 
 
 def _clarity(found: Found) -> tuple[bool, bool, bool, bool, int]:
@@ -180,133 +159,10 @@ def _in_workbook(data: bytes, locator: Locator, reading: Reading) -> Found | Non
                 wanted=wanted, names=", ".join(reading.sheets)
             )
             raise TableError([], [Question("sheet", text, choices=tuple(reading.sheets))])
-    tables = [found for grid in grids if (found := locator.find(grid))]
+    tables = [found for grid in grids if (found := find_either_way(locator, grid))]
     fitting = [found for found in tables if found.complete and found.run]
     if len(fitting) > 1:
         names = tuple(found.grid.sheet for found in fitting)
         text = _("Several sheets hold such a table: %s. Say which one to read.") % ", ".join(names)
         reading.questions.append(Question("sheet", text, choices=names))
     return max(fitting[:1] or tables, key=lambda t: (t.by_name.score, t.run), default=None)
-
-
-def _read(
-    reading: Reading, locator: Locator, most: int | None, tick: Callable[[int], None]
-) -> None:
-    found, hints = reading.found, locator.hints
-    if found is None:
-        raise no_rows()
-    layout, places = found.match.layout, found.match.places
-    reading.table = Table(layout, [])
-    reading.questions += found.match.questions
-    if hints.header_row is None and not found.complete and (line := _reading_above(found)):
-        said = _("Row %s looks like a reading, but stands above the header. Say where that ends.")
-        reading.questions.append(Question("header_row", said % line))
-    body = collect(found, locator.skipped, most, tick)
-    reading.cut, reading.left_out = body.cut, len(body.left_out)
-    if not body.lines and not body.problems and (places or not found.run):
-        raise no_rows()
-    reading.converters = converters(found, body, hints)
-    rows: list[dict] = [{} for _ in body.lines]
-    entered: list[dict[str, str]] = [{} for _ in body.lines]
-    bad: set[int] = set()
-    reading.faults += body.problems[:MAX_PROBLEMS]
-    for column in layout.columns:
-        if column.key in reading.converters:
-            bad |= _convert(reading, column, body, hints, rows, entered)
-    wrong, notes = disagreements(found, body, reading.converters, rows)
-    reading.faults += [(body.lines[index], text) for index, text in wrong.items()]
-    reading.notes += found.match.notes + notes + _cut_short(reading, body)
-    bad |= set(wrong)
-    reading.faults.sort(key=lambda fault: fault[0])
-    if len(reading.faults) >= MAX_PROBLEMS:
-        reading.faults[MAX_PROBLEMS:] = [
-            (0, _("The list stops at {limit:,} faults.").format(limit=MAX_PROBLEMS))
-        ]
-    sound = [index for index in range(len(rows)) if index not in bad]
-    reading.table = Table(
-        layout,
-        [rows[index] for index in sound],
-        [body.lines[index] for index in sound],
-        {key: unit for key, each in reading.converters.items() if (unit := each.written_in)},
-        [entered[index] for index in sound],
-        next((each.origin for each in reading.converters.values() if each.origin), ""),
-    )
-    reading.notes += [
-        _("Row {row} was left out: {why}.").format(row=line, why=why)
-        for line, why in body.left_out[:20]
-    ]
-    if len(body.left_out) > 20:
-        reading.notes.append(_("%s more such rows were left out.") % (len(body.left_out) - 20))
-    used = (*places.values(), *found.match.times.values(), *found.match.unit_columns.values())
-    if unused := [str(heading) for heading in found.headings if heading not in used]:
-        reading.notes.append(_("Not read: %s.") % ", ".join(unused[:30]))
-
-
-def _cut_short(reading: Reading, body: Body) -> list[str]:
-    """A file that was copied while it was written may end within a number."""
-    for each in reading.converters.values():
-        places = [len(re.split("[.,]", f"{cell}.")[1]) for cell in each.cells[-20:]]
-        regular = len(set(places[:-1])) == 1 and each.column.type == "number"
-        if regular and places[-1] < places[0] and each.cells[-1] == reading.last_word:
-            said = _("Row {row}, {column}: the file ends in “{cell:.40}”. Is it cut short?")
-            return [said.format(row=body.lines[-1], column=each.place, cell=each.cells[-1])]
-    return []
-
-
-def _reading_above(found: Found) -> int:
-    """A row before the table that is shaped as its first row, so that it may belong to it."""
-    rows = [(line, list(map(kind_of, cells))) for line, cells in found.grid.head]
-    first = next((kinds for line, kinds in rows if line >= found.start), [])
-    numbers = first.count("number") > 1
-    return next((n for n, kinds in rows if numbers and n < found.start and kinds == first), 0)
-
-
-def _convert(
-    reading: Reading,
-    column: Column,
-    body: Body,
-    hints: Hints,
-    rows: list[dict],
-    entered: list[dict[str, str]],
-) -> set[int]:
-    """Put one column's values in the rows, and return the indices of those that have none."""
-    key, converter = column.key, reading.converters[column.key]
-    read = converter.reader()
-    bad: set[int] = set()
-    if key in hints.values:
-        try:
-            if not hints.values[key].strip():
-                raise NotUnderstood(_("it is empty."))
-            value = read(hints.values[key].strip())
-        except (NotUnderstood, Open) as error:
-            text = _("The value given for “{label}”: {error}").format(
-                label=column.label, error=error
-            )
-            reading.questions.append(Question("values", text, key))
-            return set(range(len(rows)))
-        for row, written in zip(rows, entered, strict=True):
-            row[key], written[key] = value, hints.values[key].strip()
-        return bad
-    needed = column.needed or (column.filled and any(converter.cells))
-    asked = {(question.hint, question.key) for question in reading.questions}
-    for index, text in enumerate(converter.cells):
-        try:
-            if text:
-                rows[index][key], entered[index][key] = read(text), str(text)
-            elif column.gaps:
-                continue
-            elif needed:
-                raise NotUnderstood(_("the cell is empty."))
-            elif column.required:
-                rows[index][key] = column.default
-        except (NotUnderstood, Open) as error:
-            bad.add(index)
-            place = _("Row {row}, {column}").format(row=body.lines[index], column=converter.place)
-            if isinstance(error, Open) and not converter.grid.typed:
-                question = error.question(place, key)
-                if (question.hint, question.key) not in asked:
-                    asked.add((question.hint, question.key))
-                    reading.questions.append(question)
-            elif len(bad) <= MAX_PROBLEMS:
-                reading.faults.append((body.lines[index], f"{place}: {error}"))
-    return bad

@@ -21,6 +21,7 @@ _WIDE = re.compile(r"(?:(?<!\S)[+-] +(?=\d))?\S+(?:[^\S\t]\S+)*")
 # A dash alone is an empty cell, unless it is the sign before a balance's number and unit.
 _SIGN = r"(?<!\S)(?:\+ +(?=\d)|- +(?=[\d.,]+ +[km]?g\b))"
 _WORD = re.compile(rf'"[^"]*"|\([^()]*\)|\[[^\[\]]*\]|(?:{_SIGN})?\S+')
+_BALANCE_HEADER = re.compile(r"\b(?:ST|US|OL|QT),(?:(?:GS|NT|TR),)? *[+-][ \d.][^,\r\n]*")
 _LONGEST_LINE = 100_000
 
 
@@ -37,10 +38,12 @@ def text_grids(text: str, separator: str, is_name: NameTest) -> list[Grid]:
         separator, text = separator or names.get(declared[1], ""), text[declared.end() - 1 :]
     start = text.lstrip()[:200_000]
     grids = [
-        Grid(partial(_delimited, text, mark), separator=name)
+        Grid(partial(delimited, text, mark), separator=name)
         for name, mark in SEPARATORS.items()
         if mark != " " and (name == separator or (not separator and mark in start))
     ]
+    if separator in ("", "comma") and _BALANCE_HEADER.search(start):
+        grids.append(Grid(partial(_with_whole_frames, text), separator="comma"))
     if separator in ("", "spaces"):
         grids.append(Grid(partial(_aligned, text), separator="spaces"))
         grids += [
@@ -59,7 +62,7 @@ def _lines(text: str) -> Iterator[str]:
         yield match[0].replace("\r\r\n", "\n")
 
 
-def _delimited(text: str, mark: str) -> Iterator[Line]:
+def delimited(text: str, mark: str) -> Iterator[Line]:
     reader = csv.reader(_lines(text), delimiter=mark, skipinitialspace=True)
     number = 1
     try:
@@ -75,6 +78,11 @@ def _delimited(text: str, mark: str) -> Iterator[Line]:
     except csv.Error as error:
         message = _("Row %s opens a quotation mark that takes in the rows after it.") % number
         raise TableError(message) from error
+
+
+def _with_whole_frames(text: str) -> Iterator[Line]:
+    """Split at commas, except those within a balance's line such as `ST,+00010.02  g`."""
+    return delimited(_BALANCE_HEADER.sub(r'"\g<0>"', text), ",")
 
 
 def _swallows_rows(cells: list[str], mark: str) -> bool:

@@ -5,23 +5,25 @@ from collections import Counter
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
-from datetime import UTC, date, datetime, time, timedelta
-from decimal import Decimal
+from functools import cached_property
 from typing import Any
 
-from flowlab.tables.grid import Exact, Grid, is_fault_mark
-from flowlab.tables.headings import is_clock_format, words
-from flowlab.tables.layout import Column, Question
-from flowlab.units import TIME, NotUnderstood, dates, split_unit
-from flowlab.units.numbers import normalise, readings
+from flowlab.tables import durations
+from flowlab.tables.grid import Exact, Grid, is_fault_mark, kind_of
+from flowlab.tables.headings import words
+from flowlab.tables.layout import Column, Open
+from flowlab.tables.moments import Calendar
+from flowlab.tables.signals import same_signal
+from flowlab.units import TEMPERATURE, TIME, NotUnderstood, dates, split_unit
+from flowlab.units.numbers import balance_weight, normalise, readings
 from flowlab.wording import gettext as _
 
 _PLAIN = re.compile(r"-?[0-9]{1,25}(?:([.,])([0-9]{1,25}))?")
 _BRACKETED = re.compile(r"\([\d.,' ]+\)")
-_MINUTES_AND_SECONDS = re.compile(r"(\d{1,6}) ?m(?:in)? ?([0-5]?\d(?:[.,]\d{1,12})?) ?s(?:ec)?")
 _NO_DATA = re.compile(r"-9{4,}(?:[.,][09]*)?")
 _OVERLOAD = 1e25
 """Instruments report an overload as a number such as 9.9E+37."""
+_ABSOLUTE_ZERO_C = -273.15
 _YES, _NO = (
     ("yes", "y", "true", "1", "x", "ja", "wahr"),
     ("no", "n", "false", "0", "nein", "falsch"),
@@ -30,29 +32,20 @@ GUARDED = re.compile(r"'*[=+\-@\t\r]")
 """Text that a spreadsheet would take for a formula. In a CSV file an apostrophe goes before it."""
 
 
-class Open(Exception):
-    """A cell that can be read once a question is answered."""
-
-    def __init__(self, hint: str, text: str, choices: Iterable[str] = ()):
-        super().__init__(text)
-        self.hint, self.text, self.choices = hint, text, tuple(choices)
-
-    def question(self, place: str, key: str) -> Question:
-        about = key if self.hint == "units" else ""
-        return Question(self.hint, f"{place}: {self.text}", about, self.choices)
-
-
 def decimal_marks(cells: Iterable[str], typed: bool = False) -> Counter[str]:
     """How many cells can be read with only the one decimal mark, or only the other."""
     marks: Counter[str] = Counter()
     for cell in cells:
-        if type(cell) is Exact or ("." not in cell and "," not in cell):
+        if isinstance(cell, Exact) or ("." not in cell and "," not in cell):
             continue
         plain = _PLAIN.fullmatch(cell)
         if plain and len(plain[2]) != 3:
             marks[plain[1]] += 1
             continue
         with suppress(NotUnderstood):
+            if weight := balance_weight(cell):
+                marks.update(mark for mark in ".," if mark in weight.number)
+                continue
             number = split_unit(cell)[0]
             values = readings(number)
             # Balances sign their weights, and never group digits.
@@ -61,13 +54,6 @@ def decimal_marks(cells: Iterable[str], typed: bool = False) -> Counter[str]:
             if len(values) == 1:
                 marks.update(iter(values))
     return marks
-
-
-def date_orders(cells: Iterable[str]) -> set[str]:
-    """The orders that fit the most dates."""
-    days = {dates.split_time(cell)[0] for cell in cells}
-    votes = Counter(order for day in days for order in dates.date_readings(day))
-    return {order for order in dates.ORDERS if votes[order] == max(votes.values(), default=0)}
 
 
 @dataclass
@@ -79,15 +65,38 @@ class Converter:
     """The column, as messages name it."""
     unit: str = ""
     """From the header or from a hint; a unit in the cell wins."""
+    told: bool = False
+    """Whether the unit is from a hint."""
     unit_question: Open | None = None
     decimal: str = ""
-    orders: set[str] = field(default_factory=lambda: set(dates.ORDERS))
+    ungrouped: bool = False
+    """Whether the column's other numbers show by their size that it has no marks for thousands."""
     stamps: bool = False
     """Whether a time axis holds clock times."""
-    origin: str = ""
+    in_record: bool = False
+    """Whether the column is a logger's, in which a balance is expected to move."""
+    moving: int = 0
+    """How many of the cells that were read a balance marked as moving."""
     cell_units: dict[str, str] = field(default_factory=dict)
-    _first: datetime | None = None
-    _last: datetime | None = None
+
+    @cached_property
+    def calendar(self) -> Calendar:
+        return Calendar(self.grid)
+
+    @cached_property
+    def _stopwatch(self) -> durations.Stopwatch:
+        doubting = not self.column.clock and not self.grid.typed
+        return durations.Stopwatch(self.unit, self.told, self.cells, doubting)
+
+    @cached_property
+    def _balance_unit(self) -> str:
+        """The one unit in the cells. A Sartorius balance leaves it off while the weight moves."""
+        units = set()
+        for cell in self.cells if self.in_record else ():
+            if cell[-1:].isalpha():
+                with suppress(NotUnderstood):
+                    units.add(self._split(cell)[1])
+        return units.pop() if len(units) == 1 else ""
 
     @property
     def written_in(self) -> str:
@@ -99,25 +108,34 @@ class Converter:
 
     def with_unit(self, text: str) -> str:
         """A cell that was read, with the unit that it was read in."""
-        own = not _PLAIN.fullmatch(text) and (":" in text or split_unit(text)[1])
+        timed = ":" in text or dates.is_stopwatch(text)
+        own = not _PLAIN.fullmatch(text) and (timed or self._split(text)[1])
         return text if own else f"{text} {self.unit}"
 
     def reader(self) -> Callable[[str], Any]:
         if self.stamps:
-            return self._elapsed
+            return self.calendar.elapsed
         if self.column.quantity:
             return self._measure
         return {
             "number": self._plain,
             "integer": self._integer,
             "flag": self._flag,
-            "datetime": lambda text: self._moment(text).isoformat(),
+            "datetime": lambda text: self.calendar.moment(text).isoformat(),
             "text": self._text,
         }[self.column.type]
 
+    def _split(self, text: str) -> tuple[str, str]:
+        weight = balance_weight(text) if self.in_record else None
+        if not weight:
+            return split_unit(text)
+        if weight.kind in ("tare", "total"):
+            raise NotUnderstood(_("“%.60s” is the balance's tare or total, not a reading.") % text)
+        return weight.number, weight.unit
+
     def _number(self, text: str) -> tuple[float, str]:
         plain = _PLAIN.fullmatch(text)
-        if plain and plain[1] in (None, "." if type(text) is Exact else self.decimal):
+        if plain and plain[1] in (None, "." if isinstance(text, Exact) else self.decimal):
             number, value, rest = text, float(text.replace(",", ".")), ""
         else:
             if text.startswith("="):
@@ -132,17 +150,21 @@ class Converter:
                 )
             if is_fault_mark(text):
                 raise NotUnderstood(_("“%.60s” marks an error or overload, not a reading.") % text)
-            number, rest = split_unit(text)
+            number, rest = self._split(text)
+            if self.in_record and (weight := balance_weight(text)):
+                self.moving += not weight.stable
             value = self._settled(number, text)
         if not abs(value) < _OVERLOAD or (value <= -9999 and _NO_DATA.fullmatch(number)):
             raise NotUnderstood(_("“%.60s” marks an overload or a gap, not a reading.") % text)
         return value, rest
 
     def _settled(self, number: str, text: str) -> float:
-        values, mark = readings(number), "." if type(text) is Exact else self.decimal
+        values, mark = readings(number), "." if isinstance(text, Exact) else self.decimal
         if not values:
             raise NotUnderstood(_("“%.60s” is not a number.") % text)
-        if mark in values:
+        if mark in values and not (
+            self.ungrouped and len(set(values.values())) > 1 and mark not in number
+        ):
             return values[mark]
         if mark:
             said = _("“{text:.60}” does not fit the decimal mark “{mark}”.")
@@ -160,11 +182,45 @@ class Converter:
     def _measure(self, text: str) -> float:
         quantity = self.column.quantity
         assert quantity  # noqa: S101
-        if quantity is TIME and ":" in text:
-            return self._stopwatch(normalise(text))
-        if quantity is TIME and (parts := _MINUTES_AND_SECONDS.fullmatch(text)):
-            return float(60 * int(parts[1]) + Decimal(parts[2].replace(",", ".")))
+        if quantity is TIME and (seconds := self._duration(text)) is not None:
+            return seconds
+        value = self._in_si(text)
+        if quantity is TEMPERATURE and value < _ABSOLUTE_ZERO_C and not self.grid.typed:
+            raise NotUnderstood(_("“%.60s” is below absolute zero. Is it a logger's mark?") % text)
+        return value
+
+    def _duration(self, text: str) -> float | None:
+        """Return the seconds in a cell that is more than a number with a unit."""
+        if _PLAIN.fullmatch(text):
+            if dates.clock_pattern(self.unit) and re.search("[.,]", self.unit[:4]):
+                whole, part = re.split("[.,]", f"{text}.")[:2]
+                return self._stopwatch(f"{whole}:{part:0<2}")
+            return None
+        if durations.UNTIL in text:
+            return self._between(text)
+        if ":" in text or dates.is_stopwatch(normalise(text)):
+            return self._stopwatch(text)
+        return durations.in_several_units(text)
+
+    def _between(self, text: str) -> float:
+        start, stop = text.split(durations.UNTIL, 1)
+        if kind_of(start) == kind_of(stop) == "number":
+            seconds = self._in_si(stop) - self._in_si(start)
+        elif start.count(":") == 1 and kind_of(start) == "time" and start[-1].isdigit():
+            watch = durations.Stopwatch(self.unit, self.told, [], doubting=False)
+            seconds = watch(stop) - watch(start)
+        else:
+            seconds = self.calendar.between(start, stop)
+        if seconds <= 0:
+            raise NotUnderstood(_("In “%.60s”, the stop is not after the start.") % text)
+        return round(seconds, 9)
+
+    def _in_si(self, text: str) -> float:
+        quantity = self.column.quantity
+        assert quantity  # noqa: S101
         value, written = self._number(text)
+        if not written and not self.unit and text[0] in "+-NG":
+            written = self._balance_unit
         if written:
             if written not in self.cell_units:
                 if not quantity.knows(written):
@@ -189,29 +245,19 @@ class Converter:
                 return self.unit
             raise Open("units", str(error), quantity.units) from error
 
-    def _stopwatch(self, text: str) -> float:
-        first = self.unit
-        if is_clock_format(first):
-            first = "min" if first.lower().endswith("s") else "h"
-        try:
-            return dates.stopwatch_seconds(text, first)
-        except NotUnderstood as error:
-            if dates.is_stopwatch(text) and text.count(":") == 1:
-                asked = _("%s Give the unit of its first part.") % error
-                raise Open("units", asked, ("min", "h")) from error
-            raise
-
     def _plain(self, text: str) -> float:
         value, written = self._number(text)
         if written and (not self.column.any_unit or not re.fullmatch(r"[^\d\s?*:-]\S*", written)):
             raise NotUnderstood(_("“%.60s” is not a plain number.") % text)
-        if written:
-            usual = self.unit or next(iter(self.cell_units), written)
-            if written != normalise(usual):
-                said = _("“{text:.60}” is not in {usual}, as the rest of the column is.")
-                raise NotUnderstood(said.format(text=text, usual=usual))
-            self.cell_units[written] = written
-        return value
+        if not written:
+            return value
+        usual = self.unit or next(iter(self.cell_units), written)
+        self.cell_units[written] = written
+        converted = value if written == normalise(usual) else same_signal(value, written, usual)
+        if converted is None:
+            said = _("“{text:.60}” is not in {usual}, as the rest of the column is.")
+            raise NotUnderstood(said.format(text=text, usual=usual))
+        return converted
 
     def _integer(self, text: str) -> int:
         value = self._plain(text)
@@ -235,49 +281,3 @@ class Converter:
         raise NotUnderstood(
             _("“{text:.60}” is not one of {allowed}.").format(text=text, allowed=allowed)
         )
-
-    def _moment(self, text: str) -> datetime:
-        day, clock = dates.split_time(text)
-        if found := dates.date_readings(day):
-            moment = datetime.combine(self._day(day, found), clock or time())
-        else:
-            moment = self._serial(day, text)
-            moment = datetime.combine(moment, clock) if clock else moment
-        in_utc = self.unit.upper() in ("UTC", "GMT") and not moment.tzinfo
-        return moment.replace(tzinfo=UTC) if in_utc else moment
-
-    def _day(self, text: str, found: dict[str, date]) -> date:
-        fitting = {order: day for order, day in found.items() if order in self.orders}
-        if not fitting:
-            raise NotUnderstood(_("“%s” is not a date in the order of the other dates.") % text)
-        if len(set(fitting.values())) > 1:
-            either = _(" or ").join(f"{day.day} {day:%B %Y}" for day in fitting.values())
-            said = _("“{text}” may be {either}. Say in which order dates are.")
-            if self.grid.typed:
-                said = _("“{text}” may be {either}. Write it as 2026-03-14.")
-            raise Open("date_order", said.format(text=text, either=either), fitting)
-        return next(iter(fitting.values()))
-
-    def _serial(self, day: str, text: str) -> datetime:
-        plain = _PLAIN.fullmatch(day)
-        moment = plain and dates.from_serial(float(day.replace(",", ".")), self.grid.epoch)
-        if not moment:
-            raise NotUnderstood(_("“%.60s” is not a date. Write it as 2026-03-14 09:30.") % text)
-        return moment
-
-    def _elapsed(self, text: str) -> float:
-        day, clock = dates.split_time(text)
-        if clock is None:
-            raise NotUnderstood(_("“%.60s” has no time of day.") % text)
-        if day:
-            moment = self._moment(text)
-        else:
-            moment = datetime.combine(self._last or date(2000, 1, 1), clock)
-        first = self._first = self._first or moment
-        self.origin = self.origin or (moment if day else clock).isoformat()
-        if (moment.tzinfo is None, bool(day)) != (first.tzinfo is None, "T" in self.origin):
-            raise NotUnderstood(_("“%.60s” is not written as the first time is.") % text)
-        if not day and self._last and self._last - moment > timedelta(hours=12):
-            moment += timedelta(days=1)
-        self._last = moment
-        return (moment - first).total_seconds()

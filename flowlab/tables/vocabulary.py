@@ -6,16 +6,72 @@ Case, accents, punctuation and the order of words do not count, nor do the words
 from flowlab.tables.layout import Column
 
 FILLERS = frozenset(
-    {"of", "the", "mass", "weight", "wt", "reading", "value", "scale", "balance", "measured",
-     "masse", "gewicht", "poids", "peso", "masa", "de", "du", "der", "m", "w", "raw",
-     "del", "la", "l", "d", "des", "valeur", "valor", "wert"}
-)  # fmt: skip
+    {
+        "of",
+        "the",
+        "mass",
+        "weight",
+        "wt",
+        "reading",
+        "value",
+        "scale",
+        "balance",
+        "measured",
+        "masse",
+        "gewicht",
+        "poids",
+        "peso",
+        "masa",
+        "de",
+        "du",
+        "der",
+        "m",
+        "w",
+        "raw",
+        "del",
+        "la",
+        "l",
+        "d",
+        "des",
+        "valeur",
+        "valor",
+        "wert",
+    }
+)
 SUMMARIES = frozenset(
-    {"mean", "average", "avg", "sum", "total", "totals", "std", "stdev", "std dev", "sd", "min",
-     "max", "minimum", "maximum", "median", "count", "standard deviation", "mittelwert", "summe",
-     "moyenne", "somme", "ecart type", "durchschnitt", "standardabweichung", "promedio", "media",
-     "suma", "σ", "stddev", "st dev"}
-)  # fmt: skip
+    {
+        "mean",
+        "average",
+        "avg",
+        "sum",
+        "total",
+        "totals",
+        "std",
+        "stdev",
+        "std dev",
+        "sd",
+        "min",
+        "max",
+        "minimum",
+        "maximum",
+        "median",
+        "count",
+        "standard deviation",
+        "mittelwert",
+        "summe",
+        "moyenne",
+        "somme",
+        "ecart type",
+        "durchschnitt",
+        "standardabweichung",
+        "promedio",
+        "media",
+        "suma",
+        "σ",
+        "stddev",
+        "st dev",
+    }
+)
 COUNTERS = frozenset(
     {"run", "no", "nr", "number", "id", "point", "test", "step", "version", "row", "scan", "lauf"}
 )
@@ -26,12 +82,40 @@ _TIME = "time|t|zeit|temps|tiempo|tempo|время|时间|時間"
 _FLOW = "flow|flow rate|q|durchfluss|débit|caudal|расход|流量"
 _TEMPERATURE = "temperature|temp|T|θ|ϑ|theta|temperatur|temperatura|температура|温度"
 DATE = "date|day|datum|fecha|data|дата|日期|日付"
+START = "start|begin|from|initial|anfang|beginn|von|début|inicio|inizio|начало|开始|開始"
+STOP = "stop|end|finish|to|final|ende|bis|fin|fine|eind|конец|结束|終了"
 TIME_OF_DAY = f"{_TIME}|time of day|clock|clock time|start time|uhrzeit|heure|hora|時刻"
-_STAMP = "date time|date and time|timestamp|stamp|zeitstempel|datum zeit|datum uhrzeit|日時"
+STAMP = "date time|date and time|timestamp|stamp|zeitstempel|datum zeit|datum uhrzeit|日時"
 REMARK = "note|notes|comment|comments|remark|remarks|bemerkung|kommentar|remarque"
 UNIT = "unit|units|uom|einheit|unité|unidad"
 NET = "net|nett|netto|neto|neta|nette|nettogewicht|nettomasse|нетто|净重"
 MASS = "mass|weight|m|w|masse|gewicht|poids|peso|masa"
+FIRST = "initial|start|before|anfang|vorher|initiale|avant|inicial|antes|r0|r1"
+LAST = "final|end|after|ende|nachher|finale|après|después|r2"
+"""With `FIRST`: names of a tare and a gross mass that a meter's register has as well."""
+GENERAL = (
+    f"{_TIME}|{_TEMPERATURE}|{_FLOW}|{MASS}|duration|dauer|durée|duración|timer|elapsed|reading|"
+    "anzeige|lecture|lectura|nominal|nominal load|density|dichte|pressure|volume"
+)
+"""Names that give only a column's dimension, so that another column may be meant."""
+NOT_READINGS = frozenset(
+    {"mean", "average", "avg", "uncertainty", "tolerance", "limit", "target", "setpoint", "set"}
+)
+SETTINGS = frozenset(
+    {
+        "load_kg",
+        "tare_kg",
+        "temperature_c",
+        "flow_m3_s",
+        "reference_s",
+        "position_m",
+        "step",
+        "fills",
+        "series",
+        "test",
+    }
+)
+"""The keys of columns whose one value may hold for several repeats in a row."""
 
 _BY_KEY = {
     "tare_kg": "tare|tara|empty|empty tank|initial|start|before|m0|m1|w0|w1|r1|leer|"
@@ -80,7 +164,7 @@ _BY_KEY = {
 }
 OTHERWISE = {
     "temperature_c": "air|ambient|room|luft|raum|umgebung|ambiante|aire|ambiente",
-    "time_s": "start|end|stop|begin|anfang|ende|début|fin|inicio",
+    "time_s": f"{START}|{STOP}",
 }
 """Above or below a column's name, these make it another column."""
 WEIGHINGS = f"{_BY_KEY['tare_kg']}|{_BY_KEY['gross_kg']}"
@@ -104,9 +188,9 @@ def usual_names(column: Column, alone: bool) -> list[str]:
     """`alone` says that no other column of the layout is of this quantity."""
     names = [_BY_KEY.get(column.key, "")]
     if column.clock:
-        names += [_BY_KEY["time_s"], _STAMP, DATE, TIME_OF_DAY]
+        names += [_BY_KEY["time_s"], STAMP, DATE, TIME_OF_DAY, "x value"]
     if column.type == "datetime":
-        names += [_STAMP, DATE, TIME_OF_DAY, "measured|measured at|time of measurement|when"]
+        names += [STAMP, DATE, TIME_OF_DAY, "measured|measured at|time of measurement|when"]
     if column.any_unit:
         names.append(_BY_KEY["signal"])
     if column.quantity and alone:

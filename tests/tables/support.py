@@ -1,5 +1,6 @@
 import io
 
+from odfdo import Cell, Document, Table
 from openpyxl import Workbook
 
 from calibrations.imports.layouts import TO_READ, with_tare_and_gross
@@ -27,6 +28,20 @@ def workbook(formats=None, **sheets):
         for cell, number_format in (formats or {}).items():
             sheet[cell].number_format = number_format
     book.save(file := io.BytesIO())
+    return file.getvalue()
+
+
+def ods(*rows):
+    """A pair in a row is a formula with its saved value."""
+    document, table = Document("spreadsheet"), Table("Data")
+    for y, row in enumerate(rows):
+        for x, cell in enumerate(row):
+            formula, value = cell if isinstance(cell, tuple) else (None, cell)
+            table.set_cell((x, y), Cell(value, formula=formula))
+    document.body.clear()
+    document.body.append(table)
+    document.meta.generator = "a script"
+    document.save(file := io.BytesIO())
     return file.getvalue()
 
 

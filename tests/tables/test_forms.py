@@ -16,9 +16,11 @@ from tests.tables.support import content
 
 ODD = "Hin;Her\n31,2;27,1\n32,3;26,6\n"
 ANSWERS = {
-    "map-column-to_tank_s": 1, "map-column-to_bypass_s": 2,
-    "map-unit-to_tank_s": "ms", "map-unit-to_bypass_s": "ms",
-}  # fmt: skip
+    "map-column-to_tank_s": 1,
+    "map-column-to_bypass_s": 2,
+    "map-unit-to_tank_s": "ms",
+    "map-unit-to_bypass_s": "ms",
+}
 ROWS = [{"to_tank_s": 0.0312, "to_bypass_s": 0.0271}, {"to_tank_s": 0.0323, "to_bypass_s": 0.0266}]
 MASSES = [Layout("m", "Masses", (Column("mass_kg", "Mass", MASS),))]
 

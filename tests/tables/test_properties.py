@@ -72,7 +72,10 @@ def test_a_table_reads_back_or_asks_for_its_decimal_mark(table):
         read = runs(data, decimal="," if mark == "told" else "")
     except TableError as error:
         asked = [question.hint for question in error.questions]
-        read = runs(data, decimal=mark) if asked == ["decimal"] else error.problems
+        # Such numbers as 0, 2 and 1 can be two runs and their mean.
+        answers = {"decimal": mark, "doubtful_rows": "keep"}
+        answerable = asked and set(asked) <= set(answers)
+        read = runs(data, **{h: answers[h] for h in asked}) if answerable else error.problems
     assert read == expected
 
 
@@ -80,10 +83,47 @@ AXIS = Layout(
     "x", "", (Column("time_s", "Time", TIME, clock=True), Column("signal", "T", any_unit=True))
 )
 PIECES = [
-    HEADER, "Date", "Time", "T", "Net (g)", "Note", "kg", "\n", "\n", "\r", ",", ";", "\t", " ",
-    '"', "(", ")", "1", "23", "1,234", "5.5", "e9", "-", "+", ":", "12:30:00", "03/04/2026", "Z",
-    "9999-99-99", "Mar", "\0", "²", "#", "sep=", "'", "|", "\xa0", "Mean", "46000", "  ",
-]  # fmt: skip
+    HEADER,
+    "Date",
+    "Time",
+    "T",
+    "Net (g)",
+    "Note",
+    "kg",
+    "\n",
+    "\n",
+    "\r",
+    ",",
+    ";",
+    "\t",
+    " ",
+    '"',
+    "(",
+    ")",
+    "1",
+    "23",
+    "1,234",
+    "5.5",
+    "e9",
+    "-",
+    "+",
+    ":",
+    "12:30:00",
+    "03/04/2026",
+    "Z",
+    "9999-99-99",
+    "Mar",
+    "\0",
+    "²",
+    "#",
+    "sep=",
+    "'",
+    "|",
+    "\xa0",
+    "Mean",
+    "46000",
+    "  ",
+]
 SOUP = st.lists(st.sampled_from(PIECES), max_size=40).map(lambda parts: "".join(parts).encode())
 STARTS = [
     b"",
@@ -136,4 +176,4 @@ def test_what_is_written_reads_back_to_the_last_digit(rows, form):
     layout = Layout("x", "", (Column("mass_kg", "Mass", MASS), Column("note", "Note", type="text")))
     cells = [[row["mass_kg"], row["note"]] for row in rows]
     write([Block("", ["Mass (kg)", "Note"], cells)], form, file := io.BytesIO())
-    assert read_table(file.getvalue(), [layout]).rows == rows
+    assert read_table(file.getvalue(), [layout], Hints(doubtful_rows="keep")).rows == rows

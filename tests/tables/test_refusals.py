@@ -23,6 +23,8 @@ def refusal(data, **hints):
         (f"{NET}\n1,234;40", "decimal", ",", "gross_kg", 1.234),
         (f"{NET}\n1,234;40", "decimal", ".", "gross_kg", 1234),
         (f"{NET}\n1.234;40", "decimal", ",", "gross_kg", 1234),
+        (f"{NET}\n1,234;40.5", "decimal", ".", "gross_kg", 1234),
+        (f"{NET}\n1.234;40,5", "decimal", ".", "time_s", 40.5),
         ('Net (kg),Time (s)\n"1,234",40', "decimal", ",", "gross_kg", 1.234),
         (f"Run;{NET}\n1.1;13,750;40", "decimal", ",", "gross_kg", 13.75),
         (f"{NET};T (C)\n1,234;40,5;20.5", "columns", None, None, None),
@@ -48,7 +50,7 @@ def test_a_question_and_its_answer(text, hint, answer, key, value):
     ("text", "key", "value"),
     [
         (f"{NET}\n1,234;40\n13,75;40", "gross_kg", 1.234),
-        (f"{NET}\n1,234;40.5", "gross_kg", 1234),
+        (f"{NET}\n1,234;1,040.5", "gross_kg", 1234),
         (f"{NET};Level\n1,234;40;0,5", "gross_kg", 1.234),
         (f"Date;{NET}\n03/04/2026;5;40\n13/04/2026;5;40", "measured_at", "2026-04-03T00:00:00"),
     ],
@@ -60,10 +62,29 @@ def test_other_cells_settle_it(text, key, value):
 @pytest.mark.parametrize(
     "cell",
     [
-        "OL", "-OL-", "----", "#DIV/0!", "#NOME?", "####", "NaN", "inf", "Err 54", "9.9E+37",
-        "-9999", "1e999", "ca. 5", "5 s", "5 kg ?", "<5", "1.2.3", "5-6", "1_000", "1\x002", "٣",
+        "OL",
+        "-OL-",
+        "----",
+        "#DIV/0!",
+        "#NOME?",
+        "####",
+        "NaN",
+        "inf",
+        "Err 54",
+        "9.9E+37",
+        "-9999",
+        "1e999",
+        "ca. 5",
+        "5 s",
+        "5 kg ?",
+        "<5",
+        "1.2.3",
+        "5-6",
+        "1_000",
+        "1\x002",
+        "٣",
     ],
-)  # fmt: skip
+)
 @pytest.mark.parametrize("row", [2, 3, 4])
 def test_a_mark_is_never_a_number(cell, row):
     lines = [NET, *["5;40"] * 3]
