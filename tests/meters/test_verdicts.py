@@ -217,10 +217,10 @@ def test_a_stall_does_not_bend_the_curve_through_the_other_points():
 
 @pytest.mark.parametrize(("readout", "has_band"), [(0.002, True), (0.0, False)])
 def test_a_simpler_curve_is_preferred_where_it_fits_within_u(readout, has_band):
-    errors = {200.0: 0.0, 100.0: 0.001, 60.0: 0.0, 40.0: 0.001}
+    errors = {time: 0.001 * (70 / time - 1) ** 2 for time in (200.0, 100.0, 60.0, 40.0)}
     runs = [each for time, error in errors.items() for each in three(error, time)]
     curve = calibrate(runs, meter={"readout_expanded_rel": readout})["stages"][0]["curve"]
     assert (curve["degree"], curve["line"][9]["expanded"] is not None) == (
-        1 if has_band else 3,
+        1 if has_band else 2,
         has_band,
     )
