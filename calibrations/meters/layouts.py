@@ -45,7 +45,9 @@ def _limits_in_parts(name: str, title: Any, flow: Quantity, si: str) -> Layout:
     columns = (
         Column(f"from_{si}", _("From"), flow),
         Column(f"to_{si}", _("To"), flow),
-        Column("tolerance_rel", _("Of reading"), RATIO, required=False),
+        Column(
+            "tolerance_rel", _("Of reading"), RATIO, required=False, synonyms=("permissible error",)
+        ),
         Column(f"constant_{si}", _("Constant"), flow, required=False, synonyms=("zero stability",)),
         Column("of_span_rel", _("Of span"), RATIO, required=False),
         Column(f"span_{si}", _("Span"), flow, required=False, synonyms=("full scale",)),

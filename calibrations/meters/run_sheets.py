@@ -59,7 +59,7 @@ def _comparison(shown: Shown) -> list[Col]:
         return rate * run["time_s"] if output.counts and rate is not None else rate
 
     def reference(run: RunRow) -> float | None:
-        return amount(run, run.get("volume_flow_m3_s" if by_volume else "mass_flow_kg_s"))
+        return amount(run, run.get("volume_flow_m3_s") if by_volume else run.get("mass_flow_kg_s"))
 
     def indicated(run: RunRow) -> float | None:
         return amount(run, run.get("indicated"))

@@ -2,10 +2,11 @@
 
 import django.db.models.deletion
 import django.utils.timezone
-import flowlab.history.validators
 import simple_history.models
 from django.conf import settings
 from django.db import migrations, models
+
+import flowlab.history.validators
 
 
 class Migration(migrations.Migration):

@@ -36,7 +36,7 @@ def kinds_for(output: Output) -> dict[str, str | None]:
 
 def require_fitting(record: models.Model, output: Output, installation_id: int) -> None:
     """Refuse an instrument of the wrong kind, or of another rig."""
-    errors = {}
+    errors: dict[str, Any] = {}
     for role, kind in kinds_for(output).items():
         if (instrument := getattr(record, role)) is None:
             continue
