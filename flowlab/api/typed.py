@@ -30,12 +30,16 @@ def any_of(result_types: Iterable[Any]) -> Any:
     return reduce(or_, sorted(result_types, key=lambda each: -len(each.__required_keys__)))
 
 
+def _describe(field: Any, python_type: Any) -> None:
+    extend_schema_field(typed(python_type))(field)
+
+
 class ResultField(serializers.JSONField):
     """A read-only value that is already plain JSON, such as a stored result."""
 
     def __init__(self, python_type: Any, **options: Any):
         super().__init__(read_only=True, **options)
-        extend_schema_field(typed(python_type))(self)
+        _describe(self, python_type)
 
 
 class InputField(serializers.DictField):
@@ -43,4 +47,4 @@ class InputField(serializers.DictField):
 
     def __init__(self, python_type: Any, **options: Any):
         super().__init__(**options)
-        extend_schema_field(typed(python_type))(self)
+        _describe(self, python_type)

@@ -77,6 +77,7 @@ class ReassessmentListView(ListPage):
             compared=Count("pk"),
             affected=Count("pk", filter=serious),
             verdicts=Count("pk", filter=Q(effect="verdict-changes")),
+            slight=Count("pk", filter=Q(effect="slight-changes")),
             customers=Count("customer_id", filter=serious, distinct=True),
         )
         complete = services.is_complete()

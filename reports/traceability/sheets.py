@@ -48,7 +48,7 @@ def certificates_sheet(certificates: list[CertificateShift]) -> Sheet:
         Col("customer.name", _("Customer")),
         _percent("largest_shift_rel", _("Largest shift")),
         *_VERDICTS,
-        Col("flips", _("Any verdict changes")),
+        Col("flips", _("A point's or the meter's verdict changes")),
     ]
     later = [each["number"] for each in certificates if each["methods"] != each["stated_methods"]]
     note = _(
@@ -64,14 +64,18 @@ def certificates_sheet(certificates: list[CertificateShift]) -> Sheet:
 
 
 def todays_sheet(certificates: list[CertificateShift]) -> Sheet | None:
-    """Return what today's methods give for the certificates that earlier methods computed."""
-    rows = [{**each, **each["today"]} for each in certificates if each["today"]]
+    """Return what today's methods give where the first table shows earlier methods."""
+    rows = [
+        {**each, **each["today"]}
+        for each in certificates
+        if each["today"] and each["methods"] == each["stated_methods"]
+    ]
     columns = [
         _NUMBER,
         Col("stated_methods", _("Its methods version")),
         _percent("largest_shift_rel", _("Largest shift")),
         *_VERDICTS,
-        Col("flips", _("Any verdict changes")),
+        Col("flips", _("A point's or the meter's verdict changes")),
     ]
     note = _("Here a verdict may change through the new calibration, or through the methods.")
     return Sheet("", _with_faults(columns, rows), rows, note) if rows else None
