@@ -9,7 +9,7 @@ from itertools import groupby
 
 from flowlab.tables import grid, vocabulary
 from flowlab.tables.grid import Repeated, is_fault_mark, is_unit, is_value, kind_of
-from flowlab.tables.headings import words
+from flowlab.tables.headings import stated_unit, words
 from flowlab.tables.locate import Found, is_rule
 from flowlab.units import split_unit
 from flowlab.wording import gettext as _
@@ -99,6 +99,15 @@ def collect(
             if empty:
                 body.empty.add(line)
                 body.left_out.append((line, _("nothing in the columns that are read")))
+                continue
+            if len(numeric) > 1 and all(
+                stated_unit(row[index]) and not is_value(row[index]) for index in numeric
+            ):
+                said = _(
+                    "Row %s is a new header, with other columns or units. Put the rows under it "
+                    "in a file of their own."
+                )
+                body.problems.append((line, said % line))
                 continue
             if reason := _no_reading(row, first, found, numeric):
                 body.left_out.append((line, reason))

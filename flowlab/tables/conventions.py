@@ -220,7 +220,8 @@ def _is_ungrouped(converter: Converter) -> bool:
     other = "," if converter.decimal == "." else "."
     if not any(other in cell for cell in converter.cells):
         return False
-    sure, doubtful = [], []
+    sure: list[float] = []
+    doubtful: list[float] = []
     for cell in islice(converter.cells, _SAMPLE):
         with suppress(NotUnderstood, KeyError, ValueError):
             values = readings(split_unit(cell)[0])

@@ -4,6 +4,7 @@ from statistics import median
 
 from flowlab.tables import vocabulary
 from flowlab.tables.figures import Figure, figures, mostly, side_by_side
+from flowlab.tables.grid import is_unit
 from flowlab.tables.headings import LOOSE, Heading, Names, words
 from flowlab.tables.hints import Hints
 from flowlab.tables.layout import Column, Layout, Question
@@ -27,12 +28,10 @@ def ask_about_rivals(found: Match, names: Names) -> None:
         return
     if column.key in found.parts or column.key in found.starts:
         return
-    is_general = _is_general(placed)
     rivals = [
         other
         for other in found.free
-        if other.is_numeric and (other.unit_of(column) or names.rank(unnumbered(other)) >= LOOSE)
-        if is_general or (names.rank(unnumbered(other)) >= LOOSE and not _is_general(other))
+        if other.is_numeric and _is_named_alike(other, placed, names)
         if _could_be(other, placed, column, found)
     ]
     if rivals:
@@ -45,7 +44,25 @@ def ask_about_rivals(found: Match, names: Names) -> None:
 
 def further_answers(found: Match, column: Column, among: list[Heading]) -> list[str]:
     repeats = len(among) > 1 and may_repeat_alone(found.layout, column)
-    return combinations(found, column) + ([joined(among, ",")] if repeats else [])
+    answers = combinations(found, column) + ([joined(among, ",")] if repeats else [])
+    units = {heading.unit_of(column) for heading in among} - {""}
+    if column.quantity is TIME and len(units) == len(among) > 1:
+        answers.append(joined(among, "+"))
+    return list(dict.fromkeys(answers))
+
+
+def _is_named_alike(other: Heading, placed: Heading, names: Names) -> bool:
+    """Tell whether the headings leave open which of two columns is meant."""
+    column, rank = names.column, names.rank(unnumbered(other))
+    unit = other.unit_of(column)
+    # It may be a part of the same duration, even if its unit is unknown.
+    is_part = other.titles == placed.titles or bool(unit and all(map(is_unit, other.titles)))
+    is_part = is_part or bool(rank and not unit and other.units(column))
+    if column.quantity is TIME and is_part and unit != placed.unit_of(column):
+        return True
+    if _is_general(placed):
+        return bool(unit) or rank >= LOOSE
+    return rank >= LOOSE and not _is_general(other)
 
 
 def _is_general(heading: Heading) -> bool:
@@ -68,8 +85,12 @@ def _could_be(other: Heading, placed: Heading, column: Column, found: Match) -> 
     elif any(_is_difference(other, a, b, column) for a, b in _read_pairs(found, column)):
         return False
     rows = side_by_side(figures(placed, column), figures(other, column))
-    if not rows or not placed.unit_of(column):
-        return bool(rows)
+    if (
+        not rows
+        or not placed.unit_of(column)
+        or (other.units(column) and not other.unit_of(column))
+    ):
+        return bool(rows)  # Sizes in an unknown unit cannot be compared.
     own, rival = ([abs(figure.value) for figure in each] for each in zip(*rows, strict=True))
     if found.layout.is_record:
         # In a log, a set point or a tare stands still, and a gross mass keeps step with the net.
@@ -87,10 +108,11 @@ def _read_pairs(found: Match, column: Column) -> list[tuple[Heading, Heading]]:
 
 def _is_difference(result: Heading, start: Heading, stop: Heading, column: Column) -> bool:
     rows = side_by_side(*(figures(each, column) for each in (result, start, stop)))
-    return mostly([_agrees(*row) for row in rows])
+    return mostly([_agrees(row) for row in rows])
 
 
-def _agrees(result: Figure, start: Figure, stop: Figure, allowed_rel: float = 0.0) -> bool:
+def _agrees(row: tuple[Figure, ...], allowed_rel: float = 0.0) -> bool:
+    result, start, stop = row
     rounding = 0.5001 * (result.step + start.step + stop.step)
     return abs(stop.value - start.value - result.value) <= rounding + allowed_rel * abs(
         result.value
@@ -129,10 +151,10 @@ class Register:
             column = _ANY_MASS if weighed else None
             rows = side_by_side(*(figures(each, column) for each in (mass, first, last)))
             allowed = _BUOYANCY_REL if weighed else 0.0
-            if not rows or mostly([_agrees(*row, allowed) for row in rows]):
+            if not rows or mostly([_agrees(row, allowed) for row in rows]):
                 self.mass = None
                 return
-            near = mostly([_agrees(*row, 0.2) for row in rows])
+            near = mostly([_agrees(row, 0.2) for row in rows])
             is_called = mass.is_called(called) or mass.is_called(vocabulary.NET, loosely=True)
             if wanted or near or (is_called and not weighed):
                 self.mass, sure = mass, is_called and not weighed

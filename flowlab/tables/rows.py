@@ -93,8 +93,12 @@ def _gather(reading: Reading, parts: list[Reading], bodies: list[Body]) -> None:
         if c.key in match.places
     ):
         rows.sort(key=lambda each: each[0])  # Repeats go row by row, and tables one after another.
-    lines, values, written = ([each[at] for each in rows] for at in range(3))
-    reading.table = replace(reading.table, rows=values, lines=lines, entered=written)
+    reading.table = replace(
+        reading.table,
+        lines=[line for line, _row, _entered in rows],
+        rows=[row for _line, row, _entered in rows],
+        entered=[entered for _line, _row, entered in rows],
+    )
 
 
 def _read_one(reading: Reading, hints: Hints, most: int | None, tick: Tick) -> Body:

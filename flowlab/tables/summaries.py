@@ -172,7 +172,7 @@ class Search:
         if parted or signs.noted or fit.finer:
             if fit.chance < _SURE:
                 return "sure"
-            if closes and fit.chance < _POSSIBLE:
+            if fit.chance < _LIKELY or ((closes or fit.finer) and fit.chance < _POSSIBLE):
                 return "doubtful"
         if fit.statistic not in (MEAN, SUM, "deviation") and not closes:
             return ""

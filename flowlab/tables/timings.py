@@ -89,9 +89,10 @@ def starts_and_stops(found: Match, column: Column) -> list[tuple[Heading, Headin
 def is_same(first: Heading, second: Heading, column: Column) -> bool:
     """Tell whether two columns hold the same values, as far as their digits show."""
     rows = side_by_side(figures(first, column), figures(second, column))
-    return bool(rows) and all(
-        abs(a.value - b.value) <= 0.5001 * max(a.step, b.step) for a, b in rows
-    )
+    # Rounding to whole minutes would make 1 min the same as 45 s.
+    limits = (min(0.5001 * max(a.step, b.step), 0.01 * abs(a.value)) for a, b in rows)
+    gaps = (abs(a.value - b.value) for a, b in rows)
+    return bool(rows) and all(gap <= limit for gap, limit in zip(gaps, limits, strict=True))
 
 
 def _use_parts(found: Match, column: Column, parts: list[Heading]) -> None:

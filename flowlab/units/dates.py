@@ -168,7 +168,7 @@ def clock_pattern(text: str) -> tuple[str, ...]:
     (('min', 's', 'fraction'), ('h', 'min'), ())
     """
     parts = re.split(r"[:.,'\"′]+", normalise(text).casefold().strip("'\"′"))
-    units = []
+    units: list[str] = []
     for part in map(str.strip, parts):
         if units[-1:] == ["s"] and re.fullmatch(r"[^\W_]{1,12}|1/10+(?: ?s)?", part):
             units.append("fraction")

@@ -59,6 +59,15 @@ READ = {
     "blocks-with-captions.csv": ("runs", {"time_s": [60.12, 120.3]}, "“Flow point 2”"),
     "merged-temperature.xlsx": ("runs", {"temperature_c": [20.1] * 3}, ""),
     "runs.xls": ("runs", {"gross_kg": [1120.7, 1125.2, 1119.9]}, ""),
+    "merged-and-dated.xls": (
+        "runs",
+        {
+            "time_s": [65, 65],
+            "temperature_c": [20.1, 20.1],
+            "measured_at": ["2026-03-04T10:01:00", "2026-03-04T10:02:00"],
+        },
+        "",
+    ),
     "runs.ods": ("runs", {"gross_kg": [1120.7, 1125.2, 1119.9]}, ""),
     "tonnen.csv": ("runs", {"gross_kg": [1320.7]}, ""),
 }
