@@ -119,7 +119,8 @@ def _driver() -> Any:
     try:
         import pkcs11
     except ImportError as error:
-        raise ValidationError(_("Install flowlab[pkcs11] on the server to use a token.")) from error
+        message = _("Install the package python-pkcs11 on the server to use a token.")
+        raise ValidationError(message) from error
     try:
         return pkcs11.lib(settings.PKCS11_MODULE)
     except (RuntimeError, OSError) as error:

@@ -14,10 +14,12 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from flowlab.boot import CommandError
 from flowlab.files.models import StoredFile
+from reports import render
 from reports.commands.verify import read_roots
 from reports.models import Report, SigningKey
 from reports.signing import keys
 from reports.signing.models import OwnCertificate
+from reports.signing.pades import sign_pdf
 from reports.signing.validation import Unsound, check_signature
 from tests.signing.authorities import MIDDLE, ROOT, Party, serving, stamp_service
 from tests.support import words
@@ -106,7 +108,7 @@ def test_documents_outlive_every_change_of_keys(api, pages, users, bring, issue)
         signer(issued[1], first_roots)
 
 
-def test_an_expired_certificate_signs_no_more_and_still_vouches(bring, issue, draft, sign):
+def test_an_expired_certificate_signs_no_more_and_still_vouches(bring, draft, sign, users):
     class Yesterday(datetime):
         @classmethod
         def now(cls, tz=UTC):
@@ -116,7 +118,8 @@ def test_an_expired_certificate_signs_no_more_and_still_vouches(bring, issue, dr
         patch.setattr("django.utils.timezone.now", Yesterday.now)
         patch.setattr("pyhanko.sign.signers.pdf_signer.datetime", Yesterday)
         assert bring(Party("Brief", MIDDLE, life_s=-3600).pkcs12()).status_code == 201
-        pdf = issue()
+        # No draft can be signed with the clock set back, so this signs its PDF directly.
+        pdf = sign_pdf(render.pdf({}), users["supervisor"])
     assert (signer(pdf), signer(pdf, [ROOT.pem])) == ("Brief", "Brief")
     assert "certificate expired" in sign(draft()).text
 
