@@ -9,7 +9,7 @@ COPY . /source
 RUN pip install --no-cache-dir --constraint /source/constraints.txt /source \
     && rm -rf /source \
     && useradd --create-home --uid 4185 flowlab \
-    && install --directory --owner flowlab --mode 700 /data
+    && install --directory --owner flowlab --mode 700 /data /backups
 
 USER flowlab
 WORKDIR /home/flowlab

@@ -21,9 +21,12 @@ x-flowlab: &flowlab
     FLOWLAB_RATE_LIMIT: ${FLOWLAB_RATE_LIMIT:-60000}
     FLOWLAB_TSA_URL: ${FLOWLAB_TSA_URL:-}
     FLOWLAB_BACKUP_PASSPHRASE: ${FLOWLAB_BACKUP_PASSPHRASE:-}
+    FLOWLAB_BACKUP_DIR: /backups
     FLOWLAB_EMAIL_FROM: ${FLOWLAB_EMAIL_FROM:-}
     EMAIL_URL: ${EMAIL_URL:-}
     WEB_CONCURRENCY: ${WEB_CONCURRENCY:-2}
+  volumes:
+    - ${FLOWLAB_BACKUPS:-backups}:/backups
   depends_on:
     migrate:
       condition: service_completed_successfully
@@ -109,4 +112,5 @@ services:
 
 volumes:
   database:
+  backups:
   beat:

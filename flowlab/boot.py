@@ -1,8 +1,10 @@
 """Starting Django for a command."""
 
 import os
+import signal
 import sqlite3
 import sys
+import threading
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from ctypes.util import find_library
@@ -11,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from flowlab import datadir
+from flowlab.backup import automatic, identity, writing
 from flowlab.backup.migrations_applied import applied_migrations
 from flowlab.database import without_time_limit
 from flowlab.errors import CommandError
@@ -34,11 +37,44 @@ def setup() -> None:
         raise CommandError(str(error)) from error
 
 
-def open_lab(*, create: bool = False, migrate: bool = True) -> None:
+def open_lab(*, create: bool = False, migrate: bool = True, back_up: bool = True) -> None:
     """Load the apps and bring the lab's database up to date.
 
-    Without `create`, a mistaken folder or database is refused, and left as it was.
+    Without `create`, a mistaken folder or database is refused, and left as it was. With `back_up`,
+    a lab that needs a migration is backed up first.
     """
+    require_no_unfinished_restore()
+    writing.clear_leftovers()
+    _open(create=create, migrate=migrate, back_up=back_up)
+
+
+def upgrade_restored_lab() -> None:
+    """The backup that was just restored is the backup before this upgrade."""
+    _open(create=True, migrate=True, back_up=False)
+
+
+def require_no_unfinished_restore() -> None:
+    if os.path.exists(datadir.path() / datadir.RESTORING):
+        raise CommandError(
+            f"A restore into {datadir.path()} has not finished. "
+            "If it was interrupted, run `flowlab restore` again."
+        )
+
+
+@contextmanager
+def stopping_cleanly(signal_number: int) -> Iterator[None]:
+    """Let a signal end the program as Ctrl+C does, so that it tidies up first."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    before = signal.signal(signal_number, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal_number, before)
+
+
+def _open(*, create: bool, migrate: bool, back_up: bool) -> None:
     elsewhere, file = os.environ.get("DATABASE_URL"), datadir.path() / datadir.DATABASE
     database = "of DATABASE_URL" if elsewhere else file
     try:
@@ -62,7 +98,7 @@ def open_lab(*, create: bool = False, migrate: bool = True) -> None:
         if not (create or "accounts_lab" in connection.introspection.table_names()):
             raise CommandError(f"The database {database} holds no lab.")
         if migrate:
-            _migrate()
+            _migrate(back_up=back_up)
         if create:
             warn_of_a_wrong_key_secret()
     except (DatabaseError, sqlite3.Error) as error:
@@ -70,7 +106,7 @@ def open_lab(*, create: bool = False, migrate: bool = True) -> None:
 
 
 def require_unicode() -> None:
-    """Better now than at the first name in another script."""
+    """Refuse a database that would fail later, at the first name in another script."""
     from django.db import connection
 
     if connection.vendor == "postgresql":
@@ -101,16 +137,36 @@ def has_pango() -> bool:
         return False
 
 
-def _migrate() -> None:
+def _migrate(*, back_up: bool) -> None:
     from django.core.management import call_command
+    from django.db import connection
+
+    if _needs_migration():
+        with _alone(connection):
+            # Another process may have migrated while this one waited.
+            if back_up and identity.of_this_lab() and _needs_migration():
+                _back_up_before_upgrade()
+            call_command("migrate", interactive=False, verbosity=0)
+
+
+def _needs_migration() -> bool:
     from django.db import connection
     from django.db.migrations.executor import MigrationExecutor
 
     executor = MigrationExecutor(connection)
     applied_migrations(executor)
-    if executor.migration_plan(executor.loader.graph.leaf_nodes()):
-        with _alone(connection):
-            call_command("migrate", interactive=False, verbosity=0)
+    return bool(executor.migration_plan(executor.loader.graph.leaf_nodes()))
+
+
+def _back_up_before_upgrade() -> None:
+    try:
+        file = automatic.before_upgrade()
+    except CommandError as error:
+        raise CommandError(
+            f"The lab was not upgraded, because it could not be backed up first. {error}. "
+            "If you have a backup already, run: flowlab migrate --without-backup"
+        ) from error
+    print(f"Before the upgrade, the lab was backed up to {file}", file=sys.stderr)
 
 
 @contextmanager

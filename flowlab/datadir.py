@@ -9,6 +9,8 @@ from pathlib import Path
 
 DATABASE = "lab.sqlite3"
 SECRETS_LOCK = "secrets.lock"
+RESTORING = "restore-unfinished"
+"""While this file is in the folder, the lab is incomplete and must not be used."""
 
 
 def path() -> Path:

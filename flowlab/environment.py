@@ -26,10 +26,10 @@ def text(name: str) -> str:
     return os.environ.get(name, "")
 
 
-def flag(name: str) -> bool:
+def flag(name: str, default: bool = False) -> bool:
     if (value := text(name).strip().lower()) not in _ON + _OFF:
         raise ImproperlyConfigured(f"{name} is {text(name)!r}. Write true or false.")
-    return value in _ON
+    return value in _ON if value else default
 
 
 def count(name: str, default: int) -> int:

@@ -39,6 +39,10 @@ if env.flag("FLOWLAB_TLS"):
     # Browsers' preload lists bind a whole domain for years. That is for its owner to decide.
     SILENCED_SYSTEM_CHECKS = ["security.W021"]
 
+AUTOMATIC_BACKUPS = env.flag("FLOWLAB_AUTOMATIC_BACKUPS", default=True)
+BACKUP_DIR = env.text("FLOWLAB_BACKUP_DIR").strip()
+"""The folder of automatic backups, until an admin chooses another."""
+
 RATE_LIMIT = env.count("FLOWLAB_RATE_LIMIT", 60_000)
 TSA_URL = env.address("FLOWLAB_TSA_URL", "https", "http")
 PKCS11_MODULE = env.text("FLOWLAB_PKCS11_MODULE")
@@ -62,6 +66,7 @@ FLOWLAB_APPS = [
     "calibrations.runs",
     "calibrations.tracer",
     "reports",
+    "reports.backups",
     "reports.integrity",
     "reports.overview",
     "reports.signing",

@@ -8,9 +8,10 @@ from typing import IO, Any
 from django.conf import settings
 from django.core.wsgi import get_wsgi_application
 
-from flowlab import datadir
+from flowlab import boot, datadir
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "flowlab.settings")
+boot.require_no_unfinished_restore()
 datadir.create()
 _django = get_wsgi_application()
 

@@ -5,6 +5,7 @@ import hashlib
 import json
 import os
 import shutil
+import sqlite3
 import zipfile
 import zlib
 from datetime import UTC, datetime
@@ -12,6 +13,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from flowlab import __version__, sealing
+from flowlab.backup import identity
 from flowlab.errors import CommandError
 
 FORMAT = 1
@@ -20,13 +22,20 @@ SECRETS = ("key-secret", "secret-key", "demo-password")
 _DAMAGED = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, KeyError, TypeError, ValueError)
 
 
-def write(output: IO[bytes], database: Path, secrets: dict[str, str], passphrase: str) -> None:
+def write(
+    output: IO[bytes],
+    database: Path,
+    secrets: dict[str, str],
+    passphrase: str,
+    lab: identity.Identity | None = None,
+) -> None:
     manifest = {
         "format": FORMAT,
         "software": __version__,
         "made_at": datetime.now(UTC).isoformat(timespec="seconds"),
         "sha256": _digest(database),
         "sealed": bool(passphrase),
+        "lab": lab,
     }
     if passphrase:
         secrets = {name: sealing.seal(value, passphrase) for name, value in secrets.items()}
@@ -75,6 +84,21 @@ def is_backup(file: Path) -> bool:
             return {"manifest.json", DATABASE} <= set(archive.namelist())
     except (OSError, *_DAMAGED):
         return False
+
+
+def lab_in(source: Path, scratch: Path) -> identity.Identity | None:
+    """Return the lab of a backup. An older manifest lacks it, so the database is unpacked."""
+    try:
+        with zipfile.ZipFile(source) as archive:
+            if lab := json.loads(archive.read("manifest.json")).get("lab"):
+                return identity.Identity(**lab)  # type: ignore[typeddict-item]
+            with archive.open(DATABASE) as packed, scratch.open("wb") as unpacked:
+                shutil.copyfileobj(packed, unpacked)
+        return identity.of_file(scratch)
+    except (sqlite3.Error, AttributeError, *_DAMAGED) as error:
+        raise CommandError(f"It is damaged, and may belong to another lab: {error}") from error
+    finally:
+        scratch.unlink(missing_ok=True)
 
 
 def _digest(file: Path) -> str:

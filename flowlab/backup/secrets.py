@@ -36,7 +36,7 @@ def move(old: str, new: str) -> None:
 
 
 def fits(secret: str) -> bool:
-    """Whether it opens anything, if there is anything to open."""
+    """Tell whether this secret opens the lab's keys. In a lab without keys, any secret fits."""
     found = False
     for model, field, reseal in _present():
         for value in model.objects.order_by("-pk").values_list(field, flat=True)[:1]:

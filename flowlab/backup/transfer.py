@@ -9,6 +9,7 @@ from typing import Any
 
 from django.core.management.color import no_style
 from django.db import connection, connections, models, transaction
+from django.db.backends.sqlite3.base import DatabaseWrapper
 from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.recorder import MigrationRecorder
 
@@ -19,7 +20,7 @@ _AS_THEY_ARE = (str, int, float, bytes, type(None))
 
 
 def export(file: Path) -> None:
-    """One moment's state, without stopping the lab. Logins in progress are left out."""
+    """Copy one moment's state, without stopping the lab. Logins in progress are left out."""
     if connection.vendor == "sqlite":
         connection.ensure_connection()
         with closing(sqlite3.connect(file)) as copy:
@@ -35,7 +36,7 @@ def export(file: Path) -> None:
 
 
 def load_postgresql(file: Path) -> None:
-    """All of it or none, into a database that holds no lab."""
+    """Load all of it or none, into a database that holds no lab."""
     with _opened(file) as source, transaction.atomic(), connection.cursor() as cursor:
         _clear(cursor)
         applied = applied_migrations(MigrationExecutor(source))
@@ -110,7 +111,7 @@ def _latest_of(applied: list[Any], executor: MigrationExecutor) -> list[Any]:
 
 
 def _models(applied: list[Any], executor: MigrationExecutor) -> list[Any]:
-    """As they were after these migrations, which need not be all of today's."""
+    """Return the models as they were after these migrations, which need not be all of today's."""
     state = executor.loader.project_state(_latest_of(applied, executor))
     found = state.apps.get_models(include_auto_created=True)
     return [
@@ -144,10 +145,12 @@ def _columns(model: Any) -> str:
 
 @contextmanager
 def _opened(file: Path) -> Iterator[Any]:
+    """Open a SQLite file for this thread alone. Other threads walk Django's list of databases."""
     given = {"default": {"ENGINE": "django.db.backends.sqlite3", "NAME": str(file)}}
-    connections.settings["archive"] = connections.configure_settings(given)["default"]
+    options = connections.configure_settings(given)["default"]
+    connections["archive"] = opened = DatabaseWrapper(options, "archive")
     try:
-        yield connections["archive"]
+        yield opened
     finally:
-        connections["archive"].close()
-        del connections["archive"], connections.settings["archive"]
+        opened.close()
+        del connections["archive"]

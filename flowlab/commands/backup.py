@@ -4,14 +4,12 @@ With FLOWLAB_BACKUP_PASSPHRASE, the secret that opens the signing keys is stored
 """
 
 import os
-import sqlite3
+import signal
 import sys
-import tempfile
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from flowlab import boot, datadir
-from flowlab.backup import archive
 
 
 def arguments(parser: ArgumentParser) -> None:
@@ -25,49 +23,23 @@ def run(args: Namespace) -> None:
     # Not migrated: a backup before an upgrade must hold the lab as it was.
     boot.open_lab(migrate=False)
     from django.conf import settings
-    from django.db import DatabaseError
 
-    from flowlab.backup import secrets
+    from flowlab.backup import identity, secrets, writing
 
-    try:
-        whole = secrets.fits(settings.KEY_SECRET)
-        if target and target.exists() and (target.stat().st_size or not target.is_file()):
-            if not archive.is_backup(target):
-                raise boot.CommandError(
-                    f"{args.file} exists, and is not a backup. Choose another name."
-                )
-            if not whole:
-                raise boot.CommandError(f"{args.file} was not replaced, as {secrets.WRONG}")
-        _write(target)
-    except (OSError, DatabaseError, sqlite3.Error) as error:
-        cause = getattr(error, "strerror", None) or error
-        raise boot.CommandError(f"No backup was written to {args.file}: {cause}") from error
-    if not whole:
+    with writing.failures_explained(args.file), boot.stopping_cleanly(signal.SIGTERM):
+        if identity.of_this_lab() is None:
+            place = "DATABASE_URL" if os.environ.get("DATABASE_URL") else datadir.path()
+            raise boot.CommandError(
+                f"The lab in {place} is empty: it was never set up. No backup was written. "
+                "Set FLOWLAB_DATA_DIR or DATABASE_URL as the lab's server has them."
+            )
+        keys_open = secrets.fits(settings.KEY_SECRET)
+        if target:
+            writing.to_file(target)
+        else:
+            writing.to_stream(sys.stdout.buffer)
+    if not keys_open:
         raise boot.CommandError(f"The backup has the data, but {secrets.WRONG}")
     if target:
-        print(f"The lab is in {args.file} ({target.stat().st_size / 10**6:.1f} MB).")
-
-
-def _write(target: Path | None) -> None:
-    from django.conf import settings
-
-    from flowlab.backup import transfer
-
-    kept = {"key-secret": settings.KEY_SECRET, "secret-key": settings.SECRET_KEY}
-    if (datadir.path() / "demo-password").exists():
-        kept["demo-password"] = datadir.secret("demo-password")
-    passphrase = os.environ.get("FLOWLAB_BACKUP_PASSPHRASE", "")
-    with tempfile.TemporaryDirectory(prefix=".flowlab-", dir=target and target.parent) as folder:
-        database, draft = Path(folder, archive.DATABASE), Path(folder, "backup")
-        transfer.export(database)
-        if target is None:
-            archive.write(sys.stdout.buffer, database, kept, passphrase)
-            sys.stdout.buffer.flush()
-            return
-        with draft.open("wb") as output:
-            draft.chmod(0o600)
-            archive.write(output, database, kept, passphrase)
-            output.flush()
-            os.fsync(output.fileno())
-        draft.replace(target)
-    datadir.flush(target.parent)
+        size = f"{target.stat().st_size / 10**6:.1f} MB"
+        print(f"The lab is in {args.file} ({size}). The file was read back and checked.")

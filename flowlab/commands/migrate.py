@@ -6,9 +6,11 @@ from flowlab import boot
 
 
 def arguments(parser: ArgumentParser) -> None:
-    pass
+    parser.add_argument(
+        "--without-backup", action="store_true", help="do not back up the lab first"
+    )
 
 
 def run(args: Namespace) -> None:
-    boot.open_lab(create=True)
+    boot.open_lab(create=True, back_up=not getattr(args, "without_backup", False))
     print("The database is up to date.")

@@ -13,6 +13,7 @@ from django.db import connection
 from flowlab.files.models import StoredFile
 from flowlab.history.models import Lock, Record
 from installations.models import Basis
+from reports.backups.models import LostNumbers
 from reports.integrity.findings import Finding, changes, name_of
 from reports.models import Report, SigningKey
 from reports.signing import keys
@@ -76,7 +77,13 @@ def numbers() -> Iterator[Finding]:
         used[series].add(sequence or 0)
         holders.discard(number)
     for series, sequences in used.items():
-        gaps = (n for n in range(1, max(sequences)) if n not in sequences)
+        # A restored lab lacks what was issued after its backup, and an admin has recorded that.
+        lost = list(LostNumbers.objects.live().filter(series=series).values_list("first", "last"))
+        gaps = (
+            n
+            for n in range(1, max(sequences))
+            if n not in sequences and not any(first <= n <= last for first, last in lost)
+        )
         holders.update(f"{series}-{n:04d}" for n in islice(gaps, MOST_ROWS))
     for number in sorted(holders):
         yield Finding(number, "This number was issued, and its document is missing.", number)

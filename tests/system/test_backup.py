@@ -1,6 +1,7 @@
 """Backup and restore, through the command line."""
 
 import json
+import signal
 import sqlite3
 import sys
 import threading
@@ -10,7 +11,9 @@ from contextlib import closing
 import psycopg
 import pytest
 
+from flowlab.backup import archive
 from tests.support import PASSWORD, RUN
+from tests.system.frozen import FOLDER
 from tests.system.server import Server, wait_for
 
 pytestmark = pytest.mark.slow
@@ -40,7 +43,7 @@ def moved(clients, server):
 
 
 def contents(backup):
-    """Every row of every table, with JSON parsed."""
+    """Return every row of every table that a restore must leave as it is, with JSON parsed."""
     with zipfile.ZipFile(backup) as archive, closing(sqlite3.connect(":memory:")) as database:
         database.deserialize(archive.read("lab.sqlite3"))
         database.row_factory = lambda cursor, row: {
@@ -50,7 +53,8 @@ def contents(backup):
             for column, value in zip(cursor.description, row, strict=True)
         }
         tables = database.execute("SELECT name FROM sqlite_master WHERE type = 'table'").fetchall()
-        names = {table["name"] for table in tables} - {"sqlite_sequence", "django_migrations"}
+        added_to = {"sqlite_sequence", "django_migrations", "backups_restoration"}
+        names = {table["name"] for table in tables} - added_to
         return {
             name: database.execute(f"SELECT * FROM {name} ORDER BY 1").fetchall() for name in names
         }
@@ -177,3 +181,82 @@ def test_a_restore_that_fails_at_its_last_step_leaves_postgresql_empty(
     with psycopg.connect(postgres_url) as database:
         tables = database.execute("SELECT tablename FROM pg_tables WHERE schemaname = 'public'")
         assert tables.fetchall() == []
+
+
+def killed_at(place):
+    """Return a command line of Flowlab that is killed when it calls this function."""
+    module = place.rpartition(".")[0]
+    program = (
+        f"import os, {module}; from flowlab import cli\n"
+        f"{place} = lambda *_, **__: os.kill(os.getpid(), 9); cli.main()"
+    )
+    return [sys.executable, "-c", program]
+
+
+def test_a_killed_backup_is_cleared_and_other_labs_backups_are_kept(taken, tmp_path):
+    shelf, first_release = tmp_path / "shelf", (FOLDER / "0.1.0" / "lab.backup").read_bytes()
+    (shelf / ".flowlab-abcd1234").mkdir(parents=True)
+    (shelf / ".flowlab-abcd1234" / "lab.sqlite3").write_text("left by 0.1.0")
+    (shelf / "theirs").write_bytes(first_release)
+    killed, lab = Server(taken[0], killed_at("flowlab.backup.archive.read")), Server(taken[0])
+    assert killed.cli("backup", shelf / "first").returncode == -signal.SIGKILL
+    assert {file.name for file in shelf.iterdir()} == {"theirs", "first.unfinished"}
+
+    assert "is the backup of another lab" in lab.cli("backup", shelf / "theirs").stderr
+    assert {file.name for file in shelf.iterdir()} == {"theirs"}
+    assert not (taken[0] / "data" / "unfinished-backup").exists()
+
+    empty = Server(tmp_path)
+    succeeds(empty.cli("migrate"))
+    for target in (shelf / "theirs", "-"):
+        done = empty.cli("backup", target)
+        assert (done.returncode, done.stdout, "is empty" in done.stderr) == (1, "", True)
+    assert (shelf / "theirs").read_bytes() == first_release
+
+
+@pytest.mark.parametrize("database", ["SQLite", "PostgreSQL"])
+def test_a_killed_restore_is_simply_run_again(taken, tmp_path, request, database):
+    url = request.getfixturevalue("postgres_url") if database == "PostgreSQL" else ""
+    given = {"DATABASE_URL": url, "FLOWLAB_BACKUP_PASSPHRASE": "open sesame"}
+    server, backup = Server(tmp_path, **given), taken[0] / "lab.backup"
+    for place in ("flowlab.boot.setup", "flowlab.boot.upgrade_restored_lab"):
+        killed = Server(tmp_path, killed_at(place), **given)
+        assert killed.cli("restore", backup).returncode == -signal.SIGKILL
+        assert "has not finished" in server.cli("migrate").stderr
+    said = succeeds(server.cli("restore", backup))
+    assert "Its last document numbers are: VR-" in said
+    assert "would be used again" in said
+    assert "INTACT" in succeeds(server.cli("audit"))
+
+
+def test_a_lab_of_the_first_release_is_backed_up_before_its_upgrade(server):
+    data = server.folder / "data"
+    data.mkdir()
+    _, secrets = archive.read(FOLDER / "0.1.0" / "lab.backup", data / "lab.sqlite3", "")
+    (data / "key-secret").write_text(secrets["key-secret"])
+    (data / "backups").write_text("a file in the folder's place")
+    assert "was not upgraded" in server.cli("migrate").stderr
+    (data / "backups").unlink()
+    succeeds(server.cli("migrate"))
+    [backup] = (data / "backups").iterdir()
+    assert contents(backup) == contents(FOLDER / "0.1.0" / "lab.backup")
+
+
+def test_signing_is_followed_by_a_backup_that_an_older_state_cannot_replace(taken, tmp_path):
+    with Server(tmp_path, FLOWLAB_BACKUP_PASSPHRASE="open sesame") as server:
+        succeeds(server.cli("restore", taken[0] / "lab.backup"))
+        clients, shelf = moved(taken[1], server.serve()), tmp_path / "shelf"
+        shelf.mkdir()
+        plan = {"folder": str(shelf), "reason": "Another disk"}
+        assert clients["admin"].patch("lab/backup-plan/", json=plan).ok
+
+        def last():
+            return clients["auditor"].get("lab/backups/").json()["last"] or {}
+
+        wait_for(lambda: last().get("cause") == "request", pause=0.3)
+        number = sign_a_report(clients)["number"]
+        wait_for(lambda: last()["cause"] == "signing", pause=0.3)
+        [newest] = shelf.glob("*-signing.backup")
+    assert number in [row["number"] for row in contents(newest)["reports_report"]]
+    refused = Server(taken[0]).cli("backup", newest).stderr
+    assert f"holds {number}, which this lab does not have" in refused

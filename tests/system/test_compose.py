@@ -51,6 +51,8 @@ class Container(Server):
     def __init__(self, folder, service, programs, **addresses):
         (folder / "data").mkdir(parents=True)
         super().__init__(folder, [], **service["environment"] | addresses)
+        (folder / "backups").mkdir()
+        self.env["FLOWLAB_BACKUP_DIR"] = str(folder / "backups")
         self.service = service
         self.env |= {"PORT": str(self.port), "GUNICORN_CMD_ARGS": f"--bind 127.0.0.1:{self.port}"}
         self.env["PATH"] = os.pathsep.join(
@@ -133,9 +135,12 @@ def test_its_commands_run_a_lab(tmp_path, postgres_url):
         wait_for(lambda: operator.get(waiting).json()["status"] != "pending", 180, pause=0.5)
         assert operator.get(waiting).json()["findings"] == []
         wait_for(long.healthy, 180, pause=0.5)
+        wait_for(lambda: operator.get("lab/backups/").json()["last"], 180, pause=0.5)
+        assert list((long.folder / "backups").glob("*.backup"))
         for each in (web, worker, long, beat):
             assert "Traceback" not in each.log
             assert {file.name.partition(".")[0] for file in (each.folder / "data").iterdir()} <= {
+                "backup",
                 "heartbeat",
                 "beat-schedule",
             }

@@ -1,0 +1,1 @@
+"""Automatic backups, and the document numbers of a lab that was restored."""
