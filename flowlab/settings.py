@@ -20,7 +20,8 @@ DATA_DIR = datadir.path()
 DEBUG = env.flag("FLOWLAB_DEBUG")
 SECRET_KEY = env.text("FLOWLAB_SECRET_KEY") or datadir.secret("secret-key")
 KEY_SECRET = env.text("FLOWLAB_KEY_SECRET") or datadir.secret("key-secret")
-ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]", *env.names("FLOWLAB_HOSTS")]
+HOSTS = env.names("FLOWLAB_HOSTS")
+ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]", *HOSTS]
 SERVED_AT = "http://127.0.0.1:8000"
 """For documents that are signed outside a request, as the demo's are. `flowlab serve` sets it."""
 PUBLIC_URL = env.site("FLOWLAB_PUBLIC_URL")
@@ -55,6 +56,7 @@ FLOWLAB_APPS = [
     "flowlab.files",
     "flowlab.history",
     "flowlab.jobs",
+    "flowlab.network",
     "flowlab.table_entry",
     "flowlab.tables",
     "flowlab.web",
@@ -91,6 +93,7 @@ INSTALLED_APPS = [
 ]
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
+    "flowlab.network.middleware.https_only",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "flowlab.web.security.content_security_policy",
     "flowlab.web.security.size_limit",

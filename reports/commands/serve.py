@@ -1,80 +1,158 @@
-"""Serve the lab on this machine, with its data under FLOWLAB_DATA_DIR.
+"""Serve the lab, with its data under FLOWLAB_DATA_DIR.
 
-With DATABASE_URL it uses PostgreSQL. With REDIS_URL it leaves the tasks to `flowlab worker`.
+Without --host it answers only on this machine. With DATABASE_URL it uses PostgreSQL. With
+REDIS_URL it leaves the tasks to `flowlab worker`.
 """
 
 import signal
 import socket
 import sys
 from argparse import ArgumentParser, Namespace
+from ipaddress import ip_address
+from pathlib import Path
+from threading import Thread
 
 from flowlab import boot, datadir
+from flowlab.network import addresses
 
 
 def arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--demo", action="store_true", help="load the demo, if the lab is empty")
     parser.add_argument("--port", type=int, default=8000, help="default: 8000")
+    parser.add_argument(
+        "--host",
+        metavar="ADDRESS",
+        default="127.0.0.1",
+        help="listen there; 0.0.0.0 means all networks. Beyond loopback it uses HTTPS",
+    )
+    parser.add_argument("--https", action="store_true", help="use HTTPS also on loopback")
+    parser.add_argument(
+        "--certificate",
+        metavar="FILE",
+        type=Path,
+        help="the lab's own certificate for HTTPS, with its chain, in PEM (default: make one)",
+    )
+    parser.add_argument(
+        "--key", metavar="FILE", type=Path, help="its key, if that is in another file"
+    )
 
 
 def run(args: Namespace) -> None:
-    listener = _bind(args.port)
+    # A program written for an earlier version passes only the options that it knows.
+    arguments(parser := ArgumentParser())
+    args = parser.parse_args([], Namespace(**vars(args)))
+    if args.key and not args.certificate:
+        raise boot.CommandError("--key needs --certificate.")
+    # Before anything slow, so that a port in use is the first thing said.
+    listeners = [addresses.listen(args.host, args.port)]
+    bound, port = listeners[0].getsockname()[:2]
     if not boot.has_pango():
         print(f"Warning: {boot.PANGO_HELP}", file=sys.stderr)
     print("Starting. A new lab takes some seconds to prepare.")
     boot.open_lab(create=True)
     from django.conf import settings
-    from waitress import create_server
 
+    from flowlab.accounts.models import Lab
     from flowlab.jobs import QUEUES, workers
-    from flowlab.wsgi import application
     from reports.signing.keys import authority
 
-    settings.SERVED_AT = f"http://127.0.0.1:{listener.getsockname()[1]}"
+    https = args.https or args.certificate or not ip_address(bound).is_loopback
+    greeting = _start_https(args, bound, port) if https else _start_http(args.host, bound, port)
     authority()
-    greeting = _prepare(demo=args.demo)
+    if args.demo:
+        greeting += _load_demo()
+    if not Lab.current().pk:
+        # The first set-up is open only on loopback, so that no other computer can become the admin.
+        if bound != "127.0.0.1" and not ip_address(bound).is_unspecified:
+            listeners.append(addresses.listen("127.0.0.1", port))
+        local = f"{'https' if https else 'http'}://127.0.0.1:{port}/"
+        greeting.append(f"On this computer, open {local} to create the lab and its admin.")
     if settings.REDIS_URL:
         greeting.append("Tasks wait for `flowlab worker`.")
     else:
         workers.start(QUEUES)
+    greeting[:0] = [f"Flowlab is at {settings.SERVED_AT}/", f"Its data is in {datadir.path()}"]
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
+    (_serve_https if https else _serve_http)(listeners, "\n".join(greeting))
+
+
+def _start_http(host: str, bound: str, port: int) -> list[str]:
+    from django.conf import settings
+
+    settings.SERVED_AT = f"http://{addresses.in_url(bound)}:{port}"
+    settings.ALLOWED_HOSTS += map(addresses.in_url, addresses.names_of(host, bound))
+    return []
+
+
+def _start_https(args: Namespace, bound: str, port: int) -> list[str]:
+    """Load or make the certificate, and return what the console should say of it."""
+    from django.conf import settings
+
+    from flowlab.network import certificates, site
+
+    trusted = certificates.authority_file()
+    before = trusted.read_bytes() if trusted.exists() else None
+    site.serving = serving = site.Site(args.host, bound, port, args.certificate, args.key)
+    try:
+        serving.refresh()
+    except OSError as error:
+        raise boot.CommandError(f"The certificate for HTTPS cannot be stored: {error}") from error
+    settings.SERVED_AT = serving.urls[0]
+    settings.SESSION_COOKIE_SECURE = settings.CSRF_COOKIE_SECURE = True
+    lines = [f"To connect a tablet or another computer, open {serving.help_url}"]
+    if args.certificate:
+        return [*lines, f"Warning: {serving.warning}"] if serving.warning else lines
+    if before not in (None, trusted.read_bytes()):
+        lines.append("The server has a new authority. Each device must trust it anew.")
+    fingerprint = certificates.fingerprint(certificates.read(trusted))
+    return [*lines, "The SHA-256 fingerprint of its authority is", f"  {fingerprint}"]
+
+
+def _serve_http(listeners: list[socket.socket], greeting: str) -> None:
+    from django.conf import settings
+    from waitress import create_server
+
+    from flowlab.wsgi import application
+
     server = create_server(
         application,
-        sockets=[listener],
+        sockets=listeners,
         threads=8,
         ident="Flowlab",
         max_request_body_size=settings.MAX_REQUEST_BYTES,
         # The first start's page needs to see that a request was relayed.
         clear_untrusted_proxy_headers=False,
     )
-    print(f"Flowlab is at {settings.SERVED_AT}/")
-    print(f"Its data is in {datadir.path()}", *greeting, sep="\n")
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
+    print(greeting)
     server.run()
 
 
-def _bind(port: int) -> socket.socket:
-    """Before anything slow, so that a port in use is the first thing said."""
-    listener = socket.socket()
-    # On Windows, SO_REUSEADDR would share a port that is in use. Elsewhere a restart needs it.
-    if sys.platform != "win32":
-        listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+def _serve_https(listeners: list[socket.socket], greeting: str) -> None:
+    from flowlab.network import site
+    from flowlab.network.server import HttpsServer
+    from flowlab.wsgi import application
+
+    serving = site.current()
+    servers = [HttpsServer(listener, application, serving) for listener in listeners]
     try:
-        listener.bind(("127.0.0.1", port))
-    except (OSError, OverflowError) as error:
-        raise boot.CommandError(
-            f"Port {port} cannot be used ({error}). Choose one with --port."
-        ) from error
-    return listener
+        for server in servers:
+            server.prepare()
+        for work in (serving.keep_fresh, *(server.serve for server in servers[1:])):
+            Thread(target=work, daemon=True).start()
+        print(greeting)
+        servers[0].serve()
+    finally:
+        for server in servers:
+            server.stop()
 
 
-def _prepare(*, demo: bool) -> list[str]:
+def _load_demo() -> list[str]:
     from flowlab.accounts.models import Lab
-    from reports import demo as demo_lab
+    from reports import demo
 
     lab = Lab.current()
-    if not demo:
-        return [] if lab.pk else ["Open that address to create the lab and its admin."]
     if lab.pk and not lab.demonstration:
         return ["This lab is in real use, so the demo was not loaded."]
     if not lab.pk:
-        demo_lab.load(demo_lab.password())
-    return demo_lab.logins()
+        demo.load(demo.password())
+    return demo.logins()

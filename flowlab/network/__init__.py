@@ -1,0 +1,1 @@
+"""Serving the lab's network over HTTPS, without a proxy."""
