@@ -2,16 +2,16 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
+
+unlimited = ContextVar("unlimited", default=False)
 
 
 @contextmanager
 def without_time_limit() -> Iterator[None]:
-    """Let this thread's calls take any time, as long as the server stays alive."""
-    from django.db import connection
-
-    before = getattr(connection, "patient", False)
-    connection.patient = True  # type: ignore[attr-defined]
+    """Let this thread's calls take any time, as a migration may. The server must stay alive."""
+    before = unlimited.set(True)
     try:
         yield
     finally:
-        connection.patient = before  # type: ignore[attr-defined]
+        unlimited.reset(before)

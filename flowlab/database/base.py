@@ -13,14 +13,13 @@ import psycopg
 from django.conf import settings
 from django.db.backends.postgresql import base
 
+from flowlab.database import unlimited
+
 SILENCE_S = 5.0
 """After this long without an answer, the server is asked whether it is alive."""
 
 
 class DatabaseWrapper(base.DatabaseWrapper):
-    patient = False
-    """Set it while a call may take any time, as a migration may. The server must stay alive."""
-
     def get_new_connection(self, conn_params: dict[str, Any]) -> Any:
         connection = super().get_new_connection(conn_params)
         wait = connection.wait
@@ -45,7 +44,7 @@ class DatabaseWrapper(base.DatabaseWrapper):
                 if ready:
                     heard_at = alive_at = now
                 elif now - alive_at > min(SILENCE_S, settings.DATABASE_TIMEOUT_S):
-                    overdue = now - heard_at > settings.DATABASE_TIMEOUT_S and not self.patient
+                    overdue = now - heard_at > settings.DATABASE_TIMEOUT_S and not unlimited.get()
                     if overdue or not _is_alive(parameters):
                         connection.pgconn.finish()
                         raise psycopg.OperationalError(
