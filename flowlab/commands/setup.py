@@ -16,6 +16,11 @@ def arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--user", default="admin", help="the admin's user name")
     parser.add_argument("--name", default="Administrator", help="the admin's full name")
     parser.add_argument("--time-zone", default="UTC", help="such as Europe/Paris")
+    parser.add_argument(
+        "--country",
+        default="",
+        help="ISO 3166 code, such as FR; without it or a time zone, certificates get no DCC",
+    )
 
 
 def run(args: Namespace) -> None:
@@ -26,9 +31,10 @@ def run(args: Namespace) -> None:
 
     if Lab.current().pk:
         raise boot.CommandError("This lab is set up already.")
-    lab = Lab(name=args.lab.strip(), time_zone=args.time_zone)
+    country = getattr(args, "country", "").strip().upper()
+    lab = Lab(name=args.lab.strip(), time_zone=args.time_zone, country=country)
     admin = User(username=args.user, name=args.name.strip())
-    with _naming(name="--lab", time_zone="--time-zone"):
+    with _naming(name="--lab", time_zone="--time-zone", country="--country"):
         validate(lab)
     with _naming(username="--user", name="--name", password="The password"):  # noqa: S106
         set_up_lab(lab, admin, new_password("FLOWLAB_ADMIN_PASSWORD"))
