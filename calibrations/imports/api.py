@@ -42,10 +42,22 @@ class ImportSerializer(serializers.ModelSerializer):
     class Meta:
         model = RunImport
         fields = [
-            "id", "installation", "tank", "original", "mapping", "sheet", "created_by",
-            "created_at", "status", "progress", "problems", "notes", "run_count", "first_run",
+            "id",
+            "installation",
+            "tank",
+            "original",
+            "mapping",
+            "sheet",
+            "created_by",
+            "created_at",
+            "status",
+            "progress",
+            "problems",
+            "notes",
+            "run_count",
+            "first_run",
             "last_run",
-        ]  # fmt: skip
+        ]
 
 
 class Imports(viewsets.ReadOnlyModelViewSet, Records):

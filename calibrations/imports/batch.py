@@ -21,7 +21,8 @@ from flowlab.tables.layout import Row
 from flowlab.tables.reader import MAX_PROBLEMS
 from installations.models import Check
 
-SIZE = 2000
+SIZE = 1000
+"""Rows that are checked, and stored, together."""
 Fault = tuple[int, str]
 
 
@@ -39,7 +40,9 @@ class Batch:
         if void := len(self.table.rows) - len(self.live):
             notes.append(_("Rows marked as void, and left out: %d.") % void)
         if not self.dated:
-            notes.append(_("The file has no times of measurement, so that of the import holds."))
+            notes.append(
+                _("The file has no times of measurement, so the time of the import is used.")
+            )
         return notes
 
     def digest(self) -> str:
@@ -51,7 +54,7 @@ class Batch:
         return digest.hexdigest()
 
     def problems(self, report: Callable[[float], None] = lambda fraction: None) -> list[str]:
-        """All that the reader and the rig object to, in the order of the rows."""
+        """Return the faults that the reader and the rig find, in the order of the rows."""
         if self.reading.questions:
             return [*(question.text for question in self.reading.questions), *self.reading.problems]
         faults = list(self.reading.faults)
@@ -68,7 +71,7 @@ class Batch:
         return [text for _line, text in sorted(faults, key=lambda fault: fault[0])]
 
     def chunks(self, faults: list[Fault]) -> Iterator[tuple[list[int], list[Run]]]:
-        """Row numbers and their runs, a few at a time. A row that makes none adds to `faults`."""
+        """Yield row numbers and their runs, a few at a time. A faulty row is added to `faults`."""
         for start in range(0, len(self.live), SIZE):
             lines, runs = [], []
             for index in self.live[start : start + SIZE]:

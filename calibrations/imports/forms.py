@@ -18,9 +18,12 @@ class TargetForm(forms.Form):
         Installation.objects.none(), label=_("Installation"), empty_label=_("Choose…")
     )
     tank = TankChoice(
-        Tank.objects.none(), label=_("Tank"), required=False, empty_label="",
-        help_text=_("Where the installation has several, and the file does not name them."),
-    )  # fmt: skip
+        Tank.objects.none(),
+        label=_("Tank"),
+        required=False,
+        empty_label="",
+        help_text=_("Where the installation has several tanks, and the file does not name them."),
+    )
 
     def __init__(self, *args: Any, **kwargs: Any):
         super().__init__(*args, **kwargs)

@@ -38,7 +38,7 @@ class RunImport(models.Model):
     problems = models.JSONField(default=list)
     notes = models.JSONField(default=list)
     digest = models.CharField(max_length=64, blank=True, db_index=True)
-    """Of the readings, which another program may save as other bytes."""
+    """A hash of the readings. Another program may save the same readings as other bytes."""
     run_count = models.PositiveIntegerField(default=0)
     first_run = models.BigIntegerField(default=0)
     last_run = models.BigIntegerField(default=0)

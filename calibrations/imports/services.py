@@ -7,10 +7,11 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
+from calibrations.imports import staging
 from calibrations.imports.batch import SIZE, Batch, Fault, faults_of
 from calibrations.imports.layouts import TO_IMPORT
 from calibrations.imports.models import RunImport
-from calibrations.runs.services import RunsRefused, log_runs
+from calibrations.runs.services import RunsRefused, check_runs
 from flowlab.files.models import StoredFile
 from flowlab.formatting.formats import moment
 from flowlab.history import services as history
@@ -51,7 +52,8 @@ def start_import(record: RunImport, file: StoredFile, hints: Hints) -> RunImport
 
 
 def carry_out(record: RunImport, report: Callable[[float], None]) -> None:
-    """Read and check the whole file, and only then store its runs, in one transaction."""
+    """Read and check the whole file, and only then store its runs. They appear all at once."""
+    staging.discard(record.pk)
     data = record.original.data
     # A workbook's row takes some 40 bytes. This only paces the bar.
     expected = max(len(data) // 40 if data.startswith(b"PK") else data.count(b"\n"), 1)
@@ -80,26 +82,45 @@ def give_up(record: RunImport, status: str, problems: list[str]) -> None:
     waiting.update(status=status, problems=problems, notes=record.notes)
 
 
-@transaction.atomic
 def _store(record: RunImport, batch: Batch, report: Callable[[float], None]) -> None:
+    if not _still_wanted(record):
+        return
+    attempt = staging.Attempt(record)
+    try:
+        faults: list[Fault] = []
+        for count, (lines, runs) in enumerate(batch.chunks(faults), 1):
+            try:
+                check_runs(runs)
+            except RunsRefused as refused:  # The rig has changed since the rows were checked.
+                faults += faults_of(refused, lines)
+            if faults:
+                raise TableError([text for _line, text in faults])
+            attempt.add(runs)
+            report(min(count * SIZE / len(batch.live), 1))
+        _finish(record, attempt)
+    finally:
+        staging.discard(record.pk, attempt.marks)
+
+
+@transaction.atomic
+def _finish(record: RunImport, attempt: staging.Attempt) -> None:
+    if _still_wanted(record):
+        attempt.publish()
+        record.first_run, record.last_run = attempt.ids[0], attempt.ids[-1]
+        record.status, record.problems, record.run_count = Status.DONE, [], len(attempt.ids)
+        record.save()
+
+
+@transaction.atomic
+def _still_wanted(record: RunImport) -> bool:
+    """Tell whether the import is still to be done. Refuse it if another had the same readings."""
     # Held, so that a second worker with the same job, or the same readings, waits and then stops.
     same = RunImport.objects.filter(digest=record.digest)
     held = (same | RunImport.objects.filter(pk=record.pk)).order_by("pk").select_for_update()
     if dict(held.values_list("pk", "status"))[record.pk] == Status.DONE:
-        return
+        return False
     _refuse_twice(record, same.filter(status=Status.DONE))
-    faults: list[Fault] = []
-    for count, (lines, runs) in enumerate(batch.chunks(faults), 1):
-        try:
-            stored = log_runs(runs, record.created_by)
-        except RunsRefused as refused:  # The rig has changed since the rows were checked.
-            faults += faults_of(refused, lines)
-        if faults:
-            raise TableError([text for _line, text in faults])
-        record.first_run, record.last_run = record.first_run or stored[0].pk, stored[-1].pk
-        report(min(count * SIZE / len(batch.live), 1))
-    record.status, record.problems, record.run_count = Status.DONE, [], len(batch.live)
-    record.save()
+    return True
 
 
 def _refuse_twice(record: RunImport, earlier: QuerySet[RunImport]) -> None:

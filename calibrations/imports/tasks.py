@@ -1,6 +1,8 @@
+from datetime import timedelta
+
 from django.utils import timezone
 
-from calibrations.imports import progress, services
+from calibrations.imports import progress, services, staging
 from calibrations.imports.models import RunImport
 from flowlab.accounts.models import Lab
 from flowlab.jobs.models import Job
@@ -17,3 +19,8 @@ def import_runs(job: Job, import_id: int) -> None:
     if record.status in (RunImport.Status.PENDING, RunImport.Status.FAILED):
         with progress.reporting(job) as report, timezone.override(Lab.current().time_zone):
             services.carry_out(record, report)
+
+
+@handles("imports.tidy", queue="long", every=timedelta(hours=6))
+def discard_abandoned_runs(job: Job) -> None:
+    staging.discard_abandoned()

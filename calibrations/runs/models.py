@@ -6,6 +6,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from calibrations.outcomes import BaseOutcome, Computed
+from calibrations.runs.unfinished import FinishedRuns
 from flowlab import units
 from flowlab.calc import parse
 from flowlab.files.models import StoredFile
@@ -83,6 +84,8 @@ class Run(Computed[RunResult], Record):
         editable=False,
         related_name="runs",
     )
+
+    objects = FinishedRuns()
 
     unlisted = ("entered",)
 

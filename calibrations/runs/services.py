@@ -37,7 +37,7 @@ class RunsRefused(ValidationError):
 
 
 def check_runs(runs: Sequence[Run]) -> None:
-    """Refuse what `log_runs` would refuse, and store no run."""
+    """Refuse what `log_runs` would refuse, and give each run its tank and basis. Store none."""
     _assign_bases(runs)
 
 
@@ -46,9 +46,14 @@ def log_runs(runs: Sequence[Run], user: User) -> list[Run]:
     _assign_bases(runs)
     with transaction.atomic(savepoint=False):
         stored = history.create_many(runs, user)
-        for start in range(0, len(stored), BATCH):
-            enqueue("runs.compute", ids=[run.pk for run in stored[start : start + BATCH]])
+        compute_later([run.pk for run in stored])
     return stored
+
+
+def compute_later(ids: list[int]) -> None:
+    """Call this in the transaction that stores the runs."""
+    for start in range(0, len(ids), BATCH):
+        enqueue("runs.compute", ids=ids[start : start + BATCH])
 
 
 @transaction.atomic

@@ -48,7 +48,11 @@ class ChangeListView(ListPage):
         return str(self.kwargs.get("model", "accounts.user"))
 
     def get_queryset(self) -> QuerySet:
-        return _model(self.label).history.select_related("history_user")
+        model = _model(self.label)
+        changes: QuerySet = model.history.select_related("history_user")
+        # The runs of an import are stored before the import is whole.
+        only_finished = getattr(model.objects, "only_finished", None)
+        return only_finished(changes) if only_finished else changes
 
     def get_columns(self) -> list[Col]:
         name = capfirst(_model(self.label)._meta.verbose_name)

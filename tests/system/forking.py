@@ -26,9 +26,14 @@ class Forking(Server):
         self.clients, self.pids = self.small_lab(), {}
         with (self.folder / "log").open("a") as log:
             self.parent = subprocess.Popen(
-                [sys.executable, "-m", __name__], env=self.env, cwd=self.cwd,
-                stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=log, text=True,
-            )  # fmt: skip
+                [sys.executable, "-m", __name__],
+                env=self.env,
+                cwd=self.cwd,
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=log,
+                text=True,
+            )
         self.processes.append(self.parent)
         return self
 

@@ -4,21 +4,28 @@ from zoneinfo import ZoneInfo
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.db.models import QuerySet
 from django.utils import timezone
 
-from calibrations.imports import batch, services
+from calibrations.imports import batch, services, staging
 from calibrations.imports.models import RunImport
 from calibrations.runs.models import Run
 from flowlab.accounts.models import Lab
 from flowlab.files.models import StoredFile
 from flowlab.history import services as history
-from flowlab.jobs.runner import drain
+from flowlab.jobs.runner import Stopped, drain
+from flowlab.jobs.services import cancel
 from flowlab.tables import Hints
 from tests.support import words
 from tests.tables.support import HEADER, content
 
 GOOD = f"{HEADER}\n3235,8620,40,20\n2150,10980,412.337,19.8\n"
 BAD = f"{GOOD}3235,13700,40,20\n3235,OL,40,20\n3235,8620,-1,20\n"
+
+
+def stored_rows():
+    """Count the runs in the table, hidden or not."""
+    return QuerySet(Run).count()
 
 
 @pytest.fixture
@@ -63,15 +70,64 @@ def test_a_failure_while_storing_leaves_nothing_and_a_repeat_adds_nothing(rig, u
     services.start_import(record, StoredFile.of("a.csv", GOOD.encode()), Hints())
 
     def fail_once_a_run_is_stored(fraction):
-        if Run.objects.exists():
+        if stored_rows():
             raise OSError
 
     with pytest.raises(OSError):  # noqa: PT011
         services.carry_out(RunImport.objects.get(), fail_once_a_run_is_stored)
-    assert not Run.objects.exists()
+    assert stored_rows() == Run.history.count() == 0
     for stale in [RunImport.objects.get(), RunImport.objects.get()]:
         services.carry_out(stale, lambda fraction: None)
     assert Run.objects.count() == RunImport.objects.get().runs().count() == 2
+
+
+@pytest.fixture
+def half_stored(rig, users, monkeypatch):
+    """An import of two runs, whose worker was killed after the first."""
+    monkeypatch.setattr(batch, "SIZE", 1)
+    record = RunImport(installation=rig, created_by=users["operator"])
+    services.start_import(record, StoredFile.of("a.csv", GOOD.encode()), Hints())
+
+    def die(fraction):
+        if stored_rows():
+            raise SystemExit
+
+    with monkeypatch.context() as killed:
+        killed.setattr(staging, "discard", lambda *_: None)
+        with pytest.raises(SystemExit):
+            services.carry_out(RunImport.objects.get(), die)
+    return RunImport.objects.get()
+
+
+def test_nobody_sees_half_an_import_and_the_next_attempt_replaces_it(half_stored, rig, api, pages):
+    hidden, auditor = QuerySet(Run).get().pk, api("auditor")
+    assert auditor.get("/api/v1/runs/").json()["results"] == []
+    assert auditor.get(f"/api/v1/runs/{hidden}/").status_code == 404
+    assert f"Run {hidden}" not in words(pages("auditor").get("/history/runs.run/"))
+    assert not rig.runs.exists()
+    staging.discard_abandoned()
+    assert stored_rows() == 1
+    drain()
+    assert [run.status for run in Run.objects.all()] == ["computed", "computed"]
+    assert stored_rows() == Run.history.count() == 2
+
+
+def test_what_is_left_of_a_cancelled_import_is_deleted(half_stored):
+    cancel(half_stored.job)
+    staging.discard_abandoned()
+    assert stored_rows() == Run.history.count() == 0
+
+
+def test_a_worker_whose_runs_were_discarded_does_not_publish_the_rest(half_stored):
+    def let_a_later_attempt_begin(fraction):
+        if stored_rows() and not begun:
+            begun.append(True)
+            staging.discard(half_stored.pk)
+
+    begun = []
+    with pytest.raises(Stopped):
+        services.carry_out(half_stored, let_a_later_attempt_begin)
+    assert (stored_rows(), RunImport.objects.get().status) == (0, "pending")
 
 
 def test_two_workers_with_the_same_long_readings_store_them_once(rig, users, monkeypatch):
