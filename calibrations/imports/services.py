@@ -1,6 +1,6 @@
 """Importing a file of runs: all of them, or none."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
@@ -8,13 +8,15 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from calibrations.imports import staging
-from calibrations.imports.batch import SIZE, Batch, Fault, faults_of
+from calibrations.imports.batch import Batch, Fault, faults_of
 from calibrations.imports.layouts import TO_IMPORT
 from calibrations.imports.models import RunImport
+from calibrations.runs.models import Run
 from calibrations.runs.services import RunsRefused, check_runs
 from flowlab.files.models import StoredFile
 from flowlab.formatting.formats import moment
 from flowlab.history import services as history
+from flowlab.history.models import Revision
 from flowlab.jobs.services import enqueue
 from flowlab.tables import Hints, TableError, examine
 
@@ -83,32 +85,52 @@ def give_up(record: RunImport, status: str, problems: list[str]) -> None:
 
 
 def _store(record: RunImport, batch: Batch, report: Callable[[float], None]) -> None:
-    if not _still_wanted(record):
-        return
-    attempt = staging.Attempt(record)
-    try:
-        faults: list[Fault] = []
-        for count, (lines, runs) in enumerate(batch.chunks(faults), 1):
-            try:
-                check_runs(runs)
-            except RunsRefused as refused:  # The rig has changed since the rows were checked.
-                faults += faults_of(refused, lines)
-            if faults:
-                raise TableError([text for _line, text in faults])
-            attempt.add(runs)
-            report(min(count * SIZE / len(batch.live), 1))
-        _finish(record, attempt)
-    finally:
-        staging.discard(record.pk, attempt.marks)
+    while _still_wanted(record):
+        attempt = staging.Attempt(record)
+        try:
+            _try_to_store(attempt, batch, report)
+        finally:
+            staging.discard(record.pk, attempt.marks)
+
+
+def _try_to_store(attempt: staging.Attempt, batch: Batch, report: Callable[[float], None]) -> None:
+    """Finish the import, unless a change of the rig has meanwhile outdated some of its runs."""
+    revision, bases = Revision.current(), []
+    for runs in _checked_runs(batch):
+        attempt.add(runs)
+        bases += [run.basis_id for run in runs]
+        report(len(bases) / len(batch.live))
+    while not _finish(attempt, revision):
+        # Mostly the change was to another rig, or to a later time.
+        revision = Revision.current()
+        if [run.basis_id for runs in _checked_runs(batch) for run in runs] != bases:
+            return
+
+
+def _checked_runs(batch: Batch) -> Iterator[list[Run]]:
+    faults: list[Fault] = []
+    for lines, runs in batch.chunks(faults):
+        try:
+            check_runs(runs)
+        except RunsRefused as refused:  # The rig has changed since the rows were checked.
+            faults += faults_of(refused, lines)
+        if faults:
+            raise TableError([text for _line, text in faults])
+        yield runs
 
 
 @transaction.atomic
-def _finish(record: RunImport, attempt: staging.Attempt) -> None:
-    if _still_wanted(record):
+def _finish(attempt: staging.Attempt, revision: object) -> bool:
+    """Show the runs. Return False if the lab's set-up has changed since they were checked."""
+    Revision.hold()
+    if Revision.current() != revision:
+        return False
+    if _still_wanted(record := attempt.record):
         attempt.publish()
         record.first_run, record.last_run = attempt.ids[0], attempt.ids[-1]
         record.status, record.problems, record.run_count = Status.DONE, [], len(attempt.ids)
         record.save()
+    return True
 
 
 @transaction.atomic

@@ -15,7 +15,7 @@ from flowlab.jobs.models import Job
 from flowlab.jobs.runner import Stopped
 
 TURN_S = 0.12
-"""A writer that waits for SQLite asks every 0.1 s, so it gets its turn in a pause of this length."""
+"""A writer that waits for SQLite asks every 0.1 s, so it gets its turn in such a pause."""
 _DISCARDED_AT_ONCE = 900
 
 

@@ -16,6 +16,7 @@ from flowlab.history import services as history
 from flowlab.jobs.runner import Stopped, drain
 from flowlab.jobs.services import cancel
 from flowlab.tables import Hints
+from installations.models import Check
 from tests.support import words
 from tests.tables.support import HEADER, content
 
@@ -128,6 +129,19 @@ def test_a_worker_whose_runs_were_discarded_does_not_publish_the_rest(half_store
     with pytest.raises(Stopped):
         services.carry_out(half_stored, let_a_later_attempt_begin)
     assert (stored_rows(), RunImport.objects.get().status) == (0, "pending")
+
+
+def test_a_rig_that_changes_during_an_import_holds_for_all_its_runs(half_stored, rig, users):
+    def void_the_diverter_check(fraction):
+        check = Check.objects.live().filter(kind__startswith="diverter").first()
+        if stored_rows() and check:
+            old_bases.append(QuerySet(Run).get().basis_id)
+            history.void(check, users["supervisor"], "The wrong rig")
+
+    old_bases = []
+    services.carry_out(half_stored, void_the_diverter_check)
+    [basis] = {run.basis_id for run in Run.objects.all()}
+    assert (stored_rows(), basis != old_bases[0]) == (2, True)
 
 
 def test_two_workers_with_the_same_long_readings_store_them_once(rig, users, monkeypatch):
