@@ -21,7 +21,8 @@ from flowlab.errors import CommandError
 PANGO_HELP = (
     "PDFs need the Pango library, which is not installed. On Debian or Ubuntu: "
     "apt install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0. "
-    "On macOS: brew install pango."
+    "On macOS: brew install pango. "
+    "On Windows: install MSYS2, and there run pacman -S mingw-w64-ucrt-x86_64-pango."
 )
 
 
