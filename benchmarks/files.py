@@ -33,7 +33,7 @@ def measure(task, form, count):
     from flowlab.tables import Hints, read_table
 
     read_table(simulated(10, form), layouts.TO_READ)
-    data, marks = simulated(count, form), []
+    data = simulated(count, form)
     if task == "import":
         from reports import demo
         from reports.demo.example_rig import build_rig
@@ -43,18 +43,18 @@ def measure(task, form, count):
         services.start_import(record, StoredFile.of("runs", data), Hints())
     start = time.process_time()
     if task == "import":
-        services.carry_out(record, lambda done: done <= 0.301 and marks.append(time.process_time()))
+        services.carry_out(record, lambda done: None)
         rows = record.runs().count()
     else:
         rows = len(read_table(data, layouts.TO_READ).rows)
     end = time.process_time()
     assert rows == count
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e6
-    print(end - start, peak, end - marks[-1] if marks else 0)
+    print(end - start, peak)
 
 
 def main(most):
-    print("task    file     rows   CPU s  ratio  peak MB  in the transaction, s")
+    print("task    file     rows   CPU s  ratio  peak MB")
     for task, form in (("read", "csv"), ("read", "xlsx"), ("import", "csv")):
         before = None
         for count in (most // 10, most):
@@ -64,10 +64,10 @@ def main(most):
                 }
                 command = [sys.executable, "-m", __spec__.name, task, form, str(count)]
                 output = subprocess.check_output(command, env=env | {"FLOWLAB_DATA_DIR": folder})
-            seconds, peak, held = map(float, output.split()[-3:])
+            seconds, peak = map(float, output.split()[-2:])
             ratio = f"{seconds / before:.1f}" if before else ""
             line = f"{task:7} {form:5} {count:7} {seconds:7.2f} {ratio:>6} {peak:8.0f}"
-            print(line + (f" {held:7.1f}" if held else ""), flush=True)
+            print(line, flush=True)
             before = seconds
 
 

@@ -1,11 +1,12 @@
-"""Kills web servers and workers at seeded moments while clients post and sign; then counts.
+"""Kills web servers, workers and backups at seeded moments while clients post, import and sign.
 
-Redis is also flushed and stopped, and PostgreSQL crashed: both are started here for the purpose.
-Any loss ends the run with an error.
+Redis is also flushed, stopped and frozen, and PostgreSQL crashed and frozen: both are started here
+for the purpose. At the end everything is counted. Any loss ends the run with an error.
 """
 
 import argparse
 import itertools
+import math
 import random
 import sqlite3
 import tempfile
@@ -13,12 +14,14 @@ import threading
 import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 
+import psutil
 import psycopg
 import requests
 
+from flowlab.backup import archive
 from tests.support import PASSWORD, RUN
 from tests.system.forking import Forking
 from tests.system.server import wait_for
@@ -28,15 +31,20 @@ from tests.system.services import OwnPostgres, OwnRedis
 VOLUME_M3 = 5386.81 * 1.0010622 / 998.2067
 SCENES = {
     "deployed": {
-        "web": 50,
-        "worker": 50,
-        "Redis flushed": 5,
-        "Redis down": 5,
-        "PostgreSQL crashed": 5,
+        "web": 250,
+        "worker": 250,
+        "backup": 50,
+        "Redis flushed": 20,
+        "Redis down": 20,
+        "Redis frozen": 20,
+        "PostgreSQL crashed": 20,
+        "PostgreSQL frozen": 20,
     },
-    "embedded": {"web": 30},
-    "signing": {"web": 30},
+    "embedded": {"web": 200, "backup": 50},
+    "signing": {"web": 100},
 }
+IMPORT_ROWS = 60
+"""The forked servers store an import 20 rows at a time, so a kill can fall between two parts."""
 
 
 class Clients:
@@ -45,6 +53,7 @@ class Clients:
     def __init__(self, lab):
         self.lab, self.stop = lab, threading.Event()
         self.runs, self.signed, self.seen = {}, {}, Counter()
+        self.imported = {}
 
     def insist(self, role, path, body, key=""):
         def attempt():
@@ -75,6 +84,19 @@ class Clients:
             ids = answer.json().get("ids") or [answer.json()["id"]]
             self.runs |= {pk: (run["note"], time_s) for pk, run in zip(ids, runs, strict=True)}
             if self.stop.wait(0.02 * size):
+                return
+
+    def import_files(self):
+        for count in itertools.count():
+            times = {f"file-{count}-{row}": 40 + row + count / 1000 for row in range(IMPORT_ROWS)}
+            lines = [f"3235,8620,{time_s:.4f},20,{note}" for note, time_s in times.items()]
+            text = "\n".join(["Tare (kg),Gross (kg),Time (s),Temperature (°C),Note", *lines])
+            body = {"installation": 1, "text": text}
+            answer = self.insist("operator", "imports/", body, f"file-{count}")
+            assert answer.status_code == 201, answer.text
+            self.imported |= times
+            self.seen["files imported"] += 1
+            if self.stop.wait(4):
                 return
 
     def sign(self):
@@ -108,7 +130,7 @@ def check_documents(lab, signed):
     assert audit.returncode == 0, audit.stdout + audit.stderr
 
 
-def check_runs(lab, acknowledged):
+def check_runs(lab, acknowledged, imported):
     """Each is stored once, has one result, and that is the right one. There are no others."""
     wait_for(lambda: not query(lab, "SELECT 1 FROM jobs_job WHERE status <> 'done'"), 180, pause=1)
     rows = query(
@@ -116,13 +138,49 @@ def check_runs(lab, acknowledged):
         "SELECT r.id, note, volume_flow_m3_s FROM runs_run r "
         "LEFT JOIN runs_outcome ON run_id = r.id",
     )
-    assert sorted(row[:2] for row in rows) == sorted((pk, n) for pk, (n, _) in acknowledged.items())
-    assert all(abs(flow * acknowledged[pk][1] / VOLUME_M3 - 1) < 1e-6 for pk, _, flow in rows)
+    posted = sorted(row[:2] for row in rows if row[1] not in imported)
+    assert posted == sorted((pk, note) for pk, (note, _) in acknowledged.items())
+    assert sorted(note for _, note, _ in rows if note in imported) == sorted(imported)
+    times = dict(acknowledged.values()) | imported
+    assert all(abs(flow * times[note] / VOLUME_M3 - 1) < 1e-6 for _, note, flow in rows)
+
+
+def check_no_half_import(lab):
+    """At any moment, the runs that people can see are those of the finished imports."""
+    [(visible, finished)] = query(
+        lab,
+        "SELECT (SELECT COUNT(*) FROM runs_run WHERE original_id IS NOT NULL "
+        "AND id NOT IN (SELECT id FROM runs_unfinishedrun)), "
+        "(SELECT COUNT(*) FROM imports_runimport WHERE status = 'done')",
+    )
+    assert visible == finished * IMPORT_ROWS
+
+
+def kill_a_backup(lab, after_s):
+    lab.fork("backup", "backup", str(lab.folder / "lab.backup"))
+    process, _ = lab.pids.pop("backup")
+    time.sleep(after_s)
+    with suppress(psutil.NoSuchProcess):
+        process.kill()
+    wait_for(lambda: not process.is_running(), pause=0.01)
+    if (lab.folder / "lab.backup").exists():
+        archive.read(lab.folder / "lab.backup", lab.folder / "unpacked", "")
+
+
+def check_backups(lab):
+    """Every file that has a backup's name is whole, and the next backup clears what kills left."""
+    done = lab.cli("backup", lab.folder / "lab.backup")
+    assert done.returncode == 0, done.stderr
+    wait_for(lambda: not list(lab.folder.rglob("*unfinished*")))
+    for file in lab.folder.rglob("*.backup"):
+        # The rotation may delete one meanwhile.
+        with suppress(FileNotFoundError):
+            archive.read(file, lab.folder / "unpacked", "")
 
 
 def run(folder, faults, seed=4185, posting=True, **environment):
-    """`faults` gives how often each strikes. With only `web` among them, the lab is embedded."""
-    seeded, embedded = random.Random(seed), set(faults) == {"web"}
+    """`faults` gives how often each strikes. With only `web` and `backup`, the lab is embedded."""
+    seeded, embedded = random.Random(seed), set(faults) <= {"web", "backup"}
     plan = [fault for fault, times in faults.items() for _ in range(times)]
     seeded.shuffle(plan)
     with ExitStack() as stack:
@@ -135,16 +193,27 @@ def run(folder, faults, seed=4185, posting=True, **environment):
         for name in workers:
             lab.fork(name, "worker")
         clients = Clients(lab)
-        pool = stack.enter_context(ThreadPoolExecutor())
+        pool = stack.enter_context(ThreadPoolExecutor(5))
         stack.callback(clients.stop.set)
         posters = [("a", 1), ("b", 1), ("bulk", 25)] if posting else []
         busy = [pool.submit(clients.post, *each) for each in posters]
         busy.append(pool.submit(clients.sign))
+        if posting:
+            busy.append(pool.submit(clients.import_files))
         for fault in plan:
             time.sleep(seeded.uniform(0.1, 1.5))
             if fault in ("web", "worker"):
                 name = seeded.choice(workers) if fault == "worker" else "web"
                 assert lab.kill_and_restart(name), f"{name} had died by itself:\n{lab.log[-3000:]}"
+            elif fault == "backup":
+                kill_a_backup(lab, seeded.uniform(0, 2))
+            elif fault == "Redis frozen":
+                with redis.frozen():
+                    time.sleep(seeded.uniform(1, 8))
+                    assert requests.get(f"{lab.url}/healthz", timeout=30).ok
+            elif fault == "PostgreSQL frozen":
+                with postgres.frozen():
+                    time.sleep(seeded.uniform(1, 20))
             elif fault == "Redis flushed":
                 redis.client.flushall()
             else:
@@ -152,10 +221,12 @@ def run(folder, faults, seed=4185, posting=True, **environment):
                 service.crash()
                 time.sleep(seeded.uniform(0.5, 2.5))
                 service.start()
+            check_no_half_import(lab)
         clients.stop.set()
         for each in busy:
             each.result()
-        check_runs(lab, clients.runs)
+        check_runs(lab, clients.runs, clients.imported)
+        check_backups(lab)
         check_documents(lab, clients.signed)
         assert all(process.is_running() for process, _ in lab.pids.values())
         [(again,)] = query(lab, "SELECT COUNT(*) FROM jobs_job WHERE attempts > 1")
@@ -167,15 +238,17 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seed", type=int, default=4185)
     parser.add_argument("--only", choices=list(SCENES))
+    parser.add_argument("--share", type=float, default=1, help="of the 1,000 faults, such as 0.1")
     args = parser.parse_args()
     for scene in [args.only] if args.only else SCENES:
+        faults = {fault: math.ceil(times * args.share) for fault, times in SCENES[scene].items()}
+        print(f"{scene}: {faults}", flush=True)
         with tempfile.TemporaryDirectory() as folder:
-            print(f"{scene}: {SCENES[scene]}")
-            for name, count in run(
-                Path(folder), SCENES[scene], args.seed, scene != "signing"
-            ).items():
-                print(f"{count:7} {name}")
-            print("      0 runs lost, doubled or wrong; documents half signed; numbers skipped")
+            counts = run(Path(folder), faults, args.seed, posting=scene != "signing")
+        for name, count in counts.items():
+            print(f"{count:7} {name}")
+        print("      0 runs lost, doubled or wrong; documents half signed; numbers skipped")
+        print("      0 imports seen in part; backups damaged or left unfinished", flush=True)
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 """Flowlab's commands as forks of one process that has imported everything, so they start at once.
 
-Two things differ from the product, both so that far more signings meet a fault: pages are blank,
-and passwords are hashed quickly. With FLOWLAB_TEST_PATIENCE, lost jobs are taken back sooner.
+So that far more signings and imports meet a fault, pages are blank, passwords are hashed quickly,
+and imports are stored in small parts. With FLOWLAB_TEST_PATIENCE, lost jobs are taken back sooner.
 """
 
 import io
@@ -99,6 +99,7 @@ def main():
     from django.db import connection
     from django.urls import get_resolver
 
+    from calibrations.imports import batch
     from flowlab.jobs import runner, services, workers
     from reports import render
 
@@ -109,6 +110,7 @@ def main():
     if seconds := os.environ.get("FLOWLAB_TEST_PATIENCE"):
         runner.PATIENCE = services.PATIENCE = timedelta(seconds=int(seconds))
         workers.SWEEP_SECONDS = 1
+    batch.SIZE = 20
     render.pdf, boot.has_pango = blank_page, lambda: True
     get_resolver().url_patterns  # noqa: B018 - imports every view
     for module in (

@@ -22,6 +22,7 @@ PEOPLE = 8
 def test_nothing_is_lost_in_any_kind_of_fault(tmp_path):
     need(postgres_programs() and shutil.which("redis-server"), "PostgreSQL and Redis")
     faults = {"web": 2, "worker": 2, "Redis flushed": 1, "Redis down": 1, "PostgreSQL crashed": 1}
+    faults |= {"backup": 1, "Redis frozen": 1}
     counts = kills.run(tmp_path, faults, FLOWLAB_TEST_PATIENCE="4")
     assert counts["runs acknowledged"]
     assert counts["requests repeated"]
