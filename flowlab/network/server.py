@@ -2,6 +2,7 @@
 
 import logging
 import socket
+from contextlib import suppress
 from typing import Any
 
 from cheroot import server, wsgi
@@ -15,9 +16,14 @@ _TLS_HANDSHAKE = b"\x16"
 """The first byte that a client sends if it speaks TLS."""
 
 
+class _HeaderReader(server.HeaderReader):
+    def _allow_header(self, key_name: bytes) -> bool:
+        """In WSGI, a header X_A could pass for X-A. Waitress and gunicorn drop it too."""
+        return b"_" not in key_name
+
+
 class _Request(server.HTTPRequest):
-    # Otherwise a header X_A could pass for X-A.
-    header_reader = server.DropUnderscoreHeaderReader()
+    header_reader = _HeaderReader()
 
 
 class _Connection(server.HTTPConnection):
@@ -48,6 +54,11 @@ class _Connection(server.HTTPConnection):
         self.wfile = MakeFile(self.socket, "wb", self.wbufsize)
         self.ssl_env: Any = {"wsgi.url_scheme": "https", "HTTPS": "on"}
         return True
+
+    def close(self) -> None:
+        """A failed handshake has closed the socket already. An error here would end the thread."""
+        with suppress(OSError):
+            super().close()
 
 
 class HttpsServer(wsgi.Server):
