@@ -26,7 +26,7 @@ class RefusedCase(TypedDict):
 def _case_type(method: Method) -> Any:
     """Return the type of a case: the name of a method, with that method's own input."""
     name = method.name.title().replace("-", "") + "Calculation"
-    fields = {"method": Literal[method.name], "input": method.spec}  # type: ignore[name-defined]
+    fields = {"method": Literal[method.name], "input": method.spec}
     return TypedDict(name, fields)  # type: ignore[operator]
 
 
