@@ -46,7 +46,9 @@ TEST_FILES = (
 )
 """The tests that are about these areas. The others are slow, and could only catch more."""
 BROAD_TESTS = {
-    "engine": "tests/guards/test_frozen_results.py::test_today",
+    "engine": ("tests/guards/test_engine_edges", "tests/guards/test_frozen_results.py::test_today"),
+    "signing": "tests/guards/test_signing",
+    "locks": "tests/guards/test_locks",
     "access": "tests/guards/test_access",
 }
 
@@ -131,7 +133,7 @@ def tests_reaching(mutant, tests):
     else:
         chosen = [test for test in quickest if reached[test]]
     # These catch the most, even where they only read a table and run no line of its file.
-    broad = BROAD_TESTS.get(mutant.area, "tests/guards/test_" + mutant.area)
+    broad = BROAD_TESTS[mutant.area]
     first = [test for test in (chosen if mutant.statement else quickest) if test.startswith(broad)]
     return list(dict.fromkeys(first + chosen))
 
@@ -144,8 +146,8 @@ def within(seconds, chosen, tests):
 
 def catch_on_import(tree, mutant, chosen, cpu_seconds):
     """Import the project afresh with the mutant. Return what catches it, or None."""
-    # Most mutants fail in the first file, which spares loading the others.
-    first = list(takewhile(lambda test: file_of(test) == file_of(chosen[0]), chosen))
+    # Most mutants fail one of the broad tests, which spares loading the others.
+    first = list(takewhile(lambda test: test.startswith(BROAD_TESTS[mutant.area]), chosen))
     with runner.rewritten(tree / mutant.path, mutant.planted_in):
         for batch in filter(None, [first, chosen[len(first) :]]):
             options = ["--exitfirst", *sorted(set(map(file_of, batch)))]
