@@ -26,7 +26,7 @@ log = logging.getLogger(__name__)
 DAY = timedelta(hours=23, minutes=50)
 """A little short, so that the backups do not slip later each day and miss a date."""
 OLD = timedelta(days=2)
-QUICK_S = 3
+QUICK_S = 10
 REST_FACTOR = 10
 """A backup that is not quick is followed by a rest this many times as long, however many sign."""
 ATTEMPTS_KEPT = 100

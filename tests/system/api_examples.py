@@ -9,6 +9,7 @@ from django.utils import timezone
 
 from flowlab.accounts.models import User
 from flowlab.jobs.models import Job
+from reports.backups.numbers import note_restoration
 from reports.today.services import reassess_remaining
 from tests.meters.conftest import totals
 from tests.reports.test_fonts import font_of
@@ -30,7 +31,7 @@ def file(data):
 
 
 def walk(api):
-    for part in (people, rigs, runs, meters, tracer, budgets, documents, codes):
+    for part in (people, rigs, runs, meters, tracer, budgets, documents, backups, codes):
         part(api)
     with api.trying("A document of methods version 1"):
         upgrade(api)
@@ -154,6 +155,17 @@ def documents(api):
     act("amend/cancel", WHY, report)
     act("withdraw", WHY | {"password": PASSWORD}, report)
     api.post("integrity/")
+
+
+def backups(api):
+    api.write("PATCH", "lab/backup-plan/", WHY | {"days": 7})
+    api.post("lab/backups/")
+    note_restoration(timezone.now().isoformat())
+    for series in ("CC", "TR"):
+        numbers = [f"{series}-{timezone.localdate().year}-0500"]
+        [lost] = api.post("lab/lost-numbers/", {"numbers": numbers})["recorded"]
+    api.get("lab/lost-numbers/{id}/", id=lost["id"])
+    api.post("lab/lost-numbers/{id}/void/", WHY, id=lost["id"])
 
 
 def upgrade(api):
