@@ -13,7 +13,7 @@ PROSE = frozenset({"message", "label", "requirement", "group", "note", "warnings
 
 
 def differences(stored: Any, computed: Any, path: str = "") -> list[str]:
-    """Every stored figure or verdict that was not computed again. New keys do not count."""
+    """Return each stored figure or verdict that differs from the one computed again."""
     return list(_walk(stored, computed, path))
 
 

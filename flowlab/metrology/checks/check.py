@@ -62,11 +62,11 @@ class CheckSpec(Spec):
     """What the rows of its `terms` act on."""
 
     def result(self) -> Assessment:
-        """Its figures, with `criteria` and `findings`."""
+        """Return the check's figures, with its `criteria` and `findings`."""
         raise NotImplementedError
 
     def terms(self, runs: Fillings) -> list[Component]:
-        """What it adds to the budget of every run."""
+        """Return the rows that the check adds to the budget of every run."""
         return []
 
     def indicator(self) -> Indicator | None:
@@ -115,7 +115,7 @@ def span_of_flows(flows: Sequence[float], low: float, high: float) -> tuple[floa
 
 
 def count_flows(flows: Sequence[float | None]) -> int:
-    """Nearly equal flows count once. Series that name none are each taken to have their own."""
+    """Return how many different flows were tested. A series without a flow counts as a new one."""
     return len(by_flow([AtFlow(flow_kg_s=flow) for flow in flows if flow])) + list(flows).count(
         None
     )

@@ -63,6 +63,11 @@ class Leakage(CheckSpec):
 
     @property
     def systematic_rel(self) -> float:
+        """E_S3 = largest leaked mass / minimum mass, both in kg (ISO 9368-1, B.4).
+
+        >>> Leakage(tests=[Leak(flow_m3_s=0.01, leaked_kg=0.05)], min_mass_kg=500.0).systematic_rel
+        0.0001
+        """
         return self.leaked_kg / self.min_mass_kg
 
     def criteria(self, scale_rel: float | None) -> list[CriterionRow]:
@@ -77,7 +82,7 @@ class Leakage(CheckSpec):
         }
 
     def component(self, runs: Fillings) -> Component:
-        """The whole leaked mass, or more where a filling outlasts the test at its flow."""
+        """Return the row of the whole leaked mass, or of more if a filling outlasts the test."""
         rates: dict[float, float] = {}
         for test in sorted(self.tests, key=lambda each: each.flow_m3_s):
             if test.duration_s:

@@ -108,7 +108,7 @@ class Repeatability(CheckSpec):
         return np.where((lower >= 0) & (upper < len(flows)), np.maximum(*around), np.inf)
 
     def std_rel(self, flow_kg_s: Array, time_s: Array) -> Array:
-        """Interpolated between the flows at the same collected mass, which the tank sets.
+        """Return the relative scatter, interpolated between the flows at the same collected mass.
 
         Beyond the flows tested it is the worst of any curve, at the same mass or the same time.
         """
@@ -169,6 +169,16 @@ def _least_duration(curve: list[SeriesScatter]) -> float | None:
 
 
 def _summary(runs: list[Diversion]) -> SeriesScatter:
+    """Return the repeatability of one series (ISO 4185, 6.2.2.2).
+
+        t95 s(x) / mean(x),   x = weighed flow / the reference meter's reading
+
+    The durations must be within a factor of 1.5. Without a meter, x is the weighed flow.
+
+    >>> runs = [Diversion(mass_kg=mass, time_s=50.0) for mass in (999.0, 1000.0, 1001.0)]
+    >>> round(_summary(runs)["random_rel"], 6)
+    0.004303
+    """
     flows, times = (array([getattr(run, n) for run in runs]) for n in ("flow_kg_s", "time_s"))
     if times.max() > 1.5 * times.min():
         raise Refusal("The diversions of a series differ widely in duration. Number them apart.")
@@ -184,7 +194,7 @@ def _summary(runs: list[Diversion]) -> SeriesScatter:
 
 
 def _along(curve: list[SeriesScatter], time_s: Array) -> Array:
-    """Linear in 1/t, which a fixed scatter of mass or time follows.
+    """Return the scatter at a duration. It is linear in 1/t, as a fixed scatter of mass or time is.
 
     Past the longest duration the last value holds; below the shortest it grows as 1/t.
     """

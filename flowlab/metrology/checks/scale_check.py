@@ -197,7 +197,7 @@ class ScaleCheck(ScaleCalibration, CheckSpec):
 
     @property
     def systematic_rel(self) -> float | None:
-        """E_S1 at its worst."""
+        """The scale's systematic limit E_S1, at the worst weighing of the operating range."""
         return float(relative_limits(self.at_worst)[0].max()) if self.at_worst else None
 
     def result(self) -> ScaleResult:
@@ -297,7 +297,7 @@ def _standards_criteria(check: ScaleCheck, uncertainty: float) -> list[Criterion
 
 
 def relative_limits(weighings: Weighings) -> tuple[Array, Array]:
-    """E_S1, and S_1 at 95 %."""
+    """Return the systematic limit E_S1 = e_s/m and the random limit t95 s/m, for net masses m."""
     net = weighings.net_kg
     require(net > 0, "gross_kg", lambda _: "The net mass after correction is not positive.")
     return weighings.systematic_kg / net, student(weighings.dof) * weighings.std_kg / net

@@ -158,7 +158,7 @@ class SwitchingTest(CheckSpec):
 
 
 def relative_limits(components: list[Component]) -> tuple[Values, Values]:
-    """A diverter's systematic limit and its random one at 95 %."""
+    """Return a diverter's systematic limit and its random limit, both at 95 %."""
     random = [c for c in components if c.kind == "random"]
     limits = [c.limit_rel for c in components if c.kind == "systematic"]
     form = iso9368_uncertainty(limits, [c.u_rel for c in random], [c.dof for c in random])

@@ -73,6 +73,17 @@ class TimerCheck(CheckSpec):
         return through_origin(indicated, errors)
 
     def correction_s(self, time_s: Array) -> Array:
+        """Return what is added to an indicated time t, in s (ISO 4185, 6.2.1.2).
+
+            correction = -r t,   r = sum(t_i e_i) / sum(t_i^2)
+
+        Each interval t_i of the comparison had the error e_i, which must be under 10 % of it.
+
+        >>> fast = [Interval(reference_s=0.999 * t, indicated_s=t) for t in (30.0, 60.0, 90.0)]
+        >>> check = TimerCheck(intervals=fast, resolution_s=0.001)
+        >>> round(check.correction_s(array(100)).item(), 6)
+        -0.1
+        """
         return -self.line[0] * time_s
 
     def terms(self, runs: Fillings) -> list[Component]:

@@ -120,7 +120,7 @@ class Component:
         return np.abs(array(self.limit) * self.sensitivity_rel)
 
     def at_worst(self) -> "Component":
-        """The element that weighs most in the older presentation, where dof counts too."""
+        """Return the component for the run in which it adds most to E_S or E_R."""
         weight = self.limit_rel if self.kind == "systematic" else self.u_rel * student(self.dof)
         values = {name: getattr(self, name) for name in ("u", "sensitivity_rel", "dof", "limit")}
         weight, *spread = np.broadcast_arrays(weight, *values.values())
@@ -130,7 +130,7 @@ class Component:
 
 
 def only_where(runs: NDArray[np.bool_], components: Sequence[Component]) -> list[Component]:
-    """Components for some runs of a batch, so that each run's rows are those it has alone."""
+    """Return the components for the chosen runs only. The other runs do not get these rows."""
     if runs.all():
         return list(components)
     masks = [runs if each.applies is None else runs & each.applies for each in components]
@@ -247,7 +247,7 @@ def budgets(
 
 
 def records(columns: dict[str, Any], count: int) -> list[Any]:
-    """Arrays by name as a dict for each element. An infinite dof becomes None, as JSON needs."""
+    """Turn named columns into one dictionary for each row. An infinite dof becomes None."""
     lists = [_listed(name, column, count) for name, column in columns.items()]
     return [dict(zip(columns, row, strict=True)) for row in zip(*lists, strict=True)]
 

@@ -29,7 +29,7 @@ class OverallResult(TypedDict):
 
 
 def overall_uncertainty(terms: Terms) -> OverallResult:
-    """E_S, E_R with Welch-Satterthwaite degrees of freedom, and E."""
+    """The systematic, random and overall uncertainty: E_S, E_R and E of ISO 9368-1, clause 7."""
     if not terms.systematic_rel and not terms.random:
         raise Refusal("Give at least one term, in systematic_rel or random.")
     stds, dofs = [t.std_rel for t in terms.random], [t.dof or math.inf for t in terms.random]

@@ -75,7 +75,7 @@ class Measured:
 
 
 def columns(runs: Sequence[JsonObject]) -> Columns:
-    """Runs with the keys of `RunReadings`, as an array for each. An absent number is NaN."""
+    """Return an array for each field of `RunReadings`, over all runs. An absent number is NaN."""
     present = set().union(*runs)
     table: Columns = {}
     for name in RunReadings.model_fields:
@@ -87,7 +87,7 @@ def columns(runs: Sequence[JsonObject]) -> Columns:
 def planned(
     rig: Rig, tare_kg: Any, net_kg: Array, time_s: Any, temperature_c: Any, flow_kg_s: Any = None
 ) -> Measured:
-    """Runs that nobody has made. Checks are read at `flow_kg_s`, if not at net over time."""
+    """Return imagined runs. The checks are read at `flow_kg_s`, or else at net mass over time."""
     each = np.ones_like(net_kg)
     readings = {name: np.repeat(value, len(each)) for name, value in columns([{}]).items()} | {
         "tare_kg": each * tare_kg,

@@ -66,7 +66,7 @@ def _gate_components(rig: Rig, runs: Fillings, formula_s: Array) -> list[Compone
 
 
 def diverter_components(rig: Rig, runs: Fillings) -> list[Component]:
-    """Annex B's rows, each replaced by that of the more direct test where there is one."""
+    """Return the rows of annex B. Where a more direct test was made, its row takes their place."""
     switching, timing = rig.checks.diverter_switching, rig.checks.timing
     annex_b = switching.components(runs.time_s) if switching else []
     systematic, random = annex_b[:1], annex_b[1:]

@@ -44,7 +44,17 @@ class Substituted(Spec):
 
 
 def substituted_points(rows: Sequence[Substituted]) -> list[Point]:
-    """The liquid counts as the weights that it replaces, plus the difference of the readings."""
+    """Return the load of each reading of a successive substitution (ISO 9368-1, 6.1.1).
+
+        liquid = weights replaced + (reading with the liquid - reading with the weights)
+
+    All are in kg. The two readings must be within a fifth of the weights' mass of each other.
+
+    >>> rows = [(0, 0.0, 0.0), (0, 100.0, 100.0), (1, 0.0, 102.0), (1, 100.0, 202.0)]
+    >>> given = [Substituted(step=s, load_kg=load, reading_kg=read) for s, load, read in rows]
+    >>> substituted_points(given)[-1].load_kg
+    202.0
+    """
     cycles: dict[int, dict[int, list[Substituted]]] = defaultdict(lambda: defaultdict(list))
     for row in rows:
         cycles[row.cycle][row.step].append(row)
@@ -52,7 +62,7 @@ def substituted_points(rows: Sequence[Substituted]) -> list[Point]:
     for cycle, steps in cycles.items():
         liquid = 0.0
         for step in range(max(steps) + 1):
-            place = f"Step {step}" + f" of cycle {cycle}" * (len(cycles) > 1)
+            place = f"Step {step} of cycle {cycle}" if len(cycles) > 1 else f"Step {step}"
             own = steps.get(step, [])
             top = max((row.load_kg for row in own), default=0.0)
             if not top or all(row.load_kg for row in own):
@@ -138,7 +148,12 @@ class Volumetric(Spec):
         return points
 
     def _fill_kg(self, rows: list[Fill]) -> float:
-        """What a scale that is right for weights would read for one tankful."""
+        """Return what a faultless scale would read for one tankful, in kg (ISO 9368-1, 6.1.2).
+
+            load = V_0 (1 + b (t - t_0)) rho / B
+
+        The tank holds V_0 at t_0 and expands by b for each kelvin. B is the buoyancy factor.
+        """
         temperatures = [row.temperature_c for row in rows if row.temperature_c is not None]
         if not temperatures:
             raise Refusal("Every fill needs the temperature of its liquid.", "temperature_c")
@@ -167,7 +182,7 @@ class Certificate(Spec):
     n: Repeats
 
     def between(self, tare_kg: Array, gross_kg: Array) -> tuple[Array, Array]:
-        """U and u of a double weighing's correction, those at its two readings in quadrature."""
+        """Return U and u of a weighing's correction, from its two readings in quadrature."""
         rows = sorted(self.rows, key=lambda row: row.load_kg)
         at, expanded = array([r.load_kg for r in rows]), array([r.expanded_kg for r in rows])
 
