@@ -30,7 +30,7 @@ class TableKindSerializer(serializers.Serializer):
     layouts = serializers.ListField(child=serializers.DictField())
 
 
-class TableKinds(APIView):
+class TableKindListView(APIView):
     access = READ
 
     @extend_schema(responses=TableKindSerializer(many=True))
@@ -63,7 +63,7 @@ def _layouts(kind: str) -> Any:
     return catalogue.KINDS[kind]
 
 
-class TableTemplate(APIView):
+class TableTemplateView(APIView):
     access = READ
 
     @extend_schema(parameters=[_FORM, OpenApiParameter("layout", str)], responses=_FILES)
@@ -107,7 +107,7 @@ class TablePreviewSerializer(serializers.Serializer):
     notes = serializers.ListField(child=serializers.CharField())
 
 
-class TablePreview(APIView):
+class TablePreviewView(APIView):
     access = RECORD
 
     @extend_schema(request=TableSourceSerializer, responses=TablePreviewSerializer)
@@ -141,7 +141,7 @@ class TablePreview(APIView):
         )
 
 
-class Export(APIView):
+class ExportView(APIView):
     access = READ
 
     @extend_schema(parameters=[_FORM, OpenApiParameter("table", str)], responses=_FILES)
@@ -163,8 +163,8 @@ class Export(APIView):
 
 
 urlpatterns = [
-    path("table-kinds/", TableKinds.as_view(), name="table-kinds"),
-    path("table-kinds/<slug:kind>/template/", TableTemplate.as_view(), name="table-template"),
-    path("table-kinds/<slug:kind>/preview/", TablePreview.as_view(), name="table-preview"),
-    path("exports/<path:page>/", Export.as_view(), name="export"),
+    path("table-kinds/", TableKindListView.as_view(), name="table-kinds"),
+    path("table-kinds/<slug:kind>/template/", TableTemplateView.as_view(), name="table-template"),
+    path("table-kinds/<slug:kind>/preview/", TablePreviewView.as_view(), name="table-preview"),
+    path("exports/<path:page>/", ExportView.as_view(), name="export"),
 ]

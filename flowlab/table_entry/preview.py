@@ -262,7 +262,7 @@ class Preview:
             ),
             Control(
                 self.name("map-keep_rows"),
-                _("Rows to keep, though they look like summaries"),
+                _("Left-out rows to keep, as in 7"),
                 self.hints.keep_rows,
             ),
         ]

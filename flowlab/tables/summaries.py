@@ -27,11 +27,11 @@ class Signs:
     word: bool = False
     """Its label is a known word for a summary."""
     extreme: bool = False
-    """That word is such as “Max”, which is also the name of a test point."""
+    """Its label is a word such as “Max”, which also names a test point."""
     broken: bool = False
     """It has text or nothing where the other rows have a number."""
     unreadable: bool = False
-    """That is so in a column that is read, so that the row is refused if it stays."""
+    """It lacks a number in a column that is read, so it is refused if it stays."""
     noted: bool = False
     """It has text where most rows have none."""
     formulas: float = 0.0

@@ -21,6 +21,14 @@ IN_PINT = {
     "Pa.s": "Pa*s",
     "d": "day",
     "t": "metric_ton",
+    "lbs/sec": "lb/s",
+    "Litres per hr": "l/h",
+    "Tonnen": "metric_ton",
+    "US gpm": "gallon/min",
+    "cfm": "ft**3/min",
+    "Torr": "torr",
+    "inHg": "inHg",
+    "kgf/cm²": "kgf/cm**2",
 }
 ALIKE = "g mg l mL kHz mrad kN hPa mbar MJ kW mV kohm mA kmol % ppm lb oz min in ft psi atm"
 IN_PINT |= {symbol: symbol for symbol in [*ALIKE.split(), "mmH2O", "cP", "cSt", "mK"]}
@@ -74,7 +82,7 @@ def test_temperatures_keep_their_zero():
         ("y = T + T", "", "arbitrary zero"),
         ("y = T - T", "°C", "Use K"),
         ("y = m", "gal", "two meanings"),
-        ("y = m", "cfm", "no unit “cfm”"),
+        ("y = m", "furlong", "no unit “furlong”"),
         ("y = m", "J/kg K", "in brackets"),
         ("y = 2[stone]", "", "column 5: there is no unit"),
     ],

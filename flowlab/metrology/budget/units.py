@@ -9,6 +9,7 @@ import re
 from dataclasses import dataclass
 
 from flowlab.metrology.core.refusal import Refusal
+from flowlab.metrology.core.unit_words import with_symbols
 
 BASE = ("kg", "m", "s", "K", "mol", "A")
 Dimension = tuple[float, ...]
@@ -77,6 +78,9 @@ _PLAIN = {
     "atm": (101325, "Pa"),
     "mmHg": (133.322387415, "Pa"),
     "mmH2O": (9.80665, "Pa"),
+    "Torr": (1 / 760, "atm"),
+    "inHg": (25.4, "mmHg"),
+    "kgf": (9.80665, "N"),
     "cP": (1e-3, "Pa s"),
     "cSt": (1e-6, "m^2/s"),
     "°C": (1, "K"),
@@ -110,7 +114,7 @@ def parse_unit(text: str) -> Unit:
     """
     if len(text) > 60:
         raise Refusal("a unit has at most 60 characters")
-    written = text.strip().translate(_LOWERED)
+    written = with_symbols(text.strip()).translate(_LOWERED)
     for pattern, standard in _SPELLINGS:
         written = re.sub(pattern, standard, written)
     if written in ("°C", "°F"):
