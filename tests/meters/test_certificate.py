@@ -1,9 +1,12 @@
 import io
 import json
+import re
 from datetime import timedelta
+from pathlib import Path
 
 import pypdf
 import pytest
+from django.http import HttpResponse
 from django.test import Client
 from django.utils import timezone
 
@@ -15,6 +18,8 @@ from reports import render, verify
 from reports.models import Report
 from tests.meters.conftest import FLOWS, WHY, totals
 from tests.support import PASSWORD, words
+
+FROZEN = Path(__file__).parents[1] / "frozen" / "0.1.0"
 
 
 @pytest.fixture
@@ -155,3 +160,15 @@ def test_a_draft_needs_runs_and_a_consistent_story(work, more, runs, cause):
         work.run({meter: 0.0}, stage=stage)
     answer = work.client.post("/api/v1/reports/", {"kind": "certificate", "calibration": meter})
     assert (answer.status_code, cause in answer.text) == (400, True)
+
+
+def test_a_certificate_of_release_0_1_0_is_shown_with_the_figures_that_it_was_signed_with(users):
+    path = FROZEN / "certificate.pdf"
+    reader = pypdf.PdfReader(path)
+    signed = " ".join(" ".join(page.extract_text() for page in reader.pages).split())
+    shown = words(HttpResponse(render.body(json.loads(reader.attachments["flowlab.json"][0]))))
+    results = [text.split("UCM (%) k")[1].split("As left")[0] for text in (signed, shown)]
+    figures = [re.findall(r"\d+\.\d+", text) for text in results]
+    assert figures[0] == figures[1]
+    assert len(figures[0]) >= 9
+    assert "The meter conforms as left" in shown
