@@ -1,4 +1,5 @@
 import html
+import math
 import re
 
 import pytest
@@ -129,7 +130,9 @@ def test_en_numbers_compare_like_flows(work, pages):
     ]
     pk = work.create("comparisons", calibration=meter, laboratory="Other", rows=rows)
     found = work.client.get(f"/api/v1/comparisons/{pk}/result/").json()["rows"]
-    assert [row["en"] for row in found[:2]] == pytest.approx([0.5, -2.0], abs=0.005)
+    # The CMC is relative to the reference, so it counts 1.01 times for a meter that reads 1 % high.
+    expected = [(0.01 - error) / math.hypot(1.01 * 0.004, 0.003) for error in (0.0075, 0.02)]
+    assert [row["en"] for row in found[:2]] == pytest.approx(expected, abs=0.005)
     assert [row["acceptable"] for row in found] == [True, False, None]
     assert "Not assessed" in words(pages("auditor").get(f"/comparisons/{pk}/"))
 

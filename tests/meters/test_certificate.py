@@ -167,7 +167,7 @@ def test_a_certificate_of_release_0_1_0_is_shown_with_the_figures_that_it_was_si
     reader = pypdf.PdfReader(path)
     signed = " ".join(" ".join(page.extract_text() for page in reader.pages).split())
     shown = words(HttpResponse(render.body(json.loads(reader.attachments["flowlab.json"][0]))))
-    results = [text.split("UCM (%) k")[1].split("As left")[0] for text in (signed, shown)]
+    results = [text.split("As found Flow")[1].split("As left")[0] for text in (signed, shown)]
     figures = [re.findall(r"\d+\.\d+", text) for text in results]
     assert figures[0] == figures[1]
     assert len(figures[0]) >= 9

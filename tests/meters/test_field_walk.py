@@ -106,7 +106,7 @@ def work_the_bench(tab, field):
         tab.keyboard.type(f"0\n{grams} g\n{seconds}\n{celsius}\n")
         expect(tab.locator("[name=log-upload]")).to_be_focused()
         tab.set_input_files("[name=log-upload]", field / log)
-        tab.get_by_text("Conditions at the meters").click()
+        tab.get_by_text("Time, air and note").click()
         picture(tab, "bench-log")
         submit(tab, "Save the run", measured_at=at)
         expect(tab.locator("#last")).to_contain_text("assumed")
