@@ -92,6 +92,8 @@ class Block:
     def fit(self, row: int) -> Fit | None:
         """Return the statistic that fits all the row's numbers with the least chance."""
         cells = {at: cell for at, column in enumerate(self.columns) if (cell := column(row))}
+        if not any(cell.value for cell in cells.values()):
+            return None
         widths: dict[str, list[float]] | None = None
         for at, cell in cells.items():
             sample = self.sample(at)
@@ -130,6 +132,9 @@ class Block:
                 map(abs, sample.values)
             ):
                 chance *= 0.01  # Far smaller than any reading, as a deviation is.
+            elif statistic not in (MEAN, SUM):
+                # Zero fits any small deviation, and is also what an empty scale reads.
+                chance *= width / max(min(spread, abs(cell.value)), width)
             elif spread > 1e-9 * abs(cell.value):
                 chance *= min(width / spread, 1)
         return min(chance, 1.0)
