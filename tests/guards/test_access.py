@@ -7,7 +7,6 @@ import pytest
 from flowlab.access import access_of
 from tests.platform.test_routes import ADMINS_ONLY, PERSONAL, PUBLIC, SUPERVISORS_ONLY, routes
 
-OPEN = PUBLIC | {"/crl/1.crl", "/revocations.pem"}
 ROLES = ("operator", "supervisor", "auditor", "admin")
 
 
@@ -19,7 +18,7 @@ def roles_allowed(view, method):
 @pytest.mark.parametrize("method", ["POST", "PUT", "PATCH", "DELETE"])
 def test_only_the_roles_of_a_route_may_write(method):
     for url, view in routes():
-        if url in OPEN or PERSONAL.search(url):
+        if url in PUBLIC or PERSONAL.search(url):
             continue
         most = {"operator", "supervisor"}
         most = {"admin"} if ADMINS_ONLY.search(url) else most
@@ -29,7 +28,7 @@ def test_only_the_roles_of_a_route_may_write(method):
 
 def test_only_the_public_routes_are_open_without_a_login():
     nobody = SimpleNamespace(is_authenticated=False, roles=ROLES)
-    assert {url for url, view in routes() if access_of(view).allows(nobody, "GET")} <= OPEN
+    assert {url for url, view in routes() if access_of(view).allows(nobody, "GET")} <= PUBLIC
 
 
 def test_a_page_refuses_a_role_that_it_does_not_name(pages):

@@ -177,3 +177,9 @@ def test_a_loggers_mark_is_found_on_a_noisy_ramp():
     ramp = 100 + 10 * np.arange(60.0) + np.tile([0.0, 2.1, -1.9], 20)
     ramp[30] += 150
     assert logger_marks(ramp) == [30]
+
+
+def test_one_raised_neighbour_does_not_make_a_mark_on_a_ramp_a_real_peak():
+    ramp = 100 + 10 * np.arange(60.0)
+    ramp[29:31] += 15, 150
+    assert logger_marks(ramp) == [30]

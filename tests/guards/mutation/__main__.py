@@ -161,7 +161,7 @@ def catch_on_import(tree, mutant, chosen, cpu_seconds):
 
 def try_mutants(tree, untried, known, seconds):
     """Add those that a test catches to what is known, and print each outcome as it comes."""
-    tests, cpu_seconds = known["tests"], round(60 + 4 * seconds)
+    tests, cpu_seconds = known["tests"], round(10 + 3 * seconds)
     progress = os.fdopen(os.dup(1), "w", buffering=1)  # pytest takes over the standard output.
 
     def note(mutant, by):
