@@ -45,6 +45,8 @@ def test_real_features_are_no_marks(seed):
     steady = made["steady"]
     made |= {
         "start and stop": np.r_[0, 0, 0, steady, 0],
+        "on and off": np.r_[[0] * 10, [135] * 41, [0] * 49],
+        "on and off, flickering": np.r_[[0] * 10, random.integers(135, 137, 41), [0] * 49],
         "step": np.r_[steady, steady / 2],
         "counts": random.poisson(0.3, 300),
         "about zero": random.normal(size=3000),

@@ -17,6 +17,7 @@ STANDS_OUT = 20
 LEAST_JUMP_REL = 0.02
 """A smaller jump, as a part of the readings beside it, is noise of a very steady record."""
 _NEARBY = 8
+_LONGEST_BURST = 3
 
 
 def logger_marks(values: Sequence[float] | Array) -> list[int]:
@@ -42,6 +43,7 @@ def logger_marks(values: Sequence[float] | Array) -> list[int]:
     marked = _far_from_all(levels, lengths, resolution)
     rest = np.flatnonzero(~marked)
     marked[rest[_jumps(levels[rest], lengths[rest], resolution)]] = True
+    marked &= ~_is_flow_turned_on(levels, lengths, marked)
     if not _is_ramp(levels[~marked]):
         usual = float(np.median(record))
         for end in (0, -1):
@@ -54,6 +56,18 @@ def _resolution(levels: Array) -> float:
     """Return the least step that the record can show, which a steady record does not reveal."""
     smallest = float(np.abs(np.diff(levels)).min())
     return min(smallest, 1.0 if np.all(levels % 1 == 0) else 1e-3 * float(np.abs(levels).max()))
+
+
+def _is_flow_turned_on(levels: Array, lengths: np.ndarray, marked: np.ndarray) -> np.ndarray:
+    """Tell which marked levels are a lasting flow in a record that otherwise rests at zero."""
+    rest = np.repeat(levels[~marked], lengths[~marked])
+    near_zero = rest.size and np.abs(rest).max() < LEAST_JUMP_REL * levels.max()
+    if not near_zero or abs(np.median(rest)) > np.ptp(rest):
+        return np.zeros(len(levels), dtype=bool)
+    stretch = np.cumsum(~marked)
+    samples = np.bincount(stretch, weights=lengths * marked)[stretch]
+    lasting: np.ndarray = marked & (levels > 0) & (samples > _LONGEST_BURST)
+    return lasting
 
 
 def _is_ramp(levels: Array) -> bool:
