@@ -85,7 +85,7 @@ class Run(Computed[RunResult], Record):
         related_name="runs",
     )
 
-    objects = FinishedRuns()
+    objects = FinishedRuns()  # type: ignore[misc]
 
     unlisted = ("entered",)
 

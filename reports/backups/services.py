@@ -77,7 +77,9 @@ def back_up(cause: Backup.Cause) -> Backup:
     if not attempt.problem:
         _rotate(Path(attempt.file), plan)
     old = Backup.objects.filter(pk__lte=attempt.pk - ATTEMPTS_KEPT)
-    old.exclude(pk=getattr(last_good(), "pk", None)).delete()
+    if good := last_good():
+        old = old.exclude(pk=good.pk)
+    old.delete()
     return attempt
 
 

@@ -80,7 +80,7 @@ def _start_http(host: str, bound: str, port: int) -> list[str]:
     from django.conf import settings
 
     settings.SERVED_AT = f"http://{addresses.in_url(bound)}:{port}"
-    settings.ALLOWED_HOSTS += map(addresses.in_url, addresses.names_of(host, bound))
+    settings.ALLOWED_HOSTS += [addresses.in_url(name) for name in addresses.names_of(host, bound)]
     return []
 
 
