@@ -100,7 +100,7 @@ MIDDLEWARE = [
     "flowlab.api.downloads.middleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "flowlab.formatting.locale.middleware",
-    "django.middleware.common.CommonMiddleware",
+    "flowlab.web.security.SlashKeepsMethod",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",

@@ -1,8 +1,10 @@
 from collections.abc import Callable
+from typing import Any
 
 from django.conf import settings
 from django.core.exceptions import RequestDataTooBig
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.middleware.common import CommonMiddleware
 
 POLICY = (
     "default-src 'self'; img-src 'self' data:; object-src 'none'; base-uri 'none'; "
@@ -35,3 +37,17 @@ def size_limit(
         return get_response(request)
 
     return middleware
+
+
+class SlashKeepsMethod(CommonMiddleware):
+    """Adds a missing final slash to an address, without turning a POST into a GET.
+
+    After Django's usual redirect, a client would read the list of runs, see a 200, and believe
+    that its reading was stored.
+    """
+
+    def process_response(self, request: HttpRequest, response: Any) -> HttpResponseBase:
+        answer = super().process_response(request, response)
+        if answer is not response and request.method not in ("GET", "HEAD"):
+            answer.status_code = 308
+        return answer

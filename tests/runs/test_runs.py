@@ -172,3 +172,8 @@ def test_one_rigs_runs_sorted_by_flow(rig, users, pages):
     drain()
     page = pages("auditor").get(f"/runs/?installation={rig.pk}&sort=-outcome__volume_flow_m3_s")
     assert list(page.context["sheet"].rows) == [runs[1], runs[0], runs[2]]
+
+
+def test_a_post_without_its_final_slash_stays_a_post(api, rig):
+    answer = api("operator").post("/api/v1/runs", RUN | {"installation": rig.pk}, format="json")
+    assert (answer.status_code, answer["Location"]) == (308, "/api/v1/runs/")
