@@ -6,16 +6,19 @@ from dataclasses import FrozenInstanceError
 import numpy as np
 import pytest
 
-from flowlab.calc import calculate
+from flowlab.calc import calculate, parse
 from flowlab.metrology.checks.timing import TOTAL, _mean_of_tests
 from flowlab.metrology.core.refusal import Refusal
+from flowlab.metrology.meters.inputs import MeterCalibration
 from flowlab.metrology.meters.line import LEAST_PRESSURE
 from flowlab.metrology.meters.logs import time_without_gaps
+from flowlab.metrology.meters.reference import _interval
 from flowlab.metrology.properties.water import _if97, water_density
 from flowlab.metrology.stats.marks import logger_marks
 from flowlab.metrology.stats.statistics import pooled_std
 from flowlab.metrology.tracer.isotopes import Isotope
 from flowlab.metrology.tracer.shape import CLEARLY, SURELY, Misfit, _weibull, believed
+from flowlab.metrology.tracer.transit import Detector, _check_record
 from tests.meters.test_methods import RIG, calibrate, run, total
 
 WEIGHING = {"tare_kg": 100.0, "gross_kg": 1100.0, "time_s": 100.0, "temperature_c": 20.0}
@@ -44,7 +47,7 @@ def slope_test(meter_rel):
     ("method", "given", "cause"),
     [
         ("budget", budget("y = a a"), "operator"),
-        ("budget", budget("y = a * 1e999"), "too large a number"),
+        ("budget", budget("y = a * 1e999"), "1e999 is too large a number"),
         ("budget", budget("y = a", a={"value": 1, "u": 1, "components": [{"u": 1}]}), "belongs in"),
         (
             "mass-record",
@@ -183,3 +186,38 @@ def test_one_raised_neighbour_does_not_make_a_mark_on_a_ramp_a_real_peak():
     ramp = 100 + 10 * np.arange(60.0)
     ramp[29:31] += 15, 150
     assert logger_marks(ramp) == [30]
+
+
+def test_a_mark_twenty_times_the_scatter_is_found_on_a_noisy_ramp():
+    ramp = 100 + 50 * np.arange(60.0) + np.tile([0.0, 4, -4], 20)
+    ramp[30] += 400
+    assert logger_marks(ramp) == [30]
+
+
+def test_the_background_may_end_within_the_first_step_of_a_record():
+    detector = Detector(section="upstream", time_s=[*range(0, 100, 10)], signal=[1.0] * 10)
+    _check_record(detector, 5.0)
+    with pytest.raises(Refusal, match="background is to end"):
+        _check_record(detector, -5.0)
+
+
+def test_a_tracer_that_decays_on_its_way_needs_more_activity():
+    plan = {"diameter_m": 1, "first_detector_m": 100, "detector_spacing_m": 100}
+    plan |= {"flow_m3_s": math.pi / 4, "wanted_peak_bq_m3": 1e6}
+    lasting, decaying = (
+        calculate("tracer-plan", plan | more)["injected_bq"] for more in ({}, {"half_life_s": 200})
+    )
+    # At 1 m/s, the second detector is one half-life away.
+    assert decaying == pytest.approx(2 * lasting)
+
+
+@pytest.mark.parametrize(("log_s", "end_s"), [(80.0, 80.0), (104.0, 100.0)])
+def test_a_log_and_a_mass_record_are_compared_where_both_exist(log_s, end_s):
+    times = [float(time) for time in range(101)]
+    record = {"times_s": times, "masses_kg": [100 + 10 * time for time in times]}
+    log = {"times_s": [0.0, log_s / 2, log_s], "values": [0.01] * 3, "start_s": 0.0}
+    logged = run({"log": log}) | {"run": {"temperature_c": 20.0, "record": record}}
+    meter = {"measures": "volume", "output": "rate"}
+    case = parse(MeterCalibration, {"meter": meter, "rigs": [RIG], "runs": [logged]})
+    interval = _interval(case, case.runs[0])
+    assert (interval.from_s, interval.to_s) == (0, end_s)

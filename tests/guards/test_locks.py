@@ -3,15 +3,17 @@
 import pytest
 from django.apps import apps
 from django.core.exceptions import ValidationError
+from django.db import connection
 from django.db.migrations.autodetector import MigrationAutodetector
 from django.db.migrations.loader import MigrationLoader
 from django.db.migrations.state import ProjectState
 from django.db.models import QuerySet
+from django.test.utils import CaptureQueriesContext
 
 from calibrations.meters.models import Customer, Meter
 from flowlab.accounts.models import ApiToken
 from flowlab.history import services as history
-from flowlab.history.models import NotAllowed, Record, Revision
+from flowlab.history.models import Lock, NotAllowed, Record, Revision
 
 
 @pytest.fixture
@@ -81,6 +83,7 @@ def test_records_entered_together_each_get_their_history(operator):
 def test_only_a_change_of_the_setup_renews_the_revision(rig, customer, operator):
     before = Revision.current()
     history.correct(customer, operator, "Checked")
+    history.save(Lock(model="meters.customer", key=0, holder="CC-1"), operator)
     assert Revision.current() == before
     history.correct(rig, operator, "Checked")
     assert Revision.current() != before
@@ -97,3 +100,15 @@ def test_a_change_of_the_setup_waits_for_the_others(rig, operator, monkeypatch):
     monkeypatch.setattr(QuerySet, "select_for_update", noting)
     history.correct(rig, operator, "Checked")
     assert held[:2] == [Revision, type(rig)]
+
+
+def test_entered_fields_are_checked_whichever_way_they_came(operator):
+    with pytest.raises(ValidationError) as refusal:
+        history.create(Customer(name="", address="Here", email="no address"), operator)
+    assert set(refusal.value.message_dict) == {"name", "email"}
+
+
+def test_records_entered_together_take_one_query_and_their_history_another(operator):
+    with CaptureQueriesContext(connection) as queries:
+        history.create_many([Customer(name=name, address="Here") for name in "ABC"], operator)
+    assert len(queries) == 2
