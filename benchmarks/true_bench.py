@@ -42,7 +42,7 @@ class Scenario:
     """A load cell's own ripple, which no polynomial of low degree follows."""
     drift_rel: float = 0.0
     well_known: bool = True
-    """Whether the lab's records determine each error well enough for U to be tight."""
+    """Whether the records and the repeats determine each error well enough for U to be tight."""
 
 
 def digits(value: float, digit: float) -> float:
