@@ -189,8 +189,8 @@ def test_one_raised_neighbour_does_not_make_a_mark_on_a_ramp_a_real_peak():
 
 
 def test_a_mark_twenty_times_the_scatter_is_found_on_a_noisy_ramp():
-    ramp = 100 + 50 * np.arange(60.0) + np.tile([0.0, 4, -4], 20)
-    ramp[30] += 400
+    ramp = 100 + 50 * np.arange(60.0) + np.tile([0.0, 3, -2, 5, -4], 12)
+    ramp[30] += 340
     assert logger_marks(ramp) == [30]
 
 

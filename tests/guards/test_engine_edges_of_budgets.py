@@ -14,7 +14,7 @@ from flowlab.metrology.rigs.rig_budget import missing_codes, steady_scale_compon
 from flowlab.metrology.rigs.rig_timing import inertia_s
 from flowlab.metrology.tracer import shape
 from flowlab.metrology.weighing.scale_in_use import ScaleInUse
-from tests.meters.test_methods import RIG
+from tests.meters.test_methods import RIG, calibrate, total
 
 
 def test_a_histogram_spreads_even_trials_evenly_and_counts_each_once():
@@ -62,3 +62,12 @@ def test_a_pulses_shape_is_fitted_from_14_to_600_bins(monkeypatch, bins, fitted)
     curve = np.exp(-(((time - time.mean()) / 5.1) ** 2) / 2)
     assert shape.misfit(time, curve, np.full(bins, 1e-4), 12.0) is None
     assert bool(calls) == fitted
+
+
+@pytest.mark.parametrize(("points", "has_band"), [(3, False), (4, True)])
+def test_a_straight_line_has_an_uncertainty_only_with_two_points_to_spare(points, has_band):
+    runs = [
+        total(error, time) for time in (100.0, 80.0, 60.0, 40.0)[:points] for error in (0, 1e-4)
+    ]
+    line = calibrate(runs, degree=1)["stages"][0]["curve"]["line"]
+    assert {value["expanded"] is not None for value in line} == {has_band}

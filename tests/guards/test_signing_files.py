@@ -1,6 +1,7 @@
 """What verification reads from a signed file. The PDF is one that 0.1.0 signed."""
 
 import io
+from dataclasses import FrozenInstanceError
 from datetime import UTC, datetime
 from types import SimpleNamespace
 
@@ -11,6 +12,7 @@ from cryptography.hazmat.primitives.serialization import Encoding
 
 from reports import authorship
 from reports.signing import additions, keys, revocation_lists
+from reports.signing.hardware import TokenKey
 from reports.signing.reading import Reader
 from reports.signing.validation import Unsound, check_signature
 from tests.signing.authorities import MIDDLE, ROOT, countersigned, stamp_service
@@ -69,3 +71,8 @@ def test_a_time_stamp_is_read_back_from_the_signature(blank_pages, issue, stampe
     with stamp_service(stamper) as settings.TSA_URL:
         pdf = issue()
     assert check_signature(pdf, keys.trust_roots(), [ROOT.pem]).stamp.service == "Test clock"
+
+
+def test_the_place_of_a_key_on_a_token_cannot_be_changed():
+    with pytest.raises(FrozenInstanceError):
+        TokenKey("Seal", "Key", "01", "1234", "").key_id = "02"
