@@ -118,7 +118,7 @@ def test_the_authoritys_own_list_is_direct(users):
     assert x509.IssuingDistributionPoint.oid not in [extension.oid for extension in extensions]
 
 
-@pytest.mark.parametrize(("count", "end"), [(20, "N20. Check"), (21, "N20, …. Check")])
+@pytest.mark.parametrize(("count", "end"), [(20, "N20. Check"), (21, "N20 and 1 more. Check")])
 def test_a_warning_names_twenty_documents(count, end):
     assert end in revocation._would_stop_verifying([f"N{n}" for n in range(1, count + 1)])
 
