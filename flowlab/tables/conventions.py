@@ -205,7 +205,9 @@ def _decimals(numeric: list[Converter], found: Found, body: Body, hints: Hints) 
     for each, seen in zip(numeric, own, strict=True):
         if seen:
             each.decimal = hints.decimal if hints.decimal in seen else seen.most_common(1)[0][0]
-            each.ungrouped = not groups and not hints.decimal and _is_ungrouped(each)
+            confirmed = hints.decimal == each.decimal
+            each.ungrouped = not groups and not confirmed and _is_ungrouped(each)
+            each.mark_told = bool(hints.decimal)
         elif hints.decimal or found.grid.typed:
             each.decimal = hints.decimal or shared
         else:

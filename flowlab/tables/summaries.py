@@ -4,6 +4,7 @@ A summary's numbers follow from the rows beside it. That can also happen by chan
 is estimated, and weighed with what sets the row apart: a formula, a label or a blank row.
 """
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
@@ -179,8 +180,22 @@ class Search:
         # With nothing to set it apart, a single number is too little evidence to trouble anyone.
         if len(self.columns) == 1 and fit.statistic != MEAN:
             return ""
+        if not closes and self._continues_a_series(row):
+            return ""
         limit = _LIKELY if len(self.columns) > 1 else _SURE
         return "doubtful" if fit.chance * (1 if closes else self.count) < limit else ""
+
+    def _continues_a_series(self, row: int) -> bool:
+        """Tell whether a column steps evenly through the row, as the loads of a calibration do."""
+        if not 0 < row < self.count - 1:
+            return False
+        for column in self.columns:
+            before, own, after = (column(row + step) for step in (-1, 0, 1))
+            if before and own and after and before.value != own.value:
+                last_step, next_step = own.value - before.value, after.value - own.value
+                if math.isclose(last_step, next_step):
+                    return True
+        return False
 
     def _judge_by_signs(self, row: int, signs: Signs) -> None:
         """Judge a row whose numbers fit no statistic. A mean may omit a run, or be out of date."""

@@ -69,6 +69,8 @@ class Converter:
     """Whether the unit is from a hint."""
     unit_question: Open | None = None
     decimal: str = ""
+    mark_told: bool = False
+    """Whether the user has named the decimal mark, so that asking for it again would not help."""
     ungrouped: bool = False
     """Whether the column's other numbers show by their size that it has no marks for thousands."""
     stamps: bool = False
@@ -166,7 +168,7 @@ class Converter:
             self.ungrouped and len(set(values.values())) > 1 and mark not in number
         ):
             return values[mark]
-        if mark:
+        if mark and (mark not in values or self.mark_told):
             said = _("“{text:.60}” does not fit the decimal mark “{mark}”.")
             raise NotUnderstood(said.format(text=text, mark=mark))
         if len(set(values.values())) > 1:

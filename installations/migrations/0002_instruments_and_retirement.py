@@ -3,6 +3,8 @@
 import django.db.models.deletion
 from django.db import migrations, models
 
+from flowlab.database.operations import ChangeFields
+
 
 class Migration(migrations.Migration):
     dependencies = [
@@ -11,526 +13,550 @@ class Migration(migrations.Migration):
     ]
 
     operations = [
-        migrations.AddField(
-            model_name="certificate",
-            name="entered",
-            field=models.JSONField(default=dict, editable=False),
-        ),
-        migrations.AddField(
-            model_name="certificate",
-            name="expanded_a",
-            field=models.FloatField(blank=True, null=True, verbose_name="expanded uncertainty"),
-        ),
-        migrations.AddField(
-            model_name="certificate",
-            name="expanded_hz",
-            field=models.FloatField(blank=True, null=True, verbose_name="expanded uncertainty"),
-        ),
-        migrations.AddField(
-            model_name="certificate",
-            name="expanded_pa",
-            field=models.FloatField(blank=True, null=True, verbose_name="expanded uncertainty"),
-        ),
-        migrations.AddField(
-            model_name="certificate",
-            name="original",
-            field=models.ForeignKey(
-                editable=False,
-                null=True,
-                on_delete=django.db.models.deletion.PROTECT,
-                related_name="+",
-                to="files.storedfile",
-                verbose_name="original file of the points",
-            ),
-        ),
-        migrations.AddField(
-            model_name="certificate",
-            name="points",
-            field=models.JSONField(blank=True, default=list, verbose_name="points"),
-        ),
-        migrations.AddField(
-            model_name="historicalcertificate",
-            name="entered",
-            field=models.JSONField(default=dict, editable=False),
-        ),
-        migrations.AddField(
-            model_name="historicalcertificate",
-            name="expanded_a",
-            field=models.FloatField(blank=True, null=True, verbose_name="expanded uncertainty"),
-        ),
-        migrations.AddField(
-            model_name="historicalcertificate",
-            name="expanded_hz",
-            field=models.FloatField(blank=True, null=True, verbose_name="expanded uncertainty"),
-        ),
-        migrations.AddField(
-            model_name="historicalcertificate",
-            name="expanded_pa",
-            field=models.FloatField(blank=True, null=True, verbose_name="expanded uncertainty"),
-        ),
-        migrations.AddField(
-            model_name="historicalcertificate",
-            name="original",
-            field=models.ForeignKey(
-                blank=True,
-                db_constraint=False,
-                editable=False,
-                null=True,
-                on_delete=django.db.models.deletion.DO_NOTHING,
-                related_name="+",
-                to="files.storedfile",
-                verbose_name="original file of the points",
-            ),
-        ),
-        migrations.AddField(
-            model_name="historicalcertificate",
-            name="points",
-            field=models.JSONField(blank=True, default=list, verbose_name="points"),
-        ),
-        migrations.AddField(
-            model_name="historicalinstallation",
-            name="liquid_density_polynomial",
-            field=models.JSONField(
-                blank=True, default=list, verbose_name="polynomial for the density"
-            ),
-        ),
-        migrations.AddField(
-            model_name="historicalinstallation",
-            name="liquid_density_table",
-            field=models.JSONField(blank=True, default=list, verbose_name="table of densities"),
-        ),
-        migrations.AddField(
-            model_name="historicalinstallation",
-            name="liquid_expansion_expanded_per_k",
-            field=models.FloatField(
-                blank=True,
-                help_text="U (k = 2). Left empty, it is 5 % of the coefficient.",
-                null=True,
-                verbose_name="uncertainty of the expansion coefficient",
-            ),
-        ),
-        migrations.AddField(
-            model_name="historicalinstallation",
-            name="liquid_polynomial_from_c",
-            field=models.FloatField(
-                blank=True, null=True, verbose_name="lowest temperature of the polynomial"
-            ),
-        ),
-        migrations.AddField(
-            model_name="historicalinstallation",
-            name="liquid_polynomial_to_c",
-            field=models.FloatField(
-                blank=True, null=True, verbose_name="highest temperature of the polynomial"
-            ),
-        ),
-        migrations.AddField(
-            model_name="historicalinstallation",
-            name="max_gauge_pressure_pa",
-            field=models.FloatField(
-                blank=True,
-                help_text="A meter's run without a measured pressure is taken to lie in this range.",
-                null=True,
-                verbose_name="highest gauge pressure in the line",
-            ),
-        ),
-        migrations.AddField(
-            model_name="historicalinstallation",
-            name="min_gauge_pressure_pa",
-            field=models.FloatField(
-                blank=True,
-                help_text="Above the air's pressure, at the meter under test.",
-                null=True,
-                verbose_name="lowest gauge pressure in the line",
-            ),
-        ),
-        migrations.AddField(
-            model_name="historicalinstallation",
-            name="retired_on",
-            field=models.DateField(
-                blank=True,
-                help_text="Once it is replaced. Earlier measurements go on using it.",
-                null=True,
-                verbose_name="out of use from",
-            ),
-        ),
-        migrations.AddField(
-            model_name="historicalinstrument",
-            name="drift_rel",
-            field=models.FloatField(
-                blank=True,
-                help_text="As a share of the load. Leave it empty, and the scale's earlier calibrations give it.",
-                null=True,
-                verbose_name="largest drift between calibrations",
-            ),
-        ),
-        migrations.AddField(
-            model_name="historicalinstrument",
-            name="resolution_a",
-            field=models.FloatField(blank=True, null=True, verbose_name="resolution"),
-        ),
-        migrations.AddField(
-            model_name="historicalinstrument",
-            name="resolution_hz",
-            field=models.FloatField(blank=True, null=True, verbose_name="resolution"),
-        ),
-        migrations.AddField(
-            model_name="historicalinstrument",
-            name="resolution_pa",
-            field=models.FloatField(blank=True, null=True, verbose_name="resolution"),
-        ),
-        migrations.AddField(
-            model_name="historicaltank",
-            name="retired_on",
-            field=models.DateField(
-                blank=True,
-                help_text="Once it is replaced. Earlier measurements go on using it.",
-                null=True,
-                verbose_name="out of use from",
-            ),
-        ),
-        migrations.AddField(
-            model_name="installation",
-            name="liquid_density_polynomial",
-            field=models.JSONField(
-                blank=True, default=list, verbose_name="polynomial for the density"
-            ),
-        ),
-        migrations.AddField(
-            model_name="installation",
-            name="liquid_density_table",
-            field=models.JSONField(blank=True, default=list, verbose_name="table of densities"),
-        ),
-        migrations.AddField(
-            model_name="installation",
-            name="liquid_expansion_expanded_per_k",
-            field=models.FloatField(
-                blank=True,
-                help_text="U (k = 2). Left empty, it is 5 % of the coefficient.",
-                null=True,
-                verbose_name="uncertainty of the expansion coefficient",
-            ),
-        ),
-        migrations.AddField(
-            model_name="installation",
-            name="liquid_polynomial_from_c",
-            field=models.FloatField(
-                blank=True, null=True, verbose_name="lowest temperature of the polynomial"
-            ),
-        ),
-        migrations.AddField(
-            model_name="installation",
-            name="liquid_polynomial_to_c",
-            field=models.FloatField(
-                blank=True, null=True, verbose_name="highest temperature of the polynomial"
-            ),
-        ),
-        migrations.AddField(
-            model_name="installation",
-            name="max_gauge_pressure_pa",
-            field=models.FloatField(
-                blank=True,
-                help_text="A meter's run without a measured pressure is taken to lie in this range.",
-                null=True,
-                verbose_name="highest gauge pressure in the line",
-            ),
-        ),
-        migrations.AddField(
-            model_name="installation",
-            name="min_gauge_pressure_pa",
-            field=models.FloatField(
-                blank=True,
-                help_text="Above the air's pressure, at the meter under test.",
-                null=True,
-                verbose_name="lowest gauge pressure in the line",
-            ),
-        ),
-        migrations.AddField(
-            model_name="installation",
-            name="retired_on",
-            field=models.DateField(
-                blank=True,
-                help_text="Once it is replaced. Earlier measurements go on using it.",
-                null=True,
-                verbose_name="out of use from",
-            ),
-        ),
-        migrations.AddField(
-            model_name="instrument",
-            name="drift_rel",
-            field=models.FloatField(
-                blank=True,
-                help_text="As a share of the load. Leave it empty, and the scale's earlier calibrations give it.",
-                null=True,
-                verbose_name="largest drift between calibrations",
-            ),
-        ),
-        migrations.AddField(
-            model_name="instrument",
-            name="resolution_a",
-            field=models.FloatField(blank=True, null=True, verbose_name="resolution"),
-        ),
-        migrations.AddField(
-            model_name="instrument",
-            name="resolution_hz",
-            field=models.FloatField(blank=True, null=True, verbose_name="resolution"),
-        ),
-        migrations.AddField(
-            model_name="instrument",
-            name="resolution_pa",
-            field=models.FloatField(blank=True, null=True, verbose_name="resolution"),
-        ),
-        migrations.AddField(
-            model_name="tank",
-            name="retired_on",
-            field=models.DateField(
-                blank=True,
-                help_text="Once it is replaced. Earlier measurements go on using it.",
-                null=True,
-                verbose_name="out of use from",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="certificate",
-            name="expanded_rel",
-            field=models.FloatField(
-                blank=True,
-                help_text="The b of U = a + b × reading.",
-                null=True,
-                verbose_name="further uncertainty, as a share of the reading",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="check",
-            name="due_on",
-            field=models.DateField(
-                blank=True,
-                help_text="Left empty, it is due in five years. Most labs repeat their checks every year.",
-                null=True,
-                verbose_name="next check due",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalcertificate",
-            name="expanded_rel",
-            field=models.FloatField(
-                blank=True,
-                help_text="The b of U = a + b × reading.",
-                null=True,
-                verbose_name="further uncertainty, as a share of the reading",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalcheck",
-            name="due_on",
-            field=models.DateField(
-                blank=True,
-                help_text="Left empty, it is due in five years. Most labs repeat their checks every year.",
-                null=True,
-                verbose_name="next check due",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalinstallation",
-            name="air_density_half_width_kg_m3",
-            field=models.FloatField(
-                default=0.05,
-                help_text="The most by which it may differ from that value.",
-                verbose_name="uncertainty of the air density",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalinstallation",
-            name="density_expanded_kg_m3",
-            field=models.FloatField(
-                blank=True,
-                help_text="U (k = 2) at a known temperature. Only pure water may leave it empty, which means 0.01 kg/m³. Tap water can be 0.3 kg/m³ denser.",
-                null=True,
-                verbose_name="uncertainty of the liquid's density",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalinstallation",
-            name="liquid_density_kg_m3",
-            field=models.FloatField(
-                blank=True, null=True, verbose_name="density at the reference temperature"
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalinstallation",
-            name="liquid_expansion_per_k",
-            field=models.FloatField(
-                blank=True, null=True, verbose_name="cubic expansion coefficient"
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalinstallation",
-            name="liquid_reference_c",
-            field=models.FloatField(blank=True, default=20.0, verbose_name="reference temperature"),
-        ),
-        migrations.AlterField(
-            model_name="historicalinstallation",
-            name="weights_density_half_width_kg_m3",
-            field=models.FloatField(
-                default=200.0,
-                help_text="The most by which it may differ from that value.",
-                verbose_name="uncertainty of the weights' density",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalinstrument",
-            name="kind",
-            field=models.CharField(
-                choices=[
-                    ("scale", "Scale"),
-                    ("timer", "Timer"),
-                    ("thermometer", "Thermometer"),
-                    ("weights", "Standard weights"),
-                    ("line-thermometer", "Line thermometer"),
-                    ("pressure-gauge", "Pressure gauge"),
-                    ("ammeter", "Ammeter"),
-                    ("counter", "Frequency counter"),
-                    ("other", "Other instrument"),
-                ],
-                max_length=20,
-                verbose_name="kind",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicaltank",
-            name="hand_timing_s",
-            field=models.FloatField(
-                blank=True,
-                help_text="For timing by hand, both ends together. A stopwatch gives about 0.3 s.",
-                null=True,
-                verbose_name="largest error of a filling time",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicaltank",
-            name="min_fill_time_s",
-            field=models.FloatField(
-                default=30.0,
-                help_text="The diverter or valve, and the timer, are judged at this time.",
-                verbose_name="minimum filling time",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicaltank",
-            name="weighing",
-            field=models.CharField(
-                blank=True,
-                choices=[
-                    ("diverter", "Static, with a diverter"),
-                    ("standing", "Static, standing start and stop by a valve"),
-                    ("manual", "Static, the flow turned in by hand"),
-                    ("counterpoise", "Dynamic, by counterpoise"),
-                    ("record", "Dynamic, from a logged record"),
-                ],
-                default="diverter",
-                max_length=20,
-                verbose_name="way of weighing",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="installation",
-            name="air_density_half_width_kg_m3",
-            field=models.FloatField(
-                default=0.05,
-                help_text="The most by which it may differ from that value.",
-                verbose_name="uncertainty of the air density",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="installation",
-            name="density_expanded_kg_m3",
-            field=models.FloatField(
-                blank=True,
-                help_text="U (k = 2) at a known temperature. Only pure water may leave it empty, which means 0.01 kg/m³. Tap water can be 0.3 kg/m³ denser.",
-                null=True,
-                verbose_name="uncertainty of the liquid's density",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="installation",
-            name="liquid_density_kg_m3",
-            field=models.FloatField(
-                blank=True, null=True, verbose_name="density at the reference temperature"
-            ),
-        ),
-        migrations.AlterField(
-            model_name="installation",
-            name="liquid_expansion_per_k",
-            field=models.FloatField(
-                blank=True, null=True, verbose_name="cubic expansion coefficient"
-            ),
-        ),
-        migrations.AlterField(
-            model_name="installation",
-            name="liquid_reference_c",
-            field=models.FloatField(blank=True, default=20.0, verbose_name="reference temperature"),
-        ),
-        migrations.AlterField(
-            model_name="installation",
-            name="weights_density_half_width_kg_m3",
-            field=models.FloatField(
-                default=200.0,
-                help_text="The most by which it may differ from that value.",
-                verbose_name="uncertainty of the weights' density",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="instrument",
-            name="kind",
-            field=models.CharField(
-                choices=[
-                    ("scale", "Scale"),
-                    ("timer", "Timer"),
-                    ("thermometer", "Thermometer"),
-                    ("weights", "Standard weights"),
-                    ("line-thermometer", "Line thermometer"),
-                    ("pressure-gauge", "Pressure gauge"),
-                    ("ammeter", "Ammeter"),
-                    ("counter", "Frequency counter"),
-                    ("other", "Other instrument"),
-                ],
-                max_length=20,
-                verbose_name="kind",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="tank",
-            name="hand_timing_s",
-            field=models.FloatField(
-                blank=True,
-                help_text="For timing by hand, both ends together. A stopwatch gives about 0.3 s.",
-                null=True,
-                verbose_name="largest error of a filling time",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="tank",
-            name="min_fill_time_s",
-            field=models.FloatField(
-                default=30.0,
-                help_text="The diverter or valve, and the timer, are judged at this time.",
-                verbose_name="minimum filling time",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="tank",
-            name="weighing",
-            field=models.CharField(
-                blank=True,
-                choices=[
-                    ("diverter", "Static, with a diverter"),
-                    ("standing", "Static, standing start and stop by a valve"),
-                    ("manual", "Static, the flow turned in by hand"),
-                    ("counterpoise", "Dynamic, by counterpoise"),
-                    ("record", "Dynamic, from a logged record"),
-                ],
-                default="diverter",
-                max_length=20,
-                verbose_name="way of weighing",
-            ),
+        ChangeFields(
+            [
+                migrations.AddField(
+                    model_name="certificate",
+                    name="entered",
+                    field=models.JSONField(default=dict, editable=False),
+                ),
+                migrations.AddField(
+                    model_name="certificate",
+                    name="expanded_a",
+                    field=models.FloatField(
+                        blank=True, null=True, verbose_name="expanded uncertainty"
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="certificate",
+                    name="expanded_hz",
+                    field=models.FloatField(
+                        blank=True, null=True, verbose_name="expanded uncertainty"
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="certificate",
+                    name="expanded_pa",
+                    field=models.FloatField(
+                        blank=True, null=True, verbose_name="expanded uncertainty"
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="certificate",
+                    name="original",
+                    field=models.ForeignKey(
+                        editable=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="files.storedfile",
+                        verbose_name="original file of the points",
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="certificate",
+                    name="points",
+                    field=models.JSONField(blank=True, default=list, verbose_name="points"),
+                ),
+                migrations.AddField(
+                    model_name="historicalcertificate",
+                    name="entered",
+                    field=models.JSONField(default=dict, editable=False),
+                ),
+                migrations.AddField(
+                    model_name="historicalcertificate",
+                    name="expanded_a",
+                    field=models.FloatField(
+                        blank=True, null=True, verbose_name="expanded uncertainty"
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="historicalcertificate",
+                    name="expanded_hz",
+                    field=models.FloatField(
+                        blank=True, null=True, verbose_name="expanded uncertainty"
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="historicalcertificate",
+                    name="expanded_pa",
+                    field=models.FloatField(
+                        blank=True, null=True, verbose_name="expanded uncertainty"
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="historicalcertificate",
+                    name="original",
+                    field=models.ForeignKey(
+                        blank=True,
+                        db_constraint=False,
+                        editable=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="files.storedfile",
+                        verbose_name="original file of the points",
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="historicalcertificate",
+                    name="points",
+                    field=models.JSONField(blank=True, default=list, verbose_name="points"),
+                ),
+                migrations.AddField(
+                    model_name="historicalinstallation",
+                    name="liquid_density_polynomial",
+                    field=models.JSONField(
+                        blank=True, default=list, verbose_name="polynomial for the density"
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="historicalinstallation",
+                    name="liquid_density_table",
+                    field=models.JSONField(
+                        blank=True, default=list, verbose_name="table of densities"
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="historicalinstallation",
+                    name="liquid_expansion_expanded_per_k",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="U (k = 2). Left empty, it is 5 % of the coefficient.",
+                        null=True,
+                        verbose_name="uncertainty of the expansion coefficient",
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="historicalinstallation",
+                    name="liquid_polynomial_from_c",
+                    field=models.FloatField(
+                        blank=True, null=True, verbose_name="lowest temperature of the polynomial"
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="historicalinstallation",
+                    name="liquid_polynomial_to_c",
+                    field=models.FloatField(
+                        blank=True, null=True, verbose_name="highest temperature of the polynomial"
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="historicalinstallation",
+                    name="max_gauge_pressure_pa",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="A meter's run without a measured pressure is taken to lie in this range.",
+                        null=True,
+                        verbose_name="highest gauge pressure in the line",
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="historicalinstallation",
+                    name="min_gauge_pressure_pa",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="Above the air's pressure, at the meter under test.",
+                        null=True,
+                        verbose_name="lowest gauge pressure in the line",
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="historicalinstallation",
+                    name="retired_on",
+                    field=models.DateField(
+                        blank=True,
+                        help_text="Once it is replaced. Earlier measurements go on using it.",
+                        null=True,
+                        verbose_name="out of use from",
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="historicalinstrument",
+                    name="drift_rel",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="As a share of the load. Leave it empty, and the scale's earlier calibrations give it.",
+                        null=True,
+                        verbose_name="largest drift between calibrations",
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="historicalinstrument",
+                    name="resolution_a",
+                    field=models.FloatField(blank=True, null=True, verbose_name="resolution"),
+                ),
+                migrations.AddField(
+                    model_name="historicalinstrument",
+                    name="resolution_hz",
+                    field=models.FloatField(blank=True, null=True, verbose_name="resolution"),
+                ),
+                migrations.AddField(
+                    model_name="historicalinstrument",
+                    name="resolution_pa",
+                    field=models.FloatField(blank=True, null=True, verbose_name="resolution"),
+                ),
+                migrations.AddField(
+                    model_name="historicaltank",
+                    name="retired_on",
+                    field=models.DateField(
+                        blank=True,
+                        help_text="Once it is replaced. Earlier measurements go on using it.",
+                        null=True,
+                        verbose_name="out of use from",
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="installation",
+                    name="liquid_density_polynomial",
+                    field=models.JSONField(
+                        blank=True, default=list, verbose_name="polynomial for the density"
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="installation",
+                    name="liquid_density_table",
+                    field=models.JSONField(
+                        blank=True, default=list, verbose_name="table of densities"
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="installation",
+                    name="liquid_expansion_expanded_per_k",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="U (k = 2). Left empty, it is 5 % of the coefficient.",
+                        null=True,
+                        verbose_name="uncertainty of the expansion coefficient",
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="installation",
+                    name="liquid_polynomial_from_c",
+                    field=models.FloatField(
+                        blank=True, null=True, verbose_name="lowest temperature of the polynomial"
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="installation",
+                    name="liquid_polynomial_to_c",
+                    field=models.FloatField(
+                        blank=True, null=True, verbose_name="highest temperature of the polynomial"
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="installation",
+                    name="max_gauge_pressure_pa",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="A meter's run without a measured pressure is taken to lie in this range.",
+                        null=True,
+                        verbose_name="highest gauge pressure in the line",
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="installation",
+                    name="min_gauge_pressure_pa",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="Above the air's pressure, at the meter under test.",
+                        null=True,
+                        verbose_name="lowest gauge pressure in the line",
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="installation",
+                    name="retired_on",
+                    field=models.DateField(
+                        blank=True,
+                        help_text="Once it is replaced. Earlier measurements go on using it.",
+                        null=True,
+                        verbose_name="out of use from",
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="instrument",
+                    name="drift_rel",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="As a share of the load. Leave it empty, and the scale's earlier calibrations give it.",
+                        null=True,
+                        verbose_name="largest drift between calibrations",
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="instrument",
+                    name="resolution_a",
+                    field=models.FloatField(blank=True, null=True, verbose_name="resolution"),
+                ),
+                migrations.AddField(
+                    model_name="instrument",
+                    name="resolution_hz",
+                    field=models.FloatField(blank=True, null=True, verbose_name="resolution"),
+                ),
+                migrations.AddField(
+                    model_name="instrument",
+                    name="resolution_pa",
+                    field=models.FloatField(blank=True, null=True, verbose_name="resolution"),
+                ),
+                migrations.AddField(
+                    model_name="tank",
+                    name="retired_on",
+                    field=models.DateField(
+                        blank=True,
+                        help_text="Once it is replaced. Earlier measurements go on using it.",
+                        null=True,
+                        verbose_name="out of use from",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="certificate",
+                    name="expanded_rel",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="The b of U = a + b × reading.",
+                        null=True,
+                        verbose_name="further uncertainty, as a share of the reading",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="check",
+                    name="due_on",
+                    field=models.DateField(
+                        blank=True,
+                        help_text="Left empty, it is due in five years. Most labs repeat their checks every year.",
+                        null=True,
+                        verbose_name="next check due",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalcertificate",
+                    name="expanded_rel",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="The b of U = a + b × reading.",
+                        null=True,
+                        verbose_name="further uncertainty, as a share of the reading",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalcheck",
+                    name="due_on",
+                    field=models.DateField(
+                        blank=True,
+                        help_text="Left empty, it is due in five years. Most labs repeat their checks every year.",
+                        null=True,
+                        verbose_name="next check due",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalinstallation",
+                    name="air_density_half_width_kg_m3",
+                    field=models.FloatField(
+                        default=0.05,
+                        help_text="The most by which it may differ from that value.",
+                        verbose_name="uncertainty of the air density",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalinstallation",
+                    name="density_expanded_kg_m3",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="U (k = 2) at a known temperature. Only pure water may leave it empty, which means 0.01 kg/m³. Tap water can be 0.3 kg/m³ denser.",
+                        null=True,
+                        verbose_name="uncertainty of the liquid's density",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalinstallation",
+                    name="liquid_density_kg_m3",
+                    field=models.FloatField(
+                        blank=True, null=True, verbose_name="density at the reference temperature"
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalinstallation",
+                    name="liquid_expansion_per_k",
+                    field=models.FloatField(
+                        blank=True, null=True, verbose_name="cubic expansion coefficient"
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalinstallation",
+                    name="liquid_reference_c",
+                    field=models.FloatField(
+                        blank=True, default=20.0, verbose_name="reference temperature"
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalinstallation",
+                    name="weights_density_half_width_kg_m3",
+                    field=models.FloatField(
+                        default=200.0,
+                        help_text="The most by which it may differ from that value.",
+                        verbose_name="uncertainty of the weights' density",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalinstrument",
+                    name="kind",
+                    field=models.CharField(
+                        choices=[
+                            ("scale", "Scale"),
+                            ("timer", "Timer"),
+                            ("thermometer", "Thermometer"),
+                            ("weights", "Standard weights"),
+                            ("line-thermometer", "Line thermometer"),
+                            ("pressure-gauge", "Pressure gauge"),
+                            ("ammeter", "Ammeter"),
+                            ("counter", "Frequency counter"),
+                            ("other", "Other instrument"),
+                        ],
+                        max_length=20,
+                        verbose_name="kind",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicaltank",
+                    name="hand_timing_s",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="For timing by hand, both ends together. A stopwatch gives about 0.3 s.",
+                        null=True,
+                        verbose_name="largest error of a filling time",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicaltank",
+                    name="min_fill_time_s",
+                    field=models.FloatField(
+                        default=30.0,
+                        help_text="The diverter or valve, and the timer, are judged at this time.",
+                        verbose_name="minimum filling time",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicaltank",
+                    name="weighing",
+                    field=models.CharField(
+                        blank=True,
+                        choices=[
+                            ("diverter", "Static, with a diverter"),
+                            ("standing", "Static, standing start and stop by a valve"),
+                            ("manual", "Static, the flow turned in by hand"),
+                            ("counterpoise", "Dynamic, by counterpoise"),
+                            ("record", "Dynamic, from a logged record"),
+                        ],
+                        default="diverter",
+                        max_length=20,
+                        verbose_name="way of weighing",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="installation",
+                    name="air_density_half_width_kg_m3",
+                    field=models.FloatField(
+                        default=0.05,
+                        help_text="The most by which it may differ from that value.",
+                        verbose_name="uncertainty of the air density",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="installation",
+                    name="density_expanded_kg_m3",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="U (k = 2) at a known temperature. Only pure water may leave it empty, which means 0.01 kg/m³. Tap water can be 0.3 kg/m³ denser.",
+                        null=True,
+                        verbose_name="uncertainty of the liquid's density",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="installation",
+                    name="liquid_density_kg_m3",
+                    field=models.FloatField(
+                        blank=True, null=True, verbose_name="density at the reference temperature"
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="installation",
+                    name="liquid_expansion_per_k",
+                    field=models.FloatField(
+                        blank=True, null=True, verbose_name="cubic expansion coefficient"
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="installation",
+                    name="liquid_reference_c",
+                    field=models.FloatField(
+                        blank=True, default=20.0, verbose_name="reference temperature"
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="installation",
+                    name="weights_density_half_width_kg_m3",
+                    field=models.FloatField(
+                        default=200.0,
+                        help_text="The most by which it may differ from that value.",
+                        verbose_name="uncertainty of the weights' density",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="instrument",
+                    name="kind",
+                    field=models.CharField(
+                        choices=[
+                            ("scale", "Scale"),
+                            ("timer", "Timer"),
+                            ("thermometer", "Thermometer"),
+                            ("weights", "Standard weights"),
+                            ("line-thermometer", "Line thermometer"),
+                            ("pressure-gauge", "Pressure gauge"),
+                            ("ammeter", "Ammeter"),
+                            ("counter", "Frequency counter"),
+                            ("other", "Other instrument"),
+                        ],
+                        max_length=20,
+                        verbose_name="kind",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="tank",
+                    name="hand_timing_s",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="For timing by hand, both ends together. A stopwatch gives about 0.3 s.",
+                        null=True,
+                        verbose_name="largest error of a filling time",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="tank",
+                    name="min_fill_time_s",
+                    field=models.FloatField(
+                        default=30.0,
+                        help_text="The diverter or valve, and the timer, are judged at this time.",
+                        verbose_name="minimum filling time",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="tank",
+                    name="weighing",
+                    field=models.CharField(
+                        blank=True,
+                        choices=[
+                            ("diverter", "Static, with a diverter"),
+                            ("standing", "Static, standing start and stop by a valve"),
+                            ("manual", "Static, the flow turned in by hand"),
+                            ("counterpoise", "Dynamic, by counterpoise"),
+                            ("record", "Dynamic, from a logged record"),
+                        ],
+                        default="diverter",
+                        max_length=20,
+                        verbose_name="way of weighing",
+                    ),
+                ),
+            ]
         ),
     ]

@@ -77,7 +77,7 @@ class Prober(logging.Handler):
         return self.write("POST", path, body, **place)
 
     def create(self, collection, /, **body):
-        """Correcting, voiding and restoring the new record are tried too, where it has those routes."""
+        """The new record is also corrected, voided and restored, where it has those routes."""
         made = self.post(f"{collection}/", body)["id"]
         paths, own = self.schema.raw_schema["paths"], f"{collection}/{{id}}/"
         if "patch" in paths.get(BASE + own, ()):

@@ -7,6 +7,7 @@ from django.conf import settings
 from django.db import migrations, models
 
 import flowlab.history.validators
+from flowlab.database.operations import ChangeFields
 
 
 class Migration(migrations.Migration):
@@ -17,671 +18,6 @@ class Migration(migrations.Migration):
     ]
 
     operations = [
-        migrations.AddField(
-            model_name="benchrun",
-            name="direction",
-            field=models.CharField(
-                choices=[("forward", "Forward"), ("reverse", "Reverse")],
-                default="forward",
-                max_length=10,
-                verbose_name="direction",
-            ),
-        ),
-        migrations.AddField(
-            model_name="benchrun",
-            name="pipe_warming_k",
-            field=models.FloatField(
-                blank=True,
-                help_text="Its temperature at the end of the run, less that at the start.",
-                null=True,
-                verbose_name="warming of the pipe to the tank",
-            ),
-        ),
-        migrations.AddField(
-            model_name="calibrationjob",
-            name="temperature_spread_k",
-            field=models.FloatField(
-                blank=True,
-                help_text="Runs that differ by more are stated as separate points. Empty means 5 K.",
-                null=True,
-                verbose_name="largest spread of temperature in a point",
-            ),
-        ),
-        migrations.AddField(
-            model_name="capability",
-            name="constant_kg_s",
-            field=models.FloatField(
-                blank=True,
-                help_text="The a of a CMC that is stated as a + b q.",
-                null=True,
-                verbose_name="constant part",
-            ),
-        ),
-        migrations.AddField(
-            model_name="capability",
-            name="constant_m3_s",
-            field=models.FloatField(
-                blank=True,
-                help_text="The a of a CMC that is stated as a + b q.",
-                null=True,
-                verbose_name="constant part",
-            ),
-        ),
-        migrations.AddField(
-            model_name="capability",
-            name="from_kg_s",
-            field=models.FloatField(blank=True, null=True, verbose_name="from the flow"),
-        ),
-        migrations.AddField(
-            model_name="capability",
-            name="of_span_rel",
-            field=models.FloatField(blank=True, null=True, verbose_name="part of the span"),
-        ),
-        migrations.AddField(
-            model_name="capability",
-            name="parts",
-            field=models.CharField(
-                choices=[("sum", "They add up"), ("larger", "The largest holds")],
-                default="sum",
-                max_length=10,
-                verbose_name="if it has several parts",
-            ),
-        ),
-        migrations.AddField(
-            model_name="capability",
-            name="span_kg_s",
-            field=models.FloatField(blank=True, null=True, verbose_name="span"),
-        ),
-        migrations.AddField(
-            model_name="capability",
-            name="span_m3_s",
-            field=models.FloatField(blank=True, null=True, verbose_name="span"),
-        ),
-        migrations.AddField(
-            model_name="capability",
-            name="to_kg_s",
-            field=models.FloatField(blank=True, null=True, verbose_name="to the flow"),
-        ),
-        migrations.AddField(
-            model_name="historicalbenchrun",
-            name="direction",
-            field=models.CharField(
-                choices=[("forward", "Forward"), ("reverse", "Reverse")],
-                default="forward",
-                max_length=10,
-                verbose_name="direction",
-            ),
-        ),
-        migrations.AddField(
-            model_name="historicalbenchrun",
-            name="pipe_warming_k",
-            field=models.FloatField(
-                blank=True,
-                help_text="Its temperature at the end of the run, less that at the start.",
-                null=True,
-                verbose_name="warming of the pipe to the tank",
-            ),
-        ),
-        migrations.AddField(
-            model_name="historicalcalibrationjob",
-            name="temperature_spread_k",
-            field=models.FloatField(
-                blank=True,
-                help_text="Runs that differ by more are stated as separate points. Empty means 5 K.",
-                null=True,
-                verbose_name="largest spread of temperature in a point",
-            ),
-        ),
-        migrations.AddField(
-            model_name="historicalcapability",
-            name="constant_kg_s",
-            field=models.FloatField(
-                blank=True,
-                help_text="The a of a CMC that is stated as a + b q.",
-                null=True,
-                verbose_name="constant part",
-            ),
-        ),
-        migrations.AddField(
-            model_name="historicalcapability",
-            name="constant_m3_s",
-            field=models.FloatField(
-                blank=True,
-                help_text="The a of a CMC that is stated as a + b q.",
-                null=True,
-                verbose_name="constant part",
-            ),
-        ),
-        migrations.AddField(
-            model_name="historicalcapability",
-            name="from_kg_s",
-            field=models.FloatField(blank=True, null=True, verbose_name="from the flow"),
-        ),
-        migrations.AddField(
-            model_name="historicalcapability",
-            name="of_span_rel",
-            field=models.FloatField(blank=True, null=True, verbose_name="part of the span"),
-        ),
-        migrations.AddField(
-            model_name="historicalcapability",
-            name="parts",
-            field=models.CharField(
-                choices=[("sum", "They add up"), ("larger", "The largest holds")],
-                default="sum",
-                max_length=10,
-                verbose_name="if it has several parts",
-            ),
-        ),
-        migrations.AddField(
-            model_name="historicalcapability",
-            name="span_kg_s",
-            field=models.FloatField(blank=True, null=True, verbose_name="span"),
-        ),
-        migrations.AddField(
-            model_name="historicalcapability",
-            name="span_m3_s",
-            field=models.FloatField(blank=True, null=True, verbose_name="span"),
-        ),
-        migrations.AddField(
-            model_name="historicalcapability",
-            name="to_kg_s",
-            field=models.FloatField(blank=True, null=True, verbose_name="to the flow"),
-        ),
-        migrations.AddField(
-            model_name="historicalmetercalibration",
-            name="customer",
-            field=models.ForeignKey(
-                blank=True,
-                db_constraint=False,
-                help_text="Empty means the meter's owner. An amendment stays with its first customer.",
-                null=True,
-                on_delete=django.db.models.deletion.DO_NOTHING,
-                related_name="+",
-                to="meters.customer",
-                verbose_name="customer on the certificate",
-            ),
-        ),
-        migrations.AddField(
-            model_name="historicalmetercalibration",
-            name="pool_repeats",
-            field=models.BooleanField(
-                default=False,
-                help_text="Only if the meter is known to scatter alike at all of these flows.",
-                verbose_name="let single runs borrow the scatter of the repeated flows",
-            ),
-        ),
-        migrations.AddField(
-            model_name="historicalmetercalibration",
-            name="pressure_gauge",
-            field=models.ForeignKey(
-                blank=True,
-                db_constraint=False,
-                null=True,
-                on_delete=django.db.models.deletion.DO_NOTHING,
-                related_name="+",
-                to="installations.instrument",
-                verbose_name="pressure gauge at the meter",
-            ),
-        ),
-        migrations.AddField(
-            model_name="historicalmetercalibration",
-            name="readout",
-            field=models.ForeignKey(
-                blank=True,
-                db_constraint=False,
-                null=True,
-                on_delete=django.db.models.deletion.DO_NOTHING,
-                related_name="+",
-                to="installations.instrument",
-                verbose_name="counter or ammeter",
-            ),
-        ),
-        migrations.AddField(
-            model_name="historicalmetercalibration",
-            name="rolls_over_at_kg",
-            field=models.FloatField(
-                blank=True,
-                help_text="Only if it may pass its end in a run: 100 000 for a register of five digits.",
-                null=True,
-                verbose_name="register rolls over at",
-            ),
-        ),
-        migrations.AddField(
-            model_name="historicalmetercalibration",
-            name="rolls_over_at_m3",
-            field=models.FloatField(
-                blank=True,
-                help_text="Only if it may pass its end in a run: 100 000 for a register of five digits.",
-                null=True,
-                verbose_name="register rolls over at",
-            ),
-        ),
-        migrations.AddField(
-            model_name="historicalmetercalibration",
-            name="rolls_over_at_pulses",
-            field=models.FloatField(
-                blank=True,
-                help_text="Only for a logger's count, such as 65536.",
-                null=True,
-                verbose_name="logged count rolls over at",
-            ),
-        ),
-        migrations.AddField(
-            model_name="historicalmetercalibration",
-            name="thermometer",
-            field=models.ForeignKey(
-                blank=True,
-                db_constraint=False,
-                help_text="Its certificate corrects the temperatures that you enter.",
-                null=True,
-                on_delete=django.db.models.deletion.DO_NOTHING,
-                related_name="+",
-                to="installations.instrument",
-                verbose_name="thermometer at the meter",
-            ),
-        ),
-        migrations.AddField(
-            model_name="historicalmetercalibration",
-            name="zero_limit_kg_s",
-            field=models.FloatField(
-                blank=True,
-                help_text="The most that the meter may show at rest. Conformity then needs a zero test.",
-                null=True,
-                verbose_name="limit at zero flow",
-            ),
-        ),
-        migrations.AddField(
-            model_name="historicalmetercalibration",
-            name="zero_limit_m3_s",
-            field=models.FloatField(
-                blank=True,
-                help_text="The most that the meter may show at rest. Conformity then needs a zero test.",
-                null=True,
-                verbose_name="limit at zero flow",
-            ),
-        ),
-        migrations.AddField(
-            model_name="historicalmeterreading",
-            name="from_s",
-            field=models.FloatField(
-                blank=True,
-                help_text="On the clock of the mass-time record. Empty means at the record's start.",
-                null=True,
-                verbose_name="first read at",
-            ),
-        ),
-        migrations.AddField(
-            model_name="historicalmeterreading",
-            name="meter_gauge_pressure_pa",
-            field=models.FloatField(
-                blank=True, null=True, verbose_name="gauge pressure at this meter"
-            ),
-        ),
-        migrations.AddField(
-            model_name="historicalmeterreading",
-            name="meter_temperature_c",
-            field=models.FloatField(
-                blank=True, null=True, verbose_name="temperature at this meter"
-            ),
-        ),
-        migrations.AddField(
-            model_name="historicalmeterreading",
-            name="pressure_gauge",
-            field=models.ForeignKey(
-                blank=True,
-                db_constraint=False,
-                help_text="Only if it is not the one that the meter's calibration names.",
-                null=True,
-                on_delete=django.db.models.deletion.DO_NOTHING,
-                related_name="+",
-                to="installations.instrument",
-                verbose_name="pressure gauge",
-            ),
-        ),
-        migrations.AddField(
-            model_name="historicalmeterreading",
-            name="readout",
-            field=models.ForeignKey(
-                blank=True,
-                db_constraint=False,
-                help_text="Only if it is not the one that the meter's calibration names.",
-                null=True,
-                on_delete=django.db.models.deletion.DO_NOTHING,
-                related_name="+",
-                to="installations.instrument",
-                verbose_name="counter or ammeter",
-            ),
-        ),
-        migrations.AddField(
-            model_name="historicalmeterreading",
-            name="thermometer",
-            field=models.ForeignKey(
-                blank=True,
-                db_constraint=False,
-                help_text="Only if it is not the one that the meter's calibration names.",
-                null=True,
-                on_delete=django.db.models.deletion.DO_NOTHING,
-                related_name="+",
-                to="installations.instrument",
-                verbose_name="thermometer",
-            ),
-        ),
-        migrations.AddField(
-            model_name="historicalmeterreading",
-            name="to_s",
-            field=models.FloatField(blank=True, null=True, verbose_name="last read at"),
-        ),
-        migrations.AddField(
-            model_name="metercalibration",
-            name="customer",
-            field=models.ForeignKey(
-                blank=True,
-                help_text="Empty means the meter's owner. An amendment stays with its first customer.",
-                null=True,
-                on_delete=django.db.models.deletion.PROTECT,
-                related_name="+",
-                to="meters.customer",
-                verbose_name="customer on the certificate",
-            ),
-        ),
-        migrations.AddField(
-            model_name="metercalibration",
-            name="pool_repeats",
-            field=models.BooleanField(
-                default=False,
-                help_text="Only if the meter is known to scatter alike at all of these flows.",
-                verbose_name="let single runs borrow the scatter of the repeated flows",
-            ),
-        ),
-        migrations.AddField(
-            model_name="metercalibration",
-            name="pressure_gauge",
-            field=models.ForeignKey(
-                blank=True,
-                null=True,
-                on_delete=django.db.models.deletion.PROTECT,
-                related_name="+",
-                to="installations.instrument",
-                verbose_name="pressure gauge at the meter",
-            ),
-        ),
-        migrations.AddField(
-            model_name="metercalibration",
-            name="readout",
-            field=models.ForeignKey(
-                blank=True,
-                null=True,
-                on_delete=django.db.models.deletion.PROTECT,
-                related_name="+",
-                to="installations.instrument",
-                verbose_name="counter or ammeter",
-            ),
-        ),
-        migrations.AddField(
-            model_name="metercalibration",
-            name="rolls_over_at_kg",
-            field=models.FloatField(
-                blank=True,
-                help_text="Only if it may pass its end in a run: 100 000 for a register of five digits.",
-                null=True,
-                verbose_name="register rolls over at",
-            ),
-        ),
-        migrations.AddField(
-            model_name="metercalibration",
-            name="rolls_over_at_m3",
-            field=models.FloatField(
-                blank=True,
-                help_text="Only if it may pass its end in a run: 100 000 for a register of five digits.",
-                null=True,
-                verbose_name="register rolls over at",
-            ),
-        ),
-        migrations.AddField(
-            model_name="metercalibration",
-            name="rolls_over_at_pulses",
-            field=models.FloatField(
-                blank=True,
-                help_text="Only for a logger's count, such as 65536.",
-                null=True,
-                verbose_name="logged count rolls over at",
-            ),
-        ),
-        migrations.AddField(
-            model_name="metercalibration",
-            name="thermometer",
-            field=models.ForeignKey(
-                blank=True,
-                help_text="Its certificate corrects the temperatures that you enter.",
-                null=True,
-                on_delete=django.db.models.deletion.PROTECT,
-                related_name="+",
-                to="installations.instrument",
-                verbose_name="thermometer at the meter",
-            ),
-        ),
-        migrations.AddField(
-            model_name="metercalibration",
-            name="zero_limit_kg_s",
-            field=models.FloatField(
-                blank=True,
-                help_text="The most that the meter may show at rest. Conformity then needs a zero test.",
-                null=True,
-                verbose_name="limit at zero flow",
-            ),
-        ),
-        migrations.AddField(
-            model_name="metercalibration",
-            name="zero_limit_m3_s",
-            field=models.FloatField(
-                blank=True,
-                help_text="The most that the meter may show at rest. Conformity then needs a zero test.",
-                null=True,
-                verbose_name="limit at zero flow",
-            ),
-        ),
-        migrations.AddField(
-            model_name="meterreading",
-            name="from_s",
-            field=models.FloatField(
-                blank=True,
-                help_text="On the clock of the mass-time record. Empty means at the record's start.",
-                null=True,
-                verbose_name="first read at",
-            ),
-        ),
-        migrations.AddField(
-            model_name="meterreading",
-            name="meter_gauge_pressure_pa",
-            field=models.FloatField(
-                blank=True, null=True, verbose_name="gauge pressure at this meter"
-            ),
-        ),
-        migrations.AddField(
-            model_name="meterreading",
-            name="meter_temperature_c",
-            field=models.FloatField(
-                blank=True, null=True, verbose_name="temperature at this meter"
-            ),
-        ),
-        migrations.AddField(
-            model_name="meterreading",
-            name="pressure_gauge",
-            field=models.ForeignKey(
-                blank=True,
-                help_text="Only if it is not the one that the meter's calibration names.",
-                null=True,
-                on_delete=django.db.models.deletion.PROTECT,
-                related_name="+",
-                to="installations.instrument",
-                verbose_name="pressure gauge",
-            ),
-        ),
-        migrations.AddField(
-            model_name="meterreading",
-            name="readout",
-            field=models.ForeignKey(
-                blank=True,
-                help_text="Only if it is not the one that the meter's calibration names.",
-                null=True,
-                on_delete=django.db.models.deletion.PROTECT,
-                related_name="+",
-                to="installations.instrument",
-                verbose_name="counter or ammeter",
-            ),
-        ),
-        migrations.AddField(
-            model_name="meterreading",
-            name="thermometer",
-            field=models.ForeignKey(
-                blank=True,
-                help_text="Only if it is not the one that the meter's calibration names.",
-                null=True,
-                on_delete=django.db.models.deletion.PROTECT,
-                related_name="+",
-                to="installations.instrument",
-                verbose_name="thermometer",
-            ),
-        ),
-        migrations.AddField(
-            model_name="meterreading",
-            name="to_s",
-            field=models.FloatField(blank=True, null=True, verbose_name="last read at"),
-        ),
-        migrations.AlterField(
-            model_name="benchrun",
-            name="meter_temperature_c",
-            field=models.FloatField(
-                blank=True,
-                help_text="Only if it differs from the run's. Give it as it was read.",
-                null=True,
-                verbose_name="temperature at the meters",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="calibrationjob",
-            name="start_stop",
-            field=models.CharField(
-                choices=[
-                    ("flying", "Flying start and stop"),
-                    ("standing", "Standing start and stop"),
-                ],
-                default="flying",
-                help_text="On a tank that is filled by a valve, the start is always standing.",
-                max_length=10,
-                verbose_name="method",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="capability",
-            name="expanded_rel",
-            field=models.FloatField(
-                blank=True,
-                help_text="For k = 2. It takes the place of the rig's uncertainty where it is larger.",
-                null=True,
-                verbose_name="CMC, of the reading",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="capability",
-            name="from_m3_s",
-            field=models.FloatField(blank=True, null=True, verbose_name="from the flow"),
-        ),
-        migrations.AlterField(
-            model_name="capability",
-            name="to_m3_s",
-            field=models.FloatField(blank=True, null=True, verbose_name="to the flow"),
-        ),
-        migrations.AlterField(
-            model_name="historicalbenchrun",
-            name="meter_temperature_c",
-            field=models.FloatField(
-                blank=True,
-                help_text="Only if it differs from the run's. Give it as it was read.",
-                null=True,
-                verbose_name="temperature at the meters",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalcalibrationjob",
-            name="start_stop",
-            field=models.CharField(
-                choices=[
-                    ("flying", "Flying start and stop"),
-                    ("standing", "Standing start and stop"),
-                ],
-                default="flying",
-                help_text="On a tank that is filled by a valve, the start is always standing.",
-                max_length=10,
-                verbose_name="method",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalcapability",
-            name="expanded_rel",
-            field=models.FloatField(
-                blank=True,
-                help_text="For k = 2. It takes the place of the rig's uncertainty where it is larger.",
-                null=True,
-                verbose_name="CMC, of the reading",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalcapability",
-            name="from_m3_s",
-            field=models.FloatField(blank=True, null=True, verbose_name="from the flow"),
-        ),
-        migrations.AlterField(
-            model_name="historicalcapability",
-            name="to_m3_s",
-            field=models.FloatField(blank=True, null=True, verbose_name="to the flow"),
-        ),
-        migrations.AlterField(
-            model_name="historicalmetercalibration",
-            name="judged_with",
-            field=models.CharField(
-                choices=[
-                    ("single", "The uncertainty of a single run, as ISO 5168 advises"),
-                    ("mean", "The uncertainty of the mean"),
-                ],
-                default="single",
-                max_length=10,
-                verbose_name="uncertainty in the decision",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalmetercalibration",
-            name="readout_expanded_rel",
-            field=models.FloatField(
-                blank=True,
-                help_text="U (k = 2) of a logger that is not on record, relative to the flow.",
-                null=True,
-                verbose_name="further uncertainty of the readout",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="metercalibration",
-            name="judged_with",
-            field=models.CharField(
-                choices=[
-                    ("single", "The uncertainty of a single run, as ISO 5168 advises"),
-                    ("mean", "The uncertainty of the mean"),
-                ],
-                default="single",
-                max_length=10,
-                verbose_name="uncertainty in the decision",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="metercalibration",
-            name="readout_expanded_rel",
-            field=models.FloatField(
-                blank=True,
-                help_text="U (k = 2) of a logger that is not on record, relative to the flow.",
-                null=True,
-                verbose_name="further uncertainty of the readout",
-            ),
-        ),
         migrations.CreateModel(
             name="HistoricalZeroTest",
             fields=[
@@ -853,5 +189,674 @@ class Migration(migrations.Migration):
                 "verbose_name": "zero test",
                 "ordering": ["pk"],
             },
+        ),
+        ChangeFields(
+            [
+                migrations.AddField(
+                    model_name="benchrun",
+                    name="direction",
+                    field=models.CharField(
+                        choices=[("forward", "Forward"), ("reverse", "Reverse")],
+                        default="forward",
+                        max_length=10,
+                        verbose_name="direction",
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="benchrun",
+                    name="pipe_warming_k",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="Its temperature at the end of the run, less that at the start.",
+                        null=True,
+                        verbose_name="warming of the pipe to the tank",
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="calibrationjob",
+                    name="temperature_spread_k",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="Runs that differ by more are stated as separate points. Empty means 5 K.",
+                        null=True,
+                        verbose_name="largest spread of temperature in a point",
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="capability",
+                    name="constant_kg_s",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="The a of a CMC that is stated as a + b q.",
+                        null=True,
+                        verbose_name="constant part",
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="capability",
+                    name="constant_m3_s",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="The a of a CMC that is stated as a + b q.",
+                        null=True,
+                        verbose_name="constant part",
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="capability",
+                    name="from_kg_s",
+                    field=models.FloatField(blank=True, null=True, verbose_name="from the flow"),
+                ),
+                migrations.AddField(
+                    model_name="capability",
+                    name="of_span_rel",
+                    field=models.FloatField(blank=True, null=True, verbose_name="part of the span"),
+                ),
+                migrations.AddField(
+                    model_name="capability",
+                    name="parts",
+                    field=models.CharField(
+                        choices=[("sum", "They add up"), ("larger", "The largest holds")],
+                        default="sum",
+                        max_length=10,
+                        verbose_name="if it has several parts",
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="capability",
+                    name="span_kg_s",
+                    field=models.FloatField(blank=True, null=True, verbose_name="span"),
+                ),
+                migrations.AddField(
+                    model_name="capability",
+                    name="span_m3_s",
+                    field=models.FloatField(blank=True, null=True, verbose_name="span"),
+                ),
+                migrations.AddField(
+                    model_name="capability",
+                    name="to_kg_s",
+                    field=models.FloatField(blank=True, null=True, verbose_name="to the flow"),
+                ),
+                migrations.AddField(
+                    model_name="historicalbenchrun",
+                    name="direction",
+                    field=models.CharField(
+                        choices=[("forward", "Forward"), ("reverse", "Reverse")],
+                        default="forward",
+                        max_length=10,
+                        verbose_name="direction",
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="historicalbenchrun",
+                    name="pipe_warming_k",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="Its temperature at the end of the run, less that at the start.",
+                        null=True,
+                        verbose_name="warming of the pipe to the tank",
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="historicalcalibrationjob",
+                    name="temperature_spread_k",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="Runs that differ by more are stated as separate points. Empty means 5 K.",
+                        null=True,
+                        verbose_name="largest spread of temperature in a point",
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="historicalcapability",
+                    name="constant_kg_s",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="The a of a CMC that is stated as a + b q.",
+                        null=True,
+                        verbose_name="constant part",
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="historicalcapability",
+                    name="constant_m3_s",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="The a of a CMC that is stated as a + b q.",
+                        null=True,
+                        verbose_name="constant part",
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="historicalcapability",
+                    name="from_kg_s",
+                    field=models.FloatField(blank=True, null=True, verbose_name="from the flow"),
+                ),
+                migrations.AddField(
+                    model_name="historicalcapability",
+                    name="of_span_rel",
+                    field=models.FloatField(blank=True, null=True, verbose_name="part of the span"),
+                ),
+                migrations.AddField(
+                    model_name="historicalcapability",
+                    name="parts",
+                    field=models.CharField(
+                        choices=[("sum", "They add up"), ("larger", "The largest holds")],
+                        default="sum",
+                        max_length=10,
+                        verbose_name="if it has several parts",
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="historicalcapability",
+                    name="span_kg_s",
+                    field=models.FloatField(blank=True, null=True, verbose_name="span"),
+                ),
+                migrations.AddField(
+                    model_name="historicalcapability",
+                    name="span_m3_s",
+                    field=models.FloatField(blank=True, null=True, verbose_name="span"),
+                ),
+                migrations.AddField(
+                    model_name="historicalcapability",
+                    name="to_kg_s",
+                    field=models.FloatField(blank=True, null=True, verbose_name="to the flow"),
+                ),
+                migrations.AddField(
+                    model_name="historicalmetercalibration",
+                    name="customer",
+                    field=models.ForeignKey(
+                        blank=True,
+                        db_constraint=False,
+                        help_text="Empty means the meter's owner. An amendment stays with its first customer.",
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="meters.customer",
+                        verbose_name="customer on the certificate",
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="historicalmetercalibration",
+                    name="pool_repeats",
+                    field=models.BooleanField(
+                        default=False,
+                        help_text="Only if the meter is known to scatter alike at all of these flows.",
+                        verbose_name="let single runs borrow the scatter of the repeated flows",
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="historicalmetercalibration",
+                    name="pressure_gauge",
+                    field=models.ForeignKey(
+                        blank=True,
+                        db_constraint=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="installations.instrument",
+                        verbose_name="pressure gauge at the meter",
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="historicalmetercalibration",
+                    name="readout",
+                    field=models.ForeignKey(
+                        blank=True,
+                        db_constraint=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="installations.instrument",
+                        verbose_name="counter or ammeter",
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="historicalmetercalibration",
+                    name="rolls_over_at_kg",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="Only if it may pass its end in a run: 100 000 for a register of five digits.",
+                        null=True,
+                        verbose_name="register rolls over at",
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="historicalmetercalibration",
+                    name="rolls_over_at_m3",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="Only if it may pass its end in a run: 100 000 for a register of five digits.",
+                        null=True,
+                        verbose_name="register rolls over at",
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="historicalmetercalibration",
+                    name="rolls_over_at_pulses",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="Only for a logger's count, such as 65536.",
+                        null=True,
+                        verbose_name="logged count rolls over at",
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="historicalmetercalibration",
+                    name="thermometer",
+                    field=models.ForeignKey(
+                        blank=True,
+                        db_constraint=False,
+                        help_text="Its certificate corrects the temperatures that you enter.",
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="installations.instrument",
+                        verbose_name="thermometer at the meter",
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="historicalmetercalibration",
+                    name="zero_limit_kg_s",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="The most that the meter may show at rest. Conformity then needs a zero test.",
+                        null=True,
+                        verbose_name="limit at zero flow",
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="historicalmetercalibration",
+                    name="zero_limit_m3_s",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="The most that the meter may show at rest. Conformity then needs a zero test.",
+                        null=True,
+                        verbose_name="limit at zero flow",
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="historicalmeterreading",
+                    name="from_s",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="On the clock of the mass-time record. Empty means at the record's start.",
+                        null=True,
+                        verbose_name="first read at",
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="historicalmeterreading",
+                    name="meter_gauge_pressure_pa",
+                    field=models.FloatField(
+                        blank=True, null=True, verbose_name="gauge pressure at this meter"
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="historicalmeterreading",
+                    name="meter_temperature_c",
+                    field=models.FloatField(
+                        blank=True, null=True, verbose_name="temperature at this meter"
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="historicalmeterreading",
+                    name="pressure_gauge",
+                    field=models.ForeignKey(
+                        blank=True,
+                        db_constraint=False,
+                        help_text="Only if it is not the one that the meter's calibration names.",
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="installations.instrument",
+                        verbose_name="pressure gauge",
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="historicalmeterreading",
+                    name="readout",
+                    field=models.ForeignKey(
+                        blank=True,
+                        db_constraint=False,
+                        help_text="Only if it is not the one that the meter's calibration names.",
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="installations.instrument",
+                        verbose_name="counter or ammeter",
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="historicalmeterreading",
+                    name="thermometer",
+                    field=models.ForeignKey(
+                        blank=True,
+                        db_constraint=False,
+                        help_text="Only if it is not the one that the meter's calibration names.",
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="installations.instrument",
+                        verbose_name="thermometer",
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="historicalmeterreading",
+                    name="to_s",
+                    field=models.FloatField(blank=True, null=True, verbose_name="last read at"),
+                ),
+                migrations.AddField(
+                    model_name="metercalibration",
+                    name="customer",
+                    field=models.ForeignKey(
+                        blank=True,
+                        help_text="Empty means the meter's owner. An amendment stays with its first customer.",
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="meters.customer",
+                        verbose_name="customer on the certificate",
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="metercalibration",
+                    name="pool_repeats",
+                    field=models.BooleanField(
+                        default=False,
+                        help_text="Only if the meter is known to scatter alike at all of these flows.",
+                        verbose_name="let single runs borrow the scatter of the repeated flows",
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="metercalibration",
+                    name="pressure_gauge",
+                    field=models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="installations.instrument",
+                        verbose_name="pressure gauge at the meter",
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="metercalibration",
+                    name="readout",
+                    field=models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="installations.instrument",
+                        verbose_name="counter or ammeter",
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="metercalibration",
+                    name="rolls_over_at_kg",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="Only if it may pass its end in a run: 100 000 for a register of five digits.",
+                        null=True,
+                        verbose_name="register rolls over at",
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="metercalibration",
+                    name="rolls_over_at_m3",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="Only if it may pass its end in a run: 100 000 for a register of five digits.",
+                        null=True,
+                        verbose_name="register rolls over at",
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="metercalibration",
+                    name="rolls_over_at_pulses",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="Only for a logger's count, such as 65536.",
+                        null=True,
+                        verbose_name="logged count rolls over at",
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="metercalibration",
+                    name="thermometer",
+                    field=models.ForeignKey(
+                        blank=True,
+                        help_text="Its certificate corrects the temperatures that you enter.",
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="installations.instrument",
+                        verbose_name="thermometer at the meter",
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="metercalibration",
+                    name="zero_limit_kg_s",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="The most that the meter may show at rest. Conformity then needs a zero test.",
+                        null=True,
+                        verbose_name="limit at zero flow",
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="metercalibration",
+                    name="zero_limit_m3_s",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="The most that the meter may show at rest. Conformity then needs a zero test.",
+                        null=True,
+                        verbose_name="limit at zero flow",
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="meterreading",
+                    name="from_s",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="On the clock of the mass-time record. Empty means at the record's start.",
+                        null=True,
+                        verbose_name="first read at",
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="meterreading",
+                    name="meter_gauge_pressure_pa",
+                    field=models.FloatField(
+                        blank=True, null=True, verbose_name="gauge pressure at this meter"
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="meterreading",
+                    name="meter_temperature_c",
+                    field=models.FloatField(
+                        blank=True, null=True, verbose_name="temperature at this meter"
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="meterreading",
+                    name="pressure_gauge",
+                    field=models.ForeignKey(
+                        blank=True,
+                        help_text="Only if it is not the one that the meter's calibration names.",
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="installations.instrument",
+                        verbose_name="pressure gauge",
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="meterreading",
+                    name="readout",
+                    field=models.ForeignKey(
+                        blank=True,
+                        help_text="Only if it is not the one that the meter's calibration names.",
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="installations.instrument",
+                        verbose_name="counter or ammeter",
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="meterreading",
+                    name="thermometer",
+                    field=models.ForeignKey(
+                        blank=True,
+                        help_text="Only if it is not the one that the meter's calibration names.",
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="installations.instrument",
+                        verbose_name="thermometer",
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="meterreading",
+                    name="to_s",
+                    field=models.FloatField(blank=True, null=True, verbose_name="last read at"),
+                ),
+                migrations.AlterField(
+                    model_name="benchrun",
+                    name="meter_temperature_c",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="Only if it differs from the run's. Give it as it was read.",
+                        null=True,
+                        verbose_name="temperature at the meters",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="calibrationjob",
+                    name="start_stop",
+                    field=models.CharField(
+                        choices=[
+                            ("flying", "Flying start and stop"),
+                            ("standing", "Standing start and stop"),
+                        ],
+                        default="flying",
+                        help_text="On a tank that is filled by a valve, the start is always standing.",
+                        max_length=10,
+                        verbose_name="method",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="capability",
+                    name="expanded_rel",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="For k = 2. It takes the place of the rig's uncertainty where it is larger.",
+                        null=True,
+                        verbose_name="CMC, of the reading",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="capability",
+                    name="from_m3_s",
+                    field=models.FloatField(blank=True, null=True, verbose_name="from the flow"),
+                ),
+                migrations.AlterField(
+                    model_name="capability",
+                    name="to_m3_s",
+                    field=models.FloatField(blank=True, null=True, verbose_name="to the flow"),
+                ),
+                migrations.AlterField(
+                    model_name="historicalbenchrun",
+                    name="meter_temperature_c",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="Only if it differs from the run's. Give it as it was read.",
+                        null=True,
+                        verbose_name="temperature at the meters",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalcalibrationjob",
+                    name="start_stop",
+                    field=models.CharField(
+                        choices=[
+                            ("flying", "Flying start and stop"),
+                            ("standing", "Standing start and stop"),
+                        ],
+                        default="flying",
+                        help_text="On a tank that is filled by a valve, the start is always standing.",
+                        max_length=10,
+                        verbose_name="method",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalcapability",
+                    name="expanded_rel",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="For k = 2. It takes the place of the rig's uncertainty where it is larger.",
+                        null=True,
+                        verbose_name="CMC, of the reading",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalcapability",
+                    name="from_m3_s",
+                    field=models.FloatField(blank=True, null=True, verbose_name="from the flow"),
+                ),
+                migrations.AlterField(
+                    model_name="historicalcapability",
+                    name="to_m3_s",
+                    field=models.FloatField(blank=True, null=True, verbose_name="to the flow"),
+                ),
+                migrations.AlterField(
+                    model_name="historicalmetercalibration",
+                    name="judged_with",
+                    field=models.CharField(
+                        choices=[
+                            ("single", "The uncertainty of a single run, as ISO 5168 advises"),
+                            ("mean", "The uncertainty of the mean"),
+                        ],
+                        default="single",
+                        max_length=10,
+                        verbose_name="uncertainty in the decision",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalmetercalibration",
+                    name="readout_expanded_rel",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="U (k = 2) of a logger that is not on record, relative to the flow.",
+                        null=True,
+                        verbose_name="further uncertainty of the readout",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="metercalibration",
+                    name="judged_with",
+                    field=models.CharField(
+                        choices=[
+                            ("single", "The uncertainty of a single run, as ISO 5168 advises"),
+                            ("mean", "The uncertainty of the mean"),
+                        ],
+                        default="single",
+                        max_length=10,
+                        verbose_name="uncertainty in the decision",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="metercalibration",
+                    name="readout_expanded_rel",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="U (k = 2) of a logger that is not on record, relative to the flow.",
+                        null=True,
+                        verbose_name="further uncertainty of the readout",
+                    ),
+                ),
+            ]
         ),
     ]
