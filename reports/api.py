@@ -11,6 +11,7 @@ from rest_framework.response import Response
 from rest_framework.routers import SimpleRouter
 
 from flowlab import access
+from flowlab.api.schema import Problem
 from flowlab.api.typed import typed
 from flowlab.api.viewsets import Creatable, ReadOnlyRecords
 from flowlab.files.views import download
@@ -60,7 +61,9 @@ class ReportViewSet(Creatable, ReadOnlyRecords):
         record.subject_id = extra[key].pk
         services.draft(record, self.user)
 
-    @extend_schema(responses=CorrectionSerializer(many=True), filters=False)
+    @extend_schema(
+        responses={200: CorrectionSerializer(many=True), 409: typed(Problem)}, filters=False
+    )
     @action(detail=True, pagination_class=None)
     def corrections(self, request: Any, pk: str) -> Response:
         """The changes and voidings behind a draft, newest first, for its reviewer."""

@@ -6,7 +6,7 @@ from typing import Any
 
 from django.core.exceptions import BadRequest
 from django.http import Http404
-from django.urls import path, resolve
+from django.urls import Resolver404, path, resolve
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import exceptions, serializers
 from rest_framework.response import Response
@@ -147,7 +147,11 @@ class ExportView(APIView):
     @extend_schema(parameters=[_FORM, OpenApiParameter("table", str)], responses=_FILES)
     def get(self, request: Any, page: str) -> Any:
         """What a page exports. `page` is its path, as in `runs` or `checks/3`. Filters apply."""
-        found = resolve(f"/{page.strip('/')}/")
+        try:
+            found = resolve(f"/{page.strip('/')}/")
+        except Resolver404:
+            # Its own message lists every route, and is no text.
+            raise Http404 from None
         view = getattr(found.func, "view_class", object)
         if not issubclass(view, Page) or issubclass(view, FormPage):
             raise Http404

@@ -28,7 +28,7 @@ def set_up_the_lab(tab, server):
     submit(tab, "Create the lab", username="admin", name="Test admin", **PASSWORDS)
     picture(tab, "first-steps")
     follow(tab, "Lab details")
-    follow(tab, "Change")
+    follow(tab, "Edit")
     Image.new("RGB", (300, 100), "teal").save(server.folder / "logo.png")
     tab.set_input_files("[name=logo_file]", server.folder / "logo.png")
     submit(tab, address="Test street 1\nTest town", accreditation="Test 001", reason="First set-up")

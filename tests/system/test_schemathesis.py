@@ -22,6 +22,7 @@ from hypothesis.errors import Unsatisfiable
 
 from flowlab.accounts.models import ApiToken, User
 from flowlab.accounts.services import issue_token, save_user
+from flowlab.backup import transfer
 from reports import demo, render
 from tests.support import PASSWORD
 from tests.system.api_examples import NEED_HARDWARE, walk
@@ -45,7 +46,10 @@ def application(db):
 
 
 @pytest.fixture
-def api(application, monkeypatch):
+def api(application, monkeypatch, tmp_path):
+    # The test's open transaction cannot be copied, so a backup holds a stand-in.
+    monkeypatch.setenv("FLOWLAB_DATA_DIR", str(tmp_path))
+    monkeypatch.setattr(transfer, "export", lambda file: file.touch())
     monkeypatch.setattr(render, "pdf", blank_page)
     demo.load(PASSWORD)
     user = save_user(
