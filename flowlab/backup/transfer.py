@@ -23,6 +23,9 @@ def export(file: Path) -> None:
     """Copy one moment's state, without stopping the lab. Logins in progress are left out."""
     if connection.vendor == "sqlite":
         connection.ensure_connection()
+        if connection.connection.in_transaction:
+            # SQLite would wait for ever for this same connection to finish writing.
+            raise CommandError("No backup can be made while a change is still being saved.")
         with closing(sqlite3.connect(file)) as copy:
             connection.connection.backup(copy)
     else:

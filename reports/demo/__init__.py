@@ -34,7 +34,8 @@ def load(secret: str) -> None:
     users = create_lab(secret)
     for part in sorted(submodules(__name__), key=lambda module: module.ORDER):
         part.load(users)
-        drain()
+        # A backup cannot copy an open transaction, so a worker makes it afterwards.
+        drain(leave=["backups.when_due"])
 
 
 def create_lab(secret: str) -> dict[str, User]:

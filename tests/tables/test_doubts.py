@@ -229,7 +229,7 @@ def test_columns_that_may_or_may_not_be_repeats(header):
 @pytest.mark.parametrize(
     ("text", "said"),
     [
-        ("Net (g);Time (s)\n62,9;40\n62.916;40\n63,1;40", "“62.916” does not fit"),
+        ("Net (g);Time (s)\n62,9;40\n62.916;40\n63,1;40", "“62.916” may mean 62.916 or 62916"),
         ("Net (g);Time (s)\nS D  62.9 g;40", "marked as unstable"),
         ("Net (g);Time (s)\nOL,+999999.9  g;40", "(overload)"),
         ("Net (kg);t (s)\n5;40\nNet (g);t (s)\n6;40", "Row 3 is a new header"),
