@@ -21,7 +21,9 @@
 
   function move(event) {
     const { body, row, column } = place(event.target);
-    const last = column === inputsOf(body.rows[row]).length - 1;
+    // Enter passes over optional choices at the end of a row, as few need them. Tab reaches them.
+    const rest = inputsOf(body.rows[row]).slice(column + 1);
+    const last = rest.every((input) => "optionalChoice" in input.dataset);
     const target = {
       ArrowUp: [Math.max(row - 1, 0), column],
       ArrowDown: [row + 1, column],

@@ -143,6 +143,8 @@ def test_five_real_meters_get_their_certificates(server, tab, tmp_path):
     log_in(tab, server, "supervisor")
     for channel, draft in drafts.items():
         tab.goto(draft)
+        for answer in tab.locator("main [name^=answer-]").all():
+            answer.fill("Seen, and accepted for teaching.")
         submit(
             tab, "Sign", deviation="A teaching rig; no claim of traceability.", password=PASSWORD
         )
