@@ -148,9 +148,7 @@ class Report(Record):
     @property
     def why_no_dcc(self) -> str:
         if self.number and self.spec.dcc:
-            return str(
-                _("It has no DCC, as the lab's country was not set at its signing.")
-            )
+            return str(_("It has no DCC, as the lab's country was not set at its signing."))
         return str(_("Only a signed calibration certificate has a DCC."))
 
     def valid_siblings(self) -> "models.QuerySet[Report]":

@@ -1,5 +1,5 @@
 from datetime import date
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from django.core.exceptions import ValidationError
 from django.db import models
@@ -33,6 +33,10 @@ DISPLAYED = (
 
 class Installation(HasLiquid, Equipment):
     """A rig."""
+
+    # Django adds these managers. Its plugin for mypy cannot work out those of `Equipment`.
+    tanks: Any
+    instruments: Any
 
     code = models.CharField(_("code"), max_length=30, unique=True, help_text=_("Such as R-1."))
     name = models.CharField(_("name"), max_length=200)
