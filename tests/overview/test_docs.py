@@ -60,6 +60,10 @@ def test_the_commands_run_against_the_demo(server):
     auditor, folder = server.serve("--demo").client("auditor"), server.folder
     report = auditor.get("reports/", params={"status": "signed"}).json()["results"][0]
     (folder / "VR-2026-0001.pdf").write_bytes(auditor.get(f"reports/{report['id']}/pdf/").content)
+    signed = auditor.get("reports/", params={"status": "signed", "kind": "certificate"}).json()
+    for route, ending in (("pdf", "pdf"), ("dcc", "xml")):
+        content = auditor.get(f"reports/{signed['results'][0]['id']}/{route}/").content
+        (folder / f"CC-2026-0001.{ending}").write_bytes(content)
     (folder / "trust-root.pem").write_bytes(auditor.get("../../trust-root.pem").content)
     for name, text in FILES.items():
         (folder / name).write_text(text)
@@ -68,9 +72,11 @@ def test_the_commands_run_against_the_demo(server):
 
     lines = "".join(blocks("sh|console")).replace("\\\n", "").replace("\n$ ", "\n").splitlines()
     own = [line for line in lines if re.search(r"\bflowlab |^curl ", line) and "docker" not in line]
-    script = (
-        "\n".join(own).replace("http://127.0.0.1:8000", server.url).replace("curl ", "curl --fail ")
-    )
+    # A server never ends. This test has started one itself, and test_https.py tries `--host`.
+    own = [line for line in own if "flowlab serve" not in line]
+    script = "\n".join(own).replace("curl ", "curl --fail ")
+    for address in ("http://127.0.0.1:8000", "https://lab.example"):
+        script = script.replace(address, server.url)
     env = server.env | {
         "PATH": f"{folder}{os.pathsep}{os.environ['PATH']}",
         "PYTHONPATH": str(ROOT),
