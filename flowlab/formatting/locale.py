@@ -19,6 +19,13 @@ from django.utils.translation.trans_real import parse_accept_lang_header
 
 DOCUMENT_LANGUAGE = "en"
 """Documents, jobs and commands run in this, and always write a decimal point and ISO dates."""
+CERTIFICATE_LANGUAGES = (
+    ("en", "English"),
+    ("de", "Deutsch"),
+    ("es", "Español"),
+    ("fr", "Français"),
+)
+"""The languages in which a certificate can be printed, each under its own name."""
 PAGE_LANGUAGE = "en-gb"
 COOKIE = "formats"
 INTERNATIONAL = "iso"
