@@ -65,6 +65,7 @@ FLOWLAB_APPS = [
     "calibrations.control",
     "calibrations.imports",
     "calibrations.meters",
+    "calibrations.procedures",
     "calibrations.runs",
     "calibrations.tracer",
     "reports",

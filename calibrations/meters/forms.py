@@ -56,9 +56,20 @@ class WithParent(RecordForm):
 
 
 class CustomerForm(RecordForm):
+    sections = {"language": _("Certificates and reminders")}
+
     class Meta:
         model = Customer
-        fields = ["name", "contact", "address", "email", "phone"]
+        fields = [
+            "name",
+            "contact",
+            "address",
+            "email",
+            "phone",
+            "language",
+            "second_language",
+            "wants_reminders",
+        ]
 
 
 class MeterForm(WithParent):
@@ -146,12 +157,18 @@ class JobForm(WithParent):
             "order",
             "procedure",
             "start_stop",
+            "certificate_layout",
             "ambient_temperature_c",
             "ambient_humidity_rel",
             "compressibility_per_pa",
             "temperature_spread_k",
             "conditions",
         ]
+
+    def __init__(self, *args: Any, **kwargs: Any):
+        super().__init__(*args, **kwargs)
+        if self.instance.stored_procedure_id:
+            del self.fields["procedure"]
 
 
 def _figures_shown_when() -> dict[str, str]:

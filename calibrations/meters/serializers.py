@@ -23,7 +23,16 @@ def _rows(help_text: str, **more: Any) -> serializers.ListField:
 class CustomerSerializer(RecordSerializer):
     class Meta:
         model = models.Customer
-        fields = ["name", "address", "contact", "email", "phone"]
+        fields = [
+            "name",
+            "address",
+            "contact",
+            "email",
+            "phone",
+            "language",
+            "second_language",
+            "wants_reminders",
+        ]
 
 
 class MeterSerializer(RecordSerializer):
@@ -58,6 +67,9 @@ class CalibrationJobSerializer(RecordSerializer):
             "installation",
             "order",
             "procedure",
+            "stored_procedure",
+            "procedure_version",
+            "certificate_layout",
             "start_stop",
             "ambient_temperature_c",
             "ambient_humidity_rel",
@@ -113,6 +125,11 @@ class MeterCalibrationSerializer(RecordSerializer):
             "zero_limit_kg_s",
             "rule",
             "judged_with",
+            "q3_m3_s",
+            "ratio",
+            "same_sign_rule",
+            "meter_model",
+            "meter_model_version",
             "oiml_r49",
         ]
 

@@ -2,6 +2,7 @@ from calibrations.meters.models.bench import BenchRun, MeterReading
 from calibrations.meters.models.calibrations import Comparison, MeterCalibration
 from calibrations.meters.models.capabilities import Capability
 from calibrations.meters.models.customers import Customer, Meter
+from calibrations.meters.models.dispatches import Dispatch
 from calibrations.meters.models.jobs import CalibrationJob
 from calibrations.meters.models.zero import ZeroTest
 
@@ -11,6 +12,7 @@ __all__ = [
     "Capability",
     "Comparison",
     "Customer",
+    "Dispatch",
     "Meter",
     "MeterCalibration",
     "MeterReading",

@@ -1,8 +1,11 @@
+from typing import Any
+
 from django.core.exceptions import ValidationError
 from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from flowlab.formatting.locale import CERTIFICATE_LANGUAGES
 from flowlab.history.models import Record
 
 
@@ -13,12 +16,34 @@ def require_live(record: Record, *names: str) -> None:
             raise ValidationError({name: _("%s is void.") % related})
 
 
+def _languages() -> list[tuple[str, Any]]:
+    """Given as a function, so that a further language needs no migration."""
+    return list(dict(CERTIFICATE_LANGUAGES).items())
+
+
 class Customer(Record):
     name = models.CharField(_("name"), max_length=200)
     address = models.TextField(_("address"), max_length=500)
     contact = models.CharField(_("contact person"), max_length=200, blank=True)
     email = models.EmailField(_("email"), blank=True)
     phone = models.CharField(_("telephone"), max_length=50, blank=True)
+    wants_reminders = models.BooleanField(
+        _("has agreed to reminders by email when a meter falls due"), default=False
+    )
+    language = models.CharField(
+        _("language of certificates"),
+        max_length=5,
+        choices=_languages,
+        blank=True,
+        help_text=_("Empty means the lab's usual language."),
+    )
+    second_language = models.CharField(
+        _("second language"),
+        max_length=5,
+        choices=_languages,
+        blank=True,
+        help_text=_("It is printed beside the first."),
+    )
 
     class Meta:
         verbose_name = _("customer")
@@ -28,6 +53,14 @@ class Customer(Record):
 
     def get_absolute_url(self) -> str:
         return reverse("customer", args=[self.pk])
+
+    def clean(self) -> None:
+        if self.wants_reminders and not self.email:
+            raise ValidationError({"email": _("Reminders need an email address.")})
+        if self.second_language and not self.language:
+            raise ValidationError({"language": _("Choose the first language too.")})
+        if self.second_language and self.second_language == self.language:
+            raise ValidationError({"second_language": _("This is the first language already.")})
 
     def check_voidable(self) -> None:
         if meter := Meter.objects.live().filter(customer=self).first():

@@ -20,32 +20,23 @@ from installations.models import Installation, Tank
 MOST_REPEATS = 100
 
 
-class CalibrationJob(Record):
-    """One set of runs on a rig, through one meter or several in series."""
+class JobSettings(Record):
+    """The flows and the way of work. A job shares these fields with a procedure."""
 
     class StartStop(models.TextChoices):
         FLYING = "flying", _("Flying start and stop")
         STANDING = "standing", _("Standing start and stop")
 
-    installation = models.ForeignKey(
-        Installation, models.PROTECT, verbose_name=_("installation"), related_name="+"
-    )
-    order = models.CharField(_("order number"), max_length=100, blank=True)
-    procedure = models.CharField(
-        _("the lab's procedure"), max_length=200, blank=True, help_text=_("Its name and version.")
-    )
+    class CertificateLayout(models.TextChoices):
+        SHORT = "short", _("Short")
+        FULL = "full", _("Full")
+
     start_stop = models.CharField(
         _("method"),
         max_length=10,
         choices=StartStop,
         default=StartStop.FLYING,
         help_text=_("On a tank that is filled by a valve, the start is always standing."),
-    )
-    ambient_temperature_c = Measure(
-        _("room temperature"), units.TEMPERATURE, above=-60, optional=True
-    )
-    ambient_humidity_rel = Measure(
-        _("relative humidity"), units.RATIO, unit="%", least=0, optional=True
     )
     compressibility_per_pa = Measure(
         _("compressibility of the liquid"),
@@ -72,50 +63,28 @@ class CalibrationJob(Record):
     plan = models.JSONField(_("flow points"), default=list, blank=True)
     """Rows of `flow_m3_s`, `repeats` and optionally `direction`, in the order of work."""
     flow_unit = models.CharField(_("unit of flow"), max_length=20, default="m³/h")
+    certificate_layout = models.CharField(
+        _("layout of the certificate"),
+        max_length=10,
+        choices=CertificateLayout,
+        blank=True,
+        help_text=_("A draft starts with it. Empty means the lab's usual layout."),
+    )
 
     class Meta:
-        verbose_name = _("calibration job")
+        abstract = True
 
-    def __str__(self) -> str:
-        return str(_("Job %s") % self.pk)
-
-    def get_absolute_url(self) -> str:
-        return reverse("calibration-job", args=[self.pk])
-
-    def clean(self) -> None:
-        require_live(self, "installation")
-        if not self.pk:
-            self.installation.require_in_service(timezone.localdate())
+    def clean_plan(self) -> None:
         try:
             self.flow_unit = units.VOLUME_FLOW.unit(self.flow_unit)
         except units.NotUnderstood as error:
             raise ValidationError({"flow_unit": str(error)}) from error
-        if (self.ambient_humidity_rel or 0) > 1:
-            raise ValidationError({"ambient_humidity_rel": _("This is above 100 %.")})
-        if (self.ambient_temperature_c or 0) > 70:
-            raise ValidationError({"ambient_temperature_c": _("This is above 70 °C.")})
-        if self._has_only_valves():
-            self.start_stop = self.StartStop.STANDING
-        self._clean_plan()
-
-    def _clean_plan(self) -> None:
         for number, row in enumerate(layouts.checked([layouts.PLAN], self.plan, "plan").rows, 1):
             if row["flow_m3_s"] <= 0 or not 1 <= row["repeats"] <= MOST_REPEATS:
                 message = _("Row %(row)d needs a flow above 0, and 1 to %(most)d repeats.")
                 raise ValidationError({"plan": message % {"row": number, "most": MOST_REPEATS}})
             if self.point_at(row["flow_m3_s"], self.direction_of(row), rel_tol=1e-5) is not row:
                 raise ValidationError({"plan": _("Row %d repeats an earlier flow.") % number})
-        used = set(self.runs.values_list("planned_m3_s", "direction")) if self.pk else ()
-        for flow, direction in used:
-            if (point := self.point_at(flow, direction)) is None:
-                message = _("The point %s has runs, so it must stay.")
-                raise ValidationError({"plan": message % self.flow_text(flow, direction)})
-            # A trip through another unit must not part a point from its runs.
-            point["flow_m3_s"] = flow
-
-    def _has_only_valves(self) -> bool:
-        ways = {tank.weighing for tank in self.installation.tanks.filter(void_reason="")}
-        return ways == {Tank.Weighing.STANDING}
 
     @staticmethod
     def direction_of(row: Row) -> Direction:
@@ -132,6 +101,78 @@ class CalibrationJob(Record):
     def flow_text(self, flow_m3_s: float, direction: str = "forward") -> str:
         flow = formats.amount(flow_m3_s, units.VOLUME_FLOW, self.flow_unit)
         return str(_("%s in reverse") % flow) if direction == "reverse" else flow
+
+
+class CalibrationJob(JobSettings):
+    """One set of runs on a rig, through one meter or several in series."""
+
+    installation = models.ForeignKey(
+        Installation, models.PROTECT, verbose_name=_("installation"), related_name="+"
+    )
+    order = models.CharField(_("order number"), max_length=100, blank=True)
+    procedure = models.CharField(
+        _("the lab's procedure"), max_length=200, blank=True, help_text=_("Its name and version.")
+    )
+    stored_procedure = models.ForeignKey(
+        "procedures.Procedure",
+        models.PROTECT,
+        verbose_name=_("stored procedure"),
+        null=True,
+        editable=False,
+        related_name="jobs",
+    )
+    """The job and its calibrations hold copies of its settings, so a later edit changes neither."""
+    procedure_version = models.PositiveIntegerField(
+        _("version of the procedure"), null=True, editable=False
+    )
+    ambient_temperature_c = Measure(
+        _("room temperature"), units.TEMPERATURE, above=-60, optional=True
+    )
+    ambient_humidity_rel = Measure(
+        _("relative humidity"), units.RATIO, unit="%", least=0, optional=True
+    )
+
+    class Meta:
+        verbose_name = _("calibration job")
+
+    def __str__(self) -> str:
+        return str(_("Job %s") % self.pk)
+
+    def get_absolute_url(self) -> str:
+        return reverse("calibration-job", args=[self.pk])
+
+    def clean(self) -> None:
+        require_live(self, "installation")
+        if not self.pk:
+            self.installation.require_in_service(timezone.localdate())
+        if (self.ambient_humidity_rel or 0) > 1:
+            raise ValidationError({"ambient_humidity_rel": _("This is above 100 %.")})
+        if (self.ambient_temperature_c or 0) > 70:
+            raise ValidationError({"ambient_temperature_c": _("This is above 70 °C.")})
+        if self._has_only_valves():
+            self.start_stop = self.StartStop.STANDING
+        self.clean_plan()
+        self._keep_points_with_runs()
+        self._keep_procedure()
+
+    def _keep_points_with_runs(self) -> None:
+        used = set(self.runs.values_list("planned_m3_s", "direction")) if self.pk else ()
+        for flow, direction in used:
+            if (point := self.point_at(flow, direction)) is None:
+                message = _("The point %s has runs, so it must stay.")
+                raise ValidationError({"plan": message % self.flow_text(flow, direction)})
+            # A trip through another unit must not part a point from its runs.
+            point["flow_m3_s"] = flow
+
+    def _keep_procedure(self) -> None:
+        same = CalibrationJob.objects.filter(pk=self.pk or 0, procedure=self.procedure)
+        if self.pk and self.stored_procedure_id and not same.exists():
+            message = _("This job was made from a stored procedure, whose name it keeps.")
+            raise ValidationError({"procedure": message})
+
+    def _has_only_valves(self) -> bool:
+        ways = {tank.weighing for tank in self.installation.tanks.filter(void_reason="")}
+        return ways == {Tank.Weighing.STANDING}
 
     def check_voidable(self) -> None:
         if calibration := self.calibrations.filter(void_reason="").first():

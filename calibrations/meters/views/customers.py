@@ -89,6 +89,15 @@ class CustomerView(FactsPage):
     fields = ("address", "contact", "email", "phone")
     empty = _("This customer has no meter on record yet. Add the first.")
 
+    def get_facts(self) -> list[tuple[Any, Any]]:
+        own = self.record
+        languages = filter(None, [own.get_language_display(), own.get_second_language_display()])
+        return [
+            *super().get_facts(),
+            (_("Language of certificates"), ", ".join(languages)),
+            (_("Reminders by email"), _("Agreed") if own.wants_reminders else _("Not agreed")),
+        ]
+
     def get_actions(self) -> list[Action]:
         add = Action(_("Add a meter"), "meter-new", query=f"customer={self.record.pk}")
         return [add, *super().get_actions()]

@@ -1,0 +1,1 @@
+"""Stored procedures and meter models, and the receiving of meters that makes a job from them."""

@@ -1,0 +1,141 @@
+"""Each edit of a procedure or a meter model makes a version, which its history keeps."""
+
+import math
+from typing import Any, Self
+
+from django.core.exceptions import ValidationError
+from django.db import models
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from calibrations.meters.models.jobs import JobSettings
+from calibrations.meters.models.line import ROLES, require_fitting
+from calibrations.meters.models.settings import CalibrationSettings, MeterSettings
+from flowlab.formatting import formats
+from flowlab.units import VOLUME_FLOW
+from installations.models import Installation
+
+
+class Versioned:
+    """Reads a record's earlier versions from its history."""
+
+    history: Any
+    version: int
+
+    def versions(self) -> Any:
+        """Return the history's rows, the newest first. Voiding makes no version to work by."""
+        return self.history.filter(void_reason="").order_by("-history_id")
+
+    def at_version(self, version: int) -> Self | None:
+        """Return the record as it was. It is for reading, and must never be saved."""
+        row = self.versions().filter(version=version).first()
+        return row.instance if row else None
+
+    @property
+    def with_version(self) -> str:
+        return _("%(name)s, version %(version)d") % {"name": self, "version": self.version}
+
+
+class MeterModel(Versioned, MeterSettings):
+    """What all meters of one make have in common."""
+
+    maker = models.CharField(_("maker"), max_length=100)
+    model = models.CharField(_("model"), max_length=100)
+    description = models.CharField(
+        _("type and size"), max_length=200, blank=True, help_text=_("Such as: turbine, DN 50.")
+    )
+
+    class Meta:
+        verbose_name = _("meter model")
+
+    def __str__(self) -> str:
+        return f"{self.maker} {self.model}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("meter-model", args=[self.pk])
+
+    @classmethod
+    def named(cls, maker: str, model: str) -> Self | None:
+        return cls.objects.live().filter(maker__iexact=maker, model__iexact=model).first()
+
+    def clean(self) -> None:
+        if self.named(self.maker, self.model) not in (None, self):
+            message = _("This model is already on record. Add its size to tell the two apart.")
+            raise ValidationError({"model": message})
+        self.clean_settings()
+
+    def check_voidable(self) -> None:
+        if procedure := Procedure.objects.live().filter(meter_model=self).first():
+            raise ValidationError(_("The procedure “%s” names this model.") % procedure)
+
+
+class Procedure(Versioned, JobSettings, CalibrationSettings):
+    """How the lab calibrates one kind of meter."""
+
+    name = models.CharField(
+        _("name"), max_length=150, help_text=_("Certificates print it, with the version.")
+    )
+    installation = models.ForeignKey(
+        Installation,
+        models.PROTECT,
+        verbose_name=_("usual installation"),
+        null=True,
+        blank=True,
+        related_name="+",
+    )
+    meter_model = models.ForeignKey(
+        MeterModel,
+        models.PROTECT,
+        verbose_name=_("usual meter model"),
+        null=True,
+        blank=True,
+        related_name="procedures",
+        help_text=_("New meters are of this model, unless another is chosen as they are received."),
+    )
+
+    class Meta:
+        verbose_name = _("procedure")
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("procedure", args=[self.pk])
+
+    def clean(self) -> None:
+        same_name = Procedure.objects.live().filter(name__iexact=self.name)
+        if same_name.exclude(pk=self.pk or 0).exists():
+            message = _("A procedure of this name is on record. Edit it to make a new version.")
+            raise ValidationError({"name": message})
+        for name in ("installation", "meter_model"):
+            if (related := getattr(self, name)) and related.void_reason:
+                raise ValidationError({name: _("%s is void.") % related})
+        self.clean_plan()
+        if not self.plan:
+            raise ValidationError({"plan": _("A procedure needs at least one flow.")})
+        self.clean_settings(complete=False)
+        if self.installation_id:
+            require_fitting(self, self.spec, self.installation_id)
+        elif any(getattr(self, role) for role in ROLES):
+            message = _("Name the installation to which the instruments belong.")
+            raise ValidationError({"installation": message})
+        if self.meter_model and (problem := self.why_not_for(self.meter_model)):
+            raise ValidationError({"meter_model": problem})
+
+    def why_not_for(self, meter: MeterSettings) -> str:
+        """Say if a water meter is of another size. Its flows and limits would then be wrong."""
+        pairs = ((self.q3_m3_s, meter.q3_m3_s), (self.ratio, meter.ratio))
+        if not any(a and b and not math.isclose(a, b, rel_tol=1e-3) for a, b in pairs):
+            return ""
+        return _("%(meter)s has %(own)s, but this procedure is for %(other)s.") % {
+            "meter": meter,
+            "own": size_text(meter, self.flow_unit),
+            "other": size_text(self, self.flow_unit),
+        }
+
+
+def size_text(meter: MeterSettings, flow_unit: str) -> str:
+    """Return a water meter's Q3 and R, or nothing for another meter."""
+    if meter.q3_m3_s is None:
+        return ""
+    return f"Q3 = {formats.amount(meter.q3_m3_s, VOLUME_FLOW, flow_unit)}, R{meter.ratio:g}"
