@@ -1,5 +1,9 @@
-"""Posting runs to a real embedded server, one by one and in bulk, each beside its floor."""
+"""Posting runs to a real embedded server, one by one and in bulk, each beside its floor.
 
+With DATABASE_URL, name an empty PostgreSQL database.
+"""
+
+import os
 import random
 import statistics
 import sys
@@ -84,7 +88,11 @@ def bulk(client):
 
 def main():
     command = [sys.executable, "-m", "benchmarks.floors"]
-    with tempfile.TemporaryDirectory() as folder, Server(Path(folder), command) as server:
+    database = {"DATABASE_URL": os.environ.get("DATABASE_URL", "")}
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        Server(Path(folder), command, **database) as server,
+    ):
         clients = server.small_lab()
         process, client = psutil.Process(server.serve().processes[0].pid), clients["operator"]
         wait_until_computed(client, client.create("runs/", **reading())["id"])

@@ -1,7 +1,7 @@
 """From the request to sign until the PDF is downloaded, beside WeasyPrint alone on that page.
 
 All in one process, and in CPU time. The floor is the one call of `write_pdf` that makes the
-document.
+document. With DATABASE_URL, name an empty PostgreSQL database.
 """
 
 import os
