@@ -60,7 +60,7 @@ class ImportSerializer(serializers.ModelSerializer):
         ]
 
 
-class Imports(viewsets.ReadOnlyModelViewSet, Records):
+class ImportViewSet(viewsets.ReadOnlyModelViewSet, Records):
     """Files of runs. Each is `pending`, then `done`, or `refused` with all its `problems`."""
 
     queryset = RunImport.objects.select_related("job")
@@ -96,5 +96,5 @@ def _plain(data: Any) -> Any:
 
 
 router = SimpleRouter()
-router.register("imports", Imports, "import")
+router.register("imports", ImportViewSet, "import")
 urlpatterns = router.urls

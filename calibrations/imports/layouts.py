@@ -15,24 +15,31 @@ from flowlab.units import MASS, TEMPERATURE, TIME
 from flowlab.web.fields import Measure
 
 TARE = Column(
-    "tare_kg", _("Tare"), MASS,
+    "tare_kg",
+    _("Tare"),
+    MASS,
     help=_(
         "The scale's calibration is looked up at its readings before and after filling, so it "
         "needs the tare even beside a net mass. Give the reading before filling as one value for "
         "all rows; 0 holds only if the scale also read 0 when empty during its calibration."
     ),
-)  # fmt: skip
+)
 GROSS = Column("gross_kg", _("Gross"), MASS)
 NET = Column("net_kg", _("Net mass"), MASS)
 FILLING_TIME = Column("time_s", _("Filling time"), TIME)
 LIQUID = Column(
-    "temperature_c", _("Liquid temperature"), TEMPERATURE,
+    "temperature_c",
+    _("Liquid temperature"),
+    TEMPERATURE,
     help=_("The density follows from it. If it was noted once, give it as one value for all rows."),
-)  # fmt: skip
+)
 MEASURED = Column(
-    "measured_at", _("Measured"), type="datetime", required=False,
+    "measured_at",
+    _("Measured"),
+    type="datetime",
+    required=False,
     help=_("Without it, the runs count as measured now, and use the checks in force now."),
-)  # fmt: skip
+)
 _USUAL = (TARE, GROSS, FILLING_TIME, LIQUID)
 _CONDITIONS = tuple(
     Column(field.name, lazy(capfirst, str)(field.verbose_name), field.quantity, required=False)

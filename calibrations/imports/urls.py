@@ -3,7 +3,7 @@ from django.urls import path
 from calibrations.imports import views
 
 urlpatterns = [
-    path("imports/", views.Imports.as_view(), name="imports"),
-    path("imports/new/", views.NewImport.as_view(), name="import-new"),
-    path("imports/<int:pk>/", views.ImportPage.as_view(), name="import"),
+    path("imports/", views.ImportListView.as_view(), name="imports"),
+    path("imports/new/", views.NewImportView.as_view(), name="import-new"),
+    path("imports/<int:pk>/", views.ImportView.as_view(), name="import"),
 ]

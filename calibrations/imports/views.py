@@ -18,7 +18,7 @@ NEW = Action(_("Import runs"), "import-new")
 SHOWN_PROBLEMS = 1000
 
 
-class Imports(ListPage):
+class ImportListView(ListPage):
     title = _("Imports")
     empty = _("Runs that were noted in a spreadsheet or by a logger are imported here.")
     actions = (NEW,)
@@ -38,7 +38,7 @@ class Imports(ListPage):
         return imports.defer("problems", "original__content")
 
 
-class NewImport(FormPage):
+class NewImportView(FormPage):
     title = _("Import runs")
     intro = _("One row is one run. Either every row is imported, or none.")
     submit = _("Import")
@@ -54,7 +54,7 @@ class NewImport(FormPage):
         return services.start_import(record, file.original, file.hints)
 
 
-class ImportPage(ListPage):
+class ImportView(ListPage):
     """What became of an import, over the list of its runs."""
 
     model = RunImport

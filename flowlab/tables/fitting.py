@@ -27,6 +27,10 @@ class _Sample:
     def spread(self) -> float:
         return max(self.values) - min(self.values)
 
+    @property
+    def starts_at_zero(self) -> bool:
+        return abs(min(self.values)) < 0.01 * self.spread
+
     @cached_property
     def statistics(self) -> dict[str, float]:
         values, count = self.values, len(self.values)
@@ -108,6 +112,8 @@ class Block:
                     fitting[name] = [*(widths or {}).get(name, []), width]
             if not (widths := fitting):
                 return None
+        if widths and all(self.sample(at).starts_at_zero for at in cells):
+            widths.pop("range", None)  # It is then the greatest load, which is a reading.
         finer = any(cell.step < 0.5 * self.sample(at).step for at, cell in cells.items())
         fits = (
             Fit(name, self._chance(cells, name, each), finer)

@@ -127,7 +127,7 @@ def _label_signs(cells: list[str], signs: dict[int, Signs], is_read: bool) -> se
     counts = counts and (plain or 2 * len(filled) > len(cells))
     plain = plain and counts
     stems = {re.sub(r"[\W\d_]+$", "", cell) for cell in numbers[:50]} - {""}
-    distinct = counts and len(set(numbers)) == len(numbers) > 1 and _is_unbroken(cells)
+    distinct = counts and _numbers_each_row(numbers) and _is_unbroken(cells)
     sparse = 2 * len(filled) <= len(cells)
     for row, cell in enumerate(cells):
         if not cell:
@@ -146,6 +146,15 @@ def _label_signs(cells: list[str], signs: dict[int, Signs], is_read: bool) -> se
             _name(signs[row], cell, loosely=plain)
     starts = [row for row, cell in enumerate(cells) if cell and (not row or cell != cells[row - 1])]
     return set(starts) if 2 * len(starts) <= len(cells) else set()
+
+
+def _numbers_each_row(numbers: list[str]) -> bool:
+    """Tell whether they all differ, or count up and start again at each flow point."""
+    if len(set(numbers)) == len(numbers):
+        return len(numbers) > 1
+    return all(number.isdecimal() and len(number) < 10 for number in numbers) and all(
+        int(this) == int(last) + 1 or this == numbers[0] != last for last, this in pairwise(numbers)
+    )
 
 
 def _is_unbroken(cells: list[str]) -> bool:

@@ -186,16 +186,22 @@ class Search:
         return "doubtful" if fit.chance * (1 if closes else self.count) < limit else ""
 
     def _continues_a_series(self, row: int) -> bool:
-        """Tell whether a column steps evenly through the row, as the loads of a calibration do."""
+        """Tell whether the table steps evenly through the row, as a scale's calibration does.
+
+        One column is not enough: temperatures of 19.8, 19.9 and 20.0 °C are common anywhere.
+        """
         if not 0 < row < self.count - 1:
             return False
+        one_is_exact = False
         for column in self.columns:
             before, own, after = (column(row + step) for step in (-1, 0, 1))
-            if before and own and after and before.value != own.value:
-                last_step, next_step = own.value - before.value, after.value - own.value
-                if math.isclose(last_step, next_step):
-                    return True
-        return False
+            if not (before and own and after):
+                continue
+            last_step, next_step = own.value - before.value, after.value - own.value
+            if not math.isclose(last_step, next_step, rel_tol=0.2, abs_tol=5 * own.step):
+                return False
+            one_is_exact |= bool(last_step) and math.isclose(last_step, next_step)
+        return one_is_exact
 
     def _judge_by_signs(self, row: int, signs: Signs) -> None:
         """Judge a row whose numbers fit no statistic. A mean may omit a run, or be out of date."""

@@ -56,9 +56,10 @@ def page_frame(request: Any) -> dict[str, Any]:
 
 def _menu(request: Any) -> list[tuple[Any, list[dict[str, Any]]]]:
     groups: dict[str, list[dict[str, Any]]] = {group: [] for group in GROUPS}
-    for item in sorted(_MENU, key=lambda item: item.order):
-        url = reverse(item.route)
+    items = [(item, reverse(item.route)) for item in sorted(_MENU, key=lambda item: item.order)]
+    above = [url for _item, url in items if url != "/" and request.path.startswith(url)]
+    nearest = max(above, key=len, default=request.path)
+    for item, url in items:
         if may_open(request.user, url):
-            current = request.path == url or (url != "/" and request.path.startswith(url))
-            groups[item.group].append({"label": item.label, "url": url, "current": current})
+            groups[item.group].append({"label": item.label, "url": url, "current": url == nearest})
     return [(GROUPS[group], items) for group, items in groups.items() if items]

@@ -83,7 +83,7 @@ def saved(rng, rows):
     return (text.getvalue().replace(".", ",") if separator == ";" else text.getvalue()).encode()
 
 
-@pytest.mark.parametrize("seed", range(150))
+@pytest.mark.parametrize("seed", [*range(150), 1312, 1441])
 def test_the_runs_or_a_question_but_never_another_table(seed):
     rng = random.Random(seed)
     rows, runs = sheet(rng)
