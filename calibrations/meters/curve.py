@@ -9,11 +9,14 @@ import numpy as np
 from django.utils.translation import gettext as _
 
 from calibrations.meters.display import Shown, is_reverse, stage_name
+from calibrations.meters.stated import Of
 from flowlab.calc import parse
 from flowlab.charts import Plot, Series
 from flowlab.formatting import formats
 from flowlab.metrology.meters.figures import CurveResult, PointResult, StageResult
 from flowlab.metrology.meters.limits import Flow, Zone
+
+Style = Literal["points", "joined"]
 
 
 def formulas(shown: Shown) -> list[str]:
@@ -85,6 +88,25 @@ def chart(shown: Shown, earlier: Sequence[tuple[str, StageResult]] = ()) -> Plot
         if first["error_rel" if shown.errors else "k_factor"] is not None:
             same_way = [p for p in stage["points"] if is_reverse(p) == is_reverse(first)]
             series.append(_points(shown, label, same_way, "joined", colour))
+    return _plot(shown, series)
+
+
+def plain_chart(shown: Shown, of: Of) -> Plot:
+    """Return the points joined by straight lines, with one U as their bars and no fitted curve."""
+    series = []
+    for colour, stage in enumerate(shown.result["stages"]):
+        for reverse in (False, True):
+            if points := [point for point in stage["points"] if is_reverse(point) == reverse]:
+                label = _("%s in reverse, ± U") if reverse else "%s, ± U"
+                # One line through several temperatures would be no curve of the meter.
+                is_curve = len({point["planned_m3_s"] for point in points}) == len(points)
+                style: Style = "joined" if is_curve else "points"
+                shade = colour + 2 * reverse
+                series.append(_points(shown, label % stage_name(stage), points, style, shade, of))
+    return _plot(shown, series)
+
+
+def _plot(shown: Shown, series: list[Series]) -> Plot:
     flows = [flow for each in series for flow in each.x]
     return Plot(
         _("Error against flow") if shown.errors else _("K-factor against flow"),
@@ -119,13 +141,15 @@ def _points(
     shown: Shown,
     label: str,
     points: list[PointResult],
-    style: Literal["points", "joined"],
+    style: Style,
     colour: int,
+    of: Of = "mean",
 ) -> Series:
     x = [shown.flow(point["volume_flow_m3_s"]) for point in points]
     y = [_on_axis(shown, point["error_rel" if shown.errors else "k_factor"]) for point in points]
     scales = [100 * point["to_error"] for point in points] if shown.errors else y
-    bars = [scale * point["combined_mean_rel"] for scale, point in zip(scales, points, strict=True)]
+    sizes = [p["combined_single_rel"] if of == "single" else p["combined_mean_rel"] for p in points]
+    bars = [scale * size for scale, size in zip(scales, sizes, strict=True)]
     return Series(label, x, y, style, bars, colour)
 
 

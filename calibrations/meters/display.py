@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 
 from calibrations.meters.models.calibrations import Stage
 from calibrations.meters.outputs import OUTPUTS, Output
-from calibrations.meters.stated import StatedPoint, stated_point
+from calibrations.meters.stated import Of, StatedPoint, stated_point
 from flowlab import units
 from flowlab.formatting import formats
 from flowlab.metrology.core import rounding
@@ -85,10 +85,10 @@ class Shown:
     def k_factor(self, value: float) -> float:
         return self.output.quantity.from_si(value, self.unit)
 
-    def stated(self, point: PointResult) -> StatedPoint:
+    def stated(self, point: PointResult, beside: Of = "mean") -> StatedPoint:
         """Return a point's rounded figures. Every table, and the DCC, takes them from here."""
         nominal_k = self.given["meter"].get("nominal_k")
-        return stated_point(point, self.flow_unit, self.output, self.unit, nominal_k)
+        return stated_point(point, self.flow_unit, self.output, self.unit, nominal_k, beside)
 
     def flow_text(self, value: float) -> str:
         return formats.amount(value, units.VOLUME_FLOW, self.flow_unit, 4)

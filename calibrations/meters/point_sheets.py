@@ -7,8 +7,9 @@ from django.utils.translation import gettext as _
 
 from calibrations.meters import ranges
 from calibrations.meters.display import Shown, is_reverse, stage_name
+from calibrations.meters.finding_text import record_name
 from calibrations.meters.models.calibrations import Stage
-from calibrations.meters.stated import Rounded, StatedPoint
+from calibrations.meters.stated import Of, Rounded, StatedPoint
 from flowlab import units
 from flowlab.formatting import formats
 from flowlab.metrology.core.spec import JsonObject
@@ -21,15 +22,12 @@ BUDGET_COLUMNS = 6
 
 
 def results(shown: Shown, stage: StageResult) -> Sheet:
-    def count(point: PointResult) -> str:
-        return f"{point['n']} {_REPEATABILITY_MARKS.get(point['repeatability'], '')}".strip()
-
     columns = _flow_columns(shown, stage)
     if shown.output.measures == "mass":
         unit = shown.output.mass_flow_unit(shown.unit)
         columns.append(_stated(shown, _("Mass flow"), lambda each: each.mass_flow, unit))
     columns.append(Col("temperature_c", "t", units.TEMPERATURE, digits=3))
-    columns.append(Col(count, "n", numeric=True))
+    columns.append(Col(run_count, "n", numeric=True))
     if shown.pulses:
         columns.append(_stated(shown, _("K-factor"), lambda each: each.k_factor, shown.unit))
     if shown.errors:
@@ -37,13 +35,17 @@ def results(shown: Shown, stage: StageResult) -> Sheet:
     columns += [
         _part("type_a_single_rel", "U_AS"),
         _part("type_a_mean_rel", "U_AM"),
-        _expanded(shown, "single"),
+        expanded_column(shown, "single"),
         _stated(shown, "k", lambda each: each.single.k, ""),
-        _expanded(shown, "mean"),
+        expanded_column(shown, "mean"),
         _stated(shown, "k", lambda each: each.mean.k, ""),
     ]
-    note = _marks(shown, stage["points"])
+    note = marks(shown, stage["points"])
     return Sheet(stage_name(stage), columns, stage["points"], note, lambda: _export(shown, stage))
+
+
+def run_count(point: PointResult) -> str:
+    return f"{point['n']} {_REPEATABILITY_MARKS.get(point['repeatability'], '')}".strip()
 
 
 def _export(shown: Shown, stage: StageResult) -> Sheet:
@@ -67,7 +69,7 @@ def _export(shown: Shown, stage: StageResult) -> Sheet:
     return Sheet(stage_name(stage), columns, stage["points"])
 
 
-def _marks(shown: Shown, points: list[PointResult]) -> str:
+def marks(shown: Shown, points: list[PointResult]) -> str:
     kinds = {point["repeatability"] for point in points}
     by_cmc = _("*: the laboratory's CMC takes the place of the rig's smaller uncertainty.")
     if shown.is_version_1:
@@ -92,8 +94,8 @@ def verdicts(shown: Shown, stage: StageResult) -> Sheet:
     columns = [
         *_flow_columns(shown, stage),
         _stated(shown, _("Error"), lambda each: each.error),
-        _expanded(shown, shown.given["judged_with"]),
-        Col(lambda point: _limit(shown.stated(point)), _("Limit"), unit="%", numeric=True),
+        expanded_column(shown, shown.given["judged_with"]),
+        Col(lambda point: limit_text(shown.stated(point)), _("Limit"), unit="%", numeric=True),
         Col(
             lambda point: _probability(shown, point),
             _("Probability of conformity"),
@@ -108,20 +110,23 @@ def verdicts(shown: Shown, stage: StageResult) -> Sheet:
     return Sheet(stage_name(stage), columns, stage["points"])
 
 
-def _limit(stated: StatedPoint) -> str:
+def limit_text(stated: StatedPoint) -> str:
     lower, upper = stated.lower_limit, stated.upper_limit
     if lower and upper:
         if lower.shown == -upper.shown:
-            return f"±{_text(upper)}"
-        return _("%(lower)s to +%(upper)s") % {"lower": _text(lower), "upper": _text(upper)}
+            return f"±{figure_text(upper)}"
+        return _("%(lower)s to +%(upper)s") % {
+            "lower": figure_text(lower),
+            "upper": figure_text(upper),
+        }
     if upper:
-        return _("at most +%s") % _text(upper)
-    return _("at least %s") % _text(lower) if lower else formats.ABSENT
+        return _("at most +%s") % figure_text(upper)
+    return _("at least %s") % figure_text(lower) if lower else formats.ABSENT
 
 
 def _probability(shown: Shown, point: PointResult) -> str:
     """Certainty is never claimed."""
-    value, text = point["probability_conforming"], _text(shown.stated(point).probability)
+    value, text = point["probability_conforming"], figure_text(shown.stated(point).probability)
     if value is None or 0.001 <= value <= 0.999:
         return text
     return f"> {text}" if value > 0.5 else f"< {text}"
@@ -195,7 +200,7 @@ def zero_rows(shown: Shown) -> list[dict[str, str]]:
         in_pulses = _("%s pulses a second") % formats.number(test["indicated"], 3)
         rows.append(
             {
-                "name": given["name"],
+                "name": record_name(given["name"]),
                 "stage": str(Stage(test["stage"]).label),
                 "duration": formats.amount(given["duration_s"], units.TIME),
                 "shown": in_pulses if test["flow"] is None else flow(test["flow"], 3),
@@ -226,11 +231,15 @@ def zero_tests(shown: Shown, addresses: dict[str, str] | None = None) -> Sheet |
 def _flow_columns(shown: Shown, stage: StageResult) -> list[Col]:
     columns = [_stated(shown, _("Flow"), lambda each: each.volume_flow, shown.flow_unit)]
     if any(map(is_reverse, stage["points"])):
-        columns.append(Col("direction", _("Direction")))
+        columns.append(Col(_direction, _("Direction")))
     return columns
 
 
-def _text(figure: Rounded | Decimal | None) -> str:
+def _direction(point: PointResult) -> str:
+    return _("reverse") if is_reverse(point) else _("forward")
+
+
+def figure_text(figure: Rounded | Decimal | None) -> str:
     if figure is None:
         return formats.ABSENT
     return formats.decimal(figure.shown if isinstance(figure, Rounded) else figure)
@@ -242,15 +251,16 @@ def _stated(
     figure: Callable[[StatedPoint], Rounded | Decimal | None],
     unit: str = "%",
 ) -> Col:
-    return Col(lambda point: _text(figure(shown.stated(point))), label, unit=unit, numeric=True)
+    return Col(
+        lambda point: figure_text(figure(shown.stated(point))), label, unit=unit, numeric=True
+    )
 
 
-def _expanded(shown: Shown, of: str) -> Col:
+def expanded_column(shown: Shown, of: Of) -> Col:
     """Return the column of U_CS or U_CM, with its marks."""
 
     def text(point: PointResult) -> str:
-        stated = shown.stated(point)
-        figure = _text((stated.single if of == "single" else stated.mean).expanded)
+        figure = figure_text(shown.stated(point).uncertainty(of).expanded)
         if point["combined_single_is_cmc" if of == "single" else "combined_mean_is_cmc"]:
             return f"{figure}*"
         return f"{figure}\xa0o" if _is_outside_cmc(shown, point) else figure

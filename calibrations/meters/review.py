@@ -12,8 +12,8 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from calibrations.meters.display import Shown
+from calibrations.meters.finding_text import finding_text, record_name
 from calibrations.meters.models.calibrations import Stage
-from flowlab.calc import wording
 from flowlab.metrology.core.criteria import ADVICE, CriterionRow
 from flowlab.metrology.meters.figures import ReviewItem
 from flowlab.metrology.meters.review import TOPICS
@@ -86,7 +86,8 @@ def other_findings(shown: Shown, *, for_the_lab: bool) -> list[CriterionRow]:
     if not shown.is_version_1:
         placed = [each for each in placed if each.finding["key"] not in TOPICS]
     return [
-        {**row, "code": "", "message": text} for row, text in _together(shown, placed, for_the_lab)
+        {**row, "code": "", "clause": _(row["clause"]), "message": text}
+        for row, text in _together(shown, placed, for_the_lab)
     ]
 
 
@@ -109,7 +110,7 @@ def _together(
         alike[code, row["verdict"], row["relation"], str(details), each.run is None].append(each)
     for group in alike.values():
         worst, where = max(group, key=_distance_from_limit), _places(shown, group)
-        text = wording(worst.finding, with_remedy=with_remedy)
+        text = finding_text(worst.finding, shown.flow_unit, with_remedy=with_remedy)
         if len({each.finding["value"] for each in group}) > 1:
             names = {"places": where, "worst": _place(shown, worst)}
             where = _("%(places)s; at worst, %(worst)s") % names
@@ -122,11 +123,12 @@ def _distance_from_limit(each: _Placed) -> float:
 
 def _place(shown: Shown, each: _Placed) -> str:
     if each.run is not None:
-        return shown.runs[each.run]["name"]
-    stage = str(Stage(each.stage).label)
+        return record_name(shown.runs[each.run]["name"])
     if not each.point:
-        return stage
-    return f"{each.point} {stage.lower()}" if len(shown.result["stages"]) > 1 else each.point
+        return str(Stage(each.stage).label)
+    if len(shown.result["stages"]) == 1:
+        return each.point
+    return (_("%s as left") if each.stage == "as-left" else _("%s as found")) % each.point
 
 
 def _points(shown: Shown, group: list[_Placed]) -> str:
@@ -148,7 +150,7 @@ def _places(shown: Shown, group: list[_Placed]) -> str:
         return _("All runs")
     names = []
     for _offset, pairs in groupby(enumerate(runs), key=lambda pair: pair[1] - pair[0]):
-        in_a_row = [shown.runs[place]["name"] for _rank, place in pairs]
+        in_a_row = [record_name(shown.runs[place]["name"]) for _rank, place in pairs]
         ends = {"first": in_a_row[0], "last": in_a_row[-1]}
         names += [_("%(first)s to %(last)s") % ends] if len(in_a_row) > 2 else in_a_row
     return ", ".join(names)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from decimal import Decimal
+from typing import Literal
 
 from calibrations.meters.outputs import Output
 from flowlab import units
@@ -9,6 +10,8 @@ from flowlab.metrology.core import rounding
 from flowlab.metrology.meters.figures import PointResult
 
 FLOW_DIGITS = 4
+Of = Literal["single", "mean"]
+"""What an uncertainty is of: a single run (U_CS), or the mean of the runs (U_CM)."""
 
 
 @dataclass(frozen=True)
@@ -45,6 +48,9 @@ class StatedPoint:
     probability: Decimal | None
     """The probability of conformity, in per cent. It is never 0 or 100."""
 
+    def uncertainty(self, of: Of) -> StatedUncertainty:
+        return self.single if of == "single" else self.mean
+
 
 def stated_percent(fraction: float, floor: float | None = None) -> Decimal:
     """Return U in per cent to two digits, rounded up where it would fall under the CMC."""
@@ -55,17 +61,29 @@ def stated_percent(fraction: float, floor: float | None = None) -> Decimal:
 
 
 def stated_point(
-    point: PointResult, flow_unit: str, output: Output, unit: str, nominal_k: float | None
+    point: PointResult,
+    flow_unit: str,
+    output: Output,
+    unit: str,
+    nominal_k: float | None,
+    beside: Of = "mean",
 ) -> StatedPoint:
-    """Round U to two digits, and the error and the K-factor to the last place of U_CM."""
+    """Round U to two digits, and the error and the K-factor to the last place of one U.
+
+    `beside` names the U that stands beside them.
+    """
     mean = _uncertainty(point, point["combined_mean_rel"], point["combined_mean_k"], nominal_k)
+    single = _uncertainty(
+        point, point["combined_single_rel"], point["combined_single_k"], nominal_k
+    )
+    leading = single if beside == "single" else mean
     error = k_factor = probability = None
     if point["error_rel"] is not None:
-        place = rounding.last_place(float(mean.expanded.shown), 2)
+        place = rounding.last_place(float(leading.expanded.shown), 2)
         error = _percent(rounding.to_place(100 * point["error_rel"], place))
     if point["k_factor"] is not None:
         value = output.quantity.from_si(point["k_factor"], unit)
-        place = rounding.last_place(output.quantity.from_si(mean.of_k_factor or 0.0, unit), 2)
+        place = rounding.last_place(output.quantity.from_si(leading.of_k_factor or 0.0, unit), 2)
         k_factor = _in_unit(rounding.to_place(value, place), output.quantity, unit)
     if point["probability_conforming"] is not None:
         within = min(max(point["probability_conforming"], 0.001), 0.999)
@@ -77,9 +95,7 @@ def stated_point(
         mass_flow=_flow(point["mass_flow_kg_s"], units.MASS_FLOW, output.mass_flow_unit(unit)),
         error=error,
         k_factor=k_factor,
-        single=_uncertainty(
-            point, point["combined_single_rel"], point["combined_single_k"], nominal_k
-        ),
+        single=single,
         mean=mean,
         lower_limit=_limit(point.get("lower_limit_rel", both and -both)),
         upper_limit=_limit(point.get("upper_limit_rel", both)),

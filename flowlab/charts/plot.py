@@ -10,7 +10,7 @@ from django.utils.safestring import SafeString
 from flowlab.charts import svg
 from flowlab.charts.axis import Axis
 
-_LEFT, _RIGHT, _TOP, _BOTTOM = 70.0, svg.WIDTH - 14.0, 10.0, 230.0
+_LEFT, _RIGHT, _TOP = 70.0, svg.WIDTH - 14.0, 10.0
 _MOST_POINTS = 1200
 
 
@@ -46,14 +46,20 @@ class Plot:
     y_label: object
     series: Sequence[Series]
     log_x: bool = False
+    height: float = 220.0
+    """Of the frame, in a picture that is 640 wide."""
+
+    @property
+    def _bottom(self) -> float:
+        return _TOP + self.height
 
     def svg(self) -> SafeString:
         drawn = [(series, series.points()) for series in self.series]
         every = [point for _, points in drawn for point in points]
         x = Axis([p[0] for p in every], _LEFT, _RIGHT, log=self.log_x)
-        y = Axis([p[1] + side * p[2] for p in every for side in (-1, 1)], _BOTTOM, _TOP)
+        y = Axis([p[1] + side * p[2] for p in every for side in (-1, 1)], self._bottom, _TOP)
         parts = self._frame(x, y)
-        left, top = _LEFT, _BOTTOM + 56
+        left, top = _LEFT, self._bottom + 56
         for index, (series, points) in enumerate(drawn):
             shade = index if series.colour is None else series.colour
             colour = svg.ALERT if series.style == "limit" else svg.COLOURS[shade % len(svg.COLOURS)]
@@ -71,16 +77,19 @@ class Plot:
     def _frame(self, x: Axis, y: Axis) -> list[str]:
         parts = []
         for at, label in x.ticks(8):
-            parts += [svg.line(at, _TOP, at, _BOTTOM, svg.GRID), svg.text(at, _BOTTOM + 15, label)]
+            parts += [
+                svg.line(at, _TOP, at, self._bottom, svg.GRID),
+                svg.text(at, self._bottom + 15, label),
+            ]
         for at, label in y.ticks(6):
             parts.append(svg.line(_LEFT, at, _RIGHT, at, svg.MUTED if label == "0" else svg.GRID))
             parts.append(svg.text(_LEFT - 6, at + 4, label, "end"))
-        size = {"width": _RIGHT - _LEFT, "height": _BOTTOM - _TOP}
-        turned = f"translate(12 {(_TOP + _BOTTOM) / 2}) rotate(-90)"
+        size = {"width": _RIGHT - _LEFT, "height": self._bottom - _TOP}
+        turned = f"translate(12 {(_TOP + self._bottom) / 2}) rotate(-90)"
         return [
             *parts,
             svg.element("rect", x=_LEFT, y=_TOP, fill="none", stroke=svg.MUTED, **size),
-            svg.text((_LEFT + _RIGHT) / 2, _BOTTOM + 34, self.x_label, fill=svg.INK),
+            svg.text((_LEFT + _RIGHT) / 2, self._bottom + 34, self.x_label, fill=svg.INK),
             svg.element("g", svg.text(0, 0, self.y_label, fill=svg.INK), transform=turned),
         ]
 

@@ -10,7 +10,7 @@ from django.utils.html import conditional_escape
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext as _
 
-from flowlab.formatting.locale import format_of
+from flowlab.formatting.locale import decimal_separator, format_of
 from flowlab.metrology.core import rounding
 from flowlab.metrology.core.criteria import RELATIVE
 from flowlab.units import Quantity
@@ -22,7 +22,7 @@ _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def decimal_mark() -> str:
-    return format_of("DECIMAL_SEPARATOR", ".")
+    return decimal_separator()
 
 
 def decimal(value: Decimal) -> str:

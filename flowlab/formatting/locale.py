@@ -18,7 +18,7 @@ from django.utils.formats import get_format, get_format_modules
 from django.utils.translation.trans_real import parse_accept_lang_header
 
 DOCUMENT_LANGUAGE = "en"
-"""Documents, jobs and commands run in this, and always write a decimal point and ISO dates."""
+"""Documents, jobs and commands run in this, with ISO dates and by default a decimal point."""
 CERTIFICATE_LANGUAGES = (
     ("en", "English"),
     ("de", "Deutsch"),
@@ -31,6 +31,7 @@ COOKIE = "formats"
 INTERNATIONAL = "iso"
 
 _chosen: ContextVar[str | None] = ContextVar("formats", default=None)
+_DOCUMENT_MARK: ContextVar[str] = ContextVar("decimal mark", default=".")
 
 
 @cache
@@ -49,11 +50,19 @@ def format_of(name: str, otherwise: str) -> str:
 
 
 @contextmanager
-def for_documents(time_zone: str | None = None) -> Iterator[None]:
+def for_documents(time_zone: str | None = None, decimal_mark: str = ".") -> Iterator[None]:
     """What is written inside is the same whoever asks for it."""
     zone = time_zone or timezone.get_current_timezone()
-    with translation.override(DOCUMENT_LANGUAGE), timezone.override(zone):
-        yield
+    token = _DOCUMENT_MARK.set(decimal_mark)
+    try:
+        with translation.override(DOCUMENT_LANGUAGE), timezone.override(zone):
+            yield
+    finally:
+        _DOCUMENT_MARK.reset(token)
+
+
+def decimal_separator() -> str:
+    return format_of("DECIMAL_SEPARATOR", _DOCUMENT_MARK.get())
 
 
 def middleware(get_response: Callable[[HttpRequest], HttpResponse]) -> Callable:

@@ -131,19 +131,26 @@ class Criterion:
 
     def sentence(self, value: float, parameters: Parameters, *, with_remedy: bool = True) -> str:
         """Return a finding on this requirement in words."""
-        if self.limit is None:
-            unworded = f"This requirement is not met: {self.requirement}."
-            found = fill(self.failure, parameters, self.words) if self.failure else unworded
-        elif self.failure:
-            figures = {"value": self._value_text(value, self.limit), "limit": self._limit_text}
-            found = fill(self.failure, parameters | figures, self.words)
-        else:
-            found = (
-                f"{self.requirement} is {self._value_text(value, self.limit)}; it "
-                f"{'should' if self.advisory else 'must'} be {self.relation} {self._limit_text}."
-            )
+        found = fill(self.template, parameters | self.figures(value), self.words)
         parts = [found, str(parameters.get("remark", "")), self.remedy if with_remedy else ""]
         return " ".join(filter(None, parts))
+
+    @property
+    def template(self) -> str:
+        """The whole sentence of a finding, for `sentences.fill`. This is what is translated."""
+        if self.failure:
+            return self.failure
+        requirement = self.requirement.replace("{", "{{").replace("}", "}}")
+        if self.limit is None:
+            return f"This requirement is not met: {requirement}."
+        verb = "should" if self.advisory else "must"
+        return f"{requirement} is {{value}}; it {verb} be {self.relation} {{limit}}."
+
+    def figures(self, value: float) -> dict[str, str]:
+        """Return the `value` and the `limit` of the template, each with its unit."""
+        if self.limit is None:
+            return {}
+        return {"value": self._value_text(value, self.limit), "limit": self._limit_text}
 
     def _value_text(self, value: float, limit: float) -> str:
         digits = 3 if abs(value) < 100 else 5
@@ -178,13 +185,17 @@ _BY_CODE: dict[str, Criterion] = {}
 """Filled as the modules that define criteria are imported, and never changed after that."""
 
 
+def criterion_of(row: CriterionRow) -> Criterion | None:
+    """Return the criterion of a stored finding as it was judged, if its code is known."""
+    criterion = _BY_CODE.get(row.get("code", ""))
+    return criterion and replace(criterion, limit=row["limit"], advisory=row["advisory"])
+
+
 def sentence(row: CriterionRow, *, with_remedy: bool = True) -> str:
     """Return a stored finding in today's words. A row without a known code keeps its message."""
-    criterion = _BY_CODE.get(row.get("code", ""))
-    if criterion is None:
+    if (criterion := criterion_of(row)) is None:
         return row["message"]
-    as_judged = replace(criterion, limit=row["limit"], advisory=row["advisory"])
-    return as_judged.sentence(row["value"] or 0.0, row["parameters"], with_remedy=with_remedy)
+    return criterion.sentence(row["value"] or 0.0, row["parameters"], with_remedy=with_remedy)
 
 
 def judged(values: Mapping[Criterion, float | None]) -> list[CriterionRow]:

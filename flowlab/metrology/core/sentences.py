@@ -10,7 +10,12 @@ Parameter = str | float | list[str] | list[float]
 Parameters = dict[str, Parameter]
 
 
-def fill(template: str, parameters: Mapping[str, Parameter], words: Mapping[str, str]) -> str:
+def fill(
+    template: str,
+    parameters: Mapping[str, Parameter],
+    words: Mapping[str, str],
+    decimal_mark: str = ".",
+) -> str:
     """Return the template with each `{name}` replaced by that parameter.
 
     `{name:3}` rounds a number to three significant digits, and `{name:2%}` shows a fraction in per
@@ -20,12 +25,12 @@ def fill(template: str, parameters: Mapping[str, Parameter], words: Mapping[str,
     >>> fill("{gap:2%} of {parts}", {"gap": 0.1234, "parts": ["a", "b"]}, {"a": "the tank"})
     '12 % of the tank, b'
     """
-    return _ParameterFormatter(words).vformat(template, (), parameters)
+    return _ParameterFormatter(words, decimal_mark).vformat(template, (), parameters)
 
 
 class _ParameterFormatter(Formatter):
-    def __init__(self, words: Mapping[str, str]):
-        self.words = words
+    def __init__(self, words: Mapping[str, str], decimal_mark: str):
+        self.words, self.decimal_mark = words, decimal_mark
 
     def format_field(self, value: Any, format_spec: str) -> str:
         if isinstance(value, list):
@@ -34,6 +39,6 @@ class _ParameterFormatter(Formatter):
         if isinstance(value, str):
             return self.words.get(value, value)
         digits = int(format_spec.strip("%;") or 9)
-        if format_spec.endswith("%"):
-            return f"{plain(100 * value, digits)} %"
-        return plain(value, digits)
+        in_percent = format_spec.endswith("%")
+        text = f"{plain(100 * value, digits)} %" if in_percent else plain(value, digits)
+        return text.replace(".", self.decimal_mark)
