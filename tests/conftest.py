@@ -9,7 +9,6 @@ from flowlab.accounts.models import ApiToken
 from flowlab.accounts.services import issue_token
 from reports import demo
 from reports.demo.example_rig import build_rig
-from tests.database import django_db_modify_db_settings, django_db_setup, migrated_copy  # noqa: F401
 from tests.support import NOT_INSTALLABLE, PASSWORD
 
 pytest_plugins = ["tests.system.fixtures"]

@@ -14,6 +14,7 @@ from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.recorder import MigrationRecorder
 
 from flowlab.backup.migrations_applied import applied_migrations
+from flowlab.database import new_tables
 from flowlab.errors import CommandError
 
 _AS_THEY_ARE = (str, int, float, bytes, type(None))
@@ -44,7 +45,10 @@ def load_postgresql(file: Path) -> None:
         _clear(cursor)
         applied = applied_migrations(MigrationExecutor(source))
         executor = MigrationExecutor(connection)
-        executor.migrate(_latest_of(applied, executor))
+        if len(applied) == len(executor.loader.graph.nodes):
+            new_tables.create_all(connection)
+        else:
+            executor.migrate(_latest_of(applied, executor))
         tables = _models(applied, executor)
         cursor.execute("SET CONSTRAINTS ALL DEFERRED")
         for model in tables:
