@@ -70,6 +70,7 @@ FLOWLAB_APPS = [
     "calibrations.tracer",
     "reports",
     "reports.backups",
+    "reports.batches",
     "reports.integrity",
     "reports.overview",
     "reports.signing",

@@ -26,6 +26,17 @@ class DraftForm(RecordForm):
             del self.fields["changes"]
 
 
+def answer_field(question: Question) -> forms.CharField:
+    printed = _("Printed on the first page with the lines above, under your name.")
+    not_printed = _("Not printed. It is kept here, and in the data attached to the PDF.")
+    return forms.CharField(
+        label=_("Why the document may be issued all the same"),
+        max_length=LONGEST_ANSWER,
+        widget=forms.Textarea({"rows": 2}),
+        help_text=printed if question.printed else not_printed,
+    )
+
+
 class AnswersForm(forms.Form):
     """A field for each of a draft's questions."""
 
@@ -37,24 +48,13 @@ class AnswersForm(forms.Form):
         # A browser sends every field. A script for the form of 0.1.0 sends only `deviation`.
         one_for_all = self.questions.keys() & self.data.keys() <= {"deviation"}
         for name, question in self.questions.items():
-            self.fields[name] = self._field(question)
+            self.fields[name] = answer_field(question)
         if one_for_all and "deviation" in self.data:
             self.data = dict.fromkeys(self.fields, self.data["deviation"])
 
     @staticmethod
     def field_name(question: Question) -> str:
         return "deviation" if question.key == DEPARTURES else f"answer-{question.key}"
-
-    @staticmethod
-    def _field(question: Question) -> forms.CharField:
-        printed = _("Printed on the first page with the lines above, under your name.")
-        not_printed = _("Not printed. It is kept here, and in the data attached to the PDF.")
-        return forms.CharField(
-            label=_("Why the document may be issued all the same"),
-            max_length=LONGEST_ANSWER,
-            widget=forms.Textarea({"rows": 2}),
-            help_text=printed if question.printed else not_printed,
-        )
 
     def rows(self) -> list[tuple[Question, forms.BoundField]]:
         return [(question, self[name]) for name, question in self.questions.items()]

@@ -2,6 +2,7 @@
 
 import secrets
 from datetime import datetime
+from urllib.parse import urlsplit
 
 import segno
 from django.conf import settings
@@ -14,6 +15,8 @@ from flowlab.history.text import all_printable, printable
 from reports.certificates import identity
 from reports.models import Report
 
+_THIS_COMPUTER = ("127.0.0.1", "localhost", "::1")
+
 
 def new_key() -> str:
     """Return 128 random bits."""
@@ -22,6 +25,12 @@ def new_key() -> str:
 
 def site_of(request: HttpRequest) -> str:
     return request.build_absolute_uri("/")
+
+
+def local_site(request: HttpRequest) -> str:
+    """Return the host that a document would print, if no other computer can open it."""
+    site = urlsplit(settings.PUBLIC_URL or site_of(request))
+    return site.netloc if site.hostname in _THIS_COMPUTER else ""
 
 
 def address(key: str, site: str = "") -> str:

@@ -69,7 +69,7 @@ def amended_by(report: Report) -> Report | None:
 
 
 def send_back(report: Report, user: User, comment: str) -> Report:
-    _require_draft(report)
+    require_draft(report)
     if not (comment := text.statement(comment, "comment")):
         raise ValidationError({"comment": _("Say what is to be changed.")})
     report.comment = comment
@@ -120,25 +120,34 @@ def issue(
     deviation: str = "",
     site: str = "",
     answers: Mapping[str, str] | None = None,
+    on_storing: Callable[[], None] | None = None,
 ) -> Report:
-    """Sign for a supervisor whose identity has been confirmed."""
+    """Sign for a supervisor whose identity has been confirmed.
+
+    `on_storing` is called in the transaction that stores the document, and may still refuse it.
+    """
     deviation = text.statement(deviation, "deviation")
     try:
         with _ONE_SIGNING:
             for _attempt in range(_NUMBER_ATTEMPTS):
-                if _try_to_sign(report, user, deviation, site, answers):
+                if _try_to_sign(report, user, deviation, site, answers, on_storing):
                     return report
     except Outdated:
         report.refresh_from_db()
         # What changed may be that another server has just signed it.
-        _require_draft(report)
+        require_draft(report)
         _move(report, Report.Status.OUTDATED, user, "The records changed before signing")
         raise
     raise history.Conflict(_("Too many documents are being signed at once. Try again."))
 
 
 def _try_to_sign(
-    report: Report, user: User, deviation: str, site: str, answers: Mapping[str, str] | None = None
+    report: Report,
+    user: User,
+    deviation: str,
+    site: str,
+    answers: Mapping[str, str] | None = None,
+    on_storing: Callable[[], None] | None = None,
 ) -> bool:
     contents, own_work = _review(report, user)
     answered = questions.answered(report.questions, answers or {}, deviation)
@@ -173,6 +182,8 @@ def _try_to_sign(
             return False
         if fingerprints.take(records) != rows:
             return False
+        if on_storing:
+            on_storing()
         report.series, report.sequence, report.number = series, sequence, number
         report.signed_by, report.signed_at = user, now
         report.pdf = StoredFile.of(f"{number}.pdf", pdf).keep()
@@ -192,7 +203,7 @@ def _try_to_sign(
 def _review(report: Report, user: User) -> tuple[Contents, bool]:
     """Return the contents and whether they are the signer's own work, or refuse the signing."""
     report.refresh_from_db()
-    _require_draft(report)
+    require_draft(report)
     contents = current_contents(report)
     if contents is None:
         raise Outdated
@@ -237,7 +248,7 @@ def _require_place(report: Report) -> None:
         )
 
 
-def _require_draft(report: Report) -> None:
+def require_draft(report: Report) -> None:
     if report.status != Report.Status.DRAFT:
         raise history.Conflict(_("This document is no longer a draft: it is %s.") % report.status)
 

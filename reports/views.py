@@ -1,7 +1,5 @@
 from typing import Any
-from urllib.parse import urlsplit
 
-from django.conf import settings
 from django.contrib import messages
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db.models import QuerySet
@@ -21,7 +19,6 @@ from reports.certificates import identity
 from reports.filters import ReportFilter
 from reports.models import Report
 
-_THIS_COMPUTER = ("127.0.0.1", "localhost", "::1")
 REPORT_COLUMNS = (
     Col(str, _("Number"), link=True, sort="number"),
     Col("spec.title", _("Kind"), sort="kind"),
@@ -156,8 +153,7 @@ class ReportView(RecordPage):
             if changes := contents and authorship.corrections(contents):
                 kwargs["corrections"] = Sheet("", _CORRECTION_COLUMNS, changes)
             kwargs["signable"] = contents is not None and self.user.can_sign
-            site = urlsplit(settings.PUBLIC_URL or public.site_of(self.request))
-            kwargs["local_site"] = site.hostname in _THIS_COMPUTER and site.netloc
+            kwargs["local_site"] = public.local_site(self.request)
         if not report.pdf_id:
             kwargs["body"] = render.body(report.snapshot)
         kwargs.setdefault("forms", self.sign_forms())

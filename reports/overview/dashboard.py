@@ -66,6 +66,8 @@ class Dashboard(Page):
             steps=steps,
             next_step=next((step for step in steps if not step.done), None),
             drafts=_sheet(_DRAFTED, waiting.awaiting_signature()[:50]),
+            several_certificates=waiting.awaiting_signature().filter(kind="certificate").count()
+            > 1,
             returned=_sheet(_RETURNED, returned[:50]),
             amended=_sheet(_AMENDED, waiting.being_amended()[:50]),
             signed=None if user.can_record else _sheet(_SIGNED, signed),

@@ -32,6 +32,14 @@ STAMP_ATTEMPTS = 4
 CLOCK_ERROR = timedelta(minutes=10)
 
 
+class NotSigned(ValidationError):
+    """The key, its token or the time-stamp service failed. The document is not at fault."""
+
+    def __init__(self, message: str, *, pin_refused: bool = False):
+        super().__init__(message)
+        self.pin_refused = pin_refused
+
+
 def sign_pdf(
     pdf: bytes, user: User, records: dict[str, Any] | None = None, dcc: bytes | None = None
 ) -> bytes:
@@ -60,13 +68,14 @@ def _refusing_with_the_cause() -> Iterator[None]:
         yield
     except OutOfDate as error:
         message = _("Nothing was signed. %s Check the server's clock, and then the signing keys.")
-        raise ValidationError(message % error) from error
+        raise NotSigned(message % error) from error
     except Unsound as error:
         message = _("Nothing was signed. %s An admin should check the signing keys.")
-        raise ValidationError(message % error) from error
+        raise NotSigned(message % error) from error
     except ValidationError as error:
         # A token's complaint names fields of the admin's form, which the signer does not have.
-        raise ValidationError(_("Nothing was signed. %s") % " ".join(error.messages)) from error
+        message = _("Nothing was signed. %s") % " ".join(error.messages)
+        raise NotSigned(message, pin_refused="pin" in getattr(error, "error_dict", ())) from error
 
 
 def _evidence_for(chain: list[x509.Certificate]) -> "Evidence":

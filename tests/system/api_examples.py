@@ -31,7 +31,7 @@ def file(data):
 
 
 def walk(api):
-    for part in (people, rigs, runs, meters, tracer, budgets, documents, backups, codes):
+    for part in (people, rigs, runs, meters, tracer, budgets, documents, batches, backups, codes):
         part(api)
     with api.trying("A document of methods version 1"):
         upgrade(api)
@@ -155,6 +155,16 @@ def documents(api):
     act("amend/cancel", WHY, report)
     act("withdraw", WHY | {"password": PASSWORD}, report)
     api.post("integrity/")
+
+
+def batches(api):
+    job = api.get("calibration-jobs/")["results"][0]["id"]
+    api.post("reports/draft-all/", {"job": job})
+    report = api.create("reports", **RIG, kind="verification")
+    signing = {"ids": [report], "password": PASSWORD, "deviation": "Agreed"}
+    batch = api.post("reports/sign/", signing)["id"]
+    assert api.get("signing-batches/{id}/", id=batch)["signed"] == 1
+    api.post("signing-batches/{id}/stop/", id=batch)
 
 
 def backups(api):

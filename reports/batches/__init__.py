@@ -1,0 +1,1 @@
+"""Drafting, reviewing and signing many documents at once."""

@@ -1,0 +1,160 @@
+"""What a supervisor must see of each certificate before signing many at once."""
+
+import hashlib
+import json
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from django.utils.translation import gettext as _
+
+from calibrations.meters import point_sheets
+from flowlab.accounts.models import Lab, User
+from flowlab.formatting import formats
+from flowlab.history.text import all_printable
+from flowlab.web.sheets import Sheet
+from reports import authorship, services
+from reports.batches.services import pending
+from reports.certificates import wording
+from reports.certificates.facts import CertificateSnapshot
+from reports.concerns.services import Examiner
+from reports.documents.base import Question
+from reports.models import Report
+
+
+@dataclass(eq=False)
+class Review:
+    """One draft. What it says comes from its snapshot, which is what would be signed."""
+
+    report: Report
+    obstacle: str = ""
+    """Why this person cannot sign it now."""
+    doubts: list[str] = field(default_factory=list)
+    """The concerns that it would have as soon as it is signed."""
+    notes: list[str] = field(default_factory=list)
+    """Whatever else is out of the ordinary, and needs no answer."""
+
+    @cached_property
+    def snapshot(self) -> CertificateSnapshot:
+        snapshot: CertificateSnapshot = all_printable(self.report.snapshot)
+        return snapshot
+
+    @property
+    def serial(self) -> str:
+        return self.snapshot["facts"]["meter"]["serial"]
+
+    @property
+    def customer(self) -> str:
+        return self.snapshot["facts"]["customer"]["name"]
+
+    @property
+    def verdict(self) -> str:
+        return self.report.conclusion or "not-assessed"
+
+    @property
+    def is_unusual(self) -> bool:
+        return self.report.conclusion not in ("pass", "")
+
+    @property
+    def span(self) -> str:
+        """The lowest and the highest error of the last stage, or else its K-factors."""
+        shown = wording.shown(self.snapshot)
+        stated = [shown.stated(point) for point in shown.result["stages"][-1]["points"]]
+        figures = [each.error if shown.errors else each.k_factor for each in stated]
+        values = sorted(figure.shown for figure in figures if figure)
+        if not values:
+            return formats.ABSENT
+        low, high = formats.decimal(values[0]), formats.decimal(values[-1])
+        both = _("%(low)s to %(high)s") % {"low": low, "high": high}
+        return formats.with_unit(low if low == high else both, "%" if shown.errors else shown.unit)
+
+    @property
+    def sheets(self) -> list[Sheet]:
+        shown = wording.shown(self.snapshot)
+        table = point_sheets.verdicts if shown.given["limits"] else point_sheets.results
+        return [table(shown, stage) for stage in shown.result["stages"]]
+
+
+@dataclass(frozen=True)
+class SharedQuestion:
+    """A question that stands word for word in each of these drafts, so one answer serves them."""
+
+    name: str
+    question: Question
+    reviews: list[Review]
+
+
+def reviews_of(drafts: Iterable[Report], user: User) -> list[Review]:
+    examiner, lab = Examiner(), Lab.current()
+    return [_review(draft, user, lab, examiner) for draft in drafts]
+
+
+def _review(report: Report, user: User, lab: Lab, examiner: Examiner) -> Review:
+    review = Review(report)
+    review.notes = _stated_exceptions(review)
+    if item := pending().filter(report=report).first():
+        review.obstacle = _("This draft is being signed already, in %s.") % item.batch
+        return review
+    contents = services.current_contents(report)
+    if contents is None:
+        review.obstacle = services.Outdated().messages[0]
+        return review
+    if own_work := authorship.work_of(user, contents):
+        what = authorship.described(own_work)
+        if lab.allow_self_signing:
+            said = _("The document will say that these are your own measurements.")
+            review.notes.append(f"{said} {what}")
+        else:
+            said = _(
+                "You entered or corrected these measurements, so another supervisor must sign."
+            )
+            review.obstacle = f"{said} {what}"
+    review.notes += map(_correction_text, authorship.corrections(contents))
+    review.doubts = [flag.text for flag in examiner.flags(report)]
+    return review
+
+
+def _stated_exceptions(review: Review) -> list[str]:
+    report, snapshot, lines = review.report, review.snapshot, []
+    if review.is_unusual:
+        lines.append(f"{wording.headline(snapshot)}. {wording.scope(snapshot)}")
+    if adjustment := snapshot["facts"]["calibration"]["adjustment"]:
+        lines.append(_("Adjustment or repair: %s") % adjustment)
+        lines.append(wording.verdict_as_found(snapshot))
+    if report.amends:
+        names = {"original": report.amends, "changes": report.changes}
+        lines.append(_("It amends %(original)s: %(changes)s") % names)
+    if snapshot["remarks"]:
+        lines.append(_("Printed remarks: %s") % snapshot["remarks"])
+    lines += [*wording.cautions(snapshot), *wording.findings(snapshot)]
+    return [line for line in lines if line]
+
+
+def _correction_text(correction: authorship.Correction) -> str:
+    return _("%(record)s was %(action)s by %(user)s on %(time)s: %(reason)s") % {
+        "record": correction.record,
+        "action": correction.action,
+        "user": correction.by or "Flowlab",
+        "time": formats.moment(correction.at),
+        "reason": correction.reason,
+    }
+
+
+def shared_notes(reviews: Sequence[Review]) -> list[str]:
+    """Return the notes that every draft has. Shown once, they do not bury those of one meter."""
+    if len(reviews) < 2:
+        return []
+    first, *others = reviews
+    return [note for note in first.notes if all(note in other.notes for other in others)]
+
+
+def shared_questions(reviews: Iterable[Review]) -> list[SharedQuestion]:
+    """Return each distinct question of the drafts that can be signed."""
+    found: dict[str, SharedQuestion] = {}
+    for review in reviews:
+        for question in () if review.obstacle else review.report.questions:
+            # The name follows from the words, so an answer can never reach another question.
+            words = json.dumps([question.key, question.printed, *map(str, question.lines)])
+            name = f"answer-{hashlib.sha256(words.encode()).hexdigest()[:16]}"
+            found.setdefault(name, SharedQuestion(name, question, [])).reviews.append(review)
+    return list(found.values())
