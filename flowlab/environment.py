@@ -60,6 +60,31 @@ def site(name: str) -> str:
     return value
 
 
+def is_private_channel(url: str) -> bool:
+    """Tell whether nobody on the network can read or change what is sent to this address."""
+    parts = urlsplit(url)
+    local = parts.scheme == "http" and parts.hostname in ("127.0.0.1", "localhost", "::1")
+    return local or (parts.scheme == "https" and bool(parts.hostname))
+
+
+def issuer(name: str, client_id: str) -> str:
+    """Return an OpenID Connect issuer. A final slash is kept, since it is compared exactly."""
+    if not site(name):
+        return ""
+    if not is_private_channel(text(name).strip()):
+        raise ImproperlyConfigured(f"{name} must begin with https://")
+    if not text(client_id).strip():
+        raise ImproperlyConfigured(f"{name} is set, so set {client_id} too.")
+    return text(name).strip()
+
+
+def token(name: str) -> str:
+    value = text(name).strip()
+    if value and not (len(value) >= 16 and value.isascii() and value.isprintable()):
+        raise ImproperlyConfigured(f"{name} must have at least 16 plain letters or digits.")
+    return value
+
+
 def redis(name: str) -> tuple[str, dict[str, Any]]:
     """Return Redis's address without its `ssl_` options, and the options of TLS.
 

@@ -49,6 +49,14 @@ TSA_URL = env.address("FLOWLAB_TSA_URL", "https", "http")
 PKCS11_MODULE = env.text("FLOWLAB_PKCS11_MODULE")
 """The driver of a hardware token. It is code that the server runs, so no page can set it."""
 
+OIDC_ISSUER = env.issuer("FLOWLAB_OIDC_ISSUER", client_id="FLOWLAB_OIDC_CLIENT_ID")
+OIDC_CLIENT_ID = env.text("FLOWLAB_OIDC_CLIENT_ID").strip()
+OIDC_CLIENT_SECRET = env.text("FLOWLAB_OIDC_CLIENT_SECRET").strip()
+OIDC_NAME = env.text("FLOWLAB_OIDC_NAME").strip() or urlsplit(OIDC_ISSUER).hostname or "OpenID"
+
+LOG_DIR = Path(env.text("FLOWLAB_LOG_DIR").strip() or DATA_DIR / "logs").expanduser().resolve()
+METRICS_TOKEN = env.token("FLOWLAB_METRICS_TOKEN")
+
 # Each may have the modules `urls`, `api`, `tasks` and `hooks`, which are found by name.
 FLOWLAB_APPS = [
     "flowlab.accounts",
@@ -56,6 +64,7 @@ FLOWLAB_APPS = [
     "flowlab.files",
     "flowlab.history",
     "flowlab.jobs",
+    "flowlab.monitoring",
     "flowlab.network",
     "flowlab.table_entry",
     "flowlab.tables",
@@ -97,6 +106,7 @@ MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "flowlab.network.middleware.https_only",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "flowlab.monitoring.middleware.observe",
     "flowlab.web.security.content_security_policy",
     "flowlab.web.security.size_limit",
     "flowlab.api.downloads.middleware",
@@ -197,6 +207,7 @@ AUTH_PASSWORD_VALIDATORS = [
 LOGIN_URL = LOGOUT_REDIRECT_URL = "login"
 LOGIN_REDIRECT_URL = "home"
 SESSION_COOKIE_AGE = 12 * 3600
+PASSWORD_RESET_TIMEOUT = 3600
 
 LANGUAGE_CODE = "en"
 LOCALE_PATHS = [ASSETS / "locale"]
@@ -246,11 +257,13 @@ SPECTACULAR_SETTINGS = {
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
+    "formatters": {"plain": {"class": "flowlab.monitoring.redaction.Formatter"}},
     "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
     "loggers": {
         "django": {"level": "ERROR"},
+        # `monitoring.log.start` adds the files, in a server or worker.
+        "flowlab.requests": {"level": "INFO", "propagate": False},
         "waitress.queue": {"level": "ERROR"},
         "fontTools": {"level": "ERROR"},
     },

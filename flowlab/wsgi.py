@@ -9,11 +9,13 @@ from django.conf import settings
 from django.core.wsgi import get_wsgi_application
 
 from flowlab import boot, datadir
+from flowlab.monitoring import log
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "flowlab.settings")
 boot.require_no_unfinished_restore()
 datadir.create()
 _django = get_wsgi_application()
+log.start()
 
 
 def application(environ: Any, start_response: Any) -> Iterable[bytes]:

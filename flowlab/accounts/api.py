@@ -56,7 +56,18 @@ class LabView(generics.RetrieveAPIView):
 
 
 class UserSerializer(RecordSerializer):
-    password = serializers.CharField(write_only=True, trim_whitespace=False)
+    password = serializers.CharField(
+        write_only=True,
+        trim_whitespace=False,
+        required=False,
+        help_text="A new user needs this or `provider_subject`.",
+    )
+    provider_subject = serializers.CharField(
+        required=False,
+        allow_blank=True,
+        max_length=255,
+        help_text="The `sub` of the user's account at the lab's OpenID Connect provider.",
+    )
     roles = serializers.ListField(child=serializers.ChoiceField(access.Role.choices), min_length=1)
 
     not_assigned = ("password",)
@@ -70,6 +81,7 @@ class UserSerializer(RecordSerializer):
             "roles",
             "is_active",
             "password",
+            "provider_subject",
             "has_otp",
             "version",
         ]
@@ -78,7 +90,11 @@ class UserSerializer(RecordSerializer):
 class IdentitySerializer(Strict):
     """The password and code with which a user confirms who they are."""
 
-    password = serializers.CharField(trim_whitespace=False, max_length=4096)
+    password = serializers.CharField(
+        trim_whitespace=False,
+        max_length=4096,
+        help_text="The user's password, or a confirmation from the OpenID Connect provider.",
+    )
     otp = serializers.CharField(
         required=False, max_length=20, help_text="The one-time code, for a user who has codes on."
     )
@@ -98,7 +114,8 @@ class UserViewSet(Creatable, Correctable, ReadOnlyRecords):
     filterset_fields = ["username", "is_active"]
 
     def save_new(self, record: Any, extra: dict[str, Any]) -> None:
-        given = {key: extra[key] for key in ("password", "reason", "version") if key in extra}
+        keys = ("password", "reason", "version", "provider_subject")
+        given = {key: extra[key] for key in keys if key in extra}
         services.save_user(record, self.user, **given)
 
     save_correction = save_new

@@ -1,6 +1,7 @@
 from typing import Any
 
 from django import forms
+from django.conf import settings
 from django.contrib.auth import authenticate
 from django.contrib.auth.forms import AuthenticationForm, PasswordChangeForm
 from django.utils.translation import gettext_lazy as _
@@ -10,6 +11,9 @@ from flowlab.accounts import lockout, otp
 from flowlab.accounts.models import ApiToken, Lab, SecondFactor, User
 from flowlab.files.forms import UploadField
 from flowlab.web.forms import RecordForm
+
+CONFIRM_AT_PROVIDER = "confirm_at_provider"
+"""A form that is posted with this field and no password goes by way of the provider."""
 
 
 class LabForm(RecordForm):
@@ -34,16 +38,7 @@ class NewLabForm(RecordForm):
         fields = ["name", "country", "time_zone"]
 
 
-class UserForm(RecordForm):
-    roles = forms.MultipleChoiceField(
-        label=_("Roles"),
-        choices=Role.choices,
-        widget=forms.CheckboxSelectMultiple,
-        help_text=_(
-            "Operators record. Supervisors record and sign. Auditors read everything and change "
-            "nothing. Admins keep the lab's details and its users."
-        ),
-    )
+class PasswordTwiceForm(forms.Form):
     password = forms.CharField(
         label=_("Password"),
         strip=False,
@@ -54,6 +49,23 @@ class UserForm(RecordForm):
         label=_("Password again"),
         strip=False,
         widget=forms.PasswordInput(attrs={"autocomplete": "new-password"}),
+    )
+
+    def clean(self) -> None:
+        given = self.cleaned_data
+        if given.get("password", "") != given.get("password_again", ""):
+            self.add_error("password_again", _("The two passwords differ."))
+
+
+class UserForm(PasswordTwiceForm, RecordForm):
+    roles = forms.MultipleChoiceField(
+        label=_("Roles"),
+        choices=Role.choices,
+        widget=forms.CheckboxSelectMultiple,
+        help_text=_(
+            "Operators record. Supervisors record and sign. Auditors read everything and change "
+            "nothing. Admins keep the lab's details and its users."
+        ),
     )
 
     class Meta:
@@ -70,11 +82,22 @@ class UserForm(RecordForm):
             )
         else:
             del self.fields["is_active"]
+        if settings.OIDC_ISSUER:
+            self._add_provider_subject()
+        self.order_fields([*self.Meta.fields, "password", "password_again"])
 
-    def clean(self) -> None:
-        given = self.cleaned_data
-        if given.get("password", "") != given.get("password_again", ""):
-            self.add_error("password_again", _("The two passwords differ."))
+    def _add_provider_subject(self) -> None:
+        self.fields["password"].required = self.fields["password_again"].required = False
+        self.fields["provider_subject"] = forms.CharField(
+            label=_("Subject at %s") % settings.OIDC_NAME,
+            max_length=255,
+            required=False,
+            initial=self.instance.provider_subject,
+            help_text=_(
+                "It identifies the user's account there, and is shown when they first try to log "
+                "in. With it, the user needs no password."
+            ),
+        )
 
 
 class FirstAdminForm(UserForm):
@@ -82,6 +105,9 @@ class FirstAdminForm(UserForm):
 
     def __init__(self, *args: Any, **kwargs: Any):
         super().__init__(*args, **kwargs)
+        # The first admin must get in even if the provider's settings turn out to be wrong.
+        self.fields.pop("provider_subject", None)
+        self.fields["password"].required = self.fields["password_again"].required = True
         self.fields["roles"] = forms.MultipleChoiceField(
             label=_("Further roles"),
             choices=[(role.value, role.label) for role in (Role.OPERATOR, Role.SUPERVISOR)],
@@ -146,6 +172,10 @@ class LoginForm(AuthenticationForm):
 class IdentityForm(forms.Form):
     """The password and code with which a user confirms who they are."""
 
+    template_name = "accounts/identity_form.html"
+    through_provider = False
+    note = ""
+
     password = forms.CharField(
         label=_("Your password"),
         strip=False,
@@ -156,6 +186,53 @@ class IdentityForm(forms.Form):
         super().__init__(*args, **kwargs)
         if user.has_otp:
             self.fields["otp"] = code_field(help_text=_("From your authenticator app."))
+        if user.provider_subject:
+            self._offer_provider(user)
+
+    def _offer_provider(self, user: User) -> None:
+        """`LabMiddleware` sends the form to the provider, and the code is asked for afterwards."""
+        for field in self.fields.values():
+            field.required = False
+        name = settings.OIDC_NAME
+        if user.has_usable_password():
+            self.fields["password"].help_text = _("Leave it empty to confirm with %s.") % name
+        else:
+            self.note = _("You will confirm who you are with %s.") % name
+            for field in self.fields.values():
+                field.widget = _EmptyHiddenInput()
+        self.through_provider = True
+
+
+class _EmptyHiddenInput(forms.HiddenInput):
+    """Like a password's field, it does not send its value back after an error."""
+
+    def format_value(self, value: Any) -> None:
+        return None
+
+
+class ButtonForm(forms.Form):
+    """For a page that has only a button."""
+
+
+class CodeForm(forms.Form):
+    otp = code_field(help_text=_("From your authenticator app."))
+
+
+class RequestLinkForm(forms.Form):
+    email = forms.CharField(
+        label=_("Your email address or user name"),
+        max_length=254,
+        widget=forms.TextInput({"autocomplete": "username", "autocapitalize": "none"}),
+    )
+
+
+class ResetPasswordForm(PasswordTwiceForm):
+    def __init__(self, *args: Any, user: User, **kwargs: Any):
+        super().__init__(*args, **kwargs)
+        if user.has_otp:
+            self.fields["otp"] = code_field(
+                help_text=_("From your authenticator app. If you have lost it, ask an admin.")
+            )
 
 
 class NewPasswordForm(PasswordChangeForm):

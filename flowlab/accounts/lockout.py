@@ -16,7 +16,8 @@ log = logging.getLogger(__name__)
 
 LIMIT = 5
 PAUSE = timedelta(minutes=15)
-LOGIN, CONFIRM = "login", "confirmation"
+HOUR = timedelta(hours=1)
+LOGIN, CONFIRM, RESET = "login", "confirmation", "password reset"
 """Counted apart, so that a stranger at the login page cannot stop a supervisor from signing."""
 
 
@@ -43,6 +44,19 @@ def attempt(purpose: str, username: str, check: Callable[[], bool]) -> bool:
     return right
 
 
+@transaction.atomic
+def within_limit(purpose: str, name: str, most: int) -> bool:
+    """Count a request, unless there were `most` already in the hour that the first one began."""
+    row = Failures.objects.select_for_update().get_or_create(key=_key(purpose, name))[0]
+    if timezone.now() - row.last_at >= HOUR:
+        row.count, row.last_at = 0, timezone.now()
+    if row.count >= most:
+        return False
+    row.count += 1
+    row.save()
+    return True
+
+
 def _refuse_if_locked(row: Failures) -> None:
     if row.count >= LIMIT and (left := _seconds_left(row)) > 0:
         raise LockedOut(left)
@@ -62,7 +76,7 @@ def clear(user: User) -> None:
 
 
 def _keys(user: User) -> list[str]:
-    return [_key(purpose, user.username) for purpose in (LOGIN, CONFIRM)]
+    return [_key(purpose, user.username) for purpose in (LOGIN, CONFIRM, RESET)]
 
 
 def _key(purpose: str, username: str) -> str:

@@ -4,6 +4,7 @@ from functools import cache
 from typing import Any
 from zoneinfo import ZoneInfo, available_timezones
 
+from django.conf import settings
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.contrib.auth.validators import UnicodeUsernameValidator
 from django.core.exceptions import ValidationError
@@ -93,6 +94,39 @@ class User(AbstractBaseUser):
     def has_otp(self) -> bool:
         return SecondFactor.objects.filter(user=self, confirmed=True).exists()
 
+    @property
+    def provider_subject(self) -> str:
+        """The user's account at the lab's OpenID Connect provider. It may be empty."""
+        if not (self.pk and settings.OIDC_ISSUER):
+            return ""
+        account = ProviderAccount.objects.filter(user=self, issuer=settings.OIDC_ISSUER).first()
+        return account.subject if account else ""
+
+
+class ProviderAccount(models.Model):
+    """A user's account at an OpenID Connect provider. A subject is unique only for its issuer."""
+
+    user = models.OneToOneField(User, models.PROTECT, related_name="+")
+    issuer = models.TextField()
+    subject = models.CharField(max_length=255)
+
+    class Meta:
+        constraints = [models.UniqueConstraint("issuer", "subject", name="one_user_for_an_account")]
+
+    def __str__(self) -> str:
+        return self.subject
+
+
+class Confirmation(models.Model):
+    """The user has just logged in again at the provider. It is deleted as it is used."""
+
+    digest = models.CharField(max_length=64, primary_key=True)
+    user = models.ForeignKey(User, models.PROTECT, related_name="+")
+    expires_at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return str(self.user)
+
 
 class SecondFactor(models.Model):
     """The secret that a user's authenticator app shares with Flowlab (RFC 6238)."""
@@ -108,7 +142,7 @@ class SecondFactor(models.Model):
 
 
 class Failures(models.Model):
-    """Wrong passwords and codes in a row, for one purpose and one name."""
+    """Wrong passwords and codes in a row, or requests in an hour, for one purpose and one name."""
 
     key = models.CharField(max_length=64, primary_key=True)
     """A digest, as people do type their password into the field for the name."""

@@ -9,7 +9,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from flowlab.access import Role
-from flowlab.accounts import lockout
+from flowlab.accounts import lockout, provider_accounts
 from flowlab.accounts import otp as codes
 from flowlab.accounts.models import ApiToken, Lab, User
 from flowlab.files.models import StoredFile
@@ -34,8 +34,14 @@ def set_up_lab(lab: Lab, admin: User, password: str) -> None:
 
 @transaction.atomic
 def save_user(
-    user: User, by: User | None, password: str = "", reason: str = "", version: int | None = None
+    user: User,
+    by: User | None,
+    password: str = "",
+    reason: str = "",
+    version: int | None = None,
+    provider_subject: str | None = None,
 ) -> User:
+    """A user who is linked to an account at the provider needs no password."""
     # One change at a time, or two admins could each remove the other.
     Revision.hold()
     if user.pk:
@@ -51,15 +57,16 @@ def save_user(
     user.validate_unique()
     if user.pk:
         reason = history.required_reason(reason)
-    if password or not user.pk:
-        try:
-            validate_password(password, user)
-        except ValidationError as error:
-            raise ValidationError({"password": error.messages}) from error
+    if password:
+        require_good_password(password, user)
         user.set_password(password)
         if user.pk:
             # The history holds no password, and whoever sets one could sign under that name.
             reason = f"Password changed. {reason}"
+    elif not user.pk and provider_subject:
+        user.set_unusable_password()
+    elif not user.pk or (provider_subject == "" and not user.has_usable_password()):
+        raise ValidationError({"password": _("Give this user a password.")})
     others = User.objects.filter(is_active=True).exclude(pk=user.pk or 0)
     if not (user.is_active and user.can_administer) and not any(u.can_administer for u in others):
         raise ValidationError(_("The lab needs an admin who can log in. Appoint another first."))
@@ -68,12 +75,22 @@ def save_user(
         for token in ApiToken.objects.live().filter(created_by=user.pk or 0):
             history.void(token, by, "Its owner was disabled")
     saved: User = history.save(user, by, reason)
+    if provider_subject is not None:
+        provider_accounts.link(saved, provider_subject, by)
     return saved
+
+
+def require_good_password(password: str, user: User) -> None:
+    try:
+        validate_password(password, user)
+    except ValidationError as error:
+        raise ValidationError({"password": error.messages}) from error
 
 
 def confirm_identity(user: User, password: str, otp: str = "") -> None:
     """A signature asks for the password again (21 CFR 11.200), and the code of who has codes.
 
+    A confirmation from the OpenID Connect provider may stand in the place of the password.
     Call it outside any transaction: a rollback would forget the failure.
     """
     coded = user.has_otp
@@ -81,11 +98,18 @@ def confirm_identity(user: User, password: str, otp: str = "") -> None:
         raise ValidationError({"otp": _("Give the code that your authenticator app shows.")})
 
     def check() -> bool:
-        return user.check_password(password) and codes.accepts(user, otp)
+        known = provider_accounts.use_confirmation(user, password) or user.check_password(password)
+        return known and codes.accepts(user, otp)
 
     if not lockout.attempt(lockout.CONFIRM, user.username, check):
-        wrong = _("The password or the code is wrong. A code works only once.")
-        raise ValidationError({"password": wrong if coded else _("This is not your password.")})
+        wrong = _("This is not your password.")
+        if password.startswith(provider_accounts.CONFIRMATION_PREFIX):
+            wrong = _("The confirmation has expired or was used already. Confirm again.")
+            if coded:
+                wrong = _("The code is wrong, or the confirmation has expired. Confirm again.")
+        elif coded:
+            wrong = _("The password or the code is wrong. A code works only once.")
+        raise ValidationError({"password": wrong})
 
 
 @transaction.atomic

@@ -1,6 +1,7 @@
 from typing import Any
 
 import segno
+from django.conf import settings
 from django.contrib import messages
 from django.contrib.auth import login, update_session_auth_hash
 from django.contrib.auth import views as auth_views
@@ -16,6 +17,7 @@ from django.utils.translation import gettext_lazy as _
 from flowlab import access
 from flowlab.accounts import forms, lockout, otp, services
 from flowlab.accounts.models import ApiToken, Lab, User
+from flowlab.accounts.provider_views import LOGGED_OUT
 from flowlab.history import services as history
 from flowlab.web.lists import ListPage
 from flowlab.web.pages import Action, FormPage, RecordFormPage, VoidPage
@@ -26,6 +28,10 @@ class LoginView(auth_views.LoginView):
     access = access.PUBLIC
     template_name = "accounts/login.html"
     form_class = forms.LoginForm
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        provider = settings.OIDC_ISSUER and settings.OIDC_NAME
+        return super().get_context_data(provider=provider, **kwargs)
 
     def form_valid(self, form: Any) -> HttpResponse:
         history.remark(form.get_user(), form.get_user(), "Logged in")
@@ -42,6 +48,12 @@ class LoginView(auth_views.LoginView):
 
 class LogoutView(auth_views.LogoutView):
     access = access.PUBLIC
+
+    def post(self, request: Any, *args: Any, **kwargs: Any) -> Any:
+        response = super().post(request, *args, **kwargs)
+        if settings.OIDC_ISSUER:
+            request.session[LOGGED_OUT] = True
+        return response
 
 
 def _is_local(request: Any) -> bool:
@@ -153,6 +165,7 @@ class UserEditView(RecordFormPage):
             given["password"],
             self.reason(parts),
             parts[-1].cleaned_data.get("version"),
+            given.get("provider_subject"),
         )
         if form.instance == self.user:
             update_session_auth_hash(self.request, form.instance)
@@ -215,8 +228,18 @@ class OneTimeCodeView(FormPage):
 
 class PasswordChangeView(FormPage):
     access = access.PERSONAL
-    actions = (Action(_("One-time codes"), "otp"),)
     title = _("Change your password")
+
+    def dispatch(self, request: Any, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        if self.user.provider_subject and not self.user.has_usable_password():
+            return redirect("provider")
+        return super().dispatch(request, *args, **kwargs)
+
+    def get_actions(self) -> list[Action]:
+        actions = [Action(_("One-time codes"), "otp")]
+        if settings.OIDC_ISSUER:
+            actions.append(Action(_("Your account at %s") % settings.OIDC_NAME, "provider"))
+        return actions
 
     def get_forms(self, **bound: Any) -> list[Any]:
         form = forms.NewPasswordForm(self.user, **bound)

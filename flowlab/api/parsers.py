@@ -19,9 +19,13 @@ class StrictJSONParser(parsers.BaseParser):
         if len(body) > limit:
             raise TooLarge(f"The body is larger than {limit // 10**6} MB.")
         try:
-            return strictjson.loads(body)
+            data = strictjson.loads(body)
         except ValueError as error:
             raise exceptions.ParseError(str(error)) from error
+        if request := (parser_context or {}).get("request"):
+            # The log looks here for the passwords that it must hide.
+            request._request.json_body = data
+        return data
 
 
 class AnyAccept(negotiation.DefaultContentNegotiation):

@@ -29,7 +29,9 @@ def run(args: Namespace) -> None:
         )
     boot.open_lab(create=True)
     from flowlab.jobs import QUEUES, workers
+    from flowlab.monitoring import log
 
+    log.start()
     queues = args.queue or QUEUES
     threads = workers.start(queues, args.heartbeat)
     print(f"Flowlab's worker is serving: {', '.join(queues)}")

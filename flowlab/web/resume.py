@@ -35,7 +35,7 @@ class ResumeMiddleware:
         elif request.method == "POST" and response.get("Location", "").startswith(
             f"{reverse('login')}?"
         ):
-            form = _form_of(request)
+            form = form_of(request)
             if sum(len(name) + len(value) for name, value in form["fields"]) <= MOST_CHARACTERS:
                 request.session[_KEY] = form
         return response
@@ -45,12 +45,13 @@ def csrf_failure(request: Any, reason: str = "") -> HttpResponse:
     """A login on another tab makes this one's form stale. Another site's is never offered."""
     own = f"{request.scheme}://{request.get_host()}"
     if request.headers.get("Origin") == own and request.path != reverse("login"):
-        return _offer(request, **_form_of(request), status=403)
+        return _offer(request, **form_of(request), status=403)
     detail = _("This form is out of date, or came from another site. Open the page again.")
     return render(request, "error.html", {"title": _("Not sent"), "detail": detail}, status=403)
 
 
-def _form_of(request: HttpRequest) -> dict[str, Any]:
+def form_of(request: HttpRequest) -> dict[str, Any]:
+    """Return a posted form without its secrets, in a shape that a session can keep."""
     fields = [
         (name, value)
         for name, values in request.POST.lists()
@@ -58,12 +59,12 @@ def _form_of(request: HttpRequest) -> dict[str, Any]:
         if not any(secret in name for secret in _SECRETS)
     ]
     files = [upload.name for _name, uploads in request.FILES.lists() for upload in uploads]
-    return {"path": request.get_full_path(), "fields": fields, "files": files}
+    # A path that starts with two slashes would name another host.
+    path = "/" + request.get_full_path().lstrip("/\\")
+    return {"path": path, "fields": fields, "files": files}
 
 
 def _offer(request: HttpRequest, status: int = 200, **form: Any) -> HttpResponse:
-    # A path that starts with two slashes would name another host.
-    form["path"] = "/" + form["path"].lstrip("/\\")
     context = form | {
         "title": _("Your entries were kept"),
         "typed": [f for f in form["fields"] if f[1]],

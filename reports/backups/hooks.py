@@ -3,6 +3,7 @@ from typing import Any
 from django.utils.translation import gettext_lazy as _
 
 from flowlab.backup import AFTER_RESTORING
+from flowlab.monitoring.metrics import GAUGES, Gauge
 from flowlab.web.registry import add_menu_item, add_panel
 from reports import services as signing
 from reports.backups import numbers, services
@@ -17,6 +18,14 @@ def _notices(_record: None) -> dict[str, Any]:
     return {"restoration": numbers.unsettled(), "warning": services.status().warning}
 
 
+def _last_backup_time() -> list[tuple[float]]:
+    last = services.last_good()
+    return [(last.started_at.timestamp() if last else 0,)]
+
+
+GAUGES.append(
+    Gauge("last_backup_timestamp_seconds", "When the last good backup began.", _last_backup_time)
+)
 AFTER_RESTORING.append(numbers.note_restoration)
 signing.AFTER_SIGNING.append(services.after_signing)
 signing.LAST_NUMBERS_ELSEWHERE.append(numbers.last_lost)

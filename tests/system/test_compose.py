@@ -22,7 +22,8 @@ pytestmark = pytest.mark.slow
 
 SECRETS = ("POSTGRES_PASSWORD", "REDIS_PASSWORD", "FLOWLAB_SECRET_KEY", "FLOWLAB_KEY_SECRET")
 GIVEN = {name: secrets.token_hex(32) for name in SECRETS} | {
-    "FLOWLAB_PUBLIC_URL": "https://lab.example"
+    "FLOWLAB_PUBLIC_URL": "https://lab.example",
+    "FLOWLAB_METRICS_TOKEN": secrets.token_hex(16),
 }
 PROXIED = {"Host": "lab.example", "X-Forwarded-Proto": "https"}
 
@@ -137,10 +138,19 @@ def test_its_commands_run_a_lab(tmp_path, postgres_url):
         wait_for(long.healthy, 180, pause=0.5)
         wait_for(lambda: operator.get("lab/backups/").json()["last"], 180, pause=0.5)
         assert list((long.folder / "backups").glob("*.backup"))
+        # Whichever of gunicorn's processes answers, it knows of the one signing.
+        scraper = PROXIED | {"Authorization": f"Bearer {GIVEN['FLOWLAB_METRICS_TOKEN']}"}
+        for _ in range(6):
+            counted = requests.get(f"{web.url}/metrics", headers=scraper).text
+            assert 'route="api:report-sign",status="200"} 1.0' in counted
+        logged = (web.folder / "data" / "logs" / "requests.log").read_text()
+        assert f"supervisor POST /api/v1/reports/{report}/sign/ 200" in logged
         for each in (web, worker, long, beat):
             assert "Traceback" not in each.log
             assert {file.name.partition(".")[0] for file in (each.folder / "data").iterdir()} <= {
                 "backup",
                 "heartbeat",
                 "beat-schedule",
+                "logs",
+                "metrics",
             }

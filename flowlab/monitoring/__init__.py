@@ -1,0 +1,1 @@
+"""The log of requests and errors, and metrics for Prometheus."""
