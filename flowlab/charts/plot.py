@@ -10,7 +10,7 @@ from django.utils.safestring import SafeString
 from flowlab.charts import svg
 from flowlab.charts.axis import Axis
 
-_LEFT, _RIGHT, _TOP = 70.0, svg.WIDTH - 14.0, 10.0
+_LEFT, _TOP = 70.0, 10.0
 _MOST_POINTS = 1200
 
 
@@ -25,6 +25,8 @@ class Series:
     spread: Sequence[float] | None = None
     colour: int | None = None
     """An index into `svg.COLOURS`, so that two series can share a colour."""
+    key: str = ""
+    """The `data-series` of its marks, by which a page's script can find them."""
 
     def points(self) -> list[tuple[float, float, float]]:
         """Return x, y and spread. A long record keeps the lowest and highest of each stretch."""
@@ -46,50 +48,49 @@ class Plot:
     y_label: object
     series: Sequence[Series]
     log_x: bool = False
+    width: int = svg.WIDTH
+    """Give a smaller width in a narrow place, or the text shrinks with the picture."""
     height: float = 220.0
-    """Of the frame, in a picture that is 640 wide."""
-
-    @property
-    def _bottom(self) -> float:
-        return _TOP + self.height
+    """Of the frame, without the labels and the legend."""
 
     def svg(self) -> SafeString:
         drawn = [(series, series.points()) for series in self.series]
         every = [point for _, points in drawn for point in points]
-        x = Axis([p[0] for p in every], _LEFT, _RIGHT, log=self.log_x)
-        y = Axis([p[1] + side * p[2] for p in every for side in (-1, 1)], self._bottom, _TOP)
+        right, bottom = self.width - 14.0, _TOP + self.height
+        x = Axis([p[0] for p in every], _LEFT, right, log=self.log_x)
+        y = Axis([p[1] + side * p[2] for p in every for side in (-1, 1)], bottom, _TOP)
         parts = self._frame(x, y)
-        left, top = _LEFT, self._bottom + 56
+        left, top = _LEFT, bottom + (56 if any(series.label for series in self.series) else 34)
         for index, (series, points) in enumerate(drawn):
             shade = index if series.colour is None else series.colour
             colour = svg.ALERT if series.style == "limit" else svg.COLOURS[shade % len(svg.COLOURS)]
-            parts += _marks(
+            marks = _marks(
                 series, [(x(a), y(b), abs(y(b + s) - y(b))) for a, b, s in points], colour
             )
+            if series.key:
+                marks = [svg.element("g", "".join(marks), data_series=series.key)]
+            parts += marks
             if series.label:
                 width = 40 + 6 * len(str(series.label))
-                if left + width > svg.WIDTH and left > _LEFT:
+                if left + width > self.width and left > _LEFT:
                     left, top = _LEFT, top + 16
                 parts += _legend_entry(series, left, top, colour)
                 left += width
-        return svg.image(self.title, top + 8, parts)
+        return svg.image(self.title, top + 8, parts, self.width)
 
     def _frame(self, x: Axis, y: Axis) -> list[str]:
-        parts = []
-        for at, label in x.ticks(8):
-            parts += [
-                svg.line(at, _TOP, at, self._bottom, svg.GRID),
-                svg.text(at, self._bottom + 15, label),
-            ]
+        parts, right, bottom = [], x.end, y.start
+        for at, label in x.ticks(self.width // 80):
+            parts += [svg.line(at, _TOP, at, bottom, svg.GRID), svg.text(at, bottom + 15, label)]
         for at, label in y.ticks(6):
-            parts.append(svg.line(_LEFT, at, _RIGHT, at, svg.MUTED if label == "0" else svg.GRID))
+            parts.append(svg.line(_LEFT, at, right, at, svg.MUTED if label == "0" else svg.GRID))
             parts.append(svg.text(_LEFT - 6, at + 4, label, "end"))
-        size = {"width": _RIGHT - _LEFT, "height": self._bottom - _TOP}
-        turned = f"translate(12 {(_TOP + self._bottom) / 2}) rotate(-90)"
+        size = {"width": right - _LEFT, "height": bottom - _TOP}
+        turned = f"translate(12 {(_TOP + bottom) / 2}) rotate(-90)"
         return [
             *parts,
             svg.element("rect", x=_LEFT, y=_TOP, fill="none", stroke=svg.MUTED, **size),
-            svg.text((_LEFT + _RIGHT) / 2, self._bottom + 34, self.x_label, fill=svg.INK),
+            svg.text((_LEFT + right) / 2, bottom + 34, self.x_label, fill=svg.INK),
             svg.element("g", svg.text(0, 0, self.y_label, fill=svg.INK), transform=turned),
         ]
 

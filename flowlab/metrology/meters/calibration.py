@@ -15,7 +15,7 @@ from flowlab.metrology.meters.figures import (
 )
 from flowlab.metrology.meters.inputs import STAGES, MeterCalibration
 from flowlab.metrology.meters.limits import require_apart
-from flowlab.metrology.meters.repeats import group_repeats, point_of, pooled_scatter
+from flowlab.metrology.meters.repeats import Repeats, group_repeats, point_of, pooled_scatter
 from flowlab.metrology.meters.runs import Comparison, comparisons, result_of
 from flowlab.metrology.meters.screening import screen
 from flowlab.metrology.meters.zero import ZERO_TESTED, zero_result
@@ -63,22 +63,19 @@ def meter_calibration(case: MeterCalibration) -> CalibrationResult:
     }
 
 
-def _points(case: MeterCalibration, counted: dict[int, Comparison]) -> list[PointResult]:
-    every = group_repeats(case, counted)
-    pooled = case.pooled or (pooled_scatter(every) if case.pool_repeats else None)
-    points = []
-    for repeats in every:
-        point = point_of(case, repeats, pooled)
-        point["findings"] = findings(
-            [
-                *screen(case, repeats, every),
-                *verdicts.judge(case, repeats, point),
-                HAS_SCATTER.judge(point["repeatability"] != "not-included"),
-                IN_CMC.judge(not case.capabilities or point["cmc_rel"] is not None),
-            ]
-        )
-        points.append(point)
-    return points
+def judged_point(case: MeterCalibration, repeats: Repeats, every: list[Repeats]) -> PointResult:
+    """Return one point with its verdict and findings. `every` holds all points of its stage."""
+    borrows = case.pool_repeats and len(repeats.runs) == 1
+    point = point_of(case, repeats, case.pooled or (pooled_scatter(every) if borrows else None))
+    point["findings"] = findings(
+        [
+            *screen(case, repeats, every),
+            *verdicts.judge(case, repeats, point),
+            HAS_SCATTER.judge(point["repeatability"] != "not-included"),
+            IN_CMC.judge(not case.capabilities or point["cmc_rel"] is not None),
+        ]
+    )
+    return point
 
 
 def _stage(
@@ -88,7 +85,8 @@ def _stage(
     zeros: list[ZeroResult],
     found: StageResult | None,
 ) -> tuple[StageResult, list[ReviewItem]]:
-    points = _points(case, counted)
+    every = group_repeats(case, counted)
+    points = [judged_point(case, repeats, every) for repeats in every]
     outcomes: list[Outcome | None] = [point["verdict"] for point in points]
     questions = []
     for gap in gaps(case, stage, points, found):

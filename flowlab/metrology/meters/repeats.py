@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from dataclasses import dataclass, replace
+from functools import cached_property
 from statistics import fmean
 
 from flowlab.metrology.core.coverage import P_EXPANDED, student
@@ -25,7 +26,7 @@ class Repeats:
     comparisons: dict[int, Comparison]
     """By the run's place in the calibration."""
 
-    @property
+    @cached_property
     def runs(self) -> list[ComparedRun]:
         return [comparison.result for comparison in self.comparisons.values()]
 
@@ -33,21 +34,21 @@ class Repeats:
     def pulses(self) -> bool:
         return self.runs[0]["k_factor"] is not None
 
-    @property
+    @cached_property
     def values(self) -> list[float]:
         """The K-factors of pulses, or else the errors."""
         return [run["k_factor" if self.pulses else "error_rel"] or 0.0 for run in self.runs]
 
-    @property
+    @cached_property
     def relative_values(self) -> Array:
         """The values in the unit of the point's uncertainties."""
         return array(self.values) / ((self.pulses and fmean(self.values)) or 1.0)
 
-    @property
+    @cached_property
     def temperature_c(self) -> float:
         return fmean(run["temperature_c"] for run in self.runs)
 
-    @property
+    @cached_property
     def measured(self) -> Flow:
         volume_flow = fmean(run["volume_flow_m3_s"] for run in self.runs)
         return Flow(volume_flow, fmean(run["mass_flow_kg_s"] for run in self.runs))
@@ -65,11 +66,12 @@ def group_repeats(case: MeterCalibration, counted: dict[int, Comparison]) -> lis
     return [
         part
         for (direction, flow), own in sorted(by_plan.items())
-        for part in _by_temperature(case, Repeats(flow, direction, own))
+        for part in by_temperature(case, Repeats(flow, direction, own))
     ]
 
 
-def _by_temperature(case: MeterCalibration, repeats: Repeats) -> list[Repeats]:
+def by_temperature(case: MeterCalibration, repeats: Repeats) -> list[Repeats]:
+    """Split the runs at one planned flow where their temperatures differ, the coldest first."""
     zones = [zone for zone, _ in zones_of_point(case.limits, repeats.planned, repeats.measured)]
     temperatures = {i: each.result["temperature_c"] for i, each in repeats.comparisons.items()}
     groups: list[list[int]] = []
@@ -99,9 +101,8 @@ def point_of(case: MeterCalibration, repeats: Repeats, pooled: Deviation | None)
     runs, measured = repeats.runs, repeats.measured
     errors = [run["error_rel"] for run in runs if run["error_rel"] is not None]
     error = fmean(errors) if errors else None
-    rows = max(
-        (_rows_of_point(repeats, each.rows) for each in repeats.comparisons.values()), key=_size
-    )
+    widest = max((each.rows for each in repeats.comparisons.values()), key=_size)
+    rows = _rows_of_point(repeats, widest)
     rig, rig_k = expand(row for row in rows if len(runs) == 1 or not row.varies)
     cmc = cmc_at(case.capabilities, repeats.planned, measured)
     uncertainty = meter_point(
