@@ -80,6 +80,7 @@ FLOWLAB_APPS = [
     "reports",
     "reports.backups",
     "reports.batches",
+    "reports.branding",
     "reports.integrity",
     "reports.overview",
     "reports.signing",

@@ -6,7 +6,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache, partial
 from importlib.resources import files
 
 from django.core.exceptions import ValidationError
@@ -23,10 +23,12 @@ class Font:
     family: str
     read: Callable[[], bytes]
     style: str = "normal"
+    weight: int | None = None
+    """None for a font that has every weight."""
 
     @property
     def url(self) -> str:
-        return f"font:{self.family}-{self.style}".replace(" ", "-")
+        return f"font:{self.family}-{self.style}-{self.weight}".replace(" ", "-")
 
     @cached_property
     def characters(self) -> frozenset[str]:
@@ -53,9 +55,51 @@ FALLBACKS = [
 ]
 
 
-def needed_for(page: str) -> list[Font]:
-    """Return the text font and only the fallbacks that the page needs, as each is slow to load."""
-    lacking = set(filter(_is_printed, set(html.unescape(page)))) - TEXT[0].characters
+_LATIN = ((0x20, 0x17F), (0x2000, 0x202F), (0x2070, 0x207B), (0x20AC, 0x20AC), (0x2212, 0x2212))
+"""Western and central European letters, punctuation, raised digits, the euro and the minus."""
+
+
+@cache
+def _latin_part() -> bytes:
+    from fontTools import subset
+    from fontTools.ttLib import TTFont
+
+    options = subset.Options(layout_features=["kern", "tnum"], notdef_outline=True, name_IDs=["*"])
+    cutter, font, written = (
+        subset.Subsetter(options),
+        TTFont(io.BytesIO(TEXT[0].read())),
+        io.BytesIO(),
+    )
+    cutter.populate(unicodes=[code for first, last in _LATIN for code in range(first, last + 1)])
+    cutter.subset(font)
+    font.save(written)
+    return written.getvalue()
+
+
+@cache
+def _latin_face(weight: int) -> bytes:
+    from fontTools.ttLib import TTFont
+    from fontTools.varLib.instancer import instantiateVariableFont
+
+    font, written = TTFont(io.BytesIO(_latin_part())), io.BytesIO()
+    instantiateVariableFont(font, {"wght": weight, "wdth": 100}, static=True).save(written)
+    return written.getvalue()
+
+
+PLAIN = [Font(TEXT[0].family, partial(_latin_face, w), weight=w) for w in (400, 600)]
+"""The text font's Latin letters, upright, in two fixed weights. They are cut once in a process,
+where WeasyPrint would cut the whole font again for each document of a batch."""
+
+
+def needed_for(page: str, *, plain: bool = False) -> list[Font]:
+    """Return the text font and only the fallbacks that the page needs, as each is slow to load.
+
+    `plain` says that the page has no italics and only two weights.
+    """
+    printed = set(filter(_is_printed, set(html.unescape(page))))
+    if plain and printed <= PLAIN[0].characters:
+        return PLAIN
+    lacking = printed - TEXT[0].characters
     needed, others = list(TEXT), _fallbacks()
     while lacking and (font := next(others, None)):
         if lacking & font.characters:
@@ -68,7 +112,8 @@ def needed_for(page: str) -> list[Font]:
 
 def css(fonts: list[Font]) -> str:
     faces = [
-        f'@font-face {{ font-family: "{f.family}"; src: url("{f.url}"); font-style: {f.style}; }}'
+        f'@font-face {{ font-family: "{f.family}"; src: url("{f.url}"); font-style: {f.style}; '
+        + (f"font-weight: {f.weight}; }}" if f.weight else "}")
         for f in fonts
     ]
     families = ", ".join(f'"{family}"' for family in dict.fromkeys(f.family for f in fonts))

@@ -27,6 +27,24 @@ class LabDetails(TypedDict):
     logo_sha256: str | None
 
 
+class Style(TypedDict, total=False):
+    """How a document is printed. All but the paper and the footer are for certificates alone."""
+
+    paper: str
+    footer: str
+    layout: str
+    """`short` or `full`."""
+    languages: list[str]
+    """One code, or two that are printed side by side."""
+    decimal_mark: str
+    mark_sha256: str | None
+    """The lab's accreditation mark. It is printed only if a CMC covers every result."""
+    standard_wording: dict[str, str]
+    """The lab's text for every certificate, by language."""
+    own_wording: dict[str, dict[str, str]]
+    """By language, the sentences that the lab has reworded, each under its English."""
+
+
 class Calculation(TypedDict, Generic[MethodResult]):
     """A method's input and its result. `flowlab verify` computes the result again."""
 
@@ -60,6 +78,9 @@ class Issue(TypedDict):
     """What signing adds to a snapshot."""
 
     number: str
+    series: NotRequired[str]
+    sequence: NotRequired[int]
+    """The count behind the number. Flowlab 0.1.0 wrote only the number, as SERIES-SEQUENCE."""
     signed_by: str
     signed_at: str
     """In UTC, as ISO 8601."""
@@ -94,6 +115,8 @@ class Snapshot(TypedDict, Generic[Facts]):
     facts: Facts
     """Names, dates and descriptions. A computed number belongs in a calculation."""
     calculations: dict[str, Calculation]
+    style: NotRequired[Style]
+    """Flowlab 0.1.0 wrote none. Its documents are on A4, in English and in the full layout."""
     amends: NotRequired[Amends]
     issue: NotRequired[Issue]
     """Present in the copy that a signed PDF carries, and absent from a draft."""

@@ -68,18 +68,21 @@ def printed_text(answers: Sequence[Answered], deviation: str) -> str:
 
 def deviations(document: Snapshot) -> list[Deviation]:
     """Return what a draft or a signed document prints. Questions with one answer share it."""
-    issue = document.get("issue")
+    issue, kind = document.get("issue"), documents.by_slug()[document["kind"]]
     grouped: dict[str, list[Question]] = {}
     if issue and "answers" in issue:
+        # The stored questions are in English, so a certificate words them again in its language.
+        asked = kind.all_questions(document) if "languages" in document.get("style", {}) else []
+        worded = {question.key: question for question in asked}
         for each in issue["answers"]:
             if each["printed"]:
-                question = Question(each["key"], each["heading"], each["lines"])
-                grouped.setdefault(each["answer"], []).append(question)
+                stored = Question(each["key"], each["heading"], each["lines"])
+                grouped.setdefault(each["answer"], []).append(worded.get(each["key"], stored))
         if issue["general_deviation"]:
             grouped.setdefault(issue["general_deviation"], [])
     else:
         # A draft has no answers yet, and Flowlab 0.1.0 took one answer for everything.
-        asked = documents.by_slug()[document["kind"]].all_questions(document)
+        asked = kind.all_questions(document)
         printed = [question for question in asked if question.printed]
         answer = issue.get("deviation", "") if issue else ""
         if printed or answer:

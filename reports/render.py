@@ -1,23 +1,22 @@
 """A snapshot as HTML, for review, and as tagged PDF/A-3a."""
 
 import base64
-import io
-from collections.abc import Sequence
 from typing import Any
 
-from django.conf import settings
 from django.template.loader import render_to_string
 from django.utils.safestring import SafeString
 
 from flowlab.files.models import StoredFile
 from flowlab.formatting.locale import for_documents
 from flowlab.history.text import all_printable
-from reports import documents, fonts, public, questions, snapshot, tagging
+from reports import documents, languages, public, questions, snapshot
 from reports.format import ATTACHMENT, Snapshot
+from reports.languages import side_by_side
 from reports.models import Report
+from reports.typesetting import STYLESHEETS, typeset
 
-STYLESHEETS = ("parts.css", "document.css", "print.css")
 DCC_ATTACHMENT = "dcc.xml"
+SHORT_PAGES = 2
 
 
 def body(document: Snapshot, alone: bool = False) -> SafeString:
@@ -26,32 +25,54 @@ def body(document: Snapshot, alone: bool = False) -> SafeString:
     issue = document.get("issue")
     address = issue.get("address") if issue else None
     kind, lab = documents.by_slug()[document["kind"]], document["lab"]
-    logo = lab["logo_sha256"] and StoredFile.objects.filter(sha256=lab["logo_sha256"]).first()
-    with for_documents(lab["time_zone"]):
-        shared = {
-            "document": document,
-            "issue": issue,
-            "alone": alone,
-            "kind": kind,
-            "attachment": ATTACHMENT,
+    template, context = kind.template, kind.context
+    if kind.short and _is_short(document):
+        template, context = kind.short
+    shared: dict[str, Any] = {
+        "document": document,
+        "issue": issue,
+        "alone": alone,
+        "kind": kind,
+        "languages": languages.of(document),
+        "attachment": ATTACHMENT,
+        "qr": address and public.qr(address),
+        "logo": _picture(lab["logo_sha256"]),
+        "accreditation": lab["accreditation"],
+    }
+
+    def write() -> str:
+        own = context(document)
+        more = {
             "deviations": questions.deviations(document),
-            "qr": address and public.qr(address),
-            "logo": logo and f"data:image/png;base64,{base64.b64encode(logo.data).decode()}",
+            "mark": _picture(own.get("mark_sha256")),
         }
-        return render_to_string(kind.template, shared | kind.context(document))
+        return render_to_string(template, shared | more | own)
+
+    return side_by_side.markup(document, write)
 
 
 def pdf(document: Snapshot, dcc: bytes | None = None) -> bytes:
     """Return it unsigned. A document without `issue` is marked as a draft on every page."""
-    kind = documents.by_slug()[document["kind"]]
+    kind, style = documents.by_slug()[document["kind"]], document.get("style", {})
+    frame = all_printable({**document, "facts": {}, "calculations": {}})
+    context = {
+        "document": frame,
+        "title": side_by_side.label(languages.in_each(frame, lambda: str(kind.title))),
+        "language": languages.of(document)[0],
+    }
+    margins = side_by_side.markup(
+        frame, lambda: render_to_string("documents/margins.html", context)
+    )
+    parts = {"margins": margins, "body": body(document, alone=True)}
     with for_documents():
-        frame = all_printable({**document, "facts": {}, "calculations": {}})
-        context = {"body": body(document, alone=True), "document": frame, "title": kind.title}
-        page = render_to_string("documents/pdf.html", context)
+        page = render_to_string("documents/pdf.html", context | parts)
     attachments = {ATTACHMENT: snapshot.encode(document)}
     if dcc:
         attachments[DCC_ATTACHMENT] = dcc
-    return typeset(page, attachments)
+    sheets = [*STYLESHEETS, "letter.css"] if style.get("paper") == "letter" else [*STYLESHEETS]
+    if _is_short(document):
+        return typeset(page, attachments, [*sheets, "short.css"], SHORT_PAGES, plain=True)
+    return typeset(page, attachments, sheets)
 
 
 def label(report: Report, site: str) -> bytes:
@@ -63,46 +84,10 @@ def label(report: Report, site: str) -> bytes:
         return typeset(render_to_string("documents/label.html", context), {}, ("label.css",))
 
 
-def typeset(page: str, attachments: dict[str, bytes], sheets: Sequence[str] = STYLESHEETS) -> bytes:
-    """Return a whole HTML page as PDF/A-3a, in the style of the documents."""
-    from weasyprint import CSS, HTML, Attachment
-    from weasyprint.text.fonts import FontConfiguration
-
-    needed = fonts.needed_for(page)
-    fetcher, configuration = _fetcher(needed), FontConfiguration()
-    styles = [(settings.ASSETS / "static" / "css" / n).read_text("utf-8") for n in sheets]
-    css = CSS(
-        string="\n".join([*styles, fonts.css(needed)]),
-        font_config=configuration,
-        url_fetcher=fetcher,
-    )
-    attached = [
-        Attachment(file_obj=io.BytesIO(data), name=name, relationship="Source")
-        for name, data in attachments.items()
-    ]
-    parsed = HTML(string=page, url_fetcher=fetcher)
-    tagging.describe_figures(parsed.etree_element)
-    written: bytes = parsed.write_pdf(
-        stylesheets=[css],
-        font_config=configuration,
-        attachments=attached,
-        pdf_variant="pdf/a-3a",
-        finisher=tagging.finish,
-    )
-    return written
+def _is_short(document: Snapshot) -> bool:
+    return document.get("style", {}).get("layout") == "short"
 
 
-def _fetcher(needed: list[fonts.Font]) -> Any:
-    from weasyprint.urls import URLFetcher, URLFetcherResponse
-
-    files = {font.url: font for font in needed}
-
-    class FontsAndInlinePictures(URLFetcher):
-        """The renderer reaches no network, and no file but these fonts."""
-
-        def fetch(self, url: str, headers: Any = None) -> Any:
-            if url in files:
-                return URLFetcherResponse(url, files[url].read())
-            return super().fetch(url, headers)
-
-    return FontsAndInlinePictures(allowed_protocols={"data"}, fail_on_errors=True)
+def _picture(sha256: str | None) -> str:
+    stored = StoredFile.objects.filter(sha256=sha256).first() if sha256 else None
+    return f"data:image/png;base64,{base64.b64encode(stored.data).decode()}" if stored else ""

@@ -44,8 +44,9 @@ def draft(report: Report, user: User) -> Report:
     """Freeze what the records say now. Earlier drafts that say otherwise become outdated."""
     # The snapshot is taken before the record is saved, and must hold the same text.
     text.clean_fields_of(report)
-    report.options = cleaned_options(report.spec.options, report.options)
     report.amends = amended_by(report)
+    given = cleaned_options(report.spec.options, report.options)
+    report.options = report.spec.complete_options(report.subject, given, report.amends)
     if report.amends and not report.changes.strip():
         message = _("This draft amends %s. Say what has changed.") % report.amends
         raise ValidationError({"changes": message})

@@ -7,17 +7,20 @@ from typing import Any, cast
 
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
 
 from flowlab import __version__
 from flowlab.accounts.models import Lab, User
 from flowlab.calc import METHODS_VERSION, calculate
 from flowlab.formatting.locale import for_documents
 from flowlab.metrology.core.refusal import Refusal
+from reports.branding import style
+from reports.branding.models import Branding
 from reports.documents.base import Contents
 from reports.format import FORMAT, Calculation, Issue, Snapshot
 from reports.models import Report
 
-MEANING = "Reviewed and approved for issue"
+MEANING = gettext_noop("Reviewed and approved for issue")
 
 
 def take(report: Report) -> tuple[bytes, Contents]:
@@ -52,6 +55,7 @@ def take(report: Report) -> tuple[bytes, Contents]:
         "remarks": report.remarks,
         "facts": contents.facts,
         "calculations": calculations,
+        "style": style.frozen(Branding.current(), report.options),
     }
     if original := report.amends:
         snapshot["amends"] = {

@@ -75,6 +75,7 @@ class DraftView(FormPage):
         # Start from the last attempt, or else from the document that is being amended.
         if earlier := unsigned or report.amends:
             report.remarks, report.options = earlier.remarks, earlier.options
+        report.options = kind.complete_options(subject, report.options, None)
         if unsigned and report.amends:
             report.changes = unsigned.changes
         return report

@@ -46,14 +46,17 @@ def columns(shown: Shown) -> list[Col]:
     return found
 
 
-def _comparison(shown: Shown) -> list[Col]:
+def compared_in(shown: Shown) -> tuple[units.Quantity, str]:
     """A total or count is compared as a quantity, and any other output as a flow."""
-    output = shown.output
+    if not shown.output.counts:
+        return shown.output.flow, shown.own_flow_unit
+    quantity = units.VOLUME if shown.output.measures == "volume" else units.MASS
+    return quantity, shown.unit.removeprefix("pulses/")
+
+
+def _comparison(shown: Shown) -> list[Col]:
+    output, (quantity, unit) = shown.output, compared_in(shown)
     by_volume = output.measures == "volume"
-    quantity, unit = output.flow, shown.own_flow_unit
-    if output.counts:
-        quantity = units.VOLUME if by_volume else units.MASS
-        unit = shown.unit.removeprefix("pulses/")
 
     def amount(run: RunRow, rate: float | None) -> float | None:
         return rate * run["time_s"] if output.counts and rate is not None else rate

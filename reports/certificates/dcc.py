@@ -10,7 +10,7 @@ from flowlab.formatting import formats
 from flowlab.formatting.locale import for_documents
 from flowlab.history.text import all_printable
 from reports import questions
-from reports.certificates import dcc_results, wording
+from reports.certificates import dcc_results, statements, wording
 from reports.certificates import elements as xml
 from reports.certificates.elements import dcc, plain, text
 from reports.certificates.facts import CertificateSnapshot
@@ -112,10 +112,10 @@ def _statements(document: CertificateSnapshot) -> Iterator[Any]:
     own, issue, amends = document["facts"]["calibration"], document["issue"], document.get("amends")
     interval, lab = own.get("interval_months"), document["lab"]
     country_is_inferred = not countries.iso_code(lab["country"]) and not document["demonstration"]
-    statements = {
+    declared = {
         "Demonstration": ["Example and simulated data."] if document["demonstration"] else [],
         "Scope": ["The results relate only to this item, at the time of the work."],
-        "Accreditation": [lab["accreditation"]],
+        "Accreditation": [statements.accreditation(document)],
         "Country": ["It is taken from the lab's time zone."] if country_is_inferred else [],
         "Uncertainty": [wording.UNCERTAINTY],
         "Amendment": [amends["changes"], amends["reason"]] if amends else [],
@@ -130,7 +130,7 @@ def _statements(document: CertificateSnapshot) -> Iterator[Any]:
         "Review": [_OWN_WORK] if issue["own_measurements"] else [],
         "Validity": [f"The signed PDF is the original. Check it at {issue['address']}"],
     }
-    for name, lines in statements.items():
+    for name, lines in declared.items():
         if any(lines):
             yield dcc.statement(text("name", name), text("declaration", *filter(None, lines)))
     if verdict := wording.shown(document).result["verdict"]:

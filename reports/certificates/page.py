@@ -1,100 +1,105 @@
-"""The context of `documents/certificate.html`: the sentences of `wording`, and the tables."""
+"""The context of `documents/certificate.html`, and the part that the short layout shares."""
 
+from dataclasses import replace
+from functools import partial
 from typing import Any
+
+from django.utils.translation import gettext as _
 
 from calibrations.meters import curve, point_sheets, review, run_sheets
 from calibrations.meters.display import Shown, is_reverse
 from calibrations.meters.models.calibrations import Stage
 from calibrations.meters.reading_text import output_text
-from flowlab import units
 from flowlab.formatting import formats
 from flowlab.web.sheets import Col, Display, Sheet
 from installations import kinds
 from installations.display import instruments_sheet
-from reports.certificates import wording
+from reports import languages
+from reports.certificates import reference_wording, statements, wording
 from reports.certificates.facts import CertificateSnapshot
 from reports.certificates.wording import CertifiedRun
+from reports.languages import side_by_side
 
 
-def context(snapshot: CertificateSnapshot) -> dict[str, Any]:
-    facts, view = snapshot["facts"], wording.shown(snapshot)
-    stages, zones = view.result["stages"], view.given["limits"]
-    runs, counted = wording.runs(snapshot), wording.runs(snapshot, counted=True)
-    reports = (basis["verification"] for basis in wording.used_bases(snapshot).values())
-    mass_unit = view.output.mass_flow_unit(view.unit)
+def shared_context(snapshot: CertificateSnapshot, *, short: bool) -> dict[str, Any]:
+    """Whatever qualifies a result belongs here, so that no layout can lack it."""
+    facts, view, style = snapshot["facts"], wording.shown(snapshot), snapshot.get("style", {})
+    unaccredited = statements.is_outside_accreditation(snapshot)
+    notes = [statements.notation(snapshot), statements.translation(snapshot)]
     return {
         "customer": facts["customer"],
         "meter": facts["meter"],
         "calibration": facts["calibration"],
         "job": facts["job"],
         "installation": facts["installation"],
+        "accreditation": "" if unaccredited else snapshot["lab"]["accreditation"],
+        "mark_sha256": None if unaccredited else style.get("mark_sha256"),
+        "unaccredited": statements.accreditation(snapshot) if unaccredited else "",
         "output": output_text(view.output, view.unit, view.flow_unit, view.given["meter"]),
-        "measures": view.output.measures,
-        "pulses": view.pulses,
-        "errors": view.errors,
-        "method": wording.method(snapshot),
-        "work": list(dict.fromkeys(wording.work_days(snapshot))),
-        "people": sorted({run["by"] for run in counted}),
-        "temperature": _span([run["temperature_c"] for run in counted], units.TEMPERATURE, "°C"),
-        "pressure": _pressure(view, counted),
+        "site": reference_wording.place(snapshot),
+        "method": wording.way(snapshot),
+        "procedure": wording.procedure(snapshot),
+        "work": statements.span(*wording.work_days(snapshot)),
+        "people": sorted({run["by"] for run in wording.runs(snapshot, counted=True)}),
         "verdict": view.result["verdict"],
+        "has_limits": bool(view.given["limits"]),
         "headline": wording.headline(snapshot),
         "verdict_as_found": wording.verdict_as_found(snapshot),
-        "scope": wording.scope(snapshot),
-        "decision_rule": wording.decision_rule(snapshot),
+        "scope": wording.scope(snapshot, short=short),
+        "decision_rule": wording.decision_rule(snapshot, short=short),
         "reservations": wording.reservations(snapshot),
-        "cautions": wording.cautions(snapshot),
-        "uncertainty": wording.UNCERTAINTY,
+        "cautions": wording.cautions(snapshot, short=short),
+        "standard_wording": style.get("standard_wording", {}).get(languages.spoken(), ""),
+        "language_notes": " ".join(filter(None, notes)),
+        "definitions": statements.definitions(snapshot),
+        "notation": notes[0],
+        "conditions": statements.conditions(snapshot),
+        "left_out": wording.left_out(snapshot),
+        "findings": review.other_findings(view, for_the_lab=False),
+        "turbine_lines": reference_wording.turbine_lines(snapshot),
+        "traceability": statements.traceability(snapshot),
+        "chain": statements.chain(snapshot),
+    }
+
+
+def context(snapshot: CertificateSnapshot) -> dict[str, Any]:
+    view = wording.shown(snapshot)
+    stages, zones = view.result["stages"], view.given["limits"]
+    mass_unit = view.output.mass_flow_unit(view.unit)
+    check_columns = [
+        Col("title", _("Check of the installation")),
+        Col("day", _("Date")),
+        Col("source", _("Outside reference")),
+    ]
+    return shared_context(snapshot, short=False) | {
+        "uncertainty": _(wording.UNCERTAINTY),
         "points": [point_sheets.results(view, stage) for stage in stages],
         "zero_tests": point_sheets.zero_tests(view),
-        "void_zero_tests": [test for test in facts.get("zero_tests", []) if test["void_reason"]],
-        "chart": Display([], [curve.chart(view)]),
+        "chart": Display([], [side_by_side.chart(snapshot, lambda: curve.chart(view))]),
         "formulas": curve.formulas(view),
+        "turbine": _turbine(snapshot),
         "limits": zones and point_sheets.limits(zones, view.flow_unit, mass_unit),
         "verdicts": [point_sheets.verdicts(view, stage) for stage in stages if zones],
         "parts": [point_sheets.components(view, stage) for stage in stages],
         "version_1": view.is_version_1,
-        "runs": _run_sheets(view, runs),
+        "runs": _run_sheets(view, wording.runs(snapshot)),
         "how_to_recompute": run_sheets.how_to_recompute(view),
-        "excluded": [run for run in runs if run["excluded"]],
-        "short": _short_of_plan(snapshot, view) if view.is_version_1 else [],
-        "findings": review.other_findings(view, for_the_lab=False),
+        "short_of_plan": _short_of_plan(snapshot, view) if view.is_version_1 else [],
         "instruments": instruments_sheet(wording.instruments(snapshot)),
-        "checks": _checks_sheet(snapshot),
-        "verifications": wording.each_once(filter(None, reports)),
-        "traceable": _is_traceable(snapshot, counted),
+        "checks": Sheet("", check_columns, rows) if (rows := checks(snapshot)) else None,
     }
 
 
-def _is_traceable(snapshot: CertificateSnapshot, counted: list[CertifiedRun]) -> bool:
-    keys = {row["key"] for run in counted for row in run["rig_findings"] + run["findings"]}
-    certified = all(each["certificate"] for each in snapshot["facts"].get("instruments", []))
-    return certified and keys.isdisjoint(wording.BREAKS_THE_CHAIN)
+def _turbine(snapshot: CertificateSnapshot) -> Display | None:
+    """Return a turbine meter's own figures, with the charts in all of the languages."""
+    if (shown := reference_wording.turbine(snapshot)) is None:
+        return None
 
+    def draw(place: int) -> Any:
+        return (reference_wording.turbine(snapshot) or shown).charts[place]
 
-def _span(values: list[float], quantity: units.Quantity, unit: str) -> str:
-    ends = (formats.amount(end(values), quantity, unit, 3) for end in (min, max))
-    return " to ".join(dict.fromkeys(ends))
-
-
-def _pressure(view: Shown, counted: list[CertifiedRun]) -> str:
-    """Say which pressures were measured, and what was taken where none was."""
-    measured, assumed = [], []
-    for run in counted:
-        if "meter_gauge_pressure_pa" in run:
-            measured.append(run.get("gauge_pressure_pa", run["meter_gauge_pressure_pa"]))
-        else:
-            assumed.append(run.get("gauge_pressure_pa", 0.0))
-    parts = [_span(measured, units.PRESSURE, "kPa")] if measured else []
-    if assumed:
-        text = "Not measured in the other runs" if measured else "Not measured"
-        if view.output.measures == "volume" and any(assumed):
-            middle = _span(assumed, units.PRESSURE, "kPa")
-            text += f"; taken as {middle}, the middle of the rig's range"
-        elif view.output.measures == "volume":
-            text += "; taken as zero"
-        parts.append(text)
-    return ". ".join(parts)
+    places = range(len(shown.charts))
+    return replace(shown, charts=[side_by_side.chart(snapshot, partial(draw, n)) for n in places])
 
 
 def _short_of_plan(snapshot: CertificateSnapshot, view: Shown) -> list[str]:
@@ -107,7 +112,8 @@ def _short_of_plan(snapshot: CertificateSnapshot, view: Shown) -> list[str]:
     ]
 
 
-def _checks_sheet(snapshot: CertificateSnapshot) -> Sheet:
+def checks(snapshot: CertificateSnapshot) -> list[dict[str, str]]:
+    """Return the rig's checks, each with its day and the outside reference that it names."""
     rows, rigs = [], wording.shown(snapshot).given["rigs"]
     for place, basis in wording.used_bases(snapshot).items():
         for check in basis["checks"]:
@@ -115,15 +121,10 @@ def _checks_sheet(snapshot: CertificateSnapshot) -> Sheet:
             given = rigs[place]["checks"][kind.rig_key]
             parts = [given, *(part for part in given.values() if isinstance(part, dict))]
             source = next((part["source"] for part in parts if "source" in part), "")
-            source = "Assumed, not measured" if given.get("assumed") else source
+            source = _("Assumed, not measured") if given.get("assumed") else source
             day = formats.moment(check["performed_at"])[:10]
             rows.append({"title": str(kind.title), "day": day, "source": source})
-    columns = [
-        Col("title", "Check of the installation"),
-        Col("day", "Date"),
-        Col("source", "Outside reference"),
-    ]
-    return Sheet("", columns, wording.each_once(rows))
+    return wording.each_once(rows)
 
 
 def _run_sheets(view: Shown, runs: list[CertifiedRun]) -> list[Sheet]:
@@ -132,11 +133,11 @@ def _run_sheets(view: Shown, runs: list[CertifiedRun]) -> list[Sheet]:
     def number(run: CertifiedRun) -> str:
         return f"{run['id']}\xa0x" if run["excluded"] else str(run["id"])
 
-    columns, sheets = [Col(number, "Run"), *run_sheets.columns(view)], []
+    columns, sheets = [Col(number, _("Run")), *run_sheets.columns(view)], []
     for stage in Stage:
         for reverse in (False, True):
             own = [run for run in runs if run["stage"] == stage and is_reverse(run) == reverse]
             if own:
-                title = f"{stage.label}, in reverse" if reverse else stage.label
+                title = _("%s, in reverse") % stage.label if reverse else stage.label
                 sheets.append(Sheet(title, columns, own))
     return sheets

@@ -3,50 +3,68 @@
 from collections.abc import Iterable
 from typing import TypeVar, cast
 
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
+
 from calibrations.meters import point_sheets, review
-from calibrations.meters.display import RunRow, Shown, stage_name
+from calibrations.meters.display import RunRow, Shown
+from calibrations.meters.finding_text import finding_text, record_name
 from calibrations.meters.stated import StatedPoint
-from flowlab.calc import wording
 from flowlab.formatting import formats
+from flowlab.metrology.core.spec import JsonObject
 from flowlab.metrology.meters.figures import PointResult
 from flowlab.metrology.meters.verdicts import FAILING
 from installations.facts import InstrumentFacts
 from installations.models import Instrument
+from reports import languages
+from reports.certificates import reference_wording
 from reports.certificates.contents import CALCULATION
 from reports.certificates.facts import (
     BasisFacts,
     CertificateSnapshot,
     LineInstrumentFacts,
     RunFacts,
+    VerificationFacts,
 )
 from reports.documents.base import Question
 
 T = TypeVar("T")
 
 RULES = {
-    "simple": "Simple acceptance (ILAC G8): an error within its limit passes, and any other fails.",
-    "guard-band": (
+    "simple": gettext_noop(
+        "Simple acceptance (ILAC G8): an error within its limit passes, and any other fails."
+    ),
+    "guard-band": gettext_noop(
         "Acceptance with a guard band (ILAC G8): an error passes if it is within its limit by at "
         "least the expanded uncertainty U, and otherwise fails."
     ),
-    "non-binary": (
+    "non-binary": gettext_noop(
         "Non-binary, with a guard band (ILAC G8): an error passes if it is within its limit by at "
         "least the expanded uncertainty U, and conditionally passes if by less. Beyond the limit "
         "by up to U it conditionally fails, and by more it fails."
     ),
 }
 VERDICTS = {
-    "pass": ("The meter conforms", "it conformed"),
-    "conditional-pass": ("The meter conforms conditionally", "it conformed conditionally"),
-    "incomplete": ("Incomplete: the meter is not shown to conform", "it was not shown to conform"),
-    "conditional-fail": (
-        "The meter conditionally does not conform",
-        "it conditionally did not conform",
+    "pass": (gettext_noop("The meter conforms"), gettext_noop("As found, it conformed.")),
+    "conditional-pass": (
+        gettext_noop("The meter conforms conditionally"),
+        gettext_noop("As found, it conformed conditionally."),
     ),
-    "fail": ("The meter does not conform", "it did not conform"),
+    "incomplete": (
+        gettext_noop("Incomplete: the meter is not shown to conform"),
+        gettext_noop("As found, it was not shown to conform."),
+    ),
+    "conditional-fail": (
+        gettext_noop("The meter conditionally does not conform"),
+        gettext_noop("As found, it conditionally did not conform."),
+    ),
+    "fail": (
+        gettext_noop("The meter does not conform"),
+        gettext_noop("As found, it did not conform."),
+    ),
 }
 """As the headline, and of the meter as it was found."""
-UNCERTAINTY = (
+UNCERTAINTY = gettext_noop(
     "Expanded uncertainties are for a coverage probability of about 95 %, with the coverage "
     "factor k stated for each. They hold the rig's uncertainty at each flow, the resolution of the "
     "meter and, unless marked, its repeatability, but not its stability over time."
@@ -85,35 +103,59 @@ def runs(snapshot: CertificateSnapshot, *, counted: bool = False) -> list[Certif
     return [row for row in rows if not (counted and row["excluded"])]
 
 
+def counted_inputs(snapshot: CertificateSnapshot) -> list[JsonObject]:
+    """Return the runs that count, as the method's input has them."""
+    return [run for run in shown(snapshot).given["runs"] if not run["excluded"]]
+
+
 def departures(snapshot: CertificateSnapshot) -> list[str]:
     """Return what is amiss with the rig and the instruments."""
     facts, counted, found = snapshot["facts"], runs(snapshot, counted=True), []
-    rig = f"The installation {facts['installation']['code']}"
-    for run in counted:
-        report = facts["bases"][run["basis"]]["verification"]
-        if report is None:
-            found.append(f"{rig} has no valid verification report on the checks that were used.")
-        elif report["conclusion"] != "conforms":
-            state = "is incomplete" if report["conclusion"] == "incomplete" else "finds faults"
-            found.append(f"{rig} is not shown to conform: the report {report['number']} {state}.")
+    flow_unit = facts["job"]["flow_unit"]
+    for run, given in zip(counted, counted_inputs(snapshot), strict=True):
+        if reference_wording.is_weighed(snapshot, given):
+            report = facts["bases"][run["basis"]]["verification"]
+            found.append(_lack_of_verification(facts["installation"]["code"], report))
         grave = (row for row in run["rig_findings"] if row["key"] in _DEPARTURES)
-        found += [wording(row, with_remedy=False) for row in grave]
-    found += filter(None, map(_fault_of, facts.get("instruments", [])))
-    if changed := [run["name"] for run in counted if run["rig_changed"]]:
-        found.append(
-            f"The rig's records have changed since these were computed: {', '.join(changed)}."
+        found += [finding_text(row, flow_unit) for row in grave]
+    found += map(_fault_of, facts.get("instruments", []))
+    found += reference_wording.departures(snapshot)
+    if changed := [record_name(run["name"]) for run in counted if run["rig_changed"]]:
+        sentence = _("The rig's records have changed since these were computed: %s.")
+        found.append(sentence % ", ".join(changed))
+    return list(dict.fromkeys(filter(None, found)))
+
+
+def _lack_of_verification(rig: str, report: VerificationFacts | None) -> str:
+    if report is None:
+        sentence = _(
+            "The installation %s has no valid verification report on the checks that were used."
         )
-    return list(dict.fromkeys(found))
+        return sentence % rig
+    if report["conclusion"] == "conforms":
+        return ""
+    sentence = _(
+        "The installation %(rig)s is not shown to conform: the report %(number)s finds faults."
+    )
+    if report["conclusion"] == "incomplete":
+        sentence = _(
+            "The installation %(rig)s is not shown to conform: the report %(number)s is incomplete."
+        )
+    return sentence % {"rig": rig, "number": report["number"]}
 
 
 def _fault_of(instrument: LineInstrumentFacts) -> str:
     name = f"{Instrument.Kind(instrument['kind']).label} {instrument['code']}"
     certificate, day = instrument["certificate"], instrument["last_used_on"]
     if certificate is None:
-        return f"{name} had no certificate on {day}, so its uncertainty is not included."
-    if certificate["due_on"] < day:
-        return f"Overdue: {name}, due {certificate['due_on']}."
-    return "" if instrument["in_service"] else f"{name} was read on {day}, after it was retired."
+        sentence = _("%(name)s had no certificate on %(day)s, so its uncertainty is not included.")
+    elif certificate["due_on"] < day:
+        sentence, day = _("Overdue: %(name)s, due %(day)s."), certificate["due_on"]
+    elif instrument["in_service"]:
+        return ""
+    else:
+        sentence = _("%(name)s was read on %(day)s, after it was retired.")
+    return sentence % {"name": name, "day": day}
 
 
 def questions(snapshot: CertificateSnapshot) -> list[Question]:
@@ -121,26 +163,33 @@ def questions(snapshot: CertificateSnapshot) -> list[Question]:
     topics = review.summary(shown(snapshot), with_remedy=False)
     asked = [Question(topic.key, topic.heading, topic.lines) for topic in topics]
     if _is_changed_since_measured(snapshot):
-        line = "The results are those before the adjustment or repair. No run as left counts."
-        asked.insert(0, Question("not-measured-as-left", "Not measured as left", [line]))
+        line = _("The results are those before the adjustment or repair. No run as left counts.")
+        asked.insert(0, Question("not-measured-as-left", _("Not measured as left"), [line]))
     return asked
 
 
 def reservations(snapshot: CertificateSnapshot) -> str:
     """Name the topics beside the verdict, so that nobody stops reading before the deviations."""
-    headings = [question.heading for question in questions(snapshot)]
-    topics = "; ".join(heading[0].lower() + heading[1:] for heading in headings)
-    return f"Read the results with the deviations below: {topics}." if topics else ""
+    topics = "; ".join(languages.within_sentence(each.heading) for each in questions(snapshot))
+    return _("Read the results with the deviations below: %s.") % topics if topics else ""
 
 
-def cautions(snapshot: CertificateSnapshot) -> list[str]:
+def left_out(snapshot: CertificateSnapshot) -> list[tuple[str, str]]:
+    """Return the name of each run and zero test that does not count, with the reason."""
+    found = [(run["name"], run["exclusion"]) for run in runs(snapshot) if run["excluded"]]
+    tests = snapshot["facts"].get("zero_tests", [])
+    found += [(f"Zero test {t['id']}", t["void_reason"]) for t in tests if t["void_reason"]]
+    return [(record_name(name), reason) for name, reason in found]
+
+
+def cautions(snapshot: CertificateSnapshot, *, short: bool = False) -> list[str]:
     """Return what the first page says of the result, beside the signer's questions."""
     lines = review.remarks(shown(snapshot), with_remedy=False)
-    left_out = [run["name"] for run in runs(snapshot) if run["excluded"]]
-    tests = snapshot["facts"].get("zero_tests", [])
-    left_out += [f"Zero test {test['id']}" for test in tests if test["void_reason"]]
-    if left_out:
-        lines.append(f"Left out, for the reasons given under “Runs”: {', '.join(left_out)}.")
+    if names := ", ".join(name for name, _reason in left_out(snapshot)):
+        sentence = _("Left out, for the reasons given under “Runs”: %s.")
+        if short:
+            sentence = _("Left out, for the reasons given under “Results”: %s.")
+        lines.append(sentence % names)
     return lines
 
 
@@ -153,37 +202,60 @@ def findings(snapshot: CertificateSnapshot) -> list[str]:
 def zero_tests(snapshot: CertificateSnapshot) -> list[str]:
     sentences = []
     for row in point_sheets.zero_rows(shown(snapshot)):
-        judged = f" Limit {row['limit']}: {row['verdict']}." if row["verdict"] else ""
-        sentences.append(
-            f"{row['name']}, {row['stage'].lower()}: at rest for {row['duration']}, the meter "
-            f"showed {row['shown']}.{judged}"
+        names = row | {"stage": languages.within_sentence(row["stage"])}
+        text = (
+            _("%(name)s, %(stage)s: at rest for %(duration)s, the meter showed %(shown)s.") % names
         )
+        if row["verdict"]:
+            judged = {"limit": row["limit"], "verdict": _(row["verdict"])}
+            text += " " + _("Limit %(limit)s: %(verdict)s.") % judged
+        sentences.append(text)
     return sentences
 
 
 def method(snapshot: CertificateSnapshot) -> str:
-    view = shown(snapshot)
-    ways = dict.fromkeys(_way_of(view, run) for run in view.runs if not run["excluded"])
-    text = f"Comparison with {'; and with '.join(ways)}. Uncertainty by ISO 5168:2005, annex H."
-    procedure = snapshot["facts"]["job"]["procedure"]
-    return f"{text} Procedure: {procedure}" if procedure else text
+    """Return the method with the lab's procedure."""
+    name = procedure(snapshot)
+    return f"{way(snapshot)} {_('Procedure')}: {name}" if name else way(snapshot)
 
 
-def _way_of(view: Shown, run: RunRow) -> str:
+def procedure(snapshot: CertificateSnapshot) -> str:
+    return snapshot["facts"]["job"]["procedure"]
+
+
+def way(snapshot: CertificateSnapshot) -> str:
+    """Say with what the meter was compared, and by which standards."""
+    view, counted = shown(snapshot), runs(snapshot, counted=True)
+    ways = dict.fromkeys(
+        reference_wording.way_of(snapshot, given) or _way_of_weighing(view, run)
+        for run, given in zip(counted, counted_inputs(snapshot), strict=True)
+    )
+    sentences = [*ways, *reference_wording.method_notes(snapshot)]
+    return " ".join([*sentences, _("Uncertainty by ISO 5168:2005, annex H.")])
+
+
+def _way_of_weighing(view: Shown, run: RunRow) -> str:
     """ISO 4185 keeps the flow running, so a standing start claims only its way to find a mass."""
     if view.is_version_1:
+        # Only Flowlab 0.1.0 made these results, and it wrote only English.
         return (
-            f"the weighing method of ISO 4185:1980, with {view.given['start_stop']} start and stop"
+            "Comparison with the weighing method of ISO 4185:1980, with "
+            f"{view.given['start_stop']} start and stop."
         )
     if run["standing"]:
-        return (
-            "a weighed quantity, with standing start and stop: the flow is started and stopped "
-            "for each run, and the mass is found as in ISO 4185:1980"
+        return _(
+            "Comparison with a weighed quantity, with standing start and stop: the flow is started "
+            "and stopped for each run, and the mass is found as in ISO 4185:1980."
         )
     weighing = view.given["rigs"][run["basis"]].get("weighing", "diverter")
-    is_dynamic = "record" in cast(dict, run)["run"] or weighing == "counterpoise"
-    kind = "dynamic" if is_dynamic else "static"
-    return f"the {kind} weighing method of ISO 4185:1980, with flying start and stop"
+    if "record" in cast(dict, run)["run"] or weighing == "counterpoise":
+        return _(
+            "Comparison with the dynamic weighing method of ISO 4185:1980, with flying start and "
+            "stop."
+        )
+    return _(
+        "Comparison with the static weighing method of ISO 4185:1980, with flying start and stop."
+    )
 
 
 def work_days(snapshot: CertificateSnapshot) -> list[str]:
@@ -200,10 +272,10 @@ def headline(snapshot: CertificateSnapshot) -> str:
     result = shown(snapshot).result
     if not result["verdict"]:
         return ""
-    words = VERDICTS[result["verdict"]][0]
+    words = _(VERDICTS[result["verdict"]][0])
     if result["stages"][-1]["stage"] == "as-left":
-        return f"{words} as left"
-    return f"{words} as found" if _is_changed_since_measured(snapshot) else words
+        return _("%s as left") % words
+    return _("%s as found") % words if _is_changed_since_measured(snapshot) else words
 
 
 def _is_changed_since_measured(snapshot: CertificateSnapshot) -> bool:
@@ -215,10 +287,10 @@ def verdict_as_found(snapshot: CertificateSnapshot) -> str:
     """After an adjustment the owner must also see how the meter had been measuring."""
     stages = shown(snapshot).result["stages"]
     found = stages[0]["verdict"] if len(stages) > 1 else None
-    return f"As found, {VERDICTS[found][1]} (section 2)." if found else ""
+    return _(VERDICTS[found][1]) if found else ""
 
 
-def scope(snapshot: CertificateSnapshot) -> str:
+def scope(snapshot: CertificateSnapshot, *, short: bool = False) -> str:
     """Return which results the statement of conformity is about, and which of them fail."""
     view = shown(snapshot)
     stage = view.result["stages"][-1]
@@ -229,34 +301,44 @@ def scope(snapshot: CertificateSnapshot) -> str:
         t["verdict"] for t in view.result.get("zero_tests", []) if t["stage"] == stage["stage"]
     }
     subjects = []
-    if judged:
-        subjects.append(f"the mean errors {stage_name(stage).lower()} at {', '.join(judged)}")
+    as_left = stage["stage"] == "as-left"
+    if short and len(judged) == len(points):
+        in_table = _("the mean errors as found in the table")
+        subjects.append(_("the mean errors as left in the table") if as_left else in_table)
+    elif judged:
+        errors = (
+            _("the mean errors as left at %s") if as_left else _("the mean errors as found at %s")
+        )
+        subjects.append(errors % ", ".join(judged))
     if zeros - {None}:
-        subjects.append("the zero test")
+        subjects.append(_("the zero test"))
     sentences = []
+    if len(subjects) == 2:
+        subjects = [_("%(errors)s, and %(zero)s") % {"errors": subjects[0], "zero": subjects[1]}]
     if subjects and stage["verdict"] == "incomplete":
-        sentences.append(f"Nothing fails among {', and '.join(subjects)}, but that is not enough.")
+        sentences.append(_("Nothing fails among %s, but that is not enough.") % subjects[0])
     elif subjects:
-        sentences.append(f"This applies to {', and to '.join(subjects)}.")
+        sentences.append(_("This applies to %s.") % subjects[0])
     if failed:
-        sentences.append(f"The meter fails at {', '.join(failed)}.")
+        sentences.append(_("The meter fails at %s.") % ", ".join(failed))
     if "fail" in zeros:
-        sentences.append("The meter fails the zero test.")
+        sentences.append(_("The meter fails the zero test."))
     if unjudged := len(points) - len(judged):
-        sentences.append(f"The limits do not cover {unjudged} of the flows measured.")
+        sentences.append(_("The limits do not cover %d of the flows measured.") % unjudged)
     return " ".join(sentences)
 
 
-def decision_rule(snapshot: CertificateSnapshot) -> str:
+def decision_rule(snapshot: CertificateSnapshot, *, short: bool = False) -> str:
+    """The short layout prints only the U that decides, so it need not name it."""
     view = shown(snapshot)
     rule, symbol = view.given["rule"], "U_CS" if view.given["judged_with"] == "single" else "U_CM"
-    sentences = [RULES[rule], f"Unrounded values decide, with {symbol} as U."]
+    sentences = [_(RULES[rule]), _("Unrounded values decide, with %s as U.") % symbol]
+    if short or (rule == "simple" and view.is_version_1):
+        sentences[1] = _("Unrounded values decide.")
     if rule == "simple" and not view.is_version_1:
-        sentences.insert(1, "No point passes whose expanded uncertainty U reaches its limit.")
-    elif rule == "simple":
-        sentences[1] = "Unrounded values decide."
+        sentences.insert(1, _("No point passes whose expanded uncertainty U reaches its limit."))
     if view.given.get("zero_limit") is not None:
-        sentences.append("A zero test passes if it is within its limit.")
+        sentences.append(_("A zero test passes if it is within its limit."))
     return " ".join(sentences)
 
 

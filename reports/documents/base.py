@@ -55,10 +55,14 @@ class DocumentKind:
     """The key under which the API takes the subject's id."""
     subject_model: Any
     options: tuple[Column, ...] = ()
+    complete_options: Callable[[Any, JsonObject, Any], JsonObject] = lambda _, given, _amends: given
+    """Adds what was not chosen, given the subject, the options and any document that is amended."""
     contents: Callable[[Any, JsonObject], Contents]
     """Reads the records, given the subject and the options. It may raise a `ValidationError`."""
     context: Callable[[Snapshot], dict[str, Any]]
     """The template's context, from the snapshot and never from the database."""
+    short: tuple[str, Callable[[Snapshot], dict[str, Any]]] | None = None
+    """The template and the context of its short layout, if it has one."""
     conclusion: Callable[[Snapshot], str] = lambda snapshot: ""
     questions: Callable[[Snapshot], Sequence[Question]] = lambda snapshot: []
     """What the signer must answer, from the snapshot and never from the database."""

@@ -3,7 +3,7 @@
 from django.utils.translation import gettext_lazy as _
 
 from calibrations.meters.models import MeterCalibration
-from reports.certificates import contents, dcc, page, wording
+from reports.certificates import contents, dcc, options, page, short, wording
 from reports.documents.base import DocumentKind
 
 KINDS = [
@@ -15,8 +15,11 @@ KINDS = [
         template="documents/certificate.html",
         subject_key="calibration",
         subject_model=MeterCalibration,
+        options=options.OPTIONS,
+        complete_options=options.completed,
         contents=contents.contents,
         context=page.context,
+        short=("documents/certificate_short.html", short.context),
         conclusion=lambda snapshot: wording.shown(snapshot).result["verdict"] or "",
         questions=wording.questions,
         departures=wording.departures,

@@ -1,13 +1,28 @@
-"""Users' text in an English document, whichever way its script runs."""
+"""Text in a document: Flowlab's sentences in its language, and users' text in any script."""
 
 import unicodedata
 
 from django import template
-from django.utils.html import format_html_join
+from django.utils.html import escape, format_html_join
 from django.utils.safestring import SafeString
+from django.utils.translation import gettext
 
 register = template.Library()
 _RIGHT_TO_LEFT = ("R", "AL")
+
+
+@register.simple_tag
+def say(sentence: str, **values: object) -> SafeString:
+    """Translate a sentence. Unlike `translate`, this escapes it, as a lab may have reworded it."""
+    words = gettext(sentence)
+    return escape(words % values if values else words)
+
+
+@register.simple_tag
+def page_of_pages() -> SafeString:
+    """The stylesheet puts the two numbers in."""
+    places = {"page": '<span class="page"></span>', "pages": '<span class="pages"></span>'}
+    return SafeString(escape(gettext("Page %(page)s of %(pages)s")) % places)
 
 
 @register.filter

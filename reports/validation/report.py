@@ -6,7 +6,7 @@ from typing import Any
 from django.template.loader import render_to_string
 
 from flowlab.formatting.locale import for_documents
-from reports.render import STYLESHEETS, typeset
+from reports.typesetting import STYLESHEETS, typeset
 from reports.validation.suite import ValidationFigure, ValidationResult, text_of, validate
 
 ATTACHMENT = "validation.json"

@@ -1,0 +1,154 @@
+"""What both layouts of a certificate say around its results: conditions, accreditation, notes."""
+
+from django.utils.translation import gettext as _
+
+from calibrations.meters.display import Shown
+from flowlab import units
+from flowlab.formatting import formats
+from reports import languages
+from reports.certificates import reference_wording, wording
+from reports.certificates.facts import CertificateSnapshot
+from reports.certificates.wording import CertifiedRun
+
+
+def span(first: str, last: str) -> str:
+    return first if first == last else f"{first} – {last}"
+
+
+def conditions(snapshot: CertificateSnapshot) -> list[tuple[str, str]]:
+    """Return the conditions of measurement, each with its label."""
+    facts, counted = snapshot["facts"], wording.runs(snapshot, counted=True)
+    job, liquid = facts["job"], facts["installation"]["liquid"]
+    temperature = _range([run["temperature_c"] for run in counted], units.TEMPERATURE, "°C")
+    celsius, humidity = job.get("ambient_temperature_c"), job.get("ambient_humidity_rel")
+    room = [
+        _("Temperature not recorded") if celsius is None else f"{formats.number(celsius)}\xa0°C",
+        _("humidity not recorded")
+        if humidity is None
+        else _("%s relative humidity") % formats.percent(humidity),
+    ]
+    rows = [
+        # Any other liquid has the name that the lab gave it.
+        (_("Liquid"), f"{_('Water') if liquid == 'Water' else liquid}, {temperature}"),
+        (_("Gauge pressure"), _pressure(wording.shown(snapshot), counted)),
+        (_("Room"), "; ".join(room)),
+        (_("Mounting and other"), job["conditions"]),
+        *reference_wording.site_conditions(snapshot),
+    ]
+    return [(label, text) for label, text in rows if text]
+
+
+def _range(values: list[float], quantity: units.Quantity, unit: str) -> str:
+    low, high = (formats.amount(end(values), quantity, unit, 3) for end in (min, max))
+    return span(low, high)
+
+
+def _pressure(view: Shown, counted: list[CertifiedRun]) -> str:
+    """Say which pressures were measured, and what was taken where none was."""
+    measured, assumed = [], []
+    for run in counted:
+        if "meter_gauge_pressure_pa" in run:
+            measured.append(run.get("gauge_pressure_pa", run["meter_gauge_pressure_pa"]))
+        else:
+            assumed.append(run.get("gauge_pressure_pa", 0.0))
+    parts = [_range(measured, units.PRESSURE, "kPa")] if measured else []
+    if assumed:
+        text = _("Not measured in the other runs") if measured else _("Not measured")
+        if view.output.measures == "volume" and any(assumed):
+            middle = _range(assumed, units.PRESSURE, "kPa")
+            text += "; " + _("taken as %s, the middle of the rig's range") % middle
+        elif view.output.measures == "volume":
+            text += "; " + _("taken as zero")
+        parts.append(text)
+    return ". ".join(parts)
+
+
+def definitions(snapshot: CertificateSnapshot) -> str:
+    """Say what the error, the K-factor and the reference are."""
+    view = wording.shown(snapshot)
+    sentences = [
+        _(
+            "The error is the meter’s indication less the reference, over that reference; its "
+            "uncertainties are in percentage points."
+        )
+    ]
+    if view.pulses:
+        sentences = [_("The K-factor is the pulses counted over the reference.")]
+        sentences.append(
+            _(
+                "The error is its difference from the nominal K-factor. The error and all "
+                "uncertainties are in per cent of the nominal K-factor."
+            )
+            if view.errors
+            else _("Its uncertainties are relative to it.")
+        )
+    counted = wording.counted_inputs(snapshot)
+    if view.output.measures == "volume":
+        sentences.append(_("The reference is the volume at the meter’s temperature and pressure."))
+    elif all(reference_wording.is_weighed(snapshot, run) for run in counted):
+        sentences.append(_("The reference is true mass, corrected for buoyancy."))
+    else:
+        sentences.append(_("The reference is true mass."))
+    return " ".join(sentences)
+
+
+def is_traceable(snapshot: CertificateSnapshot) -> bool:
+    counted = wording.runs(snapshot, counted=True)
+    keys = {row["key"] for run in counted for row in run["rig_findings"] + run["findings"]}
+    certified = all(each["certificate"] for each in snapshot["facts"].get("instruments", []))
+    is_whole = certified and not reference_wording.breaks_the_chain(snapshot)
+    return is_whole and keys.isdisjoint(wording.BREAKS_THE_CHAIN)
+
+
+def traceability(snapshot: CertificateSnapshot) -> str:
+    if is_traceable(snapshot):
+        return _(
+            "The results are traceable to the SI through these instruments and standards, and the "
+            "certificates named."
+        )
+    return _(
+        "These instruments and standards were used. The chain to the SI is not complete: see the "
+        "deviations."
+    )
+
+
+def chain(snapshot: CertificateSnapshot) -> list[str]:
+    """Return what follows the table of standards."""
+    reports = (basis["verification"] for basis in wording.used_bases(snapshot).values())
+    sentence = _("The installation’s verification report is No. %s.")
+    verified = [sentence % each["number"] for each in wording.each_once(filter(None, reports))]
+    return [*verified, *reference_wording.chain(snapshot)]
+
+
+def is_outside_accreditation(snapshot: CertificateSnapshot) -> bool:
+    """Whether the lab has an accreditation mark, and a result has no CMC that would allow it."""
+    stages = wording.shown(snapshot).result["stages"]
+    uncovered = any(point["cmc_rel"] is None for stage in stages for point in stage["points"])
+    return bool(snapshot.get("style", {}).get("mark_sha256")) and uncovered
+
+
+def accreditation(snapshot: CertificateSnapshot) -> str:
+    """Return the lab's accreditation in words, or else why this certificate does not claim it."""
+    if is_outside_accreditation(snapshot):
+        return _("Not issued under accreditation: the laboratory's CMCs do not cover every result.")
+    return snapshot["lab"]["accreditation"]
+
+
+def notation(snapshot: CertificateSnapshot) -> str:
+    """Readers of different languages would take 1.250 or 1,250 for different numbers."""
+    if formats.decimal_mark() == ",":
+        return _("The comma is the decimal mark. Digits are grouped only by spaces.")
+    if languages.of(snapshot) != ["en"]:
+        return _("The point is the decimal mark. Digits are grouped only by spaces.")
+    return ""
+
+
+def translation(snapshot: CertificateSnapshot) -> str:
+    """Say who translated the certificate, unless it is in English alone."""
+    translated = [code for code in languages.of(snapshot) if code != "en"]
+    if not translated:
+        return ""
+    sentences = [_("The translation from English was made by a language model.")]
+    if any(snapshot["style"]["own_wording"][code] for code in translated):
+        sentences.append(_("The laboratory has reworded parts of it."))
+    return " ".join(sentences)

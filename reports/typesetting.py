@@ -1,0 +1,102 @@
+"""An HTML page as tagged PDF/A-3a."""
+
+import atexit
+import io
+import os
+import threading
+import time
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import Any
+
+from django.conf import settings
+
+from reports import fonts, tagging
+
+STYLESHEETS = ("parts.css", "document.css", "print.css")
+TIGHTER = ("tight tight-1", "tight tight-2", "tight tight-3")
+"""The classes with which a stylesheet sets a page ever more tightly."""
+KEPT_S = 600
+"""How long fonts and stylesheets serve one document after another. WeasyPrint copies the fonts
+into the temporary folder, which the system may clear of old files."""
+
+# Pango's fonts must not be shared by threads, and threads would not be quicker anyway.
+_ONE_AT_A_TIME = threading.Lock()
+
+
+def typeset(
+    page: str,
+    attachments: dict[str, bytes],
+    sheets: Sequence[str] = STYLESHEETS,
+    most_pages: int | None = None,
+    plain: bool = False,
+) -> bytes:
+    """Return a whole HTML page as PDF/A-3a, in the style of the documents.
+
+    With `most_pages`, it is set more tightly if it then fits on that many. Nothing is ever cut.
+    A `plain` page has no italics and only two weights, and so takes cheaper fonts.
+    """
+    from weasyprint import HTML, Attachment
+
+    needed = tuple(fonts.needed_for(page, plain=plain))
+    options = {
+        "pdf_variant": "pdf/a-3a",
+        "attachments": [
+            Attachment(file_obj=io.BytesIO(data), name=name, relationship="Source")
+            for name, data in attachments.items()
+        ],
+    }
+    with _ONE_AT_A_TIME:
+        period = (os.getpid(), time.monotonic() // KEPT_S)
+        css, configuration, fetcher = _prepared(needed, tuple(sheets), period)
+
+        def laid_out(tightness: str) -> Any:
+            parsed = HTML(string=page, url_fetcher=fetcher)
+            parsed.etree_element.set("class", tightness)
+            tagging.describe_figures(parsed.etree_element)
+            return parsed.render(configuration, stylesheets=[css], **options)
+
+        document = laid_out("")
+        if most_pages and len(document.pages) > most_pages:
+            fitting = (each for each in map(laid_out, TIGHTER) if len(each.pages) <= most_pages)
+            document = next(fitting, document)
+        written: bytes = document.write_pdf(finisher=tagging.finish, **options)
+    return written
+
+
+@lru_cache(maxsize=3)
+def _prepared(
+    needed: tuple[fonts.Font, ...], sheets: tuple[str, ...], _period: object
+) -> tuple[Any, Any, Any]:
+    """Return the parsed stylesheets, the loaded fonts, and what may fetch for them."""
+    from weasyprint import CSS
+    from weasyprint.text.fonts import FontConfiguration
+
+    fetcher, configuration = _fetcher(needed), FontConfiguration()
+    styles = [(settings.ASSETS / "static" / "css" / n).read_text("utf-8") for n in sheets]
+    css = CSS(
+        string="\n".join([*styles, fonts.css(list(needed))]),
+        font_config=configuration,
+        url_fetcher=fetcher,
+    )
+    return css, configuration, fetcher
+
+
+# WeasyPrint removes its copies of the fonts when they are let go, which is too late at shutdown.
+atexit.register(_prepared.cache_clear)
+
+
+def _fetcher(needed: Sequence[fonts.Font]) -> Any:
+    from weasyprint.urls import URLFetcher, URLFetcherResponse
+
+    files = {font.url: font for font in needed}
+
+    class FontsAndInlinePictures(URLFetcher):
+        """The renderer reaches no network, and no file but these fonts."""
+
+        def fetch(self, url: str, headers: Any = None) -> Any:
+            if url in files:
+                return URLFetcherResponse(url, files[url].read())
+            return super().fetch(url, headers)
+
+    return FontsAndInlinePictures(allowed_protocols={"data"}, fail_on_errors=True)
