@@ -1,7 +1,7 @@
 """A certificate's sentences, from its snapshot alone. The PDF and the DCC share them."""
 
 from collections.abc import Iterable
-from typing import TypeVar, cast
+from typing import NamedTuple, TypeVar, cast
 
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
@@ -174,18 +174,31 @@ def reservations(snapshot: CertificateSnapshot) -> str:
     return _("Read the results with the deviations below: %s.") % topics if topics else ""
 
 
-def left_out(snapshot: CertificateSnapshot) -> list[tuple[str, str]]:
-    """Return the name of each run and zero test that does not count, with the reason."""
-    found = [(run["name"], run["exclusion"]) for run in runs(snapshot) if run["excluded"]]
-    tests = snapshot["facts"].get("zero_tests", [])
-    found += [(f"Zero test {t['id']}", t["void_reason"]) for t in tests if t["void_reason"]]
-    return [(record_name(name), reason) for name, reason in found]
+class LeftOut(NamedTuple):
+    name: str
+    label: str
+    """The words that stand before the reason."""
+    reason: str
+
+
+def left_out(snapshot: CertificateSnapshot) -> list[LeftOut]:
+    """Return the runs and the zero tests that do not count."""
+    found = []
+    for run in runs(snapshot):
+        if run["excluded"]:
+            name = record_name(run["name"])
+            found.append(LeftOut(name, _("%s is excluded") % name, run["exclusion"]))
+    for test in snapshot["facts"].get("zero_tests", []):
+        if test["void_reason"]:
+            name = _("Zero test %s") % test["id"]
+            found.append(LeftOut(name, _("%s is void") % name, test["void_reason"]))
+    return found
 
 
 def cautions(snapshot: CertificateSnapshot, *, short: bool = False) -> list[str]:
     """Return what the first page says of the result, beside the signer's questions."""
     lines = review.remarks(shown(snapshot), with_remedy=False)
-    if names := ", ".join(name for name, _reason in left_out(snapshot)):
+    if names := ", ".join(each.name for each in left_out(snapshot)):
         sentence = _("Left out, for the reasons given under “Runs”: %s.")
         if short:
             sentence = _("Left out, for the reasons given under “Results”: %s.")

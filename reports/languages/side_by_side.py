@@ -19,13 +19,15 @@ from reports.format import Snapshot
 
 _PICTURE = re.compile(r"<svg\b.*?</svg>", re.DOTALL)
 _NO_PICTURE = "<svg></svg>"
+_LABEL = re.compile(r'<span class="(?:label|stacked)">([^<]*)</span>')
+"""In one language a label needs no box of its own, and each box takes time to typeset."""
 
 
 def markup(document: Snapshot, write: Callable[[], str]) -> SafeString:
     """Return the HTML that `write` gives, in the document's one or two languages."""
     versions = languages.in_each(document, write)
     if len(versions) == 1:
-        return SafeString(versions[0])
+        return SafeString(_LABEL.sub(r"\1", versions[0]))
     # The parser knows no SVG, so the pictures go round it. `chart` has put both languages in them.
     pictures = iter(_PICTURE.findall(versions[0]))
     first, second = (
