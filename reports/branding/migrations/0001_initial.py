@@ -2,10 +2,11 @@
 
 import django.db.models.deletion
 import django.utils.timezone
-import reports.branding.patterns
 import simple_history.models
 from django.conf import settings
 from django.db import migrations, models
+
+import reports.branding.patterns
 
 
 class Migration(migrations.Migration):
