@@ -136,7 +136,7 @@ class ReadingForm(RecordForm):
     ):
         meter: MeterCalibration = kwargs["instance"].calibration
         super().__init__(*args, prefix=f"m{meter.pk}", **kwargs)
-        self.logged = logged
+        self.meter, self.logged = meter, logged
         self.skipped = skippable and bool(self.data.get(self.add_prefix("skip")))
         if not (logged and own_log):
             del self.fields["log_start_s"]
@@ -156,8 +156,11 @@ class ReadingForm(RecordForm):
         if self.errors or self.logged:
             return
         _take_values(self)
-        if self.skipped and any(value is not None for value in self.instance.values.values()):
+        if self.skipped and self.has_reading():
             self.add_error("skip", _("There is a reading. Clear it, or clear this box."))
+
+    def has_reading(self) -> bool:
+        return any(value is not None for value in self.instance.values.values())
 
 
 class ZeroTestForm(RecordForm):

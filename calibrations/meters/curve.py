@@ -112,7 +112,7 @@ def _plot(shown: Shown, series: list[Series]) -> Plot:
         _("Error against flow") if shown.errors else _("K-factor against flow"),
         f"{_('Flow')} ({shown.flow_unit})",
         f"{_('Error')} (%)" if shown.errors else f"{_('K-factor')} ({shown.unit})",
-        series + _limits(shown),
+        series + limit_lines(shown),
         log_x=max(flows) >= 10 * min(flows),
     )
 
@@ -153,7 +153,7 @@ def _points(
     return Series(label, x, y, style, bars, colour)
 
 
-def _limits(shown: Shown) -> list[Series]:
+def limit_lines(shown: Shown) -> list[Series]:
     """Return the limits over the flows that were measured, for the temperatures that were used."""
     points = [point for stage in shown.result["stages"] for point in stage["points"]]
     measured = [point["volume_flow_m3_s"] for point in points]

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from django.db.models import Count
 from django.utils import timezone
 from typing_extensions import TypedDict
 
@@ -160,9 +161,18 @@ def progress(
     counted = MeterReading.objects.filter(
         bench_run__job=job, bench_run__stage=stage, exclusion="", bench_run__run__void_reason=""
     )
-    counts = Counter(
-        counted.values_list("calibration", "bench_run__planned_m3_s", "bench_run__direction")
-    )
+    places = counted.values_list("calibration", "bench_run__planned_m3_s", "bench_run__direction")
+    counts = Counter({row[:3]: row[3] for row in places.order_by().annotate(Count("pk"))})
+    return progress_of(job, stage, meters, counts)
+
+
+def progress_of(
+    job: CalibrationJob,
+    stage: str,
+    meters: Sequence[MeterCalibration],
+    counts: Counter[tuple[int, float, str]],
+) -> list[PointProgress]:
+    """`counts` has the stage's runs by the calibration's id, the planned flow and the direction."""
     if stage == "as-left":
         # Of meters in series, only those that were adjusted need be measured again.
         measured_again = {calibration for calibration, _flow, _direction in counts}

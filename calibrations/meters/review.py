@@ -4,7 +4,7 @@ The lab's pages add what to do about each. A customer's certificate never does.
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import groupby
 
@@ -26,8 +26,6 @@ HEADINGS = {
     "uncertainty-against-limit": gettext_lazy("The uncertainty against the limit"),
     "incomplete-uncertainty": gettext_lazy("What the uncertainty lacks"),
 }
-OF_THE_PLAN = ("unassessed-points", "missing-runs")
-"""The topics that further runs will mend."""
 
 
 @dataclass(frozen=True)
@@ -47,13 +45,13 @@ class _Placed:
     run: int | None = None
 
 
-def summary(shown: Shown, *, with_remedy: bool, without: Collection[str] = ()) -> list[Topic]:
+def summary(shown: Shown, *, with_remedy: bool) -> list[Topic]:
     """Return what the signer must answer, by topic."""
     asked = [item for item in shown.result.get("review", []) if not _is_remark(item)]
     topics = []
     for key, heading in HEADINGS.items():
         own = [_placed(shown, item) for item in asked if item["topic"] == key]
-        if own and key not in without:
+        if own:
             lines = [text for _row, text in _together(shown, own, with_remedy)]
             topics.append(Topic(key, str(heading), lines))
     return topics

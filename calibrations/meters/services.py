@@ -1,11 +1,12 @@
 """Recording a job's runs and readings. What gives no result is refused whole."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils.translation import gettext as _
 
+from calibrations.meters.bench import tally
 from calibrations.meters.models import BenchRun, MeterCalibration, MeterReading, ZeroTest
 from calibrations.meters.results import Evaluation
 from calibrations.runs.models import Run
@@ -19,8 +20,17 @@ from flowlab.units import VOLUME_FLOW
 
 
 @transaction.atomic
-def record_run(bench: BenchRun, run: Run, readings: Sequence[MeterReading], user: User) -> BenchRun:
-    """Store a run, new or already logged, with what each meter showed."""
+def record_run(
+    bench: BenchRun,
+    run: Run,
+    readings: Sequence[MeterReading],
+    user: User,
+    check: Callable[[list[Evaluation]], None] | None = None,
+) -> BenchRun:
+    """Store a run, new or already logged, with what each meter showed.
+
+    `check` gets the result of each reading, and may still refuse the run.
+    """
     if not readings:
         raise ValidationError(_("A run needs the reading of at least one meter."))
     history.hold([bench.job, *(reading.calibration for reading in readings)])
@@ -29,7 +39,13 @@ def record_run(bench: BenchRun, run: Run, readings: Sequence[MeterReading], user
     history.create(bench, user)
     for reading in readings:
         reading.bench_run = bench
-        save_reading(reading, user)
+        _require_open(reading.calibration)
+        history.create(reading, user)
+    evaluations = _require_results(readings)
+    if check:
+        check(evaluations)
+    # The run is safe by then, so a fault in this must not be reported as a failure to save it.
+    transaction.on_commit(lambda: tally.keep_up(bench.job), robust=True)
     return bench
 
 
@@ -107,6 +123,14 @@ def correct_calibration(
     return history.correct(calibration, user, reason, version)
 
 
+@transaction.atomic
+def note_adjustment(calibration_id: int, adjustment: str, user: User) -> MeterCalibration:
+    """Record what was done to a meter between its runs as found and as left."""
+    calibration = MeterCalibration.objects.get(pk=calibration_id)
+    calibration.adjustment = adjustment
+    return correct_calibration(calibration, user, _("The meter was adjusted at the bench."))
+
+
 def water_meter_preset(preset: JsonObject, flow_unit: str) -> tuple[str, list[WaterMeterZone]]:
     """Return the name and the limits of an accuracy class of OIML R 49."""
     limits = evaluate(water_meter_limits, preset)["limits"]
@@ -124,9 +148,12 @@ def _require_open(calibration: MeterCalibration) -> None:
         )
 
 
-def _require_results(readings: Iterable[MeterReading]) -> None:
-    for reading in readings:
-        if refusal := Evaluation(reading.calibration, [reading]).refusal:
+def _require_results(readings: Iterable[MeterReading]) -> list[Evaluation]:
+    evaluations = [Evaluation(reading.calibration, [reading]) for reading in readings]
+    for evaluation in evaluations:
+        if refusal := evaluation.refusal:
+            reading = evaluation.readings[0]
             # A run that is refused never gets the number that it has inside this transaction.
             cause = refusal.removeprefix(f"Run {reading.bench_run.run_id}: ")
             raise ValidationError(f"{reading.calibration}: {cause}")
+    return evaluations

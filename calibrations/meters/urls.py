@@ -1,6 +1,6 @@
 from django.urls import path
 
-from calibrations.meters.views import bench, calibrations, customers, jobs, readings, zero
+from calibrations.meters.views import bench, calibrations, customers, jobs, readings, review, zero
 from flowlab.web.pages import record_routes
 
 urlpatterns = [
@@ -16,6 +16,9 @@ urlpatterns = [
     path("calibration-jobs/new/", jobs.EditJobView.as_view(), name="calibration-job-new"),
     *record_routes("calibration-jobs", "calibration-job", jobs.JobView, jobs.EditJobView),
     path("calibration-jobs/<int:pk>/bench/", bench.BenchView.as_view(), name="bench"),
+    path(
+        "calibration-jobs/<int:pk>/review/", review.BenchReviewView.as_view(), name="bench-review"
+    ),
     path(
         "calibration-jobs/<int:job>/meters/new/",
         jobs.EditCalibrationView.as_view(),

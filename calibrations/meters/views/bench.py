@@ -1,26 +1,44 @@
 """The operator's page, on which a job's runs are recorded."""
 
 import re
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from calibrations.meters import bench_forms as forms
-from calibrations.meters import logs, results, review, services
+from calibrations.meters import logs, results, services
+from calibrations.meters.bench import carry, chart
+from calibrations.meters.bench.grid import RowConditionsForm, RowForm
+from calibrations.meters.bench.reference import ReferenceEntry
+from calibrations.meters.bench.state import BenchState
 from calibrations.meters.models import BenchRun, CalibrationJob, MeterCalibration, MeterReading
 from calibrations.meters.models.calibrations import Stage
-from calibrations.meters.views.jobs import live_meters, plan_sheet
-from calibrations.meters.views.outcome import outcome
+from calibrations.meters.views.outcome import MeterOutcome, notes, outcome
 from calibrations.runs.models import Run
+from flowlab.metrology.meters.verdicts import worst
 from flowlab.web.pages import FormPage
 
 _INSTRUMENT_OF = {
     "meter_temperature_c": "thermometer_id",
     "meter_gauge_pressure_pa": "pressure_gauge_id",
 }
+
+
+@dataclass
+class GridRow:
+    meter: MeterCalibration
+    colour: int
+    form: RowForm | None
+    """None for a meter that a certificate locks."""
+    conditions_form: RowConditionsForm | None
+    last: MeterOutcome | None
+    verdict: str | None
+    """The worst verdict on a point of the current stage."""
 
 
 class BenchView(FormPage):
@@ -34,31 +52,20 @@ class BenchView(FormPage):
         return [self.record]
 
     @cached_property
+    def state(self) -> BenchState:
+        return BenchState(self.record, self.request.GET.get("stage"))
+
+    @property
     def meters(self) -> list[MeterCalibration]:
-        return [meter for meter in live_meters(self.record) if not meter.locks().exists()]
+        return self.state.meters
 
-    @cached_property
-    def last(self) -> BenchRun | None:
-        return self.record.runs.select_related("run").last()
-
-    @cached_property
+    @property
     def stage(self) -> str:
-        """Return the current stage, ignoring meters that were removed from the line."""
-        if (asked := self.request.GET.get("stage")) in Stage.values:
-            return str(asked)
-        last = self.record.runs.filter(readings__calibration__in=self.meters).last()
-        return last.stage if last else "as-found"
+        return self.state.stage
 
-    @cached_property
+    @property
     def next_point(self) -> results.PointProgress | None:
-        """Return the point that is set until it has its runs, then the first that lacks some."""
-        plan = results.progress(self.record, self.stage, self.meters)
-        lacking = [row for row in plan if row["done"] < row["repeats"]]
-        if (last := self.last) and last.stage == self.stage:
-            for row in lacking:
-                if (row["flow_m3_s"], row["direction"]) == (last.planned_m3_s, last.direction):
-                    return row
-        return next(iter(lacking), None)
+        return self.state.next_point
 
     @cached_property
     def logged_run(self) -> Run | None:
@@ -66,32 +73,22 @@ class BenchView(FormPage):
         free = Run.objects.live().filter(installation=self.record.installation, on_bench=None)
         return self.named_in_query("run", free)
 
+    @cached_property
+    def offered_point(self) -> tuple[float, str]:
+        row = self.next_point or self.state.plan[-1]
+        return row["flow_m3_s"], row["direction"]
+
     def get_forms(self, **bound: Any) -> list[Any]:
-        job, units = self.record, self.record.installation.display_units
-        self.bench = BenchRun(job=job)
-        self.run = self.logged_run or Run(installation=job.installation)
-        row: Any = self.next_point or job.plan[-1]
-        point = forms.point_choice(row["flow_m3_s"], job.direction_of(row))
-        start = {"planned_m3_s": point, "stage": self.stage}
+        units = self.record.installation.display_units
+        self.bench = BenchRun(job=self.record)
+        start = {"planned_m3_s": forms.point_choice(*self.offered_point), "stage": self.stage}
         self.point_form = forms.PointForm(instance=self.bench, initial=start, **bound)
-        self.weighing_forms: list[Any] = []
-        self.extra_forms: list[Any] = []
-        if not self.run.pk:
-            self.weighing_forms = [forms.WeighingForm(instance=self.run, units=units, **bound)]
-            self.extra_forms = [forms.RunExtrasForm(instance=self.run, units=units, **bound)]
-        self.reading_forms = [
-            forms.ReadingForm(
-                instance=MeterReading(calibration=meter),
-                skippable=len(self.meters) > 1,
-                logged=bool(meter.channel),
-                against_record=self.run.record is not None,
-                **bound,
-            )
-            for meter in self.meters
-        ]
+        self.reference = ReferenceEntry(self.state, self.logged_run, **bound)
+        self.reading_forms = [self._row_form(meter, **bound) for meter in self.meters]
+        self.carry_form = carry.CarryForm(**bound)
         self.conditions_form = forms.AtMeterForm(instance=self.bench, units=units, **bound)
         self.own_conditions_forms = [
-            forms.AtOneMeterForm(instance=form.instance, units=units, **bound)
+            RowConditionsForm(instance=form.instance, units=units, **bound)
             for form in self.reading_forms
             if len(self.meters) > 1
         ]
@@ -101,37 +98,58 @@ class BenchView(FormPage):
             self.log_forms = [forms.log_form(logged, **bound), forms.LogStartForm(**bound)]
         return [
             self.point_form,
-            *self.weighing_forms,
+            *self.reference.forms,
             *self.reading_forms,
+            self.carry_form,
             *self.log_forms,
             self.conditions_form,
             *self.own_conditions_forms,
-            *self.extra_forms,
+            *self.reference.extra_forms,
         ]
 
-    def _usual_conditions(self) -> list[Any]:
-        """Return the fields of the conditions that this job reads in every run.
-
-        Those are the ones that the last run had, and the ones whose instrument is chosen.
-        """
-        shared, usual = self.conditions_form, []
-        read_last = (
-            {each.calibration_id: each for each in self.last.readings.all()} if self.last else {}
+    def _row_form(self, meter: MeterCalibration, **bound: Any) -> RowForm:
+        others_adjusted = self.stage == "as-left" and any(m.adjustment for m in self.meters)
+        return RowForm(
+            instance=MeterReading(calibration=meter),
+            initial={"skip": others_adjusted and not meter.adjustment and self._has_run_as_left},
+            # A run that was logged before need not follow the last one.
+            carried=None if self.logged_run else carry.carried_start(self.state, meter, self.stage),
+            skippable=len(self.meters) > 1,
+            logged=bool(meter.channel),
+            against_record=self.reference.run.record is not None,
+            **bound,
         )
-        for name, field in shared.fields.items():
-            role = _INSTRUMENT_OF.get(name)
-            chosen = {getattr(meter, role) if role else None for meter in self.meters}
-            is_shared = len(chosen) == 1
-            if getattr(self.last, name, None) is not None or (is_shared and any(chosen)):
-                usual.append(field)
-            for form in self.own_conditions_forms if role else ():
-                meter = form.instance.calibration
-                has_its_own = not is_shared and getattr(meter, role or "")
-                if has_its_own or getattr(read_last.get(meter.pk), name, None) is not None:
-                    usual.append(form.fields[name])
-        return usual
+
+    @property
+    def _has_run_as_left(self) -> bool:
+        return self.state.last is not None and self.state.last.stage == "as-left"
 
     def save(self, *parts: Any) -> str:
+        self._require_same_meters()
+        read = [form for form in self.reading_forms if not form.skipped]
+        run = self.reference.filled_run()
+        self._require_before_adjustment(read, run)
+        if self.log_forms:
+            table_form, start_form = self.log_forms
+            original = table_form.original and table_form.original.keep()
+            start = start_form.instance.log_start_s
+            for form in read:
+                if form.logged:
+                    logs.fill(form.instance, table_form.table, original, start)
+        for form in self.reading_forms:
+            if form.answer:
+                services.note_adjustment(form.instance.calibration_id, form.answer, self.user)
+        unchecked = not self.carry_form.cleaned_data["starts_checked"]
+        carried = {form.instance.calibration for form in read if unchecked and form.is_carried}
+
+        def check(evaluations: list[results.Evaluation]) -> None:
+            own = [each for each in evaluations if each.calibration in carried]
+            carry.require_sound(self.state, self.bench, own)
+
+        services.record_run(self.bench, run, [form.instance for form in read], self.user, check)
+        return reverse("bench", args=[self.record.pk])
+
+    def _require_same_meters(self) -> None:
         offered = {form.prefix for form in self.reading_forms}
         typed = (
             re.fullmatch(r"(m\d+)-.+(?<!_unit)", key)
@@ -142,38 +160,109 @@ class BenchView(FormPage):
             raise ValidationError(
                 _("A meter has meanwhile been certified or voided. Save again to keep the others.")
             )
-        read = [form for form in self.reading_forms if not form.skipped]
-        if self.log_forms:
-            table_form, start_form = self.log_forms
-            original = table_form.original and table_form.original.keep()
-            start = start_form.instance.log_start_s
-            for form in read:
-                if form.logged:
-                    logs.fill(form.instance, table_form.table, original, start)
-        for form in self.weighing_forms + self.extra_forms:
-            self.run.entered |= form.entered()
-        services.record_run(self.bench, self.run, [form.instance for form in read], self.user)
-        return reverse("bench", args=[self.record.pk])
+
+    def _require_before_adjustment(self, read: list[RowForm], run: Run) -> None:
+        """A meter that was adjusted can no longer show how it was found."""
+        if self.bench.stage != "as-found":
+            return
+        adjusted = [
+            form.instance.calibration
+            for form in read
+            if any(at.stage == "as-left" for at in self.state.tallies[form.meter.pk].counts)
+        ]
+        earlier = MeterReading.objects.filter(
+            calibration__in=adjusted,
+            exclusion="",
+            bench_run__stage="as-left",
+            bench_run__run__void_reason="",
+            bench_run__run__measured_at__lt=run.measured_at or timezone.now(),
+        )
+        if reading := earlier.first():
+            message = _(
+                "%(meter)s was measured as left in %(run)s, so a later run cannot show it as "
+                "found. Choose “As left”, leave the meter out, or give this run's earlier time."
+            )
+            names = {"meter": reading.calibration, "run": reading.bench_run}
+            raise ValidationError({"stage": message % names})
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
-        job, point = self.record, self.next_point
-        conditions_failed = any(
-            form.errors for form in (self.conditions_form, *self.own_conditions_forms)
-        )
-        usual = self._usual_conditions()
-        for field in usual:
-            field.widget.attrs["data-step"] = True
-        if point:
-            flow = job.flow_text(point["flow_m3_s"], point["direction"])
-            kwargs["next_point"] = {**point, "flow": flow}
-        if self.last:
-            # While the plan is under way, it is no news that points and runs are missing.
-            kwargs |= outcome(self.last, without=review.OF_THE_PLAN if point else ())
+        state, job = self.state, self.record
+        if state.last:
+            kwargs |= outcome(state, state.last, state.last_readings)
+            kwargs["notes"] = notes(kwargs["rows"])
+            kwargs["reference_flow"] = next((row.flow for row in kwargs["rows"] if row.flow), "")
+        plan = [
+            {**row, "flow": job.flow_text(row["flow_m3_s"], row["direction"])} for row in state.plan
+        ]
         return super().get_context_data(
             record=job,
             stage=Stage(self.stage).label,
-            conditions_open=bool(usual) or conditions_failed,
-            extras_open=any(form.errors for form in self.extra_forms),
-            plan=plan_sheet(job, self.meters or live_meters(job)),
+            plan=plan,
+            next_point=self.next_point and plan[state.plan.index(self.next_point)],
+            grid=self._grid(kwargs.get("rows", [])),
+            has_starts=any(form.start_name for form in self.reading_forms),
+            curve=chart.running_curve(state),
+            extras_open=any(form.errors for form in self.reference.extra_forms),
+            **self._conditions(),
+            **self._carried_starts(),
             **kwargs,
         )
+
+    def _grid(self, outcomes: list[MeterOutcome]) -> list[GridRow]:
+        last = {row.meter: row for row in outcomes}
+        reading_forms = dict(zip(self.meters, self.reading_forms, strict=True))
+        conditions = dict(zip(self.meters, self.own_conditions_forms, strict=False))
+        return [
+            GridRow(
+                meter,
+                chart.colour_of(place),
+                reading_forms.get(meter),
+                conditions.get(meter),
+                last.get(meter),
+                worst(p["verdict"] for p in self.state.tallies[meter.pk].points(self.stage)),
+            )
+            for place, meter in enumerate(self.state.live_meters)
+        ]
+
+    def _carried_starts(self) -> dict[str, Any]:
+        last = self.state.last
+        if last is None or not any(
+            f.start_name and f["carried"].value() for f in self.reading_forms
+        ):
+            return {}
+        return {
+            "carried": {
+                "point": forms.point_choice(last.planned_m3_s, last.direction),
+                "doubt": carry.doubt(last, *self.offered_point),
+                "stands_still": carry.stands_still(self.state),
+            }
+        }
+
+    def _conditions(self) -> dict[str, bool]:
+        """Make Enter stop at the conditions that this job reads in every run, and show them.
+
+        Those are the ones that the last run had, and the ones whose instrument is chosen.
+        """
+        shared, own = [], []
+        for name, field in self.conditions_form.fields.items():
+            role = _INSTRUMENT_OF.get(name)
+            chosen = {getattr(meter, role) if role else None for meter in self.meters}
+            is_shared = len(chosen) == 1
+            if getattr(self.state.last, name, None) is not None or (is_shared and any(chosen)):
+                shared.append(field)
+            for form in self.own_conditions_forms if role else ():
+                meter = form.instance.calibration
+                read_last = getattr(self.state.last_readings.get(meter.pk), name, None)
+                if read_last is not None or (not is_shared and getattr(meter, role or "")):
+                    own.append(form.fields[name])
+        for field in shared + own:
+            field.widget.attrs["data-step"] = True
+        return {
+            "conditions_open": bool(shared) or _was_used(self.conditions_form),
+            "own_conditions_open": bool(own) or any(map(_was_used, self.own_conditions_forms)),
+        }
+
+
+def _was_used(form: Any) -> bool:
+    """Return whether something was typed into a form that comes back after a refusal."""
+    return any(form.data.get(form.add_prefix(name)) for name in form.fields)

@@ -1,17 +1,21 @@
-"""How one run came out for each meter in the line, and what its certificate would now question."""
+"""How one run came out for each meter in the line."""
 
-from collections.abc import Collection
+from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import Any
 
-from calibrations.meters import results, review
-from calibrations.meters.display import RunRow, Shown
+from django.utils.translation import gettext as _
+
+from calibrations.meters import results
+from calibrations.meters.bench.state import BenchState
+from calibrations.meters.bench.tally import MeterTally, place_of
+from calibrations.meters.display import Shown, run_error
+from calibrations.meters.finding_text import finding_text
 from calibrations.meters.models import BenchRun, MeterCalibration, MeterReading
 from calibrations.meters.reading_text import reading_text
-from calibrations.meters.views.calibrations import shown_of
-from calibrations.meters.views.jobs import live_meters
+from flowlab.formatting import formats
 from flowlab.metrology.core.criteria import CriterionRow
-from flowlab.metrology.meters.figures import PointResult
+from flowlab.metrology.meters.figures import ComparedRun, PointResult
 from flowlab.metrology.meters.review import TOPICS
 
 
@@ -21,63 +25,101 @@ class MeterOutcome:
     is_open: bool
     """Whether its readings may still change, as no certificate locks them."""
     refusal: str
+    shown: Shown
     reading: MeterReading | None = None
-    text: str = ""
-    flow: str = ""
-    result: str = ""
+    run: ComparedRun | None = None
     point: PointResult | None = None
-    mean: str = ""
     findings: list[CriterionRow] = field(default_factory=list)
-    rig_findings: list[CriterionRow] = field(default_factory=list)
-    topics: list[review.Topic] = field(default_factory=list)
-    remarks: list[str] = field(default_factory=list)
+
+    @property
+    def text(self) -> str:
+        if (reading := self.reading) is None:
+            return ""
+        read = {"log": reading.log} if reading.log else results.values_input(reading)
+        return reading_text(self.meter.spec, self.meter.shown_unit, read)
+
+    @property
+    def flow(self) -> str:
+        return self.shown.flow_text(self.run["volume_flow_m3_s"]) if self.run else ""
+
+    @property
+    def _mean(self) -> ComparedRun | None:
+        """The point's mean in the form of a run, so that both are rounded alike."""
+        if self.run is None or self.point is None:
+            return None
+        return self.run | {"error_rel": self.point["error_rel"], "k_factor": self.point["k_factor"]}
+
+    @property
+    def result(self) -> str:
+        return self.shown.run_text(self.run) if self.run else ""
+
+    @property
+    def mean(self) -> str:
+        return self.shown.run_text(self._mean) if self._mean else ""
+
+    @property
+    def brief_result(self) -> str:
+        return self._brief(self.run)
+
+    @property
+    def brief_mean(self) -> str:
+        return self._brief(self._mean)
+
+    def _brief(self, run: ComparedRun | None) -> str:
+        """Return the error, or the K-factor of a meter that has no error."""
+        if run is None:
+            return ""
+        if self.shown.errors:
+            return formats.with_unit(run_error(run), "%")
+        return self.shown.run_text(run)
 
 
-def outcome(bench: BenchRun, without: Collection[str] = ()) -> dict[str, Any]:
-    """Return the context of `meters/outcome.html`. `without` names topics to leave out."""
-    rows = [_of_meter(bench, meter, without) for meter in live_meters(bench.job)]
+def outcome(
+    state: BenchState, bench: BenchRun, readings: dict[int, MeterReading]
+) -> dict[str, Any]:
+    """Return the context of `meters/outcome.html`."""
+    rows = []
+    for meter in state.live_meters:
+        tally = state.tallies[meter.pk]
+        row = MeterOutcome(meter, meter in state.meters, tally.refusal, tally.shown(meter))
+        if reading := readings.get(meter.pk):
+            row.reading, reading.calibration = reading, meter
+            _add_result(row, tally, bench)
+        rows.append(row)
     return {
         "bench": bench,
         "rows": rows,
-        "rig_findings": next((row.rig_findings for row in rows if row.rig_findings), []),
+        "rig_findings": next((row.run["rig_findings"] for row in rows if row.run), []),
         "excludable": any(row.is_open and row.reading and not row.reading.left_out for row in rows),
     }
 
 
-def _of_meter(bench: BenchRun, meter: MeterCalibration, without: Collection[str]) -> MeterOutcome:
-    evaluation = results.evaluate(meter)
-    row = MeterOutcome(meter, not meter.locks().exists(), evaluation.refusal)
-    shown = None if evaluation.refusal else shown_of(evaluation)
-    if shown and row.is_open:
-        row.topics = review.summary(shown, with_remedy=True, without=without)
-        row.remarks = [] if without else review.remarks(shown, with_remedy=True)
-    for place, reading in enumerate(evaluation.readings):
-        if reading.bench_run_id == bench.pk:
-            given = evaluation.input["runs"][place]["reading"]
-            row.reading, row.text = reading, reading_text(meter.spec, meter.shown_unit, given)
-            if shown and "volume_flow_m3_s" in shown.runs[place]:
-                _add_result(row, shown, place)
-    return row
-
-
-def _add_result(row: MeterOutcome, shown: Shown, place: int) -> None:
-    run = shown.runs[place]
-    row.flow, row.result = shown.flow_text(run["volume_flow_m3_s"]), shown.run_text(run)
-    row.rig_findings, found = run["rig_findings"], run["findings"]
-    if point := _point_of(shown, run, place):
-        mean: RunRow = {**run, "error_rel": point["error_rel"], "k_factor": point["k_factor"]}
-        row.point, row.mean, found = point, shown.run_text(mean), found + point["findings"]
-    # These are the same in every run, and would hide what is new. The summary has them.
+def _add_result(row: MeterOutcome, tally: MeterTally, bench: BenchRun) -> None:
+    entry = tally.entries.get(bench.run_id)
+    if tally.refusal or entry is None or entry.comparison is None:
+        return
+    row.run = entry.comparison.result
+    # An excluded run is in no point, and is shown beside the point that it was meant for.
+    points = tally.points_at(place_of(bench))
+    row.point = max(points, key=lambda point: bench.run_id in point["runs"], default=None)
+    found = row.run["findings"] + (row.point["findings"] if row.point else [])
+    # These are the same in every run, and would hide what is new. The job's review has them.
     row.findings = [each for each in found if TOPICS.get(each["key"]) != "incomplete-uncertainty"]
 
 
-def _point_of(shown: Shown, run: RunRow, place: int) -> PointResult | None:
-    """An excluded run is in no point, and is shown beside the point that it was meant for."""
-    planned = run["planned_m3_s"], run["direction"]
-    points = [
-        point
-        for stage in shown.result["stages"]
-        for point in stage["points"]
-        if stage["stage"] == run["stage"] and (point["planned_m3_s"], point["direction"]) == planned
+def notes(rows: list[MeterOutcome]) -> list[tuple[str, str]]:
+    """Return each thing that is to be said of the run once, with the meters that it is about."""
+    meters: dict[str, list[str]] = defaultdict(list)
+    for row in rows:
+        if row.refusal:
+            texts = [row.refusal]
+        elif row.reading and row.reading.left_out:
+            texts = [_("Excluded: %s") % row.reading.left_out]
+        else:
+            texts = [finding_text(finding, row.shown.flow_unit) for finding in row.findings]
+        for text in texts:
+            meters[text].append(row.meter.meter.serial)
+    return [
+        (_("All meters") if len(own) == len(rows) > 1 else ", ".join(own), text)
+        for text, own in meters.items()
     ]
-    return max(points, key=lambda point: place in point["runs"], default=None)

@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from calibrations.meters import bench_forms as forms
 from calibrations.meters import logs, services
+from calibrations.meters.bench.state import BenchState, readings_of
 from calibrations.meters.models import BenchRun, MeterCalibration, MeterReading
 from calibrations.meters.views.customers import measured_facts
 from calibrations.meters.views.outcome import outcome
@@ -47,7 +48,8 @@ class BenchRunView(RecordPage):
             (_("Measured"), f"{formats.moment(own.run.measured_at)}, {own.created_by}"),
             *measured_facts(conditions),
         ]
-        return super().get_context_data(facts=facts, **outcome(own), **kwargs)
+        shown = outcome(BenchState(own.job), own, readings_of(own))
+        return super().get_context_data(facts=facts, **shown, **kwargs)
 
 
 class EditBenchRunView(RecordFormPage):
