@@ -83,6 +83,7 @@ FLOWLAB_APPS = [
     "reports.branding",
     "reports.integrity",
     "reports.overview",
+    "reports.sending",
     "reports.signing",
     "reports.today",
     "reports.validation",

@@ -17,6 +17,7 @@ from reports.overview.audit_page import PeriodForm
 from reports.overview.due import due_dates
 from reports.overview.models import Reminders
 from reports.overview.search import search
+from reports.sending.due import meters_due
 
 
 class AuditArchive(APIView):
@@ -44,18 +45,33 @@ class PlaceSerializer(serializers.Serializer):
 
 class DueSerializer(PlaceSerializer):
     name = serializers.CharField()
-    installation = serializers.IntegerField(source="record.installation_id")
+    serial = serializers.CharField(
+        source="record.serial", default="", help_text="A check has none."
+    )
+    installation = serializers.IntegerField(
+        source="record.installation_id", allow_null=True, help_text="Null for a customer's meter."
+    )
+    customer = serializers.IntegerField(
+        source="record.customer_id", allow_null=True, help_text="The owner of a meter."
+    )
     due_on = serializers.DateField()
     status = serializers.ChoiceField(["valid", "due-soon", "overdue"])
+
+
+class DueQuerySerializer(serializers.Serializer):
+    meters = serializers.BooleanField(default=False, help_text="Also list customers' meters.")
 
 
 class DueDates(APIView):
     access = READ
 
-    @extend_schema(responses=DueSerializer(many=True))
+    @extend_schema(parameters=[DueQuerySerializer], responses=DueSerializer(many=True))
     def get(self, request: Any) -> Response:
         """The due dates of the certificates and checks in force, earliest first."""
-        return Response(DueSerializer(due_dates(), many=True).data)
+        query = DueQuerySerializer(data=request.query_params.dict())
+        query.is_valid(raise_exception=True)
+        due = [*due_dates(), *(meters_due() if query.validated_data["meters"] else ())]
+        return Response(DueSerializer(sorted(due, key=lambda each: each.due_on), many=True).data)
 
 
 class RemindersSerializer(RecordSerializer):

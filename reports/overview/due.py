@@ -44,6 +44,9 @@ def due_dates() -> list[Due]:
     found = []
     for record, name, due_on in sorted(dated, key=lambda each: each[2]):
         left = (due_on - today).days
-        status = "overdue" if left < 0 else "due-soon" if left <= window else "valid"
-        found.append(Due(record, name, due_on, left, status))
+        found.append(Due(record, name, due_on, left, status_of(left, window)))
     return found
+
+
+def status_of(days_left: int, window_days: int) -> str:
+    return "overdue" if days_left < 0 else "due-soon" if days_left <= window_days else "valid"

@@ -7,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 from flowlab import access
 from flowlab.formatting import locale
 from flowlab.web.forms import RecordForm
-from flowlab.web.pages import FormPage, Page, RecordFormPage
+from flowlab.web.pages import Action, FormPage, Page, RecordFormPage
 from flowlab.web.sheets import Col, Sheet
 from reports.overview.due import due_dates
 from reports.overview.models import Reminders
@@ -25,6 +25,7 @@ class DueDates(Page):
     access = access.READ
     title = _("Due dates")
     template_name = "overview/due.html"
+    actions = (Action(_("Customers' meters"), "meters-due", quiet=True),)
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         due = due_dates()
@@ -35,6 +36,15 @@ class RemindersForm(RecordForm):
     class Meta:
         model = Reminders
         fields = ["window_days", "by_email"]
+        help_texts = {
+            "window_days": _(
+                "A certificate, check or meter turns amber this long before it is due."
+            ),
+            "by_email": _(
+                "To users who have an address, and to customers who have agreed to reminders. "
+                "The server needs a mail server for this."
+            ),
+        }
 
 
 class EditReminders(RecordFormPage):

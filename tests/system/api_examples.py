@@ -5,6 +5,7 @@ import time
 from datetime import timedelta
 
 import pyotp
+from django.test import override_settings
 from django.utils import timezone
 
 from flowlab.accounts.models import User
@@ -31,7 +32,19 @@ def file(data):
 
 
 def walk(api):
-    for part in (people, rigs, runs, meters, tracer, budgets, documents, batches, backups, codes):
+    for part in (
+        people,
+        rigs,
+        runs,
+        meters,
+        tracer,
+        budgets,
+        documents,
+        batches,
+        sending,
+        backups,
+        codes,
+    ):
         part(api)
     with api.trying("A document of methods version 1"):
         upgrade(api)
@@ -165,6 +178,18 @@ def batches(api):
     batch = api.post("reports/sign/", signing)["id"]
     assert api.get("signing-batches/{id}/", id=batch)["signed"] == 1
     api.post("signing-batches/{id}/stop/", id=batch)
+
+
+@override_settings(EMAIL_ENABLED=True)
+def sending(api):
+    signed = api.get("reports/")["results"]
+    report = next(r for r in signed if (r["kind"], r["status"]) == ("certificate", "signed"))
+    facts = api.get("reports/{id}/snapshot/", id=report["id"])["facts"]
+    address = WHY | {"email": "buyer@example.org"}
+    api.write("PATCH", "customers/{id}/", address, id=facts["customer"]["id"])
+    [email] = api.post("reports/send/", {"ids": [report["id"]], "note": "Thank you"})["emails"]
+    assert api.get("emails/{id}/", id=email["id"])["status"] == "sent"
+    api.create("meter-intervals", meter=facts["meter"]["id"], months=12)
 
 
 def backups(api):

@@ -1,0 +1,1 @@
+"""Following up with customers: emailing certificates, meters that fall due, and reminders."""

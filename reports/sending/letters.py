@@ -1,0 +1,87 @@
+"""The words of the emails. They are plain text, so what users wrote can never act as markup."""
+
+from collections.abc import Sequence
+from email.utils import make_msgid, parseaddr
+
+from django.conf import settings
+from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
+
+from calibrations.meters.models import Customer
+from flowlab.accounts.models import Lab, User
+from flowlab.history.text import printable
+from reports import public
+from reports.models import Report
+from reports.sending.due import MeterDue
+from reports.sending.models import Email
+
+
+def with_certificates(
+    customer: Customer, reports: Sequence[Report], sender: User, note: str = ""
+) -> Email:
+    count = len(reports)
+    if count == 1:
+        subject = _("Calibration certificate %s") % reports[0].number
+    else:
+        subject = _("%d calibration certificates") % count
+    opening = ngettext(
+        "The signed calibration certificate of this meter is attached.",
+        "The signed calibration certificates of these meters are attached.",
+        count,
+    )
+    parts = [note, opening, *map(_certificate_lines, reports)]
+    return _email(Email.Kind.CERTIFICATES, customer, subject, parts, sender)
+
+
+def _certificate_lines(report: Report) -> str:
+    lines = [f"{report.number}: {_one_line(report.subject_name)}"]
+    if report.amends:
+        lines.append(_("It replaces %s, which is no longer valid.") % report.amends)
+    if settings.PUBLIC_URL and report.public_key:
+        lines.append(_("Check that it is valid: %s") % public.address(report.public_key))
+    return "\n".join(lines)
+
+
+def reminder(customer: Customer, due: Sequence[MeterDue]) -> Email:
+    count = len(due)
+    subject = ngettext(
+        "%d meter is due for calibration", "%d meters are due for calibration", count
+    )
+    opening = ngettext(
+        "By our records, this meter is due for calibration.",
+        "By our records, these meters are due for calibration.",
+        count,
+    )
+    closing = _("You agreed to these reminders. If you no longer want them, please tell us.")
+    parts = [opening, *map(_due_lines, due), closing]
+    return _email(Email.Kind.REMINDER, customer, subject % count, parts, None)
+
+
+def _due_lines(due: MeterDue) -> str:
+    name = f"{due.name} ({due.record.tag})" if due.record.tag else due.name
+    days = {"due": due.due_on.isoformat(), "last": due.calibrated_on.isoformat()}
+    return _one_line(name) + "\n" + _("Due on %(due)s. Last calibrated on %(last)s.") % days
+
+
+def _email(
+    kind: Email.Kind, customer: Customer, subject: str, parts: list[str], sender: User | None
+) -> Email:
+    lab = Lab.current()
+    greeting = _("Dear %s,") % _one_line(customer.contact or customer.name)
+    signature = "\n".join(filter(None, [sender and sender.name, lab.name, lab.address]))
+    if lab.demonstration:
+        parts = [_("This email comes from a demonstration. Its data are simulated."), *parts]
+    return Email(
+        kind=kind,
+        customer=customer,
+        address=customer.email,
+        reply_to=sender.email if sender else "",
+        subject=printable(_one_line(f"{lab.name}: {subject}")),
+        body=printable("\n\n".join(filter(None, [greeting, *parts, signature]))),
+        # Without a domain, Python would look up this computer's name and put that in the header.
+        message_id=make_msgid(domain=parseaddr(settings.DEFAULT_FROM_EMAIL)[1].rpartition("@")[2]),
+    )
+
+
+def _one_line(text: str) -> str:
+    return " ".join(text.split())
