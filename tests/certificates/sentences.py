@@ -1,0 +1,124 @@
+"""Finds every sentence that a certificate can print, by reading the source.
+
+`python -m tests.certificates.sentences` lists those that lack a translation.
+"""
+
+import ast
+import re
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).parents[2]
+SOURCES = (
+    "reports/certificates/*wording.py",
+    "reports/certificates/page.py",
+    "reports/certificates/short.py",
+    "reports/certificates/statements.py",
+    "reports/documents/certificate.py",
+    "reports/templatetags/documents.py",
+    *(
+        f"calibrations/meters/{name}.py"
+        for name in (
+            "curve",
+            "display",
+            "finding_text",
+            "point_sheets",
+            "ranges",
+            "reading_text",
+            "review",
+            "run_sheets",
+            "turbine",
+        )
+    ),
+)
+PARTS = {
+    "installations/display.py": ("_FIGURES", "specification", "_points_in_brief", "instruments_sheet"),
+    "reports/snapshot.py": ("MEANING",),
+}
+"""Files of which certificates use only these names."""
+ONLY_ON_PAGES = ("_export", "budgets")
+TEMPLATES = ("base.html", "margins.html", "certificate*.html", "certificate/*.html")
+RIGS_OWN = re.compile(r"flowlab\.metrology\.(checks|tracer|rigs\.(verification|drift))")
+"""The findings of these modules are on verification reports, but for those named below."""
+ALSO_OF_A_RUN = (
+    "assumed",
+    "bursts-standard-runs",
+    "bursts-total",
+    "diverter-random",
+    "diverter-systematic",
+    "max-air-pressure",
+    "max-air-temperature",
+    "min-air-pressure",
+    "min-air-temperature",
+    "record-mark",
+    "scale-random",
+    "scale-systematic",
+    "timing-flows",
+    "timing-uncertainty",
+)
+CITATION = re.compile(r"(ISO|ILAC|CIPM|OIML|API)\b")
+
+
+def in_source():
+    files = {path: None for pattern in SOURCES for path in ROOT.glob(pattern)}
+    for path, names in (files | {ROOT / name: only for name, only in PARTS.items()}).items():
+        for top in ast.parse(path.read_text("utf-8")).body:
+            name = getattr(top, "name", "") or ast.unparse(top).split(" ")[0]
+            if name in ONLY_ON_PAGES or (names and name not in names):
+                continue
+            for call in ast.walk(top):
+                function = isinstance(call, ast.Call) and getattr(call.func, "id", "")
+                if function and (function == "_" or "gettext" in function):
+                    yield from (each.value for each in call.args if isinstance(each, ast.Constant))
+
+
+def in_templates():
+    for pattern in TEMPLATES:
+        for path in (ROOT / "templates" / "documents").glob(pattern):
+            found = re.finditer(r"""{% say (["'])(.+?)\1""", path.read_text("utf-8"))
+            yield from (each[2] for each in found)
+
+
+def in_findings():
+    from flowlab.calc.registry import methods
+    from flowlab.metrology.core import criteria
+
+    methods()
+    found = [criteria._BY_CODE[code] for code in ALSO_OF_A_RUN]
+    for name, module in list(sys.modules.items()):
+        if name.startswith("flowlab.metrology.") and not RIGS_OWN.match(name):
+            found += [each for each in vars(module).values() if isinstance(each, criteria.Criterion)]
+    for criterion in found:
+        yield criterion.template
+        yield from criterion.words.values()
+        if not CITATION.match(criterion.clause):
+            yield criterion.clause
+
+
+def in_names():
+    from calibrations.meters.models.calibrations import Stage
+    from calibrations.meters.outputs import OUTPUTS
+    from flowlab.metrology.meters.verdicts import BEST_TO_WORST
+    from installations import kinds
+    from installations.models import Instrument
+
+    titles = [each.title for each in (*OUTPUTS.values(), *kinds.by_slug().values())]
+    verdicts = [verdict.replace("-", " ") for verdict in (*BEST_TO_WORST, "not-assessed")]
+    return map(str, [*Stage.labels, *Instrument.Kind.labels, *titles, *verdicts])
+
+
+def every():
+    return list(dict.fromkeys([*in_templates(), *in_source(), *in_names(), *in_findings()]))
+
+
+if __name__ == "__main__":
+    import json
+
+    from flowlab import boot
+
+    boot.setup()
+    from reports.languages import catalogue
+
+    for sentence in every():
+        if sentence not in catalogue():
+            print(f"[{json.dumps(sentence, ensure_ascii=False)}]")
