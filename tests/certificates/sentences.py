@@ -32,7 +32,12 @@ SOURCES = (
     ),
 )
 PARTS = {
-    "installations/display.py": ("_FIGURES", "specification", "_points_in_brief", "instruments_sheet"),
+    "installations/display.py": (
+        "_FIGURES",
+        "specification",
+        "_points_in_brief",
+        "instruments_sheet",
+    ),
     "reports/snapshot.py": ("MEANING",),
 }
 """Files of which certificates use only these names."""
@@ -87,7 +92,9 @@ def in_findings():
     found = [criteria._BY_CODE[code] for code in ALSO_OF_A_RUN]
     for name, module in list(sys.modules.items()):
         if name.startswith("flowlab.metrology.") and not RIGS_OWN.match(name):
-            found += [each for each in vars(module).values() if isinstance(each, criteria.Criterion)]
+            found += [
+                each for each in vars(module).values() if isinstance(each, criteria.Criterion)
+            ]
     for criterion in found:
         yield criterion.template
         yield from criterion.words.values()
