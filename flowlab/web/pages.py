@@ -2,7 +2,7 @@
 
 from contextlib import nullcontext
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
@@ -19,7 +19,7 @@ from flowlab.metrology.core.refusal import Refusal
 from flowlab.tables import TableError
 from flowlab.web import exports
 from flowlab.web.forms import ChangeForm
-from flowlab.web.registry import may_open
+from flowlab.web.registry import COMPANIONS, Companion, may_open
 from flowlab.web.sheets import Sheet
 
 PREVIEW = "table_preview"
@@ -147,16 +147,28 @@ class FormPage(Page):
         """Call the service. Return a record, an address to go to, or a response."""
         raise NotImplementedError
 
+    def _forms_with_companions(self, **bound: Any) -> list[Any]:
+        parts = self.get_forms(**bound)
+        joined = (join(self, parts) for join in COMPANIONS)
+        self.companions: list[Companion] = [each for each in joined if each]
+        return parts
+
     def get(self, request: Any, *args: Any, **kwargs: Any) -> HttpResponse:
-        return self.render_to_response(self.get_context_data(forms=self.get_forms()))
+        parts = self._forms_with_companions()
+        return self.render_to_response(self.get_context_data(forms=parts))
 
     def post(self, request: Any, *args: Any, **kwargs: Any) -> HttpResponse:
-        parts = self.get_forms(data=request.POST, files=request.FILES)
+        parts = self._forms_with_companions(data=request.POST, files=request.FILES)
+        save = partial(self.save, *parts)
+        for companion in self.companions:
+            if (answer := companion.answer()) is not None:
+                return answer
+            save = partial(companion.around_save, save)
         valid = [part.is_valid() for part in parts]
         if all(valid) and PREVIEW not in request.POST:
             try:
                 with transaction.atomic() if self.atomic else nullcontext():
-                    done = self.save(*parts)
+                    done = save()
                     for part in parts:
                         getattr(part, "saved", lambda: None)()
                 return done if isinstance(done, HttpResponse) else redirect(done)

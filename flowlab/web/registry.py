@@ -3,8 +3,9 @@
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Protocol
 
+from django.http import HttpResponse
 from django.urls import resolve, reverse
 from django.utils.translation import gettext_lazy as _
 
@@ -29,6 +30,18 @@ class Panel:
     context: Callable[[Any], dict[str, Any]]
 
 
+class Companion(Protocol):
+    """A higher app's part in one request to a page of forms."""
+
+    def answer(self) -> HttpResponse | None:
+        """Answer a post that is meant for this companion, in place of the page."""
+
+    def around_save(self, save: Callable[[], Any]) -> Any:
+        """Call the page's `save`, and return what it does. Both are in one transaction."""
+
+
+COMPANIONS: list[Callable[[Any, list[Any]], Companion | None]] = []
+"""Each is given every `FormPage` with its forms, and may join it."""
 _MENU: list[MenuItem] = []
 PANELS: dict[str, list[Panel]] = defaultdict(list)
 
