@@ -71,6 +71,7 @@ FLOWLAB_APPS = [
     "flowlab.web",
     "installations",
     "calibrations.budgets",
+    "calibrations.capture",
     "calibrations.control",
     "calibrations.imports",
     "calibrations.meters",

@@ -2,7 +2,9 @@
 
 import base64
 import time
+import uuid
 from datetime import timedelta
+from unittest import mock
 
 import pyotp
 from django.test import override_settings
@@ -36,6 +38,7 @@ def walk(api):
         people,
         rigs,
         runs,
+        capture,
         meters,
         tracer,
         budgets,
@@ -102,6 +105,47 @@ def runs(api):
     failed = Job.objects.filter(name="runs.compute").last()
     Job.objects.filter(pk=failed.pk).update(status=Job.Status.FAILED)
     api.post("jobs/{id}/retry/", id=failed.pk)
+
+
+def capture(api):
+    made = api.post("stations/", RIG | {"name": "A computer"})
+    users_own, station = api.headers, made["id"]
+    listed = api.get("instruments/")["results"]
+    codes = {each["kind"]: each["code"] for each in listed if each["installation"] == 1}
+    channel = {"name": "scale", "quantity": "mass", "instrument": codes["scale"]}
+
+    def as_station(path, body):
+        api.headers = {"Authorization": f"Token {made['token']}"}
+        answer = api.post(path, body)
+        api.headers = users_own
+        return answer
+
+    def sample(value):
+        return {"value": value, "at": time.time(), "raw": str(value)}
+
+    def filling():
+        timer = {"name": "timer", "quantity": "time", "instrument": codes["timer"]}
+        warmth = {"name": "water", "quantity": "temperature", "instrument": codes["thermometer"]}
+        channels = [
+            channel | {"start": sample(3235), "end": sample(8620)},
+            timer | {"start": sample(0), "end": sample(40)},
+            warmth | {"mean": 20, "count": 1, "during": [sample(20)]},
+        ]
+        times = {"started_at": time.time(), "ended_at": time.time()}
+        body = {"id": str(uuid.uuid4()), **times, "channels": channels}
+        return as_station("capture/fillings/", body)["capture"]
+
+    api.post("captures/{id}/run/", {"stage": "as-found"}, id=filling())
+    claim = {"model": "runs.run", "field": "tare_kg", "captures": [filling()]}
+    claim["key"] = api.post("runs/", RIG | RUN)["id"]
+    api.post("captured-values/attach/", {"values": [claim]})
+    # A reading must be fresh, and near misses take their time.
+    with mock.patch("calibrations.capture.live.FRESH_S", 600):
+        at_rest = channel | {"sample": sample(3235), "at_rest": True}
+        as_station("capture/live/", {"state": "ready", "channels": [at_rest]})
+        api.post("stations/{id}/take/", {"channel": "scale"}, id=station)
+    api.write("PATCH", "stations/{id}/", WHY | {"name": "The bench"}, id=station)
+    api.post("stations/{id}/void/", WHY, id=station)
 
 
 def meters(api):
