@@ -23,7 +23,7 @@ from flowlab.metrology.rigs.verification import VerificationResult
 from flowlab.table_entry.serializers import TableFields, table_of
 from flowlab.tables import Column, Table
 from flowlab.tables.layout import table_from_rows
-from installations import filters, kinds, points, retirement, services
+from installations import filters, kinds, retirement, services
 from installations.drift import earlier, history_input
 from installations.kinds.base import NO_READINGS
 from installations.models import Certificate, Check, Installation, Instrument, Tank
@@ -70,7 +70,7 @@ class InstallationViewSet(Retirable, RecordViewSet):
 
 
 class TankViewSet(Retirable, RecordViewSet):
-    """Weighing tanks."""
+    """References: weighing tanks, volumetric tanks, and groups of master meters in parallel."""
 
     queryset = Tank.objects.all()
     serializer_class = TankSerializer
@@ -95,7 +95,12 @@ class TankViewSet(Retirable, RecordViewSet):
         return _calculated("run-plan", {"rig": self._rig()} | self._asked(PlanQuery))
 
     def _rig(self) -> JsonObject:
-        return Timeline.of(self.get_object().pk).at(timezone.now()).rig
+        tank = self.get_object()
+        if not tank.weighs:
+            raise serializers.ValidationError(
+                {"non_field_errors": ["This reference does not weigh."]}
+            )
+        return Timeline.of(tank.pk).at(timezone.now()).rig
 
     def _asked(self, query: Any) -> JsonObject:
         serializer, given = query(), self.request.query_params.dict()
@@ -105,7 +110,7 @@ class TankViewSet(Retirable, RecordViewSet):
 
 
 class InstrumentViewSet(Retirable, RecordViewSet):
-    """Scales, timers, thermometers, weights and instruments in the line, each with its figures."""
+    """Scales, masters, volumetric tanks, weights and other instruments, each with its figures."""
 
     queryset = Instrument.objects.all()
     serializer_class = InstrumentSerializer
@@ -129,13 +134,13 @@ class CertificateViewSet(RecordViewSet):
 
 
 def _table_of_points(kind: str, given: dict[str, Any]) -> tuple[Table, StoredFile | None]:
-    if kind not in points.MEASURANDS:
+    if not (layouts := Certificate.layouts_for(kind)):
         raise serializers.ValidationError({"points": ["This kind of instrument has no points."]})
     if "points_table" not in given:
-        return table_from_rows(points.layouts(kind), [*map(dict, given["points"])]), None
+        return table_from_rows(layouts, [*map(dict, given["points"])]), None
     if given.get("points"):
         raise serializers.ValidationError({"points": ["Give points or points_table, not both."]})
-    return table_of(given["points_table"], points.layouts(kind))
+    return table_of(given["points_table"], layouts)
 
 
 def _readings(check: Check, given: dict[str, Any]) -> tuple[Table, StoredFile | None]:

@@ -15,7 +15,8 @@ from flowlab.web.sheets import Col, Figure, Sheet
 from installations.facts import InstrumentFacts, Sources
 from installations.models import Instrument
 from installations.points import MEASURANDS, CertifiedPoint
-from installations.quantities import CURRENT, FREQUENCY
+from installations.quantities import CURRENT, FREQUENCY, K_MASS, K_VOLUME
+from installations.references import curves
 
 _FIGURES = {
     "nominal_kg": ("", units.MASS, ""),
@@ -25,6 +26,11 @@ _FIGURES = {
     "resolution_pa": (_("resolution"), units.PRESSURE, "kPa"),
     "resolution_a": (_("resolution"), CURRENT, "mA"),
     "resolution_hz": (_("resolution"), FREQUENCY, ""),
+    "resolution_m3": (_("resolution"), units.VOLUME, "l"),
+    "nominal_k_per_m3": ("K =", K_VOLUME, "pulses/l"),
+    "nominal_k_per_kg": ("K =", K_MASS, ""),
+    "cubic_expansion_per_k": (_("expansion"), units.EXPANSION, "ppm/K"),
+    "stated_drain_s": (_("drain time"), units.TIME, ""),
     "drift_rel": (_("drift up to"), units.RATIO, "%"),
     "mpe_kg": (_("MPE"), units.MASS, ""),
     "expanded_kg": ("U =", units.MASS, ""),
@@ -61,15 +67,22 @@ def specification(figures: Mapping[str, Any], kind: str) -> str:
 
 
 def _points_in_brief(points: list[CertifiedPoint], kind: str) -> str:
-    measurand = MEASURANDS[kind]
-    readings, unit = [point["reading"] for point in points], measurand.usual_unit
+    readings = [point["reading"] for point in points]
     largest = max(point["expanded"] for point in points)
+    if kind in curves.MEASURES:
+        quantity, unit = curves.flow_of(kind), "kg/h" if kind == "mass-master" else "m³/h"
+        expanded = formats.percent(largest)
+    else:
+        quantity, difference, _suffix, unit = MEASURANDS[kind]
+        digits = 2 if kind == "volumetric-tank" else None
+        expanded = formats.amount(largest, difference, difference.unit(unit), digits)
+    if len(points) == 1:
+        mark = formats.amount(readings[0], quantity, unit, 5)
+        return _("at %(reading)s, U = %(largest)s") % {"reading": mark, "largest": expanded}
     return _("%(count)d points over %(range)s, U up to %(largest)s") % {
         "count": len(points),
-        "range": span(
-            (min(readings), max(readings)), measurand.reading, {measurand.reading.name: unit}
-        ),
-        "largest": formats.amount(largest, measurand.difference, measurand.difference.unit(unit)),
+        "range": span((min(readings), max(readings)), quantity, {quantity.name: unit}),
+        "largest": expanded,
     }
 
 
@@ -131,6 +144,7 @@ def budget_sheet(budget: RunBudget) -> Sheet:
     def source(row: BudgetRow) -> str:
         symbol = f", {row['symbol']}" if row["symbol"] else ""
         marks = "\xa0*" if row["volume_only"] else ""
+        marks += "\xa0‡" if row.get("mass_only") else ""
         marks += "\xa0†" if _counts_for_flow_only(row, budget) else ""
         return f"{row['label']}{symbol}{marks}"
 
@@ -158,6 +172,8 @@ def budget_sheet(budget: RunBudget) -> Sheet:
         "left uncorrected, and enters whole. *\xa0Counts for volume, but not for mass."
     )
     notes = [str(note)]
+    if any(row.get("mass_only") for row in budget["budget"]):
+        notes.append(gettext("‡\xa0Counts for mass, but not for volume."))
     if any(_counts_for_flow_only(row, budget) for row in budget["budget"]):
         notes.append(gettext("†\xa0Counts for the flow, but not for the quantity collected."))
     if all("varies" in row for row in budget["budget"]):
@@ -167,6 +183,7 @@ def budget_sheet(budget: RunBudget) -> Sheet:
 
 def budget_chart(budget: RunBudget) -> Bars:
     rows = [row for row in budget["budget"] if not _counts_for_flow_only(row, budget)]
+    rows = [row for row in rows if not row.get("mass_only")]
     rows = sorted(rows, key=lambda row: -row["u_rel"])[:8]
     labels, values = [row["label"] for row in rows], [100 * row["u_rel"] for row in rows]
     title = _("The largest contributions to the standard uncertainty")

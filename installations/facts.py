@@ -9,6 +9,43 @@ from installations.models import Certificate, Check, Instrument
 from installations.points import CertifiedPoint
 
 
+class Standard(TypedDict):
+    """An instrument on which the lab's own calibration of a reference rests."""
+
+    code: str
+    number: str
+    issuer: str
+    origin: NotRequired["Origin"]
+
+
+class Fill(TypedDict):
+    """One weighed fill of a volumetric tank."""
+
+    run: int
+    version: int
+    basis: int
+    reading_m3: float
+
+
+class Origin(TypedDict):
+    """How the lab itself calibrated a master meter or a volumetric tank."""
+
+    installation: str
+    """The code of the rig on which it was calibrated."""
+    liquid: str
+    bases: list[int]
+    """The states of that rig."""
+    standards: list[Standard]
+    traceable: bool
+    deviations: bool
+    report: NotRequired[int]
+    """For a master meter: its signed certificate, which has this number and this PDF."""
+    number: NotRequired[str]
+    sha256: NotRequired[str]
+    fills: NotRequired[list[Fill]]
+    """For a volumetric tank."""
+
+
 class CertificateFacts(TypedDict):
     """An instrument's certificate. It has only the figures of its kind of instrument."""
 
@@ -31,6 +68,12 @@ class CertificateFacts(TypedDict):
     error_kg: NotRequired[float]
     error_k: NotRequired[float]
     points: NotRequired[list[CertifiedPoint]]
+    nominal_k_per_m3: NotRequired[float]
+    nominal_k_per_kg: NotRequired[float]
+    temperature_c: NotRequired[float]
+    gauge_pressure_pa: NotRequired[float]
+    repeatability_rel: NotRequired[float]
+    origin: NotRequired[Origin]
 
 
 class InstrumentFacts(TypedDict):
@@ -47,8 +90,17 @@ class InstrumentFacts(TypedDict):
     resolution_pa: NotRequired[float]
     resolution_a: NotRequired[float]
     resolution_hz: NotRequired[float]
+    resolution_m3: NotRequired[float]
     drift_rel: NotRequired[float]
-    """The lab's own figure for a scale's drift between calibrations."""
+    """The lab's own figure for the drift of a scale or a master between calibrations."""
+    temperature_effect_per_k: NotRequired[float]
+    pressure_effect_per_pa: NotRequired[float]
+    installation_rel: NotRequired[float]
+    synchronising_s: NotRequired[float]
+    pulse_timer_expanded_s: NotRequired[float]
+    cubic_expansion_per_k: NotRequired[float]
+    stated_drain_s: NotRequired[float]
+    wetting_rel: NotRequired[float]
     nominal_kg: NotRequired[float]
     count: NotRequired[int]
     certificate: CertificateFacts | None
@@ -89,7 +141,7 @@ def instrument_facts(instrument: Instrument, certificate: Certificate | None) ->
     facts |= instrument.own_figures()
     facts["certificate"] = None
     if certificate:
-        names = ("id", "version", "number", "issuer", "calibrated_on", "due_on")
+        names = ("id", "version", "number", "issuer", "calibrated_on", "due_on", "origin")
         facts["certificate"] = figures(certificate, *names) | certificate.figures_for(
             instrument.kind
         )

@@ -1,3 +1,4 @@
+from collections.abc import Sequence
 from typing import Any
 
 from django import forms
@@ -19,13 +20,18 @@ def start_in_units(form: forms.Form, chosen: dict[str, str]) -> None:
             field.widget.unit = chosen.get(field.quantity.name, field.widget.unit)
 
 
+def _ways(any_reference: bool) -> Sequence[str]:
+    return Tank.Weighing.values if any_reference else Tank.WEIGHED
+
+
 class OnTank(RecordForm):
     """Asks for the tank only where there is a choice."""
 
-    def offer_tanks(self, *, needed: bool) -> None:
-        tanks = self.instance.installation.tanks.in_service()
+    def offer_tanks(self, *, needed: bool, ways: Sequence[str] = Tank.Weighing.values) -> None:
+        tanks = self.instance.installation.tanks.in_service().filter(weighing__in=ways)
         if needed and not self.instance.pk and len(tanks) > 1:
-            self.fields["tank"] = forms.ModelChoiceField(tanks, label=_("Tank"))
+            label = _("Tank") if all(tank.weighs for tank in tanks) else _("Reference")
+            self.fields["tank"] = forms.ModelChoiceField(tanks, label=label)
         else:
             del self.fields["tank"]
 
@@ -33,9 +39,12 @@ class OnTank(RecordForm):
 class OnCalibratedTank(OnTank):
     """The form of a weighing."""
 
+    any_reference = False
+    """Whether it also takes the readings of master meters and volumetric tanks."""
+
     def __init__(self, *args: Any, **kwargs: Any):
         super().__init__(*args, **kwargs)
-        self.offer_tanks(needed=True)
+        self.offer_tanks(needed=True, ways=_ways(self.any_reference))
 
     def lacking(self) -> Lack | None:
         rig = self.instance.installation
@@ -43,6 +52,11 @@ class OnCalibratedTank(OnTank):
             return Lack(rig.retirement_notice(), _("Return it to service"), rig.retire_url)
         if services.has_calibrated_scale(rig):
             return None
+        if self.any_reference and services.has_reference(rig):
+            return None
+        if self.any_reference and not any(tank.weighs for tank in rig.tanks.in_service()):
+            text = _("A run needs a reference with a certificate, and %s has none yet.") % rig
+            return Lack(text, _("Register it first"), rig.get_absolute_url())
         text = _("A run needs a calibrated scale, and %s has none yet.") % rig
         return Lack(text, _("Record its calibration"), rig.get_absolute_url())
 
@@ -54,6 +68,18 @@ def _keep_figures(form: RecordForm, kind: str) -> None:
     for name, needed in model.FIGURES[kind].items():
         if needed:
             form.fields[name].required = True
+
+
+_OF_A_TOTAL = _("Of its total. Leave it empty for a master that is read by its pulses.")
+_MASTER_DRIFT = _(
+    "Such as the maker's figure. If its calibrations show more, the budget takes that, and the "
+    "master is out of control."
+)
+_HELP = {
+    "volume-master": {"resolution_m3": _OF_A_TOTAL, "drift_rel": _MASTER_DRIFT},
+    "mass-master": {"resolution_kg": _OF_A_TOTAL, "drift_rel": _MASTER_DRIFT},
+    "volumetric-tank": {"resolution_m3": _("How closely the level can be read on its scale.")},
+}
 
 
 class InstrumentForm(OnTank):
@@ -72,7 +98,16 @@ class InstrumentForm(OnTank):
             "resolution_pa",
             "resolution_a",
             "resolution_hz",
+            "resolution_m3",
             "drift_rel",
+            "temperature_effect_per_k",
+            "pressure_effect_per_pa",
+            "installation_rel",
+            "synchronising_s",
+            "pulse_timer_expanded_s",
+            "cubic_expansion_per_k",
+            "stated_drain_s",
+            "wetting_rel",
             "nominal_kg",
             "count",
             "retired_on",
@@ -81,7 +116,11 @@ class InstrumentForm(OnTank):
     def __init__(self, *args: Any, **kwargs: Any):
         super().__init__(*args, **kwargs)
         _keep_figures(self, self.instance.kind)
-        self.offer_tanks(needed=self.instance.kind == "scale")
+        kind = self.instance.kind
+        ways = [way for way in Tank.Weighing.values if kind in Tank(weighing=way).instrument_kinds]
+        self.offer_tanks(needed=not self.instance.tank_id, ways=ways)
+        for name, text in _HELP.get(kind, {}).items():
+            self.fields[name].help_text = text
         if not self.instance.pk:
             del self.fields["retired_on"]
 
@@ -108,6 +147,11 @@ class CertificateForm(RecordForm):
             "coverage_factor",
             "error_kg",
             "error_k",
+            "nominal_k_per_m3",
+            "nominal_k_per_kg",
+            "temperature_c",
+            "gauge_pressure_pa",
+            "repeatability_rel",
         ]
 
     def __init__(self, *args: Any, kind: str, optional: bool = False, **kwargs: Any):
@@ -122,6 +166,8 @@ class CertificateForm(RecordForm):
             self.fields["expanded_rel"].widget.unit = "%"
         if not self.instance.pk:
             self.initial["coverage_factor"] = 2.0
+        if self.instance.origin:
+            self.fields = {"due_on": self.fields["due_on"]}
 
     def with_copy(self) -> Certificate:
         if copy := self.cleaned_data.get("copy"):
@@ -175,7 +221,7 @@ class CheckForm(OnTank):
     def __init__(self, *args: Any, **kwargs: Any):
         super().__init__(*args, **kwargs)
         check, kind = self.instance, self.instance.spec
-        self.offer_tanks(needed=kind.per_tank)
+        self.offer_tanks(needed=kind.per_tank, ways=_ways(kind.any_reference))
         self.initial["tank"] = check.tank_id
         weights = services.usable_weights().select_related("installation")
         if kind.uses_weights and weights:

@@ -4,6 +4,7 @@ from datetime import date
 from typing import Any
 
 from flowlab.metrology.core.spec import JsonObject
+from flowlab.metrology.references.any_rig import spec_of
 from installations import kinds
 from installations.kinds.base import Entry
 from installations.models import Certificate, Check, Installation, Instrument, Tank
@@ -73,9 +74,13 @@ def installation_input(installation: Installation) -> JsonObject:
 
 def rig_input(installation: Installation, tank: Tank) -> JsonObject:
     """Return the part of a `Rig` that needs no instrument or check."""
-    return {
+    given = {
         **dict(zip(("min_flow_m3_s", "max_flow_m3_s"), tank.flow_range, strict=True)),
         **figures(tank, "capacity_kg", "min_mass_kg", "min_fill_time_s"),
         **figures(tank, "weighing", *Tank.FIGURES),
         **installation_input(installation),
     }
+    if tank.weighs:
+        return given
+    own = spec_of(given).model_fields.keys() - {"required"}
+    return {name: value for name, value in given.items() if name in own}

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from functools import cache
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, NotRequired
 
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext
@@ -18,13 +18,18 @@ MOST_POINTS = 100
 
 
 class CertifiedPoint(TypedDict):
-    """One row of a certificate, in °C and K, Pa, A or Hz."""
+    """One row of a certificate, in °C and K, Pa, A, Hz or m³.
+
+    A master meter's reading is the true flow in m³/s or kg/s, and its errors are fractions.
+    """
 
     reading: float
     error: float
     """The reading minus the true value."""
     expanded: float
     k: float
+    found_error: NotRequired[float]
+    """A master meter's error before it was adjusted."""
 
 
 class Measurand(NamedTuple):
@@ -45,6 +50,7 @@ MEASURANDS = {
     "pressure-gauge": Measurand(units.PRESSURE, units.PRESSURE, "pa", "kPa"),
     "ammeter": Measurand(CURRENT, CURRENT, "a", "mA"),
     "counter": Measurand(FREQUENCY, FREQUENCY, "hz", "Hz"),
+    "volumetric-tank": Measurand(units.VOLUME, units.VOLUME, "m3", "l"),
 }
 """The kinds of instrument whose certificate may have points."""
 
@@ -103,7 +109,8 @@ def _error(row: Row) -> float:
 
 def require_sound(kind: str, points: Any) -> None:
     """Refuse a table that cannot be a certificate's, and name each row at fault."""
-    if not isinstance(points, list) or not 2 <= len(points) <= MOST_POINTS:
+    least = 1 if kind == "volumetric-tank" else 2
+    if not isinstance(points, list) or not least <= len(points) <= MOST_POINTS:
         raise ValidationError(
             gettext(
                 "A table needs 2 to %d points. For a single point, give the expanded uncertainty "

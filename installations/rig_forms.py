@@ -4,6 +4,7 @@ from typing import Any
 
 from django import forms
 from django.utils.text import capfirst
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from flowlab.table_entry.forms import TableForm
@@ -176,25 +177,32 @@ class ConventionsForm(RecordForm):
 
 
 class TankForm(RecordForm):
-    legend = _("Weighing tank")
-    shown_when = {name: f"weighing={','.join(ways)}" for name, ways in Tank.FIGURES.items()}
+    legend = _("Reference")
+    shown_when = {name: f"weighing={','.join(ways)}" for name, ways in Tank.FIGURES.items()} | {
+        "masters_upstream": "weighing=master"
+    }
 
     class Meta:
         model = Tank
         fields = [
+            "weighing",
             "label",
-            "capacity_kg",
-            "min_mass_kg",
+            *Tank.FIGURES,
+            "masters_upstream",
             "min_fill_time_s",
             "min_flow_m3_s",
             "max_flow_m3_s",
-            "weighing",
-            *Tank.FIGURES,
         ]
 
     def __init__(self, *args: Any, **kwargs: Any):
         super().__init__(*args, **kwargs)
         self.fields["weighing"].choices = Tank.Weighing.choices  # type: ignore[attr-defined]
+        self.fields["weighing"].label = _("Kind of reference")
+        self.fields["label"].label = _("Its name")
+        # A browser refuses to send a form in which a hidden field is required.
+        self.use_required_attribute = False
+        weighs = (self.data.get("weighing") or "diverter") in Tank.WEIGHED
+        self.fields["capacity_kg"].required = self.fields["min_mass_kg"].required = weighs
         if self.instance.installation_id is None:
             # The first tank shares a page with its rig, and serves all of its flows.
             del self.fields["min_flow_m3_s"], self.fields["max_flow_m3_s"]
@@ -202,5 +210,9 @@ class TankForm(RecordForm):
     def clean(self) -> None:
         """Drop what the page has hidden, as it belongs to another way of weighing."""
         for name, ways in Tank.FIGURES.items():
-            if self.cleaned_data.get("weighing") not in ways:
+            if (self.cleaned_data.get("weighing") or "diverter") not in ways:
                 self.cleaned_data[name] = None
+        if self.cleaned_data.get("weighing") != "master":
+            self.cleaned_data["masters_upstream"] = False
+        elif self.cleaned_data.get("label") == "Tank 1" and not self.instance.pk:
+            self.cleaned_data["label"] = gettext("Master meters")

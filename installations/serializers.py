@@ -15,6 +15,7 @@ from flowlab.api.typed import ResultField, any_of
 from flowlab.calc.registry import find
 from flowlab.table_entry.serializers import TableFields
 from installations import kinds
+from installations.facts import Origin
 from installations.models import Certificate, Check, Installation, Instrument, Tank
 from installations.models.checks import OutlierRow
 
@@ -101,12 +102,13 @@ class InstrumentSerializer(RecordSerializer):
 
 
 class PointSerializer(Strict):
-    """One row of a certificate, in °C and K, Pa, A or Hz."""
+    """One row of a certificate, in SI. A master's reading is a flow, and its errors fractions."""
 
     reading = NumberField()
     error = NumberField(help_text="The reading minus the true value.")
     expanded = NumberField()
     k = NumberField()
+    found_error = NumberField(required=False, help_text="A master's error before an adjustment.")
 
 
 class PointsTableSerializer(TableFields, Strict):
@@ -118,6 +120,7 @@ class InstrumentCertificateSerializer(RecordSerializer):
     points_table = PointsTableSerializer(
         write_only=True, required=False, help_text="The points as text or a file, in any units."
     )
+    origin = ResultField(Origin, allow_null=True, help_text="If the lab calibrated it itself.")
     copy = Base64FileField(write_only=True, required=False)
 
     not_assigned = ("points",)
@@ -125,7 +128,7 @@ class InstrumentCertificateSerializer(RecordSerializer):
 
     class Meta:
         model = Certificate
-        fields = [*_editable(Certificate), "file", "copy", "points_table", "original"]
+        fields = [*_editable(Certificate), "file", "copy", "points_table", "original", "origin"]
 
 
 class CheckSerializer(TableFields, RecordSerializer):

@@ -22,7 +22,7 @@ from flowlab.tables.layout import cleaned_options
 from installations import inputs, kinds
 from installations.faults import require_fitting
 from installations.kinds.base import DECIDED
-from installations.models import Check, Installation, Instrument, Tank
+from installations.models import Certificate, Check, Installation, Instrument, Tank
 from installations.timeline import Timeline, certified_on
 
 
@@ -38,6 +38,14 @@ def has_calibrated_scale(installation: Installation | None) -> bool:
     """Return whether any of the rig's scales was calibrated, by any of the routes."""
     routes = [slug for slug, kind in kinds.by_slug().items() if kind.instrument == "scale"]
     return Check.objects.live().filter(installation=installation, kind__in=routes).exists()
+
+
+def has_reference(installation: Installation | None) -> bool:
+    """Return whether a run can be made: by weighing, or against a master or a volumetric tank."""
+    certified = Certificate.objects.live().filter(
+        instrument__installation=installation, instrument__kind__in=Instrument.REFERENCE_KINDS
+    )
+    return has_calibrated_scale(installation) or certified.exists()
 
 
 def usable_weights() -> QuerySet[Instrument]:
@@ -143,8 +151,11 @@ def _assign_tank_and_instrument(check: Check, day: date) -> Tank:
             )
     elif check.tank:
         raise ValidationError({"tank": _("This kind of check is of the whole installation.")})
-    serving = (each for each in installation.tanks.all() if each.in_service_on(day))
-    tank = check.tank or installation.choose_tank(next(serving, None), day)
+    serving = [each for each in installation.tanks.all() if each.in_service_on(day)]
+    serving.sort(key=lambda each: not each.weighs)
+    tank = check.tank or installation.choose_tank(next(iter(serving), None), day)
+    if not (tank.weighs or kind.any_reference):
+        raise ValidationError(_("This check is only for an installation that weighs."))
     if kind.instrument:
         found = Timeline.of(tank.pk).instrument(kind.instrument, day)
         if found is None:

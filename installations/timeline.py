@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from datetime import date, datetime
 from functools import cached_property, lru_cache
+from typing import cast
 
 from django.db import transaction
 from django.db.models import Q
@@ -12,13 +13,18 @@ from flowlab.calc import parse
 from flowlab.formatting.locale import for_documents
 from flowlab.history.models import Revision
 from flowlab.metrology.core.spec import JsonObject
-from flowlab.metrology.rigs.rig import Rig
+from flowlab.metrology.references.any_rig import AnyRig, spec_of
 from installations import inputs
 from installations.facts import Sources, check_facts, instrument_facts
 from installations.inputs import Certified
 from installations.models import Basis, Certificate, Check, Instrument, Tank
+from installations.references.inputs import reference_input
 
 MOST_EARLIER_CALIBRATIONS = 3
+
+
+def parse_rig(rig: JsonObject) -> AnyRig:
+    return cast(AnyRig, parse(spec_of(rig), rig))
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,8 +39,8 @@ class State:
     """The scale's calibrations before the one in force, from which its drift follows."""
 
     @cached_property
-    def spec(self) -> Rig:
-        return parse(Rig, self.rig)
+    def spec(self) -> AnyRig:
+        return parse_rig(self.rig)
 
     @property
     def certificates(self) -> list[Certificate]:
@@ -121,11 +127,13 @@ class Timeline:
         checks = sorted(latest.values(), key=lambda check: check.spec.order)
 
         others = [each for each in self._in_use(day) if each.kind == "other"]
+        references = [each for each in self._in_use(day) if each.kind in Instrument.MASTERS]
+        references += filter(None, [self.instrument("volumetric-tank", day)])
         # A timer that the lab has compared itself no longer rests on its certificate.
         compared = {check.instrument for check in checks if check.spec.instrument == "timer"}
         used = [
             (instrument, None if instrument in compared else instrument.certificate_on(day))
-            for instrument in (*working.values(), *others)
+            for instrument in (*references, *working.values(), *others)
         ]
 
         rig: JsonObject = inputs.rig_input(self.tank.installation, self.tank) | {"checks": {}}
@@ -134,6 +142,8 @@ class Timeline:
                 rig["scale_name"] = f"scale {instrument.code}"
             elif instrument.kind in Instrument.SINGLE:
                 rig[instrument.kind] = inputs.instrument_input(instrument, certificate)
+        if not self.tank.weighs:
+            rig |= reference_input(self.tank, used[: len(references)], day)
         rig["overdue"] = self._overdue(day, used, checks)
         for check in checks:
             scale_check = latest.get("weighing-device") if check.spec.needs_scale else None
@@ -167,7 +177,10 @@ class Timeline:
         overdue = [
             f"{instrument}, due {certificate.due_on}"
             for instrument, certificate in instruments
-            if certificate and certificate.due_on < day
+            # A master says so itself, in the runs that use it.
+            if certificate
+            and certificate.due_on < day
+            and instrument.kind not in Instrument.MASTERS
         ]
         for check in checks:
             performed_on = self.lab.date_of(check.performed_at)

@@ -29,7 +29,15 @@ class CheckStandardSerializer(RecordSerializer):
 
     class Meta:
         model = CheckStandard
-        fields = ["installation", "name", "kind", "nominal_kg", "resolution_kg", "baseline"]
+        fields = [
+            "installation",
+            "name",
+            "kind",
+            "nominal_kg",
+            "resolution_kg",
+            "reference",
+            "baseline",
+        ]
 
 
 class CheckStandardFilter(RecordFilter):

@@ -10,7 +10,7 @@ from flowlab import units
 from flowlab.history.models import Record
 from flowlab.history.validators import not_in_future
 from flowlab.web.fields import Measure
-from installations.models import Installation
+from installations.models import Installation, Instrument
 
 
 class CheckStandard(Record):
@@ -33,6 +33,15 @@ class CheckStandard(Record):
         optional=True,
         help_text=_("It keeps the limits from closing where the readings do not scatter."),
     )
+    reference = models.ForeignKey(
+        Instrument,
+        models.PROTECT,
+        verbose_name=_("master meter that it is"),
+        null=True,
+        blank=True,
+        related_name="+",
+        help_text=_("If this meter is one of your masters, its chart says if that is in control."),
+    )
     baseline = models.PositiveSmallIntegerField(
         _("observations that set the limits"), default=10, validators=[MinValueValidator(5)]
     )
@@ -47,6 +56,10 @@ class CheckStandard(Record):
         return reverse("check-standard", args=[self.pk])
 
     def clean(self) -> None:
+        if self.reference and (
+            self.kind != "meter" or self.reference.kind not in Instrument.MASTERS
+        ):
+            raise ValidationError({"reference": _("Only a meter can be a master meter.")})
         if self.kind == "meter":
             self.nominal_kg = self.resolution_kg = None  # type: ignore[assignment]
         elif self.nominal_kg is None:

@@ -12,6 +12,7 @@ from flowlab.web.forms import RecordForm
 from flowlab.web.lists import ListPage
 from flowlab.web.pages import Action, RecordFormPage, RecordPage
 from flowlab.web.sheets import Col
+from installations.models import Instrument
 from installations.views.base import UnderInstallation
 
 COLUMNS = (
@@ -23,15 +24,21 @@ COLUMNS = (
 
 
 class CheckStandardForm(RecordForm):
-    shown_when = dict.fromkeys(("nominal_kg", "resolution_kg"), "kind=weight")
+    shown_when = dict.fromkeys(("nominal_kg", "resolution_kg"), "kind=weight") | {
+        "reference": "kind=meter"
+    }
 
     class Meta:
         model = CheckStandard
-        fields = ["name", "kind", "nominal_kg", "resolution_kg", "baseline"]
+        fields = ["name", "kind", "nominal_kg", "resolution_kg", "reference", "baseline"]
 
     def __init__(self, *args: Any, **kwargs: Any):
         super().__init__(*args, **kwargs)
         self.fields["kind"].disabled = bool(self.instance.pk)
+        masters = Instrument.objects.live().filter(kind__in=Instrument.MASTERS)
+        self.fields["reference"].queryset = masters  # type: ignore[attr-defined]
+        if not masters.exists():
+            del self.fields["reference"]
 
 
 class ObservationForm(RecordForm):

@@ -28,7 +28,11 @@ class TargetForm(forms.Form):
     def __init__(self, *args: Any, **kwargs: Any):
         super().__init__(*args, **kwargs)
         rigs = Installation.objects.live().order_by("code")
-        tanks = Tank.objects.live().filter(installation__in=rigs).select_related("installation")
+        tanks = (
+            Tank.objects.live()
+            .filter(installation__in=rigs, weighing__in=Tank.WEIGHED)
+            .select_related("installation")
+        )
         self.fields["installation"].queryset = rigs  # type: ignore[attr-defined]
         self.fields["tank"].queryset = tanks.order_by("installation__code", "pk")  # type: ignore[attr-defined]
         if len(rigs) == 1:

@@ -11,10 +11,10 @@ from calibrations.meters.forms import offer_line_instruments
 from calibrations.meters.models import BenchRun, MeterCalibration, MeterReading, ZeroTest
 from calibrations.meters.models.line import ROLES
 from calibrations.runs.models import Run
+from calibrations.runs.reference_form import ReferenceForm
 from flowlab.table_entry.forms import TableForm, field_for
 from flowlab.web.fields import QuantityField
 from flowlab.web.forms import RecordForm
-from installations.forms import OnCalibratedTank
 from installations.models import Check
 
 
@@ -84,15 +84,13 @@ class OtherInstrumentsForm(RecordForm):
         offer_line_instruments(self, meter.job.installation, [meter.spec])
 
 
-class WeighingForm(OnCalibratedTank):
-    class Meta:
-        model = Run
-        fields = ["tank", "tare_kg", "gross_kg", "time_s", "temperature_c"]
+class WeighingForm(ReferenceForm):
+    """The readings of the run's reference, whether that weighs or not."""
 
     def __init__(self, *args: Any, **kwargs: Any):
         super().__init__(*args, **kwargs)
-        for name in ("tare_kg", "gross_kg", "time_s", "temperature_c"):
-            self.fields[name].required, self.fields[name].help_text = True, ""
+        for field in self.fields.values():
+            field.help_text = ""
 
 
 class RunExtrasForm(RecordForm):
@@ -106,7 +104,7 @@ def _add_value_fields(form: RecordForm, *, required: bool = True) -> None:
     meter: MeterCalibration = form.instance.calibration
     for column in meter.spec.columns.values():
         field = form.fields[column.key] = field_for(column)
-        field.required = required
+        field.required = required and column.required
         form.initial[column.key] = form.instance.values.get(column.key)
         if isinstance(field, QuantityField):
             field.widget.unit = meter.shown_unit

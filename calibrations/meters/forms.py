@@ -23,7 +23,7 @@ from calibrations.meters.models.line import ROLES, kinds_for
 from flowlab.units import VOLUME_FLOW
 from flowlab.web.fields import NumberField, QuantityField
 from flowlab.web.forms import Lack, RecordForm
-from installations.models import Installation, Instrument
+from installations.models import Installation, Instrument, Tank
 
 
 class WithParent(RecordForm):
@@ -107,12 +107,20 @@ class CapabilityForm(WithParent):
             "span_m3_s",
             "span_kg_s",
             "parts",
+            "tank",
+            "on_site",
         ]
 
     def __init__(self, *args: Any, **kwargs: Any):
         super().__init__(*args, **kwargs)
         self.initial["flows"] = "mass" if self.instance.by_mass else "volume"
         self.fields["parts"].required = False
+        references: Any = self.fields["tank"]
+        references.queryset = Tank.objects.live().exclude(weighing__in=Tank.WEIGHED)
+        references.queryset |= Tank.objects.filter(pk=self.instance.tank_id or 0)
+        references.label_from_instance = lambda tank: f"{tank.installation}, {tank}"
+        if not references.queryset.exists():
+            del self.fields["tank"]
         hidden = self._hidden() if self.is_bound else ()
         for name in (*BY_VOLUME[:2], *BY_MASS[:2]):
             self.fields[name].required = name not in hidden
@@ -148,7 +156,7 @@ def offer_line_instruments(
 
 class JobForm(WithParent):
     parent, parent_is_fixed = "installation", True
-    sections = {"ambient_temperature_c": _("Conditions")}
+    sections = {"ambient_temperature_c": _("Conditions"), "site": _("Work on site")}
 
     class Meta:
         model = CalibrationJob
@@ -161,8 +169,12 @@ class JobForm(WithParent):
             "ambient_temperature_c",
             "ambient_humidity_rel",
             "compressibility_per_pa",
+            "viscosity_m2_s",
             "temperature_spread_k",
             "conditions",
+            "site",
+            "site_findings",
+            "installation_effect_rel",
         ]
 
     def __init__(self, *args: Any, **kwargs: Any):

@@ -1,6 +1,6 @@
 """The ways in which a meter is read, each described once for forms, the API and the method."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from django.utils.translation import gettext_lazy as _
@@ -8,30 +8,14 @@ from django.utils.translation import gettext_lazy as _
 from flowlab import units
 from flowlab.tables import Column
 from flowlab.units import Quantity
-from installations.quantities import CURRENT
+from installations.quantities import CURRENT, K_MASS, K_VOLUME
 
-K_VOLUME = Quantity(
-    "K-factor by volume",
-    {
-        "pulses/m³": ("1/m**3", "/m³"),
-        "pulses/l": ("1/l", "/l", "pulses/dm³"),
-        "pulses/ml": ("1/ml", "/ml"),
-        "pulses/US gal": ("1/gallon", "/US gal"),
-    },
-)
-K_MASS = Quantity(
-    "K-factor by mass",
-    {
-        "pulses/kg": ("1/kg", "/kg"),
-        "pulses/g": ("1/g", "/g"),
-        "pulses/t": ("1/metric_ton", "/t"),
-        "pulses/lb": ("1/lb", "/lb"),
-    },
-)
 COMPRESSIBILITY = Quantity(
     "compressibility",
     {"/Pa": ("1/Pa",), "/MPa": ("1/MPa",), "/GPa": ("1/GPa",), "/bar": ("1/bar",)},
 )
+TURBINE = ("bore_m", "body_expansion_per_k")
+PULSES_TIME = Column("pulses_s", _("Time of the whole pulses"), units.TIME, required=False)
 
 
 @dataclass(frozen=True)
@@ -64,6 +48,10 @@ class Output:
     def zero_limit_field(self) -> str:
         return "zero_limit_kg_s" if self.measures == "mass" else "zero_limit_m3_s"
 
+    def interpolated(self) -> "Output":
+        """Return this output as it is read by double chronometry."""
+        return replace(self, columns=self.columns | {"pulses_s": PULSES_TIME})
+
     def mass_flow_unit(self, unit: str) -> str:
         """Return the unit in which mass flows are shown, given the unit of the readings."""
         return unit if self.slug == "mass-rate" else "kg/h"
@@ -87,6 +75,7 @@ def _total(measures: str, title: Any, quantity: Quantity, si: str, unit: str) ->
 def _pulses(measures: str, title: Any, quantity: Quantity, si: str, unit: str) -> Output:
     columns = {"value": Column("pulses", _("Pulses counted"))}
     figures = {"nominal_k": f"nominal_k_per_{si}", "rolls_over_at": "rolls_over_at_pulses"}
+    figures |= {name: name for name in ("pulse_timer_expanded_s", *(TURBINE if si == "m3" else ()))}
     return Output(measures, "pulses", title, quantity, unit, columns, figures)
 
 
@@ -117,7 +106,7 @@ OUTPUTS = {
     )
 }
 FIGURES = list(dict.fromkeys(name for each in OUTPUTS.values() for name in each.figures.values()))
-OPTIONAL_FIGURES = ("nominal_k", "rolls_over_at")
+OPTIONAL_FIGURES = ("nominal_k", "rolls_over_at", "pulse_timer_expanded_s", *TURBINE)
 """Under the method's names. An output needs all of its other figures."""
 
 

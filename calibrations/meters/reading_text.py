@@ -6,6 +6,7 @@ from django.utils.translation import gettext as _
 from calibrations.meters.outputs import Output
 from flowlab.formatting import formats
 from flowlab.metrology.core.spec import JsonObject
+from flowlab.units import TIME
 
 
 def reading_text(output: Output, unit: str, read: JsonObject, *, with_unit: bool = True) -> str:
@@ -21,6 +22,10 @@ def reading_text(output: Output, unit: str, read: JsonObject, *, with_unit: bool
         text = _("%(start)s to %(end)s") % {end: number(read[end]) for end in ("start", "end")}
     else:
         text = number(read["value"])
+    if "pulses_s" in read:
+        span = formats.amount(read["pulses_s"], TIME)
+        words = _("%(count)s pulses in %(time)s") if with_unit else _("%(count)s in %(time)s")
+        return words % {"count": text, "time": span}
     if not with_unit:
         return text
     return _("%s pulses") % text if output.kind == "pulses" else formats.with_unit(text, unit)

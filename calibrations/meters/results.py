@@ -54,6 +54,7 @@ class Evaluation:
         capabilities = Capability.objects.live().filter(
             installation=own.job.installation_id, measures=spec.measures
         )
+        tanks, on_site = {basis.tank_id for basis in self.bases}, bool(own.job.site)
         given = {
             "meter": {"measures": spec.measures, "output": spec.kind}
             | own.figures()
@@ -63,9 +64,14 @@ class Evaluation:
             "runs": runs,
             "zero_tests": zero_tests,
             "instruments": self.instruments.inputs,
-            "capabilities": [each.method_input() for each in capabilities.order_by("pk")],
+            "capabilities": [
+                each.method_input()
+                for each in capabilities.order_by("pk")
+                if each.covers(tanks, on_site=on_site)
+            ],
             "limits": [layouts.without_blanks(zone) for zone in own.limits],
             **figures(own.job, "start_stop", "compressibility_per_pa", "temperature_spread_k"),
+            **figures(own.job, "viscosity_m2_s", "installation_effect_rel"),
             **figures(own, "rule", "judged_with", "degree", "pool_repeats", "zero_limit"),
         }
         if own.pooled_std_rel is not None:
@@ -126,7 +132,8 @@ class Evaluation:
 def values_input(record: MeterReading | ZeroTest) -> JsonObject:
     """Return typed values under the method's names for them."""
     columns = record.calibration.spec.columns
-    return {name: record.values[column.key] for name, column in columns.items()}
+    values = {name: record.values.get(column.key) for name, column in columns.items()}
+    return layouts.without_blanks(values)
 
 
 def evaluate(calibration: MeterCalibration) -> Evaluation:

@@ -54,6 +54,8 @@ class CapabilitySerializer(RecordSerializer):
             "expanded_rel",
             "of_span_rel",
             "parts",
+            "tank",
+            "on_site",
         ]
 
 
@@ -75,7 +77,11 @@ class CalibrationJobSerializer(RecordSerializer):
             "ambient_humidity_rel",
             "compressibility_per_pa",
             "temperature_spread_k",
+            "viscosity_m2_s",
             "conditions",
+            "site",
+            "site_findings",
+            "installation_effect_rel",
             "plan",
             "flow_unit",
         ]

@@ -14,9 +14,10 @@ from calibrations.runs.records import read_record
 from flowlab.api.errors import by_field
 from flowlab.api.idempotency import idempotent
 from flowlab.api.serializers import IdField, RecordSerializer, Strict
-from flowlab.api.typed import ResultField
+from flowlab.api.typed import ResultField, any_of
 from flowlab.api.viewsets import RecordViewSet
-from flowlab.metrology.rigs.rig_run import RunReadings, RunResult
+from flowlab.metrology.references.gauged import AnyReadings, GaugedResult
+from flowlab.metrology.rigs.rig_run import RunResult
 from installations.facts import CheckFacts
 
 MOST_IN_BULK = 10_000
@@ -25,7 +26,11 @@ MOST_PROBLEMS = 100
 
 class RunSerializer(RecordSerializer):
     status = serializers.ChoiceField(["pending", "computed", "failed"], read_only=True)
-    result = ResultField(RunResult, allow_null=True, help_text="It has the keys of `flow-run`.")
+    result = ResultField(
+        any_of([RunResult, GaugedResult]),
+        allow_null=True,
+        help_text="It has the keys of `flow-run`, or without weighing of `reference-run`.",
+    )
     error = serializers.CharField(source="outcome.error", read_only=True, allow_null=True)
     software = serializers.CharField(source="outcome.software", read_only=True, allow_null=True)
     checks = ResultField(list[CheckFacts], source="basis.sources.checks")
@@ -38,7 +43,7 @@ class RunSerializer(RecordSerializer):
             "installation",
             "tank",
             "measured_at",
-            *RunReadings.model_fields,
+            *AnyReadings.model_fields,
             "note",
             "entered",
             "original",
@@ -59,7 +64,7 @@ class NewRunSerializer(Strict, serializers.ModelSerializer):
 
     class Meta:
         model = Run
-        fields = ["installation", "tank", "measured_at", *RunReadings.model_fields, "note"]
+        fields = ["installation", "tank", "measured_at", *AnyReadings.model_fields, "note"]
 
 
 class BulkSerializer(Strict):

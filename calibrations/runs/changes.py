@@ -8,16 +8,15 @@ from collections import defaultdict
 from collections.abc import Iterable
 
 from calibrations.runs.models import Run
-from flowlab.calc import parse
 from flowlab.metrology.core.criteria import FAIL
 from flowlab.metrology.core.refusal import Refusal
 from flowlab.metrology.core.spec import JsonObject
+from flowlab.metrology.references.any_rig import AnyResult, AnyRig, run_results
 from flowlab.metrology.rigs.rig import Rig
-from flowlab.metrology.rigs.rig_run import RunResult, rig_runs
 from flowlab.metrology.rigs.verification import verification
 from installations.facts import InstrumentFacts, Sources
 from installations.models import Basis
-from installations.timeline import State, Timeline
+from installations.timeline import State, Timeline, parse_rig
 
 _PRESSURES = ("min_gauge_pressure_pa", "max_gauge_pressure_pa")
 _DRIFT = ("earlier_calibrations", "scale_drift_rel")
@@ -72,15 +71,20 @@ def _affected(basis: Basis, state: State, runs: list[Run]) -> list[Run]:
     present = _without_later_keys(state.rig, basis)
     if present == basis.rig:
         return []
-    if any(present.get(key) != basis.rig.get(key) for key in ("liquid", *_PRESSURES)):
+    if any(
+        present.get(key) != basis.rig.get(key)
+        for key in ("liquid", "masters_upstream", *_PRESSURES)
+    ):
         # These also carry the reference to a meter under test, which a run's result does not show.
         return runs
     try:
-        before, after = parse(Rig, basis.rig), parse(Rig, present)
+        before, after = parse_rig(basis.rig), parse_rig(present)
         if _broken_requirements(after) - _broken_requirements(before):
             return runs
         readings = [run.readings() for run in runs]
-        results = zip(runs, rig_runs(before, readings), rig_runs(after, readings), strict=True)
+        results = zip(
+            runs, run_results(before, readings), run_results(after, readings), strict=True
+        )
     except Refusal:
         return runs
     return [run for run, old, new in results if _substance(old) != _substance(new)]
@@ -106,12 +110,12 @@ def _records(sources: Sources) -> set[tuple[str, int]]:
     return named | {("check", check["id"]) for check in sources["checks"]}
 
 
-def _broken_requirements(rig: Rig) -> set[tuple[str, str]]:
-    rows = verification(rig)["criteria"]
+def _broken_requirements(rig: AnyRig) -> set[tuple[str, str]]:
+    rows = verification(rig)["criteria"] if isinstance(rig, Rig) else []
     return {(row.get("group", ""), row["key"]) for row in rows if row["verdict"] == FAIL}
 
 
-def _substance(result: RunResult) -> object:
+def _substance(result: AnyResult) -> object:
     """Return a result's figures and the kinds of its findings, without any of its words."""
     return (
         {key: value for key, value in result.items() if isinstance(value, bool | float)},

@@ -2,6 +2,7 @@
 
 from django.utils.translation import gettext_lazy as _
 
+from calibrations.runs import reference_readings
 from calibrations.runs.models import Run
 from flowlab import units
 from flowlab.charts import Plot, Series
@@ -9,7 +10,9 @@ from flowlab.formatting import formats
 from flowlab.metrology.checks.dynamic import MassRecord
 from flowlab.metrology.core.components import Totals
 from flowlab.metrology.core.spec import JsonObject
-from flowlab.metrology.rigs.rig_run import RunResult
+from flowlab.metrology.references.gauged import GaugedResult
+from flowlab.metrology.rigs.rig_run import ReferenceResult, RunResult
+from flowlab.tables import Column
 from flowlab.web.sheets import Col, Display, Figure, Sheet
 from installations.display import uncertainty_figures
 from installations.kinds.effects import corrected_in_runs
@@ -45,6 +48,11 @@ _STEPS = (
     ("mass_flow_kg_s", _("Mass flow, q_m"), units.MASS_FLOW, "m/t (ISO 4185, 5.1)"),
     ("volume_flow_m3_s", _("Volume flow, q_V"), units.VOLUME_FLOW, "q_m/ρ (ISO 4185, 5.2)"),
 )
+_STEP_COLUMNS = [
+    Col("step", _("Step"), symbols=True),
+    Col("value", _("Value"), numeric=True),
+    Col("how", _("From"), symbols=True),
+]
 _READ = ("indicated_net_kg", "corrected_time_s", "temperature_c", "air_density_kg_m3")
 """Shown with the digits that they were read with, unless a correction has added more."""
 
@@ -56,7 +64,7 @@ def stated(value: float, expanded: float, quantity: units.Quantity, shown: dict[
     return f"({y} ± {u})\xa0{unit}"
 
 
-def figures(result: RunResult, shown: dict[str, str]) -> list[Figure]:
+def figures(result: ReferenceResult, shown: dict[str, str]) -> list[Figure]:
     with_u = _("With its expanded uncertainty")
     flow = stated(result["volume_flow_m3_s"], result["expanded_m3_s"], units.VOLUME_FLOW, shown)
     if "collected_volume" not in result:
@@ -109,12 +117,47 @@ def steps(result: RunResult, rig: JsonObject, shown: dict[str, str]) -> Sheet:
         rows.pop("effects_correction_kg", None)
     if result["weighing"] == "standing":
         rows["timing_correction_s"]["how"] = _("the timer's error, if it was measured; added")
-    columns = [
-        Col("step", _("Step"), symbols=True),
-        Col("value", _("Value"), numeric=True),
-        Col("how", _("From"), symbols=True),
+    return Sheet("", _STEP_COLUMNS, list(rows.values()))
+
+
+def gauged_steps(result: GaugedResult, shown: dict[str, str]) -> Sheet:
+    """Return each step from the readings of masters, or of a volumetric tank, to the flow."""
+    by_mass, is_tank = result["measures"] == "mass", result["weighing"] != "master"
+
+    def amount(value: float, quantity: units.Quantity, usual: str = "", digits: int = 7) -> str:
+        return formats.amount(value, quantity, shown.get(quantity.name, usual), digits)
+
+    def of_reference(value: float) -> str:
+        return amount(value, units.MASS) if by_mass else amount(value, units.VOLUME, "l")
+
+    rows: list[tuple[object, str, object]] = []
+    for part in result["parts"]:
+        error, grown = (
+            amount(part[k], units.RATIO, "%", 3) for k in ("error_rel", "expansion_rel")
+        )
+        rows += [
+            (_("%s indicated") % part["name"], of_reference(part["indicated"]), _("the readings")),
+            (_("Its error, e"), error, _("interpolated in its certificate")),
+        ]
+        if is_tank:
+            rows.append((_("Expansion of the tank"), grown, "b (t − t_0)"))
+        how = _("indicated/(1 + e) × (1 + expansion)") if is_tank else _("indicated/(1 + e)")
+        rows.append((_("True quantity"), of_reference(part["quantity"]), how))
+    pressure = amount(result["gauge_pressure_pa"], units.PRESSURE, "kPa", 4)
+    rows += [
+        (_("Time, t"), amount(result["corrected_time_s"], units.TIME), _("with the timer's error")),
+        (
+            _("Liquid temperature"),
+            amount(result["temperature_c"], units.TEMPERATURE, digits=4),
+            _("reading − thermometer's error"),
+        ),
+        *([] if is_tank else [(_("Gauge pressure"), pressure, _("the run's, or else the rig's"))]),
+        (_("Density, ρ"), amount(result["density_kg_m3"], units.DENSITY), _("at the reference")),
+        (_("Volume, V"), amount(result["volume_m3"], units.VOLUME, "l"), "m/ρ" if by_mass else ""),
+        (_("Mass, m"), amount(result["mass_kg"], units.MASS), "" if by_mass else "V ρ"),
     ]
-    return Sheet("", columns, list(rows.values()))
+    keys = ("step", "value", "how")
+    return Sheet("", _STEP_COLUMNS, [dict(zip(keys, row, strict=True)) for row in rows])
 
 
 def four_forms(result: RunResult, shown: dict[str, str]) -> Sheet:
@@ -179,10 +222,24 @@ def record_display(record: JsonObject) -> Display:
     return Display(shown, charts)
 
 
+def _of_masters(run: Run) -> list[tuple[object, str]]:
+    values = reference_readings.master_values(run)
+    masters = run.basis.rig["masters"] if values else []
+    columns = [c for each in masters for c in reference_readings.master_columns(each).values()]
+
+    def text(column: Column) -> str:
+        value = values[column.key]
+        return formats.amount(value, column.quantity) if column.quantity else formats.number(value)
+
+    return [(c.label, run.entered.get(c.key) or text(c)) for c in columns if c.key in values]
+
+
 def readings(run: Run) -> list[tuple[object, str]]:
     """Return each reading as it was written."""
-    fields = [Run._meta.get_field(name) for name in run.readings() if name != "record"]
-    return [
+    fields = [
+        Run._meta.get_field(name) for name in run.readings() if name not in ("record", "masters")
+    ]
+    return _of_masters(run) + [
         (
             field.verbose_name,  # type: ignore[union-attr]
             run.entered.get(field.name) or formats.amount(getattr(run, field.name), field.quantity),  # type: ignore[union-attr]

@@ -2,7 +2,9 @@ from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
-from calibrations.runs.models import WEIGHED, Run
+from calibrations.runs.models import Run
+from calibrations.runs.reference_form import ReferenceForm
+from calibrations.runs.reference_readings import OF_THE_RUN
 from flowlab.metrology.core.spec import JsonObject
 from flowlab.metrology.rigs.rig_run import ROOM
 from flowlab.tables import Column, Layout, Table
@@ -17,28 +19,26 @@ RECORD = Layout(
 )
 _WINDOW = ("start_s", "end_s")
 _ABOUT = ["temperature_c", "measured_at", "note", *ROOM, "air_density_kg_m3"]
+_SECTIONS = {ROOM[0]: _("The room's air, if it was measured")}
 
 
-class _Form(OnCalibratedTank):
-    sections = {ROOM[0]: _("The room's air, if it was measured")}
+class RunForm(ReferenceForm):
+    sections = _SECTIONS
 
-
-class RunForm(_Form):
     class Meta:
         model = Run
-        fields = ["tank", *WEIGHED, *_ABOUT]
+        fields = ["tank", *OF_THE_RUN, *_ABOUT[1:]]
 
     def __init__(self, *args: Any, **kwargs: Any):
         super().__init__(*args, **kwargs)
-        for name in WEIGHED:
-            self.fields[name].required = True
         next(iter(self.fields.values())).widget.attrs["autofocus"] = True
 
 
-class LoggedRunForm(_Form):
+class LoggedRunForm(OnCalibratedTank):
     """What goes with the table of a mass-time record."""
 
     legend = _("About this run")
+    sections = _SECTIONS
     start_s = QuantityField(
         label=_("Window from"),
         quantity=TIME,

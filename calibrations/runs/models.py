@@ -15,14 +15,17 @@ from flowlab.history.validators import not_in_future
 from flowlab.metrology.checks.dynamic import MassRecord
 from flowlab.metrology.core.refusal import Refusal
 from flowlab.metrology.core.spec import JsonObject
-from flowlab.metrology.rigs.rig_run import RunReadings, RunResult
+from flowlab.metrology.references.any_rig import AnyResult
+from flowlab.metrology.references.gauged import AnyReadings
+from flowlab.metrology.references.master import MasterReading
 from flowlab.web.fields import Measure
 from installations.models import Basis, Installation, Tank
 
 WEIGHED = ("tare_kg", "gross_kg", "time_s")
+MOST_MASTERS = 50
 
 
-class Run(Computed[RunResult], Record):
+class Run(Computed[AnyResult], Record):
     installation = models.ForeignKey(
         Installation, models.PROTECT, verbose_name=_("installation"), related_name="runs"
     )
@@ -36,8 +39,12 @@ class Run(Computed[RunResult], Record):
         validators=[not_in_future],
         help_text=_("Empty means now. The checks in force at this time are used."),
     )
-    tare_kg = Measure(_("tare"), units.MASS, blank=True, help_text=_("The scale before filling."))
-    gross_kg = Measure(_("gross"), units.MASS, blank=True, help_text=_("The scale after filling."))
+    tare_kg = Measure(
+        _("tare"), units.MASS, optional=True, help_text=_("The scale before filling.")
+    )
+    gross_kg = Measure(
+        _("gross"), units.MASS, optional=True, help_text=_("The scale after filling.")
+    )
     time_s = Measure(_("filling time"), units.TIME, blank=True)
     temperature_c = Measure(_("liquid temperature"), units.TEMPERATURE)
     air_density_kg_m3 = Measure(
@@ -64,6 +71,33 @@ class Run(Computed[RunResult], Record):
             "For dynamic weighing, in place of tare, gross and time: times_s and masses_kg, "
             "and optionally the window's start_s and end_s."
         ),
+    )
+    masters = models.JSONField(
+        _("readings of the master meters"),
+        null=True,
+        blank=True,
+        help_text=_(
+            "In place of tare and gross, one for each master that was open: its instrument's id as "
+            "master, with start_m3 and end_m3, start_kg and end_kg, or pulses and maybe pulses_s."
+        ),
+    )
+    gauge_pressure_pa = Measure(
+        _("gauge pressure at the masters"), units.PRESSURE, unit="bar", above=-101325, optional=True
+    )
+    tank_reading_m3 = Measure(
+        _("reading of the tank"),
+        units.VOLUME,
+        unit="l",
+        above=0,
+        optional=True,
+        help_text=_("The whole volume that the scale of the volumetric tank shows."),
+    )
+    drain_s = Measure(
+        _("drain time"),
+        units.TIME,
+        above=0,
+        optional=True,
+        help_text=_("Before this run. Empty means the tank's stated time."),
     )
     note = models.TextField(_("note"), blank=True, max_length=2000)
 
@@ -105,9 +139,28 @@ class Run(Computed[RunResult], Record):
     def clean_fields(self, exclude: Collection[str] | None = None) -> None:
         if self.record is not None:
             self._take_ends()
-        if lacking := [name for name in WEIGHED if getattr(self, name) is None]:
+        if self.masters is not None:
+            self._clean_masters()
+        needed = WEIGHED if self.instrument_kind == "scale" else ("time_s",)
+        if lacking := [name for name in needed if getattr(self, name) is None]:
             raise ValidationError(dict.fromkeys(lacking, _("This field is required.")))
         super().clean_fields(exclude)
+
+    @property
+    def instrument_kind(self) -> str:
+        """A kind of instrument that gives such readings as this run has."""
+        if self.masters is not None:
+            return "volume-master"
+        return "scale" if self.tank_reading_m3 is None else "volumetric-tank"
+
+    def _clean_masters(self) -> None:
+        if not isinstance(self.masters, list) or len(self.masters) > MOST_MASTERS:
+            raise ValidationError({"masters": _("Give a list with one reading for each master.")})
+        try:
+            readings = [parse(MasterReading, each) for each in self.masters]
+        except Refusal as refusal:
+            raise ValidationError({"masters": str(refusal)}) from refusal
+        self.masters = [reading.model_dump(exclude_none=True) for reading in readings]
 
     def _take_ends(self) -> None:
         """A record's window gives tare, gross and time. Others that were sent are refused."""
@@ -122,9 +175,9 @@ class Run(Computed[RunResult], Record):
             setattr(self, name, value)
 
     def readings(self) -> JsonObject:
-        """Return the `run` input of the method `rig-run`."""
+        """Return the `run` input of the methods `rig-run` and `reference-run`."""
         return {
-            n: value for n in RunReadings.model_fields if (value := getattr(self, n)) is not None
+            n: value for n in AnyReadings.model_fields if (value := getattr(self, n)) is not None
         }
 
 

@@ -16,7 +16,7 @@ from flowlab.history import services as history
 from flowlab.history.models import Revision
 from flowlab.jobs.services import enqueue
 from flowlab.metrology.core.refusal import Refusal
-from flowlab.metrology.rigs import rig_run
+from flowlab.metrology.references.any_rig import require_sound
 from installations.models import Basis, Installation
 from installations.timeline import State, Timeline
 
@@ -116,7 +116,7 @@ def _tank_id(run: Run, revision: object) -> int:
         named = next((tank for tank in installation.tanks.all() if tank.pk == run.tank_id), None)
         if named is None:
             raise ValidationError({"tank": _("This is not a tank of %s.") % installation})
-    return installation.choose_tank(named, lab.date_of(run.measured_at)).pk
+    return installation.choose_tank(named, lab.date_of(run.measured_at), run.instrument_kind).pk
 
 
 def _basis(state: State) -> Basis:
@@ -133,7 +133,7 @@ def _refusals(state: State, runs: dict[int, Run]) -> Problems:
     problems: Problems = {}
     while indices := [index for index in runs if index not in problems]:
         try:
-            rig_run.measure(state.spec, rig_run.columns([runs[i].readings() for i in indices]))
+            require_sound(state.spec, [runs[index].readings() for index in indices])
             break
         except Refusal as refusal:
             rows = refusal.rows or dict.fromkeys(range(len(indices)), str(refusal))

@@ -6,12 +6,12 @@ from django.db import transaction
 
 from calibrations.runs.models import Outcome, Run
 from flowlab import __version__
-from flowlab.calc import METHODS_VERSION, parse
+from flowlab.calc import METHODS_VERSION
 from flowlab.jobs.models import Job
 from flowlab.jobs.services import handles
-from flowlab.metrology.rigs.rig import Rig
-from flowlab.metrology.rigs.rig_run import RunResult, rig_runs
+from flowlab.metrology.references.any_rig import AnyResult, AnyRig, run_results
 from installations.models import Basis
+from installations.timeline import parse_rig
 
 
 def _mark_failed(job: Job, ids: list[int]) -> None:
@@ -25,7 +25,7 @@ def compute_runs(job: Job, ids: list[int]) -> None:
         by_basis[run.basis.digest].append(run)
     outcomes = []
     for digest, runs in by_basis.items():
-        results = rig_runs(_rig(digest), [run.readings() for run in runs])
+        results = run_results(_rig(digest), [run.readings() for run in runs])
         outcomes += [_computed(run, result) for run, result in zip(runs, results, strict=True)]
     _store(outcomes)
 
@@ -36,11 +36,11 @@ def _waiting(ids: list[int]) -> list[Run]:
 
 
 @lru_cache(maxsize=32)
-def _rig(digest: str) -> Rig:
-    return parse(Rig, Basis.objects.get(digest=digest).rig)
+def _rig(digest: str) -> AnyRig:
+    return parse_rig(Basis.objects.get(digest=digest).rig)
 
 
-def _computed(run: Run, result: RunResult) -> Outcome:
+def _computed(run: Run, result: AnyResult) -> Outcome:
     return _outcome(
         run,
         values=result,

@@ -108,9 +108,6 @@ class RunView(RecordPage):
             kwargs |= {
                 "result": result,
                 "headline": Display(display.figures(result, shown)),
-                "steps": display.steps(result, run.basis.rig, shown),
-                "drift": rig_display.scale_drift(run.basis.rig, sources),
-                "forms_of_result": display.four_forms(result, shown),
                 "totals": rig_display.totals_sheet(result),
                 "budget": Display(
                     [], [rig_display.budget_chart(result)], [rig_display.budget_sheet(result)]
@@ -119,6 +116,12 @@ class RunView(RecordPage):
                 "instruments": rig_display.instruments_sheet(sources["instruments"]),
                 "basis_changed": not run.void_reason and rig_has_changed(run),
             }
+            if run.tank.weighs:
+                kwargs["steps"] = display.steps(result, run.basis.rig, shown)
+                kwargs["drift"] = rig_display.scale_drift(run.basis.rig, sources)
+                kwargs["forms_of_result"] = display.four_forms(result, shown)
+            else:
+                kwargs["steps"] = display.gauged_steps(result, shown)
         if run.record:
             # Today's methods may refuse a record that an earlier release took. Its result stands.
             with suppress(Refusal):
@@ -149,7 +152,8 @@ class RunFormView(UnderInstallation):
 
     def get_actions(self) -> list[Action]:
         other = Action(_("From a record"), "run-record-new", (self.record.installation_id,))
-        return [] if self.record.pk or self.dynamic else [other]
+        weighs = any(tank.weighs for tank in self.record.installation.tanks.all())
+        return [other] if weighs and not (self.record.pk or self.dynamic) else []
 
     def get_parts(self, **bound: Any) -> list[Any]:
         if not self.dynamic:

@@ -67,6 +67,8 @@ class CheckKind:
     per_tank: bool = False
     weighing: str = ""
     """The only way of weighing that it applies to, if there is one."""
+    any_reference: bool = False
+    """Whether it also applies to master meters and volumetric tanks."""
     instrument: str = ""
     """The kind of instrument that it checks. It lapses when that instrument is replaced."""
     uses_weights: bool = False
@@ -100,4 +102,4 @@ class CheckKind:
         return Checks.specs()[self.rig_key].OPTIONAL
 
     def suits(self, tank: Any) -> bool:
-        return self.weighing in ("", tank.weighing)
+        return self.weighing in ("", tank.weighing) and (tank.weighs or self.any_reference)

@@ -65,6 +65,7 @@ KINDS = [
                 "expanded_kg_m3", _("Expanded uncertainty of a sample's density (k = 2)"), DENSITY
             ),
         ),
+        any_reference=True,
         build=build,
         present=present,
     )

@@ -93,7 +93,10 @@ _LABELS = {option.key: option.label for option in OPTIONS}
 
 
 def build(entry: Entry) -> JsonObject:
-    return entry.options | {"net_kg": entry.tank.min_mass_kg, "time_s": entry.tank.min_fill_time_s}
+    return entry.options | {
+        "net_kg": entry.tank.least_mass_kg,
+        "time_s": entry.tank.min_fill_time_s,
+    }
 
 
 def require_sound(options: JsonObject, tank: Any) -> None:
@@ -109,8 +112,11 @@ def require_sound(options: JsonObject, tank: Any) -> None:
             ]
     if options.get("tank_gas") == "saturated" and tank.installation.liquid != "water":
         faults.append(gettext("Saturated air is known only above water. Leave the gas empty."))
+    if not tank.weighs:
+        if options.keys() & {"evaporation_kg_s", "immersed_area_rel", "tank_gas"}:
+            faults.append(gettext("Without weighing, only the figures of the pipe apply."))
     # Even an open tank of hot water loses far less than this.
-    if abs(options.get("evaporation_kg_s", 0)) > 0.01 * tank.capacity_kg / 60:
+    elif abs(options.get("evaporation_kg_s", 0)) > 0.01 * tank.capacity_kg / 60:
         faults.append(
             gettext(
                 "At this rate, over 1 % of the tank would evaporate in a minute. Check the unit."
@@ -214,6 +220,7 @@ KINDS = [
         },
         per_tank=True,
         require_sound=require_sound,
+        any_reference=True,
         build=build,
         present=present,
     )

@@ -13,11 +13,11 @@ from flowlab.formatting import formats
 from flowlab.metrology.checks.inspection import ITEMS, InspectionResult, part_of
 from flowlab.metrology.core.spec import JsonObject
 from flowlab.tables import Column, Layout, Table, TableError, read_table
-from flowlab.units import PRESSURE, TIME, VOLUME_FLOW, Quantity
+from flowlab.units import PRESSURE, TIME, VOLUME_FLOW
 from flowlab.web.sheets import Display, Figure
 from installations.kinds.base import CheckKind, Entry
+from installations.quantities import VISCOSITY
 
-VISCOSITY = Quantity("kinematic viscosity", {"m²/s": ("m**2/s",), "mm²/s": ("mm**2/s", "cSt")})
 ANSWERS = Layout(
     "answers",
     _("Answers"),

@@ -44,7 +44,7 @@ TERMS = Layout(
 def build(entry: Entry) -> JsonObject:
     return {
         "components": [row | {"kind": row.get("kind") or "systematic"} for row in entry.rows],
-        "net_kg": entry.tank.min_mass_kg,
+        "net_kg": entry.tank.least_mass_kg,
         "time_s": entry.tank.min_fill_time_s,
         "density_kg_m3": entry.density_kg_m3,
     }
@@ -87,6 +87,7 @@ KINDS = [
         ),
         layouts=(TERMS,),
         per_tank=True,
+        any_reference=True,
         build=build,
         present=present,
     )

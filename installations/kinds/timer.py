@@ -78,6 +78,7 @@ KINDS = [
             ),
         ),
         instrument="timer",
+        any_reference=True,
         build=build,
         present=present,
     )

@@ -7,15 +7,24 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from flowlab import units
+from flowlab.calc import parse
 from flowlab.files.models import StoredFile
 from flowlab.history.models import Record
-from flowlab.tables import Table
+from flowlab.metrology.core.refusal import Refusal
+from flowlab.metrology.references.curve import Curve
+from flowlab.tables import Layout, Table
 from flowlab.web.fields import Measure
 from installations import points as certified_points
 from installations.models.instruments import HasFigures, Instrument
-from installations.quantities import CURRENT, FREQUENCY
+from installations.quantities import CURRENT, FREQUENCY, K_MASS, K_VOLUME
+from installations.references import curves
 
 _OF_THE_LINE = ("expanded_rel", "coverage_factor", "points")
+_OF_A_MASTER = ("temperature_c", "gauge_pressure_pa", "repeatability_rel", "points")
+_BY_PULSES = _(
+    "Only for a master that is read by its pulses: the K-factor to which the errors refer. A table "
+    "of K-factors needs none."
+)
 
 
 class Certificate(HasFigures, Record):
@@ -30,6 +39,9 @@ class Certificate(HasFigures, Record):
         "pressure-gauge": dict.fromkeys(("expanded_pa", *_OF_THE_LINE), False),
         "ammeter": dict.fromkeys(("expanded_a", *_OF_THE_LINE), False),
         "counter": dict.fromkeys(("expanded_hz", *_OF_THE_LINE), False),
+        "volume-master": dict.fromkeys(("nominal_k_per_m3", *_OF_A_MASTER), False),
+        "mass-master": dict.fromkeys(("nominal_k_per_kg", *_OF_A_MASTER), False),
+        "volumetric-tank": dict.fromkeys(("temperature_c", "points"), False),
         "other": {},
     }
 
@@ -76,6 +88,43 @@ class Certificate(HasFigures, Record):
         optional=True,
         help_text=_("Corrected for in every run."),
     )
+    nominal_k_per_m3 = Measure(
+        _("nominal K-factor"),
+        K_VOLUME,
+        unit="pulses/l",
+        above=0,
+        optional=True,
+        help_text=_BY_PULSES,
+    )
+    nominal_k_per_kg = Measure(
+        _("nominal K-factor"), K_MASS, above=0, optional=True, help_text=_BY_PULSES
+    )
+    temperature_c = Measure(
+        _("temperature for which it holds"),
+        units.TEMPERATURE,
+        least=-60,
+        most=200,
+        optional=True,
+        help_text=_("The liquid's in a master, or a tank's reference temperature. Empty is 20 °C."),
+    )
+    gauge_pressure_pa = Measure(
+        _("gauge pressure in the calibration"),
+        units.PRESSURE,
+        unit="bar",
+        above=-101325,
+        optional=True,
+    )
+    repeatability_rel = Measure(
+        _("repeatability"),
+        units.RATIO,
+        unit="%",
+        least=0,
+        most=0.02,
+        optional=True,
+        help_text=_("The standard deviation of one run. It counts where a flow is not repeated."),
+    )
+    origin = models.JSONField(null=True, editable=False)
+    """An `Origin`, for a master meter or a volumetric tank that the lab calibrated itself."""
     points = models.JSONField(_("points"), default=list, blank=True)
     """A list of `CertifiedPoint`."""
     entered = models.JSONField(default=dict, editable=False)
@@ -98,7 +147,7 @@ class Certificate(HasFigures, Record):
     )
 
     part_of_setup = True
-    unlisted = ("entered",)
+    unlisted = ("entered", "origin")
 
     class Meta:
         verbose_name = _("instrument certificate")
@@ -118,17 +167,32 @@ class Certificate(HasFigures, Record):
             raise ValidationError({"due_on": _("This is before the calibration.")})
         if self.instrument.kind == "weights":
             self._clean_weights()
+        elif self.instrument.is_reference:
+            self._clean_reference()
         elif self.points not in (None, []):
             self._clean_points()
         elif self.instrument.kind in certified_points.MEASURANDS:
             self._clean_single_uncertainty()
 
     @property
+    def nominal_k(self) -> float | None:
+        """The pulses for one m³ or kg, if this is the certificate of a master that gives pulses."""
+        factor: float | None = self.nominal_k_per_m3 or self.nominal_k_per_kg
+        return factor
+
+    @staticmethod
+    def layouts_for(kind: str) -> tuple[Layout, ...]:
+        """Return the ways in which the points of a kind of instrument may be given, if any."""
+        if kind in Instrument.MASTERS:
+            return curves.layouts(kind)
+        return certified_points.layouts(kind) if kind in certified_points.MEASURANDS else ()
+
+    @property
     def table(self) -> Table | None:
         """The points in the layout and the units in which they were entered."""
         if not self.points:
             return None
-        layouts = {each.name: each for each in certified_points.layouts(self.instrument.kind)}
+        layouts = {each.name: each for each in self.layouts_for(self.instrument.kind)}
         rows = self.entered.get("rows", self.points)
         return Table(
             layouts[self.entered.get("layout", "errors")],
@@ -143,7 +207,7 @@ class Certificate(HasFigures, Record):
         if table is None:
             self.points, self.entered, self.original = [], {}, None
         elif (stored := self.table) is None or stored.rows != table.rows:
-            self.points = certified_points.points_of(table)
+            self.points = self._points_of(table)
             self.entered = {
                 "layout": table.layout.name,
                 "units": table.units,
@@ -152,6 +216,44 @@ class Certificate(HasFigures, Record):
             }
             self.original = original.keep() if original else None
 
+    def _points_of(self, table: Table) -> list[certified_points.CertifiedPoint]:
+        kind = self.instrument.kind
+        if kind not in Instrument.MASTERS:
+            return certified_points.points_of(table)
+        if self.nominal_k is None:
+            setattr(self, curves.K_FIELDS[kind], curves.mean_k_factor(table))
+        return curves.points_of(table, self.nominal_k)
+
+    def _clean_reference(self) -> None:
+        instrument = self.instrument
+        if not self.points:
+            raise ValidationError({"points": _("Give the certificate's table of points.")})
+        stored = Certificate.objects.filter(pk=self.pk or 0).exclude(origin=None).first()
+        kept = ("number", "issuer", "calibrated_on", *self.FIGURES[instrument.kind])
+        if stored and any(getattr(stored, name) != getattr(self, name) for name in kept):
+            raise ValidationError(
+                _("This comes from the lab's own calibration, so only its due date can change.")
+            )
+        if instrument.kind not in Instrument.MASTERS:
+            self._clean_points()
+            return
+        if (table := self.table) and table.layout.name == "k-factors":
+            # The errors refer to the nominal K-factor, which may just have been corrected.
+            self.points = self._points_of(table)
+        if messages := curves.slips(self.points):
+            raise ValidationError({"points": messages})
+        if not (self.nominal_k or instrument.resolution_m3 or instrument.resolution_kg):
+            raise ValidationError(
+                _(
+                    "Give the master meter's resolution if it is read by its total, or the "
+                    "K-factor if it is read by its pulses."
+                )
+            )
+        try:
+            parse(Curve, curves.curve_input(instrument.kind, self.points, self.nominal_k))
+        except Refusal as refusal:
+            raise ValidationError({"points": str(refusal).removeprefix("input: ")}) from refusal
+
     def _clean_points(self) -> None:
         try:
             certified_points.require_sound(self.instrument.kind, self.points)
@@ -159,7 +261,7 @@ class Certificate(HasFigures, Record):
             raise ValidationError({"points": error.messages}) from None
         # Each point has its own k, so one that a form offered by default says nothing.
         self.coverage_factor = None  # type: ignore[assignment]
-        if twice := self.figures_for(self.instrument.kind).keys() - {"points"}:
+        if twice := self.figures_for(self.instrument.kind).keys() - {"points", "temperature_c"}:
             message = _("The table of points already gives this. Leave one of the two empty.")
             raise ValidationError(dict.fromkeys(twice, message))
 

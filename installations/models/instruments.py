@@ -12,10 +12,23 @@ from flowlab.web.fields import Measure
 from installations.models.retirement import Equipment
 from installations.models.rigs import Installation
 from installations.models.tanks import Tank
-from installations.quantities import CURRENT, FREQUENCY
+from installations.quantities import CURRENT, FREQUENCY, PRESSURE_EFFECT, TEMPERATURE_EFFECT
 
 if TYPE_CHECKING:
     from installations.models.certificates import Certificate
+
+
+_OF_A_MASTER = dict.fromkeys(
+    (
+        "drift_rel",
+        "temperature_effect_per_k",
+        "pressure_effect_per_pa",
+        "installation_rel",
+        "synchronising_s",
+        "pulse_timer_expanded_s",
+    ),
+    False,
+)
 
 
 class HasFigures:
@@ -58,12 +71,18 @@ class Instrument(HasFigures, Equipment):
         PRESSURE_GAUGE = "pressure-gauge", _("Pressure gauge")
         AMMETER = "ammeter", _("Ammeter")
         COUNTER = "counter", _("Frequency counter")
+        VOLUME_MASTER = "volume-master", _("Master meter")
+        MASS_MASTER = "mass-master", _("Mass master meter")
+        VOLUMETRIC_TANK = "volumetric-tank", _("Volumetric tank")
         OTHER = "other", _("Other instrument")
 
     SINGLE = ("scale", "timer", "thermometer")
     """Kinds of which a run uses exactly one."""
     LINE_KINDS = ("line-thermometer", "pressure-gauge", "ammeter", "counter")
     """Kinds that are read at a meter under test. Its calibration names the ones that it uses."""
+    MASTERS = ("volume-master", "mass-master")
+    REFERENCE_KINDS = (*MASTERS, "volumetric-tank")
+    """Kinds that give a run's quantity in place of a scale."""
     OWNERS = ("installation", "tank")
     FIGURES = {
         "scale": {"resolution_kg": True, "drift_rel": False},
@@ -74,6 +93,11 @@ class Instrument(HasFigures, Equipment):
         "pressure-gauge": {"resolution_pa": True},
         "ammeter": {"resolution_a": True},
         "counter": {"resolution_hz": True},
+        "volume-master": {"resolution_m3": False} | _OF_A_MASTER,
+        "mass-master": {"resolution_kg": False} | _OF_A_MASTER,
+        "volumetric-tank": dict.fromkeys(
+            ("resolution_m3", "cubic_expansion_per_k", "stated_drain_s", "wetting_rel"), True
+        ),
         "other": {},
     }
 
@@ -112,6 +136,79 @@ class Instrument(HasFigures, Equipment):
         help_text=_("Register each size of weight on its own."),
     )
     count = models.PositiveSmallIntegerField(_("number of weights"), null=True, blank=True)
+    resolution_m3 = Measure(_("resolution"), units.VOLUME, unit="l", above=0, optional=True)
+    temperature_effect_per_k = Measure(
+        _("largest effect of temperature"),
+        TEMPERATURE_EFFECT,
+        unit="%/K",
+        least=0,
+        most=0.005,
+        optional=True,
+        help_text=_("On its error. Needed for work more than 5 K from its calibration."),
+    )
+    pressure_effect_per_pa = Measure(
+        _("largest effect of pressure"),
+        PRESSURE_EFFECT,
+        unit="%/bar",
+        least=0,
+        most=1e-7,
+        optional=True,
+        help_text=_("On its error. Needed for work more than 5 bar from its calibration."),
+    )
+    installation_rel = Measure(
+        _("largest effect of its installation"),
+        units.RATIO,
+        unit="%",
+        least=0,
+        most=0.05,
+        optional=True,
+        help_text=_("Leave it empty if it was calibrated in the pipework in which it is used."),
+    )
+    synchronising_s = Measure(
+        _("largest error of synchronising"),
+        units.TIME,
+        least=0,
+        most=10,
+        optional=True,
+        help_text=_(
+            "How much longer or shorter it may count than the meter under test. Leave it empty if "
+            "one signal gates both. Reading two running totals by eye gives about 0.5 s."
+        ),
+    )
+    pulse_timer_expanded_s = Measure(
+        _("uncertainty of the pulse timer"),
+        units.TIME,
+        unit="ms",
+        above=0,
+        most=0.1,
+        optional=True,
+        help_text=_("Only for pulse interpolation: U (k = 2) of the time of the whole pulses."),
+    )
+    cubic_expansion_per_k = Measure(
+        _("cubic expansion of the tank"),
+        units.EXPANSION,
+        unit="ppm/K",
+        least=0,
+        most=1e-3,
+        optional=True,
+        help_text=_("About 51 ppm/K for stainless steel, and 33 ppm/K for mild steel."),
+    )
+    stated_drain_s = Measure(
+        _("drain time"),
+        units.TIME,
+        above=0,
+        optional=True,
+        help_text=_("How long it drips after the main flow has ended, as in its calibration."),
+    )
+    wetting_rel = Measure(
+        _("largest change of the wetting"),
+        units.RATIO,
+        unit="%",
+        least=0,
+        most=0.01,
+        optional=True,
+        help_text=_("How much the film in the drained tank may vary, as a share of the volume."),
+    )
 
     class Meta:
         verbose_name = _("instrument")
@@ -127,19 +224,42 @@ class Instrument(HasFigures, Equipment):
         self.clean_figures(self.kind)
         if self.count == 0:
             raise ValidationError({"count": _("This must be at least 1.")})
-        if self.kind == "scale":
-            if not self.pk:
-                self.tank = self.installation.choose_tank(self.tank)
+        if self.kind == "scale" or self.is_reference:
+            self._clean_tank()
         elif self.tank:
-            raise ValidationError({"tank": _("Only a scale belongs to one tank.")})
+            raise ValidationError({"tank": _("Only a scale or a reference belongs to one tank.")})
         same_job = Instrument.objects.live().filter(
             installation=self.installation,
             tank=self.tank,
             kind=self.kind,
             retired_on=self.retired_on,
         )
-        if self.kind in self.SINGLE and (other := same_job.exclude(pk=self.pk or 0).first()):
+        is_single = self.kind in (*self.SINGLE, "volumetric-tank")
+        if is_single and (other := same_job.exclude(pk=self.pk or 0).first()):
             raise ValidationError(_("%s does this job. Retire it first.") % other)
+
+    @property
+    def is_reference(self) -> bool:
+        return self.kind in self.REFERENCE_KINDS
+
+    def _clean_tank(self) -> None:
+        if not self.pk:
+            self.tank = self.installation.choose_tank(self.tank, needs=self.kind)
+        if self.tank is None or self.kind not in self.tank.instrument_kinds:
+            message = _(
+                "%(tank)s works with no instrument of this kind. Add a reference that does."
+            )
+            raise ValidationError({"tank": message % {"tank": self.tank}})
+        if self.kind not in self.MASTERS:
+            return
+        beside = Instrument.objects.live().filter(tank=self.tank).exclude(kind=self.kind)
+        if other := beside.first():
+            message = _("%s is in this group. Masters in parallel all measure volume, or all mass.")
+            raise ValidationError(message % other)
+        certificates = self.certificates.filter(void_reason="") if self.pk else []
+        has_total = any(each.nominal_k is None for each in certificates)
+        if has_total and not (self.resolution_m3 or self.resolution_kg):
+            raise ValidationError(_("A master that is read by its total needs its resolution."))
 
     def own_figures(self) -> dict[str, Any]:
         return self.figures_for(self.kind)

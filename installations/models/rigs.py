@@ -155,8 +155,13 @@ class Installation(HasLiquid, Equipment):
             message = _("Give a unit for any of: %s.") % ", ".join(quantities)
             raise ValidationError({"display_units": message}) from None
 
-    def choose_tank(self, tank: "Tank | None", day: date | None = None) -> "Tank":
-        """Return the tank that was named, or the only one in service on a day, or today."""
+    def choose_tank(
+        self, tank: "Tank | None", day: date | None = None, needs: str = "scale"
+    ) -> "Tank":
+        """Return the tank that was named, or the only one in service on a day, or today.
+
+        Those that work with the kind of instrument in `needs` go before the other references.
+        """
         day = day or timezone.localdate()
         self.require_in_service(day)
         if tank is not None:
@@ -166,6 +171,7 @@ class Installation(HasLiquid, Equipment):
                 raise ValidationError({"tank": tank.retirement_notice()})
             return tank
         tanks = [each for each in self.tanks.all() if each.in_service_on(day)]
+        tanks = [each for each in tanks if needs in each.instrument_kinds] or tanks
         if not tanks:
             raise ValidationError({"tank": _("%s has no tank in service. Add one.") % self})
         if len(tanks) > 1:

@@ -1,4 +1,4 @@
-"""A rig's weighing tanks."""
+"""A rig's references: its weighing tanks, its volumetric tanks, and its master meters."""
 
 from django.core.exceptions import ValidationError
 from django.db import models
@@ -12,7 +12,11 @@ from installations.models.rigs import Installation
 
 
 class Tank(Equipment):
-    """A weighing tank. Each has its own scale, and its own diverter or valve."""
+    """One reference of a rig.
+
+    A weighing tank has its own scale, and its own diverter or valve. A volumetric tank, or a group
+    of master meters in parallel, has its instruments in place of the scale.
+    """
 
     class Weighing(models.TextChoices):
         DIVERTER = "diverter", _("Static, with a diverter")
@@ -20,10 +24,20 @@ class Tank(Equipment):
         MANUAL = "manual", _("Static, the flow turned in by hand")
         COUNTERPOISE = "counterpoise", _("Dynamic, by counterpoise")
         RECORD = "record", _("Dynamic, from a logged record")
+        MASTER = "master", _("No weighing: master meters")
+        VOLUMETRIC = "volumetric", _("No weighing: a volumetric tank, filled through a valve")
+        VOLUMETRIC_DIVERTER = (
+            "volumetric-diverter",
+            _("No weighing: a volumetric tank with a diverter"),
+        )
 
+    WEIGHED = ("diverter", "standing", "manual", "counterpoise", "record")
+    VOLUMETRIC = ("volumetric", "volumetric-diverter")
     OWNERS = ("installation",)
     FIGURES = {
-        "hand_timing_s": {"manual": True, "standing": False},
+        "capacity_kg": dict.fromkeys(WEIGHED, True),
+        "min_mass_kg": dict.fromkeys(WEIGHED, True),
+        "hand_timing_s": {"manual": True, "standing": False} | dict.fromkeys(VOLUMETRIC, True),
         "beam_travel_m": {"counterpoise": True},
         "moving_mass_kg": {"counterpoise": True},
     }
@@ -34,12 +48,17 @@ class Tank(Equipment):
     )
     label = models.CharField(_("name of the tank"), max_length=50, default="Tank 1")
     capacity_kg = Measure(
-        _("capacity"), units.MASS, above=0, help_text=_("The largest mass of liquid collected.")
+        _("capacity"),
+        units.MASS,
+        above=0,
+        optional=True,
+        help_text=_("The largest mass of liquid collected."),
     )
     min_mass_kg = Measure(
         _("minimum mass"),
         units.MASS,
         above=0,
+        optional=True,
         help_text=_("The least liquid that a run collects. The scale is judged at this mass."),
     )
     min_fill_time_s = Measure(
@@ -89,6 +108,10 @@ class Tank(Equipment):
         help_text=_("The tank and whatever else moves with the beam. A run's tare is added."),
     )
 
+    masters_upstream = models.BooleanField(
+        _("the liquid passes the master meters before the meter under test"), default=False
+    )
+
     class Meta:
         verbose_name = _("tank")
         ordering = ["pk"]
@@ -98,6 +121,22 @@ class Tank(Equipment):
 
     def get_absolute_url(self) -> str:
         return reverse("installation", args=[self.installation_id])
+
+    @property
+    def weighs(self) -> bool:
+        return self.weighing in self.WEIGHED
+
+    @property
+    def instrument_kinds(self) -> tuple[str, ...]:
+        """The kinds of instrument that give its quantity."""
+        if self.weighing == self.Weighing.MASTER:
+            return ("volume-master", "mass-master")
+        return ("scale",) if self.weighs else ("volumetric-tank",)
+
+    @property
+    def least_mass_kg(self) -> float:
+        """The mass for which a check states its effect. Without weighing, it is about that much."""
+        return float(self.min_mass_kg or 1000 * self.flow_range[0] * self.min_fill_time_s)
 
     @property
     def flow_range(self) -> tuple[float, float]:
@@ -112,14 +151,20 @@ class Tank(Equipment):
                 raise ValidationError({name: _("This is outside the rig's range of flows.")})
         if self.flow_range[0] > self.flow_range[1]:
             raise ValidationError({"max_flow_m3_s": _("This is below the minimum flow.")})
-        if self.min_mass_kg > self.capacity_kg:
-            raise ValidationError({"min_mass_kg": _("This is above the tank's capacity.")})
         self.weighing = self.weighing or self.Weighing.DIVERTER
         for name, ways in self.FIGURES.items():
             if getattr(self, name) is None and ways.get(self.weighing):
                 raise ValidationError({name: _("This way of weighing needs this.")})
             if getattr(self, name) is not None and self.weighing not in ways:
                 raise ValidationError({name: _("This way of weighing has no such figure.")})
+        if self.weighs and self.min_mass_kg > self.capacity_kg:
+            raise ValidationError({"min_mass_kg": _("This is above the tank's capacity.")})
+        if self.masters_upstream and self.weighing != self.Weighing.MASTER:
+            raise ValidationError({"masters_upstream": _("This is only for master meters.")})
+        stored = Tank.objects.filter(pk=self.pk or 0).first()
+        if stored and stored.instrument_kinds != self.instrument_kinds:
+            message = _("A reference keeps its kind. Add the other one to the installation.")
+            raise ValidationError({"weighing": message})
         if self._others().filter(label=self.label).exists():
             raise ValidationError({"label": _("The installation has a tank of this name.")})
 

@@ -1,5 +1,6 @@
 from typing import Any
 
+from django.http import Http404
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
@@ -30,6 +31,8 @@ class CapabilityView(Page):
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         shown = self.record.installation.display_units
+        if not self.record.weighs:
+            raise Http404
         rig = {"rig": Timeline.of(self.record.pk).at(timezone.now()).rig}
         form = PlanForm(self.request.GET, tank=self.record)
         given = form.given if form.is_valid() else {}

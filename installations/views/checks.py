@@ -73,6 +73,7 @@ class CheckFormView(UnderInstallation):
             raise Http404
         check = Check(installation=self.installation(), kind=self.kwargs["kind"])
         tanks = list(check.installation.tanks.in_service()) if check.spec.per_tank else []
+        tanks = [tank for tank in tanks if tank.weighs or check.spec.any_reference]
         named = self.request.GET.get("tank")
         check.tank = next((t for t in tanks if len(tanks) == 1 or str(t.pk) == named), None)
         return check

@@ -1,10 +1,12 @@
 from typing import Any
 
+from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
 from django.http import Http404
 from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext_lazy as _
 
+from flowlab import units
 from flowlab.history import services as history
 from flowlab.table_entry.forms import TableForm
 from flowlab.tables import Table
@@ -15,16 +17,36 @@ from installations import forms, points
 from installations.display import points_sheet, specification
 from installations.filters import InstrumentFilter
 from installations.models import Certificate, Instrument
+from installations.quantities import K_VOLUME
+from installations.references import display as reference_display
 from installations.views.base import UnderInstallation
 from installations.views.retirement import retirement_actions
 
+_MASTER_USE = _(
+    "Give an outside certificate, or leave that empty and take the curve from a certificate that "
+    "this lab has signed for the same serial number."
+)
 _USES = {
     "thermometer": _("It reads the temperature of the liquid that is weighed, for every run."),
     "line-thermometer": _("It reads the liquid's temperature at a meter under test."),
     "pressure-gauge": _("It reads the gauge pressure at a meter under test."),
     "ammeter": _("It reads a meter's current output, such as 4 to 20 mA."),
     "counter": _("It reads a meter's frequency output."),
+    "volume-master": _MASTER_USE,
+    "mass-master": _MASTER_USE,
+    "volumetric-tank": _(
+        "Give its certificate, or leave that empty and calibrate the tank by weighing afterwards."
+    ),
 }
+
+
+_OF_A_MASTER = {
+    units.VOLUME_FLOW.name: "m³/h",
+    units.MASS_FLOW.name: "kg/h",
+    units.RATIO.name: "%",
+    K_VOLUME.name: "pulses/l",
+}
+"""The units in which the table of a master's certificate starts."""
 
 
 def figures_of(record: Any) -> str:
@@ -40,15 +62,20 @@ def _figures_in_force(instrument: Instrument) -> str:
 
 def _points_forms(kind: str, stored: Table | None, **bound: Any) -> list[TableForm]:
     """Return the form for a certificate's table, if this kind of instrument can have one."""
-    measurand = points.MEASURANDS.get(kind)
-    if measurand is None:
+    if not (layouts := Certificate.layouts_for(kind)):
         return []
-    both = (measurand.reading, measurand.difference)
+    usual = dict(_OF_A_MASTER)
+    if measurand := points.MEASURANDS.get(kind):
+        both = (measurand.reading, measurand.difference)
+        usual = {each.name: each.unit(measurand.usual_unit) for each in both}
+    is_only_way = kind in Instrument.REFERENCE_KINDS
     form = TableForm(
-        layouts=points.layouts(kind),
+        layouts=layouts,
         stored=stored,
-        units={each.name: each.unit(measurand.usual_unit) for each in both},
-        legend=_("Or the certificate's table of points"),
+        units=usual,
+        legend=_("The certificate's table")
+        if is_only_way
+        else _("Or the certificate's table of points"),
         required=False,
         **bound,
     )
@@ -120,7 +147,10 @@ class InstrumentFormView(UnderInstallation):
     def new_record(self) -> Instrument:
         if self.kwargs["kind"] not in Instrument.Kind.values:
             raise Http404
-        return Instrument(installation=self.installation(), kind=self.kwargs["kind"])
+        instrument = Instrument(installation=self.installation(), kind=self.kwargs["kind"])
+        if instrument.is_reference:
+            instrument.tank = self.named_in_query("tank", instrument.installation.tanks.live())
+        return instrument
 
     def get_title(self) -> Any:
         self.intro = _USES.get(self.record.kind, "")
@@ -132,7 +162,7 @@ class InstrumentFormView(UnderInstallation):
         if not self.record.pk:
             kind = self.record.kind
             # A timer may be compared with a time standard instead.
-            optional = kind == "timer" or not Certificate.FIGURES[kind]
+            optional = kind == "timer" or self.record.is_reference or not Certificate.FIGURES[kind]
             parts.append(forms.CertificateForm(kind=kind, optional=optional, **bound))
             parts += _points_forms(kind, None, **bound)
         return parts
@@ -148,6 +178,10 @@ class InstrumentFormView(UnderInstallation):
             for form in tables:
                 certificate.take_points(form.table, form.original)
             history.create(certificate, self.user)
+        elif any(form.table for form in tables):
+            raise ValidationError(_("The table needs its certificate's number, issuer and dates."))
+        elif self.record.is_reference:
+            return self.record
         return self.record.installation
 
 
@@ -164,7 +198,9 @@ class CertificateView(RecordPage):
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         certificate = self.record
-        if certificate.points:
+        if certificate.instrument.kind in Instrument.MASTERS:
+            kwargs["curve"] = reference_display.curve(certificate)
+        elif certificate.points:
             written_in = certificate.entered.get("units", {})
             kwargs["points"] = points_sheet(
                 certificate.points, certificate.instrument.kind, written_in
@@ -185,9 +221,8 @@ class CertificateFormView(RecordFormPage):
 
     def get_parts(self, **bound: Any) -> list[Any]:
         kind = self.record.instrument.kind
-        return super().get_parts(kind=kind, **bound) + _points_forms(
-            kind, self.record.table, **bound
-        )
+        tables = [] if self.record.origin else _points_forms(kind, self.record.table, **bound)
+        return super().get_parts(kind=kind, **bound) + tables
 
     def save(self, *parts: Any) -> Any:
         certificate = parts[0].with_copy()

@@ -15,6 +15,7 @@ from flowlab.web.pages import Action, RecordFormPage, RecordPage
 from flowlab.web.sheets import Col, Display, Sheet
 from installations import display, inputs, kinds, liquid_display, rig_forms, services
 from installations.models import Installation, Instrument, Tank
+from installations.references import display as reference_display
 from installations.timeline import Timeline
 from installations.views.base import UnderInstallation
 from installations.views.instruments import INSTRUMENT_COLUMNS
@@ -54,7 +55,7 @@ class InstallationView(RecordPage):
     def get_actions(self) -> list[Action]:
         rig = self.record
         changes = [*super().get_actions(), *retirement_actions(rig)]
-        if rig.void_reason or rig.is_retired or not services.has_calibrated_scale(rig):
+        if rig.void_reason or rig.is_retired or not services.has_reference(rig):
             return changes
         return [Action(_("Log a run"), "run-new", (self.record.pk,)), *changes]
 
@@ -65,17 +66,28 @@ class InstallationView(RecordPage):
         return super().get_context_data(
             flow_range=flow_range(rig),
             tanks=[
-                _tank_status(tank) for tank in tanks if not tank.is_retired and not rig.is_retired
+                _tank_status(tank) if tank.weighs else reference_display.status(tank)
+                for tank in tanks
+                if not tank.is_retired and not rig.is_retired
             ],
             retired_tanks=[tank for tank in tanks if tank.is_retired or rig.is_retired],
             pressure_range=display.pressure_range(described, rig.display_units),
             density_source=liquid_display.density_source(described["liquid"]),
             densities=liquid_display.densities_sheet(described),
             instruments=Sheet("", INSTRUMENT_COLUMNS, instruments) if instruments else None,
-            instrument_kinds=Instrument.Kind.choices,
+            instrument_kinds=_kinds_to_register(tanks),
+            weighs=any(tank.weighs for tank in tanks),
             editable=self.user.can_record and not rig.void_reason and not rig.is_retired,
             **kwargs,
         )
+
+
+def _kinds_to_register(tanks: Any) -> list[tuple[str, Any]]:
+    """A master meter or a volumetric tank is registered in the panel of its own reference."""
+    left_out = list(Instrument.REFERENCE_KINDS)
+    if not any(tank.weighs for tank in tanks):
+        left_out += ["scale", "weights"]
+    return [choice for choice in Instrument.Kind.choices if choice[0] not in left_out]
 
 
 def _tank_status(tank: Tank) -> dict[str, Any]:
@@ -143,7 +155,7 @@ class InstallationFormView(RecordFormPage):
 
 class TankFormView(UnderInstallation):
     form_class = rig_forms.TankForm
-    title = _("Add a tank")
+    title = _("Add a tank or master meters")
 
     def new_record(self) -> Tank:
         return Tank(installation=self.installation(), label="")

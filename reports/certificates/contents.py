@@ -50,7 +50,8 @@ def contents(calibration: MeterCalibration, options: JsonObject) -> Contents:
         | figures(calibration, "id", "received_on", "condition", "adjustment", "specification")
         | figures(calibration, "interval_months", "channel"),
         "job": figures(job, "id", "order", "procedure", "conditions", "flow_unit", "plan")
-        | figures(job, "ambient_temperature_c", "ambient_humidity_rel"),
+        | figures(job, "ambient_temperature_c", "ambient_humidity_rel")
+        | (figures(job, "site", "site_findings") if job.site else {}),
         "installation": figures(job.installation, "id", "code", "name", "location")
         | {"liquid": job.installation.liquid_label},
         "runs": [_run(reading, changed) for reading in readings],

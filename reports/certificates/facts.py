@@ -52,6 +52,9 @@ class JobFacts(TypedDict):
     plan: list[PlanRow]
     ambient_temperature_c: NotRequired[float]
     ambient_humidity_rel: NotRequired[float]
+    site: NotRequired[str]
+    """The place of work, if that was not the laboratory."""
+    site_findings: NotRequired[str]
 
 
 class InstallationFacts(TypedDict):
@@ -109,6 +112,16 @@ class ZeroTestFacts(TypedDict):
     void_reason: str
 
 
+class ReferenceFault(TypedDict):
+    """Something that the lab's records hold against a master meter or a volumetric tank."""
+
+    cause: str
+    code: str
+    """The reference's."""
+    name: str
+    """Of the certificate, control chart or liquid that the cause is about."""
+
+
 class CertificateFacts(TypedDict):
     """The keys that are not required are absent from what Flowlab 0.1.0 signed."""
 
@@ -124,6 +137,7 @@ class CertificateFacts(TypedDict):
     instruments: NotRequired[list[LineInstrumentFacts]]
     zero_tests: NotRequired[list[ZeroTestFacts]]
     """Void ones too. The input has only those that count."""
+    reference_faults: NotRequired[list[ReferenceFault]]
 
 
 CertificateSnapshot = Snapshot[CertificateFacts]

@@ -52,7 +52,11 @@ class VerificationFacts(TypedDict):
 
 def contents(installation: Installation, options: JsonObject) -> Contents:
     now = timezone.now()
-    states = [Timeline.of(tank.pk).at(now) for tank in installation.tanks.in_service()]
+    serving = installation.tanks.in_service()
+    states = [Timeline.of(tank.pk).at(now) for tank in serving if tank.weighs]
+    if serving and not states:
+        message = _("%s does not weigh. A verification by ISO 9368-1 is only for weighing.")
+        raise ValidationError(message % installation)
     if not states:
         raise ValidationError(_("%s is retired, so there is nothing to verify.") % installation)
     tanks: list[TankFacts] = []

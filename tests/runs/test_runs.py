@@ -135,7 +135,7 @@ def test_computing_twice_stores_once(operator, body):
 
 
 def test_a_crash_shows_as_failed_and_a_retry_mends_it(operator, body, monkeypatch):
-    monkeypatch.setattr(tasks, "rig_runs", lambda *_: 1 / 0)
+    monkeypatch.setattr(tasks, "run_results", lambda *_: 1 / 0)
     run = computed(operator, operator.post(URL, body).json())
     assert (run["status"], run["error"]) == ("failed", "ZeroDivisionError: division by zero")
     monkeypatch.undo()

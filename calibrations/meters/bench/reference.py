@@ -19,7 +19,7 @@ class ReferenceEntry:
         """What is seldom given."""
         if logged_run is None:
             shared = {"instance": self.run, "units": rig.display_units, **bound}
-            self.forms = [bench_forms.WeighingForm(**shared)]
+            self.forms = [bench_forms.WeighingForm(after=state.last and state.last.run, **shared)]
             self.extra_forms = [bench_forms.RunExtrasForm(**shared)]
 
     def filled_run(self) -> Run:

@@ -1,3 +1,5 @@
+from collections.abc import Collection
+
 from django.core.exceptions import ValidationError
 from django.db import models
 from django.urls import reverse
@@ -11,7 +13,7 @@ from flowlab.history.models import Record
 from flowlab.metrology.core.spec import JsonObject
 from flowlab.web.fields import Measure
 from installations.inputs import figures
-from installations.models import Installation
+from installations.models import Installation, Tank
 
 BY_VOLUME = ("from_m3_s", "to_m3_s", "constant_m3_s", "span_m3_s")
 BY_MASS = ("from_kg_s", "to_kg_s", "constant_kg_s", "span_kg_s")
@@ -54,6 +56,16 @@ class Capability(Record):
     parts = models.CharField(
         _("if it has several parts"), max_length=10, default="sum", choices=layouts.PARTS
     )
+    tank = models.ForeignKey(
+        Tank,
+        models.PROTECT,
+        verbose_name=_("only with the reference"),
+        null=True,
+        blank=True,
+        related_name="+",
+        help_text=_("Empty means weighing, or every reference of a rig that does not weigh."),
+    )
+    on_site = models.BooleanField(_("it also holds for work on site"), default=False)
 
     class Meta:
         verbose_name = _("CMC")
@@ -77,11 +89,22 @@ class Capability(Record):
         given = figures(self, *BY_VOLUME, *BY_MASS, "expanded_rel", "of_span_rel")
         return given if self.parts == "sum" else given | {"parts": self.parts}
 
+    def covers(self, tanks: Collection[int], *, on_site: bool) -> bool:
+        """Return whether it holds for work that was done with these references."""
+        if on_site and not self.on_site:
+            return False
+        if self.tank_id:
+            return set(tanks) <= {self.tank_id}
+        weighing = {tank.pk for tank in self.installation.tanks.all() if tank.weighs}
+        return not weighing or set(tanks) <= weighing
+
     def size_text(self) -> str:
         return parts_text(self.method_input(), self.expanded_rel, self.flow_unit)
 
     def clean(self) -> None:
         require_live(self, "installation")
+        if self.tank and self.tank.installation_id != self.installation_id:
+            raise ValidationError({"tank": _("This is not a tank of %s.") % self.installation})
         own, other = (BY_MASS, BY_VOLUME) if self.by_mass else (BY_VOLUME, BY_MASS)
         lowest, highest, constant, span = own
         given = self.method_input()

@@ -16,6 +16,7 @@ from flowlab.metrology.meters.figures import Direction
 from flowlab.tables.layout import Row
 from flowlab.web.fields import Measure
 from installations.models import Installation, Tank
+from installations.quantities import VISCOSITY
 
 MOST_REPEATS = 100
 
@@ -132,6 +133,37 @@ class CalibrationJob(JobSettings):
         _("relative humidity"), units.RATIO, unit="%", least=0, optional=True
     )
 
+    viscosity_m2_s = Measure(
+        _("viscosity of the liquid"),
+        VISCOSITY,
+        unit="mm²/s",
+        above=0,
+        most=0.1,
+        optional=True,
+        help_text=_("Only for a turbine meter in a liquid other than water, at its temperature."),
+    )
+    site = models.CharField(
+        _("place of work"),
+        max_length=300,
+        blank=True,
+        help_text=_("The site's name and address. Leave it empty for work in the laboratory."),
+    )
+    site_findings = models.TextField(
+        _("what was found on site"),
+        blank=True,
+        max_length=2000,
+        help_text=_("Bends and valves before the meter, pulsation, gas, deposits, weather."),
+    )
+    installation_effect_rel = Measure(
+        _("allowance for installation effects"),
+        units.RATIO,
+        unit="%",
+        least=0,
+        most=0.1,
+        optional=True,
+        help_text=_("The most by which these may move the comparison. It enters the uncertainty."),
+    )
+
     class Meta:
         verbose_name = _("calibration job")
 
@@ -149,6 +181,10 @@ class CalibrationJob(JobSettings):
             raise ValidationError({"ambient_humidity_rel": _("This is above 100 %.")})
         if (self.ambient_temperature_c or 0) > 70:
             raise ValidationError({"ambient_temperature_c": _("This is above 70 °C.")})
+        if self.site_findings and not self.site:
+            raise ValidationError({"site": _("Name the site at which this was found.")})
+        if self.viscosity_m2_s and self.installation.liquid == "water":
+            raise ValidationError({"viscosity_m2_s": _("Water's viscosity is known. Clear this.")})
         if self._has_only_valves():
             self.start_stop = self.StartStop.STANDING
         self.clean_plan()
@@ -172,7 +208,7 @@ class CalibrationJob(JobSettings):
 
     def _has_only_valves(self) -> bool:
         ways = {tank.weighing for tank in self.installation.tanks.filter(void_reason="")}
-        return ways == {Tank.Weighing.STANDING}
+        return bool(ways) and ways <= {Tank.Weighing.STANDING, Tank.Weighing.VOLUMETRIC}
 
     def check_voidable(self) -> None:
         if calibration := self.calibrations.filter(void_reason="").first():

@@ -68,6 +68,36 @@ class MeterSettings(Record):
         optional=True,
         help_text=_("Only for a logger's count, such as 65536."),
     )
+    pulse_timer_expanded_s = Measure(
+        _("uncertainty of the pulse timer"),
+        units.TIME,
+        unit="ms",
+        above=0,
+        most=0.1,
+        optional=True,
+        help_text=_(
+            "Only for pulse interpolation: U (k = 2) of the time that the whole pulses span. The "
+            "bench then asks for that time."
+        ),
+    )
+    bore_m = Measure(
+        _("bore of a turbine meter"),
+        units.LENGTH,
+        unit="mm",
+        above=0,
+        most=5,
+        optional=True,
+        help_text=_("With it, the results give K against Reynolds number, and the linearity."),
+    )
+    body_expansion_per_k = Measure(
+        _("linear expansion of its body"),
+        units.EXPANSION,
+        unit="ppm/K",
+        least=0,
+        most=3e-4,
+        optional=True,
+        help_text=_("About 17 ppm/K for stainless steel."),
+    )
     q3_m3_s = Measure(
         _("permanent flow, Q_3"),
         units.VOLUME_FLOW,
@@ -83,7 +113,9 @@ class MeterSettings(Record):
 
     @property
     def spec(self) -> outputs.Output:
-        return outputs.OUTPUTS[self.output]
+        output = outputs.OUTPUTS[self.output]
+        is_timed = output.kind == "pulses" and self.pulse_timer_expanded_s
+        return output.interpolated() if is_timed else output
 
     def figures(self) -> dict[str, float]:
         """Return the figures that describe the meter's output, under the method's names."""
@@ -111,6 +143,8 @@ class MeterSettings(Record):
         if complete:
             message = _("A meter that is read in this way needs this.")
             errors |= dict.fromkeys(self.lacking_figures(), message)
+        if complete and self.body_expansion_per_k is not None and self.bore_m is None:
+            errors["bore_m"] = _("The expansion of the body needs the bore.")
         if (self.q3_m3_s is None) != (self.ratio is None):
             lacking = "ratio" if self.ratio is None else "q3_m3_s"
             errors[lacking] = _("Give both Q3 and R, or neither.")

@@ -61,6 +61,12 @@ class KnownEffects(CheckSpec):
                 raise ValueError(f"give {name} together with {' and '.join(others)}")
         return self
 
+    @property
+    def bears_on_weighing(self) -> bool:
+        """Whether it holds an effect on a weighing tank, beside those of the pipe."""
+        of_tank = (self.evaporation_kg_s, self.immersed_area_rel)
+        return of_tank != (None, None) or self.tank_gas == "saturated"
+
     def correction_kg(self, mass_kg: Array, time_s: Array) -> Array:
         """Return what is added to the true mass m, in kg, of a filling of t seconds.
 

@@ -30,6 +30,8 @@ class BudgetRow(TypedDict):
     unit: str
     volume_only: bool
     """Whether it leaves the mass flow untouched."""
+    mass_only: NotRequired[bool]
+    """It is there if the row leaves the volume untouched, as the density does for a tank."""
     varies: NotRequired[bool]
     """Whether the error changes from repeat to repeat. Methods version 1 does not say."""
     acts_on: NotRequired[Target]
@@ -99,6 +101,7 @@ class Component:
     distribution: str = "normal"
     """An ISO 5168 distribution, `student`, or `offset` for a known error left uncorrected."""
     volume_only: bool = False
+    mass_only: bool = False
     applies: NDArray[np.bool_] | None = None
     """The runs whose budget has this row, if not all. It is zero in the others."""
 
@@ -230,7 +233,7 @@ def budgets(
 
     `collected` adds the totals of the volume and the mass that were collected.
     """
-    volume = totals(components)
+    volume = totals([c for c in components if not c.mass_only])
     for_mass = records(totals([c for c in components if not c.volume_only]), count)
     rows = [_rows(component, volume["u_rel"], count) for component in components]
     results = records(volume, count)
@@ -238,8 +241,9 @@ def budgets(
         result["mass_flow"] = for_mass[index]
         result["budget"] = [row for each in rows if (row := each[index])]
     if collected:
-        of_volume = [c for c in components if c.acts_on == "quantity"]
-        of_mass = [c for c in of_volume if not c.volume_only]
+        of_quantity = [c for c in components if c.acts_on == "quantity"]
+        of_volume = [c for c in of_quantity if not c.mass_only]
+        of_mass = [c for c in of_quantity if not c.volume_only]
         for key, own in (("collected_volume", of_volume), ("collected_mass", of_mass)):
             for result, found in zip(results, records(totals(own), count), strict=True):
                 result[key] = found
@@ -279,6 +283,8 @@ def _rows(component: Component, total_rel: Array, count: int) -> list[dict[str, 
         "u_rel": component.u_rel,
         "share_rel": (component.u_rel / np.where(total_rel > 0, total_rel, 1.0)) ** 2,
     }
+    if component.mass_only:
+        fixed["mass_only"], figures["share_rel"] = True, 0.0
     if component.kind == "systematic":
         figures |= {"limit": component.limit, "limit_rel": component.limit_rel}
     # Most figures are the same in every run, and copying a dict is faster than building one.

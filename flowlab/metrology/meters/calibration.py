@@ -1,7 +1,7 @@
 """A meter's whole calibration: its points, their verdicts, and what the signer must see."""
 
 from flowlab.metrology.core.criteria import Criterion, findings
-from flowlab.metrology.meters import review, verdicts
+from flowlab.metrology.meters import review, turbine, verdicts
 from flowlab.metrology.meters.completeness import gaps
 from flowlab.metrology.meters.curve import fit_curve
 from flowlab.metrology.meters.figures import (
@@ -105,6 +105,7 @@ def _stage(
             questions += review.items(run["findings"] + run["rig_findings"], *place, index)
     runs = {index: comparison.result for index, comparison in counted.items()}
     curve = fit_curve(runs, points, case.degree)
-    return StageResult(
-        stage=stage, points=points, curve=curve, verdict=verdicts.worst(outcomes)
-    ), questions
+    result = StageResult(stage=stage, points=points, curve=curve, verdict=verdicts.worst(outcomes))
+    if of_turbine := turbine.of_stage(case, points):
+        result["turbine"] = of_turbine
+    return result, questions

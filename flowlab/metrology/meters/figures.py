@@ -155,11 +155,33 @@ class CurveResult(TypedDict):
     line: list[CurveValue]
 
 
+class TurbinePoint(TypedDict):
+    flow_m3_s: float
+    temperature_c: float
+    viscosity_m2_s: float | None
+    reynolds: float | None
+    """None if the liquid's viscosity is not known."""
+    strouhal: float
+    k_factor: float
+    k_factor_at_20_c: float
+    """With the thermal expansion of the meter's body taken out."""
+
+
+class TurbineResult(TypedDict):
+    points: list[TurbinePoint]
+    middle_k_factor: float
+    """Halfway between the largest and the smallest K-factor at 20 °C."""
+    linearity_rel: float | None
+    """How far those two lie from it. None for a single point."""
+
+
 class StageResult(TypedDict):
     stage: Stage
     points: list[PointResult]
     curve: CurveResult | None
     verdict: Outcome | None
+    turbine: NotRequired[TurbineResult]
+    """Only for a meter whose bore is given."""
 
 
 class ZeroResult(TypedDict):

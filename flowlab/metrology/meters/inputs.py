@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from flowlab.metrology.core.instrument import Instrument
 from flowlab.metrology.core.spec import Count, NonNegative, Positive, Spec, Whole
@@ -10,7 +10,8 @@ from flowlab.metrology.meters.conformity import Rule
 from flowlab.metrology.meters.figures import Direction, Stage
 from flowlab.metrology.meters.limits import Capability, Zone
 from flowlab.metrology.meters.reading import Meter, Reading
-from flowlab.metrology.rigs.rig import Rig
+from flowlab.metrology.references.any_rig import AnyRig
+from flowlab.metrology.references.gauged import AnyReadings
 from flowlab.metrology.rigs.rig_run import RunReadings
 from flowlab.metrology.stats.statistics import Deviation
 
@@ -18,11 +19,16 @@ STAGES: tuple[Stage, ...] = ("as-found", "as-left")
 Place = Annotated[Whole, Field(ge=0)]
 
 
+def _widened(run: object) -> object:
+    """A program may give the readings of a weighing as a `RunReadings`."""
+    return dict(run) if type(run) is RunReadings else run
+
+
 class MeterRun(Spec):
     name: str = ""
     rig: Place = 0
     """Its place in `rigs`."""
-    run: RunReadings
+    run: Annotated[AnyReadings, BeforeValidator(_widened)]
     reading: Reading
     planned_m3_s: Positive
     """Runs of one stage with the same planned flow, direction and temperature are repeats."""
@@ -59,15 +65,19 @@ class ZeroTest(Spec):
 
 class MeterCalibration(Spec):
     meter: Meter
-    rigs: list[Rig]
+    rigs: list[AnyRig]
     runs: Annotated[list[MeterRun], Field(max_length=5000)]
     plan: list[PlannedPoint] = Field(default_factory=list, max_length=1000)
     """Without one, the flows that a stage's runs name are its plan."""
     instruments: list[Instrument] = Field(default_factory=list)
     start_stop: Literal["flying", "standing"] = "flying"
-    """A run on a rig that weighs with a valve has a standing start, whatever this says."""
+    """A run into a tank that is filled through a valve has a standing start, whatever this says."""
     compressibility_per_pa: NonNegative | None = None
     """Of a liquid other than water. It is taken to be known to 10 %."""
+    viscosity_m2_s: Positive | None = None
+    """Kinematic, of a liquid other than water. It gives a turbine meter's Reynolds number."""
+    installation_effect_rel: Annotated[float, Field(ge=0, lt=0.2)] = 0.0
+    """On site: how far the pipework and the conditions there may move the comparison."""
     pooled: Deviation | None = None
     """The meter's relative scatter from other work, for a point with a single run."""
     pool_repeats: bool = False
@@ -103,7 +113,8 @@ class MeterCalibration(Spec):
 
     def is_standing(self, run: MeterRun) -> bool:
         """Return whether the flow started and stopped with the run."""
-        return self.start_stop == "standing" or self.rigs[run.rig].weighing == "standing"
+        by_valve = self.rigs[run.rig].weighing in ("standing", "volumetric")
+        return self.start_stop == "standing" or by_valve
 
     def name_of(self, index: int) -> str:
         return self.runs[index].name or f"Run {index + 1}"

@@ -3,20 +3,21 @@
 import math
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from flowlab.metrology.core.criteria import Criterion, CriterionRow
 from flowlab.metrology.core.instrument import Instrument
 from flowlab.metrology.core.refusal import Refusal
 from flowlab.metrology.core.spec import array
 from flowlab.metrology.meters.budget import Row
 from flowlab.metrology.meters.inputs import MeterCalibration, MeterRun
-from flowlab.metrology.properties.water import ATMOSPHERE_PA, water_density
+from flowlab.metrology.properties.water import ANNEX_B_HALF_WIDTH
+from flowlab.metrology.references.gauged import USUAL_MOST_PRESSURE_PA, GaugedRig, MasterRig
 from flowlab.metrology.rigs import rig_budget, run_criteria
-from flowlab.metrology.rigs.rig import Rig
-from flowlab.metrology.rigs.rig_run import RunResult
+from flowlab.metrology.rigs.rig import BaseRig, Rig
+from flowlab.metrology.rigs.rig_run import ReferenceResult
 
 _ROOT_3 = math.sqrt(3)
-USUAL_MOST_PRESSURE_PA = 25e5
-"""On a rig that states no range of pressure, a reading above this is questioned."""
 COMPRESSIBILITY_HALF_WIDTH_REL = PIPE_VOLUME_HALF_WIDTH_REL = 0.1
 
 _RANGE, _LINE = "The rig's operating range", "ISO 5168, H.2"
@@ -48,6 +49,11 @@ NEAR_TANK = Criterion(
     advisory=True,
     remedy=_CHECK_UNIT,
     failure="The temperature at the meter differs from that of the weighed liquid by {value}.",
+)
+NEAR_REFERENCE = replace(
+    NEAR_TANK,
+    variant="reference",
+    failure="The temperature at the meter differs from that at the reference by {value}.",
 )
 THERMOMETER_KNOWN = Criterion(
     "line-thermometer",
@@ -95,14 +101,15 @@ class Line:
     criteria: list[CriterionRow] = field(default_factory=list)
 
 
-def line_of(case: MeterCalibration, run: MeterRun, weighed: RunResult) -> Line:
+def line_of(case: MeterCalibration, run: MeterRun, weighed: ReferenceResult) -> Line:
     """Return the conditions at the meter, from the run's readings and the rig's stated ranges."""
     rig, line = case.rigs[run.rig], Line(weighed["temperature_c"])
     _set_temperature(case, run, line)
     pressure_u = _set_pressure(case, run, line)
     line.density_kg_m3, by_pascal = _density(case, rig, line)
     if case.meter.measures == "volume":
-        line.rows += _density_rows(case, run, line)
+        _require_both_pressures(case, run)
+        line.rows += _density_rows(case, run, line, weighed["temperature_c"])
         line.rows.append(Row("line-pressure", "Pressure at the meter", by_pascal * pressure_u))
         if rig.liquid.kind != "water":
             u = COMPRESSIBILITY_HALF_WIDTH_REL / _ROOT_3 * abs(by_pascal * line.gauge_pressure_pa)
@@ -124,7 +131,9 @@ def _set_temperature(case: MeterCalibration, run: MeterRun, line: Line) -> None:
     line.criteria += [
         replace(COLDEST, limit=rig.min_temperature_c).judge(line.temperature_c),
         replace(WARMEST, limit=rig.max_temperature_c).judge(line.temperature_c),
-        NEAR_TANK.judge(abs(line.temperature_c - in_tank)),
+        (NEAR_TANK if isinstance(rig, Rig) else NEAR_REFERENCE).judge(
+            abs(line.temperature_c - in_tank)
+        ),
         THERMOMETER_KNOWN.judge(bool(thermometer) or case.meter.measures == "mass"),
     ]
 
@@ -159,45 +168,69 @@ def _u_of(instrument: Instrument, reading: float) -> float:
     )
 
 
-def _density(case: MeterCalibration, rig: Rig, line: Line) -> tuple[float, float]:
-    """Return the density at the meter, and its relative change for one pascal.
-
-    Water follows its formulas. Another liquid of compressibility kappa has rho / (1 - kappa p).
-    """
-    celsius, gauge = line.temperature_c, line.gauge_pressure_pa
-    if rig.liquid.kind == "water":
-        step = 1000.0
-        pressed, more = water_density(celsius, ATMOSPHERE_PA + gauge + array([0.0, step]))
-        # Above the boiling point there is no density at atmospheric pressure. What the lab's water
-        # differs from pure water by is then taken at a temperature where there is one.
-        at = array(min(celsius, 99.0))
-        factor = (rig.density(at) / water_density(at)).item()
-        return float(pressed * factor), float((more / pressed - 1) / step)
-    compressibility = case.compressibility_per_pa
-    if compressibility is None and gauge:
+def _density(case: MeterCalibration, rig: BaseRig, line: Line) -> tuple[float, float]:
+    """Return the density at the meter, and its relative change for one pascal."""
+    compressibility, gauge = case.compressibility_per_pa, line.gauge_pressure_pa
+    if rig.liquid.kind != "water" and compressibility is None and gauge:
         raise Refusal("A pressure at the meter needs the liquid's compressibility. Give it.")
-    if abs(compression := (compressibility or 0.0) * gauge) > 0.05:
-        raise Refusal("The pressure would compress the liquid by over 5 %. Check the units.")
-    return rig.density(array(celsius)).item() / (1 - compression), compressibility or 0.0
+    found = rig.pressed_density(array(line.temperature_c), array(gauge), compressibility or 0.0)
+    return found[0].item(), found[1].item()
 
 
-def _density_rows(case: MeterCalibration, run: MeterRun, line: Line) -> list[Row]:
+def _gives_volume(rig: BaseRig) -> bool:
+    return isinstance(rig, GaugedRig) and rig.measures == "volume"
+
+
+def _require_both_pressures(case: MeterCalibration, run: MeterRun) -> None:
+    """One pressure alone would compress the liquid on one side only, which is worse than none."""
+    rig = case.rigs[run.rig]
+    if not (isinstance(rig, MasterRig) and rig.measures == "volume"):
+        return
+    at_master, at_meter = run.run.gauge_pressure_pa, run.meter_gauge_pressure_pa
+    if rig.min_gauge_pressure_pa is None and (at_master is None) != (at_meter is None):
+        raise Refusal(
+            "Give the pressure both at the master meters and at the meter, or state the "
+            "installation's range of pressure."
+        )
+
+
+def _between_temperatures(rig: BaseRig, reference_c: float, meter_c: float) -> list[Row]:
+    """Return the rows of the ratio of two densities. An error that both share cancels in it."""
+    liquid, span = rig.liquid, np.linspace(reference_c, meter_c, 9)
+    bend = float(np.ptp(liquid.curvature_rel(span)))
+    if liquid.table:
+        bend = min(abs(meter_c - reference_c), 1.0) * 2 * ANNEX_B_HALF_WIDTH / 1000
+    one_kelvin = array(liquid.reference_temperature_c + 1)
+    slope = liquid.expansion_expanded_rel(one_kelvin).item() * abs(meter_c - reference_c)
+    return [
+        Row("density-curvature", "Curvature of the density", bend / _ROOT_3),
+        Row("density-expansion", "Expansion coefficient", slope / 2),
+    ]
+
+
+def _density_rows(
+    case: MeterCalibration, run: MeterRun, line: Line, reference_c: float
+) -> list[Row]:
     """The mass is known, so the volume needs the density at the meter, and not in the tank."""
     rig, measured = case.rigs[run.rig], run.meter_temperature_c is not None
     celsius, density = array(line.temperature_c), array(line.density_kg_m3)
     by_kelvin = abs(rig.liquid.slope(celsius) / density)
-    rows = [Row.of(each) for each in rig_budget.liquid_components(rig, celsius, density)]
+    if _gives_volume(rig):
+        rows = _between_temperatures(rig, reference_c, line.temperature_c)
+    else:
+        rows = [Row.of(each) for each in rig_budget.liquid_components(rig, celsius, density)]
     if measured and (thermometer := case.instrument(run.thermometer)):
         u_rel = _u_of(thermometer, line.temperature_c) * by_kelvin.item()
         return [*rows, Row("line-thermometer", "Thermometer at the meter", u_rel)]
-    rows += map(Row.of, rig_budget.thermometer_components(rig, celsius, by_kelvin))
+    if measured or not _gives_volume(rig):
+        rows += map(Row.of, rig_budget.thermometer_components(rig, celsius, by_kelvin))
     if not measured and (effects := rig.checks.known_effects):
         u_rel = effects.line_temperature_half_width_k / _ROOT_3 * by_kelvin.item()
         rows.append(Row("line-temperature", "Temperature between meter and tank", u_rel))
     return rows
 
 
-def _storage(rig: Rig, run: MeterRun, weighed: RunResult, line: Line) -> None:
+def _storage(rig: BaseRig, run: MeterRun, weighed: ReferenceResult, line: Line) -> None:
     """Allow for the pipe between the meter and the tank, of volume V (ISO 4185, 2.2.2 b).
 
         stored mass = V (d rho/dt + rho b) dt
@@ -218,7 +251,9 @@ def _storage(rig: Rig, run: MeterRun, weighed: RunResult, line: Line) -> None:
     if run.pipe_warming_k is None:
         u_kelvin = (effects.pipe_warming_half_width_k or 0.0) / _ROOT_3
     else:
-        line.stored_kg = per_kelvin * run.pipe_warming_k
+        # What stays in a pipe that comes after the masters has passed them, but not the meter.
+        sign = -1 if isinstance(rig, MasterRig) and rig.masters_upstream else 1
+        line.stored_kg = sign * per_kelvin * run.pipe_warming_k
         of_volume = PIPE_VOLUME_HALF_WIDTH_REL / _ROOT_3 * run.pipe_warming_k
         u_kelvin = math.hypot(effects.pipe_warming_expanded_k / 2, of_volume)
     u_rel = abs(per_kelvin) * u_kelvin / weighed["mass_kg"]

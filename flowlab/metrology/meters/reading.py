@@ -2,11 +2,11 @@
 
 import math
 from dataclasses import dataclass
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from flowlab.metrology.checks.dynamic import judge_marks
 from flowlab.metrology.core.criteria import RELATIVE, Criterion, CriterionRow
@@ -16,6 +16,7 @@ from flowlab.metrology.core.rounding import plain
 from flowlab.metrology.core.spec import Array, NonNegative, Positive, Spec, array
 from flowlab.metrology.meters import logs
 from flowlab.metrology.meters.logs import Log
+from flowlab.metrology.references.pulses import interpolated
 
 LIVE_ZERO_A, SPAN_A = 0.004, 0.016
 CURRENT_RANGE_A = (0.0038, 0.0205)
@@ -39,6 +40,7 @@ LOG_AT_REST = Criterion(
     remedy="Start the log before the valve opens, and end it after the valve has closed.",
 )
 
+BodyExpansion = Annotated[float, Field(ge=0, le=3e-4)]
 Mode = Literal["flying", "standing", "at-rest"]
 """How the flow was while the meter was read. `at-rest` is a zero test."""
 
@@ -57,11 +59,20 @@ class Meter(Spec):
     """U (k = 2) of a logger or other readout, beyond that of a run's own `readout`."""
     rolls_over_at: Positive | None = None
     """The total, or the logged count, at which the register starts again from zero."""
+    pulse_timer_expanded_s: Positive | None = None
+    """U (k = 2) of the time that whole pulses span, for a meter whose pulses are interpolated."""
+    bore_m: Annotated[float, Field(gt=0, le=5)] | None = None
+    """Of a turbine meter, at 20 °C. With it, each stage has the turbine's figures."""
+    body_expansion_per_k: BodyExpansion = 0.0
 
     @model_validator(mode="after")
     def _spanned(self) -> Self:
         if self.output == "current" and (self.flow_at_20_ma or -math.inf) <= self.flow_at_4_ma:
             raise ValueError("the flow at 20 mA must be above that at 4 mA")
+        if self.pulse_timer_expanded_s and self.output != "pulses":
+            raise ValueError("only pulses are interpolated")
+        if self.bore_m and (self.output, self.measures) != ("pulses", "volume"):
+            raise ValueError("a turbine meter's figures need pulses for volume")
         return self
 
     @property
@@ -80,6 +91,8 @@ class Reading(Spec):
     start: float | None = None
     end: float | None = None
     value: float | None = None
+    pulses_s: Positive | None = None
+    """Beside a count: the time that its whole pulses span, for pulse interpolation."""
     log: Log | None = None
     from_s: float | None = None
     to_s: float | None = None
@@ -127,8 +140,10 @@ def indication(
     0.5
     """
     needed = {"log"} if reading.log else {"start", "end"} if meter.output == "total" else {"value"}
-    if set(reading.model_dump(exclude_none=True, exclude={"from_s", "to_s"})) != needed:
+    if set(reading.model_dump(exclude_none=True, exclude={"from_s", "to_s", "pulses_s"})) != needed:
         raise Refusal(f"This meter's reading has {' and '.join(sorted(needed))}, and no more.")
+    if reading.pulses_s is not None:
+        return _of_timed_pulses(meter, reading, gate_s, mode, readout)
     if reading.log:
         values = array(reading.log.values)
     elif meter.output == "total":
@@ -150,6 +165,23 @@ def indication(
     rate = abs(rate) if reverse else rate
     rate, u_rate, u_readout = _with_uncertainty(meter, float(rate), values, gate_s, readout)
     return Indication(rate, u_rate, criteria, u_readout)
+
+
+def _of_timed_pulses(
+    meter: Meter, reading: Reading, gate_s: float, mode: Mode, readout: Instrument | None
+) -> Indication:
+    """The uncertainty of the timer takes the place of that of one pulse."""
+    if not (meter.pulse_timer_expanded_s and reading.pulses_s) or reading.value is None:
+        raise Refusal("The time of the whole pulses needs a count, and the pulse timer's U.")
+    if mode != "flying":
+        raise Refusal(
+            "Pulses are interpolated only in steady flow, with a flying start and stop. Leave out "
+            "the time of the whole pulses."
+        )
+    counted = interpolated(reading.value, gate_s, reading.pulses_s)
+    rate, _, u_readout = _with_uncertainty(meter, counted.item() / gate_s, counted, gate_s, readout)
+    u_rate = rate * meter.pulse_timer_expanded_s / 2 / reading.pulses_s
+    return Indication(rate, u_rate, [], u_readout)
 
 
 def _of_log(

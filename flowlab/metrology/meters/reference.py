@@ -1,18 +1,22 @@
-"""What the rig collected while the meter counted: both must cover the same liquid."""
+"""What the reference measured while the meter counted: both must cover the same liquid."""
 
 import math
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from flowlab.metrology.core.components import BudgetRow
-from flowlab.metrology.core.criteria import Criterion, CriterionRow
+from flowlab.metrology.core.criteria import Criterion, CriterionRow, findings
 from flowlab.metrology.core.refusal import Refusal
 from flowlab.metrology.core.spec import array
 from flowlab.metrology.meters.budget import Row
 from flowlab.metrology.meters.inputs import MeterCalibration, MeterRun
 from flowlab.metrology.meters.reading import Reading
+from flowlab.metrology.references import gauged
+from flowlab.metrology.references.any_rig import AnyRig
 from flowlab.metrology.rigs import rig_budget, rig_run
-from flowlab.metrology.rigs.rig_run import RunResult
+from flowlab.metrology.rigs.rig import Rig
+from flowlab.metrology.rigs.rig_run import ReferenceResult, RunReadings
 from flowlab.metrology.rigs.run_criteria import BY_DIVERTER
 
 SAME_INTERVAL = Criterion(
@@ -30,7 +34,8 @@ SAME_INTERVAL = Criterion(
 
 @dataclass(frozen=True)
 class Reference:
-    weighed: RunResult
+    weighed: ReferenceResult
+    """The run's result, from a weighing or from another reference."""
     rows: list[Row]
     """The rig's rows that bear on this comparison, but for those that `line` takes at the meter."""
     reading: Reading
@@ -103,21 +108,19 @@ def _interval(case: MeterCalibration, run: MeterRun) -> _Interval:
 def _on_one_rig(case: MeterCalibration, intervals: dict[int, _Interval]) -> dict[int, Reference]:
     runs = [case.runs[index] for index in intervals]
     rig = case.rigs[runs[0].rig]
-    readings = rig_run.columns([run.run.model_dump() for run in runs])
-    readings["from_s"] = array([each.from_s for each in intervals.values()])
-    readings["to_s"] = array([each.to_s for each in intervals.values()])
-    measured = rig_run.measure(rig, readings)
-    results = rig_run.results_of(rig, measured)
-    in_tank = rig_budget.density_components(
-        rig, measured.temperature_c, measured.flow.density_kg_m3
-    )
-    density_keys, found = {component.key for component in in_tank}, {}
+    results = _results(case, rig, runs, list(intervals.values()))
+    celsius = array([each["temperature_c"] for each in results])
+    density = array([each["density_kg_m3"] for each in results])
+    density_keys = {row.key for row in rig_budget.density_components(rig, celsius, density)}
+    found = {}
     for (index, interval), run, weighed in zip(intervals.items(), runs, results, strict=True):
         if case.is_standing(run):
             # No timer is needed where time cancels, so it does not matter what works it.
             weighed["findings"] = [
                 row for row in weighed["findings"] if row["key"] != BY_DIVERTER.key
             ]
+        if not isinstance(rig, Rig) and case.meter.counts and not _is_timed(run):
+            _excuse_the_timer(rig, weighed)
         rows = [
             Row(
                 row["key"],
@@ -139,6 +142,36 @@ def _on_one_rig(case: MeterCalibration, intervals: dict[int, _Interval]) -> dict
     return found
 
 
+def _results(
+    case: MeterCalibration, rig: AnyRig, runs: list[MeterRun], intervals: list[_Interval]
+) -> Sequence[ReferenceResult]:
+    given = [run.run.model_dump() for run in runs]
+    if not isinstance(rig, Rig):
+        timed = (each.pulses_s for run in runs for each in run.run.masters or [])
+        if case.start_stop == "standing" and any(timed):
+            raise Refusal("A master meter's pulses are interpolated only with a flying start.")
+        return gauged.gauged_runs(rig, given, case.compressibility_per_pa)
+    gauged.require_only(given, list(RunReadings.model_fields))
+    readings = rig_run.columns(given)
+    readings["from_s"] = array([each.from_s for each in intervals])
+    readings["to_s"] = array([each.to_s for each in intervals])
+    return rig_run.results_of(rig, rig_run.measure(rig, readings))
+
+
+def _is_timed(run: MeterRun) -> bool:
+    """Return whether a total or count depends on the run's time, so that it does not cancel."""
+    spans = [run.reading.pulses_s, *(each.pulses_s for each in run.run.masters or [])]
+    return run.reading.log is not None or any(spans)
+
+
+def _excuse_the_timer(rig: gauged.GaugedRig, result: ReferenceResult) -> None:
+    """Between two totals the time only finds the place on the master's curve. Any watch serves."""
+    missing = [code for code in gauged.missing_codes(rig) if code != "timer"]
+    complete = rig_budget.COMPLETE.judge(not missing, missing=missing)
+    others = [row for row in result["findings"] if row["key"] != complete["key"]]
+    result["findings"] = findings([complete]) + others
+
+
 def _bears_on(
     case: MeterCalibration, run: MeterRun, row: BudgetRow, tank_density_keys: set[str]
 ) -> bool:
@@ -147,17 +180,22 @@ def _bears_on(
     A total is gated by the same signals as the timer, so the timer's errors cancel. With a standing
     start, the way of starting and stopping cancels too.
     """
+    by_volume, key = case.meter.measures == "volume", row["key"]
     if row["volume_only"]:
-        return case.meter.measures == "volume" and row["key"] not in tank_density_keys
+        return by_volume and key not in tank_density_keys and key != "reference-pressure"
+    if row.get("mass_only") and by_volume:
+        # From one volume to another only the ratio of two densities counts, and `line` has that.
+        two_temperatures = run.meter_temperature_c is not None
+        return key == "reference-pressure" or (two_temperatures and key.startswith("thermometer"))
     if row["acts_on"] == "quantity":
         return True
     adds_up = case.meter.counts or run.reading.log is not None
     if case.is_standing(run) and adds_up:
         return False
-    return row["acts_on"] == "gate" or not case.meter.counts or run.reading.log is not None
+    return row["acts_on"] == "gate" or not case.meter.counts or _is_timed(run)
 
 
-def _gate_s(case: MeterCalibration, run: MeterRun, weighed: RunResult) -> float:
+def _gate_s(case: MeterCalibration, run: MeterRun, weighed: ReferenceResult) -> float:
     """With a flying start, the meter is gated with the timer, and not with the liquid."""
     time = weighed["corrected_time_s"]
     if case.is_standing(run):

@@ -10,17 +10,17 @@ _KEYS: dict[Topic, str] = {
     "missing-runs": "runs-missing",
     "suspect-readings": (
         "outlier repeats-agree plausible stalled on-flow log-covers log-at-rest total-interval "
-        "meter-temperature-difference record-mark"
+        "meter-temperature-difference record-mark drain-time"
     ),
     "outside-range": (
         "min-mass max-mass min-time fill-time min-flow max-flow min-temperature max-temperature "
         "min-meter-temperature max-meter-temperature min-meter-pressure max-meter-pressure "
-        "outside-cmc"
+        "min-master-pressure max-master-pressure outside-cmc"
     ),
     "uncertainty-against-limit": "uncertainty-share uncertainty-reaches-limit",
     "incomplete-uncertainty": (
         "no-repeatability ammeter line-thermometer line-pressure-gauge line-pressure "
-        "density-curvature"
+        "density-curvature master-drift master-temperature master-pressure master-points"
     ),
 }
 TOPICS: dict[str, Topic] = {key: topic for topic, keys in _KEYS.items() for key in keys.split()}

@@ -123,7 +123,8 @@ def _compare(case: MeterCalibration, run: MeterRun, reference: Reference) -> Com
             meter.output != "current" or bool(readout or meter.readout_expanded_rel)
         ),
     ]
-    rows = [row for row in (*reference.rows, *line.rows) if row.u_rel]
+    on_site = Row("site", "Installation effects on site", case.installation_effect_rel / 3**0.5)
+    rows = [row for row in (*reference.rows, *line.rows, on_site) if row.u_rel]
     result: ComparedRun = {
         "mass_kg": mass,
         "time_s": time,

@@ -8,10 +8,15 @@ from numpy.polynomial import Polynomial
 from numpy.typing import NDArray
 from pydantic import Field, model_validator
 
-from flowlab.metrology.core.refusal import require
+from flowlab.metrology.core.refusal import Refusal, require
 from flowlab.metrology.core.rounding import plain
 from flowlab.metrology.core.spec import Array, NonNegative, Positive, Spec, array
-from flowlab.metrology.properties.water import annex_b_density, water_density, water_density_slope
+from flowlab.metrology.properties.water import (
+    ATMOSPHERE_PA,
+    annex_b_density,
+    water_density,
+    water_density_slope,
+)
 
 LINEAR_RANGE_K = 30.0
 """How far from its reference temperature one expansion coefficient is trusted."""
@@ -107,6 +112,27 @@ class Liquid(Spec):
         if self.density_polynomial:
             return array(Polynomial(self.density_polynomial)(rise))
         return (self.density_kg_m3 or 0.0) / (1 + (self.expansion_per_k or 0.0) * rise)
+
+    def pressed(
+        self, temperature_c: Array, gauge_pressure_pa: Array, compressibility_per_pa: float
+    ) -> tuple[Array, Array]:
+        """Return the density under pressure, and its relative change for one pascal.
+
+        Water follows its formulas. Another liquid of compressibility kappa has rho / (1 - kappa p).
+        """
+        if self.kind == "water":
+            step, absolute = 1000.0, ATMOSPHERE_PA + gauge_pressure_pa
+            pressed = water_density(temperature_c, absolute)
+            more = water_density(temperature_c, absolute + step)
+            # Above the boiling point there is no density at atmospheric pressure. What the lab's
+            # water differs from pure water by is then taken at a temperature where there is one.
+            at = np.minimum(temperature_c, 99.0)
+            return pressed * (self.density(at) / water_density(at)), (more / pressed - 1) / step
+        compression = compressibility_per_pa * gauge_pressure_pa
+        if (np.abs(compression) > 0.05).any():
+            raise Refusal("The pressure would compress the liquid by over 5 %. Check the units.")
+        density = self.density(temperature_c) / (1 - compression)
+        return density, np.full_like(density, compressibility_per_pa)
 
     def _require_known(self, temperature_c: Array) -> None:
         if self.density_table:

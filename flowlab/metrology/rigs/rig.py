@@ -111,35 +111,18 @@ class Checks(Spec):
         return self.diverter_bursts or self.diverter_slope
 
 
-class Rig(Spec):
+class BaseRig(Spec):
+    """What every kind of rig has: its range, liquid, timer, thermometer and checks."""
+
     min_flow_m3_s: Positive
     max_flow_m3_s: Positive
     min_temperature_c: float
     max_temperature_c: float
-    capacity_kg: Positive
-    min_mass_kg: Positive
     min_fill_time_s: Positive
-    weighing: Literal["diverter", "manual", "counterpoise", "record", "standing"] = "diverter"
-    """Static with a diverter, by hand, or with a valve that starts and stops the flow (standing);
-    or else dynamic. A run that brings a record is dynamic."""
-    hand_timing_s: Positive | None = None
-    """How far a filling time can be out when a person works the timer."""
-    beam_travel_m: NonNegative | None = None
-    moving_mass_kg: NonNegative | None = None
-    """What moves with the beam when the scale reads zero. With the tare, it is M1 of A.2."""
     liquid: Liquid = Liquid()
-    air_density_kg_m3: NonNegative = AIR_DENSITY
-    air_density_half_width_kg_m3: NonNegative = 0.0
-    weights_density_kg_m3: Positive = WEIGHTS_DENSITY
-    weights_density_half_width_kg_m3: NonNegative = 0.0
     min_gauge_pressure_pa: Annotated[float, Field(gt=-101325)] | None = None
     max_gauge_pressure_pa: float | None = None
     """The range of pressure at the meters. It stands in for a pressure that was not measured."""
-    scale_name: str = "the scale"
-    earlier_calibrations: list[ScaleCheck] = Field(default_factory=list, max_length=3)
-    """Those of the same scale before the one in force, oldest first. They show its drift."""
-    scale_drift_rel: Annotated[float, Field(ge=0, lt=0.1)] | None = None
-    """The lab's own limit for the drift of the scale's span, in place of what they show."""
     timer: Timer | None = None
     thermometer: Thermometer | None = None
     checks: Checks = Checks()
@@ -150,14 +133,10 @@ class Rig(Spec):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if self.weighing == "manual" and self.hand_timing_s is None:
-            raise ValueError("weighing by hand needs hand_timing_s")
-        if self.weighing == "counterpoise" and None in (self.beam_travel_m, self.moving_mass_kg):
-            raise ValueError("a counterpoise needs beam_travel_m and moving_mass_kg")
         optional = [key for key, spec in Checks.specs().items() if spec.OPTIONAL]
         if set(self.required) - set(optional):
             raise ValueError(f"required takes only {', '.join(optional)}")
-        if self.min_flow_m3_s > self.max_flow_m3_s or self.min_mass_kg > self.capacity_kg:
+        if self.min_flow_m3_s > self.max_flow_m3_s:
             raise ValueError("a minimum flow or mass is above its maximum")
         low, high = self.min_gauge_pressure_pa, self.max_gauge_pressure_pa
         if (low is None) != (high is None) or (low or 0.0) > (high or 0.0):
@@ -167,10 +146,57 @@ class Rig(Spec):
             raise ValueError("density_samples must have the rig's liquid, which they correct")
         return self
 
+    @property
+    def _samples_factor(self) -> float:
+        samples = self.checks.density_samples
+        return samples.factor if samples else 1.0
+
     def density(self, temperature_c: Array) -> Array:
         """Return the liquid's density, corrected by its samples."""
-        samples = self.checks.density_samples
-        return self.liquid.density(temperature_c) * (samples.factor if samples else 1.0)
+        return self.liquid.density(temperature_c) * self._samples_factor
+
+    def pressed_density(
+        self, temperature_c: Array, gauge_pressure_pa: Array, compressibility_per_pa: float
+    ) -> tuple[Array, Array]:
+        """Return that density under pressure, and its relative change for one pascal."""
+        pressed = self.liquid.pressed(temperature_c, gauge_pressure_pa, compressibility_per_pa)
+        return pressed[0] * self._samples_factor, pressed[1]
+
+    def counts(self, key: str) -> bool:
+        """Return whether a check enters the budget and the verdict."""
+        return key in self.required or not Checks.specs()[key].OPTIONAL
+
+
+class Rig(BaseRig):
+    capacity_kg: Positive
+    min_mass_kg: Positive
+    weighing: Literal["diverter", "manual", "counterpoise", "record", "standing"] = "diverter"
+    """Static with a diverter, by hand, or with a valve that starts and stops the flow (standing);
+    or else dynamic. A run that brings a record is dynamic."""
+    hand_timing_s: Positive | None = None
+    """How far a filling time can be out when a person works the timer."""
+    beam_travel_m: NonNegative | None = None
+    moving_mass_kg: NonNegative | None = None
+    """What moves with the beam when the scale reads zero. With the tare, it is M1 of A.2."""
+    air_density_kg_m3: NonNegative = AIR_DENSITY
+    air_density_half_width_kg_m3: NonNegative = 0.0
+    weights_density_kg_m3: Positive = WEIGHTS_DENSITY
+    weights_density_half_width_kg_m3: NonNegative = 0.0
+    scale_name: str = "the scale"
+    earlier_calibrations: list[ScaleCheck] = Field(default_factory=list, max_length=3)
+    """Those of the same scale before the one in force, oldest first. They show its drift."""
+    scale_drift_rel: Annotated[float, Field(ge=0, lt=0.1)] | None = None
+    """The lab's own limit for the drift of the scale's span, in place of what they show."""
+
+    @model_validator(mode="after")
+    def _can_weigh(self) -> Self:
+        if self.weighing == "manual" and self.hand_timing_s is None:
+            raise ValueError("weighing by hand needs hand_timing_s")
+        if self.weighing == "counterpoise" and None in (self.beam_travel_m, self.moving_mass_kg):
+            raise ValueError("a counterpoise needs beam_travel_m and moving_mass_kg")
+        if self.min_mass_kg > self.capacity_kg:
+            raise ValueError("a minimum flow or mass is above its maximum")
+        return self
 
     @cached_property
     def drift_rel(self) -> float:
@@ -183,7 +209,3 @@ class Rig(Spec):
             if not check.assumed
         ]
         return max((abs(later - earlier) for earlier, later in pairwise(spans)), default=0.0)
-
-    def counts(self, key: str) -> bool:
-        """Return whether a check enters the budget and the verdict."""
-        return key in self.required or not Checks.specs()[key].OPTIONAL

@@ -19,7 +19,7 @@ from flowlab.metrology.core.components import (
 from flowlab.metrology.core.criteria import RELATIVE, Criterion, CriterionRow
 from flowlab.metrology.core.spec import Array, Keywords, Values
 from flowlab.metrology.properties.water import ANNEX_B_HALF_WIDTH
-from flowlab.metrology.rigs.rig import Checks, Rig
+from flowlab.metrology.rigs.rig import BaseRig, Checks, Rig
 from flowlab.metrology.weighing.flow import buoyancy_slopes
 from flowlab.metrology.weighing.scale import Weighings
 from flowlab.metrology.weighing.weights import stack_uncertainty
@@ -100,7 +100,7 @@ def missing_note(missing: list[str]) -> str:
     return COMPLETE.sentence(0.0, {"missing": missing})
 
 
-def judge_dates(rig: Rig) -> CriterionRow:
+def judge_dates(rig: BaseRig) -> CriterionRow:
     return IN_DATE.judge(not rig.overdue, overdue=list(rig.overdue))
 
 
@@ -213,12 +213,12 @@ def steady_scale_components(
     return parts
 
 
-def timer_resolution(rig: Rig) -> float | None:
+def timer_resolution(rig: BaseRig) -> float | None:
     source = rig.checks.timer_check or rig.timer
     return source.resolution_s if source else None
 
 
-def timer_components(rig: Rig, time_s: Array) -> list[Component]:
+def timer_components(rig: BaseRig, time_s: Array) -> list[Component]:
     """The lab's own comparison, which brings its own rows, takes the place of a certificate."""
     shared: Keywords = {"unit": "s", "sensitivity_rel": -1 / time_s}
     parts = []
@@ -231,7 +231,7 @@ def timer_components(rig: Rig, time_s: Array) -> list[Component]:
     return acting_on("flow", parts)
 
 
-def check_components(rig: Rig, runs: Fillings) -> list[Component]:
+def check_components(rig: BaseRig, runs: Fillings) -> list[Component]:
     """Return the rows that checks bring by themselves."""
     counted = (check for key, check in rig.checks.given.items() if rig.counts(key))
     return [part for check in counted for part in acting_on(check.ACTS_ON, check.terms(runs))]
@@ -259,7 +259,7 @@ def buoyancy_components(
     ]
 
 
-def density_components(rig: Rig, temperature_c: Array, density: Array) -> list[Component]:
+def density_components(rig: BaseRig, temperature_c: Array, density: Array) -> list[Component]:
     """Return the rows of the density: the liquid's own, and the thermometer's."""
     by_kelvin = -rig.liquid.slope(temperature_c) / density
     return liquid_components(rig, temperature_c, density) + thermometer_components(
@@ -267,7 +267,7 @@ def density_components(rig: Rig, temperature_c: Array, density: Array) -> list[C
     )
 
 
-def liquid_components(rig: Rig, temperature_c: Array, density: Array) -> list[Component]:
+def liquid_components(rig: BaseRig, temperature_c: Array, density: Array) -> list[Component]:
     """Measured samples, which bring their own rows, take the place of the stated uncertainty."""
     shared: Keywords = {"unit": "kg/m³", "sensitivity_rel": -1 / density, "volume_only": True}
     shared["symbol"], parts = "E_S4", []
@@ -288,7 +288,7 @@ def liquid_components(rig: Rig, temperature_c: Array, density: Array) -> list[Co
     return parts + only_where(curvature > 0, [bent]) + only_where(expansion > 0, [sloped])
 
 
-def thermometer_components(rig: Rig, temperature_c: Array, by_kelvin: Array) -> list[Component]:
+def thermometer_components(rig: BaseRig, temperature_c: Array, by_kelvin: Array) -> list[Component]:
     """`by_kelvin` is the relative change of the volume for one kelvin."""
     if rig.thermometer is None:
         return []

@@ -20,7 +20,7 @@ from flowlab.metrology.properties import air
 from flowlab.metrology.rigs import rig_budget, rig_effects, rig_timing, run_criteria
 from flowlab.metrology.rigs.rig import Rig
 from flowlab.metrology.weighing.flow import Flow, corrected_flow, require_time
-from flowlab.metrology.weighing.results import FlowResult, flow_results
+from flowlab.metrology.weighing.results import FlowResult, QuantityResult, flow_results
 from flowlab.metrology.weighing.scale import Weighings
 from flowlab.metrology.weighing.weights import relative_error
 
@@ -47,8 +47,8 @@ class RigRun(Spec):
     run: RunReadings
 
 
-class RunResult(FlowResult):
-    """One run on a rig, corrected and budgeted from the rig's checks."""
+class ReferenceResult(QuantityResult):
+    """What a run gives on every kind of reference."""
 
     temperature_c: float
     """Corrected for the thermometer's error."""
@@ -56,6 +56,10 @@ class RunResult(FlowResult):
     complete: bool
     """Whether the budget has every term that it needs."""
     findings: list[CriterionRow]
+
+
+class RunResult(ReferenceResult, FlowResult):
+    """One run on a rig, corrected and budgeted from the rig's checks."""
 
 
 @dataclass(frozen=True)

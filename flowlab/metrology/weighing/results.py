@@ -12,22 +12,12 @@ _ABSOLUTE_KEYS = [
 ]
 
 
-class FlowResult(RunBudget):
-    """One run after all corrections, with its uncertainty in the four forms of ISO 4185, 6.1."""
+class QuantityResult(RunBudget):
+    """What passed in one run, and its flows, with their uncertainty."""
 
-    indicated_net_kg: float
-    """The gross reading less the tare."""
-    scale_correction_kg: float
-    net_kg: float
-    """What a scale without errors would have shown."""
     density_kg_m3: float
-    air_density_kg_m3: float
-    weights_density_kg_m3: float
-    buoyancy_factor: float
-    effects_correction_kg: NotRequired[float]
-    """What the rig's known effects add to the mass. Methods version 1 has none."""
     mass_kg: float
-    """The true mass that was collected."""
+    """The true mass."""
     volume_m3: float
     timing_correction_s: float
     corrected_time_s: float
@@ -43,6 +33,21 @@ class FlowResult(RunBudget):
     combined_kg_s: float
 
 
+class FlowResult(QuantityResult):
+    """One run after all corrections, with its uncertainty in the four forms of ISO 4185, 6.1."""
+
+    indicated_net_kg: float
+    """The gross reading less the tare."""
+    scale_correction_kg: float
+    net_kg: float
+    """What a scale without errors would have shown."""
+    air_density_kg_m3: float
+    weights_density_kg_m3: float
+    buoyancy_factor: float
+    effects_correction_kg: NotRequired[float]
+    """What the rig's known effects add to the mass. Methods version 1 has none."""
+
+
 def flow_results(
     flow: Flow, components: Sequence[Component], *, collected: bool = False
 ) -> list[FlowResult]:
@@ -53,7 +58,12 @@ def flow_results(
         results, budgets(components, count, collected=collected), strict=True
     ):
         result.update(budget)
-        for relative, in_volume, in_mass in _ABSOLUTE_KEYS:
-            result[in_volume] = result[relative] * result["volume_flow_m3_s"]
-            result[in_mass] = result["mass_flow"][relative] * result["mass_flow_kg_s"]
+        add_absolute(result)
     return cast(list[FlowResult], results)
+
+
+def add_absolute(result: dict[str, Any]) -> None:
+    """Give a result its uncertainties in m³/s and kg/s, beside the relative ones."""
+    for relative, in_volume, in_mass in _ABSOLUTE_KEYS:
+        result[in_volume] = result[relative] * result["volume_flow_m3_s"]
+        result[in_mass] = result["mass_flow"][relative] * result["mass_flow_kg_s"]

@@ -1,0 +1,1 @@
+"""Master meters and volumetric tanks: the references of a rig that does not weigh."""
