@@ -37,6 +37,7 @@ class Actions:
             "stop": self.stop,
             "take": self.take,
             "use": self.use,
+            "clear": self.clear,
             "connect": self.connect,
             "simulate": self.simulate,
         }
@@ -90,6 +91,8 @@ class Actions:
             "newest": offers.pop(0) if is_new else None,
             "older": offers,
             "station": self.station,
+            "follows_fillings": entry.follows_fillings,
+            "may_clear": entry.saves_itself and bool(self.notes.all),
             **choices.of_page(self.slots, self.station, entry.register),
         }
 
@@ -148,7 +151,7 @@ class Actions:
             self.stop(_("Hands-free has stopped, as the meters, stage or direction changed."))
             self.answer["failed"] = True
         elif self.notes.fillings and self.entry.saves_itself:
-            self._say(_("Type the other readings, and save. Hands-free then goes on."))
+            self._say(_("Complete this run, and save it. Hands-free then goes on."))
         elif step.slot or not self._follow(self.right):
             self._wait_for(step)
 
@@ -247,6 +250,12 @@ class Actions:
         for note in old:
             self._fill(note.input, [""] * note.count, note.row)
         self.notes.all = [note for note in self.notes.all if note not in old]
+
+    def clear(self) -> None:
+        """Start again. The captures stay on record, and a filling can be used later."""
+        self._forget(self.notes.all)
+        if self.right:
+            self.stop()
 
     def _complete(self) -> None:
         ends = {

@@ -34,7 +34,7 @@ class LiveValue(TypedDict):
     """A channel as the bench shows it."""
 
     name: str
-    label: str
+    instrument: str | None
     value: float | None
     """In SI. A value that is stale, refused or in error is null."""
     text: str
@@ -134,7 +134,7 @@ def _value(station: Station, channel: LiveChannel, now: float) -> LiveValue:
     error = channel["error"] and f"{channel['name']}: {channel['error']}"
     return {
         "name": channel["name"],
-        "label": " ".join(filter(None, (channel["name"], channel["instrument"]))),
+        "instrument": channel["instrument"],
         "value": value,
         "text": "–" if value is None else channels.shown(value, channel["quantity"], units),
         "state": state,

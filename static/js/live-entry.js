@@ -146,7 +146,7 @@ export function joinForm(root) {
     // The server's time at this moment. What the scale said before it may be out of date.
     pressed = { ...key, after: live.now + (performance.now() - live.came) / 1000 };
     pressed.timer = setTimeout(sendKey, WAIT_FOR_NEWER_MS);
-    if (!["at-rest", "live"].includes(channel(key.channel)?.state)) sendKey();
+    if (!["at-rest", "moving"].includes(channel(key.channel)?.state)) sendKey();
   }
 
   function sendKey() {

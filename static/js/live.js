@@ -19,6 +19,7 @@ function show(values) {
     if (!tiles.children[index]) tiles.append(root.querySelector("[data-tile]").content.cloneNode(true));
     const tile = tiles.children[index];
     Object.assign(tile.dataset, { channel: channel.name, state: channel.state });
+    tile.title = channel.instrument ?? "";
     for (const part of tile.querySelectorAll("[data-part]")) write(part, channel[part.dataset.part]);
   });
   write(root.querySelector("[data-status]"), values.status);
@@ -30,7 +31,7 @@ function show(values) {
 function showNothing(reason) {
   for (const tile of tiles.children) {
     tile.dataset.state = "stale";
-    for (const part of tile.querySelectorAll("[data-part]:not([data-part=label])")) write(part, "–");
+    for (const part of tile.querySelectorAll("[data-part]:not([data-part=name])")) write(part, "–");
   }
   write(root.querySelector("[data-status]"), reason);
 }
