@@ -1,6 +1,7 @@
 """The words of the emails. They are plain text, so what users wrote can never act as markup."""
 
 from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from email.utils import make_msgid, parseaddr
 
 from django.conf import settings
@@ -10,7 +11,8 @@ from django.utils.translation import ngettext
 from calibrations.meters.models import Customer
 from flowlab.accounts.models import Lab, User
 from flowlab.history.text import printable
-from reports import public
+from reports import languages, public
+from reports.branding.models import Branding, OwnWording
 from reports.models import Report
 from reports.sending.due import MeterDue
 from reports.sending.models import Email
@@ -19,11 +21,28 @@ from reports.sending.models import Email
 def with_certificates(
     customer: Customer, reports: Sequence[Report], sender: User, note: str = ""
 ) -> Email:
+    """Return the email, unsaved, in the customer's language or else that of the certificates."""
+    with _speaking(customer.language or languages.of(reports[0].snapshot)[0]):
+        return _with_certificates(customer, reports, sender, note)
+
+
+def reminder(customer: Customer, due: Sequence[MeterDue]) -> Email:
+    with _speaking(customer.language or Branding.current().language):
+        return _reminder(customer, due)
+
+
+def _speaking(code: str) -> AbstractContextManager[None]:
+    return languages.speaking(code, OwnWording.of(code))
+
+
+def _with_certificates(
+    customer: Customer, reports: Sequence[Report], sender: User, note: str
+) -> Email:
     count = len(reports)
     if count == 1:
-        subject = _("Calibration certificate %s") % reports[0].number
+        subject = _("Your calibration certificate %(number)s") % {"number": reports[0].number}
     else:
-        subject = _("%d calibration certificates") % count
+        subject = _("Your %(count)s calibration certificates") % {"count": count}
     opening = ngettext(
         "The signed calibration certificate of this meter is attached.",
         "The signed calibration certificates of these meters are attached.",
@@ -36,17 +55,17 @@ def with_certificates(
 def _certificate_lines(report: Report) -> str:
     lines = [f"{report.number}: {_one_line(report.subject_name)}"]
     if report.amends:
-        lines.append(_("It replaces %s, which is no longer valid.") % report.amends)
+        original = {"number": report.amends}
+        lines.append(_("It replaces %(number)s, which is no longer valid.") % original)
     if settings.PUBLIC_URL and report.public_key:
-        lines.append(_("Check that it is valid: %s") % public.address(report.public_key))
+        page = {"address": public.address(report.public_key)}
+        lines.append(_("Check that it is valid: %(address)s") % page)
     return "\n".join(lines)
 
 
-def reminder(customer: Customer, due: Sequence[MeterDue]) -> Email:
+def _reminder(customer: Customer, due: Sequence[MeterDue]) -> Email:
     count = len(due)
-    subject = ngettext(
-        "%d meter is due for calibration", "%d meters are due for calibration", count
-    )
+    subject = _("Reminder: a calibration is due")
     opening = ngettext(
         "By our records, this meter is due for calibration.",
         "By our records, these meters are due for calibration.",
@@ -54,7 +73,7 @@ def reminder(customer: Customer, due: Sequence[MeterDue]) -> Email:
     )
     closing = _("You agreed to these reminders. If you no longer want them, please tell us.")
     parts = [opening, *map(_due_lines, due), closing]
-    return _email(Email.Kind.REMINDER, customer, subject % count, parts, None)
+    return _email(Email.Kind.REMINDER, customer, subject, parts, None)
 
 
 def _due_lines(due: MeterDue) -> str:
@@ -67,7 +86,7 @@ def _email(
     kind: Email.Kind, customer: Customer, subject: str, parts: list[str], sender: User | None
 ) -> Email:
     lab = Lab.current()
-    greeting = _("Dear %s,") % _one_line(customer.contact or customer.name)
+    greeting = _("Dear %(name)s,") % {"name": _one_line(customer.contact or customer.name)}
     signature = "\n".join(filter(None, [sender and sender.name, lab.name, lab.address]))
     if lab.demonstration:
         parts = [_("This email comes from a demonstration. Its data are simulated."), *parts]

@@ -29,6 +29,7 @@ def signed(line, mailbox):
         f"customers/{work.customer}", email="w@example.org", contact="Buyer\nBcc: x@y.example"
     )
     line.edit(f"meter-calibrations/{line.meters[1]}", customer=line.dairy)
+    line.edit(f"customers/{line.dairy}", language="de")
     line.ids = line.draft_all()["ids"]
     assert line.finish(line.sign(line.ids))["signed"] == 3
     return line
@@ -56,6 +57,7 @@ def test_each_customer_gets_only_the_certificates_that_name_them(signed, mailbox
     assert attached(second) == [reports[1].pdf.data]
     text = second.get_body().get_content()
     assert "With <b>thanks</b>." in text
+    assert f"Ihr Kalibrierschein {reports[1].number}" in second["Subject"]
     assert f"https://lab.example/d/{reports[1].public_key}/" in text
     assert ("S-2" in text, "S-1" in text, "Waterworks" in text) == (True, False, False)
 
