@@ -33,7 +33,12 @@ class SelectionForm(forms.Form):
         ids: Any = self.fields["ids"]
         ids.choices = [(review.report.pk, review.serial) for review in self.signable]
         ids.initial = [review.report.pk for review in self.signable if not review.doubts]
+        terms = {review.terms for review in reviews}
+        self.shared_terms = terms.pop() if len(terms) == 1 else ""
         self.questions = shared_questions(reviews)
+        self.asked_of_all = [
+            each for each in self.questions if 1 < len(each.reviews) == len(reviews)
+        ]
         for shared in self.questions:
             self.fields[shared.name] = answer_field(shared.question)
             self.fields[shared.name].required = False
@@ -43,12 +48,13 @@ class SelectionForm(forms.Form):
 
     def rows(self) -> list[dict[str, Any]]:
         ticked = {str(pk) for pk in self["ids"].value() or ()}
+        of_some = [each for each in self.questions if each not in self.asked_of_all]
         return [
             {
                 "review": review,
                 "ticked": str(review.report.pk) in ticked,
                 "notes": [note for note in review.notes if note not in self.shared_notes],
-                "questions": [each for each in self.questions if review in each.reviews],
+                "questions": [each for each in of_some if review in each.reviews],
             }
             for review in self.reviews
         ]

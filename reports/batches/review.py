@@ -9,17 +9,27 @@ from functools import cached_property
 from django.utils.translation import gettext as _
 
 from calibrations.meters import point_sheets
+from calibrations.meters.models import MeterCalibration
 from flowlab.accounts.models import Lab, User
 from flowlab.formatting import formats
+from flowlab.formatting.locale import CERTIFICATE_LANGUAGES
 from flowlab.history.text import all_printable
 from flowlab.web.sheets import Sheet
-from reports import authorship, services
+from reports import authorship, languages, services
 from reports.batches.services import pending
+from reports.branding.models import Branding
 from reports.certificates import wording
 from reports.certificates.facts import CertificateSnapshot
 from reports.concerns.services import Examiner
 from reports.documents.base import Question
 from reports.models import Report
+
+
+@dataclass(frozen=True)
+class Note:
+    text: str
+    history_page: str = ""
+    """Of a correction: the page with the old and the new values."""
 
 
 @dataclass(eq=False)
@@ -31,7 +41,7 @@ class Review:
     """Why this person cannot sign it now."""
     doubts: list[str] = field(default_factory=list)
     """The concerns that it would have as soon as it is signed."""
-    notes: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
     """Whatever else is out of the ordinary, and needs no answer."""
 
     @cached_property
@@ -54,6 +64,20 @@ class Review:
     @property
     def is_unusual(self) -> bool:
         return self.report.conclusion not in ("pass", "")
+
+    @property
+    def terms(self) -> str:
+        """What the verdict rests on, and how the certificate is printed."""
+        facts, style = self.snapshot["facts"], self.snapshot.get("style", {})
+        given, names = wording.shown(self.snapshot).given, dict(CERTIFICATE_LANGUAGES)
+        terms = {
+            _("Procedure"): facts["job"]["procedure"],
+            _("Specification"): facts["calibration"]["specification"],
+            _("Decision rule"): given["limits"] and MeterCalibration.Rule(given["rule"]).label,
+            _("Layout"): Branding.Layout(style.get("layout", "full")).label,
+            _("Language"): ", ".join(str(names[code]) for code in languages.of(self.snapshot)),
+        }
+        return " · ".join(f"{label}: {value}" for label, value in terms.items() if value)
 
     @property
     def span(self) -> str:
@@ -83,6 +107,10 @@ class SharedQuestion:
     question: Question
     reviews: list[Review]
 
+    @property
+    def has_several_customers(self) -> bool:
+        return len({each.snapshot["facts"]["customer"]["id"] for each in self.reviews}) > 1
+
 
 def reviews_of(drafts: Iterable[Report], user: User) -> list[Review]:
     examiner, lab = Examiner(), Lab.current()
@@ -91,7 +119,7 @@ def reviews_of(drafts: Iterable[Report], user: User) -> list[Review]:
 
 def _review(report: Report, user: User, lab: Lab, examiner: Examiner) -> Review:
     review = Review(report)
-    review.notes = _stated_exceptions(review)
+    review.notes = list(map(Note, _stated_exceptions(review)))
     if item := pending().filter(report=report).first():
         review.obstacle = _("This draft is being signed already, in %s.") % item.batch
         return review
@@ -103,13 +131,13 @@ def _review(report: Report, user: User, lab: Lab, examiner: Examiner) -> Review:
         what = authorship.described(own_work)
         if lab.allow_self_signing:
             said = _("The document will say that these are your own measurements.")
-            review.notes.append(f"{said} {what}")
+            review.notes.append(Note(f"{said} {what}"))
         else:
             said = _(
                 "You entered or corrected these measurements, so another supervisor must sign."
             )
             review.obstacle = f"{said} {what}"
-    review.notes += map(_correction_text, authorship.corrections(contents))
+    review.notes += map(_correction_note, authorship.corrections(contents))
     review.doubts = [flag.text for flag in examiner.flags(report)]
     return review
 
@@ -130,17 +158,18 @@ def _stated_exceptions(review: Review) -> list[str]:
     return [line for line in lines if line]
 
 
-def _correction_text(correction: authorship.Correction) -> str:
-    return _("%(record)s was %(action)s by %(user)s on %(time)s: %(reason)s") % {
+def _correction_note(correction: authorship.Correction) -> Note:
+    text = _("%(record)s was %(action)s by %(user)s on %(time)s: %(reason)s") % {
         "record": correction.record,
         "action": correction.action,
         "user": correction.by or "Flowlab",
         "time": formats.moment(correction.at),
         "reason": correction.reason,
     }
+    return Note(text, correction.get_absolute_url())
 
 
-def shared_notes(reviews: Sequence[Review]) -> list[str]:
+def shared_notes(reviews: Sequence[Review]) -> list[Note]:
     """Return the notes that every draft has. Shown once, they do not bury those of one meter."""
     if len(reviews) < 2:
         return []

@@ -88,7 +88,9 @@ class SendView(FormPage):
 
     def get_forms(self, **bound: Any) -> list[Any]:
         reports = self.certificates()[: services.MOST_CERTIFICATES]
-        return [SendForm(services.candidates(reports), **bound)]
+        # Of all that were never emailed, most may have gone by post, so none starts ticked.
+        initial = {} if self.record else {"certificates": []}
+        return [SendForm(services.candidates(reports), initial=initial, **bound)]
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         return super().get_context_data(mail_server=settings.EMAIL_ENABLED, **kwargs)

@@ -42,7 +42,7 @@ def test_ten_certificates_take_ten_clicks_at_most_and_one_password(tab, tmp_path
         clicks.append("the layout")
         tab.get_by_label("Layout").select_option("short")
         click("button", "Draft all")
-        expect(tab.get_by_role("checkbox", checked=True)).to_have_count(10)
+        expect(tab.locator("[name=ids]:checked")).to_have_count(10)
         expect(tab.get_by_role("row").filter(has_text=f"S-{FAILING + 1}")).to_contain_text("Fail")
         picture(tab, "batch-review")
         for field in tab.locator("textarea").all():
