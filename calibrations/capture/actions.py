@@ -59,9 +59,10 @@ class Actions:
                 "label": self._key_label(slot),
                 "channel": channel["name"],
                 "in_table": slot.in_table,
-                "is_scale": channel["quantity"] == "mass" and slot.record is self.entry.main,
+                "is_reference": slot.record is self.entry.main
+                and slot.source.part is not reading.mean,
             }
-            for slot in self.slots
+            for slot in sorted(self.slots, key=lambda slot: slot.source.part is not reading.start)
             if slot.source.keys and (channel := self._channel(slot.source.need))
         ]
         # Until the tank is known, either scale may be the one to record.
@@ -148,7 +149,9 @@ class Actions:
         elif (step := self.entry.next_step(self.notes.pending)) is None:
             self.stop(self.entry.when_finished())
         elif self.right["setting"] != self.entry.setting():
-            self.stop(_("Hands-free has stopped, as the meters, stage or direction changed."))
+            self.stop(
+                _("Hands-free has stopped, as the meters, stage, direction or reference changed.")
+            )
             self.answer["failed"] = True
         elif self.notes.fillings and self.entry.saves_itself:
             self._say(_("Complete this run, and save it. Hands-free then goes on."))

@@ -29,6 +29,7 @@ from flowlab.api.serializers import IdField, NumberField, RecordSerializer, Refe
 from flowlab.api.typed import ResultField, typed
 from flowlab.api.viewsets import Correctable, ReadOnlyRecords, RecordFilter, Records, Voidable
 from flowlab.history import services as history
+from installations.models import Tank
 
 MODELS = (
     "runs.run",
@@ -123,6 +124,9 @@ class MeterChannelSerializer(Strict):
 
 
 class SaveFillingSerializer(Strict):
+    tank = ReferenceField(
+        queryset=Tank.objects.all(), default=None, help_text="By default, the one whose scale rose."
+    )
     job = ReferenceField(queryset=CalibrationJob.objects.all(), default=None)
     stage = serializers.ChoiceField(Stage.choices, default="as-found")
     direction = serializers.ChoiceField(DIRECTIONS, default="forward")

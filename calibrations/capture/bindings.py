@@ -9,18 +9,15 @@ from typing import Any
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
-from calibrations.capture import reading
+from calibrations.capture import reading, references
 from calibrations.capture.channels import Register, quantity_name
 from calibrations.capture.reading import Device, Need, Reader, Source, Unfit
 from calibrations.control.models import Observation
 from calibrations.meters.models import BenchRun, MeterCalibration, MeterReading
 from calibrations.runs.forms import record_table
 from calibrations.runs.models import Run
-from flowlab.history.models import Revision
-from flowlab.metrology.core.refusal import Refusal
-from flowlab.metrology.rigs.rig_run import rig_runs
+from calibrations.runs.reference_readings import master_values
 from installations.models import Check, Instrument, Tank
-from installations.timeline import Timeline
 
 IN_TABLE = "rows."
 """A field that begins with this is a column of the record's table."""
@@ -40,31 +37,11 @@ def sources_of(record: Any, register: Register, tank: Tank | None = None) -> Sou
     return {}
 
 
-def _scale(register: Register, tank: Tank | None) -> Need:
-    return Need(("mass",), register.of_kind("scale", tank.pk) if tank else None)
-
-
-def _timer(register: Register) -> Need:
-    return Need(("time",), register.of_kind("timer"))
-
-
-def reference_sources(register: Register, tank: Tank | None) -> Sources:
-    """Return the readings of the reference in one run."""
-    scale = _scale(register, tank)
-    thermometer = Need(("temperature",), register.of_kind("thermometer"))
-    return {
-        "tare_kg": Source(_("Tare"), scale, reading.start, keys=1),
-        "gross_kg": Source(_("Gross"), scale, reading.end, keys=1),
-        "time_s": Source(_("Filling time"), _timer(register), reading.change),
-        "temperature_c": Source(_("Liquid temperature"), thermometer, reading.mean, keys=1),
-    }
-
-
 @sources_of.register
 def _of_run(record: Run, register: Register, tank: Tank | None = None) -> Sources:
-    scale, timer = _scale(register, tank), _timer(register)
+    scale, timer = references.scale(register, tank), references.timer(register)
     columns = {"time_s": (_("Time"), timer), "mass_kg": (_("Mass"), scale)}
-    return reference_sources(register, tank) | {
+    return references.sources(register, tank) | {
         IN_TABLE + key: Source(label, need, reading.record(scale, timer, i), recorded=(need,))
         for i, (key, (label, need)) in enumerate(columns.items())
     }
@@ -78,12 +55,12 @@ def _condition(record: Any, name: str, instrument: Instrument | None) -> Source:
 @sources_of.register
 def _of_bench_run(record: BenchRun, register: Register, tank: Tank | None = None) -> Sources:
     """The line shares a condition only if all its meters name the same instrument for it."""
-    sources, by_id = {}, {each.pk: each for each in register.instruments}
-    meters = record.job.calibrations.filter(void_reason="")
+    sources, meters = {}, record.job.calibrations.filter(void_reason="")
     named = list(meters.values(*(role for role, _quantity in CONDITIONS.values())))
     for name, (role, _quantity) in CONDITIONS.items():
         chosen = {meter[role] for meter in named}
-        sources[name] = _condition(record, name, by_id.get(*chosen) if len(chosen) == 1 else None)
+        shared = register.by_id(chosen.pop()) if len(chosen) == 1 else None
+        sources[name] = _condition(record, name, shared)
     return sources
 
 
@@ -93,14 +70,16 @@ def device_of(calibration: MeterCalibration) -> Device:
 
 @sources_of.register
 def _of_meter(record: MeterReading, register: Register, tank: Tank | None = None) -> Sources:
-    meter, by_id = record.calibration, {each.pk: each for each in register.instruments}
+    meter = record.calibration
 
     def instrument(role: str) -> Instrument | None:
-        return by_id.get(getattr(record, f"{role}_id") or getattr(meter, f"{role}_id"))
+        return register.by_id(getattr(record, f"{role}_id") or getattr(meter, f"{role}_id"))
 
     device, sources = device_of(meter), {}
     for name, column in meter.spec.columns.items():
         need = Need((quantity_name(column.quantity),), instrument("readout"), device)
+        if name == "pulses_s":
+            need = Need(("time",), device=Device(f"{device.key}-time", f"{meter}: {column.label}"))
         whole = reading.change if meter.spec.counts else reading.mean
         part = {"start": reading.start, "end": reading.end}.get(name, whole)
         sources[column.key] = Source(column.label, need, part, keys=int(part is not whole))
@@ -114,13 +93,17 @@ def _of_observation(record: Observation, register: Register, tank: Tank | None =
     standard = record.standard
     if standard.kind == "meter":
         need = Need(("volume",), device=Device(f"standard-{standard.pk}", str(standard)))
+        if standard.reference_id:
+            need = Need(("volume",), register.by_id(standard.reference_id))
         return {"volume_m3": Source(_("Volume that the meter counted"), need, reading.change)}
     scales = [each for each in register.instruments if each.kind == "scale"]
     if len(scales) == 1:
         need = Need(("mass",), scales[0])
     else:
         # A check weight does not say which of the rig's scales it is put on.
-        need = Need(("mass",), device=Device(f"standard-{standard.pk}", str(standard)), scales=True)
+        need = Need(
+            ("mass",), device=Device(f"standard-{standard.pk}", str(standard)), among="scales"
+        )
     return {"reading_kg": Source(_("Indicated mass"), need, reading.change, keys=2)}
 
 
@@ -128,18 +111,20 @@ def _of_observation(record: Observation, register: Register, tank: Tank | None =
 def _of_check(record: Check, register: Register, tank: Tank | None = None) -> Sources:
     if record.kind == "stability-within":
         device = Device(f"signal-{record.installation_id}", _("The fast meter"))
-        need, timer = Need(_SIGNALS, device=device), _timer(register)
+        need, timer = Need(_SIGNALS, device=device, among="all"), references.timer(register)
         return {
             "rows.signal": Source(_("Signal"), need, reading.signal, recorded=(need,)),
             "rows.time_s": Source(_("Time"), need, reading.signal_times(timer), quantity="time"),
         }
     if record.kind == "stability-between":
         part = _mean_flow(record.installation_id)
-        need = _timer(register)
+        need = references.timer(register)
         return {"rows.flow_m3_s": Source(_("Flow"), need, part, quantity="volume_flow")}
     if record.spec.instrument == "scale":
         return {
-            "rows.reading_kg": Source(_("Reading"), _scale(register, tank), reading.end, keys=1)
+            "rows.reading_kg": Source(
+                _("Reading"), references.scale(register, tank), reading.end, keys=1
+            )
         }
     return {}
 
@@ -147,55 +132,21 @@ def _of_check(record: Check, register: Register, tank: Tank | None = None) -> So
 def _mean_flow(installation_id: int) -> reading.Part:
     def read(reader: Reader, need: Need) -> list[float]:
         tanks = list(Tank.objects.in_service().filter(installation=installation_id))
-        if (tank := filled_tank(reader, tanks)) is None:
+        if (tank := references.filled_tank(reader, tanks)) is None:
             raise Unfit(_("It is not clear which tank was filled."))
-        return [float(f"{flow_of(reader, tank):.8g}")]
+        return [float(f"{references.flow_of(reader, tank):.8g}")]
 
     return read
-
-
-def filled_tank(reader: Reader, tanks: list[Tank]) -> Tank | None:
-    """Return the rig's only tank, or else the only one whose scale rose by much of a filling."""
-    if len(tanks) == 1:
-        return tanks[0]
-    filled = []
-    for tank in tanks:
-        try:
-            own = Reader(reader.captures, reader.register)
-            (net_kg,) = reading.change(own, _scale(reader.register, tank))
-        except Unfit:
-            continue
-        if net_kg > 0.1 * tank.min_mass_kg:
-            filled.append(tank)
-    return filled[0] if len(filled) == 1 else None
-
-
-def flow_of(reader: Reader, tank: Tank, **typed: float) -> float:
-    """Return a filling's volume flow, as its run will give it. `typed` replaces some readings."""
-    sources = reference_sources(reader.register, tank)
-    values = {key: source.read(reader)[0] for key, source in sources.items() if key not in typed}
-    state = Timeline.of(tank.pk, Revision.current()).at(reader.captures[0].ended_at)
-    try:
-        return rig_runs(state.spec, [values | typed])[0]["volume_flow_m3_s"]
-    except Refusal as refusal:
-        raise Unfit(str(refusal)) from refusal
 
 
 def stored(record: Any, field: str, rows: list[int | None] | None = None) -> list[float | None]:
     """Return what a record now holds in a field, or in some rows of a column."""
     if rows is None:
-        own = getattr(record, "values", {})
+        own = master_values(record) if isinstance(record, Run) else getattr(record, "values", {})
         return [own[field] if field in own else getattr(record, field, None)]
     table = table_rows(record)
     key = field.removeprefix(IN_TABLE)
     return [None if row is None or row >= len(table) else table[row].get(key) for row in rows]
-
-
-def put(record: Any, field: str, value: float) -> None:
-    if hasattr(record, field):
-        setattr(record, field, value)
-    else:
-        record.values[field] = value
 
 
 def table_rows(record: Any) -> list[dict[str, Any]]:

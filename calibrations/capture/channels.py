@@ -1,10 +1,11 @@
 """What a capture station sends, and whether it comes from the instruments that the rig lists."""
 
 from collections.abc import Iterable
-from datetime import date
+from datetime import datetime
 from functools import lru_cache
 from typing import NotRequired
 
+from django.utils import timezone
 from django.utils.translation import gettext as _
 from typing_extensions import TypedDict
 
@@ -104,16 +105,20 @@ def same_serial(first: str, second: str) -> bool:
 
 
 class Register:
-    """A rig's instruments on one day, by their codes."""
+    """A rig's instruments at one time, by their codes."""
 
-    def __init__(self, installation_id: int, day: date):
-        listed = _instruments(installation_id, Revision.current())
+    def __init__(self, installation_id: int, at: datetime | None = None):
+        self.at = at or timezone.now()
+        listed, day = _instruments(installation_id, Revision.current()), timezone.localdate(self.at)
         self.instruments = [each for each in listed if each.in_service_on(day)]
 
     def of_kind(self, kind: str, tank_id: int | None = None) -> Instrument | None:
-        """Return the rig's timer or thermometer, or the scale of a tank."""
+        """Return the rig's timer or thermometer, or a tank's own scale or gauge."""
         fitting = (i for i in self.instruments if i.kind == kind and i.tank_id in (None, tank_id))
         return next(fitting, None)
+
+    def by_id(self, pk: int | None) -> Instrument | None:
+        return next((each for each in self.instruments if each.pk == pk), None)
 
     def named_by(self, channel: Channel) -> list[Instrument]:
         return [each for each in self.instruments if each.code == channel["instrument"]]

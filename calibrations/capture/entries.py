@@ -7,10 +7,9 @@ from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
-from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from calibrations.capture import bindings, uses
+from calibrations.capture import bindings, references, uses
 from calibrations.capture.channels import Register
 from calibrations.capture.models import Capture
 from calibrations.capture.reading import Reader, Source
@@ -94,7 +93,7 @@ class Entry:
 
     @cached_property
     def register(self) -> Register:
-        return Register(self.installation.pk, timezone.localdate())
+        return Register(self.installation.pk)
 
     @cached_property
     def tanks(self) -> list[Tank]:
@@ -187,7 +186,10 @@ class Entry:
         return uses.unused(self.installation.pk, self.main._meta.label_lower)
 
     def tank_of(self, reader: Reader) -> Tank | None:
-        return bindings.filled_tank(reader, self.tanks) or self.tank
+        """The scales tell which tank was filled. Only the operator can choose another reference."""
+        if self.tank and not self.tank.weighs:
+            return self.tank
+        return references.filled_tank(reader, self.tanks) or self.tank
 
     def place(self, reader: Reader, tank: Tank | None, values: dict[str, list[float]]) -> Placing:
         """`values` has what the filling gives for each field of the main record."""
@@ -200,7 +202,7 @@ class Entry:
 
     def setting(self) -> str:
         """Return what must not change while hands-free is on."""
-        return ""
+        return str(self.tank.pk) if self.tank and not self.tank.weighs else ""
 
     def next_step(self, pending: Capture | None) -> Step | None:
         """Return what hands-free waits for. `pending` is the first of two readings, if any."""

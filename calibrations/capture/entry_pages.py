@@ -6,7 +6,7 @@ from typing import Any
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
-from calibrations.capture import bindings, points, uses
+from calibrations.capture import points, references, uses
 from calibrations.capture.channels import shown
 from calibrations.capture.entries import Entry, Placing, Slot, Step
 from calibrations.capture.models import Capture
@@ -56,7 +56,7 @@ def _flow(entry: Entry, reader: Reader, tank: Tank | None, placing: Placing) -> 
     try:
         # The temperature may be typed later, and hardly changes which point is the nearest.
         usual = (rig.min_temperature_c + rig.max_temperature_c) / 2
-        placing.flow_m3_s = bindings.flow_of(own, tank, temperature_c=usual)
+        placing.flow_m3_s = references.flow_of(own, tank, temperature_c=usual)
     except Absent:
         pass
     except Unfit as unfit:
@@ -121,7 +121,8 @@ class BenchEntry(RunEntry):
         return placing
 
     def setting(self) -> str:
-        return f"{self.stage} {self.direction} {[meter.pk for meter in self.meters]}"
+        meters = [meter.pk for meter in self.meters]
+        return f"{super().setting()} {self.stage} {self.direction} {meters}"
 
     def next_step(self, pending: Capture | None) -> Step | None:
         job = self.page.record

@@ -159,7 +159,7 @@ def take(station: Station, name: str, user: User, after: float = 0.0) -> Capture
     if channel is None:
         raise ValidationError(_("The capture station has no channel “%s”.") % name)
     # The register may have changed since the station's last post.
-    register = channels.Register(station.installation_id, timezone.localdate())
+    register = channels.Register(station.installation_id)
     if refusal := register.refusal(channel):
         raise ValidationError(refusal)
     state, sample = _state(channel | {"refusal": ""}, time.time()), channel["sample"]

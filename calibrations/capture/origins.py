@@ -8,7 +8,6 @@ from typing import Any
 
 from django.db.models import Q
 from django.urls import reverse
-from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
@@ -75,8 +74,8 @@ def panel_context(record: Any) -> dict[str, Any]:
 
 def of_record(main: Any) -> Iterator[Origin]:
     installation, parts = bindings.installation_of(main), bindings.parts_of(main)
-    day = timezone.localdate(getattr(main, "measured_at", None) or main.performed_at)
-    register, found = Register(installation.pk, day), captured_values(parts)
+    at = getattr(main, "measured_at", None) or main.performed_at
+    register, found = Register(installation.pk, at), captured_values(parts)
     units = installation.display_units
     for record in parts:
         values = found[record._meta.label_lower, record.pk]

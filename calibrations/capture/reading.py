@@ -4,11 +4,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar
 
 import numpy as np
 from django.core.exceptions import ValidationError
-from django.utils import timezone
 from django.utils.translation import gettext as _
 from typing_extensions import TypedDict
 
@@ -67,15 +66,22 @@ class Need:
     quantities: tuple[str, ...]
     instrument: Instrument | None = None
     device: Device | None = None
-    scales: bool = False
-    """Whether the operator chooses among the rig's scales. Their mass is never a meter's total."""
+    among: Literal["others", "scales", "all"] = "others"
+    """Which channels the operator may choose. The reference must never be read as the meter."""
 
     def candidates(self, channels: Sequence[C], register: Register) -> list[C]:
         fitting = [channel for channel in channels if channel["quantity"] in self.quantities]
         if self.instrument:
             return [each for each in fitting if each["instrument"] == self.instrument.code]
-        scales = {each.code for each in register.instruments if each.kind == "scale"}
-        return [each for each in fitting if (each["instrument"] in scales) == self.scales]
+        if self.among == "all":
+            return fitting
+        if self.among == "scales":
+            scales = {each.code for each in register.instruments if each.kind == "scale"}
+            return [each for each in fitting if each["instrument"] in scales]
+        # The timer's module may well count pulses too, so only its time is left out.
+        kinds = ["timer"] if "time" in self.quantities else ["scale", *Instrument.REFERENCE_KINDS]
+        references = {each.code for each in register.instruments if each.kind in kinds}
+        return [each for each in fitting if each["instrument"] not in references]
 
     def choose(self, channels: Sequence[C], register: Register, named: str = "") -> C:
         """Return the channel for this need, or raise `Absent`. Its serial number is not judged."""
@@ -125,7 +131,7 @@ class Reader:
 
     @classmethod
     def register_for(cls, capture: Capture) -> Register:
-        return Register(capture.installation_id, timezone.localdate(capture.ended_at))
+        return Register(capture.installation_id, capture.ended_at)
 
     def channel(self, need: Need, index: int = -1) -> CapturedChannel:
         capture = self.captures[index]
@@ -191,6 +197,8 @@ class Source:
     """The quantity of the value, where it is not the channel's."""
     recorded: tuple[Need, ...] = ()
     """The channels whose whole series it needs."""
+    may_be_shut_off: bool = False
+    """Of master meters in parallel, one that counted nothing has no reading."""
 
     @property
     def shown_as(self) -> str:
@@ -204,7 +212,15 @@ class Source:
         if len(captures) != (self.keys if singles else 1) or 0 < len(singles) < len(captures):
             counts = (_("one filling"), _("one filling or one reading"), _("two readings"))
             raise Unfit(_("This is captured from %s.") % counts[self.keys])
+        if self.may_be_shut_off and not singles and _stood_still(reader.channel(self.need)):
+            raise Absent(_("%s was shut off.") % self.need.instrument)
         return self.part(reader, self.need)
+
+
+def _stood_still(channel: CapturedChannel) -> bool:
+    first, last = channel["start"], channel["end"]
+    before = 0.0 if channel["resets"] else first and first["value"]
+    return last is not None and last["value"] == before
 
 
 def start(reader: Reader, need: Need) -> list[float]:

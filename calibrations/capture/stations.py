@@ -85,7 +85,7 @@ def _without_waiting_for_the_disk() -> Iterator[None]:
 
 def receive_live(station: Station, given: dict[str, Any]) -> StationOrders:
     """Keep a station's latest values in place of the earlier ones."""
-    live, register = station.live, Register(station.installation_id, timezone.localdate())
+    live, register = station.live, Register(station.installation_id)
     last_came = {channel["name"]: channel["last_at"] for channel in live.channels}
     channels: list[LiveChannel] = given["channels"]
     for channel in channels:

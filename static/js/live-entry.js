@@ -111,16 +111,16 @@ export function joinForm(root) {
     if (open.length) more.querySelector("[data-fold=fillings]")?.setAttribute("open", "");
   }
 
-  // The field with the cursor if the key can take it, and else the first empty one: the scale's first.
+  // The field with the cursor if the key can take it, and else the first empty one: the reference's first.
   function target() {
     const usable = page.keys.filter((key) => inputs(key.input)[0]?.closest("[hidden]") === null);
     const place = (key, cell) => ({ ...key, row: key.in_table ? [...inputs(key.input)].indexOf(cell) : null });
     const focused = usable.find((key) => key.input === document.activeElement.name);
     const lacking = (key) => [...inputs(key.input)].find((cell) => !cell.value.trim());
-    const ofScale = usable.find((key) => key.is_scale && lacking(key));
+    const ofReference = usable.find((key) => key.is_reference && lacking(key));
     // The cursor may wait in a meter's field while the tare and the gross are taken.
-    if (focused && (focused.is_scale || !ofScale)) return place(focused, document.activeElement);
-    const key = ofScale ?? usable.find(lacking);
+    if (focused && (focused.is_reference || !ofReference)) return place(focused, document.activeElement);
+    const key = ofReference ?? usable.find(lacking);
     return key && place(key, lacking(key));
   }
 

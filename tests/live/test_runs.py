@@ -153,7 +153,7 @@ def test_hands_free_ends_when_the_rig_or_the_job_is_put_to_other_use(
     turbine.open()
     turbine.ask("start")
     work.meter(**TURBINE)
-    assert "meters, stage or direction changed" in turbine.ask("look")["message"]
+    assert "the meters, stage, direction or reference changed" in turbine.ask("look")["message"]
     assert "before M X" in turbine.ask("use", filling=bench.fill(ago=3600))["message"]
 
 
