@@ -1,9 +1,9 @@
 """The quantities of a rig's instruments, beyond those that every part of Flowlab has."""
 
 from flowlab.units import Quantity
+from flowlab.units.quantities import CURRENT as CURRENT
+from flowlab.units.quantities import FREQUENCY as FREQUENCY
 
-CURRENT = Quantity("current", {"A": ("A",), "mA": ("mA",), "µA": ("uA", "uA")})
-FREQUENCY = Quantity("frequency", {"Hz": ("Hz",), "kHz": ("kHz",)})
 K_VOLUME = Quantity(
     "K-factor by volume",
     {

@@ -137,6 +137,8 @@ EXPANSION = Quantity(
 )
 RATIO = Quantity("ratio", {"fraction": ("dimensionless",), "%": ("percent",), "ppm": ("ppm",)})
 VELOCITY = Quantity("velocity", {"m/s": ("m/s",), "cm/s": ("cm/s",), "ft/s": ("ft/s",)})
+CURRENT = Quantity("current", {"A": ("A",), "mA": ("mA",), "µA": ("uA", "uA")})
+FREQUENCY = Quantity("frequency", {"Hz": ("Hz",), "kHz": ("kHz",)})
 ANGLE = Quantity("angle", {"°": ("degree",), "rad": ("radian",)})
 
 ALL = (

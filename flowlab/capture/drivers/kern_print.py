@@ -1,0 +1,11 @@
+"""Older Kern balances, which print a bare value and unit without being asked."""
+
+from flowlab.capture.balance import Balance
+
+
+class KernPrint(Balance):
+    LAYOUT = r"[ +-].*"
+    ADVICE = "Set the balance to print continuously."
+
+
+DRIVERS = {"kern-print": KernPrint}

@@ -1,0 +1,1 @@
+"""Simulated instruments that speak real protocols on loopback, for the demo and the tests."""

@@ -1,0 +1,185 @@
+"""A scale's or counter's readings before and after a filling, and whether to trust them."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+from statistics import median
+
+from flowlab.capture.history import History
+from flowlab.capture.readings import Sample
+
+_SWING = 0.05
+"""By this share of the quantity collected, the jet and the waves may lift a tank's reading."""
+_FIT = 0.03
+"""Across a gap, the values must follow the filling within this share of the quantity collected."""
+
+
+class Unfit(Exception):
+    """Says why a channel has no value for a filling."""
+
+
+@dataclass(frozen=True)
+class Span:
+    """The moments of a filling by the computer's clock. They only serve to choose samples."""
+
+    opened: float
+    """The last moment at which the filling had surely not begun."""
+    flowed: float
+    """The last moment at which the gate or the timer showed it going on."""
+    settled: float
+    """When the scale was at rest again."""
+    until: float
+    """Later samples may belong to the next filling."""
+    inside: tuple[float, float]
+    """Between these two moments the tank was filling."""
+
+
+def start_of(history: History, opened: float) -> Sample:
+    """Return the reading at rest before a filling."""
+    channel, last = history.channel, history.before(opened)
+    if last is None or opened - last.at > channel.gap_s:
+        raise Unfit(f"There was no value just before the filling.{last_fault(history, opened)}")
+    rest = history.rest_before(opened)
+    if rest is None or last.at - rest.at > channel.rest_s / 2:
+        state = "at rest" if channel.settles else "standing still"
+        raise Unfit(f"The value was not {state} before the filling.")
+    # The last sample at rest may hold the first drops, so take one from the middle of the rest.
+    return history.before(rest.at - channel.rest_s / 2) or rest
+
+
+def end_of(history: History, span: Span) -> Sample:
+    """Return the reading at rest after a filling."""
+    channel = history.channel
+    rests = [rest for rest in history.rests_after(span.flowed) if rest.at <= span.until]
+    if not rests:
+        state = "at rest" if channel.settles else "standing still"
+        why = last_fault(history, span.until)
+        raise Unfit(f"There was no value {state} after the filling.{why}")
+    if channel.settles:
+        return rests[0]
+    changed_at = _first_change(history, span)
+    if fresh := [rest for rest in rests if changed_at is not None and rest.at >= changed_at]:
+        # A slow display may still catch up while the scale settles, and a controller may clear it.
+        in_time = [rest for rest in fresh if rest.at <= span.settled] or fresh[:1]
+        return max(in_time, key=lambda rest: rest.value)
+    if channel.quantity == "time" or (channel.resets and rests[0].value):
+        raise Unfit("The value did not change in this filling, so it is an old one.")
+    return rests[0]
+
+
+def _first_change(history: History, span: Span) -> float | None:
+    """A counter that has no result while it counts is fresh even if it gives the same one again."""
+    old = history.before(span.opened)
+    faults = history.faults_between(span.opened, span.until)
+    changes = [fault.at for fault in faults if fault.reason == "no result"]
+    samples = history.between(span.opened, span.until)
+    if old is None or span.opened - old.at > history.channel.gap_s:
+        # Its value at the start is unknown, so only a change that was seen since then counts.
+        old = samples[0] if samples else None
+    changes += [sample.at for sample in samples if old and sample.value != old.value][:1]
+    return min(changes, default=None)
+
+
+def start_and_end(history: History, span: Span) -> tuple[Sample | None, Sample]:
+    """Return both readings of one and the same filling. A counter that resets has no start."""
+    channel = history.channel
+    start = None if channel.resets else start_of(history, span.opened)
+    end = end_of(history, span)
+    samples = history.between(start.at if start else span.opened, end.at)
+    require_one_instrument(samples)
+    for fault in history.faults_between(span.opened, end.at):
+        # The tank may have overflowed, or may have been drained until the scale read again.
+        if fault.reason in ("overload", "underload", "not zeroed"):
+            raise Unfit(f"During the filling: {fault.message}")
+    if start is None:
+        samples = _since_reset(history, samples, end, span)
+        if not end.value and channel.quantity == "time":
+            raise Unfit("The timer shows zero after the filling.")
+    _require_no_fall(history, samples, start.value if start else 0.0, end)
+    _require_no_jump(history, samples, start, end, span)
+    return start, end
+
+
+def require_one_instrument(samples: list[Sample]) -> None:
+    if len({sample.serial for sample in samples}) > 1:
+        raise Unfit("Another instrument answered during the filling.")
+    if len({sample.kind for sample in samples if sample.kind}) > 1:
+        raise Unfit("The scale changed between gross and net during the filling.")
+
+
+def _since_reset(history: History, samples: list[Sample], end: Sample, span: Span) -> list[Sample]:
+    """Leave out the samples that still show the result of the filling before."""
+    old = history.before(span.opened)
+    first = next((n for n, each in enumerate(samples) if not old or each.value != old.value), 0)
+    if old and 0 < old.value < samples[first].value < end.value:
+        raise Unfit("The value did not start again from zero. If it never does, remove `resets`.")
+    return samples[first:]
+
+
+def _require_no_fall(history: History, samples: list[Sample], start: float, end: Sample) -> None:
+    # The median of three passes over a single damaged digit, which most protocols cannot detect.
+    values = [start, *(sample.value for sample in samples), end.value]
+    smooth = [start, *map(median, zip(values, values[1:], values[2:], strict=False)), end.value]
+    allowed = history.band(end)
+    if history.channel.settles:
+        allowed += _SWING * max(0.0, end.value - start)
+        if max(smooth) - end.value > allowed or start - min(smooth) > allowed:
+            raise Unfit("The reading fell. The tank may have been drained, or the scale tared.")
+        allowed *= 2
+    highest = start
+    for value in smooth:
+        highest = max(highest, value)
+        if highest - value > allowed:
+            advice = "" if history.channel.settles or history.channel.resets else _RESETS_ADVICE
+            raise Unfit(f"The value ran backwards during the filling.{advice}")
+
+
+_RESETS_ADVICE = " If it starts from zero each time, set `resets = true`."
+
+
+def _require_no_jump(
+    history: History, samples: list[Sample], start: Sample | None, end: Sample, span: Span
+) -> None:
+    """A pulled cable does no harm, but an instrument that was switched off starts again from zero.
+
+    That would take away at least the value before the gap. So a gap is accepted if that value is
+    large enough to be missed, and the rise across the gap is the filling's own.
+    """
+    if start is None:
+        if all(sample.value == end.value for sample in samples):
+            return  # It gives only its result, and may be silent while it counts.
+        samples = [Sample(0.0, span.opened), *samples]
+    (first, last), total = span.inside, end.value - (start.value if start else 0.0)
+    for before, after in pairwise(samples):
+        if after.at - before.at <= history.channel.gap_s:
+            continue
+        share = max(0.0, min(after.at, last) - max(before.at, first)) / max(last - first, 1e-9)
+        allowed = _FIT * abs(total) + history.band(end)
+        fits = abs(after.value - before.value - share * total) <= allowed
+        if not fits or abs(before.value) * (1 - share) < 2 * allowed:
+            raise Unfit(
+                f"There was no value for {after.at - before.at:.0f} s. The instrument may have "
+                "been switched off, and may have a new zero."
+            )
+
+
+def require_no_creep(history: History, start: Sample, end: Sample, span: Span) -> None:
+    """Without a gate, a very slow filling can pass for rest, and lose its beginning or its end."""
+    duration, net = span.inside[1] - span.inside[0], end.value - start.value
+    look_s = max(history.channel.rest_s, 0.05 * duration)
+    earlier = history.between(start.at - look_s, start.at)
+    later = history.between(end.at, min(end.at + look_s, span.until))
+    for samples in (earlier, later):
+        # Only a rise at about the filling's own rate counts. A drain or a swing does not.
+        expected = net * (samples[-1].at - samples[0].at) / max(duration, 1e-9)
+        rise = samples[-1].value - samples[0].value
+        steps = [b.value - a.value for a, b in pairwise(samples)]
+        if rise > max(0.3 * expected, 2.5 * end.digit) and min(steps) >= 0:
+            raise Unfit(
+                "The scale was still rising when it seemed to be at rest. "
+                "For so small a flow, use a gate signal or a longer `rest_s`."
+            )
+
+
+def last_fault(history: History, moment: float) -> str:
+    faults = history.faults_between(moment - 2 * history.channel.gap_s, moment)
+    return f" {faults[-1].message}" if faults else ""
