@@ -25,6 +25,8 @@ class Converter:
         self._unit = channel.units.unit(channel.unit) if channel.units and channel.unit else ""
         """Without one in the configuration, the first frame's unit is the only one accepted."""
         self._changed: tuple[Decimal, float] | None = None
+        if channel.units and self._unit:
+            channel.units.line(self._unit)  # The first conversion is slow, so it is done now.
 
     def sample(self, frame: Frame, at: float, serial: str | None = None) -> Sample:
         self._check_unit(frame)
