@@ -183,15 +183,18 @@ def test_a_killed_or_doubled_job_signs_nothing_twice(line, monkeypatch):
     assert Report.history.exclude(number="").count() == 3
 
 
-def test_a_token_that_refuses_its_pin_is_asked_only_once(line, monkeypatch):
-    asked = []
+def test_a_batch_outlasts_one_failure_of_the_time_stamps_but_not_three(line, monkeypatch):
+    first, second, third = line.draft_all()["ids"]
+    rig = {"kind": "verification", "installation": line.work.rig.pk}
+    reports = [line.work.create("reports", **rig) for _ in range(3)]
+    outcomes, signed = iter([False, True, False, False, False]), pades.signed
 
-    def refuse(*args, **kwargs):
-        asked.append(args)
-        raise ValidationError({"pin": "The token refused the PIN."})
+    def now_and_then(*args, **kwargs):
+        if not next(outcomes):
+            raise ValidationError("The time-stamp service failed.")
+        return signed(*args, **kwargs)
 
-    monkeypatch.setattr(pades, "signed", refuse)
-    first, *others = errors(line.finish(line.sign(line.draft_all()["ids"])))
-    assert len(asked) == 1
-    assert "refused the PIN" in first
-    assert all("not tried" in error for error in others)
+    monkeypatch.setattr(pades, "signed", now_and_then)
+    ids = [first, second, third, *reports]
+    assert "not tried" in errors(line.finish(line.sign(ids)))[5]
+    assert sequences(ids) == [None, 1, None, None, None, None]

@@ -2,6 +2,7 @@
 
 import base64
 import subprocess
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -9,12 +10,13 @@ from cryptography.hazmat.primitives import serialization
 from cryptography.hazmat.primitives.asymmetric import rsa
 
 from flowlab.backup import secrets
+from flowlab.jobs.runner import drain
 from reports.integrity import tables
-from reports.signing import keys, pades, xades
+from reports.signing import hardware, keys, pades, xades
 from reports.signing.models import OwnCertificate
 from reports.signing.validation import check_signature
 from tests.signing.authorities import MIDDLE, ROOT, Party
-from tests.support import need, words
+from tests.support import PASSWORD, need, words
 
 pytestmark = pytest.mark.usefixtures("blank_pages", "driver")
 
@@ -117,3 +119,25 @@ def test_without_its_token_the_lab_signs_nothing(use, draft, sign, settings, sof
         assert (refused.status_code, "FLOWLAB_PKCS11_MODULE" in refused.text) == (400, True)
     settings.PKCS11_MODULE = softhsm
     assert sign(report).json()["number"].endswith("-0001")
+
+
+def test_a_batch_signs_with_the_token_and_tries_a_refused_pin_once(use, draft, api, monkeypatch):
+    use()
+    supervisor, session, pins = api("supervisor"), hardware._session, []
+    monkeypatch.setattr(
+        hardware, "_session", lambda *given: pins.append(given[1]) or session(*given)
+    )
+
+    def batch():
+        body = {"ids": [draft().split("/")[-2] for _ in range(2)], "password": PASSWORD}
+        place = supervisor.post("/api/v1/reports/sign/", body)["Location"]
+        drain()
+        return supervisor.get(place).json()
+
+    assert batch()["signed"] == 2
+    stale = replace(keys.private_key(OwnCertificate.objects.get()), pin="changed-since")
+    monkeypatch.setattr(keys, "private_key", lambda _own: stale)
+    first, second = batch()["items"]
+    assert "refused the PIN" in first["error"]
+    assert "not tried" in second["error"]
+    assert pins.count(stale.pin) == 1
