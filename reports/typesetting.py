@@ -33,7 +33,7 @@ def typeset(
 ) -> bytes:
     """Return a whole HTML page as PDF/A-3a, in the style of the documents.
 
-    With `most_pages`, it is set more tightly if it then fits on that many. Nothing is ever cut.
+    With `most_pages`, a longer one is set more tightly where that saves a page. Nothing is cut.
     A `plain` page has no italics and only two weights, and so takes cheaper fonts.
     """
     from weasyprint import HTML, Attachment
@@ -57,9 +57,10 @@ def typeset(
             return parsed.render(configuration, stylesheets=[css], **options)
 
         document = laid_out("")
-        if most_pages and len(document.pages) > most_pages:
-            fitting = (each for each in map(laid_out, TIGHTER) if len(each.pages) <= most_pages)
-            document = next(fitting, document)
+        for tightness in TIGHTER:
+            if not most_pages or len(document.pages) <= most_pages:
+                break
+            document = min(document, laid_out(tightness), key=lambda each: len(each.pages))
         written: bytes = document.write_pdf(finisher=tagging.finish, **options)
     return written
 

@@ -50,7 +50,7 @@ def shared_context(snapshot: CertificateSnapshot, *, short: bool) -> dict[str, A
         "reservations": wording.reservations(snapshot),
         "cautions": wording.cautions(snapshot, short=short),
         "standard_wording": style.get("standard_wording", {}).get(languages.spoken(), ""),
-        "language_notes": " ".join(filter(None, notes)),
+        "language_notes": notes[1] if short else " ".join(filter(None, notes)),
         "definitions": statements.definitions(snapshot),
         "notation": notes[0],
         "conditions": statements.conditions(snapshot),

@@ -44,7 +44,9 @@ def context(snapshot: CertificateSnapshot) -> dict[str, Any]:
     points = [point for stage in stages for point in stage["points"]]
     columns, is_long = columns_of(view), len(points) > LONG
     chart = side_by_side.chart(snapshot, lambda: curve.plain_chart(view, of))
-    return page.shared_context(snapshot, short=True) | {
+    shared = page.shared_context(snapshot, short=True)
+    return shared | {
+        "condition_rows": _side_by_side(shared["conditions"]),
         "columns": columns,
         "is_long": is_long,
         "width": len(columns) + bool(view.given["limits"]),
@@ -55,6 +57,11 @@ def context(snapshot: CertificateSnapshot) -> dict[str, Any]:
         "chart": replace(chart, height=CHART_HEIGHTS[is_long]),
         "standards": _standards(snapshot),
     }
+
+
+def _side_by_side(conditions: list[tuple[str, str]]) -> list[list[tuple[str, str]]]:
+    """Put the conditions two in a row. After the fourth come those of a site, which are long."""
+    return [conditions[:2], conditions[2:4], *([each] for each in conditions[4:])]
 
 
 def one_uncertainty(view: Shown) -> Of:

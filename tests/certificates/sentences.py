@@ -42,7 +42,7 @@ PARTS = {
 }
 """Files of which certificates use only these names."""
 ONLY_ON_PAGES = ("_export", "budgets")
-TEMPLATES = ("base.html", "margins.html", "certificate*.html", "certificate/*.html")
+TEMPLATES = ("base.html", "closing.html", "margins.html", "certificate*.html", "certificate/*.html")
 RIGS_OWN = re.compile(r"flowlab\.metrology\.(checks|tracer|rigs\.(verification|drift))")
 """The findings of these modules are on verification reports, but for those named below."""
 ALSO_OF_A_RUN = (
