@@ -163,7 +163,7 @@ class ReportViewSet(Creatable, ReadOnlyRecords):
         if report.validity != "valid" or not report.public_key:
             raise Conflict(_("Only a valid document has a label."))
         pdf = render.label(report, public.site_of(request))
-        return download(pdf, f"{report.number}-label.pdf", "application/pdf")
+        return download(pdf, render.label_name(report), "application/pdf")
 
 
 router = SimpleRouter()

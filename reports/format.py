@@ -117,6 +117,8 @@ class Snapshot(TypedDict, Generic[Facts]):
     calculations: dict[str, Calculation]
     style: NotRequired[Style]
     """Flowlab 0.1.0 wrote none. Its documents are on A4, in English and in the full layout."""
+    specimen_number: NotRequired[str]
+    """Only in the preview of the lab's settings: the number that its next certificate gets."""
     amends: NotRequired[Amends]
     issue: NotRequired[Issue]
     """Present in the copy that a signed PDF carries, and absent from a draft."""

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 from calibrations.meters import display
 from flowlab.formatting import formats
 from flowlab.formatting.locale import for_documents
+from flowlab.metrology.meters.figures import PointResult
 from flowlab.web.sheets import Display
 from reports import documents
-from reports.certificates import wording
+from reports.certificates import short, wording
 from reports.format import Snapshot
 
 
@@ -23,19 +24,35 @@ def lines(document: Snapshot) -> list[str]:
 
 def _of_certificate(document: Snapshot) -> Iterator[str]:
     view = wording.shown(document)
+    figures = (
+        _short_figures if document.get("style", {}).get("layout") == "short" else _full_figures
+    )
     for stage in view.result["stages"]:
         yield f"{display.stage_name(stage)}:"
         for point in stage["points"]:
-            stated, parts = view.stated(point), []
-            if stated.k_factor:
-                parts.append(f"K-factor {formats.decimal(stated.k_factor.shown)} {view.unit}")
-            if stated.error:
-                parts.append(f"error {formats.decimal(stated.error.shown)} %")
-            parts.append(f"U_CM {formats.decimal(stated.mean.expanded.shown)} %")
+            parts = figures(view, point)
             if point["verdict"]:
                 parts.append(point["verdict"].replace("-", " "))
             yield f"  {view.point_name(point)}: {', '.join(parts)}"
     yield from wording.zero_tests(document)
+
+
+def _full_figures(view: display.Shown, point: PointResult) -> list[str]:
+    stated, parts = view.stated(point), []
+    if stated.k_factor:
+        parts.append(f"K-factor {formats.decimal(stated.k_factor.shown)} {view.unit}")
+    if stated.error:
+        parts.append(f"error {formats.decimal(stated.error.shown)} %")
+    return [*parts, f"U_CM {formats.decimal(stated.mean.expanded.shown)} %"]
+
+
+def _short_figures(view: display.Shown, point: PointResult) -> list[str]:
+    """Return the point's row of the printed table. Its flow is in the point's name."""
+    names = {"K-factor": "K-factor", "U": "U"}
+    return [
+        f"{names.get(col.label, col.label.lower())} {col.value(point)} {col.unit}".strip()
+        for col in short.columns_of(view)[1:]
+    ]
 
 
 def _of_verification(document: Snapshot) -> Iterator[str]:

@@ -1,6 +1,7 @@
 """A snapshot as HTML, for review, and as tagged PDF/A-3a."""
 
 import base64
+from collections.abc import Sequence
 from typing import Any
 
 from django.template.loader import render_to_string
@@ -19,8 +20,13 @@ DCC_ATTACHMENT = "dcc.xml"
 SHORT_PAGES = 2
 
 
-def body(document: Snapshot, alone: bool = False) -> SafeString:
-    """Return the markup that the review page and the PDF share. `alone` is for the PDF."""
+def body(
+    document: Snapshot, alone: bool = False, pictures: Sequence[StoredFile] = ()
+) -> SafeString:
+    """Return the markup that the review page and the PDF share. `alone` is for the PDF.
+
+    `pictures` are those of a preview, which are not stored.
+    """
     document = all_printable(document)
     issue = document.get("issue")
     address = issue.get("address") if issue else None
@@ -44,14 +50,14 @@ def body(document: Snapshot, alone: bool = False) -> SafeString:
         own = context(document)
         more = {
             "deviations": questions.deviations(document),
-            "mark": _picture(own.get("mark_sha256")),
+            "mark": _picture(own.get("mark_sha256"), pictures),
         }
         return render_to_string(template, shared | more | own)
 
     return side_by_side.markup(document, write)
 
 
-def pdf(document: Snapshot, dcc: bytes | None = None) -> bytes:
+def pdf(document: Snapshot, dcc: bytes | None = None, pictures: Sequence[StoredFile] = ()) -> bytes:
     """Return it unsigned. A document without `issue` is marked as a draft on every page."""
     kind, style = documents.by_slug()[document["kind"]], document.get("style", {})
     frame = all_printable({**document, "facts": {}, "calculations": {}})
@@ -63,7 +69,7 @@ def pdf(document: Snapshot, dcc: bytes | None = None) -> bytes:
     margins = side_by_side.markup(
         frame, lambda: render_to_string("documents/margins.html", context)
     )
-    parts = {"margins": margins, "body": body(document, alone=True)}
+    parts = {"margins": margins, "body": body(document, alone=True, pictures=pictures)}
     with for_documents():
         page = render_to_string("documents/pdf.html", context | parts)
     attachments = {ATTACHMENT: snapshot.encode(document)}
@@ -84,10 +90,18 @@ def label(report: Report, site: str) -> bytes:
         return typeset(render_to_string("documents/label.html", context), {}, ("label.css",))
 
 
+def label_name(report: Report) -> str:
+    """A number may have a slash, which a file's name cannot."""
+    return f"{report.number.replace('/', '_')}-label.pdf"
+
+
 def _is_short(document: Snapshot) -> bool:
     return document.get("style", {}).get("layout") == "short"
 
 
-def _picture(sha256: str | None) -> str:
-    stored = StoredFile.objects.filter(sha256=sha256).first() if sha256 else None
+def _picture(sha256: str | None, unsaved: Sequence[StoredFile] = ()) -> str:
+    if not sha256:
+        return ""
+    stored = next((each for each in unsaved if each.sha256 == sha256), None)
+    stored = stored or StoredFile.objects.filter(sha256=sha256).first()
     return f"data:image/png;base64,{base64.b64encode(stored.data).decode()}" if stored else ""

@@ -7,7 +7,6 @@ from datetime import datetime
 
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import transaction
-from django.db.models import Max
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -18,15 +17,13 @@ from flowlab.history import services as history
 from flowlab.history import text
 from flowlab.history.models import Record, Revision
 from flowlab.tables.layout import cleaned_options
-from reports import authorship, public, questions, render, snapshot
+from reports import authorship, numbering, public, questions, render, snapshot
 from reports.documents.base import Contents
 from reports.integrity import fingerprints
 from reports.models import Report
 from reports.signing import revocation
 from reports.signing.pades import sign_dcc, sign_pdf
 
-LAST_NUMBERS_ELSEWHERE: list[Callable[[str], int]] = []
-"""Each gives the last number that a series has issued, though its document is not in this lab."""
 AFTER_SIGNING: list[Callable[[], None]] = []
 """Each is called in the transaction that stores a signed document."""
 
@@ -156,9 +153,7 @@ def _try_to_sign(
     now = timezone.now().replace(microsecond=0)
     records = [*contents.measurements, *contents.also_locked]
     _require_time_after_records(now, report, records)
-    series = f"{report.spec.prefix}-{Lab.current().date_of(now).year}"
-    sequence = _next_in(series)
-    number = f"{series}-{sequence:04d}"
+    series, sequence, number = chosen = numbering.next_number(report.spec, now)
     key = public.new_key()
     document = snapshot.issued(
         report,
@@ -166,6 +161,8 @@ def _try_to_sign(
         user,
         now,
         own_work,
+        series=series,
+        sequence=sequence,
         deviation=printed,
         address=public.address(key, site),
         answers=answered,
@@ -179,7 +176,10 @@ def _try_to_sign(
         Revision.hold()
         revocation.require_not_revoked(pdf)
         history.hold([report, *filter(None, [report.amends]), *records])
-        if _review(report, user)[1] != own_work or _next_in(series) != sequence:
+        if (
+            _review(report, user)[1] != own_work
+            or numbering.next_number(report.spec, now) != chosen
+        ):
             return False
         if fingerprints.take(records) != rows:
             return False
@@ -252,11 +252,6 @@ def _require_place(report: Report) -> None:
 def require_draft(report: Report) -> None:
     if report.status != Report.Status.DRAFT:
         raise history.Conflict(_("This document is no longer a draft: it is %s.") % report.status)
-
-
-def _next_in(series: str) -> int:
-    stored: int = Report.objects.filter(series=series).aggregate(last=Max("sequence"))["last"] or 0
-    return max([stored, *(last_of(series) for last_of in LAST_NUMBERS_ELSEWHERE)]) + 1
 
 
 def _move(report: Report, status: Report.Status, user: User, reason: str) -> Report:

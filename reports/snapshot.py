@@ -37,9 +37,26 @@ def take(report: Report) -> tuple[bytes, Contents]:
             }
     except Refusal as refusal:
         raise ValidationError(str(refusal)) from refusal
-    snapshot: Snapshot = {
+    snapshot = frame(report.kind, contents.subject_name, report.remarks)
+    snapshot["facts"], snapshot["calculations"] = contents.facts, calculations
+    snapshot["style"] = style.frozen(Branding.current(), report.options)
+    if original := report.amends:
+        snapshot["amends"] = {
+            "number": original.number,
+            "signed_at": _stamp(original.signed_at) if original.signed_at else None,
+            "sha256": original.pdf.sha256 if original.pdf else None,
+            "changes": report.changes,
+            "reason": original.amendment_reason,
+        }
+    return encode(snapshot), contents
+
+
+def frame(kind: str, subject: str, remarks: str) -> Snapshot:
+    """Return a snapshot of this lab that has no contents yet."""
+    lab = Lab.current()
+    return {
         "format": FORMAT,
-        "kind": report.kind,
+        "kind": kind,
         "software": __version__,
         "methods": METHODS_VERSION,
         "demonstration": lab.demonstration,
@@ -51,21 +68,11 @@ def take(report: Report) -> tuple[bytes, Contents]:
             "time_zone": lab.time_zone,
             "logo_sha256": lab.logo.sha256 if lab.logo else None,
         },
-        "subject": contents.subject_name,
-        "remarks": report.remarks,
-        "facts": contents.facts,
-        "calculations": calculations,
-        "style": style.frozen(Branding.current(), report.options),
+        "subject": subject,
+        "remarks": remarks,
+        "facts": {},
+        "calculations": {},
     }
-    if original := report.amends:
-        snapshot["amends"] = {
-            "number": original.number,
-            "signed_at": _stamp(original.signed_at) if original.signed_at else None,
-            "sha256": original.pdf.sha256 if original.pdf else None,
-            "changes": report.changes,
-            "reason": original.amendment_reason,
-        }
-    return encode(snapshot), contents
 
 
 def encode(document: Mapping[str, object]) -> bytes:

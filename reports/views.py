@@ -256,7 +256,7 @@ def label(request: HttpRequest, pk: int) -> HttpResponse:
     except ValidationError as error:
         messages.error(request, " ".join(error.messages))
         return redirect(report)
-    return download(pdf, f"{report.number}-label.pdf", "application/pdf")
+    return download(pdf, render.label_name(report), "application/pdf")
 
 
 @access.allow(access.READ)

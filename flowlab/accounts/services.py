@@ -158,6 +158,10 @@ def _hold_tokens_of(user_id: int | None) -> User:
 
 
 def keep_logo(upload: StoredFile) -> StoredFile:
+    return StoredFile.of("logo.png", redrawn_picture(upload)).keep()
+
+
+def redrawn_picture(upload: StoredFile) -> bytes:
     """Draw the picture anew as a PNG, so that nothing but pixels reaches a page or a PDF."""
     from PIL import Image
 
@@ -171,4 +175,4 @@ def keep_logo(upload: StoredFile) -> StoredFile:
             picture.save(redrawn, "PNG")
     except (OSError, ValueError, SyntaxError, Image.DecompressionBombError) as error:
         raise ValidationError({"logo": _("This is not a PNG or JPEG picture.")}) from error
-    return StoredFile.of("logo.png", redrawn.getvalue()).keep()
+    return redrawn.getvalue()

@@ -12,6 +12,7 @@ from django.utils.translation import gettext_lazy as _
 
 from flowlab.backup import automatic
 from flowlab.history.models import Record
+from reports import numbering
 from reports.models import Report
 
 
@@ -130,7 +131,7 @@ class Restoration(models.Model):
 
     @property
     def last_numbers(self) -> list[str]:
-        return [f"{series}-{last:04d}" for series, last in sorted(self.numbers.items())]
+        return [numbering.text_of(series, last) for series, last in sorted(self.numbers.items())]
 
 
 class LostNumbers(Record):
@@ -144,7 +145,7 @@ class LostNumbers(Record):
         verbose_name = verbose_name_plural = _("numbers issued after a backup")
 
     def __str__(self) -> str:
-        first, last = (f"{self.series}-{each:04d}" for each in (self.first, self.last))
+        first, last = (numbering.text_of(self.series, each) for each in (self.first, self.last))
         if first == last:
             return first
         return str(_("%(first)s to %(last)s") % {"first": first, "last": last})

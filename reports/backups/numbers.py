@@ -1,6 +1,5 @@
 """Keeping a restored lab from using a document number twice."""
 
-import re
 from collections.abc import Sequence
 from datetime import datetime
 from typing import NoReturn
@@ -15,10 +14,11 @@ from flowlab.accounts.models import Lab, User
 from flowlab.backup import identity
 from flowlab.history import services as history
 from flowlab.history.models import Revision
-from reports import documents
+from reports import documents, numbering
 from reports.backups.models import LostNumbers, Restoration
 
-_NUMBER = re.compile(r"(?P<prefix>[A-Z]+)-(?P<year>[0-9]{4})-(?P<sequence>[0-9]{4,6})")
+MOST_IN_A_SERIES = 999_999
+"""A higher count is taken for a slip of the keyboard."""
 
 
 def note_restoration(backup_made_at: str) -> None:
@@ -67,18 +67,22 @@ def record(numbers: Sequence[str], user: User) -> list[LostNumbers]:
 
 def _read(number: str, restoration: Restoration) -> tuple[str, int]:
     """Return a number's series and its place in the series."""
-    prefixes = sorted(kind.prefix for kind in documents.by_slug().values())
-    parts = _NUMBER.fullmatch(number.strip().upper())
-    if not parts or parts["prefix"] not in prefixes or not int(parts["sequence"]):
-        hint = _("Write it as it is printed, such as CC-2026-0042. Numbers begin with %s.")
-        _refuse(number, hint % ", ".join(prefixes))
+    found = numbering.read(number.strip())
+    if not found or found[0].sequence > MOST_IN_A_SERIES:
+        kinds, now = documents.by_slug().values(), timezone.now()
+        examples = sorted(numbering.patterns_of(kind)[0].write(now.year, 42) for kind in kinds)
+        hint = _(
+            "Write it as it is printed, such as %s. If the number pattern was changed after the "
+            "backup, first set it again in the certificate settings."
+        )
+        _refuse(number, hint % ", ".join(examples))
+    (series, sequence, _text), year = found
     lab = Lab.current()
     first_year = lab.date_of(restoration.backup_made_at).year
-    if not first_year <= int(parts["year"]) <= lab.date_of(timezone.now()).year:
+    if year is not None and not first_year <= year <= lab.date_of(timezone.now()).year:
         _refuse(number, _("Its year is not between the time of the backup and today."))
-    series, sequence = f"{parts['prefix']}-{parts['year']}", int(parts["sequence"])
     if sequence < (known := restoration.numbers.get(series, 0)):
-        _refuse(number, _("The backup goes up to %s already.") % f"{series}-{known:04d}")
+        _refuse(number, _("The backup goes up to %s already.") % numbering.text_of(series, known))
     return series, sequence
 
 

@@ -25,29 +25,28 @@ OPTIONS = (
 )
 
 
+def usual_for_lab(lab: Branding) -> JsonObject:
+    return {"layout": lab.layout, "language": lab.language, "second_language": lab.second_language}
+
+
 def defaults(calibration: MeterCalibration) -> JsonObject:
     """Return the procedure's layout and the customer's languages, or else the lab's."""
-    lab, customer = Branding.current(), identity.customer_to_name(calibration)
-    options = {
-        "layout": lab.layout,
-        "language": lab.language,
-        "second_language": lab.second_language,
-    }
+    customer = identity.customer_to_name(calibration)
     own = {
         "layout": calibration.job.certificate_layout,
         "language": customer.language,
         "second_language": customer.second_language,
     }
-    return _over(options, own)
+    return over(usual_for_lab(Branding.current()), own)
 
 
 def completed(calibration: MeterCalibration, given: JsonObject, amends: Any = None) -> JsonObject:
     """Add what was not chosen. An amendment is printed like the certificate that it replaces."""
-    return _over(_over(defaults(calibration), amends.options if amends else {}), given)
+    return over(over(defaults(calibration), amends.options if amends else {}), given)
 
 
-def _over(usual: JsonObject, chosen: JsonObject) -> JsonObject:
-    """Whoever names a language has also decided on the second one."""
+def over(usual: JsonObject, chosen: JsonObject) -> JsonObject:
+    """Lay a choice over what is usual. Whoever names a language has also decided on the second one."""
     options = usual | ({"second_language": ""} if chosen.get("language") else {})
     options |= {key: value for key, value in chosen.items() if value}
     if options.get("second_language") == options["language"]:

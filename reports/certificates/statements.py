@@ -1,5 +1,7 @@
 """What both layouts of a certificate say around its results: conditions, accreditation, notes."""
 
+import re
+
 from django.utils.translation import gettext as _
 
 from calibrations.meters.display import Shown
@@ -9,6 +11,13 @@ from reports import languages
 from reports.certificates import reference_wording, wording
 from reports.certificates.facts import CertificateSnapshot
 from reports.certificates.wording import CertifiedRun
+from reports.documents.base import Question
+
+_UNCLEAR = (
+    "Typed text holds “%(number)s”, but this certificate's decimal mark is “%(mark)s”. A reader "
+    "could take the number for a thousand times more, or less. Write it with that mark, or without any."
+)
+"""Only the signer reads this, so it is not translated."""
 
 
 def span(first: str, last: str) -> str:
@@ -141,6 +150,22 @@ def notation(snapshot: CertificateSnapshot) -> str:
     if languages.of(snapshot) != ["en"]:
         return _("The point is the decimal mark. Digits are grouped only by spaces.")
     return ""
+
+
+def unclear_numbers(snapshot: CertificateSnapshot) -> list[Question]:
+    """Ask about typed text such as “1.250 l” on a certificate with the other decimal mark."""
+    facts, style = snapshot["facts"], snapshot.get("style", {})
+    mark = style.get("decimal_mark", ".")
+    if mark == "." and languages.of(snapshot) == ["en"]:
+        return []
+    other = "[.]" if mark == "," else ","
+    typed = [facts["calibration"][key] for key in ("specification", "adjustment", "condition")]
+    typed += [facts["job"]["conditions"], snapshot["remarks"]]
+    typed += [each.reason for each in wording.left_out(snapshot)]
+    typed.append(snapshot["amends"]["changes"] if "amends" in snapshot else "")
+    found = re.findall(rf"(?<![\w.,/-])-?[1-9]\d{{0,2}}{other}\d{{3}}(?![.,]?\d)", "\n".join(typed))
+    lines = [_UNCLEAR % {"number": number, "mark": mark} for number in dict.fromkeys(found)]
+    return [Question("unclear-numbers", "Numbers that can be misread", lines, printed=False)]
 
 
 def translation(snapshot: CertificateSnapshot) -> str:

@@ -3,7 +3,7 @@
 from django.utils.translation import gettext_lazy as _
 
 from calibrations.meters.models import MeterCalibration
-from reports.certificates import contents, dcc, options, page, short, wording
+from reports.certificates import contents, dcc, options, page, short, statements, wording
 from reports.documents.base import DocumentKind
 
 KINDS = [
@@ -21,7 +21,7 @@ KINDS = [
         context=page.context,
         short=("documents/certificate_short.html", short.context),
         conclusion=lambda snapshot: wording.shown(snapshot).result["verdict"] or "",
-        questions=wording.questions,
+        questions=lambda each: [*wording.questions(each), *statements.unclear_numbers(each)],
         departures=wording.departures,
         dcc=dcc.write,
         one_valid=True,

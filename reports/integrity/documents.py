@@ -64,8 +64,8 @@ def _own_row(report: Report, document: Snapshot) -> Iterator[str]:
     series, _, sequence = issue["number"].rpartition("-")
     signed = {
         "number": issue["number"],
-        "series": series,
-        "sequence": int(sequence),
+        "series": issue.get("series", series),
+        "sequence": issue.get("sequence") or int(sequence),
         "public_key": issue["address"].split("/")[-2],
         "conclusion": by_slug()[document["kind"]].conclusion(document),
         "kind": document["kind"],

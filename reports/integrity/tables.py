@@ -13,6 +13,7 @@ from django.db import connection
 from flowlab.files.models import StoredFile
 from flowlab.history.models import Lock, Record
 from installations.models import Basis
+from reports import numbering
 from reports.backups.models import LostNumbers
 from reports.integrity.findings import Finding, changes, name_of
 from reports.models import Report, SigningKey
@@ -84,7 +85,7 @@ def numbers() -> Iterator[Finding]:
             for n in range(1, max(sequences))
             if n not in sequences and not any(first <= n <= last for first, last in lost)
         )
-        holders.update(f"{series}-{n:04d}" for n in islice(gaps, MOST_ROWS))
+        holders.update(numbering.text_of(series, n) for n in islice(gaps, MOST_ROWS))
     for number in sorted(holders):
         yield Finding(number, "This number was issued, and its document is missing.", number)
 

@@ -60,6 +60,9 @@ def people(api):
     api.post("users/{id}/unlock/", WHY, id=user)
     api.create("tokens", name="A rig")
     api.create("lab/fonts", file=file(font_of("ᚠ")))
+    api.write("PATCH", "lab/certificate-settings/", {"footer": "Tel. 0"})
+    api.post("lab/certificate-settings/preview/", {"layout": "short"})
+    api.create("lab/wordings", language="de", english="Customer", text="Kunde")
     api.post("lab/keys/replace/", WHY)
     seal = {"file": file(Party("Seal").pkcs12()), "passphrase": "open sesame"}
     made = api.create("lab/certificates", **seal)

@@ -1,0 +1,3 @@
+from flowlab.web.registry import add_panel
+
+add_panel("lab", 20, "branding/link.html")
