@@ -27,7 +27,7 @@ def finding_text(row: CriterionRow, flow_unit: str, *, with_remedy: bool = False
         value, limit = (_flow(flow, flow_unit) for flow in (value, criterion.limit or 0.0))
         criterion = replace(criterion, limit=limit, unit=flow_unit)
     parameters = {key: _parameter(key, each, flow_unit) for key, each in row["parameters"].items()}
-    parameters |= {key: text.replace(".", mark) for key, text in criterion.figures(value).items()}
+    parameters |= {key: _figure(text) for key, text in criterion.figures(value).items()}
     words = {code: _(text) for code, text in criterion.words.items()}
     template = _(criterion.template)
     if any(key.endswith("_m3_s") for key in parameters):
@@ -45,6 +45,11 @@ def record_name(name: str) -> str:
     kind, _space, number = name.rpartition(" ")
     names = {"Run": _("Run %s"), "Zero test": _("Zero test %s")}
     return names[kind] % number if kind in names else name
+
+
+def _figure(text: str) -> str:
+    """A line must not break between the groups of a number's digits."""
+    return re.sub(r"(?<=\d) (?=\d)", formats.THIN_SPACE, text).replace(".", formats.decimal_mark())
 
 
 def _flow(m3_s: float, unit: str) -> float:

@@ -30,7 +30,7 @@ class CertificateSettingsSerializer(RecordSerializer):
 
     class Meta:
         model = Branding
-        fields = [*FIELDS, "mark", "mark_file", "next_number"]
+        fields = ["id", *FIELDS, "mark", "mark_file", "next_number"]
 
     def get_next_number(self, branding: Branding) -> str:
         return numbering.next_by(services.pattern_of(branding), timezone.now()).text

@@ -46,7 +46,7 @@ def completed(calibration: MeterCalibration, given: JsonObject, amends: Any = No
 
 
 def over(usual: JsonObject, chosen: JsonObject) -> JsonObject:
-    """Lay a choice over what is usual. Whoever names a language has also decided on the second one."""
+    """Lay a choice over what is usual. Whoever names a language also decides on the second."""
     options = usual | ({"second_language": ""} if chosen.get("language") else {})
     options |= {key: value for key, value in chosen.items() if value}
     if options.get("second_language") == options["language"]:

@@ -23,7 +23,7 @@ from reports.certificates.facts import CertificateSnapshot
 from reports.languages import side_by_side
 
 LONG = 12
-"""With more rows than this, the table needs the second page, and the standards move to the first."""
+"""With more rows than this, the table fills the second page, and all else is on the first."""
 CHART_HEIGHTS = {False: 200.0, True: 150.0}
 """By whether the table is long."""
 _DIGIT_WIDE, _MARK_WIDE = "\u2007", "\u2008"

@@ -15,7 +15,8 @@ from reports.documents.base import Question
 
 _UNCLEAR = (
     "Typed text holds “%(number)s”, but this certificate's decimal mark is “%(mark)s”. A reader "
-    "could take the number for a thousand times more, or less. Write it with that mark, or without any."
+    "could take the number for a thousand times more, or less. Write it with that mark, or "
+    "without any."
 )
 """Only the signer reads this, so it is not translated."""
 

@@ -86,7 +86,8 @@ def test_the_one_u_is_the_one_that_decided(work, judged_with, runs):
     work.draft(own, options=SHORT)
     [row] = table()
     scatter = 100 * STUDENT_1_DOF * 1.2e-4 * math.sqrt(2) / math.sqrt(runs)
-    assert scatter - 0.005 <= figure(row["U"]) <= math.hypot(scatter, 0.06)
+    # The rig of ISO 9368-1's example adds less than 0.1 %.
+    assert scatter - 0.005 <= figure(row["U"]) <= math.hypot(scatter, 0.1)
     assert row["Error"] == "0.80"
     assert row["Verdict"] == ("Pass" if figure(row["U"]) <= 0.2 else "Fail")
     assert row["Verdict"] == {"single": "Fail", "mean": "Pass"}[judged_with]
@@ -166,7 +167,7 @@ def test_nothing_that_qualifies_a_result_is_lost_in_the_short_layout(work, rig):
         *(" ".join(line.split()) for line in draft.departures),
     ]
     assert [item for item in items if item not in text] == []
-    assert re.search(r"The flow is 129\d(\.\d)? m³/h; it must be at most \d+ m³/h", text)
+    assert re.search(r"The flow is 1 29\d(\.\d)? m³/h; it must be at most \d+ m³/h", text)
     assert "m³/s" not in text
 
 
