@@ -9,7 +9,16 @@ from rest_framework.response import Response
 from rest_framework.routers import SimpleRouter
 from typing_extensions import TypedDict
 
-from calibrations.meters import comparisons, filters, logs, models, results, serializers, services
+from calibrations.meters import (
+    adjustments,
+    comparisons,
+    filters,
+    logs,
+    models,
+    results,
+    serializers,
+    services,
+)
 from calibrations.meters.models import MeterReading
 from calibrations.meters.models.calibrations import Stage
 from calibrations.runs.api import RunSerializer
@@ -108,6 +117,22 @@ class MeterCalibrationViewSet(RecordViewSet):
         """The result of `meter-calibration` as the records stand. `readings` has its runs' ids."""
         found = results.evaluate(self.get_object())
         return Response({**found.result, "readings": [reading.pk for reading in found.readings]})
+
+    @extend_schema(
+        parameters=[serializers.MeterSettingsSerializer],
+        responses={200: typed(adjustments.Proposal)},
+    )
+    @action(detail=True)
+    def adjustment(self, request: Any, pk: str) -> Response:
+        """The K-factor, meter factor and linearisation table that the last stage calls for."""
+        calibration = self.get_object()
+        now_set = serializers.MeterSettingsSerializer(data=request.query_params.dict())
+        now_set.is_valid(raise_exception=True)
+        if calibration.spec.kind == "pulses" and "k_factor" in now_set.validated_data:
+            message = _("The K-factor of a pulse output is measured. Leave this out.")
+            raise ValidationError({"k_factor": message})
+        shown = results.evaluate(calibration).shown
+        return Response(adjustments.proposal(shown, **now_set.validated_data))
 
 
 class ComparisonViewSet(RecordViewSet):

@@ -192,6 +192,20 @@ class RereadForm(forms.Form):
     )
 
 
+class NextStartForm(forms.Form):
+    """A mistyped end total has been carried into the next run."""
+
+    next_start = forms.BooleanField(required=False, initial=True)
+
+    def __init__(self, following: MeterReading, **bound: Any):
+        super().__init__(**bound)
+        self.following = following
+        self.fields["next_start"].label = (
+            _("%s starts at this end total. If I change the end, change that start too")
+            % following.bench_run
+        )
+
+
 def log_form(meters: list[MeterCalibration], required: bool = True, **bound: Any) -> TableForm:
     return TableForm(
         layouts=[logs.layout(meters)],

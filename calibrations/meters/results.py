@@ -10,6 +10,7 @@ from django.utils import timezone
 from typing_extensions import TypedDict
 
 from calibrations.meters import layouts
+from calibrations.meters.display import Shown
 from calibrations.meters.line_instruments import LineInstruments
 from calibrations.meters.models import (
     CalibrationJob,
@@ -119,6 +120,11 @@ class Evaluation:
     def result(self) -> CalibrationResult:
         """Raises a `Refusal` if a correction elsewhere has left a run without a result."""
         return calc.evaluate(meter_calibration, self.input)
+
+    @cached_property
+    def shown(self) -> Shown:
+        own = self.calibration
+        return Shown(self.input, self.result, own.job.flow_unit, own.shown_unit)
 
     @cached_property
     def refusal(self) -> str:

@@ -140,6 +140,20 @@ class MeterCalibrationSerializer(RecordSerializer):
         ]
 
 
+class MeterSettingsSerializer(Strict):
+    """What was set in a meter while it was measured."""
+
+    meter_factor = serializers.FloatField(
+        required=False, min_value=1e-30, max_value=1e30, help_text="Without it, 1 is taken."
+    )
+    k_factor = serializers.FloatField(
+        required=False,
+        min_value=1e-30,
+        max_value=1e30,
+        help_text="In any unit, which the answer keeps. Not for a pulse output.",
+    )
+
+
 class ComparisonSerializer(RecordSerializer):
     rows = _rows("Of `flow_m3_s`, `expanded_rel`, and `error_rel`, `k_per_m3` or `k_per_kg`.")
     fixed = ("calibration",)

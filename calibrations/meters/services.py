@@ -1,11 +1,13 @@
 """Recording a job's runs and readings. What gives no result is refused whole."""
 
+import math
 from collections.abc import Callable, Iterable, Sequence
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils.translation import gettext as _
 
+from calibrations.meters import adjustments, results
 from calibrations.meters.bench import tally
 from calibrations.meters.models import BenchRun, MeterCalibration, MeterReading, ZeroTest
 from calibrations.meters.results import Evaluation
@@ -14,6 +16,7 @@ from calibrations.runs.services import log_runs
 from flowlab.accounts.models import User
 from flowlab.calc import evaluate
 from flowlab.history import services as history
+from flowlab.metrology.core.refusal import Refusal
 from flowlab.metrology.core.spec import JsonObject
 from flowlab.metrology.meters.conformity import WaterMeterZone, water_meter_limits
 from flowlab.units import VOLUME_FLOW
@@ -60,6 +63,20 @@ def save_reading(
         history.create(reading, user)
     _require_results([reading])
     return reading
+
+
+def carry_end(reading: MeterReading, following: MeterReading, user: User, reason: str) -> None:
+    """Make a meter's next reading start at the total at which this one now ends."""
+    start, end = (reading.calibration.spec.columns[name].key for name in ("start", "end"))
+    if math.isclose(following.values[start], reading.values[end], rel_tol=1e-13):
+        return
+    following.values |= {start: reading.values[end]}
+    following.entered |= {start: reading.entered[end]}
+    try:
+        save_reading(following, user, reason)
+    except ValidationError as error:
+        names = {"run": following.bench_run, "cause": " ".join(error.messages)}
+        raise ValidationError(_("%(run)s cannot start at this total. %(cause)s") % names) from error
 
 
 @transaction.atomic
@@ -120,7 +137,31 @@ def correct_calibration(
     if stored.output != calibration.output and has_readings:
         message = _("The meter has readings of another kind. Void this, and add the meter anew.")
         raise ValidationError({"output": message})
+    _require_same_nominal_k(stored, calibration)
     return history.correct(calibration, user, reason, version)
+
+
+def _require_same_nominal_k(stored: MeterCalibration, changed: MeterCalibration) -> None:
+    """Refuse a new K-factor in the place of the old one, which would hide the errors as found."""
+    old, new = (each.figures().get("nominal_k") for each in (stored, changed))
+    if old is None or new is None or math.isclose(old, new, rel_tol=1e-12):
+        return
+    found = stored.readings.filter(bench_run__stage="as-found", exclusion="")
+    if found.exists() and (changed.adjustment or _is_proposed(stored, new)):
+        message = _(
+            "The errors as found rest on the old K-factor, so an adjustment must not change it "
+            "here. To state errors against the new one, calibrate the meter in a new job. If the "
+            "old one was only mistyped, correct it while “Adjustment or repair” is empty."
+        )
+        raise ValidationError({stored.spec.figures["nominal_k"]: message})
+
+
+def _is_proposed(calibration: MeterCalibration, k_factor: float) -> bool:
+    try:
+        proposed = adjustments.proposal(results.evaluate(calibration).shown)["k_factor"]
+    except Refusal:
+        return False
+    return math.isclose(k_factor, proposed or 0.0, rel_tol=10 ** (1 - adjustments.DIGITS))
 
 
 @transaction.atomic

@@ -47,6 +47,16 @@ function showOffers() {
   carried.hidden = !starts().some(isOffered);
 }
 
+// The heading must never name another flow or stage than the one that will be saved.
+function showChoice() {
+  const lists = [bench.elements.planned_m3_s, bench.elements.stage];
+  const isPlanned = lists.map((list) => list.value).join() === bench.dataset.offered;
+  const [flow, stage] = lists.map((list) => list.selectedOptions[0]?.text ?? "");
+  bench.querySelector("#chosen span").textContent = `${flow}, ${stage.toLowerCase()}`;
+  bench.querySelector("#chosen").hidden = isPlanned;
+  bench.querySelector("[data-planned]").hidden = !isPlanned;
+}
+
 function finish() {
   const log = bench.querySelector("input[type=file]");
   const box = confirmation?.querySelector("input");
@@ -82,6 +92,7 @@ bench?.addEventListener("change", (event) => {
     for (const start of starts().filter(isOffered)) start.value = offerOf(start).value = "";
   }
   showOffers();
+  showChoice();
 });
 
 // The curve brings out the meter whose row is in use.
@@ -105,5 +116,6 @@ document.addEventListener("keydown", (event) => {
 
 if (bench) {
   showOffers();
+  showChoice();
   if (!document.querySelector("[data-focus]")) steps()[0]?.focus({ preventScroll: true });
 }

@@ -13,7 +13,7 @@ from calibrations.meters.models import MeterCalibration
 from flowlab.charts import Plot, Series, svg
 from flowlab.metrology.meters.figures import StageResult
 
-WIDTH, HEIGHT = 380, 190
+WIDTH, HEIGHT = 320, 160
 
 
 def colour_of(place: int) -> int:
@@ -41,7 +41,7 @@ def running_curve(state: BenchState) -> Plot | None:
     return Plot(
         _("Mean errors, %s") % stage_name(stage).lower(),
         f"{_('Flow')} ({state.job.flow_unit})",
-        f"{_('Error') if has_errors else _('Error, or K-factor from its mean')} (%)",
+        f"{_('Error') if has_errors else _('Error, or K from its mean')} (%)",
         series + _shared_limits(drawn),
         log_x=max(flows) >= 10 * min(flows),
         width=WIDTH,
@@ -66,8 +66,9 @@ def _lines(meter: MeterCalibration, shown: Shown, stage: StageResult, colour: in
 
 
 def _shared_limits(drawn: Sequence[Shown]) -> list[Series]:
-    """One meter's limits would mislead about another's, so only those of all meters are drawn."""
-    if any(own.given["limits"] != drawn[0].given["limits"] for own in drawn):
+    """One meter's limits would mislead about another's, so limits that differ are not drawn."""
+    limited = [own for own in drawn if own.given["limits"]]
+    if not limited or any(own.given["limits"] != limited[0].given["limits"] for own in limited):
         return []
-    widest = max(drawn, key=lambda own: sum(len(each["points"]) for each in own.result["stages"]))
+    widest = max(limited, key=lambda own: sum(len(each["points"]) for each in own.result["stages"]))
     return [replace(line, label="") for line in curve.limit_lines(widest)]

@@ -42,14 +42,14 @@ class RowForm(ReadingForm):
 
     def _ask_for_adjustment(self) -> None:
         question = self.fields["adjustment"] = forms.CharField(
-            label=_("What was adjusted?"),
+            label=_("Adjustment or repair"),
             max_length=1000,
             required=False,
             error_messages={
                 "required": _("Say what was adjusted or repaired. Only then can a run be as left.")
             },
         )
-        question.widget.attrs |= {"placeholder": question.label, "autocomplete": "off"}
+        question.widget.attrs |= {"placeholder": _("What was adjusted?"), "autocomplete": "off"}
         # A program that posts without this field may still give the adjustment later.
         if self.data.get("stage") != "as-left" or self.add_prefix("adjustment") not in self.data:
             return
@@ -60,6 +60,12 @@ class RowForm(ReadingForm):
             for field in self.fields.values():
                 field.required = False
         question.required = not self.skipped
+
+    def propose(self, adjustment: str) -> None:
+        """Show it in the empty field. Only the operator can say what was really done."""
+        if adjustment:
+            attrs = self.fields["adjustment"].widget.attrs
+            attrs["placeholder"] = attrs["title"] = _("Proposed: %s") % adjustment
 
     def _typed(self, name: str) -> str:
         return str(self.data.get(self.add_prefix(name), "")).strip()

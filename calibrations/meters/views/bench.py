@@ -10,8 +10,8 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from calibrations.meters import adjustments, logs, results, services
 from calibrations.meters import bench_forms as forms
-from calibrations.meters import logs, results, services
 from calibrations.meters.bench import carry, chart
 from calibrations.meters.bench.grid import RowConditionsForm, RowForm
 from calibrations.meters.bench.reference import ReferenceEntry
@@ -201,6 +201,7 @@ class BenchView(FormPage):
             next_point=self.next_point and plan[state.plan.index(self.next_point)],
             grid=self._grid(kwargs.get("rows", [])),
             has_starts=any(form.start_name for form in self.reading_forms),
+            asks_for_adjustments=any(not meter.adjustment for meter in self.meters),
             curve=chart.running_curve(state),
             extras_open=any(form.errors for form in self.reference.extra_forms),
             **self._conditions(),
@@ -210,6 +211,9 @@ class BenchView(FormPage):
 
     def _grid(self, outcomes: list[MeterOutcome]) -> list[GridRow]:
         last = {row.meter: row for row in outcomes}
+        for form in self.reading_forms if self.stage == "as-left" and outcomes else ():
+            if "adjustment" in form.fields:
+                form.propose(adjustments.brief(last[form.meter].shown))
         reading_forms = dict(zip(self.meters, self.reading_forms, strict=True))
         conditions = dict(zip(self.meters, self.own_conditions_forms, strict=False))
         return [

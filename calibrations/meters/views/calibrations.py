@@ -8,6 +8,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from calibrations.meters import (
+    adjustments,
     comparisons,
     curve,
     forms,
@@ -35,8 +36,7 @@ from flowlab.web.sheets import Col, Display, Sheet
 
 
 def shown_of(evaluation: Evaluation) -> Shown:
-    own = evaluation.calibration
-    return Shown(evaluation.input, evaluation.result, own.job.flow_unit, own.shown_unit)
+    return evaluation.shown
 
 
 class CalibrationView(RecordPage):
@@ -110,6 +110,7 @@ class CalibrationView(RecordPage):
             "topics": review.summary(shown, with_remedy=True),
             "remarks": review.remarks(shown, with_remedy=True),
             "results": Display([], [curve.chart(shown, earlier)], tables),
+            "proposal": adjustments.shown_proposal(shown, self.request.GET),
             "formulas": curve.formulas(shown),
             "verdicts": [point_sheets.verdicts(shown, s) for s in stages if self.record.limits],
             "parts": [

@@ -65,13 +65,20 @@ class MeterOutcome:
     def brief_mean(self) -> str:
         return self._brief(self._mean)
 
+    @property
+    def scatter(self) -> str:
+        """The standard deviation of the repeats. Equal repeats differ by the rounding of floats."""
+        if self.point is None or self.point["n"] < 2:
+            return ""
+        return formats.percent(round(self.point["std_rel"] or 0.0, 6))
+
     def _brief(self, run: ComparedRun | None) -> str:
-        """Return the error, or the K-factor of a meter that has no error."""
+        """Return the error, or for a meter that has no error the K-factor without its unit."""
         if run is None:
             return ""
         if self.shown.errors:
             return formats.with_unit(run_error(run), "%")
-        return self.shown.run_text(run)
+        return formats.number(self.shown.k_factor(run["k_factor"] or 0.0), 6)
 
 
 def outcome(
@@ -116,7 +123,10 @@ def notes(rows: list[MeterOutcome]) -> list[tuple[str, str]]:
         elif row.reading and row.reading.left_out:
             texts = [_("Excluded: %s") % row.reading.left_out]
         else:
-            texts = [finding_text(finding, row.shown.flow_unit) for finding in row.findings]
+            texts = [
+                finding_text(finding, row.shown.flow_unit, with_remedy=True)
+                for finding in row.findings
+            ]
         for text in texts:
             meters[text].append(row.meter.meter.serial)
     return [

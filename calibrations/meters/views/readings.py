@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from calibrations.meters import bench_forms as forms
 from calibrations.meters import logs, services
+from calibrations.meters.bench import carry
 from calibrations.meters.bench.state import BenchState, readings_of
 from calibrations.meters.models import BenchRun, MeterCalibration, MeterReading
 from calibrations.meters.views.customers import measured_facts
@@ -117,6 +118,8 @@ class EditReadingView(RecordFormPage):
         own = self.record
         logged = own.log is not None if own.pk else bool(own.calibration.channel)
         against_record = own.bench_run.run.record is not None
+        following = carry.continued_by(own) if own.pk else None
+        self.next_start_form = forms.NextStartForm(following, **bound) if following else None
         self.reading_form = forms.ReadingForm(
             instance=own, logged=logged, own_log=True, against_record=against_record, **bound
         )
@@ -127,6 +130,7 @@ class EditReadingView(RecordFormPage):
             self.reread_form = forms.RereadForm(**bound)
         parts = (
             self.reading_form,
+            self.next_start_form,
             self.log_form,
             self.reread_form,
             forms.AtOneMeterForm(instance=own, **bound),
@@ -145,4 +149,7 @@ class EditReadingView(RecordFormPage):
             except TableError as error:
                 raise ValidationError(error.problems) from error
             logs.fill(own, table, own.original, own.log_start_s)
-        return services.save_reading(own, self.user, **parts[-1].cleaned_data if own.pk else {})
+        services.save_reading(own, self.user, **parts[-1].cleaned_data if own.pk else {})
+        if self.next_start_form and self.next_start_form.cleaned_data["next_start"]:
+            services.carry_end(own, self.next_start_form.following, self.user, self.reason(parts))
+        return own

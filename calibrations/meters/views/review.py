@@ -5,10 +5,9 @@ from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
-from calibrations.meters import results, review
+from calibrations.meters import adjustments, results, review
 from calibrations.meters.bench.state import BenchState
 from calibrations.meters.models import CalibrationJob, MeterCalibration
-from calibrations.meters.views.calibrations import shown_of
 from flowlab import access
 from flowlab.web.pages import Action, Page
 from flowlab.web.sheets import Col, Sheet
@@ -22,6 +21,10 @@ class MeterReview:
     proposal: str = ""
     topics: list[review.Topic] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
+
+    @property
+    def url(self) -> str:
+        return self.meter.get_absolute_url()
 
 
 class BenchReviewView(Page):
@@ -44,13 +47,16 @@ class BenchReviewView(Page):
         state = BenchState(self.record)
         rows = [_review(meter, is_open=meter in state.meters) for meter in state.live_meters]
         columns = [
-            Col(lambda row: str(row.meter), _("Meter"), link=lambda r: r.meter.get_absolute_url()),
+            Col(lambda row: str(row.meter), _("Meter"), link=lambda row: row.url),
             Col(lambda row: row.verdicts.get("as-found") or "", _("As found"), badge=True),
             Col(lambda row: row.verdicts.get("as-left") or "", _("As left"), badge=True),
             Col("meter.adjustment", _("Adjustment or repair")),
-            Col("proposal", _("Proposal")),
+            Col("proposal", _("Proposal"), link=lambda row: f"{row.url}#adjustment"),
         ]
-        return super().get_context_data(rows=rows, meters=Sheet("", columns, rows), **kwargs)
+        doubtful = [row for row in rows if row.topics or row.remarks]
+        return super().get_context_data(
+            doubtful=doubtful, meters=Sheet("", columns, rows), **kwargs
+        )
 
 
 def _review(meter: MeterCalibration, *, is_open: bool) -> MeterReview:
@@ -58,9 +64,10 @@ def _review(meter: MeterCalibration, *, is_open: bool) -> MeterReview:
     if evaluation.refusal:
         row.topics = [review.Topic("refusal", str(_("There is no result")), [evaluation.refusal])]
         return row
-    shown = shown_of(evaluation)
+    shown = evaluation.shown
     row.verdicts = {stage["stage"]: stage["verdict"] for stage in shown.result["stages"]}
     if is_open:
+        row.proposal = adjustments.brief(shown)
         row.topics = review.summary(shown, with_remedy=True)
         row.remarks = review.remarks(shown, with_remedy=True)
     return row
