@@ -4,9 +4,15 @@ The contenders take turns, and the best time of each counts. Flowlab's includes 
 the linear budget and the histogram. Needs the extra `benchmark`.
 """
 
+import os
+import platform
+import re
 import time
 import tracemalloc
 from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
 from typing import Any
 
 import GTC
@@ -30,15 +36,15 @@ BUDGET = {
         for name, (x, a) in RECTANGULAR.items()
     },
 }
-RUNS = 10_000
+RUNS, SEEDS = 10_000, 200
 
 
 def flow(m1: Any, m0: Any, t: Any, rho: Any, dt: Any, ra: Any, rp: Any) -> Any:
     return (m1 - m0) / ((t + dt) * rho) * (1 - ra / rp) / (1 - ra / rho)
 
 
-def our_trials(trials: int, threads: int) -> list[float]:
-    asked = {"monte_carlo": {"trials": trials, "threads": threads}}
+def our_trials(trials: int, threads: int, **options: Any) -> list[float]:
+    asked = {"monte_carlo": {"trials": trials, "threads": threads, **options}}
     found = compute(parse(Budget, BUDGET | asked))["monte_carlo"]
     return [found[key] for key in ("u", "low", "high", "shortest_low", "shortest_high")]
 
@@ -90,8 +96,37 @@ def peak_mb(work: Callable[[], Any]) -> float:
     return peak / 1e6
 
 
+def scatter_of_ends(trials: int, **options: Any) -> float:
+    """How much the symmetric interval's ends differ from seed to seed, as a share of u."""
+    found = np.array([our_trials(trials, 1, seed=seed, **options) for seed in range(SEEDS)])
+    return float(np.sqrt(found[:, 1:3].var(axis=0, ddof=1).mean()) / found[0, 0])
+
+
+def compare_sobol(random_trials: int) -> None:
+    """MetroloPy's trials are random too, so they scatter as ours do."""
+    wanted, counts = scatter_of_ends(random_trials), (2**16, 2**17)
+    runs = [partial(our_trials, count, 1, sampling="sobol") for count in counts]
+    peer, *own = best_times(15, lambda: their_trials(random_trials), *runs)
+    print(f"Scatter of the interval's ends. {random_trials} random trials: {wanted:.5f} u")
+    for count, seconds in zip(counts, own, strict=True):
+        scatter, ratio = scatter_of_ends(count, sampling="sobol"), peer / seconds
+        # The time of random trials goes as one over the square of their scatter.
+        at_equal_scatter = ratio * (wanted / scatter) ** 2
+        print(
+            f"  {count} Sobol points: {scatter:.5f} u, {ratio:.1f} times as fast as MetroloPy, "
+            f"or {at_equal_scatter:.1f} times at equal scatter"
+        )
+
+
+def processor() -> str:
+    with suppress(OSError, TypeError):
+        return re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())[1]
+    return platform.processor()
+
+
 def main() -> None:
     million = 10**6
+    print(f"{processor()}; turned off: {os.environ.get('NPY_DISABLE_CPU_FEATURES', 'nothing')}")
     ours, theirs = our_trials(million, 1), their_trials(million)
     np.testing.assert_allclose(ours[:3], theirs[:3], atol=0.02 * ours[0], rtol=0)
     np.testing.assert_allclose(ours[3:], theirs[3:], atol=0.2 * ours[0], rtol=0)
@@ -104,6 +139,7 @@ def main() -> None:
     print(f"A million trials with both intervals. MetroloPy: {peer * 1e3:.0f} ms")
     print(f"  one thread:  {one * 1e3:.1f} ms, {peer / one:.1f} times as fast")
     print(f"  two threads: {two * 1e3:.1f} ms, {peer / two:.1f} times as fast")
+    compare_sobol(million)
     print(f"Peak allocation. MetroloPy, a million: {peak_mb(lambda: their_trials(million)):.0f} MB")
     print(f"  a million:   {peak_mb(lambda: our_trials(million, 2)):.1f} MB")
     print(f"  ten million: {peak_mb(lambda: our_trials(10 * million, 2)):.0f} MB")

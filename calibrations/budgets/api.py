@@ -105,6 +105,7 @@ class SimulationSerializer(RecordSerializer):
             "flow",
             "trials",
             "seed",
+            "sampling",
             "status",
             "progress",
             "result",

@@ -125,6 +125,8 @@ def _comparison(result: BudgetResult) -> Sheet:
         "trials": formats.number(found["trials"]),
         "seed": found["seed"],
     }
+    if found.get("sampling") == "sobol":
+        note += " " + _("The trials are scrambled Sobol points, in eight replicates.")
     if result["u"] is not None and result["dof"]:
         note += " " + _(
             "Inputs with few degrees of freedom are drawn from Student's t, whose standard "

@@ -256,10 +256,13 @@ class SourceForm(forms.Form):
 class SimulationForm(RecordForm):
     class Meta:
         model = Simulation
-        fields = ["flow", "trials", "seed"]
+        fields = ["flow", "sampling", "trials", "seed"]
 
     def __init__(self, *args: Any, **kwargs: Any):
         super().__init__(*args, **kwargs)
+        self.fields["sampling"] = forms.ChoiceField(
+            label=_("Sampling"), choices=Simulation.Sampling, required=False
+        )
         if self.instance.budget_id:
             del self.fields["flow"]
         else:

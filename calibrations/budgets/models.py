@@ -88,6 +88,10 @@ class Simulation(models.Model):
         VOLUME = "volume", _("Volume flow")
         MASS = "mass", _("Mass flow")
 
+    class Sampling(models.TextChoices):
+        RANDOM = "random", _("Random")
+        SOBOL = "sobol", _("Sobol points, which need fewer trials")
+
     budget = models.ForeignKey(
         Budget, models.PROTECT, null=True, blank=True, related_name="simulations"
     )
@@ -105,6 +109,10 @@ class Simulation(models.Model):
         blank=True,
         validators=[MinValueValidator(0), MaxValueValidator(MAX_SEED)],
         help_text=_("Leave empty for a new one. The same seed repeats a run."),
+    )
+
+    sampling = models.CharField(
+        _("sampling"), max_length=10, choices=Sampling, default=Sampling.RANDOM
     )
 
     subject_version = models.PositiveIntegerField(editable=False)

@@ -95,8 +95,8 @@ def definition_of_run(run: Run, flow: str) -> JsonObject:
     return definition
 
 
-def most_trials(definition: JsonObject, work: float) -> int:
-    return montecarlo.most_trials(Plan(prepare(parse(spec.Budget, definition))), work)
+def most_trials(definition: JsonObject, work: float, sampling: str = "random") -> int:
+    return montecarlo.most_trials(Plan(prepare(parse(spec.Budget, definition))), work, sampling)
 
 
 @transaction.atomic
@@ -119,7 +119,8 @@ def start_simulation(simulation: Simulation, user: Any) -> Simulation:
         simulation.definition = definition_of_run(subject, simulation.flow)
     else:
         simulation.definition = subject.definition_without_sweep
-    if (simulation.trials or 0) > (most := most_trials(simulation.definition, montecarlo.PATIENT)):
+    most = most_trials(simulation.definition, montecarlo.PATIENT, simulation.sampling)
+    if (simulation.trials or 0) > most:
         raise ValidationError(
             {"trials": _("A model of this size may run %s trials.") % plain(most)}
         )

@@ -31,8 +31,8 @@ def simulate(job: Job, simulation: int) -> None:
         if time.monotonic() > deadline:
             raise Refusal(f"Stopped after {MAX_MINUTES} minutes. Ask for fewer trials.")
 
-    options = {"monte_carlo": {"seed": asked.seed, "trials": asked.trials}}
-    given = parse(Budget, asked.definition | options)
+    options = {"seed": asked.seed, "trials": asked.trials, "sampling": asked.sampling}
+    given = parse(Budget, asked.definition | {"monte_carlo": options})
     result = apply(partial(compute, work=PATIENT, progress=progress), given)
     report_progress(job, 1.0)
     unfinished.update(result=result, error="", software=__version__)

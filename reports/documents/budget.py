@@ -32,10 +32,12 @@ def contents(budget: Budget, options: JsonObject) -> Contents:
     definition = budget.definition
     if simulation := budget.current_simulation():
         # The document computes it again from its seed, and that must stay quick.
-        trials = min(
-            simulation.result["monte_carlo"]["trials"], services.most_trials(definition, QUICK)
-        )
-        definition = definition | {"monte_carlo": {"trials": trials, "seed": simulation.seed}}
+        most = services.most_trials(definition, QUICK, simulation.sampling)
+        trials = min(simulation.result["monte_carlo"]["trials"], most)
+        asked: JsonObject = {"trials": trials, "seed": simulation.seed}
+        if simulation.sampling != simulation.Sampling.RANDOM:
+            asked["sampling"] = simulation.sampling
+        definition = definition | {"monte_carlo": asked}
     elif budget.result["u"] is None:
         raise ValidationError(_("This model has no linear budget. Run Monte Carlo first."))
     people = budget.history.exclude(history_user=None).values_list("history_user__name", flat=True)

@@ -7,7 +7,7 @@ import pytest
 
 from flowlab.calc import calculate, parse
 from flowlab.calc.registry import find
-from flowlab.metrology.budget.montecarlo import _histogram
+from flowlab.metrology.budget.tails import Tails
 from flowlab.metrology.core.spec import array
 from flowlab.metrology.rigs.rig import Checks, Rig
 from flowlab.metrology.rigs.rig_budget import missing_codes, steady_scale_components
@@ -18,7 +18,7 @@ from tests.meters.test_methods import RIG, calibrate, total
 
 
 def test_a_histogram_spreads_even_trials_evenly_and_counts_each_once():
-    histogram = _histogram(np.arange(100_000.0), 2500, 97_500)
+    histogram = Tails(np.arange(100_000.0), 5000).histogram(2500, 97_500)
     assert (histogram["below"], sum(histogram["counts"]), histogram["above"]) == (0, 100_000, 0)
     assert max(histogram["counts"]) - min(histogram["counts"]) <= 2
 

@@ -23,9 +23,13 @@ def disagreements(stored: BudgetResult, computed: BudgetResult) -> list[str]:
     errors, width = now["standard_errors"], now["high"] - now["low"]
     # Each run has its own scatter, and an adaptive one may have stopped a round earlier.
     factor = STANDARD_ERRORS * math.sqrt(3 if now["adaptive"] else 2)
+    if now.get("sampling") == "sobol":
+        factor *= 2  # Errors from eight replicates are themselves uncertain.
     floor = 1e-6 * width + 1e-12 * abs(now["mean"])
     # The standard error of u itself needs a fourth moment, which heavy tails lack.
-    steady = now["has_variance"] and errors["u"] < 2.5 * errors["mean"]
+    steady = now["has_variance"] and errors["u"] < 2.5 * now["u"] / math.sqrt(
+        now["trials"] - now["failed_trials"]
+    )
     compared = ("low", "high", "mean", "u") if steady else ("low", "high")
     allowed = {key: factor * errors[key] for key in compared}
     ends = allowed["low"] + allowed["high"]

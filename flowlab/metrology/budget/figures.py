@@ -108,6 +108,7 @@ class MonteCarloResult(TrialSummary, LinearComparison):
     trials: int
     adaptive: bool
     seed: int
+    sampling: NotRequired[Literal["random", "sobol"]]
     warnings: list[str]
 
 

@@ -3,19 +3,21 @@
 import math
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from typing import Literal
 
 import numpy as np
 
+from flowlab.metrology.budget import sobol
 from flowlab.metrology.budget.figures import (
     BudgetResult,
-    Histogram,
     LinearComparison,
     MonteCarloResult,
     TrialSummary,
 )
 from flowlab.metrology.budget.linear import Model
 from flowlab.metrology.budget.spec import MAX_TRIALS, MIN_TRIALS, MonteCarlo
+from flowlab.metrology.budget.tails import Tails
 from flowlab.metrology.budget.trials import CHUNK, Moments, Plan
 from flowlab.metrology.core.refusal import Refusal
 from flowlab.metrology.core.rounding import last_place, plain
@@ -32,12 +34,13 @@ PATIENT = 1e11
 Progress = Callable[[float], None]
 _FIRST_ROUND = 4 * CHUNK
 _WORK_BETWEEN_REPORTS = 2e8
-_BINS = 60
+_Figure = Literal["mean", "u", "low", "high"]
 
 
-def most_trials(plan: Plan, work: float) -> int:
+def most_trials(plan: Plan, work: float, sampling: str = "random") -> int:
     """Return the limit on trials. It depends on the model alone, so any machine repeats a run."""
-    return min(MAX_TRIALS, int(float(f"{work / plan.cost:.1e}")))
+    cost = plan.cost * (sobol.COST if sampling == "sobol" else 1)
+    return min(MAX_TRIALS, int(float(f"{work / cost:.1e}")))
 
 
 def simulate(
@@ -59,7 +62,7 @@ def simulate(
     0.95
     """
     plan, probability = Plan(model), linear["coverage_probability"]
-    most = most_trials(plan, work)
+    most, replicated = most_trials(plan, work, asked.sampling), asked.sampling == "sobol"
     if asked.trials and asked.trials > most:
         more = " A saved budget can run more, as a job." if work < PATIENT else ""
         raise Refusal(
@@ -67,6 +70,8 @@ def simulate(
             "trials",
         )
     most = asked.trials or most
+    if replicated:
+        most = sobol.usable_count(most)
     if most * (1 - probability) < 2:
         raise Refusal(
             f"monte_carlo.trials: {plain(most)} trials cannot find an interval that holds "
@@ -76,11 +81,11 @@ def simulate(
     trials = np.empty(most)
     moments: dict[int, Moments] = {}
     first = max(_FIRST_ROUND, math.ceil(100 / (1 - probability) / CHUNK) * CHUNK)
-    count = asked.trials or min(first, most)
+    count = most if asked.trials else min(sobol.usable_count(first) if replicated else first, most)
     with ThreadPoolExecutor(asked.threads) as pool:
         while True:
-            _run_missing_chunks(plan, asked, pool, trials[:count], moments, progress, most)
-            summary = _summary(trials[:count], moments, plan, probability)
+            _run_missing(plan, asked, pool, trials[:count], moments, progress, most)
+            summary = _summary(trials[:count], moments, plan, probability, replicated)
             comparison = verdict(summary, linear)
             if count == most or (summary["stable"] and comparison["decisive"]):
                 break
@@ -89,6 +94,7 @@ def simulate(
         "trials": count,
         "adaptive": not asked.trials,
         "seed": asked.seed,
+        "sampling": asked.sampling,
         **summary,
         **comparison,
         "warnings": plan.warnings + _warnings(summary, count),
@@ -151,7 +157,7 @@ def _rounding_error(value: float) -> float:
     return 8 * math.ulp(value)
 
 
-def _run_missing_chunks(
+def _run_missing(
     plan: Plan,
     asked: MonteCarlo,
     pool: ThreadPoolExecutor,
@@ -160,22 +166,29 @@ def _run_missing_chunks(
     progress: Progress | None,
     most: int,
 ) -> None:
-    """Run the chunks that are still missing, shared out among the threads."""
-    end = math.ceil(len(trials) / plan.chunk)
-    stride = max(int(_WORK_BETWEEN_REPORTS / plan.cost / plan.chunk), asked.threads)
+    """Run the chunks or replicates that are still missing, shared out among the threads."""
+    run: Callable[[int, range, Array], dict[int, Moments]] = plan.run
+    size, cost = plan.chunk, plan.cost
+    if asked.sampling == "sobol":
+        # Longer replicates gain more than further ones would, so each round begins anew.
+        moments.clear()
+        run, size = partial(sobol.run, plan), len(trials) // sobol.REPLICATES
+        cost *= sobol.COST
+    end = math.ceil(len(trials) / size)
+    stride = max(int(_WORK_BETWEEN_REPORTS / cost / size), asked.threads)
     for start in range(len(moments), end, stride):
         if progress:
-            progress(start * plan.chunk / most)
+            progress(start * size / most)
         chunks = range(start, min(start + stride, end))
         shares = [chunks[thread :: asked.threads] for thread in range(asked.threads)]
-        others = [pool.submit(plan.run, asked.seed, share, trials) for share in shares[1:] if share]
-        moments |= plan.run(asked.seed, shares[0], trials)
+        others = [pool.submit(run, asked.seed, share, trials) for share in shares[1:] if share]
+        moments |= run(asked.seed, shares[0], trials)
         for other in others:
             moments |= other.result()
 
 
 def _summary(
-    trials: Array, moments: dict[int, Moments], plan: Plan, probability: float
+    trials: Array, moments: dict[int, Moments], plan: Plan, probability: float, replicated: bool
 ) -> TrialSummary:
     counts, means, squares, fourths = np.array([moments[i] for i in range(len(moments))]).T
     valid = int(counts.sum())
@@ -184,64 +197,62 @@ def _summary(
             f"monte_carlo: only {valid} of {len(trials)} trials stay inside the model's domain.",
             "model",
         )
-    trials.sort()
-    ordered = trials[:valid]
-    mean = float(np.average(means, weights=counts))
-    variance = float(squares.sum() + (counts * (means - mean) ** 2).sum()) / (valid - 1)
-    if ordered[0] == ordered[-1]:
-        mean, variance = float(ordered[0]), 0.0
-    u = math.sqrt(variance)
     # 7.7: an interval spans `inside` steps of the sorted trials.
     inside = int(probability * valid + 0.5)
     low = (valid - inside + 1) // 2 - 1
-    shortest = int(np.argmin(ordered[inside:] - ordered[: valid - inside]))
+    ranks: dict[_Figure, int] = {"low": low, "high": low + inside}
+    # The tails may reorder their values, and replicates must keep their places.
+    own = trials[np.isfinite(trials)] if valid < len(trials) or replicated else trials
+    ordered = Tails(own, depth=valid - inside + _reach(low, valid) + 2)
+    mean = float(np.average(means, weights=counts))
+    variance = float(squares.sum() + (counts * (means - mean) ** 2).sum()) / (valid - 1)
+    if ordered[0] == ordered[valid - 1]:
+        mean, variance = ordered[0], 0.0
+    u = math.sqrt(variance)
     scatter_of_squares = max(float(fourths.sum()) / valid - variance * variance, 0.0)
-    errors: dict[Literal["mean", "u", "low", "high"], float] = {
+    errors: dict[_Figure, float] = {
         "mean": u / math.sqrt(valid),
         "u": math.sqrt(scatter_of_squares / valid) / (2 * u) if u else 0.0,
-        "low": _error_of_rank(ordered, low),
-        "high": _error_of_rank(ordered, low + inside),
+        **{end: _error_of_rank(ordered, rank) for end, rank in ranks.items()},
     }
+    if replicated and u and counts.min() > 1:
+        errors["mean"] = sobol.error_of_mean(means)
+        errors["u"] = sobol.error_of_mean(np.sqrt(squares / counts))
+        for end, rank in ranks.items():
+            # No count is known to better than one trial, even if the replicates agree.
+            in_trials = max(sobol.error_of_count(trials, ordered[rank]), 1.0)
+            errors[end] *= in_trials / (_reach(rank, valid) / 2)
     # Student's t has no variance up to two degrees of freedom, so only the interval can settle.
     has_variance = plan.least_dof > 2
-    width = float(ordered[low + inside] - ordered[low])
+    width = ordered[low + inside] - ordered[low]
     judged = errors.values() if has_variance else (errors["low"], errors["high"])
     tolerance = tolerance_of(u if has_variance else width / 2) + _rounding_error(mean)
+    shortest = ordered.shortest(inside)
     return {
         "failed_trials": len(trials) - valid,
         "coverage_probability": probability,
         "mean": mean,
         "u": u,
-        "low": float(ordered[low]),
-        "high": float(ordered[low + inside]),
-        "shortest_low": float(ordered[shortest]),
-        "shortest_high": float(ordered[shortest + inside]),
+        "low": ordered[low],
+        "high": ordered[low + inside],
+        "shortest_low": ordered[shortest],
+        "shortest_high": ordered[shortest + inside],
         "standard_errors": errors,
         "has_variance": has_variance,
         "stable": 2 * max(judged) <= tolerance,
-        "histogram": _histogram(ordered, low, low + inside),
+        "histogram": ordered.histogram(ordered[low], ordered[low + inside]),
     }
 
 
-def _error_of_rank(ordered: Array, rank: int) -> float:
-    """Return a quantile's standard error, from the binomial number of trials that fall below it."""
-    reach = math.ceil(2 * math.sqrt((rank + 1) * (1 - rank / len(ordered))))
-    return float(ordered[min(rank + reach, len(ordered) - 1)] - ordered[max(rank - reach, 0)]) / 4
+def _reach(rank: int, count: int) -> int:
+    """Return twice the deviation of the binomial number of random trials below a quantile."""
+    return math.ceil(2 * math.sqrt((rank + 1) * (1 - rank / count)))
 
 
-def _histogram(ordered: Array, low: int, high: int) -> Histogram:
-    """Count the trials in equal bins around the interval. The far tails are counted separately."""
-    reach = (ordered[high] - ordered[low]) / 2
-    start, stop = max(ordered[0], ordered[low] - reach), min(ordered[-1], ordered[high] + reach)
-    ranks = np.searchsorted(ordered, np.linspace(start, stop, _BINS + 1))
-    ranks[-1] = np.searchsorted(ordered, stop, side="right")
-    return {
-        "start": float(start),
-        "stop": float(stop),
-        "counts": np.diff(ranks).tolist(),
-        "below": int(ranks[0]),
-        "above": len(ordered) - int(ranks[-1]),
-    }
+def _error_of_rank(ordered: Tails, rank: int) -> float:
+    """Return the standard error of a quantile of random trials."""
+    reach = _reach(rank, ordered.count)
+    return (ordered[min(rank + reach, ordered.count - 1)] - ordered[max(rank - reach, 0)]) / 4
 
 
 def _warnings(result: TrialSummary, count: int) -> list[str]:

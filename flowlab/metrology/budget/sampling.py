@@ -1,13 +1,14 @@
 """Drawing the inputs of a Monte Carlo run (JCGM 101, 6.4)."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 from numpy.random import Generator
-from scipy.special import ndtr, stdtrit
+from scipy.special import gammainccinv, ndtr, ndtri, stdtrit
 
 from flowlab.metrology.budget.correlation import Group
 from flowlab.metrology.budget.inputs import Estimate
@@ -15,6 +16,8 @@ from flowlab.metrology.core.coverage import DIVISORS
 from flowlab.metrology.core.spec import Array
 
 _TURN = np.float32(2 * math.pi / 2**32)
+_QUARTER_TURN = 2**14
+_COSINES = np.cos((np.arange(5 * _QUARTER_TURN) + 0.5) * math.pi / 2**15).astype(np.float32)
 _GRID = np.linspace(-7, 7, 5601)
 
 
@@ -53,12 +56,33 @@ class Law:
                 out[:] = np.sin(out.astype(np.float32) * _TURN)
                 out *= half_width
 
+    @property
+    def is_bounded(self) -> bool:
+        return self.shape not in ("normal", "student")
+
+    def at(self, coordinates: Array) -> Array:
+        """Return the values at these shares of a bounded law, or else at these normal ranks."""
+        if self.shape == "rectangular":
+            return (coordinates - 0.5) * (self.u * math.sqrt(12))
+        return self.u * self.from_normal()(ndtri(coordinates) if self.is_bounded else coordinates)
+
     def from_normal(self) -> Callable[[Array], Array]:
         """Return a function from a standard normal value to this law's of the same rank (u = 1)."""
         if self.shape == "student":
-            table = -np.sign(_GRID) * stdtrit(self.dof, ndtr(-np.abs(_GRID)))
+            table = _student_table(self.dof)
             return lambda z: np.interp(z, _GRID, table)
         return _FROM_NORMAL[self.shape]
+
+
+@lru_cache(maxsize=1024)
+def _student_table(dof: float) -> Array:
+    return -np.sign(_GRID) * stdtrit(dof, ndtr(-np.abs(_GRID)))
+
+
+@lru_cache(maxsize=16)
+def _student_factor_table(dof: float) -> Array:
+    """Return sqrt(nu / chi2) at the ranks of the grid's standard normal values."""
+    return np.sqrt(dof / 2 / gammainccinv(dof / 2, ndtr(_GRID)))
 
 
 _FROM_NORMAL: dict[str, Callable[[Array], Array]] = {
@@ -77,29 +101,30 @@ def normal(random: Generator, count: int) -> Any:
 
     r_1 and r_2 are uniform from 0 to 1. In single precision this is several times as fast as
     NumPy's own method. A value is good to seven digits, and reaches 6.7. Only two draws in 10^11
-    would lie beyond that.
+    would lie beyond that. Sines are slow on a processor without vector instructions, so r_2 picks
+    one of 65 536 evenly spread directions, which changes no moment below that order.
 
     >>> round(float(normal(np.random.default_rng(1), 100_000).std()), 1)
     1.0
     """
     half = (count + 1) // 2
-    pair = _bits(random, 2 * half, np.uint32).astype(np.float32)
-    radius, angle = pair[:half], pair[half:]
+    radius = _bits(random, half, np.uint32).astype(np.float32)
     radius += np.float32(0.5)
     radius *= np.float32(2.0**-32)
     np.log(radius, out=radius)
     radius *= np.float32(-2)
     np.sqrt(radius, out=radius)
-    angle *= _TURN
-    cosine = np.cos(angle)
-    np.sin(angle, out=angle)
-    angle *= radius
-    radius *= cosine
-    return pair[:count]
+    turns, pair = _bits(random, half, np.uint16).astype(np.intp), np.empty((2, half), np.float32)
+    _COSINES.take(turns, out=pair[0], mode="clip")
+    _COSINES[_QUARTER_TURN:].take(turns, out=pair[1], mode="clip")
+    pair *= radius
+    return pair.ravel()[:count]
 
 
 def _bits(random: Generator, count: int, kind: Any) -> Any:
-    return random.bit_generator.random_raw((count + 1) // 2).view(kind)[:count]
+    return random.bit_generator.random_raw(count * np.dtype(kind).itemsize // 8 + 1).view(kind)[
+        :count
+    ]
 
 
 def _student_factor(random: Generator, dof: float, count: int) -> Array:
@@ -129,6 +154,7 @@ class Independent:
         laws = [_law(t.distribution, float(t.u(each.value)), t.dof) for t in each.terms]
         self.laws = [law for law in ([_single_law(each)] if each.whole_dof else laws) if law.u > 0]
         self.cost = sum(law.cost for law in self.laws)
+        self.normal_coordinates = [not law.is_bounded for law in self.laws]
         self.warnings: list[str] = []
 
     def draw(self, random: Generator, outs: list[Array]) -> None:
@@ -138,6 +164,13 @@ class Independent:
             law.draw(random, more := np.empty_like(out))
             out += more
         out += self.centre
+
+    def place(self, coordinates: Iterator[Array], outs: list[Array]) -> None:
+        """Take the values at given coordinates, in place of random ones."""
+        [out] = outs
+        out[:] = self.centre
+        for law in self.laws:
+            out += law.at(next(coordinates))
 
 
 class Correlated:
@@ -161,12 +194,23 @@ class Correlated:
         else:
             self.root, each = self._matched_root(matrix), 60.0
         self.cost = 30 + len(kept) * (each + len(kept) / 2)
+        self.normal_coordinates = [True] * (len(kept) + (self.shared_dof < math.inf))
 
     def draw(self, random: Generator, outs: list[Array]) -> None:
         count = len(outs[0])
         apart = np.array([normal(random, count) for _ in outs], dtype=np.float64)
         if self.shared_dof < math.inf:
             apart *= _student_factor(random, self.shared_dof, count)
+        self._link(apart, outs)
+
+    def place(self, coordinates: Iterator[Array], outs: list[Array]) -> None:
+        """Take the values at given coordinates, in place of random ones."""
+        apart = np.array([next(coordinates) for _ in outs])
+        if self.shared_dof < math.inf:
+            apart *= np.interp(next(coordinates), _GRID, _student_factor_table(self.shared_dof))
+        self._link(apart, outs)
+
+    def _link(self, apart: Array, outs: list[Array]) -> None:
         for index, out in enumerate(outs):
             # Unlike a matrix product, einsum adds in one order on any number of threads.
             linked = np.einsum("i,ij", self.root[index], apart)

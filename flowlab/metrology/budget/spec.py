@@ -83,6 +83,8 @@ class MonteCarlo(Spec):
     seed: Annotated[Whole, Field(ge=0, lt=2**64)] = 1
     threads: Annotated[Whole, Field(ge=1, le=16)] = 2
     """Changes the speed, and never the result."""
+    sampling: Literal["random", "sobol"] = "random"
+    """Scrambled Sobol points need fewer trials. Their number is rounded down to a power of two."""
 
 
 class Sweep(Spec):

@@ -1,6 +1,7 @@
 """Running a model on chunks of trials that stay in the processor's cache."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -70,6 +71,12 @@ class Plan:
     def least_dof(self) -> float:
         return min((law.dof for s in self.samplers.values() for law in s.laws), default=np.inf)
 
+    @property
+    def normal_coordinates(self) -> list[bool]:
+        """For each number that a trial draws, whether it is normal, or else a share from 0 to 1."""
+        samplers = (call for call, arguments, _outs in self.calls if not arguments)
+        return [each for sampler in samplers for each in sampler.normal_coordinates]
+
     def run(self, seed: int, chunks: Iterable[int], results: Array) -> dict[int, Moments]:
         """Fill these chunks of `results`. Each has its own stream, whichever thread runs it."""
         space = np.empty((max(self.buffers, 1), self.chunk))
@@ -78,11 +85,12 @@ class Plan:
             for chunk in chunks:
                 out = results[chunk * self.chunk : (chunk + 1) * self.chunk]
                 random = Generator(SFC64(SeedSequence(seed, spawn_key=(chunk,))))
-                self._fill(random, space[:, : len(out)], out)
-                moments[chunk] = _moments(out, space[0])
+                self.fill(partial(_draw, random), space[:, : len(out)], out)
+                moments[chunk] = moments_of(out, space[0])
         return moments
 
-    def _fill(self, random: Generator, space: Array, out: Array) -> None:
+    def fill(self, draw: Callable[[Any, list[Array]], None], space: Array, out: Array) -> None:
+        """Put trials into `out`. `draw` has a sampler fill the buffers of its inputs."""
         buffers = list(space)
         held: list[Any] = list(self.constants)
         for index, buffer in self.buffer_of.items():
@@ -94,11 +102,15 @@ class Plan:
             if arguments:
                 call.apply(*[held[a] for a in arguments], out=held[outs[0]])
             else:
-                call.draw(random, [held[index] for index in outs])
+                draw(call, [held[index] for index in outs])
 
 
-def _moments(trials: Array, spare: Array) -> Moments:
-    """Return a chunk's moments. Trials outside the model's domain become NaN, which sorts last."""
+def _draw(random: Generator, sampler: Any, outs: list[Array]) -> None:
+    sampler.draw(random, outs)
+
+
+def moments_of(trials: Array, spare: Array) -> Moments:
+    """Return a chunk's moments. Trials outside the model's domain become NaN."""
     total = trials.sum()
     if not np.isfinite(total):
         finite = np.isfinite(trials)

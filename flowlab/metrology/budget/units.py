@@ -7,6 +7,7 @@ and a signed budget must mean the same whichever version is installed.
 import math
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 
 from flowlab.metrology.core.refusal import Refusal
 from flowlab.metrology.core.unit_words import with_symbols
@@ -106,6 +107,7 @@ _RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 _FACTOR = re.compile(r"(mmH2O|[^\s\d^()/-]+)(?:\^?(-?[0-9]{1,2}(?:\.[0-9]{1,6})?))?")
 
 
+@lru_cache(maxsize=1024)
 def parse_unit(text: str) -> Unit:
     """Read a product of symbols with powers, divided by others. An empty text is a pure number.
 
