@@ -2,24 +2,20 @@
 
 import uuid
 from collections.abc import Callable
-from datetime import timedelta
 from typing import Any
 
 from django.core.exceptions import ValidationError
-from django.template.loader import render_to_string
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from calibrations.capture import choices, hands_free, live, notes, reading
-from calibrations.capture.channels import LiveChannel, shown
+from calibrations.capture.channels import shown
 from calibrations.capture.entries import Entry, Slot, Step
 from calibrations.capture.models import Capture, Station
 from calibrations.capture.offers import Offer, offer
-from calibrations.capture.reading import Absent, Need, Reader, Unfit
+from calibrations.capture.reading import Absent, Reader, Unfit
 from calibrations.capture.stations import update_live
-
-MOST_OFFERS = 12
-JUST_NOW = timedelta(minutes=5)
+from calibrations.capture.strip import StripState, channel_for
 
 
 class Actions:
@@ -40,6 +36,7 @@ class Actions:
             "clear": self.clear,
             "connect": self.connect,
             "simulate": self.simulate,
+            "simulate-draining": self.simulate_draining,
         }
         try:
             self.notes = notes.Notes(self.data.get(notes.NAME, ""), self.entry.installation.pk)
@@ -50,59 +47,8 @@ class Actions:
             actions.get(action, self.look)()
         except ValidationError as error:
             self.answer |= {"message": " ".join(error.messages), "failed": True}
-        return self.answer | self._state()
-
-    def _state(self) -> dict[str, Any]:
-        keys = [
-            {
-                "input": slot.input.name,
-                "label": self._key_label(slot),
-                "channel": channel["name"],
-                "in_table": slot.in_table,
-                "is_reference": slot.record is self.entry.main
-                and slot.source.part is not reading.mean,
-            }
-            for slot in sorted(self.slots, key=lambda slot: slot.source.part is not reading.start)
-            if slot.source.keys and (channel := self._channel(slot.source.need))
-        ]
-        # Until the tank is known, either scale may be the one to record.
-        slots = [slot for tank in self.entry.tanks for slot in self.entry.slots(tank)]
-        needs = [need for slot in slots for need in slot.source.recorded]
-        return {
-            "captured": str(self.notes),
-            "ticket": self.right["ticket"] if self.right else "",
-            "keys": keys,
-            "record": sorted({c["name"] for need in needs if (c := self._channel(need))}),
-            "more": render_to_string("capture/more.html", self._more(), self.request),
-        }
-
-    def _key_label(self, slot: Slot) -> str:
-        if slot.source.keys == 1:
-            return _("Take: %s") % str(slot.source.label).lower()
-        return _("Take: with the weight") if self.notes.pending else _("Take: without the weight")
-
-    def _more(self) -> dict[str, Any]:
-        entry, other = self.entry, None if self.right else hands_free.current(self.station)
-        free = entry.fillings().exclude(pk__in=self.notes.fillings).reverse()
-        shown_ones = list(free[:MOST_OFFERS]) if entry.follows_fillings else []
-        offers = [offer(entry, filling) for filling in shown_ones]
-        is_new = offers and timezone.now() - offers[0].filling.ended_at < JUST_NOW
-        return {
-            "other": other,
-            "newest": offers.pop(0) if is_new else None,
-            "older": offers,
-            "station": self.station,
-            "follows_fillings": entry.follows_fillings,
-            "may_clear": entry.saves_itself and bool(self.notes.all),
-            **choices.of_page(self.slots, self.station, entry.register),
-        }
-
-    def _channel(self, need: Need) -> LiveChannel | None:
-        try:
-            channel: LiveChannel = need.choose(self.station.live.channels, self.entry.register)
-        except Unfit:
-            return None
-        return channel
+        state = StripState(self.entry, self.station, self.notes, self.right)
+        return self.answer | state.for_the_script(is_leaving="save" in self.answer)
 
     def _say(self, message: str, *, failed: bool = False) -> None:
         self.answer |= {"message": message, "failed": failed}
@@ -184,7 +130,7 @@ class Actions:
 
     def _wait_for(self, step: Step) -> None:
         if step.slot:
-            channel = self._channel(step.slot.source.need)
+            channel = channel_for(step.slot.source.need, self.station, self.entry)
             self.answer["rest"] = channel and {
                 "channel": channel["name"],
                 "input": step.slot.input.name,
@@ -212,6 +158,11 @@ class Actions:
             self._say(_("The simulated operator follows this: %s") % step.instruction)
         else:
             self._say(_("Nothing is left to simulate."))
+
+    def simulate_draining(self) -> None:
+        if self.station.simulated:
+            self._take_the_rig()
+            update_live(self.station, task={"id": uuid.uuid4().hex, "drain": True})
 
     def use(self) -> None:
         self._take_the_rig()

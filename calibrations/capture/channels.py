@@ -30,6 +30,8 @@ QUANTITIES: dict[str, Quantity | None] = {
     "length": units.LENGTH,
     "gate": None,
 }
+CONDITIONS = ("temperature", "pressure")
+"""They change slowly and never rest, and a flow depends little on them."""
 _USUAL_UNITS = {"pressure": "bar", "current": "mA", "volume_flow": "m³/h", "mass_flow": "kg/h"}
 
 

@@ -89,8 +89,3 @@ class CaptureCompanion:
             messages.success(request, format_html(_("{} is saved."), link))
             return request.get_full_path()
         return done
-
-
-def strip_context(page: Any) -> dict[str, Any]:
-    own = (each for each in getattr(page, "companions", ()) if isinstance(each, CaptureCompanion))
-    return {"capture": next(own, None)}

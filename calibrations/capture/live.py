@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 from typing_extensions import TypedDict
 
 from calibrations.capture import channels
-from calibrations.capture.channels import CapturedChannel, LiveChannel
+from calibrations.capture.channels import CONDITIONS, CapturedChannel, LiveChannel
 from calibrations.capture.models import Capture, Station
 from calibrations.capture.stations import update_live
 from flowlab.accounts.models import User
@@ -25,9 +25,8 @@ SILENT_S = 6.0
 """A station that has not posted for this long is not connected."""
 FRESH_S = 3.0
 """An older value is stale."""
-_CONDITIONS = ("temperature", "pressure")
 _CONDITION_FRESH_S = 10.0
-"""Conditions change slowly and never rest, and their instruments may answer slowly."""
+"""A thermometer may answer only every few seconds."""
 
 
 class LiveValue(TypedDict):
@@ -113,7 +112,7 @@ def _state(channel: LiveChannel, now: float) -> str:
     if channel["error"]:
         return "error"
     sample = channel["sample"]
-    fresh_s = _CONDITION_FRESH_S if channel["quantity"] in _CONDITIONS else FRESH_S
+    fresh_s = _CONDITION_FRESH_S if channel["quantity"] in CONDITIONS else FRESH_S
     if sample is None or not -1 < now - sample["at"] < fresh_s:
         return "stale"
     return {True: "at-rest", False: "moving", None: "live"}[channel["at_rest"]]
@@ -169,7 +168,7 @@ def take(station: Station, name: str, user: User, after: float = 0.0) -> Capture
         raise ValidationError(_("Nothing was taken, as “%s” has sent no new value.") % name)
     # At a small flow, a scale may call itself stable while the tank fills.
     is_at_rest = state == "at-rest" and station.live.state != "filling"
-    if not is_at_rest and channel["quantity"] not in _CONDITIONS:
+    if not is_at_rest and channel["quantity"] not in CONDITIONS:
         raise ValidationError(_("Nothing was taken, as “%s” is not at rest.") % name)
     reading: CapturedChannel = {
         "name": name,

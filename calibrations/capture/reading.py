@@ -12,6 +12,7 @@ from django.utils.translation import gettext as _
 from typing_extensions import TypedDict
 
 from calibrations.capture.channels import (
+    CONDITIONS,
     CapturedChannel,
     Channel,
     Register,
@@ -39,7 +40,7 @@ class Frame(TypedDict):
     capture: int
     channel: str
     instrument: str
-    """Its name, as the rig's register or the meter's record had it."""
+    """Its name, as the rig's register had it. A meter's channel has only its own name."""
     serial: str | None
     """As the instrument gave it. It is null if the instrument cannot give one."""
     at: float
@@ -143,7 +144,7 @@ class Reader:
         if refusal := need.refusal(found, self.register):
             raise Unfit(refusal)
         known = self.register.named_by(found)
-        owner = need.instrument or next(iter(known), need.device and need.device.label)
+        owner = need.instrument or next(iter(known), _("Channel “%s”") % found["name"])
         self.names[found["name"]] = str(owner)
         return found
 
@@ -254,7 +255,8 @@ def mean(reader: Reader, need: Need) -> list[float]:
         raise _without_value(channel)
     ends = [sample for sample in (channel["start"], channel["end"]) if sample]
     reader.note_ends(channel, channel["during"] or ends[: channel["count"]])
-    return [float(f"{channel['mean']:.7g}")]
+    digits = 5 if channel["quantity"] in CONDITIONS else 7
+    return [float(f"{channel['mean']:.{digits}g}")]
 
 
 def signal(reader: Reader, need: Need) -> list[float]:

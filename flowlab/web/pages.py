@@ -147,20 +147,18 @@ class FormPage(Page):
         """Call the service. Return a record, an address to go to, or a response."""
         raise NotImplementedError
 
-    def _forms_with_companions(self, **bound: Any) -> list[Any]:
-        parts = self.get_forms(**bound)
-        joined = (join(self, parts) for join in COMPANIONS)
-        self.companions: list[Companion] = [each for each in joined if each]
-        return parts
+    def _companions(self, parts: list[Any]) -> list[Companion]:
+        return [companion for join in COMPANIONS if (companion := join(self, parts))]
 
     def get(self, request: Any, *args: Any, **kwargs: Any) -> HttpResponse:
-        parts = self._forms_with_companions()
+        parts = self.get_forms()
+        self._companions(parts)
         return self.render_to_response(self.get_context_data(forms=parts))
 
     def post(self, request: Any, *args: Any, **kwargs: Any) -> HttpResponse:
-        parts = self._forms_with_companions(data=request.POST, files=request.FILES)
+        parts = self.get_forms(data=request.POST, files=request.FILES)
         save = partial(self.save, *parts)
-        for companion in self.companions:
+        for companion in self._companions(parts):
             if (answer := companion.answer()) is not None:
                 return answer
             save = partial(companion.around_save, save)

@@ -25,7 +25,8 @@ export function joinForm(root) {
 
   function body(action, more) {
     const fields = [...new FormData(form)].filter(([, value]) => typeof value === "string");
-    const own = Object.entries({ action, ...more }).map(([name, value]) => [`capture_${name}`, value ?? ""]);
+    const older = root.querySelector("[data-fold=fillings][open]") && "yes";
+    const own = Object.entries({ action, older, ...more }).map(([name, value]) => [`capture_${name}`, value ?? ""]);
     return new URLSearchParams([...fields, ...own]);
   }
 
@@ -105,10 +106,7 @@ export function joinForm(root) {
 
   function showMore(html) {
     const more = part("more");
-    if (more.shown === html) return;
-    const open = [...more.querySelectorAll("details[open][data-fold=fillings]")];
-    more.innerHTML = more.shown = html;
-    if (open.length) more.querySelector("[data-fold=fillings]")?.setAttribute("open", "");
+    if (html !== null && html !== more.shown) more.innerHTML = more.shown = html;
   }
 
   // The field with the cursor if the key can take it, and else the first empty one: the reference's first.
@@ -194,6 +192,9 @@ export function joinForm(root) {
     const { action, filling } = event.target.closest("[data-action]")?.dataset ?? {};
     if (action) ask(action, { filling });
   });
+  root.addEventListener("toggle", ({ target }) => {
+    if (target.open && !target.querySelector(".live-offer")) seen = "";
+  }, true);
   form.addEventListener("focusin", labelKey);
   form.addEventListener("input", (event) => event.isTrusted && (mark(), labelKey()));
   form.addEventListener("change", (event) => {

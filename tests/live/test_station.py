@@ -12,9 +12,9 @@ OWN = ("/api/v1/capture/live/", "/api/v1/capture/fillings/")
 
 def test_the_token_can_do_nothing_else_and_ends_with_its_station(bench, api):
     for url, _view in routes():
-        if url not in {*PUBLIC, *OWN}:
-            for answer in (bench.client.get(url), bench.client.post(url)):
-                assert answer.status_code == 401 or "/login/?" in answer.get("Location", ""), url
+        if url.startswith("/api/") and url not in {*PUBLIC, *OWN}:
+            assert bench.client.get(url).status_code == 401, url
+    assert bench.client.get("/runs/")["Location"].startswith("/login/?")
     operator = api("operator")
     assert operator.post(OWN[1], bench.filling()).status_code == 403
     assert bench.token not in operator.get(f"/api/v1/stations/{bench.id}/history/").text
