@@ -71,6 +71,8 @@ def run(args: Namespace) -> None:
         greeting.append("Tasks wait for `flowlab worker`.")
     else:
         workers.start(QUEUES)
+    if args.demo:
+        greeting += _start_simulated_bench(own_authority=bool(https and not args.certificate))
     greeting[:0] = [f"Flowlab is at {settings.SERVED_AT}/", f"Its data is in {datadir.path()}"]
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     (_serve_https if https else _serve_http)(listeners, "\n".join(greeting))
@@ -144,6 +146,13 @@ def _serve_https(listeners: list[socket.socket], greeting: str) -> None:
     finally:
         for server in servers:
             server.stop()
+
+
+def _start_simulated_bench(*, own_authority: bool) -> list[str]:
+    from flowlab.network import certificates
+    from reports import simulated_bench
+
+    return simulated_bench.start(certificates.authority_file() if own_authority else None)
 
 
 def _load_demo() -> list[str]:

@@ -114,6 +114,7 @@ def _equip(rig: Installation, operator: User) -> None:
         instrument = Instrument(
             installation=rig, kind=kind, code=code, description="Simulated", **own
         )
+        instrument.serial = f"SIM-{code}"
         history.create(instrument, operator)
         for number, days in enumerate((1150, 420) if certified else (), 1):
             certificate = Certificate(

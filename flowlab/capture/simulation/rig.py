@@ -64,6 +64,8 @@ class SimulatedRig:
         empty = truth.read(0.0, self._rng)
         self._scale, self._swing_until = _Ramp(empty, empty), 0.0
         self._timer = self._pulses = _Ramp(0, 0)
+        self._drained: tuple[float, float] | None = None
+        """What is left in the tank and what the scale shows, while the tank is ready to fill."""
         self.instruments: dict[str, Instrument] = {
             "scale": SicsScale("SIM-W-2", self._weigh),
             "timer": ScpiMeter("SIM-T-2", lambda: round(self._timer.value(), 3)),
@@ -94,14 +96,15 @@ class SimulatedRig:
         filling_s: float | None = None,
         at_each_stage: Callable[[str], None] = lambda stage: None,
     ) -> Diversion:
-        """Drain the tank, and collect about 1500 kg. Return when the scale has been at rest.
+        """Drain the tank if need be, and collect about 1500 kg. Return when the scale has rested.
 
         `at_each_stage` is called as `resting`, `filling` and `settling` begin.
         """
         truth, rng, takes_s = self.truth, self._rng, filling_s or self.filling_s
         flow = self._flow_m3_s = flow_m3_s * rng.normal(1, 0.001)
         self._celsius += rng.normal(0, 0.02)
-        density, residue = truth.density(self._celsius), rng.uniform(5, 25)
+        density = truth.density(self._celsius)
+        (residue, tare_kg), self._drained = self._drained or self._drain(), None
         gate_s = _COLLECTED_M3 / flow + rng.uniform(0, 0.1)
         # The timer and the counter follow the gate, but the liquid follows the diverter's blade.
         diverted_s = gate_s + truth.bias(flow) + rng.normal(0, truth.jitter_s * math.sqrt(2))
@@ -110,13 +113,12 @@ class SimulatedRig:
         pulses = self._frequency() * gate_s * rng.normal(1, 1e-4)
         shown = Diversion(
             flow_m3_s=flow,
-            tare_kg=truth.read(residue, rng),
+            tare_kg=tare_kg,
             gross_kg=truth.read(residue + truth.apparent(mass, density, _AIR_KG_M3), rng),
             time_s=round(ticks * TIMER_DIGIT_S, 3),
             pulses=math.floor(pulses + rng.uniform()),
             temperature_c=self._temperature(),
         )
-        self._move_scale(shown.tare_kg)
         at_each_stage("resting")
         self._rest()
         now, counted = time.monotonic(), self._pulses.end
@@ -133,9 +135,20 @@ class SimulatedRig:
         self._rest()
         return shown
 
+    def drain(self) -> None:
+        """Empty the tank, so that a tare can be taken before the next filling."""
+        self._drained = self._drain()
+        self._rest()
+
+    def _drain(self) -> tuple[float, float]:
+        residue = self._rng.uniform(5, 25)
+        self._move_scale(shown := self.truth.read(residue, self._rng))
+        return residue, shown
+
     def place(self, load_kg: float) -> float:
         """Put standard weights on the empty tank, and return what the scale shows at rest."""
         shown = self.truth.read(load_kg * (1 + self.truth.weights_error_rel), self._rng)
+        self._drained = None
         self._move_scale(shown)
         self._rest()
         return shown
