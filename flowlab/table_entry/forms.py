@@ -13,7 +13,7 @@ from flowlab.files.forms import UploadField
 from flowlab.files.models import StoredFile
 from flowlab.table_entry.preview import Preview, hints_from
 from flowlab.table_entry.typed import TypedGrid, fits_grid
-from flowlab.tables import Column, Hints, Layout, Table, TableError, examine, memory
+from flowlab.tables import Column, Hints, Layout, Reading, Table, TableError, examine, memory
 from flowlab.tables.models import HeldUpload
 from flowlab.tables.writer import template_header
 from flowlab.web.fields import NumberField, QuantityField, refuse_if_ambiguous
@@ -52,6 +52,10 @@ class TableForm(forms.Form):
     preview: Preview | None = None
     deferred = False
     """For a form whose service reads the file: only its first rows are read here, for questions."""
+    has_grid = True
+    """Whether the table can also be typed."""
+    remarks: Sequence[str] = ()
+    """What `review` has to say about the table, for the preview."""
 
     def __init__(
         self,
@@ -72,8 +76,12 @@ class TableForm(forms.Form):
         self.chosen = next((layout for layout in layouts if layout.name == name), layouts[0])
         self._uploaded: StoredFile | None = None
 
+    @property
+    def can_be_typed(self) -> bool:
+        return self.has_grid and not self.deferred
+
     def grids(self) -> list[TypedGrid]:
-        return [] if self.deferred else [self._grid(layout) for layout in self.layouts]
+        return [self._grid(layout) for layout in self.layouts] if self.can_be_typed else []
 
     def templates(self) -> list[dict[str, Any]]:
         headers = [(layout, template_header(layout, self.units)) for layout in self.layouts]
@@ -122,6 +130,10 @@ class TableForm(forms.Form):
         if self.preview:
             memory.remember(self.preview.signature, self.hints)
 
+    def review(self, reading: Reading) -> bool:
+        """Add to the preview of a table that could be read. Return whether it needs a look."""
+        return False
+
     def _named(self, problem: str) -> str:
         return f"{self.legend}: {problem}" if self.prefix else problem
 
@@ -132,7 +144,7 @@ class TableForm(forms.Form):
     def _take(self) -> None:
         grid, pasted = self._grid(self.chosen), self.cleaned_data["pasted"]
         given = {
-            "grid": not self.deferred and grid.cells(),
+            "grid": self.can_be_typed and grid.cells(),
             "pasted": pasted.strip(),
             "upload": self._uploaded,
         }
@@ -146,7 +158,7 @@ class TableForm(forms.Form):
                 return
             nothing = _("Type the readings, paste them, or choose a file.")
             raise TableError(
-                [str(_("Choose a file, or paste cells.") if self.deferred else nothing)]
+                [str(nothing if self.can_be_typed else _("Choose a file, or paste cells."))]
             )
         if way == "grid":
             self.table = grid.read()
@@ -175,7 +187,8 @@ class TableForm(forms.Form):
             refuse_if_ambiguous(text)
         if reading.questions or not self.deferred:
             self.table = reading.checked()
-        if not seen and (recalled or reading.needs_a_look):
+        doubtful = (PREVIEW in self.data or not seen) and self.review(reading)
+        if not seen and (recalled or reading.needs_a_look or doubtful):
             raise TableError(
                 [str(_("Check below how the file was read, then send the form again."))]
             )

@@ -187,6 +187,8 @@ def _is_drawn(cells: list[str], found: Found) -> bool:
 def _no_reading(row: list[str], first: int, found: Found, numeric: list[int]) -> str:
     """Return why a row is plainly a comment or a caption, if it is."""
     label = row[first]
+    if found.match.layout.is_list:
+        return _no_entry(row, first, found)
     if is_fault_mark(label):
         return ""
     if first == 0 and label.startswith(("#", "//")) and not any(map(is_value, row)):
@@ -195,6 +197,22 @@ def _no_reading(row: list[str], first: int, found: Found, numeric: list[int]) ->
     if alone and first <= min(numeric, default=0) and _is_caption(label, found, len(numeric)):
         return f"“{label:.40}”"
     return ""
+
+
+def _no_entry(row: list[str], first: int, found: Found) -> str:
+    """In a list, a caption stands alone in its row. So may a serial number, or a name."""
+    label, match, rest = row[first], found.match, list(filter(None, row[first + 1 :]))
+    # A customer may be called Total, but then the row has more than numbers.
+    if rest and summary_word(label, False) and all(kind_of(cell) == "number" for cell in rest):
+        return f"“{label:.40}”"
+    if rest or first > match.headings[0].index:
+        return ""
+    needed = [c for c in match.layout.columns if c.needed and c.key in match.places]
+    column = next((c for c in needed if match.places[c.key].index == first), None)
+    is_sentence = bool(re.search(r"[^\W\d]{4}\W* |^# ", label)) or summary_word(label, False)
+    if column and not (column.identifier and is_sentence):
+        return ""
+    return f"“{label:.40}”"
 
 
 def _is_caption(text: str, found: Found, numbers_in_a_row: int) -> bool:

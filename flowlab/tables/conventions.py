@@ -46,7 +46,8 @@ def converters(found: Found, body: Body, hints: Hints) -> dict[str, Converter]:
             read.append(each)
     _decimals([each for each in read if _is_numeric(each)], found, body, hints)
     for each in read:
-        if each.stamps or each.column.type == "datetime" or each.column.key in found.match.starts:
+        dated = each.column.type in ("datetime", "date")
+        if each.stamps or dated or each.column.key in found.match.starts:
             _dates(each, found, body, hints)
     return made
 

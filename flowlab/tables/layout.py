@@ -57,7 +57,7 @@ class Column:
     key: str
     label: "StrOrPromise"
     quantity: Quantity | None = None
-    type: Literal["number", "integer", "text", "flag", "datetime"] = "number"
+    type: Literal["number", "integer", "text", "flag", "datetime", "date"] = "number"
     """A datetime is held as ISO 8601 text, with an offset only if the source had one."""
     required: bool = True
     synonyms: tuple[str, ...] = ()
@@ -73,6 +73,8 @@ class Column:
     filled: bool = False
     """The column may be absent or empty, but if one row has a value, all need one."""
     in_template: bool = True
+    identifier: bool = False
+    """Text that may look like a number, as a serial number does, and must keep every digit."""
 
     @property
     def needed(self) -> bool:
@@ -89,6 +91,7 @@ class Column:
             "integer": (number and type(value) is int, "a whole number"),
             "flag": (isinstance(value, bool), "true or false"),
             "datetime": (_is_datetime(value), "a date and time in ISO 8601"),
+            "date": (_is_date(value), "a date such as 2026-03-14"),
             "text": (
                 isinstance(value, str) and (not allowed or value in allowed),
                 f"one of {', '.join(allowed)}" if allowed else "text",
@@ -116,6 +119,8 @@ class Layout:
     title: "StrOrPromise"
     columns: tuple[Column, ...]
     difference: Difference | None = None
+    is_list: bool = False
+    """Its rows name things, such as meters. They need hold no number, and none is a summary."""
 
     @property
     def is_record(self) -> bool:
@@ -194,3 +199,7 @@ def _is_datetime(value: Any) -> bool:
         return isinstance(value, str) and bool(datetime.fromisoformat(value))
     except ValueError:
         return False
+
+
+def _is_date(value: Any) -> bool:
+    return _is_datetime(value) and datetime.fromisoformat(value).date().isoformat() == value

@@ -16,6 +16,7 @@ from flowlab.wording import gettext as _
 
 _SAMPLES = 8
 _MOST_HEADER_ROWS = 6
+_LIST_HEAD_ROWS = 30
 _MOST_HEADINGS = 2000
 """Over all the tables that are tried, so that no file takes long to refuse."""
 _GROUP = re.compile(r"[^\d(\[]+[(\[]\D+[)\]]")
@@ -82,6 +83,8 @@ class Locator:
             group = list(takewhile(lambda line: self._is_text(line[1]), reversed(above[:-1])))
             group = [*reversed(group), *above[-1:]]
             return self._table(grid, group, head[len(above) :], told=True)
+        if self.layouts[0].is_list:
+            return self._list(grid, head)
         tables: list[Found] = []
         for group, body in self._candidates(head):
             if found := self._table(grid, group, body):
@@ -91,6 +94,31 @@ class Locator:
             if sum(len(table.headings) for table in tables) > _MOST_HEADINGS:
                 break
         return max(tables, key=lambda t: (t.complete and bool(t.header), t.run), default=None)
+
+    def _list(self, grid: Grid, head: list[Line]) -> Found | None:
+        """No numbers show where a list begins, so its header is the row with the most names."""
+
+        def naming(index: int) -> tuple[int, int]:
+            cells = list(filter(None, head[index][1]))
+            named = len(set(filter(self.is_name.loosely, cells)))
+            # One name in a row proves little: it may be a title, or a customer called Model.
+            return (named, 0) if named > 1 else (0, len(cells) + named)
+
+        if not head:
+            return None
+        start = max(range(min(len(head), _LIST_HEAD_ROWS)), key=naming)
+        rows = [cells for _, cells in head[start : start + 2]]
+        end = start + 1 + (len(rows) > 1 and self._gives_units(*rows))
+        return self._table(grid, head[start:end], head[end:], told=True)
+
+    def _gives_units(self, names: list[str], cells: list[str]) -> bool:
+        """A maker may be called A, so a row of units must be empty under the columns of text."""
+        texts = [each for layout in self.names for each in layout if each.column.type == "text"]
+        return _is_units(cells) and not any(
+            cell and not _DASH.fullmatch(cell) and each.rank_of(name, "")
+            for name, cell in zip(names, cells, strict=False)
+            for each in texts
+        )
 
     def _is_text(self, cells: list[str]) -> bool:
         values = sum(map(is_value, cells))
@@ -127,6 +155,8 @@ class Locator:
         rows = [cells for _, cells in body if not is_rule(cells)]
         later = takewhile(lambda cells: not self._may_head(cells), rows[1:])
         run = rows[:1] + [cells for cells in later if any(map(is_value, cells))]
+        if self.layouts[0].is_list:
+            run = [cells for cells in rows if any(cells[1:])] or rows
         headings = _headings(header, main, run[:_SAMPLES])
         if grid.turned:
             headings = [replace(heading, turned=True) for heading in headings]

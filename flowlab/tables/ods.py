@@ -115,4 +115,6 @@ def _text(cell: Any, placeholders: bool, row: int, column: int) -> str:
         text = cell_text(float(value), "0%")
     elif unit != "%" and is_unit(unit):
         text = Exact(f"{text} {unit}")
+    elif shown.isascii() and shown.isdecimal() and Decimal(shown) == value:
+        text = Exact(shown)  # A serial number is shown with its leading zeros.
     return with_formula(text, formula, row, column)

@@ -52,7 +52,9 @@ class Match:
 
     @property
     def score(self) -> tuple[int, bool, int, int]:
-        return -self.ignored, not self.missing, self.recognised, -self.missing
+        # A list of meters whose serial numbers were not recognised is no list of customers.
+        whole = not self.missing or self.layout.is_list
+        return -self.ignored, whole, self.recognised, -self.missing
 
     def is_asked(self, column: Column) -> bool:
         return any(question.key == column.key for question in self.questions)

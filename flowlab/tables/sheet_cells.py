@@ -59,6 +59,9 @@ def cell_text(value: object, number_format: str = "") -> str:
     if isinstance(value, int | float):
         unit = _shown_unit(number_format)
         number = f"{Decimal(repr(value)).scaleb(2):f}" if unit == "%" else repr(value)
+        if isinstance(value, int) and re.fullmatch("0{2,}", number_format):
+            # A serial number keeps its leading zeros only by such a format.
+            number = number.zfill(len(number_format))
         return Exact(f"{number} {unit}".strip())
     if isinstance(value, datetime):
         timed = value.time() != time() or "h" in number_format.lower()

@@ -30,7 +30,7 @@ def doubts(reasons: dict[int, str], hints: Hints) -> tuple[dict[int, str], list[
 
 def sift(found: Found, body: Body, hints: Hints) -> tuple[list[Question], list[str]]:
     """Take rows out of the body. Return the questions, and the notes."""
-    if found.grid.typed or not body.lines:
+    if found.grid.typed or found.match.layout.is_list or not body.lines:
         return [], []
     notes = _take_out_gaps(found, body) if found.match.layout.is_record else []
     match = found.match

@@ -13,7 +13,7 @@ def find_either_way(locator: Locator, grid: Grid) -> Found | None:
     upright = locator.find(grid)
     if upright and upright.complete and upright.header and upright.run:
         return upright
-    lines = _turned(grid) if grid.separator != "spaces" else []
+    lines = _turned(grid) if grid.separator != "spaces" and not locator.layouts[0].is_list else []
     turned = locator.find(replace(grid, lines=lambda: iter(lines), turned=True)) if lines else None
     if not turned or not turned.header or not turned.run or not _is_whole(turned):
         return upright

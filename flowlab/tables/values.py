@@ -11,6 +11,7 @@ from typing import Any
 from flowlab.tables import durations
 from flowlab.tables.grid import Exact, Grid, is_fault_mark, kind_of
 from flowlab.tables.headings import words
+from flowlab.tables.identifiers import identifier
 from flowlab.tables.layout import Column, Open
 from flowlab.tables.moments import Calendar
 from flowlab.tables.signals import same_signal
@@ -124,6 +125,7 @@ class Converter:
             "integer": self._integer,
             "flag": self._flag,
             "datetime": lambda text: self.calendar.moment(text).isoformat(),
+            "date": lambda text: self.calendar.moment(text).date().isoformat(),
             "text": self._text,
         }[self.column.type]
 
@@ -275,7 +277,9 @@ class Converter:
     def _text(self, text: str) -> str:
         if not self.column.choices:
             guarded = self.grid.separator and text[0] == "'" and GUARDED.match(text)
-            return str(text[1:] if guarded else text)
+            if guarded:
+                return str(text[1:])
+            return identifier(text) if self.column.identifier else str(text)
         for name, label in self.column.choices:
             if text == name or (words(text) and words(text) in (words(name), words(str(label)))):
                 return name
