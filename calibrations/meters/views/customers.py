@@ -74,7 +74,7 @@ class CustomerListView(ListPage):
     empty = _("Add a customer, then their meters, then a calibration job.")
     ordering = "name"
     search = ("name", "address", "contact")
-    actions = (Action(_("Add a customer"), "customer-new"),)
+    actions = (Action(_("Add a customer"), "customer-new"), Action(_("Import"), "moving-in"))
     columns = (
         Col("name", _("Name"), link=True, sort="name"),
         Col("address", _("Address")),
@@ -116,7 +116,7 @@ class MeterListView(ListPage):
     empty = _("Add a customer first, and then their meters.")
     search = ("serial", "maker", "model", "tag", "customer__name")
     filterset_class = filters.METERS
-    actions = (Action(_("Add a meter"), "meter-new"),)
+    actions = (Action(_("Add a meter"), "meter-new"), Action(_("Import"), "moving-in"))
     columns = (*METER_COLUMNS, Col("customer", _("Customer"), sort="customer__name"))
 
     def get_queryset(self) -> QuerySet:

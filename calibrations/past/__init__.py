@@ -1,0 +1,1 @@
+"""Moving in: the customers, meters and results that a lab had before it used Flowlab."""
