@@ -40,6 +40,7 @@ def walk(api):
         runs,
         capture,
         meters,
+        moving_in,
         tracer,
         budgets,
         documents,
@@ -181,6 +182,17 @@ def meters(api):
     rows = [{"flow_m3_s": 0.13, "error_rel": 0.0075, "expanded_rel": 0.003}]
     api.create("comparisons", calibration=first, laboratory="Other", rows=rows)
     api.post("bench-runs/{id}/exclude/", WHY, id=run)
+
+
+def moving_in(api):
+    header = "Customer,Address,Maker,Model,Serial,Date,Flow (l/h),Error (%),Limit (%)\n"
+    rows = "".join(f"Mill,1 Race,A,B,007,{year}-03-01,90,0.1,2\n" for year in (2019, 2020, 2021))
+    api.post("list-imports/preview/", {"text": header + rows})
+    imported = api.post("list-imports/", {"text": header + rows})["id"]
+    past = api.get("past-calibrations/")["results"][0]
+    api.get("meters/{id}/drift/", id=past["meter"])
+    api.post("past-calibrations/{id}/void/", WHY, id=past["id"])
+    api.post("list-imports/{id}/void/", WHY, id=imported)
 
 
 def tracer(api):
