@@ -1,20 +1,21 @@
 """When customers' meters fall due: the day of the last calibration, plus the interval.
 
-The interval is the one that was stated last, whether on a valid certificate or on the meter's
-page. A meter for which nobody has stated one has no due date (ISO/IEC 17025, 7.8.4.3).
+The interval is the one that was stated last: on a valid certificate, with an imported result, or
+on the meter's page. Flowlab never chooses one itself, so a meter without one has no due date.
 """
 
 import calendar
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
 from django.db.models import Exists, Max, OuterRef, Q, QuerySet, Subquery
 from django.utils import timezone
 
 from calibrations.meters.models import Dispatch, Meter, MeterCalibration, MeterReading
+from calibrations.past.models import PastCalibration
 from flowlab.accounts.models import Lab
 from reports.models import Report
 from reports.overview.due import Due, status_of
@@ -34,6 +35,8 @@ class Result:
     stated_at: datetime
     months: int | None
     conclusion: str
+    due_on: date | None = None
+    """Only an imported result can state the day itself."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -92,8 +95,14 @@ def meters_due(meters: QuerySet[Meter] | None = None, *, pressing: bool = False)
 
 def _due_days(meters: QuerySet[Meter], zone: ZoneInfo) -> Iterator[tuple[Result, int | None, date]]:
     """Yield each meter's last result, its interval and its due date."""
+    dated = Q(interval_months__gt=0) | Q(due_on__isnull=False)
+    meters = meters.filter(
+        Q(pk__in=MeterCalibration.objects.filter(interval_months__gt=0).values("meter"))
+        | Q(pk__in=PastCalibration.objects.filter(dated).values("meter"))
+        | Q(pk__in=MeterInterval.objects.values("meter"))
+    )
     results: dict[int, list[Result]] = defaultdict(list)
-    for result in _certified(meters, zone):
+    for result in (*_certified(meters, zone), *_imported(meters, zone)):
         results[result.meter_id].append(result)
     agreed = MeterInterval.objects.filter(meter__in=meters).order_by("pk")
     latest = {row[0]: row[1:] for row in agreed.values_list("meter_id", "created_at", "months")}
@@ -102,7 +111,12 @@ def _due_days(meters: QuerySet[Meter], zone: ZoneInfo) -> Iterator[tuple[Result,
         if pk in latest:
             statements.append(latest[pk])
         last = max(own, key=lambda each: each.calibrated_on)
-        if statements and (months := max(statements, key=lambda each: each[0])[1]):
+        stated_at, months = max(
+            statements, key=lambda each: each[0], default=(last.stated_at, None)
+        )
+        if last.due_on and stated_at <= last.stated_at:
+            yield last, last.months, last.due_on
+        elif months:
             yield last, months, months_after(last.calibrated_on, months)
 
 
@@ -114,15 +128,11 @@ def _valid_certificates() -> QuerySet[Report]:
 
 def _certified(meters: QuerySet[Meter], zone: ZoneInfo) -> Iterator[Result]:
     """The day is that of the last run that counts, so an amendment does not put the date off."""
-    with_interval = meters.filter(
-        Q(pk__in=MeterCalibration.objects.filter(interval_months__gt=0).values("meter"))
-        | Q(pk__in=MeterInterval.objects.values("meter"))
-    )
     counted = MeterReading.objects.filter(
         calibration=OuterRef("pk"), exclusion="", bench_run__run__void_reason=""
     )
     last_run = counted.values("calibration").annotate(at=Max("bench_run__run__measured_at"))
-    rows = MeterCalibration.objects.filter(meter__in=with_interval).annotate(
+    rows = MeterCalibration.objects.filter(meter__in=meters).annotate(
         measured_at=Subquery(last_run.values("at")),
         conclusion=Subquery(_valid_certificates().values("conclusion")[:1]),
     )
@@ -131,6 +141,13 @@ def _certified(meters: QuerySet[Meter], zone: ZoneInfo) -> Iterator[Result]:
         if measured_at and conclusion is not None:
             day = measured_at.astimezone(zone).date()
             yield Result(meter_id, day, measured_at, months, conclusion)
+
+
+def _imported(meters: QuerySet[Meter], zone: ZoneInfo) -> Iterator[Result]:
+    names = ("meter_id", "calibrated_on", "interval_months", "verdict", "due_on")
+    rows = PastCalibration.in_use().filter(meter__in=meters).values_list(*names)
+    for meter_id, day, months, verdict, due_on in rows:
+        yield Result(meter_id, day, datetime.combine(day, time.min, zone), months, verdict, due_on)
 
 
 def _in_hand(meters: QuerySet[Meter]) -> dict[int, date]:

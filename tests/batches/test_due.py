@@ -5,10 +5,12 @@ from datetime import date, timedelta
 import pytest
 from django.utils import timezone
 
-from calibrations.meters.models import MeterCalibration
+from calibrations.meters.models import Meter, MeterCalibration
+from calibrations.past.models import ListImport, PastCalibration
+from flowlab.history import services as history
 from flowlab.jobs.runner import drain
 from reports.sending import reminders
-from reports.sending.due import months_after
+from reports.sending.due import meters_due, months_after
 from tests.meters.conftest import WHY
 from tests.support import PASSWORD, words
 
@@ -85,3 +87,30 @@ def test_a_meter_falls_due_and_its_owner_is_reminded_once(line, mailbox, pages, 
 
     line.supervisor.post(f"/api/v1/reports/{ids[0]}/withdraw/", WHY | {"password": PASSWORD})
     assert list(listed()) == ["S-2"]
+
+
+def test_imported_results_give_due_dates_until_flowlab_has_a_newer_one(line, users):
+    meters, source = list(Meter.objects.order_by("pk")), history.create(ListImport(), None)
+
+    def imported(meter, day, **more):
+        past = PastCalibration(source=source, row=1, meter=meter, calibrated_on=day, **more)
+        history.create(past, users["operator"])
+
+    def listed():
+        return {each.record.serial: each.due_on for each in meters_due()}
+
+    imported(meters[0], date(2018, 5, 31), interval_months=12)
+    imported(meters[0], date(2020, 5, 31), due_on=date(2021, 1, 15))
+    imported(meters[1], date(2020, 5, 31), interval_months=6)
+    imported(meters[2], date(2020, 5, 31))
+    assert listed() == {"S-1": date(2021, 1, 15), "S-2": date(2020, 11, 30)}
+    assert meters_due(pressing=True) == []
+    line.work.create("meter-intervals", meter=meters[0].pk, months=36)
+    assert listed()["S-1"] == date(2023, 5, 31)
+
+    second = f"/api/v1/meter-calibrations/{line.meters[1]}/"
+    line.work.client.patch(second, WHY | {"interval_months": None})
+    line.finish(line.sign(line.draft_all()["ids"][1:2]))
+    assert listed()["S-2"] == months_after((timezone.now() - timedelta(days=5)).date(), 6)
+    history.void(source, users["operator"], "The wrong file")
+    assert listed() == {}
