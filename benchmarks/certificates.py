@@ -13,6 +13,7 @@ import numpy as np
 
 from benchmarks.true_bench import Scenario, TrueBench
 from benchmarks.true_meter import TrueMeter
+from benchmarks.true_references import MeterAgainstReference
 from flowlab.calc import calculate
 
 SCENARIOS = [
@@ -48,6 +49,22 @@ SCENARIOS = [
         Scenario(f"Total, n = {count}", repeats=count, well_known=count != 2)
         for count in (1, 2, 3, 5, 10)
     ),
+    Scenario("Interpolated pulses, one a litre", "pulses", interpolated=True),
+    Scenario("Master meter", reference="master"),
+    Scenario("Master meter, mean rate", "rate", reference="master"),
+    Scenario("Master meter, mass total", measures="mass", reference="master"),
+    Scenario("Master meter, interpolated pulses", "pulses", reference="master", interpolated=True),
+    Scenario("Master meter, hot water", liquid="hot", reference="master"),
+    Scenario("Master meter, oil", "pulses", liquid="coefficient", reference="master"),
+    Scenario("Master meter that drifts", reference="master", drift_rel=6e-4),
+    Scenario(
+        "Master meter, three flows", reference="master", distant_points=True, well_known=False
+    ),
+    Scenario("Master meters in parallel", reference="two-masters"),
+    Scenario("Master meter of mass", reference="mass-master"),
+    Scenario("Volumetric tank", weighing="standing", reference="tank"),
+    Scenario("Volumetric tank, hot water", weighing="standing", liquid="hot", reference="tank"),
+    Scenario("Volumetric tank, mass total", measures="mass", weighing="standing", reference="tank"),
 ]
 
 
@@ -65,7 +82,8 @@ def simulate(scenario: Scenario, count: int, seed: int = 4185) -> Honesty:
     rng = np.random.default_rng([seed, zlib.crc32(scenario.name.encode())])
     misses, stated, passes = [], [], 0
     for _ in range(count):
-        meter = TrueMeter(TrueBench(scenario, rng))
+        kind = TrueMeter if scenario.reference == "scale" else MeterAgainstReference
+        meter = kind(TrueBench(scenario, rng))
         result = calculate("meter-calibration", meter.calibration())
         [point] = result["stages"][0]["points"]
         misses.append(abs(point["error_rel"] - meter.error))

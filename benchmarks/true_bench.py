@@ -41,6 +41,12 @@ class Scenario:
     ripple_kg: float = 0.0
     """A load cell's own ripple, which no polynomial of low degree follows."""
     drift_rel: float = 0.0
+    reference: str = "scale"
+    """`scale`, `master`, `mass-master`, `two-masters` or `tank`."""
+    distant_points: bool = False
+    """The master's certificate has only three flows."""
+    interpolated: bool = False
+    """The meter gives one pulse a litre, and all pulses are interpolated."""
     well_known: bool = True
     """Whether the records and the repeats determine each error well enough for U to be tight."""
 

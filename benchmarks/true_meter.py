@@ -9,6 +9,7 @@ from benchmarks.true_bench import TrueBench, digits
 
 LIMIT_REL = 0.005
 NOMINAL_K, SPAN_M3_S = 1e6, 0.012
+COARSE_K, PULSE_TIMER_S = 1e3, 1e-4
 INSTRUMENTS = {
     "thermometer": {"name": "the line thermometer", "expanded": 0.05},
     "pressure_gauge": {"name": "the pressure gauge", "resolution": 1000.0, "expanded": 5000.0},
@@ -44,11 +45,13 @@ class TrueMeter:
             "pulses": {"nominal_k": NOMINAL_K / self.unit},
             "current": {"flow_at_20_ma": SPAN_M3_S * self.unit},
         }.get(scenario.output, {})
+        if scenario.interpolated:
+            meter |= {"nominal_k": COARSE_K, "pulse_timer_expanded_s": PULSE_TIMER_S}
         instruments = [dict(each) for each in INSTRUMENTS.values()]
         instruments[0]["resolution"] = scenario.thermometer_digit_k
         given = {
             "meter": meter,
-            "rigs": [self.bench.records()],
+            "rigs": [self.records()],
             "instruments": instruments,
             "runs": [self.run() for _ in range(repeats)],
             "limits": [{"from_m3_s": 0.0, "to_m3_s": 1.0, "tolerance_rel": LIMIT_REL}],
@@ -60,6 +63,9 @@ class TrueMeter:
             earlier = float(np.std(rng.normal(0, self.scatter, 20), ddof=1))
             given["pooled"] = {"std": earlier, "dof": 19}
         return given
+
+    def records(self) -> dict:
+        return self.bench.records()
 
     def run(self) -> dict:
         """An operator repeats a run as closely as possible, so the readings hardly move."""
@@ -140,11 +146,7 @@ class TrueMeter:
                 for m in (moving, moving + mass)
             ]
             mass *= 1 - bench.inertia_share * (lags[1] - lags[0]) / time
-        in_pipe = [
-            true.PIPE_M3 * (1 + true.STEEL_PER_K * rise) * bench.density(at_meter + rise)
-            for rise in (-warming / 2, warming / 2)
-        ]
-        mass -= in_pipe[1] - in_pipe[0] + bench.evaporation * time
+        mass -= self._stored_kg(at_meter, warming) + bench.evaporation * time
         return {
             "tare_kg": bench.read(start, years),
             "gross_kg": bench.read(start + bench.force_kg(mass, in_tank), years),
@@ -152,9 +154,22 @@ class TrueMeter:
             "time_s": math.floor(timed / 0.001 + rng.uniform()) * 0.001,
         }
 
+    def _stored_kg(self, celsius: float, warming: float) -> float:
+        """What the pipe after the meter holds more at the end of a run than at its start."""
+        in_pipe = [
+            true.PIPE_M3 * (1 + true.STEEL_PER_K * rise) * self.bench.density(celsius + rise)
+            for rise in (-warming / 2, warming / 2)
+        ]
+        return in_pipe[1] - in_pipe[0]
+
     def _reading(self, times: np.ndarray, shown: np.ndarray) -> dict:
         """`shown` is what an endlessly fine register would have added up by each time."""
         output, rng = self.scenario.output, self.bench.rng
+        if self.scenario.interpolated:
+            exact = shown[-1] * COARSE_K
+            whole = float(math.floor(exact + rng.uniform()))
+            span = times[-1] * whole / exact + rng.normal(0, PULSE_TIMER_S / 2)
+            return {"value": whole, "pulses_s": float(span)}
         if output == "pulses":
             return {"value": float(math.floor(shown[-1] * NOMINAL_K / self.unit + rng.uniform()))}
         if output == "total":

@@ -87,6 +87,7 @@ FLOWLAB_APPS = [
     "reports.integrity",
     "reports.overview",
     "reports.sending",
+    "reports.references",
     "reports.signing",
     "reports.today",
     "reports.validation",

@@ -71,13 +71,13 @@ def _keep_figures(form: RecordForm, kind: str) -> None:
 
 
 _OF_A_TOTAL = _("Of its total. Leave it empty for a master that is read by its pulses.")
-_MASTER_DRIFT = _(
-    "Such as the maker's figure. If its calibrations show more, the budget takes that, and the "
+MASTER_DRIFT_HELP = _(
+    "Such as the maker's figure. If it changes by more between two calibrations, the "
     "master is out of control."
 )
 _HELP = {
-    "volume-master": {"resolution_m3": _OF_A_TOTAL, "drift_rel": _MASTER_DRIFT},
-    "mass-master": {"resolution_kg": _OF_A_TOTAL, "drift_rel": _MASTER_DRIFT},
+    "volume-master": {"resolution_m3": _OF_A_TOTAL, "drift_rel": MASTER_DRIFT_HELP},
+    "mass-master": {"resolution_kg": _OF_A_TOTAL, "drift_rel": MASTER_DRIFT_HELP},
     "volumetric-tank": {"resolution_m3": _("How closely the level can be read on its scale.")},
 }
 

@@ -5,16 +5,19 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from functools import cached_property
-from typing import Any
+from typing import Any, NotRequired
 
 from django.utils import timezone
 from typing_extensions import TypedDict
 
+from calibrations.runs.models import Run
 from flowlab.metrology.core.spec import JsonObject
 from installations import kinds
+from installations.facts import Origin
 from installations.models import Basis, Certificate, Check, Installation, Instrument, Tank
 from reports.documents.base import Contents
 from reports.format import Snapshot
+from reports.models import Report
 
 Version = Any
 """A row of a record's history: the record's fields, with `history_date` and `history_user_id`."""
@@ -43,11 +46,35 @@ class Footing(TypedDict):
     states: list[RigState]
     stated: dict[str, list[int]]
     """The records that the document names, under each model's label."""
+    upstream: NotRequired[list[RigState]]
+    """The states in which the lab calibrated the document's master meters and tanks."""
+    sources: NotRequired[list[int]]
+    """The signed certificates from which those masters have their curves."""
 
 
 def of_snapshot(snapshot: Snapshot) -> Footing:
     inputs = {name: each["input"] for name, each in snapshot["calculations"].items()}
-    return _footing(snapshot["facts"], inputs)
+    found = _footing(snapshot["facts"], inputs)
+    used = (each for basis in snapshot["facts"].get("bases", []) for each in basis["instruments"])
+    papers = {
+        each["certificate"]["id"]: each["certificate"] for each in used if each["certificate"]
+    }
+    for origin in (each["origin"] for each in papers.values() if "origin" in each):
+        states, reports = _behind(origin)
+        found.setdefault("upstream", []).extend(states)
+        found.setdefault("sources", []).extend(reports)
+    return found
+
+
+def _behind(origin: Origin) -> tuple[list[RigState], list[int]]:
+    """Return the states and certificates on which the lab's calibration of a reference rests."""
+    if "report" in origin:
+        own = of_snapshot(Report.objects.get(pk=origin["report"]).snapshot)
+        return own["states"] + own.get("upstream", []), [origin["report"], *own.get("sources", [])]
+    runs = Run.objects.filter(pk__in=[fill["run"] for fill in origin["fills"]])
+    times = [at.isoformat() for at in runs.values_list("measured_at", flat=True)]
+    bases = Basis.objects.filter(pk__in=origin["bases"])
+    return [_state(basis.sources, basis.tank_id, basis.pk, times) for basis in bases], []
 
 
 def of_contents(contents: Contents) -> Footing:

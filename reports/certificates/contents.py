@@ -15,6 +15,7 @@ from calibrations.runs.changes import runs_with_changed_rig, sources_of
 from flowlab.history.models import Record
 from flowlab.metrology.core.spec import JsonObject
 from flowlab.metrology.meters.verdicts import PASSING
+from flowlab.metrology.references.any_rig import GAUGED
 from installations.facts import Sources, instrument_facts
 from installations.inputs import figures
 from installations.models import Check, Installation
@@ -28,6 +29,7 @@ from reports.certificates.facts import (
 )
 from reports.documents.base import Contents
 from reports.models import Report
+from reports.references import faults as references
 
 CALCULATION = "calibration"
 
@@ -59,10 +61,20 @@ def contents(calibration: MeterCalibration, options: JsonObject) -> Contents:
         "instruments": [_line_instrument(use) for use in uses],
         "zero_tests": [_zero_test(test) for test in zero_tests],
     }
+    sources: dict[int, Sources] = {basis["id"]: basis for basis in bases}
+    counted = [reading.bench_run.run for reading in readings if not reading.left_out]
+    if faults := references.faults_of(counted, sources):
+        facts["reference_faults"] = faults
     prefetch_related_objects(evaluation.bases, "checks", "certificates")
     standards: list[Record] = [use.certificate for use in uses if use.certificate]
     for basis in evaluation.bases:
-        standards += [*basis.checks.all(), *basis.certificates.all()]
+        shut_off = {each["id"] for each in basis.sources["instruments"]}
+        shut_off -= {each["id"] for each in sources[basis.pk]["instruments"]}
+        standards += basis.checks.all()
+        standards += [
+            each for each in basis.certificates.all() if each.instrument_id not in shut_off
+        ]
+    standards += references.records_behind(counted, sources)
     showing_drift = [c["id"] for basis in bases for c in basis.get("earlier_calibrations", [])]
     standards += Check.objects.filter(pk__in=showing_drift)
     return Contents(
@@ -146,12 +158,24 @@ def _line_instrument(use: Use) -> LineInstrumentFacts:
 
 def _bases(evaluation: results.Evaluation) -> list[BasisFacts]:
     runs = {each.bench_run.run.basis_id: each.bench_run.run for each in evaluation.readings}
-    sources = [sources_of(runs[basis.pk]) for basis in evaluation.bases]
+    sources = [_as_used(sources_of(runs[basis.pk]), evaluation) for basis in evaluation.bases]
     reports = _verified(evaluation.calibration.job.installation, sources)
     return [
-        {"id": basis.pk, "verification": report, **own}
+        {
+            "id": basis.pk,
+            "verification": None if basis.rig.get("weighing") in GAUGED else report,
+            **own,
+        }
         for basis, own, report in zip(evaluation.bases, sources, reports, strict=True)
     ]
+
+
+def _as_used(sources: Sources, evaluation: results.Evaluation) -> Sources:
+    """Leave out the master meters that were shut off in all of this meter's runs."""
+    runs = [reading.bench_run.run for reading in evaluation.readings]
+    instruments = sources["instruments"]
+    used = [each for each in instruments if any(references.is_used_in(each, run) for run in runs)]
+    return {**sources, "instruments": used}
 
 
 def _verified(

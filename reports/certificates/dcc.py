@@ -10,7 +10,7 @@ from flowlab.formatting import formats
 from flowlab.formatting.locale import for_documents
 from flowlab.history.text import all_printable
 from reports import questions
-from reports.certificates import dcc_results, statements, wording
+from reports.certificates import dcc_results, reference_wording, statements, wording
 from reports.certificates import elements as xml
 from reports.certificates.elements import dcc, plain, text
 from reports.certificates.facts import CertificateSnapshot
@@ -102,7 +102,7 @@ def _core(document: CertificateSnapshot) -> Any:
         dcc.receiptDate(facts["calibration"]["received_on"]),
         dcc.beginPerformanceDate(first),
         dcc.endPerformanceDate(last),
-        dcc.performanceLocation("laboratory"),
+        dcc.performanceLocation("customer" if reference_wording.place(document) else "laboratory"),
         dcc.issueDate(formats.moment(issue["signed_at"])[:10]),
         *replaced,
     )

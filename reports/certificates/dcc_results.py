@@ -11,7 +11,7 @@ from flowlab.metrology.properties.water import KELVIN
 from installations.facts import InstrumentFacts
 from installations.models import Instrument
 from reports.certificates import elements as xml
-from reports.certificates import wording
+from reports.certificates import reference_wording, wording
 from reports.certificates.elements import dcc, plain, quantity, text
 from reports.certificates.facts import CertificateSnapshot
 
@@ -42,10 +42,11 @@ def measurement_results(document: CertificateSnapshot) -> Any:
 def _stage(document: CertificateSnapshot, view: Shown, stage: StageResult) -> Any:
     tag, status = _STAGES[stage["stage"]]
     adjusted = view.result["stages"][-1]["stage"] == "as-left"
+    weighs = reference_wording.weighs(document)
     method = dcc.usedMethod(
-        text("name", "Weighing method"),
+        text("name", "Weighing method" if weighs else "Comparison with a reference standard"),
         text("description", wording.method(document)),
-        dcc.norm("ISO 4185:1980"),
+        dcc.norm("ISO 4185:1980") if weighs else None,
         dcc.norm("ISO 5168:2005"),
         refType="basic_calibrationMethod",
     )
@@ -124,6 +125,10 @@ def _conditions(
     if job["conditions"]:
         described = text("text", job["conditions"])
         yield condition("Mounting and other conditions", "flowlab_mounting", described)
+    if place := reference_wording.place(document):
+        yield condition("Place of work", "flowlab_site", text("text", place))
+    for label, found in reference_wording.site_conditions(document):
+        yield condition(label, "flowlab_site", text("text", found))
 
 
 def _point(view: Shown, point: PointResult) -> Any:

@@ -182,6 +182,9 @@ def _fault_text(fault: Mapping[str, Any]) -> str:
             "The calibration %(name)s of the reference %(code)s is not fully traceable."
         ),
         "deviations": _("The calibration %(name)s of the reference %(code)s has deviations."),
+        "not-taken": _(
+            "The master meter %(code)s has a later certificate, %(name)s, whose curve was not used."
+        ),
         "other-liquid": _("The master meter %(code)s was calibrated in another liquid: %(name)s."),
         "weighings-changed": _(
             "The weighings behind the calibration %(name)s of the volumetric tank %(code)s have "

@@ -26,7 +26,7 @@ from reports.concerns.check_standards import Lapse
 from reports.footing import CertificateUse, RigUse, Version, job_of
 from reports.models import Report
 from reports.signing import revocation
-from reports.traceability import shifts
+from reports.traceability import downstream, shifts
 
 _SHAPE_RESULTS = {
     "liquid",
@@ -188,7 +188,9 @@ class Inquiry:
             if job_of(check) == "timer-check":
                 rig["timer"] = None
             rig["checks"][kinds.by_slug()[check.kind].rig_key] = check.input
-            points = shifts.of_certificate(self.report, {basis: rig})["points"]
+            points = shifts.of_certificate(
+                self.report, downstream.follow([basis], {basis: rig}).rigs
+            )["points"]
             self.compared[key] = any(
                 point["flips"]
                 or abs(point["shift_rel"] or 0.0) > (point["expanded_rel"] or math.inf)
@@ -208,7 +210,9 @@ class Inquiry:
             return _concern(f"{cause}:{_key_of(record)}", text, record)
 
         def disagrees(other: Version) -> bool:
-            return self._is_next_certificate(needed, other) and disagree(needed.certificate, other)
+            drift = self.use.history.instruments[needed.instrument][-1].drift_rel or 0.0
+            is_next = self._is_next_certificate(needed, other)
+            return is_next and disagree(needed.certificate, other, drift)
 
         if certificate := self._back_dated(versions, needed.is_displaced_by):
             text = "came on record after the signing, and was in force for this work."
@@ -255,6 +259,18 @@ def cited_report(cited: Report) -> Iterator[Concern]:
         yield _concern(key, f"{start} {ending}: “{latest.withdrawal_reason}”.", latest)
     elif latest != cited and latest.conclusion not in ("conforms", cited.conclusion):
         yield _concern(key, f"{start} does not find that the installation conforms.", latest)
+
+
+def master_certificate(source: Report) -> Iterator[Concern]:
+    """Yield a concern if the certificate that gave a master meter its curve is no longer valid."""
+    start = f"The master meter behind this document has its curve from {source}, which was"
+    if source.status == Report.Status.WITHDRAWN:
+        text = f"{start} withdrawn: “{source.withdrawal_reason}”."
+        yield _concern(f"master:{source.pk}:withdrawn", text, source)
+    elif successor := source.successor:
+        yield _concern(
+            f"master:{source.pk}:amended", f"{start} replaced by {successor}.", successor
+        )
 
 
 def revoked_key(report: Report) -> Iterator[Concern]:

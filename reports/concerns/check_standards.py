@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from datetime import datetime
 from itertools import pairwise
 
+from django.db.models import Q
+
 from calibrations.control.charts import ControlChart, with_observations
 from calibrations.control.models import CheckStandard, Observation
 
@@ -31,11 +33,13 @@ class Lapse:
 
 
 def lapses(installation_id: int) -> Iterator[Lapse]:
-    for standard in with_observations().filter(installation=installation_id):
-        yield from _lapses_of(ControlChart.of(standard))
+    """Yield the lapses of a rig's check standards, and those of its master meters on any rig."""
+    watching = Q(installation=installation_id) | Q(reference__installation=installation_id)
+    for standard in with_observations().filter(watching):
+        yield from lapses_of(ControlChart.of(standard))
 
 
-def _lapses_of(control: ControlChart) -> Iterator[Lapse]:
+def lapses_of(control: ControlChart) -> Iterator[Lapse]:
     if control.result is None:
         return
     standard, centre, std = control.standard, control.result["centre"], control.result["std"]

@@ -109,7 +109,7 @@ class Examiner:
         return found
 
     def _concerns(self, report: Report, found: Examination) -> Iterator[Concern]:
-        for state in found.footing["states"]:
+        for state in (*found.footing["states"], *found.footing.get("upstream", [])):
             use = RigUse(state, self.history, found.since)
             rig = use.tank.installation_id
             if rig not in self._lapses:
@@ -119,6 +119,8 @@ class Examiner:
                 if cited not in self._cited:
                     self._cited[cited] = list(causes.cited_report(Report.objects.get(pk=cited)))
                 yield from self._cited[cited]
+        for source in Report.objects.filter(pk__in=found.footing.get("sources", [])):
+            yield from causes.master_certificate(source)
         if report.number and self._keys_were_revoked:
             yield from causes.revoked_key(report)
         yield from _added_in_an_abandoned_amendment(report)

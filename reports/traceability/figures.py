@@ -67,6 +67,8 @@ class CertificateShift(CertificateOutcome):
     stated_methods: int
     today: CertificateOutcome | None
     """The same by today's methods, for a certificate of earlier ones."""
+    through: list[str]
+    """The master meters and tanks by which the instrument bears on it, if it does so indirectly."""
 
 
 class AffectedCustomer(CustomerFacts):

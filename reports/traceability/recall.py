@@ -2,7 +2,8 @@
 
 Runs are found through the few states of the rig that used the instrument, and documents through
 their locks, so the runs that have nothing to do with it cost nothing. An instrument at the meter
-plays no part in a weighing, so only certificates rest on it.
+plays no part in a weighing, so only certificates rest on it. What was measured with a master meter
+or a tank rests on all that this was calibrated with.
 """
 
 import copy
@@ -21,9 +22,9 @@ from flowlab.metrology.core.spec import JsonObject
 from installations.facts import InstrumentFacts
 from installations.inputs import instrument_input
 from installations.models import Basis, Certificate, Check, Instrument
-from reports.certificates.facts import LineInstrumentFacts
+from reports.certificates.facts import BasisFacts, LineInstrumentFacts
 from reports.models import Report
-from reports.traceability import shifts
+from reports.traceability import downstream, shifts
 from reports.traceability.chain import line_instruments
 from reports.traceability.figures import AffectedCustomer, CertificateShift, RecallSummary, RunShift
 
@@ -105,7 +106,17 @@ class Recall:
 
     @cached_property
     def bases(self) -> dict[int, Basis]:
-        """The states of the rig that rest on a calibration in doubt, by their ids."""
+        """The states of all rigs that rest on a calibration in doubt, by their ids."""
+        return self._own_bases | self._downstream.bases
+
+    @cached_property
+    def _downstream(self) -> downstream.Downstream:
+        new, own = self.new, self._own_bases
+        rigs = {pk: self._under(new, basis) for pk, basis in own.items()} if new else None
+        return downstream.follow(own, rigs, self._changed_at_meter if self.is_at_meter else None)
+
+    @cached_property
+    def _own_bases(self) -> dict[int, Basis]:
         if self.is_at_meter:
             return {}
         if not self.suspects:
@@ -117,7 +128,7 @@ class Recall:
 
     def _bases_before_any_calibration(self) -> dict[int, Basis]:
         """No link records that an instrument was used without a certificate."""
-        if self.instrument.kind == "scale":
+        if self.instrument.kind == "scale" or self.instrument.is_reference:
             return {}
         found = Basis.objects.filter(tank__installation=self.instrument.installation_id)
         used = ((basis, self._facts(basis)) for basis in found)
@@ -127,11 +138,10 @@ class Recall:
         used = basis.sources["instruments"]
         return next((each for each in used if each["id"] == self.instrument.pk), None)
 
-    @cached_property
+    @property
     def rigs(self) -> dict[int, JsonObject]:
         """Each state of the rig as it would have been under the new calibration."""
-        new = self.new
-        return {pk: self._under(new, basis) for pk, basis in self.bases.items()} if new else {}
+        return self._downstream.rigs
 
     def _under(self, new: Calibration, basis: Basis) -> JsonObject:
         rig: JsonObject = copy.deepcopy(basis.rig)
@@ -142,6 +152,8 @@ class Recall:
             rig["checks"][new.spec.rig_key] = new.input
         elif self.instrument.kind in Instrument.SINGLE:
             rig[self.instrument.kind] = instrument_input(self.instrument, new)
+        elif self.instrument.is_reference:
+            return downstream.with_certificate(rig, downstream.as_found(new))
         elif self.instrument.kind == "weights":
             facts: JsonObject = dict(self._facts(basis) or {})
             then = facts | (facts.get("certificate") or {})
@@ -171,18 +183,25 @@ class Recall:
     def documents(self) -> list[Report]:
         """The valid documents. A lock is kept after its release, so an amendment hides none."""
         valid = Report.objects.filter(status="signed").select_related("snapshot_file")
-        if self.is_at_meter and not self.suspects:
+        unlocked: list[int] = []
+        if not self.suspects:
             # It was used without a certificate, so there was nothing of it to lock.
             of_rig = valid.filter(kind="certificate", installation=self.instrument.installation_id)
-            return [report for report in of_rig.order_by("pk") if self._uses_in(report)]
+            unlocked = [report.pk for report in of_rig if self._rests_on_it(report)]
         checks = self._ids(Check)
         if not self.suspects:
-            checks = [c["id"] for basis in self.bases.values() for c in basis.sources["checks"]]
+            checks = [c["id"] for each in self._own_bases.values() for c in each.sources["checks"]]
+        certificates = self._ids(Certificate) + [each.pk for each in self._downstream.certificates]
         locks = Lock.objects.filter(
             Q(model=Check._meta.label_lower, key__in=checks)
-            | Q(model=Certificate._meta.label_lower, key__in=self._ids(Certificate))
+            | Q(model=Certificate._meta.label_lower, key__in=certificates)
         )
-        return list(valid.filter(number__in=locks.values("holder")).order_by("pk"))
+        resting = Q(number__in=locks.values("holder")) | Q(pk__in=unlocked)
+        return list(valid.filter(resting).order_by("pk"))
+
+    def _rests_on_it(self, report: Report) -> bool:
+        used = (basis["id"] for basis in report.snapshot["facts"]["bases"])
+        return bool(self._uses_in(report)) or any(pk in self._own_bases for pk in used)
 
     def _uses_in(self, report: Report) -> list[LineInstrumentFacts]:
         """Return the instrument's uses at a meter while its calibration was in doubt."""
@@ -200,21 +219,40 @@ class Recall:
         for report in self.documents:
             if report.kind != "certificate":
                 continue
-            if uses := self._uses_in(report):
-                found.append(self._shift_at_meter(report, uses))
-            elif any(basis["id"] in self.bases for basis in report.snapshot["facts"]["bases"]):
-                found.append(shifts.of_certificate(report, self.rigs))
+            bases = report.snapshot["facts"]["bases"]
+            if self._uses_in(report) or any(basis["id"] in self.bases for basis in bases):
+                found.append(self._shift(report, bases))
         return found
 
-    def _shift_at_meter(self, report: Report, uses: list[LineInstrumentFacts]) -> CertificateShift:
+    def _changed_at_meter(self, report: Report) -> dict[int, JsonObject] | None:
+        """Return the instrument's new figures by its places in a certificate, if that used it."""
+        if not (uses := self._uses_in(report)):
+            return None
         new = self.new if isinstance(self.new, Certificate) else None
         figures = instrument_input(self.instrument, new)
         places = [use["place"] for use in uses if use["place"] is not None]
-        found = shifts.of_certificate(report, {}, dict.fromkeys(places, figures) if figures else {})
-        if figures and not places:
-            found["error"] = _(
+        return dict.fromkeys(places, figures) if figures else {}
+
+    def _shift(self, report: Report, bases: list[BasisFacts]) -> CertificateShift:
+        at_meter, ids = self._changed_at_meter(report), [basis["id"] for basis in bases]
+        fault = next(
+            (self._downstream.faults[pk] for pk in ids if pk in self._downstream.faults), ""
+        )
+        if self.new and at_meter == {}:
+            fault = _(
                 "It had no certificate then, so the calibration does not say which runs it read."
             )
+        rigs = {pk: self.rigs[pk] for pk in ids if pk in self.rigs}
+        found = shifts.of_certificate(report, {} if fault else rigs, None if fault else at_meter)
+        found["error"] = fault or found["error"]
+        named = {
+            i["certificate"]["id"] for b in bases for i in b["instruments"] if i["certificate"]
+        }
+        found["through"] = [
+            f"{each.instrument.code}, {each.number}"
+            for each in self._downstream.certificates
+            if each.pk in named
+        ]
         return found
 
     def customers(self) -> list[AffectedCustomer]:

@@ -50,6 +50,8 @@ def certificates_sheet(certificates: list[CertificateShift]) -> Sheet:
         *_VERDICTS,
         Col("flips", _("A point's or the meter's verdict changes")),
     ]
+    if any(each["through"] for each in certificates):
+        columns.insert(3, Col(lambda row: "; ".join(row["through"]), _("Through the reference")))
     later = [each["number"] for each in certificates if each["methods"] != each["stated_methods"]]
     note = _(
         "Today's methods computed these, because their own cannot: %s. The shift is the "

@@ -35,7 +35,7 @@ def of_runs(
         for start in range(0, len(own), BATCH):
             batch = own[start : start + BATCH]
             readings = [run.readings() for run in batch]
-            after = _results(new[basis], readings) if new else [""] * len(batch)
+            after = _results(new[basis], readings) if basis in new else [""] * len(batch)
             rows += map(_run_shift, batch, _results(old[basis], readings), after)
     return rows
 
@@ -88,11 +88,7 @@ def of_certificate(
     version = snapshot["methods"]
     outcome, today = _outcome(version, calculation["result"]), None
     if rigs or instruments:
-        old_rigs = zip(facts["bases"], calculation["input"]["rigs"], strict=True)
-        changed = {"rigs": [rigs.get(basis["id"], rig) for basis, rig in old_rigs]}
-        if instruments:
-            old = enumerate(calculation["input"]["instruments"])
-            changed["instruments"] = [instruments.get(place, each) for place, each in old]
+        changed = _changed_input(snapshot, rigs, instruments or {})
         outcome = _by_own_methods(calculation, changed, version)
         if version < METHODS_VERSION:
             today = _by_todays_methods(snapshot, changed)
@@ -109,7 +105,37 @@ def of_certificate(
         "stated_methods": version,
         **outcome,
         "today": today,
+        "through": [],
     }
+
+
+def _changed_input(
+    snapshot: Snapshot, rigs: Mapping[int, JsonObject], instruments: Mapping[int, JsonObject]
+) -> JsonObject:
+    given = snapshot["calculations"][CALCULATION]["input"]
+    old_rigs = zip(snapshot["facts"]["bases"], given["rigs"], strict=True)
+    changed = {"rigs": [rigs.get(basis["id"], rig) for basis, rig in old_rigs]}
+    if instruments:
+        old = enumerate(given["instruments"])
+        changed["instruments"] = [instruments.get(place, each) for place, each in old]
+    return changed
+
+
+def recomputed(
+    snapshot: Snapshot, rigs: Mapping[int, JsonObject], instruments: Mapping[int, JsonObject]
+) -> tuple[JsonObject, CalibrationResult]:
+    """Return a certificate's input with other figures, and its result by its own methods.
+
+    Today's methods compute it if its own cannot take the new figures.
+    """
+    calculation, version = snapshot["calculations"][CALCULATION], snapshot["methods"]
+    changed, method = _changed_input(snapshot, rigs, instruments), calculation["method"]
+    given = calculation["input"] | changed
+    try:
+        result = calculate(method, given, version)
+    except Refusal:
+        result = calculate(method, todays_input(snapshot, calculation) | changed)
+    return given, cast(CalibrationResult, result)
 
 
 def _by_own_methods(

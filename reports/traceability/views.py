@@ -55,6 +55,7 @@ def chain_panel(report: Report) -> dict[str, Any]:
     found = trace(report)
     return {
         "links": [_shown_state(state) for state in found["states"]],
+        "upstream": [_shown_state(state) for state in found["upstream"]],
         "at_meter": _instrument_group(found["line_instruments"]),
     }
 
@@ -114,7 +115,7 @@ class RecallPage(Page):
             flips=sum(each["flips"] for each in summary["certificates"]),
             previous_page=page - 1,
             next_page=summary["next_page"],
-            at_meter=found.is_at_meter,
+            at_meter=found.is_at_meter and not found.bases,
             not_computed=[each["number"] for each in certificates if each["error"]],
             customers=sheets.customers_sheet(summary["customers"]),
             certificates=sheets.certificates_sheet(certificates),

@@ -13,6 +13,7 @@ from django.utils import timezone
 from flowlab.accounts.models import User
 from flowlab.jobs.models import Job
 from reports.backups.numbers import note_restoration
+from reports.models import Report
 from reports.today.services import reassess_remaining
 from tests.meters.conftest import totals
 from tests.reports.test_fonts import font_of
@@ -41,6 +42,7 @@ def walk(api):
         capture,
         meters,
         moving_in,
+        references,
         tracer,
         budgets,
         documents,
@@ -210,6 +212,29 @@ def budgets(api):
     api.post("budgets/{id}/copy/", {"title": "A copy"}, id=budget)
     simulation = api.create("simulations", budget=budget, trials=10_000, seed=1)
     api.post("simulations/{id}/cancel/", id=simulation)
+
+
+def references(api):
+    """A master takes its curve from a certificate, and a tank is calibrated by weighing."""
+    rig = api.create(
+        "installations",
+        code="KIT",
+        name="Portable",
+        min_flow_m3_s=0.001,
+        max_flow_m3_s=0.2,
+        tanks=[
+            {"label": "M", "weighing": "master"},
+            {"weighing": "volumetric", "hand_timing_s": 1},
+        ],
+    )
+    of_rig = {"installation": rig, "resolution_m3": 1e-4}
+    master = api.create("instruments", **of_rig, kind="volume-master", code="M", serial="SIM-M80-1")
+    signed = Report.objects.get(subject_name__contains="SIM-M80-1")
+    api.post("instruments/{id}/take-curve/", {"report": signed.pk}, id=master)
+    figures = {"cubic_expansion_per_k": 51e-6, "stated_drain_s": 30, "wetting_rel": 1e-4}
+    tank = api.create("instruments", **of_rig, **figures, kind="volumetric-tank", code="T")
+    fills = {"weighing_tank": 1, "due_on": "2099-01-01", "rows": [RUN | {"reading_m3": 5.4}] * 3}
+    api.post("instruments/{id}/calibrate-by-weighing/", fills, id=tank)
 
 
 def documents(api):

@@ -18,6 +18,7 @@ from calibrations.meters import (
     review,
     run_sheets,
     services,
+    turbine,
 )
 from calibrations.meters.display import Shown, is_reverse
 from calibrations.meters.models import Comparison, MeterCalibration
@@ -112,6 +113,8 @@ class CalibrationView(RecordPage):
             "results": Display([], [curve.chart(shown, earlier)], tables),
             "proposal": adjustments.shown_proposal(shown, self.request.GET),
             "formulas": curve.formulas(shown),
+            "turbine": turbine.display(shown),
+            "turbine_lines": turbine.sentences(shown),
             "verdicts": [point_sheets.verdicts(shown, s) for s in stages if self.record.limits],
             "parts": [
                 *(point_sheets.components(shown, stage) for stage in stages),

@@ -31,7 +31,13 @@ class BenchRunView(RecordPage):
     def get_actions(self) -> list[Action]:
         own = self.record
         actions = [Action(_("Bench"), "bench", (own.job_id,))]
-        actions.append(Action(_("The weighing"), "run", (own.run_id,)))
+        actions.append(
+            Action(
+                _("The weighing") if own.run.tank.weighs else _("The reference"),
+                "run",
+                (own.run_id,),
+            )
+        )
         if not own.locks().exists():
             actions.append(Action(_("Edit"), "bench-run-edit", (own.pk,)))
         return actions

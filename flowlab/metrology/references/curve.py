@@ -117,8 +117,9 @@ class Curve(Spec):
         """Return how far other likely curves through the same points lie from the straight line.
 
         They are a line in log q, a line in 1/q as friction or a zero error gives it, and the
-        parabolas in log q through the next point on either side. The result is the root mean
-        square of their distances, and is zero at each point of the certificate.
+        parabolas in log q through the next point on either side. The result is the largest of
+        their distances, and is zero at each point of the certificate. It enters the budget whole,
+        as the true curve lies on one side of the line.
         """
         flows, errors, at = self.flows, self.errors, np.log(flow)
         logs, step = np.log(flows), _step(flows, flow)
@@ -129,7 +130,7 @@ class Curve(Spec):
             for first in (step - 1, step):
                 bend = bends[np.clip(first, 0, len(bends) - 1)]
                 others.append(in_log + bend * (at - logs[step]) * (at - logs[step + 1]))
-        return array(np.sqrt(np.mean((np.array(others) - self.error(flow)) ** 2, axis=0)))
+        return array(np.abs(np.array(others) - self.error(flow)).max(axis=0))
 
     def step_ratio(self, flow: Array) -> Array:
         """Return the ratio of the two certified flows around a flow, or 1 within 10 % of either."""

@@ -81,7 +81,7 @@ POINTS_NEAR = Criterion(
 
 _ROWS = {
     "master-interpolation": ("Master meter: interpolation", "normal"),
-    "master-drift": ("Master meter: drift", "rectangular"),
+    "master-drift": ("Master meter: drift", "normal"),
     "master-temperature": ("Master meter: effect of temperature", "rectangular"),
     "master-pressure": ("Master meter: effect of pressure", "rectangular"),
     "master-installation": ("Master meter: installation", "rectangular"),
@@ -103,7 +103,7 @@ class MasterFigures(Curve):
     earlier: list[Curve] = Field(default_factory=list, max_length=3)
     """Its calibrations before this one, oldest first. They show its drift."""
     drift_rel: Share | None = None
-    """The lab's own limit. The budget takes it, or what the calibrations show if that is more."""
+    """The lab's own limit. A larger change between two calibrations is out of control."""
     calibration_temperature_c: float = 20.0
     calibration_gauge_pressure_pa: float = 0.0
     temperature_effect_per_k: Share | None = None
@@ -121,10 +121,16 @@ class MasterFigures(Curve):
                 raise ValueError("an earlier calibration needs points, and the same kind of output")
         return self
 
-    def drift(self, flow: Array) -> Array:
-        """Return the half-width of the drift at each flow."""
+    def drift_u(self, flow: Array) -> Array:
+        """Return the standard uncertainty from drift at each flow.
+
+        The lab's limit is a rectangular bound. A change that was measured enters whole: a master
+        drifts one way, and has all of that change again by the end of its interval.
+        """
         changes = [np.abs(b.change_since(a, flow)) for a, b in pairwise([*self.earlier, self])]
-        return array(np.max([np.full_like(flow, self.drift_rel or 0.0), *changes], axis=0))
+        return array(
+            np.max([np.full_like(flow, (self.drift_rel or 0.0) / _ROOT_3), *changes], axis=0)
+        )
 
     @property
     def last_change(self) -> float:
@@ -305,7 +311,7 @@ def _own_uncertainties(use: _Use, at: Conditions) -> dict[str, Array | float]:
     rounding = step / math.sqrt(6) / (use.flow * at.time_s)
     return {
         "master-interpolation": master.interpolation_u(use.flow),
-        "master-drift": master.drift(use.flow) / _ROOT_3,
+        "master-drift": master.drift_u(use.flow),
         "master-temperature": (master.temperature_effect_per_k or 0.0) * warmer / _ROOT_3,
         "master-pressure": (master.pressure_effect_per_pa or 0.0) * pressed / _ROOT_3,
         "master-installation": master.installation_rel / _ROOT_3,

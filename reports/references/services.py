@@ -1,0 +1,227 @@
+"""Giving a master meter or a volumetric tank a certificate from the lab's own work."""
+
+from collections.abc import Iterable
+from datetime import date, datetime, timedelta
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.db.models import QuerySet
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from calibrations.meters.models import MeterCalibration
+from calibrations.runs.models import Run
+from calibrations.runs.services import RunsRefused, log_runs
+from flowlab.accounts.models import Lab, User
+from flowlab.files.models import StoredFile
+from flowlab.formatting.locale import for_documents
+from flowlab.history import services as history
+from flowlab.history.models import Revision
+from flowlab.metrology.core.refusal import Refusal
+from flowlab.tables import Table
+from installations.facts import Fill, InstrumentFacts, Origin, Standard
+from installations.models import Certificate, Installation, Instrument, Tank
+from reports.certificates import statements, wording
+from reports.models import Report
+from reports.references import curves, tanks
+
+USUAL_INTERVAL_MONTHS = 12
+_DAYS_A_MONTH = 365 / 12
+
+
+def masters_for(report: Report) -> QuerySet[Instrument]:
+    """Return the master meters in service that have a certificate's serial number."""
+    serial = report.snapshot["facts"]["meter"]["serial"]
+    return Instrument.objects.in_service().filter(
+        kind__in=Instrument.MASTERS, serial__iexact=serial
+    )
+
+
+def certificates_for(master: Instrument) -> QuerySet[Report]:
+    """Return the lab's valid certificates for a master's serial number, the latest first."""
+    own = MeterCalibration.objects.filter(meter__serial__iexact=master.serial).values("pk")
+    valid = Report.objects.filter(kind="certificate", status=Report.Status.SIGNED)
+    return valid.filter(subject_id__in=own).order_by("-pk")
+
+
+def has_curve_of(master: Instrument, report: Report) -> bool:
+    return master.certificates.filter(void_reason="", origin__report=report.pk).exists()
+
+
+@transaction.atomic
+def take_curve(
+    master: Instrument, report: Report, user: User, due_on: date | None = None
+) -> Certificate:
+    """Give a master meter the curve of a certificate that the lab has signed for it."""
+    Revision.hold()
+    _require_fitting(master, report)
+    snapshot = report.snapshot
+    with for_documents(snapshot["lab"]["time_zone"]):
+        view, facts = wording.shown(snapshot), snapshot["facts"]
+        calibrated_on = date.fromisoformat(wording.work_days(snapshot)[-1])
+        points = curves.forward_points(view.result["stages"][-1])
+        origin = Origin(
+            installation=facts["installation"]["code"],
+            liquid=facts["installation"]["liquid"],
+            bases=[basis["id"] for basis in facts["bases"]],
+            standards=_standards(wording.instruments(snapshot)),
+            traceable=statements.is_traceable(snapshot),
+            deviations=bool(wording.departures(snapshot))
+            or any(point["repeatability"] == "not-included" for point in points),
+            report=report.pk,
+            number=report.number,
+            sha256=report.pdf.sha256 if report.pdf else "",
+        )
+    months = facts["calibration"].get("interval_months") or USUAL_INTERVAL_MONTHS
+    certificate = Certificate(
+        instrument=master,
+        number=report.number,
+        issuer=_issuer(origin["installation"]),
+        calibrated_on=calibrated_on,
+        due_on=due_on or calibrated_on + timedelta(days=round(months * _DAYS_A_MONTH)),
+        file=report.pdf,
+        origin=origin,
+        **curves.figures_of(view.given, view.result),
+    )
+    return history.create(certificate, user)
+
+
+def _require_fitting(master: Instrument, report: Report) -> None:
+    if master.kind not in Instrument.MASTERS or master.void_reason:
+        raise ValidationError(_("%s is not a master meter in use.") % master)
+    if report.kind != "certificate" or report.status != Report.Status.SIGNED:
+        raise ValidationError(_("%s is not a valid, signed certificate of a meter.") % report)
+    if has_curve_of(master, report):
+        raise history.Conflict(_("%s already has the curve of this certificate.") % master)
+    facts, view = report.snapshot["facts"], wording.shown(report.snapshot)
+    if facts["meter"]["serial"].casefold() != master.serial.casefold():
+        message = _(
+            "The certificate is for the serial number “%(stated)s”, and %(master)s has “%(own)s”."
+        )
+        names = {"stated": facts["meter"]["serial"], "master": master, "own": master.serial}
+        raise ValidationError(message % names)
+    if curves.kind_of(view.given) != master.kind:
+        raise ValidationError(
+            _("One of the certificate and the master is for mass, the other not.")
+        )
+    if facts["calibration"]["adjustment"] and view.result["stages"][-1]["stage"] == "as-found":
+        raise ValidationError(
+            _("The meter was adjusted after these results, so they are no curve.")
+        )
+    if any(each["id"] == master.pk for each in wording.instruments(report.snapshot)):
+        raise ValidationError(_("This master meter was its own reference in that calibration."))
+
+
+@transaction.atomic
+def register_master(master: Instrument, report: Report, user: User) -> Certificate:
+    """Register a calibrated meter as a master of an installation, with its certificate's curve."""
+    meter, given = report.snapshot["facts"]["meter"], wording.shown(report.snapshot).given
+    master.kind, master.serial = curves.kind_of(given), meter["serial"]
+    master.description = f"{meter['maker']} {meter['model']}"[:200]
+    if given["meter"]["output"] == "total":
+        unit = "kg" if master.kind == "mass-master" else "m3"
+        setattr(master, f"resolution_{unit}", given["meter"].get("resolution") or None)
+    master.tank = _group_for(master.installation, master.kind, user)
+    return take_curve(history.create(master, user), report, user)
+
+
+def _group_for(installation: Installation, kind: str, user: User) -> Tank:
+    """Return the installation's group of such masters, and add one if it has none."""
+    others = Instrument.objects.live().filter(kind__in=Instrument.MASTERS).exclude(kind=kind)
+    groups = installation.tanks.in_service().filter(weighing=Tank.Weighing.MASTER)
+    if found := groups.exclude(pk__in=others.values("tank")).first():
+        group: Tank = found
+        return group
+    label = _("Mass master meters") if kind == "mass-master" else _("Master meters")
+    new = Tank(installation=installation, label=label, weighing=Tank.Weighing.MASTER)
+    return history.create(new, user)
+
+
+@transaction.atomic
+def calibrate_tank(
+    tank: Instrument,
+    weighing_tank: Tank,
+    table: Table,
+    user: User,
+    *,
+    due_on: date,
+    temperature_c: float | None = None,
+    measured_at: datetime | None = None,
+    original: StoredFile | None = None,
+) -> Certificate:
+    """Log each fill as a run of the weighing rig, and certify the volumetric tank from them."""
+    if tank.kind != "volumetric-tank" or tank.void_reason:
+        raise ValidationError(_("%s is not a volumetric tank in use.") % tank)
+    if not weighing_tank.weighs:
+        raise ValidationError({"weighing_tank": _("This reference does not weigh.")})
+    rig, measured_at = weighing_tank.installation, measured_at or timezone.now()
+    kept = original.keep() if original else None
+    runs = [
+        Run(
+            installation=rig,
+            tank=weighing_tank,
+            measured_at=measured_at,
+            note=_("A fill of %s.") % tank,
+            original=kept,
+            **{key: value for key, value in row.items() if key != "reading_m3"},
+        )
+        for row in table.rows
+    ]
+    try:
+        log_runs(runs, user)
+    except RunsRefused as refused:
+        lines = table.lines or range(1, len(runs) + 1)
+        faults = [
+            _("Row %(row)d: %(fault)s") % {"row": lines[index], "fault": " ".join(error.messages)}
+            for index, error in refused.problems.items()
+        ]
+        raise ValidationError(faults) from None
+    fills = [
+        Fill(run=run.pk, version=run.version, basis=run.basis_id, reading_m3=row["reading_m3"])
+        for run, row in zip(runs, table.rows, strict=True)
+    ]
+    temperature_c = 20.0 if temperature_c is None else temperature_c
+    try:
+        result = tanks.calibrated(tank, fills, temperature_c, {})
+    except Refusal as refusal:
+        raise ValidationError(str(refusal)) from refusal
+    found = {finding["key"] for finding in result["findings"]}
+    with for_documents():
+        origin = Origin(
+            installation=rig.code,
+            liquid=str(rig.liquid_label),
+            bases=[runs[0].basis_id],
+            standards=_standards(runs[0].basis.sources["instruments"]),
+            traceable=found.isdisjoint(wording.BREAKS_THE_CHAIN),
+            deviations=bool(found),
+            fills=fills,
+        )
+    certificate = Certificate(
+        instrument=tank,
+        number=f"{tank.code}/{runs[0].pk}",
+        issuer=_issuer(rig.code),
+        calibrated_on=timezone.localdate(measured_at),
+        due_on=due_on,
+        temperature_c=temperature_c,
+        points=tanks.points_of(result),
+        origin=origin,
+    )
+    return history.create(certificate, user)
+
+
+def _issuer(installation: str) -> str:
+    """Masters with one issuer are taken to share its errors, so this names the rig too."""
+    return f"{Lab.current().name[:160]}, {installation}"
+
+
+def _standards(instruments: Iterable[InstrumentFacts]) -> list[Standard]:
+    standards = []
+    for instrument in instruments:
+        if certificate := instrument["certificate"]:
+            standard = Standard(
+                code=instrument["code"], number=certificate["number"], issuer=certificate["issuer"]
+            )
+            if "origin" in certificate:
+                standard["origin"] = certificate["origin"]
+            standards.append(standard)
+    return wording.each_once(standards)
