@@ -106,13 +106,13 @@ def _add_value_fields(form: RecordForm, *, required: bool = True) -> None:
         field = form.fields[column.key] = field_for(column)
         field.required = required and column.required
         form.initial[column.key] = form.instance.values.get(column.key)
-        if isinstance(field, QuantityField):
+        if isinstance(field, QuantityField) and field.quantity is meter.spec.quantity:
             field.widget.unit = meter.shown_unit
 
 
 def _take_values(form: RecordForm) -> None:
     keys = [column.key for column in form.instance.calibration.spec.columns.values()]
-    form.instance.values = {key: form.cleaned_data[key] for key in keys}
+    form.instance.values = {key: form.cleaned_data[key] for key in keys if key in form.fields}
     form.instance.entered = form.entered()
 
 
@@ -169,6 +169,7 @@ class ZeroTestForm(RecordForm):
     def __init__(self, *args: Any, **kwargs: Any):
         super().__init__(*args, **kwargs)
         _add_value_fields(self)
+        self.fields.pop("pulses_s", None)  # Pulses are interpolated only while liquid flows.
 
     def untouched(self) -> Iterator[str]:
         return (name for name in super().untouched() if name in self.Meta.fields)

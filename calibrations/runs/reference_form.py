@@ -58,6 +58,7 @@ class ReferenceForm(OnCalibratedTank):
             for key in every
         }
         owners |= {name: [tank for tank in self.columns if tank.weighs] for name in _OF_THE_AIR}
+        self.owners = owners
         for name in (*OF_THE_RUN, *_OF_THE_AIR):
             if not owners.get(name):
                 self.fields.pop(name, None)
@@ -79,14 +80,16 @@ class ReferenceForm(OnCalibratedTank):
         if not any(tank.weighs for tank in self.columns) and "time_s" in self.fields:
             self.fields["time_s"].label = _("Time of the run")
 
-    def _hidden(self) -> list[str]:
-        own = f"{self.chosen.pk}" if self.chosen else ""
-        when = ((name, tanks[5:].split(",")) for name, tanks in self.shown_when.items())
-        return [name for name, tanks in when if own not in tanks and name in self.fields]
+    def hidden_names(self) -> list[str]:
+        return [
+            name
+            for name in self.shown_when
+            if name in self.fields and self.chosen not in self.owners[name]
+        ]
 
     def clean(self) -> None:
         """What was typed for another reference is hidden by now, and does not count."""
-        for name in self._hidden():
+        for name in self.hidden_names():
             self.errors.pop(name, None)
             self.cleaned_data[name] = None
         masters = reference_readings.masters_of(self.chosen, self.at) if self.chosen else []
@@ -104,7 +107,3 @@ class ReferenceForm(OnCalibratedTank):
         super()._post_clean()
         if not self.errors and self.chosen:
             reference_readings.put(self.instance, self.chosen, self.cleaned_data, self.at)
-
-    def entered(self) -> dict[str, str]:
-        hidden = self._hidden()
-        return {name: text for name, text in super().entered().items() if name not in hidden}

@@ -149,9 +149,14 @@ class RecordForm(forms.ModelForm, metaclass=_RecordFormType):
                 if isinstance(field, DateTimeField) and new == old.replace(microsecond=0):
                     yield name
 
+    def hidden_names(self) -> list[str]:
+        """Return the fields that belong to another choice than the one made, and do not count."""
+        return []
+
     def entered(self) -> dict[str, str]:
         """Each quantity as it was typed, with its unit."""
         typed = {n: self[n].data for n, f in self.fields.items() if isinstance(f, QuantityField)}
+        typed = {name: data for name, data in typed.items() if name not in self.hidden_names()}
         return {
             name: text if _has_unit(text) else f"{text} {unit}"
             for name, (text, unit) in typed.items()
