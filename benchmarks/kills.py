@@ -43,6 +43,7 @@ SCENES = {
     "embedded": {"web": 200, "backup": 50},
     "signing": {"web": 100},
 }
+BATCH = 3
 IMPORT_ROWS = 60
 """The forked servers store an import 20 rows at a time, so a kill can fall between two parts."""
 
@@ -83,7 +84,7 @@ class Clients:
             assert answer.status_code == 201, answer.text
             ids = answer.json().get("ids") or [answer.json()["id"]]
             self.runs |= {pk: (run["note"], time_s) for pk, run in zip(ids, runs, strict=True)}
-            if self.stop.wait(0.02 * size):
+            if self.stop.wait(0.1 * size):
                 return
 
     def import_files(self):
@@ -99,15 +100,35 @@ class Clients:
             if self.stop.wait(4):
                 return
 
+    def draft(self, key):
+        body = {"kind": "verification", "installation": 1}
+        return self.insist("operator", "reports/", body, key).json()["id"]
+
+    def sign_batches(self):
+        for count in itertools.count():
+            ids = [self.draft(f"batch-{count}-{place}") for place in range(BATCH)]
+            answer = self.insist("supervisor", "reports/sign/", {"ids": ids, "password": PASSWORD})
+            # A batch whose answer was lost is refused the second time, and goes on all the same.
+            assert answer.status_code in (202, 409), answer.text
+            self.signed |= dict.fromkeys(ids)
+            self.seen["batches signed"] += 1
+            wait_for(lambda last=ids[-1]: self.is_signed(last), 600, pause=1)
+            if self.stop.wait(2):
+                return
+
+    def is_signed(self, report):
+        with suppress(requests.RequestException):
+            answer = self.lab.clients["auditor"].get(f"reports/{report}/")
+            return answer.ok and answer.json()["status"] == "signed"
+
     def sign(self):
         for count in itertools.count():
-            body = {"kind": "verification", "installation": 1}
-            report = self.insist("operator", "reports/", body, f"draft-{count}").json()["id"]
+            report = self.draft(f"draft-{count}")
             answer = self.insist("supervisor", f"reports/{report}/sign/", {"password": PASSWORD})
             assert answer.ok or "it is signed" in answer.text, answer.text
             self.seen["answers lost after the commit"] += not answer.ok
             self.signed[report] = answer.json().get("number")
-            if self.stop.wait(0.05):
+            if self.stop.wait(0.5):
                 return
 
 
@@ -193,11 +214,11 @@ def run(folder, faults, seed=4185, posting=True, **environment):
         for name in workers:
             lab.fork(name, "worker")
         clients = Clients(lab)
-        pool = stack.enter_context(ThreadPoolExecutor(5))
+        pool = stack.enter_context(ThreadPoolExecutor(6))
         stack.callback(clients.stop.set)
         posters = [("a", 1), ("b", 1), ("bulk", 25)] if posting else []
         busy = [pool.submit(clients.post, *each) for each in posters]
-        busy.append(pool.submit(clients.sign))
+        busy += [pool.submit(clients.sign), pool.submit(clients.sign_batches)]
         if posting:
             busy.append(pool.submit(clients.import_files))
         for fault in plan:
@@ -222,10 +243,14 @@ def run(folder, faults, seed=4185, posting=True, **environment):
                 time.sleep(seeded.uniform(0.5, 2.5))
                 service.start()
             check_no_half_import(lab)
+            for each in busy:
+                if each.done():
+                    each.result()
         clients.stop.set()
         for each in busy:
             each.result()
         check_runs(lab, clients.runs, clients.imported)
+        assert not query(lab, "SELECT error FROM batches_batchitem WHERE status <> 'signed'")
         check_backups(lab)
         check_documents(lab, clients.signed)
         assert all(process.is_running() for process, _ in lab.pids.values())
