@@ -1,5 +1,6 @@
 """Starting Django for a command."""
 
+import gc
 import os
 import signal
 import sqlite3
@@ -24,6 +25,11 @@ PANGO_HELP = (
     "On macOS: brew install pango. "
     "On Windows: install MSYS2, and there run pacman -S mingw-w64-ucrt-x86_64-pango."
 )
+
+
+def collect_garbage_less_often() -> None:
+    """By default, Python searches its objects so often that starting takes a fifth longer."""
+    gc.set_threshold(50_000, 20, 20)
 
 
 def setup() -> None:

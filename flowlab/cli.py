@@ -9,13 +9,14 @@ import io
 import sys
 
 from flowlab import __version__
-from flowlab.boot import CommandError
+from flowlab.boot import CommandError, collect_garbage_less_often
 from flowlab.discovery import submodules
 
 PACKAGES = ("flowlab", "installations", "calibrations", "reports")
 
 
 def main(argv: list[str] | None = None) -> int:
+    collect_garbage_less_often()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace", line_buffering=True)

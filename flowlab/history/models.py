@@ -1,11 +1,13 @@
 import uuid
 from collections.abc import Collection
+from functools import cache
 from typing import Any, NoReturn, Self
 
 from django.conf import settings
 from django.db import connection, models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
+from simple_history.manager import HistoryManager
 from simple_history.models import HistoricalRecords
 
 from flowlab.history import text
@@ -16,6 +18,15 @@ _VOID_FOR_GOOD = ("accounts", "reports", "signing")
 
 class NotAllowed(RuntimeError):
     """A programming error: a write that would get round the history."""
+
+
+class QuickHistoryManager(HistoryManager):
+    """The library would build a new class of manager at every use of `record.history`."""
+
+    @classmethod
+    @cache
+    def from_queryset(cls, queryset_class: type) -> Any:
+        return super().from_queryset(queryset_class)
 
 
 class RecordQuerySet(models.QuerySet):
@@ -45,7 +56,7 @@ class Record(models.Model):
     version = models.PositiveIntegerField(default=1, editable=False)
     void_reason = models.TextField(_("reason for voiding"), blank=True, editable=False)
 
-    history = HistoricalRecords(inherit=True)
+    history = HistoricalRecords(inherit=True, history_manager=QuickHistoryManager)
     objects = RecordQuerySet.as_manager()
 
     unlisted: tuple[str, ...] = ()

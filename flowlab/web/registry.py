@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any, Protocol
 
 from django.http import HttpResponse
@@ -58,7 +59,13 @@ def add_panel(
 
 
 def may_open(user: Any, url: str) -> bool:
-    return access_of(resolve(url.partition("?")[0]).func).allows(user, "GET")
+    return access_of(_view_at(url.partition("?")[0])).allows(user, "GET")
+
+
+@lru_cache(maxsize=1024)
+def _view_at(path: str) -> Any:
+    """Every page asks this for each item of the menu, and there are hundreds of routes to try."""
+    return resolve(path).func
 
 
 def page_frame(request: Any) -> dict[str, Any]:
