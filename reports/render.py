@@ -65,6 +65,7 @@ def pdf(document: Snapshot, dcc: bytes | None = None, pictures: Sequence[StoredF
         "document": frame,
         "title": side_by_side.label(languages.in_each(frame, lambda: str(kind.title))),
         "language": languages.of(document)[0],
+        "is_translated": languages.of(document) != ["en"],
     }
     margins = side_by_side.markup(
         frame, lambda: render_to_string("documents/margins.html", context)

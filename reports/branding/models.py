@@ -33,8 +33,8 @@ class Branding(Record):
     """The lab's one set of choices for its documents. A lab that has made none has no row."""
 
     class Layout(models.TextChoices):
-        SHORT = "short", _("Short: two pages, with one table and the curve")
-        FULL = "full", _("Full: with every run, and the components of the uncertainty")
+        SHORT = "short", _("Short, on two pages")
+        FULL = "full", _("Full, with every run")
 
     layout = models.CharField(
         _("usual layout"),
@@ -62,7 +62,7 @@ class Branding(Record):
         max_length=8,
         default="language",
         choices=[
-            ("language", _("By the first language: a point in English, and otherwise a comma")),
+            ("language", _("As in the first language")),
             ("point", _("Always a point")),
             ("comma", _("Always a comma")),
         ],

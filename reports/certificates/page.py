@@ -25,7 +25,6 @@ def shared_context(snapshot: CertificateSnapshot, *, short: bool) -> dict[str, A
     """Whatever qualifies a result belongs here, so that no layout can lack it."""
     facts, view, style = snapshot["facts"], wording.shown(snapshot), snapshot.get("style", {})
     unaccredited = statements.is_outside_accreditation(snapshot)
-    notes = [statements.notation(snapshot), statements.translation(snapshot)]
     return {
         "customer": facts["customer"],
         "meter": facts["meter"],
@@ -50,9 +49,9 @@ def shared_context(snapshot: CertificateSnapshot, *, short: bool) -> dict[str, A
         "reservations": wording.reservations(snapshot),
         "cautions": wording.cautions(snapshot, short=short),
         "standard_wording": style.get("standard_wording", {}).get(languages.spoken(), ""),
-        "language_notes": notes[1] if short else " ".join(filter(None, notes)),
+        "translation_note": statements.translation(snapshot),
         "definitions": statements.definitions(snapshot),
-        "notation": notes[0],
+        "notation": statements.notation(snapshot),
         "conditions": statements.conditions(snapshot),
         "left_out": wording.left_out(snapshot),
         "findings": review.other_findings(view, for_the_lab=False),

@@ -22,10 +22,10 @@ from reports.certificates import page, wording
 from reports.certificates.facts import CertificateSnapshot
 from reports.languages import side_by_side
 
-LONG = 12
-"""With more rows than this, the table fills the second page, and all else is on the first."""
-CHART_HEIGHTS = {False: 200.0, True: 150.0}
-"""By whether the table is long."""
+FEW_ROWS, MANY_ROWS = 5, 12
+"""Few rows leave room on the second page for the standards and a tall chart, and many for neither.
+In between, the standards move to the first page unless that has deviations."""
+TALL_CHART, LOW_CHART = 200.0, 150.0
 _DIGIT_WIDE, _MARK_WIDE = "\u2007", "\u2008"
 
 
@@ -42,21 +42,26 @@ def context(snapshot: CertificateSnapshot) -> dict[str, Any]:
     view = wording.shown(snapshot)
     of, stages = one_uncertainty(view), view.result["stages"]
     points = [point for stage in stages for point in stage["points"]]
-    columns, is_long = columns_of(view), len(points) > LONG
+    columns, has_few = columns_of(view), len(points) <= FEW_ROWS
     chart = side_by_side.chart(snapshot, lambda: curve.plain_chart(view, of))
     shared = page.shared_context(snapshot, short=True)
     return shared | {
         "condition_rows": _side_by_side(shared["conditions"]),
         "columns": columns,
-        "is_long": is_long,
+        "is_long": len(points) > MANY_ROWS or not (has_few or _has_deviations(snapshot, shared)),
+        "has_many_rows": len(points) > MANY_ROWS,
         "width": len(columns) + bool(view.given["limits"]),
         "groups": _groups(view, columns, bool(snapshot["facts"]["calibration"]["adjustment"])),
         "marks": point_sheets.marks(view, points),
         "explanation": _explanation(view, of),
         "zero_tests": wording.zero_tests(snapshot),
-        "chart": replace(chart, height=CHART_HEIGHTS[is_long]),
+        "chart": replace(chart, height=TALL_CHART if has_few else LOW_CHART),
         "standards": _standards(snapshot),
     }
+
+
+def _has_deviations(snapshot: CertificateSnapshot, shared: dict[str, Any]) -> bool:
+    return bool(shared["reservations"] or wording.departures(snapshot))
 
 
 def _side_by_side(conditions: list[tuple[str, str]]) -> list[list[tuple[str, str]]]:
@@ -90,7 +95,9 @@ def columns_of(view: Shown) -> list[Col]:
         plain("n", point_sheets.run_count),
         plain(_("Reference"), lambda p: _compared(view, p, of)[0], unit),
         plain(
-            _("Indication"), lambda p: _compared(view, p, of)[1], "pulses" if view.pulses else unit
+            _("Indication"),
+            lambda p: _compared(view, p, of)[1],
+            _("pulses") if view.pulses else unit,
         ),
     ]
     if view.pulses:

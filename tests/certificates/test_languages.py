@@ -70,7 +70,8 @@ def test_no_english_is_left_and_every_language_has_the_same_figures(work, meter)
             render.body(restyled(layout=layout, languages=[code], decimal_mark=mark))
         )
         cells = [
-            cell.text or "" for cell in page.xpath("//td[@class='num'] | //*[@class='results']//td")
+            cell.text or ""
+            for cell in page.xpath("//td[@class='num'] | //*[contains(@class, 'results')]//td")
         ]
         text = " ".join(page.itertext())
         for each in sorted(filter(None, typed), key=len, reverse=True):

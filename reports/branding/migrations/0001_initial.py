@@ -48,8 +48,8 @@ class Migration(migrations.Migration):
                     "layout",
                     models.CharField(
                         choices=[
-                            ("short", "Short: two pages, with one table and the curve"),
-                            ("full", "Full: with every run, and the components of the uncertainty"),
+                            ("short", "Short, on two pages"),
+                            ("full", "Full, with every run"),
                         ],
                         default="full",
                         help_text="For a calibration whose procedure names none.",
@@ -93,7 +93,7 @@ class Migration(migrations.Migration):
                         choices=[
                             (
                                 "language",
-                                "By the first language: a point in English, and otherwise a comma",
+                                "As in the first language",
                             ),
                             ("point", "Always a point"),
                             ("comma", "Always a comma"),
@@ -213,8 +213,8 @@ class Migration(migrations.Migration):
                     "layout",
                     models.CharField(
                         choices=[
-                            ("short", "Short: two pages, with one table and the curve"),
-                            ("full", "Full: with every run, and the components of the uncertainty"),
+                            ("short", "Short, on two pages"),
+                            ("full", "Full, with every run"),
                         ],
                         default="full",
                         help_text="For a calibration whose procedure names none.",
@@ -258,7 +258,7 @@ class Migration(migrations.Migration):
                         choices=[
                             (
                                 "language",
-                                "By the first language: a point in English, and otherwise a comma",
+                                "As in the first language",
                             ),
                             ("point", "Always a point"),
                             ("comma", "Always a comma"),
