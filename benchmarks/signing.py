@@ -1,6 +1,6 @@
 """From the request to sign until the PDF is downloaded, beside WeasyPrint alone on that page.
 
-All in one process, and in CPU time. The floor is the one call of `write_pdf` that makes the
+All in one process, and in CPU time. The floor is WeasyPrint's two calls that lay out and write the
 document. With DATABASE_URL, name an empty PostgreSQL database.
 """
 
@@ -42,7 +42,8 @@ def main():
 
         return call
 
-    weasyprint.HTML.write_pdf = clocked(weasyprint.HTML.write_pdf)
+    weasyprint.HTML.render = clocked(weasyprint.HTML.render)
+    weasyprint.Document.write_pdf = clocked(weasyprint.Document.write_pdf)
     rounds = []
     for _ in range(ROUNDS + 1):
         body = {"kind": "verification", "installation": 1}
@@ -53,7 +54,7 @@ def main():
             assert supervisor.get(f"{path}/pdf/").content.startswith(b"%PDF")
 
         inside.clear()
-        rounds.append((cpu(sign), inside[-1], cpu(lambda: make_password(PASSWORD))))
+        rounds.append((cpu(sign), sum(inside), cpu(lambda: make_password(PASSWORD))))
     # The first round loads the libraries.
     whole, floor, password = (statistics.median(each) for each in zip(*rounds[1:], strict=True))
     print(f"Signing to PDF: {whole:.2f} s, {whole / floor:.2f} times the render ({floor:.2f} s)")

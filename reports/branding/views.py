@@ -125,7 +125,7 @@ class WordingListView(Page):
     template_name = "branding/wording.html"
 
     def get_title(self) -> Any:
-        return _("Sentences of certificates: %s") % _NAMES[_language_in(self)]
+        return _("Sentences of certificates and emails: %s") % _NAMES[_language_in(self)]
 
     def get_parents(self) -> list[Any]:
         return [Branding.current()]

@@ -15,7 +15,9 @@ SOURCES = (
     "reports/certificates/short.py",
     "reports/certificates/statements.py",
     "reports/documents/certificate.py",
+    "reports/sending/letters.py",
     "reports/templatetags/documents.py",
+    "calibrations/procedures/changes.py",
     *(
         f"calibrations/meters/{name}.py"
         for name in (
