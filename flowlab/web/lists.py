@@ -59,8 +59,7 @@ class ListPage(Page):
         return [exports.list_sheet(self.get_title(), self.get_columns(), self.get_rows())]
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
-        asked = self.request.GET.get("page", "")
-        page = max(int(asked), 1) if asked.isdecimal() and len(asked) < 9 else 1
+        page = self.page_number
         # One row more tells whether a next page exists, without counting the whole table.
         rows = list(self.get_rows()[(page - 1) * PAGE_SIZE : page * PAGE_SIZE + 1])
         return super().get_context_data(

@@ -86,6 +86,12 @@ class Page(TemplateView):
         key = self.request.GET.get(name, "")
         return records.filter(pk=key).first() if key.isdecimal() and len(key) < 19 else None
 
+    @property
+    def page_number(self) -> int:
+        """Which page of a long list the address asks for, from 1."""
+        asked = self.request.GET.get("page", "")
+        return max(int(asked), 1) if asked.isdecimal() and len(asked) < 9 else 1
+
     def get_title(self) -> Any:
         return self.title
 

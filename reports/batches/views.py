@@ -83,11 +83,6 @@ class ReviewView(FormPage):
             drafts = drafts.filter(pk__in=drafting.certificates_of(self.record))
         return drafts.order_by("subject_id")
 
-    @cached_property
-    def page_number(self) -> int:
-        asked = self.request.GET.get("page", "")
-        return max(int(asked), 1) if asked.isdecimal() and len(asked) < 9 else 1
-
     def get_forms(self, **bound: Any) -> list[Any]:
         end = self.page_number * MOST_ON_A_PAGE
         reviews = review.reviews_of(self.drafts[end - MOST_ON_A_PAGE : end], self.user)

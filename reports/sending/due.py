@@ -7,7 +7,7 @@ on the meter's page. Flowlab never chooses one itself, so a meter without one ha
 import calendar
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
@@ -110,7 +110,7 @@ def _due_days(meters: QuerySet[Meter], zone: ZoneInfo) -> Iterator[tuple[Result,
         statements = [(each.stated_at, each.months) for each in own if each.months]
         if pk in latest:
             statements.append(latest[pk])
-        last = max(own, key=lambda each: each.calibrated_on)
+        last = _last_of(own)
         stated_at, months = max(
             statements, key=lambda each: each[0], default=(last.stated_at, None)
         )
@@ -118,6 +118,20 @@ def _due_days(meters: QuerySet[Meter], zone: ZoneInfo) -> Iterator[tuple[Result,
             yield last, last.months, last.due_on
         elif months:
             yield last, months, months_after(last.calibrated_on, months)
+
+
+def _last_of(results: list[Result]) -> Result:
+    """An imported calibration may stand in several rows, each with a part of its facts."""
+    last = max(results, key=lambda each: (each.calibrated_on, each.stated_at))
+    for other in results:
+        if other is not last and other.stated_at == last.stated_at:
+            last = replace(
+                last,
+                months=last.months or other.months,
+                conclusion=last.conclusion or other.conclusion,
+                due_on=last.due_on or other.due_on,
+            )
+    return last
 
 
 def _valid_certificates() -> QuerySet[Report]:

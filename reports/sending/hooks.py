@@ -11,7 +11,7 @@ from flowlab.web.sheets import Sheet
 from reports.batches.models import Batch
 from reports.models import Report
 from reports.sending import delivery, services
-from reports.sending.due import meters_due
+from reports.sending.due import MeterDue, meters_due
 from reports.sending.models import Email, Enclosure
 from reports.sending.views import EMAIL_COLUMNS, due_sheet, listed_emails
 
@@ -23,6 +23,10 @@ NOTICED_FOR = timedelta(days=14)
 def _emails(emails: QuerySet[Email]) -> Sheet | None:
     columns = [col for col in EMAIL_COLUMNS if col.source != "customer"]
     return Sheet("", columns, newest) if (newest := list(emails[:ROWS])) else None
+
+
+def _first(due: list[MeterDue]) -> dict[str, Any]:
+    return {"due": due and due_sheet(due[:ROWS]), "more": max(len(due) - ROWS, 0)}
 
 
 def _of_job(job: CalibrationJob) -> dict[str, Any]:
@@ -44,10 +48,8 @@ def _of_report(report: Report) -> dict[str, Any]:
 
 
 def _of_customer(customer: Customer) -> dict[str, Any]:
-    return {
-        "due": due_sheet(meters_due(Meter.objects.filter(customer=customer))),
-        "emails": _emails(listed_emails().filter(customer=customer)),
-    }
+    due = meters_due(Meter.objects.filter(customer=customer))
+    return _first(due) | {"emails": _emails(listed_emails().filter(customer=customer))}
 
 
 def _of_meter(meter: Meter) -> dict[str, Any]:
@@ -56,8 +58,7 @@ def _of_meter(meter: Meter) -> dict[str, Any]:
 
 
 def _pressing(_nothing: None) -> dict[str, Any]:
-    due = meters_due(pressing=True)
-    return {"due": due_sheet(due[:ROWS]), "more": max(len(due) - ROWS, 0)}
+    return _first(meters_due(pressing=True))
 
 
 def _undelivered(_nothing: None) -> dict[str, Any]:

@@ -1,5 +1,7 @@
 import io
 import zipfile
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from django.conf import settings
@@ -9,10 +11,10 @@ from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from calibrations.meters.models import CalibrationJob, Meter
+from calibrations.meters.models import CalibrationJob, Customer, Meter
 from flowlab import access
 from flowlab.files.views import download
-from flowlab.web.lists import ListPage
+from flowlab.web.lists import PAGE_SIZE, ListPage
 from flowlab.web.pages import Action, FormPage, Page, RecordFormPage, RecordPage
 from flowlab.web.sheets import Col, Sheet
 from reports.batches.models import Batch
@@ -151,7 +153,7 @@ class EmailView(RecordPage):
         return super().get_context_data(attached=attached, **kwargs)
 
 
-def due_sheet(due: list[MeterDue]) -> Sheet | None:
+def due_sheet(due: list[MeterDue]) -> Sheet:
     attempts = reminders.attempts_at([each for each in due if each.status != "valid"])
 
     def reminder(each: MeterDue) -> Any:
@@ -172,7 +174,7 @@ def due_sheet(due: list[MeterDue]) -> Sheet | None:
         Col("state", _("Status"), badge=True),
         Col(reminder, _("Reminder"), link=email_page),
     )
-    return Sheet("", columns, due) if due else None
+    return Sheet("", columns, due)
 
 
 class MetersDueView(Page):
@@ -181,10 +183,24 @@ class MetersDueView(Page):
     template_name = "sending/meters_due.html"
     actions = (Action(_("Emails to customers"), "emails", quiet=True),)
 
+    def get_record(self) -> Customer | None:
+        return self.named_in_query("customer", Customer.objects.all())
+
+    def get_parents(self) -> list[Any]:
+        return [self.record] if self.record else []
+
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
-        everything = "all" in self.request.GET
-        due = due_sheet(meters_due(pressing=not everything))
-        return super().get_context_data(due=due, everything=everything, **kwargs)
+        everything, end = "all" in self.request.GET, self.page_number * PAGE_SIZE
+        meters = Meter.objects.filter(customer=self.record) if self.record else None
+        due = meters_due(meters, pressing=not everything)
+        shown = due[end - PAGE_SIZE : end]
+        return super().get_context_data(
+            due=shown and replace(due_sheet(shown), exported=partial(due_sheet, due)),
+            everything=everything,
+            previous_page=self.page_number - 1,
+            next_page=self.page_number + 1 if len(due) > end else None,
+            **kwargs,
+        )
 
 
 class IntervalView(RecordFormPage):

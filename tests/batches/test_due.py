@@ -100,6 +100,7 @@ def test_imported_results_give_due_dates_until_flowlab_has_a_newer_one(line, use
         return {each.record.serial: each.due_on for each in meters_due()}
 
     imported(meters[0], date(2018, 5, 31), interval_months=12)
+    imported(meters[0], date(2020, 5, 31), verdict="pass")
     imported(meters[0], date(2020, 5, 31), due_on=date(2021, 1, 15))
     imported(meters[1], date(2020, 5, 31), interval_months=6)
     imported(meters[2], date(2020, 5, 31))
