@@ -15,7 +15,14 @@ from flowlab.web.sheets import Col, Figure, Sheet
 from installations.facts import InstrumentFacts, Sources
 from installations.models import Instrument
 from installations.points import MEASURANDS, CertifiedPoint
-from installations.quantities import CURRENT, FREQUENCY, K_MASS, K_VOLUME
+from installations.quantities import (
+    CURRENT,
+    FREQUENCY,
+    K_MASS,
+    K_VOLUME,
+    PRESSURE_EFFECT,
+    TEMPERATURE_EFFECT,
+)
 from installations.references import curves
 
 _FIGURES = {
@@ -32,6 +39,11 @@ _FIGURES = {
     "cubic_expansion_per_k": (_("expansion"), units.EXPANSION, "ppm/K"),
     "stated_drain_s": (_("drain time"), units.TIME, ""),
     "drift_rel": (_("drift up to"), units.RATIO, "%"),
+    "temperature_effect_per_k": (_("temperature effect up to"), TEMPERATURE_EFFECT, "%/K"),
+    "pressure_effect_per_pa": (_("pressure effect up to"), PRESSURE_EFFECT, "%/bar"),
+    "installation_rel": (_("installation effect up to"), units.RATIO, "%"),
+    "synchronising_s": (_("synchronised within"), units.TIME, ""),
+    "wetting_rel": (_("wetting within"), units.RATIO, "%"),
     "mpe_kg": (_("MPE"), units.MASS, ""),
     "expanded_kg": ("U =", units.MASS, ""),
     "expanded_s": ("U =", units.TIME, ""),

@@ -4,13 +4,17 @@ from typing import Any, NotRequired, cast
 
 from typing_extensions import TypedDict
 
+from flowlab.metrology.core.spec import JsonObject
 from installations.inputs import figures
 from installations.models import Certificate, Check, Instrument
 from installations.points import CertifiedPoint
 
 
 class Standard(TypedDict):
-    """An instrument on which the lab's own calibration of a reference rests."""
+    """An instrument on which the lab's own calibration of a reference rests.
+
+    A check that names an outside source is one too: its title, that source, and its day.
+    """
 
     code: str
     number: str
@@ -146,6 +150,12 @@ def instrument_facts(instrument: Instrument, certificate: Certificate | None) ->
             instrument.kind
         )
     return cast(InstrumentFacts, facts)
+
+
+def outside_source(check_input: JsonObject) -> str:
+    """Return the outside standard or certificate that a check names, if it names one."""
+    parts = [check_input, *(part for part in check_input.values() if isinstance(part, dict))]
+    return next((str(part["source"]) for part in parts if "source" in part), "")
 
 
 def check_facts(check: Check) -> CheckFacts:

@@ -196,7 +196,11 @@ class TankForm(RecordForm):
 
     def __init__(self, *args: Any, **kwargs: Any):
         super().__init__(*args, **kwargs)
-        self.fields["weighing"].choices = Tank.Weighing.choices  # type: ignore[attr-defined]
+        ways = Tank.Weighing.choices
+        self.fields["weighing"].choices = [  # type: ignore[attr-defined]
+            (_("A weighing tank"), [way for way in ways if way[0] in Tank.WEIGHED]),
+            (_("Another reference"), [way for way in ways if way[0] not in Tank.WEIGHED]),
+        ]
         self.fields["weighing"].label = _("Kind of reference")
         self.fields["label"].label = _("Its name")
         # A browser refuses to send a form in which a hidden field is required.

@@ -15,6 +15,8 @@ from reports.views import REPORT_COLUMNS, listed_reports
 
 
 def _documents_of(kind: DocumentKind, subject: Any) -> dict[str, Any]:
+    if not kind.applies_to(subject):
+        return {}
     latest = listed_reports().filter(kind=kind.slug, subject_id=subject.pk).order_by("-pk")[:10]
     columns = [col for col in REPORT_COLUMNS if col.source not in ("spec.title", "subject_name")]
     return {"kind": kind, "reports": Sheet("", columns, latest) if latest else None}

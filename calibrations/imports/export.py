@@ -22,6 +22,15 @@ _RESULTS = (
 )
 
 
+_WITHOUT_WEIGHING = (
+    Col(lambda run: json.dumps(run.masters) if run.masters else "", _("Master meters")),
+    Col("gauge_pressure_pa", _("Gauge pressure at the masters"), units.PRESSURE),
+    Col("tank_reading_m3", _("Reading of the volumetric tank"), units.VOLUME),
+    Col("drain_s", _("Drain time"), units.TIME),
+)
+"""Only a list that has such runs gets these columns. An import takes weighings alone."""
+
+
 def _record(run: Run) -> str:
     text = json.dumps(run.record, separators=(",", ":")) if run.record else ""
     return text if len(text) <= CELL_CHARACTERS else gettext("Too long for a cell.")
@@ -41,5 +50,7 @@ def runs_sheet(runs: QuerySet) -> Sheet:
         Col(layouts.VOID.key, layouts.VOID.label),
         Col(_record, layouts.RECORD.label),
     ]
+    if runs.filter(tare_kg=None).exists():
+        columns += _WITHOUT_WEIGHING
     rows = runs.defer(None).select_related("outcome").prefetch_related("installation", "tank")
     return Sheet(_("Runs"), columns, rows.iterator(1000))

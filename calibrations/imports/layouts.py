@@ -8,6 +8,7 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
 from calibrations.runs.models import Run
+from calibrations.runs.reference_readings import OF_THE_RUN
 from flowlab.tables import Column, Layout
 from flowlab.tables.layout import Difference, Row
 from flowlab.tables.vocabulary import NET as NET_NAMES
@@ -44,10 +45,10 @@ _USUAL = (TARE, GROSS, FILLING_TIME, LIQUID)
 _CONDITIONS = tuple(
     Column(field.name, lazy(capfirst, str)(field.verbose_name), field.quantity, required=False)
     for field in Run._meta.fields
-    if isinstance(field, Measure) and field.editable and field.name not in {c.key for c in _USUAL}
+    if isinstance(field, Measure) and field.editable and field.name not in OF_THE_RUN
 )
 READINGS = (*_USUAL, *_CONDITIONS)
-"""The numbers that a run stores."""
+"""The numbers that a weighing stores."""
 
 NOTE = Column("note", _("Note"), type="text", required=False)
 TANK = Column("tank", _("Tank"), type="text", required=False)

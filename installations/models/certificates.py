@@ -228,7 +228,7 @@ class Certificate(HasFigures, Record):
         instrument = self.instrument
         if not self.points:
             raise ValidationError({"points": _("Give the certificate's table of points.")})
-        stored = Certificate.objects.filter(pk=self.pk or 0).exclude(origin=None).first()
+        stored = Certificate.objects.filter(pk=self.pk or 0, origin__isnull=False).first()
         kept = ("number", "issuer", "calibrated_on", *self.FIGURES[instrument.kind])
         if stored and any(getattr(stored, name) != getattr(self, name) for name in kept):
             raise ValidationError(

@@ -14,6 +14,7 @@ from flowlab.formatting import formats
 from flowlab.web.sheets import Col, Display, Sheet
 from installations import kinds
 from installations.display import instruments_sheet
+from installations.facts import outside_source
 from reports import languages
 from reports.certificates import reference_wording, statements, wording
 from reports.certificates.facts import CertificateSnapshot
@@ -118,9 +119,7 @@ def checks(snapshot: CertificateSnapshot) -> list[dict[str, str]]:
         for check in basis["checks"]:
             kind = kinds.by_slug()[check["kind"]]
             given = rigs[place]["checks"][kind.rig_key]
-            parts = [given, *(part for part in given.values() if isinstance(part, dict))]
-            source = next((part["source"] for part in parts if "source" in part), "")
-            source = _("Assumed, not measured") if given.get("assumed") else source
+            source = _("Assumed, not measured") if given.get("assumed") else outside_source(given)
             day = formats.moment(check["performed_at"])[:10]
             rows.append({"title": str(kind.title), "day": day, "source": source})
     return wording.each_once(rows)

@@ -24,6 +24,10 @@ ORDER = 60
 MASTER_FLOWS_M3_H, SITE_FLOWS_M3_H = (9.0, 16.0, 30.0, 55.0, 100.0), (12.0, 40.0, 80.0)
 REPEATS = 3
 PRESSURE_PA = 2e5
+_KIT_INSTRUMENTS = (
+    ("thermometer", "TH-9", {"resolution_k": 0.1}, {"expanded_k": 0.1}),
+    ("timer", "T-9", {"resolution_s": 0.01}, {"expanded_s": 0.01}),
+)
 
 
 def master_k_per_m3(flow_m3_h: float) -> float:
@@ -122,20 +126,21 @@ def _portable_kit(operator: User) -> Installation:
         display_units={"volume flow": "m³/h"},
     )
     register_installation(kit, [Tank(label="Master meters", weighing="master")], operator)
-    thermometer = Instrument(
-        installation=kit, kind="thermometer", code="TH-3", description="Simulated", resolution_k=0.1
-    )
     today = timezone.localdate()
-    certificate = Certificate(
-        instrument=history.create(thermometer, operator),
-        number="SIM-TH-3-1",
-        issuer="Simulated",
-        calibrated_on=today - timedelta(days=90),
-        due_on=today + timedelta(days=640),
-        expanded_k=0.1,
-        coverage_factor=2.0,
-    )
-    history.create(certificate, operator)
+    for kind, code, own, certified in _KIT_INSTRUMENTS:
+        instrument = Instrument(
+            installation=kit, kind=kind, code=code, description="Simulated", **own
+        )
+        certificate = Certificate(
+            instrument=history.create(instrument, operator),
+            number=f"SIM-{code}-1",
+            issuer="Simulated",
+            calibrated_on=today - timedelta(days=90),
+            due_on=today + timedelta(days=640),
+            coverage_factor=2.0,
+            **certified,
+        )
+        history.create(certificate, operator)
     return kit
 
 

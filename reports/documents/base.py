@@ -70,6 +70,8 @@ class DocumentKind:
     """A short way to ask one printed question, whose lines say what is not as it should be."""
     dcc: Callable[[Snapshot], bytes | None] | None = None
     """The signed document as a Digital Calibration Certificate, or None if it can have none."""
+    applies_to: Callable[[Any], bool] = lambda subject: True
+    """Whether a subject's page offers this kind of document."""
     one_valid: bool = False
     """Whether a subject has one valid document at most, so that a second must amend it."""
 

@@ -220,6 +220,7 @@ KINDS = [
         template="documents/verification.html",
         subject_key="installation",
         subject_model=Installation,
+        applies_to=lambda installation: any(tank.weighs for tank in installation.tanks.all()),
         contents=contents,
         context=context,
         conclusion=overall_conclusion,

@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from flowlab.accounts.models import Lab, User
 from flowlab.web.registry import may_open
 from installations.models import Check, Installation, Instrument
-from installations.services import has_calibrated_scale
+from installations.services import has_calibrated_scale, has_reference
 from reports.models import Report
 
 
@@ -47,10 +47,26 @@ def first_steps(user: User, lab: Lab) -> list[Step]:
         lab.allow_self_signing or sum(p.can_record for p in people) > 1
     )
     with_scale = key if "scale" in instruments else None
-    return [
+    start = [
         step(_("Enter the lab's address and logo"), admin, lab.address, "lab-edit"),
         step(_("Add an operator and a supervisor"), admin, staffed, "user-new"),
         step(_("Register your first installation"), operator, rig, "installation-new"),
+    ]
+    if rig and not any(tank.weighs for tank in rig.tanks.live()):
+        return [
+            *start,
+            instrument(_("Register its thermometer"), "thermometer"),
+            step(
+                _("Register its reference, with a certificate"),
+                operator,
+                has_reference(rig),
+                "installation",
+                key,
+            ),
+            step(_("Calibrate a meter, and sign"), operator, False, "calibration-jobs"),
+        ]
+    return [
+        *start,
         instrument(_("Register its scale"), "scale"),
         instrument(_("Register its timer"), "timer"),
         instrument(_("Register its thermometer"), "thermometer"),

@@ -55,4 +55,5 @@ def _of_certificate(certificate: Certificate) -> dict[str, Any]:
 add_panel("report", 8, "references/of_report.html", _of_report)
 add_panel("instrument", 10, "references/of_instrument.html", _of_instrument)
 add_panel("instrument-certificate", 10, "references/origin.html", _of_certificate)
+add_table_kind("master-curve", list(Certificate.layouts_for("volume-master")))
 add_table_kind("tank-fills", [tanks.FILLS])

@@ -14,13 +14,15 @@ from calibrations.runs.models import Run
 from calibrations.runs.services import RunsRefused, log_runs
 from flowlab.accounts.models import Lab, User
 from flowlab.files.models import StoredFile
+from flowlab.formatting import formats
 from flowlab.formatting.locale import for_documents
 from flowlab.history import services as history
 from flowlab.history.models import Revision
 from flowlab.metrology.core.refusal import Refusal
 from flowlab.tables import Table
-from installations.facts import Fill, InstrumentFacts, Origin, Standard
-from installations.models import Certificate, Installation, Instrument, Tank
+from installations import kinds
+from installations.facts import Fill, InstrumentFacts, Origin, Standard, outside_source
+from installations.models import Basis, Certificate, Installation, Instrument, Tank
 from reports.certificates import statements, wording
 from reports.models import Report
 from reports.references import curves, tanks
@@ -64,7 +66,10 @@ def take_curve(
             installation=facts["installation"]["code"],
             liquid=facts["installation"]["liquid"],
             bases=[basis["id"] for basis in facts["bases"]],
-            standards=_standards(wording.instruments(snapshot)),
+            standards=_standards(
+                wording.instruments(snapshot),
+                [basis["id"] for basis in wording.used_bases(snapshot).values()],
+            ),
             traceable=statements.is_traceable(snapshot),
             deviations=bool(wording.departures(snapshot))
             or any(point["repeatability"] == "not-included" for point in points),
@@ -191,7 +196,7 @@ def calibrate_tank(
             installation=rig.code,
             liquid=str(rig.liquid_label),
             bases=[runs[0].basis_id],
-            standards=_standards(runs[0].basis.sources["instruments"]),
+            standards=_standards(runs[0].basis.sources["instruments"], [runs[0].basis_id]),
             traceable=found.isdisjoint(wording.BREAKS_THE_CHAIN),
             deviations=bool(found),
             fills=fills,
@@ -214,7 +219,7 @@ def _issuer(installation: str) -> str:
     return f"{Lab.current().name[:160]}, {installation}"
 
 
-def _standards(instruments: Iterable[InstrumentFacts]) -> list[Standard]:
+def _standards(instruments: Iterable[InstrumentFacts], bases: Iterable[int]) -> list[Standard]:
     standards = []
     for instrument in instruments:
         if certificate := instrument["certificate"]:
@@ -224,4 +229,9 @@ def _standards(instruments: Iterable[InstrumentFacts]) -> list[Standard]:
             if "origin" in certificate:
                 standard["origin"] = certificate["origin"]
             standards.append(standard)
+    for basis in Basis.objects.filter(pk__in=bases).order_by("pk"):
+        for check in basis.sources["checks"]:
+            kind, day = kinds.by_slug()[check["kind"]], formats.moment(check["performed_at"])[:10]
+            if source := outside_source(basis.rig["checks"][kind.rig_key]):
+                standards.append(Standard(code=str(kind.title), number=source, issuer=day))
     return wording.each_once(standards)

@@ -41,7 +41,9 @@ def follow(
     """Return what rests on the states in doubt. Without `rigs`, nothing is computed anew."""
     found, affected = Downstream(dict(rigs or {})), set(in_doubt)
     # A certificate is younger than all that it rests on, so one pass reaches any depth.
-    own = Certificate.objects.exclude(origin=None).select_related("instrument").order_by("pk")
+    own = (
+        Certificate.objects.filter(origin__isnull=False).select_related("instrument").order_by("pk")
+    )
     for certificate in own:
         origin, instruments = certificate.origin, None
         if at_meter and "report" in origin:

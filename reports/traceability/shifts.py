@@ -6,13 +6,13 @@ from statistics import fmean
 from typing import Any, cast
 
 from calibrations.runs.models import Run
-from flowlab.calc import METHODS_VERSION, calculate, parse
+from flowlab.calc import METHODS_VERSION, calculate
 from flowlab.calc.engines import DamagedEngine
 from flowlab.metrology.core.refusal import Refusal
 from flowlab.metrology.core.spec import JsonObject
 from flowlab.metrology.meters.figures import CalibrationResult, PointResult, Stage
-from flowlab.metrology.rigs.rig import Rig
-from flowlab.metrology.rigs.rig_run import RunResult, rig_runs
+from flowlab.metrology.references.any_rig import AnyResult, run_results
+from installations.timeline import parse_rig
 from reports.certificates.contents import CALCULATION
 from reports.format import Calculation, Snapshot
 from reports.models import Report
@@ -40,12 +40,12 @@ def of_runs(
     return rows
 
 
-def _results(rig: JsonObject, readings: list[JsonObject]) -> list[RunResult | str]:
+def _results(rig: JsonObject, readings: list[JsonObject]) -> list[AnyResult | str]:
     """Return each run's result, or the reason for which the rig refuses it."""
-    found: dict[int, RunResult | str] = {}
+    found: dict[int, AnyResult | str] = {}
     while left := [index for index in range(len(readings)) if index not in found]:
         try:
-            results = rig_runs(parse(Rig, rig), [readings[index] for index in left])
+            results = run_results(parse_rig(rig), [readings[index] for index in left])
             found.update(zip(left, results, strict=True))
         except Refusal as refusal:
             reasons = refusal.rows or dict.fromkeys(range(len(left)), str(refusal))
@@ -53,7 +53,7 @@ def _results(rig: JsonObject, readings: list[JsonObject]) -> list[RunResult | st
     return [found[index] for index in range(len(readings))]
 
 
-def _run_shift(run: Run, before: RunResult | str, after: RunResult | str) -> RunShift:
+def _run_shift(run: Run, before: AnyResult | str, after: AnyResult | str) -> RunShift:
     row: RunShift = {
         "id": run.pk,
         "measured_at": run.measured_at,

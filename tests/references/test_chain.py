@@ -74,6 +74,12 @@ def test_the_chain_runs_from_a_customer_to_the_weights_and_back(work, kit, rig, 
     shifted = by_number[signed.number]
     assert shifted["largest_shift_rel"] == pytest.approx(-HEAVY_REL * 0.989, rel=0.01)
     assert (shifted["new_verdict"], shifted["through"]) == ("fail", [f"MM, {source.number}"])
+    against_master = [
+        run for run in recall["runs"] if run["volume_flow_m3_s"] == pytest.approx(0.05, 1e-4)
+    ]
+    assert [run["volume_shift_rel"] for run in against_master] == pytest.approx(
+        [HEAVY_REL] * 2, 0.01
+    )
     assert recall["customers"][0]["name"] == "Dairy KIT"
     assert "Through the reference" in words(
         pages("auditor").get(f"/instruments/{weights.pk}/recall/")

@@ -37,7 +37,7 @@ def run_budget(result: RunWithBudget, flow: str = "volume", unit: str = "") -> J
     ]
     names = ["measured", symbol]
     for row in result["budget"]:
-        if flow == "mass" and row["volume_only"]:
+        if row["volume_only"] if flow == "mass" else row.get("mass_only"):
             continue
         name = re.sub(r"^(?![a-z])|[^a-z0-9]+", "_", row["key"].lower())[:50]
         names.append(name if name not in names else f"{name}_{len(names)}")
