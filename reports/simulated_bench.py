@@ -50,7 +50,7 @@ def _serve(station_id: int, authority: Path | None) -> None:
         time.sleep(ASLEEP_S)
         try:
             if _wanted(station_id) is not None:
-                with _instruments(authority) as rig:
+                with _instruments(station_id, authority) as rig:
                     _operate(rig, station_id)
         except DatabaseError:
             close_old_connections()
@@ -66,13 +66,14 @@ def _wanted(station_id: int) -> dict[str, Any] | None:
 
 
 @contextmanager
-def _instruments(authority: Path | None) -> Iterator[Any]:
+def _instruments(station_id: int, authority: Path | None) -> Iterator[Any]:
     from flowlab.capture import config, station
     from flowlab.capture.simulation.rig import SimulatedRig
 
     outbox = datadir.path() / "simulated-outbox"
     with ExitStack() as stack:
-        rig = SimulatedRig(TRUTH, seed=time.time_ns())
+        # Each start has its own noise, and a new lab always has the same.
+        rig = SimulatedRig(TRUTH, seed=LiveState.objects.get(station=station_id).last_filling)
         rig.start()
         stack.callback(rig.stop)
         rig.drain()

@@ -35,6 +35,7 @@ class Actions:
             "use": self.use,
             "clear": self.clear,
             "connect": self.connect,
+            "connect-in-order": self.connect_in_order,
             "simulate": self.simulate,
             "simulate-draining": self.simulate_draining,
         }
@@ -281,17 +282,18 @@ class Actions:
                     )
 
     def connect(self) -> None:
-        device = choices.connect(
-            self.slots,
-            self.station,
-            self.entry.register,
-            self.data.get("capture_device", ""),
-            self.data.get("capture_channel", ""),
-        )
+        key, name = self.data.get("capture_device", ""), self.data.get("capture_channel", "")
+        device = choices.connect(self.slots, self.station, self.entry.register, key, name)
         own = {slot.input.name for slot in self.slots if slot.source.need.device == device}
         self._forget([note for note in self.notes.all if note.input in own])
+        self._take_the_rig()
         if self.right:
             self.stop()
+
+    def connect_in_order(self) -> None:
+        choices.connect_in_order(self.slots, self.station, self.entry.register)
+        self._say(_("Check under “Channels” that each meter has its own channel."))
+        self._take_the_rig()
 
 
 def _number(text: str | None) -> float | None:

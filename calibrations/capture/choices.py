@@ -5,6 +5,7 @@ from contextlib import suppress
 from typing import Any
 
 from django.core.exceptions import ValidationError
+from django.db import transaction
 from django.utils.translation import gettext as _
 
 from calibrations.capture.channels import Register
@@ -35,7 +36,7 @@ def of_page(slots: Sequence[Slot], station: Station, register: Register) -> dict
         if names or chosen:
             names += [chosen] if chosen and chosen not in names else []
             devices.append({"device": device, "channels": names, "chosen": chosen})
-    return {"devices": devices, "undecided": any(each["chosen"] is None for each in devices)}
+    return {"devices": devices, "undecided": sum(each["chosen"] is None for each in devices)}
 
 
 def connect(
@@ -59,3 +60,15 @@ def connect(
         if slot.source.need.device == device:
             vars(slot.source.need.device)["connection"] = connection
     return device
+
+
+@transaction.atomic
+def connect_in_order(slots: Sequence[Slot], station: Station, register: Register) -> None:
+    """Give each meter that lacks a channel the first free one, in the station's order."""
+    needs = _needs(slots)
+    for device, need in needs.items():
+        if _chosen(need, station, register) is None:
+            taken = {_chosen(each, station, register) for each in needs.values()}
+            fitting = (each["name"] for each in need.candidates(station.live.channels, register))
+            if free := next((name for name in fitting if name not in taken), None):
+                connect(slots, station, register, device.key, free)

@@ -203,7 +203,7 @@ class ScaleEntry(Entry):
         what = "load_kg" if "load_kg" in self.columns else "fills"
         planned = (n for n, text in enumerate(self.cells(what)) if text)
         row = next((n for n in planned if not "".join(readings[n : n + 1])), None)
-        if row is None or not slots:
+        if row is None or not slots or (scale := slots[0].source.need.instrument) is None:
             return None
         load, before = self.number_in("load_kg", row), self.number_in("load_kg", row - 1)
         last = self.number_in("reading_kg", row - 1)
@@ -216,14 +216,13 @@ class ScaleEntry(Entry):
         if before is None or last is None or not same_step:
             return Step(text, load_kg=load, slot=slots[0], row=row, must_move=row > 0 or load > 0)
         # The scale also rests between one weight and the next, so it must be near the whole load.
-        digit = slots[0].source.need.instrument.resolution_kg  # type: ignore[union-attr]
         return Step(
             text,
             load_kg=load,
             slot=slots[0],
             row=row,
             expected_kg=last + load - before,
-            within_kg=max(0.01 * (abs(load - before) or load), 20 * digit),
+            within_kg=max(0.01 * (abs(load - before) or load), 20 * scale.resolution_kg),
             must_move=load == before,
         )
 

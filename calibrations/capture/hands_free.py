@@ -13,7 +13,7 @@ from django.utils import timezone
 from typing_extensions import TypedDict
 
 from calibrations.capture.models import Capture, LiveState, Station
-from calibrations.capture.stations import update_live
+from calibrations.capture.stations import refresh_live, update_live
 
 PATIENCE = timedelta(minutes=15)
 """A page that was silent for longer has lost the right. A filling that is older needs a person."""
@@ -65,13 +65,10 @@ def resume(station: Station, ticket: str, path: str) -> HandsFree | None:
     return right
 
 
-def renew(station: Station, ticket: str) -> bool:
-    """Return whether a page still has the right, and let it keep it."""
-    if held_with(station, ticket) is None:
-        return False
-    if station.live.hands_free_until < _deadline() - 30:
-        update_live(station, hands_free_until=_deadline())
-    return True
+def renew(station: Station, ticket: str) -> None:
+    """Let the page that has the right keep it."""
+    if held_with(station, ticket) and station.live.hands_free_until < _deadline() - 30:
+        refresh_live(station, hands_free_until=_deadline())
 
 
 def stop(station: Station) -> None:

@@ -13,7 +13,7 @@ from typing_extensions import TypedDict
 from calibrations.capture import channels
 from calibrations.capture.channels import CONDITIONS, CapturedChannel, LiveChannel
 from calibrations.capture.models import Capture, Station
-from calibrations.capture.stations import update_live
+from calibrations.capture.stations import refresh_live
 from flowlab.accounts.models import User
 from flowlab.formatting import formats
 
@@ -61,14 +61,14 @@ def watch(station: Station, record: Sequence[str] = ()) -> None:
     """Ask the station for quick values. However often it is called, it seldom writes."""
     now, live = time.time(), station.live
     if live.watched_until < now + WATCH_S / 2:
-        update_live(station, watched_until=now + WATCH_S)
+        refresh_live(station, watched_until=now + WATCH_S)
     if record:
         # Two pages may each need their own channels.
         known = set(live.record) if live.record_until > now else set()
         if not set(record) <= known or live.record_until < now + RECORD_S - 60:
             present = {channel["name"] for channel in live.channels}
             wanted = sorted((known | set(record)) & present)
-            update_live(station, record=wanted, record_until=now + RECORD_S)
+            refresh_live(station, record=wanted, record_until=now + RECORD_S)
 
 
 def values(station: Station) -> LiveValues:

@@ -58,7 +58,8 @@ class Notes:
 
     @property
     def pending(self) -> Capture | None:
-        return next((self.of(note)[0] for note in self.all if not note.count), None)
+        firsts = (self.of(note)[0] for note in self.all if not note.count)
+        return next((capture for capture in firsts if not capture.is_filling), None)
 
 
 def _is_sound(note: Note) -> bool:

@@ -78,17 +78,17 @@ def filled_tank(reader: Reader, tanks: list[Tank]) -> Tank | None:
     return filled[0] if len(filled) == 1 else None
 
 
-def flow_of(reader: Reader, tank: Tank, **typed: float) -> float:
-    """Return a filling's volume flow, as its run will give it. `typed` replaces some readings.
+def flow_of(reader: Reader, tank: Tank, **usual: float) -> float:
+    """Return a filling's volume flow, as its run will give it.
 
-    It raises `Absent` if the station has no channel for a reading that the flow needs.
+    If the station has no channel for a reading, `usual` must have it, or this raises `Absent`.
     """
-    at, values = reader.register.at, dict(typed)
+    at, values = reader.register.at, dict(usual)
     needed = {each.key for each in reference_readings.columns_of(tank, at) if each.required}
+    needed -= set(usual)
     for key, source in sources(reader.register, tank).items():
         try:
-            if key not in typed:
-                (values[key],) = source.read(reader)
+            (values[key],) = source.read(reader)
         except Absent:
             if key in needed:
                 raise

@@ -5,11 +5,11 @@ import json
 import secrets
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import UTC, datetime, timedelta
 from typing import Any
 
-from django.db import connection, transaction
+from django.db import OperationalError, connection, transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from typing_extensions import TypedDict
@@ -20,6 +20,7 @@ from flowlab.accounts.models import ApiToken, User
 from flowlab.history import services as history
 
 TOKEN_PREFIX = "flc_"  # noqa: S105 - it only tells a station's token from a user's
+_MOST_WAIT_MS = 300
 
 
 class StationOrders(TypedDict):
@@ -59,28 +60,41 @@ def newest(installation_id: int) -> Station:
 
 def update_live(station: Station, **fields: Any) -> None:
     """Change some of a station's live state, and leave the fields that others write."""
-    with _without_waiting_for_the_disk():
-        LiveState.objects.filter(station=station).update(**fields)
+    LiveState.objects.filter(station=station).update(**fields)
     for name, value in fields.items():
         setattr(station.live, name, value)
 
 
-@contextmanager
-def _without_waiting_for_the_disk() -> Iterator[None]:
-    """A live value is of no use after a power cut, and ten flushes a second wear a disk."""
+def refresh_live(station: Station, **fields: Any) -> None:
+    """Write what will be written again in a moment, unless the database is busy.
+
+    Such requests come several times a second. If they waited, they would soon hold every thread.
+    """
     if connection.in_atomic_block:
-        yield
-    elif connection.vendor == "sqlite":
-        with connection.cursor() as cursor:
-            cursor.execute("PRAGMA synchronous=NORMAL")
-            try:
+        update_live(station, **fields)
+        return
+    with suppress(OperationalError), _without_waiting():
+        update_live(station, **fields)
+
+
+@contextmanager
+def _without_waiting() -> Iterator[None]:
+    """Wait only briefly for a lock, and not at all for the disk: a power cut may lose this."""
+    with connection.cursor() as cursor:
+        if connection.vendor != "sqlite":
+            with transaction.atomic():
+                cursor.execute("SET LOCAL synchronous_commit TO OFF")
+                cursor.execute(f"SET LOCAL lock_timeout TO {_MOST_WAIT_MS}")
                 yield
-            finally:
-                cursor.execute("PRAGMA synchronous=FULL")
-    else:
-        with transaction.atomic(), connection.cursor() as cursor:
-            cursor.execute("SET LOCAL synchronous_commit TO OFF")
+            return
+        (usual_ms,) = cursor.execute("PRAGMA busy_timeout").fetchone()
+        try:
+            cursor.execute(f"PRAGMA busy_timeout={_MOST_WAIT_MS}")
+            cursor.execute("PRAGMA synchronous=NORMAL")
             yield
+        finally:
+            cursor.execute("PRAGMA synchronous=FULL")
+            cursor.execute(f"PRAGMA busy_timeout={usual_ms}")
 
 
 def receive_live(station: Station, given: dict[str, Any]) -> StationOrders:
@@ -96,7 +110,7 @@ def receive_live(station: Station, given: dict[str, Any]) -> StationOrders:
         latest = {"state": given["state"], "outbox": given["outbox"], "received_at": time.time()}
         # A station that has just started sends no channels, as it first needs the server's time.
         silent = [channel | {"sample": None} for channel in live.channels]
-        update_live(station, channels=channels or silent, **latest)
+        refresh_live(station, channels=channels or silent, **latest)
     now = time.time()
     return {
         "now": now,

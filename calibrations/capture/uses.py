@@ -20,6 +20,7 @@ from calibrations.capture.reading import Reader, Source, Unfit
 from calibrations.control.models import Observation
 from calibrations.runs.models import Run
 from flowlab.accounts.models import User
+from flowlab.formatting import formats
 from flowlab.history import services as history
 from flowlab.history import text
 
@@ -108,6 +109,7 @@ def attach(main: Any, claims: Sequence[Claim], user: User, reason: str = "") -> 
     _require_apart(read)
     if isinstance(main, Run):
         _require_one_filling(main, read, register)
+        _require_its_time(main, captures)
     if isinstance(main, Observation) and main.run_id:
         _require_the_runs_filling(main, captures)
     units = bindings.installation_of(main).display_units
@@ -226,6 +228,14 @@ def _require_one_filling(run: Run, read: Sequence[_Read], register: Register) ->
         raise ValidationError(message)
     for each in [*starts, *ends] if fillings else ():
         _require_as_followed(each, fillings[0], run, register)
+
+
+def _require_its_time(run: Run, captures: Sequence[Capture]) -> None:
+    """The time of a run decides which checks and certificates it rests on."""
+    last = max(captures, key=lambda capture: capture.ended_at)
+    if abs(run.measured_at - last.ended_at) > timedelta(hours=1) and not last.own_clock:
+        message = _("The readings were captured at %s. Give the run that time.")
+        raise ValidationError({"measured_at": message % formats.moment(last.ended_at)})
 
 
 def _has_others(fillings: QuerySet[Capture], filling: Capture) -> bool:

@@ -1,5 +1,8 @@
 // Puts captured readings into a form. The server decides what goes where, and checks it again at the save.
 
+// With this header, an expired login is told to the script, and its request is not kept as a form.
+export const HEADERS = { "HX-Request": "true" };
+
 const KEPT = "hands-free";
 const KEPT_MS = 120_000;
 const WAIT_FOR_NEWER_MS = 2000;
@@ -36,7 +39,7 @@ export function joinForm(root) {
     queue = queue.then(async () => {
       try {
         if (leaving) return;
-        const options = { method: "POST", body: body(action, more), signal: AbortSignal.timeout(20_000) };
+        const options = { method: "POST", headers: HEADERS, body: body(action, more), signal: AbortSignal.timeout(20_000) };
         const response = await fetch(location.href, options);
         if (!response.ok) throw new Error(response.statusText);
         apply(await response.json(), action);
@@ -106,7 +109,10 @@ export function joinForm(root) {
 
   function showMore(html) {
     const more = part("more");
-    if (html !== null && html !== more.shown) more.innerHTML = more.shown = html;
+    if (html === null || html === more.shown) return;
+    const wasOpen = more.querySelector("[data-fold=channels][open]");
+    more.innerHTML = more.shown = html;
+    if (wasOpen && !ticket.value) more.querySelector("[data-fold=channels]")?.setAttribute("open", "");
   }
 
   // The field with the cursor if the key can take it, and else the first empty one: the reference's first.
@@ -213,7 +219,8 @@ export function joinForm(root) {
   window.addEventListener("pagehide", () => {
     if (!ticket.value || leaving) return;
     const own = { csrfmiddlewaretoken: form.elements.csrfmiddlewaretoken.value, capture_ticket: ticket.value };
-    navigator.sendBeacon(location.href, new URLSearchParams({ ...own, capture_action: "stop" }));
+    const stop = new URLSearchParams({ ...own, capture_action: "stop" });
+    fetch(location.href, { method: "POST", headers: HEADERS, body: stop, keepalive: true }).catch(() => {});
   });
   window.addEventListener("pageshow", (event) => event.persisted && location.reload());
 
@@ -225,6 +232,7 @@ export function joinForm(root) {
 
   return {
     hear,
+    lose: () => ((live = null), (scale = {})),
     isHandsFree: () => Boolean(ticket.value),
     query: () => new URLSearchParams([["ticket", ticket.value], ...page.record.map((name) => ["record", name])]),
   };

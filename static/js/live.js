@@ -1,9 +1,10 @@
 // Shows a capture station's live values. It asks again and again, so that no request holds a thread.
-import { joinForm } from "./live-entry.js";
+import { HEADERS, joinForm } from "./live-entry.js";
 
 const PAUSE_MS = 150;
 const SLOW_PAUSE_MS = 1000;
 const PATIENCE_MS = 2500;
+const LOGIN_EXPIRED = 286;
 
 const root = document.querySelector("[data-live]");
 const tiles = root.querySelector("[data-tiles]");
@@ -29,6 +30,7 @@ function show(values) {
 
 // A number that stayed on the page would look like a present one.
 function showNothing(reason) {
+  entry?.lose();
   for (const tile of tiles.children) {
     tile.dataset.state = "stale";
     for (const part of tile.querySelectorAll("[data-part]:not([data-part=name])")) write(part, "–");
@@ -39,8 +41,8 @@ function showNothing(reason) {
 async function poll() {
   try {
     const address = `${root.dataset.live}?${entry?.query() ?? ""}`;
-    const response = await fetch(address, { signal: AbortSignal.timeout(PATIENCE_MS) });
-    if (response.redirected && document.getElementById("login-expired").hidden) {
+    const response = await fetch(address, { headers: HEADERS, signal: AbortSignal.timeout(PATIENCE_MS) });
+    if (response.status === LOGIN_EXPIRED && document.getElementById("login-expired").hidden) {
       document.dispatchEvent(new Event("login-expired"));
     }
     const values = await response.json();

@@ -1,6 +1,9 @@
 """Captured readings in runs: by the key, hands-free and through the API, with the usual slips."""
 
+from datetime import timedelta
+
 import pytest
+from django.utils import timezone
 
 from calibrations.capture.models import CapturedValue
 from calibrations.meters.models import BenchRun
@@ -163,6 +166,9 @@ def test_a_late_filling_keeps_its_own_time_and_needs_a_person(bench, open_tab):
     filling = bench.fill(ago=3600)
     assert "save" not in tab.ask("look")
     assert "a while ago" in tab.ask("use", filling=filling)["message"]
+    tab.type(measured_at=f"{timezone.localtime() - timedelta(days=1):%Y-%m-%dT%H:%M:%S}")
+    assert "Give the run that time" in words(tab.submit())
+    tab.type(measured_at="")
     assert tab.save()["ticket"]
     run = Run.objects.get()
     assert (run.created_at - run.measured_at).total_seconds() == pytest.approx(3600, abs=30)
@@ -186,6 +192,9 @@ def test_a_channel_reads_one_meter_and_only_the_one_with_its_serial_number(work,
     second = work.meter(**TURBINE)
     answer = turbine.ask("connect", device=f"calibration-{second}", channel="pulses")
     assert "already reads" in answer["message"]
+    counters = [bench.channel(name, "count") for name in ("pulses", "second")]
+    bench.client.post("/api/v1/capture/live/", {"channels": counters})
+    assert "<option selected>second</option>" in turbine.ask("connect-in-order")["more"]
 
     def save(meters, **more):
         named = [{"calibration": each, "channel": "pulses"} for each in meters]
