@@ -12,7 +12,6 @@ from ipaddress import ip_address
 from itertools import combinations
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
-from urllib.parse import urlsplit
 
 from pydantic import Field, ValidationError, field_validator
 
@@ -22,6 +21,11 @@ from flowlab.errors import CommandError
 
 TOKEN_VARIABLE = "FLOWLAB_CAPTURE_TOKEN"  # noqa: S105
 _Table = TypeVar("_Table", bound=Settings)
+_SERVER = re.compile(
+    r"http(?P<secure>s)?://(?P<host>[\w-]{1,63}(?:\.[\w-]{1,63})*|\[[\da-fA-F:]+\])"
+    r"(?::(?P<port>\d{1,5}))?(?:/[\w./~-]*)?",
+    re.ASCII,
+)
 _MISSING = {
     "token": f"Add it, or set {TOKEN_VARIABLE}. Make one on the rig's page.",
     "numbered_from": "Give 1 if the manual calls the first register 1, and 0 if it calls it 0.",
@@ -40,11 +44,10 @@ class Config(Settings):
     @field_validator("server")
     @classmethod
     def _check_server(cls, address: str) -> str:
-        parts = urlsplit(address)
-        plain = re.fullmatch(r"[!-~]+", address) and not (parts.query or parts.username)
-        if not (plain and parts.scheme in ("http", "https") and parts.hostname) or parts.port == 0:
+        found = _SERVER.fullmatch(address)
+        if not found or not 0 < int(found["port"] or 1) <= 65535:
             raise ValueError("Write the server's address as in a browser: https://lab-pc:8000")
-        if parts.scheme == "http" and not _is_this_computer(parts.hostname):
+        if not found["secure"] and not _is_this_computer(found["host"].strip("[]")):
             raise ValueError("Use https:// for another computer, so that the token stays secret.")
         return address
 

@@ -95,7 +95,7 @@ class Follower:
             lowest = min(each.value for each in since)
             # A tank that has just been drained swings back a little.
             if sample.value - lowest > max(self._least(history, rest), (rest.value - lowest) / 10):
-                return since[0].at
+                return max(_last_level(history).at, self._idle_since)
         return None
 
     def _least(self, scale: History, sample: Sample) -> float:
@@ -215,6 +215,18 @@ def _start(history: History, running: _Running) -> Sample | None:
     with suppress(Unfit):
         return totals.start_of(history, running.opened)
     return None
+
+
+def _last_level(scale: History) -> Sample:
+    """Return the last sample at rest without a trend, as a slow filling begins within the band."""
+    rest_s = scale.channel.rest_s
+    for rest in reversed(scale.rests):
+        earlier = scale.before(rest.at - rest_s) or rest
+        if rest.value - earlier.value <= scale.band(rest) / 10:
+            return rest
+        if scale.rests[-1].at - rest.at > 5 * rest_s:
+            break
+    return scale.rests[-1]
 
 
 def _peak(scale: History, running: _Running, settled: float) -> float:

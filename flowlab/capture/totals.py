@@ -1,6 +1,6 @@
 """A scale's or counter's readings before and after a filling, and whether to trust them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from statistics import median
 
@@ -81,7 +81,10 @@ def _first_change(history: History, span: Span) -> float | None:
 
 def start_and_end(history: History, span: Span) -> tuple[Sample | None, Sample]:
     """Return both readings of one and the same filling. A counter that resets has no start."""
-    channel = history.channel
+    channel, rest = history.channel, history.rest_before(span.opened)
+    if channel.resets and rest and span.opened - rest.at < 2 * channel.rest_s:
+        # It began to count a moment before the liquid reached the tank.
+        span = replace(span, opened=rest.at)
     start = None if channel.resets else start_of(history, span.opened)
     end = end_of(history, span)
     samples = history.between(start.at if start else span.opened, end.at)

@@ -118,6 +118,12 @@ class Modbus(Channel):
                 raise ValueError(
                     f"Numbered from {self.numbered_from}, there is no register {register}."
                 )
+            if register and register // 10_000 in (3, 4) and self.numbered_from:
+                raise ValueError(
+                    f"Register {register} may be a manual's way to write register "
+                    f"{register % 10_000} with function {7 - register // 10_000}. If so, give "
+                    f"those. If not, give {register - 1} with `numbered_from = 0`."
+                )
         if self.protocol == "modbus-rtu" and not 1 <= self.device <= 247:
             raise ValueError("On a serial bus, `device` is from 1 to 247.")
         if not self.factor:

@@ -34,6 +34,7 @@ class Diversion:
     time_s: float
     pulses: int
     temperature_c: float
+    pressure_pa: float
 
 
 @dataclass(frozen=True)
@@ -118,6 +119,7 @@ class SimulatedRig:
             time_s=round(ticks * TIMER_DIGIT_S, 3),
             pulses=math.floor(pulses + rng.uniform()),
             temperature_c=self._temperature(),
+            pressure_pa=self._pressure_pa(),
         )
         at_each_stage("resting")
         self._rest()
