@@ -10,7 +10,7 @@ from django.utils.translation import ngettext
 from calibrations.meters.models import CalibrationJob
 from flowlab import access
 from flowlab.accounts.forms import IdentityForm
-from flowlab.web.pages import FormPage, Page
+from flowlab.web.pages import Action, FormPage, Page
 from flowlab.web.sheets import Col, Sheet
 from reports import public
 from reports.backups import numbers
@@ -75,6 +75,11 @@ class ReviewView(FormPage):
 
     def get_parents(self) -> list[Any]:
         return [self.record] if self.record else []
+
+    def get_actions(self) -> list[Action]:
+        if self.record is None:
+            return []
+        return [Action(_("Draft again"), "batch-draft", (self.record.pk,), quiet=True)]
 
     @cached_property
     def drafts(self) -> Any:

@@ -107,6 +107,7 @@ def _due_days(meters: QuerySet[Meter], zone: ZoneInfo) -> Iterator[tuple[Result,
     agreed = MeterInterval.objects.filter(meter__in=meters).order_by("pk")
     latest = {row[0]: row[1:] for row in agreed.values_list("meter_id", "created_at", "months")}
     for pk, own in results.items():
+        statements: list[tuple[datetime, int | None]]
         statements = [(each.stated_at, each.months) for each in own if each.months]
         if pk in latest:
             statements.append(latest[pk])

@@ -5,6 +5,7 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
+from calibrations.meters.models import Customer
 from flowlab.web.forms import RecordForm
 from reports.sending.models import MeterInterval
 from reports.sending.services import Candidate
@@ -43,7 +44,8 @@ class SendForm(forms.Form):
 
     def customers(self) -> list[dict[str, Any]]:
         """Return each customer with the rows of their certificates."""
-        ticked, found = self["certificates"].value() or (), {}
+        ticked = self["certificates"].value() or ()
+        found: dict[Customer, dict[str, Any]] = {}
         for each in self.candidates:
             own = found.setdefault(each.customer, {"customer": each.customer, "rows": []})
             value = _as_shown(each)

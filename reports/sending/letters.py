@@ -87,7 +87,7 @@ def _email(
 ) -> Email:
     lab = Lab.current()
     greeting = _("Dear %(name)s,") % {"name": _one_line(customer.contact or customer.name)}
-    signature = "\n".join(filter(None, [sender and sender.name, lab.name, lab.address]))
+    signature = "\n".join(filter(None, [sender.name if sender else "", lab.name, lab.address]))
     if lab.demonstration:
         parts = [_("This email comes from a demonstration. Its data are simulated."), *parts]
     return Email(

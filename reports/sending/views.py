@@ -63,7 +63,12 @@ class SendView(FormPage):
         "Each customer gets an email of their own, with only the certificates that name them."
     )
     template_name = "sending/send.html"
-    sources = {"job": CalibrationJob, "batch": Batch, "email": Email, "report": Report}
+    sources: dict[str, Any] = {
+        "job": CalibrationJob,
+        "batch": Batch,
+        "email": Email,
+        "report": Report,
+    }
 
     def get_record(self) -> Any:
         for name, model in self.sources.items():
@@ -91,7 +96,7 @@ class SendView(FormPage):
     def get_forms(self, **bound: Any) -> list[Any]:
         reports = self.certificates()[: services.MOST_CERTIFICATES]
         # Of all that were never emailed, most may have gone by post, so none starts ticked.
-        initial = {} if self.record else {"certificates": []}
+        initial: dict[str, Any] = {} if self.record else {"certificates": []}
         return [SendForm(services.candidates(reports), initial=initial, **bound)]
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
