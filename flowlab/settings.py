@@ -85,6 +85,7 @@ FLOWLAB_APPS = [
     "reports.branding",
     "reports.drift",
     "reports.integrity",
+    "reports.items",
     "reports.overview",
     "reports.sending",
     "reports.references",

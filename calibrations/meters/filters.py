@@ -9,7 +9,7 @@ def _filter(record: type, *names: str) -> type[RecordFilter]:
 
 CUSTOMERS = _filter(models.Customer)
 METERS = _filter(models.Meter, "customer")
-JOBS = _filter(models.CalibrationJob, "installation")
+JOBS = _filter(models.CalibrationJob, "installation", "stored_procedure")
 CAPABILITIES = _filter(models.Capability, "installation")
 CALIBRATIONS = _filter(models.MeterCalibration, "job", "meter")
 COMPARISONS = _filter(models.Comparison, "calibration")

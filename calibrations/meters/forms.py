@@ -2,14 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, get_args
 
 from django import forms
 from django.db.models import Q
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from calibrations.meters import outputs
+from calibrations.meters import layouts, outputs
 from calibrations.meters.models import (
     CalibrationJob,
     Capability,
@@ -19,7 +19,12 @@ from calibrations.meters.models import (
     MeterCalibration,
 )
 from calibrations.meters.models.capabilities import BY_MASS, BY_VOLUME
+from calibrations.meters.models.jobs import JobSettings
 from calibrations.meters.models.line import ROLES, kinds_for
+from calibrations.meters.models.settings import ZERO_LIMITS
+from flowlab.metrology.meters.conformity import TemperatureClass
+from flowlab.table_entry.forms import TableForm
+from flowlab.tables import Table
 from flowlab.units import VOLUME_FLOW
 from flowlab.web.fields import NumberField, QuantityField
 from flowlab.web.forms import Lack, RecordForm
@@ -129,22 +134,20 @@ class CapabilityForm(WithParent):
         return BY_VOLUME if self.data.get("flows") == "mass" else BY_MASS
 
     def clean(self) -> None:
-        _forget(self, self._hidden())
-
-
-def _forget(form: RecordForm, names: Iterable[str]) -> None:
-    """What was typed for another choice is hidden by now, and does not count."""
-    for name in names:
-        form.errors.pop(name, None)
-        form.cleaned_data[name] = None
+        self.forget(self._hidden())
 
 
 def offer_line_instruments(
-    form: RecordForm, installation: Installation, offered: Iterable[outputs.Output]
+    form: RecordForm, installation: Installation | None, offered: Iterable[outputs.Output]
 ) -> None:
-    """Offer the rig's instruments that suit each role. A role with none to choose is not shown."""
+    """Offer the instruments of this rig, or of any, that suit each role.
+
+    A role with none to choose is not shown.
+    """
     kinds = [kinds_for(output) for output in offered]
-    in_service = Instrument.objects.in_service().filter(installation=installation)
+    in_service = Instrument.objects.in_service()
+    if installation:
+        in_service = in_service.filter(installation=installation)
     for role in ROLES:
         suitable = in_service.filter(kind__in=[each[role] for each in kinds if each[role]])
         chosen = getattr(form.instance, f"{role}_id")
@@ -210,10 +213,32 @@ class UnitSelect(forms.Select):
         return option
 
 
-class CalibrationForm(WithParent):
+class OutputForm(RecordForm):
+    """Asks how a meter is read, and shows only the figures of the output that is chosen."""
+
+    shown_when = _figures_shown_when()
+    needs_figures = True
+
+    def __init__(self, *args: Any, **kwargs: Any):
+        super().__init__(*args, **kwargs)
+        self.fields["unit"].widget = UnitSelect()
+        chosen = outputs.OUTPUTS.get(self.data.get("output", ""))
+        posted = [chosen] if chosen else []
+        for output in posted if self.is_bound else outputs.OUTPUTS.values():
+            for figure, name in output.figures.items():
+                is_needed = figure not in outputs.OPTIONAL_FIGURES
+                self.fields[name].required = self.needs_figures and is_needed
+
+    def clean(self) -> None:
+        if chosen := outputs.OUTPUTS.get(self.cleaned_data.get("output", "")):
+            self.forget(set(outputs.FIGURES) - set(chosen.figures.values()))
+            if "readout" in self.fields and not kinds_for(chosen)["readout"]:
+                self.forget(["readout"])
+
+
+class CalibrationForm(WithParent, OutputForm):
     parent, parent_is_fixed = "meter", True
     sections = {"output": _("How it is read"), "pooled_std_rel": _("For the certificate")}
-    shown_when = _figures_shown_when()
 
     class Meta:
         model = MeterCalibration
@@ -239,34 +264,33 @@ class CalibrationForm(WithParent):
     def __init__(self, *args: Any, **kwargs: Any):
         super().__init__(*args, **kwargs)
         self.way_back = f"?job={self.instance.job_id}"
-        self.fields["unit"].widget = UnitSelect()
         offer_line_instruments(self, self.instance.job.installation, outputs.OUTPUTS.values())
         if self.instance.pk:
             customer: Any = self.fields["customer"]
             customer.queryset = Customer.objects.live().order_by("name")
         else:
             del self.fields["customer"]
-        chosen = outputs.OUTPUTS.get(self.data.get("output", ""))
-        posted = [chosen] if chosen else []
-        for output in posted if self.is_bound else outputs.OUTPUTS.values():
-            for figure, name in output.figures.items():
-                self.fields[name].required = figure not in outputs.OPTIONAL_FIGURES
-
-    def clean(self) -> None:
-        if chosen := outputs.OUTPUTS.get(self.cleaned_data.get("output", "")):
-            _forget(self, set(outputs.FIGURES) - set(chosen.figures.values()))
-            if "readout" in self.fields and not kinds_for(chosen)["readout"]:
-                _forget(self, ["readout"])
 
 
 class DecisionForm(RecordForm):
+    sections = {"q3_m3_s": _("To test a water meter at Q1, Q2 and Q3")}
+
     class Meta:
         model = MeterCalibration
-        fields = ["specification", "rule", "judged_with", "zero_limit_m3_s", "zero_limit_kg_s"]
+        fields = [
+            "specification",
+            "rule",
+            "judged_with",
+            "zero_limit_m3_s",
+            "zero_limit_kg_s",
+            "q3_m3_s",
+            "ratio",
+            "same_sign_rule",
+        ]
 
     def __init__(self, *args: Any, **kwargs: Any):
         super().__init__(*args, **kwargs)
-        for name in {"zero_limit_m3_s", "zero_limit_kg_s"} - {self.instance.spec.zero_limit_field}:
+        for name in set(ZERO_LIMITS) - {self.instance.spec.zero_limit_field}:
             del self.fields[name]
 
 
@@ -275,10 +299,44 @@ class PresetForm(forms.Form):
         label=_("Accuracy class"), choices=[(2, "2"), (1, "1")], coerce=int
     )
     q3_m3_s = QuantityField(label=_("Permanent flow, Q_3"), quantity=VOLUME_FLOW, unit="m³/h")
-    ratio = NumberField(label=_("Ratio, Q_3/Q_1"))
+    ratio = NumberField(label=_("Ratio R, Q_3/Q_1"))
+    temperature_class = forms.TypedChoiceField(
+        label=_("Temperature class"),
+        choices=[(name, name) for name in get_args(TemperatureClass)],
+        required=False,
+        empty_value=None,
+        help_text=_("T30 and T50 have the limits for cold water, and the others those for hot."),
+    )
+    in_service = forms.BooleanField(
+        label=_("The meters have been in service, so the limits are doubled"), required=False
+    )
 
 
 class ComparisonForm(RecordForm):
     class Meta:
         model = Comparison
         fields = ["laboratory", "reference", "stage"]
+
+
+def plan_form(settings: JobSettings, **more: Any) -> TableForm:
+    """Return the table of flow points for a job or a procedure."""
+    stored = Table(layouts.PLAN, settings.plan, units={"flow_m3_s": settings.flow_unit})
+    return TableForm(
+        layouts=[layouts.PLAN],
+        stored=stored if settings.plan else None,
+        units={VOLUME_FLOW.name: settings.flow_unit},
+        legend=_("Flow points"),
+        **more,
+    )
+
+
+def limits_form(rows: list[Any], units: dict[str, str], **more: Any) -> TableForm:
+    """Return the table of limits for a calibration or a procedure."""
+    return TableForm(
+        layouts=layouts.ALL_LIMITS,
+        stored=Table(layouts.layout_of_limits(rows), rows),
+        units=units,
+        legend=_("Limits"),
+        required=False,
+        **more,
+    )

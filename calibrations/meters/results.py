@@ -75,6 +75,10 @@ class Evaluation:
             **figures(own.job, "viscosity_m2_s", "installation_effect_rel"),
             **figures(own, "rule", "judged_with", "degree", "pool_repeats", "zero_limit"),
         }
+        if own.q3_m3_s is not None:
+            given["water_meter"] = figures(own, "q3_m3_s", "ratio")
+        if own.same_sign_rule:
+            given["same_sign_rule"] = True
         if own.pooled_std_rel is not None:
             given["pooled"] = {"std": own.pooled_std_rel, "dof": own.pooled_dof}
         return given

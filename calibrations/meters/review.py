@@ -64,7 +64,12 @@ def remarks(shown: Shown, *, with_remedy: bool) -> list[str]:
 
 
 def _is_remark(item: ReviewItem) -> bool:
-    """A single run, or a pressure that nobody measured, is ordinary work and breaks no rule."""
+    """A single run, or a pressure that nobody measured, is ordinary work and breaks no rule.
+
+    Errors of one sign are the reason for a verdict, and no fault of the work.
+    """
+    if item["topic"] == "same-sign":
+        return True
     return item["topic"] == "incomplete-uncertainty" and item["finding"]["verdict"] == ADVICE
 
 

@@ -1,4 +1,4 @@
-from typing import Any
+from typing import Any, get_args
 
 from rest_framework import serializers
 
@@ -7,16 +7,23 @@ from calibrations.meters.models.capabilities import BY_MASS, BY_VOLUME
 from calibrations.meters.models.line import ROLES
 from calibrations.runs.models import Run
 from flowlab.api.serializers import NumberField, RecordSerializer, ReferenceField, Strict
+from flowlab.metrology.meters.conformity import TemperatureClass
 from flowlab.table_entry.serializers import TableFields
 from installations.models import Instrument
 
 _VALUES = "In SI, by the meter's output: " + "; ".join(
     dict.fromkeys(" and ".join(c.key for c in o.columns.values()) for o in outputs.OUTPUTS.values())
 )
+PLAN_HELP = "Rows of `flow_m3_s`, `repeats` and optionally `direction`, in the order of work."
+LIMITS_HELP = (
+    "Rows of `from_m3_s` and `to_m3_s`, with any of `tolerance_rel`, `constant_m3_s`, and "
+    "`of_span_rel` with `span_m3_s`. For mass flows, all these keys end in `_kg_s`. Optional: "
+    "`hot_tolerance_rel`, `parts` (`sum` or `larger`) and `side` (`both`, `upper` or `lower`)."
+)
 _OF_ONE_METER = ("from_s", "to_s", "meter_temperature_c", "meter_gauge_pressure_pa", *ROLES)
 
 
-def _rows(help_text: str, **more: Any) -> serializers.ListField:
+def rows_field(help_text: str, **more: Any) -> serializers.ListField:
     return serializers.ListField(child=serializers.DictField(), help_text=help_text, **more)
 
 
@@ -60,7 +67,7 @@ class CapabilitySerializer(RecordSerializer):
 
 
 class CalibrationJobSerializer(RecordSerializer):
-    plan = _rows("Rows of `flow_m3_s`, `repeats` and optionally `direction`, in the order of work.")
+    plan = rows_field(PLAN_HELP)
     fixed = ("installation",)
 
     class Meta:
@@ -91,15 +98,16 @@ class WaterMeterSerializer(Strict):
     accuracy_class = serializers.ChoiceField([1, 2])
     q3_m3_s = NumberField()
     ratio = NumberField(help_text="Q3/Q1.")
+    temperature_class = serializers.ChoiceField(
+        get_args(TemperatureClass),
+        required=False,
+        help_text="It selects the limit above Q2. Without it, the water's temperature does.",
+    )
+    in_service = serializers.BooleanField(required=False, help_text="The limits are then doubled.")
 
 
 class MeterCalibrationSerializer(RecordSerializer):
-    limits = _rows(
-        "Rows of `from_m3_s` and `to_m3_s`, with any of `tolerance_rel`, `constant_m3_s`, and "
-        "`of_span_rel` with `span_m3_s`. For mass flows, all these keys end in `_kg_s`. Optional: "
-        "`hot_tolerance_rel`, `parts` (`sum` or `larger`) and `side` (`both`, `upper` or `lower`).",
-        required=False,
-    )
+    limits = rows_field(LIMITS_HELP, required=False)
     oiml_r49 = WaterMeterSerializer(
         write_only=True, required=False, help_text="Sets `limits` and `specification`."
     )
@@ -155,7 +163,7 @@ class MeterSettingsSerializer(Strict):
 
 
 class ComparisonSerializer(RecordSerializer):
-    rows = _rows("Of `flow_m3_s`, `expanded_rel`, and `error_rel`, `k_per_m3` or `k_per_kg`.")
+    rows = rows_field("Of `flow_m3_s`, `expanded_rel`, and `error_rel`, `k_per_m3` or `k_per_kg`.")
     fixed = ("calibration",)
 
     class Meta:

@@ -177,6 +177,10 @@ def water_meter_preset(preset: JsonObject, flow_unit: str) -> tuple[str, list[Wa
     limits = evaluate(water_meter_limits, preset)["limits"]
     q3 = f"{VOLUME_FLOW.from_si(preset['q3_m3_s'], flow_unit):g} {flow_unit}"
     name = f"OIML R 49, class {preset['accuracy_class']}, Q3 = {q3}, Q3/Q1 = {preset['ratio']:g}"
+    if temperature_class := preset.get("temperature_class"):
+        name += f", {temperature_class}"
+    if preset.get("in_service"):
+        name += ", in service"
     return name, limits
 
 

@@ -12,6 +12,7 @@ from calibrations.meters.models.jobs import JobSettings
 from calibrations.meters.models.line import ROLES, require_fitting
 from calibrations.meters.models.settings import CalibrationSettings, MeterSettings
 from flowlab.formatting import formats
+from flowlab.metrology.meters.water_meters import WaterMeterSize
 from flowlab.units import VOLUME_FLOW
 from installations.models import Installation
 
@@ -110,17 +111,36 @@ class Procedure(Versioned, JobSettings, CalibrationSettings):
         for name in ("installation", "meter_model"):
             if (related := getattr(self, name)) and related.void_reason:
                 raise ValidationError({name: _("%s is void.") % related})
-        self.clean_plan()
         if not self.plan:
             raise ValidationError({"plan": _("A procedure needs at least one flow.")})
+        self.clean_plan()
         self.clean_settings(complete=False)
         if self.installation_id:
             require_fitting(self, self.spec, self.installation_id)
         elif any(getattr(self, role) for role in ROLES):
             message = _("Name the installation to which the instruments belong.")
             raise ValidationError({"installation": message})
+        self._require_test_flows()
         if self.meter_model and (problem := self.why_not_for(self.meter_model)):
             raise ValidationError({"meter_model": problem})
+
+    def _require_test_flows(self) -> None:
+        """Otherwise no meter could conform, which would only be seen after its runs."""
+        if self.q3_m3_s is None or self.ratio is None:
+            return
+        forward = [row["flow_m3_s"] for row in self.plan if self.direction_of(row) == "forward"]
+        for window in WaterMeterSize(q3_m3_s=self.q3_m3_s, ratio=self.ratio).windows():
+            if not any(map(window.holds, forward)):
+                message = _(
+                    "A water meter of this Q3 and R needs a flow from %(low)s to %(high)s. Add "
+                    "one, or fill in the procedure from Q3 and R again."
+                )
+                ends = {"low": window.from_m3_s, "high": window.to_m3_s}
+                texts = {
+                    end: formats.amount(flow, VOLUME_FLOW, self.flow_unit, 4)
+                    for end, flow in ends.items()
+                }
+                raise ValidationError({"plan": message % texts})
 
     def why_not_for(self, meter: MeterSettings) -> str:
         """Say if a water meter is of another size. Its flows and limits would then be wrong."""

@@ -1,6 +1,6 @@
 """How forms look, and the forms that every record shares."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 from django import forms
@@ -132,6 +132,12 @@ class RecordForm(forms.ModelForm, metaclass=_RecordFormType):
     def lacking(self) -> Lack | None:
         """Return what must be on record first. The page says so before anything is typed."""
         return None
+
+    def forget(self, names: Iterable[str]) -> None:
+        """Drop what was typed for another choice. It is hidden by now, and does not count."""
+        for name in names:
+            self.errors.pop(name, None)
+            self.cleaned_data[name] = None
 
     def _post_clean(self) -> None:
         if not self.errors:

@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 from calibrations.meters import results
 from calibrations.meters.line_instruments import Use
 from calibrations.meters.models import MeterCalibration, MeterReading, ZeroTest
+from calibrations.procedures import changes
 from calibrations.runs.changes import runs_with_changed_rig, sources_of
 from flowlab.history.models import Record
 from flowlab.metrology.core.spec import JsonObject
@@ -23,8 +24,10 @@ from reports.certificates import identity
 from reports.certificates.facts import (
     BasisFacts,
     LineInstrumentFacts,
+    ProcedureFacts,
     RunFacts,
     VerificationFacts,
+    VersionFacts,
     ZeroTestFacts,
 )
 from reports.documents.base import Contents
@@ -56,6 +59,7 @@ def contents(calibration: MeterCalibration, options: JsonObject) -> Contents:
         | (figures(job, "site", "site_findings") if job.site else {}),
         "installation": figures(job.installation, "id", "code", "name", "location")
         | {"liquid": job.installation.liquid_label},
+        **_versions_used(calibration),
         "runs": [_run(reading, changed) for reading in readings],
         "bases": bases,
         "instruments": [_line_instrument(use) for use in uses],
@@ -119,6 +123,21 @@ def _require_complete(evaluation: results.Evaluation) -> None:
             _("The meter was received on %(received)s, but its first run is of %(first)s.")
             % {"received": calibration.received_on.isoformat(), "first": first.isoformat()}
         )
+
+
+def _versions_used(calibration: MeterCalibration) -> dict[str, VersionFacts]:
+    """They are read as they were, so that a later edit of either changes no certificate."""
+    found: dict[str, VersionFacts] = {}
+    if procedure := changes.version_used(calibration.job):
+        differences = changes.changes(calibration, procedure)
+        found["procedure"] = ProcedureFacts(**_version(procedure), changes=differences)
+    if model := changes.model_used(calibration):
+        found["meter_model"] = _version(model)
+    return found
+
+
+def _version(stored: Record) -> VersionFacts:
+    return {"id": stored.pk, "name": str(stored), "version": stored.version}
 
 
 def _author(record: Record) -> str:

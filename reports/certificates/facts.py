@@ -57,6 +57,19 @@ class JobFacts(TypedDict):
     site_findings: NotRequired[str]
 
 
+class VersionFacts(TypedDict):
+    """A stored procedure or meter model, in the version that was used."""
+
+    id: int
+    name: str
+    version: int
+
+
+class ProcedureFacts(VersionFacts):
+    changes: list[str]
+    """In what the work differs from it: `plan`, `method`, `output`, `limits` or `rule`."""
+
+
 class InstallationFacts(TypedDict):
     id: int
     code: str
@@ -129,6 +142,8 @@ class CertificateFacts(TypedDict):
     meter: MeterFacts
     calibration: CalibrationFacts
     job: JobFacts
+    procedure: NotRequired[ProcedureFacts]
+    meter_model: NotRequired[VersionFacts]
     installation: InstallationFacts
     runs: list[RunFacts]
     """In the order of the input's `runs`."""

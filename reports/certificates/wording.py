@@ -17,7 +17,7 @@ from flowlab.metrology.meters.verdicts import FAILING
 from installations.facts import InstrumentFacts
 from installations.models import Instrument
 from reports import languages
-from reports.certificates import reference_wording
+from reports.certificates import procedure_wording, reference_wording
 from reports.certificates.contents import CALCULATION
 from reports.certificates.facts import (
     BasisFacts,
@@ -165,7 +165,7 @@ def questions(snapshot: CertificateSnapshot) -> list[Question]:
     if _is_changed_since_measured(snapshot):
         line = _("The results are those before the adjustment or repair. No run as left counts.")
         asked.insert(0, Question("not-measured-as-left", _("Not measured as left"), [line]))
-    return asked
+    return [*asked, *procedure_wording.questions(snapshot)]
 
 
 def reservations(snapshot: CertificateSnapshot) -> str:
@@ -233,7 +233,7 @@ def method(snapshot: CertificateSnapshot) -> str:
 
 
 def procedure(snapshot: CertificateSnapshot) -> str:
-    return snapshot["facts"]["job"]["procedure"]
+    return procedure_wording.named(snapshot)
 
 
 def way(snapshot: CertificateSnapshot) -> str:

@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from calibrations.budgets.models import Budget
 from calibrations.meters.models import CalibrationJob, Customer, Meter
+from calibrations.procedures.models import MeterModel, Procedure
 from calibrations.runs.models import Run
 from calibrations.tracer.models import Measurement, Section
 from flowlab import access
@@ -23,6 +24,8 @@ SEARCHED: dict[Any, tuple[str, ...]] = {
     Meter: ("serial", "maker", "model", "tag"),
     Customer: ("name", "address", "contact"),
     CalibrationJob: ("order",),
+    Procedure: ("name", "specification"),
+    MeterModel: ("maker", "model"),
     Installation: ("code", "name", "location"),
     Instrument: ("code", "serial", "description"),
     Certificate: ("number", "issuer"),

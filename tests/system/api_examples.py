@@ -43,6 +43,7 @@ def walk(api):
         meters,
         moving_in,
         references,
+        procedures,
         tracer,
         budgets,
         documents,
@@ -195,6 +196,29 @@ def moving_in(api):
     api.get("meters/{id}/drift/", id=past["meter"])
     api.post("past-calibrations/{id}/void/", WHY, id=past["id"])
     api.post("list-imports/{id}/void/", WHY, id=imported)
+
+
+def procedures(api):
+    size = {"q3_m3_s": 0.14, "ratio": 10}
+    read = {"output": "volume-total", "resolution_m3": 1e-4}
+    model = api.create("meter-models", maker="M", model="W", **read, **size)
+    preset = size | {"accuracy_class": 2}
+    procedure = api.create("procedures", **RIG, meter_model=model, oiml_r49=preset)
+    customer = api.create("customers", name="Water company", address="2 Weir")
+    given = {"customer": customer, "procedure": procedure, "condition": "Clean"}
+    received = api.post("receiving/", given | {"serials": ["007", "008"]})
+    job, (measured, spare) = received["job"], received["calibrations"]
+    planned = api.get("calibration-jobs/{id}/", id=job)["plan"][0]["flow_m3_s"]
+    readings = [{"calibration": measured, "values": totals(0.01)}]
+    api.post(
+        "bench-runs/", {"job": job, "planned_m3_s": planned, "weighing": RUN, "readings": readings}
+    )
+    api.post("meters/{id}/repeat/", {"condition": "Clean"}, id=received["new_meters"][0])
+    leaving = {"calibrations": [spare], "note": "Sent back untested"}
+    [dispatch] = api.post("calibration-jobs/{id}/dispatch/", leaving, id=job)
+    api.write("PATCH", "dispatches/{id}/", WHY | {"note": "Returned"}, id=dispatch["id"])
+    api.post("dispatches/{id}/void/", WHY, id=dispatch["id"])
+    api.post("dispatches/{id}/restore/", WHY, id=dispatch["id"])
 
 
 def tracer(api):

@@ -185,7 +185,7 @@ class CalibrationJob(JobSettings):
             raise ValidationError({"site": _("Name the site at which this was found.")})
         if self.viscosity_m2_s and self.installation.liquid == "water":
             raise ValidationError({"viscosity_m2_s": _("Water's viscosity is known. Clear this.")})
-        if self._has_only_valves():
+        if self.has_only_valves():
             self.start_stop = self.StartStop.STANDING
         self.clean_plan()
         self._keep_points_with_runs()
@@ -206,9 +206,17 @@ class CalibrationJob(JobSettings):
             message = _("This job was made from a stored procedure, whose name it keeps.")
             raise ValidationError({"procedure": message})
 
-    def _has_only_valves(self) -> bool:
+    def has_only_valves(self) -> bool:
         ways = {tank.weighing for tank in self.installation.tanks.filter(void_reason="")}
         return bool(ways) and ways <= {Tank.Weighing.STANDING, Tank.Weighing.VOLUMETRIC}
+
+    def flows_out_of_range(self, rig: Installation | None = None) -> list[str]:
+        """Return in words the planned flows that its own rig, or another, cannot give."""
+        rig = rig or self.installation
+        # The same flow, typed in two units, may differ in its last bit.
+        low, high = rig.min_flow_m3_s * (1 - 1e-9), rig.max_flow_m3_s * (1 + 1e-9)
+        flows = (row["flow_m3_s"] for row in self.plan)
+        return [self.flow_text(flow) for flow in flows if not low <= flow <= high]
 
     def check_voidable(self) -> None:
         if calibration := self.calibrations.filter(void_reason="").first():

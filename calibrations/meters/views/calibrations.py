@@ -12,7 +12,6 @@ from calibrations.meters import (
     comparisons,
     curve,
     forms,
-    layouts,
     point_sheets,
     results,
     review,
@@ -160,7 +159,8 @@ class EditLimitsView(RecordFormPage):
 
     @cached_property
     def preset(self) -> forms.PresetForm:
-        return forms.PresetForm(self.request.GET if "ratio" in self.request.GET else None)
+        asked = self.request.GET if "ratio" in self.request.GET else None
+        return forms.PresetForm(asked, auto_id="preset_%s")
 
     def get_parts(self, **bound: Any) -> list[Any]:
         own, unit = self.record, self.record.job.flow_unit
@@ -175,15 +175,11 @@ class EditLimitsView(RecordFormPage):
             VOLUME_FLOW.name: unit,
             MASS_FLOW.name: own.spec.mass_flow_unit(own.shown_unit),
         }
-        table = TableForm(
-            layouts=layouts.ALL_LIMITS,
-            stored=Table(layouts.layout_of_limits(rows), rows),
-            units=units,
-            legend=_("Limits"),
-            required=False,
-            **bound,
-        )
+        table = forms.limits_form(rows, units, **bound)
         initial = {"specification": name}
+        if own.q3_m3_s and not bound and self.preset.is_valid():
+            # The flows that are tested must belong to the same size of meter as the limits.
+            initial |= {key: self.preset.cleaned_data[key] for key in ("q3_m3_s", "ratio")}
         return [self.form_class(instance=own, initial=initial, units=units, **bound), table]
 
     def get_forms(self, **bound: Any) -> list[Any]:

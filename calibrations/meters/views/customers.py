@@ -99,8 +99,13 @@ class CustomerView(FactsPage):
         ]
 
     def get_actions(self) -> list[Action]:
-        add = Action(_("Add a meter"), "meter-new", query=f"customer={self.record.pk}")
-        return [add, *super().get_actions()]
+        own = f"customer={self.record.pk}"
+        work = [
+            Action(_("Receive meters"), "receive", query=own),
+            Action(_("Add a meter"), "meter-new", query=own),
+        ]
+        documents = Action(_("Documents"), "reports", query=own, quiet=True)
+        return [*([] if self.record.void_reason else work), documents, *super().get_actions()]
 
     def get_sheet(self) -> Sheet:
         return Sheet(_("Meters"), METER_COLUMNS, list(self.record.meters.order_by("-pk")))
@@ -109,6 +114,12 @@ class CustomerView(FactsPage):
 class EditCustomerView(RecordFormPage):
     form_class = forms.CustomerForm
     title = _("Add a customer")
+
+    def save(self, *parts: Any) -> Any:
+        customer = super().save(*parts)
+        if self.request.GET.get("then") == "receive":
+            return f"{reverse('receive')}?customer={customer.pk}"
+        return customer
 
 
 class MeterListView(ListPage):
@@ -127,24 +138,17 @@ class MeterView(FactsPage):
     model = Meter
     route = "meter"
     fields = ("maker", "model", "serial", "description", "tag")
-    empty = _("It has not been calibrated yet. Plan a calibration job, and add the meter to it.")
 
     def get_parents(self) -> list[Any]:
         return [self.record.customer]
 
     def get_actions(self) -> list[Action]:
-        plan = Action(_("Plan a job"), "calibration-job-new", query=f"meter={self.record.pk}")
-        return [plan, *super().get_actions()]
-
-    def get_sheet(self) -> Sheet:
-        columns = [
-            Col("received_on", _("Received"), link=True),
-            Col("job", _("Job")),
-            Col("job.installation", _("Installation")),
-            Col("spec.title", _("Read by")),
+        own = f"meter={self.record.pk}"
+        work = [
+            Action(_("Receive"), "receive", query=own, quiet=self.record.calibrations.exists()),
+            Action(_("Plan a job"), "calibration-job-new", query=own),
         ]
-        rows = self.record.calibrations.select_related("job__installation").order_by("-pk")
-        return Sheet(_("Calibrations"), columns, list(rows))
+        return [] if self.record.void_reason else [*work, *super().get_actions()]
 
 
 class EditMeterView(PrefilledFormPage):

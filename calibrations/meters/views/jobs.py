@@ -6,15 +6,15 @@ from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext_lazy as _
 
-from calibrations.meters import filters, forms, layouts, results, services
+from calibrations.meters import filters, forms, results, services
 from calibrations.meters.models import CalibrationJob, Meter, MeterCalibration
 from calibrations.meters.views.customers import PrefilledFormPage, joining, measured_facts
-from flowlab.table_entry.forms import TableForm
-from flowlab.tables import Table
 from flowlab.units import RATIO, TEMPERATURE, TEMPERATURE_STEP, VOLUME_FLOW
 from flowlab.web.lists import ListPage
 from flowlab.web.pages import Action, RecordFormPage, RecordPage
 from flowlab.web.sheets import Col, Sheet
+
+MOST_NAMED = 3
 
 
 def live_meters(job: CalibrationJob) -> list[MeterCalibration]:
@@ -52,17 +52,29 @@ def runs_sheet(job: CalibrationJob) -> Sheet | None:
     return Sheet("", columns, runs) if runs else None
 
 
+def _meters_text(job: CalibrationJob) -> str:
+    names = [str(each) for each in job.calibrations.all()]
+    if len(names) <= MOST_NAMED:
+        return ", ".join(names)
+    return _("%(first)s and %(count)d more") % {"first": names[0], "count": len(names) - 1}
+
+
 class JobListView(ListPage):
     title = _("Calibration jobs")
     empty = _("A job plans the runs for one meter, or for several in series. Plan the first.")
     search = ("order", "calibrations__meter__serial", "calibrations__meter__customer__name")
     filterset_class = filters.JOBS
-    actions = (Action(_("Plan a job"), "calibration-job-new"),)
+    actions = (
+        Action(_("Receive meters"), "receive"),
+        Action(_("Plan a job"), "calibration-job-new"),
+        Action(_("Procedures"), "procedures", quiet=True),
+        Action(_("Items"), "items", quiet=True),
+    )
     columns = (
         Col(str, _("Job"), link=True, sort="pk"),
         Col("order", _("Order number"), sort="order"),
         Col("installation", _("Installation")),
-        Col(lambda job: ", ".join(map(str, job.calibrations.all())), _("Meters")),
+        Col(_meters_text, _("Meters")),
         Col("created_at", _("Planned"), sort="created_at"),
     )
 
@@ -82,26 +94,18 @@ class JobView(RecordPage):
     def get_actions(self) -> list[Action]:
         own = (self.record.pk,)
         work = [Action(_("Bench"), "bench", own)] if live_meters(self.record) else []
-        work.append(Action(_("Add a meter"), "calibration-new", own))
+        if self.record.stored_procedure_id:
+            work.append(Action(_("Receive more meters"), "receive-more", own))
+        else:
+            work.append(Action(_("Add a meter"), "calibration-new", own))
         return [] if self.record.void_reason else [*work, *super().get_actions()]
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         job = self.record
-        columns = [
-            Col(str, _("Meter"), link=True),
-            Col("meter.customer", _("Customer")),
-            Col("spec.title", _("Read by")),
-            Col("specification", _("Specification")),
-        ]
-        meters = list(job.calibrations.select_related("meter__customer"))
-        flows, rig = [row["flow_m3_s"] for row in job.plan], job.installation
-        # The same flow, typed in two units, may differ in its last bit.
-        low, high = rig.min_flow_m3_s * (1 - 1e-9), rig.max_flow_m3_s * (1 + 1e-9)
         return super().get_context_data(
             facts=self._facts(),
-            meters=Sheet("", columns, meters) if meters else None,
-            plan=plan_sheet(job, [meter for meter in meters if not meter.void_reason]),
-            out_of_range=[job.flow_text(flow) for flow in flows if not low <= flow <= high],
+            plan=plan_sheet(job, live_meters(job)),
+            out_of_range=job.flows_out_of_range(),
             runs=runs_sheet(job),
             **kwargs,
         )
@@ -117,6 +121,7 @@ class JobView(RecordPage):
             (_("Order number"), job.order),
             (_("Method"), job.get_start_stop_display()),
             (_("Procedure"), job.procedure),
+            (_("Certificate"), job.get_certificate_layout_display()),
             *measured_facts(measured),
         ]
 
@@ -130,16 +135,7 @@ class EditJobView(RecordFormPage):
     )
 
     def get_parts(self, **bound: Any) -> list[Any]:
-        job = self.record
-        stored = Table(layouts.PLAN, job.plan, units={"flow_m3_s": job.flow_unit})
-        plan = TableForm(
-            layouts=[layouts.PLAN],
-            stored=stored if job.pk else None,
-            units={VOLUME_FLOW.name: job.flow_unit},
-            legend=_("Flow points"),
-            **bound,
-        )
-        return [*super().get_parts(**bound), plan]
+        return [*super().get_parts(**bound), forms.plan_form(self.record, **bound)]
 
     def save(self, *parts: Any) -> Any:
         table = parts[1].table

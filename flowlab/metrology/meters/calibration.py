@@ -1,7 +1,7 @@
 """A meter's whole calibration: its points, their verdicts, and what the signer must see."""
 
 from flowlab.metrology.core.criteria import Criterion, findings
-from flowlab.metrology.meters import review, turbine, verdicts
+from flowlab.metrology.meters import review, turbine, verdicts, water_meters
 from flowlab.metrology.meters.completeness import gaps
 from flowlab.metrology.meters.curve import fit_curve
 from flowlab.metrology.meters.figures import (
@@ -89,9 +89,23 @@ def _stage(
     points = [judged_point(case, repeats, every) for repeats in every]
     outcomes: list[Outcome | None] = [point["verdict"] for point in points]
     questions = []
-    for gap in gaps(case, stage, points, found):
+    lacking = gaps(case, stage, points, found)
+    for gap in lacking:
         questions += review.items([gap.finding], stage, gap.planned_m3_s, gap.direction)
         outcomes.append("incomplete" if gap.bars_conformity else None)
+    if case.water_meter and case.limits:
+        known = [g.planned_m3_s for g in lacking if g.bars_conformity and g.direction == "forward"]
+        missed = water_meters.missed_flows(case.water_meter, points, known)
+        questions += review.items(missed, stage)
+        outcomes.append("incomplete" if missed else None)
+    # While a point is still open, its error may yet meet the rule.
+    if (
+        case.same_sign_rule
+        and "incomplete" not in outcomes
+        and water_meters.breaks_sign_rule(points)
+    ):
+        questions += review.items([water_meters.SAME_SIGN.broken()], stage)
+        outcomes.append("fail")
     if case.zero_limit is not None:
         own = [zero["verdict"] for zero in zeros if zero["stage"] == stage]
         questions += review.items(findings([ZERO_TESTED.judge(bool(own))]), stage)

@@ -73,11 +73,22 @@ def _probability(case: Decision) -> float:
     return float(upper - lower if case.side == "both" else upper)
 
 
+TemperatureClass = Literal[
+    "T30", "T50", "T70", "T90", "T130", "T180", "T30/70", "T30/90", "T30/130", "T30/180"
+]
+COLD_CLASSES = ("T30", "T50")
+"""Meters for cold water. They are tested in cold water, and keep the stricter limit."""
+
+
 class WaterMeter(Spec):
     accuracy_class: Literal[1, 2]
     q3_m3_s: Positive
     ratio: Annotated[float, Field(gt=1.6)]
     """Q3/Q1."""
+    temperature_class: TemperatureClass | None = None
+    """It selects the limit above Q2. Without it, the temperature of the test's water does."""
+    in_service: bool = False
+    """Limits double for a meter that has been in use."""
 
 
 class WaterMeterZone(TypedDict):
@@ -93,15 +104,16 @@ class WaterMeterLimits(TypedDict):
 
 def water_meter_limits(meter: WaterMeter) -> WaterMeterLimits:
     """The maximum permissible errors of OIML R 49, from Q1 to Q2 = 1.6 Q1 and to Q4 = 1.25 Q3."""
-    lower, upper, hot = {1: (0.03, 0.01, 0.02), 2: (0.05, 0.02, 0.03)}[meter.accuracy_class]
+    when_new = {1: (0.03, 0.01, 0.02), 2: (0.05, 0.02, 0.03)}[meter.accuracy_class]
+    lower, cold, hot = (2 * limit if meter.in_service else limit for limit in when_new)
     q1 = meter.q3_m3_s / meter.ratio
     q2, q4 = 1.6 * q1, 1.25 * meter.q3_m3_s
-    return {
-        "limits": [
-            {"from_m3_s": q1, "to_m3_s": q2, "tolerance_rel": lower},
-            {"from_m3_s": q2, "to_m3_s": q4, "tolerance_rel": upper, "hot_tolerance_rel": hot},
-        ]
-    }
+    upper: WaterMeterZone = {"from_m3_s": q2, "to_m3_s": q4, "tolerance_rel": cold}
+    if meter.temperature_class is None:
+        upper["hot_tolerance_rel"] = hot
+    elif meter.temperature_class not in COLD_CLASSES:
+        upper["tolerance_rel"] = hot
+    return {"limits": [{"from_m3_s": q1, "to_m3_s": q2, "tolerance_rel": lower}, upper]}
 
 
 class TwoResults(Spec):

@@ -24,6 +24,7 @@ Topic = Literal[
     "outside-range",
     "uncertainty-against-limit",
     "incomplete-uncertainty",
+    "same-sign",
 ]
 
 

@@ -10,6 +10,7 @@ from flowlab.metrology.meters.conformity import Rule
 from flowlab.metrology.meters.figures import Direction, Stage
 from flowlab.metrology.meters.limits import Capability, Zone
 from flowlab.metrology.meters.reading import Meter, Reading
+from flowlab.metrology.meters.water_meters import WaterMeterSize
 from flowlab.metrology.references.any_rig import AnyRig
 from flowlab.metrology.references.gauged import AnyReadings
 from flowlab.metrology.rigs.rig_run import RunReadings
@@ -92,6 +93,10 @@ class MeterCalibration(Spec):
     zero_tests: list[ZeroTest] = Field(default_factory=list, max_length=100)
     zero_limit: NonNegative | None = None
     """The flow that the meter may show at rest, in m³/s or kg/s as it measures."""
+    water_meter: WaterMeterSize | None = None
+    """With it, conformity needs a point at each of Q1, Q2 and Q3."""
+    same_sign_rule: bool = False
+    """If all errors have one sign, one of them must be within half its limit."""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

@@ -5,7 +5,8 @@ from flowlab.metrology.meters.figures import Direction, ReviewItem, Stage, Topic
 
 _KEYS: dict[Topic, str] = {
     "unassessed-points": (
-        "point-missing point-off-plan not-retested not-repeated outside-limits zero-missing"
+        "point-missing point-off-plan not-retested not-repeated outside-limits zero-missing "
+        "water-meter-flow"
     ),
     "missing-runs": "runs-missing",
     "suspect-readings": (
@@ -22,6 +23,7 @@ _KEYS: dict[Topic, str] = {
         "no-repeatability ammeter line-thermometer line-pressure-gauge line-pressure "
         "density-curvature master-drift master-temperature master-pressure master-points"
     ),
+    "same-sign": "same-sign",
 }
 TOPICS: dict[str, Topic] = {key: topic for topic, keys in _KEYS.items() for key in keys.split()}
 """By a finding's key. The other findings are about the rig itself, or are advice to the lab."""

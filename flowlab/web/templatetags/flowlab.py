@@ -26,13 +26,13 @@ register.filter("worded", wording)
 
 _TONES = {
     "good": "pass signed computed conforms active valid in-date done entered in-control intact "
-    "unchanged sent captured used",
+    "unchanged sent captured used certified certificate-sent",
     "bad": "fail failed does-not-conform overdue void voided revoked withdrawn out-of-control "
     "refused altered locked expired missing cut-off saturated overlapping several gap order "
-    "repeated background decay atypical verdict-changes",
+    "repeated background decay atypical verdict-changes no-result",
     "warn": "advice incomplete returned due-soon outdated superseded conditional-pass "
     "conditional-fail figures-change uncertain captured-and-changed unfit",
-    "busy": "pending running draft sending",
+    "busy": "pending running draft sending measuring measured in-review",
 }
 
 

@@ -1,0 +1,34 @@
+"""What a certificate says of the procedure by which the meter was calibrated."""
+
+from django.utils.translation import gettext as _
+
+from calibrations.procedures.changes import SENTENCES
+from reports.certificates.facts import CertificateSnapshot, VersionFacts
+from reports.documents.base import Question
+
+
+def named(snapshot: CertificateSnapshot) -> str:
+    """Return the stored procedure with its version, or else what was typed on the job."""
+    facts = snapshot["facts"]
+    if (procedure := facts.get("procedure")) is None:
+        return facts["job"]["procedure"]
+    text = _with_version(procedure)
+    if procedure["changes"]:
+        text = _("%s, with deviations") % text
+    if model := facts.get("meter_model"):
+        names = {"procedure": text, "model": _with_version(model)}
+        text = _("%(procedure)s; meter model %(model)s") % names
+    return text
+
+
+def _with_version(stored: VersionFacts) -> str:
+    return _("%(name)s, version %(version)d") % stored
+
+
+def questions(snapshot: CertificateSnapshot) -> list[Question]:
+    """A certificate may not name a procedure without saying where the work left it."""
+    procedure = snapshot["facts"].get("procedure")
+    if not (procedure and procedure["changes"]):
+        return []
+    lines = [str(SENTENCES[key]) for key in procedure["changes"]]
+    return [Question("procedure-changed", _("Departures from the procedure"), lines)]

@@ -1,0 +1,1 @@
+"""Each meter on its way through the lab, from received to dispatched."""
