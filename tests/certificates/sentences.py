@@ -40,6 +40,7 @@ PARTS = {
         "_points_in_brief",
         "instruments_sheet",
     ),
+    "calibrations/procedures/changes.py": ("SENTENCES",),
     "reports/snapshot.py": ("MEANING",),
 }
 """Files of which certificates use only these names."""
