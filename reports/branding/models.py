@@ -160,15 +160,13 @@ class OwnWording(Record):
 
     def clean(self) -> None:
         if self.english not in languages.catalogue():
-            raise ValidationError({"english": _("Certificates have no such sentence.")})
+            raise ValidationError({"english": _("Flowlab has no such sentence.")})
         self.text = " ".join(self.text.split())
         needed = placeholders.of(self.english)
         if placeholders.of(self.text) != needed or placeholders.has_stray_brace(self.text):
-            message = _("This sentence takes no placeholder. Leave out braces, “%s” and “%d”.")
-            if needed:
-                keep = _("Keep these placeholders exactly as they are, and add no others: %s")
-                message = keep % ", ".join(needed)
-            raise ValidationError({"text": message})
+            keep = _("Keep these placeholders exactly as they are, and add no others: %s")
+            none = _("This sentence takes no placeholder. Leave out braces, “%s” and “%d”.")
+            raise ValidationError({"text": keep % ", ".join(needed) if needed else none})
         if self.english in _VERDICTS:
             self._require_a_verdict_of_its_own()
 

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from statistics import fmean
 from typing import Any
@@ -34,7 +34,7 @@ class Group:
     """The table's rows for one stage and direction."""
 
     title: str
-    rows: list[tuple[list[str], str]]
+    rows: Sequence[tuple[list[str], str]]
     """Each point's figures, and its verdict."""
 
 
@@ -45,10 +45,11 @@ def context(snapshot: CertificateSnapshot) -> dict[str, Any]:
     columns, has_few = columns_of(view), len(points) <= FEW_ROWS
     chart = side_by_side.chart(snapshot, lambda: curve.plain_chart(view, of))
     shared = page.shared_context(snapshot, short=True)
+    has_deviations = shared["reservations"] or wording.departures(snapshot)
     return shared | {
         "condition_rows": _side_by_side(shared["conditions"]),
         "columns": columns,
-        "is_long": len(points) > MANY_ROWS or not (has_few or _has_deviations(snapshot, shared)),
+        "is_long": len(points) > MANY_ROWS or not (has_few or has_deviations),
         "has_many_rows": len(points) > MANY_ROWS,
         "width": len(columns) + bool(view.given["limits"]),
         "groups": _groups(view, columns, bool(snapshot["facts"]["calibration"]["adjustment"])),
@@ -58,10 +59,6 @@ def context(snapshot: CertificateSnapshot) -> dict[str, Any]:
         "chart": replace(chart, height=TALL_CHART if has_few else LOW_CHART),
         "standards": _standards(snapshot),
     }
-
-
-def _has_deviations(snapshot: CertificateSnapshot, shared: dict[str, Any]) -> bool:
-    return bool(shared["reservations"] or wording.departures(snapshot))
 
 
 def _side_by_side(conditions: list[tuple[str, str]]) -> list[list[tuple[str, str]]]:

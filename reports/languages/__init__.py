@@ -26,8 +26,17 @@ def catalogue() -> dict[str, dict[str, str]]:
     sentences: dict[str, dict[str, str]] = {}
     for file in sorted(files(__name__).iterdir(), key=lambda each: each.name):
         if file.name.endswith(".toml"):
-            sentences |= tomllib.loads(file.read_text("utf-8"))
+            sentences |= _read(file.name)
     return sentences
+
+
+def is_of_emails(sentence: str) -> bool:
+    return sentence in _read("emails.toml")
+
+
+@cache
+def _read(name: str) -> dict[str, dict[str, str]]:
+    return tomllib.loads((files(__name__) / name).read_text("utf-8"))
 
 
 class _Translator:
