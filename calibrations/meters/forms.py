@@ -204,7 +204,9 @@ class UnitSelect(forms.Select):
         for slug, output in outputs.OUTPUTS.items():
             for unit in output.quantity.units:
                 self.slugs[unit].append(slug)
-        super().__init__(choices=[(unit, unit) for unit in ("", *self.slugs)])
+        super().__init__(
+            {"class": "form-select"}, choices=[(unit, unit) for unit in ("", *self.slugs)]
+        )
 
     def create_option(self, name: str, value: Any, *args: Any, **kwargs: Any) -> dict[str, Any]:
         option = super().create_option(name, value, *args, **kwargs)

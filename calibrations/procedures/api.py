@@ -15,6 +15,8 @@ from flowlab.api.idempotency import idempotent
 from flowlab.api.typed import typed
 from flowlab.api.viewsets import RecordFilter, Records, RecordViewSet
 
+_MAY_BE_SENT_WITH_PRESET = ("name", "plan", "specification", "same_sign_rule", "certificate_layout")
+
 
 class ProcedureFilter(RecordFilter):
     class Meta:
@@ -50,11 +52,10 @@ class ProcedureViewSet(VersionedViewSet):
         sent = self.request.data
         if both := [name for name in ("limits", "q3_m3_s", "ratio") if name in sent]:
             raise ValidationError(dict.fromkeys(both, _("Give either this or oiml_r49.")))
-        settings = services.water_meter_settings(dict(preset), record.flow_unit)
-        defaults = {} if record.pk else services.water_meter_defaults(settings, record.meter_model)
-        for name, value in (defaults | settings).items():
-            if name not in sent:
-                setattr(record, name, value)
+        kept = {name: getattr(record, name) for name in _MAY_BE_SENT_WITH_PRESET if name in sent}
+        services.fill_for_water_meters(record, dict(preset), record.flow_unit)
+        for name, value in kept.items():
+            setattr(record, name, value)
 
     @extend_schema(responses=serializers.ProcedureSerializer(many=True), filters=False)
     @action(detail=True, pagination_class=None)

@@ -15,9 +15,18 @@ from calibrations.procedures.models import MeterModel, Procedure, size_text
 from flowlab.history import entries
 from flowlab.units import RATIO, TEMPERATURE_STEP, VOLUME_FLOW
 from flowlab.web.sheets import Col, Sheet
+from installations.models import Installation
 
 Facts = list[tuple[Any, Any]]
 USUAL_FLOW_UNIT = "m³/h"
+"""Q3 is marked on a water meter in this unit."""
+
+
+def lab_flow_unit() -> str:
+    """Return the display unit of flow that the lab's rigs agree on, or else nothing."""
+    rigs = Installation.objects.in_service()
+    chosen = {rig.display_units.get(VOLUME_FLOW.name, "") for rig in rigs} - {""}
+    return chosen.pop() if len(chosen) == 1 else ""
 
 
 def unit_of(own: MeterSettings, flow_unit: str) -> str:

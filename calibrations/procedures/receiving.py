@@ -199,7 +199,10 @@ def _fitting_rig(job: CalibrationJob) -> Installation:
     if len(rigs) > 1:
         rigs = [rig for rig in rigs if not job.flows_out_of_range(rig)]
     if len(rigs) != 1:
-        message = _("The procedure names no installation. Choose one.")
+        if rigs:
+            message = _("Several installations can give these flows. Choose one.")
+        else:
+            message = _("No installation can give all of these flows. Check them, or choose one.")
         raise ValidationError({"installation": message})
     return rigs[0]
 

@@ -6,6 +6,7 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
 
 from calibrations.meters.models import CalibrationJob, Meter, MeterCalibration
 from calibrations.procedures import changes, copying, receiving
@@ -14,6 +15,9 @@ from calibrations.procedures.receiving import Delivery, Received
 from calibrations.procedures.serials import Serial
 from flowlab.accounts.models import User
 from flowlab.history import services as history
+
+NOT_RECORDED = gettext_noop("Not recorded")
+"""Stored in English as the condition on receipt. A certificate translates it."""
 
 
 def newer_version(last: MeterCalibration) -> Procedure | None:
@@ -43,7 +47,7 @@ def repeat(
         message = _("%(meter)s has already been received, for %(job)s.")
         raise history.Conflict(message % {"meter": meter, "job": twin.job})
     # The last visit's condition says nothing about this one.
-    condition = condition.strip() or _("Not recorded")
+    condition = condition.strip() or NOT_RECORDED
     interval_months = last.interval_months if _has_same_owner(last) else None
     if latest_version and (procedure := newer_version(last)):
         delivery = Delivery(

@@ -36,19 +36,20 @@ def copy_of(original: Procedure) -> Procedure:
     return Procedure(**settings | {"name": _("Copy of %s") % original.name})
 
 
-def water_meter_settings(preset: JsonObject, flow_unit: str) -> dict[str, Any]:
+def water_meter_settings(preset: JsonObject, flow_unit: str, q3_unit: str = "") -> dict[str, Any]:
     """Return the fields of a procedure for water meters, from their Q3, R and classes.
 
-    `preset` is the input of `water-meter-limits`, and may also give the `repeats`.
+    `preset` is the input of `water-meter-limits`, and may also give the `repeats`. The
+    specification states Q3 in `q3_unit`, as it is marked on the meters.
     """
     given = {key: value for key, value in preset.items() if value is not None}
     given.setdefault("temperature_class", "T30")
     repeats = given.pop("repeats", USUAL_REPEATS)
     try:
-        flow_unit = units.VOLUME_FLOW.unit(flow_unit)
+        flow_unit, q3_unit = map(units.VOLUME_FLOW.unit, (flow_unit, q3_unit or flow_unit))
     except units.NotUnderstood as error:
         raise ValidationError({"flow_unit": str(error)}) from error
-    specification, limits = water_meter_preset(given, flow_unit)
+    specification, limits = water_meter_preset(given, q3_unit)
     size = WaterMeterSize(q3_m3_s=given["q3_m3_s"], ratio=given["ratio"])
     flows = [_rounded(window.middle_m3_s, flow_unit) for window in size.windows()]
     return {
@@ -62,14 +63,28 @@ def water_meter_settings(preset: JsonObject, flow_unit: str) -> dict[str, Any]:
     }
 
 
-def water_meter_defaults(settings: dict[str, Any], model: MeterModel | None) -> dict[str, Any]:
-    """Return what a new procedure for water meters starts with, unless the lab says otherwise."""
-    size = settings["specification"].removeprefix("OIML R 49, ")
-    return {
-        "name": _("Water meters, %s") % size,
-        "output": model.output if model else "volume-total",
-        "certificate_layout": Procedure.CertificateLayout.SHORT,
-    }
+def fill_for_water_meters(
+    procedure: Procedure, preset: JsonObject, flow_unit: str, q3_unit: str = ""
+) -> None:
+    """Give a procedure the flows, limits and rules of a water meter. Nothing is saved."""
+    settings = water_meter_settings(preset, flow_unit, q3_unit)
+    old, new = (_size_in(each) for each in (procedure.specification, settings["specification"]))
+    if not procedure.name:
+        procedure.name = _("Water meters, %s") % new
+    elif procedure.q3_m3_s and old:
+        # A name that states the size must not go on stating the old one.
+        procedure.name = procedure.name.replace(old, new)
+    if not procedure.output:
+        model = procedure.meter_model
+        procedure.output = model.output if model else "volume-total"
+    if not (procedure.pk or procedure.certificate_layout):
+        procedure.certificate_layout = Procedure.CertificateLayout.SHORT
+    for name, value in settings.items():
+        setattr(procedure, name, value)
+
+
+def _size_in(specification: str) -> str:
+    return specification.removeprefix("OIML R 49, ")
 
 
 def _rounded(flow_m3_s: float, unit: str) -> float:

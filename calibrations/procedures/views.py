@@ -4,6 +4,7 @@ from functools import cached_property
 from typing import Any
 
 from django.contrib import messages
+from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
 from django.http import Http404
 from django.utils.translation import gettext_lazy as _
@@ -185,7 +186,7 @@ class EditProcedureView(EditVersionedPage):
     def new_record(self) -> Procedure:
         if original := self.named_in_query("copy", Procedure.objects.all()):
             return services.copy_of(original)
-        new = Procedure()
+        new = Procedure(flow_unit=display.lab_flow_unit() or display.USUAL_FLOW_UNIT)
         if model := self.named_in_query("meter_model", MeterModel.objects.live()):
             new.meter_model, new.output = model, model.output
         return new
@@ -195,13 +196,11 @@ class EditProcedureView(EditVersionedPage):
         """The small form that fills the large one in for a water meter."""
         own = self.record
         sized = own if own.q3_m3_s else own.meter_model or own
-        form = forms.WaterMeterForm(
+        return forms.WaterMeterForm(
             self.request.GET if "ratio" in self.request.GET else None,
             initial={"q3_m3_s": sized.q3_m3_s, "ratio": sized.ratio},
             auto_id="preset_%s",
         )
-        form.fields["q3_m3_s"].widget.unit = own.flow_unit  # type: ignore[attr-defined]
-        return form
 
     @property
     def offers_preset(self) -> bool:
@@ -216,16 +215,14 @@ class EditProcedureView(EditVersionedPage):
         return [(n, self.request.GET[n]) for n in ("copy", "meter_model") if n in self.request.GET]
 
     def _apply_preset(self) -> None:
-        own, unit = self.record, self.preset["q3_m3_s"].data[1]
+        own, (_text, q3_unit) = self.record, self.preset["q3_m3_s"].data
+        flow_unit = own.flow_unit if own.plan else display.lab_flow_unit() or q3_unit
         try:
-            settings = services.water_meter_settings(self.preset.cleaned_data, unit)
+            services.fill_for_water_meters(own, self.preset.cleaned_data, flow_unit, q3_unit)
         except Refusal as refusal:
             self.preset.add_error(None, str(refusal))
-            return
-        for name, value in services.water_meter_defaults(settings, own.meter_model).items():
-            setattr(own, name, getattr(own, name) or value)
-        for name, value in settings.items():
-            setattr(own, name, value)
+        except ValidationError as error:
+            self.preset.add_error("q3_m3_s", error.messages)
 
     def get_parts(self, **bound: Any) -> list[Any]:
         if not bound and self.preset.is_valid():

@@ -16,7 +16,7 @@ from installations import kinds
 from installations.display import instruments_sheet
 from installations.facts import outside_source
 from reports import languages
-from reports.certificates import reference_wording, statements, wording
+from reports.certificates import procedure_wording, reference_wording, statements, wording
 from reports.certificates.facts import CertificateSnapshot
 from reports.certificates.wording import CertifiedRun
 from reports.languages import side_by_side
@@ -30,6 +30,7 @@ def shared_context(snapshot: CertificateSnapshot, *, short: bool) -> dict[str, A
         "customer": facts["customer"],
         "meter": facts["meter"],
         "calibration": facts["calibration"],
+        "condition": procedure_wording.condition(snapshot),
         "job": facts["job"],
         "installation": facts["installation"],
         "accreditation": "" if unaccredited else snapshot["lab"]["accreditation"],

@@ -3,6 +3,7 @@
 from django.utils.translation import gettext as _
 
 from calibrations.procedures.changes import SENTENCES
+from calibrations.procedures.repeating import NOT_RECORDED
 from reports.certificates.facts import CertificateSnapshot, VersionFacts
 from reports.documents.base import Question
 
@@ -23,6 +24,12 @@ def named(snapshot: CertificateSnapshot) -> str:
 
 def _with_version(stored: VersionFacts) -> str:
     return _("%(name)s, version %(version)d") % stored
+
+
+def condition(snapshot: CertificateSnapshot) -> str:
+    """Return the condition on receipt as it was typed, or say in the language that it was not."""
+    stored = snapshot["facts"]["calibration"]["condition"]
+    return _(NOT_RECORDED) if stored == NOT_RECORDED else stored
 
 
 def questions(snapshot: CertificateSnapshot) -> list[Question]:

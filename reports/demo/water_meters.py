@@ -62,14 +62,13 @@ def _procedure(operator: User) -> Procedure:
         resolution_m3=0.0005,
         **SIZE,
     )
-    settings = procedures.water_meter_settings(SIZE | {"accuracy_class": 2}, "m³/h")
     procedure = Procedure(
         installation=rig,
         meter_model=history.create(model, operator),
         pressure_gauge=rig.instruments.get(code="P-2"),
         conditions="Simulated: horizontal, with ten diameters of straight pipe before each meter.",
-        **procedures.water_meter_defaults(settings, model) | settings,
     )
+    procedures.fill_for_water_meters(procedure, SIZE | {"accuracy_class": 2}, "m³/h")
     return history.create(procedure, operator)
 
 

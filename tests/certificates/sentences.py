@@ -41,6 +41,7 @@ PARTS = {
         "instruments_sheet",
     ),
     "calibrations/procedures/changes.py": ("SENTENCES",),
+    "calibrations/procedures/repeating.py": ("NOT_RECORDED",),
     "reports/snapshot.py": ("MEANING",),
 }
 """Files of which certificates use only these names."""

@@ -121,3 +121,9 @@ def test_a_procedure_is_made_from_q3_and_r_and_edited_on_its_page(lab, pages):
     operator.post(path, form_values(operator.get(path)))
     assert Procedure.objects.latest("pk").limits == procedure.limits
     assert Procedure.objects.count() == 3
+
+    path = f"/procedures/{procedure.pk}/edit/?{query.replace('315', '400')}&temperature_class=T90"
+    operator.post(path, form_values(operator.get(path)) | {"reason": "A wider range"})
+    procedure.refresh_from_db()
+    assert procedure.name == "Water meters, class 2, Q3 = 4000 l/h, Q3/Q1 = 400, T90"
+    assert procedure.limits[0]["from_m3_s"] == pytest.approx(10 / 3.6e6)

@@ -112,8 +112,9 @@ class JobView(RecordPage):
 
     def _facts(self) -> list[tuple[Any, Any]]:
         job = self.record
+        degrees = job.installation.display_units.get(TEMPERATURE.name, "")
         measured = (
-            (_("Room temperature"), job.ambient_temperature_c, TEMPERATURE, ""),
+            (_("Room temperature"), job.ambient_temperature_c, TEMPERATURE, degrees),
             (_("Relative humidity"), job.ambient_humidity_rel, RATIO, "%"),
             (_("Largest spread of temperature"), job.temperature_spread_k, TEMPERATURE_STEP, ""),
         )
