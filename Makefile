@@ -24,6 +24,7 @@ test: $(VENV)/.test
 	$(PYTEST) -m "not slow" $(ARGS)
 
 test-system: $(VENV)/.test
+	-$(BIN)/python -m tests.instruments.peers
 	$(PYTEST) -m slow $(ARGS)
 
 lint: $(VENV)/.lint
