@@ -11,7 +11,7 @@ from typing import Any
 
 import psycopg
 from django.conf import settings
-from django.db.backends.postgresql import base
+from django.db.backends.postgresql import base, operations
 
 from flowlab.database import unlimited
 
@@ -19,7 +19,15 @@ SILENCE_S = 5.0
 """After this long without an answer, the server is asked whether it is alive."""
 
 
+class Operations(operations.DatabaseOperations):
+    # Django's own compiler for PostgreSQL inserts many rows as arrays. To escape the results'
+    # long JSON for an array takes several times as long as to compute them.
+    compiler_module = "django.db.models.sql.compiler"
+
+
 class DatabaseWrapper(base.DatabaseWrapper):
+    ops_class = Operations
+
     def get_new_connection(self, conn_params: dict[str, Any]) -> Any:
         connection = super().get_new_connection(conn_params)
         wait = connection.wait
