@@ -49,6 +49,7 @@ class Channel(Settings):
     instrument: Annotated[str, Field(min_length=1)] | None = None
     ask_serial: bool = True
     resets: bool = False
+    inverted: bool = False
     every_s: Annotated[float, Field(ge=0.02, le=600)] = 0.1
     timeout_s: Seconds = 2.0
     rest_s: Seconds = 2.0
@@ -93,6 +94,8 @@ class Channel(Settings):
             raise ValueError("Add the `unit` in which `rest_band` is given.")
         if self.resets and not self.is_counter:
             raise ValueError("Only a timer, a counter or a total can have `resets`.")
+        if self.inverted and self.quantity != "gate":
+            raise ValueError("Only a gate can be `inverted`.")
         if self.lowest is not None and self.highest is not None and self.lowest >= self.highest:
             raise ValueError("`lowest` must be less than `highest`.")
         return self

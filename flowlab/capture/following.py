@@ -25,6 +25,8 @@ class _Running:
     gate_opened: float | None = None
     gate_closed: float | None = None
     settled: float | None = None
+    asked_at: float = -math.inf
+    """When the counters were last looked at, which takes a while after a long filling."""
     problem: str = ""
 
 
@@ -65,7 +67,11 @@ class Follower:
             opened = self._opening(history, event)
         if running and running.settled is not None:
             late = event.at - running.settled > self._wait_s
-            if opened is not None or late or not self._awaits_a_counter(running, event.at):
+            if (
+                opened is not None
+                or late
+                or not self._awaits_a_counter(running, running.settled, event.at)
+            ):
                 finished = self._finish(running, event.at if opened is None else opened)
         if opened is not None:
             self._running = _Running(opened, flowed=event.at)
@@ -141,11 +147,13 @@ class Follower:
         moment = max(moments, default=running.flowed + longest_rest)
         return moment if moment <= now else None
 
-    def _awaits_a_counter(self, running: _Running, now: float) -> bool:
+    def _awaits_a_counter(self, running: _Running, settled: float, now: float) -> bool:
         """Hardware keeps its result, so a timer or counter whose cable is out can be read later."""
-        assert running.settled is not None  # noqa: S101
+        if now - running.asked_at < 0.1:
+            return True
+        running.asked_at = now
         moments = (running.opened, running.flowed)
-        span = Span(*moments, running.settled, now, moments)
+        span = Span(*moments, settled, now, moments)
         for history in self.histories.values():
             channel = history.channel
             awaited = channel.is_counter or (channel.settles and not channel.is_scale)

@@ -51,7 +51,7 @@ class Link:
 
     def __init__(self, address: str, settings: str):
         baud, bits, parity, stop = port_settings(settings)
-        if os.path.realpath(address).startswith("/dev/pts/"):
+        if os.name == "posix" and os.path.realpath(address).startswith("/dev/pts/"):
             # A virtual port has no parity, and Linux refuses to set one a second time.
             bits, parity = 8, "N"
         try:

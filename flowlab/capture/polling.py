@@ -24,6 +24,8 @@ class Converter:
         self.channel = channel
         self._unit = channel.units.unit(channel.unit) if channel.units and channel.unit else ""
         """Without one in the configuration, the first frame's unit is the only one accepted."""
+        self._wrong_unit = ""
+        """What is wrong with the last unit that was named. It holds for frames that name none."""
         self._changed: tuple[Decimal, float] | None = None
         if channel.units and self._unit:
             channel.units.line(self._unit)  # The first conversion is slow, so it is done now.
@@ -33,6 +35,8 @@ class Converter:
         self._check_number(frame)
         self._check_age(frame, at)
         value, digit = float(frame.number), 10.0 ** min(15, int(frame.number.as_tuple().exponent))
+        if self.channel.inverted:
+            value = 1 - value
         if units := self.channel.units:
             value = units.to_si(value, self._unit)
             digit *= float(units.line(self._unit)[0])
@@ -45,21 +49,20 @@ class Converter:
                 message = f"The value has the unit “{frame.unit}”, but should have none."
                 raise NoReading("unit", frame.raw, message)
             return
-        if not frame.unit:
-            if not self._unit:
-                subject = (
-                    "The scale is moving, so it" if frame.stable is False else "The instrument"
-                )
-                raise NoReading("unit", frame.raw, f"{subject} sent no unit.")
-            return
-        try:
-            unit = units.unit(frame.unit)
-        except NotUnderstood as error:
-            raise NoReading("unit", frame.raw, str(error)) from error
-        if self._unit and unit != self._unit:
-            message = f"The instrument shows {unit} in place of {self._unit}. Set it back."
-            raise NoReading("unit", frame.raw, message)
-        self._unit = unit
+        if frame.unit:
+            try:
+                unit = units.unit(frame.unit)
+            except NotUnderstood as error:
+                self._wrong_unit = str(error)
+            else:
+                self._unit = self._unit or unit
+                changed = f"The instrument shows {unit} in place of {self._unit}. Set it back."
+                self._wrong_unit = "" if unit == self._unit else changed
+        if self._wrong_unit:
+            raise NoReading("unit", frame.raw, self._wrong_unit)
+        if not self._unit:
+            subject = "The scale is moving, so it" if frame.stable is False else "The instrument"
+            raise NoReading("unit", frame.raw, f"{subject} sent no unit.")
 
     def _check_number(self, frame: Frame) -> None:
         channel, number = self.channel, frame.number

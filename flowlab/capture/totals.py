@@ -11,6 +11,8 @@ _SWING = 0.05
 """By this share of the quantity collected, the jet and the waves may lift a tank's reading."""
 _FIT = 0.03
 """Across a gap, the values must follow the filling within this share of the quantity collected."""
+_COARSE_STILL_S = 10.0
+_RESETS_ADVICE = " If it starts from zero each time, set `resets = true`."
 
 
 class Unfit(Exception):
@@ -56,6 +58,9 @@ def end_of(history: History, span: Span) -> Sample:
         raise Unfit(f"There was no value {state} after the filling.{why}")
     if channel.settles:
         return rests[0]
+    still_s = _time_to_stand_still(history, span)
+    if not (rests := [rest for rest in rests if _stood_still(history, rest, still_s)]):
+        raise Unfit(f"The value did not stand still for {still_s:.0f} s after the filling.")
     changed_at = _first_change(history, span)
     if fresh := [rest for rest in rests if changed_at is not None and rest.at >= changed_at]:
         # A slow display may still catch up while the scale settles, and a controller may clear it.
@@ -64,6 +69,23 @@ def end_of(history: History, span: Span) -> Sample:
     if channel.quantity == "time" or (channel.resets and rests[0].value):
         raise Unfit("The value did not change in this filling, so it is an old one.")
     return rests[0]
+
+
+def _time_to_stand_still(history: History, span: Span) -> float:
+    """A display that is seldom renewed seems to stand still between two of its steps."""
+    samples = history.between(span.opened, span.settled)
+    steps = [(b.at, b.value - a.value) for a, b in pairwise(samples) if b.value > a.value]
+    if len(steps) < 4:
+        return 0.0
+    needed_s = 1.5 * median(later[0] - earlier[0] for earlier, later in pairwise(steps))
+    # If it steps by single digits, then what it can hide is only its resolution.
+    is_coarse = median(size for _, size in steps) < 1.5 * samples[-1].digit
+    return min(needed_s, _COARSE_STILL_S) if is_coarse else needed_s
+
+
+def _stood_still(history: History, sample: Sample, seconds: float) -> bool:
+    earlier = history.before(sample.at - seconds) or history.samples[0]
+    return abs(sample.value - earlier.value) <= history.band(sample)
 
 
 def _first_change(history: History, span: Span) -> float | None:
@@ -87,6 +109,9 @@ def start_and_end(history: History, span: Span) -> tuple[Sample | None, Sample]:
         span = replace(span, opened=rest.at)
     start = None if channel.resets else start_of(history, span.opened)
     end = end_of(history, span)
+    still_s = _time_to_stand_still(history, span) if channel.is_counter else 0.0
+    if start and not _stood_still(history, start, still_s):
+        raise Unfit("The value was not standing still before the filling.")
     samples = history.between(start.at if start else span.opened, end.at)
     require_one_instrument(samples)
     for fault in history.faults_between(span.opened, end.at):
@@ -134,9 +159,6 @@ def _require_no_fall(history: History, samples: list[Sample], start: float, end:
         if highest - value > allowed:
             advice = "" if history.channel.settles or history.channel.resets else _RESETS_ADVICE
             raise Unfit(f"The value ran backwards during the filling.{advice}")
-
-
-_RESETS_ADVICE = " If it starts from zero each time, set `resets = true`."
 
 
 def _require_no_jump(

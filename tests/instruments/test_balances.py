@@ -157,6 +157,13 @@ def test_a_changed_unit_is_no_number_until_it_is_set_back():
     assert grams.reason == "unit"
 
 
+def test_a_moving_sartorius_keeps_the_unit_that_it_last_named():
+    units = iter([b"kg ", b"   ", b"lb ", b"   ", b"kg ", b"   "])
+    with Scripted(lambda _: b"+      2.5 %s\r\n" % next(units)) as balance:
+        answers = polled("sbi", balance.address, 6)
+    assert [getattr(each, "value", None) for each in answers] == [2.5, 2.5, None, None, 2.5, 2.5]
+
+
 def test_a_late_answer_is_not_taken_for_the_next_and_the_serial_number_is_asked_again():
     serials, weights = iter([b"B1", b"B2"]), iter([[0.7, b"S S 1 kg\r\n"], b"S S 2 kg\r\n"])
 

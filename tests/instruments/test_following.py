@@ -137,6 +137,22 @@ def test_a_slow_filling_that_passes_for_rest_gives_no_short_mass(net, timer):
     assert masses or (timer == "latched" and net < 25)
 
 
+@BOTH_WAYS
+def test_a_total_that_is_seldom_renewed_is_awaited_but_never_read_on_the_fly(without):
+    for offset in range(5):
+        bench = Bench(without=without, flying={"quantity": "count"})
+
+        def renewed(t, offset=offset):
+            return (t + offset) // 5 * 5 - offset
+
+        # The second meter has no gate: it counts until the pump is stopped.
+        bench.changes["pulses"] = lambda t, _, bench=bench: bench.truth("pulses", renewed(t))
+        bench.changes["flying"] = lambda t, _: 1000 * min(renewed(t) + 5, 55)
+        [filling] = bench.run(after_s=30)
+        assert numbers(filling) == bench.expected()
+        assert "not standing still" in errors(filling)["flying"]
+
+
 def test_a_pause_does_not_pair_half_of_the_mass_with_all_of_the_time():
     bench = Bench(without=["gate"])
 

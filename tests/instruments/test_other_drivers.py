@@ -38,7 +38,7 @@ def scpi(reading, errors=()):
 def test_scpi_frames():
     (no_result, _), (two_seconds, meaning) = frames("scpi")
     with scpi(two_seconds.encode()) as counter:
-        sample = polled("scpi", counter.address, ask_serial=True, query="FETC?", **TIMER)
+        sample = polled("scpi", counter.address, ask_serial=True, **TIMER)
     assert (sample.value, sample.raw) == (meaning["value"], two_seconds)
     assert sample.serial == "MY50000001"
     assert set(counter.heard.split()) == {b"*IDN?", b"FETC?", b"SYST:ERR?"}
@@ -181,6 +181,16 @@ def test_the_status_register_overrules_a_last_good_value():
         for registers[9] in ("0000", "0009"):
             assert polled("modbus-tcp", terminal.address, **scale).reason == "device fault"
     assert set(terminal.heard[7::12]) == {4}
+
+
+def test_a_gate_is_one_bit_and_may_be_inverted():
+    gate = {"quantity": "gate", "type": "uint16", "register": 0, "numbered_from": 0}
+    with modbus_tcp({0: "0004"}) as controller:
+        assert polled("modbus-tcp", controller.address, bit=2, **gate).value == 1
+        assert polled("modbus-tcp", controller.address, bit=2, inverted=True, **gate).value == 0
+        assert (
+            polled("modbus-tcp", controller.address, **gate).message == "A gate is 0 or 1, not 4."
+        )
 
 
 def test_an_answer_to_another_question_or_an_inexact_count_is_refused():

@@ -57,14 +57,15 @@ class Scpi(Channel):
         "make `timeout_s` longer than one measurement takes."
     )
 
-    query: Annotated[str, AfterValidator(reading_query)] = "READ?"
+    query: Annotated[str, AfterValidator(reading_query)] | None = None
     ask_errors: bool = True
 
     def read(self, link: Link) -> Frame:
         if self.ask_errors and not link.notes.get("old errors read"):
             self._errors(link)
             link.notes["old errors read"] = True
-        raw = self._answer(link, self.query)
+        # READ? starts a new measurement, which would spoil one that the gate has started.
+        raw = self._answer(link, self.query or ("FETC?" if self.is_counter else "READ?"))
         errors = self._errors(link) if self.ask_errors else []
         frame = parse(raw)
         if errors:
