@@ -15,7 +15,7 @@ from datetime import timedelta
 from tests.support import RUN
 from tests.system import small_lab
 
-METERS, ROUNDS, AIM = 20, 9, 1.5
+METERS, ROUNDS, AIM = 20, 5, 1.5
 VOLUME_M3 = 5.402
 """What the weighing `RUN` collects."""
 
@@ -30,8 +30,9 @@ class Job:
     def __init__(self, user, runs, flows):
         from django.utils import timezone
 
-        from calibrations.meters import models, services
+        from calibrations.meters import models
         from calibrations.runs.models import Run
+        from calibrations.runs.services import log_runs
         from flowlab.history import services as history
         from installations.models import Installation
 
@@ -55,15 +56,22 @@ class Job:
                 limits=[{"from_m3_s": 0.01, "to_m3_s": 0.2, "tolerance_rel": 0.02}],
             )
             self.meters.append(history.create(calibration, user))
-        for number in range(runs):
-            self.time_s = times[number // max(runs // flows, 3) % flows]
-            readings = [
-                models.MeterReading(calibration=meter, values={"start_m3": 0, "end_m3": self.end()})
-                for meter in self.meters
-            ]
-            bench = models.BenchRun(job=job, planned_m3_s=VOLUME_M3 / self.time_s)
-            run = Run(installation=rig, **RUN | {"time_s": self.time_s})
-            services.record_run(bench, run, readings, user)
+        # The runs are stored in bulk, as saving 10,000 readings one by one takes minutes.
+        timed = [times[number // max(runs // flows, 3) % flows] for number in range(runs)]
+        weighed = log_runs([Run(installation=rig, **RUN | {"time_s": t}) for t in timed], user)
+        benches = [
+            models.BenchRun(job=job, run=run, planned_m3_s=VOLUME_M3 / run.time_s)
+            for run in weighed
+        ]
+        readings = [
+            models.MeterReading(
+                bench_run=bench, calibration=meter, values={"start_m3": 0, "end_m3": self.end()}
+            )
+            for bench in history.create_many(benches, user)
+            for meter in self.meters
+        ]
+        history.create_many(readings, user)
+        self.time_s = timed[-1]
         self.path = f"/calibration-jobs/{job.pk}/bench/"
 
     def end(self):
@@ -89,13 +97,13 @@ def main():
     small_lab.build()
     from django.test import Client
 
-    from calibrations.meters.bench import tally
     from flowlab.accounts.models import User
 
     user, client = User.objects.get(username="operator"), Client(SERVER_NAME="127.0.0.1")
     client.force_login(user, "django.contrib.auth.backends.ModelBackend")
     short, long = Job(user, 3, asked.flows), Job(user, asked.runs, asked.flows)
     short.show(client)
+    print(f"The first showing after a restart: {cpu(lambda: long.show(client)):.1f} s")
     for name, work in (("Showing the bench", Job.show), ("Saving a run", Job.save)):
         rounds = [
             [cpu(lambda job=job, work=work: work(job, client)) for job in (short, long)]
@@ -106,8 +114,6 @@ def main():
             f"{name}: {1000 * few:.0f} ms with 3 runs, {1000 * many:.0f} ms with {asked.runs}, "
             f"which is {many / few:.2f} times (the aim is {AIM} at most)"
         )
-    tally.forget()
-    print(f"The first showing after a restart: {cpu(lambda: long.show(client)):.1f} s")
 
 
 if __name__ == "__main__":

@@ -104,7 +104,6 @@ def test_runs_from_the_api_are_followed_and_old_jobs_are_forgotten(
     work, monkeypatch, django_capture_on_commit_callbacks
 ):
     meter = work.meter()
-    tally.forget()
     for error in (0.01, 0.03):
         with django_capture_on_commit_callbacks(execute=True):
             work.run({meter: error})

@@ -213,12 +213,6 @@ def keep_up(job: CalibrationJob) -> None:
         tallies(job, list(job.calibrations.filter(void_reason="")))
 
 
-def forget() -> None:
-    """Start afresh, as after a restart."""
-    with _LOCK:
-        _HELD.clear()
-
-
 def _hold(job: int, tally: _JobTally) -> None:
     with _LOCK:
         _HELD[job] = tally

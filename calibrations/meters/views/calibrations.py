@@ -35,10 +35,6 @@ from flowlab.web.pages import Action, RecordFormPage, RecordPage
 from flowlab.web.sheets import Col, Display, Sheet
 
 
-def shown_of(evaluation: Evaluation) -> Shown:
-    return evaluation.shown
-
-
 class CalibrationView(RecordPage):
     model = MeterCalibration
     route = "calibration"
@@ -65,7 +61,7 @@ class CalibrationView(RecordPage):
         own, evaluation = self.record, results.evaluate(self.record)
         unit, flow_unit = own.shown_unit, own.job.flow_unit
         if not evaluation.refusal:
-            shown = shown_of(evaluation)
+            shown = evaluation.shown
             pages = {f"Zero test {t.pk}": t.get_absolute_url() for t in evaluation.zero_tests}
             kwargs["zero_tests"] = point_sheets.zero_tests(shown, pages)
             kwargs |= self._results(shown) if shown.result["stages"] else {}
@@ -137,7 +133,7 @@ def _runs_sheet(evaluation: Evaluation) -> Sheet | None:
         unit = own.shown_unit
         columns.append(Col(lambda row: reading_text(own.spec, unit, row["reading"]), _("Reading")))
     else:
-        shown = shown_of(evaluation)
+        shown = evaluation.shown
         runs, note = shown.runs, run_sheets.how_to_recompute(shown)
         columns += run_sheets.columns(shown)
     if any(reading.left_out for reading in evaluation.readings):
