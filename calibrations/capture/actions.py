@@ -146,7 +146,11 @@ class Actions:
     def _set_task(self, step: Step) -> None:
         if self.station.simulated:
             long = any(slot.source.recorded for slot in self.slots)
-            wanted = {"flow_m3_s": step.flow_m3_s, "load_kg": step.load_kg, "long": long}
+            wanted: dict[str, Any] = {
+                "flow_m3_s": step.flow_m3_s,
+                "load_kg": step.load_kg,
+                "long": long,
+            }
             # Asked again for the same step, the simulated operator must not do it twice.
             place = [self.station.live.last_filling, step.row, step.load_kg]
             wanted["id"] = f"{self.right['since']} {place}" if self.right else uuid.uuid4().hex

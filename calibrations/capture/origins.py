@@ -16,6 +16,7 @@ from calibrations.capture.channels import Register, shown
 from calibrations.capture.models import CapturedValue, Station
 from calibrations.capture.reading import Frame, Source
 from calibrations.meters.models import MeterCalibration, MeterReading
+from calibrations.runs.models import Run
 
 MOST_ROWS = 500
 
@@ -89,9 +90,15 @@ def of_record(main: Any) -> Iterator[Origin]:
             if name.startswith(bindings.IN_TABLE):
                 yield from _typed_rows(label, name, own, record)
             elif not own and (held := _typed_value(record, name)) is not None:
-                is_typed = not getattr(record, "original_id", None) and getattr(main, "entered", 1)
-                state = "typed" if is_typed else "not-captured"
+                state = "typed" if _came_by_a_form(main) else "not-captured"
                 yield Origin(label, shown(held, source.shown_as, units), state)
+
+
+def _came_by_a_form(main: Any) -> bool:
+    """A run keeps the text that was typed, and the file that it was imported from."""
+    if not isinstance(main, Run):
+        return True
+    return bool(main.entered) and (main.original_id is None or main.record is not None)
 
 
 def _typed_value(record: Any, name: str) -> float | None:

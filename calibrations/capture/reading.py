@@ -29,6 +29,8 @@ C = TypeVar("C", bound=Channel)
 class Unfit(ValidationError):
     """The capture cannot give this reading."""
 
+    message: str
+
 
 class Absent(Unfit):
     """The station has no channel for this reading, so it is typed."""

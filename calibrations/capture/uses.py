@@ -16,7 +16,7 @@ from django.utils.translation import gettext as _
 from calibrations.capture import bindings, reading, stations
 from calibrations.capture.channels import Register, shown
 from calibrations.capture.models import Capture, CapturedValue, Use
-from calibrations.capture.reading import Reader, Source, Unfit
+from calibrations.capture.reading import Device, Reader, Source, Unfit
 from calibrations.control.models import Observation
 from calibrations.runs.models import Run
 from flowlab.accounts.models import User
@@ -186,7 +186,9 @@ def _change(read: _Read, units: dict[str, str]) -> str:
 
 def _require_apart(read: Sequence[_Read]) -> None:
     """No field has two origins, no reading fills two cells, and no channel reads two meters."""
-    places, readings, devices = set(), set(), {}
+    places: set[tuple[Any, ...]] = set()
+    readings: set[tuple[Any, ...]] = set()
+    devices: dict[str, Device] = {}
     for each in read:
         value, device = each.value, each.source.need.device
         own = {(value.model, value.key, value.field, row) for row in value.rows or [0]}
