@@ -140,7 +140,8 @@ def _links(code: str, origin: Origin) -> Iterator[str]:
             % names
         )
     standards = [
-        f"{each['code']} ({each['number']}, {each['issuer']})" for each in origin["standards"]
+        f"{_standard_name(each['code'])} ({each['number']}, {each['issuer']})"
+        for each in origin["standards"]
     ]
     if standards:
         text = _("That calibration rests on these standards and certificates: %(list)s.")
@@ -148,6 +149,11 @@ def _links(code: str, origin: Origin) -> Iterator[str]:
     for each in origin["standards"]:
         if "origin" in each:
             yield from _links(each["code"], each["origin"])
+
+
+def _standard_name(code: str) -> str:
+    """A check against an outside reference has its English title in place of a code."""
+    return _(code) if " " in code else code
 
 
 def departures(snapshot: CertificateSnapshot) -> list[str]:
