@@ -15,16 +15,13 @@ from flowlab.metrology.core.spec import JsonObject
 from flowlab.metrology.meters.figures import PointResult
 from flowlab.metrology.meters.verdicts import FAILING
 from installations.facts import InstrumentFacts
-from installations.models import Instrument
 from reports import languages
-from reports.certificates import procedure_wording, reference_wording
+from reports.certificates import procedure_wording, reference_wording, rig_wording
 from reports.certificates.contents import CALCULATION
 from reports.certificates.facts import (
     BasisFacts,
     CertificateSnapshot,
-    LineInstrumentFacts,
     RunFacts,
-    VerificationFacts,
 )
 from reports.documents.base import Question
 
@@ -115,47 +112,15 @@ def departures(snapshot: CertificateSnapshot) -> list[str]:
     for run, given in zip(counted, counted_inputs(snapshot), strict=True):
         if reference_wording.is_weighed(snapshot, given):
             report = facts["bases"][run["basis"]]["verification"]
-            found.append(_lack_of_verification(facts["installation"]["code"], report))
+            found.append(rig_wording.lack_of_verification(facts["installation"]["code"], report))
         grave = (row for row in run["rig_findings"] if row["key"] in _DEPARTURES)
         found += [finding_text(row, flow_unit) for row in grave]
-    found += map(_fault_of, facts.get("instruments", []))
+    found += map(rig_wording.fault_of, facts.get("instruments", []))
     found += reference_wording.departures(snapshot)
     if changed := [record_name(run["name"]) for run in counted if run["rig_changed"]]:
         sentence = _("The rig's records have changed since these were computed: %s.")
         found.append(sentence % ", ".join(changed))
     return list(dict.fromkeys(filter(None, found)))
-
-
-def _lack_of_verification(rig: str, report: VerificationFacts | None) -> str:
-    if report is None:
-        sentence = _(
-            "The installation %s has no valid verification report on the checks that were used."
-        )
-        return sentence % rig
-    if report["conclusion"] == "conforms":
-        return ""
-    sentence = _(
-        "The installation %(rig)s is not shown to conform: the report %(number)s finds faults."
-    )
-    if report["conclusion"] == "incomplete":
-        sentence = _(
-            "The installation %(rig)s is not shown to conform: the report %(number)s is incomplete."
-        )
-    return sentence % {"rig": rig, "number": report["number"]}
-
-
-def _fault_of(instrument: LineInstrumentFacts) -> str:
-    name = f"{Instrument.Kind(instrument['kind']).label} {instrument['code']}"
-    certificate, day = instrument["certificate"], instrument["last_used_on"]
-    if certificate is None:
-        sentence = _("%(name)s had no certificate on %(day)s, so its uncertainty is not included.")
-    elif certificate["due_on"] < day:
-        sentence, day = _("Overdue: %(name)s, due %(day)s."), certificate["due_on"]
-    elif instrument["in_service"]:
-        return ""
-    else:
-        sentence = _("%(name)s was read on %(day)s, after it was retired.")
-    return sentence % {"name": name, "day": day}
 
 
 def questions(snapshot: CertificateSnapshot) -> list[Question]:
@@ -240,35 +205,11 @@ def way(snapshot: CertificateSnapshot) -> str:
     """Say with what the meter was compared, and by which standards."""
     view, counted = shown(snapshot), runs(snapshot, counted=True)
     ways = dict.fromkeys(
-        reference_wording.way_of(snapshot, given) or _way_of_weighing(view, run)
+        reference_wording.way_of(snapshot, given) or rig_wording.way_of_weighing(view, run)
         for run, given in zip(counted, counted_inputs(snapshot), strict=True)
     )
     sentences = [*ways, *reference_wording.method_notes(snapshot)]
     return " ".join([*sentences, _("Uncertainty by ISO 5168:2005, annex H.")])
-
-
-def _way_of_weighing(view: Shown, run: RunRow) -> str:
-    """ISO 4185 keeps the flow running, so a standing start claims only its way to find a mass."""
-    if view.is_version_1:
-        # Only Flowlab 0.1.0 made these results, and it wrote only English.
-        return (
-            "Comparison with the weighing method of ISO 4185:1980, with "
-            f"{view.given['start_stop']} start and stop."
-        )
-    if run["standing"]:
-        return _(
-            "Comparison with a weighed quantity, with standing start and stop: the flow is started "
-            "and stopped for each run, and the mass is found as in ISO 4185:1980."
-        )
-    weighing = view.given["rigs"][run["basis"]].get("weighing", "diverter")
-    if "record" in cast(dict, run)["run"] or weighing == "counterpoise":
-        return _(
-            "Comparison with the dynamic weighing method of ISO 4185:1980, with flying start and "
-            "stop."
-        )
-    return _(
-        "Comparison with the static weighing method of ISO 4185:1980, with flying start and stop."
-    )
 
 
 def work_days(snapshot: CertificateSnapshot) -> list[str]:

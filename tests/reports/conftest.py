@@ -37,7 +37,7 @@ def blank_pages(monkeypatch):
 
     from reports import render, snapshot
 
-    def blank(document, dcc=None):
+    def blank(document, dcc=None, pictures=()):
         writer, output = pypdf.PdfWriter(), io.BytesIO()
         writer.add_blank_page(100, 100)
         writer.add_attachment("flowlab.json", snapshot.encode(document))

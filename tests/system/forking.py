@@ -65,7 +65,7 @@ class Forking(Server):
         return alive
 
 
-def blank_page(document, dcc=None):
+def blank_page(document, dcc=None, pictures=()):
     import pypdf
 
     from reports import snapshot
