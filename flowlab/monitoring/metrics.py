@@ -68,8 +68,9 @@ def _counters() -> _Counters:
     # The library decides how it counts when it is first imported.
     if os.environ.get("SERVER_SOFTWARE", "").startswith("gunicorn"):
         _share_between_processes()
-    from prometheus_client import CollectorRegistry, Counter, Histogram
+    from prometheus_client import CollectorRegistry, Counter, Histogram, disable_created_metrics
 
+    disable_created_metrics()
     registry = CollectorRegistry()
     requests = Counter(
         "flowlab_requests", "Requests answered.", ["method", "route", "status"], registry=registry

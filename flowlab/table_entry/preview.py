@@ -177,7 +177,7 @@ class Preview:
             "source": source,
             "value": value if chosen == SAME else None,
             "unit": self._unit(column) if converter else None,
-            "samples": [cell[:40] for cell in converter.cells[:3]] if converter else [],
+            "samples": _samples(converter.cells, found.match.layout) if converter else [],
             "help": "" if column.needed or converter else column.help,
         }
 
@@ -266,6 +266,12 @@ class Preview:
                 self.hints.keep_rows,
             ),
         ]
+
+
+def _samples(cells: list[str], layout: Layout) -> list[str]:
+    """A list repeats a name on many rows, and may leave a column empty on its first ones."""
+    first = list(dict.fromkeys(filter(None, cells)))[:2] if layout.is_list else cells[:3]
+    return [cell[:40] for cell in first]
 
 
 def _is_combination(choice: str) -> bool:

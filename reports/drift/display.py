@@ -74,7 +74,7 @@ def _conclusion_at(flow: FlowDrift, drift: MeterDrift, unit: str) -> str:
     elif flow["limited_by"] == "history":
         text = _(
             "The meter is expected to stay within its limits for at least %(interval)s from "
-            "%(day)s. Its history is too short to support more."
+            "%(day)s. Its history does not show how it behaves over a longer time."
         )
     else:
         text = _(

@@ -23,8 +23,10 @@ from flowlab import sealing
 from flowlab.accounts import provider as protocol
 from flowlab.accounts import provider_accounts, services
 from flowlab.accounts.models import Confirmation, SecondFactor, User
+from flowlab.jobs.runner import drain
 from reports.models import Report
 from tests.accounts import real_provider
+from tests.meters.conftest import blank_pages, work  # noqa: F401
 from tests.support import PASSWORD, words
 
 pytestmark = pytest.mark.slow
@@ -74,9 +76,10 @@ class Browser:
     def log_in(self, account, after=""):
         return self.visit(self.lab.get("/login/provider/", {"next": after}), account)
 
-    def send(self, page, **typed):
+    def send(self, page):
         [form] = html.fromstring(page.content).xpath("//main//form")
-        return self.lab.post(form.action, dict(form.form_values()) | typed)
+        body = urlencode(form.form_values())
+        return self.lab.post(form.action, body, content_type="application/x-www-form-urlencoded")
 
     @property
     def user(self):
@@ -160,6 +163,7 @@ def test_a_wrong_or_silent_provider_gets_a_message(provider, settings, monkeypat
         assert "Campus cannot be reached" in words(Client().get("/login/provider/", follow=True))
 
 
+@pytest.mark.usefixtures("blank_pages")
 def test_a_signature_needs_a_new_login_of_the_same_person(provider, rig, api):
     draft = api("operator").post(
         "/api/v1/reports/", {"kind": "verification", "installation": rig.pk}
@@ -191,6 +195,24 @@ def test_a_signature_needs_a_new_login_of_the_same_person(provider, rig, api):
     report.refresh_from_db()
     assert (report.status, report.signed_by.username) == ("signed", "supervisor")
     assert not Confirmation.objects.exists()
+
+
+@pytest.mark.usefixtures("blank_pages")
+def test_one_login_signs_a_selection(provider, work):  # noqa: F811
+    meters = [work.meter() for _ in range(3)]
+    work.run(dict.fromkeys(meters, 0.001))
+    ids = [int(work.draft(meter).split("/")[-2]) for meter in meters]
+    browser = Browser()
+    browser.log_in("s-1")
+    page = browser.lab.get(f"/reports/sign/?job={work.job}")
+    [form] = html.fromstring(page.content).xpath("//main//form")
+    answers = {area.name: "Agreed" for area in form.xpath(".//textarea")}
+    typed = dict(form.form_values()) | answers | {"ids": ids[:2]}
+    leaving = browser.lab.post(f"/reports/sign/?job={work.job}", typed)
+    assert browser.send(browser.visit(leaving, "s-1")).status_code == 302
+    drain()
+    statuses = Report.objects.order_by("pk").values_list("status", flat=True)
+    assert (list(statuses), browser.times_asked) == (["signed", "signed", "draft"], 2)
 
 
 def test_users_link_their_own_account_and_codes_still_hold(provider, users, settings):
