@@ -60,7 +60,7 @@ def certified_figures(certificate: Certificate) -> JsonObject:
 def _master(instrument: Instrument, certificate: Certificate | None, day: date) -> JsonObject:
     own = instrument.own_figures()
     resolution = own.pop("resolution_m3", None) or own.pop("resolution_kg", None)
-    given = own | {
+    given: JsonObject = own | {
         "id": instrument.pk,
         "name": instrument.code,
         "measures": curves.MEASURES[instrument.kind],

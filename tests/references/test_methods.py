@@ -100,7 +100,9 @@ def test_drift_is_the_change_as_found_and_beyond_the_limit_it_is_out_of_control(
     earlier = [{"certificate": points(0.001)}]
     adjusted = points(0.0, found_error_rel=0.002)
     rig = master_rig(certificate=adjusted, earlier=earlier, drift_rel=0.0005)
-    assert rows(compared(rig, passed())[1])["master-drift"] == pytest.approx(1.002 / 1.001 - 1)
+    assert rows(compared(rig, passed())[1])["master-drift"] == pytest.approx(
+        (1.002 / 1.001 - 1) / math.sqrt(2)
+    )
     assert "master-control" in keys(rig, passed())
     rig["masters"][0]["drift_rel"] = 0.003
     assert rows(compared(rig, passed())[1])["master-drift"] == pytest.approx(0.003 / math.sqrt(3))

@@ -124,10 +124,13 @@ class MasterFigures(Curve):
     def drift_u(self, flow: Array) -> Array:
         """Return the standard uncertainty from drift at each flow.
 
-        The lab's limit is a rectangular bound. A change that was measured enters whole: a master
-        drifts one way, and has all of that change again by the end of its interval.
+        The lab's limit is a rectangular bound. A change that was measured counts for more, with
+        the divisor sqrt(2): a master drifts one way, and has all of it again by its due date.
         """
-        changes = [np.abs(b.change_since(a, flow)) for a, b in pairwise([*self.earlier, self])]
+        changes = [
+            np.abs(later.change_since(earlier, flow)) / math.sqrt(2)
+            for earlier, later in pairwise([*self.earlier, self])
+        ]
         return array(
             np.max([np.full_like(flow, (self.drift_rel or 0.0) / _ROOT_3), *changes], axis=0)
         )
@@ -154,7 +157,7 @@ class Master(MasterFigures):
 
     @model_validator(mode="after")
     def _flows_fit(self) -> Self:
-        points = [point for curve in (self, *self.earlier) for point in curve.certificate]
+        points = self.certificate + [point for curve in self.earlier for point in curve.certificate]
         if any((point.flow_kg_s is None) == (self.measures == "mass") for point in points):
             raise ValueError(f"a master of {self.measures} needs a certificate in {self.measures}")
         return self

@@ -72,7 +72,8 @@ def tank_calibration(case: TankWeighings) -> TankCalibrationResult:
 
     U holds the scatter of the mean, and all of the weighing that is the same in each fill.
     """
-    by_rig, weighed = defaultdict(list), {}
+    by_rig = defaultdict(list)
+    weighed: dict[int, RunResult] = {}
     for index, fill in enumerate(case.fills):
         by_rig[fill.rig].append(index)
     for place, own in by_rig.items():
