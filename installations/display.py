@@ -1,6 +1,7 @@
 """Instruments and uncertainty budgets as pages and documents show them."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from django.utils.translation import gettext
@@ -98,7 +99,13 @@ def _points_in_brief(points: list[CertifiedPoint], kind: str) -> str:
     }
 
 
-def points_sheet(points: list[CertifiedPoint], kind: str, written_in: Mapping[str, str]) -> Sheet:
+def points_sheet(
+    points: list[CertifiedPoint],
+    kind: str,
+    written_in: Mapping[str, str],
+    *,
+    computed: bool = False,
+) -> Sheet:
     """Return a certificate's points as errors, in the unit in which its readings were written."""
     measurand = MEASURANDS[kind]
     unit = measurand.reading.unit(written_in.get("reading") or measurand.usual_unit)
@@ -109,6 +116,8 @@ def points_sheet(points: list[CertifiedPoint], kind: str, written_in: Mapping[st
         Col("expanded", _("Expanded uncertainty, U"), measurand.difference, error_unit),
         Col("k", _("Coverage factor, k")),
     ]
+    if computed:
+        columns = [replace(each, digits=n) for each, n in zip(columns, (6, 3, 2, 3), strict=True)]
     note = _("A reading is corrected by the error, which is interpolated between these points.")
     return Sheet("", columns, sorted(points, key=lambda point: point["reading"]), note)
 

@@ -101,6 +101,10 @@ def how_to_recompute(shown: Shown) -> str:
         reference,
         str(_INDICATED[shown.output.kind]),
     ]
+    if any("pulses_s" in run["reading"] for run in shown.runs):
+        sentences.append(
+            _("Interpolated pulses = count × time of the run/time of the whole pulses.")
+        )
     if shown.pulses:
         sentences.append(_("K-factor = indicated/reference."))
         if shown.errors:

@@ -203,7 +203,10 @@ class CertificateView(RecordPage):
         elif certificate.points:
             written_in = certificate.entered.get("units", {})
             kwargs["points"] = points_sheet(
-                certificate.points, certificate.instrument.kind, written_in
+                certificate.points,
+                certificate.instrument.kind,
+                written_in,
+                computed=bool(certificate.origin),
             )
         return super().get_context_data(figures=figures_of(certificate), **kwargs)
 

@@ -181,6 +181,7 @@ def _fault_text(fault: Mapping[str, Any]) -> str:
             "The reference %(code)s was out of control, by the control chart “%(name)s”."
         ),
         "withdrawn": _("The certificate %(name)s of the master meter %(code)s is withdrawn."),
+        "in-doubt": _("The certificate %(name)s of the master meter %(code)s is in doubt."),
         "superseded": _(
             "The certificate %(name)s of the master meter %(code)s is replaced by an amendment."
         ),

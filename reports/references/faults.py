@@ -101,9 +101,19 @@ def _of_own_calibration(
     report = Report.objects.get(pk=origin["report"])
     if report.status != Report.Status.SIGNED:
         yield report.status, report.number
+    elif _is_in_doubt(report):
+        yield "in-doubt", report.number
     if origin["liquid"] != certificate.instrument.installation.liquid_label:
         yield "other-liquid", origin["liquid"]
     yield from (("not-taken", each.number) for each in _later_reports(certificate, report, until))
+
+
+def _is_in_doubt(report: Report) -> bool:
+    """A weight may be found out of tolerance while the master's old curve is still in use."""
+    # Examining a document needs the contents of certificates, which need this module.
+    from reports.concerns.services import Examiner
+
+    return any(flag.decision is None for flag in Examiner().flags(report))
 
 
 def _later_reports(certificate: Certificate, source: Report, until: datetime) -> list[Report]:

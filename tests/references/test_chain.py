@@ -87,10 +87,12 @@ def test_the_chain_runs_from_a_customer_to_the_weights_and_back(work, kit, rig, 
     concerns = words(pages("supervisor").get(f"/reports/{signed.id}/"))
     assert "finds an error beyond what the certificate that was used allows" in concerns
 
-    api("supervisor").post(f"{source.path}withdraw/", WHY | {"password": PASSWORD})
-    assert "which was withdrawn" in words(pages("supervisor").get(f"/reports/{signed.id}/"))
     another = kit.meter()
     kit.runs(another, 5, masters=[total(master, 5)])
+    assert f"{source.number} of the master meter MM is in doubt" in kit.departures(another)
+
+    api("supervisor").post(f"{source.path}withdraw/", WHY | {"password": PASSWORD})
+    assert "which was withdrawn" in words(pages("supervisor").get(f"/reports/{signed.id}/"))
     assert f"{source.number} of the master meter MM is withdrawn" in kit.departures(another)
 
 

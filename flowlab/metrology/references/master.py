@@ -13,71 +13,16 @@ from pydantic import Field, model_validator
 
 from flowlab.metrology.core.components import Component, only_where
 from flowlab.metrology.core.coverage import effective_dof, root_sum_square
-from flowlab.metrology.core.criteria import RELATIVE, Criterion
 from flowlab.metrology.core.refusal import Refusal, require
 from flowlab.metrology.core.rounding import plain
 from flowlab.metrology.core.spec import Array, NonNegative, Positive, Spec, Whole, array
+from flowlab.metrology.references import master_criteria as criteria
 from flowlab.metrology.references.curve import Curve
 from flowlab.metrology.references.pulses import interpolated
 from flowlab.metrology.references.quantity import Conditions, Part, Quantity
 
 Share = Annotated[float, Field(ge=0, lt=0.1)]
-_ROOT_3, _CLAUSE = math.sqrt(3), "The master meter"
-WIDEST_STEP = 2.5
-SIMILAR_K, SIMILAR_PA = 5.0, 5e5
-"""Within these of its calibration, a master may be used without a figure for their effect."""
-
-DRIFT_KNOWN = Criterion(
-    "master-drift",
-    _CLAUSE,
-    "The master meter's drift is in the budget",
-    failure="The drift of the master meter {master} is not included, as it has one calibration.",
-    remedy="Give the largest drift that you expect of it, such as the maker's figure.",
-)
-DRIFT_IN_LIMIT = Criterion(
-    "master-control",
-    _CLAUSE,
-    "The master meter's change between its last two calibrations",
-    "at most",
-    0.0,
-    RELATIVE,
-    failure=(
-        "The master meter {master} is out of control. It changed by {value} between its last two "
-        "calibrations, and the laboratory allows {limit}."
-    ),
-    remedy="The larger figure is in the budget. Find the cause, or shorten its interval.",
-)
-TEMPERATURE_SIMILAR = Criterion(
-    "master-temperature",
-    _CLAUSE,
-    "The effect of temperature on the master meter is in the budget",
-    failure=(
-        "The master meter {master} was used more than 5 K from the temperature of its "
-        "calibration. The effect of that is not included."
-    ),
-    remedy="Give the master meter's temperature effect.",
-)
-PRESSURE_SIMILAR = Criterion(
-    "master-pressure",
-    _CLAUSE,
-    "The effect of pressure on the master meter is in the budget",
-    failure=(
-        "The master meter {master} was used more than 500 kPa from the pressure of its "
-        "calibration. The effect of that is not included."
-    ),
-    remedy="Give the master meter's pressure effect.",
-)
-POINTS_NEAR = Criterion(
-    "master-points",
-    _CLAUSE,
-    "The master meter's certificate has points near the flow",
-    advisory=True,
-    failure=(
-        "The flow lies between two distant points of the certificate of the master meter "
-        "{master}. Its curve there is estimated."
-    ),
-    remedy="Calibrate the master meter at more flows.",
-)
+_ROOT_3 = math.sqrt(3)
 
 _ROWS = {
     "master-interpolation": ("Master meter: interpolation", "normal"),
@@ -349,15 +294,17 @@ def _rows(uses: list[_Use], total: Array, at: Conditions) -> list[Component]:
 
 def _judge(use: _Use, at: Conditions, found: Quantity) -> None:
     master = use.master
-    warmer = np.abs(at.temperature_c - master.calibration_temperature_c) > SIMILAR_K
-    pressed = np.abs(at.gauge_pressure_pa - master.calibration_gauge_pressure_pa) > SIMILAR_PA
+    warmer = np.abs(at.temperature_c - master.calibration_temperature_c) > criteria.SIMILAR_K
+    pressed = (
+        np.abs(at.gauge_pressure_pa - master.calibration_gauge_pressure_pa) > criteria.SIMILAR_PA
+    )
     for criterion, broken in (
-        (DRIFT_KNOWN, master.drift_rel is None and not master.earlier),
-        (TEMPERATURE_SIMILAR, warmer & (master.temperature_effect_per_k is None)),
-        (PRESSURE_SIMILAR, pressed & (master.pressure_effect_per_pa is None)),
-        (POINTS_NEAR, master.step_ratio(use.flow) > WIDEST_STEP),
+        (criteria.DRIFT_KNOWN, master.drift_rel is None and not master.earlier),
+        (criteria.TEMPERATURE_SIMILAR, warmer & (master.temperature_effect_per_k is None)),
+        (criteria.PRESSURE_SIMILAR, pressed & (master.pressure_effect_per_pa is None)),
+        (criteria.POINTS_NEAR, master.step_ratio(use.flow) > criteria.WIDEST_STEP),
     ):
         found.add_finding(use.read & broken, criterion.broken(master=master.name))
     if master.drift_rel is not None and (change := master.last_change) > master.drift_rel:
-        own_limit = replace(DRIFT_IN_LIMIT, limit=master.drift_rel)
+        own_limit = replace(criteria.DRIFT_IN_LIMIT, limit=master.drift_rel)
         found.add_finding(use.read, own_limit.broken(change, master=master.name))
