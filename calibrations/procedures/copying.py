@@ -8,7 +8,7 @@ from calibrations.meters.models.settings import CalibrationSettings
 from flowlab.history.models import Record
 
 
-def own_fields(model: type[Record]) -> list[str]:
+def own_fields(model: Any) -> list[str]:
     """Return the attribute of each field that a model has beyond those of every record."""
     shared = {field.name for field in Record._meta.fields} | {"id"}
     return [field.attname for field in model._meta.fields if field.name not in shared]
@@ -22,5 +22,5 @@ def calibration_settings(source: CalibrationSettings) -> dict[str, Any]:
     return _copied(source, CalibrationSettings)
 
 
-def _copied(source: Record, base: type[Record]) -> dict[str, Any]:
+def _copied(source: Record, base: Any) -> dict[str, Any]:
     return {name: deepcopy(getattr(source, name)) for name in own_fields(base)}

@@ -33,8 +33,8 @@ class ReceiveForm(forms.Form):
     seldom = ("received_on", "installation", "interval_months")
     """The fields that are folded away until they are needed."""
 
-    customer = forms.ModelChoiceField(None, label=_("Customer"), empty_label=_("Choose…"))
-    procedure = forms.ModelChoiceField(None, label=_("Procedure"), empty_label=_("Choose…"))
+    customer: Any = forms.ModelChoiceField(None, label=_("Customer"), empty_label=_("Choose…"))
+    procedure: Any = forms.ModelChoiceField(None, label=_("Procedure"), empty_label=_("Choose…"))
     meter_model = forms.ChoiceField(label=_("Meter model"), required=False)
     maker = forms.CharField(label=_("Maker"), max_length=100)
     model = forms.CharField(label=_("Model"), max_length=100)
@@ -53,7 +53,7 @@ class ReceiveForm(forms.Form):
         help_text=_("Paste or scan them, one in each line, in their order on the bench."),
     )
     received_on = DateField(label=_("Received on"), required=False, initial=timezone.localdate)
-    installation = forms.ModelChoiceField(
+    installation: Any = forms.ModelChoiceField(
         None, label=_("Installation"), required=False, empty_label=_("As the procedure says")
     )
     interval_months = forms.IntegerField(

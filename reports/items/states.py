@@ -102,7 +102,8 @@ def items_of(calibrations: Iterable[MeterCalibration]) -> list[Item]:
     """Return the item of each calibration, in four queries however many they are."""
     listed = list(calibrations)
     ids = [each.pk for each in listed]
-    certified, drafted = {}, {}
+    certified: dict[int, Report] = {}
+    drafted: dict[int, Report] = {}
     open_or_valid = Q(status=Report.Status.DRAFT) | _VALID
     for report in _certificates().filter(open_or_valid, subject_id__in=ids).order_by("pk"):
         (certified if report.number else drafted)[report.subject_id] = report

@@ -85,7 +85,7 @@ class JobsInHandView(DerivedListPage):
 
 
 class DispatchForm(forms.Form):
-    calibrations = forms.ModelMultipleChoiceField(
+    calibrations: Any = forms.ModelMultipleChoiceField(
         None,
         label=_("Meters"),
         widget=forms.CheckboxSelectMultiple({"class": "flex-column"}),
