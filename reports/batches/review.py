@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from django.utils.translation import gettext as _
@@ -95,8 +95,14 @@ class Review:
     @property
     def sheets(self) -> list[Sheet]:
         shown = wording.shown(self.snapshot)
-        table = point_sheets.verdicts if shown.given["limits"] else point_sheets.results
-        return [table(shown, stage) for stage in shown.result["stages"]]
+        tables = []
+        for stage in shown.result["stages"]:
+            table = point_sheets.results(shown, stage)
+            if shown.given["limits"]:
+                # The note of the results explains the marks in both tables.
+                table = replace(point_sheets.verdicts(shown, stage), note=table.note)
+            tables.append(table)
+        return tables
 
 
 @dataclass(frozen=True)

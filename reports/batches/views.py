@@ -24,7 +24,8 @@ _ITEM_COLUMNS = (
     Col(str, _("Document"), link=True),
     Col("report.subject_name", _("Subject")),
     Col("report.conclusion", _("Conclusion"), badge=True),
-    Col("status", _("Signing"), badge=True),
+    # Beside a conclusion, "failed" would read as the meter's verdict.
+    Col(lambda item: item.status.replace("failed", "not-signed"), _("Signing"), badge=True),
 )
 
 

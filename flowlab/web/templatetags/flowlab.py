@@ -31,7 +31,7 @@ _TONES = {
     "refused altered locked expired missing cut-off saturated overlapping several gap order "
     "repeated background decay atypical verdict-changes no-result",
     "warn": "advice incomplete returned due-soon outdated superseded conditional-pass "
-    "conditional-fail figures-change uncertain captured-and-changed unfit",
+    "conditional-fail figures-change uncertain not-signed captured-and-changed unfit",
     "busy": "pending running draft sending measuring measured in-review",
 }
 
