@@ -24,8 +24,8 @@ _ADVICE = {
     "none": gettext_lazy("Every error is within its uncertainty, so no adjustment is needed."),
     "factor": gettext_lazy("One factor is enough for all the flows that were measured."),
     "table": gettext_lazy(
-        "One factor leaves the errors that the table shows. Use a linearisation table if they "
-        "are too large."
+        "One factor cannot remove the errors at all flows. If the expected errors are too large, "
+        "use the linearisation table."
     ),
     "repair": gettext_lazy(
         "A point differs from the others by over 25 %, and is left out. Check its readings. If "
@@ -87,13 +87,17 @@ def _point(shown: Shown, point: PointResult) -> JsonObject:
     }
 
 
+def _passes(shown: Shown) -> bool:
+    return shown.result["stages"][-1]["verdict"] == "pass"
+
+
 def brief(shown: Shown) -> str:
     """Return the proposal in a few words, or nothing if there is none."""
     try:
         found = proposal(shown)
     except Refusal:
         return ""
-    if found["advice"] == "none":
+    if found["advice"] == "none" or _passes(shown):
         return _("No adjustment")
     if found["advice"] == "repair":
         return _("Check or repair")
@@ -130,6 +134,8 @@ def shown_proposal(shown: Shown, query: JsonObject) -> ShownProposal:
 
 def _sentences(shown: Shown, found: Proposal) -> list[str]:
     sentences = [str(_ADVICE[found["advice"]])]
+    if _passes(shown) and found["advice"] != "none":
+        sentences.insert(0, _("The meter passes as it is, so it need not be adjusted."))
     topics = {item["topic"] for item in shown.result["review"] if item["stage"] == found["stage"]}
     if topics & {"unassessed-points", "missing-runs", "suspect-readings"}:
         sentences.append(

@@ -28,7 +28,7 @@ JUMP_DEVIATIONS = 4
 
 class CarryForm(forms.Form):
     starts_checked = forms.BooleanField(
-        label=gettext_lazy("I have checked the starts against the registers"), required=False
+        label=gettext_lazy("I have checked the shaded starts"), required=False
     )
 
 

@@ -35,12 +35,14 @@ from flowlab.metrology.meters.calibration import judged_point
 from flowlab.metrology.meters.figures import (
     CalibrationResult,
     Direction,
+    Outcome,
     PointResult,
     Stage,
     StageResult,
 )
 from flowlab.metrology.meters.repeats import Repeats, by_temperature
 from flowlab.metrology.meters.runs import Comparison, comparisons
+from flowlab.metrology.meters.water_meters import breaks_sign_rule
 
 MOST_READINGS = 20_000
 """Beyond this many, the jobs that were not used for the longest time are forgotten."""
@@ -98,6 +100,10 @@ class MeterTally:
     def counts(self) -> Counter[Place]:
         return Counter(entry.place for entry in self.entries.values() if entry.counts)
 
+    @property
+    def has_run_as_left(self) -> bool:
+        return any(place.stage == "as-left" for place in self.counts)
+
     def points_at(self, place: Place) -> list[PointResult]:
         """Return the place's points with their findings. Each temperature has a point."""
         if isinstance(self.rules, Refusal) or self.refusal:
@@ -114,15 +120,22 @@ class MeterTally:
         places = [] if self.refusal else sorted(at for at in self.repeats if at.stage == stage)
         return [p for place in places for p in self._inherited.get(place) or self.points_at(place)]
 
+    def verdict(self, stage: str) -> Outcome | None:
+        """Return the worst verdict so far. It does not yet ask what the plan lacks."""
+        points = self.points(stage)
+        outcomes = [point["verdict"] for point in points]
+        if isinstance(self.rules, _Rules) and self.rules.same_sign_rule:
+            measured = {(point["planned_m3_s"], point["direction"]) for point in points}
+            planned = {(row.flow_m3_s, row.direction) for row in self.rules.plan}
+            # While a point is still open, its error may yet meet the rule.
+            if planned <= measured and "incomplete" not in outcomes and breaks_sign_rule(points):
+                return "fail"
+        return verdicts.worst(outcomes)
+
     def shown(self, meter: MeterCalibration) -> Shown:
-        """Return the points so far. A stage's verdict does not yet ask what the plan lacks."""
+        """Return the points and verdicts so far."""
         stages = [
-            StageResult(
-                stage=stage,
-                points=points,
-                curve=None,
-                verdict=verdicts.worst(point["verdict"] for point in points),
-            )
+            StageResult(stage=stage, points=points, curve=None, verdict=self.verdict(stage))
             for stage in inputs.STAGES
             if (points := self.points(stage))
         ]

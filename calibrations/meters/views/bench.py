@@ -12,7 +12,7 @@ from django.utils.translation import gettext_lazy as _
 
 from calibrations.meters import adjustments, logs, results, services
 from calibrations.meters import bench_forms as forms
-from calibrations.meters.bench import carry, chart
+from calibrations.meters.bench import carry, chart, conditions
 from calibrations.meters.bench.grid import RowConditionsForm, RowForm
 from calibrations.meters.bench.reference import ReferenceEntry
 from calibrations.meters.bench.state import BenchState
@@ -20,13 +20,7 @@ from calibrations.meters.models import BenchRun, CalibrationJob, MeterCalibratio
 from calibrations.meters.models.calibrations import Stage
 from calibrations.meters.views.outcome import MeterOutcome, notes, outcome
 from calibrations.runs.models import Run
-from flowlab.metrology.meters.verdicts import worst
 from flowlab.web.pages import FormPage
-
-_INSTRUMENT_OF = {
-    "meter_temperature_c": "thermometer_id",
-    "meter_gauge_pressure_pa": "pressure_gauge_id",
-}
 
 
 @dataclass
@@ -38,7 +32,7 @@ class GridRow:
     conditions_form: RowConditionsForm | None
     last: MeterOutcome | None
     verdict: str | None
-    """The worst verdict on a point of the current stage."""
+    """The worst verdict so far."""
 
 
 class BenchView(FormPage):
@@ -165,11 +159,7 @@ class BenchView(FormPage):
         """A meter that was adjusted can no longer show how it was found."""
         if self.bench.stage != "as-found":
             return
-        adjusted = [
-            form.instance.calibration
-            for form in read
-            if any(at.stage == "as-left" for at in self.state.tallies[form.meter.pk].counts)
-        ]
+        adjusted = [f.meter for f in read if self.state.tallies[f.meter.pk].has_run_as_left]
         earlier = MeterReading.objects.filter(
             calibration__in=adjusted,
             exclusion="",
@@ -204,7 +194,7 @@ class BenchView(FormPage):
             asks_for_adjustments=any(not meter.adjustment for meter in self.meters),
             curve=chart.running_curve(state),
             extras_open=any(form.errors for form in self.reference.extra_forms),
-            **self._conditions(),
+            **conditions.arrange(state, self.conditions_form, self.own_conditions_forms),
             **self._carried_starts(),
             **kwargs,
         )
@@ -223,10 +213,15 @@ class BenchView(FormPage):
                 reading_forms.get(meter),
                 conditions.get(meter),
                 last.get(meter),
-                worst(p["verdict"] for p in self.state.tallies[meter.pk].points(self.stage)),
+                self._verdict(meter),
             )
             for place, meter in enumerate(self.state.live_meters)
         ]
+
+    def _verdict(self, meter: MeterCalibration) -> str | None:
+        """A meter that was adjusted is no longer judged as it was found."""
+        tally = self.state.tallies[meter.pk]
+        return tally.verdict("as-left" if tally.has_run_as_left else self.stage)
 
     def _carried_starts(self) -> dict[str, Any]:
         last = self.state.last
@@ -241,32 +236,3 @@ class BenchView(FormPage):
                 "stands_still": carry.stands_still(self.state),
             }
         }
-
-    def _conditions(self) -> dict[str, bool]:
-        """Make Enter stop at the conditions that this job reads in every run, and show them.
-
-        Those are the ones that the last run had, and the ones whose instrument is chosen.
-        """
-        shared, own = [], []
-        for name, field in self.conditions_form.fields.items():
-            role = _INSTRUMENT_OF.get(name)
-            chosen = {getattr(meter, role) if role else None for meter in self.meters}
-            is_shared = len(chosen) == 1
-            if getattr(self.state.last, name, None) is not None or (is_shared and any(chosen)):
-                shared.append(field)
-            for form in self.own_conditions_forms if role else ():
-                meter = form.instance.calibration
-                read_last = getattr(self.state.last_readings.get(meter.pk), name, None)
-                if read_last is not None or (not is_shared and getattr(meter, role or "")):
-                    own.append(form.fields[name])
-        for field in shared + own:
-            field.widget.attrs["data-step"] = True
-        return {
-            "conditions_open": bool(shared) or _was_used(self.conditions_form),
-            "own_conditions_open": bool(own) or any(map(_was_used, self.own_conditions_forms)),
-        }
-
-
-def _was_used(form: Any) -> bool:
-    """Return whether something was typed into a form that comes back after a refusal."""
-    return any(form.data.get(form.add_prefix(name)) for name in form.fields)

@@ -1,0 +1,59 @@
+"""Which conditions at the meters the bench asks for in every run, and which it folds away."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from django.forms import BoundField
+
+from calibrations.meters.bench.grid import RowConditionsForm
+from calibrations.meters.bench.state import BenchState
+from calibrations.meters.bench_forms import AtMeterForm
+
+_INSTRUMENT_OF = {
+    "meter_temperature_c": "thermometer_id",
+    "meter_gauge_pressure_pa": "pressure_gauge_id",
+}
+
+
+def arrange(
+    state: BenchState, shared: AtMeterForm, of_rows: Sequence[RowConditionsForm]
+) -> dict[str, Any]:
+    """Return the page's context for the conditions, and make Enter stop at the usual ones.
+
+    Those are the ones that the last run had, and the ones whose instrument is chosen.
+    """
+    usual = [field for field in shared if _is_usual_for_all(state, field.name)]
+    others = [field for field in shared if field not in usual]
+    in_rows = [field for form in of_rows for field in form]
+    usual_in_rows = [field for field in in_rows if _is_usual_for_one(state, field)]
+    for field in usual + usual_in_rows:
+        field.field.widget.attrs["data-step"] = True
+    return {
+        "usual_conditions": usual,
+        "other_conditions": others,
+        "conditions_open": any(map(_was_typed, others)),
+        "own_conditions_open": bool(usual_in_rows) or any(map(_was_typed, in_rows)),
+    }
+
+
+def _instruments(state: BenchState, name: str) -> set[int | None]:
+    role = _INSTRUMENT_OF.get(name)
+    return {getattr(meter, role) if role else None for meter in state.meters}
+
+
+def _is_usual_for_all(state: BenchState, name: str) -> bool:
+    chosen = _instruments(state, name)
+    return getattr(state.last, name, None) is not None or (len(chosen) == 1 and any(chosen))
+
+
+def _is_usual_for_one(state: BenchState, field: BoundField) -> bool:
+    form: Any = field.form
+    meter, name = form.instance.calibration, field.name
+    if getattr(state.last_readings.get(meter.pk), name, None) is not None:
+        return True
+    return len(_instruments(state, name)) > 1 and bool(getattr(meter, _INSTRUMENT_OF[name]))
+
+
+def _was_typed(field: BoundField) -> bool:
+    """A form comes back with its values after a refusal, and must not hide them."""
+    return bool(field.form.data.get(field.html_name))
