@@ -80,7 +80,8 @@ METER_DETAILS = (
     _column(
         "maker",
         _("Maker"),
-        "manufacturer|make|brand|mfr|mfg|hersteller|fabrikat|fabricant|marque|fabricante|marca",
+        "manufacturer|make|brand|mfr|mfg|meter make|meter maker|meter manufacturer|"
+        "hersteller|fabrikat|fabricant|marque|fabricante|marca",
     ),
     _column(
         "model",
