@@ -277,6 +277,11 @@ def scope(snapshot: CertificateSnapshot, *, short: bool = False) -> str:
         sentences.append(_("The meter fails at %s.") % ", ".join(failed))
     if "fail" in zeros:
         sentences.append(_("The meter fails the zero test."))
+    review_items = view.result.get("review", [])
+    if any(
+        (item["topic"], item["stage"]) == ("same-sign", stage["stage"]) for item in review_items
+    ):
+        sentences.append(_("The meter fails the rule on errors of one sign."))
     if unjudged := len(points) - len(judged):
         sentences.append(_("The limits do not cover %d of the flows measured.") % unjudged)
     return " ".join(sentences)
@@ -291,6 +296,8 @@ def decision_rule(snapshot: CertificateSnapshot, *, short: bool = False) -> str:
         sentences[1] = _("Unrounded values decide.")
     if rule == "simple" and not view.is_version_1:
         sentences.insert(1, _("No point passes whose expanded uncertainty U reaches its limit."))
+    if view.given.get("same_sign_rule"):
+        sentences.append(_("If all errors have one sign, one must be within half its limit."))
     if view.given.get("zero_limit") is not None:
         sentences.append(_("A zero test passes if it is within its limit."))
     return " ".join(sentences)

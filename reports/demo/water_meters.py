@@ -49,7 +49,10 @@ def load(users: dict[str, User]) -> None:
         received_on=timezone.localdate() - timedelta(days=2),
         interval_months=60,
     )
-    _measure(receiving.receive(delivery, operator), operator)
+    received = receiving.receive(delivery, operator)
+    received.job.ambient_temperature_c, received.job.ambient_humidity_rel = 21.0, 0.45
+    history.save(received.job, operator, "Simulated: the room's conditions")
+    _measure(received, operator)
 
 
 def _procedure(operator: User) -> Procedure:

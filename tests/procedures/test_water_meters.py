@@ -59,6 +59,8 @@ def test_errors_of_one_sign_need_one_within_half_its_limit(lab, pages):
     shown = words(pages("supervisor").get(report.get_absolute_url()))
     assert "The meter does not conform" in shown
     assert "All errors have the same sign, and none of them is within half its limit." in shown
+    assert "The meter fails the rule on errors of one sign." in shown
+    assert "If all errors have one sign, one must be within half its limit." in shown
     assert "Adjust the meter" not in shown
 
 
