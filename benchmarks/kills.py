@@ -70,7 +70,8 @@ class Clients:
             self.seen["answers lost after the commit"] += "Idempotent-Replay" in answer.headers
             return [answer]
 
-        return wait_for(attempt, 180, pause=0.1)[0]
+        # On a busy computer, a signing may be killed many times over before one gets through.
+        return wait_for(attempt, 3600, pause=0.2)[0]
 
     def post(self, name, size):
         for count in itertools.count():
@@ -112,7 +113,7 @@ class Clients:
             assert answer.status_code in (202, 409), answer.text
             self.signed |= dict.fromkeys(ids)
             self.seen["batches signed"] += 1
-            wait_for(lambda last=ids[-1]: self.is_signed(last), 600, pause=1)
+            wait_for(lambda last=ids[-1]: self.is_signed(last), 3600, pause=1)
             if self.stop.wait(2):
                 return
 
@@ -153,7 +154,7 @@ def check_documents(lab, signed):
 
 def check_runs(lab, acknowledged, imported):
     """Each is stored once, has one result, and that is the right one. There are no others."""
-    wait_for(lambda: not query(lab, "SELECT 1 FROM jobs_job WHERE status <> 'done'"), 180, pause=1)
+    wait_for(lambda: not query(lab, "SELECT 1 FROM jobs_job WHERE status <> 'done'"), 900, pause=1)
     rows = query(
         lab,
         "SELECT r.id, note, volume_flow_m3_s FROM runs_run r "

@@ -56,7 +56,9 @@ def draft(report: Report, user: User) -> Report:
     report.conclusion = report.spec.conclusion(json.loads(data))
     history.create(report, user)
     drafts = Report.objects.filter(kind=report.kind, subject_id=report.subject_id, status="draft")
-    for earlier in drafts.exclude(snapshot_file=report.snapshot_file).select_for_update():
+    # Two drafts that are made at one moment each store their own file, though they say the same.
+    alike = StoredFile.objects.filter(sha256=report.snapshot_file.sha256)
+    for earlier in drafts.exclude(snapshot_file__in=alike).select_for_update():
         _move(earlier, Report.Status.OUTDATED, user, f"Replaced by {report}")
     return report
 

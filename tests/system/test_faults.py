@@ -81,10 +81,9 @@ def test_people_at_the_same_moment_on_two_servers(tmp_path, request, database):
         def sign(client, report, password=PASSWORD):
             return client.post(f"reports/{report}/sign/", json={"password": password})
 
-        first, *others = (
-            operator.create("reports/", kind="verification", installation=1)["id"]
-            for _ in range(PEOPLE + 1)
-        )
+        subject = {"kind": "verification", "installation": 1}
+        _, drafts = together("operator", lambda c, _: c.post("reports/", json=subject))
+        first, others = operator.create("reports/", **subject)["id"], [d["id"] for d in drafts]
         statuses, once = together("supervisor", lambda c, _: sign(c, first))
         assert statuses == {200: 1, 409: PEOPLE - 1}
         statuses, each = together("supervisor", lambda c, n: sign(c, others[n]))
