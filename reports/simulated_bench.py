@@ -23,7 +23,7 @@ from reports.demo import live_rig
 from reports.demo.simulated_rig import TRUTH
 
 USUAL_FLOW_M3_S = 0.012
-FILLING_S, RECORDED_FILLING_S = 2.5, 8.0
+FILLING_S, RECORDED_FILLING_S = 2.0, 8.0
 """In real time. The simulated timer shows the minutes that such a filling would take."""
 ASLEEP_S, AWAKE_S = 1.0, 0.1
 

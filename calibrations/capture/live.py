@@ -130,12 +130,14 @@ def _value(station: Station, channel: LiveChannel, now: float) -> LiveValue:
         "refused": _("Refused"),
     }
     units = station.installation.display_units
+    # The last digits of a value that never rests would only flicker.
+    digits = 6 if state == "live" else 0
     error = channel["error"] and f"{channel['name']}: {channel['error']}"
     return {
         "name": channel["name"],
         "instrument": channel["instrument"],
         "value": value,
-        "text": "–" if value is None else channels.shown(value, channel["quantity"], units),
+        "text": "–" if value is None else channels.shown(value, channel["quantity"], units, digits),
         "state": state,
         "state_text": words[state],
         "at": at,

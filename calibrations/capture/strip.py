@@ -45,6 +45,7 @@ class StripState:
             "captured": str(self.notes),
             "ticket": self.right["ticket"] if self.right else "",
             "keys": self._keys(),
+            "needed": entry.must_be_typed(set()),
             "record": sorted({channel["name"] for channel in recorded if channel}),
             "more": None if is_leaving else self._more(),
         }

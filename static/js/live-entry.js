@@ -135,11 +135,9 @@ export function joinForm(root) {
 
   // The cursor leaves the reading, so that the next key does not take it again.
   function focusAfter({ input, row }) {
-    const own = inputs(input)[row ?? 0];
     if (row !== null) return inputs(input)[row + 1]?.focus();
-    const fields = [...form.querySelectorAll("input[inputmode=decimal]")].filter((each) => each.offsetParent);
-    const next = fields.slice(fields.indexOf(own) + 1).find((each) => !each.value);
-    (next ?? form.querySelector("[data-save], .submit button")).focus();
+    const lacking = page.needed.map((name) => inputs(name)[0]).find((each) => each?.offsetParent && !each.value);
+    (lacking ?? form.querySelector("[data-save], .submit button")).focus();
   }
 
   function pressKey() {
