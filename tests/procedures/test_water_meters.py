@@ -64,7 +64,7 @@ def test_errors_of_one_sign_need_one_within_half_its_limit(lab, pages):
     assert "Adjust the meter" not in shown
 
 
-def test_a_meter_that_was_tested_above_its_lowest_flow_is_not_shown_to_conform(lab):
+def test_a_meter_that_was_tested_above_its_lowest_flow_is_not_shown_to_conform(lab, pages):
     received = lab.receive("1")
     job, [calibration] = received["job"], received["calibrations"]
     for point, times_planned in enumerate((1.0, 1.0, 1.08)):
@@ -73,4 +73,8 @@ def test_a_meter_that_was_tested_above_its_lowest_flow_is_not_shown_to_conform(l
     result = lab.get(f"meter-calibrations/{calibration}/result")
     assert result["verdict"] == "incomplete"
     codes = [item["finding"]["code"] for item in result["review"]]
-    assert [code for code in codes if "water-meter" in code] == ["water-meter-flow.q1"]
+    own = {code for code in codes if "water-meter" in code}
+    assert own == {"water-meter-flow.q1", "water-meter-flow.point"}
+    last_run = lab.get("bench-runs", job=job)["results"][-1]["id"]
+    shown = words(pages("operator").get(f"/bench-runs/{last_run}/"))
+    assert "The mean flow must lie between 50.00 and 55.00 m³/h" in shown

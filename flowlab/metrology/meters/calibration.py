@@ -71,6 +71,7 @@ def judged_point(case: MeterCalibration, repeats: Repeats, every: list[Repeats])
         [
             *screen(case, repeats, every),
             *verdicts.judge(case, repeats, point),
+            *water_meters.off_window(case.water_meter, point),
             HAS_SCATTER.judge(point["repeatability"] != "not-included"),
             IN_CMC.judge(not case.capabilities or point["cmc_rel"] is not None),
         ]

@@ -38,6 +38,14 @@ TESTED_AT_Q3 = Criterion(
     failure="No point was measured between 0.9 Q3 and Q3, where a water meter must be tested.",
     remedy=_REPEAT,
 )
+IN_WINDOW = Criterion(
+    "water-meter-flow",
+    _RULES,
+    "The point is measured in the range for which it was planned",
+    variant="point",
+    failure="The mean flow must lie between {from_m3_s:4} and {to_m3_s:4} m³/s, and it does not.",
+    remedy=_REPEAT,
+)
 SAME_SIGN = Criterion(
     "same-sign",
     _RULES,
@@ -82,6 +90,16 @@ class WaterMeterSize(Spec):
             Window(1.6 * q1, 1.1 * 1.6 * q1, TESTED_AT_Q2),
             Window(q1, 1.1 * q1, TESTED_AT_Q1),
         ]
+
+
+def off_window(size: WaterMeterSize | None, point: PointResult) -> list[CriterionRow]:
+    """Return a finding if a point has missed its range, so that the bench shows it at once."""
+    windows = size.windows() if size and point["direction"] == "forward" else []
+    return [
+        IN_WINDOW.broken(from_m3_s=window.from_m3_s, to_m3_s=window.to_m3_s)
+        for window in windows
+        if window.holds(point["planned_m3_s"]) and not window.holds(point["volume_flow_m3_s"])
+    ]
 
 
 def missed_flows(
