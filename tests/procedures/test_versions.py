@@ -72,20 +72,18 @@ def test_a_certificate_says_where_the_work_left_its_procedure(lab, pages):
     assert "whose name it keeps" in renamed.text
 
 
-@pytest.mark.parametrize(
-    ("body", "problem"),
-    [
+def test_an_unsound_procedure_is_refused(lab):
+    sound = {"name": "P", "output": "volume-total", "plan": [{"flow_m3_s": 0.1, "repeats": 3}]}
+    for body, problem in (
         ({"name": "wm <500>"}, "Edit it to make a new version"),
         ({"plan": []}, "at least one flow"),
         ({"q3_m3_s": 0.1}, "Give both Q3 and R"),
         (SIZE, "needs a flow from 450"),
         ({"nominal_k_per_m3": 1000}, "has no such figure"),
-    ],
-)
-def test_an_unsound_procedure_is_refused(lab, body, problem):
-    sound = {"name": "P", "output": "volume-total", "plan": [{"flow_m3_s": 0.1, "repeats": 3}]}
-    answer = lab.post("procedures", **sound | body)
-    assert (answer.status_code, problem in answer.text) == (400, True), answer.text
+    ):
+        answer = lab.post("procedures", **sound | body)
+        assert (answer.status_code, problem in answer.text) == (400, True), answer.text
+    assert lab.post("procedures", **sound).status_code == 201
 
 
 def form_values(page):

@@ -76,5 +76,6 @@ def test_a_meter_that_was_tested_above_its_lowest_flow_is_not_shown_to_conform(l
     own = {code for code in codes if "water-meter" in code}
     assert own == {"water-meter-flow.q1", "water-meter-flow.point"}
     last_run = lab.get("bench-runs", job=job)["results"][-1]["id"]
-    shown = words(pages("operator").get(f"/bench-runs/{last_run}/"))
-    assert "The mean flow must lie between 50.00 and 55.00 m³/h" in shown
+    for path in (f"/bench-runs/{last_run}/", f"/calibration-jobs/{job}/bench/"):
+        shown = words(pages("operator").get(path))
+        assert "The mean flow must lie between 50 and 55 m³/h" in shown

@@ -39,6 +39,15 @@ class MeterOutcome:
         return reading_text(self.meter.spec, self.meter.shown_unit, read)
 
     @property
+    def worded_findings(self) -> list[CriterionRow]:
+        """The findings with their flows in the job's unit. Without a code, the words stay."""
+        unit = self.shown.flow_unit
+        return [
+            {**row, "code": "", "message": finding_text(row, unit, with_remedy=True)}
+            for row in self.findings
+        ]
+
+    @property
     def flow(self) -> str:
         return self.shown.flow_text(self.run["volume_flow_m3_s"]) if self.run else ""
 
