@@ -137,7 +137,7 @@ def _last_of(results: list[Result]) -> Result:
 
 def _valid_certificates() -> QuerySet[Report]:
     own = Report.objects.filter(kind="certificate", subject_id=OuterRef("pk"))
-    # With a plain filter on the status, SQLite would scan that index once for each calibration.
+    # A filter on the status could lead SQLite to scan that index once for each calibration.
     return own.filter(~Q(number=""), ended_at=None)
 
 
