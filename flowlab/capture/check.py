@@ -96,6 +96,8 @@ def _lines(finding: _Finding, refusal: str | None) -> Iterator[str]:
         yield f"That is {answer.value:.10g}{unit}{rest}. Compare it with the instrument's display."
         if answer.serial:
             yield f"Its serial number is {answer.serial}."
+        elif channel.instrument:
+            yield f"It gives no serial number, so make sure yourself that it is {channel.instrument}."
     else:
         yield answer.message
     yield from finding.remarks

@@ -192,8 +192,9 @@ class Follower:
         last = scale.before(settled)
         before = scale.before(running.opened)
         stayed = last and before and last.value - before.value >= self._least(scale, last)
+        unseen = scale.faults_between(running.opened, settled)
         # Someone leaned on the tank: it is as it was, and neither the gate nor a timer ran.
-        return filling if stayed or timed or running.gate_opened is not None else None
+        return filling if stayed or unseen or timed or running.gate_opened is not None else None
 
     def _gate_was_seen(self, running: _Running) -> bool:
         """Tell whether the gate was read without a gap both as it opened and as it closed."""

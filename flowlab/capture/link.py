@@ -61,6 +61,8 @@ class Link:
         # pyserial also lets through errors of `termios`, which Windows does not have.
         except Exception as error:
             cause = getattr(error.__context__, "strerror", None) or error.__context__ or error
+            if isinstance(error.__context__, BlockingIOError):
+                cause = "another program is using it"
             message = f"{address} could not be opened ({cause})."
             raise NoReading("no connection", message=message) from error
         self.buffer = bytearray()

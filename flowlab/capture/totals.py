@@ -171,8 +171,10 @@ def _require_no_jump(
     """
     if start is None:
         if all(sample.value == end.value for sample in samples):
-            return  # It gives only its result, and may be silent while it counts.
-        samples = [Sample(0.0, span.opened), *samples]
+            _require_presence(history, end, span)
+            return
+        old = history.before(span.opened)
+        samples = [Sample(0.0, old.at if old else span.opened - history.channel.gap_s), *samples]
     (first, last), total = span.inside, end.value - (start.value if start else 0.0)
     for before, after in pairwise(samples):
         if after.at - before.at <= history.channel.gap_s:
@@ -180,11 +182,29 @@ def _require_no_jump(
         share = max(0.0, min(after.at, last) - max(before.at, first)) / max(last - first, 1e-9)
         allowed = _FIT * abs(total) + history.band(end)
         fits = abs(after.value - before.value - share * total) <= allowed
-        if not fits or abs(before.value) * (1 - share) < 2 * allowed:
-            raise Unfit(
-                f"There was no value for {after.at - before.at:.0f} s. The instrument may have "
-                "been switched off, and may have a new zero."
-            )
+        # Without a gate, a gap beside the scale's rise may hide the true beginning or end.
+        unsure_end = history.channel.is_scale and abs(span.flowed - last) > history.channel.gap_s
+        hides_an_end = after.at <= first or (after.at > last and unsure_end)
+        if not fits or hides_an_end or abs(before.value) * (1 - share) < 2 * allowed:
+            raise _maybe_restarted(after.at - before.at)
+
+
+def _require_presence(history: History, end: Sample, span: Span) -> None:
+    """A counter that shows only its result must have answered all through the filling."""
+    faults = history.faults_between(span.opened, end.at)
+    answers = [fault.at for fault in faults if fault.reason == "no result"]
+    answers += [sample.at for sample in history.between(span.opened, end.at)]
+    for before, after in pairwise(sorted([span.opened, *answers])):
+        # A restart after the filling would leave a zero, and no part of a result.
+        if after - before > history.channel.gap_s and (before < span.inside[1] or not end.value):
+            raise _maybe_restarted(after - before)
+
+
+def _maybe_restarted(gap_s: float) -> Unfit:
+    return Unfit(
+        f"There was no value for {gap_s:.0f} s. The instrument may have been switched off, "
+        "and may have a new zero."
+    )
 
 
 def require_no_creep(history: History, start: Sample, end: Sample, span: Span) -> None:

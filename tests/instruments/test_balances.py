@@ -4,10 +4,12 @@ import json
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 
 import pytest
 
 from flowlab import cli
+from flowlab.capture.link import Link
 from flowlab.capture.readings import Fault, Sample
 from tests.instruments.support import FRAMES, HANG_UP, KILOGRAMS, Scripted, polled, toledo
 from tests.support import ROOT
@@ -122,6 +124,13 @@ def test_a_wrong_protocol_address_or_option_is_an_error(capsys, tmp_path):
         status, printed = read(capsys, *arguments)
         assert status == 1
         assert said in printed["error"]
+
+
+def test_a_serial_port_serves_one_program(capsys):
+    with Scripted(pty=True) as balance, closing(Link(balance.address, "9600 8N1")):
+        status, printed = read(capsys, "mt-sics", balance.address)
+    assert (status, balance.heard) == (1, b"")
+    assert "another program is using it" in printed["error"]
 
 
 def test_a_unit_can_be_given_for_a_moving_sartorius(capsys):

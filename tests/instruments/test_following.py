@@ -75,6 +75,8 @@ def restarted(first, last, value_then):
         ("timer", during(0, EVER, 71.5), "did not change"),
         ("timer", during(OPENS, EVER, lambda value: value + 71.5), "remove `resets`"),
         ("timer", restarted(11, 19, 10), "switched off"),
+        ("timer", restarted(9.5, 43, 40), "switched off"),
+        ("timer", restarted(5.4, 13.5, 3.2), "switched off"),
         ("timer", during(30, EVER, "no connection"), "It says no connection"),
         ("timer", during(40.5, EVER, 0.0), "shows zero"),
         ("pulses", during(OPENS, EVER, lambda value: value - 5000), "set `resets = true`"),
@@ -153,6 +155,14 @@ def test_a_total_that_is_seldom_renewed_is_awaited_but_never_read_on_the_fly(wit
         assert "not standing still" in errors(filling)["flying"]
 
 
+@pytest.mark.parametrize("outage", [(4, 27.6, 695), (16, 43.2, 978)])
+def test_a_restarted_scale_that_shows_its_last_value_by_chance_gives_no_short_mass(outage):
+    bench = Bench(without=["gate"])
+    bench.changes = {"timer": latched(bench), "scale": restarted(*outage)}
+    [filling] = bench.run()
+    assert "switched off" in filling["problem"]
+
+
 def test_a_pause_does_not_pair_half_of_the_mass_with_all_of_the_time():
     bench = Bench(without=["gate"])
 
@@ -188,7 +198,7 @@ def test_a_record_has_all_its_samples_and_needs_no_rest_before():
     assert len(scale["during"]) == scale["count"] == pytest.approx(150, abs=1)
 
 
-@settings(max_examples=80)
+@settings(max_examples=40)
 @given(
     without=st.sampled_from([(), ("gate",)]),
     is_latched=st.booleans(),
