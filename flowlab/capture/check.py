@@ -97,7 +97,7 @@ def _lines(finding: _Finding, refusal: str | None) -> Iterator[str]:
         if answer.serial:
             yield f"Its serial number is {answer.serial}."
         elif channel.instrument:
-            yield f"It gives no serial number, so make sure yourself that it is {channel.instrument}."
+            yield f"It gives no serial number. Make sure that it is {channel.instrument}."
     else:
         yield answer.message
     yield from finding.remarks
