@@ -91,6 +91,7 @@ def result_of(history: History, span: Span, *, by_gate: bool) -> Result:
     try:
         if channel.settles or channel.is_counter:
             start, end = totals.start_and_end(history, span)
+            totals.require_no_freeze(history, end, span, by_gate=by_gate)
             if start and channel.is_scale and not by_gate:
                 totals.require_no_creep(history, start, end, span)
             result.start, result.end = start, end

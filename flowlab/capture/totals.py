@@ -1,7 +1,7 @@
 """A scale's or counter's readings before and after a filling, and whether to trust them."""
 
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from statistics import median
 
 from flowlab.capture.history import History
@@ -205,6 +205,21 @@ def _maybe_restarted(gap_s: float) -> Unfit:
         f"There was no value for {gap_s:.0f} s. The instrument may have been switched off, "
         "and may have a new zero."
     )
+
+
+def require_no_freeze(history: History, end: Sample, span: Span, *, by_gate: bool) -> None:
+    """A display on hold, or a gateway that repeats an old answer, looks like a value at rest."""
+    samples, rest_s = history.between(span.opened, end.at), history.channel.rest_s
+    rises = [b for a, b in pairwise(samples) if b.value > a.value]
+    if len(rises) < 4:
+        return
+    *_, frozen = takewhile(lambda sample: sample.value == samples[-1].value, reversed(samples))
+    first, last = span.inside[0], max(span.inside[1], span.flowed)
+    # Without a gate, the end is known only from the scale, which takes a while to settle.
+    allowed_s = rest_s if by_gate else max(3 * rest_s, (last - first) / 10)
+    step_s = (rises[-1].at - rises[0].at) / (len(rises) - 1)
+    if last - frozen.at > max(allowed_s, 3 * step_s):
+        raise Unfit(f"The value stood still for the last {last - frozen.at:.0f} s of the filling.")
 
 
 def require_no_creep(history: History, start: Sample, end: Sample, span: Span) -> None:

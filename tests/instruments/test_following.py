@@ -72,6 +72,8 @@ def restarted(first, last, value_then):
         ("scale", restarted(11, 19, 250), "switched off"),
         ("scale", during(20, EVER, {"serial": "S2"}), "Another instrument"),
         ("scale", lambda t, _: {"kind": "net" if t > 20 else "gross"}, "gross and net"),
+        ("scale", during(30, EVER, {"value": 940.0, "stable": True}), "still for the last 10 s"),
+        ("timer", during(30, EVER, 40.0), "stood still for the last"),
         ("timer", during(0, EVER, 71.5), "did not change"),
         ("timer", during(OPENS, EVER, lambda value: value + 71.5), "remove `resets`"),
         ("timer", restarted(11, 19, 10), "switched off"),

@@ -61,7 +61,7 @@ class SimulatedRig:
     ):
         self.truth, self.filling_s, self.rest_s = truth, filling_s, rest_s
         self._rng, self._stopped = np.random.default_rng(seed), threading.Event()
-        self._flow_m3_s, self._celsius, self._gate = 0.0, 20.0, False
+        self._flow_m3_s, self._celsius = 0.0, 20.0
         empty = truth.read(0.0, self._rng)
         self._scale, self._swing_until = _Ramp(empty, empty), 0.0
         self._timer = self._pulses = _Ramp(0, 0)
@@ -124,14 +124,12 @@ class SimulatedRig:
         at_each_stage("resting")
         self._rest()
         now, counted = time.monotonic(), self._pulses.end
-        self._gate = True
         self._scale = _Ramp(shown.tare_kg, shown.gross_kg, now, takes_s)
         self._timer = _Ramp(0, shown.time_s, now, takes_s)
         self._pulses = _Ramp(counted, counted + shown.pulses, now, takes_s)
         self._swing_until = now + takes_s + _MOVE_S
         at_each_stage("filling")
         self._stopped.wait(now + takes_s - time.monotonic())
-        self._gate = False
         at_each_stage("settling")
         self._stopped.wait(_MOVE_S)
         self._rest()
@@ -190,10 +188,9 @@ class SimulatedRig:
         return data[2:] + data[:2]
 
     def _controller_registers(self) -> bytes:
+        gate_open = self._pulses.share() < 1
         ripple = 1 + 3e-4 * math.sin(17 * time.monotonic())
-        return struct.pack(
-            ">HIf", self._gate, int(self._pulses.value()), self._frequency() * ripple
-        )
+        return struct.pack(">HIf", gate_open, int(self._pulses.value()), self._frequency() * ripple)
 
     def config(
         self, server: str, token: str, outbox: str | Path, authority: str | Path | None = None
