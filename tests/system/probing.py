@@ -116,14 +116,14 @@ class Prober(logging.Handler):
             transaction.set_rollback(not keep)
         if keep and "simulations" not in path:
             drain()
-        return answer.json() if answer.content else None
+        return _json_of(answer)
 
     def _follow(self, path, answer):
         """What was accepted must be computed and read back without a fault."""
         if answer.status_code not in (200, 201):
             return
         drain()
-        own, made = f"{BASE}{path.split('{')[0]}{{id}}/", answer.json()
+        own, made = f"{BASE}{path.split('{')[0]}{{id}}/", _json_of(answer) or {}
         for route in (own, f"{own}result/"):
             if route in self.schema.raw_schema["paths"] and "id" in made:
                 self.send(self.schema[route]["GET"].Case(path_parameters={"id": made["id"]}))
@@ -144,6 +144,11 @@ class Prober(logging.Handler):
         ):
             edges = EDGES.get(field.get("format")) or EDGES.get(field.get("type"), MISFITS)
             yield from (((key,), each) for each in field.get("enum") or edges)
+
+
+def _json_of(answer):
+    """Some routes answer with a PDF, or with nothing."""
+    return answer.json() if answer.content[:1] in (b"{", b"[") else None
 
 
 def _places(value, at):
