@@ -1,7 +1,7 @@
 """What the bench keeps in memory is never stale, and a long job costs it no more work."""
 
 import pytest
-from django.db import connection
+from django.db import connection, transaction
 from django.test.utils import CaptureQueriesContext
 
 from calibrations.meters.bench import tally
@@ -72,6 +72,31 @@ def without_runs(point):
 
 def figures(point):
     return without_runs(point) | {"findings": None}
+
+
+def test_a_run_that_was_rolled_back_leaves_no_trace(work):
+    meter = work.meter()
+    own = MeterCalibration.objects.get()
+
+    def errors():
+        return [p["error_rel"] for p in tally.tallies(own.job, [own])[meter].points("as-found")]
+
+    for error in (0.01, 0.02):
+        with transaction.atomic():
+            work.run({meter: error})
+            assert errors() == pytest.approx([error], abs=2e-5)
+            transaction.set_rollback(True)
+    assert errors() == []
+
+
+def test_the_verdict_so_far_follows_the_rule_of_signs_once_every_flow_is_measured(work, pages):
+    """All errors are over half of the limit of 2 %, and have one sign (OIML R 49)."""
+    meter, verdicts = work.meter(0.02, same_sign_rule=True), []
+    for time in FLOWS:
+        work.run({meter: 0.015}, time)
+        page = pages("operator").get(f"/calibration-jobs/{work.job}/bench/")
+        verdicts.append(page.context["grid"][0].verdict)
+    assert verdicts == ["pass", "pass", "fail"]
 
 
 def test_a_long_job_takes_no_more_queries_or_comparisons(work, pages, monkeypatch):

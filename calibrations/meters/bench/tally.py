@@ -13,7 +13,7 @@ from functools import cached_property
 from typing import NamedTuple, cast
 
 import numpy as np
-from django.db.models import Sum
+from django.db.models import Max, Sum
 
 from calibrations.meters.display import Shown
 from calibrations.meters.models import (
@@ -175,7 +175,7 @@ def _judge(rules: _Rules, repeats: Repeats, every: list[Repeats]) -> PointResult
 
 @dataclass(frozen=True)
 class _JobTally:
-    versions: dict[int, tuple[int, ...]]
+    versions: dict[int, tuple[object, ...]]
     """Of each run, its place in the job and its readings, by the run's number."""
     meters: dict[int, MeterTally]
 
@@ -189,17 +189,13 @@ _LOCK = threading.Lock()
 
 
 def tallies(job: CalibrationJob, meters: Sequence[MeterCalibration]) -> dict[int, MeterTally]:
-    """Return the tally of each of the job's live meters, by the calibration's id.
-
-    Do not call it in a transaction that has changed a run and may yet fail: the versions that it
-    used would be given out again.
-    """
+    """Return the tally of each of the job's live meters, by the calibration's id."""
     # The versions are read before the records. A change in between is then computed once more.
-    cmcs = Capability.objects.filter(installation=job.installation_id).aggregate(Sum("version"))
-    shared = Revision.current(), cmcs, job.version, job.modified_at
-    stored = job.runs.order_by().values_list("run", "version", "run__version")
-    versions = {row[0]: row[1:] for row in stored.annotate(Sum("readings__version"))}
-    held = _HELD.get(job.pk) or _JobTally({}, {})
+    shared, versions = _shared_versions(job), _run_versions(job)
+    held = _HELD.get(job.pk)
+    if held is None or not held.versions.keys() <= versions.keys():
+        # A run can only vanish with a transaction that failed after it was seen.
+        held = _JobTally({}, {})
     changed = [run for run, own in versions.items() if held.versions.get(run) != own]
     kept, new = {}, {}
     for meter in meters:
@@ -215,6 +211,20 @@ def tallies(job: CalibrationJob, meters: Sequence[MeterCalibration]) -> dict[int
             found[meter.pk] = found[meter.pk].updated(_entries(meter, own_readings, budgets))
     _hold(job.pk, _JobTally(versions, found))
     return found
+
+
+def _shared_versions(job: CalibrationJob) -> tuple[object, ...]:
+    """The time of a change is part of each version, as a failed transaction's number is reused."""
+    cmcs = Capability.objects.filter(installation=job.installation_id)
+    of_cmcs = cmcs.aggregate(Sum("version"), Max("modified_at"))
+    return Revision.current(), of_cmcs, job.version, job.modified_at
+
+
+def _run_versions(job: CalibrationJob) -> dict[int, tuple[object, ...]]:
+    own = ("version", "modified_at", "run__version", "run__modified_at")
+    of_readings = Sum("readings__version"), Max("readings__modified_at")
+    rows = job.runs.order_by().values_list("run", *own).annotate(*of_readings)
+    return {row[0]: row[1:] for row in rows}
 
 
 def keep_up(job: CalibrationJob) -> None:
