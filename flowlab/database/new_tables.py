@@ -12,7 +12,7 @@ from django.db.migrations.recorder import MigrationRecorder
 
 def create_all(connection: Any) -> None:
     """Fill a database that has no tables, and mark every migration as applied, in one step."""
-    recorder = MigrationRecorder(connection)
+    recorder: Any = MigrationRecorder(connection)
     names = sorted(MigrationLoader(None).disk_migrations)
     with connection.schema_editor() as editor:
         for model in (recorder.Migration, *apps.get_models()):

@@ -89,7 +89,8 @@ class CheckFormView(UnderInstallation):
         columns = [column for column in kind.options if column.key not in unused]
         options: Any = OptionsForm(columns=columns, initial=check.options, **bound)
         options.sections = kind.sections
-        forms.start_in_units(options, kind.usual_units)
+        units = check.installation.display_units | kind.usual_units
+        forms.start_in_units(options, units)
         parts = [options, *super().get_parts(**bound)]
         if not kind.layouts:
             return parts
@@ -97,7 +98,7 @@ class CheckFormView(UnderInstallation):
         readings = form(
             layouts=kind.layouts,
             stored=check.table if check.pk else None,
-            units=check.installation.display_units | kind.usual_units,
+            units=units,
             **bound,
         )
         return [readings, *parts]

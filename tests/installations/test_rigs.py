@@ -86,3 +86,11 @@ def test_the_history_names_its_records(pages, rig):
     assert f"Installation {rig.pk}, EX-1" in words(
         pages("auditor").get(reverse("changes", args=["installations.installation"]))
     )
+
+
+def test_a_checks_form_starts_in_the_display_units_of_its_rig(api, pages, rig):
+    change = {"display_units": {"volume flow": "m³/h"}, "reason": "The lab's custom"}
+    assert api("operator").patch(f"/api/v1/installations/{rig.pk}/", change).status_code == 200
+    page = pages("operator").get(reverse("check-new", args=[rig.pk, "flow-profile"]))
+    fields = [form.fields for form in page.context["forms"] if "flow_m3_s" in form.fields]
+    assert [each["flow_m3_s"].widget.unit for each in fields] == ["m³/h"]
