@@ -1,3 +1,4 @@
+import re
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -22,7 +23,17 @@ _VERDICTS = (
     "The meter conforms conditionally",
     "The meter conditionally does not conform",
     "The meter does not conform",
+    "Incomplete: the meter is not shown to conform",
+    "As found, it conformed.",
+    "As found, it conformed conditionally.",
+    "As found, it was not shown to conform.",
+    "As found, it conditionally did not conform.",
+    "As found, it did not conform.",
 )
+
+
+def _bare_words(text: str) -> list[str]:
+    return re.findall(r"\w+", text.casefold())
 
 
 def _standard_wording(label: Any) -> "models.TextField[str, str]":
@@ -173,7 +184,9 @@ class OwnWording(Record):
     def _require_a_verdict_of_its_own(self) -> None:
         own = OwnWording.of(self.language)
         for other in _VERDICTS:
-            words = own.get(other) or languages.catalogue()[other].get(self.language, other)
-            if other != self.english and words.casefold() == self.text.casefold():
+            # Flowlab's own words stay taken, as they return when the lab voids its wording.
+            taken = (own.get(other), languages.catalogue()[other].get(self.language, other))
+            is_taken = _bare_words(self.text) in map(_bare_words, filter(None, taken))
+            if other != self.english and is_taken:
                 message = _("These words already stand for another verdict: “%s”.")
                 raise ValidationError({"text": message % other})

@@ -3,7 +3,7 @@
 import re
 
 _PLACEHOLDER = re.compile(r"%(?:\(\w+\))?[sd]|\{[^{}]*\}")
-_TOKEN = re.compile(r"%(?:\(\w+\))?[sd]|%%?")
+_TOKEN = re.compile(r"%(?:\(\w+\))?[sd]|%")
 
 
 def of(sentence: str) -> list[str]:

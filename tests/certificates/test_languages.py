@@ -9,6 +9,7 @@ from flowlab.history import services as history
 from installations.models import Certificate
 from reports import languages, render
 from reports.branding import placeholders
+from reports.branding.models import OwnWording
 from reports.languages import side_by_side
 from tests.certificates import sentences
 from tests.certificates.conftest import latest, shown
@@ -141,6 +142,7 @@ def test_the_lab_rewords_a_sentence_and_its_text_stays_text(work, meter, api, pa
         ("{run} may be an outlier.", "{run.__class__}", "Keep these placeholders"),
         ("Customer", "Kunde {", "no placeholder"),
         ("fail", "Bestanden", "another verdict"),
+        ("As found, it did not conform.", "Im Eingangszustand war es konform", "another verdict"),
     ):
         refused = reword(english, text)
         assert (refused.status_code, cause in refused.text) == (400, True), refused.text
@@ -148,6 +150,8 @@ def test_the_lab_rewords_a_sentence_and_its_text_stays_text(work, meter, api, pa
     assert api("operator").post("/api/v1/lab/wordings/", body).status_code == 403
 
     earlier = work.draft(meter, **german)
+    assert reword("The meter fails at %s.", "Fehler in %%s").status_code == 201
+    assert OwnWording.of("de")["The meter fails at %s."] % "Q1" == "Fehler in %Q1"
     assert reword("%s is excluded", "<b>%s</b> zu 100 % gestrichen").status_code == 201
     listed = html.fromstring(
         pages("admin").get("/lab/sentences/de/?q=auftraggeber+customer").content
