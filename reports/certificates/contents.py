@@ -55,6 +55,7 @@ def contents(calibration: MeterCalibration, options: JsonObject) -> Contents:
         | figures(calibration, "id", "received_on", "condition", "adjustment", "specification")
         | figures(calibration, "interval_months", "channel"),
         "job": figures(job, "id", "order", "procedure", "conditions", "flow_unit", "plan")
+        | {"order": identity.order_to_name(calibration)}
         | figures(job, "ambient_temperature_c", "ambient_humidity_rel")
         | (figures(job, "site", "site_findings") if job.site else {}),
         "installation": figures(job.installation, "id", "code", "name", "location")
@@ -65,6 +66,8 @@ def contents(calibration: MeterCalibration, options: JsonObject) -> Contents:
         "instruments": [_line_instrument(use) for use in uses],
         "zero_tests": [_zero_test(test) for test in zero_tests],
     }
+    if withdrawn := [report.number for report in identity.withdrawn(calibration)]:
+        facts["withdrawn"] = withdrawn
     sources: dict[int, Sources] = {basis["id"]: basis for basis in bases}
     counted = [reading.bench_run.run for reading in readings if not reading.left_out]
     if faults := references.faults_of(counted, sources):

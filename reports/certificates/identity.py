@@ -27,6 +27,12 @@ def issued(calibrations: QuerySet[MeterCalibration]) -> QuerySet[Report]:
     return found.exclude(number="").select_related("snapshot_file").order_by("-pk")
 
 
+def withdrawn(calibration: MeterCalibration) -> QuerySet[Report]:
+    own = Report.objects.filter(kind="certificate", subject_id=calibration.pk)
+    # With a plain filter on the status, SQLite may scan that index.
+    return own.exclude(withdrawal_reason="").order_by("pk")
+
+
 def of_meter(meter_id: int) -> list[Report]:
     return list(issued(MeterCalibration.objects.filter(meter=meter_id)))
 
@@ -144,3 +150,15 @@ def customer_to_name(calibration: MeterCalibration) -> Customer:
     if earlier.values_list("customer_id", flat=True).last() != owner.pk:
         return owner
     return Customer.objects.get(pk=valid.snapshot["facts"]["customer"]["id"])
+
+
+def order_to_name(calibration: MeterCalibration) -> str:
+    """Return the job's order number, unless it is that of another customer.
+
+    A job has one order number, which came with its first meter.
+    """
+    job = calibration.job
+    first = job.calibrations.order_by("pk").first() if job.order else None
+    if first is None or first == calibration:
+        return job.order
+    return job.order if customer_to_name(first) == customer_to_name(calibration) else ""

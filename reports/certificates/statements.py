@@ -6,13 +6,18 @@ from django.utils.translation import gettext as _
 
 from calibrations.meters.display import Shown
 from flowlab import units
+from flowlab.calc import parse
 from flowlab.formatting import formats
+from flowlab.metrology.meters.figures import PointResult
+from flowlab.metrology.meters.limits import Capability, Flow
 from reports import languages
 from reports.certificates import reference_wording, wording
 from reports.certificates.facts import CertificateSnapshot
 from reports.certificates.wording import CertifiedRun
 from reports.documents.base import Question
 
+CMC_MARGIN_REL = 0.02
+"""A flow that is planned at the end of a CMC's range cannot be set exactly."""
 _UNCLEAR = (
     "Typed text holds “%(number)s”, but this certificate's decimal mark is “%(mark)s”. A reader "
     "could take the number for a thousand times more, or less. Write it with that mark, or "
@@ -132,9 +137,22 @@ def chain(snapshot: CertificateSnapshot) -> list[str]:
 
 def is_outside_accreditation(snapshot: CertificateSnapshot) -> bool:
     """Whether the lab has an accreditation mark, and a result has no CMC that would allow it."""
-    stages = wording.shown(snapshot).result["stages"]
-    uncovered = any(point["cmc_rel"] is None for stage in stages for point in stage["points"])
-    return bool(snapshot.get("style", {}).get("mark_sha256")) and uncovered
+    if not snapshot.get("style", {}).get("mark_sha256"):
+        return False
+    view = wording.shown(snapshot)
+    cmcs = [parse(Capability, each) for each in view.given["capabilities"]]
+    points = (point for stage in view.result["stages"] for point in stage["points"])
+    return not all(_is_covered(point, cmcs) for point in points)
+
+
+def _is_covered(point: PointResult, cmcs: list[Capability]) -> bool:
+    """A CMC also raises the U of a point that was only planned in its range, however far it missed.
+
+    The mark needs more than that: the flow that is printed must be in the range.
+    """
+    flow = Flow(point["volume_flow_m3_s"], point["mass_flow_kg_s"])
+    near = [flow.times(1 + shift) for shift in (0, -CMC_MARGIN_REL, CMC_MARGIN_REL)]
+    return point["cmc_rel"] is not None and any(cmc.holds(each) for cmc in cmcs for each in near)
 
 
 def accreditation(snapshot: CertificateSnapshot) -> str:

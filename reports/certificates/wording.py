@@ -1,6 +1,7 @@
 """A certificate's sentences, from its snapshot alone. The PDF and the DCC share them."""
 
 from collections.abc import Iterable
+from datetime import datetime
 from typing import NamedTuple, TypeVar, cast
 
 from django.utils.translation import gettext as _
@@ -130,7 +131,22 @@ def questions(snapshot: CertificateSnapshot) -> list[Question]:
     if _is_changed_since_measured(snapshot):
         line = _("The results are those before the adjustment or repair. No run as left counts.")
         asked.insert(0, Question("not-measured-as-left", _("Not measured as left"), [line]))
+    if late := ", ".join(_found_after_adjustment(snapshot)):
+        line = _("These count as found, but were measured after a run as left: %s.") % late
+        asked.insert(0, Question("stage-order", _("The order of the stages"), [line]))
     return [*asked, *procedure_wording.questions(snapshot)]
+
+
+def _found_after_adjustment(snapshot: CertificateSnapshot) -> list[str]:
+    """The bench refuses such a run, but a program or a correction can make one."""
+    counted = [] if shown(snapshot).is_version_1 else runs(snapshot, counted=True)
+    timed = [(datetime.fromisoformat(run["measured_at"]), run) for run in counted]
+    adjusted = min((time for time, run in timed if run["stage"] == "as-left"), default=None)
+    return [
+        record_name(run["name"])
+        for time, run in timed
+        if adjusted and run["stage"] == "as-found" and time > adjusted
+    ]
 
 
 def reservations(snapshot: CertificateSnapshot) -> str:
@@ -168,7 +184,8 @@ def cautions(snapshot: CertificateSnapshot, *, short: bool = False) -> list[str]
         if short:
             sentence = _("Left out, for the reasons given under “Results”: %s.")
         lines.append(sentence % names)
-    return lines
+    sentence = _("This certificate replaces No. %s, which was withdrawn.")
+    return lines + [sentence % number for number in snapshot["facts"].get("withdrawn", [])]
 
 
 def findings(snapshot: CertificateSnapshot) -> list[str]:

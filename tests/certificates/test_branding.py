@@ -89,7 +89,7 @@ def test_lost_numbers_are_read_and_passed_over_in_any_pattern(issue, settle, api
 
 
 @pytest.mark.usefixtures("blank_pages")
-def test_the_mark_is_used_only_within_the_cmcs(work, settle, rig, api):
+def test_the_mark_is_used_only_within_the_cmcs(work, settle, rig, api, pages):
     api("admin").patch("/api/v1/lab/", WHY | {"accreditation": "Body No. 7"})
     own = work.meter()
     work.run({own: 0.0})
@@ -114,8 +114,14 @@ def test_the_mark_is_used_only_within_the_cmcs(work, settle, rig, api):
     assert claims() == (False, False, True)
     work.create("cmcs", installation=rig.pk, from_m3_s=0.1, to_m3_s=0.2, expanded_rel=0.002)
     assert claims() == (False, False, True)
-    work.create("cmcs", installation=rig.pk, from_m3_s=0.01, to_m3_s=0.1, expanded_rel=0.002)
+    work.create("cmcs", installation=rig.pk, from_m3_s=0.034, to_m3_s=0.1, expanded_rel=0.002)
+    # The lower flow is planned at the very end of this range, and misses it by 0.7 %.
     assert claims() == (True, True, False)
+    far_below = work.body({own: 0.0}, 160)
+    far_below["weighing"]["time_s"] = 180
+    work.create("bench-runs", **far_below)
+    assert claims() == (False, False, True)
+    assert "Not issued under accreditation" in words(pages("supervisor").get("/reports/sign/"))
     work.create("reports", kind="verification", installation=rig.pk)
     assert 'class="mark"' not in render.body(latest().snapshot)
 

@@ -197,3 +197,17 @@ def test_the_choice_comes_from_the_draft_the_job_the_customer_or_the_lab(work, s
     # The form of 0.1.0 had no such fields.
     assert pages("operator").post(f"/reports/new/certificate/{own}/", {}).status_code == 302
     assert Report.objects.count() == count + 1
+
+
+def test_a_run_as_found_after_the_adjustment_is_put_to_the_signer(work):
+    own = work.meter(0.02, adjustment="New factor")
+
+    def asked():
+        work.draft(own, options={"layout": "short"})
+        return [line for q in latest().questions if q.key == "stage-order" for line in q.lines]
+
+    work.run({own: 0.03})
+    work.run({own: 0.0}, stage="as-left")
+    assert asked() == []
+    late = work.run({own: 0.0}, 80)["run"]
+    assert asked() == [f"These count as found, but were measured after a run as left: Run {late}."]
