@@ -64,6 +64,9 @@ def _draft(
     if not amended and (valid := new.valid_siblings().first()):
         return Drafted(calibration, "signed", valid)
     last = Report.objects.filter(kind=KIND, subject_id=calibration.pk).order_by("pk").last()
+    if last and last.status == Report.Status.WITHDRAWN:
+        message = _("%(number)s was withdrawn: “%(reason)s”. Draft a new one on the meter's page.")
+        raise ValidationError(message % {"number": last, "reason": last.withdrawal_reason})
     if last and not last.number:
         new.options = last.options | options
         new.remarks = last.remarks if remarks is None else remarks

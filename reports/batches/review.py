@@ -18,7 +18,7 @@ from flowlab.web.sheets import Sheet
 from reports import authorship, languages, services
 from reports.batches.services import pending
 from reports.branding.models import Branding
-from reports.certificates import wording
+from reports.certificates import statements, wording
 from reports.certificates.facts import CertificateSnapshot
 from reports.concerns.services import Examiner
 from reports.documents.base import Question
@@ -71,7 +71,7 @@ class Review:
         facts, style = self.snapshot["facts"], self.snapshot.get("style", {})
         given, names = wording.shown(self.snapshot).given, dict(CERTIFICATE_LANGUAGES)
         terms = {
-            _("Procedure"): facts["job"]["procedure"],
+            _("Procedure"): wording.procedure(self.snapshot),
             _("Specification"): facts["calibration"]["specification"],
             _("Decision rule"): given["limits"] and MeterCalibration.Rule(given["rule"]).label,
             _("Layout"): Branding.Layout(style.get("layout", "full")).label,
@@ -125,7 +125,7 @@ def reviews_of(drafts: Iterable[Report], user: User) -> list[Review]:
 
 def _review(report: Report, user: User, lab: Lab, examiner: Examiner) -> Review:
     review = Review(report)
-    review.notes = list(map(Note, _stated_exceptions(review)))
+    review.notes = list(map(Note, [*_stated_exceptions(review), *_earlier_objections(report)]))
     if item := pending().filter(report=report).first():
         review.obstacle = _("This draft is being signed already, in %s.") % item.batch
         return review
@@ -158,10 +158,27 @@ def _stated_exceptions(review: Review) -> list[str]:
     if report.amends:
         names = {"original": report.amends, "changes": report.changes}
         lines.append(_("It amends %(original)s: %(changes)s") % names)
+    if statements.is_outside_accreditation(snapshot):
+        lines.append(statements.accreditation(snapshot))
     if snapshot["remarks"]:
         lines.append(_("Printed remarks: %s") % snapshot["remarks"])
     lines += [*wording.cautions(snapshot), *wording.findings(snapshot)]
     return [line for line in lines if line]
+
+
+def _earlier_objections(draft: Report) -> list[str]:
+    """Any change gives a new draft, also one that does not meet what a supervisor objected to."""
+    own, lines = Report.objects.filter(kind=draft.kind, subject_id=draft.subject_id), []
+    for earlier in own.filter(pk__lt=draft.pk).order_by("-pk"):
+        if earlier.status == Report.Status.RETURNED:
+            names = {"document": earlier, "reason": earlier.comment}
+            lines.append(_("%(document)s was sent back: %(reason)s") % names)
+        elif earlier.status == Report.Status.WITHDRAWN:
+            names = {"document": earlier, "reason": earlier.withdrawal_reason}
+            lines.append(_("%(document)s was withdrawn: %(reason)s") % names)
+        if earlier.number:
+            break
+    return lines
 
 
 def _correction_note(correction: authorship.Correction) -> Note:

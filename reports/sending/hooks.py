@@ -17,7 +17,7 @@ from reports.sending.views import EMAIL_COLUMNS, due_sheet, listed_emails
 
 ROWS = 8
 NOTICED_FOR = timedelta(days=14)
-"""A failed email leaves the overview after this time, as the lab may have used another way."""
+"""A notice leaves the overview after this time, as the lab may have used another way."""
 
 
 def _emails(emails: QuerySet[Email]) -> Sheet | None:
@@ -73,6 +73,24 @@ def _undelivered(_nothing: None) -> dict[str, Any]:
     return {"emails": emails.order_by("pk")}
 
 
+def _no_longer_valid(_nothing: None) -> dict[str, Any]:
+    """Return the certificates that a customer was sent, and has not been sent a newer one for."""
+    newer = Enclosure.objects.filter(
+        report__subject_id=OuterRef("report__subject_id"),
+        report__gt=OuterRef("report"),
+        email__customer=OuterRef("email__customer"),
+        email__status=Email.Status.SENT,
+    )
+    held = Enclosure.objects.filter(
+        ~Exists(newer),
+        email__status__in=[Email.Status.SENT, Email.Status.UNCERTAIN],
+        report__status__in=[Report.Status.SUPERSEDED, Report.Status.WITHDRAWN],
+        report__ended_at__gt=timezone.now() - NOTICED_FOR,
+    )
+    enclosures = held.select_related("report", "email__customer").order_by("report")
+    return {"held": list(dict.fromkeys((each.report, each.email.customer) for each in enclosures))}
+
+
 AFTER_RESTORING.append(delivery.stop_after_restoring)
 add_panel("job-certificate-actions", 10, "sending/job_action.html", _of_job)
 add_panel("job-certificate-facts", 10, "sending/job_fact.html", _of_job)
@@ -82,3 +100,4 @@ add_panel("customer", 60, "sending/of_customer.html", _of_customer)
 add_panel("meter", 40, "sending/of_meter.html", _of_meter)
 add_panel("dashboard", 40, "sending/pressing.html", _pressing)
 add_panel("overview-notices", 20, "sending/undelivered.html", _undelivered)
+add_panel("overview-notices", 21, "sending/no_longer_valid.html", _no_longer_valid)

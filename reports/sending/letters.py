@@ -54,13 +54,23 @@ def _with_certificates(
 
 def _certificate_lines(report: Report) -> str:
     lines = [f"{report.number}: {_one_line(report.subject_name)}"]
-    if report.amends:
-        original = {"number": report.amends}
-        lines.append(_("It replaces %(number)s, which is no longer valid.") % original)
+    for original in _replaced_by(report):
+        lines.append(_("It replaces %(number)s, which is no longer valid.") % {"number": original})
     if settings.PUBLIC_URL and report.public_key:
         page = {"address": public.address(report.public_key)}
         lines.append(_("Check that it is valid: %(address)s") % page)
     return "\n".join(lines)
+
+
+def _replaced_by(report: Report) -> list[Report]:
+    """The customer may hold a withdrawn certificate, or one from before the last amendment."""
+    own = Report.objects.filter(kind=report.kind, subject_id=report.subject_id, pk__lt=report.pk)
+    customer = report.snapshot["facts"]["customer"]["id"]
+    return [
+        earlier
+        for earlier in own.exclude(number="").order_by("pk")
+        if earlier == report.amends or earlier.snapshot["facts"]["customer"]["id"] == customer
+    ]
 
 
 def _reminder(customer: Customer, due: Sequence[MeterDue]) -> Email:

@@ -46,7 +46,7 @@ def test_one_page_shows_each_verdict_and_exception_and_signs_the_selection(line,
     assert (signed.pk, signed.deviation) == (ids[1], "Agreed <by> phone.")
 
 
-def test_drafting_again_renews_only_what_has_changed(line):
+def test_drafting_again_renews_only_what_has_changed(line, pages):
     work, (_same, changed, _returned) = line.work, line.meters
     ids = line.draft_all(remarks="Order 7")["ids"]
     work.client.patch(f"/api/v1/meter-calibrations/{changed}/", WHY | {"condition": "Wet"})
@@ -56,3 +56,17 @@ def test_drafting_again_renews_only_what_has_changed(line):
     assert again["meters"][2]["error"].endswith("Measure again")
     assert Report.objects.get(pk=again["ids"][1]).remarks == "Order 7"
     assert "options" in line.draft_all(options={"colour": "red"})
+
+    # Another layout gives a new draft, though nobody has measured again.
+    assert len(line.draft_all(options={"layout": "short"})["ids"]) == 3
+    shown = words(pages("supervisor").get("/reports/sign/"))
+    assert f"Draft {ids[2]} was sent back: Measure again" in shown
+
+
+def test_an_order_number_is_printed_only_for_its_own_customer(line):
+    work = line.work
+    dairy = work.create("customers", name="Dairy", address="2 Lane")
+    work.client.patch(f"/api/v1/calibration-jobs/{work.job}/", WHY | {"order": "W-17"})
+    work.client.patch(f"/api/v1/meter-calibrations/{line.meters[1]}/", WHY | {"customer": dairy})
+    drafts = Report.objects.filter(pk__in=line.draft_all()["ids"]).order_by("pk")
+    assert [b"W-17" in each.snapshot_file.data for each in drafts] == [True, False, True]

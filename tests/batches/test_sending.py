@@ -137,3 +137,32 @@ def test_a_fault_is_shown_and_sends_nothing_twice(signed, mailbox, settings, mon
     Job.objects.filter(name="sending.deliver").update(status="pending")
     drain()
     assert len(mailbox) == 3
+
+
+def test_a_customer_is_not_left_with_a_certificate_that_is_no_longer_valid(signed, mailbox, pages):
+    work, browser, calibration = signed.work, pages("supervisor"), signed.meters[0]
+    old = Report.objects.get(pk=signed.ids[0]).number
+    signed.send(signed.ids[:1])
+    drain()
+    for pk in (signed.ids[0], signed.ids[2]):
+        body = {"reason": "The wrong meter", "password": PASSWORD}
+        assert signed.supervisor.post(f"/api/v1/reports/{pk}/withdraw/", body).status_code == 200
+    notice = f"or tell them: Waterworks <b>: {old} Withdrawn"
+    overview = words(browser.get("/"))
+    assert notice in overview
+    assert overview.count("Waterworks <b>: CC") == 1
+
+    # Drafting the whole job must not quietly issue again what was withdrawn.
+    again = signed.draft_all()
+    assert again["ids"] == []
+    assert f"{old} was withdrawn: “The wrong meter”" in again["meters"][0]["error"]
+    new = work.create("reports", kind="certificate", calibration=calibration)
+    review = words(browser.get(f"/reports/sign/?job={work.job}"))
+    assert f"{old} was withdrawn: The wrong meter" in review
+    assert f"This certificate replaces No. {old}, which was withdrawn." in review
+
+    assert signed.finish(signed.sign([new]))["signed"] == 1
+    signed.send([new])
+    drain()
+    assert f"It replaces {old}, which is no longer valid." in mailbox[1][1].get_body().get_content()
+    assert "or tell them" not in words(browser.get("/"))
