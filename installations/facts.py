@@ -46,8 +46,12 @@ class Origin(TypedDict):
     """For a master meter: its signed certificate, which has this number and this PDF."""
     number: NotRequired[str]
     sha256: NotRequired[str]
+    replaces: NotRequired[list[int]]
+    """The master's certificates whose source had been amended or withdrawn by then."""
     fills: NotRequired[list[Fill]]
     """For a volumetric tank."""
+    cubic_expansion_per_k: NotRequired[float]
+    """With it, the fills were carried to the tank's reference temperature."""
 
 
 class CertificateFacts(TypedDict):

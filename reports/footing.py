@@ -60,13 +60,13 @@ def of_snapshot(snapshot: Snapshot) -> Footing:
         each["certificate"]["id"]: each["certificate"] for each in used if each["certificate"]
     }
     for origin in (each["origin"] for each in papers.values() if "origin" in each):
-        states, reports = _behind(origin)
+        states, reports = behind(origin)
         found.setdefault("upstream", []).extend(states)
         found.setdefault("sources", []).extend(reports)
     return found
 
 
-def _behind(origin: Origin) -> tuple[list[RigState], list[int]]:
+def behind(origin: Origin) -> tuple[list[RigState], list[int]]:
     """Return the states and certificates on which the lab's calibration of a reference rests."""
     if "report" in origin:
         own = of_snapshot(Report.objects.get(pk=origin["report"]).snapshot)

@@ -270,10 +270,16 @@ class Instrument(HasFigures, Equipment):
         return self.certificate_on(timezone.localdate())
 
     def certificate_on(self, day: date) -> "Certificate | None":
+        return next(reversed(self.certificates_until(day)), None)
+
+    def certificates_until(self, day: date) -> list["Certificate"]:
+        """Return the certificates that count on a day, oldest first."""
         issued = [
             c for c in self.certificates.all() if not c.void_reason and c.calibrated_on <= day
         ]
-        return max(issued, key=lambda c: (c.calibrated_on, c.pk), default=None)
+        replaced = {pk for c in issued for pk in (c.origin or {}).get("replaces", [])}
+        valid = (c for c in issued if c.pk not in replaced)
+        return sorted(valid, key=lambda c: (c.calibrated_on, c.pk))
 
     @property
     def status(self) -> str:

@@ -3,6 +3,7 @@
 from datetime import date
 
 from flowlab.metrology.core.spec import JsonObject
+from installations.facts import Origin
 from installations.inputs import Certified, figures
 from installations.models import Certificate, Instrument, Tank
 from installations.references import curves
@@ -19,25 +20,23 @@ def reference_input(tank: Tank, references: list[Certified], day: date) -> JsonO
     """Return the part of a rig that its masters, or its volumetric tank, make up on a day."""
     if tank.weighing == Tank.Weighing.MASTER:
         masters = [_master(instrument, certificate, day) for instrument, certificate in references]
+        for master, (_, certificate) in zip(masters, references, strict=True):
+            if certificate:
+                master["calibrated_by"] = _calibrated_by(certificate, references)
         return {"masters": masters, "masters_upstream": tank.masters_upstream}
     return {"tank": _tank(*references[0]) if references else None}
 
 
 def earlier_certificates(certificate: Certificate) -> list[Certificate]:
     """Return the certificates before one that show the reference's drift, oldest first."""
-
-    def order(each: Certificate) -> tuple[date, int]:
-        return each.calibrated_on, each.pk
-
     comparable = [
         each
-        for each in certificate.instrument.certificates.all()
-        if not each.void_reason
-        and each.calibrated_on < certificate.calibrated_on
+        for each in certificate.instrument.certificates_until(certificate.calibrated_on)
+        if each.calibrated_on < certificate.calibrated_on
         and (each.nominal_k is None) == (certificate.nominal_k is None)
     ]
     # Of two certificates of one day, the later is a correction of the first.
-    by_day = {each.calibrated_on: each for each in sorted(comparable, key=order)}
+    by_day = {each.calibrated_on: each for each in comparable}
     return list(by_day.values())[-MOST_EARLIER_CERTIFICATES:]
 
 
@@ -53,8 +52,29 @@ def certified_figures(certificate: Certificate) -> JsonObject:
     return {
         **curves.curve_input(kind, certificate.points, certificate.nominal_k),
         **{_OF_THE_CERTIFICATE[name]: value for name, value in conditions.items()},
-        "calibrated_by": " ".join(certificate.issuer.casefold().split()),
     }
+
+
+def _issuers(issuer: str, origin: Origin | None) -> set[str]:
+    """Return who issued a certificate, and who issued all those on which it rests."""
+    found = {" ".join(issuer.casefold().split())}
+    for standard in origin["standards"] if origin else ():
+        found |= _issuers(standard["issuer"], standard.get("origin"))
+    return found
+
+
+def _calibrated_by(certificate: Certificate, references: list[Certified]) -> str:
+    """Return one name for all masters whose chains meet, since their errors are not independent.
+
+    So it is with a master that was calibrated against the one beside it.
+    """
+    papers = [each for _, each in references if each]
+    chains = {each: _issuers(each.issuer, each.origin) for each in papers}
+    linked = set(chains[certificate])
+    # One pass for each master reaches those that are linked only through others.
+    for _ in papers:
+        linked = linked.union(*(chain for chain in chains.values() if chain & linked))
+    return min(min(_issuers(each.issuer, None)) for each in papers if chains[each] & linked)
 
 
 def _master(instrument: Instrument, certificate: Certificate | None, day: date) -> JsonObject:

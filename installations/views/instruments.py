@@ -27,7 +27,7 @@ _MASTER_USE = _(
     "this lab has signed for the same serial number."
 )
 _USES = {
-    "thermometer": _("It reads the temperature of the liquid that is weighed, for every run."),
+    "thermometer": _("It reads the temperature of the liquid at the reference, for every run."),
     "line-thermometer": _("It reads the liquid's temperature at a meter under test."),
     "pressure-gauge": _("It reads the gauge pressure at a meter under test."),
     "ammeter": _("It reads a meter's current output, such as 4 to 20 mA."),

@@ -70,7 +70,7 @@ def contents(calibration: MeterCalibration, options: JsonObject) -> Contents:
         facts["withdrawn"] = withdrawn
     sources: dict[int, Sources] = {basis["id"]: basis for basis in bases}
     counted = [reading.bench_run.run for reading in readings if not reading.left_out]
-    if faults := references.faults_of(counted, sources):
+    if faults := references.faults_of(meter, counted, sources):
         facts["reference_faults"] = faults
     prefetch_related_objects(evaluation.bases, "checks", "certificates")
     standards: list[Record] = [use.certificate for use in uses if use.certificate]
@@ -181,7 +181,7 @@ def _line_instrument(use: Use) -> LineInstrumentFacts:
 def _bases(evaluation: results.Evaluation) -> list[BasisFacts]:
     runs = {each.bench_run.run.basis_id: each.bench_run.run for each in evaluation.readings}
     sources = [_as_used(sources_of(runs[basis.pk]), evaluation) for basis in evaluation.bases]
-    reports = _verified(evaluation.calibration.job.installation, sources)
+    reports = verified(evaluation.calibration.job.installation, sources)
     return [
         {
             "id": basis.pk,
@@ -200,7 +200,7 @@ def _as_used(sources: Sources, evaluation: results.Evaluation) -> Sources:
     return {**sources, "instruments": used}
 
 
-def _verified(
+def verified(
     installation: Installation, sources: Sequence[Sources]
 ) -> list[VerificationFacts | None]:
     """Return for each state of the rig the latest valid verification report on all its checks."""

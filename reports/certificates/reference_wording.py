@@ -192,6 +192,12 @@ def _fault_text(fault: Mapping[str, Any]) -> str:
         "not-taken": _(
             "The master meter %(code)s has a later certificate, %(name)s, whose curve was not used."
         ),
+        "adjusted": _(
+            "The master meter %(code)s was adjusted or repaired between its calibration %(name)s "
+            "and this work."
+        ),
+        "itself": _("The meter has the serial number of its own reference, %(code)s."),
+        "tank-in-doubt": _("The calibration %(name)s of the volumetric tank %(code)s is in doubt."),
         "other-liquid": _("The master meter %(code)s was calibrated in another liquid: %(name)s."),
         "weighings-changed": _(
             "The weighings behind the calibration %(name)s of the volumetric tank %(code)s have "

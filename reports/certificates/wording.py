@@ -1,5 +1,6 @@
 """A certificate's sentences, from its snapshot alone. The PDF and the DCC share them."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from datetime import datetime
 from typing import NamedTuple, TypeVar, cast
@@ -221,10 +222,16 @@ def procedure(snapshot: CertificateSnapshot) -> str:
 def way(snapshot: CertificateSnapshot) -> str:
     """Say with what the meter was compared, and by which standards."""
     view, counted = shown(snapshot), runs(snapshot, counted=True)
-    ways = dict.fromkeys(
-        reference_wording.way_of(snapshot, given) or rig_wording.way_of_weighing(view, run)
-        for run, given in zip(counted, counted_inputs(snapshot), strict=True)
-    )
+    flows: dict[str, list[str]] = defaultdict(list)
+    inputs = counted_inputs(snapshot)
+    for run, given in zip(counted, inputs, strict=True):
+        text = reference_wording.way_of(snapshot, given) or rig_wording.way_of_weighing(view, run)
+        flows[text].append(view.planned_text(given["planned_m3_s"], given.get("direction", "")))
+    ways = list(flows)
+    if len({reference_wording.is_weighed(snapshot, given) for given in inputs}) > 1:
+        # ISO 4185 holds only for the flows that were weighed, so each way names its own.
+        where = _("This method was used at %s.")
+        ways = [f"{text} {where % '; '.join(each_once(own))}" for text, own in flows.items()]
     sentences = [*ways, *reference_wording.method_notes(snapshot)]
     return " ".join([*sentences, _("Uncertainty by ISO 5168:2005, annex H.")])
 

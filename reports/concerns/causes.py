@@ -19,12 +19,14 @@ from flowlab.calc import wording
 from flowlab.formatting import formats
 from flowlab.history.entries import changed_fields
 from flowlab.metrology.core.criteria import FAIL, CriterionRow
+from flowlab.metrology.core.spec import JsonObject
 from installations import kinds
 from installations.models import Basis, Certificate, Check
 from reports.concerns.agreement import disagree
 from reports.concerns.check_standards import Lapse
 from reports.footing import CertificateUse, RigUse, Version, job_of
 from reports.models import Report
+from reports.references import tanks
 from reports.signing import revocation
 from reports.traceability import downstream, shifts
 
@@ -55,7 +57,8 @@ class Concern(TypedDict):
 class Inquiry:
     """Looks for what undermines one state of the rig in one document."""
 
-    report: Report
+    document: Report | Certificate
+    """A signed document, or the certificate of a volumetric tank that the lab weighed."""
     use: RigUse
     lapses: Sequence[Lapse]
     compared: dict[str, bool]
@@ -188,15 +191,17 @@ class Inquiry:
             if job_of(check) == "timer-check":
                 rig["timer"] = None
             rig["checks"][kinds.by_slug()[check.kind].rig_key] = check.input
-            points = shifts.of_certificate(
-                self.report, downstream.follow([basis], {basis: rig}).rigs
-            )["points"]
-            self.compared[key] = any(
-                point["flips"]
-                or abs(point["shift_rel"] or 0.0) > (point["expanded_rel"] or math.inf)
-                for point in points
-            )
+            self.compared[key] = self._is_moved_by({basis: rig})
         return self.compared[key]
+
+    def _is_moved_by(self, rigs: dict[int, JsonObject]) -> bool:
+        if isinstance(self.document, Certificate):
+            return tanks.is_moved(self.document, rigs)
+        points = shifts.of_certificate(self.document, downstream.follow(rigs, rigs).rigs)["points"]
+        return any(
+            point["flips"] or abs(point["shift_rel"] or 0.0) > (point["expanded_rel"] or math.inf)
+            for point in points
+        )
 
     def _other_certificate(
         self, needed: CertificateUse, versions: list[Version]

@@ -23,6 +23,7 @@ from flowlab.formatting.locale import for_documents
 from flowlab.history import services as history
 from flowlab.history import text
 from flowlab.history.models import Revision
+from installations.models import Certificate
 from reports import amendments, footing
 from reports.concerns import causes, check_standards
 from reports.concerns.causes import Concern
@@ -108,13 +109,25 @@ class Examiner:
         found.concerns, found.concern_count = list(by_key.values()), len(by_key)
         return found
 
+    def doubts_tank(self, certificate: Certificate) -> bool:
+        """Return whether anything undermines the weighings that calibrated a volumetric tank."""
+        states, _reports = footing.behind(certificate.origin)
+        uses = (RigUse(state, self.history, certificate.created_at) for state in states)
+        return any(
+            any(causes.Inquiry(certificate, use, self._lapses_of(use), {}).concerns())
+            for use in uses
+        )
+
+    def _lapses_of(self, use: RigUse) -> list[check_standards.Lapse]:
+        rig = use.tank.installation_id
+        if rig not in self._lapses:
+            self._lapses[rig] = list(check_standards.lapses(rig))
+        return self._lapses[rig]
+
     def _concerns(self, report: Report, found: Examination) -> Iterator[Concern]:
         for state in (*found.footing["states"], *found.footing.get("upstream", [])):
             use = RigUse(state, self.history, found.since)
-            rig = use.tank.installation_id
-            if rig not in self._lapses:
-                self._lapses[rig] = list(check_standards.lapses(rig))
-            yield from causes.Inquiry(report, use, self._lapses[rig], found.compared).concerns()
+            yield from causes.Inquiry(report, use, self._lapses_of(use), found.compared).concerns()
             if cited := state["verification"]:
                 if cited not in self._cited:
                     self._cited[cited] = list(causes.cited_report(Report.objects.get(pk=cited)))

@@ -2,21 +2,29 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from datetime import datetime
+from datetime import date, datetime
+from typing import TYPE_CHECKING
 
 from django.db.models import Q
 from django.utils import timezone
 
 from calibrations.control.charts import ControlChart, with_observations
-from calibrations.meters.models import MeterCalibration
+from calibrations.meters.models import Meter, MeterCalibration
 from calibrations.runs.models import Run
 from flowlab.history.models import Record
 from installations.facts import InstrumentFacts, Origin, Sources
 from installations.models import Certificate, Instrument
+from installations.references.curves import MEASURES
 from installations.references.inputs import earlier_certificates
 from reports.certificates.facts import ReferenceFault
 from reports.concerns import check_standards
 from reports.models import Report
+from reports.references.identity import meters_of
+
+if TYPE_CHECKING:
+    from reports.concerns.services import Examiner
+
+NEGLIGIBLE_REL = 1e-5
 
 
 def is_used_in(instrument: InstrumentFacts, run: Run) -> bool:
@@ -49,14 +57,20 @@ def records_behind(runs: Sequence[Run], sources: dict[int, Sources]) -> list[Rec
     return found
 
 
-def faults_of(runs: Sequence[Run], sources: dict[int, Sources]) -> list[ReferenceFault]:
+def faults_of(
+    meter: Meter, runs: Sequence[Run], sources: dict[int, Sources]
+) -> list[ReferenceFault]:
     """`sources` has what each state of the rig rests on, under the id of its basis."""
     found = []
     for certificate, times in _uses(runs, sources).items():
         causes = list(_control_charts(certificate, times))
         if certificate.origin:
-            causes += _of_own_calibration(certificate, certificate.origin, max(times))
-        code = certificate.instrument.code
+            causes += _of_own_calibration(certificate, certificate.origin)
+        reference, code = certificate.instrument, certificate.instrument.code
+        if reference.kind in Instrument.MASTERS:
+            causes += _since_its_calibration(certificate, times)
+            if meters_of(reference).filter(pk=meter.pk).exists():
+                causes.append(("itself", meter.serial))
         found += [ReferenceFault(cause=cause, code=code, name=name) for cause, name in causes]
     return found
 
@@ -86,49 +100,64 @@ def _control_charts(certificate: Certificate, times: list[datetime]) -> Iterator
             yield "out-of-control", standard.name
 
 
-def _of_own_calibration(
-    certificate: Certificate, origin: Origin, until: datetime
-) -> Iterator[tuple[str, str]]:
+def _of_own_calibration(certificate: Certificate, origin: Origin) -> Iterator[tuple[str, str]]:
     if not origin["traceable"]:
         yield "untraceable", certificate.number
     elif origin["deviations"]:
         yield "deviations", certificate.number
     if "fills" in origin:
-        versions = {fill["run"]: fill["version"] for fill in origin["fills"]}
-        if dict(Run.objects.filter(pk__in=versions).values_list("pk", "version")) != versions:
-            yield "weighings-changed", certificate.number
+        yield from ((cause, certificate.number) for cause in _of_weighings(certificate, origin))
         return
     report = Report.objects.get(pk=origin["report"])
     if report.status != Report.Status.SIGNED:
         yield report.status, report.number
-    elif _is_in_doubt(report):
+    elif report.amendment_reason or any(f.decision is None for f in _examiner().flags(report)):
         yield "in-doubt", report.number
     if origin["liquid"] != certificate.instrument.installation.liquid_label:
         yield "other-liquid", origin["liquid"]
-    yield from (("not-taken", each.number) for each in _later_reports(certificate, report, until))
 
 
-def _is_in_doubt(report: Report) -> bool:
-    """A weight may be found out of tolerance while the master's old curve is still in use."""
+def _of_weighings(certificate: Certificate, origin: Origin) -> Iterator[str]:
+    versions = {fill["run"]: fill["version"] for fill in origin["fills"]}
+    fills = list(Run.objects.filter(pk__in=versions))
+    # Its errors hold only with the expansion that carried the fills to its reference temperature.
+    expansion = certificate.instrument.cubic_expansion_per_k
+    corrected = expansion - origin.get("cubic_expansion_per_k", expansion)
+    kelvins = max(abs(run.temperature_c - certificate.temperature_c) for run in fills)
+    if {run.pk: run.version for run in fills} != versions:
+        yield "weighings-changed"
+    elif abs(corrected * kelvins) > NEGLIGIBLE_REL or _examiner().doubts_tank(certificate):
+        yield "tank-in-doubt"
+
+
+def _examiner() -> "Examiner":
+    """A weight may be found out of tolerance while a reference that rests on it is still in use."""
     # Examining a document needs the contents of certificates, which need this module.
     from reports.concerns.services import Examiner
 
-    return any(flag.decision is None for flag in Examiner().flags(report))
+    return Examiner()
 
 
-def _later_reports(certificate: Certificate, source: Report, until: datetime) -> list[Report]:
-    """Return the master's later certificates whose curve nobody took. It may have been adjusted."""
-    calibrations = MeterCalibration.objects.filter(meter__calibrations=source.subject_id)
-    later = calibrations.exclude(pk=source.subject_id).filter(
-        readings__bench_run__run__measured_at__date__gte=certificate.calibrated_on,
-        readings__bench_run__run__measured_at__lte=until,
-    )
-    taken = [
-        each.origin.get("report")
-        for each in certificate.instrument.certificates.all()
-        if each.origin
-    ]
-    valid = Report.objects.filter(kind="certificate", status=Report.Status.SIGNED, pk__gt=source.pk)
-    return list(
-        valid.filter(subject_id__in=later.values("pk")).exclude(pk__in=taken).order_by("pk")
-    )
+def _since_its_calibration(
+    certificate: Certificate, times: list[datetime]
+) -> Iterator[tuple[str, str]]:
+    """Yield what the lab has done to a master since its curve was measured, here or outside."""
+    master, measured = certificate.instrument, "readings__bench_run__run__measured_at"
+    others = MeterCalibration.objects.live().filter(meter__in=meters_of(master))
+    since: dict[str, date | datetime] = {f"{measured}__date__gt": certificate.calibrated_on}
+    is_adjusted = False
+    if certificate.origin:
+        facts = Report.objects.get(pk=certificate.origin["report"]).snapshot["facts"]
+        ended = max(datetime.fromisoformat(run["measured_at"]) for run in facts["runs"])
+        since, others = {f"{measured}__gt": ended}, others.exclude(job=facts["job"]["id"])
+        # A curve is in force from the start of its day, which is before that day's adjustment.
+        is_adjusted = bool(facts["calibration"]["adjustment"]) and min(times) < ended
+    later = others.filter(**since, **{f"{measured}__lte": max(times)})
+    taken = [each.origin["report"] for each in master.certificates.all() if each.origin]
+    valid = Report.objects.filter(kind="certificate", status=Report.Status.SIGNED)
+    output = f"{MEASURES[master.kind]}-{'pulses' if certificate.nominal_k else 'total'}"
+    untaken = valid.filter(subject_id__in=later.filter(output=output).values("pk"))
+    for report in untaken.exclude(pk__in=taken).order_by("pk"):
+        yield "not-taken", report.number
+    if is_adjusted or later.exclude(adjustment="").exists():
+        yield "adjusted", certificate.number

@@ -23,25 +23,27 @@ from flowlab.tables import Table
 from installations import kinds
 from installations.facts import Fill, InstrumentFacts, Origin, Standard, outside_source
 from installations.models import Basis, Certificate, Installation, Instrument, Tank
-from reports.certificates import statements, wording
+from reports.certificates import contents, rig_wording, statements, wording
 from reports.models import Report
 from reports.references import curves, tanks
+from reports.references.identity import meters_of
 
 USUAL_INTERVAL_MONTHS = 12
 _DAYS_A_MONTH = 365 / 12
 
 
-def masters_for(report: Report) -> QuerySet[Instrument]:
-    """Return the master meters in service that have a certificate's serial number."""
-    serial = report.snapshot["facts"]["meter"]["serial"]
-    return Instrument.objects.in_service().filter(
-        kind__in=Instrument.MASTERS, serial__iexact=serial
+def masters_for(report: Report) -> list[Instrument]:
+    """Return the master meters in service that a certificate may be about."""
+    meter = report.snapshot["facts"]["meter"]
+    masters = Instrument.objects.in_service().filter(
+        kind__in=Instrument.MASTERS, serial__iexact=meter["serial"]
     )
+    return [each for each in masters if meters_of(each).filter(pk=meter["id"]).exists()]
 
 
 def certificates_for(master: Instrument) -> QuerySet[Report]:
-    """Return the lab's valid certificates for a master's serial number, the latest first."""
-    own = MeterCalibration.objects.filter(meter__serial__iexact=master.serial).values("pk")
+    """Return the lab's valid certificates for a master, the latest first."""
+    own = MeterCalibration.objects.filter(meter__in=meters_of(master)).values("pk")
     valid = Report.objects.filter(kind="certificate", status=Report.Status.SIGNED)
     return valid.filter(subject_id__in=own).order_by("-pk")
 
@@ -71,12 +73,14 @@ def take_curve(
                 [basis["id"] for basis in wording.used_bases(snapshot).values()],
             ),
             traceable=statements.is_traceable(snapshot),
-            deviations=bool(wording.departures(snapshot))
+            deviations=bool(wording.departures(snapshot) or wording.questions(snapshot))
             or any(point["repeatability"] == "not-included" for point in points),
             report=report.pk,
             number=report.number,
             sha256=report.pdf.sha256 if report.pdf else "",
         )
+    if replaced := _no_longer_valid(master):
+        origin["replaces"] = replaced
     months = facts["calibration"].get("interval_months") or USUAL_INTERVAL_MONTHS
     certificate = Certificate(
         instrument=master,
@@ -89,6 +93,14 @@ def take_curve(
         **curves.figures_of(view.given, view.result),
     )
     return history.create(certificate, user)
+
+
+def _no_longer_valid(master: Instrument) -> list[int]:
+    """Such a curve must neither outlast its amendment nor count as an earlier calibration."""
+    sources = {each.pk: each.origin["report"] for each in master.certificates.all() if each.origin}
+    signed = Report.objects.filter(pk__in=sources.values(), status=Report.Status.SIGNED)
+    valid = set(signed.values_list("pk", flat=True))
+    return sorted(pk for pk, source in sources.items() if source not in valid)
 
 
 def _require_fitting(master: Instrument, report: Report) -> None:
@@ -105,6 +117,9 @@ def _require_fitting(master: Instrument, report: Report) -> None:
         )
         names = {"stated": facts["meter"]["serial"], "master": master, "own": master.serial}
         raise ValidationError(message % names)
+    if not meters_of(master).filter(pk=facts["meter"]["id"]).exists():
+        message = _("%(meter)s only shares its serial number with %(master)s. The makers differ.")
+        raise ValidationError(message % {"meter": report.subject_name, "master": master})
     if curves.kind_of(view.given) != master.kind:
         raise ValidationError(
             _("One of the certificate and the master is for mass, the other not.")
@@ -113,7 +128,11 @@ def _require_fitting(master: Instrument, report: Report) -> None:
         raise ValidationError(
             _("The meter was adjusted after these results, so they are no curve.")
         )
-    if any(each["id"] == master.pk for each in wording.instruments(report.snapshot)):
+    used = (each for each in wording.instruments(report.snapshot) if each["kind"] == master.kind)
+    if any(
+        each["id"] == master.pk or each["serial"].casefold() == master.serial.casefold()
+        for each in used
+    ):
         raise ValidationError(_("This master meter was its own reference in that calibration."))
 
 
@@ -191,6 +210,7 @@ def calibrate_tank(
     except Refusal as refusal:
         raise ValidationError(str(refusal)) from refusal
     found = {finding["key"] for finding in result["findings"]}
+    [verification] = contents.verified(rig, [runs[0].basis.sources])
     with for_documents():
         origin = Origin(
             installation=rig.code,
@@ -198,8 +218,9 @@ def calibrate_tank(
             bases=[runs[0].basis_id],
             standards=_standards(runs[0].basis.sources["instruments"], [runs[0].basis_id]),
             traceable=found.isdisjoint(wording.BREAKS_THE_CHAIN),
-            deviations=bool(found),
+            deviations=bool(found or rig_wording.lack_of_verification(rig.code, verification)),
             fills=fills,
+            cubic_expansion_per_k=tank.cubic_expansion_per_k,
         )
     certificate = Certificate(
         instrument=tank,

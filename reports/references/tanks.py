@@ -7,12 +7,13 @@ from django.utils.translation import gettext_lazy as _
 from calibrations.runs.models import Run
 from flowlab import units
 from flowlab.calc import evaluate
+from flowlab.metrology.core.refusal import Refusal
 from flowlab.metrology.core.spec import JsonObject
 from flowlab.metrology.references.tank_calibration import TankCalibrationResult, tank_calibration
 from flowlab.tables import Column, Layout
 from installations.facts import Fill
 from installations.inputs import figures
-from installations.models import Basis, Instrument
+from installations.models import Basis, Certificate, Instrument
 from installations.points import CertifiedPoint
 
 FILLS = Layout(
@@ -57,3 +58,14 @@ def points_of(result: TankCalibrationResult) -> list[CertifiedPoint]:
         {"reading": p["reading"], "error": p["error"], "expanded": p["expanded"], "k": p["k"]}
         for p in result["points"]
     ]
+
+
+def is_moved(certificate: Certificate, rigs: Mapping[int, JsonObject]) -> bool:
+    """Return whether other states of the weighing rig move a mark by more than its uncertainty."""
+    fills, celsius = certificate.origin["fills"], certificate.temperature_c
+    try:
+        points = calibrated(certificate.instrument, fills, celsius, rigs)["points"]
+    except Refusal:
+        return False
+    pairs = zip(certificate.points, points, strict=True)
+    return any(abs(new["error"] - old["error"]) > old["expanded"] for old, new in pairs)

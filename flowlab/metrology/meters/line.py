@@ -107,8 +107,8 @@ def line_of(case: MeterCalibration, run: MeterRun, weighed: ReferenceResult) -> 
     _set_temperature(case, run, line)
     pressure_u = _set_pressure(case, run, line)
     line.density_kg_m3, by_pascal = _density(case, rig, line)
+    _require_both_pressures(case, run)
     if case.meter.measures == "volume":
-        _require_both_pressures(case, run)
         line.rows += _density_rows(case, run, line, weighed["temperature_c"])
         line.rows.append(Row("line-pressure", "Pressure at the meter", by_pascal * pressure_u))
         if rig.liquid.kind != "water":
@@ -146,7 +146,11 @@ def _set_pressure(case: MeterCalibration, run: MeterRun, line: Line) -> float:
     if run.meter_gauge_pressure_pa is None:
         compressible = rig.liquid.kind == "water" or case.compressibility_per_pa is not None
         if low is None or high is None or not compressible:
-            line.criteria.append(PRESSURE_KNOWN.judge(not matters))
+            # A master's own pressure matters to a meter of mass too.
+            unread = (
+                isinstance(rig, MasterRig) and low is None and run.run.gauge_pressure_pa is None
+            )
+            line.criteria.append(PRESSURE_KNOWN.judge(not (matters or unread)))
             return 0.0
         line.gauge_pressure_pa = (low + high) / 2
         return (high - low) / 2 / _ROOT_3
@@ -182,12 +186,16 @@ def _gives_volume(rig: BaseRig) -> bool:
 
 
 def _require_both_pressures(case: MeterCalibration, run: MeterRun) -> None:
-    """One pressure alone would compress the liquid on one side only, which is worse than none."""
+    """A pressure on one side shows that the other side, which is in the same line, is not at zero.
+
+    Only a meter of mass can do without its own.
+    """
     rig = case.rigs[run.rig]
-    if not (isinstance(rig, MasterRig) and rig.measures == "volume"):
+    if not isinstance(rig, MasterRig) or rig.min_gauge_pressure_pa is not None:
         return
     at_master, at_meter = run.run.gauge_pressure_pa, run.meter_gauge_pressure_pa
-    if rig.min_gauge_pressure_pa is None and (at_master is None) != (at_meter is None):
+    is_needed = at_master is None or case.meter.measures == "volume"
+    if is_needed and (at_master is None) != (at_meter is None):
         raise Refusal(
             "Give the pressure both at the master meters and at the meter, or state the "
             "installation's range of pressure."

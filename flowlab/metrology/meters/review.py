@@ -11,7 +11,7 @@ _KEYS: dict[Topic, str] = {
     "missing-runs": "runs-missing",
     "suspect-readings": (
         "outlier repeats-agree plausible stalled on-flow log-covers log-at-rest total-interval "
-        "meter-temperature-difference record-mark drain-time"
+        "meter-temperature-difference record-mark drain-time pulse-time"
     ),
     "outside-range": (
         "min-mass max-mass min-time fill-time min-flow max-flow min-temperature max-temperature "

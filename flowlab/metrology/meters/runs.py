@@ -11,6 +11,7 @@ from flowlab.metrology.meters.inputs import MeterCalibration, MeterRun
 from flowlab.metrology.meters.line import line_of
 from flowlab.metrology.meters.reading import Mode, indication
 from flowlab.metrology.meters.reference import Reference, references
+from flowlab.metrology.references.pulses import TIMES_AGREE, times_agree
 
 ON_FLOW = Criterion(
     "on-flow",
@@ -115,6 +116,7 @@ def _compare(case: MeterCalibration, run: MeterRun, reference: Reference) -> Com
         *reference.criteria,
         *shown.criteria,
         *line.criteria,
+        TIMES_AGREE.judge(_pulse_times_agree(case, run, reference)),
         ON_FLOW.judge(abs(volume_flow / run.planned_m3_s - 1)),
         PLAUSIBLE.judge(None if error is None else abs(error))
         if shown.rate
@@ -146,6 +148,21 @@ def _compare(case: MeterCalibration, run: MeterRun, reference: Reference) -> Com
         "rig_findings": weighed["findings"],
     }
     return Comparison(result, rows)
+
+
+def _pulse_times_agree(case: MeterCalibration, run: MeterRun, reference: Reference) -> bool:
+    """Check the meter's interpolated pulses and the masters'. That needs the rig's timer."""
+    of_gate = [row.u_rel for row in reference.rows if row.key.startswith("timer")]
+    if not of_gate:
+        return True
+    of_masters = [row.u_rel for row in reference.rows if row.key == "master-pulse-timer"]
+    of_meter = (case.meter.pulse_timer_expanded_s or 0.0) / 2 / reference.gate_s
+    u_rel = math.hypot(*of_gate, *of_masters, of_meter)
+    timed = [(each.pulses, each.pulses_s) for each in run.run.masters or []]
+    timed.append((run.reading.value, run.reading.pulses_s))
+    return all(
+        times_agree(count, reference.gate_s, span, u_rel) for count, span in timed if count and span
+    )
 
 
 def _rig_uncertainty(rows: list[Row]) -> RigUncertainty:

@@ -127,7 +127,9 @@ class MasterRig(GaugedRig):
 
     def quantity(self, runs: Sequence[JsonObject], at: Conditions) -> Quantity:
         readings = [[*map(MasterReading.model_validate, run.get("masters") or [])] for run in runs]
-        found = metered(self.masters, readings, at)
+        is_unread = np.isnan(_column(runs, "gauge_pressure_pa"))
+        unread = np.where(is_unread, self.pressure(runs)[1], 0.0)
+        found = metered(self.masters, readings, replace(at, unread_pressure_pa=unread))
         most = self.max_gauge_pressure_pa
         for criterion, limit in (
             (LEAST_PRESSURE, self.min_gauge_pressure_pa or 0.0),

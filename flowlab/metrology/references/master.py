@@ -250,11 +250,17 @@ def _certificate_row(uses: list[_Use], total: Array) -> Component:
     )
 
 
+def _from_calibration(master: Master, at: Conditions) -> tuple[Array, Array]:
+    """Return how far the temperature and the pressure may be from those of its calibration."""
+    pressed = np.abs(at.gauge_pressure_pa - master.calibration_gauge_pressure_pa)
+    warmer = np.abs(at.temperature_c - master.calibration_temperature_c)
+    return array(warmer), array(pressed + at.unread_pressure_pa)
+
+
 def _own_uncertainties(use: _Use, at: Conditions) -> dict[str, Array | float]:
     """Return one master's standard uncertainties, relative to its own quantity."""
     master, timed = use.master, ~np.isnan(use.pulses_s)
-    warmer = np.abs(at.temperature_c - master.calibration_temperature_c)
-    pressed = np.abs(at.gauge_pressure_pa - master.calibration_gauge_pressure_pa)
+    warmer, pressed = _from_calibration(master, at)
     step = 1 / master.nominal_k if master.nominal_k else master.resolution
     rounding = step / math.sqrt(6) / (use.flow * at.time_s)
     return {
@@ -294,10 +300,8 @@ def _rows(uses: list[_Use], total: Array, at: Conditions) -> list[Component]:
 
 def _judge(use: _Use, at: Conditions, found: Quantity) -> None:
     master = use.master
-    warmer = np.abs(at.temperature_c - master.calibration_temperature_c) > criteria.SIMILAR_K
-    pressed = (
-        np.abs(at.gauge_pressure_pa - master.calibration_gauge_pressure_pa) > criteria.SIMILAR_PA
-    )
+    kelvins, pascals = _from_calibration(master, at)
+    warmer, pressed = kelvins > criteria.SIMILAR_K, pascals > criteria.SIMILAR_PA
     for criterion, broken in (
         (criteria.DRIFT_KNOWN, master.drift_rel is None and not master.earlier),
         (criteria.TEMPERATURE_SIMILAR, warmer & (master.temperature_effect_per_k is None)),

@@ -45,7 +45,7 @@ PRESSURE_SIMILAR = Criterion(
         "The master meter {master} was used more than 500 kPa from the pressure of its "
         "calibration. The effect of that is not included."
     ),
-    remedy="Give the master meter's pressure effect.",
+    remedy="Give the master meter's pressure effect. If its pressure was not read, read it.",
 )
 POINTS_NEAR = Criterion(
     "master-points",

@@ -6,12 +6,24 @@ import numpy as np
 from pydantic import Field
 from typing_extensions import TypedDict
 
+from flowlab.metrology.core.criteria import Criterion
 from flowlab.metrology.core.refusal import require
 from flowlab.metrology.core.rounding import plain
 from flowlab.metrology.core.spec import Array, NonNegative, Positive, Spec, Values, array
 
 SPARE_PULSES, SPARE_S = 2.0, 0.05
 """The two times may differ by one pulse at each end, and by the rounding of the gate's time."""
+TIMES_AGREE = Criterion(
+    "pulse-time",
+    "The reading",
+    "The time of the whole pulses agrees with that of the run",
+    advisory=True,
+    failure=(
+        "The time of the whole pulses differs from that of the run by more than the pulses and "
+        "the timers explain."
+    ),
+    remedy="Check both times.",
+)
 
 
 class TimedPulses(Spec):
@@ -60,6 +72,14 @@ def interpolated(pulses: Values, gate_s: Values, pulses_s: Values) -> Array:
         ),
     )
     return array(count * gate / span)
+
+
+def times_agree(pulses: float, gate_s: float, pulses_s: float, timers_u_rel: float) -> bool:
+    """Return whether the two times differ by no more than two pulses and the timers' errors.
+
+    With fast pulses, a slip of a hundredth of a second is many pulses, and far beyond U.
+    """
+    return abs(gate_s / pulses_s - 1) <= SPARE_PULSES / pulses + 4 * timers_u_rel
 
 
 def pulse_interpolation(given: TimedPulses) -> InterpolationResult:

@@ -32,6 +32,8 @@ class Conditions:
     time_s: Array
     temperature_c: Array
     gauge_pressure_pa: Array
+    unread_pressure_pa: Array | float = 0.0
+    """Where the pressure was not read: how far it may be from the one that is taken."""
 
 
 @dataclass
