@@ -23,6 +23,7 @@ class _Running:
     opened: float
     flowed: float
     gate_opened: float | None = None
+    gate_last_open: float = -math.inf
     gate_closed: float | None = None
     settled: float | None = None
     asked_at: float = -math.inf
@@ -119,7 +120,8 @@ class Follower:
                     running.problem = "The gate opened again before the scale was at rest."
                 if running.gate_opened is None:
                     running.gate_opened = event.at
-                running.flowed, running.gate_closed = event.at, None
+                running.flowed = running.gate_last_open = event.at
+                running.gate_closed = None
             elif running.gate_opened is not None and running.gate_closed is None:
                 running.gate_closed = event.at
         elif isinstance(event, Sample) and history in self._timers and len(history.samples) > 1:
@@ -174,7 +176,8 @@ class Follower:
         inside = (running.gate_opened or running.opened, running.flowed)
         if scale and not by_gate:
             inside = _rising(scale, running.opened, settled) or inside
-        span = Span(running.opened, running.flowed, settled, max(until, settled), inside)
+        gate_s = running.gate_last_open - inside[0] if by_gate else 0.0
+        span = Span(running.opened, running.flowed, settled, max(until, settled), inside, gate_s)
         results = {
             name: result_of(history, span, by_gate=by_gate)
             for name, history in self.histories.items()
@@ -184,7 +187,7 @@ class Follower:
             return filling
         weighed = results[scale.channel.name]
         timed = any(results[timer.channel.name].end for timer in self._timers)
-        filling.problem = filling.problem or self._problem(scale, weighed, by_gate=by_gate)
+        filling.problem = filling.problem or self._problem(scale, weighed, span, by_gate=by_gate)
         unconfirmed = self._timers and not timed and not by_gate
         self._untimed = (
             {scale.channel.name: weighed.end.value} if unconfirmed and weighed.end else {}
@@ -207,11 +210,16 @@ class Follower:
             for moment in (running.gate_opened, running.gate_closed)
         )
 
-    def _problem(self, scale: History, weighed: Result, *, by_gate: bool) -> str:
+    def _problem(self, scale: History, weighed: Result, span: Span, *, by_gate: bool) -> str:
         name = scale.channel.name
         if weighed.start is None or weighed.end is None:
-            # A record of mass against time needs no reading at rest.
-            return "" if name in self.recorded and by_gate else f"{name}: {weighed.error}"
+            if not (name in self.recorded and by_gate):
+                return f"{name}: {weighed.error}"
+            try:
+                totals.require_sound_record(scale, span)
+            except Unfit as error:
+                return f"{name}: {error}"
+            return ""
         if weighed.rise < self._least(scale, weighed.end):
             return f"{name}: The reading rose by only {weighed.rise:.6g} kg."
         paused_at = self._untimed.get(name, math.inf)

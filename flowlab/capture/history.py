@@ -1,7 +1,10 @@
 """What one channel has given lately, and when it was at rest."""
 
 from bisect import bisect_left, bisect_right
+from collections import deque
+from itertools import pairwise
 from operator import attrgetter
+from statistics import correlation
 
 from flowlab.capture.channel import Channel
 from flowlab.capture.readings import Fault, Sample
@@ -9,6 +12,10 @@ from flowlab.capture.readings import Fault, Sample
 _AT = attrgetter("at")
 _KEPT = 3000
 _BAND_DIGITS, _BAND_DIGITS_WITHOUT_FLAG = 10, 2
+_DRIFT_SHARE = 0.099
+"""The band is for waves and noise. A change in one direction counts from this share of it."""
+_TREND_CORRELATION = 0.8
+_SLOWEST_DRIP_S = 5.0
 
 
 class History:
@@ -19,6 +26,8 @@ class History:
         """The samples that end `rest_s` of steady values."""
         self.faults: list[Fault] = []
         self.latest: Sample | Fault | None = None
+        self._steps: deque[tuple[float, float]] = deque(maxlen=3)
+        """The time and the size of the value's last changes."""
         self._band = channel.rest_band
         if self._band and channel.units:
             self._band *= float(channel.units.line(channel.unit)[0])
@@ -28,6 +37,8 @@ class History:
         if isinstance(event, Fault):
             self.faults.append(event)
             return
+        if self.samples and (step := event.value - self.samples[-1].value):
+            self._steps.append((event.at, step))
         self.samples.append(event)
         if (self.channel.settles or self.channel.is_counter) and self._ends_a_rest(event):
             self.rests.append(event)
@@ -54,9 +65,27 @@ class History:
             ):
                 return False
             if last.at - sample.at >= self.channel.rest_s:
-                return True
+                return not (self.channel.settles and (self._drifts(sample) or self._drips(last)))
             later = sample
         return False
+
+    def _drifts(self, first: Sample) -> bool:
+        """Tell whether the value has gone one way since a sample, as when the drain is not shut."""
+        samples = self.between(first.at, self.samples[-1].at)
+        values = [sample.value for sample in samples]
+        # One step may be only the last digit that flickers.
+        if len(set(values)) < 3 or abs(values[-1] - values[0]) < _DRIFT_SHARE * self.band(first):
+            return False
+        return abs(correlation([sample.at for sample in samples], values)) > _TREND_CORRELATION
+
+    def _drips(self, last: Sample) -> bool:
+        """Drips raise the value ever more seldom. They are over once the next step is overdue."""
+        band = self.band(last)
+        if sum(_DRIFT_SHARE * band <= size <= band for _, size in self._steps) < 3:
+            return False
+        moments = [at for at, _ in self._steps]
+        pause_s = max(later - earlier for earlier, later in pairwise(moments))
+        return pause_s <= _SLOWEST_DRIP_S and last.at - moments[-1] < 2 * pause_s
 
     def current(self, now: float) -> Sample | None:
         """Return the latest sample, unless a fault came after it or it is old."""

@@ -115,6 +115,9 @@ class Poller:
         except NoReading as fault:
             if fault.reason in OUT_OF_STEP:
                 self.close()
+            elif fault.reason == "device fault":
+                # A gateway stays connected while the instrument behind it is exchanged.
+                self._serials.pop(channel.name, None)
             return Fault(fault.reason, time.monotonic(), str(fault), fault.raw)
 
     def run(self, report: Callable[[Channel, Sample | Fault], None], stop: threading.Event) -> None:

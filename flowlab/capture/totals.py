@@ -33,6 +33,8 @@ class Span:
     """Later samples may belong to the next filling."""
     inside: tuple[float, float]
     """Between these two moments the tank was filling."""
+    gate_s: float = 0.0
+    """For how long the gate was seen open. It only serves to notice a faulty timer."""
 
 
 def start_of(history: History, opened: float) -> Sample:
@@ -114,17 +116,44 @@ def start_and_end(history: History, span: Span) -> tuple[Sample | None, Sample]:
         raise Unfit("The value was not standing still before the filling.")
     samples = history.between(start.at if start else span.opened, end.at)
     require_one_instrument(samples)
-    for fault in history.faults_between(span.opened, end.at):
-        # The tank may have overflowed, or may have been drained until the scale read again.
-        if fault.reason in ("overload", "underload", "not zeroed"):
-            raise Unfit(f"During the filling: {fault.message}")
+    _require_in_range(history, span.opened, end.at)
     if start is None:
         samples = _since_reset(history, samples, end, span)
         if not end.value and channel.quantity == "time":
             raise Unfit("The timer shows zero after the filling.")
     _require_no_fall(history, samples, start.value if start else 0.0, end)
     _require_no_jump(history, samples, start, end, span)
+    if channel.quantity == "time" and channel.instrument:
+        _require_whole_time(end.value - (start.value if start else 0.0), span, channel.resets)
     return start, end
+
+
+def require_sound_record(history: History, span: Span) -> None:
+    """A record of mass against time needs no reading at rest, but it must have no other fault."""
+    if not (samples := history.between(*span.inside)):
+        raise Unfit(f"There was no value during the filling.{last_fault(history, span.flowed)}")
+    require_one_instrument(samples)
+    _require_in_range(history, *span.inside)
+    _require_no_fall(history, samples, samples[0].value, samples[-1])
+    _require_no_jump(history, samples, samples[0], samples[-1], span)
+    require_no_freeze(history, samples[-1], span, by_gate=True)
+
+
+def _require_in_range(history: History, first: float, last: float) -> None:
+    for fault in history.faults_between(first, last):
+        # The tank may have overflowed, or may have been drained until the scale read again.
+        if fault.reason in ("overload", "underload", "not zeroed"):
+            raise Unfit(f"During the filling: {fault.message}")
+
+
+def _require_whole_time(counted_s: float, span: Span, resets: bool) -> None:
+    """A timer may stop early, or show a new result from which the old one is then subtracted."""
+    # The gate signal may lead or follow the diverter, and is read with some delay.
+    if counted_s < 0.98 * span.gate_s - 2:
+        raise Unfit(
+            f"The timer counted {counted_s:.6g} s, but the gate was open for about "
+            f"{span.gate_s:.0f} s.{'' if resets else _RESETS_ADVICE}"
+        )
 
 
 def require_one_instrument(samples: list[Sample]) -> None:

@@ -100,6 +100,7 @@ sys.exit(status)
         ("sbi", b"-   1.4974    \r\n", "moving, so it sent no unit"),
         ("sbi", b"T     +   123.56 g  \r\n", "sent its tare"),
         ("ohaus", b"2.73 g     \r\n", "does not fit"),
+        ("ohaus", b"     250.0      G\r\n", "does not fit"),
         ("ohaus", b"     250.0 g     TOTAL\r\n", "sent its total"),
     ],
 )

@@ -1,6 +1,7 @@
 """Following a filling, through an operator's slips and an instrument's faults."""
 
 import math
+import random
 
 import pytest
 from hypothesis import given, settings
@@ -116,6 +117,48 @@ def test_an_unfit_filling_is_reported_with_its_cause(name, change, said):
     assert said in filling["problem"]
 
 
+@BOTH_WAYS
+@pytest.mark.parametrize(("digit", "late_kg", "decay_s"), [(0.01, 3, 5), (0.1, 5, 6), (0.1, 2, 8)])
+def test_the_gross_waits_for_drips_that_the_scale_calls_stable(without, digit, late_kg, decay_s):
+    bench = Bench(without=without)
+
+    def dripping(t, _):
+        late = late_kg * -math.expm1(-max(0, t - bench.closes) / decay_s)
+        mass = TARE + (bench.net - late_kg) * clip(t - OPENS, 30) / 30 + late
+        return {"value": round(mass / digit) * digit, "digit": digit, "stable": not 11 < t < 41}
+
+    bench.changes["scale"] = dripping
+    [filling] = bench.run(after_s=45)
+    assert numbers(filling)["scale"] == pytest.approx(bench.expected()["scale"], abs=1.01 * digit)
+
+
+@pytest.mark.parametrize("drains", [(0, OPENS), (OPENS, EVER)], ids=["before", "from then on"])
+def test_a_tank_that_drains_slowly_is_not_at_rest(drains):
+    bench, (first, last) = Bench(), drains
+    bench.changes["scale"] = lambda t, value: {
+        "value": round(value - 0.4 * clip(t - first, last - first), 1),
+        "digit": 0.1,
+        "stable": not 11 < t < 42,
+    }
+    assert [each for each in bench.run() if not each["problem"]] == []
+
+
+def test_a_last_digit_that_is_restless_is_at_rest():
+    for seed in range(10):
+        bench, noise = Bench(without=["current", "thermometer"]), random.Random(seed)
+        bench.changes["scale"] = lambda t, value, noise=noise: value + noise.randint(-2, 2) / 100
+        [filling] = bench.run(after_s=8)
+        assert numbers(filling)["scale"] == pytest.approx(bench.expected()["scale"], abs=0.06)
+
+
+@pytest.mark.parametrize("resets", [True, False])
+def test_a_timer_that_counted_much_less_than_the_gate_was_open_is_refused(resets):
+    bench = Bench(timer={"instrument": "T", "resets": resets})
+    bench.changes["timer"] = lambda t, _: 48.0 if t < 40.5 else 12.0 if resets else 60.0
+    [filling] = bench.run()
+    assert "counted 12 s, but the gate was open for about 30 s" in errors(filling)["timer"]
+
+
 def test_weights_a_foot_or_a_drain_are_no_filling():
     still = {name: during(0, EVER, 0.0) for name in ("timer", "pulses", "gate")}
     foot = during(0, EVER, {"value": TARE, "stable": True})
@@ -198,6 +241,22 @@ def test_a_record_has_all_its_samples_and_needs_no_rest_before():
     scale, timer, *_ = filling["channels"]
     assert (filling["problem"], len(timer["during"])) == ("", 10)
     assert len(scale["during"]) == scale["count"] == pytest.approx(150, abs=1)
+
+
+@pytest.mark.parametrize(
+    ("change", "said"),
+    [
+        (during(20, EVER, lambda value: value - 500), "The reading fell"),
+        (during(38, 41, "overload"), "It says overload"),
+        (during(33, EVER, {"value": 1058.0, "stable": True}), "stood still"),
+        (restarted(11, 19, 250), "switched off"),
+    ],
+)
+def test_a_record_is_excused_no_other_fault_of_the_scale(change, said):
+    bench = Bench(without=["current", "thermometer"])
+    bench.follower.recorded, bench.changes["scale"] = {"scale"}, change
+    [filling] = bench.run()
+    assert said in filling["problem"]
 
 
 @settings(max_examples=40)

@@ -200,3 +200,16 @@ def test_an_answer_to_another_question_or_an_inexact_count_is_refused():
         assert polled("modbus-tcp", counter.address, register=2, **count).reason == "implausible"
     with modbus_tcp({0: "3F800000"}, shift=1) as counter:
         assert polled("modbus-tcp", counter.address, register=0, **count).reason == "not understood"
+
+
+def test_the_serial_number_is_asked_again_after_a_fault_as_a_gateway_stays_connected():
+    serials, errors = iter([b"A1", b"B2"]), iter([b"0", b"0", b"-240", b"0", b"0"])
+
+    def answer(question):
+        if b"IDN" in question:
+            return b"Maker,Model," + next(serials) + b",1\n"
+        return (next(errors) if b"ERR" in question else b"20.0") + b"\n"
+
+    with Scripted(answer) as instrument:
+        first, fault, second = polled("scpi", instrument.address, 3, ask_serial=True, **TIMER)
+    assert (first.serial, fault.reason, second.serial) == ("A1", "device fault", "B2")

@@ -8,7 +8,8 @@ class Ohaus(Balance):
     SERIAL_QUESTION = b"PSN\r\n"
     SERIAL_ANSWER = r"(?:(?:S/?N|SNR|Serial N\w+)[.:]? +)?((?=\w*\d)\w{5,})"
     # Widths differ by model, but the number is always padded. The tail of a line is not.
-    LAYOUT = r"[ +-].*|[\d.,]{7,} .*"
+    # If the unit is not printed, the legend G for gross must not pass for grams.
+    LAYOUT = r"(?![^A-Za-z]*[GT]\b)(?:[ +-].*|[\d.,]{7,} .*)"
     T_IS_TONNE = False
     ADVICE = "Set the balance to print the result with its unit, and no header or other lines."
 
