@@ -12,10 +12,10 @@ from calibrations.capture.entries import Entry, Placing, Slot, Step
 from calibrations.capture.models import Capture
 from calibrations.capture.reading import Absent, Reader, Unfit
 from calibrations.control.views import ObservationFormView
+from calibrations.meters.bench import conditions
 from calibrations.meters.bench_forms import point_choice
 from calibrations.meters.models import MeterReading
 from calibrations.meters.views.bench import BenchView
-from calibrations.runs.models import Run
 from calibrations.runs.views import RunFormView
 from flowlab.web.fields import as_text
 from installations.models import Tank
@@ -52,6 +52,8 @@ def _flow(entry: Entry, reader: Reader, tank: Tank | None, placing: Placing) -> 
     if tank is None:
         placing.doubts.append(_("It is not clear which tank was filled."))
         return None
+    if tank.weighs and len(references.tanks_that_rose(reader, entry.tanks)) > 1:
+        placing.doubts.append(_("More than one tank was filled. Check the valves."))
     rig, own = entry.installation, Reader(reader.captures, reader.register)
     try:
         # The temperature may be typed later, and hardly changes which point is the nearest.
@@ -71,14 +73,7 @@ class RunEntry(Entry):
         placing = Placing({"tank": str(tank.pk)} if tank else {})
         _flow(self, reader, tank, placing)
         ends = {key: values[key][0] for key in ("tare_kg", "gross_kg") if key in values}
-        typed = Run.objects.live().filter(
-            installation=self.installation,
-            measured_at__gte=reader.captures[0].started_at,
-            **ends,
-        )
-        for run in typed[:5] if len(ends) == 2 else ():
-            if not uses.has_captures(run):
-                placing.doubts.append(_("%s was typed with the same tare and gross.") % run)
+        placing.doubts += uses.typed_already(reader.captures[0], ends)
         return placing
 
 
@@ -119,6 +114,14 @@ class BenchEntry(RunEntry):
                 placing.choices["planned_m3_s"] = point_choice(point["flow_m3_s"], self.direction)
         placing.doubts += points.doubts(job, self.meters, self.stage, reader.captures[0])
         return placing
+
+    def must_be_typed(self, filled: set[str]) -> list[str]:
+        """A run can be saved without the conditions at the meters, but its result then differs."""
+        page, read = self.page, self.meters
+        rows = [form for form in page.own_conditions_forms if form.instance.calibration in read]
+        usual = conditions.usual_fields(page.state, page.conditions_form, rows)
+        lacking = [each.html_name for each in usual if each.html_name not in filled]
+        return [*super().must_be_typed(filled), *lacking]
 
     def setting(self) -> str:
         meters = [meter.pk for meter in self.meters]

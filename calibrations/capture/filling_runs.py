@@ -17,6 +17,7 @@ from calibrations.runs import reference_readings
 from calibrations.runs.models import Run
 from calibrations.runs.services import log_runs
 from flowlab.accounts.models import User
+from flowlab.history import services as history
 from installations.models import Tank
 
 
@@ -43,6 +44,8 @@ def save_as_run(
     run = Run(installation=rig, tank=rig.choose_tank(tank), measured_at=filling.ended_at)
     uses.require_free(run, [filling])
     claims, values = _read(run, filling, run.tank)
+    if typed := uses.typed_already(filling, values):
+        raise history.Conflict(typed[0])
     reference_readings.put(run, run.tank, values, filling.ended_at)
     if job is None:
         log_runs([run], user)

@@ -261,8 +261,16 @@ def mean(reader: Reader, need: Need) -> list[float]:
     return [float(f"{channel['mean']:.{digits}g}")]
 
 
-def signal(reader: Reader, need: Need) -> list[float]:
+def _whole_series(reader: Reader, need: Need) -> tuple[CapturedChannel, list[Sample]]:
     channel, samples = reader.series(need)
+    if channel["error"]:
+        # Without its overloads or the values in a gap, the signal would look steadier than it was.
+        raise _without_value(channel)
+    return channel, samples
+
+
+def signal(reader: Reader, need: Need) -> list[float]:
+    channel, samples = _whole_series(reader, need)
     reader.note_ends(channel, samples)
     return [sample["value"] for sample in samples]
 
@@ -271,7 +279,7 @@ def signal_times(timer: Need) -> Part:
     """The times of a signal's samples, stretched to the diversion time that the timer measured."""
 
     def read(reader: Reader, need: Need) -> list[float]:
-        channel, samples = reader.series(need)
+        channel, samples = _whole_series(reader, need)
         filling, stretch = reader.captures[0], 1.0
         try:
             (time_s,) = change(reader, timer)

@@ -66,6 +66,11 @@ def filled_tank(reader: Reader, tanks: list[Tank]) -> Tank | None:
     """Return the rig's only reference, or else the only tank whose scale rose by much."""
     if len(tanks) == 1:
         return tanks[0]
+    filled = tanks_that_rose(reader, tanks)
+    return filled[0] if len(filled) == 1 else None
+
+
+def tanks_that_rose(reader: Reader, tanks: list[Tank]) -> list[Tank]:
     filled = []
     for tank in (each for each in tanks if each.weighs):
         try:
@@ -75,7 +80,7 @@ def filled_tank(reader: Reader, tanks: list[Tank]) -> Tank | None:
             continue
         if net_kg > 0.1 * tank.min_mass_kg:
             filled.append(tank)
-    return filled[0] if len(filled) == 1 else None
+    return filled
 
 
 def flow_of(reader: Reader, tank: Tank, **usual: float) -> float:

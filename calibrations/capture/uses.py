@@ -9,14 +9,14 @@ from typing import Any
 from django.apps import apps
 from django.core.exceptions import ValidationError
 from django.db import transaction
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from calibrations.capture import bindings, reading, stations
 from calibrations.capture.channels import Register, shown
 from calibrations.capture.models import Capture, CapturedValue, Use
-from calibrations.capture.reading import Device, Reader, Source, Unfit
+from calibrations.capture.reading import Absent, Device, Reader, Source, Unfit
 from calibrations.control.models import Observation
 from calibrations.runs.models import Run
 from flowlab.accounts.models import User
@@ -30,7 +30,7 @@ WAITING = timedelta(hours=24)
 
 
 class ReasonNeeded(ValidationError):
-    """A captured reading was changed, and no reason was given."""
+    """A captured reading was changed or is in doubt, and no reason was given."""
 
 
 @dataclass
@@ -65,6 +65,17 @@ def _runs_during(installation_id: int, start: Any, end: Any) -> QuerySet[Use]:
     return Use.objects.filter(
         model=RUN, capture__installation=installation_id, to_at__gt=start, from_at__lt=end
     )
+
+
+def typed_already(filling: Capture, readings: dict[str, float]) -> list[str]:
+    """Name the runs that someone typed, in whole or in part, from this filling."""
+    ends = {key: readings[key] for key in ("tare_kg", "gross_kg") if key in readings}
+    # A run that has only its tare from the key carries the time of that tare.
+    since = Q(measured_at__gte=filling.started_at) | Q(created_at__gte=filling.started_at)
+    alike = Run.objects.live().filter(since, installation=filling.installation_id, **ends)
+    of_a_filling = Use.objects.filter(model=RUN, key=OuterRef("pk"), capture__kind="filling")
+    typed = alike.exclude(Exists(of_a_filling))[:5] if len(ends) == 2 else ()
+    return [_("%s was typed with the same tare and gross.") % run for run in typed]
 
 
 def user_of(use: Use) -> Any:
@@ -107,16 +118,21 @@ def attach(main: Any, claims: Sequence[Claim], user: User, reason: str = "") -> 
     register = Reader.register_for(captures[0])
     read = [_read(claim, main, register) for claim in claims]
     _require_apart(read)
+    doubts = []
     if isinstance(main, Run):
-        _require_one_filling(main, read, register)
+        doubts = _require_one_filling(main, read, register)
         _require_its_time(main, captures)
     if isinstance(main, Observation) and main.run_id:
         _require_the_runs_filling(main, captures)
     units = bindings.installation_of(main).display_units
     changes = [(each, said) for each in read if (said := _change(each, units))]
-    if changes and not (reason := text.statement(reason, "reason")):
+    if (changes or doubts) and not (reason := text.statement(reason, "reason")):
         advice = _("Give the reason for changing a captured reading, or take it again.")
-        raise ReasonNeeded([*(said for _each, said in changes), advice])
+        if doubts:
+            advice = _("Repeat the run, or give the reason why its readings are right.")
+        raise ReasonNeeded([*doubts, *(said for _each, said in changes), advice])
+    for said in doubts:
+        history.remark(main, user, f"{said} {reason}")
     for each, said in changes:
         each.value.reason = reason
         history.remark(each.claim.record, user, f"{said} {reason}")
@@ -171,11 +187,9 @@ def differing(value: CapturedValue, record: Any) -> list[tuple[int, float | None
 def _change(read: _Read, units: dict[str, str]) -> str:
     if not (found := differing(read.value, read.claim.record)):
         return ""
-    (index, held), label = found[0], str(read.source.label)
+    (index, held), label = found[0], _label(read)
     if read.claim.row is not None:
         label = _("%(label)s, row %(row)d") % {"label": label, "row": read.claim.row + index + 1}
-    if device := read.source.need.device:
-        label = f"{device.label}, {label}"
     quantity = read.source.shown_as
     words = {"label": label, "captured": shown(read.value.values[index], quantity, units)}
     if held is None:
@@ -205,8 +219,11 @@ def _require_apart(read: Sequence[_Read]) -> None:
                 raise ValidationError(message % names)
 
 
-def _require_one_filling(run: Run, read: Sequence[_Read], register: Register) -> None:
-    """A tare that was taken for an earlier filling must not meet the gross of a later one."""
+def _require_one_filling(run: Run, read: Sequence[_Read], register: Register) -> list[str]:
+    """A tare that was taken for an earlier filling must not meet the gross of a later one.
+
+    Return the faults that the station saw between the readings that a key took.
+    """
     captures = captures_of([each.claim for each in read])
     first, last = _span(captures)
     own = [capture for capture in captures if capture.is_filling]
@@ -228,8 +245,9 @@ def _require_one_filling(run: Run, read: Sequence[_Read], register: Register) ->
     if start_times and end_times and max(start_times) > min(end_times):
         message = _("Take the first readings before the filling, and the last ones after it.")
         raise ValidationError(message)
-    for each in [*starts, *ends] if fillings else ():
-        _require_as_followed(each, fillings[0], run, register)
+    taken = [*starts, *ends] if fillings else []
+    doubts = [_require_as_followed(each, fillings[0], run, register) for each in taken]
+    return [doubt for doubt in dict.fromkeys(doubts) if doubt]
 
 
 def _require_its_time(run: Run, captures: Sequence[Capture]) -> None:
@@ -245,26 +263,49 @@ def _has_others(fillings: QuerySet[Capture], filling: Capture) -> bool:
     return fillings.exclude(pk=filling.pk).exclude(**same).exists()
 
 
-def _require_as_followed(read: _Read, filling: Capture, run: Run, register: Register) -> None:
-    """The tank may have been drained between the key and the filling."""
-    scale = read.source.need.instrument
-    if scale is None or scale.kind != "scale":
-        return
+def _require_as_followed(read: _Read, filling: Capture, run: Run, register: Register) -> str:
+    """Between the key and the filling, the tank may have been drained, or a meter may have run.
+
+    If the filling has no such reading to compare with, return why.
+    """
     try:
-        (followed,) = read.source.read(Reader([filling], register))
-    except Unfit:
-        return
+        (followed,) = read.source.read(Reader([filling], register, read.claim.channel))
+    except Absent:
+        return ""
+    except Unfit as unfit:
+        return _("The filling between these readings has a fault. %s") % unfit.message
+    (taken,), (held,) = read.value.values, bindings.stored(read.claim.record, read.value.field)
     # The operator may have waited longer for the last drops, or for the waves to die down.
-    allowed = max(5 * scale.resolution_kg, 2e-4 * abs(run.gross_kg - run.tare_kg))
-    (taken,), (held,) = read.value.values, bindings.stored(run, read.value.field)
+    instrument, quantity = read.source.need.instrument, read.source.shown_as
+    if instrument and instrument.kind == "scale":
+        allowed = max(5 * instrument.resolution_kg, 2e-4 * abs(run.gross_kg - run.tare_kg))
+    elif instrument and instrument.kind == "volumetric-tank":
+        allowed = max(5 * instrument.resolution_m3, 2e-4 * followed)
+    else:
+        allowed = 2e-4 * _counted(read, filling, register)
     if abs(taken - followed) > allowed and abs((held or 0.0) - followed) > allowed:
         units = run.installation.display_units
         message = _(
-            "%(label)s: the key took %(taken)s, but the scale rested at %(followed)s next to the "
-            "filling. Use the filling's own readings, or repeat the run."
+            "%(label)s: the key took %(taken)s, but the instrument rested at %(followed)s next to "
+            "the filling. Use the filling's own readings, or repeat the run."
         )
-        values = {"taken": shown(taken, "mass", units), "followed": shown(followed, "mass", units)}
-        raise ValidationError(message % (values | {"label": read.source.label}))
+        values = {"taken": taken, "followed": followed}
+        words = {key: shown(value, quantity, units) for key, value in values.items()}
+        raise ValidationError(message % (words | {"label": _label(read)}))
+    return ""
+
+
+def _counted(read: _Read, filling: Capture, register: Register) -> float:
+    """Return what a meter's total added in a filling."""
+    try:
+        return reading.change(Reader([filling], register, read.claim.channel), read.source.need)[0]
+    except Unfit:
+        return 0.0
+
+
+def _label(read: _Read) -> str:
+    device = read.source.need.device
+    return f"{device.label}, {read.source.label}" if device else str(read.source.label)
 
 
 def _require_the_runs_filling(observation: Observation, captures: Sequence[Capture]) -> None:

@@ -90,6 +90,8 @@ def test_stability_tests_get_a_series_or_a_flow_from_each_filling(bench, open_ta
     for filling in fillings:
         within.ask("use", filling=filling)
     assert "was not recorded" in within.ask("use", filling=bench.fill())["message"]
+    cut_off = bench.fill(changes={"signal": series(signal) | {"error": "An overload."}})
+    assert "An overload" in within.ask("use", filling=cut_off)["message"]
     within.save()
     made = Check.objects.latest("pk").input["series"]
     assert [each["signal"] for each in made] == [signal] * 2

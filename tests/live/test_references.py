@@ -81,3 +81,16 @@ def test_a_volumetric_tank_with_a_level_gauge(work, bench, open_tab):
     assert (tab["tank_reading_m3"], tab["tare_kg"]) == ("5401.2", "")
     tab.save()
     assert Run.objects.get().tank_reading_m3 == 5.4012
+
+
+def test_a_filling_that_went_into_two_tanks_needs_a_person(work, bench, open_tab):
+    first = work.rig.tanks.get()
+    tank = reference(work, "diverter", min_mass_kg=100, capacity_kg=1000, min_fill_time_s=30)
+    own = {"installation": work.rig.pk, "tank": tank, "serial": "SN-W9", "resolution_kg": 0.1}
+    work.create("instruments", kind="scale", code="W9", **own)
+    tab = open_tab(f"/runs/new/{work.rig.pk}/")
+    tab.type(tank=first.pk)
+    tab.ask("start")
+    fill(bench, total("W9", 50.0, 250.0) | {"quantity": "mass"})
+    answer = tab.ask("look")
+    assert (answer.get("save"), "More than one tank" in answer["more"]) == (None, True)

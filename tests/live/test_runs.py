@@ -71,7 +71,7 @@ def test_a_later_correction_shows_beside_the_captured_value(bench, api, pages):
     ("tares", "said"),
     [
         ((3235.0, 3235.0), "more than one filling"),
-        ((3300.0,), "the key took 3235 kg, but the scale rested at 3300 kg"),
+        ((3300.0,), "the key took 3235 kg, but the instrument rested at 3300 kg"),
     ],
 )
 def test_a_tare_that_was_taken_for_another_filling_is_refused(bench, open_tab, tares, said):
@@ -83,6 +83,54 @@ def test_a_tare_that_was_taken_for_another_filling_is_refused(bench, open_tab, t
     tab.type(time_s=40, temperature_c=20)
     assert said in words(tab.submit())
     assert not Run.objects.exists()
+
+
+def test_readings_by_the_key_around_an_unfit_filling_need_a_reason(bench, open_tab):
+    tab = open_tab(f"/runs/new/{bench.rig.pk}/")
+    take(tab, bench, "tare_kg", 3235.0)
+    bench.fill(problem="scale: The reading fell.")
+    take(tab, bench, "gross_kg", 8620.0)
+    tab.type(time_s=40, temperature_c=20)
+    assert "has a fault. scale: The reading fell." in words(tab.submit())
+    tab.type(capture_reason="A tool lay on the tank")
+    tab.save()
+    assert "fell. A tool lay" in Run.objects.get().history.first().history_change_reason
+
+
+def test_a_meter_that_ran_between_the_key_and_the_filling_is_refused(work, bench, open_tab):
+    meter = work.meter()
+    total = {"name": "total", "quantity": "volume", "serial": "S-1"}
+    live = total | {"sample": sample(100.0), "at_rest": True}
+    bench.client.post("/api/v1/capture/live/", {"channels": [live]})
+    tab = open_tab(f"/calibration-jobs/{work.job}/bench/")
+    tab.ask("take", input=f"m{meter}-start_m3")
+    take(tab, bench, "tare_kg", 3235.0)
+    filling = bench.filling()
+    filling["channels"].append(total | {"start": sample(100.05), "end": sample(105.45)})
+    bench.send(filling)
+    take(tab, bench, "gross_kg", 8620.0)
+    assert "but the instrument rested at" in words(tab.submit())
+    assert not Run.objects.exists()
+
+
+def test_a_filling_is_not_saved_again_after_a_run_that_was_partly_typed(bench, api, open_tab):
+    tab = open_tab(f"/runs/new/{bench.rig.pk}/")
+    take(tab, bench, "tare_kg", 3235.0)
+    filling = bench.fill()
+    tab.type(gross_kg=8620, time_s=40, temperature_c=20)
+    tab.save()
+    assert "typed with the same tare and gross" in tab.ask("look")["more"]
+    assert api("operator").post(f"/api/v1/captures/{filling}/run/", {}).status_code == 409
+
+
+def test_hands_free_waits_for_a_line_pressure_that_is_read_by_eye(bench, turbine):
+    turbine.ask("use", filling=bench.fill())
+    turbine.type(meter_gauge_pressure_pa="3 bar")
+    turbine.save()
+    turbine.ask("start")
+    bench.fill()
+    answer = turbine.ask("look")
+    assert (answer.get("save"), answer["focus"]) == (None, "meter_gauge_pressure_pa")
 
 
 def test_hands_free_saves_each_filling_at_the_point_of_its_flow(work, bench, turbine, pages):

@@ -1,6 +1,6 @@
 """Which conditions at the meters the bench asks for in every run, and which it folds away."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from django.forms import BoundField
@@ -18,14 +18,10 @@ _INSTRUMENT_OF = {
 def arrange(
     state: BenchState, shared: AtMeterForm, of_rows: Sequence[RowConditionsForm]
 ) -> dict[str, Any]:
-    """Return the page's context for the conditions, and make Enter stop at the usual ones.
-
-    Those are the ones that the last run had, and the ones whose instrument is chosen.
-    """
-    usual = [field for field in shared if _is_usual_for_all(state, field.name)]
+    """Return the page's context for the conditions, and make Enter stop at the usual ones."""
+    usual, usual_in_rows = usual_fields(state, shared, ()), usual_fields(state, (), of_rows)
     others = [field for field in shared if field not in usual]
     in_rows = [field for form in of_rows for field in form]
-    usual_in_rows = [field for field in in_rows if _is_usual_for_one(state, field)]
     for field in usual + usual_in_rows:
         field.field.widget.attrs["data-step"] = True
     return {
@@ -34,6 +30,14 @@ def arrange(
         "conditions_open": any(map(_was_typed, others)),
         "own_conditions_open": bool(usual_in_rows) or any(map(_was_typed, in_rows)),
     }
+
+
+def usual_fields(
+    state: BenchState, shared: Iterable[BoundField], of_rows: Sequence[RowConditionsForm]
+) -> list[BoundField]:
+    """Return the conditions that the last run had, and the ones whose instrument is chosen."""
+    for_all = [field for field in shared if _is_usual_for_all(state, field.name)]
+    return for_all + [each for form in of_rows for each in form if _is_usual_for_one(state, each)]
 
 
 def _instruments(state: BenchState, name: str) -> set[int | None]:
