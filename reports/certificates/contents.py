@@ -1,6 +1,8 @@
 """What a certificate freezes."""
 
 from collections.abc import Sequence
+from datetime import UTC
+from itertools import pairwise
 from typing import cast
 
 from django.core.exceptions import ValidationError
@@ -68,6 +70,8 @@ def contents(calibration: MeterCalibration, options: JsonObject) -> Contents:
     }
     if withdrawn := [report.number for report in identity.withdrawn(calibration)]:
         facts["withdrawn"] = withdrawn
+    if at := _adjusted_again_at(calibration):
+        facts["adjusted_again_at"] = at
     sources: dict[int, Sources] = {basis["id"]: basis for basis in bases}
     counted = [reading.bench_run.run for reading in readings if not reading.left_out]
     if faults := references.faults_of(meter, counted, sources):
@@ -92,6 +96,13 @@ def contents(calibration: MeterCalibration, options: JsonObject) -> Contents:
         measurements=[*readings, *(reading.bench_run for reading in readings), *runs, *zero_tests],
         also_locked=[calibration, job, *standards],
     )
+
+
+def _adjusted_again_at(calibration: MeterCalibration) -> str:
+    """Return when the description of an adjustment was last changed, if it ever was."""
+    past = calibration.history.order_by("history_id").values_list("adjustment", "history_date")
+    changes = [at for (old, _then), (new, at) in pairwise(past) if old and new != old]
+    return changes[-1].astimezone(UTC).isoformat() if changes else ""
 
 
 def _require_complete(evaluation: results.Evaluation) -> None:

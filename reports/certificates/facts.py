@@ -153,6 +153,8 @@ class CertificateFacts(TypedDict):
     zero_tests: NotRequired[list[ZeroTestFacts]]
     """Void ones too. The input has only those that count."""
     reference_faults: NotRequired[list[ReferenceFault]]
+    adjusted_again_at: NotRequired[str]
+    """When the description of the adjustment was last changed."""
     withdrawn: NotRequired[list[str]]
     """The numbers of this calibration's withdrawn certificates (ISO/IEC 17025, 7.8.8.3)."""
 

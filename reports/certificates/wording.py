@@ -135,7 +135,20 @@ def questions(snapshot: CertificateSnapshot) -> list[Question]:
     if late := ", ".join(_found_after_adjustment(snapshot)):
         line = _("These count as found, but were measured after a run as left: %s.") % late
         asked.insert(0, Question("stage-order", _("The order of the stages"), [line]))
+    if early := ", ".join(_left_before_second_adjustment(snapshot)):
+        line = _("These count as left, but the adjustment on record was changed after them: %s.")
+        asked.insert(0, Question("adjusted-again", _("A second adjustment"), [line % early]))
     return [*asked, *procedure_wording.questions(snapshot)]
+
+
+def _left_before_second_adjustment(snapshot: CertificateSnapshot) -> list[str]:
+    """Return the earlier runs as left, if later ones may be of a meter that was set anew."""
+    if not (at := snapshot["facts"].get("adjusted_again_at")):
+        return []
+    changed = datetime.fromisoformat(at)
+    left = [run for run in runs(snapshot, counted=True) if run["stage"] == "as-left"]
+    early = [run for run in left if datetime.fromisoformat(run["measured_at"]) < changed]
+    return [record_name(run["name"]) for run in early] if len(early) < len(left) else []
 
 
 def _found_after_adjustment(snapshot: CertificateSnapshot) -> list[str]:

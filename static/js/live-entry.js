@@ -23,6 +23,7 @@ export function joinForm(root) {
   let scale = {}; // How the scale has moved since hands-free began to wait for it.
   let queue = Promise.resolve();
   let waiting = 0;
+  let waitsForKeys = false; // The key was pressed before the server had said what it can take.
   let leaving = false;
   const takenTexts = new WeakMap();
 
@@ -48,6 +49,10 @@ export function joinForm(root) {
         if (!["look", "resume"].includes(action)) say(root.dataset.noAction, true);
       } finally {
         waiting -= 1;
+        if (waitsForKeys && !waiting) {
+          waitsForKeys = false;
+          pressKey();
+        }
       }
     });
   }
@@ -141,6 +146,8 @@ export function joinForm(root) {
   }
 
   function pressKey() {
+    // The answer that is on its way may bring the keys, as just after the page has loaded.
+    if (waiting && !page.keys.length) return void (waitsForKeys = true);
     if (pressed || waiting > 1) return;
     const key = target();
     if (!key) return say(root.dataset.nothing, true);
