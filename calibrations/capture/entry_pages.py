@@ -72,7 +72,9 @@ class RunEntry(Entry):
     def place(self, reader: Reader, tank: Tank | None, values: Values) -> Placing:
         placing = Placing({"tank": str(tank.pk)} if tank else {})
         _flow(self, reader, tank, placing)
-        ends = {key: values[key][0] for key in ("tare_kg", "gross_kg") if key in values}
+        ends: dict[str, float] = {
+            key: values[key][0] for key in ("tare_kg", "gross_kg") if key in values
+        }
         placing.doubts += uses.typed_already(reader.captures[0], ends)
         return placing
 
