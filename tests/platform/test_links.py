@@ -11,7 +11,7 @@ from tests.support import PASSWORD
 
 
 def shape(url):
-    return re.sub(r"\d+", "N", re.sub(r"sort=[^&]*", "sort", url))
+    return re.sub(r"\d+", "N", re.sub(r"(sort|language)=[^&]*", r"\1", url))
 
 
 def test_no_link_leads_to_an_error(db):
