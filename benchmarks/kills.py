@@ -152,6 +152,17 @@ def check_documents(lab, signed):
     assert audit.returncode == 0, audit.stdout + audit.stderr
 
 
+def retry_jobs_that_gave_up(lab):
+    """A job that lost its worker ten times fails, and waits for a person. Return how many did."""
+    unfinished = "SELECT 1 FROM jobs_job WHERE status IN ('pending', 'running')"
+    wait_for(lambda: not query(lab, unfinished), 900, pause=1)
+    failed = query(lab, "SELECT id, error FROM jobs_job WHERE status = 'failed'")
+    for job, error in failed:
+        assert error.startswith("The worker stopped"), error
+        assert lab.clients["operator"].post(f"jobs/{job}/retry/").ok
+    return len(failed)
+
+
 def check_runs(lab, acknowledged, imported):
     """Each is stored once, has one result, and that is the right one. There are no others."""
     wait_for(lambda: not query(lab, "SELECT 1 FROM jobs_job WHERE status <> 'done'"), 900, pause=1)
@@ -250,6 +261,7 @@ def run(folder, faults, seed=4185, posting=True, **environment):
         clients.stop.set()
         for each in busy:
             each.result()
+        clients.seen["jobs that gave up, and were tried again"] = retry_jobs_that_gave_up(lab)
         check_runs(lab, clients.runs, clients.imported)
         assert not query(lab, "SELECT error FROM batches_batchitem WHERE status <> 'signed'")
         check_backups(lab)

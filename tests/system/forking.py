@@ -18,6 +18,7 @@ from importlib import import_module
 import psutil
 import requests
 
+from tests.support import PASSWORD
 from tests.system.server import Server, wait_for
 
 
@@ -85,8 +86,10 @@ def rehearse_signing():
     from reports import services
     from reports.models import Report
 
+    # This changes to the quick hash. If two clients did so at once, a batch's approval would end.
+    user = User.objects.get(username="supervisor")
+    user.check_password(PASSWORD)
     with transaction.atomic():
-        user = User.objects.get(username="supervisor")
         services.issue(services.draft(Report(kind="verification", subject_id=1), user), user)
         transaction.set_rollback(True)
 
