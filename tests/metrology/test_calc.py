@@ -38,7 +38,8 @@ def test_a_refused_case_keeps_its_place(tmp_path, capsys):
         ('{"temperature_c": 20, "presure_pa": 1}', "presure_pa: this method has no such input"),
         ('{"temperature_c": 20, "temperature_c": 21}', "stands twice"),
         ('{"temperature_c": 20,}', "line 1, column"),
-        ("[" * 5000, "nested"),
+        # Later Pythons parse 5000 levels.
+        pytest.param("[" * 500_000, "nested", id="deep"),
     ],
 )
 def test_errors_name_the_place(tmp_path, capsys, given, message):

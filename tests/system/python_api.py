@@ -3,6 +3,7 @@
 import ast
 import inspect
 import pkgutil
+from enum import EnumType
 from importlib import import_module
 
 ENGINE = ("flowlab.metrology", "flowlab.calc")
@@ -79,7 +80,8 @@ def breaks(released):
         except (ImportError, AttributeError):
             found.append(f"{place} is gone")
         else:
-            if not accepts(was, now := arguments(thing)):
+            # An enumeration's arguments are Python's own, and differ between its versions.
+            if not isinstance(thing, EnumType) and not accepts(was, now := arguments(thing)):
                 found.append(f"{place} took ({was}), and now takes ({now})")
     return found
 
