@@ -4,8 +4,9 @@
 """
 
 import ast
+import pkgutil
 import re
-import sys
+from importlib import import_module
 from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
@@ -89,13 +90,16 @@ def in_templates():
 
 
 def in_findings():
+    from flowlab import metrology
     from flowlab.calc.registry import methods
     from flowlab.metrology.core import criteria
 
     methods()
     found = [criteria._BY_CODE[code] for code in ALSO_OF_A_RUN]
-    for name, module in list(sys.modules.items()):
-        if name.startswith("flowlab.metrology.") and not RIGS_OWN.match(name):
+    # The loaded modules would include old names, once another test has imported them.
+    for each_module in pkgutil.walk_packages(metrology.__path__, "flowlab.metrology."):
+        if not RIGS_OWN.match(each_module.name):
+            module = import_module(each_module.name)
             found += [
                 each for each in vars(module).values() if isinstance(each, criteria.Criterion)
             ]
