@@ -141,6 +141,7 @@ TEMPLATES = [
                 "django.templatetags.i18n",
                 "django.templatetags.static",
                 "flowlab.web.templatetags.flowlab",
+                "flowlab.web.templatetags.refusals",
             ],
             "context_processors": [
                 "django.template.context_processors.request",
