@@ -131,7 +131,7 @@ KINDS = [
     CheckKind(
         slug="inspection",
         order=10,
-        title=_("Preliminary operations and inspection"),
+        title=_("Inspection of the rig"),
         clause="ISO 9368-1, 5.4 and 6.2",
         summary=_("An item that is not examined leaves the verification incomplete."),
         layouts=(ANSWERS,),

@@ -76,7 +76,7 @@ KINDS = [
     CheckKind(
         slug="own-components",
         order=80,
-        title=_("The laboratory's own budget components"),
+        title=_("Additional uncertainty components"),
         clause="ISO 4185, 6.3.1",
         summary=_(
             "For what no other check covers. The scale's drift follows from its calibrations, "

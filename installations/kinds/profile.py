@@ -59,7 +59,7 @@ KINDS = [
     CheckKind(
         slug="flow-profile",
         order=70,
-        title=_("Flow characteristics"),
+        title=_("Velocity profile and swirl"),
         clause="ISO 9368-1, 6.6",
         summary=_(
             "Traverse the test line along one or more diameters, at one flow. Positions count from "

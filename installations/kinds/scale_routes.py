@@ -132,8 +132,8 @@ KINDS = [
         _SCALE,
         slug="scale-substitution",
         order=21,
-        title=_("Weighing-device calibration by substitution"),
-        short=_("Substitution"),
+        title=_("Scale calibration by substitution"),
+        short=_("By substitution"),
         clause="ISO 9368-1, 6.1.1",
         summary=_(
             "Step 0 starts with the empty tank (load 0), and adds the weights. For each further "
@@ -148,8 +148,8 @@ KINDS = [
         _SCALE,
         slug="scale-volumetric",
         order=22,
-        title=_("Weighing-device calibration by volumetric tanks"),
-        short=_("Volumetric tanks"),
+        title=_("Scale calibration with a volumetric tank"),
+        short=_("With a volumetric tank"),
         clause="ISO 9368-1, 6.1.2",
         summary=_(
             "Empty a standard tank into the weighing tank again and again. Note how many fills it "
@@ -166,8 +166,8 @@ KINDS = [
         _SCALE,
         slug="scale-certificate",
         order=23,
-        title=_("Weighing-device calibration by an outside laboratory"),
-        short=_("Certificate"),
+        title=_("Scale calibration from an outside certificate"),
+        short=_("From a certificate"),
         clause="ISO 4185, 3.4",
         summary=_(
             "Copy the certificate's table; an error is indication minus load. Readings beyond its "

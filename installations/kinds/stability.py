@@ -165,7 +165,7 @@ KINDS = [
     CheckKind(
         slug="stability-within",
         order=60,
-        title=_("Stability within a diversion"),
+        title=_("Flow stability within a run"),
         clause="ISO 9368-1, annex C",
         summary=_(
             "Record a fast meter's signal, in any unit, at least 60 times during a diversion and "
@@ -188,7 +188,7 @@ KINDS = [
     CheckKind(
         slug="stability-between",
         order=62,
-        title=_("Stability between diversions"),
+        title=_("Flow stability between runs"),
         clause="ISO 9368-1, annex D",
         summary=_(
             "Measure the mean flow of at least ten periods in a row, at five nominal flows. Rows "

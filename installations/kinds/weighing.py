@@ -99,8 +99,8 @@ KINDS = [
     CheckKind(
         slug="weighing-device",
         order=20,
-        title=_("Weighing-device calibration"),
-        short=_("By weights"),
+        title=_("Scale calibration with standard weights"),
+        short=_("With weights"),
         clause="ISO 9368-1, annex A",
         summary=_(
             "Load and unload the scale in at least ten even steps, and note every reading. "

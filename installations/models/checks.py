@@ -7,6 +7,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from flowlab.files.models import StoredFile
+from flowlab.formatting import formats
 from flowlab.history.models import Record
 from flowlab.history.validators import not_in_future
 from flowlab.metrology.rigs.drift import LONGEST_DAYS
@@ -27,10 +28,10 @@ class OutlierRow(Outlier):
 
 
 class Check(Record):
-    """One check of any kind. It is in force from its time until a later one does its job."""
+    """One check of any kind. It is valid from its time until a later check replaces it."""
 
     installation = models.ForeignKey(
-        Installation, models.PROTECT, verbose_name=_("installation"), related_name="checks"
+        Installation, models.PROTECT, verbose_name=_("rig"), related_name="checks"
     )
     tank = models.ForeignKey(
         Tank, models.PROTECT, verbose_name=_("tank"), null=True, blank=True, related_name="+"
@@ -43,19 +44,19 @@ class Check(Record):
         editable=False,
         related_name="+",
     )
-    kind = models.CharField(_("kind"), max_length=40, choices=kinds.choices)
+    kind = models.CharField(_("kind of check"), max_length=40, choices=kinds.choices)
     performed_at = models.DateTimeField(
-        _("performed"),
+        _("date and time of the check"),
         blank=True,
         validators=[not_in_future],
-        help_text=_("Empty means now. Runs from this time on use the check."),
+        help_text=_("If empty, the present time is used. Runs made after it use this check."),
     )
     due_on = models.DateField(
-        _("next check due"),
+        _("due date of the next check"),
         null=True,
         blank=True,
         help_text=_(
-            "Left empty, it is due in five years. Most labs repeat their checks every year."
+            "Most labs repeat a check every year. If you leave this empty, it is due in five years."
         ),
     )
     note = models.TextField(_("note"), blank=True, max_length=2000)
@@ -91,14 +92,14 @@ class Check(Record):
         verbose_name = _("check")
 
     def __str__(self) -> str:
-        return f"{self.spec.title}, {timezone.localdate(self.performed_at)}"
+        return f"{self.spec.title}, {formats.moment(timezone.localdate(self.performed_at))}"
 
     def get_absolute_url(self) -> str:
         return reverse("check", args=[self.pk])
 
     def clean(self) -> None:
         if self.due_on and self.due_on < timezone.localdate(self.performed_at):
-            raise ValidationError({"due_on": _("This is before the check itself.")})
+            raise ValidationError({"due_on": _("The due date cannot be before the check.")})
 
     @property
     def due_by(self) -> date:
