@@ -1,0 +1,1 @@
+"""The manual in `docs/`, built by MkDocs and served under /help/."""
