@@ -10,6 +10,7 @@ from django.utils.html import conditional_escape
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext as _
 
+from flowlab.formatting import display_units
 from flowlab.formatting.locale import decimal_separator, format_of
 from flowlab.metrology.core import rounding
 from flowlab.metrology.core.criteria import RELATIVE
@@ -61,9 +62,22 @@ def with_unit(text: str, unit: str) -> str:
 def amount(
     value: float | None, quantity: Quantity, unit: str = "", digits: int | None = None
 ) -> str:
-    """An SI value in a unit, with that unit."""
-    unit = unit or quantity.si
+    """Write an SI value with its unit, which is the display unit unless another is named."""
+    unit = unit or display_units.unit(quantity)
     return ABSENT if value is None else f"{number(quantity.from_si(value, unit), digits)}\xa0{unit}"
+
+
+def measured(value: float | None, engine_unit: str, digits: int | None = None) -> str:
+    """Write a value that is given in a unit such as "kg" or "m³/s", in the display unit."""
+    if value is None:
+        return ABSENT
+    shown, unit = display_units.convert(value, engine_unit)
+    return with_unit(number(shown, digits) if unit == engine_unit else _short(shown, digits), unit)
+
+
+def _short(value: float, digits: int | None) -> str:
+    """A converted value has endless digits that nobody read, so keep six at most."""
+    return number(value, digits) if digits else number(float(rounding.significant(value, 6)))
 
 
 def percent(fraction: float | None, digits: int = 2) -> str:
@@ -100,10 +114,12 @@ def symbols(text: Any) -> SafeString:
 
 
 def criterion_figure(row: dict[str, Any], key: str) -> str:
-    """A criterion's `limit` or `value`, with the digits that tell the two apart."""
+    """Write a criterion's `limit` or `value`, with the digits that tell the two apart."""
     if row[key] is None:
         return ABSENT
     factor, unit = (100, "%") if row["unit"] == RELATIVE else (1, row["unit"])
-    exact = key == "limit" or row[key] == round(row[key])
-    digits = None if exact else rounding.digits_to_tell_apart(row["value"], row["limit"])
-    return with_unit(number(row[key] * factor, digits), unit)
+    if key == "limit":
+        return measured(row["limit"] * factor, unit)
+    (value, shown), (limit, _unit) = (display_units.convert(row[k], unit) for k in (key, "limit"))
+    digits = None if value == round(value) else rounding.digits_to_tell_apart(value, limit)
+    return with_unit(number(value * factor, digits), shown)
