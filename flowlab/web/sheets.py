@@ -8,7 +8,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from flowlab.charts import Chart
-from flowlab.formatting import formats
+from flowlab.formatting import display_units, formats
 from flowlab.metrology.core import rounding
 from flowlab.tables import Column, Table
 from flowlab.units import Quantity
@@ -22,7 +22,7 @@ class Col:
     label: Any
     quantity: Quantity | None = None
     unit: str = ""
-    """The unit to show; by default the quantity's SI unit. Without a quantity it only heads."""
+    """The unit to show; by default the display unit. Without a quantity it only heads."""
     digits: int | None = None
     """Significant digits; without them a number is shown as it was read."""
     aligned: bool = False
@@ -41,7 +41,7 @@ class Col:
 
     @property
     def shown_unit(self) -> str:
-        return self.unit or (self.quantity.si if self.quantity else "")
+        return self.unit or (display_units.unit(self.quantity) if self.quantity else "")
 
     def value(self, row: Any) -> Any:
         """Unrounded, in the unit shown."""
@@ -177,7 +177,7 @@ def _exact(col: Col, column: Column, table: Table) -> Col:
         return Col(stamp, col.label)
     values = (row for row in table.rows if row.get(key) is not None)
     if quantity and any(quantity.to_si(col.value(r), col.shown_unit) != r[key] for r in values):
-        return replace(col, unit="")
+        return replace(col, unit=quantity.si)
     return col
 
 
