@@ -17,6 +17,8 @@ from django.utils.cache import patch_vary_headers
 from django.utils.formats import get_format, get_format_modules
 from django.utils.translation.trans_real import parse_accept_lang_header
 
+from flowlab.formatting import display_units
+
 DOCUMENT_LANGUAGE = "en"
 """Documents, jobs and commands run in this, with ISO dates and by default a decimal point."""
 CERTIFICATE_LANGUAGES = (
@@ -55,7 +57,11 @@ def for_documents(time_zone: str | None = None, decimal_mark: str = ".") -> Iter
     zone = time_zone or timezone.get_current_timezone()
     token = _DOCUMENT_MARK.set(decimal_mark)
     try:
-        with translation.override(DOCUMENT_LANGUAGE), timezone.override(zone):
+        with (
+            translation.override(DOCUMENT_LANGUAGE),
+            timezone.override(zone),
+            display_units.using(),
+        ):
             yield
     finally:
         _DOCUMENT_MARK.reset(token)
@@ -75,7 +81,7 @@ def middleware(get_response: Callable[[HttpRequest], HttpResponse]) -> Callable:
         chosen = next((c for c in [request.COOKIES.get(COOKIE), *wanted] if c in known), None)
         token = _chosen.set(None if chosen == INTERNATIONAL else chosen)
         try:
-            with translation.override(language):
+            with translation.override(language), display_units.using():
                 response = get_response(request)
         finally:
             _chosen.reset(token)

@@ -10,6 +10,7 @@ from django.forms.models import construct_instance
 from django.forms.renderers import TemplatesSetting
 from django.utils.translation import gettext_lazy as _
 
+from flowlab.formatting import display_units
 from flowlab.units import split_unit
 from flowlab.web.fields import QuantityField
 
@@ -113,7 +114,8 @@ def _name_the_empty_choice(field: forms.Field) -> None:
 class RecordForm(forms.ModelForm, metaclass=_RecordFormType):
     """Turns text into values and puts them on the record. The service validates and saves it.
 
-    `units` gives each quantity's name the unit that its fields start in.
+    `units` gives each quantity's name the unit that its fields start in. By default, these are
+    the display units.
     """
 
     legend: Any = ""
@@ -124,9 +126,10 @@ class RecordForm(forms.ModelForm, metaclass=_RecordFormType):
 
     def __init__(self, *args: Any, units: dict[str, str] | None = None, **kwargs: Any):
         super().__init__(*args, **kwargs)
+        units = display_units.current() if units is None else units
         for field in self.fields.values():
-            if isinstance(field, QuantityField) and field.quantity.name in (units or {}):
-                field.widget.unit = (units or {})[field.quantity.name]
+            if isinstance(field, QuantityField) and field.quantity.name in units:
+                field.widget.unit = units[field.quantity.name]
             _name_the_empty_choice(field)
 
     def lacking(self) -> Lack | None:

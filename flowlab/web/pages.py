@@ -14,6 +14,7 @@ from django.utils.translation import gettext_lazy as _
 from django.views.generic import TemplateView
 
 from flowlab import access
+from flowlab.formatting import display_units
 from flowlab.history import services as history
 from flowlab.metrology.core.refusal import Refusal
 from flowlab.tables import TableError
@@ -57,7 +58,9 @@ class Page(TemplateView):
 
     @cached_property
     def record(self) -> Any:
-        return self.get_record()
+        record = self.get_record()
+        display_units.switch_to(record)
+        return record
 
     def get_record(self) -> Any:
         return get_object_or_404(self.model, pk=self.kwargs["pk"])

@@ -13,8 +13,7 @@ from django.utils.safestring import SafeString
 from django.utils.text import capfirst
 from django.utils.translation import gettext
 
-from flowlab.calc import wording
-from flowlab.formatting import formats
+from flowlab.formatting import display_units, engine_text, formats
 from flowlab.web.registry import PANELS
 from flowlab.web.sheets import Display, Sheet
 
@@ -22,7 +21,28 @@ register = template.Library()
 for _name in ("number", "percent", "moment", "symbols", "criterion_figure", "dof"):
     register.filter(_name, getattr(formats, _name))
 
-register.filter("worded", wording)
+register.filter("measured", formats.measured)
+register.filter("worded", engine_text.finding)
+register.filter("in_units", engine_text.in_units)
+
+
+class _UnitsNode(template.Node):
+    def __init__(self, source: Any, nodelist: template.NodeList):
+        self.source, self.nodelist = source, nodelist
+
+    def render(self, context: Any) -> str:
+        with display_units.using(self.source.resolve(context)):
+            return self.nodelist.render(context)
+
+
+@register.tag
+def units(parser: Any, token: Any) -> template.Node:
+    """`{% units rig %}...{% endunits %}` shows a part of a page in the units of that rig."""
+    _name, source = token.split_contents()
+    node = _UnitsNode(parser.compile_filter(source), parser.parse(("endunits",)))
+    parser.delete_first_token()
+    return node
+
 
 _TONES = {
     "good": "pass signed computed conforms active valid in-date done entered in-control intact "
