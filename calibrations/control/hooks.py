@@ -1,10 +1,8 @@
 from typing import Any
 
-from django.utils.translation import gettext_lazy as _
-
 from calibrations.control.charts import ControlChart, with_observations
 from calibrations.control.views import COLUMNS
-from flowlab.web.registry import add_menu_item, add_panel
+from flowlab.web.registry import add_panel
 from flowlab.web.sheets import Sheet
 
 
@@ -19,6 +17,5 @@ def _drifting_panel(_nothing: None) -> dict[str, Any]:
     return {"standards": Sheet("", COLUMNS, standards) if standards else None}
 
 
-add_menu_item("lab", 40, _("Control charts"), "check-standards")
 add_panel("installation", 85, "control/panel.html", _installation_panel)
 add_panel("dashboard", 10, "control/panel.html", _drifting_panel)

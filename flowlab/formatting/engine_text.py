@@ -8,7 +8,7 @@ import re
 from dataclasses import replace
 
 from flowlab.calc import wording
-from flowlab.formatting import display_units
+from flowlab.formatting import dates, display_units
 from flowlab.metrology.core.criteria import CriterionRow, criterion_of
 from flowlab.metrology.core.rounding import plain
 
@@ -42,11 +42,9 @@ def in_units(message: object) -> str:
 
 
 def finding(row: CriterionRow, *, with_remedy: bool = True) -> str:
-    """Return a stored finding in today's words, and in the display units."""
+    """Return a stored finding in today's words, with the page's units and form of dates."""
     text = wording(row, with_remedy=with_remedy)
-    if not display_units.current():
-        return text
-    criterion = criterion_of(row)
+    criterion = criterion_of(row) if display_units.current() else None
     if criterion and criterion.limit is not None:
         # From the numbers themselves, since the sentence has rounded them.
         value, unit = display_units.convert(row["value"] or 0.0, criterion.unit)
@@ -55,7 +53,8 @@ def finding(row: CriterionRow, *, with_remedy: bool = True) -> str:
         text = shown.sentence(value, row["parameters"], with_remedy=with_remedy)
     # A person's remark stays as it was written.
     remark = str(row.get("parameters", {}).get("remark", ""))
-    return remark.join(map(in_units, text.split(remark))) if remark else in_units(text)
+    parts = text.split(remark) if remark else [text]
+    return remark.join(dates.dated(in_units(part)) for part in parts)
 
 
 def _digits_of(number: str) -> int:

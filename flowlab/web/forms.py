@@ -12,6 +12,10 @@ from django.utils.translation import gettext_lazy as _
 
 from flowlab.formatting import display_units
 from flowlab.units import split_unit
+from flowlab.web.date_fields import DateField as DateField
+from flowlab.web.date_fields import DateInput as DateInput
+from flowlab.web.date_fields import DateTimeField as DateTimeField
+from flowlab.web.date_fields import DateTimeInput as DateTimeInput
 from flowlab.web.fields import QuantityField
 
 
@@ -47,34 +51,6 @@ class Renderer(TemplatesSetting):
     form_template_name = "forms/form.html"
     field_template_name = "forms/field.html"
     bound_field_class = StyledField
-
-
-class DateInput(forms.DateInput):
-    input_type = "date"
-
-    def __init__(self) -> None:
-        super().__init__(format="%Y-%m-%d")
-
-
-class DateField(forms.DateField):
-    """ISO order only, since 03/04/2026 has two readings."""
-
-    widget = DateInput
-    input_formats = ["%Y-%m-%d"]
-    default_error_messages = {"invalid": _("Write the date as year-month-day: 2026-03-14.")}
-
-
-class DateTimeInput(forms.DateTimeInput):
-    input_type = "datetime-local"
-
-    def __init__(self) -> None:
-        super().__init__({"step": 1}, "%Y-%m-%dT%H:%M:%S")
-
-
-class DateTimeField(forms.DateTimeField):
-    widget = DateTimeInput
-    input_formats = ["%Y-%m-%dT%H:%M:%S"]
-    default_error_messages = {"invalid": _("Write the date and time as 2026-03-14 09:30.")}
 
 
 def _form_field(field: models.Field, **kwargs: Any) -> forms.Field | None:

@@ -20,7 +20,8 @@ from flowlab.metrology.core.refusal import Refusal
 from flowlab.tables import TableError
 from flowlab.web import exports
 from flowlab.web.forms import ChangeForm
-from flowlab.web.registry import COMPANIONS, Companion, may_open
+from flowlab.web.menu import may_open
+from flowlab.web.registry import COMPANIONS, Companion
 from flowlab.web.sheets import Sheet
 
 PREVIEW = "table_preview"

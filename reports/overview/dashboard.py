@@ -14,7 +14,6 @@ from flowlab.web.sheets import Col, Sheet
 from installations.models import Check
 from reports.overview import waiting
 from reports.overview.due import checks_in_force, due_dates
-from reports.overview.first_steps import first_steps
 from reports.overview.models import Reminders
 from reports.overview.views import DUE_COLUMNS
 from reports.views import listed_reports
@@ -56,15 +55,12 @@ class Dashboard(Page):
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         user, due = self.user, due_dates()
-        steps = first_steps(user, self.request.lab)  # type: ignore[attr-defined]
         returned = waiting.sent_back()
         if not user.can_sign:
             returned = returned.filter(created_by=user)
         signed = listed_reports().exclude(number="").order_by("-signed_at")[:5]
         counts = Counter(each.status.replace("-", "_") for each in due)
         return super().get_context_data(
-            steps=steps,
-            next_step=next((step for step in steps if not step.done), None),
             drafts=_sheet(_DRAFTED, waiting.awaiting_signature()[:50]),
             several_certificates=waiting.awaiting_signature().filter(kind="certificate").count()
             > 1,

@@ -7,6 +7,7 @@ from reports.overview.search import Search
 
 urlpatterns = [
     path("", Dashboard.as_view(), name="home"),
+    path("more/", views.More.as_view(), name="more"),
     path("search/", Search.as_view(), name="search"),
     path("due/", views.DueDates.as_view(), name="due-dates"),
     path("formats/", views.ChooseFormats.as_view(), name="formats"),

@@ -7,6 +7,7 @@ from django.utils.translation import gettext_lazy as _
 from flowlab import access
 from flowlab.formatting import locale
 from flowlab.web.forms import RecordForm
+from flowlab.web.menu import MENU
 from flowlab.web.pages import Action, FormPage, Page, RecordFormPage
 from flowlab.web.sheets import Col, Sheet
 from reports.overview.due import due_dates
@@ -19,6 +20,16 @@ DUE_COLUMNS = (
     Col("days_left", _("Days left")),
     Col("status", _("Status"), badge=True),
 )
+
+
+class More(Page):
+    access = access.READ
+    title = _("More")
+    intro = _("These are all the sections of Flowlab that you can open.")
+    template_name = "overview/more.html"
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        return super().get_context_data(groups=MENU.groups_for(self.user), **kwargs)
 
 
 class DueDates(Page):

@@ -27,13 +27,6 @@ def draft(rig, users):
     return services.draft(Report(kind="verification", subject_id=rig.pk), users["operator"])
 
 
-def test_an_empty_lab_shows_each_role_its_own_next_step(pages):
-    link = '<a href="/installations/new/">Register your first installation'
-    assert link in pages("operator").get("/").text
-    assert link not in pages("admin").get("/").text
-    assert "Register your first installation (an operator)" in words(pages("admin").get("/"))
-
-
 def test_green_amber_and_red_follow_the_labs_window(pages, rig, users):
     for kind, days in (("timer", -1), ("thermometer", 0), ("weights", 31)):
         make_due(rig, users, kind, days)

@@ -66,7 +66,7 @@ def test_numbers_and_dates_follow_the_locale_but_documents_do_not(pages, rig):
 
 def test_an_error_of_the_whole_form_is_a_plain_sentence(pages, rig):
     page = pages("operator").post(f"/installations/{rig.pk}/checks/new/diverter-switching/")
-    assert "<li>Type the readings, paste them, or choose a file.</li>" in page.text
+    assert re.search(r"<li>\s*Type the readings, paste them, or choose a file\.\s*</li>", page.text)
 
 
 def test_a_form_names_what_must_come_first_before_anything_is_typed(api, pages, rig):

@@ -13,7 +13,7 @@ from django.utils.safestring import SafeString
 from django.utils.text import capfirst
 from django.utils.translation import gettext
 
-from flowlab.formatting import display_units, engine_text, formats
+from flowlab.formatting import dates, display_units, engine_text, formats
 from flowlab.web.registry import PANELS
 from flowlab.web.sheets import Display, Sheet
 
@@ -21,6 +21,8 @@ register = template.Library()
 for _name in ("number", "percent", "moment", "symbols", "criterion_figure", "dof"):
     register.filter(_name, getattr(formats, _name))
 
+register.filter("day", dates.day)
+register.filter("dated", dates.dated)
 register.filter("measured", formats.measured)
 register.filter("worded", engine_text.finding)
 register.filter("in_units", engine_text.in_units)

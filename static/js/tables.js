@@ -1,0 +1,74 @@
+// On a phone, a table that is wider than its place shows each row as a block. theme.css lays it out.
+"use strict";
+
+{
+  const phone = matchMedia("(max-width: 40rem)");
+  const CONTROLS = "a, button, input, select, textarea";
+  const [LONG_TEXT, VERY_LONG_TEXT] = [14, 30];
+
+  const wordsOf = (cell) => {
+    const copy = cell.cloneNode(true);
+    for (const list of copy.querySelectorAll("select")) {
+      const chosen = cell.querySelector("select").selectedOptions[0];
+      list.replaceWith(chosen ? ` (${chosen.text})` : "");
+    }
+    return copy.textContent.replace(/\s+/g, " ").trim();
+  };
+
+  // Returns the first column of each cell, allowing for cells that span rows or columns.
+  const placesOf = (rows) => {
+    const [places, takenUntil] = [new Map(), []];
+    rows.forEach((row, rowNumber) => {
+      let column = 0;
+      for (const cell of row.cells) {
+        while (takenUntil[column] > rowNumber) column++;
+        places.set(cell, column);
+        for (let n = 0; n < cell.colSpan; n++) takenUntil[column++] = rowNumber + cell.rowSpan;
+      }
+    });
+    return places;
+  };
+
+  const stack = (table) => {
+    const headings = [];
+    for (const [cell, column] of placesOf([...table.rows])) {
+      const words = wordsOf(cell);
+      if (cell.parentNode.parentNode === table.tHead) {
+        for (let n = column; n < column + cell.colSpan; n++) headings[n] = `${headings[n] ?? ""} ${words}`.trim();
+        // A heading stays only if it does something, such as sorting or choosing a unit.
+        cell.classList.toggle("stacked-empty", !cell.querySelector(CONTROLS));
+        continue;
+      }
+      if (headings[column] && cell.colSpan === 1) cell.dataset.heading = headings[column];
+      cell.classList.toggle("stacked-empty", !words && !cell.children.length);
+      const wide = words.length > VERY_LONG_TEXT || cell.colSpan > 1;
+      cell.classList.toggle("stacked-wide", wide);
+      cell.classList.toggle("stacked-double", !wide && words.length > LONG_TEXT);
+    }
+    table.classList.add("stacked");
+  };
+
+  const isTooWide = (table) => {
+    const right = Math.min(table.parentNode.getBoundingClientRect().right, document.documentElement.clientWidth);
+    return table.getBoundingClientRect().right + table.parentNode.scrollLeft > right + 1;
+  };
+
+  const tables = () => [...document.querySelectorAll("main table")];
+  const fit = () => {
+    if (phone.matches) tables().filter((table) => table.matches(".stacked") || isTooWide(table)).forEach(stack);
+  };
+
+  // A table that stays stacked while rows are added keeps the focus and the scroll position.
+  let width = innerWidth;
+  addEventListener("resize", () => {
+    if (innerWidth === width) return;
+    width = innerWidth;
+    for (const table of tables()) table.classList.remove("stacked");
+    fit();
+  });
+  new MutationObserver(fit).observe(document.querySelector("main"), { childList: true, subtree: true });
+  document.addEventListener("toggle", fit, true);
+  document.addEventListener("change", fit);
+  document.fonts.ready.then(fit);
+  fit();
+}
