@@ -8,7 +8,6 @@ import sys
 import threading
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from ctypes.util import find_library
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -30,6 +29,23 @@ PANGO_HELP = (
 def collect_garbage_less_often() -> None:
     """By default, Python searches its objects so often that starting takes a fifth longer."""
     gc.set_threshold(50_000, 20, 20)
+
+
+@contextmanager
+def without_garbage_collection() -> Iterator[None]:
+    """For a start: nearly all that is made then is kept, so searching it for garbage is wasted."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()
+
+
+def leave_out_hooks() -> None:
+    """Let `setup` load only the models. The process must then write no record."""
+    from flowlab.web.apps import WebConfig
+
+    WebConfig.with_hooks = False
 
 
 def setup() -> None:
@@ -136,6 +152,8 @@ def warn_of_a_wrong_key_secret() -> None:
 
 
 def has_pango() -> bool:
+    from ctypes.util import find_library
+
     if find_library("pangoft2-1.0"):
         return True
     try:

@@ -5,6 +5,8 @@ They are all imported for every call, so they import what is slow inside `run`.
 """
 
 import argparse
+import atexit
+import gc
 import io
 import sys
 
@@ -17,6 +19,8 @@ PACKAGES = ("flowlab", "installations", "calibrations", "reports")
 
 def main(argv: list[str] | None = None) -> int:
     collect_garbage_less_often()
+    # Python would search all its objects for garbage once more, just before it ends.
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace", line_buffering=True)
@@ -31,7 +35,8 @@ def main(argv: list[str] | None = None) -> int:
         )
         module.arguments(command)
         command.set_defaults(run=module.run)
-    args = parser.parse_args(argv)
+    # A program that calls `main` with arguments goes on afterwards, so it gets no short cuts.
+    args = parser.parse_args(argv, argparse.Namespace(own_process=argv is None))
     try:
         return int(args.run(args) or 0)
     except CommandError as error:

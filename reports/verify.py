@@ -8,13 +8,10 @@ from flowlab.calc import METHODS_VERSION, calculate
 from flowlab.calc.compare import count_numbers, differences
 from flowlab.calc.registry import find
 from flowlab.metrology.core.refusal import Refusal
-from reports.certificates.elements import NAMESPACES
 from reports.format import ATTACHMENT, FORMAT, Calculation, Snapshot
-from reports.signing import xades
+from reports.signing import is_dcc
 from reports.signing.revocation_lists import RevocationList
 from reports.signing.validation import Signature, Unsound, check_signature
-from reports.today.compare import compare_with_today
-from reports.today.wording import summary
 
 
 @dataclass
@@ -44,12 +41,24 @@ def verify(
     lists: Iterable[RevocationList] = (),
 ) -> Verdict:
     """Check a PDF or a DCC. Roots are PEM, and revocation lists among them count like `lists`."""
+    from reports.today.wording import lines_about
+
+    verdict = verify_as_signed(data, roots, stamp_roots, lists)
+    if verdict.document:
+        verdict.today = lines_about(verdict.document)
+    return verdict
+
+
+def verify_as_signed(
+    data: bytes, roots: list[bytes], stamp_roots: Iterable[bytes], lists: Iterable[RevocationList]
+) -> Verdict:
+    """Make every check of `verify`, but do not compare the results with today's methods."""
     verdict = Verdict()
     try:
-        if _is_xml(data):
+        if is_dcc(data):
             if list(stamp_roots):
                 raise Unsound("A DCC has no time stamp of its own. Verify the PDF that carries it.")
-            return _of_dcc(data, xades.check_signature(data, roots, lists))
+            return _of_dcc(data, roots, lists)
         verdict.signature = check_signature(data, roots, stamp_roots, lists)
         verdict.document = document = _document(verdict.signature)
     except Unsound as error:
@@ -62,16 +71,14 @@ def verify(
     for name, calculation in document["calculations"].items():
         verdict.numbers += count_numbers(calculation["result"])
         verdict.faults += recompute(name, calculation, document["methods"])
-    verdict.today = summary(compare_with_today(document))
     return verdict
 
 
-def _is_xml(data: bytes) -> bool:
-    """It may begin with the byte order mark of UTF-8 or UTF-16."""
-    return data[:100].lstrip(b"\xef\xbb\xbf\xfe\xff\0 \r\n\t").startswith(b"<")
+def _of_dcc(data: bytes, roots: list[bytes], lists: Iterable[RevocationList]) -> Verdict:
+    from reports.certificates.elements import NAMESPACES
+    from reports.signing import xades
 
-
-def _of_dcc(data: bytes, signature: Signature) -> Verdict:
+    signature = xades.check_signature(data, roots, lists)
     root = xades.parse(data)
 
     def text(path: str) -> str:

@@ -4,15 +4,21 @@ It also checks the signature of a Digital Calibration Certificate (XML). The las
 or begins with VERIFIED and adds what is known against the document's validity.
 """
 
+import gc
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+from importlib import import_module
 from typing import TYPE_CHECKING
 from urllib.parse import urlsplit
 
 from flowlab import boot
 from flowlab.commands import read_argument
+from flowlab.second_core import SecondCore, second_core
 
 if TYPE_CHECKING:
+    from reports.format import Snapshot
     from reports.signing.revocation_lists import RevocationList
     from reports.signing.validation import Signature
     from reports.standing import Standing
@@ -47,14 +53,39 @@ def arguments(parser: ArgumentParser) -> None:
     )
 
 
-def run(args: Namespace) -> int:
-    from flowlab.calc.engines import DamagedEngine
-    from reports import standing
-    from reports.verify import verify
+@dataclass(frozen=True)
+class _Examination:
+    """What the file alone shows. It is plain data, because another process may send it."""
 
+    lines: list[str]
+    faults: list[str]
+    number: str
+    address: str
+    document: "Snapshot | None"
+    digests: list[str] | None
+    """The SHA-256 of a PDF after each of its signatures."""
+
+
+def run(args: Namespace) -> int:
     data = read_argument(args.file, 200 * 10**6)
     if args.lab and not args.lab.startswith(("https://", "http://")):
         raise boot.CommandError("--lab must be an address that begins with https:// or http://.")
+    own_process = getattr(args, "own_process", False)
+    if own_process:
+        gc.disable()
+        boot.leave_out_hooks()
+    # Nearly all the time goes to imports. One process loads what checks the signature and the
+    # results, and the other what prints them. What both need is loaded first.
+    import_module("flowlab.metrology.core.coverage")
+    with second_core(partial(import_module, "reports.verify"), wanted=own_process) as core:
+        return _verify(data, args, core)
+
+
+def _verify(data: bytes, args: Namespace, core: SecondCore) -> int:
+    from flowlab.calc.engines import DamagedEngine
+    from reports import standing
+    from reports.signing import is_dcc
+
     roots, lists = _roots_and_lists(args)
     stamp_roots = read_roots(args.stamp_trust) if args.stamp_trust else []
     lab_answers = True
@@ -63,19 +94,48 @@ def run(args: Namespace) -> int:
     except standing.NoAnswer as error:
         _say(str(error))
         lab_answers = False
+    needs_digests = bool(args.lab or not args.trust)
+    examined = core.start(partial(_examine, data, roots, stamp_roots, lists, needs_digests))
+    if not is_dcc(data):
+        boot.setup()
+        from reports import main_results
+        from reports.today.wording import lines_about
     try:
-        verdict = verify(data, roots, stamp_roots, lists)
+        file = examined()
     except DamagedEngine as error:
         raise boot.CommandError(f"This installation cannot check the results: {error}") from error
-    for line in _description(verdict, bool(stamp_roots)):
+    results = main_results.lines(file.document) if file.document and not file.faults else []
+    for line in [*file.lines, *results]:
         _say(line)
     found = standing.Standing("unknown")
-    if verdict.number and lab_answers:
-        found = _standing(data, verdict, args)
-    for line in [*verdict.today, *verdict.faults[:MOST_LINES]]:
+    if file.number and lab_answers:
+        found = _standing(data, file, args)
+    today = lines_about(file.document) if file.document else []
+    for line in [*today, *file.faults[:MOST_LINES]]:
         _say(line)
-    _say("FAILED" if verdict.faults else _last_line(found, verdict.address))
-    return 1 if verdict.faults or (args.require_valid and found.status != "valid") else 0
+    _say("FAILED" if file.faults else _last_line(found, file.address))
+    return 1 if file.faults or (args.require_valid and found.status != "valid") else 0
+
+
+def _examine(
+    data: bytes,
+    roots: list[bytes],
+    stamp_roots: list[bytes],
+    lists: list["RevocationList"],
+    needs_digests: bool,
+) -> _Examination:
+    from reports.signing.additions import earlier_states
+    from reports.verify import verify_as_signed
+
+    verdict = verify_as_signed(data, roots, stamp_roots, lists)
+    return _Examination(
+        lines=list(_description(verdict, bool(stamp_roots))),
+        faults=verdict.faults,
+        number=verdict.number,
+        address=verdict.address,
+        document=verdict.document,
+        digests=earlier_states(data) if verdict.document and needs_digests else None,
+    )
 
 
 def _say(line: str) -> None:
@@ -97,11 +157,6 @@ def _description(verdict: "Verdict", stamp_is_trusted: bool) -> Iterator[str]:
         yield "Results: not recomputed, as only the PDF carries the readings"
         return
     yield f"Results: {verdict.numbers} numbers recomputed, by methods {document['methods']}"
-    if not verdict.faults:
-        boot.setup()
-        from reports import main_results
-
-        yield from main_results.lines(document)
 
 
 def _signature_lines(signature: "Signature", stamp_is_trusted: bool) -> Iterator[str]:
@@ -129,23 +184,21 @@ def _signature_lines(signature: "Signature", stamp_is_trusted: bool) -> Iterator
         yield f"Added later: a {added.kind} by {added.by}{when}{where} (intact; signer not judged)"
 
 
-def _standing(data: bytes, verdict: "Verdict", args: Namespace) -> "Standing":
+def _standing(data: bytes, file: _Examination, args: Namespace) -> "Standing":
     from reports import standing
-    from reports.signing.additions import earlier_states
 
     if args.trust and not args.lab:
         return standing.Standing("unknown")
-    digests = earlier_states(data) if verdict.document else None
     if args.lab:
         try:
-            found = standing.at_lab(args.lab, verdict.address, verdict.number, digests)
+            found = standing.at_lab(args.lab, file.address, file.number, file.digests)
         except standing.NoAnswer as error:
             _say(str(error))
             return standing.Standing("unknown")
-    elif digests:
-        found = standing.of_pdf_here(digests)
+    elif file.digests:
+        found = standing.of_pdf_here(file.digests)
     else:
-        found = standing.of_dcc_here(verdict.number, data)
+        found = standing.of_dcc_here(file.number, data)
     place = f"At {urlsplit(args.lab).hostname}" if args.lab else "In this lab"
     _say(f"{place}: {_status_words(found)}")
     return found

@@ -4,7 +4,8 @@ from collections.abc import Callable
 
 from flowlab.metrology.core.criteria import RELATIVE
 from flowlab.metrology.core.rounding import plain
-from reports.today.compare import Change, Effect, MethodsComparison
+from reports.format import Snapshot
+from reports.today.compare import Change, Effect, MethodsComparison, compare_with_today
 
 Digits = Callable[[float, int], str]
 """Writes a number with so many significant digits."""
@@ -19,6 +20,11 @@ HEADLINES: dict[Effect, str] = {
     ),
     "unchanged": "Today's methods give the same results.",
 }
+
+
+def lines_about(document: Snapshot) -> list[str]:
+    """Compare a document with today's methods, and return the summary."""
+    return summary(compare_with_today(document))
 
 
 def summary(comparison: MethodsComparison, most: int | None = 20) -> list[str]:

@@ -5,16 +5,20 @@ an archive so that nobody edits it, and so that searches and linters pass it by.
 """
 
 import hashlib
+import os
+import pkgutil
 import sys
 import threading
 import zipfile
-import zipimport
 from collections.abc import Mapping
 from dataclasses import dataclass
 from importlib import import_module
-from importlib.util import module_from_spec
+from importlib.abc import MetaPathFinder, SourceLoader
+from importlib.machinery import ModuleSpec
+from importlib.util import spec_from_loader
 from pathlib import Path
 from types import ModuleType
+from typing import Any
 
 METHODS_VERSION = 2
 """Today's version. Raise it with the first change of a result after each release."""
@@ -58,18 +62,41 @@ def checksum(files: Mapping[str, bytes]) -> str:
     return hashlib.sha256("".join(lines).encode()).hexdigest()
 
 
-def require_intact(release: Release) -> None:
-    """Raise `DamagedEngine` unless the archive holds exactly what was released."""
+def require_intact(release: Release) -> dict[str, bytes]:
+    """Return the archive's files, or raise `DamagedEngine` if they are not those released."""
     try:
         with zipfile.ZipFile(release.archive) as archive:
-            found = checksum({name: archive.read(name) for name in archive.namelist()})
+            files = {name: archive.read(name) for name in archive.namelist()}
     except Exception:  # A damaged archive raises errors of many kinds.
-        found = ""
-    if found != release.sha256:
+        files = {}
+    if checksum(files) != release.sha256:
         raise DamagedEngine(
             f"The engine of methods version {release.version} is missing or damaged "
             f"({release.archive.name}). Install Flowlab again."
         )
+    return files
+
+
+class _Importer(MetaPathFinder, SourceLoader):
+    """Imports an engine from the very bytes whose checksum was checked. It keeps no bytecode."""
+
+    def __init__(self, release: Release):
+        self.archive = release.archive
+        self.sources = {
+            str(release.archive / name): source for name, source in require_intact(release).items()
+        }
+
+    def find_spec(self, fullname: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
+        is_here = self.get_filename(fullname) in self.sources
+        return spec_from_loader(fullname, self) if is_here else None
+
+    def get_filename(self, fullname: str) -> str:
+        place = os.path.join(self.archive, *fullname.split("."))
+        package = os.path.join(place, "__init__.py")
+        return package if package in self.sources else f"{place}.py"
+
+    def get_data(self, path: str) -> bytes:
+        return self.sources[path]
 
 
 def module(version: int, name: str) -> ModuleType:
@@ -77,8 +104,20 @@ def module(version: int, name: str) -> ModuleType:
     release = RELEASES[version]
     with _LOADING:
         if release.package not in sys.modules:
-            require_intact(release)
-            spec = zipimport.zipimporter(str(release.archive)).find_spec(release.package)
-            assert spec is not None  # noqa: S101 - the checksum has shown that it is there
-            sys.modules[release.package] = module_from_spec(spec)
+            sys.meta_path.insert(0, _Importer(release))
+            import_module(release.package)
     return import_module(f"{release.package}.{name}")
+
+
+def method(version: int, name: object) -> Any:
+    """Return a released method, and compile as little of its engine as that needs."""
+    package: Any = module(version, "calc.methods")
+    topics = [each.name for each in pkgutil.iter_modules(package.__path__, f"{package.__name__}.")]
+    naming_it = [each for each in topics if f'"{name}"' in package.__loader__.get_source(each)]
+    # The method of a check is not named in the source. It comes with `verification`.
+    loaded = [each for each in topics if each in sys.modules]
+    for topic in (*naming_it, *loaded):
+        for found in import_module(topic).METHODS:
+            if found.name == name:
+                return found
+    return module(version, "calc.registry").find(name)
