@@ -64,7 +64,10 @@ class ControlChart:
         columns = [
             Col("measured_at", _("Measured"), link=True),
             Col("deviation", _("Deviation"), *self.shown_in, 3, aligned=True),
-            Col(lambda each: "; ".join(RULES[rule] for rule in signals.get(each, [])), _("Signal")),
+            Col(
+                lambda each: "; ".join(RULES[rule] for rule in signals.get(each, [])),
+                _("Warning signal"),
+            ),
             Col("note", _("Note")),
         ]
         rows = list(self.standard.observations.all())[::-1]
@@ -73,17 +76,16 @@ class ControlChart:
             return Display([], [self._plot([])] if self.counted else [], sheets)
         centre = formats.amount(self.result["centre"], *self.shown_in, 2)
         std = formats.amount(self.result["std"], *self.shown_in, 2)
-        first = _("Of the first %d observations") % self.standard.baseline
+        first = _("From the first %d observations") % self.standard.baseline
         figures = [
-            Figure(_("Centre"), centre, first),
+            Figure(_("Centre line"), centre, first),
             Figure(_("Standard deviation, s"), std, first),
         ]
         return Display(figures, [self._plot(self.result["signals"])], sheets)
 
     def _plot(self, signals: list[list[str]]) -> Plot:
         quantity, unit = self.shown_in
-        start = self.counted[0].measured_at
-        days = [(each.measured_at - start).total_seconds() / 86400 for each in self.counted]
+        days = [each.measured_at for each in self.counted]
         values = [quantity.from_si(each.deviation or 0.0, unit) for each in self.counted]
         series = [Series(_("Deviation"), days, values, "joined")]
         if self.result:
@@ -95,8 +97,10 @@ class ControlChart:
                 Series(_("Centre ± 3s"), ends, [centre + 3 * std] * 2, "limit"),
                 Series("", ends, [centre - 3 * std] * 2, "limit"),
                 Series(
-                    _("Signal"), [days[i] for i in flagged], [values[i] for i in flagged], colour=1
+                    _("Warning signal"),
+                    [days[i] for i in flagged],
+                    [values[i] for i in flagged],
+                    colour=1,
                 ),
             ]
-        since = _("Days since %s") % formats.moment(start)
-        return Plot(_("Control chart"), since, _("Deviation (%s)") % unit, series)
+        return Plot(_("Control chart"), _("Date"), _("Deviation (%s)") % unit, series)

@@ -11,6 +11,7 @@ class Axis:
 
     def __init__(self, values: Sequence[float], start: float, end: float, *, log: bool = False):
         self.start, self.end = start, end
+        self._decimal_mark = formats.decimal_mark()
         self.log = log and min(values, default=0) > 0
         # The values are limited, so that a span or a margin cannot overflow.
         scaled = [self._scaled(min(max(v, -1e300), 1e300)) for v in values] or [0.0]
@@ -18,7 +19,7 @@ class Axis:
         margin = (high - low) * 0.04
         if high - low <= max(1e-12 * abs(high), 1e-300):
             # All values are equal, so their span cannot set the margin.
-            margin = abs(high) * 0.05 if abs(high) > 1e-290 else 1.0
+            margin = self._margin_of_one_value(high)
         self.low, self.high = low - margin, high + margin
 
     def __call__(self, value: float) -> float:
@@ -32,6 +33,20 @@ class Axis:
             ends = (10**self.low, 10**self.high) if self.log else (self.low, self.high)
             values = _round_values(*ends, most)
         return [(self(value), formats.number(value)) for value in values]
+
+    def reading(self, value: float) -> str:
+        """Write a value somewhat more finely than it can be read from the axis."""
+        span = value if self.log else self.high - self.low
+        decimals = 3 - math.floor(math.log10(span))
+        if not -6 <= decimals <= 8:
+            return formats.number(value, 5)
+        # A record has thousands of values, for which `formats.number` is too slow.
+        text = f"{value:z.{max(decimals, 0)}f}"
+        text = text.rstrip("0").rstrip(".") if decimals > 0 else text
+        return text.replace(".", self._decimal_mark).replace("-", "−")
+
+    def _margin_of_one_value(self, value: float) -> float:
+        return abs(value) * 0.05 if abs(value) > 1e-290 else 1.0
 
     def _scaled(self, value: float) -> float:
         return math.log10(value) if self.log else value

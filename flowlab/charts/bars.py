@@ -18,20 +18,24 @@ class Bars:
     values: Sequence[float]
     unit: str = ""
     width: int = svg.WIDTH
-    """Give a smaller width in a narrow place, or the text shrinks with the picture."""
+    """Give a smaller width for a narrow place in a PDF, where the text shrinks with the picture."""
 
     def svg(self) -> SafeString:
         longest = max(map(abs, self.values), default=0.0) or 1.0
         height = _ROW * len(self.values) + 6
-        parts = [svg.line(_LEFT, 0.0, _LEFT, height, svg.MUTED)]
+        right = self.width - 90.0
+        parts, readings = [svg.line(_LEFT, 0.0, _LEFT, height, svg.MUTED)], []
         for index, (label, value) in enumerate(
             zip(map(str, self.labels), self.values, strict=True)
         ):
-            top, width = 5 + index * _ROW, abs(value) / longest * (self.width - _LEFT - 90)
+            top, width = 5 + index * _ROW, abs(value) / longest * (right - _LEFT)
             short = label if len(label) <= _LONGEST_LABEL else f"{label[: _LONGEST_LABEL - 1]}…"
-            parts += [
+            row = [
                 svg.text(_LEFT - 8, top + 11, short, "end", fill=svg.INK),
                 svg.element("rect", x=_LEFT, y=top, width=width, height=14, fill=svg.COLOURS[0]),
-                svg.text(_LEFT + width + 6, top + 11, f"{number(value, 2)} {self.unit}", "start"),
+                svg.text(_LEFT + width, top + 11, f"{number(value, 2)} {self.unit}", "start", dx=6),
             ]
-        return svg.image(self.title, height, parts, self.width)
+            parts.append(svg.element("g", "".join(row), data_bar=""))
+            readings.append((_LEFT + width, top + 7, [f"{label}: {number(value, 3)} {self.unit}"]))
+        parts.append(svg.readings("", [""], readings))
+        return svg.image(self.title, height, parts, self.width, (_LEFT, right))

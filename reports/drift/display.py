@@ -1,6 +1,6 @@
 """A meter's drift in words, a table and charts."""
 
-from datetime import date
+from datetime import date, timedelta
 from typing import Any
 
 from django.utils.translation import gettext as _
@@ -17,6 +17,7 @@ from reports.drift.history import History
 FEW_PERIODS = 3
 MOST_LINES = 6
 """A chart has no more colours."""
+_MONTH = timedelta(days=YEAR_DAYS / 12)
 
 
 def flow_name(flow: FlowDrift, unit: str) -> str:
@@ -40,17 +41,20 @@ def conclusion(drift: MeterDrift, unit: str) -> str:
     if place is not None:
         return _conclusion_at(drift["flows"][place], drift, unit)
     if drift["status"] == "no-limits":
-        return _("No limit of error is on record for these flows, so no interval follows.")
+        return _("Flowlab cannot suggest an interval, because these flows have no error limit.")
     if drift["status"] == "no-result":
-        return _("The meter's error after its last calibration is unknown, so no interval follows.")
+        return _(
+            "Flowlab cannot suggest an interval, because the meter's error after its last "
+            "calibration is not known."
+        )
     if any(flow["periods"] for flow in drift["flows"]):
         return _(
-            "The evidence is too thin for an interval. One period in service cannot tell a steady "
-            "drift from a knock, so at least two are needed."
+            "There are too few calibrations to suggest an interval. One period in service does "
+            "not show whether the meter drifts steadily or changed once. At least two are needed."
         )
     return _(
-        "The evidence is too thin to show a drift. That needs a result as left, and a result as "
-        "found at about the same flow, at least two months later."
+        "There are too few calibrations to show a drift. Flowlab needs a result as left, and a "
+        "result as found at about the same flow, at least two months later."
     )
 
 
@@ -63,13 +67,13 @@ def _conclusion_at(flow: FlowDrift, drift: MeterDrift, unit: str) -> str:
     if flow["status"] == "no-room":
         if _is_outside(flow):
             text = _(
-                "No interval is supported. On %(day)s the meter was left outside its limit "
-                "at %(flow)s."
+                "Flowlab cannot suggest an interval. On %(day)s the meter was left outside its "
+                "limit at %(flow)s."
             )
         else:
             text = _(
-                "No interval is supported. At %(flow)s, the error is too near its limit for the "
-                "drift, the scatter and the uncertainty that the results show."
+                "Flowlab cannot suggest an interval. At %(flow)s, the error is too close to its "
+                "limit to allow for the meter's drift, scatter and uncertainty."
             )
     elif flow["limited_by"] == "history":
         text = _(
@@ -95,23 +99,27 @@ def cautions(drift: MeterDrift, history: History) -> list[str]:
     uncovered = [f for f in drift["flows"] if f["status"] != "supported"]
     if drift["status"] == "supported" and uncovered:
         names = "; ".join(flow_name(flow, history.flow_unit) for flow in uncovered)
-        said.append(_("This does not cover %s, where the evidence or a limit is lacking.") % names)
+        said.append(
+            _("The interval does not apply at %s, for lack of results or of a limit.") % names
+        )
     if drift["limiting_flow"] is not None:
         flow = drift["flows"][drift["limiting_flow"]]
         if flow["limited_by"] != "history" and 1 < len(flow["periods"]) <= FEW_PERIODS:
             thin = _(
-                "The evidence is thin: there are only %d periods in service. That calls for a wide "
-                "margin, so more calibrations may well support a longer interval."
+                "There are only %d periods in service, so the interval has a wide safety margin. "
+                "After more calibrations, it may become longer."
             )
             said += [] if _is_outside(flow) else [thin % len(flow["periods"])]
     points = [point for entry in history.imported for point in entry["points"]]
     if drift["interval_months"] and any("expanded_rel" not in point for point in points):
-        said.append(_("Where a result has no uncertainty, a third of the limit is assumed."))
+        said.append(
+            _("Some results have no uncertainty. For these, Flowlab uses a third of the limit.")
+        )
     has_periods = any(flow["periods"] for flow in drift["flows"])
     if has_periods and points and all(point["stage"] == "as-found" for point in points):
         said.append(
             _(
-                "No imported result is marked as left. If the meter was adjusted in those years, "
+                "No imported result is marked “as left”. If the meter was adjusted in those years, "
                 "the drift shown is wrong."
             )
         )
@@ -131,8 +139,8 @@ def shown(drift: MeterDrift, history: History) -> Display | None:
         "imported": len(history.imported),
     }
     figures = [
-        Figure(_("Supported interval"), _months(months) if months else _("None")),
-        Figure(_("Largest drift in a year"), _rate(fastest), _("At %s") % flow_name(fastest, unit)),
+        Figure(_("Suggested interval"), _months(months) if months else _("None")),
+        Figure(_("Largest drift per year"), _rate(fastest), _("At %s") % flow_name(fastest, unit)),
         Figure(_("Calibrations"), str(len(history.signed) + len(history.imported)), sources),
     ]
     charts = [_errors_chart(deciding, unit)] if len(deciding["errors"]) > 1 else []
@@ -159,7 +167,7 @@ def _interval(flow: FlowDrift) -> str:
     if months := flow["interval_months"]:
         return _months(months)
     return {
-        "too-few-periods": _("Too little evidence"),
+        "too-few-periods": _("Too few calibrations"),
         "no-limits": _("No limit"),
         "no-result": _("Last error unknown"),
         "no-room": _("None"),
@@ -170,17 +178,12 @@ def _sheet(flows: list[FlowDrift], unit: str) -> Sheet:
     columns = [
         Col(lambda flow: flow_name(flow, unit), _("Flow")),
         Col(lambda flow: len(flow["periods"]), _("Periods in service")),
-        Col(_rate, _("Drift in a year"), numeric=True),
+        Col(_rate, _("Drift per year"), numeric=True),
         Col("last_error_rel", _("Last error"), RATIO, "%", digits=3, aligned=True),
         Col(_limits, _("Limit"), numeric=True),
-        Col(_interval, _("Supported interval")),
+        Col(_interval, _("Suggested interval")),
     ]
     return Sheet(_("Drift at each flow"), columns, flows)
-
-
-def _year(day: str) -> float:
-    moment = date.fromisoformat(day)
-    return moment.year + (moment.timetuple().tm_yday - 1) / YEAR_DAYS
 
 
 def _errors_chart(flow: FlowDrift, unit: str) -> Plot:
@@ -188,16 +191,16 @@ def _errors_chart(flow: FlowDrift, unit: str) -> Plot:
         return [100 * (row[key] or 0.0) for row in rows]
 
     errors = flow["errors"]
-    years = [_year(each["calibrated_on"]) for each in errors]
-    series = [Series("", years, percent(errors, "error_rel"), "line", colour=5)]
+    dates = [date.fromisoformat(each["calibrated_on"]) for each in errors]
+    series = [Series("", dates, percent(errors, "error_rel"), "line", colour=5)]
     for colour, (stage, label) in enumerate(
         (("as-found", _("As found")), ("as-left", _("As left")))
     ):
         if own := [each for each in errors if each["stage"] == stage]:
-            days = [_year(each["calibrated_on"]) for each in own]
+            days = [date.fromisoformat(each["calibrated_on"]) for each in own]
             spread = percent(own, "expanded_rel")
             series.append(Series(label, days, percent(own, "error_rel"), "points", spread, colour))
-    ahead = [years[-1] + each["months"] / 12 for each in flow["forecast"]]
+    ahead = [dates[-1] + each["months"] * _MONTH for each in flow["forecast"]]
     if ahead:
         ranges = list(
             zip(
@@ -208,12 +211,12 @@ def _errors_chart(flow: FlowDrift, unit: str) -> Plot:
         )
         middles = [(low + high) / 2 for low, high in ranges]
         widths = [(high - low) / 2 for low, high in ranges]
-        series.append(Series(_("Expected"), ahead, middles, "band", widths, colour=2))
-    span = [years[0], max(years + ahead)]
+        series.append(Series(_("Expected range"), ahead, middles, "band", widths, colour=2))
+    span = [dates[0], max(dates + ahead)]
     for index, limit in enumerate(filter(None, (flow["lower_limit_rel"], flow["upper_limit_rel"]))):
         series.append(Series("" if index else _("Limit"), span, [100 * limit] * 2, "limit"))
     return Plot(
-        _("Error at %s") % flow_name(flow, unit), _("Year"), _("Error (%)"), series, height=180
+        _("Error at %s") % flow_name(flow, unit), _("Date"), _("Error (%)"), series, height=180
     )
 
 
@@ -222,10 +225,10 @@ def _drift_chart(flows: list[FlowDrift], unit: str) -> Plot:
     fastest = sorted(flows, key=lambda flow: -abs(flow["drift_per_year_rel"] or 0))[:MOST_LINES]
     series = []
     for flow in (flow for flow in flows if flow in fastest):
-        years, sums = [], [0.0]
+        dates, sums = [], [0.0]
         for period in flow["periods"]:
-            years += [_year(period["left_on"]), _year(period["found_on"])]
+            dates += [date.fromisoformat(period["left_on"]), date.fromisoformat(period["found_on"])]
             sums += [sums[-1], sums[-1] + 100 * period["change_rel"]]
-        series.append(Series(flow_name(flow, unit), years, sums[1:], "joined"))
-    title = _("Drift in service, added up without the adjustments")
-    return Plot(title, _("Year"), _("Change (%)"), series, height=180)
+        series.append(Series(flow_name(flow, unit), dates, sums[1:], "joined"))
+    title = _("Total drift in service, without the adjustments")
+    return Plot(title, _("Date"), _("Change (%)"), series, height=180)

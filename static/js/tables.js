@@ -36,16 +36,16 @@
       if (cell.parentNode.parentNode === table.tHead) {
         for (let n = column; n < column + cell.colSpan; n++) headings[n] = `${headings[n] ?? ""} ${words}`.trim();
         // A heading stays only if it does something, such as sorting or choosing a unit.
-        cell.classList.toggle("stacked-empty", !cell.querySelector(CONTROLS));
+        cell.classList.toggle("block-empty", !cell.querySelector(CONTROLS));
         continue;
       }
       if (headings[column] && cell.colSpan === 1) cell.dataset.heading = headings[column];
-      cell.classList.toggle("stacked-empty", !words && !cell.children.length);
+      cell.classList.toggle("block-empty", !words && !cell.children.length);
       const wide = words.length > VERY_LONG_TEXT || cell.colSpan > 1;
-      cell.classList.toggle("stacked-wide", wide);
-      cell.classList.toggle("stacked-double", !wide && words.length > LONG_TEXT);
+      cell.classList.toggle("block-wide", wide);
+      cell.classList.toggle("block-double", !wide && words.length > LONG_TEXT);
     }
-    table.classList.add("stacked");
+    table.classList.add("in-blocks");
   };
 
   const isTooWide = (table) => {
@@ -55,7 +55,7 @@
 
   const tables = () => [...document.querySelectorAll("main table")];
   const fit = () => {
-    if (phone.matches) tables().filter((table) => table.matches(".stacked") || isTooWide(table)).forEach(stack);
+    if (phone.matches) tables().filter((table) => table.matches(".in-blocks") || isTooWide(table)).forEach(stack);
   };
 
   // A table that stays stacked while rows are added keeps the focus and the scroll position.
@@ -63,7 +63,7 @@
   addEventListener("resize", () => {
     if (innerWidth === width) return;
     width = innerWidth;
-    for (const table of tables()) table.classList.remove("stacked");
+    for (const table of tables()) table.classList.remove("in-blocks");
     fit();
   });
   new MutationObserver(fit).observe(document.querySelector("main"), { childList: true, subtree: true });
