@@ -7,9 +7,11 @@ from django.conf import settings
 
 class WebConfig(AppConfig):
     name = "flowlab.web"
+    with_hooks = True
+    """A command that only reads starts faster without the apps' tasks, panels and guards."""
 
     def ready(self) -> None:
-        for app in settings.FLOWLAB_APPS:
+        for app in settings.FLOWLAB_APPS if self.with_hooks else ():
             for name in (f"{app}.tasks", f"{app}.hooks"):
                 if find_spec(name):
                     import_module(name)
