@@ -8,7 +8,19 @@ RELATIVE_TOLERANCE = 1e-9
 ABSOLUTE_TOLERANCE = 1e-13
 """For figures that are zero but for rounding, which differs between processors."""
 
-PROSE = frozenset({"message", "label", "requirement", "group", "note", "warnings", "statement"})
+PROSE = frozenset(
+    {
+        "message",
+        "label",
+        "requirement",
+        "group",
+        "note",
+        "warnings",
+        "statement",
+        "dominant",
+        "broken",
+    }
+)
 """Keys whose wording may improve without a new version of the methods."""
 
 
@@ -29,7 +41,7 @@ def _walk(stored: Any, computed: Any, path: str) -> Iterator[str]:
             place = f"{path}.{key}".lstrip(".")
             if key not in computed:
                 yield f"{place}: stated, but not computed"
-            elif key not in PROSE or count_numbers(value):
+            elif not _is_prose(key, value):
                 yield from _walk(value, computed[key], place)
     elif isinstance(stored, list) and isinstance(computed, list):
         if len(stored) != len(computed):
@@ -38,6 +50,12 @@ def _walk(stored: Any, computed: Any, path: str) -> Iterator[str]:
             yield from _walk(*pair, f"{path}.{index}")
     elif not _same(stored, computed):
         yield f"{path}: stated {stored!r:.80}, computed {computed!r:.80}"
+
+
+def _is_prose(key: str, value: Any) -> bool:
+    # A plan lists the requirements that limit it in words, where a drift has a single code.
+    worded = key in PROSE or (key == "limited_by" and isinstance(value, list))
+    return worded and not count_numbers(value)
 
 
 def _same(stored: Any, computed: Any) -> bool:
