@@ -23,6 +23,9 @@ Row = TypeVar("Row", bound=AtFlow)
 
 SAME_FLOW = 1.05
 """Measured flows within this ratio count as one."""
+COUNTED_FLOWS = "Different flows in the readings: {value}. Flows within 5 % count as one."
+THREE_FLOWS = "Test at {limit} flows: the minimum flow, half of the maximum flow, and the maximum."
+"""Words that several checks use to explain their number of flows."""
 
 
 @dataclass(frozen=True)

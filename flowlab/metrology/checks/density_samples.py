@@ -9,11 +9,12 @@ from pydantic import Field
 from flowlab.metrology.checks.check import CheckSpec, Fillings, Indicator
 from flowlab.metrology.core.components import Component, certified, estimated, scatter
 from flowlab.metrology.core.coverage import root_sum_square
-from flowlab.metrology.core.criteria import RELATIVE, Assessment, Criterion, assessed, judged
+from flowlab.metrology.core.criteria import RELATIVE, Assessment, Criterion, CriterionRow, assessed
 from flowlab.metrology.core.refusal import require
 from flowlab.metrology.core.rounding import plain
 from flowlab.metrology.core.spec import Array, Keywords, Positive, Spec, array
 from flowlab.metrology.properties.liquid import Liquid
+from flowlab.metrology.stats.targets import left_over
 
 DENSITY = Criterion(
     "density",
@@ -22,7 +23,37 @@ DENSITY = Criterion(
     "under",
     0.0005,
     RELATIVE,
+    working=(
+        "The density itself has an uncertainty of {own_kg_m3}. The other sources, such as the "
+        "scatter of samples and the temperature, add {other_kg_m3}. Their root sum of squares, "
+        "divided by the density of {density_kg_m3}, is {value}."
+    ),
+    to_pass=(
+        "Measure the density with an expanded uncertainty of at most {most_own_kg_m3}.",
+        "Reduce the other sources to {most_other_kg_m3}, by more samples or a better thermometer.",
+        "Reduce both parts to {most_each_kg_m3}.",
+    ),
 )
+
+
+def judge_density(rows: list[Component], density: Array) -> CriterionRow:
+    """Judge the budget's rows of the density, at the worst of the densities that they are for."""
+    totals = np.broadcast_to(root_sum_square([row.limit_rel for row in rows]), density.shape)
+    worst = int(totals.argmax())
+    stated = next(row.limit_rel for row in rows if row.key == "density")
+    own = (stated * density)[worst]
+    other = math.sqrt(max((totals * density)[worst] ** 2 - own**2, 0.0))
+    allowed = DENSITY.passing_value * density[worst]
+    most_own, most_other = left_over(allowed, other), left_over(allowed, own)
+    return DENSITY.judge_with(
+        totals[worst],
+        own_kg_m3=own,
+        other_kg_m3=other,
+        density_kg_m3=density[worst],
+        most_own_kg_m3=most_own,
+        most_other_kg_m3=most_other,
+        most_each_kg_m3=None if most_own or most_other else allowed / math.sqrt(2),
+    )
 
 
 class Sample(Spec):
@@ -71,8 +102,9 @@ class DensitySamples(CheckSpec):
             np.abs(measured / self.expected - 1) < 0.05,
             "samples",
             lambda i: (
-                f"Sample {i + 1}, {plain(measured[i])} kg/m³, is over 5 % from the liquid's "
-                f"{plain(self.expected[i], 6)} kg/m³. Check its unit, and the rig's liquid."
+                f"The density of sample {i + 1}, {plain(measured[i])} kg/m³, differs by more than "
+                f"5 % from the expected {plain(self.expected[i], 6)} kg/m³. Check its unit, and "
+                "check which liquid is set for the rig."
             ),
         )
         return measured / self.expected
@@ -95,7 +127,7 @@ class DensitySamples(CheckSpec):
                     std / math.sqrt(n),
                     n - 1,
                     key="density-mean",
-                    label="Mean of the samples",
+                    label="Mean of the density samples",
                     symbol="E_S4",
                     **shared,
                 ),
@@ -103,7 +135,7 @@ class DensitySamples(CheckSpec):
                     std,
                     n - 1,
                     key="density-scatter",
-                    label="Scatter of the samples",
+                    label="Scatter of the density samples",
                     symbol="S_4",
                     **shared,
                 ),
@@ -114,7 +146,8 @@ class DensitySamples(CheckSpec):
         return self.rows_at(runs.density_kg_m3)
 
     def result(self) -> DensityResult:
-        rows = self.rows_at(array(self.expected.mean() * self.factor))
+        density = array(self.expected.mean() * self.factor)
+        rows = self.rows_at(density)
         systematic = root_sum_square([row.limit_rel for row in rows]).item()
         offsets = (self.ratios - 1) * self.expected
         return {
@@ -123,7 +156,7 @@ class DensitySamples(CheckSpec):
             "offsets_kg_m3": offsets.tolist(),
             "systematic_rel": systematic,
             "std_rel": rows[-1].u_rel.item() if len(rows) > 1 else None,
-            **assessed(judged({DENSITY: systematic})),
+            **assessed([judge_density(rows, density)]),
         }
 
     def indicator(self) -> Indicator:

@@ -16,7 +16,6 @@ from flowlab.metrology.core.criteria import (
     Criterion,
     CriterionRow,
     assessed,
-    judged,
 )
 from flowlab.metrology.core.refusal import Refusal, require
 from flowlab.metrology.core.rounding import plain
@@ -29,20 +28,32 @@ LEAST_POINTS, MOST_POINTS = 5, 200_000
 NO_MARK = Criterion(
     "record-mark",
     "The record",
-    "No sample stands out from the record",
+    "The record has no reading that is far from its neighbours",
     advisory=True,
-    failure="The sample at {time_s} s stands out from the record, and may be a logger's mark.",
-    remedy="Remove it from the file, or choose a window without it.",
+    failure=(
+        "The reading at {time_s} s is far from the rest of the record. It may be an error code of "
+        "the logger."
+    ),
+    remedy="Remove it from the file, or use a part of the record without it.",
 )
 FORMULA_FITS = Criterion(
     "inertia-formula",
     "ISO 4185, A.2",
-    "The measured inertia error's departure from the formula",
+    "The difference between the measured and the calculated inertia error",
     "at most",
     0.5,
     RELATIVE,
     advisory=True,
-    remedy="Check the beam's travel and the moving mass.",
+    remedy="Check the beam's travel and the moving mass that are entered for the tank.",
+    working=(
+        "The measured inertia errors are {factor} times the calculated ones. This factor differs "
+        "from 1 by {value}. The calculation uses a beam travel of {travel_m}."
+    ),
+    to_pass=(
+        "Measure the beam's travel again. The readings agree with a travel from {least_travel_m} "
+        "to {most_travel_m}.",
+        "Repeat the test at a steadier flow. The factor must be from 0.5 to 1.5.",
+    ),
 )
 
 
@@ -77,7 +88,7 @@ def fit_line(times: Array, masses: Array) -> Line:
     x, n = times - times.mean(), len(times)
     slope = float(x @ (masses - masses.mean()) / (x @ x))
     residuals = masses - masses.mean() - slope * x
-    # What rounding leaves of an exact line has no correlation worth the name.
+    # What rounding leaves of an exact line has no real correlation.
     squares = float(residuals @ residuals)
     squares *= squares > n * (1e-12 * float(np.abs(masses).max())) ** 2
     error = math.sqrt(squares / (n - 2) / float(x @ x))
@@ -107,13 +118,14 @@ class MassRecord(Spec):
         if (back := np.flatnonzero(np.diff(times) <= 0)).size:
             raise Refusal(
                 f"Reading {back[0] + 2} of the record, at {plain(times[back[0] + 1])} s, is not "
-                "later than the one before it."
+                "later than the reading before it. Sort the readings by time."
             )
         start = -math.inf if self.start_s is None else self.start_s
         inside = (times >= start) & (times <= (math.inf if self.end_s is None else self.end_s))
         if inside.sum() < LEAST_POINTS:
             raise Refusal(
-                f"The window holds {inside.sum()} readings; a slope needs at least {LEAST_POINTS}."
+                f"The chosen part of the record has too few readings ({inside.sum()}). Choose a "
+                f"part with at least {LEAST_POINTS}."
             )
         return times[inside], masses[inside]
 
@@ -125,8 +137,8 @@ class MassRecord(Spec):
         rounding = 1e-9 * float(np.abs(masses).max()) / (times[-1] - times[0])
         if not abs(line.slope_kg_s) > max(3 * line.standard_error_kg_s, rounding):
             raise Refusal(
-                "The mass neither rises nor falls within the window, so there is no flow. Choose "
-                "a part of the record in which the liquid flows."
+                "The mass neither rises nor falls in the chosen part of the record, so there is no "
+                "flow. Choose a part in which the liquid flows."
             )
         return replace(line, slope_kg_s=abs(line.slope_kg_s))
 
@@ -238,7 +250,7 @@ class InertiaTest(CheckSpec):
 
     @cached_property
     def errors_s(self) -> tuple[Array, Array]:
-        """By the formula, and as measured."""
+        """The inertia errors by the formula, and as measured."""
         tare, mass, time, static_mass, static_time = (
             array([getattr(run, name) for run in self.runs]) for name in Comparison.model_fields
         )
@@ -246,7 +258,10 @@ class InertiaTest(CheckSpec):
         require(
             np.abs(measured) < 0.05 * time,
             "runs",
-            lambda i: f"The two flows of comparison {i + 1} differ by over 5 %. Check their units.",
+            lambda i: (
+                f"Row {i + 1}: the flows by the two weighings differ by more than 5 %. Check the "
+                "masses, the times and their units."
+            ),
         )
         return inertia_error(self.beam_travel_m, self.moving_mass_kg + tare, mass, time), measured
 
@@ -256,6 +271,15 @@ class InertiaTest(CheckSpec):
 
     def result(self) -> InertiaResult:
         factor, u, std = self.line
+        # The calculated error grows with the cube root of the travel.
+        fitting = self.beam_travel_m * factor**3
+        agreement = FORMULA_FITS.judge_with(
+            abs(factor - 1),
+            factor=factor,
+            travel_m=self.beam_travel_m,
+            least_travel_m=fitting / 1.5**3 if factor > 0 else None,
+            most_travel_m=fitting / 0.5**3,
+        )
         return {
             "factor": factor,
             "u": u,
@@ -263,7 +287,7 @@ class InertiaTest(CheckSpec):
             "dof": len(self.runs) - 1,
             "formula_s": self.errors_s[0].tolist(),
             "measured_s": self.errors_s[1].tolist(),
-            **assessed(judged({FORMULA_FITS: abs(factor - 1)})),
+            **assessed([agreement]),
         }
 
     def indicator(self) -> Indicator:

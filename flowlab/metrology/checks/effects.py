@@ -35,7 +35,7 @@ class KnownEffects(CheckSpec):
     """What the tank loses while it fills. Condensation is negative."""
     evaporation_expanded_kg_s: Positive | None = None
     immersed_area_rel: Annotated[float, Field(gt=0, lt=0.2)] | None = None
-    """The cross-section of a fixed pipe or needle that dips into the liquid, over the tank's."""
+    """The cross-section of a fixed pipe that dips into the liquid, as a share of the tank's."""
     immersed_expanded_rel: Positive | None = None
     """In the same terms: 0.0001 for an area of 0.0020 ± 0.0001."""
     tank_gas: Literal["air", "saturated"] | None = None
@@ -89,7 +89,7 @@ class KnownEffects(CheckSpec):
                     expanded,
                     2.0,
                     key="evaporation",
-                    label="Evaporation correction",
+                    label="Correction for evaporation",
                     unit="kg/s",
                     sensitivity_rel=runs.time_s / runs.net_kg,
                 )
@@ -100,7 +100,7 @@ class KnownEffects(CheckSpec):
                     expanded,
                     2.0,
                     key="immersion",
-                    label="Immersed pipe correction",
+                    label="Correction for the immersed pipe",
                     unit="",
                     sensitivity_rel=1.0,
                 )

@@ -14,46 +14,124 @@ class Item(NamedTuple):
     words: str
     part: str = ""
     """`diverter` or `dynamic`, if only such a tank has it."""
+    failure: str = ""
+    """The finding if the answer is no."""
 
 
 SEALED = "diverter-tight"
 """The item that may be answered with no, if the leakage is then measured."""
 ITEMS = {
-    "documents": Item("ISO 9368-1, 5.4 a", "The description and procedures have been examined"),
-    "instruments": Item("ISO 9368-1, 5.4 b", "The instruments agree with their documents"),
-    "hydraulics": Item("ISO 9368-1, 5.4 c", "The hydraulics show no further source of error"),
-    "pipe-full": Item("ISO 4185, 1.1", "The pipe runs full, with no pocket of air or vapour"),
-    "vapour": Item("ISO 4185, 1.1", "Evaporation is negligible, or is in the budget"),
-    "circuit-tight": Item("ISO 4185, 2.2.2 a", "The circuit does not leak"),
-    "no-storage": Item("ISO 4185, 2.2.2 b", "No liquid is stored in the circuit or drawn from it"),
-    "tank-tight": Item("ISO 4185, 3.3", "The tank and its drain are tight, and nothing spills"),
-    "links-flexible": Item("ISO 4185, 3.3", "No pipe or wire passes a force to the tank"),
-    "trigger": Item("ISO 4185, 3.2", "The diverter's own motion works the timer", "diverter"),
-    "no-influence": Item("ISO 4185, 3.1", "Diverting does not change the flow", "diverter"),
+    "documents": Item(
+        "ISO 9368-1, 5.4 a",
+        "The rig's description and operating procedures have been reviewed",
+        failure="The rig's description and operating procedures have not been reviewed.",
+    ),
+    "instruments": Item(
+        "ISO 9368-1, 5.4 b",
+        "The instruments match their documentation",
+        failure="The instruments do not match their documentation.",
+    ),
+    "hydraulics": Item(
+        "ISO 9368-1, 5.4 c",
+        "The pumps, pipes and valves cause no additional error",
+        failure="The pumps, pipes or valves cause an additional error.",
+    ),
+    "pipe-full": Item(
+        "ISO 4185, 1.1",
+        "The pipe runs full, with no pocket of air or vapour",
+        failure="The pipe does not run full, or holds a pocket of air or vapour.",
+    ),
+    "vapour": Item(
+        "ISO 4185, 1.1",
+        "Evaporation is negligible, or is included in the uncertainty",
+        failure="Evaporation is not negligible, and is not included in the uncertainty.",
+    ),
+    "circuit-tight": Item(
+        "ISO 4185, 2.2.2 a", "The circuit does not leak", failure="The circuit leaks."
+    ),
+    "no-storage": Item(
+        "ISO 4185, 2.2.2 b",
+        "The amount of liquid between the meter and the tank stays the same during a run",
+        failure="The amount of liquid between the meter and the tank changes during a run.",
+    ),
+    "tank-tight": Item(
+        "ISO 4185, 3.3",
+        "The tank and its drain do not leak, and nothing spills",
+        failure="The tank or its drain leaks, or liquid spills.",
+    ),
+    "links-flexible": Item(
+        "ISO 4185, 3.3",
+        "No pipe or cable pushes or pulls on the tank",
+        failure="A pipe or cable pushes or pulls on the tank.",
+    ),
+    "trigger": Item(
+        "ISO 4185, 3.2",
+        "The diverter's movement starts and stops the timer",
+        "diverter",
+        "The diverter's movement does not start and stop the timer.",
+    ),
+    "no-influence": Item(
+        "ISO 4185, 3.1",
+        "Moving the diverter does not change the flow",
+        "diverter",
+        "Moving the diverter changes the flow.",
+    ),
     "no-splashing": Item(
-        "ISO 9368-1, 6.2", "Nothing splashes, at the minimum and the maximum flow", "diverter"
+        "ISO 9368-1, 6.2",
+        "The diverter does not splash at the minimum or the maximum flow",
+        "diverter",
+        "Liquid splashes at the diverter.",
     ),
     "pressure-steady": Item(
-        "ISO 9368-1, 6.2", "The line's pressure is steady at the maximum flow", "diverter"
+        "ISO 9368-1, 6.2",
+        "The pressure in the pipe is steady at the maximum flow",
+        "diverter",
+        "The pressure in the pipe is not steady at the maximum flow.",
     ),
-    SEALED: Item("ISO 9368-1, 6.2", "The diverter is tight at working pressure", "diverter"),
-    "dynamics": Item("ISO 4185, 2.2.2 f", "Waves and the jet's impact are small enough", "dynamic"),
+    SEALED: Item(
+        "ISO 9368-1, 6.2",
+        "The diverter does not leak at working pressure",
+        "diverter",
+        "The diverter leaks at working pressure.",
+    ),
+    "dynamics": Item(
+        "ISO 4185, 2.2.2 f",
+        "Waves and the force of the jet do not disturb the weighing",
+        "dynamic",
+        "Waves or the force of the jet disturb the weighing.",
+    ),
 }
+_LOWER_FLOW = "Lower the maximum flow of the rig or the tank to {most_flow_m3_s}."
 SUPPLY = Criterion(
     "supply-flow",
     "ISO 9368-1, 5.4",
-    "The maximum flow, over the most that the supply gives",
+    "The maximum flow, as a share of the highest flow that the supply delivers",
     "at most",
     1.0,
     RELATIVE,
+    failure=(
+        "The maximum flow is {value} of the highest flow that the supply delivers. It must be at "
+        "most {limit}."
+    ),
+    working="Maximum flow {flow_m3_s} ÷ highest flow of the supply {supply_m3_s} = {value}.",
+    to_pass=(_LOWER_FLOW, "Use a supply that delivers at least {least_supply_m3_s}."),
 )
 TANK_FLOW = Criterion(
     "tank-flow",
     "ISO 9368-1, 5.4",
-    "The maximum flow, over what the tank takes in the least time",
+    "The share of the tank that the maximum flow fills in the minimum filling time",
     "at most",
     1.0,
     RELATIVE,
+    failure=(
+        "In the minimum filling time, the maximum flow fills {value} of the tank. It must fill at "
+        "most {limit}."
+    ),
+    working=(
+        "Maximum flow {flow_m3_s} × minimum filling time {time_s} ÷ volume of the tank "
+        "{volume_m3} = {value}."
+    ),
+    to_pass=(_LOWER_FLOW,),
 )
 NOZZLE = Criterion(
     "nozzle-drop",
@@ -63,6 +141,8 @@ NOZZLE = Criterion(
     20.0,
     "kPa",
     advisory=True,
+    working="The inspection gives a pressure drop of {value}.",
+    to_pass=("Widen the nozzle or lower the maximum flow, until the drop is at most {limit}.",),
 )
 VISCOSITY = Criterion(
     "viscosity",
@@ -72,41 +152,36 @@ VISCOSITY = Criterion(
     35.0,
     "mm²/s",
     advisory=True,
+    working="The inspection gives a viscosity of {value}. Such a liquid drains slowly.",
+    to_pass=("Use a thinner or warmer liquid, with a viscosity of at most {limit}.",),
 )
-
-
-def part_of(weighing: str) -> str:
-    return {"diverter": "diverter", "manual": "", "standing": ""}.get(weighing, "dynamic")
-
-
-_FAILURES = {
-    "documents": "The description and procedures have not been examined.",
-    "instruments": "The instruments do not agree with their documents.",
-    "hydraulics": "The hydraulics show a further source of error.",
-    "pipe-full": "The pipe does not run full, or holds a pocket of air or vapour.",
-    "vapour": "Evaporation is not negligible, and is not in the budget.",
-    "circuit-tight": "The circuit leaks.",
-    "no-storage": "Liquid is stored in the circuit or drawn from it.",
-    "tank-tight": "The tank or its drain leaks, or liquid spills.",
-    "links-flexible": "A pipe or wire passes a force to the tank.",
-    "trigger": "The timer is not worked by the diverter's own motion.",
-    "no-influence": "Diverting changes the flow.",
-    "no-splashing": "Liquid splashes at the diverter.",
-    "pressure-steady": "The line's pressure is unsteady at the maximum flow.",
-    SEALED: "The diverter leaks at working pressure.",
-    "dynamics": "Waves or the jet's impact disturb the weighing.",
-}
 _CRITERIA = {
     key: Criterion(
         key,
         item.clause,
         item.words,
         advisory=key == SEALED,
-        failure=_FAILURES[key],
-        remedy="A very small leak is tolerable, once it is measured." if key == SEALED else "",
+        failure=item.failure,
+        remedy="Repair it, or measure a very small leak in a leakage test."
+        if key == SEALED
+        else "",
     )
     for key, item in ITEMS.items()
 }
+
+
+def part_of(weighing: str) -> str:
+    return {"diverter": "diverter", "manual": "", "standing": ""}.get(weighing, "dynamic")
+
+
+def judge_tank_flow(
+    flow_m3_s: float | None, volume_m3: float | None, time_s: float | None
+) -> CriterionRow:
+    """Judge whether the tank holds what the maximum flow brings in the minimum filling time."""
+    filling = volume_m3 / time_s if volume_m3 and time_s else None
+    return TANK_FLOW.judge_ratio(
+        flow_m3_s=flow_m3_s, filling_m3_s=filling, volume_m3=volume_m3, time_s=time_s
+    )
 
 
 class InspectionResult(Assessment):
@@ -146,7 +221,9 @@ class Inspection(CheckSpec):
         if unknown := [item for item in given if item not in ITEMS]:
             raise Refusal(f"There is no item {unknown[0]!r}. The items are: {', '.join(ITEMS)}.")
         if len(set(given)) != len(given):
-            raise Refusal(f"The item {max(given, key=given.count)!r} is answered twice.")
+            raise Refusal(
+                f"The item {max(given, key=given.count)!r} is answered twice. Keep one row."
+            )
         rows = []
         for key, item in ITEMS.items():
             if item.part in ("", self.part):
@@ -160,9 +237,10 @@ class Inspection(CheckSpec):
         stated, supply = self.max_flow_m3_s, self.supply_flow_m3_s
         volume, time = self.capacity_m3, self.min_fill_time_s
         tank = volume / time if volume and time else None
-        rows = self.checklist() + [
-            criterion.judge(stated / most if stated and most else None)
-            for criterion, most in ((SUPPLY, supply), (TANK_FLOW, tank))
+        rows = [
+            *self.checklist(),
+            SUPPLY.judge_ratio(flow_m3_s=stated, supply_m3_s=supply),
+            judge_tank_flow(stated, volume, time),
         ]
         if self.travel_time_s and self.part == "diverter":
             rows.append(TRAVEL.judge(self.travel_time_s))
@@ -175,4 +253,4 @@ class Inspection(CheckSpec):
 
     def indicator(self) -> Indicator | None:
         supply = self.supply_flow_m3_s
-        return Indicator("The supply's maximum flow", "m³/s", supply) if supply else None
+        return Indicator("Highest flow of the supply", "m³/s", supply) if supply else None

@@ -3,7 +3,14 @@
 import numpy as np
 from pydantic import Field
 
-from flowlab.metrology.checks.check import CheckSpec, Fillings, Indicator, count_flows
+from flowlab.metrology.checks.check import (
+    COUNTED_FLOWS,
+    THREE_FLOWS,
+    CheckSpec,
+    Fillings,
+    Indicator,
+    count_flows,
+)
 from flowlab.metrology.core.components import Component, offset
 from flowlab.metrology.core.criteria import (
     RELATIVE,
@@ -11,7 +18,6 @@ from flowlab.metrology.core.criteria import (
     Criterion,
     CriterionRow,
     assessed,
-    judged,
 )
 from flowlab.metrology.core.spec import NonNegative, Positive, Spec
 
@@ -21,17 +27,26 @@ FLOWS = Criterion(
     "The number of flows at which leakage is measured",
     "at least",
     3,
-    remedy="Test at the minimum, half and maximum flow.",
+    working=COUNTED_FLOWS,
+    to_pass=(THREE_FLOWS,),
 )
 SMALL = Criterion(
     "leakage",
     "ISO 9368-1, B.4",
-    "The diverter's leakage, over the scale's systematic part",
+    "The diverter's leakage, as a share of the scale's systematic uncertainty",
     "under",
     0.1,
     RELATIVE,
     advisory=True,
-    remedy="Repair the diverter's seals.",
+    failure=(
+        "The diverter's leakage is {value} of the scale's systematic uncertainty. It should be "
+        "under {limit}."
+    ),
+    working=(
+        "Largest leaked mass {leaked_kg} ÷ the scale's systematic uncertainty {scale_kg} = "
+        "{value}. The scale's uncertainty is {scale_rel} of the minimum mass, {mass_kg}."
+    ),
+    to_pass=("Repair the diverter's seals, so that at most {most_leaked_kg} leaks in one run.",),
 )
 
 
@@ -72,7 +87,13 @@ class Leakage(CheckSpec):
 
     def criteria(self, scale_rel: float | None) -> list[CriterionRow]:
         flows = count_flows([test.flow_m3_s for test in self.tests])
-        return judged({FLOWS: flows, SMALL: self.systematic_rel / scale_rel if scale_rel else None})
+        share = SMALL.judge_ratio(
+            leaked_kg=self.leaked_kg,
+            scale_kg=scale_rel and scale_rel * self.min_mass_kg,
+            scale_rel=scale_rel,
+            mass_kg=self.min_mass_kg,
+        )
+        return [FLOWS.judge(flows), share]
 
     def result(self) -> LeakageResult:
         return {
@@ -105,4 +126,4 @@ class Leakage(CheckSpec):
     def indicator(self) -> Indicator:
         scale = self.scale_systematic_rel
         room = SMALL.room(self.systematic_rel / scale) * scale if scale else None
-        return Indicator("Leakage", RELATIVE, self.systematic_rel, room=room)
+        return Indicator("Diverter leakage", RELATIVE, self.systematic_rel, room=room)

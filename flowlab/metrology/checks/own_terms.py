@@ -39,11 +39,13 @@ class Term(Spec):
     @model_validator(mode="after")
     def _complete(self) -> Self:
         if sum(getattr(self, key) is not None for key in UNITS) != 1:
-            raise ValueError(f"“{self.name}” needs exactly one size")
+            raise ValueError(f"“{self.name}” needs a size in exactly one of the size columns")
         if (self.distribution == "normal") != (self.k is not None):
-            raise ValueError(f"“{self.name}”: a normal distribution needs k, and no other has one")
+            raise ValueError(
+                f"“{self.name}”: give k for a normal distribution, and leave it empty for any other"
+            )
         if self.distribution == "offset" and self.kind == "random":
-            raise ValueError(f"“{self.name}”: an offset is systematic")
+            raise ValueError(f"“{self.name}”: an offset is systematic, so it cannot be random")
         return self
 
     def component(self, number: int, runs: Fillings) -> Component:

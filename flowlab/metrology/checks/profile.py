@@ -1,27 +1,49 @@
 """The velocity profile and swirl in the test line (ISO 9368-1, 6.6). Annex E is not applied."""
 
+from dataclasses import replace
 from typing import Annotated
 
 import numpy as np
 from pydantic import Field
 
 from flowlab.metrology.checks.check import CheckSpec, Indicator
-from flowlab.metrology.core.criteria import RELATIVE, Assessment, Criterion, assessed, judged
+from flowlab.metrology.core.criteria import RELATIVE, Assessment, Criterion, assessed
 from flowlab.metrology.core.refusal import Refusal, require
 from flowlab.metrology.core.rounding import plain
 from flowlab.metrology.core.spec import Array, Positive, Spec, array
 
-
-def _criteria(departure: float = 0.05, swirl: float = 2.0) -> tuple[Criterion, ...]:
-    limits = (
-        ("departure", "The profile's largest departure from a power law", departure, RELATIVE),
-        ("asymmetry", "The profile's asymmetry", departure, RELATIVE),
-        ("swirl", "The largest swirl angle", swirl, "°"),
-    )
-    return tuple(
-        Criterion(f"profile-{key}", "ISO 9368-1, 6.6", words, "at most", limit, unit, advisory=True)
-        for key, words, limit, unit in limits
-    )
+_STRAIGHTEN = "Add straight pipe or a flow conditioner upstream, until it is at most {limit}."
+DEPARTURE = Criterion(
+    "profile-departure",
+    "ISO 9368-1, 6.6",
+    "The largest deviation of a velocity from the fitted profile",
+    "at most",
+    0.05,
+    RELATIVE,
+    advisory=True,
+    working=(
+        "At {position_m} from the axis, the measured velocity is {measured_m_s} and the fitted "
+        "velocity is {fitted_m_s}. Their difference is {value} of the fitted velocity."
+    ),
+    to_pass=(_STRAIGHTEN,),
+)
+ASYMMETRY = replace(
+    DEPARTURE,
+    key="profile-asymmetry",
+    requirement="The asymmetry of the velocity profile",
+    working=(
+        "Largest difference between opposite points {difference_m_s} ÷ velocity on the axis "
+        "{centre_m_s} = {value}."
+    ),
+)
+SWIRL = replace(
+    DEPARTURE,
+    key="profile-swirl",
+    requirement="The largest swirl angle",
+    limit=2.0,
+    unit="°",
+    working="The largest swirl angle in the table, in either direction, is {value}.",
+)
 
 
 class Station(Spec):
@@ -59,8 +81,8 @@ class Profile(CheckSpec):
     7.0
     """
 
-    GROUP = "Flow characteristics, against the laboratory's own limits"
-    CRITERIA = _criteria()
+    GROUP = "Velocity profile and swirl, against the laboratory's own limits"
+    CRITERIA = (DEPARTURE, ASYMMETRY, SWIRL)
 
     stations: list[Station] = Field(min_length=3)
     diameter_m: Positive
@@ -76,7 +98,7 @@ class Profile(CheckSpec):
             "stations",
             lambda i: (
                 f"Point {i + 1}, {plain(self.stations[i].position_m)} m from the axis, is not "
-                "inside the pipe. Positions count from the axis, negative on one side."
+                "inside the pipe. Measure positions from the axis, with a minus sign on one side."
             ),
         )
         if len(np.unique(np.abs(place))) < 2:
@@ -87,19 +109,31 @@ class Profile(CheckSpec):
         drawn = np.linspace(-1, 1, 41) * np.abs(place).max()
         swirls = [abs(each.swirl_deg) for each in self.stations if each.swirl_deg is not None]
         asymmetry = self._asymmetry(place, velocity / centre)
-        values = (float(np.abs(departures).max()), asymmetry, max(swirls, default=None))
-        criteria = _criteria(self.departure_limit_rel, self.swirl_limit_deg)
+        worst, swirl = int(np.abs(departures).argmax()), max(swirls, default=None)
+        departure = float(abs(departures[worst]))
+        rows = [
+            replace(DEPARTURE, limit=self.departure_limit_rel).judge_with(
+                departure,
+                position_m=self.stations[worst].position_m,
+                measured_m_s=velocity[worst],
+                fitted_m_s=velocity[worst] / (1 + departures[worst]),
+            ),
+            replace(ASYMMETRY, limit=self.departure_limit_rel).judge_with(
+                asymmetry, difference_m_s=asymmetry and asymmetry * centre, centre_m_s=centre
+            ),
+            replace(SWIRL, limit=self.swirl_limit_deg).judge(swirl),
+        ]
         return {
             "centre_velocity_m_s": centre,
             "exponent": float(1 / power) if power > 1e-6 else None,
-            "max_departure_rel": values[0],
+            "max_departure_rel": departure,
             "asymmetry_rel": asymmetry,
-            "max_swirl_deg": values[2],
+            "max_swirl_deg": swirl,
             "positions_rel": place.tolist(),
             "departures_rel": departures.tolist(),
             "curve_positions_rel": drawn.tolist(),
             "curve_m_s": (centre * (1 - np.abs(drawn)) ** power).tolist(),
-            **assessed(judged(dict(zip(criteria, values, strict=True)))),
+            **assessed(rows),
         }
 
     def _asymmetry(self, place: Array, velocity_rel: Array) -> float | None:
@@ -115,4 +149,4 @@ class Profile(CheckSpec):
     def indicator(self) -> Indicator:
         value = self.result()["max_departure_rel"]
         room = self.departure_limit_rel - value
-        return Indicator("Departure from a power law", RELATIVE, value, room=room)
+        return Indicator("Deviation from the fitted velocity profile", RELATIVE, value, room=room)

@@ -8,7 +8,7 @@ from pydantic import Field
 
 from flowlab.metrology.checks import check
 from flowlab.metrology.checks.check import CheckSpec, Fillings, Indicator
-from flowlab.metrology.checks.switching import RANDOM
+from flowlab.metrology.checks.switching import RANDOM, judge_over_flows
 from flowlab.metrology.checks.timing import REACH, Diversion, meter_readings
 from flowlab.metrology.core.components import Component, scatter
 from flowlab.metrology.core.coverage import student
@@ -20,26 +20,32 @@ _CLAUSE = "ISO 4185, 6.2.2.2"
 DIVERSIONS = Criterion(
     "repeatability-diversions",
     _CLAUSE,
-    "The number of diversions in a series",
+    "The number of runs in a series",
     "at least",
     10,
     advisory=True,
+    working="Runs in the shortest series: {value}.",
+    to_pass=("Make at least {limit} runs in every series.",),
 )
 DURATIONS = Criterion(
     "repeatability-durations",
     _CLAUSE,
-    "The number of durations at each flow",
+    "The number of filling times tested at each flow",
     "at least",
     2,
     advisory=True,
+    working="Series at the flow that has the fewest: {value}. Each series has one filling time.",
+    to_pass=("Make series with at least {limit} different filling times at every flow.",),
 )
 FLOWS = Criterion(
     "repeatability-flows",
     _CLAUSE,
-    "The number of flows with a repeatability",
+    "The number of flows at which repeatability is tested",
     "at least",
     2,
     advisory=True,
+    working=check.COUNTED_FLOWS,
+    to_pass=("Test at {limit} or more flows, including a low one and the maximum.",),
 )
 
 
@@ -136,20 +142,25 @@ class Repeatability(CheckSpec):
         if not self.min_fill_time_s:
             return None
         times = check.least_times(self.flows, self.min_fill_time_s, self.min_mass_kg)
-        return float((student(self.dof) * self.std_rel(self.flows, times)).max())
+        return float(self._limits_rel(times).max())
+
+    def _limits_rel(self, times_s: Array) -> Array:
+        return student(self.dof) * self.std_rel(self.flows, times_s)
 
     def result(self) -> RepeatabilityResult:
         values: dict[Criterion, float | None] = {
             DIVERSIONS: self.dof + 1,
             DURATIONS: min(map(len, self.curves)),
             FLOWS: len(self.curves),
-            RANDOM: self.at_min_time(),
         }
+        random = RANDOM.judge(None)
+        if time := self.min_fill_time_s:
+            random = judge_over_flows(RANDOM, self._limits_rel, self.flows, time, self.min_mass_kg)
         return {
             "series": self.rows,
             "random_rel": self.at_min_time(),
             "min_duration_s": self.min_duration_s,
-            **assessed(judged(values)),
+            **assessed([*judged(values), random]),
         }
 
     def indicator(self) -> Indicator:
@@ -181,7 +192,10 @@ def _summary(runs: list[Diversion]) -> SeriesScatter:
     """
     flows, times = (array([getattr(run, n) for run in runs]) for n in ("flow_kg_s", "time_s"))
     if times.max() > 1.5 * times.min():
-        raise Refusal("The diversions of a series differ widely in duration. Number them apart.")
+        raise Refusal(
+            "The filling times within one series differ by more than a factor of 1.5. Give each "
+            "filling time its own series number."
+        )
     normalised = flows / meter_readings(runs)
     std = float(np.std(normalised, ddof=1) / normalised.mean())
     return {

@@ -1,4 +1,4 @@
-"""The verdict on a weighing device: the `weighing-device` method."""
+"""The verdict on a scale: the `weighing-device` method."""
 
 from functools import cached_property
 from typing import Literal, NotRequired, cast
@@ -8,6 +8,21 @@ from pydantic import Field
 from typing_extensions import TypedDict
 
 from flowlab.metrology.checks.check import CheckSpec, Indicator
+from flowlab.metrology.checks.scale_limits import (
+    CRITERIA,
+    LOADS,
+    MEASURED,
+    RANDOM,
+    RESOLVED,
+    SPAN,
+    SPREAD,
+    SYSTEMATIC,
+    TANK_DENSITY,
+    TANK_LEAST,
+    TANK_MOST,
+    WEIGHTS_ERROR,
+    WEIGHTS_MASS,
+)
 from flowlab.metrology.core.components import records
 from flowlab.metrology.core.coverage import student
 from flowlab.metrology.core.criteria import (
@@ -17,90 +32,13 @@ from flowlab.metrology.core.criteria import (
     CriterionRow,
     as_advice,
     assessed,
-    judged,
 )
 from flowlab.metrology.core.refusal import require
 from flowlab.metrology.core.spec import Array, Positive, Spec, array
+from flowlab.metrology.stats.targets import least_passing
 from flowlab.metrology.weighing import weights as standard
 from flowlab.metrology.weighing.scale import ScaleCalibration, Weighings
 from flowlab.metrology.weighing.scale_in_use import ScaleInUse
-
-_MORE_MASS = "Collect more liquid, or use a better scale."
-SYSTEMATIC = Criterion(
-    "scale-systematic",
-    "ISO 4185, 6.2.1.1",
-    "The scale's systematic uncertainty",
-    "at most",
-    0.0005,
-    RELATIVE,
-    remedy=_MORE_MASS,
-)
-RANDOM = Criterion(
-    "scale-random",
-    "ISO 4185, 6.2.2.1",
-    "The scale's random uncertainty (95 %)",
-    "under",
-    0.001,
-    RELATIVE,
-    remedy=_MORE_MASS,
-)
-LOADS = Criterion("scale-loads", "ISO 9368-1, A.1", "The number of loads", "at least", 10)
-SPREAD = Criterion(
-    "scale-spread",
-    "ISO 9368-1, A.1",
-    "The widest step between loads, over the mean step",
-    "at most",
-    1.5,
-)
-SPAN = Criterion(
-    "scale-span",
-    "ISO 4185, 3.4",
-    "The calibrated span, over the tank's capacity",
-    "at least",
-    1.0,
-    RELATIVE,
-)
-WEIGHTS_ERROR = Criterion(
-    "weights-error",
-    "ISO 9368-1, 6.1.1",
-    "The weights' error limit, over the scale's uncertainty",
-    "at most",
-    0.2,
-    RELATIVE,
-)
-WEIGHTS_MASS = Criterion(
-    "weights-mass",
-    "ISO 9368-1, 6.1.1",
-    "The weights' mass, over the tank's capacity",
-    "at least",
-    0.25,
-    RELATIVE,
-)
-CRITERIA = (LOADS, SPREAD, SPAN, SYSTEMATIC, RANDOM, WEIGHTS_ERROR, WEIGHTS_MASS)
-_TANK = "The volumetric tank, over the weighing tank"
-TANK_LEAST = Criterion("volumetric-least", "ISO 9368-1, 6.1.2", _TANK, "at least", 0.05, RELATIVE)
-TANK_MOST = Criterion("volumetric-most", "ISO 9368-1, 6.1.2", _TANK, "at most", 0.1, RELATIVE)
-TANK_DENSITY = Criterion(
-    "volumetric-density",
-    "ISO 9368-1, 6.1.2",
-    "The uncertainty of the density in the tank",
-    "under",
-    0.0001,
-    RELATIVE,
-)
-MEASURED = Criterion(
-    "assumed",
-    "ISO 4185, 3.4",
-    "The scale is calibrated",
-    failure="The scale's calibration is assumed, not measured, so the result is not traceable.",
-)
-RESOLVED = Criterion(
-    "scale-resolution",
-    "ISO 9368-1, A.2",
-    "A scale that shows no scatter has its resolution given",
-    failure="The scale shows no scatter and has no resolution, so its uncertainty is understated.",
-    remedy="Give the scale's resolution.",
-)
 
 
 class DoubleWeighing(Spec):
@@ -207,7 +145,7 @@ class ScaleCheck(ScaleCalibration, CheckSpec):
         if self.assumed:
             return None
         room = SYSTEMATIC.room(self.systematic_rel or 0.0)
-        return Indicator("The scale's error of span", RELATIVE, *self.span_error, room)
+        return Indicator("Span error of the scale", RELATIVE, *self.span_error, room)
 
 
 def weighing_device(check: ScaleCheck) -> ScaleResult:
@@ -259,22 +197,57 @@ def scale_criteria(check: ScaleCheck) -> list[CriterionRow]:
         unknown = [each.judge(None, "The calibration is assumed.") for each in CRITERIA]
         return [MEASURED.judge(False), *unknown]
     low, high = check.range_kg
-    steps = np.diff(check.column("reading_kg"))
-    layout = judged({LOADS: len(check.loads), SPREAD: steps.max() / steps.mean()})
+    at = check.column("reading_kg")
+    steps = np.diff(at)
+    start, end = at[steps.argmax() :][:2]
+    layout = [
+        LOADS.judge(len(check.loads)),
+        SPREAD.judge_ratio(step_kg=steps.max(), mean_kg=steps.mean(), from_kg=start, to_kg=end),
+    ]
     # Annex A is one way to calibrate; an outside lab follows its own.
     rows = as_advice(layout) if check.certificate else layout
-    rows.append(SPAN.judge((high - low) / check.capacity_kg if check.capacity_kg else None))
+    rows.append(
+        SPAN.judge_ratio(
+            span_kg=high - low, capacity_kg=check.capacity_kg, low_kg=low, high_kg=high
+        )
+    )
     if check.lacks_resolution:
         rows.append(RESOLVED.judge(False))
     uncertainty = 0.0
     if check.at_worst:
         systematic, random = relative_limits(check.at_worst)
-        rows += judged({SYSTEMATIC: systematic.max(), RANDOM: random.max()})
+        rows += [_judge_worst(check, SYSTEMATIC, systematic), _judge_worst(check, RANDOM, random)]
         uncertainty = float(np.hypot(systematic, random).max())
     else:
-        note = "The minimum mass exceeds the calibrated span." if check.min_mass_kg else ""
+        note = "The minimum mass is more than the calibrated range." if check.min_mass_kg else ""
         rows += [each.judge(None, note) for each in (SYSTEMATIC, RANDOM)]
     return rows + _standards_criteria(check, uncertainty)
+
+
+def _judge_worst(check: ScaleCheck, criterion: Criterion, limits: Array) -> CriterionRow:
+    """Judge one of `relative_limits` over the operating range, and find the mass that passes."""
+    if criterion.holds(limits).all() or not check.min_mass_kg:
+        return criterion.judge(limits.max())
+
+    def passes(min_mass_kg: float) -> bool:
+        systematic, random = relative_limits(check.weigh(*operating_points(check, min_mass_kg)))
+        return bool(criterion.holds(random if criterion is RANDOM else systematic).all())
+
+    (low, high), index = check.range_kg, limits.argmax()
+    tare, gross = (each[index] for each in operating_points(check, check.min_mass_kg))
+    worst = _worked(check.weigh(array(tare), array(gross)))
+    most_kg = min(check.capacity_kg or high - low, high - low)
+    return criterion.judge_with(
+        limits[index],
+        tare_kg=tare,
+        gross_kg=gross,
+        mass_kg=worst["net_kg"],
+        std_kg=worst["std_kg"],
+        t=student(worst["dof"] or np.inf).item(),
+        uncertainty_kg=limits[index] * worst["net_kg"],
+        most_uncertainty_kg=criterion.passing_value * min(worst["net_kg"], check.min_mass_kg),
+        least_mass_kg=least_passing(passes, check.min_mass_kg, most_kg),
+    )
 
 
 def _standards_criteria(check: ScaleCheck, uncertainty: float) -> list[CriterionRow]:
@@ -282,24 +255,32 @@ def _standards_criteria(check: ScaleCheck, uncertainty: float) -> list[Criterion
     if check.certificate:
         return [each.exempt("An outside laboratory calibrated the scale.") for each in both]
     if tank := check.volumetric:
-        share = tank.mean_fill_kg / capacity if capacity else None
-        density = tank.density_expanded_rel
-        return judged({TANK_LEAST: share, TANK_MOST: share, TANK_DENSITY: density})
+        sizes = [
+            each.judge_ratio(fill_kg=tank.mean_fill_kg, capacity_kg=capacity)
+            for each in (TANK_LEAST, TANK_MOST)
+        ]
+        return [*sizes, TANK_DENSITY.judge(tank.density_expanded_rel)]
     if not check.weights:
-        return [each.judge(None, "No standard weights are on record.") for each in both]
+        return [
+            each.judge(None, "The calibration names no standard weights with a certificate.")
+            for each in both
+        ]
     error, mass = None, standard.total_mass(check.weights)
-    if check.at_worst and uncertainty > 0:
+    if check.at_worst:
         limit, _ = standard.stack_uncertainty(check.weights, check.at_worst.net_kg)
-        error = (limit / check.at_worst.net_kg).max() / uncertainty
+        error = (limit / check.at_worst.net_kg).max()
     if check.substitution:
         mass = min(mass, max(row.load_kg for row in check.substitution))
-    return judged({WEIGHTS_ERROR: error, WEIGHTS_MASS: mass / capacity if capacity else None})
+    return [
+        WEIGHTS_ERROR.judge_ratio(weights_rel=error, scale_rel=uncertainty),
+        WEIGHTS_MASS.judge_ratio(weights_kg=mass, capacity_kg=capacity),
+    ]
 
 
 def relative_limits(weighings: Weighings) -> tuple[Array, Array]:
     """Return the systematic limit E_S1 = e_s/m and the random limit t95 s/m, for net masses m."""
     net = weighings.net_kg
-    require(net > 0, "gross_kg", lambda _: "The net mass after correction is not positive.")
+    require(net > 0, "gross_kg", lambda _: "The corrected net mass is not above zero.")
     return weighings.systematic_kg / net, student(weighings.dof) * weighings.std_kg / net
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Annotated, Any
 
@@ -10,6 +11,7 @@ from pydantic import Field
 from typing_extensions import TypedDict
 
 from flowlab.metrology.checks.check import (
+    COUNTED_FLOWS,
     CheckSpec,
     Fillings,
     Indicator,
@@ -17,45 +19,80 @@ from flowlab.metrology.checks.check import (
     one_or_several,
 )
 from flowlab.metrology.core.components import Component, scatter
-from flowlab.metrology.core.criteria import RELATIVE, Assessment, Criterion, assessed, judged
+from flowlab.metrology.core.criteria import RELATIVE, Assessment, Criterion, CriterionRow, assessed
 from flowlab.metrology.core.refusal import Refusal
 from flowlab.metrology.core.spec import Array, Positive, Spec
 from flowlab.metrology.stats.abbe import critical_ratio
 from flowlab.metrology.stats.screening import Decision, Outlier, screened
 
 _WITHIN, _BETWEEN = "ISO 9368-1, 6.5.1", "ISO 9368-1, D.1"
-_DECIDE = "Exclude or keep each flagged reading, with a reason."
-READINGS = Criterion("within-readings", _WITHIN, "The readings in a diversion", "at least", 60)
-RATE = Criterion("within-rate", _WITHIN, "The time between readings", "at most", 1.0, "s")
+_DECIDE = "On the check's page, exclude or keep each marked reading, and give a reason."
+READINGS = Criterion(
+    "within-readings",
+    _WITHIN,
+    "The number of readings in a run",
+    "at least",
+    60,
+    working="Readings in the shortest series, without those that are excluded: {value}.",
+    to_pass=("Log at least {limit} readings at every flow.",),
+)
+RATE = Criterion(
+    "within-rate",
+    _WITHIN,
+    "The time between readings",
+    "at most",
+    1.0,
+    "s",
+    working="Filling time {time_s} ÷ number of readings {readings} = {value}.",
+    to_pass=("Log at least {least_readings} readings in a run of that length.",),
+)
 WITHIN_FLOWS = Criterion(
-    "within-flows", _WITHIN, "The number of flows with a signal", "at least", 2
+    "within-flows",
+    _WITHIN,
+    "The number of flows at which a signal is logged",
+    "at least",
+    2,
+    working=COUNTED_FLOWS,
+    to_pass=("Test at {limit} or more flows, spread over the rig's range.",),
 )
 WITHIN_SCREENED = Criterion(
     "within-outliers",
     _WITHIN,
-    "Every outlier in a signal is decided on",
+    "Every possible outlier in the signal has been reviewed",
     advisory=True,
-    failure="Nobody has decided on an outlier in a signal.",
+    failure="A possible outlier in the signal has not been reviewed.",
     remedy=_DECIDE,
 )
-PERIODS = Criterion("between-periods", _BETWEEN, "The periods at each flow", "at least", 10)
-BETWEEN_FLOWS = Criterion(
-    "between-flows", _BETWEEN, "The number of flows with such periods", "at least", 5
+PERIODS = Criterion(
+    "between-periods",
+    _BETWEEN,
+    "The number of runs at each flow",
+    "at least",
+    10,
+    working="Runs in the shortest series, without those that are excluded: {value}.",
+    to_pass=("Measure at least {limit} runs in a row at every flow.",),
+)
+BETWEEN_FLOWS = replace(
+    WITHIN_FLOWS,
+    key="between-flows",
+    clause=_BETWEEN,
+    requirement="The number of flows with a series of runs",
+    limit=5,
 )
 BETWEEN_SCREENED = Criterion(
     "between-outliers",
     _BETWEEN,
-    "Every outlier among the periods is decided on",
+    "Every possible outlier among the runs has been reviewed",
     remedy=_DECIDE,
-    failure="Nobody has decided on an outlier among the periods.",
+    failure="A possible outlier among the runs has not been reviewed.",
 )
 STEADY = Criterion(
     "between-drift",
     _BETWEEN,
-    "The flow shows no drift from period to period",
+    "The flow does not drift from run to run",
     advisory=True,
-    failure="The flow drifts from period to period.",
-    remedy="The scatter is taken from successive differences, which leave the drift out.",
+    failure="The flow drifts from run to run.",
+    remedy="The stated scatter leaves this drift out. Let the rig settle for longer.",
 )
 
 
@@ -128,13 +165,12 @@ class Stability(CheckSpec):
     def worst(self) -> Steadiness:
         return max(self.summaries, key=lambda row: row["std_rel"])
 
-    def _stated(self, values: dict[Criterion, float | None]) -> Any:
+    def _stated(self, rows: list[CriterionRow]) -> Any:
         outliers = [
             {**each, "series": number}
             for number, row in enumerate(self.summaries)
             for each in row["outliers"]
         ]
-        rows = judged(values)
         return {**self.worst, "series": self.summaries, "outliers": outliers, **assessed(rows)}
 
     def _flows(self) -> int:
@@ -162,13 +198,20 @@ class Within(Stability):
         return [_within(each) for each in one_or_several(self, Signal, self.series, "series")]
 
     def result(self) -> WithinResult:
+        slowest = max(self.summaries, key=lambda row: row["interval_s"])
+        time = slowest["duration_s"]
         return self._stated(
-            {
-                READINGS: min(row["n"] for row in self.summaries),
-                RATE: max(row["interval_s"] for row in self.summaries),
-                WITHIN_FLOWS: self._flows(),
-                WITHIN_SCREENED: self._decided(),
-            }
+            [
+                READINGS.judge(min(row["n"] for row in self.summaries)),
+                RATE.judge_with(
+                    slowest["interval_s"],
+                    time_s=time,
+                    readings=round(time / slowest["interval_s"]),
+                    least_readings=math.ceil(time / RATE.passing_value),
+                ),
+                WITHIN_FLOWS.judge(self._flows()),
+                WITHIN_SCREENED.judge(self._decided()),
+            ]
         )
 
     def terms(self, runs: Fillings) -> list[Component]:
@@ -179,7 +222,7 @@ class Within(Stability):
                 row["std_rel"] * np.sqrt(row["duration_s"] / runs.time_s),
                 row["dof"],
                 key="stability-within",
-                label="Instability within a diversion",
+                label="Flow instability within a run",
                 symbol="S_5",
                 unit="",
                 sensitivity_rel=1.0,
@@ -187,7 +230,7 @@ class Within(Stability):
         ]
 
     def indicator(self) -> Indicator:
-        return self._indicator("Instability within a diversion")
+        return self._indicator("Flow instability within a run")
 
 
 def _within(series: Signal) -> WithinSeries:
@@ -203,7 +246,7 @@ def _within(series: Signal) -> WithinSeries:
     """
     values, outliers = screened(series.signal, series.decisions)
     if not values.mean() > 1e-9 * np.abs(values).max():
-        raise Refusal("The signal's mean must be above zero, like the flow.", "signal")
+        raise Refusal("The mean of the signal must be above zero. Check its sign.", "signal")
     n, interval = len(values), series.duration_s / len(series.signal)
     variance, correlations = 0.0, np.ones(1)
     if np.ptp(values) > 0:
@@ -251,12 +294,12 @@ class Between(Stability):
 
     def result(self) -> BetweenResult:
         return self._stated(
-            {
-                PERIODS: min(row["n"] for row in self.summaries),
-                BETWEEN_FLOWS: self._flows(),
-                BETWEEN_SCREENED: self._decided(),
-                STEADY: not any(row["drift"] for row in self.summaries),
-            }
+            [
+                PERIODS.judge(min(row["n"] for row in self.summaries)),
+                BETWEEN_FLOWS.judge(self._flows()),
+                BETWEEN_SCREENED.judge(self._decided()),
+                STEADY.judge(not any(row["drift"] for row in self.summaries)),
+            ]
         )
 
     def terms(self, runs: Fillings) -> list[Component]:
@@ -265,7 +308,7 @@ class Between(Stability):
                 self.worst["std_rel"],
                 self.worst["dof"],
                 key="stability-between",
-                label="Instability between diversions",
+                label="Flow instability between runs",
                 symbol="S_6",
                 unit="",
                 sensitivity_rel=1.0,
@@ -273,7 +316,7 @@ class Between(Stability):
         ]
 
     def indicator(self) -> Indicator:
-        return self._indicator("Instability between diversions")
+        return self._indicator("Flow instability between runs")
 
 
 def _between(series: Periods, significance: float) -> BetweenSeries:

@@ -1,5 +1,6 @@
 """A diverter's switching times (ISO 9368-1, annex B): the `diverter-switching` method."""
 
+from collections.abc import Callable
 from functools import cached_property
 from typing import Literal
 
@@ -7,12 +8,21 @@ import numpy as np
 from pydantic import Field
 from typing_extensions import TypedDict
 
-from flowlab.metrology.checks.check import CheckSpec, Indicator, count_flows
+from flowlab.metrology.checks.check import (
+    COUNTED_FLOWS,
+    THREE_FLOWS,
+    CheckSpec,
+    Indicator,
+    count_flows,
+    least_times,
+)
 from flowlab.metrology.core.components import Component, iso9368_uncertainty, offset, scatter
-from flowlab.metrology.core.criteria import RELATIVE, Assessment, Criterion, assessed
-from flowlab.metrology.core.spec import Keywords, Positive, Spec, Values
+from flowlab.metrology.core.criteria import RELATIVE, Assessment, Criterion, CriterionRow, assessed
+from flowlab.metrology.core.spec import Array, Keywords, Positive, Spec, Values
+from flowlab.metrology.stats.targets import least_passing
 
 _MORE_TIME = "Fill for longer, or adjust the diverter."
+_LONGER = "Raise the tank's minimum filling time to {least_time_s}."
 SYSTEMATIC = Criterion(
     "diverter-systematic",
     "ISO 4185, 6.2.1.3",
@@ -21,6 +31,10 @@ SYSTEMATIC = Criterion(
     0.0005,
     RELATIVE,
     remedy=_MORE_TIME,
+    working=(
+        "Timing error that is not corrected {error_s} ÷ shortest filling time {time_s} = {value}."
+    ),
+    to_pass=(_LONGER, "Adjust the diverter, so that this error is at most {most_error_s}."),
 )
 RANDOM = Criterion(
     "diverter-random",
@@ -30,9 +44,20 @@ RANDOM = Criterion(
     0.001,
     RELATIVE,
     remedy=_MORE_TIME,
+    working=(
+        "Scatter of the diverter's timing {error_s} ÷ shortest filling time {time_s} = {value}. "
+        "The scatter is the standard deviation times Student's t for 95 %."
+    ),
+    to_pass=(_LONGER, "Service the diverter, so that this scatter is at most {most_error_s}."),
 )
 SWITCHINGS = Criterion(
-    "diverter-switchings", "ISO 9368-1, B.1", "The number of switchings each way", "at least", 10
+    "diverter-switchings",
+    "ISO 9368-1, B.1",
+    "The number of switchings in each direction",
+    "at least",
+    10,
+    working="Switchings in each direction, at the flow that has the fewest: {value}.",
+    to_pass=("Time at least {limit} switchings in each direction at every flow.",),
 )
 FLOWS = Criterion(
     "diverter-flows",
@@ -40,7 +65,8 @@ FLOWS = Criterion(
     "The number of flows tested",
     "at least",
     3,
-    remedy="Test at the minimum, half and maximum flow.",
+    working=COUNTED_FLOWS,
+    to_pass=(THREE_FLOWS,),
 )
 TRAVEL = Criterion(
     "diverter-travel",
@@ -50,6 +76,8 @@ TRAVEL = Criterion(
     0.1,
     "s",
     advisory=True,
+    working="The diverter takes {value} to move, in its slower direction.",
+    to_pass=("Adjust the diverter's drive, so that it moves in less than {limit}.",),
 )
 CRITERIA = (SWITCHINGS, FLOWS, SYSTEMATIC, RANDOM, TRAVEL)
 
@@ -106,7 +134,8 @@ class SwitchingTest(CheckSpec):
     series: list[Series] = Field(min_length=1)
     min_fill_time_s: Positive
     trigger: Literal["same-edges", "opposite-edges"] = "same-edges"
-    """Positions 1-5 or 4-8 of figure B.1, or else 1-8 or 4-5."""
+    """`same-edges`: the timer switches as each movement begins, or as each ends. `opposite-edges`:
+    it switches as one movement begins and as the other ends."""
 
     @cached_property
     def summaries(self) -> list[SeriesSummary]:
@@ -139,7 +168,7 @@ class SwitchingTest(CheckSpec):
             ("bypass", "S_3", [(row["to_bypass_std_s"], row["to_bypass_n"]) for row in rows]),
         ):
             std, count = max(each, key=lambda pair: pair[0])
-            key, label = f"diverter-to-{way}", f"Diverter scatter, to {way}"
+            key, label = f"diverter-to-{way}", f"Diverter scatter, moving to the {way}"
             parts.append(scatter(std, count - 1, key=key, label=label, symbol=symbol, **shared))
         return parts
 
@@ -165,18 +194,51 @@ def relative_limits(components: list[Component]) -> tuple[Values, Values]:
     return form["systematic_rel"], form["random_rel"]
 
 
+def judge_over_flows(
+    criterion: Criterion,
+    limits_rel: Callable[[Array], Values],
+    flows_kg_s: Array,
+    min_time_s: float,
+    min_mass_kg: float | None,
+) -> CriterionRow:
+    """Judge a diverter at the worst of some rising flows, each with its shortest filling.
+
+    `limits_rel` gives the diverter's relative limit at each flow, for those filling times.
+    """
+
+    def worst(min_time: float) -> tuple[float, float]:
+        times = least_times(flows_kg_s, min_time, min_mass_kg)
+        limits = np.broadcast_to(limits_rel(times), times.shape)
+        return float(limits.max()), float(times[limits.argmax()])
+
+    def passes(min_time: float) -> bool:
+        return bool(criterion.holds(worst(min_time)[0]).all())
+
+    value, time = worst(min_time_s)
+    if criterion.holds(value).all():
+        return criterion.judge(value)
+    return criterion.judge_with(
+        value,
+        error_s=value * time,
+        time_s=time,
+        most_error_s=criterion.passing_value * min_time_s,
+        least_time_s=least_passing(passes, min_time_s, 1000 * min_time_s),
+    )
+
+
 def diverter_switching(test: SwitchingTest) -> SwitchingResult:
     """E_S2, S_2 and S_3 at the minimum filling time, from the worst of the series."""
     rows = test.summaries
     _, to_tank, to_bypass = parts = test.components(test.min_fill_time_s)
     systematic, random = (np.asarray(limit).item() for limit in relative_limits(parts))
-    values = {
-        SWITCHINGS: min(min(row["to_tank_n"], row["to_bypass_n"]) for row in rows),
-        FLOWS: count_flows([row["flow_m3_s"] for row in rows]),
-        SYSTEMATIC: systematic,
-        RANDOM: random,
-        TRAVEL: max(max(row["to_tank_mean_s"], row["to_bypass_mean_s"]) for row in rows),
-    }
+    time = test.min_fill_time_s
+    verdicts = [
+        SWITCHINGS.judge(min(min(row["to_tank_n"], row["to_bypass_n"]) for row in rows)),
+        FLOWS.judge(count_flows([row["flow_m3_s"] for row in rows])),
+        SYSTEMATIC.judge_ratio(error_s=systematic * time, time_s=time),
+        RANDOM.judge_ratio(error_s=random * time, time_s=time),
+        TRAVEL.judge(max(max(row["to_tank_mean_s"], row["to_bypass_mean_s"]) for row in rows)),
+    ]
     return {
         "series": rows,
         "max_difference_s": max(row["difference_s"] for row in rows),
@@ -185,5 +247,5 @@ def diverter_switching(test: SwitchingTest) -> SwitchingResult:
         "to_tank_std_rel": to_tank.u_rel.item(),
         "to_bypass_std_rel": to_bypass.u_rel.item(),
         "random_rel": random,
-        **assessed([criterion.judge(values[criterion]) for criterion in CRITERIA]),
+        **assessed(verdicts),
     }

@@ -7,7 +7,7 @@ from pydantic import Field
 
 from flowlab.metrology.checks.check import CheckSpec, Fillings, Indicator
 from flowlab.metrology.core.components import Component, certified, estimated, scatter
-from flowlab.metrology.core.criteria import RELATIVE, Assessment, Criterion, assessed, judged
+from flowlab.metrology.core.criteria import RELATIVE, Assessment, Criterion, CriterionRow, assessed
 from flowlab.metrology.core.refusal import require
 from flowlab.metrology.core.spec import Array, Keywords, NonNegative, Positive, Spec, array
 from flowlab.metrology.stats.regression import through_origin
@@ -15,20 +15,33 @@ from flowlab.metrology.stats.regression import through_origin
 RESOLUTION = Criterion(
     "timer-resolution",
     "ISO 9368-1, 6.3",
-    "The timer's resolution, over the minimum filling time",
+    "The timer's resolution, as a share of the minimum filling time",
     "under",
     0.0001,
     RELATIVE,
+    failure=(
+        "The timer's resolution is {value} of the minimum filling time. It must be under {limit}."
+    ),
+    working="Resolution {resolution_s} ÷ minimum filling time {time_s} = {value}.",
+    to_pass=(
+        "Raise the tank's minimum filling time to {least_time_s}.",
+        "Use a timer with a resolution of {most_resolution_s} or finer.",
+    ),
 )
 RATE = Criterion(
     "timer-rate",
     "ISO 4185, 6.2.1.2",
-    "The timer's error of rate",
+    "The timer's rate error",
     "under",
     0.0001,
     RELATIVE,
     advisory=True,
-    remedy="It is corrected for, but a sound counter is far better.",
+    remedy="Runs are corrected for it, but so large an error suggests a faulty timer.",
+    working=(
+        "On the line fitted to the errors, the timer is off by {error_s} in an interval of "
+        "{interval_s}. This is {value}."
+    ),
+    to_pass=("Adjust or replace the timer, so that it is off by at most {most_error_s}.",),
 )
 
 
@@ -68,7 +81,7 @@ class TimerCheck(CheckSpec):
         require(
             np.abs(errors) < 0.1 * indicated,
             "intervals",
-            lambda i: f"The two times of interval {i + 1} differ by over 10 %. Check their units.",
+            lambda i: f"Row {i + 1}: the two times differ by more than 10 %. Check their units.",
         )
         return through_origin(indicated, errors)
 
@@ -99,18 +112,24 @@ class TimerCheck(CheckSpec):
             scatter(std, dof, key="timer-scatter", label="Timer scatter", **shared),
         ]
 
+    def judge_rate(self) -> CriterionRow:
+        longest = max(each.indicated_s for each in self.intervals)
+        return RATE.judge_ratio(error_s=abs(self.line[0]) * longest, interval_s=longest)
+
     def result(self) -> TimerResult:
         rate, u, std = self.line
-        share = self.resolution_s / self.min_fill_time_s if self.min_fill_time_s else None
+        resolution = RESOLUTION.judge_ratio(
+            resolution_s=self.resolution_s, time_s=self.min_fill_time_s
+        )
         return {
             "error_rel": rate,
             "u_rel": u,
             "std_s": std,
             "dof": len(self.intervals) - 1,
             "errors_s": [each.indicated_s - each.reference_s for each in self.intervals],
-            **assessed(judged({RESOLUTION: share, RATE: abs(rate)})),
+            **assessed([resolution, self.judge_rate()]),
         }
 
     def indicator(self) -> Indicator:
         rate, u, _ = self.line
-        return Indicator("The timer's error of rate", RELATIVE, rate, u, RATE.room(2 * u))
+        return Indicator("Rate error of the timer", RELATIVE, rate, u, RATE.room(2 * u))

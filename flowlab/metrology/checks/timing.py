@@ -12,7 +12,7 @@ from pydantic import Field
 
 from flowlab.metrology.checks import check
 from flowlab.metrology.checks.check import CheckSpec, Indicator
-from flowlab.metrology.checks.switching import SYSTEMATIC
+from flowlab.metrology.checks.switching import SYSTEMATIC, judge_over_flows
 from flowlab.metrology.checks.timing_formulas import burst_correction, slope_line
 from flowlab.metrology.core.coverage import student
 from flowlab.metrology.core.criteria import (
@@ -37,23 +37,30 @@ FLOWS = Criterion(
     "at least",
     3,
     advisory=True,
-    remedy="Runs outside the flows tested are not corrected.",
+    remedy="Runs outside the tested flows are not corrected.",
+    working=check.COUNTED_FLOWS,
+    to_pass=(check.THREE_FLOWS,),
 )
 KNOWN = Criterion(
     "timing-uncertainty",
     "ISO 4185, 6.2.1.3",
-    "The timing correction has an uncertainty",
+    "The uncertainty of the timing correction is known",
     failure="The uncertainty of the timing correction is not known.",
-    remedy="Repeat the test, or give the scatter of its readings.",
+    remedy="Make the test three times at each flow, or enter the three standard deviations.",
 )
 TOTAL = Criterion(
     "bursts-total",
     "ISO 4185, A.1.1",
-    "The bursts' difference in mass from a standard run",
+    "The difference in mass between the bursts and a standard run",
     "at most",
     0.05,
     RELATIVE,
-    remedy="The formula holds only if they total about one run.",
+    remedy="The correction is right only if the bursts add up to the mass of one standard run.",
+    working=(
+        "The bursts add up to {bursts_kg}, and a standard run collects {standard_kg}. The "
+        "difference is {value} of the standard run."
+    ),
+    to_pass=("Repeat that test with bursts that add up to {least_total_kg} to {most_total_kg}.",),
 )
 STANDARD_RUNS = Criterion(
     "bursts-standard-runs",
@@ -61,7 +68,8 @@ STANDARD_RUNS = Criterion(
     "The number of standard runs in a test",
     "at least",
     2,
-    remedy="Make one before the bursts and one after.",
+    working="Standard runs in the test that has the fewest: {value}.",
+    to_pass=("Make {limit} standard runs in every test: one before the bursts and one after.",),
 )
 
 
@@ -80,8 +88,8 @@ def meter_readings(runs: Sequence[Diversion]) -> Array:
     flows = [run.flow_kg_s for run in runs]
     if max(flows) > 1.5 * min(flows):
         raise Refusal(
-            "The runs of one test or series differ widely in flow. Number each flow's runs "
-            "apart, and check the readings."
+            "The flows within one test or series differ by more than a factor of 1.5. Give each "
+            "flow its own test or series number, and check the readings."
         )
     given = [run.meter_kg_s for run in runs]
     if None in given and any(given):
@@ -91,7 +99,7 @@ def meter_readings(runs: Sequence[Diversion]) -> Array:
     if ratios.max() > 1.5 * ratios.min():
         raise Refusal(
             f"The meter's readings of one test or series, {plain(readings.min())} to "
-            f"{plain(readings.max())} kg/s, do not follow the weighed flows. Check each one."
+            f"{plain(readings.max())} kg/s, do not match the weighed flows. Check each one."
         )
     return readings
 
@@ -185,8 +193,8 @@ class TimingTest(CheckSpec):
         if self.min_fill_time_s and self.has_uncertainty:
             flows = array([point["flow_kg_s"] for point in self.points])
             limits = array([point["expanded_s"] for point in self.points])
-            times = check.least_times(flows, self.min_fill_time_s, self.min_mass_kg)
-            rows.append(SYSTEMATIC.judge((limits / times).max()))
+            least = self.min_fill_time_s, self.min_mass_kg
+            rows.append(judge_over_flows(SYSTEMATIC, lambda times: limits / times, flows, *least))
         return {**self.largest, "points": self.points, "tests": self.each_test, **assessed(rows)}
 
     def indicator(self) -> Indicator:
@@ -245,9 +253,12 @@ class BurstsCheck(TimingTest):
     time_std_s: NonNegative | None = None
 
     @cached_property
+    def _tests(self) -> list[BurstTest]:
+        return check.one_or_several(self, BurstTest, self.tests, "tests")
+
+    @cached_property
     def each_test(self) -> list[TimingTestRow]:
-        tests = check.one_or_several(self, BurstTest, self.tests, "tests")
-        return [self._burst_test(test.standard_runs, test.bursts) for test in tests]
+        return [self._burst_test(test.standard_runs, test.bursts) for test in self._tests]
 
     def _burst_test(self, standard: list[Diversion], bursts: Bursts) -> TimingTestRow:
         *meters, meter_in_bursts = meter_readings([*standard, bursts])
@@ -262,8 +273,8 @@ class BurstsCheck(TimingTest):
             mass_std, meter_std, time_std = stds
             if mass_std is None or meter_std is None or time_std is None:
                 raise Refusal(
-                    "Give the standard deviations of mass, meter and time together, or none: "
-                    "one left out would count as zero. Without a meter, give that of the flow."
+                    "Give the standard deviations of mass, meter and time together, or leave all "
+                    "three empty. If there is no meter, give the standard deviation of the flow."
                 )
             # The relative variance of `ratio`, by the law of propagation (ISO 5168, 9).
             variance = (
@@ -284,12 +295,17 @@ class BurstsCheck(TimingTest):
         }
 
     def own_criteria(self) -> list[CriterionRow]:
-        return judged(
-            {
-                TOTAL: max(test["total_difference_rel"] for test in self.each_test),
-                STANDARD_RUNS: min(test["standard_runs"] for test in self.each_test),
-            }
+        differences = [test["total_difference_rel"] for test in self.each_test]
+        worst = self._tests[int(np.argmax(differences))]
+        mass = float(np.mean([run.mass_kg for run in worst.standard_runs]))
+        total = TOTAL.judge_with(
+            max(differences),
+            bursts_kg=worst.bursts.mass_kg,
+            standard_kg=mass,
+            least_total_kg=mass * (1 - TOTAL.passing_value),
+            most_total_kg=mass * (1 + TOTAL.passing_value),
         )
+        return [total, STANDARD_RUNS.judge(min(test["standard_runs"] for test in self.each_test))]
 
 
 class SlopeRun(Diversion):
@@ -317,7 +333,7 @@ def _slope_test(runs: list[SlopeRun]) -> TimingTestRow:
     normal = np.flatnonzero([run.normal for run in runs])
     short = np.flatnonzero([not run.normal for run in runs])
     if not normal.size or short.size < 2:
-        raise Refusal("A test needs at least one normal run and two short ones.")
+        raise Refusal("A test needs at least one normal run and two short runs.")
     # Each short run is paired with the nearest normal run, and with the earlier one on a tie.
     after = np.searchsorted(normal, short)
     earlier, later = (normal[np.clip(i, 0, normal.size - 1)] for i in (after - 1, after))

@@ -8,40 +8,60 @@ from pydantic import Field
 from flowlab.metrology.checks.check import CheckSpec, Fillings, Indicator
 from flowlab.metrology.core.components import Component, bounded, scatter
 from flowlab.metrology.core.coverage import student
-from flowlab.metrology.core.criteria import RELATIVE, Assessment, Criterion, assessed, judged
+from flowlab.metrology.core.criteria import RELATIVE, Assessment, Criterion, assessed
 from flowlab.metrology.core.spec import Keywords, NonNegative, Positive
 from flowlab.metrology.stats.statistics import mean_and_std
 
 _CLAUSE = "Standing start and stop"
+_MORE_MASS = "Raise the tank's minimum mass to {least_mass_kg}."
 STOPS = Criterion(
-    "valve-stops", _CLAUSE, "The number of stops tested", "at least", 10, advisory=True
+    "valve-stops",
+    _CLAUSE,
+    "The number of stops tested",
+    "at least",
+    10,
+    advisory=True,
+    working="Stops in the table: {value}.",
+    to_pass=("Stop the flow at least {limit} times.",),
 )
 SYSTEMATIC = Criterion(
     "valve-systematic",
     _CLAUSE,
-    "The valve's leak and drip, over the minimum mass",
+    "The valve's leak and drip, as a share of the minimum mass",
     "under",
     0.0005,
     RELATIVE,
     failure=(
         "The valve's leak and drip are {value} of the minimum mass. They must be under {limit}."
     ),
-    remedy="Wait longer before reading the scale, collect more liquid, or repair the valve.",
+    working="(Leak {leak_kg} + mean drip {drip_kg}) ÷ minimum mass {mass_kg} = {value}.",
+    to_pass=(
+        _MORE_MASS,
+        "Repair the valve or wait longer before you read the scale, so that the leak and the drip "
+        "add up to at most {most_lost_kg}.",
+    ),
 )
 RANDOM = Criterion(
     "valve-random",
     _CLAUSE,
-    "The scatter of the drip (95 %), over the minimum mass",
+    "The scatter of the drip (95 %), as a share of the minimum mass",
     "under",
     0.001,
     RELATIVE,
     failure="The drip scatters by {value} of the minimum mass. It must be under {limit}.",
-    remedy="Wait longer before reading the scale, or collect more liquid.",
+    working=(
+        "Standard deviation of the drips {std_kg} × Student's t {t} = {scatter_kg}. Divided by the "
+        "minimum mass of {mass_kg}, this is {value}."
+    ),
+    to_pass=(
+        _MORE_MASS,
+        "Wait longer before you read the scale, so that this scatter is at most {most_scatter_kg}.",
+    ),
 )
 TRAVEL = Criterion(
     "valve-travel",
     _CLAUSE,
-    "The valve's travel time, over the minimum filling time",
+    "The valve's travel time, as a share of the minimum filling time",
     "at most",
     0.05,
     RELATIVE,
@@ -50,7 +70,12 @@ TRAVEL = Criterion(
         "The valve takes {value} of the minimum filling time to move. It should take at most "
         "{limit}."
     ),
-    remedy="The meter runs below the test flow for that long. Fill for longer.",
+    remedy="While the valve moves, the meter runs below the intended flow.",
+    working="Travel time {travel_s} ÷ minimum filling time {time_s} = {value}.",
+    to_pass=(
+        "Raise the tank's minimum filling time to {least_time_s}.",
+        "Use a valve that moves in at most {most_travel_s}.",
+    ),
 )
 CRITERIA = (STOPS, SYSTEMATIC, RANDOM, TRAVEL)
 
@@ -59,7 +84,7 @@ class ValveResult(Assessment):
     mean_drip_kg: float
     drip_std_kg: float
     systematic_rel: float
-    """The leak and the mean drip together, over the minimum mass."""
+    """The leak and the mean drip together, divided by the minimum mass."""
     random_rel: float
 
 
@@ -80,7 +105,7 @@ class ValveTest(CheckSpec):
         mean, std = mean_and_std(self.drips_kg)
         shared: Keywords = {"unit": "kg", "sensitivity_rel": 1 / runs.net_kg}
         return [
-            bounded(mean, key="valve-drip", label="Drip after closing", **shared),
+            bounded(mean, key="valve-drip", label="Drip after the valve closes", **shared),
             bounded(self.leaked_kg, key="valve-leak", label="Valve leakage", **shared),
             scatter(
                 std,
@@ -102,15 +127,19 @@ class ValveTest(CheckSpec):
         0.0003
         """
         mean, std = mean_and_std(self.drips_kg)
-        systematic = (self.leaked_kg + mean) / self.min_mass_kg
-        random = student(len(self.drips_kg) - 1).item() * std / self.min_mass_kg
-        values = (len(self.drips_kg), systematic, random, self.travel_s / self.min_fill_time_s)
+        mass, leak, t = self.min_mass_kg, self.leaked_kg, student(len(self.drips_kg) - 1).item()
+        rows = [
+            STOPS.judge(len(self.drips_kg)),
+            SYSTEMATIC.judge_ratio(lost_kg=leak + mean, mass_kg=mass, leak_kg=leak, drip_kg=mean),
+            RANDOM.judge_ratio(scatter_kg=t * std, mass_kg=mass, std_kg=std, t=t),
+            TRAVEL.judge_ratio(travel_s=self.travel_s, time_s=self.min_fill_time_s),
+        ]
         return {
             "mean_drip_kg": mean,
             "drip_std_kg": std,
-            "systematic_rel": systematic,
-            "random_rel": random,
-            **assessed(judged(dict(zip(CRITERIA, values, strict=True)))),
+            "systematic_rel": (leak + mean) / mass,
+            "random_rel": t * std / mass,
+            **assessed(rows),
         }
 
     def indicator(self) -> Indicator:

@@ -2,6 +2,9 @@
 
 A finding is a row whose verdict is `fail` or `advice`. Its `code` and `parameters` say what was
 found, and `sentence` puts that into words when it is shown. Nothing may depend on those words.
+
+A finding on a limit may also hold the `numbers` from which its value arose, and those that would
+meet the limit. The criterion's `working` and `to_pass` put them into words, for the lab alone.
 """
 
 from collections.abc import Iterable, Mapping
@@ -20,7 +23,7 @@ from flowlab.metrology.core.spec import Values, array
 PASS: Final = "pass"  # noqa: S105
 FAIL: Final = "fail"
 ADVICE: Final = "advice"
-"""A recommendation is not met. It is a finding, but does not stand against conformity."""
+"""A recommendation is not met. It is a finding, but the rig still conforms."""
 NOT_ASSESSED: Final = "not-assessed"
 NOT_APPLICABLE: Final = "not-applicable"
 """The rig has no such part, or takes the standards' other route."""
@@ -52,6 +55,8 @@ class CriterionRow(TypedDict):
     """What a finding found. Results of methods version 1 have none."""
     parameters: NotRequired[Parameters]
     """The names and figures that belong to the code."""
+    numbers: NotRequired[dict[str, float]]
+    """How a failed value arose, in SI. Keys that start with `least_` or `most_` would pass."""
     group: NotRequired[str]
     """The row's heading in a rig's verification."""
 
@@ -86,6 +91,10 @@ class Criterion:
     """Tells apart the codes of criteria that have the same key."""
     words: Mapping[str, str] = field(default_factory=dict, compare=False)
     """The words for those parameters that are codes themselves."""
+    working: str = ""
+    """How a failed value arose. It may name `{value}`, `{limit}` and each key of `numbers`."""
+    to_pass: tuple[str, ...] = ()
+    """The ways to meet the limit, written likewise. One whose numbers are absent is not shown."""
 
     def __post_init__(self) -> None:
         _BY_CODE.setdefault(self.code, self)
@@ -100,8 +109,7 @@ class Criterion:
             return array(values) != 0
         # 3 ms in 30 s is on its limit of 0.01 %, whichever way the division rounds.
         on_limit = np.abs(array(values) - self.limit) <= 1e-12 * abs(self.limit)
-        lower_limit = self.relation in ("at least", "above")
-        within = array(values) > self.limit if lower_limit else array(values) < self.limit
+        within = array(values) > self.limit if self._is_lower_limit else array(values) < self.limit
         return within & ~on_limit if self.relation in ("under", "above") else within | on_limit
 
     def judge(self, value: float | None, note: str = "", **parameters: Parameter) -> CriterionRow:
@@ -111,6 +119,41 @@ class Criterion:
         if self.holds(value).all():
             return self._row(None if self.limit is None else float(value), PASS, note)
         return self.broken(value, note, **parameters)
+
+    def judge_with(self, value: float | None, **numbers: float | None) -> CriterionRow:
+        """Return the verdict on a value. A finding keeps the numbers that explain it."""
+        row = self.judge(value)
+        if row["verdict"] in (FAIL, ADVICE):
+            row["numbers"] = {key: float(n) for key, n in numbers.items() if n is not None}
+        return row
+
+    def judge_ratio(self, **numbers: float | None) -> CriterionRow:
+        """Return the verdict on the first number divided by the second. Others only explain.
+
+        A finding also gives each of the two the value at which it alone would meet the limit.
+
+        >>> share = Criterion("example", "", "The share", "at most", 0.25)
+        >>> share.judge_ratio(leak_kg=4.0, mass_kg=8.0)["numbers"]
+        {'leak_kg': 4.0, 'mass_kg': 8.0, 'most_leak_kg': 2.0, 'least_mass_kg': 16.0}
+        """
+        (top_key, top), (bottom_key, bottom) = list(numbers.items())[:2]
+        if top is None or not bottom:
+            return self.judge(None)
+        top_side, bottom_side = ("least", "most") if self._is_lower_limit else ("most", "least")
+        bounds = {
+            f"{top_side}_{top_key}": self.passing_value * bottom,
+            f"{bottom_side}_{bottom_key}": top / self.passing_value,
+        }
+        return self.judge_with(top / bottom, **numbers, **bounds)
+
+    @property
+    def passing_value(self) -> float:
+        """The limit itself, or a value just inside it if a value on the limit fails."""
+        return (self.limit or 0.0) * {"under": 1 - 1e-9, "above": 1 + 1e-9}.get(self.relation, 1)
+
+    @property
+    def _is_lower_limit(self) -> bool:
+        return self.relation in ("at least", "above")
 
     def room(self, value: float) -> float:
         """Return how far a value lies below an upper limit."""
@@ -203,7 +246,7 @@ def judged(values: Mapping[Criterion, float | None]) -> list[CriterionRow]:
 
 
 def as_advice(rows: Iterable[CriterionRow]) -> list[CriterionRow]:
-    """Return the rows as recommendations, for a check on which no stated result rests."""
+    """Return the rows as recommendations, for a check that no stated result uses."""
     softened = []
     for row in rows:
         advice: CriterionRow = {**row, "advisory": True}

@@ -81,7 +81,8 @@ class Conditions(Spec):
         low, high = rig_run.scale_of(self.rig).range_kg
         if not low <= self.tare < high:
             raise Refusal(
-                f"The tare is outside the calibrated range, {plain(low)} to {plain(high)} kg.",
+                f"The tare must be within the scale's calibrated range, {plain(low)} to "
+                f"{plain(high)} kg.",
                 "tare_kg",
             )
         return min(self.rig.capacity_kg, high - self.tare)
@@ -91,7 +92,7 @@ class Conditions(Spec):
         complete, found = run_criteria.of_the_rig(self.rig, logged=logged)
         notes = [finding["message"] for finding in found]
         if logged:
-            notes.append("Each record adds the error of its own slope.")
+            notes.append("Each run adds the uncertainty of the slope of its own logged record.")
         return {
             "quantity": self.quantity,
             "tare_kg": self.tare,
@@ -185,7 +186,7 @@ def run_plan(plan: Plan) -> PlanResult:
     rig, most = plan.rig, plan.most_kg
     if not rig.min_flow_m3_s <= plan.flow_m3_s <= rig.max_flow_m3_s:
         raise Refusal(
-            f"The flow, {plain(plan.flow_m3_s)} m³/s, is outside the rig's range, "
+            f"The flow, {plain(plan.flow_m3_s)} m³/s, is outside the tank's range, "
             f"{plain(rig.min_flow_m3_s)} to {plain(rig.max_flow_m3_s)} m³/s.",
             "flow_m3_s",
         )
@@ -204,7 +205,7 @@ def run_plan(plan: Plan) -> PlanResult:
     first = int(good.argmax())
     gaps = np.flatnonzero(~good[first:])
     largest = float(tried.net_kg[first + gaps[0] - 1 if gaps.size else -1])
-    limited = ["The rig's minimum mass"]
+    limited = ["The tank's minimum mass"]
     if first:
         tried, _, good = attempt(*tried.net_kg[first - 1 : first + 1])
         first = int(good.argmax())

@@ -18,6 +18,9 @@ LONGEST_DAYS = 1826
 LEAST_SPAN_DAYS = 14
 """Checks closer together than this are repeats, and show no drift."""
 
+_FAR_DAYS = 36_525
+"""A hundred years, in place of the infinite time that a check without drift would give."""
+
 INTERVAL = Criterion(
     "interval",
     "ISO 9368-1, 5.3",
@@ -26,7 +29,12 @@ INTERVAL = Criterion(
     LONGEST_DAYS,
     "days",
     advisory=True,
-    remedy="Earlier checks support no more.",
+    failure="The next check is due after {value}. The earlier checks support at most {limit}.",
+    working=(
+        "The checks so far cover {history_days}. At the observed drift, with twice its standard "
+        "error added, the check's limit is not reached for {drift_days}. The shorter time counts."
+    ),
+    to_pass=("Edit the check, and set its due date to at most {limit} after it was made.",),
 )
 
 Day = Annotated[str, AfterValidator(lambda text: date.fromisoformat(text).isoformat())]
@@ -72,7 +80,7 @@ class DriftResult(Assessment):
 def check_drift(given: History) -> DriftResult:
     """The trend of a check's indicator, and how long it may take to use up its room."""
     if any(len(entry.check.given) != 1 for entry in given.history):
-        raise Refusal("Each entry of the history holds exactly one check.", "history")
+        raise Refusal("Each entry of the history must hold exactly one check.", "history")
     dates = [date.fromisoformat(entry.performed_on) for entry in given.history]
     if dates != sorted(dates):
         raise Refusal("List the checks in the order of their dates.", "history")
@@ -114,7 +122,10 @@ def check_drift(given: History) -> DriftResult:
     if not given.due_on:
         return result
     days = (date.fromisoformat(given.due_on) - dates[-1]).days
-    return {**result, **assessed([replace(INTERVAL, limit=interval).judge(days)])}
+    due = replace(INTERVAL, limit=interval).judge_with(
+        days, history_days=span, drift_days=int(min(supported, _FAR_DAYS))
+    )
+    return {**result, **assessed([due])}
 
 
 def _trend(years: Array, values: Array, u: Array) -> tuple[float, float, list[float]]:

@@ -1,4 +1,4 @@
-"""Everything that a run's result rests on: one tank of a rig, at one time."""
+"""Everything that a run's result is based on: one tank of a rig, at one time."""
 
 from functools import cached_property
 from itertools import pairwise
@@ -73,7 +73,7 @@ class Thermometer(Spec):
 
 
 class Checks(Spec):
-    """The input of each check in force, under its method's name with `_` for `-`."""
+    """The input of each valid check, under its method's name with `_` for `-`."""
 
     inspection: Inspection | None = None
     weighing_device: ScaleCheck | None = None
@@ -137,7 +137,7 @@ class BaseRig(Spec):
         if set(self.required) - set(optional):
             raise ValueError(f"required takes only {', '.join(optional)}")
         if self.min_flow_m3_s > self.max_flow_m3_s:
-            raise ValueError("a minimum flow or mass is above its maximum")
+            raise ValueError("the minimum flow is above the maximum flow")
         low, high = self.min_gauge_pressure_pa, self.max_gauge_pressure_pa
         if (low is None) != (high is None) or (low or 0.0) > (high or 0.0):
             raise ValueError("give the lowest and the highest gauge pressure together, in order")
@@ -184,7 +184,7 @@ class Rig(BaseRig):
     weights_density_half_width_kg_m3: NonNegative = 0.0
     scale_name: str = "the scale"
     earlier_calibrations: list[ScaleCheck] = Field(default_factory=list, max_length=3)
-    """Those of the same scale before the one in force, oldest first. They show its drift."""
+    """The same scale's calibrations before the valid one, oldest first. They show its drift."""
     scale_drift_rel: Annotated[float, Field(ge=0, lt=0.1)] | None = None
     """The lab's own limit for the drift of the scale's span, in place of what they show."""
 
@@ -195,7 +195,7 @@ class Rig(BaseRig):
         if self.weighing == "counterpoise" and None in (self.beam_travel_m, self.moving_mass_kg):
             raise ValueError("a counterpoise needs beam_travel_m and moving_mass_kg")
         if self.min_mass_kg > self.capacity_kg:
-            raise ValueError("a minimum flow or mass is above its maximum")
+            raise ValueError("the minimum mass is above the capacity")
         return self
 
     @cached_property

@@ -28,37 +28,49 @@ _TERMS = {
     "scale-calibration": "the scale's calibration",
     "scale-resolution": "the scale's resolution",
     "weights": "the standard weights' certificates",
-    "diverter-test": "the diverter's test",
+    "diverter-test": "a diverter test",
     "diverter-timing": "the diverter's timing error",
     "diverter-repeatability": "the diverter's repeatability",
     "timing-uncertainty": "the timing correction's uncertainty",
     "diverter-leakage": "the diverter's leakage",
-    "valve-test": "the valve's test",
+    "valve-test": "a valve test",
     "timer": "the timer's certificate",
     "thermometer": "the thermometer's certificate",
-} | {key: f"the check {key.replace('_', '-')}" for key in Checks.specs()}
+    "stability_within": "the flow's stability within a run",
+    "stability_between": "the flow's stability between runs",
+}
+_TERMS = {key: f"the check {key.replace('_', '-')}" for key in Checks.specs()} | _TERMS
 COMPLETE = Criterion(
     "budget-complete",
     "ISO 9368-1, 7",
-    "Each instrument that a run uses is in the budget",
-    failure="The uncertainty is understated, as it lacks {missing}.",
+    "The uncertainty includes every instrument that a run uses",
+    failure="The stated uncertainty is too low, because it does not include {missing}.",
     words=_TERMS,
 )
 IN_DATE = Criterion(
     "in-date",
     "ISO 9368-1, 5.3",
-    "Every calibration and check is within its date",
+    "No calibration or check is overdue",
     failure="Overdue: {overdue:;}.",
 )
 KNOWN_OFFSET = Criterion(
     "known-offset",
     "ISO 9368-1, 7",
-    "The largest uncorrected error, over the random scatter",
+    "The largest uncorrected error, as a share of the random scatter",
     "at most",
     0.5,
     RELATIVE,
     advisory=True,
+    failure=(
+        "A known error is not corrected. It is {value} of the random scatter, and should be at "
+        "most {limit}."
+    ),
     remedy="Measure the timing correction (ISO 4185, A.1), or repair the diverter.",
+    working=(
+        "Largest uncorrected error {offset_rel} ÷ standard deviation of a run {scatter_rel} = "
+        "{value}. Both are shares of the flow. In the budget, this error is marked as an offset."
+    ),
+    to_pass=("Correct this error, or reduce it to at most {most_offset_rel} of the flow.",),
 )
 
 
@@ -106,12 +118,17 @@ def judge_dates(rig: BaseRig) -> CriterionRow:
 
 def offset_ratio(components: list[Component]) -> Array | None:
     """The largest uncorrected offset over the random standard uncertainty, if there are both."""
+    sizes = offset_and_scatter(components)
+    return None if sizes is None else sizes[0] / sizes[1]
+
+
+def offset_and_scatter(components: list[Component]) -> tuple[Array, Array] | None:
     offsets = [c.u_rel for c in components if c.distribution == "offset"]
     variance = sum(c.u_rel**2 for c in components if c.kind == "random")
     if not offsets or not np.any(variance):
         return None
     largest = np.max(np.broadcast_arrays(*offsets), axis=0)
-    return largest / np.sqrt(np.where(variance, variance, np.inf))
+    return largest, np.sqrt(np.where(variance, variance, np.inf))
 
 
 def scale_components(scale: ScaleCheck, weighings: Weighings) -> list[Component]:
@@ -171,7 +188,7 @@ def steady_scale_components(
         )
         # A certificate's U holds the rounding of its own readings, and so does a misfit.
         if scale.fit == "interpolation" and not scale.certificate:
-            label = "Scale resolution in its calibration"
+            label = "Scale resolution during calibration"
             parts.append(
                 Component(
                     key="scale-calibration-rounding",
@@ -188,7 +205,7 @@ def steady_scale_components(
         parts.append(
             Component(
                 key="scale-misfit",
-                label="Scale's misfit to its curve",
+                label="Scale deviation from its fitted curve",
                 u=misfit,
                 dof=dof,
                 distribution="student",
@@ -277,7 +294,7 @@ def liquid_components(rig: BaseRig, temperature_c: Array, density: Array) -> lis
             certified(rig.liquid.expanded_kg_m3, 2.0, key="density", label=label, **shared)
         )
     if rig.liquid.table:
-        label = "Table of annex B"
+        label = "Density table of ISO 4185"
         parts.append(bounded(ANNEX_B_HALF_WIDTH, key="density-table", label=label, **shared))
     curvature = rig.liquid.curvature_rel(temperature_c) * density
     expansion = rig.liquid.expansion_expanded_rel(temperature_c) * density

@@ -106,8 +106,8 @@ def planned(
 def scale_of(rig: Rig) -> ScaleCheck:
     if rig.checks.weighing_device is None:
         raise Refusal(
-            f"No calibration of {rig.scale_name} is in force at the time of measurement. "
-            "Record a weighing-device calibration made before it."
+            f"No calibration of {rig.scale_name} is valid at the time of measurement. "
+            "Add a scale calibration that was made before that time."
         )
     return rig.checks.weighing_device
 
@@ -163,7 +163,7 @@ def _weigh(rig: Rig, scale: ScaleCheck, given: Columns) -> tuple[Columns, Weighi
     )
     static = np.isnan(net)
     if rig.weighing == "record" and "planned_kg_s" not in readings:
-        require(~static, None, lambda _: "This tank weighs by a logged record. Give the record.")
+        require(~static, None, lambda _: "This tank needs a logged record of the mass. Add one.")
     for name in ("tare_kg", "gross_kg", "time_s"):
         require(~np.isnan(readings[name]), name, lambda _, name=name: f"{name}: missing.")  # type: ignore[misc]
     weighings = scale.in_use.weigh(readings["tare_kg"], readings["gross_kg"], rig.scale_name)
@@ -180,7 +180,10 @@ def _fit(rig: Rig, scale: ScaleCheck, readings: Columns, index: int) -> tuple[fl
     error_at = partial(scale.in_use.error_at, name=rig.scale_name, falling=record.falls)
     for name, value in record.ends.items():
         if not np.isnan(readings[name][index]) and readings[name][index] != value:
-            raise Refusal("Tare, gross and time follow from the record. Change its window instead.")
+            raise Refusal(
+                "The tare, the gross reading and the time are taken from the logged record. To "
+                "change them, choose another part of the record."
+            )
         readings[name][index] = value
     if "from_s" in readings and not np.isnan(readings["from_s"][index]):
         start, end = readings["from_s"][index], readings["to_s"][index]
@@ -224,14 +227,14 @@ def components(rig: Rig, measured: Measured) -> list[Component]:
         np.nan_to_num(readings["slope_u_kg_s"]),
         np.nan_to_num(readings["slope_dof"], nan=1.0),
         key="slope",
-        label="Slope of the record",
+        label="Slope of the logged record",
         unit="kg/s",
         sensitivity_rel=1 / runs.flow_kg_s,
     )
     bend = np.nan_to_num(readings["curvature_kg_s"])
     curvature = Component(
         key="record-curvature",
-        label="Curvature of the record",
+        label="Curvature of the logged record",
         kind="systematic",
         unit="kg/s",
         u=bend,

@@ -24,7 +24,9 @@ FILL_TIME = Criterion(
     "at least",
     30.0,
     "s",
-    remedy="A shorter time needs a test that justifies it.",
+    remedy="A shorter time is allowed only if the diverter's tests show that it is accurate.",
+    working="The tank is set to accept a filling time as short as {value}.",
+    to_pass=("Raise the tank's minimum filling time to {limit}.",),
 )
 TIMING_COVERS = Criterion(
     "timing-covers",
@@ -32,25 +34,25 @@ TIMING_COVERS = Criterion(
     "The timing correction was measured at this flow",
     advisory=True,
     failure=(
-        "The timing correction was not measured at this flow. The time is not corrected, and the "
-        "whole error is in the budget."
+        "The timing correction was not measured at this flow. The time is not corrected, so the "
+        "whole timing error is included in the uncertainty."
     ),
 )
 BY_DIVERTER = Criterion(
     "by-diverter",
     "ISO 4185, 3.2",
-    "A diverter or the scale works the timer",
-    failure="The flow is turned in and out by hand. No diverter or scale works the timer.",
+    "A diverter or the scale starts and stops the timer",
+    failure="The flow is diverted and timed by hand. The standard requires automatic timing.",
 )
 DENSITY_SHAPE = Criterion(
     "density-curvature",
     "ISO 4185, 6.2.1.4",
-    "The allowance for the curvature of the density",
+    "The possible error of the density at this temperature",
     "at most",
     0.0002,
     RELATIVE,
     advisory=True,
-    failure="The liquid's density is not known at this temperature to better than {value}.",
+    failure="At this temperature, the liquid's density may be wrong by up to {value}.",
     remedy="Give the density as a table or a polynomial over the temperatures that you use.",
 )
 _RANGE = "The rig's operating range"
@@ -87,7 +89,7 @@ def of_the_rig(rig: Rig, *, logged: bool) -> tuple[bool, list[CriterionRow]]:
 def of_runs(
     rig: Rig, measured: "Measured", parts: list[Component]
 ) -> Iterator[tuple[Criterion, Values]]:
-    """Each criterion with every run's value. NaN stands where it does not apply."""
+    """Each criterion with every run's value. The value is NaN where it does not apply."""
     flow, runs = measured.flow, measured.fillings
     scale_limits = scale_check.relative_limits(measured.weighings)
     yield from zip((scale_check.SYSTEMATIC, scale_check.RANDOM), scale_limits, strict=True)

@@ -2,16 +2,15 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from flowlab.metrology.checks import inspection, leakage, scale_check, switching, timer, valve
 from flowlab.metrology.checks.check import Fillings, least_times, span_of_flows
-from flowlab.metrology.checks.density_samples import DENSITY
+from flowlab.metrology.checks.density_samples import DENSITY, judge_density
 from flowlab.metrology.core.components import Component, RunBudget, budgets
-from flowlab.metrology.core.coverage import root_sum_square
 from flowlab.metrology.core.criteria import (
-    RELATIVE,
     Assessment,
     Conclusion,
     Criterion,
@@ -19,96 +18,27 @@ from flowlab.metrology.core.criteria import (
     as_advice,
     assessed,
     conclusion,
-    judged,
 )
-from flowlab.metrology.core.spec import Array, array
+from flowlab.metrology.core.spec import Array, Values, array
 from flowlab.metrology.rigs import rig_budget, rig_run, rig_timing, run_criteria
-from flowlab.metrology.rigs.rig import Checks, Rig
+from flowlab.metrology.rigs.rig import Checks, Rig, Thermometer
+from flowlab.metrology.rigs.verification_criteria import (
+    COVERED,
+    LEAKAGE_KNOWN,
+    LEAKED_AT_HALF,
+    LEAKED_AT_MAX,
+    LEAKED_AT_MIN,
+    MIN_FILL_TIME,
+    SWITCHED_AT_HALF,
+    SWITCHED_AT_MAX,
+    SWITCHED_AT_MIN,
+    TEMPERATURE,
+    THERMOMETER_COVERS,
+)
+from flowlab.metrology.stats.targets import left_over
 from flowlab.metrology.weighing.flow import buoyancy_factor
 
-TEMPERATURE = Criterion(
-    "temperature", "ISO 4185, 6.2.1.4", "The uncertainty of the temperature", "at most", 0.5, "K"
-)
-THERMOMETER_COVERS = Criterion(
-    "thermometer-range",
-    "ISO 4185, 6.2.1.4",
-    "The thermometer's certificate covers the range of temperatures",
-    failure="The thermometer's certificate does not cover the rig's range of temperatures.",
-)
-LEAKAGE_KNOWN = Criterion(
-    "leakage-known",
-    "ISO 9368-1, 6.2",
-    "The diverter is tight, or its leakage is measured",
-    failure="The diverter leaks, and its leakage is not measured.",
-)
-COVERED = replace(
-    run_criteria.TIMING_COVERS,
-    variant="range",
-    requirement="The timing correction covers the range of flows",
-    failure="The timing correction does not cover the whole range of flows.",
-)
-SWITCHED_AT_MAX = Criterion(
-    "diverter-max-flow",
-    "ISO 9368-1, B.1",
-    "The highest flow switched, over the maximum flow",
-    "at least",
-    0.9,
-    RELATIVE,
-)
-LEAKED_AT_MAX = replace(
-    SWITCHED_AT_MAX,
-    key="leakage-max-flow",
-    clause="ISO 9368-1, 6.2",
-    requirement="The highest flow of the leakage test, over the maximum flow",
-)
-SWITCHED_AT_MIN = Criterion(
-    "diverter-min-flow",
-    "ISO 9368-1, B.1",
-    "The lowest flow switched, as its distance from the minimum flow",
-    "at most",
-    0.1,
-    RELATIVE,
-    failure=(
-        "The diverter was not switched near the minimum flow. The lowest test lies above it by "
-        "{value} of the maximum flow, and may by {limit}."
-    ),
-)
-SWITCHED_AT_HALF = Criterion(
-    "diverter-half-flow",
-    "ISO 9368-1, B.1",
-    "The middle flow switched, as its distance from half the flow",
-    "at most",
-    0.15,
-    RELATIVE,
-    failure=(
-        "The diverter was not switched near half the flow. The nearest test is off by {value} of "
-        "the maximum flow, and may be by {limit}."
-    ),
-)
-LEAKED_AT_MIN = replace(
-    SWITCHED_AT_MIN,
-    key="leakage-min-flow",
-    clause="ISO 9368-1, 6.2",
-    requirement="The lowest flow of the leakage test, as its distance from the minimum flow",
-    failure=(
-        "The leakage was not tested near the minimum flow. The lowest test lies above it by "
-        "{value} of the maximum flow, and may by {limit}."
-    ),
-)
-LEAKED_AT_HALF = replace(
-    SWITCHED_AT_HALF,
-    key="leakage-half-flow",
-    clause="ISO 9368-1, 6.2",
-    requirement="The middle flow of the leakage test, as its distance from half the flow",
-    failure=(
-        "The leakage was not tested near half the flow. The nearest test is off by {value} of the "
-        "maximum flow, and may be by {limit}."
-    ),
-)
-MIN_FILL_TIME = replace(
-    run_criteria.FILL_TIME, variant="minimum", requirement="The minimum filling time"
-)
-_NONE = "No check is in force."
+_NONE = "This check has not been made."
 
 
 class WorstUncertainty(RunBudget):
@@ -208,12 +138,11 @@ def _range(rig: Rig) -> list[CriterionRow]:
     limit = allowed[short].max() if short.any() else allowed[-1]
     fill_time = replace(MIN_FILL_TIME, limit=float(limit))
     by_test = limit != MIN_FILL_TIME.limit and not short.any()
-    justified = "The diverter's tests justify less than 30 s." if by_test else ""
-    tank = rig.max_flow_m3_s * density * rig.min_fill_time_s / rig.capacity_kg
+    flow, time = rig.max_flow_m3_s, rig.min_fill_time_s
     return [
-        fill_time.judge(rig.min_fill_time_s, justified),
-        inspection.TANK_FLOW.judge(tank),
-        inspection.SUPPLY.judge(rig.max_flow_m3_s / supply if supply else None),
+        fill_time.judge(time, "The diverter's tests allow less than 30 s." if by_test else ""),
+        inspection.judge_tank_flow(flow, rig.capacity_kg / density, time),
+        inspection.SUPPLY.judge_ratio(flow_m3_s=flow, supply_m3_s=supply),
     ]
 
 
@@ -223,7 +152,7 @@ def _scale(rig: Rig) -> list[CriterionRow]:
         if any(getattr(check, name) != value for name, value in limits.items()):
             check = scale_check.ScaleCheck.model_validate(check.model_dump() | limits)
         return scale_check.scale_criteria(check)
-    return _absent(scale_check.CRITERIA, "No calibration is in force.")
+    return _absent(scale_check.CRITERIA, "The scale has no calibration.")
 
 
 def _diverter(rig: Rig) -> list[CriterionRow]:
@@ -250,10 +179,19 @@ def _diverter(rig: Rig) -> list[CriterionRow]:
         rows += _without(each.result()["criteria"], *both)
     if timing:
         rows.append(COVERED.judge(bool(timing.at(least.flow_kg_s).covered.all())))
-    limits = switching.relative_limits(rig_timing.diverter_components(rig, least))
+
+    def limits_rel(which: int, times_s: Array) -> Values:
+        parts = rig_timing.diverter_components(rig, replace(least, time_s=times_s))
+        return switching.relative_limits(parts)[which]
+
     known = (timing.has_uncertainty if timing else test, test or repeats)
-    for criterion, limit, has in zip(both, limits, known, strict=True):
-        rows.append(criterion.judge(float(np.max(limit))) if has else criterion.judge(None, _NONE))
+    over = least.flow_kg_s, rig.min_fill_time_s, rig.min_mass_kg
+    for which, criterion in enumerate(both):
+        rows.append(
+            switching.judge_over_flows(criterion, partial(limits_rel, which), *over)
+            if known[which]
+            else criterion.judge(None, _NONE)
+        )
     return rows + _leakage(rig)
 
 
@@ -262,10 +200,27 @@ def _flows_tested(
 ) -> list[CriterionRow]:
     """Judge whether a test was made at the minimum, at half and at the maximum flow."""
     if not flows:
-        return _absent(criteria, "The test does not give its flows.")
+        return _absent(criteria, "The test's table gives no flows.")
     low, high = rig.min_flow_m3_s, rig.max_flow_m3_s
-    values = (*span_of_flows(flows, low, high), max(flows) / high)
-    return judged(dict(zip(criteria, values, strict=True)))
+    (lowest, middle, highest), (above_min, from_half) = criteria, span_of_flows(flows, low, high)
+    centre, reach = (low + high) / 2, middle.passing_value * high
+    return [
+        lowest.judge_with(
+            above_min,
+            lowest_m3_s=min(flows),
+            min_m3_s=low,
+            max_m3_s=high,
+            most_flow_m3_s=low + lowest.passing_value * high,
+        ),
+        middle.judge_with(
+            from_half,
+            gap_m3_s=from_half * high,
+            max_m3_s=high,
+            least_flow_m3_s=centre - reach,
+            most_flow_m3_s=centre + reach,
+        ),
+        highest.judge_ratio(flow_m3_s=max(flows), max_m3_s=high),
+    ]
 
 
 def _valve(rig: Rig) -> list[CriterionRow]:
@@ -287,31 +242,44 @@ def _leakage(rig: Rig) -> list[CriterionRow]:
         own = test.criteria(scale.systematic_rel if scale else None)
         return [LEAKAGE_KNOWN.judge(True), *reach, *own]
     if seen and seen.answer(inspection.SEALED).met:
-        return [LEAKAGE_KNOWN.judge(True), leakage.SMALL.exempt("The seals were found tight.")]
+        return [LEAKAGE_KNOWN.judge(True), leakage.SMALL.exempt("The inspection found no leak.")]
     return _absent((LEAKAGE_KNOWN, leakage.SMALL))
 
 
 def _timer_and_density(rig: Rig) -> list[CriterionRow]:
     digit, samples = rig_budget.timer_resolution(rig), rig.checks.density_samples
-    values = {timer.RESOLUTION: digit / rig.min_fill_time_s if digit else None}
-    if rig.checks.timer_check:
-        values[timer.RATE] = abs(rig.checks.timer_check.line[0])
-    values |= {TEMPERATURE: None, DENSITY: None}
-    if meter := rig.thermometer:
-        ends = _temperatures(rig)
-        density = rig.density(ends)
-        terms = rig_budget.density_components(rig, ends, density)
-        terms += samples.rows_at(density) if samples else []
-        expanded = np.max(meter.uncertainty(np.linspace(ends[0], ends[1], 21))[0])
-        if meter.certificate:
-            values[THERMOMETER_COVERS] = bool(meter.certificate.covers(ends).all())
-        values[TEMPERATURE] = float(np.hypot(expanded, meter.resolution_k / 2))
-        values[DENSITY] = float(root_sum_square([term.limit_rel for term in terms]).max())
-    absent = "No certificate is in force."
-    rows = [each.judge(value, absent if value is None else "") for each, value in values.items()]
     if rig.weighing == "standing":
-        rows[0] = timer.RESOLUTION.exempt("With a standing start, the time gives only the flow.")
+        rows = [timer.RESOLUTION.exempt("With a standing start, the time gives only the flow.")]
+    elif digit:
+        rows = [timer.RESOLUTION.judge_ratio(resolution_s=digit, time_s=rig.min_fill_time_s)]
+    else:
+        rows = _absent([timer.RESOLUTION], "The timer has no certificate and no comparison.")
+    if rig.checks.timer_check:
+        rows.append(rig.checks.timer_check.judge_rate())
+    if (thermometer := rig.thermometer) is None:
+        return rows + _absent((TEMPERATURE, DENSITY), "The thermometer has no certificate.")
+    ends = _temperatures(rig)
+    density = rig.density(ends)
+    terms = rig_budget.density_components(rig, ends, density)
+    terms += samples.rows_at(density) if samples else []
+    rows += [_judge_temperature(thermometer, ends), judge_density(terms, density)]
+    if thermometer.certificate:
+        rows.append(THERMOMETER_COVERS.judge(bool(thermometer.certificate.covers(ends).all())))
     return rows
+
+
+def _judge_temperature(thermometer: Thermometer, ends: Array) -> CriterionRow:
+    expanded = float(np.max(thermometer.uncertainty(np.linspace(ends[0], ends[1], 21))[0]))
+    allowed, half_digit = TEMPERATURE.passing_value, thermometer.resolution_k / 2
+    most_expanded, most_half = left_over(allowed, half_digit), left_over(allowed, expanded)
+    return TEMPERATURE.judge_with(
+        float(np.hypot(expanded, half_digit)),
+        expanded_k=expanded,
+        resolution_k=thermometer.resolution_k,
+        most_expanded_k=most_expanded,
+        most_resolution_k=most_half and 2 * most_half,
+        most_each_k=None if most_expanded or most_half else allowed / np.hypot(1, 0.5),
+    )
 
 
 def _own_rows(rig: Rig, key: str, criteria: Iterable[Criterion]) -> list[CriterionRow]:
@@ -319,13 +287,14 @@ def _own_rows(rig: Rig, key: str, criteria: Iterable[Criterion]) -> list[Criteri
     check = getattr(rig.checks, key)
     if rig.counts(key):
         return check.result()["criteria"] if check else _absent(criteria)
-    unneeded = f"{_NONE} The laboratory does not require one here."
+    unneeded = f"{_NONE} The laboratory does not require it for this rig."
     return as_advice(check.result()["criteria"] if check else _absent(criteria, unneeded))
 
 
 def _overall(rig: Rig, parts: list[Component]) -> list[CriterionRow]:
     missing = rig_budget.missing_terms(rig)
-    ratio, offset = rig_budget.offset_ratio(parts), rig_budget.KNOWN_OFFSET
+    sizes, offset = rig_budget.offset_and_scatter(parts), rig_budget.KNOWN_OFFSET
+    largest, scatter = (each.item() for each in sizes) if sizes else (None, None)
     corrected = parts and not missing and all(part.distribution != "offset" for part in parts)
     return [
         rig_budget.COMPLETE.judge(None, rig_budget.missing_note(missing))
@@ -333,15 +302,15 @@ def _overall(rig: Rig, parts: list[Component]) -> list[CriterionRow]:
         else rig_budget.COMPLETE.judge(True),
         offset.exempt("Every known error is corrected.")
         if corrected
-        else offset.judge(None if ratio is None else ratio.item()),
+        else offset.judge_ratio(offset_rel=largest, scatter_rel=scatter),
         rig_budget.judge_dates(rig) if parts or rig.overdue else rig_budget.IN_DATE.judge(None),
     ]
 
 
 _GROUPS: dict[str, Callable[[Rig], list[CriterionRow]]] = {
-    "Preliminary operations and inspection": _inspection,
+    "Inspection": _inspection,
     "Operating range": _range,
-    "Weighing device": _scale,
+    "Scale": _scale,
     "Diverter": _diverter,
     "Timer and density": _timer_and_density,
 }

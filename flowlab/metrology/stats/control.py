@@ -50,11 +50,13 @@ def control_chart(given: Observations) -> ControlResult:
     """
     values, count = array(given.values), given.baseline
     if len(values) < count:
-        raise Refusal(f"The limits need {count} values, and there are {len(values)}.", "values")
+        raise Refusal(
+            f"The control limits need {count} values, but only {len(values)} are given.", "values"
+        )
     centre = float(values[:count].mean())
     std = max(float(values[:count].std(ddof=1)), given.resolution / 12**0.5)
     if std <= 1e-12 * abs(centre):
-        raise Refusal("The baseline does not scatter, so it sets no limits. Give the resolution.")
+        raise Refusal("Equal baseline values give no control limits. Enter the resolution.")
     z = (values - centre) / std
     rises = np.diff(values, prepend=values[0])
     sides = (1, -1)

@@ -99,7 +99,8 @@ def fit_polynomial(x: Array, y: Array, degree: int) -> Polynomial:
     if degree > highest_degree(x):
         raise Refusal(
             f"A polynomial of degree {degree} needs at least {degree + 2} points at "
-            f"{degree + 1} different places; there are {len(x)} at {len(np.unique(x))}.",
+            f"{degree + 1} different values. Points given: {len(x)}. Different values: "
+            f"{len(np.unique(x))}. Add points, or lower the degree.",
             "degree",
         )
     centre, half_span = float(x.max() + x.min()) / 2, float(np.ptp(x)) / 2 or 1.0
@@ -163,7 +164,10 @@ def polynomial_fit(curve: Curve) -> FitResult:
     [1.0, 2.0]
     """
     if len(curve.x) != len(curve.y):
-        raise Refusal(f"x has {len(curve.x)} values and y has {len(curve.y)}: pair them.", "y")
+        raise Refusal(
+            f"x has {len(curve.x)} values and y has {len(curve.y)}. Give one y for each x.",
+            "y",
+        )
     if len(curve.x) < 2:
         raise Refusal("x: a fit needs at least two points.", "x")
     x, y, at = array(curve.x), array(curve.y), array(curve.at)

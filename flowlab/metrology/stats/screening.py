@@ -43,7 +43,9 @@ def screened(
     """
     values, decided = array(readings), {each.index: each for each in decisions}
     if len(decided) != len(decisions) or any(index >= len(values) for index in decided):
-        raise Refusal("Each decision must name a different one of the readings.", "decisions")
+        raise Refusal(
+            "Each decision must name an existing reading, and no reading twice.", "decisions"
+        )
     counted = np.ones(len(values), dtype=bool)
     counted[[index for index, each in decided.items() if each.exclude]] = False
     if counted.sum() < 3:

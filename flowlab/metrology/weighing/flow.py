@@ -64,7 +64,9 @@ def indicated_net(tare_kg: Array, gross_kg: Array) -> Array:
 
 
 def require_time(time_s: Array, name: str = "filling time") -> None:
-    require(time_s > 0, "time_s", lambda i: f"The {name}, {plain(time_s[i])} s, is not positive.")
+    require(
+        time_s > 0, "time_s", lambda i: f"The {name}, {plain(time_s[i])} s, must be above zero."
+    )
 
 
 def inertia_error(
@@ -81,7 +83,7 @@ def inertia_error(
     0.1
     """
     if beam_travel_m > 0.5:
-        raise Refusal(f"No beam travels {plain(beam_travel_m)} m. Check the unit.")
+        raise Refusal(f"A beam travel of {plain(beam_travel_m)} m is too large. Check the unit.")
     inertia = np.cbrt(initial_mass_kg + net_kg) - np.cbrt(initial_mass_kg)
     travel = np.cbrt(6 * beam_travel_m / GRAVITY)
     return time_s * travel * (net_kg / time_s) ** (2 / 3) * inertia / net_kg
@@ -147,7 +149,8 @@ def corrected_flow(
         net > 0,
         "gross_kg",
         lambda i: (
-            f"The net mass after the scale's correction, {plain(net[i])} kg, is not positive."
+            f"The net mass after the scale's correction, {plain(net[i])} kg, is not above zero. "
+            "Check the tare and the gross reading."
         ),
     )
     factor = buoyancy_factor(density_kg_m3, air_density_kg_m3, weights_density_kg_m3)
@@ -157,7 +160,9 @@ def corrected_flow(
     require(
         (mass_flow > 1e-30) & (mass_flow < 1e30),
         "time_s",
-        lambda i: f"{plain(mass[i])} kg in {plain(time[i])} s is no real flow. Check the units.",
+        lambda i: (
+            f"{plain(mass[i])} kg in {plain(time[i])} s is not a possible flow. Check the units."
+        ),
     )
     return Flow(
         indicated_net_kg=indicated_net_kg,

@@ -1,4 +1,4 @@
-"""A weighing device's errors (ISO 9368-1, annex A; ISO 4185, 6.2.1.1 and 6.2.2.1)."""
+"""A scale's errors (ISO 9368-1, annex A; ISO 4185, 6.2.1.1 and 6.2.2.1)."""
 
 import math
 from collections import defaultdict
@@ -102,13 +102,16 @@ class ScaleCalibration(Spec):
     def loads(self) -> list[LoadSummary]:
         """Mean error and s for each load, in rising order (equations 1 to 3)."""
         if self.degree is not None and self.fit != "polynomial":
-            raise Refusal("A degree belongs to a polynomial fit, which is not chosen.", "degree")
+            raise Refusal(
+                "A degree is used only for a polynomial. Leave it empty, or fit a polynomial.",
+                "degree",
+            )
         loads = sorted(self._summarise(), key=lambda row: row.reading_kg)
         if len(loads) < 2:
             raise Refusal("A calibration needs at least two different loads.")
         for lower, upper in pairwise(loads):
             if lower.reading_kg == upper.reading_kg:
-                raise Refusal(f"The reading {plain(lower.reading_kg)} kg stands in two rows.")
+                raise Refusal(f"The reading {plain(lower.reading_kg)} kg is in two rows. Keep one.")
             if abs(upper.mean_error_kg - lower.mean_error_kg) >= (
                 upper.reading_kg - lower.reading_kg
             ):
@@ -142,7 +145,7 @@ class ScaleCalibration(Spec):
                 continue
             else:
                 raise Refusal(
-                    f"The load of {plain(load, 6)} kg has one reading, which shows no scatter. "
+                    f"The load of {plain(load, 6)} kg has only one reading. "
                     "Read every load at least twice, or fit a polynomial."
                 )
             error = float(np.mean(values)) - (load + zero)
@@ -181,7 +184,10 @@ class ScaleCalibration(Spec):
     @cached_property
     def polynomial(self) -> regression.Polynomial:
         if self.points is None:
-            raise Refusal("A polynomial is fitted to loading cycles, not to their summary.", "fit")
+            raise Refusal(
+                "A polynomial needs the single readings. Enter them, or choose interpolation.",
+                "fit",
+            )
         x = array([row.load_kg for row in self.points]) + (self.zero_reading_kg or 0.0)
         y = array([row.reading_kg for row in self.points]) - x
         if self.degree is None:
@@ -261,6 +267,6 @@ class ScaleCalibration(Spec):
                 f"The {which} reading, {plain(reading[i])} kg, is "
                 f"{'below' if reading[i] < low else 'above'} the range over which {name} was "
                 f"calibrated ({plain(low)} to {plain(high)} kg). Check the unit, or calibrate the "
-                "scale further."
+                "scale over a wider range."
             ),
         )

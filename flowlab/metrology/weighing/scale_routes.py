@@ -84,8 +84,8 @@ def substituted_points(rows: Sequence[Substituted]) -> list[Point]:
                 gap = float(np.mean(tie) - np.mean([r.reading_kg for r in own if r.load_kg == top]))
                 if abs(gap) > 0.2 * top:
                     raise Refusal(
-                        f"{place}: the liquid reads {plain(abs(gap), 4)} kg from the weights that "
-                        "it replaces. Fill to within a fifth of their mass."
+                        f"{place}: the reading with liquid differs by {plain(abs(gap), 4)} kg from "
+                        "the reading with the weights. Fill to within a fifth of the weights' mass."
                     )
                 liquid += top + gap
     return points
@@ -156,7 +156,7 @@ class Volumetric(Spec):
         """
         temperatures = [row.temperature_c for row in rows if row.temperature_c is not None]
         if not temperatures:
-            raise Refusal("Every fill needs the temperature of its liquid.", "temperature_c")
+            raise Refusal("Give the temperature of the liquid for every fill.", "temperature_c")
         t = array(np.mean(temperatures))
         volume = self.volume_m3 * (1 + self.expansion_per_k * (t - self.reference_temperature_c))
         density = self.liquid.density(t) * self.density_factor
