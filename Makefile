@@ -2,11 +2,11 @@ PYTHON ?= python3
 VENV ?= .venv
 PORT ?= 8000
 BIN := $(VENV)/bin
-# uv is four times as fast, but pip serves.
-INSTALL := $(if $(shell command -v uv),uv pip install --quiet --python $(BIN)/python,$(BIN)/python -m pip install --quiet)
+# uv is four times as fast, but pip serves. Both compile the libraries, uv on every core, so that
+# the first start need not.
+INSTALL := $(if $(shell command -v uv),uv pip install --quiet --compile-bytecode --python $(BIN)/python,$(BIN)/python -m pip install --quiet)
 
-# uv compiles nothing when it installs. Unless Python may keep its bytecode, every process that the
-# tests start compiles all the libraries again.
+# Unless Python may keep its bytecode, every process that the tests start compiles Flowlab again.
 unexport PYTHONDONTWRITEBYTECODE
 
 # Each worker has a core, so more threads in the linear algebra would only compete with it.

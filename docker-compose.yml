@@ -1,4 +1,4 @@
-# docs/deployment.md says how to start, back up and upgrade this. The secrets come from .env.
+# docs/how-to/run-with-docker.md says how to start this. The secrets come from .env.
 
 # Docker's default keeps every line, on the disk that the database needs.
 x-logging: &logging

@@ -1,4 +1,4 @@
-"""Settings, all from the environment. docs/deployment.md lists the variables."""
+"""Settings, all from the environment. docs/reference/settings.md lists the variables."""
 
 from importlib.resources import files
 from pathlib import Path
@@ -64,6 +64,7 @@ FLOWLAB_APPS = [
     "flowlab.files",
     "flowlab.history",
     "flowlab.jobs",
+    "flowlab.manual",
     "flowlab.monitoring",
     "flowlab.network",
     "flowlab.table_entry",
@@ -89,6 +90,7 @@ FLOWLAB_APPS = [
     "reports.overview",
     "reports.sending",
     "reports.references",
+    "reports.setup",
     "reports.signing",
     "reports.today",
     "reports.validation",
@@ -148,6 +150,7 @@ TEMPLATES = [
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
                 "flowlab.web.registry.page_frame",
+                "flowlab.manual.topics.help_link",
             ],
         },
     }

@@ -1,4 +1,4 @@
-"""Which roles each route lets in, by the table of docs/roles.md."""
+"""Which roles each route lets in, by the table of docs/reference/security.md."""
 
 from types import SimpleNamespace
 

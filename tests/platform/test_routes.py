@@ -14,6 +14,7 @@ PUBLIC = {"/healthz", "/login/", "/logout/", "/setup/", "/api/v1/schema/", "/api
 PUBLIC |= {"/d/1/", "/api/v1/public/1/", "/trust-root.pem", "/revocations.pem", "/crl/1.crl"}
 PUBLIC |= {"/connect/", "/connect/flowlab-authority.crt"}
 PUBLIC |= {"/login/reset/", "/login/reset/1/1/", "/metrics"}
+PUBLIC |= {"/help/", "/help/1"}
 PUBLIC |= {"/login/provider/", "/login/provider/return/", "/login/provider/code/"}
 PERSONAL = re.compile("/password/|/tokens/|/calculations/|/formats/|/integrity/")
 ADMINS_ONLY = re.compile("/users/|/lab/")
