@@ -1,7 +1,7 @@
 """How forms look, and the forms that every record shares."""
 
 from collections.abc import Iterable, Iterator
-from typing import Any, NamedTuple
+from typing import Any, Self
 
 from django import forms
 from django.db import models
@@ -11,6 +11,7 @@ from django.forms.renderers import TemplatesSetting
 from django.utils.translation import gettext_lazy as _
 
 from flowlab.formatting import display_units
+from flowlab.refusals import Link, Mendable
 from flowlab.units import split_unit
 from flowlab.web.date_fields import DateField as DateField
 from flowlab.web.date_fields import DateInput as DateInput
@@ -70,12 +71,18 @@ class _RecordFormType(forms.models.ModelFormMetaclass):
         return super().__new__(cls, name, bases, attrs)
 
 
-class Lack(NamedTuple):
+class Lack(Mendable):
     """A record that a form needs and the lab does not have, with a link to add it."""
 
-    text: Any
-    remedy: Any
-    url: str
+    def __new__(cls, text: Any, remedy: Any, url: str) -> Self:
+        return super().__new__(cls, text, Link(remedy, url))
+
+    @property
+    def text(self) -> str:
+        return str.__str__(self)
+
+    remedy = property(lambda self: self.links[-1].label)
+    url = property(lambda self: self.links[-1].url)
 
 
 def _name_the_empty_choice(field: forms.Field) -> None:
