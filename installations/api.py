@@ -98,7 +98,7 @@ class TankViewSet(Retirable, RecordViewSet):
         tank = self.get_object()
         if not tank.weighs:
             raise serializers.ValidationError(
-                {"non_field_errors": ["This reference does not weigh."]}
+                {"non_field_errors": ["This applies only to a tank that has a scale."]}
             )
         return Timeline.of(tank.pk).at(timezone.now()).rig
 
@@ -135,7 +135,9 @@ class CertificateViewSet(RecordViewSet):
 
 def _table_of_points(kind: str, given: dict[str, Any]) -> tuple[Table, StoredFile | None]:
     if not (layouts := Certificate.layouts_for(kind)):
-        raise serializers.ValidationError({"points": ["This kind of instrument has no points."]})
+        raise serializers.ValidationError(
+            {"points": ["The certificate of this kind of instrument has no table of points."]}
+        )
     if "points_table" not in given:
         return table_from_rows(layouts, [*map(dict, given["points"])]), None
     if given.get("points"):

@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from flowlab import units
 from flowlab.charts import Bars
-from flowlab.formatting import formats
+from flowlab.formatting import dates, formats
 from flowlab.metrology.core.components import BudgetRow, RunBudget
 from flowlab.metrology.core.spec import JsonObject
 from flowlab.web.sheets import Col, Figure, Sheet
@@ -189,8 +189,9 @@ def budget_sheet(budget: RunBudget) -> Sheet:
     if all("varies" in row for row in budget["budget"]):
         columns.append(Col("varies", _("Changes in repeats")))
     note = _(
-        "Rows with a limit are systematic, and the others random. An offset is a known error "
-        "left uncorrected, and enters whole. *\xa0Counts for volume, but not for mass."
+        "Rows with a limit are systematic. The other rows are random. An offset is a known error "
+        "that is not corrected, so its full size is included. * Counts for volume, but not for "
+        "mass."
     )
     notes = [str(note)]
     if any(row.get("mass_only") for row in budget["budget"]):
@@ -198,7 +199,7 @@ def budget_sheet(budget: RunBudget) -> Sheet:
     if any(_counts_for_flow_only(row, budget) for row in budget["budget"]):
         notes.append(gettext("†\xa0Counts for the flow, but not for the quantity collected."))
     if all("varies" in row for row in budget["budget"]):
-        notes.append(gettext("Repeating a run lessens only the rows that change in repeats."))
+        notes.append(gettext("Repeating a run reduces only the rows that change between repeats."))
     return Sheet("", columns, budget["budget"], " ".join(notes))
 
 
@@ -256,20 +257,17 @@ def scale_drift(rig: JsonObject, sources: Sources) -> str:
     """Return a sentence on where the scale's drift comes from. Release 0.1.0 allowed for none."""
     if "scale_drift_rel" in rig:
         limit = formats.amount(rig["scale_drift_rel"], units.RATIO, "%")
-        return gettext("The scale's drift is the laboratory's own figure, %s.") % limit
+        return gettext("The lab states a drift of up to %s for the scale.") % limit
     if "earlier_calibrations" not in sources:
         return ""
     if earlier := sources["earlier_calibrations"]:
-        return (
-            gettext(
-                "The scale's drift is the largest change of its span from one calibration to the "
-                "next, since %s."
-            )
-            % formats.moment(earlier[0]["performed_at"])[:10]
-        )
+        return gettext(
+            "The scale's drift is the largest change of its span from one calibration to the "
+            "next, since %s."
+        ) % dates.day(earlier[0]["performed_at"])
     return gettext(
-        "The scale's drift is not included: it has no earlier calibration, and the laboratory "
-        "states no figure of its own."
+        "The scale's drift is not included, because the scale has no earlier calibration and the "
+        "lab has not stated a drift."
     )
 
 

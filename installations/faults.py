@@ -17,7 +17,9 @@ def require_fitting(check: Check, table: Table) -> None:
     for number, values in enumerate([check.options, *table.rows]):
         if any(type(value) is float and abs(value) > 1e15 for value in values.values()):
             place = _("Row %d") % number if number else _("An option")
-            raise ValidationError(_("%s holds a number too large to be a measurement.") % place)
+            raise ValidationError(
+                _("%s has a number that is too large to be a measurement.") % place
+            )
     try:
         Checks.specs()[check.spec.rig_key].model_validate(check.input)
     except pydantic.ValidationError as error:
@@ -27,7 +29,7 @@ def require_fitting(check: Check, table: Table) -> None:
 
 def _tell(fault: Any, check: Check, table: Table) -> list[str]:
     if fault["type"] == "too_short":
-        return [_("There are too few rows: at least %d are needed.") % fault["ctx"]["min_length"]]
+        return [_("The table has too few rows. Enter at least %d.") % fault["ctx"]["min_length"]]
     words = fault["msg"].removeprefix("Value error, ").removeprefix("Input ").rstrip(".")
     key = next((part for part in reversed(fault["loc"]) if isinstance(part, str)), "")
     for option in check.spec.options:

@@ -2,7 +2,6 @@ from collections.abc import Sequence
 from typing import Any
 
 from django import forms
-from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from flowlab import units
@@ -10,7 +9,7 @@ from flowlab.files.forms import UploadField
 from flowlab.web.fields import QuantityField
 from flowlab.web.forms import ChangeForm, DateField, Lack, RecordForm
 from installations import services
-from installations.models import Certificate, Check, Instrument, Tank
+from installations.models import Check, Instrument, Tank
 
 
 def start_in_units(form: forms.Form, chosen: dict[str, str]) -> None:
@@ -55,125 +54,12 @@ class OnCalibratedTank(OnTank):
         if self.any_reference and services.has_reference(rig):
             return None
         if self.any_reference and not any(tank.weighs for tank in rig.tanks.in_service()):
-            text = _("A run needs a reference with a certificate, and %s has none yet.") % rig
-            return Lack(text, _("Register it first"), rig.get_absolute_url())
-        text = _("A run needs a calibrated scale, and %s has none yet.") % rig
-        return Lack(text, _("Record its calibration"), rig.get_absolute_url())
-
-
-def _keep_figures(form: RecordForm, kind: str) -> None:
-    model = type(form.instance)
-    for name in model.foreign_figures(kind) & set(form.fields):
-        del form.fields[name]
-    for name, needed in model.FIGURES[kind].items():
-        if needed:
-            form.fields[name].required = True
-
-
-_OF_A_TOTAL = _("Of its total. Leave it empty for a master that is read by its pulses.")
-MASTER_DRIFT_HELP = _(
-    "Such as the maker's figure. If it changes by more between two calibrations, the "
-    "master is out of control."
-)
-_HELP = {
-    "volume-master": {"resolution_m3": _OF_A_TOTAL, "drift_rel": MASTER_DRIFT_HELP},
-    "mass-master": {"resolution_kg": _OF_A_TOTAL, "drift_rel": MASTER_DRIFT_HELP},
-    "volumetric-tank": {"resolution_m3": _("How closely the level can be read on its scale.")},
-}
-
-
-class InstrumentForm(OnTank):
-    legend = _("Instrument")
-
-    class Meta:
-        model = Instrument
-        fields = [
-            "code",
-            "description",
-            "serial",
-            "tank",
-            "resolution_kg",
-            "resolution_s",
-            "resolution_k",
-            "resolution_pa",
-            "resolution_a",
-            "resolution_hz",
-            "resolution_m3",
-            "drift_rel",
-            "temperature_effect_per_k",
-            "pressure_effect_per_pa",
-            "installation_rel",
-            "synchronising_s",
-            "pulse_timer_expanded_s",
-            "cubic_expansion_per_k",
-            "stated_drain_s",
-            "wetting_rel",
-            "nominal_kg",
-            "count",
-            "retired_on",
-        ]
-
-    def __init__(self, *args: Any, **kwargs: Any):
-        super().__init__(*args, **kwargs)
-        _keep_figures(self, self.instance.kind)
-        kind = self.instance.kind
-        ways = [way for way in Tank.Weighing.values if kind in Tank(weighing=way).instrument_kinds]
-        self.offer_tanks(needed=not self.instance.tank_id, ways=ways)
-        for name, text in _HELP.get(kind, {}).items():
-            self.fields[name].help_text = text
-        if not self.instance.pk:
-            del self.fields["retired_on"]
-
-
-class CertificateForm(RecordForm):
-    legend = _("Calibration certificate")
-    copy = UploadField(label=_("A copy of the certificate"), required=False)
-
-    class Meta:
-        model = Certificate
-        fields = [
-            "number",
-            "issuer",
-            "calibrated_on",
-            "due_on",
-            "mpe_kg",
-            "expanded_kg",
-            "expanded_s",
-            "expanded_k",
-            "expanded_pa",
-            "expanded_a",
-            "expanded_hz",
-            "expanded_rel",
-            "coverage_factor",
-            "error_kg",
-            "error_k",
-            "nominal_k_per_m3",
-            "nominal_k_per_kg",
-            "temperature_c",
-            "gauge_pressure_pa",
-            "repeatability_rel",
-        ]
-
-    def __init__(self, *args: Any, kind: str, optional: bool = False, **kwargs: Any):
-        """An `optional` certificate may be left empty as a whole."""
-        super().__init__(
-            *args, use_required_attribute=not optional, empty_permitted=optional, **kwargs
-        )
-        _keep_figures(self, kind)
-        if optional:
-            self.legend = _("Calibration certificate, if it has one")
-        if kind in Instrument.LINE_KINDS:
-            self.fields["expanded_rel"].widget.unit = "%"
-        if not self.instance.pk:
-            self.initial["coverage_factor"] = 2.0
-        if self.instance.origin:
-            self.fields = {"due_on": self.fields["due_on"]}
-
-    def with_copy(self) -> Certificate:
-        if copy := self.cleaned_data.get("copy"):
-            self.instance.file = copy.keep()
-        certificate: Certificate = self.instance
-        return certificate
+            text = (
+                _("Rig %s has no reference with a certificate yet, so it cannot take a run.") % rig
+            )
+            return Lack(text, _("Add the reference"), rig.get_absolute_url())
+        text = _("Rig %s has no calibrated scale yet, so it cannot take a run.") % rig
+        return Lack(text, _("Add the scale's calibration"), rig.get_absolute_url())
 
 
 class _SeveralFiles(forms.FileInput):
@@ -205,10 +91,12 @@ class CheckForm(OnTank):
     attach = UploadsField(
         label=_("Attach files"),
         required=False,
-        help_text=_("Photographs, drawings or certificates. After an error, choose them again."),
+        help_text=_(
+            "Photographs, drawings or certificates. If the form is refused, choose the files again."
+        ),
     )
     detach = forms.TypedMultipleChoiceField(
-        label=_("Take off these attachments"),
+        label=_("Attachments to remove"),
         coerce=int,
         required=False,
         widget=forms.CheckboxSelectMultiple,
@@ -240,9 +128,8 @@ class CheckForm(OnTank):
         rig, kind = self.instance.installation, self.instance.spec.instrument
         if not kind or rig.instruments.filter(kind=kind, void_reason="").exists():
             return None
-        name = Instrument.Kind(kind).label.lower()
-        text = _("%(rig)s has no %(kind)s yet.") % {"rig": rig, "kind": name}
-        return Lack(text, _("Register it first"), reverse("instrument-new", args=[rig.pk, kind]))
+        message = services.lacks_instrument(rig, kind)
+        return Lack(message, *message.links[0])
 
     def clean(self) -> None:
         self.instance.standards = self.cleaned_data.get("standards", [])
@@ -250,8 +137,11 @@ class CheckForm(OnTank):
 
 class DecisionForm(ChangeForm):
     exclude = forms.TypedChoiceField(
-        label=_("This reading is"),
-        choices=[("yes", _("Excluded: it is invalid")), ("no", _("Kept: it is a true reading"))],
+        label=_("Decision"),
+        choices=[
+            ("yes", _("Exclude the reading, because it is invalid")),
+            ("no", _("Keep the reading, because it is valid")),
+        ],
         coerce=lambda answer: answer == "yes",
         widget=forms.RadioSelect,
     )
@@ -260,7 +150,7 @@ class DecisionForm(ChangeForm):
 
 class RetirementForm(ChangeForm):
     retired_on = DateField(
-        label=_("Out of use from"), help_text=_("The first day on which it is not used.")
+        label=_("First day out of service"), help_text=_("It cannot be used on or after this day.")
     )
     field_order = ["retired_on"]
 
@@ -268,7 +158,7 @@ class RetirementForm(ChangeForm):
         super().__init__(*args, **kwargs)
         if retired:
             self.fields["retired_on"].required = False
-            self.fields["retired_on"].help_text = _("Empty this field to return it to service.")
+            self.fields["retired_on"].help_text = _("Clear this field to return it to service.")
 
 
 class PlanForm(forms.Form):
@@ -279,7 +169,7 @@ class PlanForm(forms.Form):
         label=_("Target expanded uncertainty"), quantity=units.RATIO, unit="%", required=False
     )
     quantity = forms.ChoiceField(
-        label=_("Uncertainty of"),
+        label=_("Quantity"),
         choices=[("volume", _("Volume flow")), ("mass", _("Mass flow"))],
         required=False,
     )
@@ -287,13 +177,13 @@ class PlanForm(forms.Form):
         label=_("Tare"),
         quantity=units.MASS,
         required=False,
-        help_text=_("By default the lowest calibrated reading."),
+        help_text=_("If it is empty, the lowest calibrated reading is used."),
     )
     temperature_c = QuantityField(
         label=_("Liquid temperature"),
         quantity=units.TEMPERATURE,
         required=False,
-        help_text=_("By default the rig's highest."),
+        help_text=_("If it is empty, the rig's highest temperature is used."),
     )
 
     def __init__(self, *args: Any, tank: Tank, **kwargs: Any):
@@ -308,9 +198,11 @@ class PlanForm(forms.Form):
         for name, other in (pair, pair[::-1]):
             value = self.cleaned_data.get(name)
             if value is not None and value <= 0:
-                self.add_error(name, _("This must be above zero."))
+                self.add_error(name, _("Enter a number above zero."))
             elif value and other not in self.errors and self.cleaned_data.get(other) is None:
-                self.add_error(other, _("A plan needs both the flow and the target."))
+                self.add_error(
+                    other, _("To plan a run, enter both the flow and the target uncertainty.")
+                )
 
     @property
     def given(self) -> dict[str, Any]:

@@ -79,5 +79,5 @@ def densities_sheet(rig: JsonObject) -> Sheet | None:
         {"temperature_c": celsius, "density_kg_m3": density}
         for celsius, density in zip(temperatures, densities, strict=True)
     ]
-    density = Col("density_kg_m3", _("Density that follows"), DENSITY, digits=6)
+    density = Col("density_kg_m3", _("Calculated density"), DENSITY, digits=6)
     return Sheet("", [temperature, density], rows)

@@ -6,11 +6,14 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models import Max, Q
+from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from flowlab.accounts.models import Lab, User
+from flowlab.formatting import formats
 from flowlab.history import services as history
+from flowlab.refusals import Link, Mendable
 from installations.models import Basis, Check, Installation, Instrument, Tank
 from installations.models.retirement import Equipment
 
@@ -26,7 +29,7 @@ def retire(
     """Retire equipment from a day on. None returns it to service. What it measured stays valid."""
     if retired_on is None:
         if equipment.retired_on is None:
-            raise ValidationError({"retired_on": _("Give the first day on which it is not used.")})
+            raise ValidationError({"retired_on": _("Enter the first day on which it is not used.")})
     else:
         _require_unused_from(equipment, retired_on)
         if isinstance(equipment, Tank):
@@ -81,8 +84,8 @@ def _require_unused_from(equipment: Equipment, day: date) -> None:
     if last is not None and last >= day:
         message = _("%(name)s was still used on %(last)s. Choose %(next)s or a later day.") % {
             "name": equipment,
-            "last": last.isoformat(),
-            "next": (last + timedelta(days=1)).isoformat(),
+            "last": formats.moment(last),
+            "next": formats.moment(last + timedelta(days=1)),
         }
         raise ValidationError({"retired_on": message})
 
@@ -90,7 +93,9 @@ def _require_unused_from(equipment: Equipment, day: date) -> None:
 def _require_another_tank(tank: Tank, day: date) -> None:
     others = tank.installation.tanks.live().exclude(pk=tank.pk)
     if all(other.is_retired_on(day) for other in others):
+        rig = tank.installation
+        message = _("This is the last tank of %s. Add the new tank first, or retire the rig.")
+        add = Link(_("Add a tank or master meters"), reverse("tank-new", args=[rig.pk]))
         raise ValidationError(
-            _("This is the last tank of %s. Add the new tank first, or retire the installation.")
-            % tank.installation
+            Mendable(message % rig, add, Link(_("Retire the rig"), rig.retire_url))
         )

@@ -62,11 +62,11 @@ class LiquidForm(RecordForm):
         label=_("Liquid"),
         choices=[
             ("water", _("Water")),
-            ("table", _("Another, by a table of densities")),
-            ("polynomial", _("Another, by a polynomial")),
-            ("other", _("Another, by an expansion coefficient")),
+            ("table", _("Another liquid, with a table of densities")),
+            ("polynomial", _("Another liquid, with a polynomial")),
+            ("other", _("Another liquid, with an expansion coefficient")),
         ],
-        help_text=_("For another liquid, a table or a polynomial gives the least uncertainty."),
+        help_text=_("For another liquid, a table or a polynomial gives the smallest uncertainty."),
     )
     field_order = ["liquid"]
 
@@ -132,7 +132,7 @@ class DensityTableForm(TableForm):
 
 
 class ConventionsForm(RecordForm):
-    """The rest of an installation, where the defaults mostly serve."""
+    """The air and the weights, the optional checks and the display units."""
 
     sections = {
         "air_density_kg_m3": _("Buoyancy"),
@@ -140,13 +140,13 @@ class ConventionsForm(RecordForm):
         "unit_mass": _("Display units"),
     }
     required_checks = forms.MultipleChoiceField(
-        label=_("Checks that count"),
+        label=_("Optional checks that this rig requires"),
         choices=lambda: [(slug, k.title) for slug, k in kinds.by_slug().items() if k.optional],
         required=False,
         widget=forms.CheckboxSelectMultiple,
         help_text=_(
-            "Tick those that matter to the rig's work (ISO 9368-1, 6.5.3). They then enter every "
-            "run's budget, and the verification is incomplete without them."
+            "Tick the checks that matter for your work (ISO 9368-1, 6.5.3). Each one then adds to "
+            "the uncertainty of every run, and the verification is incomplete without it."
         ),
     )
 
@@ -162,6 +162,7 @@ class ConventionsForm(RecordForm):
     def __init__(self, *args: Any, **kwargs: Any):
         super().__init__(*args, **kwargs)
         self.initial["required_checks"] = self.instance.required_checks
+        self._hide_unless_weighing()
         self.quantities = {f"unit_{q.name.replace(' ', '_')}": q for q in DISPLAYED}
         for name, quantity in self.quantities.items():
             self.fields[name] = forms.ChoiceField(
@@ -170,8 +171,19 @@ class ConventionsForm(RecordForm):
                 initial=self.instance.display_units.get(quantity.name, quantity.si),
             )
 
+    def _hide_unless_weighing(self) -> None:
+        """Buoyancy and the stability checks matter only to a rig that has a scale."""
+        rig, names = self.instance, [*self.Meta.fields, "required_checks"]
+        if not rig.pk:
+            self.shown_when = dict.fromkeys(names, f"weighing={','.join(Tank.WEIGHED)}")
+        elif not any(tank.weighs for tank in rig.tanks.live()):
+            for name in names:
+                del self.fields[name]
+
     def clean(self) -> None:
-        self.instance.required_checks = self.cleaned_data.get("required_checks", [])
+        self.instance.required_checks = self.cleaned_data.get(
+            "required_checks", self.instance.required_checks
+        )
         chosen = {q: self.cleaned_data.get(name, q.si) for name, q in self.quantities.items()}
         self.instance.display_units = {q.name: unit for q, unit in chosen.items() if unit != q.si}
 
@@ -201,8 +213,6 @@ class TankForm(RecordForm):
             (_("A weighing tank"), [way for way in ways if way[0] in Tank.WEIGHED]),
             (_("Another reference"), [way for way in ways if way[0] not in Tank.WEIGHED]),
         ]
-        self.fields["weighing"].label = _("Kind of reference")
-        self.fields["label"].label = _("Its name")
         # A browser refuses to send a form in which a hidden field is required.
         self.use_required_attribute = False
         weighs = (self.data.get("weighing") or "diverter") in Tank.WEIGHED

@@ -135,7 +135,7 @@ class CheckSerializer(TableFields, RecordSerializer):
     standards = serializers.ListField(
         child=serializers.IntegerField(),
         required=False,
-        help_text="The ids of the weights used; by default all of the installation's.",
+        help_text="The ids of the weights used; by default all of the rig's.",
     )
     options = serializers.DictField(required=False)
     attach = serializers.ListField(child=Base64FileField(), write_only=True, required=False)
@@ -143,7 +143,7 @@ class CheckSerializer(TableFields, RecordSerializer):
         child=serializers.IntegerField(),
         write_only=True,
         required=False,
-        help_text="The ids of attachments to take off.",
+        help_text="The ids of attachments to remove.",
     )
     outliers = ResultField(list[OutlierRow])
     result = ResultField(any_of(find(kind.method).result_type for kind in kinds.by_slug().values()))

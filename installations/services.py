@@ -7,6 +7,7 @@ from datetime import date
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models import QuerySet
+from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -17,6 +18,7 @@ from flowlab.files.models import StoredFile
 from flowlab.history import services as history
 from flowlab.metrology.core.refusal import Refusal
 from flowlab.metrology.core.spec import JsonObject
+from flowlab.refusals import Link, Mendable
 from flowlab.tables import Table
 from flowlab.tables.layout import cleaned_options
 from installations import inputs, kinds
@@ -48,6 +50,13 @@ def has_reference(installation: Installation | None) -> bool:
     return has_calibrated_scale(installation) or certified.exists()
 
 
+def lacks_instrument(installation: Installation, kind: str) -> Mendable:
+    names = {"rig": installation, "kind": Instrument.Kind(kind).label.lower()}
+    url = reverse("instrument-new", args=[installation.pk, kind])
+    message = _("Rig %(rig)s has no %(kind)s yet.") % names
+    return Mendable(message, Link(_("Add the %(kind)s") % names, url))
+
+
 def usable_weights() -> QuerySet[Instrument]:
     """Every rig may borrow every other's weights."""
     return Instrument.objects.live().filter(kind="weights")
@@ -74,7 +83,7 @@ def save_check(
     attach: Sequence[StoredFile] = (),
     detach: Sequence[int] = (),
 ) -> Check:
-    """Enter or correct a check. It is computed first: one that cannot be is refused whole."""
+    """Enter or correct a check. If it cannot be computed, nothing is saved."""
     check.performed_at = check.performed_at or timezone.now()
     check.clean_fields(exclude=[f.name for f in Check._meta.fields if not f.editable])
     day = timezone.localdate(check.performed_at)
@@ -89,7 +98,7 @@ def save_check(
     _attach(check, attach, detach)
     weights = certified_on(_standards(check, day), day)
     try:
-        check.input = inputs.check_input(check, tank, weights, *_checks_in_force(tank, check))
+        check.input = inputs.check_input(check, tank, weights, *_checks_it_depends_on(tank, check))
         require_fitting(check, table)
         check.result = calculate(check.spec.method, check.input)
     except Refusal as refusal:
@@ -107,7 +116,7 @@ def decide(
     if not check.spec.series:
         raise ValidationError(_("This kind of check has no readings to exclude."))
     if not 1 <= row <= len(check.rows):
-        raise ValidationError({"row": _("The rows go from 1 to %d.") % len(check.rows)})
+        raise ValidationError({"row": _("Choose a row from 1 to %d.") % len(check.rows)})
     table, decision = check.table, {"excluded" if exclude else "kept": reason.strip()}
 
     def decided(rows: list[JsonObject]) -> list[JsonObject]:
@@ -115,7 +124,7 @@ def decide(
         return [*rows[: row - 1], own | decision, *rows[row:]] if own else rows
 
     if not reason.strip():
-        raise ValidationError({"reason": _("Give the reason for this change.")})
+        raise ValidationError({"reason": _("Enter the reason for this change.")})
     table = replace(table, rows=decided(table.rows), entered=decided(table.entered))
     return save_check(check, user, table, reason=reason, version=version)
 
@@ -130,7 +139,7 @@ def _attach(check: Check, attach: Sequence[StoredFile], detach: Sequence[int]) -
     check.attachments = list(kept.values())
 
 
-def _checks_in_force(tank: Tank, check: Check) -> tuple[JsonObject | None, Check | None]:
+def _checks_it_depends_on(tank: Tank, check: Check) -> tuple[JsonObject | None, Check | None]:
     """Return the scale's calibration and the density samples on which a check may depend."""
     if check.spec.needs_scale:
         in_force = Timeline.of(tank.pk).at(check.performed_at).rig["checks"]
@@ -139,30 +148,29 @@ def _checks_in_force(tank: Tank, check: Check) -> tuple[JsonObject | None, Check
 
 
 def _assign_tank_and_instrument(check: Check, day: date) -> Tank:
-    """Set what a check is of, and return the tank against whose limits it is judged."""
+    """Set the check's tank and instrument, and return the tank whose limits apply."""
     kind, installation = check.spec, check.installation
     installation.require_in_service(day)
     if kind.per_tank:
         check.tank = installation.choose_tank(check.tank, day)
         if not kind.suits(check.tank):
             raise ValidationError(
-                _("This check does not apply to %(tank)s, whose way of weighing is: %(way)s.")
+                _("This check does not apply to %(tank)s, which is of the kind “%(way)s”.")
                 % {"tank": check.tank, "way": check.tank.get_weighing_display()}
             )
     elif check.tank:
-        raise ValidationError({"tank": _("This kind of check is of the whole installation.")})
+        raise ValidationError(
+            {"tank": _("Leave the tank empty. This kind of check is for the whole rig.")}
+        )
     serving = [each for each in installation.tanks.all() if each.in_service_on(day)]
     serving.sort(key=lambda each: not each.weighs)
     tank = check.tank or installation.choose_tank(next(iter(serving), None), day)
     if not (tank.weighs or kind.any_reference):
-        raise ValidationError(_("This check is only for an installation that weighs."))
+        raise ValidationError(_("This check applies only to a rig with a scale."))
     if kind.instrument:
         found = Timeline.of(tank.pk).instrument(kind.instrument, day)
         if found is None:
-            raise ValidationError(
-                _("%(rig)s has no %(kind)s yet. Register it on the installation's page first.")
-                % {"rig": installation, "kind": kind.instrument}
-            )
+            raise ValidationError(lacks_instrument(installation, kind.instrument))
         check.instrument_id = found.pk
     return tank
 
@@ -172,7 +180,14 @@ def _standards(check: Check, day: date) -> list[Instrument]:
     whole = isinstance(ids, list) and all(type(pk) is int and 0 < pk < 2**63 for pk in ids)
     found = list(usable_weights().filter(pk__in=ids)) if whole and check.spec.uses_weights else []
     if not whole or len(found) != len(ids):
-        raise ValidationError({"standards": _("List the ids of the weights used, each once.")})
+        raise ValidationError(
+            {
+                "standards": _(
+                    "List the id of each set of standard weights that was used, and list it only "
+                    "once."
+                )
+            }
+        )
     if retired := next((each for each in found if each.is_retired_on(day)), None):
         raise ValidationError({"standards": retired.retirement_notice()})
     return found

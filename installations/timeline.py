@@ -1,4 +1,4 @@
-"""Which instruments, certificates and checks were in force at a given time."""
+"""Which instruments, certificates and checks were valid at a given time."""
 
 from dataclasses import dataclass
 from datetime import date, datetime
@@ -36,7 +36,7 @@ class State:
     instruments: list[Certified]
     rig: JsonObject
     earlier_calibrations: list[Check]
-    """The scale's calibrations before the one in force, from which its drift follows."""
+    """The scale's calibrations before the current one, from which its drift follows."""
 
     @cached_property
     def spec(self) -> AnyRig:
@@ -104,12 +104,12 @@ class Timeline:
         return self._states[day, done]
 
     def instrument(self, kind: str, day: date) -> Instrument | None:
-        """Return the instrument that did this job on a day. A successor waits for its turn."""
+        """Return the instrument of this kind on a day. Of two, the one that retires first."""
         fit = [i for i in self._in_use(day) if i.kind == kind]
         return min(fit, key=lambda instrument: instrument.retired_on or date.max, default=None)
 
     def samples_for(self, check: Check) -> Check | None:
-        """Return the density samples that were in force when a check was made."""
+        """Return the density samples that were valid when a check was made."""
         done = [c for c in self.checks if c.performed_at <= check.performed_at]
         return next((c for c in reversed(done) if c.kind == "density-samples"), None)
 
@@ -129,7 +129,7 @@ class Timeline:
         others = [each for each in self._in_use(day) if each.kind == "other"]
         references = [each for each in self._in_use(day) if each.kind in Instrument.MASTERS]
         references += filter(None, [self.instrument("volumetric-tank", day)])
-        # A timer that the lab has compared itself no longer rests on its certificate.
+        # A timer that the lab has compared itself no longer uses its certificate.
         compared = {check.instrument for check in checks if check.spec.instrument == "timer"}
         used = [
             (instrument, None if instrument in compared else instrument.certificate_on(day))

@@ -11,7 +11,7 @@ from installations.models.tanks import Tank
 
 
 class Basis(models.Model):
-    """A rig as it stood, frozen. A run points at one, so no later change can move its result."""
+    """A frozen copy of a rig's state. A run points at one, so no later change alters its result."""
 
     digest = models.CharField(max_length=64, unique=True)
     tank = models.ForeignKey(Tank, models.PROTECT, related_name="+")

@@ -22,13 +22,13 @@ from installations.references import curves
 _OF_THE_LINE = ("expanded_rel", "coverage_factor", "points")
 _OF_A_MASTER = ("temperature_c", "gauge_pressure_pa", "repeatability_rel", "points")
 _BY_PULSES = _(
-    "Only for a master that is read by its pulses: the K-factor to which the errors refer. A table "
-    "of K-factors needs none."
+    "Only for a master meter that is read by its pulses. Enter the K-factor that the "
+    "certificate's errors refer to. Leave it empty if the table lists K-factors."
 )
 
 
 class Certificate(HasFigures, Record):
-    """An instrument's calibration by another lab. Figures for weights are those of one piece."""
+    """An instrument's calibration by another lab. Figures for weights are for one piece."""
 
     FIGURES = {
         "scale": {},
@@ -50,24 +50,27 @@ class Certificate(HasFigures, Record):
     )
     number = models.CharField(_("certificate number"), max_length=100)
     issuer = models.CharField(_("issued by"), max_length=200)
-    calibrated_on = models.DateField(_("calibrated on"))
-    due_on = models.DateField(_("due on"))
+    calibrated_on = models.DateField(_("date of calibration"))
+    due_on = models.DateField(_("next calibration due"))
     mpe_kg = Measure(
         _("maximum permissible error"),
         units.MASS,
         above=0,
         optional=True,
-        help_text=_("Of one weight. Give this, or else the expanded uncertainty."),
+        help_text=_("For one weight."),
     )
     expanded_kg = Measure(_("expanded uncertainty"), units.MASS, above=0, optional=True)
     expanded_s = Measure(_("expanded uncertainty"), units.TIME, least=0, optional=True)
     expanded_rel = Measure(
-        _("further uncertainty, as a share of the reading"),
+        _("relative part of the uncertainty"),
         units.RATIO,
         unit="ppm",
         least=0,
         optional=True,
-        help_text=_("The b of U = a + b × reading."),
+        help_text=_(
+            "If the certificate gives U = a + b × reading, enter b here and a as the expanded "
+            "uncertainty."
+        ),
     )
     expanded_k = Measure(_("expanded uncertainty"), units.TEMPERATURE_STEP, above=0, optional=True)
     expanded_pa = Measure(
@@ -77,16 +80,22 @@ class Certificate(HasFigures, Record):
     expanded_hz = Measure(_("expanded uncertainty"), FREQUENCY, least=0, optional=True)
     coverage_factor = Measure(_("coverage factor, k"), least=1, most=20, optional=True)
     error_kg = Measure(
-        _("mass minus nominal value"),
+        _("error of one weight (mass − nominal mass)"),
         units.MASS,
         optional=True,
-        help_text=_("Corrected for. Leave empty if the loads that you enter already allow for it."),
+        help_text=_(
+            "Flowlab corrects the loads for it. Leave it empty if you enter loads that are "
+            "already corrected."
+        ),
     )
     error_k = Measure(
-        _("indication minus true temperature"),
+        _("error (reading − true temperature)"),
         units.TEMPERATURE_STEP,
         optional=True,
-        help_text=_("Corrected for in every run."),
+        help_text=_(
+            "Flowlab subtracts it from every reading. If the certificate gives a correction, "
+            "change its sign."
+        ),
     )
     nominal_k_per_m3 = Measure(
         _("nominal K-factor"),
@@ -100,15 +109,18 @@ class Certificate(HasFigures, Record):
         _("nominal K-factor"), K_MASS, above=0, optional=True, help_text=_BY_PULSES
     )
     temperature_c = Measure(
-        _("temperature for which it holds"),
+        _("temperature of the calibration"),
         units.TEMPERATURE,
         least=-60,
         most=200,
         optional=True,
-        help_text=_("The liquid's in a master, or a tank's reference temperature. Empty is 20 °C."),
+        help_text=_(
+            "For a master meter, the liquid's temperature. For a tank, its reference "
+            "temperature. If it is empty, 20 °C is used."
+        ),
     )
     gauge_pressure_pa = Measure(
-        _("gauge pressure in the calibration"),
+        _("gauge pressure of the calibration"),
         units.PRESSURE,
         unit="bar",
         above=-101325,
@@ -121,7 +133,9 @@ class Certificate(HasFigures, Record):
         least=0,
         most=0.02,
         optional=True,
-        help_text=_("The standard deviation of one run. It counts where a flow is not repeated."),
+        help_text=_(
+            "The standard deviation of one run. It is used at flow points that have only one run."
+        ),
     )
     origin = models.JSONField(null=True, editable=False)
     """An `Origin`, for a master meter or a volumetric tank that the lab calibrated itself."""
@@ -162,9 +176,11 @@ class Certificate(HasFigures, Record):
     def clean(self) -> None:
         self.clean_figures(self.instrument.kind)
         if self.calibrated_on > timezone.localdate():
-            raise ValidationError({"calibrated_on": _("This day has not come yet.")})
+            raise ValidationError({"calibrated_on": _("This date is in the future.")})
         if self.due_on < self.calibrated_on:
-            raise ValidationError({"due_on": _("This is before the calibration.")})
+            raise ValidationError(
+                {"due_on": _("The due date must not be before the date of calibration.")}
+            )
         if self.instrument.kind == "weights":
             self._clean_weights()
         elif self.instrument.is_reference:
@@ -173,6 +189,10 @@ class Certificate(HasFigures, Record):
             self._clean_points()
         elif self.instrument.kind in certified_points.MEASURANDS:
             self._clean_single_uncertainty()
+
+    @property
+    def display_units(self) -> dict[str, str]:
+        return dict(self.instrument.installation.display_units)
 
     @property
     def nominal_k(self) -> float | None:
@@ -227,12 +247,15 @@ class Certificate(HasFigures, Record):
     def _clean_reference(self) -> None:
         instrument = self.instrument
         if not self.points:
-            raise ValidationError({"points": _("Give the certificate's table of points.")})
+            raise ValidationError({"points": _("Enter the certificate's table.")})
         stored = Certificate.objects.filter(pk=self.pk or 0, origin__isnull=False).first()
         kept = ("number", "issuer", "calibrated_on", *self.FIGURES[instrument.kind])
         if stored and any(getattr(stored, name) != getattr(self, name) for name in kept):
             raise ValidationError(
-                _("This comes from the lab's own calibration, so only its due date can change.")
+                _(
+                    "This certificate comes from the lab's own calibration, so you can edit "
+                    "only its due date."
+                )
             )
         if instrument.kind not in Instrument.MASTERS:
             self._clean_points()
@@ -245,8 +268,8 @@ class Certificate(HasFigures, Record):
         if not (self.nominal_k or instrument.resolution_m3 or instrument.resolution_kg):
             raise ValidationError(
                 _(
-                    "Give the master meter's resolution if it is read by its total, or the "
-                    "K-factor if it is read by its pulses."
+                    "Enter the master meter's resolution if you read its total, or its nominal "
+                    "K-factor if you count its pulses."
                 )
             )
         try:
@@ -262,25 +285,45 @@ class Certificate(HasFigures, Record):
         # Each point has its own k, so one that a form offered by default says nothing.
         self.coverage_factor = None  # type: ignore[assignment]
         if twice := self.figures_for(self.instrument.kind).keys() - {"points", "temperature_c"}:
-            message = _("The table of points already gives this. Leave one of the two empty.")
+            message = _("The table already gives this value. Clear this field, or clear the table.")
             raise ValidationError(dict.fromkeys(twice, message))
 
     def _clean_single_uncertainty(self) -> None:
         name = f"expanded_{certified_points.MEASURANDS[self.instrument.kind].suffix}"
         if not getattr(self, name) and not self.expanded_rel:
             raise ValidationError(
-                {name: _("Give an uncertainty above zero, or a table of points.")}
+                {name: _("Enter an uncertainty above zero, or enter the certificate's table.")}
             )
         if self.coverage_factor is None:
-            raise ValidationError({"coverage_factor": _("An expanded uncertainty needs its k.")})
+            raise ValidationError(
+                {
+                    "coverage_factor": _(
+                        "Enter the coverage factor that the certificate gives with the uncertainty."
+                    )
+                }
+            )
         if (self.expanded_rel or 0) > 0.1:
-            raise ValidationError({"expanded_rel": _("This is over 10 %. Check the unit.")})
+            raise ValidationError({"expanded_rel": _("This is more than 10 %. Check the unit.")})
 
     def _clean_weights(self) -> None:
         if self.mpe_kg is None and self.expanded_kg is None:
-            raise ValidationError({"mpe_kg": _("Give this, or the expanded uncertainty.")})
+            raise ValidationError(
+                {
+                    "mpe_kg": _(
+                        "Enter the maximum permissible error, or else the expanded uncertainty."
+                    )
+                }
+            )
         if self.expanded_kg is not None and self.coverage_factor is None:
-            raise ValidationError({"coverage_factor": _("An expanded uncertainty needs its k.")})
+            raise ValidationError(
+                {
+                    "coverage_factor": _(
+                        "Enter the coverage factor that the certificate gives with the uncertainty."
+                    )
+                }
+            )
         for name in ("mpe_kg", "expanded_kg", "error_kg"):
             if abs(getattr(self, name) or 0) > 0.05 * (self.instrument.nominal_kg or 0):
-                raise ValidationError({name: _("This is over 5 % of the weight. Check the unit.")})
+                raise ValidationError(
+                    {name: _("This is more than 5 % of the weight's mass. Check the unit.")}
+                )

@@ -8,6 +8,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from flowlab import units
+from flowlab.refusals import Link, Mendable
 from flowlab.web.fields import Measure
 from installations.models.retirement import Equipment
 from installations.models.rigs import Installation
@@ -55,8 +56,10 @@ class HasFigures:
         stray = [
             name for name in self.foreign_figures(kind) if getattr(self, name) not in (None, [])
         ]
-        errors = dict.fromkeys(lacking, _("This kind of instrument needs this."))
-        errors |= dict.fromkeys(stray, _("This kind of instrument has no such figure."))
+        errors = dict.fromkeys(lacking, _("Enter this value. This kind of instrument needs it."))
+        errors |= dict.fromkeys(
+            stray, _("Leave this empty. This kind of instrument does not use it.")
+        )
         if errors:
             raise ValidationError(errors)
 
@@ -79,7 +82,7 @@ class Instrument(HasFigures, Equipment):
     SINGLE = ("scale", "timer", "thermometer")
     """Kinds of which a run uses exactly one."""
     LINE_KINDS = ("line-thermometer", "pressure-gauge", "ammeter", "counter")
-    """Kinds that are read at a meter under test. Its calibration names the ones that it uses."""
+    """Kinds that are read at a customer's meter. Its calibration names the ones that it uses."""
     MASTERS = ("volume-master", "mass-master")
     REFERENCE_KINDS = (*MASTERS, "volumetric-tank")
     """Kinds that give a run's quantity in place of a scale."""
@@ -102,13 +105,15 @@ class Instrument(HasFigures, Equipment):
     }
 
     installation = models.ForeignKey(
-        Installation, models.PROTECT, verbose_name=_("installation"), related_name="instruments"
+        Installation, models.PROTECT, verbose_name=_("rig"), related_name="instruments"
     )
     tank = models.ForeignKey(
         Tank, models.PROTECT, verbose_name=_("tank"), null=True, blank=True, related_name="+"
     )
     kind = models.CharField(_("kind"), max_length=20, choices=Kind)
-    code = models.CharField(_("code"), max_length=30, help_text=_("The lab's own, such as W-1."))
+    code = models.CharField(
+        _("code"), max_length=30, help_text=_("Your lab's short name for it, such as W-1.")
+    )
     description = models.CharField(_("maker and model"), max_length=200, blank=True)
     serial = models.CharField(_("serial number"), max_length=100, blank=True)
     resolution_kg = Measure(_("resolution"), units.MASS, above=0, optional=True)
@@ -125,7 +130,8 @@ class Instrument(HasFigures, Equipment):
         most=0.01,
         optional=True,
         help_text=_(
-            "As a share of the load. Leave it empty, and the scale's earlier calibrations give it."
+            "As a percentage of the load. If it is empty, Flowlab uses the change between the "
+            "scale's calibrations."
         ),
     )
     nominal_kg = Measure(
@@ -133,7 +139,7 @@ class Instrument(HasFigures, Equipment):
         units.MASS,
         above=0,
         optional=True,
-        help_text=_("Register each size of weight on its own."),
+        help_text=_("Add each size of weight as a separate instrument."),
     )
     count = models.PositiveSmallIntegerField(_("number of weights"), null=True, blank=True)
     resolution_m3 = Measure(_("resolution"), units.VOLUME, unit="l", above=0, optional=True)
@@ -144,7 +150,10 @@ class Instrument(HasFigures, Equipment):
         least=0,
         most=0.005,
         optional=True,
-        help_text=_("On its error. Needed for work more than 5 K from its calibration."),
+        help_text=_(
+            "How much its error can change. It is needed if you work more than 5 K from the "
+            "temperature of its calibration."
+        ),
     )
     pressure_effect_per_pa = Measure(
         _("largest effect of pressure"),
@@ -153,10 +162,13 @@ class Instrument(HasFigures, Equipment):
         least=0,
         most=1e-7,
         optional=True,
-        help_text=_("On its error. Needed for work more than 5 bar from its calibration."),
+        help_text=_(
+            "How much its error can change. It is needed if you work more than 5 bar from the "
+            "pressure of its calibration."
+        ),
     )
     installation_rel = Measure(
-        _("largest effect of its installation"),
+        _("largest effect of the pipework"),
         units.RATIO,
         unit="%",
         least=0,
@@ -165,14 +177,15 @@ class Instrument(HasFigures, Equipment):
         help_text=_("Leave it empty if it was calibrated in the pipework in which it is used."),
     )
     synchronising_s = Measure(
-        _("largest error of synchronising"),
+        _("largest timing difference between the meters"),
         units.TIME,
         least=0,
         most=10,
         optional=True,
         help_text=_(
-            "How much longer or shorter it may count than the meter under test. Leave it empty if "
-            "one signal gates both. Reading two running totals by eye gives about 0.5 s."
+            "How much longer or shorter it may count than the customer's meter. Leave it empty if "
+            "one signal starts and stops both. Reading two running totals by eye gives about 0.5 "
+            "s."
         ),
     )
     pulse_timer_expanded_s = Measure(
@@ -182,7 +195,9 @@ class Instrument(HasFigures, Equipment):
         above=0,
         most=0.1,
         optional=True,
-        help_text=_("Only for pulse interpolation: U (k = 2) of the time of the whole pulses."),
+        help_text=_(
+            "Only for pulse interpolation. Enter U (k = 2) of the time that the whole pulses take."
+        ),
     )
     cubic_expansion_per_k = Measure(
         _("cubic expansion of the tank"),
@@ -198,16 +213,22 @@ class Instrument(HasFigures, Equipment):
         units.TIME,
         above=0,
         optional=True,
-        help_text=_("How long it drips after the main flow has ended, as in its calibration."),
+        help_text=_(
+            "How long the tank is left to drip after the main flow ends. Its certificate "
+            "states this time."
+        ),
     )
     wetting_rel = Measure(
-        _("largest change of the wetting"),
+        _("largest variation of the liquid left in the tank"),
         units.RATIO,
         unit="%",
         least=0,
         most=0.01,
         optional=True,
-        help_text=_("How much the film in the drained tank may vary, as a share of the volume."),
+        help_text=_(
+            "How much the film on the walls of the drained tank may vary, as a percentage of "
+            "its volume."
+        ),
     )
 
     class Meta:
@@ -227,7 +248,13 @@ class Instrument(HasFigures, Equipment):
         if self.kind == "scale" or self.is_reference:
             self._clean_tank()
         elif self.tank:
-            raise ValidationError({"tank": _("Only a scale or a reference belongs to one tank.")})
+            raise ValidationError(
+                {
+                    "tank": _(
+                        "Leave the tank empty. This kind of instrument belongs to the whole rig."
+                    )
+                }
+            )
         same_job = Instrument.objects.live().filter(
             installation=self.installation,
             tank=self.tank,
@@ -236,7 +263,8 @@ class Instrument(HasFigures, Equipment):
         )
         is_single = self.kind in (*self.SINGLE, "volumetric-tank")
         if is_single and (other := same_job.exclude(pk=self.pk or 0).first()):
-            raise ValidationError(_("%s does this job. Retire it first.") % other)
+            message = _("The rig already uses %s. Retire it before you add another.") % other
+            raise ValidationError(Mendable(message, Link(_("Retire %s") % other, other.retire_url)))
 
     @property
     def is_reference(self) -> bool:
@@ -246,27 +274,32 @@ class Instrument(HasFigures, Equipment):
         if not self.pk:
             self.tank = self.installation.choose_tank(self.tank, needs=self.kind)
         if self.tank is None or self.kind not in self.tank.instrument_kinds:
-            message = _(
-                "%(tank)s works with no instrument of this kind. Add a reference that does."
-            )
-            raise ValidationError({"tank": message % {"tank": self.tank}})
+            message = _("%s does not use this kind of instrument. Add a reference that does.")
+            url = reverse("tank-new", args=[self.installation_id])
+            link = Link(_("Add a tank or master meters"), url)
+            raise ValidationError({"tank": Mendable(message % self.tank, link)})
         if self.kind not in self.MASTERS:
             return
         beside = Instrument.objects.live().filter(tank=self.tank).exclude(kind=self.kind)
         if other := beside.first():
-            message = _("%s is in this group. Masters in parallel all measure volume, or all mass.")
+            message = _(
+                "%s is already in this group. Master meters in one group must all measure "
+                "volume, or all measure mass."
+            )
             raise ValidationError(message % other)
         certificates = self.certificates.filter(void_reason="") if self.pk else []
         has_total = any(each.nominal_k is None for each in certificates)
         if has_total and not (self.resolution_m3 or self.resolution_kg):
-            raise ValidationError(_("A master that is read by its total needs its resolution."))
+            raise ValidationError(
+                _("Enter the resolution. This master meter is read by its total.")
+            )
 
     def own_figures(self) -> dict[str, Any]:
         return self.figures_for(self.kind)
 
     @property
     def certificate(self) -> "Certificate | None":
-        """The certificate that is in force today."""
+        """The latest certificate up to today. It may be overdue."""
         return self.certificate_on(timezone.localdate())
 
     def certificate_on(self, day: date) -> "Certificate | None":

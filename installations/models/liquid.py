@@ -51,20 +51,26 @@ class HasLiquid(models.Model):
         least=0,
         optional=True,
         help_text=_(
-            "U (k = 2) at a known temperature. Only pure water may leave it empty, which means "
-            "0.01 kg/m³. Tap water can be 0.3 kg/m³ denser."
+            "U (k = 2) at a known temperature. Leave it empty only for pure water, which gets "
+            "0.01 kg/m³. For tap water whose density is not measured, enter 0.8 kg/m³."
         ),
     )
     water_table = models.BooleanField(
         _("take water's density from the table of ISO 4185, annex B"),
         default=False,
-        help_text=_("It ends at 34 °C. Otherwise: Tanaka's formula, and IAPWS above 40 °C."),
+        help_text=_(
+            "The table ends at 34 °C. Without it, Flowlab uses Tanaka's formula, and IAPWS "
+            "above 40 °C."
+        ),
     )
     water_offset_kg_m3 = Measure(
-        _("denser than pure water by"),
+        _("density difference from pure water"),
         units.DENSITY,
         optional=True,
-        help_text=_("If it was measured. Density samples, entered as a check, refine it."),
+        help_text=_(
+            "The measured density minus the density of pure water. Leave it empty if you have "
+            "not measured it."
+        ),
     )
     liquid_name = models.CharField(_("name of the liquid"), max_length=100, blank=True)
     liquid_density_kg_m3 = Measure(
@@ -85,7 +91,7 @@ class HasLiquid(models.Model):
         units.EXPANSION,
         least=0,
         optional=True,
-        help_text=_("U (k = 2). Left empty, it is 5 % of the coefficient."),
+        help_text=_("U (k = 2). If it is empty, 5 % of the coefficient is used."),
     )
     liquid_density_table = models.JSONField(_("table of densities"), default=list, blank=True)
     """Rows with `temperature_c` and `density_kg_m3`."""
@@ -154,7 +160,7 @@ class HasLiquid(models.Model):
             ) from None
         if not _is_plausible(liquid):
             message = _(
-                "No liquid has these densities. Check their unit; a polynomial is in kg/m³."
+                "No liquid has these densities. Check their unit. A polynomial must give kg/m³."
             )
             raise ValidationError({field: message})
         return liquid
@@ -165,11 +171,17 @@ class HasLiquid(models.Model):
     def _clean_water(self) -> None:
         tabled = (*FIELDS_BY_WAY["table"], *FIELDS_BY_WAY["polynomial"])
         if unused := self._given("liquid_density_kg_m3", *tabled):
-            message = _("Water's density follows from its temperature. Leave this empty.")
+            message = _(
+                "Leave this empty. Flowlab calculates the density of water from its temperature."
+            )
             raise ValidationError(dict.fromkeys(unused, message))
         if abs(self.water_offset_kg_m3 or 0) > 50:
             raise ValidationError(
-                {"water_offset_kg_m3": _("Give the difference, not the density.")}
+                {
+                    "water_offset_kg_m3": _(
+                        "Enter the difference from pure water, not the density itself."
+                    )
+                }
             )
 
     def _clean_other_liquid(self) -> None:
@@ -177,17 +189,22 @@ class HasLiquid(models.Model):
         needed = ("liquid_name", "density_expanded_kg_m3", *FIELDS_BY_WAY[way])
         if lacking := [name for name in needed if not self._given(name)]:
             raise ValidationError(
-                dict.fromkeys(lacking, _("A liquid other than water needs this."))
+                dict.fromkeys(
+                    lacking, _("Enter this value. It is needed for any liquid other than water.")
+                )
             )
         others = [name for each, names in FIELDS_BY_WAY.items() if each != way for name in names]
         if way != "coefficient":
             others.append("liquid_expansion_expanded_per_k")
         if twice := self._given(*others):
-            message = _("Give the density in one way: by a coefficient, a table or a polynomial.")
+            message = _(
+                "Give the density in only one way: with an expansion coefficient, a table or "
+                "a polynomial."
+            )
             raise ValidationError(dict.fromkeys(twice, message))
         if self.water_table or self.water_offset_kg_m3:
             name = "water_table" if self.water_table else "water_offset_kg_m3"
-            raise ValidationError({name: _("This is for water only.")})
+            raise ValidationError({name: _("This applies only to water.")})
         for name in ("liquid_expansion_per_k", "liquid_expansion_expanded_per_k"):
             if (getattr(self, name) or 0) > LARGEST_EXPANSION_PER_K:
                 message = _("No liquid expands this much. Check the unit: oil has about 800 ppm/K.")
@@ -196,7 +213,7 @@ class HasLiquid(models.Model):
 
 def _in_words(fault: Any) -> str:
     if fault["type"] in ("too_short", "too_long"):
-        return str(_("Give 2 to 500 rows of a table, or 2 to 7 coefficients of a polynomial."))
+        return str(_("A table needs 2 to 500 rows, and a polynomial needs 2 to 7 coefficients."))
     words = fault["msg"].removeprefix("Value error, ").replace("Input", "the value")
     rows = [place + 1 for place in fault["loc"] if isinstance(place, int)]
     return f"{_('Row')} {rows[0]}: {words}." if rows else f"{capfirst(words)}."

@@ -9,7 +9,9 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from flowlab.formatting import formats
 from flowlab.history.models import Record, RecordQuerySet
+from flowlab.refusals import Link, Mendable
 
 
 class EquipmentQuerySet(RecordQuerySet):
@@ -30,10 +32,10 @@ class Equipment(Record):
     """The fields that name the equipment that it belongs to, and leaves service with."""
 
     retired_on = models.DateField(
-        _("out of use from"),
+        _("first day out of service"),
         null=True,
         blank=True,
-        help_text=_("Once it is replaced. Earlier measurements go on using it."),
+        help_text=_("Fill this in when it is replaced. Earlier measurements still use it."),
     )
 
     objects: ClassVar[Any] = EquipmentQuerySet.as_manager()
@@ -59,7 +61,6 @@ class Equipment(Record):
         return not any(each.void_reason or each.is_retired_on(day) for each in [self, *owners])
 
     def retirement_notice(self) -> str:
-        return str(
-            _("%(name)s is retired from %(day)s, and takes no measurement of that day or later.")
-            % {"name": self, "day": self.retired_on}
-        )
+        message = _("%(name)s is retired from %(day)s, so it cannot be used on or after that day.")
+        names = {"name": self, "day": formats.moment(self.retired_on)}
+        return Mendable(message % names, Link(_("Return it to service"), self.retire_url))

@@ -76,7 +76,11 @@ def points_of(table: Table, nominal_k: float | None) -> list[CertifiedPoint]:
 def slips(points: list[CertifiedPoint]) -> list[str]:
     """Return what cannot be right in a master's points, each with its row."""
     flows = [point["reading"] for point in points]
-    messages = [] if len(points) >= 2 else [gettext("A master meter needs at least two flows.")]
+    messages = (
+        []
+        if len(points) >= 2
+        else [gettext("The table of a master meter needs at least two flows.")]
+    )
     for row, point in enumerate(points, 1):
         error, expanded = abs(point["error"]), point["expanded"]
         found = {

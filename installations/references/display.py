@@ -7,8 +7,9 @@ from django.utils.translation import gettext_lazy as _
 
 from flowlab import units
 from flowlab.charts import Plot, Series
+from flowlab.formatting import formats
 from flowlab.web.sheets import Col, Display, Sheet
-from installations import display, kinds
+from installations import display, needs
 from installations.models import Certificate, Instrument, Tank
 from installations.references import curves
 from installations.references.inputs import earlier_certificates
@@ -30,7 +31,7 @@ def curve(certificate: Certificate) -> Display:
         scale = (each.nominal_k or 1.0) / (certificate.nominal_k or 1.0)
         series.append(
             Series(
-                f"{each.number}, {each.calibrated_on}",
+                f"{each.number}, {formats.moment(each.calibrated_on)}",
                 [quantity.from_si(point["reading"], unit) for point in points],
                 [100 * ((1 + point["error"]) * scale - 1) for point in points],
                 "joined",
@@ -55,7 +56,7 @@ def curve(certificate: Certificate) -> Display:
 def status(tank: Tank) -> dict[str, Any]:
     """Return the context of `installations/reference.html`."""
     state = Timeline.of(tank.pk).at(timezone.now())
-    in_force = {check.spec.job: check for check in state.checks}
+    done, others = needs.check_rows(state)
     references = [pair for pair in state.instruments if pair[0].is_reference]
     if tank.weighing == Tank.Weighing.MASTER:
         wanted = [each.kind for each, _certificate in references] or list(curves.MEASURES)
@@ -64,12 +65,8 @@ def status(tank: Tank) -> dict[str, Any]:
     return {
         "tank": tank,
         "references": references,
-        "to_register": [(kind, Instrument.Kind(kind).label) for kind in dict.fromkeys(wanted)],
+        "to_add": [(kind, Instrument.Kind(kind).label) for kind in dict.fromkeys(wanted)],
         "flows": display.span(tank.flow_range, units.VOLUME_FLOW, tank.installation.display_units),
         "lacks_thermometer": not state.rig.get("thermometer"),
-        "checks": [
-            ([kind], in_force.get(kind.job))
-            for kind in kinds.by_slug().values()
-            if kind.suits(tank)
-        ],
+        "checks": [*done, *others],
     }

@@ -7,7 +7,7 @@ from installations.models import Installation
 
 
 class UnderInstallation(RecordFormPage):
-    """For a record that belongs to the installation in the address."""
+    """For a record that belongs to the rig in the address."""
 
     def installation(self) -> Installation:
         return get_object_or_404(Installation.objects.live(), pk=self.kwargs["installation"])

@@ -6,47 +6,40 @@ from django.http import Http404
 from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext_lazy as _
 
-from flowlab import units
 from flowlab.history import services as history
 from flowlab.table_entry.forms import TableForm
-from flowlab.tables import Table
 from flowlab.web.lists import ListPage
 from flowlab.web.pages import Action, RecordFormPage, RecordPage
 from flowlab.web.sheets import Col, Sheet
-from installations import forms, points
+from installations import instrument_forms as forms
 from installations.display import points_sheet, specification
 from installations.filters import InstrumentFilter
 from installations.models import Certificate, Instrument
-from installations.quantities import K_VOLUME
 from installations.references import display as reference_display
 from installations.views.base import UnderInstallation
 from installations.views.retirement import retirement_actions
 
 _MASTER_USE = _(
-    "Give an outside certificate, or leave that empty and take the curve from a certificate that "
-    "this lab has signed for the same serial number."
+    "Enter its outside certificate. If your lab has calibrated this meter itself, leave the "
+    "certificate empty. You can then take the curve from your own signed certificate."
 )
 _USES = {
-    "thermometer": _("It reads the temperature of the liquid at the reference, for every run."),
-    "line-thermometer": _("It reads the liquid's temperature at a meter under test."),
-    "pressure-gauge": _("It reads the gauge pressure at a meter under test."),
-    "ammeter": _("It reads a meter's current output, such as 4 to 20 mA."),
-    "counter": _("It reads a meter's frequency output."),
+    "thermometer": _(
+        "This thermometer reads the liquid's temperature at the tank or master meter, in every run."
+    ),
+    "line-thermometer": _(
+        "This thermometer reads the liquid's temperature at the customer's meter."
+    ),
+    "pressure-gauge": _("This gauge reads the pressure at the customer's meter."),
+    "ammeter": _("This ammeter reads a meter's current output, such as 4 to 20 mA."),
+    "counter": _("This counter reads a meter's frequency output."),
     "volume-master": _MASTER_USE,
     "mass-master": _MASTER_USE,
     "volumetric-tank": _(
-        "Give its certificate, or leave that empty and calibrate the tank by weighing afterwards."
+        "Enter its certificate. If you will calibrate the tank by weighing, leave the certificate "
+        "empty."
     ),
 }
-
-
-_OF_A_MASTER = {
-    units.VOLUME_FLOW.name: "m³/h",
-    units.MASS_FLOW.name: "kg/h",
-    units.RATIO.name: "%",
-    K_VOLUME.name: "pulses/l",
-}
-"""The units in which the table of a master's certificate starts."""
 
 
 def figures_of(record: Any) -> str:
@@ -60,32 +53,10 @@ def _figures_in_force(instrument: Instrument) -> str:
     return specification(instrument.own_figures() | certified, instrument.kind)
 
 
-def _points_forms(kind: str, stored: Table | None, **bound: Any) -> list[TableForm]:
-    """Return the form for a certificate's table, if this kind of instrument can have one."""
-    if not (layouts := Certificate.layouts_for(kind)):
-        return []
-    usual = dict(_OF_A_MASTER)
-    if measurand := points.MEASURANDS.get(kind):
-        both = (measurand.reading, measurand.difference)
-        usual = {each.name: each.unit(measurand.usual_unit) for each in both}
-    is_only_way = kind in Instrument.REFERENCE_KINDS
-    form = TableForm(
-        layouts=layouts,
-        stored=stored,
-        units=usual,
-        legend=_("The certificate's table")
-        if is_only_way
-        else _("Or the certificate's table of points"),
-        required=False,
-        **bound,
-    )
-    return [form]
-
-
 INSTRUMENT_COLUMNS = (
     Col(str, _("Instrument"), link=True, sort="code"),
     Col("description", _("Maker and model")),
-    Col(_figures_in_force, _("Figures")),
+    Col(_figures_in_force, _("Specification")),
     Col("certificate.number", _("Certificate")),
     Col("certificate.due_on", _("Due")),
     Col(lambda each: each.status.replace("valid", "in-date"), _("Status"), badge=True),
@@ -94,13 +65,13 @@ INSTRUMENT_COLUMNS = (
 
 class InstrumentListView(ListPage):
     title = _("Instruments")
-    empty = _("Instruments are registered on the page of their installation.")
+    empty = _("There are no instruments yet. Add them on the page of their rig.")
     ordering = "code"
     search = ("code", "description", "serial")
     filterset_class = InstrumentFilter
     columns = (
         *INSTRUMENT_COLUMNS,
-        Col("installation", _("Installation"), sort="installation__code"),
+        Col("installation", _("Rig"), sort="installation__code"),
     )
 
     def get_queryset(self) -> QuerySet:
@@ -129,7 +100,7 @@ class InstrumentView(RecordPage):
             Col("issuer", _("Issued by")),
             Col("calibrated_on", _("Calibrated")),
             Col("due_on", _("Due")),
-            Col(figures_of, _("Figures")),
+            Col(figures_of, _("Specification")),
         ]
         rows = self.record.certificates.all()
         return super().get_context_data(
@@ -154,7 +125,7 @@ class InstrumentFormView(UnderInstallation):
 
     def get_title(self) -> Any:
         self.intro = _USES.get(self.record.kind, "")
-        new = _("Register: %s") % self.record.get_kind_display()
+        new = _("Add an instrument: %s") % self.record.get_kind_display()
         return super().get_title() if self.record.pk else new
 
     def get_parts(self, **bound: Any) -> list[Any]:
@@ -164,7 +135,7 @@ class InstrumentFormView(UnderInstallation):
             # A timer may be compared with a time standard instead.
             optional = kind == "timer" or self.record.is_reference or not Certificate.FIGURES[kind]
             parts.append(forms.CertificateForm(kind=kind, optional=optional, **bound))
-            parts += _points_forms(kind, None, **bound)
+            parts += forms.points_forms(kind, self.record.installation, **bound)
         return parts
 
     def save(self, *parts: Any) -> Any:
@@ -179,7 +150,9 @@ class InstrumentFormView(UnderInstallation):
                 certificate.take_points(form.table, form.original)
             history.create(certificate, self.user)
         elif any(form.table for form in tables):
-            raise ValidationError(_("The table needs its certificate's number, issuer and dates."))
+            raise ValidationError(
+                _("You entered a table, so also enter the certificate's number, issuer and dates.")
+            )
         elif self.record.is_reference:
             return self.record
         return self.record.installation
@@ -224,7 +197,8 @@ class CertificateFormView(RecordFormPage):
 
     def get_parts(self, **bound: Any) -> list[Any]:
         kind = self.record.instrument.kind
-        tables = [] if self.record.origin else _points_forms(kind, self.record.table, **bound)
+        rig, stored = self.record.instrument.installation, self.record.table
+        tables = [] if self.record.origin else forms.points_forms(kind, rig, stored, **bound)
         return super().get_parts(kind=kind, **bound) + tables
 
     def save(self, *parts: Any) -> Any:

@@ -11,14 +11,14 @@ from installations.models.retirement import Equipment
 def retirement_actions(equipment: Equipment) -> list[Action]:
     if equipment.void_reason:
         return []
-    label = _("Change the retirement") if equipment.retired_on else _("Retire")
+    label = _("Edit the retirement") if equipment.retired_on else _("Retire")
     return [Action(label, f"{equipment._meta.model_name}-retire", (equipment.pk,))]
 
 
 class RetireView(FormPage):
     intro = _(
-        "Retire equipment that leaves service. It takes no further measurements and no longer "
-        "falls due. Its earlier runs, checks and signed documents stay valid."
+        "Retire equipment that you no longer use. It cannot be used for new measurements, and it "
+        "leaves the list of due dates. Its earlier runs, checks and signed documents stay valid."
     )
 
     def get_title(self) -> Any:

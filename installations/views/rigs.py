@@ -1,4 +1,3 @@
-from collections import defaultdict
 from typing import Any
 
 from django.utils import timezone
@@ -13,7 +12,7 @@ from flowlab.metrology.rigs.verification import verification
 from flowlab.web.lists import ListPage
 from flowlab.web.pages import Action, RecordFormPage, RecordPage
 from flowlab.web.sheets import Col, Display, Sheet
-from installations import display, inputs, kinds, liquid_display, rig_forms, services
+from installations import display, inputs, liquid_display, needs, rig_forms, services
 from installations.models import Installation, Instrument, Tank
 from installations.references import display as reference_display
 from installations.timeline import Timeline
@@ -28,16 +27,19 @@ def flow_range(rig: Installation) -> str:
 
 
 class InstallationListView(ListPage):
-    title = _("Installations")
-    empty = _("Register your first rig: its flow range, its tank and its liquid.")
+    title = _("Rigs")
+    empty = _("There is no rig yet. Choose “Set up a rig”, which leads you to a first certificate.")
     model = Installation
     ordering = "code"
     search = ("code", "name", "location")
-    actions = (Action(_("Register an installation"), "installation-new"),)
+    actions = (
+        Action(_("Set up a rig"), "setup-kind"),
+        Action(_("Add a rig with the full form"), "installation-new"),
+    )
     columns = (
         Col("code", _("Code"), link=True, sort="code"),
         Col("name", _("Name"), sort="name"),
-        Col("location", _("Place"), sort="location"),
+        Col("location", _("Location"), sort="location"),
         Col("liquid_label", _("Liquid")),
         Col(flow_range, _("Flow range"), sort="max_flow_m3_s", numeric=True),
         Col(lambda rig: "retired" if rig.is_retired else "in-service", _("Status"), badge=True),
@@ -75,15 +77,18 @@ class InstallationView(RecordPage):
             density_source=liquid_display.density_source(described["liquid"]),
             densities=liquid_display.densities_sheet(described),
             instruments=Sheet("", INSTRUMENT_COLUMNS, instruments) if instruments else None,
-            instrument_kinds=_kinds_to_register(tanks),
+            instrument_kinds=_kinds_to_add(tanks),
+            lacking_kinds=[
+                (kind, Instrument.Kind(kind).label) for kind in needs.lacking_instruments(rig)
+            ],
             weighs=any(tank.weighs for tank in tanks),
             editable=self.user.can_record and not rig.void_reason and not rig.is_retired,
             **kwargs,
         )
 
 
-def _kinds_to_register(tanks: Any) -> list[tuple[str, Any]]:
-    """A master meter or a volumetric tank is registered in the panel of its own reference."""
+def _kinds_to_add(tanks: Any) -> list[tuple[str, Any]]:
+    """A master meter or a volumetric tank is added in the panel of its own reference."""
     left_out = list(Instrument.REFERENCE_KINDS)
     if not any(tank.weighs for tank in tanks):
         left_out += ["scale", "weights"]
@@ -92,18 +97,15 @@ def _kinds_to_register(tanks: Any) -> list[tuple[str, Any]]:
 
 def _tank_status(tank: Tank) -> dict[str, Any]:
     state = Timeline.of(tank.pk).at(timezone.now())
-    in_force = {check.spec.job: check for check in state.checks}
-    jobs = defaultdict(list)
-    for kind in kinds.by_slug().values():
-        if kind.suits(tank):
-            jobs[kind.job].append(kind)
+    needed, others = needs.check_rows(state)
     shown = tank.installation.display_units
     status: dict[str, Any] = {
         "tank": tank,
         "capacity": formats.amount(tank.capacity_kg, units.MASS, shown.get("mass", "")),
         "min_mass": formats.amount(tank.min_mass_kg, units.MASS, shown.get("mass", "")),
         "min_time": formats.amount(tank.min_fill_time_s, units.TIME, shown.get("time", "")),
-        "checks": [(ways, in_force.get(job)) for job, ways in jobs.items()],
+        "checks": needed,
+        "other": {"checks": others},
         "flows": display.span(tank.flow_range, units.VOLUME_FLOW, shown),
     }
     try:
@@ -127,8 +129,8 @@ def _tank_status(tank: Tank) -> dict[str, Any]:
 
 class InstallationFormView(RecordFormPage):
     form_class = rig_forms.InstallationForm
-    title = _("Register an installation")
-    intro = _("Changes apply to what is entered from now on. No stored result moves.")
+    title = _("Add a rig")
+    intro = _("Changes apply to what you enter from now on. Stored results do not change.")
 
     def get_parts(self, **bound: Any) -> list[Any]:
         rig = self.record
@@ -142,7 +144,11 @@ class InstallationFormView(RecordFormPage):
         ]
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
-        self.intro = self.intro if self.record.pk else _("Its instruments and checks come next.")
+        self.intro = (
+            self.intro
+            if self.record.pk
+            else _("After saving, add the rig's instruments and checks on its page.")
+        )
         return super().get_context_data(**kwargs)
 
     def save(self, *parts: Any) -> Any:

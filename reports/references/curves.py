@@ -30,7 +30,10 @@ def figures_of(given: JsonObject, result: CalibrationResult) -> JsonObject:
     left = forward_points(stages[-1])
     if len({point["planned_m3_s"] for point in left}) < max(len(left), 2):
         raise ValidationError(
-            _("A master meter needs at least two flows, each forward and at one temperature.")
+            _(
+                "A master meter needs results at two or more forward flows, with one "
+                "temperature at each flow."
+            )
         )
     nominal_k = None
     if meter["output"] == "pulses":

@@ -1,4 +1,4 @@
-"""What the lab's records hold against the masters and tanks with which a meter was calibrated."""
+"""Known problems of the master meters and tanks with which a meter was calibrated."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -60,7 +60,7 @@ def records_behind(runs: Sequence[Run], sources: dict[int, Sources]) -> list[Rec
 def faults_of(
     meter: Meter, runs: Sequence[Run], sources: dict[int, Sources]
 ) -> list[ReferenceFault]:
-    """`sources` has what each state of the rig rests on, under the id of its basis."""
+    """`sources` has the records behind each state of the rig, under the id of its basis."""
     found = []
     for certificate, times in _uses(runs, sources).items():
         causes = list(_control_charts(certificate, times))
@@ -131,7 +131,7 @@ def _of_weighings(certificate: Certificate, origin: Origin) -> Iterator[str]:
 
 
 def _examiner() -> "Examiner":
-    """A weight may be found out of tolerance while a reference that rests on it is still in use."""
+    """A weight may be found out of tolerance while a reference based on it is still in use."""
     # Examining a document needs the contents of certificates, which need this module.
     from reports.concerns.services import Examiner
 
@@ -150,7 +150,7 @@ def _since_its_calibration(
         facts = Report.objects.get(pk=certificate.origin["report"]).snapshot["facts"]
         ended = max(datetime.fromisoformat(run["measured_at"]) for run in facts["runs"])
         since, others = {f"{measured}__gt": ended}, others.exclude(job=facts["job"]["id"])
-        # A curve is in force from the start of its day, which is before that day's adjustment.
+        # A curve is valid from the start of its day, which is before that day's adjustment.
         is_adjusted = bool(facts["calibration"]["adjustment"]) and min(times) < ended
     later = others.filter(**since, **{f"{measured}__lte": max(times)})
     taken = [each.origin["report"] for each in master.certificates.all() if each.origin]

@@ -6,6 +6,7 @@ from datetime import date, datetime, timedelta
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models import QuerySet
+from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -14,11 +15,12 @@ from calibrations.runs.models import Run
 from calibrations.runs.services import RunsRefused, log_runs
 from flowlab.accounts.models import Lab, User
 from flowlab.files.models import StoredFile
-from flowlab.formatting import formats
+from flowlab.formatting import dates
 from flowlab.formatting.locale import for_documents
 from flowlab.history import services as history
 from flowlab.history.models import Revision
 from flowlab.metrology.core.refusal import Refusal
+from flowlab.refusals import Link, Mendable, joined
 from flowlab.tables import Table
 from installations import kinds
 from installations.facts import Fill, InstrumentFacts, Origin, Standard, outside_source
@@ -103,9 +105,14 @@ def _no_longer_valid(master: Instrument) -> list[int]:
     return sorted(pk for pk, source in sources.items() if source not in valid)
 
 
+def _with_link_to_edit(message: str, master: Instrument) -> Mendable:
+    url = reverse("instrument-edit", args=[master.pk])
+    return Mendable(message, Link(_("Edit %s") % master, url))
+
+
 def _require_fitting(master: Instrument, report: Report) -> None:
     if master.kind not in Instrument.MASTERS or master.void_reason:
-        raise ValidationError(_("%s is not a master meter in use.") % master)
+        raise ValidationError(_("%s is void, or is not a master meter.") % master)
     if report.kind != "certificate" or report.status != Report.Status.SIGNED:
         raise ValidationError(_("%s is not a valid, signed certificate of a meter.") % report)
     if has_curve_of(master, report):
@@ -113,32 +120,41 @@ def _require_fitting(master: Instrument, report: Report) -> None:
     facts, view = report.snapshot["facts"], wording.shown(report.snapshot)
     if facts["meter"]["serial"].casefold() != master.serial.casefold():
         message = _(
-            "The certificate is for the serial number “%(stated)s”, and %(master)s has “%(own)s”."
+            "The certificate is for the serial number “%(stated)s”, but %(master)s has “%(own)s”."
         )
         names = {"stated": facts["meter"]["serial"], "master": master, "own": master.serial}
-        raise ValidationError(message % names)
+        raise ValidationError(_with_link_to_edit(message % names, master))
     if not meters_of(master).filter(pk=facts["meter"]["id"]).exists():
-        message = _("%(meter)s only shares its serial number with %(master)s. The makers differ.")
-        raise ValidationError(message % {"meter": report.subject_name, "master": master})
+        message = _("%(meter)s has the same serial number as %(master)s, but another maker.")
+        names = {"meter": report.subject_name, "master": master}
+        raise ValidationError(_with_link_to_edit(message % names, master))
     if curves.kind_of(view.given) != master.kind:
         raise ValidationError(
-            _("One of the certificate and the master is for mass, the other not.")
+            _("The certificate and the master meter must both be for volume, or both for mass.")
         )
     if facts["calibration"]["adjustment"] and view.result["stages"][-1]["stage"] == "as-found":
         raise ValidationError(
-            _("The meter was adjusted after these results, so they are no curve.")
+            _(
+                "The meter was adjusted after these results, so they cannot be its curve. "
+                "Calibrate it again."
+            )
         )
     used = (each for each in wording.instruments(report.snapshot) if each["kind"] == master.kind)
     if any(
         each["id"] == master.pk or each["serial"].casefold() == master.serial.casefold()
         for each in used
     ):
-        raise ValidationError(_("This master meter was its own reference in that calibration."))
+        raise ValidationError(
+            _(
+                "This master meter was its own reference in that calibration. Calibrate it "
+                "against another reference."
+            )
+        )
 
 
 @transaction.atomic
 def register_master(master: Instrument, report: Report, user: User) -> Certificate:
-    """Register a calibrated meter as a master of an installation, with its certificate's curve."""
+    """Register a calibrated meter as a master of a rig, with its certificate's curve."""
     meter, given = report.snapshot["facts"]["meter"], wording.shown(report.snapshot).given
     master.kind, master.serial = curves.kind_of(given), meter["serial"]
     master.description = f"{meter['maker']} {meter['model']}"[:200]
@@ -175,9 +191,9 @@ def calibrate_tank(
 ) -> Certificate:
     """Log each fill as a run of the weighing rig, and certify the volumetric tank from them."""
     if tank.kind != "volumetric-tank" or tank.void_reason:
-        raise ValidationError(_("%s is not a volumetric tank in use.") % tank)
+        raise ValidationError(_("%s is void, or is not a volumetric tank.") % tank)
     if not weighing_tank.weighs:
-        raise ValidationError({"weighing_tank": _("This reference does not weigh.")})
+        raise ValidationError({"weighing_tank": _("Choose a tank that has a scale.")})
     rig, measured_at = weighing_tank.installation, measured_at or timezone.now()
     kept = original.keep() if original else None
     runs = [
@@ -196,7 +212,7 @@ def calibrate_tank(
     except RunsRefused as refused:
         lines = table.lines or range(1, len(runs) + 1)
         faults = [
-            _("Row %(row)d: %(fault)s") % {"row": lines[index], "fault": " ".join(error.messages)}
+            joined([_("Row %d:") % lines[index], *error.messages])
             for index, error in refused.problems.items()
         ]
         raise ValidationError(faults) from None
@@ -252,7 +268,7 @@ def _standards(instruments: Iterable[InstrumentFacts], bases: Iterable[int]) -> 
             standards.append(standard)
     for basis in Basis.objects.filter(pk__in=bases).order_by("pk"):
         for check in basis.sources["checks"]:
-            kind, day = kinds.by_slug()[check["kind"]], formats.moment(check["performed_at"])[:10]
+            kind, day = kinds.by_slug()[check["kind"]], dates.day(check["performed_at"])
             if source := outside_source(basis.rig["checks"][kind.rig_key]):
                 standards.append(Standard(code=str(kind.title), number=source, issuer=day))
     return wording.each_once(standards)

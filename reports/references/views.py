@@ -11,7 +11,7 @@ from flowlab.table_entry.forms import TableForm
 from flowlab.web.fields import QuantityField
 from flowlab.web.forms import DateField, DateTimeField, RecordForm
 from flowlab.web.pages import FormPage
-from installations.forms import MASTER_DRIFT_HELP
+from installations.instrument_forms import MASTER_DRIFT_HELP
 from installations.models import Installation, Instrument, Tank
 from reports.models import Report
 from reports.references import services, tanks
@@ -23,9 +23,12 @@ def _valid_certificate(pk: int) -> Report:
 
 class DueForm(forms.Form):
     due_on = DateField(
-        label=_("Due on"),
+        label=_("Next calibration due"),
         required=False,
-        help_text=_("Empty means after the certificate's interval, or else after one year."),
+        help_text=_(
+            "If it is empty, the certificate's interval is used. Without an interval, it is "
+            "due after one year."
+        ),
     )
 
 
@@ -57,20 +60,20 @@ class NewMasterForm(RecordForm):
         rigs: Any = self.fields["installation"]
         rigs.queryset = Installation.objects.in_service().order_by("code")
         rigs.help_text = _(
-            "Where it will be used. Give a portable master an installation of its own."
+            "The rig on which it will be used. For a portable master meter, add a rig of its own."
         )
         self.fields["drift_rel"].help_text = MASTER_DRIFT_HELP
 
 
 class NewMasterView(FormPage):
-    intro = _("It gets the serial number and the curve of this certificate.")
-    submit = _("Register it")
+    intro = _("The new master meter gets the serial number and the curve of this certificate.")
+    submit = _("Add the master meter")
 
     def get_record(self) -> Report:
         return _valid_certificate(self.kwargs["pk"])
 
     def get_title(self) -> Any:
-        return _("Register as a master meter: %s") % self.record.subject_name
+        return _("Add as a master meter: %s") % self.record.subject_name
 
     def get_parents(self) -> list[Any]:
         return [self.record]
@@ -84,16 +87,18 @@ class NewMasterView(FormPage):
 
 class TankWeighingForm(forms.Form):
     legend = _("About this calibration")
-    weighing_tank = forms.ModelChoiceField(Tank.objects.none(), label=_("Weighed in"))
+    weighing_tank = forms.ModelChoiceField(Tank.objects.none(), label=_("Weighing tank"))
     measured_at = DateTimeField(
-        label=_("Measured"), required=False, help_text=_("Empty means now.")
+        label=_("Time of measurement"),
+        required=False,
+        help_text=_("If it is empty, the current time is used."),
     )
-    due_on = DateField(label=_("Due on"))
+    due_on = DateField(label=_("Next calibration due"))
     temperature_c = QuantityField(
         label=_("Reference temperature of the tank"),
         quantity=units.TEMPERATURE,
         required=False,
-        help_text=_("Empty means 20 °C."),
+        help_text=_("If it is empty, 20 °C is used."),
     )
 
     def __init__(self, *args: Any, **kwargs: Any):

@@ -60,7 +60,9 @@ class Liquid(Spec):
         tabled = [each for each in (self.density_table, self.density_polynomial) if each]
         if self.kind == "water":
             if self.density_kg_m3 is not None or tabled:
-                raise ValueError("water's density follows from its temperature; give offset_kg_m3")
+                raise ValueError(
+                    "water's density is calculated from its temperature; give only offset_kg_m3"
+                )
             return self
         if not tabled and None in by_coefficient:
             raise ValueError(
@@ -130,7 +132,9 @@ class Liquid(Spec):
             return pressed * (self.density(at) / water_density(at)), (more / pressed - 1) / step
         compression = compressibility_per_pa * gauge_pressure_pa
         if (np.abs(compression) > 0.05).any():
-            raise Refusal("The pressure would compress the liquid by over 5 %. Check the units.")
+            raise Refusal(
+                "This pressure would compress the liquid by more than 5 %. Check the units."
+            )
         density = self.density(temperature_c) / (1 - compression)
         return density, np.full_like(density, compressibility_per_pa)
 

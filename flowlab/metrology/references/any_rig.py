@@ -67,5 +67,5 @@ def run_results(rig: AnyRig, runs: Sequence[JsonObject]) -> Sequence[AnyResult]:
 def reference_run(case: ReferenceRun) -> GaugedResult:
     """One run against master meters or a volumetric tank: what Flowlab stores for such a run."""
     if isinstance(case.rig, Rig):
-        raise Refusal("This rig weighs. Use the method rig-run.", "rig")
+        raise Refusal("This is a weighing rig. Use the method rig-run.", "rig")
     return gauged_runs(case.rig, [case.run.model_dump()])[0]

@@ -55,7 +55,8 @@ class Curve(Spec):
             raise ValueError("two points of the certificate have the same flow")
         if (np.diff(self.indicated_flows) <= 0).any():
             raise ValueError(
-                "two points of the certificate lie so close that the higher flow would read lower"
+                "two points of the certificate are so close that the meter would read less at the "
+                "higher flow; check their errors"
             )
         return self
 

@@ -150,7 +150,7 @@ class TankRig(GaugedRig):
 
     def quantity(self, runs: Sequence[JsonObject], at: Conditions) -> Quantity:
         reading = _needed(runs, "tank_reading_m3")
-        fault = "No volumetric tank is registered here. Register it with its certificate."
+        fault = "The rig has no volumetric tank yet. Add it with its certificate."
         require([self.tank is not None] * len(runs), None, lambda _: fault)
         found = held(cast(VolumetricTank, self.tank), reading, _column(runs, "drain_s"), at)
         timing = bounded(

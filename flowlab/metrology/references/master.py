@@ -146,9 +146,15 @@ def metered(
     known = {master.id for master in masters}
     named = [[reading.master for reading in run] for run in readings]
     for holds, fault in (
-        ([bool(ids) for ids in named], "Give the reading of at least one master meter."),
-        ([len(set(ids)) == len(ids) for ids in named], "A master meter has two readings."),
-        ([set(ids) <= known for ids in named], "A reading names no master meter that is in use."),
+        ([bool(ids) for ids in named], "Enter the reading of at least one master meter."),
+        (
+            [len(set(ids)) == len(ids) for ids in named],
+            "A master meter has two readings in this run. Give only one for each.",
+        ),
+        (
+            [set(ids) <= known for ids in named],
+            "A reading belongs to a master meter that is not in use on this rig.",
+        ),
     ):
         require(holds, "masters", lambda _, fault=fault: fault)  # type: ignore[misc]
     uses = []
@@ -170,7 +176,7 @@ def _use(master: Master, readings: list[MasterReading | None], time_s: Array) ->
         ~read | bool(master.certificate),
         "masters",
         lambda _: (
-            f"No certificate of the master meter {master.name} is in force at the time of "
+            f"No certificate of the master meter {master.name} is valid at the time of "
             "measurement. Add one that is dated before it."
         ),
     )
@@ -195,10 +201,13 @@ def _indicated(master: Master, reading: MasterReading, time_s: float) -> float:
     needed = ["pulses"] if master.nominal_k else [f"start_{unit}", f"end_{unit}"]
     allowed = {"pulses_s"} if master.nominal_k and master.pulse_timer_expanded_s else set()
     if given.keys() - allowed != set(needed):
-        raise Refusal(f"Its reading has {' and '.join(needed)}, and no more.")
+        raise Refusal(f"Its reading must have {' and '.join(needed)}, and nothing else.")
     if master.nominal_k is None:
         if (rise := float(given[needed[1]] - given[needed[0]])) <= 0:
-            raise Refusal("Its total must rise. Check that start and end are not swapped.")
+            raise Refusal(
+                "The total at the end must be above the total at the start. Check whether "
+                "they are swapped."
+            )
         return rise
     if reading.pulses_s is None:
         return float(given["pulses"] / master.nominal_k)

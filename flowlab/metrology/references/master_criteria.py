@@ -12,7 +12,7 @@ DRIFT_KNOWN = Criterion(
     _CLAUSE,
     "The master meter's drift is in the budget",
     failure="The drift of the master meter {master} is not included, as it has one calibration.",
-    remedy="Give the largest drift that you expect of it, such as the maker's figure.",
+    remedy="Edit the master meter and enter its largest drift, for example the maker's figure.",
 )
 DRIFT_IN_LIMIT = Criterion(
     "master-control",
@@ -25,7 +25,10 @@ DRIFT_IN_LIMIT = Criterion(
         "The master meter {master} is out of control. It changed by {value} between its last two "
         "calibrations, and the laboratory allows {limit}."
     ),
-    remedy="The larger figure is in the budget. Find the cause, or shorten its interval.",
+    remedy=(
+        "The budget uses the larger value. Find the cause, or calibrate the master meter more "
+        "often."
+    ),
 )
 TEMPERATURE_SIMILAR = Criterion(
     "master-temperature",
@@ -35,7 +38,7 @@ TEMPERATURE_SIMILAR = Criterion(
         "The master meter {master} was used more than 5 K from the temperature of its "
         "calibration. The effect of that is not included."
     ),
-    remedy="Give the master meter's temperature effect.",
+    remedy="Edit the master meter and enter the largest effect of temperature.",
 )
 PRESSURE_SIMILAR = Criterion(
     "master-pressure",
@@ -45,7 +48,10 @@ PRESSURE_SIMILAR = Criterion(
         "The master meter {master} was used more than 500 kPa from the pressure of its "
         "calibration. The effect of that is not included."
     ),
-    remedy="Give the master meter's pressure effect. If its pressure was not read, read it.",
+    remedy=(
+        "Edit the master meter and enter the largest effect of pressure. Also read its "
+        "pressure in each run."
+    ),
 )
 POINTS_NEAR = Criterion(
     "master-points",

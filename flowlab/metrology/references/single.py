@@ -92,7 +92,7 @@ def _carried(given: Carried, found: Quantity, gauge_pressure_pa: float) -> Carri
     pressures = array([gauge_pressure_pa, gauge_pressure_pa if pressure is None else pressure])
     unknown = given.liquid.kind != "water" and given.compressibility_per_pa is None
     if unknown and pressures[0] != pressures[1]:
-        raise Refusal("Two different pressures need the liquid's compressibility. Give it.")
+        raise Refusal("The two pressures differ, so give the liquid's compressibility.")
     densities, _ = given.liquid.pressed(temperatures, pressures, given.compressibility_per_pa or 0)
     volume, [budget] = found.amount.item(), budgets(found.components)
     return {

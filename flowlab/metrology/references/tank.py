@@ -27,7 +27,7 @@ EXPANSION_HALF_WIDTH_REL = 0.1
 DRAINED = Criterion(
     "drain-time",
     "The volumetric tank",
-    "The drain time's distance from the one for which the tank was calibrated",
+    "The difference between the drain time and the drain time of the tank's calibration",
     "at most",
     0.25,
     RELATIVE,
@@ -121,7 +121,11 @@ def held(tank: VolumetricTank, reading_m3: Array, drain_s: Array, at: Conditions
     beyond = _beyond_points(tank, reading_m3)
     error, growth = error_at(tank.certificate, reading_m3), tank.growth(at.temperature_c)
     at_reference = reading_m3 - error
-    require(at_reference > 0, "tank_reading_m3", lambda _: "The error exceeds the tank's reading.")
+    require(
+        at_reference > 0,
+        "tank_reading_m3",
+        lambda _: "The tank's error is larger than its reading. Check the units of both.",
+    )
     parts = [
         [
             Part(
@@ -148,7 +152,7 @@ def _beyond_points(tank: VolumetricTank, reading_m3: Array) -> Array:
         np.full(len(reading_m3), bool(tank.certificate)),
         "tank_reading_m3",
         lambda _: (
-            f"No certificate of the volumetric tank {tank.name} is in force at the time of "
+            f"No certificate of the volumetric tank {tank.name} is valid at the time of "
             "measurement. Add one that is dated before it."
         ),
     )
@@ -159,7 +163,7 @@ def _beyond_points(tank: VolumetricTank, reading_m3: Array) -> Array:
         "tank_reading_m3",
         lambda i: (
             f"The reading of the volumetric tank {tank.name}, {plain(1000 * reading_m3[i], 6)} l, "
-            f"is outside the certificate, which serves from {plain(1000 * low, 6)} to "
+            f"is outside the certificate, which covers {plain(1000 * low, 6)} to "
             f"{plain(1000 * high, 6)} l. Give the whole volume that the scale shows, and check "
             "the unit."
         ),

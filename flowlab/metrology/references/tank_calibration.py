@@ -104,7 +104,7 @@ def _marks(case: TankWeighings) -> list[list[int]]:
         marks[-1].append(index)
     if short := next((mark for mark in marks if len(mark) < LEAST_FILLS), None):
         raise Refusal(
-            f"Each mark needs at least {LEAST_FILLS} fills, and that at about "
+            f"Each mark needs at least {LEAST_FILLS} fills, but the mark at about "
             f"{plain(1000 * readings[short[0]], 4)} l has {len(short)}."
         )
     return marks
