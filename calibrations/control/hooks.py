@@ -1,9 +1,12 @@
 from typing import Any
 
+from django.db.models import Q
+
 from calibrations.control.charts import ControlChart, with_observations
 from calibrations.control.views import COLUMNS
 from flowlab.web.registry import add_panel
 from flowlab.web.sheets import Sheet
+from installations.models import Installation, Instrument
 
 
 def _installation_panel(installation: Any) -> dict[str, Any]:
@@ -12,7 +15,11 @@ def _installation_panel(installation: Any) -> dict[str, Any]:
 
 
 def _drifting_panel(_nothing: None) -> dict[str, Any]:
-    live = with_observations().filter(void_reason="", installation__void_reason="")
+    live = with_observations().filter(
+        Q(reference=None) | Q(reference__in=Instrument.objects.in_service()),
+        installation__in=Installation.objects.in_service(),
+        void_reason="",
+    )
     standards = [each for each in live if ControlChart.of(each).status == "out-of-control"]
     return {"standards": Sheet("", COLUMNS, standards) if standards else None}
 

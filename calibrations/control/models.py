@@ -17,11 +17,11 @@ class CheckStandard(Record):
     """A stable object that is measured again and again: a weight, or a meter."""
 
     class Kind(models.TextChoices):
-        WEIGHT = "weight", _("A weight, put on the scale")
-        METER = "meter", _("A meter, read during a run")
+        WEIGHT = "weight", _("A weight that is put on the scale")
+        METER = "meter", _("A meter that is read during a run")
 
     installation = models.ForeignKey(
-        Installation, models.PROTECT, verbose_name=_("installation"), related_name="+"
+        Installation, models.PROTECT, verbose_name=_("rig"), related_name="+"
     )
     name = models.CharField(_("name"), max_length=100)
     kind = models.CharField(_("kind"), max_length=10, choices=Kind, default=Kind.WEIGHT)
@@ -31,19 +31,22 @@ class CheckStandard(Record):
         units.MASS,
         above=0,
         optional=True,
-        help_text=_("It keeps the limits from closing where the readings do not scatter."),
+        help_text=_("Flowlab needs it to set limits if all the readings are the same."),
     )
     reference = models.ForeignKey(
         Instrument,
         models.PROTECT,
-        verbose_name=_("master meter that it is"),
+        verbose_name=_("master meter"),
         null=True,
         blank=True,
         related_name="+",
-        help_text=_("If this meter is one of your masters, its chart says if that is in control."),
+        help_text=_("If this meter is one of the lab's master meters, choose it here."),
     )
     baseline = models.PositiveSmallIntegerField(
-        _("observations that set the limits"), default=10, validators=[MinValueValidator(5)]
+        _("number of observations for the limits"),
+        default=10,
+        validators=[MinValueValidator(5)],
+        help_text=_("The first observations set the centre line and the limits of the chart."),
     )
 
     class Meta:
@@ -59,11 +62,13 @@ class CheckStandard(Record):
         if self.reference and (
             self.kind != "meter" or self.reference.kind not in Instrument.MASTERS
         ):
-            raise ValidationError({"reference": _("Only a meter can be a master meter.")})
+            raise ValidationError(
+                {"reference": _("Choose a master meter only if the check standard is that meter.")}
+            )
         if self.kind == "meter":
             self.nominal_kg = self.resolution_kg = None  # type: ignore[assignment]
         elif self.nominal_kg is None:
-            raise ValidationError({"nominal_kg": _("A weight needs this.")})
+            raise ValidationError({"nominal_kg": _("Enter the mass of the weight.")})
 
 
 class Observation(Record):
@@ -71,10 +76,13 @@ class Observation(Record):
         CheckStandard, models.PROTECT, verbose_name=_("check standard"), related_name="observations"
     )
     measured_at = models.DateTimeField(
-        _("measured"), blank=True, validators=[not_in_future], help_text=_("Empty means now.")
+        _("time of measurement"),
+        blank=True,
+        validators=[not_in_future],
+        help_text=_("Leave it empty to use the current time."),
     )
     reading_kg = Measure(
-        _("indicated mass"),
+        _("mass shown by the scale"),
         units.MASS,
         optional=True,
         help_text=_("The reading with the weight, minus the reading without it."),
@@ -97,17 +105,26 @@ class Observation(Record):
     def get_absolute_url(self) -> str:
         return reverse("observation", args=[self.pk])
 
+    @property
+    def display_units(self) -> dict[str, str]:
+        return dict(self.standard.installation.display_units)
+
     def clean(self) -> None:
         for kind, names in self.REQUIRED_BY_KIND.items():
             for name in names:
                 given, wanted = getattr(self, name) is not None, kind == self.standard.kind
                 if given != wanted:
                     needed = ", ".join(self.REQUIRED_BY_KIND[self.standard.kind])
-                    raise ValidationError({name: _("This standard takes: %s.") % needed})
+                    raise ValidationError(
+                        {
+                            name: _("For this check standard, give these fields and no others: %s.")
+                            % needed
+                        }
+                    )
         if self.run and (
             self.run.void_reason or self.run.installation != self.standard.installation
         ):
-            raise ValidationError({"run": _("This is not a valid run of the standard's rig.")})
+            raise ValidationError({"run": _("Choose a run of this rig that is not void.")})
         self.measured_at = self.run.measured_at if self.run else self.measured_at or timezone.now()
 
     @property

@@ -17,7 +17,7 @@ from installations.views.base import UnderInstallation
 
 COLUMNS = (
     Col("name", _("Check standard"), link=True, sort="name"),
-    Col("installation", _("Installation"), sort="installation__code"),
+    Col("installation", _("Rig"), sort="installation__code"),
     Col(lambda standard: len(standard.observations.all()), _("Observations")),
     Col(lambda standard: ControlChart.of(standard).status, _("Status"), badge=True),
 )
@@ -46,7 +46,7 @@ class ObservationForm(RecordForm):
         model = Observation
         fields = ["reading_kg", "run", "volume_m3", "measured_at", "note"]
         widgets = {"run": forms.NumberInput}
-        labels = {"run": _("Number of the run")}
+        labels = {"run": _("Run number")}
 
     def __init__(self, *args: Any, **kwargs: Any):
         super().__init__(*args, **kwargs)
@@ -62,8 +62,8 @@ class ObservationForm(RecordForm):
 
 class CheckStandardListView(ListPage):
     title = _("Control charts")
-    intro = _("A weight or a meter, measured again and again, shows a rig drifting.")
-    empty = _("Add a check standard on the page of an installation.")
+    intro = _("Measure the same weight or meter regularly. Its chart shows whether the rig drifts.")
+    empty = _("There is no control chart yet. To start one, open a rig and add a check standard.")
     ordering = "name"
     search = ("name", "installation__code")
     columns = COLUMNS
@@ -124,9 +124,6 @@ class ObservationFormView(RecordFormPage):
 
     def get_parents(self) -> list[Any]:
         return [self.record.standard]
-
-    def get_parts(self, **bound: Any) -> list[Any]:
-        return super().get_parts(units=self.record.standard.installation.display_units, **bound)
 
     def save(self, *parts: Any) -> Any:
         return super().save(*parts).standard

@@ -70,6 +70,12 @@ class UserSerializer(RecordSerializer):
     )
     roles = serializers.ListField(child=serializers.ChoiceField(access.Role.choices), min_length=1)
 
+    revoke_tokens = serializers.BooleanField(
+        write_only=True,
+        required=False,
+        help_text="Revoke all the user's API tokens. A new password alone leaves them working.",
+    )
+
     not_assigned = ("password",)
 
     class Meta:
@@ -82,6 +88,7 @@ class UserSerializer(RecordSerializer):
             "is_active",
             "password",
             "provider_subject",
+            "revoke_tokens",
             "has_otp",
             "version",
         ]
@@ -106,7 +113,7 @@ class UnlockSerializer(Strict):
 
 
 class UserViewSet(Creatable, Correctable, ReadOnlyRecords):
-    """The lab's people."""
+    """The lab's users."""
 
     access = access.READ_OR_ADMINISTER
     queryset = User.objects.all()
@@ -114,7 +121,7 @@ class UserViewSet(Creatable, Correctable, ReadOnlyRecords):
     filterset_fields = ["username", "is_active"]
 
     def save_new(self, record: Any, extra: dict[str, Any]) -> None:
-        keys = ("password", "reason", "version", "provider_subject")
+        keys = ("password", "reason", "version", "provider_subject", "revoke_tokens")
         given = {key: extra[key] for key in keys if key in extra}
         services.save_user(record, self.user, **given)
 

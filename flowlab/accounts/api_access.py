@@ -36,7 +36,7 @@ class TokenAuthentication(authentication.TokenAuthentication):
 
 
 class RolePermission(permissions.BasePermission):
-    message = "Your roles do not allow this."
+    message = "Your role does not allow this."
 
     def has_permission(self, request: Any, view: Any) -> bool:
         writes = request.method not in SAFE_METHODS and not getattr(view, "stores_nothing", False)

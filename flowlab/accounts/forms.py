@@ -18,7 +18,7 @@ CONFIRM_AT_PROVIDER = "confirm_at_provider"
 
 class LabForm(RecordForm):
     logo_file = UploadField(label=_("Logo"), required=False, help_text=_("PNG or JPEG."))
-    remove_logo = forms.BooleanField(label=_("Remove the present logo"), required=False)
+    remove_logo = forms.BooleanField(label=_("Remove the current logo"), required=False)
 
     class Meta:
         model = Lab
@@ -43,7 +43,7 @@ class PasswordTwiceForm(forms.Form):
         label=_("Password"),
         strip=False,
         widget=forms.PasswordInput(attrs={"autocomplete": "new-password"}),
-        help_text=_("At least 8 characters, and not a common one."),
+        help_text=_("Use at least 8 characters. Common passwords are not accepted."),
     )
     password_again = forms.CharField(
         label=_("Password again"),
@@ -54,7 +54,7 @@ class PasswordTwiceForm(forms.Form):
     def clean(self) -> None:
         given = self.cleaned_data
         if given.get("password", "") != given.get("password_again", ""):
-            self.add_error("password_again", _("The two passwords differ."))
+            self.add_error("password_again", _("The two passwords differ. Type them again."))
 
 
 class UserForm(PasswordTwiceForm, RecordForm):
@@ -63,8 +63,8 @@ class UserForm(PasswordTwiceForm, RecordForm):
         choices=Role.choices,
         widget=forms.CheckboxSelectMultiple,
         help_text=_(
-            "Operators record. Supervisors record and sign. Auditors read everything and change "
-            "nothing. Admins keep the lab's details and its users."
+            "Operators enter measurements. Supervisors also sign documents. Auditors can read "
+            "everything, but cannot change anything. Admins manage the users and the settings."
         ),
     )
 
@@ -76,9 +76,9 @@ class UserForm(PasswordTwiceForm, RecordForm):
         super().__init__(*args, **kwargs)
         if self.instance.pk:
             self.fields["password"].required = self.fields["password_again"].required = False
-            self.fields["password"].help_text = _("Leave empty to keep the present one.")
+            self.fields["password"].help_text = _("Leave it empty to keep the current password.")
             self.fields["is_active"].help_text = _(
-                "Turning this off also revokes the user's API tokens, for good."
+                "If you turn this off, the user's API tokens are revoked permanently."
             )
         else:
             del self.fields["is_active"]
@@ -89,13 +89,13 @@ class UserForm(PasswordTwiceForm, RecordForm):
     def _add_provider_subject(self) -> None:
         self.fields["password"].required = self.fields["password_again"].required = False
         self.fields["provider_subject"] = forms.CharField(
-            label=_("Subject at %s") % settings.OIDC_NAME,
+            label=_("Account ID (subject) at %s") % settings.OIDC_NAME,
             max_length=255,
             required=False,
             initial=self.instance.provider_subject,
             help_text=_(
-                "It identifies the user's account there, and is shown when they first try to log "
-                "in. With it, the user needs no password."
+                "Flowlab shows this ID to the user when they first try to log in. A user who has "
+                "one needs no password in Flowlab."
             ),
         )
 
@@ -138,7 +138,7 @@ def code_field(**options: Any) -> forms.CharField:
 
 
 class LoginForm(AuthenticationForm):
-    otp = code_field(required=False, help_text=_("Only if you have turned codes on."))
+    otp = code_field(required=False, help_text=_("Leave it empty unless you use two-factor login."))
 
     locked_out = False
 
@@ -185,7 +185,9 @@ class IdentityForm(forms.Form):
     def __init__(self, *args: Any, user: User, **kwargs: Any):
         super().__init__(*args, **kwargs)
         if user.has_otp:
-            self.fields["otp"] = code_field(help_text=_("From your authenticator app."))
+            self.fields["otp"] = code_field(
+                help_text=_("Enter the code that your authenticator app shows.")
+            )
         if user.provider_subject:
             self._offer_provider(user)
 
@@ -215,7 +217,7 @@ class ButtonForm(forms.Form):
 
 
 class CodeForm(forms.Form):
-    otp = code_field(help_text=_("From your authenticator app."))
+    otp = code_field(help_text=_("Enter the code that your authenticator app shows."))
 
 
 class RequestLinkForm(forms.Form):
@@ -231,7 +233,9 @@ class ResetPasswordForm(PasswordTwiceForm):
         super().__init__(*args, **kwargs)
         if user.has_otp:
             self.fields["otp"] = code_field(
-                help_text=_("From your authenticator app. If you have lost it, ask an admin.")
+                help_text=_(
+                    "Enter the code from your authenticator app. If you lost it, ask an admin."
+                )
             )
 
 
@@ -247,8 +251,8 @@ class NewPasswordForm(PasswordChangeForm):
 
 class UnlockForm(forms.Form):
     remove_otp = forms.BooleanField(
-        label=_("Also turn off their one-time codes"),
+        label=_("Also turn off two-factor login"),
         required=False,
-        help_text=_("For someone who has lost their phone."),
+        help_text=_("Choose this if the user has lost their phone."),
     )
     reason = forms.CharField(label=_("Reason"), max_length=2000)

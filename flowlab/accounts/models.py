@@ -36,11 +36,11 @@ class User(AbstractBaseUser):
         _("user name"), max_length=150, unique=True, validators=[UnicodeUsernameValidator()]
     )
     name = models.CharField(
-        _("full name"), max_length=150, help_text=_("As it is to stand on documents.")
+        _("full name"), max_length=150, help_text=_("Documents show the name as you write it here.")
     )
     email = models.EmailField(_("email"), blank=True)
     roles = models.JSONField(_("roles"), default=list)
-    is_active = models.BooleanField(_("may log in"), default=True)
+    is_active = models.BooleanField(_("can log in"), default=True)
     version = models.PositiveIntegerField(default=1, editable=False)
 
     objects = BaseUserManager["User"]()
@@ -70,9 +70,11 @@ class User(AbstractBaseUser):
     def clean(self) -> None:
         super().clean()
         if not isinstance(self.roles, list) or any(r not in Role.values for r in self.roles):
-            raise ValidationError({"roles": _("Choose among: %s.") % ", ".join(Role.values)})
+            raise ValidationError(
+                {"roles": _("Choose from these roles: %s.") % ", ".join(Role.values)}
+            )
         if Role.AUDITOR in self.roles and len(set(self.roles)) > 1:
-            raise ValidationError({"roles": _("An auditor changes nothing, so has no other role.")})
+            raise ValidationError({"roles": _("An auditor cannot have another role.")})
 
     @property
     def role_names(self) -> str:
@@ -154,7 +156,7 @@ class Failures(models.Model):
 
 
 class Lab(Record):
-    """The one laboratory that this installation of Flowlab serves."""
+    """The one lab that this copy of Flowlab serves."""
 
     name = models.CharField(_("name of the lab"), max_length=200)
     address = models.TextField(_("address"), blank=True, max_length=500)
@@ -163,13 +165,13 @@ class Lab(Record):
         max_length=2,
         blank=True,
         validators=[RegexValidator(r"^[A-Z]{2}\Z", _("Write two capital letters, such as FR."))],
-        help_text=_("ISO 3166 code, for Digital Calibration Certificates."),
+        help_text=_("Two letters, such as FR. Digital Calibration Certificates need this."),
     )
     accreditation = models.CharField(
         _("accreditation"),
         max_length=200,
         blank=True,
-        help_text=_("The body and number, as documents are to show them. Leave empty if none."),
+        help_text=_("The accreditation body and your number, if any. Documents show this text."),
     )
     logo = models.ForeignKey(
         StoredFile,
@@ -183,7 +185,7 @@ class Lab(Record):
     allow_self_signing = models.BooleanField(
         _("supervisors may sign their own measurements"),
         default=False,
-        help_text=_("For a lab too small to have a second person. Such a document says so."),
+        help_text=_("Use this if the lab has no second person. The document will state it."),
     )
     demonstration = models.BooleanField(_("demonstration"), default=False, editable=False)
 
@@ -201,7 +203,7 @@ class Lab(Record):
     def clean(self) -> None:
         super().clean()
         if self.country and not countries.iso_code(self.country):
-            message = _("%s is not the code of a country in ISO 3166-1. France, for one, has FR.")
+            message = _("%s is not the code of a country (ISO 3166-1). For example, France has FR.")
             raise ValidationError({"country": message % self.country})
         self.country = countries.iso_code(self.country)
 
@@ -226,20 +228,22 @@ def in_a_year() -> datetime:
 class ApiToken(Record):
     """Only a digest is kept, so a copy of the database holds no working token. Void is revoked."""
 
-    name = models.CharField(_("what it is for"), max_length=100)
+    name = models.CharField(_("purpose"), max_length=100)
     prefix = models.CharField(_("begins with"), max_length=12, editable=False)
     digest = models.CharField(max_length=64, unique=True, editable=False)
     read_only = models.BooleanField(
-        _("read-only"), default=False, help_text=_("It can read and calculate, and change nothing.")
+        _("read-only"),
+        default=False,
+        help_text=_("The token can read and calculate, but cannot change anything."),
     )
     expires_at = models.DateTimeField(
-        _("expires"), default=in_a_year, help_text=_("At most ten years from now.")
+        _("valid until"), default=in_a_year, help_text=_("Choose a time within the next ten years.")
     )
 
     made_with = models.ForeignKey(
         "self",
         models.PROTECT,
-        verbose_name=_("made with"),
+        verbose_name=_("made with the token"),
         null=True,
         editable=False,
         related_name="+",
@@ -253,6 +257,11 @@ class ApiToken(Record):
 
     def __str__(self) -> str:
         return self.name
+
+    @classmethod
+    def active_of(cls, owner: User) -> "models.QuerySet[ApiToken]":
+        own: models.QuerySet[ApiToken] = cls.objects.live().filter(created_by=owner.pk or 0)
+        return own.filter(expires_at__gt=timezone.now()).order_by("pk")
 
     @staticmethod
     def digest_of(secret: str) -> str:

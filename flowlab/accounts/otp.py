@@ -26,7 +26,7 @@ def begin(user: User, *, again: bool = False) -> tuple[str, str]:
     fresh = {"sealed_secret": sealing.seal(pyotp.random_base32(), settings.KEY_SECRET)}
     factor = SecondFactor.objects.select_for_update().get_or_create(user=user, defaults=fresh)[0]
     if factor.confirmed:
-        raise history.Conflict(_("One-time codes are on already."))
+        raise history.Conflict(_("Two-factor login is already on."))
     if not again:
         factor.sealed_secret = fresh["sealed_secret"]
         factor.save()
@@ -39,9 +39,11 @@ def turn_on(user: User, code: str) -> None:
     """A first code shows that the app works, before anything depends on it."""
     factor = SecondFactor.objects.select_for_update().filter(user=user, confirmed=False).first()
     if factor is None:
-        raise history.Conflict(_("No set-up of one-time codes is under way."))
+        raise history.Conflict(_("The set-up of two-factor login has not been started."))
     if not _use(factor, code):
-        raise ValidationError({"otp": _("This is not the code. Is the phone's clock right?")})
+        raise ValidationError(
+            {"otp": _("The code is wrong. Check that the phone's clock is right.")}
+        )
     SecondFactor.objects.filter(pk=factor.pk).update(confirmed=True)
     history.remark(user, user, "One-time codes turned on")
 
@@ -74,5 +76,5 @@ def _secret(factor: SecondFactor) -> str:
         return sealing.unseal(factor.sealed_secret, settings.KEY_SECRET)
     except sealing.WrongSecret as error:
         raise ValidationError(
-            _("One-time codes cannot be checked, as the lab's key secret has changed.")
+            _("One-time codes cannot be checked, because the lab's key secret has changed.")
         ) from error

@@ -137,5 +137,5 @@ def _explaining_failures() -> Iterator[None]:
         raise Failed(_("%s cannot be reached. Try again later.") % settings.OIDC_NAME) from error
     except Exception as error:  # A malformed answer raises errors of many kinds in the libraries.
         log.warning("The provider's answer was refused: %s: %s", type(error).__name__, error)
-        refused = _("The answer of %s cannot be accepted. The server's log says why.")
+        refused = _("The answer from %s cannot be accepted. The server's log shows why.")
         raise Failed(refused % settings.OIDC_NAME) from error

@@ -32,7 +32,9 @@ def link(user: User, subject: str, by: User | None) -> None:
     if not settings.OIDC_ISSUER:
         raise ValidationError({"provider_subject": _("This lab has no OpenID Connect provider.")})
     if not subject.isprintable():
-        raise ValidationError({"provider_subject": _("This holds a character that is not text.")})
+        raise ValidationError(
+            {"provider_subject": _("This ID contains a character that is not text.")}
+        )
     if owner := user_of(subject):
         taken = _("This account is linked to the user %s already.") % owner.username
         raise ValidationError({"provider_subject": taken})

@@ -97,7 +97,7 @@ class ProviderReturnView(ProviderView):
         visit = request.session.get(_VISIT)
         state = request.GET.get("state", "")
         if not (visit and constant_time_compare(state, visit["attempt"]["state"])):
-            return self._refuse(_("This login was not started here, or is over. Start again."))
+            return self._refuse(_("This login was not started here, or has ended. Start again."))
         del request.session[_VISIT]
         purpose, kept = visit["purpose"], visit["kept"]
         try:
@@ -125,11 +125,12 @@ class ProviderReturnView(ProviderView):
             self.request.session[LOGGED_OUT] = True
             unknown = _(
                 "No user of this lab is linked to your account at %(provider)s. Log in with your "
-                "password and link it under Password, or give an admin this subject: %(subject)s"
+                "password and link the account under Your account, Password. Or give an admin "
+                "this subject: %(subject)s"
             )
             raise provider.Failed(unknown % {"provider": settings.OIDC_NAME, "subject": subject})
         if not user.is_active:
-            raise provider.Failed(_("Your user in this lab is disabled. Ask an admin."))
+            raise provider.Failed(_("Your account in this lab is disabled. Ask an admin."))
         if not user.has_otp:
             return _finish_login(self.request, user, after)
         waiting = {"subject": subject, "after": after, "since": time.time()}

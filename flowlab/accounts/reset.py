@@ -12,7 +12,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from flowlab.accounts import lockout, otp, services
-from flowlab.accounts.models import Lab, User
+from flowlab.accounts.models import ApiToken, Lab, User
 from flowlab.history import services as history
 from flowlab.jobs.services import enqueue
 
@@ -25,7 +25,7 @@ _THIS_COMPUTER = ("127.0.0.1", "localhost", "::1")
 class TooManyRequests(ValidationError):
     def __init__(self) -> None:
         super().__init__(
-            _("Too many links have been asked for. Try again in an hour, or ask an admin.")
+            _("Too many links have been requested. Try again in an hour, or ask an admin.")
         )
 
 
@@ -61,19 +61,23 @@ def send_link(user: User, site: str) -> None:
     asked = _("Someone asked for a new password for the user %(username)s in Flowlab at %(lab)s.")
     if user.has_usable_password():
         path = reverse("reset-password", args=[user.pk, default_token_generator.make_token(user)])
-        advice = _("To choose one, open this link within an hour. It works once.")
+        advice = _("To choose a new password, open this link within an hour. It works once.")
         advice += f"\n\n{site}{path}"
     else:
         # A password would still work after the provider has closed the person's account.
         advice = _("You have no password in Flowlab. Log in with %s.") % settings.OIDC_NAME
-    ignore = _("If you did not ask for this, you need do nothing.")
+    ignore = _("If you did not ask for this, you can ignore this email.")
     _send(user, _("Your password for Flowlab"), [asked % facts, advice, ignore])
 
 
 def send_notice(user: User) -> None:
-    changed = _("The password of the user %s was changed through a link that was sent here.")
+    changed = _("The password of the user %s was changed through a link sent to this address.")
     warning = _("If you did not do this, tell the lab's admin at once.")
-    _send(user, _("Your password for Flowlab was changed"), [changed % user.username, warning])
+    paragraphs = [changed % user.username, warning]
+    if names := [token.name for token in ApiToken.active_of(user)]:
+        kept = _("These API tokens still work: %s. You can revoke them under More, API tokens.")
+        paragraphs.append(kept % ", ".join(names))
+    _send(user, _("Your password for Flowlab was changed"), paragraphs)
 
 
 def _send(user: User, subject: str, paragraphs: list[str]) -> None:
@@ -91,8 +95,10 @@ def user_of(pk: int, key: str) -> User | None:
     return None
 
 
-def set_password(user: User, key: str, password: str, code: str = "") -> None:
-    """The mailbox stands in for the password alone, so a user who has codes must give one.
+def set_password(
+    user: User, key: str, password: str, code: str = "", revoke_tokens: bool = False
+) -> None:
+    """The mailbox replaces only the password, so a user who has codes must give one.
 
     Call it outside any transaction: a rollback would forget a wrong code.
     """
@@ -104,6 +110,8 @@ def set_password(user: User, key: str, password: str, code: str = "") -> None:
         # If the link is used twice at once, the second save finds the user changed and fails.
         if not (stored := user_of(user.pk, key)):
             raise history.Conflict(_("This link no longer works. Ask for a new one."))
-        services.save_user(stored, stored, password, "Through a link sent by email")
+        services.save_user(
+            stored, stored, password, "Through a link sent by email", revoke_tokens=revoke_tokens
+        )
         lockout.clear(stored)
         enqueue("accounts.send_reset_notice", user=stored.pk)

@@ -13,6 +13,7 @@ from django.views.decorators.cache import never_cache
 
 from flowlab import access
 from flowlab.accounts import forms, reset
+from flowlab.accounts.token_forms import RevokeTokensForm
 from flowlab.web.pages import FormPage
 
 
@@ -49,7 +50,7 @@ class RequestLinkView(FormPage):
             raise
         sent = _(
             "If this lab has such a user with an email address, a link is on its way. It works "
-            "for an hour. If no email comes, look among your spam, or ask an admin."
+            "for an hour. If no email comes, look in your spam folder, or ask an admin."
         )
         messages.success(self.request, sent)
         return reverse("login")
@@ -77,11 +78,20 @@ class ResetPasswordView(FormPage):
         return _("New password for %s") % self.owner.username
 
     def get_forms(self, **bound: Any) -> list[Any]:
-        return [forms.ResetPasswordForm(user=self.owner, **bound)]
+        return [
+            forms.ResetPasswordForm(user=self.owner, **bound),
+            RevokeTokensForm(owner=self.owner, ticked=True, **bound),
+        ]
 
     def save(self, *parts: Any) -> str:
         given = parts[0].cleaned_data
-        reset.set_password(self.owner, self.kwargs["key"], given["password"], given.get("otp", ""))
+        reset.set_password(
+            self.owner,
+            self.kwargs["key"],
+            given["password"],
+            given.get("otp", ""),
+            parts[1].is_chosen,
+        )
         done = _("Your password is changed. Log in with it now.")
         if "otp" in given:
             done = _("Your password is changed. Log in with it, and with your app's next code.")

@@ -40,16 +40,18 @@ def save_user(
     reason: str = "",
     version: int | None = None,
     provider_subject: str | None = None,
+    revoke_tokens: bool = False,
 ) -> User:
-    """A user who is linked to an account at the provider needs no password."""
+    """Save a user. One who is linked to an account at the provider needs no password.
+
+    A new password leaves the user's API tokens working, unless `revoke_tokens` is set.
+    """
     # One change at a time, or two admins could each remove the other.
     Revision.hold()
     if user.pk:
         stored = User.objects.select_for_update().get(pk=user.pk).version
         if stored != user.version or version not in (None, stored):
-            raise history.Conflict(
-                _("Someone else changed this record after you opened it. Open it again to see how.")
-            )
+            raise history.changed_meanwhile(user)
         user.version += 1
     text.clean_fields_of(user, skip=["password"])
     user.clean_fields(exclude=["password"])
@@ -69,15 +71,23 @@ def save_user(
         raise ValidationError({"password": _("Give this user a password.")})
     others = User.objects.filter(is_active=True).exclude(pk=user.pk or 0)
     if not (user.is_active and user.can_administer) and not any(u.can_administer for u in others):
-        raise ValidationError(_("The lab needs an admin who can log in. Appoint another first."))
+        raise ValidationError(
+            _("The lab needs an admin who can log in. Make another user an admin first.")
+        )
     # Flowlab 0.1.0 left the tokens of a disabled user alive, to work again once they came back.
     if not user.is_active or User.objects.filter(pk=user.pk, is_active=False).exists():
-        for token in ApiToken.objects.live().filter(created_by=user.pk or 0):
-            history.void(token, by, "Its owner was disabled")
+        _revoke_tokens_of(user, by, "Its owner was disabled")
+    elif revoke_tokens:
+        _revoke_tokens_of(user, by, f"All tokens of its owner were revoked. {reason}")
     saved: User = history.save(user, by, reason)
     if provider_subject is not None:
         provider_accounts.link(saved, provider_subject, by)
     return saved
+
+
+def _revoke_tokens_of(user: User, by: User | None, reason: str) -> None:
+    for token in ApiToken.objects.live().filter(created_by=user.pk or 0):
+        history.void(token, by, reason)
 
 
 def require_good_password(password: str, user: User) -> None:
@@ -128,7 +138,9 @@ def issue_token(token: ApiToken, user: User) -> str:
     owner = _hold_tokens_of(user.pk)
     parent_revoked = ApiToken.objects.filter(pk=token.made_with_id or 0).exclude(void_reason="")
     if not owner.is_active or parent_revoked.exists():
-        raise history.Conflict(_("Your access has just been ended, so no token was made."))
+        raise history.Conflict(
+            _("Your account or token has just been disabled, so no token was made.")
+        )
     if not timedelta(0) < token.expires_at - timezone.now() <= TOKEN_LIFE:
         raise ValidationError({"expires_at": _("Choose a time within the next ten years.")})
     secret = f"flk_{secrets.token_hex(24)}"

@@ -18,6 +18,7 @@ from flowlab import access
 from flowlab.accounts import forms, lockout, otp, services
 from flowlab.accounts.models import ApiToken, Lab, User
 from flowlab.accounts.provider_views import LOGGED_OUT
+from flowlab.accounts.token_forms import RevokeTokensForm
 from flowlab.history import services as history
 from flowlab.web.lists import ListPage
 from flowlab.web.pages import Action, FormPage, RecordFormPage, VoidPage
@@ -106,7 +107,7 @@ def logo(request: Any) -> HttpResponse:
 class LabEditView(RecordFormPage):
     access = access.ADMINISTER
     form_class = forms.LabForm
-    title = _("The lab's details")
+    title = _("Edit the lab details")
 
     def get_record(self) -> Lab:
         return Lab.current()
@@ -144,7 +145,7 @@ class UserListView(ListPage):
             Col("email", _("Email")),
             Col("role_names", _("Roles")),
             Col(_status, _("Status"), badge=True),
-            Col("has_otp", _("One-time codes")),
+            Col("has_otp", _("Two-factor login")),
             Col("last_login", _("Last login"), sort="last_login"),
         ]
 
@@ -152,10 +153,14 @@ class UserListView(ListPage):
 class UserEditView(RecordFormPage):
     access = access.ADMINISTER
     form_class = forms.UserForm
-    title = _("User")
+    title = _("Add a user")
 
     def get_actions(self) -> list[Action]:
         return [Action(_("Unlock"), "user-unlock", (self.record.pk,))] if self.record.pk else []
+
+    def get_parts(self, **bound: Any) -> list[Any]:
+        tokens = RevokeTokensForm(owner=self.record, ticked=True, **bound)
+        return [*super().get_parts(**bound), tokens]
 
     def save(self, *parts: Any) -> str:
         form, given = parts[0], parts[0].cleaned_data
@@ -166,6 +171,7 @@ class UserEditView(RecordFormPage):
             self.reason(parts),
             parts[-1].cleaned_data.get("version"),
             given.get("provider_subject"),
+            revoke_tokens=bool(given["password"]) and parts[1].is_chosen,
         )
         if form.instance == self.user:
             update_session_auth_hash(self.request, form.instance)
@@ -175,7 +181,7 @@ class UserEditView(RecordFormPage):
 class UserUnlockView(FormPage):
     access = access.ADMINISTER
     model = User
-    intro = _("This ends a lockout after failed attempts to log in or sign.")
+    intro = _("Too many wrong passwords or codes lock an account for a while. This unlocks it now.")
     submit = _("Unlock")
 
     def get_title(self) -> Any:
@@ -193,7 +199,7 @@ class OneTimeCodeView(FormPage):
     """Turn the user's own one-time codes on, or off if they are on."""
 
     access = access.PERSONAL
-    title = _("One-time codes")
+    title = _("Two-factor login")
     template_name = "accounts/otp.html"
     atomic = False
 
@@ -219,10 +225,13 @@ class OneTimeCodeView(FormPage):
         services.confirm_identity(self.user, **given)
         if self.user.has_otp:
             otp.turn_off(self.user, self.user)
-            messages.success(self.request, _("One-time codes are off."))
+            messages.success(self.request, _("Two-factor login is off."))
         else:
             otp.turn_on(self.user, given["otp"])
-            messages.success(self.request, _("Logging in and signing now ask for a code."))
+            messages.success(
+                self.request,
+                _("Two-factor login is on. You now need a code to log in and to sign."),
+            )
         return reverse("password")
 
 
@@ -236,7 +245,7 @@ class PasswordChangeView(FormPage):
         return super().dispatch(request, *args, **kwargs)
 
     def get_actions(self) -> list[Action]:
-        actions = [Action(_("One-time codes"), "otp")]
+        actions = [Action(_("Two-factor login"), "otp")]
         if settings.OIDC_ISSUER:
             actions.append(Action(_("Your account at %s") % settings.OIDC_NAME, "provider"))
         return actions
@@ -244,11 +253,13 @@ class PasswordChangeView(FormPage):
     def get_forms(self, **bound: Any) -> list[Any]:
         form = forms.NewPasswordForm(self.user, **bound)
         form.fields["new_password1"].help_text = forms.UserForm.base_fields["password"].help_text
-        return [form]
+        return [form, RevokeTokensForm(owner=self.user, ticked=False, **bound)]
 
     def save(self, *parts: Any) -> str:
         new = parts[0].cleaned_data["new_password1"]
-        user = services.save_user(self.user, self.user, new, "By its owner")
+        user = services.save_user(
+            self.user, self.user, new, "By its owner", revoke_tokens=parts[1].is_chosen
+        )
         update_session_auth_hash(self.request, user)
         messages.success(self.request, _("Your password is changed."))
         return reverse("home")
@@ -262,16 +273,16 @@ def tokens_of(user: User) -> QuerySet[ApiToken]:
 
 class TokenListView(ListPage):
     title = _("API tokens")
-    intro = _("A token lets a program act with its owner's roles.")
+    intro = _("With a token, a program can use Flowlab in the name of the token's owner.")
     empty = _("There are no tokens yet.")
-    actions = (Action(_("New token"), "token-new"), Action(_("API reference"), "api:docs"))
+    actions = (Action(_("Add a token"), "token-new"), Action(_("API reference"), "api:docs"))
     columns = (
-        Col("name", _("For")),
+        Col("name", _("Purpose")),
         Col("prefix", _("Begins with")),
         Col("created_by", _("Owner")),
-        Col("made_with", _("Made with")),
-        Col("created_at", _("Made"), sort="created_at"),
-        Col("expires_at", _("Expires"), sort="expires_at"),
+        Col("made_with", _("Made with the token")),
+        Col("created_at", _("Made on"), sort="created_at"),
+        Col("expires_at", _("Valid until"), sort="expires_at"),
         Col("read_only", _("Read-only")),
         Col("status", _("Status"), badge=True),
         Col(
@@ -288,7 +299,7 @@ class TokenListView(ListPage):
 class TokenCreateView(RecordFormPage):
     access = access.PERSONAL
     form_class = forms.TokenForm
-    title = _("New API token")
+    title = _("Add an API token")
     submit = _("Make the token")
 
     def save(self, *parts: Any) -> HttpResponse:

@@ -42,20 +42,11 @@ def _rewritten(match: re.Match[str]) -> str:
 
 
 def pattern_to_type() -> str:
-    """Return a pattern such as `DD.MM.YYYY`, or nothing if the browser's date field will do.
-
-    That field always has the browser's own form, whichever form the user chose for the pages.
-    """
-    pattern = _pattern(locale.format_of("SHORT_DATE_FORMAT", "Y-m-d"))
-    browsers = locale.browsers_format("SHORT_DATE_FORMAT")
-    return "" if browsers is None or pattern == _pattern(browsers) else pattern
-
-
-def _pattern(django_format: str) -> str:
-    """A format that names the month, or has words in it, has no pattern."""
-    if not re.fullmatch(r"[djmnYy./-]+", django_format):
+    """Return a pattern such as `DD.MM.YYYY`. A form of dates that has words in it has none."""
+    written = locale.format_of("SHORT_DATE_FORMAT", "Y-m-d")
+    if not re.fullmatch(r"[djmnYy./-]+", written):
         return ""
-    return "".join(_PARTS.get(letter, letter) for letter in django_format)
+    return "".join(_PARTS.get(letter, letter) for letter in written)
 
 
 def typed_as(value: date, pattern: str) -> str:
@@ -80,4 +71,7 @@ def to_iso(text: str, pattern: str) -> str:
     if not match:
         return text
     parts = dict(zip(order, match.groups(), strict=False))
-    return f"{parts['YYYY']}-{parts['MM']:0>2}-{parts['DD']:0>2}{match[4]}"
+    try:
+        return f"{date(int(parts['YYYY']), int(parts['MM']), int(parts['DD']))}{match[4]}"
+    except ValueError:
+        return text

@@ -33,7 +33,6 @@ COOKIE = "formats"
 INTERNATIONAL = "iso"
 
 _chosen: ContextVar[str | None] = ContextVar("formats", default=None)
-_browsers: ContextVar[str | None] = ContextVar("browser's formats", default=None)
 _DOCUMENT_MARK: ContextVar[str] = ContextVar("decimal mark", default=".")
 
 
@@ -50,12 +49,6 @@ def format_of(name: str, otherwise: str) -> str:
     if chosen is None or translation.get_language() == DOCUMENT_LANGUAGE:
         return otherwise
     return str(get_format(name, lang=chosen))
-
-
-def browsers_format(name: str) -> str | None:
-    """Return one of Django's format settings for the browser's language, if that is known."""
-    code = _browsers.get()
-    return code and str(get_format(name, lang=code))
 
 
 @contextmanager
@@ -84,18 +77,14 @@ def middleware(get_response: Callable[[HttpRequest], HttpResponse]) -> Callable:
             return get_response(request)
         wanted = list(_accepted(request))
         language = next((code for code in wanted if code in _translations()), PAGE_LANGUAGE)
-        browsers = next((code for code in wanted if code in locales()), None)
-        chosen = request.COOKIES.get(COOKIE)
-        if chosen not in (*locales(), INTERNATIONAL):
-            chosen = browsers
-        browsers_token = _browsers.set(browsers)
+        known = (*locales(), INTERNATIONAL)
+        chosen = next((c for c in [request.COOKIES.get(COOKIE), *wanted] if c in known), None)
         token = _chosen.set(None if chosen == INTERNATIONAL else chosen)
         try:
             with translation.override(language), display_units.using():
                 response = get_response(request)
         finally:
             _chosen.reset(token)
-            _browsers.reset(browsers_token)
         patch_vary_headers(response, ["Accept-Language"])
         return response
 

@@ -92,7 +92,7 @@ class Record(models.Model):
 
 
 class Lock(models.Model):
-    """A signed document rests on this record, so it may not change."""
+    """A signed document uses this record, so it may not change."""
 
     model = models.CharField(max_length=100)
     key = models.BigIntegerField()

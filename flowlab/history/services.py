@@ -8,16 +8,19 @@ from typing import Any, TypeVar
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import IntegrityError, connection, transaction
 from django.db.backends.base.operations import BaseDatabaseOperations
+from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
 
 from flowlab.history import text
 from flowlab.history.models import Lock, Record, Revision
+from flowlab.refusals import Link, Mendable
 
 R = TypeVar("R", bound=Record)
 
 BEFORE_VOIDING: list[Callable[[Record], None]] = []
-"""Each may refuse. Through these, a higher app protects the records that it relies on."""
+"""Each may refuse. Through these, a higher app protects the records that it uses."""
 AFTER_RESTORING: dict[type[Record], Callable[[Any], None]] = {}
 """What else must happen when a record of this model is back in use. It may still refuse."""
 
@@ -42,7 +45,7 @@ def _require_portable(record: Record) -> None:
             field.get_internal_type(), (None, None)
         )
         if most and (getattr(record, field.attname) or 0) > most:
-            raise ValidationError({field.name: _("This must be at most %s.") % most})
+            raise ValidationError({field.name: _("The value must be at most %s.") % most})
 
 
 def create(record: R, user: Any) -> R:
@@ -102,15 +105,17 @@ def void(record: R, user: Any, reason: str, version: int | None = None) -> R:
 def restore(record: R, user: Any, reason: str, version: int | None = None) -> R:
     """Undo a voiding. The record must still fit among the others, as a new one would have to."""
     if not user.can_sign:
-        raise PermissionDenied(_("Only a supervisor undoes a voiding."))
+        raise PermissionDenied(_("Only a supervisor can restore a void record."))
     if record.void_reason and not record.restorable:
-        raise Conflict(_("The voiding of this kind of record cannot be undone."))
+        raise Conflict(_("A record of this type cannot be restored."))
     with transaction.atomic():
         reason = _begin_change(record, reason, version, restoring=True)
         for field in record._meta.fields:
             parent = getattr(record, field.name) if field.is_relation else None
             if field.editable and isinstance(parent, Record) and parent.void_reason:
-                raise Conflict(_("This belongs to %s, which is void. Restore that first.") % parent)
+                message = _("This record belongs to %s, which is void. Restore that record first.")
+                page = reverse("restore", args=[parent._meta.label_lower, parent.pk])
+                raise Conflict(Mendable(message % parent, Link(_("Restore %s") % parent, page)))
         record.void_reason = ""
         validate(record)
         save(record, user, reason)
@@ -129,7 +134,7 @@ def save(record: Any, user: Any, reason: str = "") -> Any:
                 Revision.renew()
     except IntegrityError as error:
         raise Conflict(
-            _("Someone else has just saved a record that clashes with this one.")
+            _("Someone else has just saved a record that conflicts with this one. Try again.")
         ) from error
     return record
 
@@ -194,6 +199,24 @@ def required_reason(reason: str) -> str:
     return reason
 
 
+def changed_meanwhile(record: Any) -> Conflict:
+    message = _("Someone else changed this record after you opened it. Open the page again.")
+    page = reverse("history", args=[record._meta.label_lower, record.pk])
+    return Conflict(Mendable(message, Link(_("See what was changed"), page)))
+
+
+def _locked_by(numbers: list[str]) -> Conflict:
+    message = ngettext(
+        "This record is locked, because the signed document %s uses it. A supervisor must amend "
+        "or withdraw that document first.",
+        "This record is locked, because the signed documents %s use it. A supervisor must amend "
+        "or withdraw those documents first.",
+        len(numbers),
+    )
+    links = (Link(_("Open %s") % n, reverse("reports", query={"q": n})) for n in numbers)
+    return Conflict(Mendable(message % ", ".join(numbers), *links))
+
+
 def _begin_change(
     record: Record, reason: str, version: int | None, *, restoring: bool = False
 ) -> str:
@@ -206,14 +229,9 @@ def _begin_change(
     if stored.void_reason and not restoring:
         raise Conflict(_("This record is void, and can no longer be changed."))
     if stored.version != record.version or version not in (None, stored.version):
-        raise Conflict(
-            _("Someone else changed this record after you opened it. Open it again to see how.")
-        )
+        raise changed_meanwhile(record)
     if holders := sorted({lock.holder for lock in stored.locks()}):
-        raise Conflict(
-            _("This record is locked, as the signed document %(numbers)s rests on it.")
-            % {"numbers": ", ".join(holders)}
-        )
+        raise _locked_by(holders)
     record.version += 1
     record.modified_at = timezone.now()
     return reason

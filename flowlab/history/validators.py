@@ -10,9 +10,9 @@ CLOCK_ERROR = timedelta(minutes=10)
 def not_in_future(moment: datetime) -> None:
     """A time of measurement is past, but for the error of a client's clock."""
     if moment > timezone.now() + CLOCK_ERROR:
-        raise ValidationError(_("This time has not come yet. Check the date and the time zone."))
+        raise ValidationError(_("This time is in the future. Check the date and the time zone."))
     if moment.year < 1900:
-        raise ValidationError(_("This is before 1900. Write the year with four digits."))
+        raise ValidationError(_("This date is before 1900. Write the year with four digits."))
 
 
 def from_local_time(moment: datetime) -> datetime:
@@ -25,9 +25,9 @@ def from_local_time(moment: datetime) -> datetime:
     if before == after:
         return first
     if before > after:
-        cause = _("%(time)s occurred twice in %(zone)s, as the clocks went back.")
+        cause = _("%(time)s occurred twice in %(zone)s, because the clocks went back.")
     else:
-        cause = _("%(time)s never occurred in %(zone)s, as the clocks went forward.")
+        cause = _("%(time)s never occurred in %(zone)s, because the clocks went forward.")
     remedy = _("Give the time with its offset from UTC, such as %(example)s.")
     parts = {"time": moment.isoformat(" "), "zone": zone, "example": first.isoformat()}
     raise ValidationError(f"{cause} {remedy}" % parts)

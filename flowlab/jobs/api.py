@@ -28,7 +28,7 @@ class BackgroundJobSerializer(serializers.ModelSerializer):
 
 
 class JobViewSet(viewsets.ReadOnlyModelViewSet, Records):
-    """Background work."""
+    """Background tasks."""
 
     queryset = Job.objects.all()
     serializer_class = BackgroundJobSerializer
@@ -37,8 +37,15 @@ class JobViewSet(viewsets.ReadOnlyModelViewSet, Records):
     @extend_schema(request=None)
     @action(detail=True, methods=["post"])
     def retry(self, request: Any, pk: str) -> Response:
-        """Try a failed job again."""
+        """Try a failed task again."""
         services.retry(self.get_object())
+        return self.answer(self.get_object())
+
+    @extend_schema(request=None)
+    @action(detail=True, methods=["post"])
+    def dismiss(self, request: Any, pk: str) -> Response:
+        """Give up a failed task, so that the overview no longer reports it."""
+        services.dismiss(self.get_object())
         return self.answer(self.get_object())
 
 

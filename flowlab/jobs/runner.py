@@ -117,7 +117,7 @@ def sweep(*, everything: bool = False) -> None:
     """
     late = Job.objects.all() if everything else Job.objects.filter(due_at__lte=timezone.now())
     for job in late.filter(status=Job.Status.RUNNING, attempts__gte=MAX_ATTEMPTS):
-        _fail(job, f"The worker stopped {job.attempts} times while running this job.")
+        _fail(job, f"The worker stopped {job.attempts} times while running this task.")
     late.filter(status=Job.Status.RUNNING).update(status=Job.Status.PENDING)
     waiting = late.filter(status=Job.Status.PENDING)
     jobs = list(waiting.order_by("pk").values_list("pk", "queue")[:5000])

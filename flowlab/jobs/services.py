@@ -101,8 +101,15 @@ def retry(job: Job) -> None:
     if not failed.update(
         status=Job.Status.PENDING, error="", progress=0.0, due_at=timezone.now() + PATIENCE
     ):
-        raise Conflict(_("Only a failed job can be tried again."))
+        raise Conflict(_("Only a failed task can be tried again."))
     transaction.on_commit(partial(send, job.pk, job.queue))
+
+
+def dismiss(job: Job) -> None:
+    """Give up a failed job. It keeps the cause of its failure."""
+    failed = Job.objects.filter(pk=job.pk, status=Job.Status.FAILED)
+    if not failed.update(status=Job.Status.CANCELLED):
+        raise Conflict(_("Only a failed task can be dismissed."))
 
 
 def cancel(job: Job) -> bool:

@@ -20,15 +20,15 @@ class JobFilter(django_filters.FilterSet):
 
 
 class JobListView(ListPage):
-    title = _("Background work")
-    intro = _("Work that Flowlab does in the background. A failed job can be tried again.")
-    empty = _("There are no jobs yet. Logging a run starts one.")
+    title = _("Background tasks")
+    intro = _("Flowlab does slow work in the background. If a task fails, you can try it again.")
+    empty = _("There are no background tasks yet.")
     template_name = "jobs/jobs.html"
     model = Job
     filterset_class = JobFilter
     columns = (
-        Col(str, _("Job"), link=lambda job: reverse("job", args=[job.pk])),
-        Col("created_at", _("Asked for")),
+        Col(str, _("Task"), link=lambda job: reverse("job", args=[job.pk])),
+        Col("created_at", _("Requested")),
         Col("status", _("Status"), badge=True),
         Col("attempts", _("Attempts")),
         Col(lambda job: job.error[:200], _("Cause of failure")),
@@ -42,7 +42,7 @@ class JobListView(ListPage):
 
 
 class JobView(FormPage):
-    """Shows a job. Its form has only the button that tries it again."""
+    """Shows a task. Its form has only the buttons that try it again, or dismiss it."""
 
     access = access.READ_OR_RECORD
     model = Job
@@ -58,6 +58,10 @@ class JobView(FormPage):
         return super().get_context_data(job=self.record, **kwargs)
 
     def save(self, *parts: Any) -> str:
-        services.retry(self.record)
-        messages.success(self.request, _("The job will be tried again."))
+        if "dismiss" in self.request.POST:
+            services.dismiss(self.record)
+            messages.success(self.request, _("The overview no longer reports this task."))
+        else:
+            services.retry(self.record)
+            messages.success(self.request, _("The task will be tried again."))
         return reverse("job", args=[self.record.pk])

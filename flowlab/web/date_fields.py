@@ -10,9 +10,9 @@ from flowlab.formatting import dates
 
 
 class DateInput(forms.DateInput):
-    """The browser's date field, or a text field if the user chose another form of dates.
+    """A text field with a calendar, as a browser's date field ignores the page's form of dates.
 
-    The text field posts its pattern too, so that 03/04/2026 is read as it was shown.
+    It posts its pattern too, so that 03/04/2026 is read as it was shown.
     """
 
     input_type = "date"
@@ -30,7 +30,7 @@ class DateInput(forms.DateInput):
             widget["attrs"] |= {"placeholder": shown, "title": shown, "autocomplete": "off"}
             widget["attrs"].pop("step", None)
             widget |= {"type": "text", "value": _as_typed(widget["value"], pattern)}
-        return context | {"pattern": pattern}
+        return context | {"pattern": pattern, "calendar": self.input_type}
 
     def value_from_datadict(self, data: Any, files: Any, name: str) -> Any:
         value, pattern = data.get(name), data.get(f"{name}_pattern")
@@ -70,7 +70,7 @@ class _ShowsAnExample(forms.Field):
 
 
 class DateField(_ShowsAnExample, forms.DateField):
-    """It reads ISO order only, since 03/04/2026 has two meanings."""
+    """Without its widget's pattern it reads ISO order only, as 03/04/2026 has two meanings."""
 
     widget = DateInput
     input_formats = [DateInput.iso_format]

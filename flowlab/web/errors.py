@@ -15,12 +15,14 @@ from django.views import defaults
 
 
 def forbidden(request: HttpRequest, exception: Exception) -> HttpResponse:
-    why = str(exception) or _("Your roles do not allow this. An admin can change them.")
+    why = str(exception) or _(
+        "Your role does not allow this. Ask an admin if you need another role."
+    )
     return _error(request, 403, _("Not allowed"), why)
 
 
 def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
-    return _error(request, 404, _("Not found"), _("There is nothing at this address."))
+    return _error(request, 404, _("Not found"), _("There is no page or record at this address."))
 
 
 def _error(request: HttpRequest, status: int, title: str, detail: str) -> HttpResponse:
@@ -30,7 +32,7 @@ def _error(request: HttpRequest, status: int, title: str, detail: str) -> HttpRe
 
 
 def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
-    status, detail = 400, _("The request is malformed.")
+    status, detail = 400, _("Flowlab cannot read this request.")
     if isinstance(exception, RequestDataTooBig | TooManyFieldsSent | TooManyFilesSent):
         status, detail = 413, _("The request is too large. Send a long table as a file.")
     elif isinstance(exception, DisallowedHost):
@@ -48,7 +50,9 @@ def server_error(request: HttpRequest) -> HttpResponse:
         response["Retry-After"] = "5"
         return response
     if request.path.startswith("/api/"):
-        return _plain(request, 500, _("Flowlab failed. The server's log says why."))
+        return _plain(
+            request, 500, _("An error occurred in Flowlab. The server's log shows the cause.")
+        )
     return defaults.server_error(request)
 
 

@@ -33,7 +33,7 @@ def refuse_if_ambiguous(text: str) -> None:
         number = split_unit(text)[0]
         if decimal_mark() == "," and "." in number and len(set(readings(number).values())) > 1:
             raise ValidationError(
-                _("“%(text)s” has two readings. Write %(small)s or %(large)s.")
+                _("“%(text)s” can mean two different numbers. Write %(small)s or %(large)s.")
                 % {
                     "text": number,
                     "small": f"{number.replace('.', ',')}0",
@@ -132,13 +132,15 @@ class Measure(models.FloatField):
             return
         unit = f" {self.quantity.si}" if self.quantity else ""
         if not math.isfinite(value) or abs(value) > 1e30:
-            raise ValidationError(_("%s is not a number that can be measured.") % value)
+            raise ValidationError(
+                _("%s is not a possible value. Check the number and its unit.") % value
+            )
         if self.above is not None and value <= self.above:
-            raise ValidationError(_("This must be above %s.") % f"{self.above:g}{unit}")
+            raise ValidationError(_("The value must be above %s.") % f"{self.above:g}{unit}")
         if self.least is not None and value < self.least:
-            raise ValidationError(_("This must be at least %s.") % f"{self.least:g}{unit}")
+            raise ValidationError(_("The value must be at least %s.") % f"{self.least:g}{unit}")
         if self.most is not None and value > self.most:
-            raise ValidationError(_("This must be at most %s.") % f"{self.most:g}{unit}")
+            raise ValidationError(_("The value must be at most %s.") % f"{self.most:g}{unit}")
 
     def formfield(self, *args: Any, **kwargs: Any) -> Any:
         own: dict[str, Any] = {"form_class": NumberField}

@@ -167,6 +167,6 @@ class ChangeForm(forms.Form):
         label=_("Reason"),
         max_length=2000,
         widget=forms.Textarea({"rows": 2}),
-        help_text=_("The history keeps this beside the earlier values."),
+        help_text=_("The history keeps your reason together with the earlier values."),
     )
     version = forms.IntegerField(widget=forms.HiddenInput, required=False)

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from typing import Any
 
 from django.db.models import QuerySet
@@ -8,7 +9,8 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
 from flowlab.access import READ, allow
-from flowlab.history.entries import action_of, entries, tracked_models
+from flowlab.formatting import display_units, formats
+from flowlab.history.entries import Change, action_of, entries, tracked_models
 from flowlab.web.lists import ListPage
 from flowlab.web.sheets import Col
 
@@ -22,12 +24,35 @@ def _model(label: str) -> Any:
 @allow(READ)
 def record_history(request: HttpRequest, model: str, pk: int) -> HttpResponse:
     record = get_object_or_404(_model(model), pk=pk)
+    display_units.switch_to(record)
     context = {
         "record": record,
         "kind": capfirst(record._meta.verbose_name),
-        "entries": entries(record),
+        "entries": [
+            replace(entry, changes=[_as_shown(record, change) for change in entry.changes])
+            for entry in entries(record)
+        ],
     }
     return render(request, "history/record.html", context)
+
+
+def _as_shown(record: Any, change: Change) -> Change:
+    """Return a change as the record's own page would show it: in its units, and in words."""
+    if "." in change.field:
+        return change
+    field = record._meta.get_field(change.field)
+    if quantity := getattr(field, "quantity", None):
+        unit = display_units.unit(quantity, usual=field.unit or quantity.si)
+        old, new = (
+            None if value is None else formats.number(quantity.from_si(value, unit))
+            for value in (change.old, change.new)
+        )
+        return Change(change.field, f"{capfirst(field.verbose_name)} ({unit})", old, new)
+    if field.choices and not field.is_relation:
+        names = dict(field.flatchoices)
+        old, new = (names.get(value, value) for value in (change.old, change.new))
+        return replace(change, old=old, new=new)
+    return change
 
 
 def _known_as(row: Any) -> str:
@@ -38,9 +63,11 @@ def _known_as(row: Any) -> str:
 
 class ChangeListView(ListPage):
     title = _("History")
-    intro = _("Every entry, correction and voiding, newest first.")
+    intro = _(
+        "Choose a type of record to see who added, edited or voided one. The newest come first."
+    )
     template_name = "history/changes.html"
-    empty = _("No record of this kind has been entered yet.")
+    empty = _("There is no record of this type yet.")
     ordering = "-history_id"
 
     @property
@@ -57,7 +84,7 @@ class ChangeListView(ListPage):
     def get_columns(self) -> list[Col]:
         name = capfirst(_model(self.label)._meta.verbose_name)
         return [
-            Col("history_date", _("When"), sort="history_id"),
+            Col("history_date", _("Date and time"), sort="history_id"),
             Col(
                 lambda row: f"{name} {row.id}{_known_as(row)}",
                 _("Record"),
@@ -65,7 +92,7 @@ class ChangeListView(ListPage):
                 sort="id",
             ),
             Col(action_of, _("Action"), badge=True),
-            Col("history_user", _("By")),
+            Col("history_user", _("User")),
             Col("history_change_reason", _("Reason")),
         ]
 

@@ -232,7 +232,9 @@ class RecordFormPage(FormPage):
 
 
 class VoidPage(FormPage):
-    intro = _("A void record stays readable with your reason, and is no longer used.")
+    intro = _(
+        "Voiding cancels this record. Flowlab keeps it with your reason, but no longer uses it."
+    )
     submit = _("Void")
 
     def get_title(self) -> Any:

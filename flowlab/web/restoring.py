@@ -16,7 +16,7 @@ from flowlab.web.pages import VoidPage
 
 class RestoreView(VoidPage):
     access = access.SIGN
-    intro = _("The record is then used again. Its history keeps the voiding and your reason.")
+    intro = _("Flowlab will use this record again. Its history still shows that it was void.")
     submit = _("Restore")
 
     def get_record(self) -> Any:

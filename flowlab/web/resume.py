@@ -47,7 +47,9 @@ def csrf_failure(request: Any, reason: str = "") -> HttpResponse:
     if request.headers.get("Origin") == own and request.path != reverse("login"):
         return _offer(request, **form_of(request), status=403)
     detail = _("This form is out of date, or came from another site. Open the page again.")
-    return render(request, "error.html", {"title": _("Not sent"), "detail": detail}, status=403)
+    return render(
+        request, "error.html", {"title": _("The form was not saved"), "detail": detail}, status=403
+    )
 
 
 def form_of(request: HttpRequest) -> dict[str, Any]:

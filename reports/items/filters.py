@@ -9,7 +9,7 @@ from reports.items import states
 
 class ItemFilter(django_filters.FilterSet):
     state = django_filters.ChoiceFilter(
-        label=_("State"), choices=states.State.choices, method="filter_state"
+        label=_("Status"), choices=states.State.choices, method="filter_state"
     )
     customer = django_filters.ModelChoiceFilter(
         "meter__customer", label=_("Customer"), queryset=Customer.objects.order_by("name")

@@ -18,7 +18,7 @@ ITEMS_SHOWN = 50
 _METER = Col("calibration", _("Meter"), link=True)
 _JOB = Col("calibration.job", _("Job"), link=lambda item: item.calibration.job.get_absolute_url())
 _RECEIVED = Col("calibration.received_on", _("Received"))
-_STATE = Col("state", _("State"), badge=True)
+_STATE = Col("state", _("Status"), badge=True)
 _VERDICT = Col("verdict", _("Verdict"), badge=True)
 
 
@@ -47,7 +47,7 @@ def of_job(job: CalibrationJob) -> dict[str, Any]:
     columns = [
         _METER,
         Col("calibration.meter.customer", _("Customer")),
-        Col("calibration.spec.title", _("Read by")),
+        Col("calibration.spec.title", _("Type of reading")),
         _STATE,
         _VERDICT,
         _DOCUMENT,
@@ -64,9 +64,9 @@ def of_meter(meter: Meter) -> dict[str, Any]:
     columns = [
         Col("calibration.received_on", _("Received"), link=True),
         _JOB,
-        Col("calibration.job.installation", _("Installation")),
+        Col("calibration.job.installation", _("Rig")),
         Col("calibration.job.procedure", _("Procedure")),
-        Col("calibration.spec.title", _("Read by")),
+        Col("calibration.spec.title", _("Type of reading")),
         _STATE,
         _VERDICT,
         _DISPATCH,

@@ -49,7 +49,9 @@ def save(record: Dispatch, user: User, reason: str = "", version: int | None = N
     if item.dispatch and item.dispatch != record:
         raise history.Conflict(_("%s has already been dispatched.") % record.calibration)
     if not item.certificate and not text.statement(record.note, "note"):
-        message = _("%s has no valid certificate. Say why it leaves without one.")
+        message = _(
+            "%s has no valid certificate. Give the reason why it leaves the lab without one."
+        )
         raise ValidationError({"note": message % record.calibration})
     if record.pk:
         return history.correct(record, user, reason, version)

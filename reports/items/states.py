@@ -85,7 +85,7 @@ class Item:
 
     @cached_property
     def verdict(self) -> str:
-        """The signed verdict, or else that of the records as they stand. Empty without limits."""
+        """The signed verdict, or else the verdict of the current records. Empty without limits."""
         if self.certificate:
             return self.certificate.conclusion
         if self.void_reason or not self.runs:

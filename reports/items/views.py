@@ -48,8 +48,8 @@ class DerivedListPage(ListPage):
 
 
 class ItemListView(DerivedListPage):
-    title = _("Items")
-    intro = _("Each meter that was received, and how far it has come.")
+    title = _("Meters received")
+    intro = _("These are the meters that the lab has received, with the progress of each.")
     empty = _("No meter has been received yet.")
     filterset_class = ItemFilter
     search = ("meter__serial", "meter__tag", "meter__customer__name", "job__order")
@@ -59,7 +59,7 @@ class ItemListView(DerivedListPage):
         Col("calibration.meter.customer", _("Customer"), sort="meter__customer__name"),
         Col("calibration.job", _("Job"), link=lambda i: i.calibration.job.get_absolute_url()),
         Col("calibration.received_on", _("Received"), sort="received_on"),
-        Col("state", _("State"), badge=True),
+        Col("state", _("Status"), badge=True),
         Col("dispatch.dispatched_on", _("Dispatched")),
     )
 
@@ -71,10 +71,10 @@ class ItemListView(DerivedListPage):
 
 
 class JobsInHandView(DerivedListPage):
-    title = _("Jobs in hand")
-    empty = _("No meter waits in the lab.")
+    title = _("Open jobs")
+    empty = _("There are no open jobs.")
     search = ("order", "procedure")
-    actions = (Action(_("Receive meters"), "receive"), Action(_("All items"), "items"))
+    actions = (Action(_("Receive meters"), "receive"), Action(_("All meters received"), "items"))
     columns = (replace(panels.JOB_COLUMNS[0], sort="pk"), *panels.JOB_COLUMNS[1:])
 
     def get_queryset(self) -> QuerySet:
@@ -91,7 +91,7 @@ class DispatchForm(forms.Form):
         widget=forms.CheckboxSelectMultiple({"class": "flex-column"}),
         error_messages={
             "required": _("Choose the meters to dispatch."),
-            "invalid_choice": _("One of these meters has been dispatched or voided meanwhile."),
+            "invalid_choice": _("Somebody has just dispatched or voided one of these meters."),
         },
     )
     dispatched_on = DateField(label=_("Dispatched on"), initial=timezone.localdate)
@@ -99,7 +99,7 @@ class DispatchForm(forms.Form):
         label=_("Note"),
         max_length=300,
         required=False,
-        help_text=_("Such as the carrier. A meter without a certificate needs a reason here."),
+        help_text=_("For example, the carrier. If a meter has no certificate, give the reason."),
     )
 
     def __init__(self, job: CalibrationJob, **bound: Any):
@@ -115,7 +115,7 @@ class DispatchForm(forms.Form):
 class DispatchJobView(FormPage):
     model = CalibrationJob
     title = _("Dispatch meters")
-    intro = _("Record which meters leave the lab. Those that are certified are already chosen.")
+    intro = _("Tick the meters that leave the lab. Those with a certificate are already ticked.")
     submit = _("Dispatch")
 
     def get_parents(self) -> list[Any]:
@@ -142,7 +142,7 @@ class DispatchView(FactsPage):
         own = self.record
         return [
             (_("Dispatched on"), formats.moment(own.dispatched_on)),
-            (_("Recorded by"), own.created_by),
+            (_("Entered by"), own.created_by),
             (_("Note"), own.note),
         ]
 

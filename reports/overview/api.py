@@ -67,7 +67,7 @@ class DueDates(APIView):
 
     @extend_schema(parameters=[DueQuerySerializer], responses=DueSerializer(many=True))
     def get(self, request: Any) -> Response:
-        """The due dates of the certificates and checks in force, earliest first."""
+        """The due dates of the current certificates and checks, earliest first."""
         query = DueQuerySerializer(data=request.query_params.dict())
         query.is_valid(raise_exception=True)
         due = [*due_dates(), *(meters_due() if query.validated_data["meters"] else ())]

@@ -22,7 +22,7 @@ class PeriodForm(forms.Form):
             if not date(1900, 1, 1) <= day < date(9000, 1, 1):
                 self.add_error(name, _("Check the year."))
         if not self.errors and self.cleaned_data["last"] < self.cleaned_data["first"]:
-            self.add_error("last", _("This is before the first day."))
+            self.add_error("last", _("The last day must not be before the first day."))
 
     def download(self) -> FileResponse:
         period = Period(**self.cleaned_data)
@@ -39,8 +39,8 @@ class AuditDownload(Page):
     access = access.READ
     title = _("Audit download")
     intro = _(
-        "One ZIP file with a period's signed documents, readings and history, the standards' "
-        "certificates, and this installation's validation report."
+        "Download one ZIP file with the signed documents, readings and history of a period. It "
+        "also holds the instruments' certificates and the software's validation report."
     )
     template_name = "overview/audit.html"
 

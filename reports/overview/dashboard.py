@@ -6,28 +6,26 @@ from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
-from calibrations.runs.models import Run
 from flowlab import access
-from flowlab.jobs.models import Job
 from flowlab.web.pages import Action, Page
 from flowlab.web.sheets import Col, Sheet
 from installations.models import Check
 from reports.overview import waiting
-from reports.overview.due import checks_in_force, due_dates
+from reports.overview.due import due_dates
+from reports.overview.failed_tasks import open_failures
+from reports.overview.findings import open_findings
 from reports.overview.models import Reminders
 from reports.overview.views import DUE_COLUMNS
 from reports.views import listed_reports
 
 ROWS = 8
-RECENT_RUNS = 200
-"""Findings are sought among so many runs, so that the page costs the same in any year."""
 
 _DOCUMENT = (
     Col(str, _("Document"), link=True),
-    Col("spec.title", _("Kind")),
+    Col("spec.title", _("Type")),
     Col("subject_name", _("Subject")),
 )
-_DRAFTED = (*_DOCUMENT, Col("created_by", _("Drafted by")), Col("created_at", _("Since")))
+_DRAFTED = (*_DOCUMENT, Col("created_by", _("Drafted by")), Col("created_at", _("Drafted on")))
 _RETURNED = (*_DOCUMENT, Col("status", _("Status"), badge=True), Col("comment", _("Comment")))
 _AMENDED = (*_DOCUMENT, Col("amendment_reason", _("Reason")))
 _SIGNED = (
@@ -47,10 +45,13 @@ class Dashboard(Page):
     title = _("Overview")
     template_name = "overview/dashboard.html"
     export_links = False
-    actions = (Action(_("Log a run"), "run-start"), Action(_("Audit download"), "audit-download"))
+    actions = (
+        Action(_("Log a run"), "run-start"),
+        Action(_("Audit download"), "audit-download", quiet=True),
+    )
 
     def get_actions(self) -> list[Action]:
-        """Until a rig has a check, the first steps are all there is to do."""
+        """Until a rig has a check, there is nothing to do but set it up."""
         return super().get_actions() if Check.objects.exists() else []
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
@@ -67,28 +68,10 @@ class Dashboard(Page):
             returned=_sheet(_RETURNED, returned[:50]),
             amended=_sheet(_AMENDED, waiting.being_amended()[:50]),
             signed=None if user.can_record else _sheet(_SIGNED, signed),
-            failed_jobs=Job.objects.filter(status=Job.Status.FAILED).count(),
+            failed_jobs=len(open_failures()),
             due=_sheet(DUE_COLUMNS, due[: max(len(due) - counts["valid"], 3)]),
             due_counts={key: counts[key] for key in ("overdue", "due_soon", "valid")},
             window=Reminders.current().window_days,
-            findings=_latest_findings(),
+            findings=open_findings(ROWS),
             **kwargs,
         )
-
-
-def _latest_findings() -> list[dict[str, Any]]:
-    recent = Run.objects.order_by("-pk").values_list("pk", "outcome__finding_count", "void_reason")
-    flagged = [pk for pk, count, void in recent[:RECENT_RUNS] if count and not void][:ROWS]
-    runs = Run.objects.filter(pk__in=flagged).select_related("installation", "outcome")
-    checks = Check.objects.filter(pk__in=[check.pk for check in checks_in_force()])
-    checks = checks.select_related("installation").defer("rows", "entered", "input")
-    sources: list[tuple[Any, Any]] = [(run.measured_at, run) for run in runs]
-    sources += [(check.performed_at, check) for check in checks]
-    # Runs in a row tend to share a finding, which is then shown once, by the latest.
-    found: dict[tuple[int, str], dict[str, Any]] = {}
-    for at, record in sorted(sources, key=lambda each: each[0], reverse=True):
-        for finding in (record.result or {}).get("findings", []):
-            found.setdefault(
-                (record.installation_id, finding["key"]), finding | {"at": at, "record": record}
-            )
-    return list(found.values())[:ROWS]

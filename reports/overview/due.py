@@ -1,4 +1,4 @@
-"""What falls due: instruments' certificates, and the checks in force."""
+"""What falls due: instruments' certificates, and the checks that are valid today."""
 
 from dataclasses import dataclass
 from datetime import date

@@ -12,15 +12,18 @@ class Reminders(Record):
     """How early the lab wants to be told. There is one row."""
 
     window_days = models.PositiveSmallIntegerField(
-        _("days of warning"),
+        _("days of warning before a due date"),
         default=30,
         validators=[MaxValueValidator(730)],
-        help_text=_("A certificate or check turns amber this long before it is due."),
+        help_text=_("From then on, a certificate, check or meter is shown as due soon."),
     )
     by_email = models.BooleanField(
         _("send email about due dates and documents"),
         default=True,
-        help_text=_("To users who have an address, once the server has a mail server set."),
+        help_text=_(
+            "Emails go to users who have an email address, and to customers who have agreed to "
+            "reminders. Flowlab needs a mail server to send them."
+        ),
     )
 
     class Meta:

@@ -48,7 +48,7 @@ class Hit:
 
 
 def search(text: str) -> list[Hit]:
-    """The newest records of each kind in which every word stands."""
+    """Return the newest records of each kind that contain every word."""
     words = text.replace("\0", "").split()[:10]
     hits = []
     for model, fields in SEARCHED.items() if words else ():

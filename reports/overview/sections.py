@@ -17,7 +17,7 @@ _CUSTOMERS = (
     Section("home", _("Overview"), _("What needs attention today.")),
     Section("receive", _("Receive meters"), _("Start a job for meters that have arrived.")),
     Section("calibration-jobs", _("Jobs"), _("Each customer's work, with its bench and results.")),
-    Section("items", _("Meters in the lab"), _("How far the work on each meter has come.")),
+    Section("items", _("Meters received"), _("The progress of the work on each meter.")),
     Section("meters", _("Meters"), _("The customers' meters and their earlier calibrations.")),
     Section("customers", _("Customers"), _("Names, addresses and contacts.")),
     Section("reports", _("Documents"), _("Certificates and reports, as drafts and signed.")),
@@ -38,7 +38,7 @@ _TOOLS = (
     Section("imports", _("Imports"), _("Read many runs from a spreadsheet or a CSV file.")),
     Section("list-imports", _("Moving in"), _("Import customers, meters and past calibrations.")),
     Section("budgets", _("Budgets"), _("Work out the uncertainty of any measurement.")),
-    Section("calculators", _("Calculators"), _("Statistics, fitted curves and other quick sums.")),
+    Section("calculators", _("Calculators"), _("Statistics, fitted curves and other small tools.")),
     Section("tracer-measurements", _("Tracer"), _("Measure flow by the transit time of a tracer.")),
     Section("connect", _("Connect a device"), _("Open Flowlab on a tablet or a phone.")),
 )

@@ -9,6 +9,7 @@ from datetime import timedelta
 from django.conf import settings
 from django.core.mail import send_mail
 from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
 
 from flowlab.accounts.models import Lab, User
 from flowlab.jobs.models import Job
@@ -51,10 +52,13 @@ def _news(user: User, pressing: list[Due], flags: list[concerns.Flag]) -> Iterat
         key = f"{due.record._meta.label_lower}:{due.record.pk}:{due.due_on}:{due.status}"
         yield key, _with_address(line, due.get_absolute_url())
     for report in waiting.awaiting_signature() if user.can_sign else ():
-        line = _("Awaits a signature: %s") % f"{report.spec.title}, {report.subject_name}"
+        line = _("Waiting for a signature: %s") % f"{report.spec.title}, {report.subject_name}"
         yield f"sign:{report.pk}", _with_address(line, report.get_absolute_url())
     for flag in flags if user.can_sign else ():
-        line = _("In doubt: %s") % f"{flag.report}, {flag.report.subject_name}. {flag.text}"
+        line = (
+            _("This signed document may be wrong: %s")
+            % f"{flag.report}, {flag.report.subject_name}. {flag.text}"
+        )
         cause = hashlib.sha256(flag.key.encode()).hexdigest()
         yield f"doubt:{flag.report.pk}:{cause}", _with_address(line, flag.get_absolute_url())
     for report in waiting.sent_back().filter(created_by=user, status="returned"):
@@ -68,10 +72,11 @@ def _with_address(line: str, path: str) -> str:
 
 def _send(user: User, lines: list[str]) -> bool:
     lab = " ".join(Lab.current().name.split())
-    subject = _("Flowlab, %(lab)s: %(count)d for your attention") % {
-        "lab": lab,
-        "count": len(lines),
-    }
+    subject = ngettext(
+        "Flowlab, %(lab)s: %(count)d thing needs your attention",
+        "Flowlab, %(lab)s: %(count)d things need your attention",
+        len(lines),
+    ) % {"lab": lab, "count": len(lines)}
     try:
         send_mail(subject, "\n\n".join(lines), None, [user.email])
     except OSError as error:

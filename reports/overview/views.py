@@ -15,8 +15,8 @@ from reports.overview.models import Reminders
 
 DUE_COLUMNS = (
     Col("name", _("Instrument or check"), link=True),
-    Col("record.installation", _("Installation")),
-    Col("due_on", _("Due")),
+    Col("record.installation", _("Rig")),
+    Col("due_on", _("Due date")),
     Col("days_left", _("Days left")),
     Col("status", _("Status"), badge=True),
 )
@@ -36,7 +36,7 @@ class DueDates(Page):
     access = access.READ
     title = _("Due dates")
     template_name = "overview/due.html"
-    actions = (Action(_("Customers' meters"), "meters-due", quiet=True),)
+    actions = (Action(_("Meters due"), "meters-due", quiet=True),)
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         due = due_dates()
@@ -47,15 +47,6 @@ class RemindersForm(RecordForm):
     class Meta:
         model = Reminders
         fields = ["window_days", "by_email"]
-        help_texts = {
-            "window_days": _(
-                "A certificate, check or meter turns amber this long before it is due."
-            ),
-            "by_email": _(
-                "To users who have an address, and to customers who have agreed to reminders. "
-                "The server needs a mail server for this."
-            ),
-        }
 
 
 class EditReminders(RecordFormPage):
@@ -69,10 +60,10 @@ class EditReminders(RecordFormPage):
 
 class FormatsForm(forms.Form):
     formats = forms.ChoiceField(
-        label=_("Write numbers and dates as in"),
+        label=_("Form of numbers and dates"),
         required=False,
         choices=lambda: [
-            ("", _("This browser's language")),
+            ("", _("As in this browser's language")),
             (locale.INTERNATIONAL, _("International: 1234.5 and 2026-03-14")),
             *sorted(locale.locales().items(), key=lambda each: each[1]),
         ],
@@ -82,9 +73,7 @@ class FormatsForm(forms.Form):
 class ChooseFormats(FormPage):
     access = access.PERSONAL
     title = _("Numbers and dates")
-    intro = _(
-        "The choice holds for this browser. Signed documents always use the international form."
-    )
+    intro = _("Your choice applies in this browser only. It does not change signed documents.")
 
     def get_forms(self, **bound: Any) -> list[Any]:
         return [FormatsForm(initial={"formats": self.request.COOKIES.get(locale.COOKIE)}, **bound)]

@@ -50,7 +50,9 @@
 
   const isTooWide = (table) => {
     const right = Math.min(table.parentNode.getBoundingClientRect().right, document.documentElement.clientWidth);
-    return table.getBoundingClientRect().right + table.parentNode.scrollLeft > right + 1;
+    if (table.getBoundingClientRect().right + table.parentNode.scrollLeft > right + 1) return true;
+    // Columns of a fixed width cut their text off, and leave the table as narrow as it was.
+    return [...table.querySelectorAll("th, td")].some((cell) => cell.scrollWidth > cell.clientWidth + 2);
   };
 
   const tables = () => [...document.querySelectorAll("main table")];

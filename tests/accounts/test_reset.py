@@ -133,3 +133,44 @@ def test_the_page_says_when_no_link_can_be_sent(settings, mailoutbox):
     settings.EMAIL_ENABLED = True
     ask(HTTP_HOST="localhost:1")
     assert f"{settings.SERVED_AT}/login/reset/" in mailoutbox[0].body
+
+
+def works(client):
+    return client.get("/api/v1/runs/").status_code == 200
+
+
+@pytest.mark.parametrize("revoke", [True, False])
+def test_a_reset_shows_the_tokens_and_revokes_them_if_asked(api, mailoutbox, revoke):
+    own, another = api("operator"), api("supervisor")
+    ask()
+    link = link_in(mailoutbox[0])
+    page = Client().get(link)
+    assert "These tokens work without the password: “test”" in words(page)
+    assert re.search(r'name="revoke_tokens"[^>]* checked', page.text)
+    Client().post(link, NEW | ({"revoke_tokens": "on"} if revoke else {}))
+    drain()
+    assert (works(own), works(another)) == (not revoke, True)
+    assert ("These API tokens still work: test" in mailoutbox[-1].body) == (not revoke)
+
+
+def test_an_admin_revokes_tokens_only_together_with_a_new_password(api, pages, users):
+    own, path = api("operator"), f"/users/{users['operator'].pk}/edit/"
+    form = {"username": "operator", "name": "O", "roles": "operator", "is_active": "on"}
+    form |= {"reason": "Leaked", "revoke_tokens": "on"}
+    assert (pages("admin").post(path, form).status_code, works(own)) == (302, True)
+    assert (pages("admin").post(path, form | NEW).status_code, works(own)) == (302, False)
+
+
+def test_a_user_can_revoke_their_tokens_as_they_change_their_password(api, pages):
+    own, new = api("operator"), NEW["password"]
+    form = {"old_password": PASSWORD, "new_password1": new, "new_password2": new}
+    pages("operator").post("/password/", form | {"revoke_tokens": "on"})
+    assert not works(own)
+
+
+def test_a_program_that_sets_a_password_keeps_the_tokens_unless_it_asks(api, users):
+    own, path = api("operator"), f"/api/v1/users/{users['operator'].pk}/"
+    change = {"password": NEW["password"], "reason": "Leaked"}
+    assert (api("admin").patch(path, change).status_code, works(own)) == (200, True)
+    api("admin").patch(path, change | {"revoke_tokens": True})
+    assert not works(own)

@@ -28,7 +28,7 @@ def test_each_rule_fires_on_its_own_pattern(later, rules):
 
 
 def test_a_coarse_scale_gets_limits_from_its_resolution():
-    with pytest.raises(Refusal, match="does not scatter"):
+    with pytest.raises(Refusal, match="give no control limits"):
         calculate("control-chart", {"values": [2.0] * 10})
     result = calculate("control-chart", {"values": [2.0] * 10, "resolution": 1})
     assert result["std"] == pytest.approx(0.288675, abs=1e-6)

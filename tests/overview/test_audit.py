@@ -84,4 +84,4 @@ def test_a_period_leaves_out_the_runs_of_other_days(api, rig):
 
 def test_a_period_that_ends_before_it_begins_is_refused(pages):
     page = pages("auditor").get("/audit/", {"first": "2026-02-01", "last": "2026-01-01"})
-    assert "This is before the first day." in words(page)
+    assert "must not be before the first day." in words(page)

@@ -33,12 +33,12 @@ def test_green_amber_and_red_follow_the_labs_window(pages, rig, users):
     assert [each.status for each in due_dates()[:3]] == ["overdue", "due-soon", "valid"]
     pages("admin").post("/lab/reminders/", {"window_days": 31})
     assert due_dates()[2].status == "due-soon"
-    assert "Overdue 1 Due within 31 days 2 In date" in words(pages("auditor").get("/"))
+    assert "Overdue 1 Due within 31 days 2 Due later" in words(pages("auditor").get("/"))
 
 
 def test_a_draft_waits_for_the_supervisor_and_then_for_its_author(pages, rig, users):
     report = draft(rig, users)
-    assert f"Waiting for your review Document Kind Subject Drafted by Since {report}" in words(
+    assert f"Waiting for your review Document Type Subject Drafted by Drafted on {report}" in words(
         pages("supervisor").get("/")
     )
     services.send_back(report, users["supervisor"], "Repeat the diverter test")

@@ -45,7 +45,8 @@ def test_an_admin_secures_the_lab_and_an_auditor_finds_an_alteration(server, tab
     submit(tab, "Start an audit")
     expect(tab.locator("#audit")).to_contain_text("capacity_kg was 9000.0 and is 9500.0")
     picture(tab, "audit")
-    follow(tab, "Background work")
+    follow(tab, "More")
+    follow(tab, "Background tasks")
     expect(tab.locator("main")).to_contain_text("integrity.audit")
     picture(tab, "jobs")
 
