@@ -58,7 +58,7 @@ class Job:
             self.meters.append(history.create(calibration, user))
         # The runs are stored in bulk, as saving 10,000 readings one by one takes minutes.
         timed = [times[number // max(runs // flows, 3) % flows] for number in range(runs)]
-        weighed = log_runs([Run(installation=rig, **RUN | {"time_s": t}) for t in timed], user)
+        weighed = log_runs([Run(installation=rig, **self.weighing(t)) for t in timed], user)
         benches = [
             models.BenchRun(job=job, run=run, planned_m3_s=VOLUME_M3 / run.time_s)
             for run in weighed
@@ -73,6 +73,10 @@ class Job:
         history.create_many(readings, user)
         self.time_s = timed[-1]
         self.path = f"/calibration-jobs/{job.pk}/bench/"
+
+    def weighing(self, time_s):
+        """No two runs are alike, or they would share their calculation."""
+        return RUN | {"time_s": time_s, "temperature_c": self.noise.uniform(19.9, 20.1)}
 
     def end(self):
         return round(VOLUME_M3 * self.noise.gauss(1.004, 5e-4), 4)

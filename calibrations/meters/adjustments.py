@@ -28,8 +28,8 @@ _ADVICE = {
         "use the linearisation table."
     ),
     "repair": gettext_lazy(
-        "A point differs from the others by over 25 %, and is left out. Check its readings. If "
-        "they are right, the meter needs a repair."
+        "One flow point differs from the others by more than 25 %, and is left out. Check its "
+        "readings. If they are right, the meter needs a repair."
     ),
 }
 
@@ -44,8 +44,8 @@ class Proposal(AdjustmentResult):
 class SettingsForm(forms.Form):
     """What was set in the meter while it was measured. Flowlab cannot know it."""
 
-    meter_factor = NumberField(label=gettext_lazy("Meter factor now set"), required=False)
-    k_factor = NumberField(label=gettext_lazy("K-factor now set"), required=False)
+    meter_factor = NumberField(label=gettext_lazy("Current meter factor"), required=False)
+    k_factor = NumberField(label=gettext_lazy("Current K-factor"), required=False)
 
     def __init__(self, data: JsonObject, *, pulses: bool):
         super().__init__(data)
@@ -64,7 +64,7 @@ def proposal(
 ) -> Proposal:
     """Return the adjustment for the last stage, or raise a `Refusal` if there is none."""
     if not shown.result["stages"]:
-        raise Refusal(_("No run counts yet, so no adjustment can be proposed."))
+        raise Refusal(_("There is no valid run yet, so no adjustment can be proposed."))
     stage = shown.result["stages"][-1]
     given = {
         "points": [_point(shown, point) for point in stage["points"]],
@@ -139,20 +139,24 @@ def _sentences(shown: Shown, found: Proposal) -> list[str]:
     topics = {item["topic"] for item in shown.result["review"] if item["stage"] == found["stage"]}
     if topics & {"unassessed-points", "missing-runs", "suspect-readings"}:
         sentences.append(
-            _("Runs are missing or in doubt. Mend that first, as the proposal rests on them.")
+            _(
+                "Some runs are missing or doubtful. Deal with them first, because the proposal is "
+                "based on the runs."
+            )
         )
     if found["stage"] == "as-left":
         sentences.append(
             _(
-                "This rests on the runs as left. If you adjust the meter again, exclude them, "
-                "or they will be averaged with the new ones."
+                "This proposal is based on the runs as left. If you adjust the meter again, choose "
+                "“Add an adjustment” before the next run. Otherwise the old and new runs are "
+                "averaged."
             )
         )
     if shown.pulses and shown.errors:
         sentences.append(
             _(
-                "The new K-factor belongs in the device that counts the pulses. Leave this "
-                "calibration's nominal K-factor as it is, since the errors as found rest on it."
+                "Set the new K-factor in the device that counts the pulses. Do not change this "
+                "calibration's nominal K-factor, because the errors as found are based on it."
             )
         )
     return sentences
@@ -216,7 +220,7 @@ def _table(shown: Shown, found: Proposal, has_factor: bool) -> Sheet:
     if shown.errors and has_factor:
         columns.append(Col("meter_factor", _("Meter factor"), digits=DIGITS))
     note = _(
-        "Use the table in place of the single factor. It holds if the meter's own linearisation "
-        "was off during the runs, and only between these flows."
+        "Use the table instead of the single factor. It is valid only between these flows, and "
+        "only if the meter's own linearisation was off during the runs."
     )
     return Sheet(_("Linearisation table"), columns, found["table"], note, importable=True)

@@ -22,6 +22,7 @@ from calibrations.meters import (
 from calibrations.meters.models import MeterReading
 from calibrations.meters.models.calibrations import Stage
 from calibrations.runs.api import RunSerializer
+from flowlab.api.idempotency import idempotent
 from flowlab.api.serializers import ChangeSerializer
 from flowlab.api.typed import typed
 from flowlab.api.viewsets import Correctable, Creatable, ReadOnlyRecords, RecordViewSet
@@ -134,6 +135,14 @@ class MeterCalibrationViewSet(RecordViewSet):
         shown = results.evaluate(calibration).shown
         return Response(adjustments.proposal(shown, **now_set.validated_data))
 
+    @extend_schema(request=serializers.AdjustmentSerializer)
+    @action(detail=True, methods=["post"])
+    @idempotent
+    def adjust(self, request: Any, pk: str) -> Response:
+        """Record an adjustment or repair. Earlier runs as left are excluded."""
+        given = serializers.AdjustmentSerializer(data=request.data).checked()
+        return self.answer(services.add_adjustment(self.get_object(), self.user, **given))
+
 
 class ComparisonViewSet(RecordViewSet):
     """Other labs' results for a calibrated meter."""
@@ -176,7 +185,9 @@ class BenchRunViewSet(Creatable, Correctable, ReadOnlyRecords):
     def save_correction(self, record: Any, extra: dict[str, Any]) -> None:
         if others := set(extra) - {"reason", "version"}:
             raise ValidationError(
-                dict.fromkeys(others, _("Correct the run or the reading itself."))
+                dict.fromkeys(
+                    others, _("This cannot be changed here. Edit the run or the reading instead.")
+                )
             )
         services.correct_bench_run(record, self.user, extra.get("reason", ""), extra.get("version"))
 

@@ -155,7 +155,10 @@ class ReadingForm(RecordForm):
             return
         _take_values(self)
         if self.skipped and self.has_reading():
-            self.add_error("skip", _("There is a reading. Clear it, or clear this box."))
+            self.add_error(
+                "skip",
+                _("You entered a reading for this meter. Delete the reading, or untick this box."),
+            )
 
     def has_reading(self) -> bool:
         return any(value is not None for value in self.instance.values.values())
@@ -188,7 +191,7 @@ class LogStartForm(RecordForm):
 
 class RereadForm(forms.Form):
     reread = forms.BooleanField(
-        label=_("Read the stored file again, by the meter's present column and unit"),
+        label=_("Read the stored file again, with the column and unit that the meter has now"),
         required=False,
     )
 
@@ -202,8 +205,7 @@ class NextStartForm(forms.Form):
         super().__init__(**bound)
         self.following = following
         self.fields["next_start"].label = (
-            _("%s starts at this end total. If I change the end, change that start too")
-            % following.bench_run
+            _("If I change the end total, also change the start total of %s") % following.bench_run
         )
 
 

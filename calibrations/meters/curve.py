@@ -31,14 +31,23 @@ def formulas(shown: Shown) -> list[str]:
 def _caution(stage: StageResult, curve: CurveResult) -> str:
     known = {row["expanded"] is not None for row in curve["line"]}
     cautions = (
-        (len(set(map(is_reverse, stage["points"]))) > 1, _("It is fitted to the forward flows.")),
+        (
+            len(set(map(is_reverse, stage["points"]))) > 1,
+            _("The curve is fitted to the forward flows only."),
+        ),
         (
             known == {False},
-            _("The points cannot test its shape, so no uncertainty is stated between them."),
+            _(
+                "There are too few flow points to test the curve's shape, so no uncertainty is "
+                "stated between them."
+            ),
         ),
         (
             known == {False, True},
-            _("Where it has no band, the flows are too far apart to give it an uncertainty."),
+            _(
+                "Where the curve has no band, the flow points are too far apart to state an "
+                "uncertainty."
+            ),
         ),
     )
     return " ".join(text for applies, text in cautions if applies)
@@ -165,8 +174,7 @@ def limit_lines(shown: Shown) -> list[Series]:
         if start >= end:
             continue
         flows = np.geomspace(start, end, 40 if zone.has_fixed_part else 2).tolist()
-        for hot in sorted({zone.is_hot(point["temperature_c"]) for point in points}):
-            of_reading = (zone.hot_tolerance_rel if hot else zone.tolerance_rel) or 0.0
+        for of_reading in sorted({zone.of_reading_at(point["temperature_c"]) for point in points}):
             sizes = [100 * zone.relative(of_reading, Flow(q, q * density)) for q in flows]
             for sign in {"both": (1, -1), "upper": (1,), "lower": (-1,)}[zone.side]:
                 lines.append(([shown.flow(q) for q in flows], [sign * size for size in sizes]))

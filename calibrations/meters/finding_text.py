@@ -1,4 +1,4 @@
-"""A finding in the reader's language, with the reader's unit of flow and decimal mark."""
+"""A finding in the reader's language, with the display units and the reader's decimal mark."""
 
 import re
 from dataclasses import replace
@@ -6,8 +6,7 @@ from dataclasses import replace
 from django.utils.translation import gettext as _
 
 from flowlab import units
-from flowlab.calc import wording
-from flowlab.formatting import formats
+from flowlab.formatting import dates, display_units, engine_text, formats
 from flowlab.metrology.core.criteria import CriterionRow, criterion_of
 from flowlab.metrology.core.sentences import Parameter, fill
 
@@ -19,13 +18,14 @@ _OVERDUE = re.compile(
 
 def finding_text(row: CriterionRow, flow_unit: str, *, with_remedy: bool = False) -> str:
     """Return a stored finding as a sentence. One of methods version 1 keeps its own words."""
-    english = wording(row, with_remedy=with_remedy)
-    if (criterion := criterion_of(row)) is None:
-        return english
-    value, mark = row["value"] or 0.0, formats.decimal_mark()
-    if criterion.unit == _SI_FLOW:
-        value, limit = (_flow(flow, flow_unit) for flow in (value, criterion.limit or 0.0))
-        criterion = replace(criterion, limit=limit, unit=flow_unit)
+    with display_units.using(display_units.current() | {units.VOLUME_FLOW.name: flow_unit}):
+        english = engine_text.finding(row, with_remedy=with_remedy)
+        if (criterion := criterion_of(row)) is None:
+            return english
+        value, unit = display_units.convert(row["value"] or 0.0, criterion.unit)
+        if criterion.limit is not None:
+            limit, _unit = display_units.convert(criterion.limit, criterion.unit)
+            criterion = replace(criterion, limit=limit, unit=unit)
     parameters = {key: _parameter(key, each, flow_unit) for key, each in row["parameters"].items()}
     parameters |= {key: _figure(text) for key, text in criterion.figures(value).items()}
     words = {code: _(text) for code, text in criterion.words.items()}
@@ -33,7 +33,7 @@ def finding_text(row: CriterionRow, flow_unit: str, *, with_remedy: bool = False
     if any(key.endswith("_m3_s") for key in parameters):
         template = template.replace(_SI_FLOW, flow_unit)
     parts = [
-        fill(template, parameters, words, mark),
+        fill(template, parameters, words, formats.decimal_mark()),
         str(parameters.get("remark", "")),
         criterion.remedy if with_remedy else "",
     ]
@@ -75,7 +75,7 @@ def _overdue(stored: str) -> str:
         sentence = _("%(what)s when used, due %(day)s")
     elif parts["undated"]:
         sentence = _("%(what)s, due %(day)s (five years after it, as it has no due date)")
-    return sentence % {"what": _equipment(parts["what"]), "day": parts["day"]}
+    return sentence % {"what": _equipment(parts["what"]), "day": dates.day(parts["day"])}
 
 
 def _equipment(name: str) -> str:

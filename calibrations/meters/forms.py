@@ -10,6 +10,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from calibrations.meters import layouts, outputs
+from calibrations.meters.folding import FoldingForm
 from calibrations.meters.models import (
     CalibrationJob,
     Capability,
@@ -60,7 +61,8 @@ class WithParent(RecordForm):
         return Lack(text, _("Add one first"), reverse(f"{self.parent}-new") + self.way_back)
 
 
-class CustomerForm(RecordForm):
+class CustomerForm(FoldingForm, RecordForm):
+    seldom = ("contact", "email", "phone", "language", "second_language", "wants_reminders")
     sections = {"language": _("Certificates and reminders")}
 
     class Meta:
@@ -77,8 +79,9 @@ class CustomerForm(RecordForm):
         ]
 
 
-class MeterForm(WithParent):
+class MeterForm(FoldingForm, WithParent):
     parent = "customer"
+    seldom = ("description", "tag")
 
     class Meta:
         model = Meter
@@ -88,12 +91,12 @@ class MeterForm(WithParent):
 class CapabilityForm(WithParent):
     parent, parent_is_fixed = "installation", True
     flows = forms.ChoiceField(
-        label=_("Its range is stated in"),
+        label=_("Kind of flow for the range"),
         choices=[("volume", _("Volume flow")), ("mass", _("Mass flow"))],
         required=False,
     )
     field_order = ["installation", "measures", "flows"]
-    sections = {"constant_m3_s": _("Further parts, if it has any")}
+    sections = {"constant_m3_s": _("Other parts of the CMC, if it has any")}
     shown_when = dict.fromkeys(BY_VOLUME, "flows=volume") | dict.fromkeys(BY_MASS, "flows=mass")
 
     class Meta:
@@ -157,28 +160,29 @@ def offer_line_instruments(
             del form.fields[role]
 
 
-class JobForm(WithParent):
+_SELDOM_IN_A_JOB = (
+    "procedure",
+    "certificate_layout",
+    "ambient_temperature_c",
+    "ambient_humidity_rel",
+    "compressibility_per_pa",
+    "viscosity_m2_s",
+    "temperature_spread_k",
+    "conditions",
+    "site",
+    "site_findings",
+    "installation_effect_rel",
+)
+
+
+class JobForm(FoldingForm, WithParent):
     parent, parent_is_fixed = "installation", True
     sections = {"ambient_temperature_c": _("Conditions"), "site": _("Work on site")}
+    seldom = _SELDOM_IN_A_JOB
 
     class Meta:
         model = CalibrationJob
-        fields = [
-            "installation",
-            "order",
-            "procedure",
-            "start_stop",
-            "certificate_layout",
-            "ambient_temperature_c",
-            "ambient_humidity_rel",
-            "compressibility_per_pa",
-            "viscosity_m2_s",
-            "temperature_spread_k",
-            "conditions",
-            "site",
-            "site_findings",
-            "installation_effect_rel",
-        ]
+        fields = ["installation", "order", "start_stop", *_SELDOM_IN_A_JOB]
 
     def __init__(self, *args: Any, **kwargs: Any):
         super().__init__(*args, **kwargs)
@@ -238,9 +242,21 @@ class OutputForm(RecordForm):
                 self.forget(["readout"])
 
 
-class CalibrationForm(WithParent, OutputForm):
+_FOR_THE_CERTIFICATE = (
+    "pooled_std_rel",
+    "pooled_dof",
+    "pool_repeats",
+    "degree",
+    "interval_months",
+    "customer",
+    "adjustment",
+)
+
+
+class CalibrationForm(FoldingForm, WithParent, OutputForm):
     parent, parent_is_fixed = "meter", True
-    sections = {"output": _("How it is read"), "pooled_std_rel": _("For the certificate")}
+    sections = {"output": _("How the meter is read"), "pooled_std_rel": _("For the certificate")}
+    seldom = (*outputs.SELDOM_FIGURES, "channel", "readout_expanded_rel", *_FOR_THE_CERTIFICATE)
 
     class Meta:
         model = MeterCalibration
@@ -254,13 +270,7 @@ class CalibrationForm(WithParent, OutputForm):
             "channel",
             *ROLES,
             "readout_expanded_rel",
-            "pooled_std_rel",
-            "pooled_dof",
-            "pool_repeats",
-            "degree",
-            "interval_months",
-            "customer",
-            "adjustment",
+            *_FOR_THE_CERTIFICATE,
         ]
 
     def __init__(self, *args: Any, **kwargs: Any):
@@ -272,6 +282,16 @@ class CalibrationForm(WithParent, OutputForm):
             customer.queryset = Customer.objects.live().order_by("name")
         else:
             del self.fields["customer"]
+
+
+class AdjustmentForm(forms.Form):
+    adjustment = forms.CharField(
+        label=_("What was adjusted or repaired"),
+        max_length=1000,
+        widget=forms.Textarea({"rows": 2, "autofocus": True}),
+        help_text=_("It is printed on the certificate."),
+    )
+    version = forms.IntegerField(widget=forms.HiddenInput, required=False)
 
 
 class DecisionForm(RecordForm):
@@ -307,7 +327,10 @@ class PresetForm(forms.Form):
         choices=[(name, name) for name in get_args(TemperatureClass)],
         required=False,
         empty_value=None,
-        help_text=_("T30 and T50 have the limits for cold water, and the others those for hot."),
+        help_text=_(
+            "T30 and T50 use the limits for cold water. The other classes use the limits for hot "
+            "water."
+        ),
     )
     in_service = forms.BooleanField(
         label=_("The meters have been in service, so the limits are doubled"), required=False

@@ -6,7 +6,7 @@ from calibrations.meters import layouts
 from calibrations.meters.models import BenchRun, Capability
 from calibrations.meters.ranges import range_text
 from flowlab.tables.catalogue import add_table_kind
-from flowlab.web.registry import add_menu_item, add_panel
+from flowlab.web.registry import add_panel
 from flowlab.web.sheets import Col, Sheet
 
 
@@ -25,9 +25,6 @@ def _job_of(run: Any) -> dict[str, Any]:
     return {"bench": BenchRun.objects.filter(run=run).select_related("job").first()}
 
 
-add_menu_item("work", 30, _("Calibration jobs"), "calibration-jobs")
-add_menu_item("work", 32, _("Meters"), "meters")
-add_menu_item("work", 34, _("Customers"), "customers")
 add_panel("installation", 90, "meters/capabilities.html", _capabilities)
 add_panel("run", 20, "meters/of_run.html", _job_of)
 add_table_kind("flow-points", [layouts.PLAN])

@@ -13,7 +13,7 @@ from flowlab.units import MASS_FLOW, RATIO, VOLUME_FLOW, Quantity
 
 MOST_ROWS = 200
 DIRECTIONS = (("forward", _("Forward")), ("reverse", _("Reverse")))
-PARTS = (("sum", _("They add up")), ("larger", _("The largest holds")))
+PARTS = (("sum", _("Add the parts")), ("larger", _("Use the largest part")))
 SIDES = (("both", _("Both signs")), ("upper", _("Upper only")), ("lower", _("Lower only")))
 
 _FLOW = Column("flow_m3_s", _("Flow"), VOLUME_FLOW, synonyms=("set point", "flow rate"))
@@ -59,9 +59,11 @@ def _limits_in_parts(name: str, title: Any, flow: Quantity, si: str) -> Layout:
 
 
 LIMITS_BY_VOLUME = _limits_in_parts(
-    "limits-by-volume", _("In parts, by volume flow"), VOLUME_FLOW, "m3_s"
+    "limits-by-volume", _("Several parts, by volume flow"), VOLUME_FLOW, "m3_s"
 )
-LIMITS_BY_MASS = _limits_in_parts("limits-by-mass", _("In parts, by mass flow"), MASS_FLOW, "kg_s")
+LIMITS_BY_MASS = _limits_in_parts(
+    "limits-by-mass", _("Several parts, by mass flow"), MASS_FLOW, "kg_s"
+)
 ALL_LIMITS = (LIMITS, LIMITS_BY_VOLUME, LIMITS_BY_MASS)
 OTHER_ERRORS = Layout(
     "errors", _("Errors"), (_FLOW, Column("error_rel", _("Error"), RATIO), _EXPANDED)
@@ -87,7 +89,7 @@ def checked(layouts: Sequence[Layout], rows: Any, field: str) -> Table:
     except TableError as error:
         raise ValidationError({field: error.problems}) from error
     if len(rows) > MOST_ROWS:
-        raise ValidationError({field: _("Give at most %d rows.") % MOST_ROWS})
+        raise ValidationError({field: _("Enter at most %d rows.") % MOST_ROWS})
     return table
 
 

@@ -99,8 +99,8 @@ OUTPUTS = {
         _total("mass", _("Total of mass"), units.MASS, "kg", "kg"),
         _pulses("volume", _("Pulses for volume"), K_VOLUME, "m3", "pulses/l"),
         _pulses("mass", _("Pulses for mass"), K_MASS, "kg", "pulses/kg"),
-        _rate("volume", _("Volume flow rate"), units.VOLUME_FLOW, "m3", "m³/h"),
-        _rate("mass", _("Mass flow rate"), units.MASS_FLOW, "kg", "kg/h"),
+        _rate("volume", _("Volume flow"), units.VOLUME_FLOW, "m3", "m³/h"),
+        _rate("mass", _("Mass flow"), units.MASS_FLOW, "kg", "kg/h"),
         _current("volume", _("4–20 mA for volume flow"), "m3"),
         _current("mass", _("4–20 mA for mass flow"), "kg"),
     )
@@ -108,6 +108,13 @@ OUTPUTS = {
 FIGURES = list(dict.fromkeys(name for each in OUTPUTS.values() for name in each.figures.values()))
 OPTIONAL_FIGURES = ("nominal_k", "rolls_over_at", "pulse_timer_expanded_s", *TURBINE)
 """Under the method's names. An output needs all of its other figures."""
+SELDOM_FIGURES = tuple(
+    field
+    for each in OUTPUTS.values()
+    for name, field in each.figures.items()
+    if name in OPTIONAL_FIGURES and name != "nominal_k"
+)
+"""The calibration's fields that most meters leave empty."""
 
 
 def choices() -> list[tuple[str, Any]]:

@@ -71,7 +71,7 @@ def _export(shown: Shown, stage: StageResult) -> Sheet:
 
 def marks(shown: Shown, points: list[PointResult]) -> str:
     kinds = {point["repeatability"] for point in points}
-    by_cmc = _("*: the laboratory's CMC takes the place of the rig's smaller uncertainty.")
+    by_cmc = _("*: the laboratory's CMC is used, because it is larger than the rig's uncertainty.")
     if shown.is_version_1:
         by_cmc = _("*: raised to the laboratory's CMC.")
     notes = (
@@ -148,8 +148,9 @@ def budgets(shown: Shown, stage: StageResult) -> list[Sheet]:
     """Return the rig's budget at each point: a row for each source, a column for each point."""
     points = [point for point in stage["points"] if "budget" in point]
     note = _(
-        "Standard uncertainties, relative to the reference. What changes from run to run is left "
-        "to the scatter of the repeats, and counts only for a single run."
+        "These are standard uncertainties, relative to the reference. A source that changes from "
+        "run to run is already in the scatter of the repeats, so it is added only for a single "
+        "run."
     )
     sheets = []
     for start in range(0, len(points), BUDGET_COLUMNS):

@@ -9,7 +9,7 @@ from django.db.models import Count
 from django.utils import timezone
 from typing_extensions import TypedDict
 
-from calibrations.meters import layouts
+from calibrations.meters import layouts, mending
 from calibrations.meters.display import Shown
 from calibrations.meters.line_instruments import LineInstruments
 from calibrations.meters.models import (
@@ -24,6 +24,8 @@ from flowlab.metrology.core.refusal import Refusal
 from flowlab.metrology.core.spec import JsonObject
 from flowlab.metrology.meters.calibration import meter_calibration
 from flowlab.metrology.meters.figures import CalibrationResult, Direction
+from flowlab.metrology.meters.runs import RunRefusal
+from flowlab.refusals import Mendable
 from installations.inputs import figures
 from installations.models import Basis
 
@@ -131,12 +133,23 @@ class Evaluation:
         return Shown(self.input, self.result, own.job.flow_unit, own.shown_unit)
 
     @cached_property
-    def refusal(self) -> str:
+    def fault(self) -> Refusal | None:
         try:
             _result = self.result
         except Refusal as refusal:
-            return str(refusal)
-        return ""
+            return refusal
+        return None
+
+    @property
+    def refusal(self) -> str:
+        """Why there is no result, with links to where that is mended. Otherwise it is empty."""
+        if isinstance(self.fault, RunRefusal):
+            reading = self.readings[self.fault.place]
+            links = mending.setting_links(reading, self.fault.cause.field)
+            return Mendable(self.fault, mending.reading_link(reading), *links)
+        return (
+            Mendable(self.fault, mending.calibration_link(self.calibration)) if self.fault else ""
+        )
 
 
 def values_input(record: MeterReading | ZeroTest) -> JsonObject:

@@ -23,8 +23,8 @@ HEADINGS = {
     "missing-runs": gettext_lazy("Missing runs"),
     "suspect-readings": gettext_lazy("Suspect readings"),
     "outside-range": gettext_lazy("Outside the verified range"),
-    "uncertainty-against-limit": gettext_lazy("The uncertainty against the limit"),
-    "incomplete-uncertainty": gettext_lazy("What the uncertainty lacks"),
+    "uncertainty-against-limit": gettext_lazy("Uncertainty compared with the limit"),
+    "incomplete-uncertainty": gettext_lazy("Missing parts of the uncertainty"),
 }
 
 
@@ -116,7 +116,7 @@ def _together(
         text = finding_text(worst.finding, shown.flow_unit, with_remedy=with_remedy)
         if len({each.finding["value"] for each in group}) > 1:
             names = {"places": where, "worst": _place(shown, worst)}
-            where = _("%(places)s; at worst, %(worst)s") % names
+            where = _("%(places)s; worst case %(worst)s") % names
         yield worst.finding, f"{where}: {text}"
 
 

@@ -6,23 +6,24 @@ from django.utils.translation import gettext_lazy
 from calibrations.meters.display import RunRow, Shown, run_error
 from calibrations.meters.reading_text import reading_text
 from flowlab import units
+from flowlab.formatting import display_units
 from flowlab.web.sheets import Col
 
 DIGITS = 7
 """Enough for the rounding of the columns to stay below the last digit of an error."""
 _INDICATED = {
     "total": gettext_lazy(
-        "Indicated is the change of the total, carried over to the time in which the mass was "
-        "collected where the diverter has a timing correction."
+        "“Indicated” is the change in the total. If the diverter has a timing correction, it is "
+        "scaled to the corrected filling time."
     ),
     "pulses": gettext_lazy(
-        "Indicated is the count, with any correction of the counter, and carried over to the time "
-        "in which the mass was collected where the diverter has a timing correction."
+        "“Indicated” is the pulse count, corrected for the counter's error. If the diverter has a "
+        "timing correction, it is scaled to the corrected filling time."
     ),
-    "rate": gettext_lazy("Indicated is the mean flow that the meter showed."),
+    "rate": gettext_lazy("“Indicated” is the mean flow that the meter showed."),
     "current": gettext_lazy(
-        "Indicated is the flow that the mean current stands for by the meter's span, after any "
-        "correction of the ammeter."
+        "“Indicated” is the flow that follows from the mean current and the meter's span. The "
+        "current is corrected for the ammeter's error."
     ),
 }
 
@@ -82,7 +83,7 @@ def _comparison(shown: Shown) -> list[Col]:
 
 def _mass_unit(shown: Shown) -> str:
     is_reference = shown.output.measures == "mass" and shown.output.counts
-    return shown.unit.removeprefix("pulses/") if is_reference else "kg"
+    return shown.unit.removeprefix("pulses/") if is_reference else display_units.unit(units.MASS)
 
 
 def how_to_recompute(shown: Shown) -> str:
@@ -95,9 +96,9 @@ def how_to_recompute(shown: Shown) -> str:
     }[shown.output.measures, shown.output.counts]
     sentences = [
         _("The mass is the true mass that passed the meter, with all corrections."),
-        _("The temperature t and the density are those at the meter.")
+        _("The temperature t and the density are the values at the meter.")
         if shown.output.measures == "volume"
-        else _("The temperature t is that at the meter."),
+        else _("t is the temperature at the meter."),
         reference,
         str(_INDICATED[shown.output.kind]),
     ]

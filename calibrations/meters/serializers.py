@@ -148,6 +148,11 @@ class MeterCalibrationSerializer(RecordSerializer):
         ]
 
 
+class AdjustmentSerializer(Strict):
+    adjustment = serializers.CharField(max_length=1000, help_text="What was done to the meter.")
+    version = serializers.IntegerField(required=False, help_text="The version that you read.")
+
+
 class MeterSettingsSerializer(Strict):
     """What was set in a meter while it was measured."""
 

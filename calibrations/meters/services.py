@@ -7,19 +7,33 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from calibrations.meters import adjustments, results
+from calibrations.meters import adjustments, mending, results
 from calibrations.meters.bench import tally
-from calibrations.meters.models import BenchRun, MeterCalibration, MeterReading, ZeroTest
+from calibrations.meters.models import (
+    BenchRun,
+    CalibrationJob,
+    MeterCalibration,
+    MeterReading,
+    ZeroTest,
+)
 from calibrations.meters.results import Evaluation
+from calibrations.runs.changes import runs_with_changed_rig
 from calibrations.runs.models import Run
 from calibrations.runs.services import log_runs
 from flowlab.accounts.models import User
 from flowlab.calc import evaluate
 from flowlab.history import services as history
+from flowlab.history import text
+from flowlab.history.models import Lock
 from flowlab.metrology.core.refusal import Refusal
 from flowlab.metrology.core.spec import JsonObject
 from flowlab.metrology.meters.conformity import WaterMeterZone, water_meter_limits
+from flowlab.metrology.meters.runs import RunRefusal
+from flowlab.refusals import Link, Mendable, joined, links_of
 from flowlab.units import VOLUME_FLOW
+
+BEFORE_LAST_ADJUSTMENT = "Measured before the last adjustment."
+"""It is stored as the reason for an exclusion, so it does not depend on the user's language."""
 
 
 @transaction.atomic
@@ -76,7 +90,9 @@ def carry_end(reading: MeterReading, following: MeterReading, user: User, reason
         save_reading(following, user, reason)
     except ValidationError as error:
         names = {"run": following.bench_run, "cause": " ".join(error.messages)}
-        raise ValidationError(_("%(run)s cannot start at this total. %(cause)s") % names) from error
+        raise ValidationError(
+            _("This total cannot be used as the start of %(run)s. %(cause)s") % names
+        ) from error
 
 
 @transaction.atomic
@@ -89,7 +105,8 @@ def save_zero_test(
     else:
         history.create(test, user)
     if refusal := Evaluation(test.calibration, [], [test]).refusal:
-        raise ValidationError(refusal.removeprefix(f"Zero test {test.pk}: "))
+        cause = refusal.removeprefix(f"Zero test {test.pk}: ")
+        raise ValidationError(Mendable(cause, *links_of(refusal)))
     return test
 
 
@@ -135,7 +152,10 @@ def correct_calibration(
     stored = MeterCalibration.objects.get(pk=calibration.pk)
     has_readings = stored.readings.exists() or stored.zero_tests.filter(void_reason="").exists()
     if stored.output != calibration.output and has_readings:
-        message = _("The meter has readings of another kind. Void this, and add the meter anew.")
+        message = _(
+            "The meter already has readings from another output. Void this calibration, and add "
+            "the meter to the job again."
+        )
         raise ValidationError({"output": message})
     _require_same_nominal_k(stored, calibration)
     return history.correct(calibration, user, reason, version)
@@ -149,9 +169,10 @@ def _require_same_nominal_k(stored: MeterCalibration, changed: MeterCalibration)
     found = stored.readings.filter(bench_run__stage="as-found", exclusion="")
     if found.exists() and (changed.adjustment or _is_proposed(stored, new)):
         message = _(
-            "The errors as found rest on the old K-factor, so an adjustment must not change it "
-            "here. To state errors against the new one, calibrate the meter in a new job. If the "
-            "old one was only mistyped, correct it while “Adjustment or repair” is empty."
+            "The errors as found are based on the old K-factor, so do not change it here after an "
+            "adjustment. To state errors against the new K-factor, calibrate the meter in a new "
+            "job. If the old K-factor was only mistyped, change it while “Adjustment or repair” is "
+            "empty."
         )
         raise ValidationError({stored.spec.figures["nominal_k"]: message})
 
@@ -172,6 +193,34 @@ def note_adjustment(calibration_id: int, adjustment: str, user: User) -> MeterCa
     return correct_calibration(calibration, user, _("The meter was adjusted at the bench."))
 
 
+@transaction.atomic
+def add_adjustment(
+    calibration: MeterCalibration, user: User, adjustment: str, version: int | None = None
+) -> MeterCalibration:
+    """Record that a meter has just been adjusted or repaired, for the first time or again.
+
+    What was measured as left until now no longer describes the meter, so it is set aside.
+    """
+    _require_open(calibration)
+    if not (adjustment := text.statement(adjustment, "adjustment")):
+        raise ValidationError({"adjustment": _("Enter what was adjusted or repaired.")})
+    calibration.adjustment = "\n".join(filter(None, [calibration.adjustment, adjustment]))
+    correct_calibration(calibration, user, _("The meter was adjusted or repaired."), version)
+    for reading in calibration.readings.filter(bench_run__stage="as-left", exclusion=""):
+        exclude(reading, user, BEFORE_LAST_ADJUSTMENT)
+    for test in calibration.zero_tests.filter(stage="as-left", void_reason=""):
+        history.void(test, user, BEFORE_LAST_ADJUSTMENT)
+    return calibration
+
+
+def outdated_runs(job: CalibrationJob) -> list[Run]:
+    """Return the job's runs whose rig has changed, except those that a signed document locks."""
+    locks = Lock.objects.filter(model=Run._meta.label_lower, released_at=None)
+    runs = Run.objects.live().filter(on_bench__job=job).exclude(pk__in=locks.values("key"))
+    changed = runs_with_changed_rig(runs.order_by("pk"))
+    return list(Run.objects.filter(pk__in=changed).order_by("pk")) if changed else []
+
+
 def water_meter_preset(preset: JsonObject, flow_unit: str) -> tuple[str, list[WaterMeterZone]]:
     """Return the name and the limits of an accuracy class of OIML R 49."""
     limits = evaluate(water_meter_limits, preset)["limits"]
@@ -187,18 +236,20 @@ def water_meter_preset(preset: JsonObject, flow_unit: str) -> tuple[str, list[Wa
 def _require_open(calibration: MeterCalibration) -> None:
     history.hold([calibration])
     if lock := calibration.locks().first():
-        raise history.Conflict(
-            _("%(meter)s has the signed certificate %(number)s. Open an amendment first.")
-            % {"meter": calibration, "number": lock.holder}
-        )
+        message = _("%(meter)s has the signed certificate %(number)s. Open an amendment first.")
+        link = Link(_("Open the meter's calibration"), calibration.get_absolute_url())
+        names = {"meter": calibration, "number": lock.holder}
+        raise history.Conflict(Mendable(message % names, link))
 
 
 def _require_results(readings: Iterable[MeterReading]) -> list[Evaluation]:
     evaluations = [Evaluation(reading.calibration, [reading]) for reading in readings]
     for evaluation in evaluations:
-        if refusal := evaluation.refusal:
-            reading = evaluation.readings[0]
-            # A run that is refused never gets the number that it has inside this transaction.
-            cause = refusal.removeprefix(f"Run {reading.bench_run.run_id}: ")
-            raise ValidationError(f"{reading.calibration}: {cause}")
+        reading, fault = evaluation.readings[0], evaluation.fault
+        if isinstance(fault, RunRefusal):
+            # A run that is refused is not stored, so neither its number nor its page may be named.
+            links = mending.setting_links(reading, fault.cause.field)
+            raise ValidationError(Mendable(f"{reading.calibration}: {fault.cause}", *links))
+        if fault:
+            raise ValidationError(joined([f"{reading.calibration}:", evaluation.refusal]))
     return evaluations

@@ -61,7 +61,9 @@ def sentences(shown: Shown) -> list[str]:
         figures["expansion"] = formats.number(1e6 * expansion, 3)
         text = _("The bore is %(bore)s at 20 °C, and the body expands by %(expansion)s ppm/K.")
     else:
-        text = _("The bore is %(bore)s. The thermal expansion of the body is not allowed for.")
+        text = _(
+            "The bore is %(bore)s. No correction is made for the thermal expansion of the body."
+        )
     lines.append(text % figures)
     if any(point["reynolds"] is None for point in turbine["points"]):
         lines.append(_("The liquid's viscosity was not given, so there is no Reynolds number."))

@@ -1,6 +1,15 @@
 from django.urls import path
 
-from calibrations.meters.views import bench, calibrations, customers, jobs, readings, review, zero
+from calibrations.meters.views import (
+    bench,
+    calibrations,
+    changes,
+    customers,
+    jobs,
+    readings,
+    review,
+    zero,
+)
 from flowlab.web.pages import record_routes
 
 urlpatterns = [
@@ -18,6 +27,16 @@ urlpatterns = [
     path("calibration-jobs/<int:pk>/bench/", bench.BenchView.as_view(), name="bench"),
     path(
         "calibration-jobs/<int:pk>/review/", review.BenchReviewView.as_view(), name="bench-review"
+    ),
+    path(
+        "calibration-jobs/<int:pk>/compute/",
+        changes.ComputeJobAgainView.as_view(),
+        name="calibration-job-compute",
+    ),
+    path(
+        "meter-calibrations/<int:pk>/adjust/",
+        changes.AddAdjustmentView.as_view(),
+        name="calibration-adjust",
     ),
     path(
         "calibration-jobs/<int:job>/meters/new/",

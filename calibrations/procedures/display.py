@@ -44,7 +44,7 @@ def model_facts(own: MeterModel) -> Facts:
     return [
         (_("Version"), str(own.version)),
         (_("Type and size"), own.description),
-        (_("Read by"), read_by(own)),
+        (_("Meter output"), read_by(own)),
         (_("Water meter"), size_text(own, USUAL_FLOW_UNIT)),
     ]
 
@@ -53,15 +53,15 @@ def procedure_facts(own: Procedure) -> Facts:
     instruments = filter(None, (getattr(own, role) for role in ROLES))
     measured = (
         (_("Known repeatability"), own.pooled_std_rel, RATIO, "%"),
-        (_("Further uncertainty of the readout"), own.readout_expanded_rel, RATIO, "%"),
-        (_("Largest spread of temperature"), own.temperature_spread_k, TEMPERATURE_STEP, ""),
+        (_("Additional uncertainty of the readout"), own.readout_expanded_rel, RATIO, "%"),
+        (_("Largest temperature spread"), own.temperature_spread_k, TEMPERATURE_STEP, ""),
     )
     return [
         (_("Version"), str(own.version)),
-        (_("Usual installation"), own.installation),
+        (_("Usual rig"), own.installation),
         (_("Usual meter model"), own.meter_model),
-        (_("Method"), own.get_start_stop_display()),
-        (_("Read by"), read_by(own, own.flow_unit)),
+        (_("Start and stop method"), own.get_start_stop_display()),
+        (_("Meter output"), read_by(own, own.flow_unit)),
         (_("Instruments at the meter"), ", ".join(map(str, instruments))),
         (_("Certificate"), own.get_certificate_layout_display()),
         *measured_facts(measured),
@@ -73,14 +73,14 @@ def decision_facts(own: Procedure) -> Facts:
     if not own.limits and own.zero_limit is None:
         return []
     unit = own.spec.own_flow_unit(unit_of(own, own.flow_unit), own.flow_unit)
-    sign_rule = _("If all errors have one sign, one must be within half its limit.")
+    sign_rule = _("If all errors have the same sign, one of them must be within half its limit.")
     return [
         (_("Specification"), own.specification),
         (_("Decision rule"), own.get_rule_display()),
-        (_("Uncertainty in the decision"), own.get_judged_with_display()),
+        (_("Uncertainty used for the verdict"), own.get_judged_with_display()),
         *measured_facts([(_("Limit at zero flow"), own.zero_limit, own.spec.flow, unit)]),
-        (_("Tested at Q1, Q2 and Q3 of"), size_text(own, own.flow_unit)),
-        (_("Further rule"), sign_rule if own.same_sign_rule else ""),
+        (_("Water meter size"), size_text(own, own.flow_unit)),
+        (_("Additional rule"), sign_rule if own.same_sign_rule else ""),
     ]
 
 

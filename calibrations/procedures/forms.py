@@ -20,7 +20,7 @@ _OUTPUT = ["output", "unit", *outputs.FIGURES]
 
 
 class MeterModelForm(OutputForm):
-    sections = {"output": _("How it is read"), "q3_m3_s": _("If it is a water meter")}
+    sections = {"output": _("How the meter is read"), "q3_m3_s": _("If it is a water meter")}
 
     class Meta:
         model = MeterModel
@@ -44,7 +44,7 @@ class ProcedureForm(OutputForm):
         model = Procedure
         fields = ["name", "installation", "meter_model", "start_stop", *_OUTPUT, *ROLES]
         help_texts = {
-            "output": _("Leave the figures below empty where a meter model gives them."),
+            "output": _("Leave a field below empty if the meter model has its value."),
         }
 
     def __init__(self, *args: Any, **kwargs: Any):

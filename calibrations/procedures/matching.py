@@ -7,6 +7,7 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from calibrations.meters.models import Customer, Meter
+from calibrations.meters.models.customers import with_link
 
 
 @dataclass(frozen=True)
@@ -34,15 +35,17 @@ def meter_for(serial: str, customer: Customer, make: Make | None) -> Meter:
     if known := make.meters().filter(serial__iexact=serial).first():
         if known.customer_id != customer.pk:
             message = _(
-                "%(meter)s belongs to %(owner)s. Check the customer. If the meter has changed "
-                "hands, edit it first."
+                "%(meter)s belongs to %(owner)s. Check the customer. If the meter has a new owner, "
+                "edit the meter first."
             )
-            raise ValidationError(message % {"meter": known, "owner": known.customer})
+            raise ValidationError(
+                with_link(message % {"meter": known, "owner": known.customer}, known)
+            )
         return known
     if not make.chosen and (namesake := owned.first()):
         message = _(
             "This customer has the meter %(meter)s, but the procedure's usual model is %(make)s. "
-            "Choose the meter model, to say which is meant."
+            "Choose the meter model that you mean."
         )
         raise ValidationError(message % {"meter": namesake, "make": make})
     _refuse_lost_zeros(serial, make.meters().filter(customer=customer))
@@ -76,4 +79,6 @@ def _refuse_lost_zeros(serial: str, meters: QuerySet[Meter]) -> None:
                 "%(serial)s differs from the meter %(meter)s only in its leading zeros. Correct "
                 "the number. If it is another meter, add it on the customer's page first."
             )
-            raise ValidationError(message % {"serial": serial, "meter": meter})
+            raise ValidationError(
+                with_link(message % {"serial": serial, "meter": meter}, meter.customer)
+            )

@@ -8,6 +8,7 @@ from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from calibrations.meters.models.customers import is_void, with_link
 from calibrations.meters.models.jobs import JobSettings
 from calibrations.meters.models.line import ROLES, require_fitting
 from calibrations.meters.models.settings import CalibrationSettings, MeterSettings
@@ -43,7 +44,7 @@ class MeterModel(Versioned, MeterSettings):
     maker = models.CharField(_("maker"), max_length=100)
     model = models.CharField(_("model"), max_length=100)
     description = models.CharField(
-        _("type and size"), max_length=200, blank=True, help_text=_("Such as: turbine, DN 50.")
+        _("type and size"), max_length=200, blank=True, help_text=_("For example: turbine, DN 50.")
     )
 
     class Meta:
@@ -61,25 +62,28 @@ class MeterModel(Versioned, MeterSettings):
 
     def clean(self) -> None:
         if self.named(self.maker, self.model) not in (None, self):
-            message = _("This model is already on record. Add its size to tell the two apart.")
+            message = _(
+                "This model already exists. Add the size to its name to tell the two apart."
+            )
             raise ValidationError({"model": message})
         self.clean_settings()
 
     def check_voidable(self) -> None:
         if procedure := Procedure.objects.live().filter(meter_model=self).first():
-            raise ValidationError(_("The procedure “%s” names this model.") % procedure)
+            message = _("The procedure “%s” uses this model. Edit the procedure first.") % procedure
+            raise ValidationError(with_link(message, procedure))
 
 
 class Procedure(Versioned, JobSettings, CalibrationSettings):
     """How the lab calibrates one kind of meter."""
 
     name = models.CharField(
-        _("name"), max_length=150, help_text=_("Certificates print it, with the version.")
+        _("name"), max_length=150, help_text=_("Certificates show this name and the version.")
     )
     installation = models.ForeignKey(
         Installation,
         models.PROTECT,
-        verbose_name=_("usual installation"),
+        verbose_name=_("usual rig"),
         null=True,
         blank=True,
         related_name="+",
@@ -91,7 +95,7 @@ class Procedure(Versioned, JobSettings, CalibrationSettings):
         null=True,
         blank=True,
         related_name="procedures",
-        help_text=_("New meters are of this model, unless another is chosen as they are received."),
+        help_text=_("New meters get this model, unless you choose another when you receive them."),
     )
 
     class Meta:
@@ -105,20 +109,23 @@ class Procedure(Versioned, JobSettings, CalibrationSettings):
 
     def clean(self) -> None:
         same_name = Procedure.objects.live().filter(name__iexact=self.name)
-        if same_name.exclude(pk=self.pk or 0).exists():
-            message = _("A procedure of this name is on record. Edit it to make a new version.")
-            raise ValidationError({"name": message})
+        if twin := same_name.exclude(pk=self.pk or 0).first():
+            message = _(
+                "A procedure with this name already exists. Edit that procedure to make a new "
+                "version."
+            )
+            raise ValidationError({"name": with_link(message, twin)})
         for name in ("installation", "meter_model"):
             if (related := getattr(self, name)) and related.void_reason:
-                raise ValidationError({name: _("%s is void.") % related})
+                raise ValidationError({name: is_void(related)})
         if not self.plan:
-            raise ValidationError({"plan": _("A procedure needs at least one flow.")})
+            raise ValidationError({"plan": _("A procedure needs at least one flow point.")})
         self.clean_plan()
         self.clean_settings(complete=False)
         if self.installation_id:
             require_fitting(self, self.spec, self.installation_id)
         elif any(getattr(self, role) for role in ROLES):
-            message = _("Name the installation to which the instruments belong.")
+            message = _("Choose the rig to which the instruments belong.")
             raise ValidationError({"installation": message})
         self._require_test_flows()
         if self.meter_model and (problem := self.why_not_for(self.meter_model)):

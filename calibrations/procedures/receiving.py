@@ -1,6 +1,6 @@
 """Receiving meters: a customer, a procedure and serial numbers become a job for the bench."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 
@@ -12,15 +12,17 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
 from calibrations.meters.models import CalibrationJob, Customer, Dispatch, Meter, MeterCalibration
+from calibrations.meters.models.customers import is_void, with_link
 from calibrations.meters.models.line import ROLES
 from calibrations.meters.models.settings import MeterSettings
 from calibrations.meters.reading_text import output_text
-from calibrations.procedures import changes, copying
+from calibrations.procedures import changes, copying, k_factors
 from calibrations.procedures.matching import Make, meter_for
 from calibrations.procedures.models import MeterModel, Procedure
 from calibrations.procedures.serials import Serial
 from flowlab.accounts.models import User
 from flowlab.history import services as history
+from flowlab.refusals import joined
 from installations.models import Installation
 
 MOST_MONTHS = 600
@@ -45,6 +47,8 @@ class Delivery:
     received_on: date | None = None
     interval_months: int | None = None
     """Only if the customer has asked for one."""
+    nominal_k: Mapping[str, float] = field(default_factory=dict)
+    """By serial number, for the meters that were adjusted at their last calibration."""
 
 
 @dataclass
@@ -63,10 +67,11 @@ def receive(delivery: Delivery, user: User) -> Received:
     history.hold([delivery.customer])
     for name in ("customer", "procedure", "job", "meter_model"):
         if (record := getattr(delivery, name)) and record.void_reason:
-            raise ValidationError({name: _("%s is void.") % record})
+            raise ValidationError({name: is_void(record)})
     procedure = _procedure_of(delivery)
     meters = _meters(delivery, procedure)
     received = Received(delivery.job or _new_job(delivery, procedure, user))
+    calibrations = []
     for serial, meter in zip(delivery.serials, meters, strict=True):
         if not meter.pk:
             received.new_meters.append(history.create(meter, user))
@@ -79,16 +84,26 @@ def receive(delivery: Delivery, user: User) -> Received:
             **copying.calibration_settings(procedure),
         )
         if problem := _fill_figures(calibration, procedure, received.warnings):
-            raise ValidationError({"serials": serial.problem(problem)})
-        add_calibration(received, calibration, user)
+            raise ValidationError({"serials": serial.problem(with_link(problem, procedure))})
+        calibrations.append(calibration)
+    add_calibrations(received, calibrations, delivery.nominal_k, user)
     return received
 
 
-def add_calibration(received: Received, calibration: MeterCalibration, user: User) -> None:
-    """Store a calibration, without the instruments that its job can no longer use.
+def add_calibrations(
+    received: Received,
+    calibrations: Sequence[MeterCalibration],
+    nominal_k: Mapping[str, float],
+    user: User,
+) -> None:
+    """Store calibrations whose settings were copied, and note what to check before a run."""
+    k_factors.renew([(each, last_calibration(each.meter)) for each in calibrations], nominal_k)
+    for calibration in calibrations:
+        _add_calibration(received, calibration, user)
 
-    It also notes what should be checked before the first run.
-    """
+
+def _add_calibration(received: Received, calibration: MeterCalibration, user: User) -> None:
+    """Leave out the instruments that the job can no longer use."""
     job, today, warnings = received.job, timezone.localdate(), received.warnings
     for role in ROLES:
         own = getattr(calibration, role)
@@ -103,10 +118,19 @@ def add_calibration(received: Received, calibration: MeterCalibration, user: Use
         message = _("The plan has flows outside the range of %(rig)s: %(flows)s.")
         warnings.append(message % {"rig": job.installation, "flows": "; ".join(outside)})
     last = last_calibration(calibration.meter)
-    if last and last.adjustment and calibration.spec.kind in ("pulses", "current"):
+    is_same_output = last and last.output == calibration.output
+    if last and is_same_output and not changes.is_same(last.figures(), calibration.figures()):
         message = _(
-            "%(meter)s was adjusted at its last calibration: “%(what)s”. Check that this still "
-            "holds: %(read)s."
+            "Check how %(meter)s is read. Its last calibration had “%(last)s”, and this one has "
+            "“%(now)s”."
+        )
+        warnings.append(
+            message % {"meter": calibration.meter, "last": _read(last), "now": _read(calibration)}
+        )
+    if last and last.adjustment and calibration.spec.kind == "current":
+        message = _(
+            "%(meter)s was adjusted at its last calibration: “%(what)s”. Check that this is still "
+            "right: %(read)s."
         )
         names = {"meter": calibration.meter, "what": last.adjustment, "read": _read(calibration)}
         warnings.append(message % names)
@@ -132,12 +156,12 @@ def _procedure_of(delivery: Delivery) -> Procedure:
             raise ValidationError({"procedure": _("Choose the procedure.")})
         return delivery.procedure
     if delivery.procedure or delivery.installation or delivery.order:
-        message = _("A job keeps its own procedure, installation and order number.")
+        message = _("An existing job keeps its procedure, rig and order number. Leave them out.")
         raise ValidationError({"job": message})
     if procedure := changes.version_used(delivery.job):
         return procedure
     message = _("%s was not made from a stored procedure. Add each meter on its page.")
-    raise ValidationError({"job": message % delivery.job})
+    raise ValidationError({"job": with_link(message % delivery.job, delivery.job)})
 
 
 def _make(delivery: Delivery, procedure: Procedure) -> Make | None:
@@ -146,7 +170,7 @@ def _make(delivery: Delivery, procedure: Procedure) -> Make | None:
             raise ValidationError({"meter_model": _("Give either this, or a maker and a model.")})
         if not (delivery.maker and delivery.model):
             lacking = "model" if delivery.maker else "maker"
-            raise ValidationError({lacking: _("Give both the maker and the model.")})
+            raise ValidationError({lacking: _("Enter both the maker and the model.")})
         stored = MeterModel.named(delivery.maker, delivery.model)
         if stored is None:
             return Make(delivery.maker, delivery.model)
@@ -166,7 +190,7 @@ def _meters(delivery: Delivery, procedure: Procedure) -> list[Meter]:
                 _require_not_received(meter, procedure, delivery.job)
             meters.append(meter)
         except ValidationError as error:
-            problems.append(serial.problem(" ".join(error.messages)))
+            problems.append(serial.problem(joined(error.messages)))
     if problems:
         raise ValidationError({"serials": problems})
     return meters
@@ -178,7 +202,7 @@ def _require_not_received(meter: Meter, procedure: Procedure, job: CalibrationJo
         twin = meter.calibrations.filter(void_reason="", job=job).first()
     if twin:
         message = _("%(meter)s has already been received, for %(job)s.")
-        raise ValidationError(message % {"meter": meter, "job": twin.job})
+        raise ValidationError(with_link(message % {"meter": meter, "job": twin.job}, twin.job))
 
 
 def _new_job(delivery: Delivery, procedure: Procedure, user: User) -> CalibrationJob:
@@ -200,9 +224,9 @@ def _fitting_rig(job: CalibrationJob) -> Installation:
         rigs = [rig for rig in rigs if not job.flows_out_of_range(rig)]
     if len(rigs) != 1:
         if rigs:
-            message = _("Several installations can give these flows. Choose one.")
+            message = _("Several rigs can produce these flows. Choose one.")
         else:
-            message = _("No installation can give all of these flows. Check them, or choose one.")
+            message = _("No rig can produce all of these flows. Check the flows, or choose a rig.")
         raise ValidationError({"installation": message})
     return rigs[0]
 
@@ -223,14 +247,6 @@ def _fill_figures(calibration: MeterCalibration, procedure: Procedure, warnings:
         calibration.meter_model, calibration.meter_model_version = model, model.version
     if last and last.output == calibration.output:
         _take_figures(calibration, last, replace=False)
-        if not changes.is_same(last.figures(), calibration.figures()):
-            message = _(
-                "Check how %(meter)s is read. Its last calibration had “%(last)s”, and this one "
-                "has “%(now)s”."
-            )
-            warnings.append(
-                message % {"meter": meter, "last": _read(last), "now": _read(calibration)}
-            )
     lacking = calibration.lacking_figures()
     if calibration.limits and not calibration.states_errors:
         lacking.append(calibration.spec.figures["nominal_k"])
@@ -238,8 +254,8 @@ def _fill_figures(calibration: MeterCalibration, procedure: Procedure, warnings:
         return ""
     label = MeterCalibration._meta.get_field(lacking[0]).verbose_name  # type: ignore[union-attr]
     message = _(
-        "%(figure)s is not known for %(meter)s. Give it in the procedure, or in a meter model "
-        "that is read by “%(output)s”."
+        "%(figure)s is not known for %(meter)s. Enter it in the procedure, or in a meter model "
+        "with the output “%(output)s”."
     )
     return message % {"figure": capfirst(label), "meter": meter, "output": calibration.spec.title}
 

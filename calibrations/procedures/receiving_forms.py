@@ -8,9 +8,11 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from calibrations.meters.models import CalibrationJob, Customer
+from calibrations.meters.folding import FoldingForm
+from calibrations.meters.models import CalibrationJob, Customer, MeterCalibration
+from calibrations.procedures import k_factors
 from calibrations.procedures.models import MeterModel, Procedure
-from calibrations.procedures.receiving import MOST_MONTHS, Delivery
+from calibrations.procedures.receiving import MOST_MONTHS, Delivery, last_calibration
 from calibrations.procedures.serials import Serial, from_text
 from flowlab.web.forms import DateField, Lack
 from installations.models import Installation
@@ -25,13 +27,12 @@ def _procedure_label(procedure: Procedure) -> str:
     return f"{procedure.with_version} ({model})" if model else procedure.with_version
 
 
-class ReceiveForm(forms.Form):
+class ReceiveForm(FoldingForm, forms.Form):
     """With a `job`, the meters join it, and so its procedure and rig are not asked for."""
 
     template_name = "procedures/receive_form.html"
     shown_when = dict.fromkeys(("maker", "model"), f"meter_model={OTHER_MODEL}")
     seldom = ("received_on", "installation", "interval_months")
-    """The fields that are folded away until they are needed."""
 
     customer: Any = forms.ModelChoiceField(None, label=_("Customer"), empty_label=_("Choose…"))
     procedure: Any = forms.ModelChoiceField(None, label=_("Procedure"), empty_label=_("Choose…"))
@@ -42,7 +43,7 @@ class ReceiveForm(forms.Form):
     condition = forms.CharField(
         label=_CONDITION,
         max_length=300,
-        help_text=_("Such as: clean, seals intact. It can be edited for each meter afterwards."),
+        help_text=_("For example: clean, seals intact. You can edit it for each meter later."),
     )
     serials = forms.CharField(
         label=_("Serial numbers"),
@@ -50,18 +51,20 @@ class ReceiveForm(forms.Form):
         widget=forms.Textarea(
             {"rows": 10, "class": "mono", "spellcheck": "false", "autocapitalize": "off"}
         ),
-        help_text=_("Paste or scan them, one in each line, in their order on the bench."),
+        help_text=_(
+            "Paste or scan one serial number per line, in the order of the meters on the bench."
+        ),
     )
     received_on = DateField(label=_("Received on"), required=False, initial=timezone.localdate)
     installation: Any = forms.ModelChoiceField(
-        None, label=_("Installation"), required=False, empty_label=_("As the procedure says")
+        None, label=_("Rig"), required=False, empty_label=_("As the procedure says")
     )
     interval_months = forms.IntegerField(
-        label=_("Interval that the customer asks for (months)"),
+        label=_("Calibration interval in months"),
         required=False,
         min_value=1,
         max_value=MOST_MONTHS,
-        help_text=_("A certificate names an interval only if the customer has asked."),
+        help_text=_("Enter it only if the customer asks for an interval on the certificate."),
     )
 
     def __init__(self, *args: Any, job: CalibrationJob | None = None, **kwargs: Any):
@@ -76,7 +79,7 @@ class ReceiveForm(forms.Form):
         models = MeterModel.objects.live().order_by("maker", "model")
         self.models = {str(model.pk): model for model in models}
         fields["meter_model"].choices = [
-            ("", _("The procedure's usual model, or as on record")),
+            ("", _("The usual or known model")),
             *((key, str(model)) for key, model in self.models.items()),
             (OTHER_MODEL, _("Another maker and model…")),
         ]
@@ -84,6 +87,24 @@ class ReceiveForm(forms.Form):
             fields["maker"].required = fields["model"].required = False
         for name in ("procedure", "installation", "order") if job else ():
             del fields[name]
+        self.k_factor_fields: dict[str, str] = {}
+        """The serial number that each of these fields is for."""
+        for last in self._adjusted_last_time() if self.is_bound else ():
+            name = f"nominal_k_{last.meter_id}"
+            fields[name], self.k_factor_fields[name] = k_factors.form_field(last), last.meter.serial
+
+    def _adjusted_last_time(self) -> list[MeterCalibration]:
+        """The serial numbers are known only once the form is sent, so it may come back to ask."""
+        try:
+            customer = self.fields["customer"].clean(self["customer"].data)
+            serials = {each.text.casefold() for each in from_text(self["serials"].data or "")}
+        except ValidationError:
+            return []
+        adjusted = customer.meters.filter(
+            void_reason="", calibrations__adjustment__gt=""
+        ).distinct()
+        found = (last_calibration(each) for each in adjusted if each.serial.casefold() in serials)
+        return [last for last in found if last and k_factors.may_have_changed(last)]
 
     def lacking(self) -> Lack | None:
         fields: Any = self.fields
@@ -95,12 +116,6 @@ class ReceiveForm(forms.Form):
             way = reverse("customer-new") + "?then=receive"
             return Lack(_("There is no customer yet."), _("Add one first"), way)
         return None
-
-    def usual_fields(self) -> list[tuple[forms.BoundField, Any]]:
-        return [(field, field.errors) for field in self if field.name not in self.seldom]
-
-    def seldom_fields(self) -> list[tuple[forms.BoundField, Any]]:
-        return [(field, field.errors) for field in self if field.name in self.seldom]
 
     def clean_serials(self) -> list[Serial]:
         try:
@@ -114,7 +129,9 @@ class ReceiveForm(forms.Form):
             # What was typed before another choice was made is hidden by now.
             given["maker"] = given["model"] = ""
         given["meter_model"] = self.models.get(given["meter_model"])
-        return Delivery(job=self.job, **given)
+        typed = {serial: given.pop(name) for name, serial in self.k_factor_fields.items()}
+        nominal_k = {serial: value for serial, value in typed.items() if value is not None}
+        return Delivery(job=self.job, nominal_k=nominal_k, **given)
 
 
 class RepeatForm(forms.Form):
@@ -125,3 +142,9 @@ class RepeatForm(forms.Form):
         help_text=_("If this is empty, the certificate says “Not recorded”."),
     )
     order = forms.CharField(label=_ORDER, max_length=100, required=False)
+
+    def __init__(self, last: MeterCalibration | None, **bound: Any):
+        super().__init__(**bound)
+        if last and k_factors.may_have_changed(last):
+            self.fields["nominal_k"] = k_factors.form_field(last)
+            self.fields["nominal_k"].required = last.states_errors

@@ -29,8 +29,8 @@ def _to_the_bench(request: Any, received: Received) -> str:
     if new:
         told.append(
             ngettext(
-                "%(count)d is a new %(make)s.",
-                "%(count)d are new, of the model %(make)s.",
+                "%(count)d meter is new, of the model %(make)s.",
+                "%(count)d meters are new, of the model %(make)s.",
                 len(new),
             )
             % {"count": len(new), "make": f"{new[0].maker} {new[0].model}"}
@@ -100,7 +100,7 @@ class RepeatView(FormPage):
         return [self.record]
 
     def get_forms(self, **bound: Any) -> list[Any]:
-        return [RepeatForm(**bound)]
+        return [RepeatForm(receiving.last_calibration(self.record), **bound)]
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         context = repeat_panel(self.record) | {"form": kwargs["forms"][0], "record": self.record}
@@ -121,5 +121,5 @@ def repeat_panel(meter: Meter) -> dict[str, Any]:
         "waiting": receiving.waiting(meter).filter(pk__gt=last.pk if last else 0).first(),
         "last": last,
         "newer": last and repeating.newer_version(last),
-        "form": RepeatForm(),
+        "form": RepeatForm(last),
     }

@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from calibrations.meters.models import CalibrationJob, Meter, MeterCalibration
+from calibrations.meters.models.customers import is_void, with_link
 from calibrations.procedures import changes, copying, receiving
 from calibrations.procedures.models import Procedure
 from calibrations.procedures.receiving import Delivery, Received
@@ -36,19 +37,24 @@ def repeat(
     order: str = "",
     received_on: date | None = None,
     latest_version: bool = False,
+    nominal_k: float | None = None,
 ) -> Received:
-    """Make a job of its own for the meter. With `latest_version`, today's procedure is used."""
+    """Make a job of its own for the meter. With `latest_version`, today's procedure is used.
+
+    `nominal_k` is needed for a meter with pulses that was adjusted at its last calibration.
+    """
     history.hold([meter])
     if meter.void_reason:
-        raise ValidationError(_("%s is void.") % meter)
+        raise ValidationError(is_void(meter))
     if (last := receiving.last_calibration(meter)) is None:
         raise ValidationError(_("This meter has no calibration to repeat. Receive it instead."))
     if twin := receiving.waiting(meter).filter(pk__gt=last.pk).first():
         message = _("%(meter)s has already been received, for %(job)s.")
-        raise history.Conflict(message % {"meter": meter, "job": twin.job})
+        raise history.Conflict(with_link(message % {"meter": meter, "job": twin.job}, twin.job))
     # The last visit's condition says nothing about this one.
     condition = condition.strip() or NOT_RECORDED
     interval_months = last.interval_months if _has_same_owner(last) else None
+    k_factor = {} if nominal_k is None else {meter.serial: nominal_k}
     if latest_version and (procedure := newer_version(last)):
         delivery = Delivery(
             customer=meter.customer,
@@ -61,11 +67,14 @@ def repeat(
             order=order,
             received_on=received_on,
             interval_months=interval_months,
+            nominal_k=k_factor,
         )
         return receiving.receive(delivery, user)
     received = Received(history.create(_job_like(last.job, order), user))
     if last.job.site:
-        message = _("The place of work is “%s” again. Edit the job to say what you find there.")
+        message = _(
+            "The place of work is “%s” again. Edit the job to enter the conditions on site."
+        )
         received.warnings.append(message % last.job.site)
     calibration = MeterCalibration(
         job=received.job,
@@ -78,7 +87,7 @@ def repeat(
         meter_model_version=last.meter_model_version,
         **copying.calibration_settings(last),
     )
-    receiving.add_calibration(received, calibration, user)
+    receiving.add_calibrations(received, [calibration], k_factor, user)
     return received
 
 

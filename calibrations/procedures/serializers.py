@@ -9,8 +9,13 @@ from calibrations.meters.serializers import LIMITS_HELP, PLAN_HELP, WaterMeterSe
 from calibrations.procedures.models import MeterModel, Procedure
 from calibrations.procedures.receiving import MOST_MONTHS
 from calibrations.procedures.serials import MOST_METERS
-from flowlab.api.serializers import RecordSerializer, ReferenceField, Strict
+from flowlab.api.serializers import NumberField, RecordSerializer, ReferenceField, Strict
 from installations.models import Installation
+
+_NOMINAL_K_HELP = (
+    "The K-factor that the meter has now, in pulses per m³ or per kg. It is required if the meter "
+    "has a nominal K-factor and was adjusted at its last calibration."
+)
 
 
 def _editable(model: Any) -> list[str]:
@@ -87,6 +92,9 @@ class DeliverySerializer(Strict):
         required=False,
         help_text="If the customer asks for one.",
     )
+    nominal_k = serializers.DictField(
+        child=NumberField(), required=False, help_text=f"By serial number. {_NOMINAL_K_HELP}"
+    )
 
 
 class RepeatSerializer(Strict):
@@ -96,3 +104,4 @@ class RepeatSerializer(Strict):
     latest_version = serializers.BooleanField(
         required=False, help_text="Use the procedure as it is today, if it has been edited since."
     )
+    nominal_k = NumberField(required=False, help_text=_NOMINAL_K_HELP)

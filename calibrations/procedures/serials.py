@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 
 from calibrations.meters.models import Meter
 from flowlab.history import text
+from flowlab.refusals import Mendable, links_of
 
 MOST_METERS = 100
 LONGEST: int = Meter._meta.get_field("serial").max_length or 0
@@ -24,7 +25,8 @@ class Serial(NamedTuple):
     line: int
 
     def problem(self, cause: object) -> str:
-        return _("Line %(line)d: %(cause)s") % {"line": self.line, "cause": cause}
+        message = _("Line %(line)d: %(cause)s") % {"line": self.line, "cause": cause}
+        return Mendable(message, *links_of(cause))
 
 
 def from_text(pasted: str) -> list[Serial]:
@@ -40,9 +42,9 @@ def from_list(serials: Sequence[str]) -> list[Serial]:
 
 def _checked(given: list[Serial], pasted: bool) -> list[Serial]:
     if not given:
-        raise ValidationError({"serials": _("Give at least one serial number.")})
+        raise ValidationError({"serials": _("Enter at least one serial number.")})
     if len(given) > MOST_METERS:
-        message = _("These are %(count)d meters. One job takes at most %(most)d.")
+        message = _("You entered %(count)d meters. One job can have at most %(most)d.")
         raise ValidationError({"serials": message % {"count": len(given), "most": MOST_METERS}})
     found: dict[str, Serial] = {}
     problems = []
@@ -73,7 +75,9 @@ def _cleaned(given: str, pasted: bool) -> str:
         )
         raise ValidationError(message % serial)
     if "\n" in serial or "\r" in serial or (pasted and _SEPARATOR.search(serial)):
-        message = _("“%s” may be more than one serial number. Give one in each line, and no more.")
+        message = _(
+            "“%s” may be more than one serial number. Enter only one serial number per line."
+        )
         raise ValidationError(message % " ".join(serial.split()))
     if pasted and _HEADING.fullmatch(serial):
         raise ValidationError(_("“%s” looks like a column's heading. Remove it.") % serial)

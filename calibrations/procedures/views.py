@@ -36,8 +36,8 @@ class ProcedureListView(ListPage):
         Col("name", _("Name"), link=True, sort="name"),
         _VERSION,
         Col("meter_model", _("Usual meter model")),
-        Col("installation", _("Usual installation")),
-        Col(lambda each: len(each.plan), _("Flows")),
+        Col("installation", _("Usual rig")),
+        Col(lambda each: len(each.plan), _("Flow points")),
         Col("specification", _("Specification")),
     )
 
@@ -48,7 +48,9 @@ class ProcedureListView(ListPage):
 class MeterModelListView(ListPage):
     model = MeterModel
     title = _("Meter models")
-    intro = _("A meter model says how all meters of one make are read.")
+    intro = _(
+        "A meter model describes the output and resolution that all meters of one type share."
+    )
     empty = _("Add a meter model. New meters then need only their serial numbers.")
     ordering = "maker"
     search = ("maker", "model", "description")
@@ -60,7 +62,7 @@ class MeterModelListView(ListPage):
         Col(str, _("Meter model"), link=True, sort="maker"),
         _VERSION,
         Col("description", _("Type and size")),
-        Col(display.read_by, _("Read by")),
+        Col(display.read_by, _("Meter output")),
         Col(lambda each: size_text(each, display.USUAL_FLOW_UNIT), _("Water meter")),
     )
 
@@ -154,7 +156,8 @@ class EditVersionedPage(RecordFormPage):
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         if self.record.pk:
             self.intro = _(
-                "Saving makes version %d. Jobs and certificates keep the version that they used."
+                "Saving creates version %d. Existing jobs and certificates keep the version that "
+                "they used."
             ) % (self.record.version + 1)
         return super().get_context_data(**kwargs)
 

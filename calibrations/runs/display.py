@@ -1,15 +1,17 @@
 """A run's result as people see it."""
 
+from typing import Any, Literal
+
 from django.utils.translation import gettext_lazy as _
 
 from calibrations.runs import reference_readings
 from calibrations.runs.models import Run
 from flowlab import units
 from flowlab.charts import Plot, Series
-from flowlab.formatting import formats
+from flowlab.formatting import display_units, formats
 from flowlab.metrology.checks.dynamic import MassRecord
 from flowlab.metrology.core.components import Totals
-from flowlab.metrology.core.spec import JsonObject
+from flowlab.metrology.core.spec import JsonObject, array
 from flowlab.metrology.references.gauged import GaugedResult
 from flowlab.metrology.rigs.rig_run import ReferenceResult, RunResult
 from flowlab.tables import Column
@@ -23,10 +25,20 @@ _STEPS = (
         "indicated_net_kg",
         _("Indicated net mass"),
         units.MASS,
-        _("gross − tare, or a record's slope × its time"),
+        _("gross − tare; for a mass-time record, slope × time"),
     ),
-    ("scale_correction_kg", _("Scale correction"), units.MASS, _("ISO 9368-1, A.2; added")),
-    ("air_density_kg_m3", _("Density of air"), units.DENSITY, _("the run's, or else the rig's")),
+    (
+        "scale_correction_kg",
+        _("Scale correction"),
+        units.MASS,
+        _("from the scale's calibration (ISO 9368-1, A.2); it is added"),
+    ),
+    (
+        "air_density_kg_m3",
+        _("Air density"),
+        units.DENSITY,
+        _("entered with the run, or else the rig's usual value"),
+    ),
     ("buoyancy_factor", _("Buoyancy factor"), None, _("(1 − air/weights)/(1 − air/liquid)")),
     ("effects_correction_kg", _("Known effects"), units.MASS, ""),
     ("mass_kg", _("Corrected mass, m"), units.MASS, _("(net + correction) × buoyancy factor")),
@@ -34,7 +46,10 @@ _STEPS = (
         "timing_correction_s",
         _("Timing correction"),
         units.TIME,
-        _("diverter's error, or minus the beam's inertia (annex A), and the timer's; added"),
+        _(
+            "corrects the errors of the timer and of the diverter or the beam's inertia (annex A); "
+            "it is added"
+        ),
     ),
     ("corrected_time_s", _("Corrected time, t"), units.TIME, _("filling time + timing correction")),
     (
@@ -89,7 +104,7 @@ def figures(result: ReferenceResult, shown: dict[str, str]) -> list[Figure]:
             stated(mass, mass * of_mass["expanded_rel"], units.MASS, shown),
             _("U = %s") % formats.percent(of_mass["expanded_rel"]),
         ),
-        Figure(_("Mean volume flow, q_V"), flow, _("Its U includes the valve's timing")),
+        Figure(_("Mean volume flow, q_V"), flow, _("The uncertainty includes the valve's timing")),
     ]
 
 
@@ -111,12 +126,14 @@ def steps(result: RunResult, rig: JsonObject, shown: dict[str, str]) -> Sheet:
         if key in result
     }
     if effects := corrected_in_runs(rig["checks"].get("known_effects", {})):
-        rows["effects_correction_kg"]["how"] = _("%s; added") % ", ".join(effects)
+        rows["effects_correction_kg"]["how"] = _("%s; it is added") % ", ".join(effects)
         rows["mass_kg"]["how"] = _("(net + correction) × buoyancy factor + known effects")
     else:
         rows.pop("effects_correction_kg", None)
     if result["weighing"] == "standing":
-        rows["timing_correction_s"]["how"] = _("the timer's error, if it was measured; added")
+        rows["timing_correction_s"]["how"] = _(
+            "corrects the timer's error, if that was measured; it is added"
+        )
     return Sheet("", _STEP_COLUMNS, list(rows.values()))
 
 
@@ -137,7 +154,7 @@ def gauged_steps(result: GaugedResult, shown: dict[str, str]) -> Sheet:
         )
         rows += [
             (_("%s indicated") % part["name"], of_reference(part["indicated"]), _("the readings")),
-            (_("Its error, e"), error, _("interpolated in its certificate")),
+            (_("Error, e"), error, _("interpolated from the reference's certificate")),
         ]
         if is_tank:
             rows.append((_("Expansion of the tank"), grown, "b (t − t_0)"))
@@ -145,13 +162,27 @@ def gauged_steps(result: GaugedResult, shown: dict[str, str]) -> Sheet:
         rows.append((_("True quantity"), of_reference(part["quantity"]), how))
     pressure = amount(result["gauge_pressure_pa"], units.PRESSURE, "kPa", 4)
     rows += [
-        (_("Time, t"), amount(result["corrected_time_s"], units.TIME), _("with the timer's error")),
+        (
+            _("Time, t"),
+            amount(result["corrected_time_s"], units.TIME),
+            _("corrected for the timer's error"),
+        ),
         (
             _("Liquid temperature"),
             amount(result["temperature_c"], units.TEMPERATURE, digits=4),
             _("reading − thermometer's error"),
         ),
-        *([] if is_tank else [(_("Gauge pressure"), pressure, _("the run's, or else the rig's"))]),
+        *(
+            []
+            if is_tank
+            else [
+                (
+                    _("Gauge pressure"),
+                    pressure,
+                    _("entered with the run, or else the rig's usual value"),
+                )
+            ]
+        ),
         (_("Density, ρ"), amount(result["density_kg_m3"], units.DENSITY), _("at the reference")),
         (_("Volume, V"), amount(result["volume_m3"], units.VOLUME, "l"), "m/ρ" if by_mass else ""),
         (_("Mass, m"), amount(result["mass_kg"], units.MASS), "" if by_mass else "V ρ"),
@@ -187,8 +218,9 @@ def four_forms(result: RunResult, shown: dict[str, str]) -> Sheet:
         Col("mass", _("Mass flow"), symbols=True),
     ]
     note = _(
-        "e_R and E_R are the random uncertainty at 95 %, e_s and E_s the systematic one; forms c "
-        "and d combine them. Uncertainties calculated according to ISO 5168."
+        "e_R and E_R are the random uncertainty at 95 %. e_s and E_s are the systematic "
+        "uncertainty. Forms c and d combine the two. Uncertainties calculated according to ISO "
+        "5168."
     )
     return Sheet("", columns, rows, note)
 
@@ -201,10 +233,10 @@ def record_display(record: JsonObject) -> Display:
     fitted = line.intercept_kg + direction * line.slope_kg_s * times
     ends = [0, -1]
     whole = [
-        Series(_("Logged"), parsed.times_s, parsed.masses_kg, "line"),
-        Series(_("Fitted over the window"), times[ends].tolist(), fitted[ends].tolist(), "joined"),
+        _series(_("Logged"), parsed.times_s, parsed.masses_kg, "line"),
+        _series(_("Fitted over the window"), times[ends], fitted[ends], "joined"),
     ]
-    left = [Series("", times.tolist(), (masses - fitted).tolist(), "line")]
+    left = [_series("", times, masses - fitted, "line")]
     slope, u = (
         formats.amount(v, units.MASS_FLOW, digits=n)
         for v, n in ((line.slope_kg_s, 6), (line.u_kg_s, 2))
@@ -212,14 +244,31 @@ def record_display(record: JsonObject) -> Display:
     rate = _("Loss of weight, as indicated") if parsed.falls else _("Slope, as indicated")
     shown = [
         Figure(rate, slope, _("From %d readings") % len(times)),
-        Figure(_("Its standard uncertainty"), u, _("Widened for correlated residuals")),
-        Figure(_("Correlation"), formats.number(line.correlation, 2), _("Of successive residuals")),
+        Figure(
+            _("Standard uncertainty of the slope"),
+            u,
+            _("Increased to allow for correlated residuals"),
+        ),
+        Figure(
+            _("Correlation"), formats.number(line.correlation, 2), _("Between successive residuals")
+        ),
     ]
+    time_axis = display_units.label(_("Time"), units.TIME)
     charts = [
-        Plot(_("The record"), _("Time (s)"), _("Reading (kg)"), whole),
-        Plot(_("Residuals within the window"), _("Time (s)"), _("Reading − line (kg)"), left),
+        Plot(title, time_axis, display_units.label(mass_axis, units.MASS), series)
+        for title, mass_axis, series in (
+            (_("The record"), _("Reading"), whole),
+            (_("Residuals within the window"), _("Reading − line"), left),
+        )
     ]
     return Display(shown, charts)
+
+
+def _series(label: Any, times_s: Any, masses_kg: Any, style: Literal["line", "joined"]) -> Series:
+    """Neither unit has an offset, so one factor converts all of a long record."""
+    x = array(times_s) * display_units.value(1.0, units.TIME)
+    y = array(masses_kg) * display_units.value(1.0, units.MASS)
+    return Series(label, x.tolist(), y.tolist(), style)
 
 
 def _of_masters(run: Run) -> list[tuple[object, str]]:
@@ -262,7 +311,7 @@ def run_columns(shown: dict[str, str]) -> list[Col]:
     return [
         Col("pk", _("Run"), link=True, sort="pk"),
         Col("measured_at", _("Measured"), sort="measured_at"),
-        Col("installation", _("Installation")),
+        Col("installation", _("Rig")),
         Col("tare_kg", _("Tare"), *unit(units.MASS)),
         Col("gross_kg", _("Gross"), *unit(units.MASS)),
         Col("time_s", _("Time"), *unit(units.TIME)),

@@ -40,12 +40,14 @@ class LoggedRunForm(OnCalibratedTank):
     legend = _("About this run")
     sections = _SECTIONS
     start_s = QuantityField(
-        label=_("Window from"),
+        label=_("Start of the window"),
         quantity=TIME,
         required=False,
-        help_text=_("On the record's time axis. Leave out the start, while the jet settles."),
+        help_text=_(
+            "The window is the part of the record that is used. Start it after the jet has settled."
+        ),
     )
-    end_s = QuantityField(label=_("Window to"), quantity=TIME, required=False)
+    end_s = QuantityField(label=_("End of the window"), quantity=TIME, required=False)
 
     class Meta:
         model = Run

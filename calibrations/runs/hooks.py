@@ -1,12 +1,10 @@
 from typing import Any
 
-from django.utils.translation import gettext_lazy as _
-
 from calibrations.runs.display import common_units, run_columns
 from calibrations.runs.forms import RECORD
 from calibrations.runs.views import listed_runs
 from flowlab.tables.catalogue import add_table_kind
-from flowlab.web.registry import add_menu_item, add_panel
+from flowlab.web.registry import add_panel
 from flowlab.web.sheets import Sheet
 
 
@@ -18,6 +16,5 @@ def _latest(installation: Any) -> dict[str, Any]:
 
 
 add_table_kind("mass-record", [RECORD])
-add_menu_item("work", 20, _("Runs"), "runs")
 add_panel("installation", 10, "runs/latest.html", _latest)
 add_panel("dashboard", 50, "runs/latest.html", _latest)

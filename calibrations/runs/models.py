@@ -27,32 +27,35 @@ MOST_MASTERS = 50
 
 class Run(Computed[AnyResult], Record):
     installation = models.ForeignKey(
-        Installation, models.PROTECT, verbose_name=_("installation"), related_name="runs"
+        Installation, models.PROTECT, verbose_name=_("rig"), related_name="runs"
     )
     tank = models.ForeignKey(
         Tank, models.PROTECT, verbose_name=_("tank"), blank=True, related_name="+", db_index=False
     )
     measured_at = models.DateTimeField(
-        _("measured"),
+        _("time of measurement"),
         blank=True,
         db_index=True,
         validators=[not_in_future],
-        help_text=_("Empty means now. The checks in force at this time are used."),
+        help_text=_(
+            "Leave it empty to use the current time. The run uses the checks that were valid at "
+            "this time."
+        ),
     )
     tare_kg = Measure(
-        _("tare"), units.MASS, optional=True, help_text=_("The scale before filling.")
+        _("tare"), units.MASS, optional=True, help_text=_("The scale's reading before the filling.")
     )
     gross_kg = Measure(
-        _("gross"), units.MASS, optional=True, help_text=_("The scale after filling.")
+        _("gross"), units.MASS, optional=True, help_text=_("The scale's reading after the filling.")
     )
     time_s = Measure(_("filling time"), units.TIME, blank=True)
     temperature_c = Measure(_("liquid temperature"), units.TEMPERATURE)
     air_density_kg_m3 = Measure(
-        _("density of air"),
+        _("air density"),
         units.DENSITY,
         above=0,
         optional=True,
-        help_text=_("Only if it was measured."),
+        help_text=_("Enter it only if you measured it."),
     )
     air_temperature_c = Measure(_("air temperature"), units.TEMPERATURE, optional=True)
     air_pressure_pa = Measure(
@@ -60,7 +63,7 @@ class Run(Computed[AnyResult], Record):
         units.PRESSURE,
         unit="hPa",
         optional=True,
-        help_text=_("In the room, not reduced to sea level."),
+        help_text=_("The pressure in the room, not the value for sea level."),
     )
     air_humidity_rel = Measure(_("relative humidity"), units.RATIO, unit="%", optional=True)
     record = models.JSONField(
@@ -82,7 +85,11 @@ class Run(Computed[AnyResult], Record):
         ),
     )
     gauge_pressure_pa = Measure(
-        _("gauge pressure at the masters"), units.PRESSURE, unit="bar", above=-101325, optional=True
+        _("gauge pressure at the master meters"),
+        units.PRESSURE,
+        unit="bar",
+        above=-101325,
+        optional=True,
     )
     tank_reading_m3 = Measure(
         _("reading of the tank"),
@@ -90,14 +97,17 @@ class Run(Computed[AnyResult], Record):
         unit="l",
         above=0,
         optional=True,
-        help_text=_("The whole volume that the scale of the volumetric tank shows."),
+        help_text=_("The total volume that the volumetric tank's level gauge shows."),
     )
     drain_s = Measure(
         _("drain time"),
         units.TIME,
         above=0,
         optional=True,
-        help_text=_("Before this run. Empty means the tank's stated time."),
+        help_text=_(
+            "How long the tank drained before this run. Leave it empty to use the tank's usual "
+            "drain time."
+        ),
     )
     note = models.TextField(_("note"), blank=True, max_length=2000)
 
@@ -155,7 +165,9 @@ class Run(Computed[AnyResult], Record):
 
     def _clean_masters(self) -> None:
         if not isinstance(self.masters, list) or len(self.masters) > MOST_MASTERS:
-            raise ValidationError({"masters": _("Give a list with one reading for each master.")})
+            raise ValidationError(
+                {"masters": _("Give a list with one reading for each master meter.")}
+            )
         try:
             readings = [parse(MasterReading, each) for each in self.masters]
         except Refusal as refusal:
@@ -171,7 +183,14 @@ class Run(Computed[AnyResult], Record):
         stored = Run.objects.filter(pk=self.pk).values(*WEIGHED)[0] if self.pk else ends
         for name, value in ends.items():
             if getattr(self, name) not in (None, value, stored[name]):
-                raise ValidationError({name: _("This follows from the record and its window.")})
+                raise ValidationError(
+                    {
+                        name: _(
+                            "This value is computed from the mass-time record. Change the record's "
+                            "window instead."
+                        )
+                    }
+                )
             setattr(self, name, value)
 
     def readings(self) -> JsonObject:

@@ -10,6 +10,7 @@ from calibrations.runs import reference_readings
 from calibrations.runs.models import Run
 from calibrations.runs.reference_readings import OF_THE_RUN
 from flowlab import units
+from flowlab.formatting import display_units
 from flowlab.metrology.rigs.rig_run import ROOM
 from flowlab.table_entry.forms import field_for
 from flowlab.tables import Column
@@ -21,7 +22,7 @@ _OF_THE_AIR = (*ROOM, "air_density_kg_m3")
 
 
 class ReferenceForm(OnCalibratedTank):
-    """Has the fields of each reference of the installation, and shows those of the chosen one.
+    """Has the fields of each reference of the rig, and shows those of the chosen one.
 
     `after` is the run before, whose reference stays chosen.
     """
@@ -41,7 +42,7 @@ class ReferenceForm(OnCalibratedTank):
         if "tank" in self.fields and after:
             self.initial["tank"] = after.tank_id
         self.initial.update(reference_readings.master_values(run))
-        self._arrange(kwargs.get("units") or {})
+        self._arrange(kwargs.get("units") or display_units.current())
 
     @property
     def chosen(self) -> Tank | None:
@@ -89,9 +90,7 @@ class ReferenceForm(OnCalibratedTank):
 
     def clean(self) -> None:
         """What was typed for another reference is hidden by now, and does not count."""
-        for name in self.hidden_names():
-            self.errors.pop(name, None)
-            self.cleaned_data[name] = None
+        self.forget(self.hidden_names())
         masters = reference_readings.masters_of(self.chosen, self.at) if self.chosen else []
         for master in masters:
             keys = [c.key for c in reference_readings.master_columns(master).values() if c.required]

@@ -10,6 +10,7 @@ from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from calibrations.runs import mending
 from calibrations.runs.models import Outcome, Run
 from flowlab.accounts.models import Lab, User
 from flowlab.history import services as history
@@ -17,11 +18,12 @@ from flowlab.history.models import Revision
 from flowlab.jobs.services import enqueue
 from flowlab.metrology.core.refusal import Refusal
 from flowlab.metrology.references.any_rig import require_sound
+from flowlab.refusals import Mendable, joined
 from installations.models import Basis, Installation
 from installations.timeline import State, Timeline
 
 BATCH = 1000
-"""Runs to a job."""
+"""How many runs one background task computes."""
 _UNCHECKED = [f.name for f in Run._meta.fields if f.is_relation or not f.editable]
 _BASES: WeakKeyDictionary[State, Basis] = WeakKeyDictionary()
 
@@ -67,6 +69,23 @@ def correct_run(run: Run, user: User, reason: str, version: int | None = None) -
     return run
 
 
+@transaction.atomic
+def compute_again(runs: Sequence[Run], user: User, reason: str) -> None:
+    """Compute all of these runs again with their readings unchanged, or none of them."""
+    for run in runs:
+        try:
+            correct_run(run, user, reason)
+        except ValidationError as error:
+            raise ValidationError(joined([f"{run}:", *error.messages])) from error
+
+
+def present_refusal(run: Run) -> str:
+    """Return why the run could not be computed from the rig's records as they are now, if so."""
+    state = Timeline.of(run.tank_id).at(run.measured_at)
+    problem = _refusals(state, {0: run}).get(0)
+    return joined(problem.messages) if problem else ""
+
+
 def _compute_restored(run: Run) -> None:
     """A run may have been voided before it was computed."""
     enqueue("runs.compute", ids=[run.pk])
@@ -104,7 +123,7 @@ def _installation(pk: int, revision: object) -> tuple[Installation, Lab]:
     """Load a rig with its tanks once for each revision, so that a posted run costs no query."""
     installation = Installation.objects.prefetch_related("tanks").filter(pk=pk).first()
     if installation is None:
-        raise ValidationError({"installation": _("There is no such installation.")})
+        raise ValidationError({"installation": _("There is no such rig.")})
     return installation, Lab.current()
 
 
@@ -137,6 +156,9 @@ def _refusals(state: State, runs: dict[int, Run]) -> Problems:
             break
         except Refusal as refusal:
             rows = refusal.rows or dict.fromkeys(range(len(indices)), str(refusal))
-            field = refusal.field or NON_FIELD_ERRORS
-            problems |= {indices[row]: ValidationError({field: text}) for row, text in rows.items()}
+            for row, text in rows.items():
+                message = Mendable(text, *mending.links(runs[indices[row]], refusal.field, state))
+                problems[indices[row]] = ValidationError(
+                    {refusal.field or NON_FIELD_ERRORS: message}
+                )
     return problems

@@ -12,5 +12,6 @@ urlpatterns = [
         views.RunFormView.as_view(logged=True),
         name="run-record-new",
     ),
+    path("runs/<int:pk>/compute/", views.ComputeAgainView.as_view(), name="run-compute"),
     *record_routes("runs", "run", views.RunView, views.RunFormView),
 ]

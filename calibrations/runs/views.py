@@ -15,8 +15,9 @@ from calibrations.runs.models import Run
 from flowlab import access
 from flowlab.metrology.core.refusal import Refusal
 from flowlab.table_entry.forms import TableForm
+from flowlab.web.forms import ChangeForm
 from flowlab.web.lists import ListPage
-from flowlab.web.pages import Action, RecordPage
+from flowlab.web.pages import Action, FormPage, RecordPage
 from flowlab.web.sheets import Col, Display
 from installations import display as rig_display
 from installations import kinds
@@ -32,7 +33,10 @@ def listed_runs() -> QuerySet[Run]:
 
 class RunListView(ListPage):
     title = _("Runs")
-    empty = _("A run is one filling of a tank. Calibrate a rig's scale, then log the first.")
+    empty = _(
+        "There are no runs yet. A run is one measurement on a rig. To log the first, the rig needs "
+        "a calibrated scale or another reference."
+    )
     ordering = "-measured_at"
     filterset_class = RunFilter
     actions = (Action(_("Log a run"), "run-start"), Action(_("Import runs"), "import-new"))
@@ -44,7 +48,7 @@ class RunListView(ListPage):
         field = order.removeprefix("-")
         if not field.startswith("outcome__"):
             return super().sort(rows, order)
-        self.intro = _("Sorted by a result, so runs that have none yet are left out.")
+        self.intro = _("The list is sorted by a result, so runs without a result are not shown.")
         # That lets the database walk the results' index, and stop at a full page.
         with_result = rows.filter(**{f"{field}__isnull": False})
         if self.rig:
@@ -68,8 +72,8 @@ class ChooseRigView(ListPage):
 
     access = access.RECORD
     title = _("Log a run")
-    intro = _("Choose the installation.")
-    empty = _("There is no installation yet. Register one first.")
+    intro = _("Choose the rig.")
+    empty = _("There is no rig yet. Add a rig first.")
     ordering = "code"
     columns = (
         Col("code", _("Code"), link=lambda rig: Action("", "run-new", (rig.pk,)).url),
@@ -97,7 +101,7 @@ class RunView(RecordPage):
 
     def get_actions(self) -> list[Action]:
         route = "run-record-new" if self.record.record else "run-new"
-        another = Action(_("Log another"), route, (self.record.installation_id,))
+        another = Action(_("Log another run"), route, (self.record.installation_id,))
         actions = super().get_actions()
         return actions if self.record.installation.is_retired else [another, *actions]
 
@@ -122,11 +126,38 @@ class RunView(RecordPage):
                 kwargs["forms_of_result"] = display.four_forms(result, shown)
             else:
                 kwargs["steps"] = display.gauged_steps(result, shown)
+        elif run.status == "failed":
+            kwargs["refusal"] = services.present_refusal(run)
         if run.record:
-            # Today's methods may refuse a record that an earlier release took. Its result stands.
+            # Today's methods may refuse a record that an earlier release took. Its result is kept.
             with suppress(Refusal):
                 kwargs["logged"] = display.record_display(run.record)
         return super().get_context_data(readings=display.readings(run), **kwargs)
+
+
+class ComputeAgainView(FormPage):
+    model: Any = Run
+    title: Any = _("Compute the run again")
+    intro = _(
+        "The readings stay as they are. The new result uses the checks and certificates that the "
+        "rig now has for the time of measurement. The history keeps your reason."
+    )
+    submit = _("Compute again")
+
+    def get_parents(self) -> list[Any]:
+        return [self.record]
+
+    def get_runs(self) -> list[Run]:
+        return [self.record]
+
+    def get_forms(self, **bound: Any) -> list[Any]:
+        form = ChangeForm(initial={"reason": _("The rig's records were updated.")}, **bound)
+        form.fields["reason"].help_text = ""
+        return [form]
+
+    def save(self, *parts: Any) -> Any:
+        services.compute_again(self.get_runs(), self.user, parts[0].cleaned_data["reason"])
+        return self.record
 
 
 class RunFormView(UnderInstallation):
@@ -151,7 +182,9 @@ class RunFormView(UnderInstallation):
         return _("Log a run from a mass-time record") if new else super().get_title()
 
     def get_actions(self) -> list[Action]:
-        other = Action(_("From a record"), "run-record-new", (self.record.installation_id,))
+        other = Action(
+            _("Use a mass-time record"), "run-record-new", (self.record.installation_id,)
+        )
         weighs = any(tank.weighs for tank in self.record.installation.tanks.all())
         return [other] if weighs and not (self.record.pk or self.dynamic) else []
 

@@ -28,7 +28,7 @@ JUMP_DEVIATIONS = 4
 
 class CarryForm(forms.Form):
     starts_checked = forms.BooleanField(
-        label=gettext_lazy("I have checked the shaded starts"), required=False
+        label=gettext_lazy("I have checked the shaded start totals"), required=False
     )
 
 
@@ -74,13 +74,16 @@ def require_sound(state: BenchState, bench: BenchRun, carried: Sequence[Evaluati
         return
     outdated = [each for each in carried if not _is_current(state, bench, each.readings[0])]
     if outdated:
-        cause = _("The start of %s is no longer the total at which the last run ended.")
+        cause = _("The start total of %s is no longer the total at which the last run ended.")
         cause %= _serials(outdated)
     else:
         cause = doubt(state.last, bench.planned_m3_s, bench.direction)
         cause = cause or _jumps(state, bench, carried)
     if cause:
-        remedy = _("Type each start that differs from its register, or tick this box.")
+        remedy = _(
+            "Compare each start total with the meter's register. Type those that differ, or tick "
+            "this box."
+        )
         raise ValidationError({"starts_checked": f"{cause} {remedy}"})
 
 
@@ -101,8 +104,8 @@ def _jumps(state: BenchState, bench: BenchRun, carried: Sequence[Evaluation]) ->
     if not jumps:
         return ""
     return _(
-        "The error of %(meters)s is up to %(jump)s higher than before at this flow, as it would "
-        "be if liquid had passed since %(run)s."
+        "The error of %(meters)s is up to %(jump)s higher than before at this flow. Liquid may "
+        "have passed since %(run)s."
     ) % {
         "meters": _serials([evaluation for evaluation, _size in jumps]),
         "jump": formats.percent(max(size for _evaluation, size in jumps)),

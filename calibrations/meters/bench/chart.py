@@ -41,7 +41,7 @@ def running_curve(state: BenchState) -> Plot | None:
     return Plot(
         _("Mean errors, %s") % stage_name(stage).lower(),
         f"{_('Flow')} ({state.job.flow_unit})",
-        f"{_('Error') if has_errors else _('Error, or K from its mean')} (%)",
+        f"{_('Error') if has_errors else _('Error, or deviation of K from its mean')} (%)",
         series + _shared_limits(drawn),
         log_x=max(flows) >= 10 * min(flows),
         width=WIDTH,

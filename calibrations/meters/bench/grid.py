@@ -46,7 +46,7 @@ class RowForm(ReadingForm):
             max_length=1000,
             required=False,
             error_messages={
-                "required": _("Say what was adjusted or repaired. Only then can a run be as left.")
+                "required": _("Enter what was adjusted or repaired. A run as left needs this.")
             },
         )
         question.widget.attrs |= {"placeholder": _("What was adjusted?"), "autocomplete": "off"}

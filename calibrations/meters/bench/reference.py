@@ -18,7 +18,7 @@ class ReferenceEntry:
         self.extra_forms: list[Any] = []
         """What is seldom given."""
         if logged_run is None:
-            shared = {"instance": self.run, "units": rig.display_units, **bound}
+            shared = {"instance": self.run, **bound}
             self.forms = [bench_forms.WeighingForm(after=state.last and state.last.run, **shared)]
             self.extra_forms = [bench_forms.RunExtrasForm(**shared)]
 

@@ -8,7 +8,7 @@ use the tally: they compute everything from the records.
 import threading
 from collections import Counter, OrderedDict, defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple, cast
 
@@ -30,7 +30,6 @@ from flowlab.history.models import Revision
 from flowlab.metrology.core.refusal import Refusal
 from flowlab.metrology.core.spec import JsonObject
 from flowlab.metrology.meters import inputs, verdicts
-from flowlab.metrology.meters.budget import Row
 from flowlab.metrology.meters.calibration import judged_point
 from flowlab.metrology.meters.figures import (
     CalibrationResult,
@@ -40,6 +39,7 @@ from flowlab.metrology.meters.figures import (
     Stage,
     StageResult,
 )
+from flowlab.metrology.meters.passage import KnownPassages
 from flowlab.metrology.meters.repeats import Repeats, by_temperature
 from flowlab.metrology.meters.runs import Comparison, comparisons
 from flowlab.metrology.meters.water_meters import breaks_sign_rule
@@ -205,10 +205,11 @@ def tallies(job: CalibrationJob, meters: Sequence[MeterCalibration]) -> dict[int
         else:
             new[meter.pk] = _empty_tally(meter, own)
     readings = _readings(job, list(kept), changed) | _readings(job, list(new), list(versions))
-    found, budgets = kept | new, _Budgets()
+    found = kept | new
+    known: KnownPassages = {}
     for meter in meters:
         if own_readings := readings.get(meter.pk):
-            found[meter.pk] = found[meter.pk].updated(_entries(meter, own_readings, budgets))
+            found[meter.pk] = found[meter.pk].updated(_entries(meter, own_readings, known))
     _hold(job.pk, _JobTally(versions, found))
     return found
 
@@ -267,39 +268,33 @@ def _readings(
     return dict(found)
 
 
-class _Budgets(dict[tuple[Row, ...], list[Row]]):
-    """Meters in series mostly have the same budget in a run, so one copy of it serves them all."""
-
-    def shared(self, comparison: Comparison) -> Comparison:
-        return replace(comparison, rows=self.setdefault(tuple(comparison.rows), comparison.rows))
-
-
 def _entries(
-    meter: MeterCalibration, readings: list[MeterReading], budgets: _Budgets
+    meter: MeterCalibration, readings: list[MeterReading], known: KnownPassages
 ) -> dict[int, Entry]:
     for reading in readings:
         reading.calibration = meter
     entries = {}
-    for reading, comparison in zip(readings, _compared(meter, readings), strict=True):
+    for reading, comparison in zip(readings, _compared(meter, readings, known), strict=True):
         bench, counts = reading.bench_run, not reading.left_out
         refusal = Evaluation(meter, [reading]).refusal if counts and not comparison else ""
-        shared = budgets.shared(comparison) if comparison else None
-        entries[bench.run_id] = Entry(place_of(bench), counts, shared, refusal)
+        entries[bench.run_id] = Entry(place_of(bench), counts, comparison, refusal)
     return entries
 
 
-def _compared(meter: MeterCalibration, readings: list[MeterReading]) -> list[Comparison | None]:
+def _compared(
+    meter: MeterCalibration, readings: list[MeterReading], known: KnownPassages
+) -> list[Comparison | None]:
     """Return None for each reading that has no result."""
     given = Evaluation(meter, readings).input
     # The method passes over an excluded run that has no result, and goes on with the others.
     given["runs"] = [run | {"excluded": True} for run in given["runs"]]
     try:
         with np.errstate(all="ignore"):
-            return comparisons(parse(inputs.MeterCalibration, given))
+            return comparisons(parse(inputs.MeterCalibration, given), known)
     except (Refusal, ArithmeticError, ValueError):
         if len(readings) == 1:
             return [None]
-        return [_compared(meter, [reading])[0] for reading in readings]
+        return [_compared(meter, [reading], known)[0] for reading in readings]
 
 
 def place_of(bench: BenchRun) -> Place:

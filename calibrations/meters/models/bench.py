@@ -12,10 +12,14 @@ from calibrations.runs.models import Run
 from flowlab import units
 from flowlab.files.models import StoredFile
 from flowlab.history.models import Record
+from flowlab.refusals import Mendable
 from flowlab.tables.layout import faults
 from flowlab.web.fields import Measure
 
-_IN_THIS_RUN = _("Only if it is not the one that the meter's calibration names.")
+_IN_THIS_RUN = _(
+    "Choose one only if this run did not use the instrument that is chosen in the meter's "
+    "calibration."
+)
 
 
 class BenchRun(Record):
@@ -34,7 +38,9 @@ class BenchRun(Record):
         _("temperature at the meters"),
         units.TEMPERATURE,
         optional=True,
-        help_text=_("Only if it differs from the run's. Give it as it was read."),
+        help_text=_(
+            "Enter it only if it differs from the liquid temperature. Do not correct the reading."
+        ),
     )
     meter_gauge_pressure_pa = Measure(
         _("gauge pressure at the meters"), units.PRESSURE, unit="bar", above=-101325, optional=True
@@ -45,7 +51,9 @@ class BenchRun(Record):
         least=-50,
         most=50,
         optional=True,
-        help_text=_("Its temperature at the end of the run, less that at the start."),
+        help_text=_(
+            "The pipe's temperature at the end of the run, minus its temperature at the start."
+        ),
     )
 
     class Meta:
@@ -59,13 +67,23 @@ class BenchRun(Record):
     def get_absolute_url(self) -> str:
         return reverse("bench-run", args=[self.pk])
 
+    @property
+    def display_units(self) -> dict[str, str]:
+        return self.job.display_units
+
     def clean(self) -> None:
         require_live(self, "job", "run")
         if self.run.installation_id != self.job.installation_id:
-            raise ValidationError({"run": _("This run was made on another installation.")})
+            raise ValidationError(
+                {"run": _("This run was made on another rig than the job's rig.")}
+            )
         if (point := self.job.point_at(self.planned_m3_s, self.direction)) is None:
-            message = _("The job's plan has no such flow in the %s direction. Add it.")
-            raise ValidationError({"planned_m3_s": message % self.direction})
+            message = _(
+                "The job has no such flow point in the %s direction. Add the flow point to the job."
+            )
+            raise ValidationError(
+                {"planned_m3_s": Mendable(message % self.direction, self.job.edit_link())}
+            )
         self.planned_m3_s = point["flow_m3_s"]
 
 
@@ -89,15 +107,21 @@ class MeterReading(Record):
         units.TIME,
         least=0,
         optional=True,
-        help_text=_("After its first sample. Leave empty if the log is of the diversion alone."),
+        help_text=_(
+            "The time after the log's first sample. Leave it empty if the log covers only the "
+            "diversion."
+        ),
     )
     from_s = Measure(
-        _("first read at"),
+        _("time of the first reading"),
         units.TIME,
         optional=True,
-        help_text=_("On the clock of the mass-time record. Empty means at the record's start."),
+        help_text=_(
+            "Use the clock of the mass-time record. If you leave it empty, the start of the record "
+            "is used."
+        ),
     )
-    to_s = Measure(_("last read at"), units.TIME, optional=True)
+    to_s = Measure(_("time of the last reading"), units.TIME, optional=True)
     meter_temperature_c = Measure(_("temperature at this meter"), units.TEMPERATURE, optional=True)
     meter_gauge_pressure_pa = Measure(
         _("gauge pressure at this meter"), units.PRESSURE, unit="bar", above=-101325, optional=True
@@ -113,7 +137,7 @@ class MeterReading(Record):
         editable=False,
         related_name="+",
     )
-    exclusion = models.TextField(_("reason for excluding it"), blank=True, editable=False)
+    exclusion = models.TextField(_("reason for the exclusion"), blank=True, editable=False)
 
     unlisted = ("entered", "log")
 
@@ -124,7 +148,9 @@ class MeterReading(Record):
             models.UniqueConstraint(
                 fields=["bench_run", "calibration"],
                 name="one_reading_a_run",
-                violation_error_message=_("This meter has a reading in this run. Correct that."),
+                violation_error_message=_(
+                    "This meter already has a reading in this run. Edit that reading."
+                ),
             )
         ]
 
@@ -133,6 +159,10 @@ class MeterReading(Record):
 
     def get_absolute_url(self) -> str:
         return reverse("bench-run", args=[self.bench_run_id])
+
+    @property
+    def display_units(self) -> dict[str, str]:
+        return self.calibration.display_units
 
     @property
     def left_out(self) -> str:
@@ -144,13 +174,17 @@ class MeterReading(Record):
         if self.calibration.job_id != self.bench_run.job_id:
             raise ValidationError({"calibration": _("This meter is not in the run's job.")})
         if self.log is None and self.log_start_s is not None:
-            raise ValidationError({"log_start_s": _("There is no log.")})
+            raise ValidationError(
+                {"log_start_s": _("This reading has no log. Leave this field empty.")}
+            )
         if self.log is not None and self.values:
             raise ValidationError(
-                _("%s has both a reading and a log. Give one.") % self.calibration
+                _("%s has both a reading and a log. Enter only one of them.") % self.calibration
             )
         if (self.from_s is None) != (self.to_s is None):
-            raise ValidationError({"to_s": _("Give both times of reading, or neither.")})
+            raise ValidationError(
+                {"to_s": _("Enter the times of both readings, or leave both empty.")}
+            )
         require_fitting(self, self.calibration.spec, self.bench_run.job.installation_id)
         columns = list(self.calibration.spec.columns.values())
         if self.log is None and (problems := faults(columns, self.values)):

@@ -5,7 +5,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from calibrations.meters import layouts
-from calibrations.meters.models.customers import Customer, Meter, require_live
+from calibrations.meters.models.customers import Customer, Meter, is_void, require_live
 from calibrations.meters.models.jobs import CalibrationJob
 from calibrations.meters.models.line import require_fitting
 from calibrations.meters.models.settings import CalibrationSettings
@@ -34,11 +34,14 @@ class MeterCalibration(CalibrationSettings):
         null=True,
         blank=True,
         related_name="+",
-        help_text=_("Empty means the meter's owner. An amendment stays with its first customer."),
+        help_text=_(
+            "Leave it empty to use the meter's owner. An amended certificate keeps its first "
+            "customer."
+        ),
     )
     received_on = models.DateField(_("received on"))
     condition = models.CharField(
-        _("condition on receipt"), max_length=300, help_text=_("Such as: clean, seals intact.")
+        _("condition on receipt"), max_length=300, help_text=_("For example: clean, seals intact.")
     )
 
     meter_model = models.ForeignKey(
@@ -54,10 +57,13 @@ class MeterCalibration(CalibrationSettings):
         _("version of the meter model"), null=True, editable=False
     )
     channel = models.CharField(
-        _("logger's column"),
+        _("column in the logger's file"),
         max_length=100,
         blank=True,
-        help_text=_("If the signal is logged: its heading in the file, or a part such as 103."),
+        help_text=_(
+            "If a logger records the signal, enter the heading of its column. A part of the "
+            "heading, such as 103, is enough."
+        ),
     )
     adjustment = models.TextField(
         _("adjustment or repair"),
@@ -66,10 +72,10 @@ class MeterCalibration(CalibrationSettings):
         help_text=_("What was done between the runs as found and as left."),
     )
     interval_months = models.PositiveSmallIntegerField(
-        _("interval that the customer asks for (months)"),
+        _("calibration interval in months"),
         null=True,
         blank=True,
-        help_text=_("A certificate names an interval only if the customer has asked."),
+        help_text=_("Enter it only if the customer asks for an interval on the certificate."),
     )
 
     class Meta:
@@ -91,6 +97,10 @@ class MeterCalibration(CalibrationSettings):
         return reverse("calibration", args=[self.pk])
 
     @property
+    def display_units(self) -> dict[str, str]:
+        return self.job.display_units
+
+    @property
     def shown_unit(self) -> str:
         if self.unit or self.output != "volume-rate":
             return self.unit or self.spec.usual_unit
@@ -99,9 +109,9 @@ class MeterCalibration(CalibrationSettings):
     def clean(self) -> None:
         require_live(self, "job", "meter")
         if self.customer and self.customer.void_reason:
-            raise ValidationError({"customer": _("%s is void.") % self.customer})
+            raise ValidationError({"customer": is_void(self.customer)})
         if self.received_on > timezone.localdate():
-            raise ValidationError({"received_on": _("This day has not come yet.")})
+            raise ValidationError({"received_on": _("This date is in the future.")})
         self.clean_settings()
         require_fitting(self, self.spec, self.job.installation_id)
 
@@ -121,12 +131,14 @@ class Comparison(Record):
     calibration = models.ForeignKey(
         MeterCalibration, models.PROTECT, verbose_name=_("calibration"), related_name="comparisons"
     )
-    laboratory = models.CharField(_("the other laboratory"), max_length=200)
-    reference = models.CharField(_("its certificate"), max_length=100, blank=True)
-    stage = models.CharField(
-        _("compare with our results"), max_length=10, choices=Stage, default=Stage.AS_FOUND
+    laboratory = models.CharField(_("name of the other lab"), max_length=200)
+    reference = models.CharField(
+        _("number of the other lab's certificate"), max_length=100, blank=True
     )
-    rows = models.JSONField(_("its results"), default=list, blank=True)
+    stage = models.CharField(
+        _("our results to compare with"), max_length=10, choices=Stage, default=Stage.AS_FOUND
+    )
+    rows = models.JSONField(_("the other lab's results"), default=list, blank=True)
 
     class Meta:
         verbose_name = _("comparison")
@@ -137,10 +149,14 @@ class Comparison(Record):
     def get_absolute_url(self) -> str:
         return reverse("comparison", args=[self.pk])
 
+    @property
+    def display_units(self) -> dict[str, str]:
+        return self.calibration.display_units
+
     def clean(self) -> None:
         require_live(self, "calibration")
         table = layouts.checked(self.calibration.comparison_layouts(), self.rows, "rows")
         for number, row in enumerate(table.rows, 1):
             if any(value <= 0 for key, value in row.items() if key != "error_rel"):
-                message = _("Row %d: the flow, a K-factor and the uncertainty must be above 0.")
+                message = _("Row %d: the flow, the K-factor and the uncertainty must be above 0.")
                 raise ValidationError({"rows": message % number})

@@ -17,14 +17,14 @@ from installations.models import Installation, Tank
 
 BY_VOLUME = ("from_m3_s", "to_m3_s", "constant_m3_s", "span_m3_s")
 BY_MASS = ("from_kg_s", "to_kg_s", "constant_kg_s", "span_kg_s")
-_CONSTANT = _("The a of a CMC that is stated as a + b q.")
+_CONSTANT = _("For a CMC that is stated as a + b × flow, this is a.")
 
 
 class Capability(Record):
     """The lab's calibration and measurement capability on one rig, over a range of flow."""
 
     installation = models.ForeignKey(
-        Installation, models.PROTECT, verbose_name=_("installation"), related_name="+"
+        Installation, models.PROTECT, verbose_name=_("rig"), related_name="+"
     )
     measures = models.CharField(
         _("quantity"),
@@ -32,17 +32,19 @@ class Capability(Record):
         default="volume",
         choices=[("volume", _("Volume and volume flow")), ("mass", _("Mass and mass flow"))],
     )
-    from_m3_s = Measure(_("from the flow"), units.VOLUME_FLOW, least=0, optional=True)
-    to_m3_s = Measure(_("to the flow"), units.VOLUME_FLOW, above=0, optional=True)
-    from_kg_s = Measure(_("from the flow"), units.MASS_FLOW, least=0, optional=True)
-    to_kg_s = Measure(_("to the flow"), units.MASS_FLOW, above=0, optional=True)
+    from_m3_s = Measure(_("lowest flow"), units.VOLUME_FLOW, least=0, optional=True)
+    to_m3_s = Measure(_("highest flow"), units.VOLUME_FLOW, above=0, optional=True)
+    from_kg_s = Measure(_("lowest flow"), units.MASS_FLOW, least=0, optional=True)
+    to_kg_s = Measure(_("highest flow"), units.MASS_FLOW, above=0, optional=True)
     expanded_rel = Measure(
-        _("CMC, of the reading"),
+        _("CMC as a share of the reading"),
         units.RATIO,
         unit="%",
         above=0,
         optional=True,
-        help_text=_("For k = 2. It takes the place of the rig's uncertainty where it is larger."),
+        help_text=_(
+            "For k = 2. Certificates use the CMC wherever it is larger than the rig's uncertainty."
+        ),
     )
     constant_m3_s = Measure(
         _("constant part"), units.VOLUME_FLOW, above=0, optional=True, help_text=_CONSTANT
@@ -50,22 +52,25 @@ class Capability(Record):
     constant_kg_s = Measure(
         _("constant part"), units.MASS_FLOW, above=0, optional=True, help_text=_CONSTANT
     )
-    of_span_rel = Measure(_("part of the span"), units.RATIO, unit="%", above=0, optional=True)
+    of_span_rel = Measure(_("share of the span"), units.RATIO, unit="%", above=0, optional=True)
     span_m3_s = Measure(_("span"), units.VOLUME_FLOW, above=0, optional=True)
     span_kg_s = Measure(_("span"), units.MASS_FLOW, above=0, optional=True)
     parts = models.CharField(
-        _("if it has several parts"), max_length=10, default="sum", choices=layouts.PARTS
+        _("how the parts combine"), max_length=10, default="sum", choices=layouts.PARTS
     )
     tank = models.ForeignKey(
         Tank,
         models.PROTECT,
-        verbose_name=_("only with the reference"),
+        verbose_name=_("reference that the CMC applies to"),
         null=True,
         blank=True,
         related_name="+",
-        help_text=_("Empty means weighing, or every reference of a rig that does not weigh."),
+        help_text=_(
+            "Leave it empty for weighing. On a rig that does not weigh, an empty field means all "
+            "references."
+        ),
     )
-    on_site = models.BooleanField(_("it also holds for work on site"), default=False)
+    on_site = models.BooleanField(_("the CMC also applies to work on site"), default=False)
 
     class Meta:
         verbose_name = _("CMC")
@@ -109,20 +114,24 @@ class Capability(Record):
         lowest, highest, constant, span = own
         given = self.method_input()
         if stray := [name for name in other if name in given]:
-            message = _("Give all flows of a CMC as volume flows, or all as mass flows.")
+            message = _("Enter all flows of a CMC as volume flows, or all as mass flows.")
             raise ValidationError(dict.fromkeys(stray, message))
         if lacking := [name for name in (lowest, highest) if name not in given]:
             raise ValidationError(dict.fromkeys(lacking, _("This field is required.")))
         if given[highest] <= given[lowest]:
-            raise ValidationError({highest: _("This must be above the lower flow.")})
+            raise ValidationError({highest: _("This must be above the lowest flow.")})
         if (span in given) != ("of_span_rel" in given):
-            raise ValidationError({span: _("A span and a part of the span go together.")})
+            raise ValidationError(
+                {span: _("Enter both the span and the share of the span, or leave both empty.")}
+            )
         sizes = {
             "expanded_rel": self.expanded_rel or 0.0,
             "of_span_rel": self.of_span_rel or 0.0,
             constant: given.get(constant, 0.0) / given[highest],
         }
         if not any(sizes.values()):
-            raise ValidationError({"expanded_rel": _("Give this, or another part of the CMC.")})
+            raise ValidationError(
+                {"expanded_rel": _("Enter this value, or another part of the CMC.")}
+            )
         if too_large := [name for name, size in sizes.items() if size > 0.1]:
             raise ValidationError(dict.fromkeys(too_large, _("This is over 10 %. Check the unit.")))

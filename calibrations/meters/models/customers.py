@@ -7,13 +7,23 @@ from django.utils.translation import gettext_lazy as _
 
 from flowlab.formatting.locale import CERTIFICATE_LANGUAGES
 from flowlab.history.models import Record
+from flowlab.refusals import Link, Mendable
+
+
+def with_link(message: Any, record: Any) -> Mendable:
+    """Return a refusal with a link to the page of the record that causes it."""
+    return Mendable(message, Link(_("Open %s") % record, record.get_absolute_url()))
+
+
+def is_void(record: Any) -> Mendable:
+    return with_link(_("%s is void.") % record, record)
 
 
 def require_live(record: Record, *names: str) -> None:
     """A new record may not be built on a void one."""
     for name in () if record.pk else names:
         if (related := getattr(record, name)).void_reason:
-            raise ValidationError({name: _("%s is void.") % related})
+            raise ValidationError({name: is_void(related)})
 
 
 def _languages() -> list[tuple[str, Any]]:
@@ -28,21 +38,21 @@ class Customer(Record):
     email = models.EmailField(_("email"), blank=True)
     phone = models.CharField(_("telephone"), max_length=50, blank=True)
     wants_reminders = models.BooleanField(
-        _("has agreed to reminders by email when a meter falls due"), default=False
+        _("the customer agrees to an email reminder when a meter is due"), default=False
     )
     language = models.CharField(
         _("language of certificates"),
         max_length=5,
         choices=_languages,
         blank=True,
-        help_text=_("Empty means the lab's usual language."),
+        help_text=_("Leave it empty to use the lab's usual language."),
     )
     second_language = models.CharField(
         _("second language"),
         max_length=5,
         choices=_languages,
         blank=True,
-        help_text=_("It is printed beside the first."),
+        help_text=_("It is printed beside the first language."),
     )
 
     class Meta:
@@ -60,11 +70,14 @@ class Customer(Record):
         if self.second_language and not self.language:
             raise ValidationError({"language": _("Choose the first language too.")})
         if self.second_language and self.second_language == self.language:
-            raise ValidationError({"second_language": _("This is the first language already.")})
+            raise ValidationError(
+                {"second_language": _("The second language must differ from the first.")}
+            )
 
     def check_voidable(self) -> None:
         if meter := Meter.objects.live().filter(customer=self).first():
-            raise ValidationError(_("The meter %s belongs to this customer.") % meter)
+            message = _("This customer still has the meter %s. Void the meter first.") % meter
+            raise ValidationError(with_link(message, meter))
 
 
 class Meter(Record):
@@ -75,7 +88,7 @@ class Meter(Record):
     model = models.CharField(_("model"), max_length=100)
     serial = models.CharField(_("serial number"), max_length=100, db_index=True)
     description = models.CharField(
-        _("type and size"), max_length=200, blank=True, help_text=_("Such as: turbine, DN 50.")
+        _("type and size"), max_length=200, blank=True, help_text=_("For example: turbine, DN 50.")
     )
     tag = models.CharField(_("customer's own tag"), max_length=100, blank=True)
 
@@ -91,9 +104,11 @@ class Meter(Record):
     def clean(self) -> None:
         require_live(self, "customer")
         same = {f"{name}__iexact": getattr(self, name) for name in ("maker", "model", "serial")}
-        if Meter.objects.live().filter(**same).exclude(pk=self.pk or 0).exists():
-            raise ValidationError({"serial": _("This meter is already on record.")})
+        if twin := Meter.objects.live().filter(**same).exclude(pk=self.pk or 0).first():
+            message = _("A meter with this maker, model and serial number already exists.")
+            raise ValidationError({"serial": with_link(message, twin)})
 
     def check_voidable(self) -> None:
         if calibration := self.calibrations.filter(void_reason="").first():
-            raise ValidationError(_("This meter is part of %s.") % calibration.job)
+            message = _("This meter is part of %s. Void its calibration first.") % calibration.job
+            raise ValidationError(with_link(message, calibration))

@@ -23,7 +23,7 @@ class Dispatch(Record):
         _("note"),
         max_length=300,
         blank=True,
-        help_text=_("Such as the carrier and the tracking number."),
+        help_text=_("For example, the carrier and the tracking number."),
     )
 
     class Meta:
@@ -47,12 +47,15 @@ class Dispatch(Record):
     def clean(self) -> None:
         require_live(self, "calibration")
         if self.dispatched_on > timezone.localdate():
-            raise ValidationError({"dispatched_on": _("This day has not come yet.")})
+            raise ValidationError({"dispatched_on": _("This date is in the future.")})
         own = self.calibration
         runs = own.readings.filter(bench_run__run__void_reason="")
         last_run = runs.aggregate(at=models.Max("bench_run__run__measured_at"))["at"]
         in_the_lab = max(own.received_on, timezone.localdate(last_run) if last_run else date.min)
         if self.dispatched_on < in_the_lab:
             names = {"meter": own, "day": formats.moment(in_the_lab)}
-            message = _("%(meter)s was still in the lab on %(day)s.") % names
+            message = (
+                _("%(meter)s was still in the lab on %(day)s. Enter that date or a later one.")
+                % names
+            )
             raise ValidationError({"dispatched_on": message})

@@ -7,12 +7,13 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from calibrations.meters import layouts
-from calibrations.meters.models.customers import require_live
+from calibrations.meters.models.customers import require_live, with_link
 from calibrations.meters.outputs import COMPRESSIBILITY
 from flowlab import units
 from flowlab.formatting import formats
 from flowlab.history.models import Record
 from flowlab.metrology.meters.figures import Direction
+from flowlab.refusals import Link
 from flowlab.tables.layout import Row
 from flowlab.web.fields import Measure
 from installations.models import Installation, Tank
@@ -33,11 +34,15 @@ class JobSettings(Record):
         FULL = "full", _("Full")
 
     start_stop = models.CharField(
-        _("method"),
+        _("start and stop method"),
         max_length=10,
         choices=StartStop,
         default=StartStop.FLYING,
-        help_text=_("On a tank that is filled by a valve, the start is always standing."),
+        help_text=_(
+            "Flying: the liquid already flows when the run starts. Standing: the flow starts and "
+            "stops with the run. A tank that is filled through a valve always has a standing "
+            "start."
+        ),
     )
     compressibility_per_pa = Measure(
         _("compressibility of the liquid"),
@@ -45,31 +50,39 @@ class JobSettings(Record):
         unit="/GPa",
         least=0,
         optional=True,
-        help_text=_("Only for a liquid other than water, with a pressure read at the meter."),
+        help_text=_(
+            "Needed only if the liquid is not water and you read the pressure at the meter."
+        ),
     )
     temperature_spread_k = Measure(
-        _("largest spread of temperature in a point"),
+        _("largest temperature spread at one flow point"),
         units.TEMPERATURE_STEP,
         above=0,
         most=50,
         optional=True,
-        help_text=_("Runs that differ by more are stated as separate points. Empty means 5 K."),
+        help_text=_(
+            "Runs whose temperatures differ by more are reported separately. If you leave it "
+            "empty, 5 K is used."
+        ),
     )
     conditions = models.TextField(
         _("mounting and other conditions"),
         blank=True,
         max_length=2000,
-        help_text=_("Straight lengths, orientation, supply. Printed on the certificates."),
+        help_text=_(
+            "For example, straight pipe lengths, orientation and power supply. This is printed on "
+            "the certificates."
+        ),
     )
     plan = models.JSONField(_("flow points"), default=list, blank=True)
     """Rows of `flow_m3_s`, `repeats` and optionally `direction`, in the order of work."""
-    flow_unit = models.CharField(_("unit of flow"), max_length=20, default="m³/h")
+    flow_unit = models.CharField(_("flow unit"), max_length=20, default="m³/h")
     certificate_layout = models.CharField(
         _("layout of the certificate"),
         max_length=10,
         choices=CertificateLayout,
         blank=True,
-        help_text=_("A draft starts with it. Empty means the lab's usual layout."),
+        help_text=_("New drafts use this layout. Leave it empty to use the lab's usual layout."),
     )
 
     class Meta:
@@ -85,7 +98,12 @@ class JobSettings(Record):
                 message = _("Row %(row)d needs a flow above 0, and 1 to %(most)d repeats.")
                 raise ValidationError({"plan": message % {"row": number, "most": MOST_REPEATS}})
             if self.point_at(row["flow_m3_s"], self.direction_of(row), rel_tol=1e-5) is not row:
-                raise ValidationError({"plan": _("Row %d repeats an earlier flow.") % number})
+                raise ValidationError(
+                    {
+                        "plan": _("Row %d has the same flow as an earlier row. Remove one of them.")
+                        % number
+                    }
+                )
 
     @staticmethod
     def direction_of(row: Row) -> Direction:
@@ -108,11 +126,14 @@ class CalibrationJob(JobSettings):
     """One set of runs on a rig, through one meter or several in series."""
 
     installation = models.ForeignKey(
-        Installation, models.PROTECT, verbose_name=_("installation"), related_name="+"
+        Installation, models.PROTECT, verbose_name=_("rig"), related_name="+"
     )
     order = models.CharField(_("order number"), max_length=100, blank=True)
     procedure = models.CharField(
-        _("the lab's procedure"), max_length=200, blank=True, help_text=_("Its name and version.")
+        _("procedure"),
+        max_length=200,
+        blank=True,
+        help_text=_("The name and version of the lab's procedure."),
     )
     stored_procedure = models.ForeignKey(
         "procedures.Procedure",
@@ -140,19 +161,24 @@ class CalibrationJob(JobSettings):
         above=0,
         most=0.1,
         optional=True,
-        help_text=_("Only for a turbine meter in a liquid other than water, at its temperature."),
+        help_text=_(
+            "Needed only for a turbine meter in a liquid other than water. Enter the value at the "
+            "test temperature."
+        ),
     )
     site = models.CharField(
         _("place of work"),
         max_length=300,
         blank=True,
-        help_text=_("The site's name and address. Leave it empty for work in the laboratory."),
+        help_text=_("The site's name and address. Leave it empty for work in the lab."),
     )
     site_findings = models.TextField(
-        _("what was found on site"),
+        _("conditions on site"),
         blank=True,
         max_length=2000,
-        help_text=_("Bends and valves before the meter, pulsation, gas, deposits, weather."),
+        help_text=_(
+            "For example, bends and valves before the meter, pulsation, gas, deposits or weather."
+        ),
     )
     installation_effect_rel = Measure(
         _("allowance for installation effects"),
@@ -161,7 +187,10 @@ class CalibrationJob(JobSettings):
         least=0,
         most=0.1,
         optional=True,
-        help_text=_("The most by which these may move the comparison. It enters the uncertainty."),
+        help_text=_(
+            "The largest error that the conditions on site could cause. It is included in the "
+            "uncertainty."
+        ),
     )
 
     class Meta:
@@ -173,18 +202,39 @@ class CalibrationJob(JobSettings):
     def get_absolute_url(self) -> str:
         return reverse("calibration-job", args=[self.pk])
 
+    def edit_link(self) -> Link:
+        return Link(_("Edit %s") % self, reverse("calibration-job-edit", args=[self.pk]))
+
+    @property
+    def display_units(self) -> dict[str, str]:
+        """The rig's display units, with flows in the unit that the job was planned in."""
+        of_rig = self.installation.display_units if self.installation_id else {}
+        return of_rig | {units.VOLUME_FLOW.name: self.flow_unit}
+
     def clean(self) -> None:
         require_live(self, "installation")
         if not self.pk:
             self.installation.require_in_service(timezone.localdate())
         if (self.ambient_humidity_rel or 0) > 1:
-            raise ValidationError({"ambient_humidity_rel": _("This is above 100 %.")})
+            raise ValidationError(
+                {"ambient_humidity_rel": _("The humidity cannot be above 100 %.")}
+            )
         if (self.ambient_temperature_c or 0) > 70:
-            raise ValidationError({"ambient_temperature_c": _("This is above 70 °C.")})
+            raise ValidationError(
+                {"ambient_temperature_c": _("The room temperature is above 70 °C. Check the unit.")}
+            )
         if self.site_findings and not self.site:
-            raise ValidationError({"site": _("Name the site at which this was found.")})
+            raise ValidationError(
+                {"site": _("You entered conditions on site. Enter the place of work too.")}
+            )
         if self.viscosity_m2_s and self.installation.liquid == "water":
-            raise ValidationError({"viscosity_m2_s": _("Water's viscosity is known. Clear this.")})
+            raise ValidationError(
+                {
+                    "viscosity_m2_s": _(
+                        "Flowlab computes the viscosity of water. Leave this field empty."
+                    )
+                }
+            )
         if self.has_only_valves():
             self.start_stop = self.StartStop.STANDING
         self.clean_plan()
@@ -195,7 +245,7 @@ class CalibrationJob(JobSettings):
         used = set(self.runs.values_list("planned_m3_s", "direction")) if self.pk else ()
         for flow, direction in used:
             if (point := self.point_at(flow, direction)) is None:
-                message = _("The point %s has runs, so it must stay.")
+                message = _("The flow point %s has runs, so it cannot be removed.")
                 raise ValidationError({"plan": message % self.flow_text(flow, direction)})
             # A trip through another unit must not part a point from its runs.
             point["flow_m3_s"] = flow
@@ -203,7 +253,10 @@ class CalibrationJob(JobSettings):
     def _keep_procedure(self) -> None:
         same = CalibrationJob.objects.filter(pk=self.pk or 0, procedure=self.procedure)
         if self.pk and self.stored_procedure_id and not same.exists():
-            message = _("This job was made from a stored procedure, whose name it keeps.")
+            message = _(
+                "This job was made from a stored procedure, so the procedure's name cannot be "
+                "changed."
+            )
             raise ValidationError({"procedure": message})
 
     def has_only_valves(self) -> bool:
@@ -220,4 +273,5 @@ class CalibrationJob(JobSettings):
 
     def check_voidable(self) -> None:
         if calibration := self.calibrations.filter(void_reason="").first():
-            raise ValidationError(_("Void the calibration of %s first.") % calibration.meter)
+            message = _("Void the calibration of %s first.") % calibration.meter
+            raise ValidationError(with_link(message, calibration))

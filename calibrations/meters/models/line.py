@@ -6,6 +6,7 @@ from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
+from calibrations.meters.models.customers import is_void
 from calibrations.meters.outputs import Output
 from installations.models import Instrument
 
@@ -41,15 +42,18 @@ def require_fitting(record: models.Model, output: Output, installation_id: int) 
         if (instrument := getattr(record, role)) is None:
             continue
         if kind is None:
-            errors[role] = _("Only pulses and a current are read with an instrument.")
+            errors[role] = _(
+                "A counter or ammeter is used only for pulses or a 4–20 mA signal. Leave this "
+                "empty."
+            )
         elif instrument.kind != kind:
             errors[role] = _("%(chosen)s is not of the kind “%(kind)s”.") % {
                 "chosen": instrument,
                 "kind": Instrument.Kind(kind).label,
             }
         elif instrument.installation_id != installation_id:
-            errors[role] = _("%s belongs to another installation.") % instrument
+            errors[role] = _("%s belongs to another rig.") % instrument
         elif instrument.void_reason and not record.pk:
-            errors[role] = _("%s is void.") % instrument
+            errors[role] = is_void(instrument)
     if errors:
         raise ValidationError(errors)

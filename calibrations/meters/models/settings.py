@@ -15,20 +15,29 @@ from flowlab.metrology.core.refusal import Refusal
 from flowlab.metrology.meters.limits import Zone, require_apart
 from flowlab.web.fields import Measure
 
-_ROLLS_OVER = _("Only if it may pass its end in a run: 100 000 for a register of five digits.")
-_ZERO_LIMIT = _("The most that the meter may show at rest. Conformity then needs a zero test.")
+_ROLLS_OVER = _(
+    "Needed only if the register can return to zero during a run. A register of five digits rolls "
+    "over at 100 000."
+)
+_ZERO_LIMIT = _(
+    "The largest flow that the meter may show at rest. With this limit, the meter needs a zero "
+    "test to conform."
+)
 ZERO_LIMITS = ("zero_limit_m3_s", "zero_limit_kg_s")
 
 
 class MeterSettings(Record):
     """How a meter is read, and a water meter's range of flow."""
 
-    output = models.CharField(_("read by"), max_length=20, choices=outputs.choices)
+    output = models.CharField(_("meter output"), max_length=20, choices=outputs.choices)
     unit = models.CharField(
-        _("unit"),
+        _("unit of the readings"),
         max_length=20,
         blank=True,
-        help_text=_("Of its readings, whatever a log's header says; for pulses, of the K-factor."),
+        help_text=_(
+            "For pulses, choose the unit of the K-factor. This unit is also used for a logger's "
+            "file, whatever its header says."
+        ),
     )
     resolution_m3 = Measure(_("resolution"), units.VOLUME, unit="l", least=0, optional=True)
     resolution_kg = Measure(_("resolution"), units.MASS, least=0, optional=True)
@@ -41,14 +50,14 @@ class MeterSettings(Record):
         unit="pulses/l",
         above=0,
         optional=True,
-        help_text=_("With it, errors are stated too."),
+        help_text=_("If you enter it, the certificate states errors as well as K-factors."),
     )
     nominal_k_per_kg = Measure(
         _("nominal K-factor"),
         outputs.K_MASS,
         above=0,
         optional=True,
-        help_text=_("With it, errors are stated too."),
+        help_text=_("If you enter it, the certificate states errors as well as K-factors."),
     )
     flow_at_4_ma_m3_s = Measure(_("flow at 4 mA"), units.VOLUME_FLOW, optional=True)
     flow_at_20_ma_m3_s = Measure(_("flow at 20 mA"), units.VOLUME_FLOW, above=0, optional=True)
@@ -57,16 +66,24 @@ class MeterSettings(Record):
         _("flow at 20 mA"), units.MASS_FLOW, unit="kg/h", above=0, optional=True
     )
     rolls_over_at_m3 = Measure(
-        _("register rolls over at"), units.VOLUME, above=0, optional=True, help_text=_ROLLS_OVER
-    )
-    rolls_over_at_kg = Measure(
-        _("register rolls over at"), units.MASS, above=0, optional=True, help_text=_ROLLS_OVER
-    )
-    rolls_over_at_pulses = Measure(
-        _("logged count rolls over at"),
+        _("roll-over value of the register"),
+        units.VOLUME,
         above=0,
         optional=True,
-        help_text=_("Only for a logger's count, such as 65536."),
+        help_text=_ROLLS_OVER,
+    )
+    rolls_over_at_kg = Measure(
+        _("roll-over value of the register"),
+        units.MASS,
+        above=0,
+        optional=True,
+        help_text=_ROLLS_OVER,
+    )
+    rolls_over_at_pulses = Measure(
+        _("roll-over value of the logged count"),
+        above=0,
+        optional=True,
+        help_text=_("Needed only if the logger's count returns to zero, for example at 65536."),
     )
     pulse_timer_expanded_s = Measure(
         _("uncertainty of the pulse timer"),
@@ -76,8 +93,8 @@ class MeterSettings(Record):
         most=0.1,
         optional=True,
         help_text=_(
-            "Only for pulse interpolation: U (k = 2) of the time that the whole pulses span. The "
-            "bench then asks for that time."
+            "Needed only for pulse interpolation. Enter the expanded uncertainty (k = 2) of the "
+            "time of the whole pulses. The bench then asks for that time."
         ),
     )
     bore_m = Measure(
@@ -87,10 +104,13 @@ class MeterSettings(Record):
         above=0,
         most=5,
         optional=True,
-        help_text=_("With it, the results give K against Reynolds number, and the linearity."),
+        help_text=_(
+            "If you enter it, the results also show the linearity, and the K-factor against "
+            "Reynolds number."
+        ),
     )
     body_expansion_per_k = Measure(
-        _("linear expansion of its body"),
+        _("linear expansion of the meter's body"),
         units.EXPANSION,
         unit="ppm/K",
         least=0,
@@ -136,18 +156,18 @@ class MeterSettings(Record):
         spec, given = self.spec, self.figures()
         own = {*spec.figures.values(), spec.zero_limit_field}
         errors = {
-            name: _("A meter that is read in this way has no such figure.")
+            name: _("This field does not apply to the chosen meter output. Leave it empty.")
             for name in sorted({*outputs.FIGURES, *ZERO_LIMITS} - own)
             if getattr(self, name, None) is not None
         }
         if complete:
-            message = _("A meter that is read in this way needs this.")
+            message = _("This field is required for the chosen meter output.")
             errors |= dict.fromkeys(self.lacking_figures(), message)
         if complete and self.body_expansion_per_k is not None and self.bore_m is None:
-            errors["bore_m"] = _("The expansion of the body needs the bore.")
+            errors["bore_m"] = _("You entered the expansion of the body. Enter the bore too.")
         if (self.q3_m3_s is None) != (self.ratio is None):
             lacking = "ratio" if self.ratio is None else "q3_m3_s"
-            errors[lacking] = _("Give both Q3 and R, or neither.")
+            errors[lacking] = _("Enter both Q3 and R, or leave both empty.")
         if errors:
             raise ValidationError(errors)
         low, high = given.get("flow_at_4_ma"), given.get("flow_at_20_ma")
@@ -175,12 +195,15 @@ class CalibrationSettings(MeterSettings):
     pressure_gauge = instrument_field(_("pressure gauge at the meter"))
     readout = instrument_field(_("counter or ammeter"))
     readout_expanded_rel = Measure(
-        _("further uncertainty of the readout"),
+        _("additional uncertainty of the readout"),
         units.RATIO,
         unit="%",
         least=0,
         optional=True,
-        help_text=_("U (k = 2) of a logger that is not on record, relative to the flow."),
+        help_text=_(
+            "For a logger that is not among the rig's instruments. Enter its expanded uncertainty "
+            "(k = 2), relative to the flow."
+        ),
     )
 
     pooled_std_rel = Measure(
@@ -189,27 +212,32 @@ class CalibrationSettings(MeterSettings):
         unit="%",
         least=0,
         optional=True,
-        help_text=_("A standard deviation, for flows with a single run."),
+        help_text=_("A standard deviation. It is used for flow points that have only one run."),
     )
-    pooled_dof = Measure(_("its degrees of freedom"), least=1, optional=True)
+    pooled_dof = Measure(_("degrees of freedom of this repeatability"), least=1, optional=True)
     pool_repeats = models.BooleanField(
-        _("let single runs borrow the scatter of the repeated flows"),
+        _("for a flow point with one run, use the scatter of the other flow points"),
         default=False,
-        help_text=_("Only if the meter is known to scatter alike at all of these flows."),
+        help_text=_(
+            "Choose this only if the meter is known to have the same scatter at all of these flows."
+        ),
     )
     degree = models.PositiveSmallIntegerField(
         _("degree of the fitted curve"),
         null=True,
         blank=True,
         choices=[(degree, str(degree)) for degree in range(7)],
-        help_text=_("Leave empty for the lowest that the runs support."),
+        help_text=_("Leave it empty to use the lowest degree that fits the runs."),
     )
 
     specification = models.CharField(
         _("specification"),
         max_length=200,
         blank=True,
-        help_text=_("Where the limits come from, as the certificate is to name it."),
+        help_text=_(
+            "The source of the limits, such as a standard or a data sheet. It is printed on the "
+            "certificate."
+        ),
     )
     limits = models.JSONField(_("limits of error"), default=list, blank=True)
     zero_limit_m3_s = Measure(
@@ -225,7 +253,7 @@ class CalibrationSettings(MeterSettings):
     )
     rule = models.CharField(_("decision rule"), max_length=12, choices=Rule, default=Rule.SIMPLE)
     judged_with = models.CharField(
-        _("uncertainty in the decision"),
+        _("uncertainty used for the verdict"),
         max_length=10,
         default="single",
         choices=[
@@ -234,7 +262,7 @@ class CalibrationSettings(MeterSettings):
         ],
     )
     same_sign_rule = models.BooleanField(
-        _("if all errors have one sign, one must be within half its limit"),
+        _("if all errors have the same sign, one of them must be within half its limit"),
         default=False,
         help_text=_("A rule for water meters that are new or repaired."),
     )
@@ -254,7 +282,10 @@ class CalibrationSettings(MeterSettings):
 
     def clean_settings(self, *, complete: bool = True) -> None:
         if (self.pooled_std_rel is None) != (self.pooled_dof is None):
-            message = _("A known repeatability and its degrees of freedom go together.")
+            message = _(
+                "Enter both the known repeatability and its degrees of freedom, or leave both "
+                "empty."
+            )
             raise ValidationError({"pooled_dof": message})
         super().clean_settings(complete=complete)
         if self.limits == [] and self.zero_limit is None:
@@ -262,9 +293,11 @@ class CalibrationSettings(MeterSettings):
         if self.limits != []:
             _require_sound(self.limits)
         if not self.specification:
-            raise ValidationError({"specification": _("Name the source of the limits.")})
+            raise ValidationError({"specification": _("Enter the source of the limits.")})
         if complete and not self.states_errors:
-            raise ValidationError(_("Limits of error need the meter's nominal K-factor."))
+            raise ValidationError(
+                _("Limits of error need the meter's nominal K-factor. Enter the K-factor first.")
+            )
 
 
 def _require_sound(limits: Any) -> None:

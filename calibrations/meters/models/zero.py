@@ -21,7 +21,10 @@ class ZeroTest(Record):
     )
     stage = models.CharField(_("stage"), max_length=10, choices=Stage, default=Stage.AS_FOUND)
     measured_at = models.DateTimeField(
-        _("measured"), blank=True, validators=[not_in_future], help_text=_("Empty means now.")
+        _("time of measurement"),
+        blank=True,
+        validators=[not_in_future],
+        help_text=_("Leave it empty to use the current time."),
     )
     duration_s = Measure(_("duration"), units.TIME, above=0)
     values = models.JSONField(_("reading"), default=dict, blank=True)
@@ -40,6 +43,10 @@ class ZeroTest(Record):
 
     def get_absolute_url(self) -> str:
         return reverse("zero-test", args=[self.pk])
+
+    @property
+    def display_units(self) -> dict[str, str]:
+        return self.calibration.display_units
 
     def clean(self) -> None:
         require_live(self, "calibration")

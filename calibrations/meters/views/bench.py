@@ -73,16 +73,15 @@ class BenchView(FormPage):
         return row["flow_m3_s"], row["direction"]
 
     def get_forms(self, **bound: Any) -> list[Any]:
-        units = self.record.installation.display_units
         self.bench = BenchRun(job=self.record)
         start = {"planned_m3_s": forms.point_choice(*self.offered_point), "stage": self.stage}
         self.point_form = forms.PointForm(instance=self.bench, initial=start, **bound)
         self.reference = ReferenceEntry(self.state, self.logged_run, **bound)
         self.reading_forms = [self._row_form(meter, **bound) for meter in self.meters]
         self.carry_form = carry.CarryForm(**bound)
-        self.conditions_form = forms.AtMeterForm(instance=self.bench, units=units, **bound)
+        self.conditions_form = forms.AtMeterForm(instance=self.bench, **bound)
         self.own_conditions_forms = [
-            RowConditionsForm(instance=form.instance, units=units, **bound)
+            RowConditionsForm(instance=form.instance, **bound)
             for form in self.reading_forms
             if len(self.meters) > 1
         ]
@@ -152,7 +151,10 @@ class BenchView(FormPage):
         )
         if any(field[1] not in offered for field in typed if field):
             raise ValidationError(
-                _("A meter has meanwhile been certified or voided. Save again to keep the others.")
+                _(
+                    "One meter was certified or voided after you opened this page. Save again to "
+                    "keep the readings of the other meters."
+                )
             )
 
     def _require_before_adjustment(self, read: list[RowForm], run: Run) -> None:
@@ -169,8 +171,9 @@ class BenchView(FormPage):
         )
         if reading := earlier.first():
             message = _(
-                "%(meter)s was measured as left in %(run)s, so a later run cannot show it as "
-                "found. Choose “As left”, leave the meter out, or give this run's earlier time."
+                "%(meter)s was measured as left in %(run)s, so a later run cannot be as found. "
+                "Choose “As left”, or leave the meter out. If this run was made earlier, enter its "
+                "time."
             )
             names = {"meter": reading.calibration, "run": reading.bench_run}
             raise ValidationError({"stage": message % names})
@@ -192,6 +195,7 @@ class BenchView(FormPage):
             grid=self._grid(kwargs.get("rows", [])),
             has_starts=any(form.start_name for form in self.reading_forms),
             asks_for_adjustments=any(not meter.adjustment for meter in self.meters),
+            adjusted=[meter for meter in self.meters if meter.adjustment],
             curve=chart.running_curve(state),
             extras_open=any(form.errors for form in self.reference.extra_forms),
             **conditions.arrange(state, self.conditions_form, self.own_conditions_forms),

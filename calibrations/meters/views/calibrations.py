@@ -4,7 +4,6 @@ from functools import cached_property
 from typing import Any
 
 from django.shortcuts import get_object_or_404
-from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from calibrations.meters import (
@@ -26,7 +25,7 @@ from calibrations.meters.models.line import ROLES
 from calibrations.meters.reading_text import output_text, reading_text
 from calibrations.meters.results import Evaluation
 from calibrations.meters.views.customers import FactsPage
-from flowlab.formatting import formats
+from flowlab.formatting import dates, formats
 from flowlab.metrology.core.refusal import Refusal
 from flowlab.table_entry.forms import TableForm
 from flowlab.tables import Table
@@ -53,6 +52,7 @@ class CalibrationView(RecordPage):
                 Action(_("Bench"), "bench", (own.job_id,)),
                 Action(_("Limits"), "calibration-limits", (own.pk,)),
                 Action(_("Add a zero test"), "zero-test-new", (own.pk,)),
+                Action(_("Add an adjustment"), "calibration-adjust", (own.pk,)),
             ]
         compare = Action(_("Compare with another lab"), "comparison-new", (own.pk,))
         return [*changes, compare] if not own.void_reason else []
@@ -76,6 +76,7 @@ class CalibrationView(RecordPage):
             facts=self._facts(),
             zero_limit=zero_limit if own.zero_limit is not None else "",
             runs=_runs_sheet(evaluation),
+            outdated=services.outdated_runs(own.job),
             every_zero_test=own.zero_tests.all(),
             comparisons=own.comparisons.filter(void_reason=""),
             **kwargs,
@@ -88,8 +89,11 @@ class CalibrationView(RecordPage):
             (_("Owner"), own.meter.customer),
             (_("Customer on the certificate"), own.customer),
             (_("Received"), f"{formats.moment(own.received_on)}, {own.condition}"),
-            (_("Read by"), output_text(own.spec, own.shown_unit, own.job.flow_unit, own.figures())),
-            (_("Logger's column"), own.channel),
+            (
+                _("Meter output"),
+                output_text(own.spec, own.shown_unit, own.job.flow_unit, own.figures()),
+            ),
+            (_("Column in the logger's file"), own.channel),
             (_("Instruments at the meter"), ", ".join(map(str, instruments))),
             (_("Adjustment or repair"), own.adjustment),
         ]
@@ -98,7 +102,7 @@ class CalibrationView(RecordPage):
         stages, earlier = shown.result["stages"], []
         for other in results.earlier(self.record):
             if other.calibration.spec.measures == self.record.spec.measures:
-                day = timezone.localdate(other.readings[-1].bench_run.run.measured_at)
+                day = dates.day(other.readings[-1].bench_run.run.measured_at)
                 earlier.append((f"{other.calibration.job}, {day}", other.result["stages"][-1]))
         tables = [point_sheets.results(shown, stage) for stage in stages]
         return {
@@ -137,7 +141,7 @@ def _runs_sheet(evaluation: Evaluation) -> Sheet | None:
         runs, note = shown.runs, run_sheets.how_to_recompute(shown)
         columns += run_sheets.columns(shown)
     if any(reading.left_out for reading in evaluation.readings):
-        columns.append(Col("record.left_out", _("Excluded, because")))
+        columns.append(Col("record.left_out", _("Reason for the exclusion")))
     rows = [{**run, "record": each} for run, each in zip(runs, evaluation.readings, strict=True)]
     return Sheet("", columns, rows, note) if rows else None
 
@@ -146,8 +150,9 @@ class EditLimitsView(RecordFormPage):
     form_class = forms.DecisionForm
     template_name = "meters/limits.html"
     intro = _(
-        "With limits, the certificate states conformity. An empty table states none. For a zero "
-        "stability, a per cent of span, a mass flow or a one-sided limit, choose a table in parts."
+        "If you enter limits, the certificate states whether the meter conforms. For a zero "
+        "stability, a per cent of span, a mass flow or a one-sided limit, choose a table with "
+        "several parts."
     )
 
     def get_title(self) -> Any:
@@ -181,7 +186,7 @@ class EditLimitsView(RecordFormPage):
     def get_forms(self, **bound: Any) -> list[Any]:
         parts = super().get_forms(**bound)
         if not self.record.limits:
-            parts[-1].initial["reason"] = _("Limits first set")
+            parts[-1].initial["reason"] = _("Limits entered for the first time")
         return parts
 
     def save(self, *parts: Any) -> Any:
@@ -192,14 +197,17 @@ class EditLimitsView(RecordFormPage):
 class ComparisonView(FactsPage):
     model = Comparison
     route = "comparison"
-    empty = _("The calibration has no result at present. Its page says why.")
+    empty = _("The calibration has no result at the moment. Open the calibration to see why.")
 
     def get_parents(self) -> list[Any]:
         return [self.record.calibration]
 
     def get_facts(self) -> list[tuple[Any, Any]]:
         own = self.record
-        return [(_("Its certificate"), own.reference), (_("Our results"), own.get_stage_display())]
+        return [
+            (_("The other lab's certificate"), own.reference),
+            (_("Our results"), own.get_stage_display()),
+        ]
 
     def get_sheet(self) -> Sheet | None:
         own = self.record.calibration
@@ -227,9 +235,9 @@ class ComparisonView(FactsPage):
             Col(lambda row: verdicts[row["acceptable"]], _("Verdict"), badge=True),
         ]
         note = _(
-            "E_n is our result less theirs, over the root sum square of the two expanded "
-            "uncertainties U. It passes below 1 in size (ISO 13528). A row is assessed if one of "
-            "our flows lies within 10 % of it."
+            "E_n is our result minus their result, divided by the root sum of squares of the two "
+            "expanded uncertainties U. A row passes if E_n is between −1 and 1 (ISO 13528). It is "
+            "assessed only if one of our flows is within 10 % of their flow."
         )
         return Sheet("", columns, rows, note)
 
@@ -237,7 +245,7 @@ class ComparisonView(FactsPage):
 class EditComparisonView(RecordFormPage):
     form_class = forms.ComparisonForm
     title = _("Compare with another lab")
-    intro = _("Give the uncertainty of a K-factor relative to it.")
+    intro = _("For K-factors, enter the uncertainty as a percentage of the K-factor.")
 
     def new_record(self) -> Comparison:
         live = MeterCalibration.objects.live()
@@ -255,7 +263,7 @@ class EditComparisonView(RecordFormPage):
             layouts=fitting,
             stored=Table(same[0], rows) if same else None,
             units=shown | {RATIO.name: "%"},
-            legend=_("Its results"),
+            legend=_("The other lab's results"),
             **bound,
         )
         return [*super().get_parts(**bound), table]

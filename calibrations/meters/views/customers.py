@@ -15,6 +15,7 @@ from flowlab.units import Quantity
 from flowlab.web.lists import ListPage
 from flowlab.web.pages import Action, RecordFormPage, RecordPage
 from flowlab.web.sheets import Col, Sheet
+from installations.models import Installation
 
 METER_COLUMNS = (
     Col("serial", _("Serial number"), link=True, sort="serial"),
@@ -71,7 +72,7 @@ def joining(job: CalibrationJob, meter: Meter) -> str:
 class CustomerListView(ListPage):
     model = Customer
     title = _("Customers")
-    empty = _("Add a customer, then their meters, then a calibration job.")
+    empty = _("Add a customer, then their meters, then a job.")
     ordering = "name"
     search = ("name", "address", "contact")
     actions = (Action(_("Add a customer"), "customer-new"), Action(_("Import"), "moving-in"))
@@ -87,7 +88,7 @@ class CustomerView(FactsPage):
     model = Customer
     route = "customer"
     fields = ("address", "contact", "email", "phone")
-    empty = _("This customer has no meter on record yet. Add the first.")
+    empty = _("This customer has no meters yet.")
 
     def get_facts(self) -> list[tuple[Any, Any]]:
         own = self.record
@@ -180,3 +181,7 @@ class CapabilityView(FactsPage):
 class EditCapabilityView(PrefilledFormPage):
     form_class = forms.CapabilityForm
     title = _("Add a CMC")
+
+    def new_record(self) -> Capability:
+        rig = self.named_in_query("installation", Installation.objects.in_service())
+        return Capability(installation=rig) if rig else Capability()

@@ -4,15 +4,18 @@ from typing import Any
 
 from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from calibrations.meters import filters, forms, results, services
 from calibrations.meters.models import CalibrationJob, Meter, MeterCalibration
 from calibrations.meters.views.customers import PrefilledFormPage, joining, measured_facts
+from calibrations.runs.display import common_units
 from flowlab.units import RATIO, TEMPERATURE, TEMPERATURE_STEP, VOLUME_FLOW
 from flowlab.web.lists import ListPage
 from flowlab.web.pages import Action, RecordFormPage, RecordPage
 from flowlab.web.sheets import Col, Sheet
+from installations.models import Installation
 
 MOST_NAMED = 3
 
@@ -26,8 +29,8 @@ def plan_sheet(job: CalibrationJob, meters: list[MeterCalibration]) -> Sheet:
     columns = [
         Col("flow_m3_s", _("Flow"), VOLUME_FLOW, job.flow_unit),
         Col("repeats", _("Runs planned")),
-        Col("done", _("Done as found")),
-        Col("left", _("Done as left")),
+        Col("done", _("Runs as found")),
+        Col("left", _("Runs as left")),
     ]
     if any(row["direction"] == "reverse" for row in found):
         columns.insert(1, Col("direction", _("Direction")))
@@ -60,20 +63,23 @@ def _meters_text(job: CalibrationJob) -> str:
 
 
 class JobListView(ListPage):
-    title = _("Calibration jobs")
-    empty = _("A job plans the runs for one meter, or for several in series. Plan the first.")
+    title = _("Jobs")
+    empty = _(
+        "There are no jobs yet. A job lists the runs for one meter, or for several meters in "
+        "series."
+    )
     search = ("order", "calibrations__meter__serial", "calibrations__meter__customer__name")
     filterset_class = filters.JOBS
     actions = (
         Action(_("Receive meters"), "receive"),
         Action(_("Plan a job"), "calibration-job-new"),
         Action(_("Procedures"), "procedures", quiet=True),
-        Action(_("Items"), "items", quiet=True),
+        Action(_("Meters in the lab"), "items", quiet=True),
     )
     columns = (
         Col(str, _("Job"), link=True, sort="pk"),
         Col("order", _("Order number"), sort="order"),
-        Col("installation", _("Installation")),
+        Col("installation", _("Rig")),
         Col(_meters_text, _("Meters")),
         Col("created_at", _("Planned"), sort="created_at"),
     )
@@ -107,20 +113,20 @@ class JobView(RecordPage):
             plan=plan_sheet(job, live_meters(job)),
             out_of_range=job.flows_out_of_range(),
             runs=runs_sheet(job),
+            outdated=services.outdated_runs(job),
             **kwargs,
         )
 
     def _facts(self) -> list[tuple[Any, Any]]:
         job = self.record
-        degrees = job.installation.display_units.get(TEMPERATURE.name, "")
         measured = (
-            (_("Room temperature"), job.ambient_temperature_c, TEMPERATURE, degrees),
+            (_("Room temperature"), job.ambient_temperature_c, TEMPERATURE, ""),
             (_("Relative humidity"), job.ambient_humidity_rel, RATIO, "%"),
-            (_("Largest spread of temperature"), job.temperature_spread_k, TEMPERATURE_STEP, ""),
+            (_("Largest temperature spread"), job.temperature_spread_k, TEMPERATURE_STEP, ""),
         )
         return [
             (_("Order number"), job.order),
-            (_("Method"), job.get_start_stop_display()),
+            (_("Start and stop method"), job.get_start_stop_display()),
             (_("Procedure"), job.procedure),
             (_("Certificate"), job.get_certificate_layout_display()),
             *measured_facts(measured),
@@ -129,11 +135,20 @@ class JobView(RecordPage):
 
 class EditJobView(RecordFormPage):
     form_class = forms.JobForm
-    title = _("Plan a calibration job")
+    title = _("Plan a job")
     intro = _(
-        "List the flows in the order of work. For a point in reverse flow, write “reverse” as its "
-        "direction. The meters are added in the next step."
+        "List the flow points in the order in which you will measure them. You add the meters in "
+        "the next step."
     )
+
+    def new_record(self) -> CalibrationJob:
+        """A job starts in the units of its rig, if the address names it or there is only one."""
+        rigs = Installation.objects.in_service()
+        rig = self.named_in_query("installation", rigs) or (rigs[0] if len(rigs) == 1 else None)
+        job = CalibrationJob(installation=rig) if rig else CalibrationJob()
+        shown = rig.display_units if rig else common_units()
+        job.flow_unit = shown.get(VOLUME_FLOW.name, job.flow_unit)
+        return job
 
     def get_parts(self, **bound: Any) -> list[Any]:
         return [*super().get_parts(**bound), forms.plan_form(self.record, **bound)]
@@ -152,10 +167,10 @@ class EditCalibrationView(PrefilledFormPage):
 
     def new_record(self) -> MeterCalibration:
         job = get_object_or_404(CalibrationJob.objects.live(), pk=self.kwargs["job"])
-        return MeterCalibration(job=job)
+        return MeterCalibration(job=job, received_on=timezone.localdate())
 
     def get_actions(self) -> list[Action]:
-        new = Action(_("Register a new meter"), "meter-new", query=f"job={self.record.job_id}")
+        new = Action(_("Add a new meter"), "meter-new", query=f"job={self.record.job_id}")
         return [] if self.record.pk else [new]
 
     def get_parents(self) -> list[Any]:
@@ -163,7 +178,7 @@ class EditCalibrationView(PrefilledFormPage):
 
     def get_parts(self, **bound: Any) -> list[Any]:
         own = self.record
-        shown = {VOLUME_FLOW.name: own.job.flow_unit}
+        shown = own.display_units
         if own.pk:
             shown[own.spec.quantity.name] = own.shown_unit
         return super().get_parts(units=shown, **bound)

@@ -14,7 +14,7 @@ from calibrations.meters.bench.state import BenchState, readings_of
 from calibrations.meters.models import BenchRun, MeterCalibration, MeterReading
 from calibrations.meters.views.customers import measured_facts
 from calibrations.meters.views.outcome import outcome
-from flowlab.formatting import formats
+from flowlab.formatting import display_units, formats
 from flowlab.tables import TableError, read_table
 from flowlab.units import PRESSURE, TEMPERATURE, TEMPERATURE_STEP
 from flowlab.web.forms import ChangeForm
@@ -30,23 +30,25 @@ class BenchRunView(RecordPage):
 
     def get_actions(self) -> list[Action]:
         own = self.record
-        actions = [Action(_("Bench"), "bench", (own.job_id,))]
-        actions.append(
-            Action(
-                _("The weighing") if own.run.tank.weighs else _("The reference"),
-                "run",
-                (own.run_id,),
-            )
-        )
+        actions = [
+            Action(_("Bench"), "bench", (own.job_id,)),
+            Action(_("Reference readings"), "run", (own.run_id,)),
+        ]
         if not own.locks().exists():
             actions.append(Action(_("Edit"), "bench-run-edit", (own.pk,)))
         return actions
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         own = self.record
+        pressure_unit = display_units.unit(PRESSURE, "kPa")
         conditions = (
             (_("Temperature at the meters"), own.meter_temperature_c, TEMPERATURE, ""),
-            (_("Gauge pressure at the meters"), own.meter_gauge_pressure_pa, PRESSURE, "kPa"),
+            (
+                _("Gauge pressure at the meters"),
+                own.meter_gauge_pressure_pa,
+                PRESSURE,
+                pressure_unit,
+            ),
             (_("Warming of the pipe"), own.pipe_warming_k, TEMPERATURE_STEP, ""),
         )
         facts = [
@@ -73,7 +75,10 @@ class ExcludeRunView(FormPage):
     """For every meter, as when the weighing itself went wrong."""
 
     model = BenchRun
-    intro: Any = _("It no longer counts, and stays visible with your reason, on certificates too.")
+    intro: Any = _(
+        "Excluded readings are no longer used in the results. They stay visible with your reason, "
+        "also on certificates."
+    )
     submit = _("Exclude")
 
     def get_title(self) -> Any:
@@ -102,7 +107,7 @@ class ExcludeReadingView(ExcludeRunView):
 
 class IncludeReadingView(ExcludeReadingView):
     intro = ""
-    submit = _("Count it again")
+    submit = _("Include again")
 
     def save(self, *parts: Any) -> Any:
         return services.include(self.record, self.user, **parts[0].cleaned_data)

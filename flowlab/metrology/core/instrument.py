@@ -61,7 +61,6 @@ class Instrument(Spec):
     def corrected(self, reading: Values, unit: str = "", field: str | None = None) -> Array:
         """Return the true value: the reading less the error that is interpolated at it.
 
-
         >>> ends = [(10.0, 0.1), (30.0, 0.3)]
         >>> points = [CertifiedPoint(reading=r, error=e, expanded=0.05) for r, e in ends]
         >>> round(Instrument(points=points).corrected(20.0).item(), 6)
@@ -78,7 +77,7 @@ class Instrument(Spec):
             lambda i: (
                 f"The reading {plain(values[i], 6)} {unit} is outside the range over which "
                 f"{self.name} was calibrated ({plain(low, 6)} to {plain(high, 6)} {unit}). "
-                "Check the unit, or calibrate the instrument further."
+                "Check the unit, or add a certificate that covers this reading."
             ),
         )
         return values - self._between(values, [point.error for point in self.points])

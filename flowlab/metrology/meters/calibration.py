@@ -25,8 +25,10 @@ HAS_SCATTER = Criterion(
     "ISO 5168, H.3",
     "The meter's repeatability is in the uncertainty",
     advisory=True,
-    failure="There is one run, so the meter's repeatability is not included.",
-    remedy="Repeat the run, or give a standard deviation from earlier work.",
+    failure=(
+        "There is only one run, so the uncertainty does not include the meter's repeatability."
+    ),
+    remedy="Repeat the run, or enter a standard deviation from earlier work.",
 )
 IN_CMC = Criterion(
     "outside-cmc",

@@ -18,22 +18,27 @@ POINT_MEASURED = Criterion(
     "point-missing",
     _PLAN,
     "Every planned point is measured",
-    failure="No run counts at this planned flow, so it is not assessed.",
-    remedy="Make the runs, or take the flow out of the plan.",
+    failure="This flow point has no valid run, so it is not assessed.",
+    remedy="Make the runs, or remove this flow point from the job.",
 )
 POINT_MET = Criterion(
     "point-off-plan",
     _PLAN,
     "Every planned flow is reached",
-    failure="The runs were made {distance:2%} away from this planned flow, so it is not assessed.",
+    failure=(
+        "The measured flow differs from this planned flow by {distance:2%}, so the flow point is "
+        "not assessed."
+    ),
     remedy="Check the flow point that was chosen for them, or repeat them.",
 )
 RETESTED = Criterion(
     "not-retested",
     _PLAN,
     "Every point that failed as found is repeated as left",
-    failure="The meter failed here as found, and was not tested here again as left.",
-    remedy="Repeat this point.",
+    failure=(
+        "The meter failed at this flow as found, and was not tested at this flow again as left."
+    ),
+    remedy="Measure this flow point again.",
 )
 REPEATED = Criterion(
     "not-repeated",
@@ -47,8 +52,8 @@ ALL_RUNS = Criterion(
     _PLAN,
     "Every planned run is made",
     advisory=True,
-    failure="The plan has {planned} runs here, and the result rests on {counted}.",
-    remedy="Make the other runs.",
+    failure="The plan has {planned} runs at this flow, but the result uses only {counted}.",
+    remedy="Make the remaining runs.",
 )
 
 

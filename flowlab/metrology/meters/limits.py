@@ -51,9 +51,12 @@ class FlowRange(Spec):
         if sorted([by_volume.count(None), by_mass.count(None)]) != [0, 2]:
             raise ValueError("give from_m3_s and to_m3_s, or else from_kg_s and to_kg_s")
         if self.ends[1] <= self.ends[0]:
-            raise ValueError("a zone must end above the flow at which it starts")
+            raise ValueError("a range must end above the flow at which it starts")
         if bool(self.of_span_rel) + 0 != bool(self.span_m3_s) + bool(self.span_kg_s):
-            raise ValueError("give a part of the span together with one span, in m³/s or in kg/s")
+            raise ValueError(
+                "give the share of the span together with one span, as a volume flow or as a mass "
+                "flow"
+            )
         return self
 
     @property
@@ -102,11 +105,15 @@ class Zone(FlowRange):
     @model_validator(mode="after")
     def _has_limit(self) -> Self:
         if not (self.tolerance_rel or self.has_fixed_part):
-            raise ValueError("a zone needs a limit that is greater than 0")
+            raise ValueError("each range of flow needs a limit that is greater than 0")
         return self
 
     def is_hot(self, temperature_c: float) -> bool:
         return temperature_c > HOT_ABOVE_C and self.hot_tolerance_rel is not None
+
+    def of_reading_at(self, temperature_c: float) -> float:
+        """Return the part of the limit that is a fraction of the reading, in hot or cold water."""
+        return (self.hot_tolerance_rel or 0.0) if self.is_hot(temperature_c) else self.tolerance_rel
 
 
 class Capability(FlowRange):
@@ -166,8 +173,7 @@ def limits_at(zones: Sequence[Zone], planned: Flow, measured: Flow, temperature_
     """Return the stricter of the limits at a point's planned flow and at its measured flow."""
     below = above = math.inf
     for zone, flow in zones_of_point(zones, planned, measured):
-        of_reading = zone.hot_tolerance_rel if zone.is_hot(temperature_c) else zone.tolerance_rel
-        limit = zone.relative(of_reading or 0.0, flow)
+        limit = zone.relative(zone.of_reading_at(temperature_c), flow)
         below = below if zone.side == "upper" else min(below, limit)
         above = above if zone.side == "lower" else min(above, limit)
     return Limits(below, above)
@@ -178,8 +184,8 @@ def tolerance_at(zones: Sequence[Zone], flow_m3_s: float, temperature_c: float) 
     flow = Flow(flow_m3_s, math.inf)
     if (zone := zone_at(zones, flow)) is None:
         return None
-    of_reading = zone.hot_tolerance_rel if zone.is_hot(temperature_c) else zone.tolerance_rel
-    return zone.relative(of_reading or 0.0, flow) if zone.has_fixed_part else of_reading
+    of_reading = zone.of_reading_at(temperature_c)
+    return zone.relative(of_reading, flow) if zone.has_fixed_part else of_reading
 
 
 def cmc_at(capabilities: Sequence[Capability], planned: Flow, measured: Flow) -> float | None:

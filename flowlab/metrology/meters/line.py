@@ -42,18 +42,23 @@ MOST_PRESSURE = replace(LEAST_PRESSURE, key="max-meter-pressure", relation="at m
 NEAR_TANK = Criterion(
     "meter-temperature-difference",
     "The reading",
-    "The meter's difference in temperature from the tank",
+    "The temperature difference between the meter and the tank",
     "at most",
     10.0,
     "K",
     advisory=True,
     remedy=_CHECK_UNIT,
-    failure="The temperature at the meter differs from that of the weighed liquid by {value}.",
+    failure=(
+        "The temperature at the meter differs by {value} from the temperature of the weighed "
+        "liquid."
+    ),
 )
 NEAR_REFERENCE = replace(
     NEAR_TANK,
     variant="reference",
-    failure="The temperature at the meter differs from that at the reference by {value}.",
+    failure=(
+        "The temperature at the meter differs by {value} from the temperature at the reference."
+    ),
 )
 THERMOMETER_KNOWN = Criterion(
     "line-thermometer",
@@ -63,7 +68,10 @@ THERMOMETER_KNOWN = Criterion(
         "No thermometer is on record for the temperature at the meter. The uncertainty of the "
         "rig's own thermometer is used in its place."
     ),
-    remedy="Register the line thermometer with its certificate, and choose it.",
+    remedy=(
+        "Add the line thermometer and its certificate to the rig. Then choose it in the meter's "
+        "calibration."
+    ),
 )
 GAUGE_KNOWN = Criterion(
     "line-pressure-gauge",
@@ -73,17 +81,20 @@ GAUGE_KNOWN = Criterion(
         "No pressure gauge is on record for the pressure at the meter, so the uncertainty of that "
         "pressure is not included."
     ),
-    remedy="Register the pressure gauge with its certificate, and choose it.",
+    remedy=(
+        "Add the pressure gauge and its certificate to the rig. Then choose it in the meter's "
+        "calibration."
+    ),
 )
 PRESSURE_KNOWN = Criterion(
     "line-pressure",
     _LINE,
     "The pressure at the meter is measured, or has a stated range",
     advisory=True,
-    failure="The pressure at the meter is not allowed for. It is taken as atmospheric.",
+    failure="The pressure at the meter is not known. Atmospheric pressure is assumed.",
     remedy=(
-        "Enter the pressure, or state the rig's range of pressure. A liquid other than water also "
-        "needs its compressibility."
+        "Enter the pressure with each run, or enter the rig's pressure range. For a liquid other "
+        "than water, also enter its compressibility in the job."
     ),
 )
 
@@ -127,7 +138,7 @@ def _set_temperature(case: MeterCalibration, run: MeterRun, line: Line) -> None:
     rig, thermometer = case.rigs[run.rig], case.instrument(run.thermometer)
     in_tank, line.temperature_c = line.temperature_c, run.meter_temperature_c
     if thermometer:
-        line.temperature_c = thermometer.corrected(line.temperature_c, "°C").item()
+        line.temperature_c = thermometer.corrected(line.temperature_c, "°C", "thermometer").item()
     line.criteria += [
         replace(COLDEST, limit=rig.min_temperature_c).judge(line.temperature_c),
         replace(WARMEST, limit=rig.max_temperature_c).judge(line.temperature_c),
@@ -156,7 +167,9 @@ def _set_pressure(case: MeterCalibration, run: MeterRun, line: Line) -> float:
         return (high - low) / 2 / _ROOT_3
     line.gauge_pressure_pa = run.meter_gauge_pressure_pa
     if gauge:
-        line.gauge_pressure_pa = gauge.corrected(line.gauge_pressure_pa, "Pa").item()
+        line.gauge_pressure_pa = gauge.corrected(
+            line.gauge_pressure_pa, "Pa", "pressure_gauge"
+        ).item()
     most = USUAL_MOST_PRESSURE_PA if high is None else high
     line.criteria += [
         replace(LEAST_PRESSURE, limit=(low or 0.0) / 1000).judge(line.gauge_pressure_pa / 1000),
@@ -176,7 +189,11 @@ def _density(case: MeterCalibration, rig: BaseRig, line: Line) -> tuple[float, f
     """Return the density at the meter, and its relative change for one pascal."""
     compressibility, gauge = case.compressibility_per_pa, line.gauge_pressure_pa
     if rig.liquid.kind != "water" and compressibility is None and gauge:
-        raise Refusal("A pressure at the meter needs the liquid's compressibility. Give it.")
+        raise Refusal(
+            "The pressure at the meter cannot be used without the liquid's compressibility. Enter "
+            "the compressibility in the job.",
+            "compressibility_per_pa",
+        )
     found = rig.pressed_density(array(line.temperature_c), array(gauge), compressibility or 0.0)
     return found[0].item(), found[1].item()
 
@@ -197,8 +214,9 @@ def _require_both_pressures(case: MeterCalibration, run: MeterRun) -> None:
     is_needed = at_master is None or case.meter.measures == "volume"
     if is_needed and (at_master is None) != (at_meter is None):
         raise Refusal(
-            "Give the pressure both at the master meters and at the meter, or state the "
-            "installation's range of pressure."
+            "Enter the pressure both at the master meters and at the meter, or enter the rig's "
+            "pressure range.",
+            "pressure_range",
         )
 
 
@@ -249,7 +267,9 @@ def _storage(rig: BaseRig, run: MeterRun, weighed: ReferenceResult, line: Line) 
     if effects is None or effects.pipe_volume_m3 is None:
         if run.pipe_warming_k:
             raise Refusal(
-                "The pipe's warming needs its volume. Record it among the rig's known effects."
+                "The warming of the pipe cannot be used without the pipe's volume. Add the volume "
+                "to the rig's known effects.",
+                "known_effects",
             )
         return
     slope = rig.liquid.slope(array(line.temperature_c)).item()

@@ -32,7 +32,9 @@ class Log(Spec):
         steps = np.diff(times)
         if (steps < 0).any() or times[-1] == 0:
             place = int(np.argmax(steps < 0)) + 2
-            raise Refusal(f"The log's times must rise, and that of sample {place} does not.")
+            raise Refusal(
+                f"The log's times must rise, but sample {place} is not later than the one before."
+            )
         return times, float(np.median(steps[steps > 0]))
 
 
@@ -42,7 +44,7 @@ def during_diversion(log: Log, values: Array, time_s: float) -> tuple[Array, Arr
     if log.start_s is None and times[-1] > 1.05 * time_s + 2 * usual:
         raise Refusal(
             f"The log lasts {plain(times[-1], 5)} s, and the diversion {plain(time_s, 5)} s. "
-            "Say when in the log the diversion began."
+            "Enter the start of the diversion in the log."
         )
     if log.start_s is not None:
         ends = np.clip([log.start_s, log.start_s + time_s], 0, times[-1])

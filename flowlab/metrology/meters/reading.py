@@ -36,7 +36,9 @@ LOG_AT_REST = Criterion(
     "The meter's log",
     "The log of a standing start begins and ends at rest",
     advisory=True,
-    failure="The log does not show the meter at rest at both ends, so it may lack some liquid.",
+    failure=(
+        "The log does not show the meter at rest at both ends, so part of the run may be missing."
+    ),
     remedy="Start the log before the valve opens, and end it after the valve has closed.",
 )
 
@@ -68,7 +70,7 @@ class Meter(Spec):
     @model_validator(mode="after")
     def _spanned(self) -> Self:
         if self.output == "current" and (self.flow_at_20_ma or -math.inf) <= self.flow_at_4_ma:
-            raise ValueError("the flow at 20 mA must be above that at 4 mA")
+            raise ValueError("the flow at 20 mA must be above the flow at 4 mA")
         if self.pulse_timer_expanded_s and self.output != "pulses":
             raise ValueError("only pulses are interpolated")
         if self.bore_m and (self.output, self.measures) != ("pulses", "volume"):
@@ -141,7 +143,7 @@ def indication(
     """
     needed = {"log"} if reading.log else {"start", "end"} if meter.output == "total" else {"value"}
     if set(reading.model_dump(exclude_none=True, exclude={"from_s", "to_s", "pulses_s"})) != needed:
-        raise Refusal(f"This meter's reading has {' and '.join(sorted(needed))}, and no more.")
+        raise Refusal(f"This meter's reading must have only {' and '.join(sorted(needed))}.")
     if reading.pulses_s is not None:
         return _of_timed_pulses(meter, reading, gate_s, mode, readout)
     if reading.log:
@@ -172,11 +174,16 @@ def _of_timed_pulses(
 ) -> Indication:
     """The uncertainty of the timer takes the place of that of one pulse."""
     if not (meter.pulse_timer_expanded_s and reading.pulses_s) or reading.value is None:
-        raise Refusal("The time of the whole pulses needs a count, and the pulse timer's U.")
+        raise Refusal(
+            "The time of the whole pulses can be used only with a pulse count and the uncertainty "
+            "of the pulse timer. Enter both, or leave the time empty.",
+            "meter",
+        )
     if mode != "flying":
         raise Refusal(
             "Pulses are interpolated only in steady flow, with a flying start and stop. Leave out "
-            "the time of the whole pulses."
+            "the time of the whole pulses.",
+            "start_stop",
         )
     counted = interpolated(reading.value, gate_s, reading.pulses_s)
     rate, _, u_readout = _with_uncertainty(meter, counted.item() / gate_s, counted, gate_s, readout)
@@ -205,14 +212,16 @@ def _of_log(
         if times[-1] < time_s - 2 * usual and not all(resting):
             raise Refusal(
                 f"The log lasts {plain(times[-1], 5)} s, and the run {plain(time_s, 5)} s. With a "
-                "standing start it must hold the whole run."
+                "standing start, the log must cover the whole run.",
+                "start_stop",
             )
         # All that the meter showed is compared with all that was collected, so time cancels.
         return values, quantity / time_s, time_s, [*criteria, LOG_AT_REST.judge(all(resting))]
     if mode == "flying" and any(resting) and logs.runs_in_middle(flows):
         raise Refusal(
             "The log shows the meter at rest where the diversion begins or ends. If the flow was "
-            "started and stopped for the run, choose a standing start. If not, check the log."
+            "started and stopped for the run, choose a standing start. If not, check the log.",
+            "start_stop",
         )
     duration = float(times[-1] - times[0])
     return values, quantity / duration, duration, criteria
@@ -222,7 +231,7 @@ def _flows(meter: Meter, values: Array, readout: Instrument | None) -> Array:
     if meter.output == "rate":
         return values
     _require_live(values)
-    currents = readout.corrected(values, "A") if readout else values
+    currents = readout.corrected(values, "A", "readout") if readout else values
     return meter.flow_at_4_ma + meter.flow_per_ampere * (currents - LIVE_ZERO_A)
 
 
@@ -240,7 +249,7 @@ def _with_uncertainty(
     if readout is None or rate <= 0:
         return rate, u_rate, 0.0
     u = math.hypot(readout.uncertainty(rate)[1].item(), readout.resolution / math.sqrt(12))
-    return readout.corrected(rate, "Hz").item(), u_rate, u
+    return readout.corrected(rate, "Hz", "readout").item(), u_rate, u
 
 
 def _unrolled(meter: Meter, values: Array, *, forward: bool) -> Array:
@@ -248,9 +257,15 @@ def _unrolled(meter: Meter, values: Array, *, forward: bool) -> Array:
     if (end := meter.rolls_over_at) is None:
         return values
     if (outside := values[(values < 0) | (values >= end)]).size:
+        unit = (
+            " pulses"
+            if meter.output == "pulses"
+            else {"volume": " m³", "mass": " kg"}[meter.measures]
+        )
         raise Refusal(
-            f"The register rolls over at {plain(end)}, so it cannot show {plain(outside[0])}. "
-            "Check the reading and its unit."
+            f"The register rolls over at {plain(end)}{unit}, so it cannot show "
+            f"{plain(outside[0])}{unit}. Check the reading and its unit.",
+            "meter",
         )
     steps = np.diff(values)
     turns: NDArray[np.int_] = np.cumsum(steps < -end / 2) - np.cumsum(
@@ -262,8 +277,10 @@ def _unrolled(meter: Meter, values: Array, *, forward: bool) -> Array:
 def _require_rising(values: Array) -> None:
     if (np.diff(values) < 0).any():
         raise Refusal(
-            "The total falls during the run. Check that start and end are not swapped. If the "
-            "flow was reversed, or the register rolled over, say so."
+            "The total falls during the run. Check that start and end are not swapped. For reverse "
+            "flow, choose a flow point in reverse. If the register rolled over, enter its "
+            "roll-over value in the meter's calibration.",
+            "meter",
         )
 
 
@@ -272,5 +289,7 @@ def _require_live(currents: Array) -> None:
     if (outside := currents[(currents < low) | (currents > high)]).size:
         raise Refusal(
             f"The current, {plain(1000 * outside[0], 6)} mA, is outside {1000 * low:g} to "
-            f"{1000 * high:g} mA, where it stands for a flow. Check the unit and the meter's span."
+            f"{1000 * high:g} mA, the range of a valid signal. Check the unit and the "
+            "meter's span.",
+            "meter",
         )

@@ -28,7 +28,7 @@ SAME_INTERVAL = Criterion(
         "The record is trimmed to a window, and the times at which the meter was read are not "
         "given. Its total is compared with the whole record, from {from_s} to {to_s} s."
     ),
-    remedy="Give the times at which the meter was read.",
+    remedy="Enter the times at which the meter was read.",
 )
 
 
@@ -38,8 +38,8 @@ class Reference:
     """The run's result, from a weighing or from another reference."""
     rows: list[Row]
     """The rig's rows that bear on this comparison, but for those that `line` takes at the meter."""
-    reading: Reading
-    """The meter's reading. A log's start is set to the start of what was weighed."""
+    log_reading: Reading | None
+    """If the meter was logged: its reading, with the log's start set to the start of the run."""
     gate_s: float
     """How long the meter counted."""
     criteria: list[CriterionRow]
@@ -80,7 +80,10 @@ def references(case: MeterCalibration) -> list[Reference | Refusal]:
 def _interval(case: MeterCalibration, run: MeterRun) -> _Interval:
     reading, record, counts = run.reading, run.run.record, case.meter.counts
     if reading.from_s is not None and (record is None or reading.log or not counts):
-        raise Refusal("Times of reading belong to a total or count against a mass-time record.")
+        raise Refusal(
+            "Reading times can be used only for a total or a pulse count, in a run with a "
+            "mass-time record. Leave them empty."
+        )
     if record is None or not (counts or reading.log):
         return _Interval(reading)
     if reading.from_s is not None and reading.to_s is not None:
@@ -136,9 +139,8 @@ def _on_one_rig(case: MeterCalibration, intervals: dict[int, _Interval]) -> dict
         criteria = [
             SAME_INTERVAL.judge(not interval.assumed, from_s=interval.from_s, to_s=interval.to_s)
         ]
-        found[index] = Reference(
-            weighed, rows, interval.reading, _gate_s(case, run, weighed), criteria
-        )
+        logged = interval.reading if interval.reading.log else None
+        found[index] = Reference(weighed, rows, logged, _gate_s(case, run, weighed), criteria)
     return found
 
 
@@ -149,7 +151,9 @@ def _results(
     if not isinstance(rig, Rig):
         timed = (each.pulses_s for run in runs for each in run.run.masters or [])
         if case.start_stop == "standing" and any(timed):
-            raise Refusal("A master meter's pulses are interpolated only with a flying start.")
+            raise Refusal(
+                "A master meter's pulses are interpolated only with a flying start.", "start_stop"
+            )
         return gauged.gauged_runs(rig, given, case.compressibility_per_pa)
     gauged.require_only(given, list(RunReadings.model_fields))
     readings = rig_run.columns(given)

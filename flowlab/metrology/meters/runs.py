@@ -5,24 +5,24 @@ from dataclasses import dataclass
 
 from flowlab.metrology.core.criteria import RELATIVE, Criterion, findings
 from flowlab.metrology.core.refusal import Refusal
-from flowlab.metrology.meters.budget import Row, expand
-from flowlab.metrology.meters.figures import ComparedRun, RigUncertainty, UncomputedRun
+from flowlab.metrology.meters.budget import Row
+from flowlab.metrology.meters.figures import ComparedRun, UncomputedRun
 from flowlab.metrology.meters.inputs import MeterCalibration, MeterRun
-from flowlab.metrology.meters.line import line_of
+from flowlab.metrology.meters.passage import KnownPassages, Passage, passages
 from flowlab.metrology.meters.reading import Mode, indication
-from flowlab.metrology.meters.reference import Reference, references
+from flowlab.metrology.meters.reference import Reference
 from flowlab.metrology.references.pulses import TIMES_AGREE, times_agree
 
 ON_FLOW = Criterion(
     "on-flow",
     "The plan",
-    "The flow's distance from the planned one",
+    "The difference between the measured and the planned flow",
     "at most",
     0.1,
     RELATIVE,
     advisory=True,
-    failure="The flow is {value} away from the planned one.",
-    remedy="Check the flow point that was chosen, and the time.",
+    failure="The flow differs from the planned flow by {value}.",
+    remedy="Check that the right flow point was chosen, and check the run's time.",
 )
 PLAUSIBLE = Criterion(
     "plausible",
@@ -41,15 +41,25 @@ REGISTERS = Criterion(
     "The meter registers the flow",
     advisory=True,
     failure="The meter registered nothing, which is an error of −100 %.",
-    remedy="Check its connection, to be sure that the fault is the meter's.",
+    remedy="Check the connection, to be sure that the fault is in the meter.",
 )
 AMMETER_KNOWN = Criterion(
     "ammeter",
     "ISO 5168, H.2",
     "The ammeter that reads the current is on record",
     failure="No ammeter is on record, so the uncertainty of reading the current is not included.",
-    remedy="Register the ammeter with its certificate, and choose it.",
+    remedy=(
+        "Add the ammeter and its certificate to the rig. Then choose it in the meter's calibration."
+    ),
 )
+
+
+class RunRefusal(Refusal):
+    """One run has no result. `place` is its place in `runs`, and `cause` says why."""
+
+    def __init__(self, place: int, name: str, cause: Refusal):
+        super().__init__(f"{name}: {cause}" if name else str(cause))
+        self.place, self.cause = place, cause
 
 
 @dataclass(frozen=True)
@@ -69,30 +79,36 @@ def result_of(comparison: Comparison | None) -> ComparedRun | UncomputedRun:
     return comparison.result if comparison else {"findings": [], "rig_findings": []}
 
 
-def comparisons(case: MeterCalibration) -> list[Comparison | None]:
-    """Refuse a run that has no result, unless it is excluded."""
+def comparisons(
+    case: MeterCalibration, known: KnownPassages | None = None
+) -> list[Comparison | None]:
+    """Refuse a run that has no result, unless it is excluded.
+
+    Meters in series may be given the same `known`, so that what they share is computed once.
+    """
     found: list[Comparison | None] = []
-    for run, reference in zip(case.runs, references(case), strict=True):
+    for place, (run, passage) in enumerate(zip(case.runs, passages(case, known), strict=True)):
         try:
-            if isinstance(reference, Refusal):
-                raise reference
-            found.append(_compare(case, run, reference))
+            if isinstance(passage, Refusal):
+                raise passage
+            found.append(_compare(case, run, passage))
         except Refusal as refusal:
             if not run.excluded:
-                raise Refusal(f"{run.name}: {refusal}" if run.name else str(refusal)) from refusal
+                raise RunRefusal(place, run.name, refusal) from refusal
             found.append(None)
     return found
 
 
-def _compare(case: MeterCalibration, run: MeterRun, reference: Reference) -> Comparison:
+def _compare(case: MeterCalibration, run: MeterRun, passage: Passage) -> Comparison:
     """Return the error e, and for pulses the K-factor (ISO 5168, annex H).
 
         e = (indicated - reference) / reference,   K = pulses / reference,   e = K/K_nominal - 1
 
     The reference is the mass that passed the meter, or its volume at the meter's conditions.
     """
-    meter, weighed = case.meter, reference.weighed
-    line, time = line_of(case, run, weighed), weighed["corrected_time_s"]
+    meter, reference, line = case.meter, passage.reference, passage.line
+    weighed = reference.weighed
+    time = weighed["corrected_time_s"]
     mass = weighed["mass_kg"] + line.stored_kg
     volume_flow = mass / time / line.density_kg_m3
     flow = mass / time if meter.measures == "mass" else volume_flow
@@ -100,7 +116,7 @@ def _compare(case: MeterCalibration, run: MeterRun, reference: Reference) -> Com
     mode: Mode = "standing" if case.is_standing(run) else "flying"
     shown = indication(
         meter,
-        reference.reading,
+        reference.log_reading or run.reading,
         time,
         reference.gate_s,
         mode,
@@ -125,8 +141,6 @@ def _compare(case: MeterCalibration, run: MeterRun, reference: Reference) -> Com
             meter.output != "current" or bool(readout or meter.readout_expanded_rel)
         ),
     ]
-    on_site = Row("site", "Installation effects on site", case.installation_effect_rel / 3**0.5)
-    rows = [row for row in (*reference.rows, *line.rows, on_site) if row.u_rel]
     result: ComparedRun = {
         "mass_kg": mass,
         "time_s": time,
@@ -143,34 +157,25 @@ def _compare(case: MeterCalibration, run: MeterRun, reference: Reference) -> Com
         "k_factor": shown.rate / flow if pulses else None,
         "resolution_u_rel": shown.u_rate / scale,
         "readout_u_rel": math.hypot(shown.u_readout / scale, meter.readout_expanded_rel / 2),
-        "rig": _rig_uncertainty(rows),
+        "rig": passage.uncertainty,
         "findings": findings(criteria),
         "rig_findings": weighed["findings"],
     }
-    return Comparison(result, rows)
+    return Comparison(result, passage.rows)
 
 
 def _pulse_times_agree(case: MeterCalibration, run: MeterRun, reference: Reference) -> bool:
     """Check the meter's interpolated pulses and the masters'. That needs the rig's timer."""
+    timed = [(each.pulses, each.pulses_s) for each in run.run.masters or [] if each.pulses_s]
+    timed += [(run.reading.value, run.reading.pulses_s)] if run.reading.pulses_s else []
+    if not timed:
+        return True
     of_gate = [row.u_rel for row in reference.rows if row.key.startswith("timer")]
     if not of_gate:
         return True
     of_masters = [row.u_rel for row in reference.rows if row.key == "master-pulse-timer"]
     of_meter = (case.meter.pulse_timer_expanded_s or 0.0) / 2 / reference.gate_s
     u_rel = math.hypot(*of_gate, *of_masters, of_meter)
-    timed = [(each.pulses, each.pulses_s) for each in run.run.masters or []]
-    timed.append((run.reading.value, run.reading.pulses_s))
     return all(
         times_agree(count, reference.gate_s, span, u_rel) for count, span in timed if count and span
     )
-
-
-def _rig_uncertainty(rows: list[Row]) -> RigUncertainty:
-    whole, k = expand(rows)
-    systematic, systematic_k = expand(row for row in rows if not row.random)
-    return {
-        "expanded_rel": whole,
-        "k": k,
-        "systematic_expanded_rel": systematic,
-        "systematic_k": systematic_k,
-    }

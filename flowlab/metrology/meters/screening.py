@@ -13,10 +13,10 @@ from flowlab.metrology.stats.statistics import grubbs, mean_and_std
 NO_OUTLIER = Criterion(
     "outlier",
     "ISO 5168, D.13",
-    "No run stands out from its repeats",
+    "No run is an outlier",
     advisory=True,
     failure="{run} may be an outlier.",
-    remedy="Check its readings. It counts until you exclude it.",
+    remedy="Check its readings. The run is used until you exclude it.",
 )
 REPEATS_AGREE = Criterion(
     "repeats-agree",

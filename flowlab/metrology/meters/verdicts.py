@@ -23,31 +23,31 @@ PASSING, FAILING = BEST_TO_WORST[:2], BEST_TO_WORST[3:]
 REPEATABLE = Criterion(
     "repeatable",
     "Repeatability",
-    "The standard deviation, over the permissible error",
+    "The standard deviation as a share of the permissible error",
     "at most",
     1 / 3,
     RELATIVE,
     advisory=True,
     failure=(
-        "The standard deviation of the repeats is {value} of the permissible error, which is over "
-        "a third."
+        "The standard deviation of the repeats is {value} of the permissible error. It should be "
+        "at most one third."
     ),
 )
 U_SMALL = Criterion(
     "uncertainty-share",
     "ILAC G8",
-    "The uncertainty, over the permissible error",
+    "The uncertainty as a share of the permissible error",
     "at most",
     1 / 3,
     RELATIVE,
     advisory=True,
-    failure="The uncertainty is {value} of the permissible error, which is over a third.",
+    failure="The uncertainty is {value} of the permissible error. It should be at most one third.",
     remedy="Make more repeats, or collect more liquid.",
 )
 U_DECIDES = Criterion(
     "uncertainty-reaches-limit",
     "ILAC G8",
-    "The uncertainty, over the permissible error",
+    "The uncertainty as a share of the permissible error",
     "under",
     1.0,
     RELATIVE,

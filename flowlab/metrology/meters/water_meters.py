@@ -43,7 +43,7 @@ IN_WINDOW = Criterion(
     _RULES,
     "The point is measured in the range for which it was planned",
     variant="point",
-    failure="The mean flow must lie between {from_m3_s:4} and {to_m3_s:4} m³/s, and it does not.",
+    failure="The mean flow is outside the required range of {from_m3_s:4} to {to_m3_s:4} m³/s.",
     remedy=_REPEAT,
 )
 SAME_SIGN = Criterion(

@@ -10,8 +10,8 @@ ZERO_TESTED = Criterion(
     "zero-missing",
     "The specification",
     "The zero is tested where it has a limit",
-    failure="The specification limits the zero, but no zero test counts for this stage.",
-    remedy="Record a zero test.",
+    failure="The specification has a limit at zero flow, but this stage has no zero test.",
+    remedy="Add a zero test.",
 )
 
 
