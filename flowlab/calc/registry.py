@@ -59,8 +59,8 @@ def methods() -> list[Method]:
 def find(name: object, version: int = METHODS_VERSION) -> Method:
     """Return a method as it is today, or as it was in a released version."""
     if version != METHODS_VERSION:
-        with released_engine(version) as engine:
-            return engine.find(name)
+        with released_engine(version):
+            return engines.method(version, name)
     for method in methods():
         if method.name == name:
             return method
@@ -95,8 +95,9 @@ def calculate(name: object, data: object, version: int = METHODS_VERSION) -> Jso
     An earlier `version` runs the whole engine of that release, and nothing of today's.
     """
     if version != METHODS_VERSION:
+        method = find(name, version)
         with released_engine(version) as engine:
-            return engine.calculate(name, data)
+            return engine.apply(method.function, engine.parse(method.spec, data))
     return cast(JsonObject, evaluate(find(name).function, data))
 
 
