@@ -15,7 +15,13 @@ from flowlab.api.parsers import StrictJSONParser
 from flowlab.api.serializers import Base64FileField, ReferenceField, Strict
 from flowlab.api.viewsets import Records
 from flowlab.files.forms import from_upload
-from flowlab.table_entry.serializers import MappingSerializer, file_of, hints_of, remember
+from flowlab.table_entry.serializers import (
+    MappingSerializer,
+    TextField,
+    file_of,
+    hints_of,
+    remember,
+)
 from installations.models import Installation, Tank
 
 
@@ -28,11 +34,11 @@ class _FileField(Base64FileField):
 class NewImportSerializer(Strict):
     installation = ReferenceField(queryset=Installation.objects.all())
     tank = ReferenceField(queryset=Tank.objects.all(), required=False, allow_null=True)
-    text = serializers.CharField(required=False, trim_whitespace=False)
+    text = TextField(required=False)
     file = _FileField(required=False)
     mapping = MappingSerializer(required=False)
     again = serializers.BooleanField(
-        required=False, help_text="Import it although the same readings came before."
+        required=False, help_text="Import it although the same readings were imported before."
     )
 
 

@@ -9,6 +9,7 @@ from zoneinfo import ZoneInfo
 
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
 
 from calibrations.imports import layouts
 from calibrations.imports.models import RunImport
@@ -16,6 +17,8 @@ from calibrations.runs.models import Run
 from calibrations.runs.services import RunsRefused, check_runs
 from flowlab import strictjson
 from flowlab.accounts.models import Lab
+from flowlab.formatting import dates
+from flowlab.refusals import joined
 from flowlab.tables import Reading
 from flowlab.tables.layout import Row
 from flowlab.tables.reader import MAX_PROBLEMS
@@ -38,7 +41,12 @@ class Batch:
     def notes(self) -> list[str]:
         notes = list(self.reading.notes)
         if void := len(self.table.rows) - len(self.live):
-            notes.append(_("Rows marked as void, and left out: %d.") % void)
+            said = ngettext(
+                "%d row is marked as void, and was left out.",
+                "%d rows are marked as void, and were left out.",
+                void,
+            )
+            notes.append(said % void)
         if not self.dated:
             notes.append(
                 _("The file has no times of measurement, so the time of the import is used.")
@@ -67,7 +75,7 @@ class Batch:
                 break
             report(min((count + 1) * SIZE / len(self.live), 1))
         if not faults and not self.live:
-            return [_("Every row is marked as void.")]
+            return [_("Every row is marked as void, so there is nothing to import.")]
         return [text for _line, text in sorted(faults, key=lambda fault: fault[0])]
 
     def chunks(self, faults: list[Fault]) -> Iterator[tuple[list[int], list[Run]]]:
@@ -88,7 +96,10 @@ class Batch:
         code = row.get("installation", record.installation.code)
         if code.casefold() != record.installation.code.casefold():
             raise ValidationError(
-                _("It names the installation “%(other).40s”, not %(rig)s.")
+                _(
+                    "This row is for the rig “%(other).40s”, but you are importing to %(rig)s. "
+                    "Choose that rig, or leave the column out."
+                )
                 % {"other": code, "rig": record.installation.code}
             )
         return Run(
@@ -116,14 +127,15 @@ class Batch:
         tank = self.tanks.get(name.casefold())
         if tank is None or self.record.tank_id not in (None, tank):
             raise ValidationError(
-                _("It names the tank “%.40s”, which is not one that these runs are for.") % name
+                _("This row names the tank “%.40s”, which is not a tank that you are importing to.")
+                % name
             )
         return tank
 
     def _moment(self, iso: str | None, written: str) -> datetime:
         if iso is None:
             if self.dated:
-                raise ValidationError(_("It has no time of measurement, though others have."))
+                raise ValidationError(_("The time of measurement is missing. Other rows have one."))
             return self.record.created_at
         moment = datetime.fromisoformat(iso)
         if moment.tzinfo:
@@ -135,8 +147,8 @@ class Batch:
             )
         if moment.time() == time() and ":" not in written and moment.date() in self._check_days:
             raise ValidationError(
-                _("The rig was checked on %s. Give the time of day, to tell which checks apply.")
-                % moment.date()
+                _("The rig was checked on %s. Add the time of day, to show which checks apply.")
+                % dates.day(moment.date())
             )
         return moment
 
@@ -151,7 +163,7 @@ def _record(text: str) -> Any:
     try:
         return strictjson.loads(text.encode())
     except ValueError:
-        message = _("Its mass-time record is not in the file. Leave the row out, and log that run.")
+        message = _("The mass-time record is missing. Leave this row out, and log the run by hand.")
         raise ValidationError(message) from None
 
 
@@ -169,4 +181,4 @@ def faults_of(refused: RunsRefused, lines: list[int]) -> list[Fault]:
 
 def _placed(line: int, messages: list[str], label: Any = "") -> str:
     place = _("Row %d") % line + (f", “{label}”" if label else "")
-    return f"{place}: {' '.join(messages)}"
+    return joined([f"{place}:", *messages])

@@ -15,14 +15,14 @@ class TankChoice(forms.ModelChoiceField):
 
 class TargetForm(forms.Form):
     installation = forms.ModelChoiceField(
-        Installation.objects.none(), label=_("Installation"), empty_label=_("Choose…")
+        Installation.objects.none(), label=_("Rig"), empty_label=_("Choose…")
     )
     tank = TankChoice(
         Tank.objects.none(),
         label=_("Tank"),
         required=False,
         empty_label="",
-        help_text=_("Where the installation has several tanks, and the file does not name them."),
+        help_text=_("Choose it if the rig has several tanks and the file does not name them."),
     )
 
     def __init__(self, *args: Any, **kwargs: Any):
@@ -39,6 +39,11 @@ class TargetForm(forms.Form):
             self.initial["installation"] = rigs[0].pk
         if tanks.count() <= len(rigs):
             del self.fields["tank"]
+        self._rigs = {str(rig.pk): rig for rig in rigs}
+
+    def chosen_rig(self) -> Installation | None:
+        """Return the rig that the form shows as chosen, even if the form is not valid."""
+        return self._rigs.get(str(self["installation"].value()))
 
 
 class RunsFileForm(TableForm):
@@ -56,5 +61,5 @@ class RunsFileForm(TableForm):
 
 class AgainForm(forms.Form):
     again = forms.BooleanField(
-        label=_("Import again, even if the same readings came before"), required=False
+        label=_("Import even if these readings have been imported before"), required=False
     )

@@ -20,9 +20,9 @@ TARE = Column(
     _("Tare"),
     MASS,
     help=_(
-        "The scale's calibration is looked up at its readings before and after filling, so it "
-        "needs the tare even beside a net mass. Give the reading before filling as one value for "
-        "all rows; 0 holds only if the scale also read 0 when empty during its calibration."
+        "The tare is the scale's reading before filling. It is needed even with a net mass, "
+        "because the scale's correction depends on it. You can give one value for all rows. "
+        "Use 0 only if the scale also read 0 with the empty tank during its calibration."
     ),
 )
 GROSS = Column("gross_kg", _("Gross"), MASS)
@@ -32,14 +32,14 @@ LIQUID = Column(
     "temperature_c",
     _("Liquid temperature"),
     TEMPERATURE,
-    help=_("The density follows from it. If it was noted once, give it as one value for all rows."),
+    help=_("It is needed for the density. If it was measured once, give one value for all rows."),
 )
 MEASURED = Column(
     "measured_at",
-    _("Measured"),
+    _("Time of measurement"),
     type="datetime",
     required=False,
-    help=_("Without it, the runs count as measured now, and use the checks in force now."),
+    help=_("Without it, the runs count as measured now, and use the checks that are valid now."),
 )
 _USUAL = (TARE, GROSS, FILLING_TIME, LIQUID)
 _CONDITIONS = tuple(
@@ -52,9 +52,7 @@ READINGS = (*_USUAL, *_CONDITIONS)
 
 NOTE = Column("note", _("Note"), type="text", required=False)
 TANK = Column("tank", _("Tank"), type="text", required=False)
-INSTALLATION = Column(
-    "installation", _("Installation"), type="text", required=False, in_template=False
-)
+INSTALLATION = Column("installation", _("Rig"), type="text", required=False, in_template=False)
 VOID = Column(
     "void_reason", _("Reason for voiding"), type="text", required=False, in_template=False
 )

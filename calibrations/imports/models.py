@@ -4,7 +4,6 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from calibrations.imports import progress
 from calibrations.runs.models import Run
 from flowlab.files.models import StoredFile
 from flowlab.jobs.models import Job
@@ -21,7 +20,7 @@ class RunImport(models.Model):
         FAILED = "failed", _("Failed")
 
     installation = models.ForeignKey(
-        Installation, models.PROTECT, verbose_name=_("installation"), related_name="+"
+        Installation, models.PROTECT, verbose_name=_("rig"), related_name="+"
     )
     tank = models.ForeignKey(Tank, models.PROTECT, null=True, blank=True, related_name="+")
     original = models.ForeignKey(StoredFile, models.PROTECT, related_name="+")
@@ -63,4 +62,4 @@ class RunImport(models.Model):
     def progress(self) -> float:
         if self.status != self.Status.PENDING:
             return 1.0
-        return progress.of(self.job) if self.job else 0.0
+        return self.job.progress if self.job else 0.0

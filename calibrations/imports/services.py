@@ -18,6 +18,7 @@ from flowlab.formatting.formats import moment
 from flowlab.history import services as history
 from flowlab.history.models import Revision
 from flowlab.jobs.services import enqueue
+from flowlab.refusals import Link, Mendable
 from flowlab.tables import Hints, TableError, examine
 
 CHECKED_AT_ONCE = 5000
@@ -149,12 +150,13 @@ def _refuse_twice(record: RunImport, earlier: QuerySet[RunImport]) -> None:
     twin = None if record.again else earlier.order_by("pk").first()
     if twin:
         message = _(
-            "These readings came before: %(import)s to %(rig)s, by %(user)s, %(at)s. "
-            "To have their runs twice, import them again expressly."
+            "These readings were imported before: %(import)s to %(rig)s, by %(user)s on %(at)s. "
+            "If you really want these runs twice, choose to import them again."
         ) % {
             "import": twin,
             "rig": twin.installation,
             "user": twin.created_by,
             "at": moment(twin.created_at),
         }
-        raise history.Conflict({"again": message})
+        link = Link(_("Open the earlier import"), twin.get_absolute_url())
+        raise history.Conflict({"again": Mendable(message, link)})

@@ -10,6 +10,7 @@ from calibrations.imports.forms import AgainForm, RunsFileForm, TargetForm
 from calibrations.imports.models import RunImport
 from calibrations.runs.display import run_columns
 from calibrations.runs.views import listed_runs
+from flowlab.formatting import dates, display_units, engine_text
 from flowlab.web.lists import ListPage
 from flowlab.web.pages import Action, FormPage
 from flowlab.web.sheets import Col, Sheet
@@ -18,17 +19,24 @@ NEW = Action(_("Import runs"), "import-new")
 SHOWN_PROBLEMS = 1000
 
 
+def _as_shown(problem: str) -> str:
+    """A problem is stored with SI units and ISO dates, as a background task writes it."""
+    return dates.dated(engine_text.in_units(problem))
+
+
 class ImportListView(ListPage):
     title = _("Imports")
-    empty = _("Runs that were noted in a spreadsheet or by a logger are imported here.")
+    empty = _(
+        "There are no imports yet. You can import runs from a spreadsheet or a logger's file."
+    )
     actions = (NEW,)
     search = ("original__name", "installation__code")
     columns = (
         Col("pk", _("Import"), link=True, sort="pk"),
         Col("original.name", _("File"), sort="original__name"),
-        Col("installation", _("Installation"), sort="installation__code"),
-        Col("created_at", _("Received"), sort="created_at"),
-        Col("created_by", _("By")),
+        Col("installation", _("Rig"), sort="installation__code"),
+        Col("created_at", _("Uploaded"), sort="created_at"),
+        Col("created_by", _("Uploaded by")),
         Col("run_count", _("Runs"), sort="run_count"),
         Col("status", _("Status"), badge=True, sort="status"),
     )
@@ -40,13 +48,15 @@ class ImportListView(ListPage):
 
 class NewImportView(FormPage):
     title = _("Import runs")
-    intro = _("One row is one run. Either every row is imported, or none.")
+    intro = _("Each row is one run. If any row has a problem, nothing is imported.")
     submit = _("Import")
     atomic = False
 
     def get_forms(self, **bound: Any) -> list[Any]:
         chosen = {"installation": self.request.GET.get("installation")}
-        return [TargetForm(initial=chosen, **bound), RunsFileForm(**bound), AgainForm(**bound)]
+        target = TargetForm(initial=chosen, **bound)
+        display_units.switch_to(target.chosen_rig())
+        return [target, RunsFileForm(**bound), AgainForm(**bound)]
 
     def save(self, *parts: Any) -> RunImport:
         target, file, again = parts
@@ -83,8 +93,8 @@ class ImportView(ListPage):
         return run_columns(self.record.installation.display_units)
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
-        problems, columns = self.record.problems, [Col(str, _("What to mend"))]
-        cut = _("The first %(most)d of %(all)d. The export has them all.")
+        problems, columns = self.record.problems, [Col(_as_shown, _("What to correct"))]
+        cut = _("The first %(most)d of %(all)d problems are shown. The export has them all.")
         sheet = Sheet(
             "",
             columns,
@@ -92,6 +102,6 @@ class ImportView(ListPage):
             cut % {"most": SHOWN_PROBLEMS, "all": len(problems)}
             if problems[SHOWN_PROBLEMS:]
             else "",
-            lambda: Sheet(_("Faults"), columns, problems),
+            lambda: Sheet(_("Problems"), columns, problems),
         )
         return super().get_context_data(record=self.record, problems=sheet, **kwargs)

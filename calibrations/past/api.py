@@ -90,7 +90,7 @@ class ListImportViewSet(Voidable, ReadOnlyRecords):
     @extend_schema(request=ListSerializer, responses=OutcomeSerializer)
     @action(detail=False, methods=["post"])
     def preview(self, request: Any) -> Response:
-        """What a list would add, and what stands in its way. Nothing is stored."""
+        """What a list would add, and why it would be refused. Nothing is stored."""
         reading = _read(request)[0]
         unread = [*(question.text for question in reading.questions), *reading.problems]
         plan = Plan(problems=unread) if unread else plan_import(reading.table)
@@ -133,7 +133,7 @@ class PastCalibrationFilter(RecordFilter):
 
 
 class PastCalibrationViewSet(Voidable, ReadOnlyRecords):
-    """Calibrations that were made without Flowlab. They come from `list-imports/` alone."""
+    """Calibrations that were made without Flowlab. Only `list-imports/` adds them."""
 
     queryset = PastCalibration.objects.select_related("source")
     serializer_class = PastCalibrationSerializer

@@ -11,7 +11,9 @@ from django.utils.translation import gettext as _
 
 from calibrations.past import entries
 from calibrations.past.models import PastCalibration
+from flowlab.formatting import dates
 from flowlab.history.models import Record
+from flowlab.refusals import Link, Mendable
 
 _AGREED = ("laboratory", "verdict", "adjusted", "interval_months", "due_on")
 """What two lists must not contradict each other about."""
@@ -58,24 +60,24 @@ def keep_what_is_new(record: PastCalibration, same_day: list[PastCalibration]) -
         known = [value for each in earlier if not is_blank(value := getattr(each, name))]
         if not is_blank(value := getattr(record, name)):
             if known and not same(known[0], value):
-                raise _contradiction(record, label_of(record, name))
+                raise _contradiction(record, earlier[0], label_of(record, name))
             adds = adds or not known
     before = _by_place(point for each in earlier for point in each.points)
     for place, points in _by_place(record.points).items():
         if place in before and sorted(before[place]) != sorted(points):
-            raise _contradiction(record, _("result"))
+            raise _contradiction(record, earlier[0], _("result"))
     record.points = [point for point in record.points if entries.place_of(point) not in before]
     return adds or bool(record.points)
 
 
-def _contradiction(record: PastCalibration, what: str) -> ValidationError:
+def _contradiction(record: PastCalibration, earlier: PastCalibration, what: str) -> ValidationError:
     message = _(
         "The calibration of %(meter)s on %(day)s was imported before, with another %(what)s. "
-        "To replace it, void it first."
+        "To replace it, void the earlier one first."
     )
-    return ValidationError(
-        message % {"meter": record.meter, "day": record.calibrated_on, "what": what}
-    )
+    words = {"meter": record.meter, "day": dates.day(record.calibrated_on), "what": what}
+    link = Link(_("Open the imported calibration"), earlier.get_absolute_url())
+    return ValidationError(Mendable(message % words, link))
 
 
 def _by_place(points: Iterable[Any]) -> dict[tuple[Any, ...], list[str]]:

@@ -12,12 +12,12 @@ from flowlab.units import MASS_FLOW, RATIO, VOLUME_FLOW
 from flowlab.web.sheets import Col, Sheet
 
 COLUMNS = (
-    Col("calibrated_on", _("Calibrated"), link=True, sort="calibrated_on"),
+    Col("calibrated_on", _("Calibrated on"), link=True, sort="calibrated_on"),
     Col(lambda past: "imported" if past.is_in_use else "void", _("Source"), badge=True),
     Col("certificate_number", _("Certificate")),
-    Col("laboratory", _("Laboratory")),
+    Col("laboratory", _("Lab")),
     Col(lambda past: len(past.points), _("Results")),
-    Col("verdict", _("Verdict, as listed"), badge=True),
+    Col("verdict", _("Verdict in the list"), badge=True),
 )
 
 
@@ -27,7 +27,7 @@ def points_sheet(past: PastCalibration) -> Sheet:
 
     directions = dict(DIRECTIONS)
     columns = {
-        "stage": Col(lambda point: Stage(point["stage"]).label, _("Stage")),
+        "stage": Col(lambda point: Stage(point["stage"]).label, _("As found or as left")),
         "flow_m3_s": Col("flow_m3_s", _("Flow"), VOLUME_FLOW, unit(VOLUME_FLOW, "m³/h")),
         "flow_kg_s": Col("flow_kg_s", _("Mass flow"), MASS_FLOW, unit(MASS_FLOW, "kg/h")),
         "direction": Col(lambda point: directions.get(point.get("direction")), _("Direction")),

@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 from typing_extensions import TypedDict
 
 from calibrations.past import layouts
+from flowlab.formatting import dates
 from flowlab.tables.headings import words
 from flowlab.tables.layout import Row
 
@@ -56,11 +57,12 @@ def facts_of(row: Row) -> dict[str, Any]:
     day = facts["calibrated_on"]
     if not EARLIEST <= day <= timezone.localdate():
         message = _(
-            "A past calibration cannot be of %s. Check the date, and the order of its parts."
+            "The date of calibration, %s, is in the future or too long ago. Check the date, and "
+            "the order of day and month."
         )
-        raise ValidationError(message % day.isoformat())
+        raise ValidationError(message % dates.day(day))
     if facts.get("due_on", date.max) <= day:
-        raise ValidationError(_("The due date is not after the date of calibration."))
+        raise ValidationError(_("The due date must be after the date of calibration."))
     if "interval_months" in facts:
         facts["interval_months"] = _whole_months(facts["interval_months"])
     if "verdict" in facts:
@@ -96,8 +98,8 @@ def points_of(row: Row) -> list[Point]:
     if points and (own or "stage" in row):
         raise ValidationError(
             _(
-                "The row has an error as found or as left, and also a stage, a plain error or a "
-                "K-factor. Leave one of these kinds of column out."
+                "Use either the columns “Error as found” and “Error as left”, or the columns "
+                "“Stage”, “Error” and “K-factor”. This row has both kinds."
             )
         )
     return points or [{"stage": "as-found"} | shared | own]

@@ -23,7 +23,7 @@ class ListForm(TableForm):
 
     def __init__(self, **kwargs: Any):
         super().__init__(
-            layouts=TO_IMPORT, legend=_("The list"), units={"volume flow": "m³/h"}, **kwargs
+            layouts=TO_IMPORT, legend=_("List to import"), units={"volume flow": "m³/h"}, **kwargs
         )
 
     def review(self, reading: Reading) -> bool:

@@ -7,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 
 from calibrations.meters.layouts import DIRECTIONS
 from calibrations.meters.outputs import K_MASS, K_VOLUME
-from flowlab.tables import Column, Layout
+from flowlab.tables import Column, Layout, Limit
 from flowlab.units import MASS_FLOW, RATIO, VOLUME_FLOW, Quantity
 
 INTERVAL = Quantity(
@@ -17,7 +17,7 @@ INTERVAL = Quantity(
         "years": ("year", "year", "yr", "Jahre", "ans", "años"),
     },
 )
-STAGES = (("as-found", _("Found")), ("as-left", _("Left")))
+STAGES = (("as-found", _("As found")), ("as-left", _("As left")))
 
 
 def _column(
@@ -114,10 +114,10 @@ CALIBRATION = (
         "certificado",
         identifier=True,
     ),
-    _column("laboratory", _("Laboratory"), "lab|labor|laboratoire|laboratorio", in_template=False),
+    _column("laboratory", _("Lab"), "labor|laboratoire|laboratorio", in_template=False),
     _column(
         "interval_months",
-        _("Interval"),
+        _("Calibration interval"),
         "calibration interval|cal interval|intervall|kalibrierintervall|intervalle|intervalo",
         INTERVAL,
     ),
@@ -159,6 +159,8 @@ RESULTS = (
     _column("k_per_kg", _("K-factor by mass"), "K|k-factor", K_MASS, in_template=False),
 )
 
+MOST_ROWS = 50_000
+
 METERS = Layout(
     "meters",
     _("Meters, with any past results"),
@@ -173,15 +175,17 @@ METERS = Layout(
         *RESULTS,
     ),
     is_list=True,
+    limit=Limit(MOST_ROWS),
 )
 CUSTOMERS = Layout(
     "customers",
-    _("Customers alone"),
+    _("Customers only"),
     (
         replace(_CUSTOMER, required=True, synonyms=(*_CUSTOMER.synonyms, "name", "nom", "nombre")),
         *CUSTOMER_DETAILS,
         *ADDRESS_PARTS,
     ),
     is_list=True,
+    limit=Limit(MOST_ROWS),
 )
 TO_IMPORT = (METERS, CUSTOMERS)

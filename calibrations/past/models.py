@@ -62,7 +62,7 @@ class PastCalibration(Record):
     )
     calibrated_on = models.DateField(_("calibrated on"))
     certificate_number = models.CharField(_("certificate"), max_length=100, blank=True)
-    laboratory = models.CharField(_("laboratory"), max_length=200, blank=True)
+    laboratory = models.CharField(_("lab"), max_length=200, blank=True)
     verdict = models.CharField(_("verdict"), max_length=10, choices=Verdict, blank=True)
     adjusted = models.BooleanField(_("adjusted"), null=True, blank=True)
     interval_months = models.PositiveSmallIntegerField(

@@ -24,10 +24,10 @@ from calibrations.past.comparing import (
 )
 from calibrations.past.models import PastCalibration
 from flowlab.history import text
+from flowlab.refusals import Link, Mendable, joined, links_of
 from flowlab.tables import Table
 from flowlab.tables.layout import Row
 
-MOST_ROWS = 50_000
 MOST_RECORDS = 10_000
 """All are stored in one transaction, during which nobody else can write to SQLite."""
 _LARGE_ERROR_REL = 0.2
@@ -50,7 +50,7 @@ class Plan:
     @property
     def summary(self) -> str:
         if not self.size:
-            return _("Everything in this list is on record already.")
+            return _("Everything in this list is already in Flowlab.")
         customers, meters, past = len(self.customers), len(self.meters), len(self.calibrations)
         return _("New in this list: %(customers)s, %(meters)s and %(past)s.") % {
             "customers": ngettext("%d customer", "%d customers", customers) % customers,
@@ -60,8 +60,6 @@ class Plan:
 
 
 def plan_import(table: Table) -> Plan:
-    if len(table.rows) > MOST_ROWS:
-        return Plan(problems=[_("The list has more than %d rows. Split it.") % MOST_ROWS])
     plan = _Planner(table).run()
     if plan.size > MOST_RECORDS:
         message = _(
@@ -108,7 +106,7 @@ class _Planner:
             try:
                 self._take(text.all_cleaned(_filled(row)))
             except ValidationError as error:
-                self.problems[" ".join(error.messages)].append(self.line)
+                self.problems[joined(error.messages)].append(self.line)
         for draft in self.drafts.values():
             self._validate(draft)
         self._compare_with_stored_calibrations()
@@ -141,7 +139,9 @@ class _Planner:
         if len(named) > 1:
             named = [each for each in named if same(each.address, details.get("address", ""))]
             if len(named) != 1:
-                message = _("Several customers are named “%s”. Give the address that is on record.")
+                message = _(
+                    "Several customers are named “%s”. Give the address as it is in Flowlab."
+                )
                 raise ValidationError(message % name)
         if not named:
             named.append(Customer(name=name))
@@ -151,7 +151,7 @@ class _Planner:
         return named[0]
 
     def _known_meter(self, row: Row) -> Meter | None:
-        """A row need give no more than tells its meter from the others."""
+        """Find the row's meter. The maker and model are needed only to tell meters apart."""
         serial = _needed(row, "serial", _("The serial number is missing."))
         given = [name for name in ("serial", "maker", "model") if name in row]
         fitting = [
@@ -166,9 +166,12 @@ class _Planner:
         if fitting and not owned:
             message = _(
                 "The meter %(meter)s belongs to “%(owner)s”, and this row names “%(named)s”. "
-                "Correct the row, or the meter's record."
+                "Correct the row, or edit the meter."
             )
             names = {"meter": fitting[0], "owner": fitting[0].customer, "named": row["customer"]}
+            if fitting[0].pk:
+                link = Link(_("Open meter %s") % fitting[0].serial, fitting[0].get_absolute_url())
+                message = Mendable(message, link)
             raise ValidationError(message % names)
         return owned[0] if owned else None
 
@@ -176,8 +179,8 @@ class _Planner:
         if not all(name in row for name in ("customer", "maker", "model")):
             raise ValidationError(
                 _(
-                    "No meter with this serial number is on record, and a new one needs its "
-                    "customer, maker and model. Check also for lost leading zeros."
+                    "Flowlab has no meter with this serial number, and a new one needs its "
+                    "customer, maker and model. Also check that no leading zeros were lost."
                 )
             )
         return self._customer(row["customer"], details)
@@ -186,7 +189,9 @@ class _Planner:
         meter = Meter(customer=owner, serial=row["serial"], maker=row["maker"], model=row["model"])
         similar = self.meters[name_key(meter.serial).lstrip("0")]
         if twin := next((each for each in similar if each.customer is owner), None):
-            message = _("%(new)s is added as a new meter, although the customer has %(known)s.")
+            message = _(
+                "%(new)s is added as a new meter, although the customer already has %(known)s."
+            )
             self._warn(message % {"new": meter, "known": twin})
         similar.append(meter)
         self.plan.meters.append(meter)
@@ -209,9 +214,11 @@ class _Planner:
                 "first": first,
             }
             if not record.pk:
-                message = _("%(record)s: “%(what)s” is “%(value)s” here, and “%(first)s” above.")
+                message = _("%(record)s: “%(what)s” is “%(value)s” here, but “%(first)s” above.")
                 raise ValidationError(message % facts)
-            message = _("%(record)s is on record, so “%(what)s” is not changed to “%(value)s”.")
+            message = _(
+                "%(record)s is already in Flowlab, so “%(what)s” is not changed to “%(value)s”."
+            )
             self._warn(message % facts)
 
     def _calibration(self, meter: Meter, row: Row) -> None:
@@ -220,7 +227,7 @@ class _Planner:
                 raise ValidationError(_("A result needs its date of calibration."))
             for column in layouts.CALIBRATION:
                 if column.key in row:
-                    message = _("“%s” is not imported, as there is no date of calibration.")
+                    message = _("“%s” is not imported, because there is no date of calibration.")
                     self._warn(message % column.label)
             return
         facts, points = entries.facts_of(row), entries.points_of(row)
@@ -310,5 +317,5 @@ def _by_rows(messages: dict[str, list[int]]) -> list[str]:
         if len(rows) > 10:
             named = _("%(rows)s and %(count)d more") % {"rows": named, "count": len(rows) - 10}
         place = ngettext("Row %s", "Rows %s", len(rows)) % named
-        said.append(text.printable(f"{place}: {message}"))
+        said.append(Mendable(text.printable(f"{place}: {message}"), *links_of(message)))
     return said

@@ -36,7 +36,7 @@ def import_list(
             Revision.hold()
             if _last_changes() == before:
                 return plan, _store(plan, original, hints, user)
-    raise history.Conflict(_("Others are changing customers or meters just now. Try again."))
+    raise history.Conflict(_("Someone else is editing customers or meters right now. Try again."))
 
 
 def _last_changes() -> list[Any]:

@@ -20,8 +20,8 @@ NEW = Action(_("Import a list"), "moving-in")
 class MovingInView(FormPage):
     title = _("Import customers, meters and past results")
     intro = _(
-        "A row names a meter and its customer, and may give one result of a past calibration. "
-        "Either the whole list is imported, or nothing. What is on record already is not changed."
+        "Each row names a meter and its customer, and may give one result of a past calibration. "
+        "If any row has a problem, nothing is imported. An import never changes existing records."
     )
     submit = _("Import")
     atomic = False
@@ -46,7 +46,7 @@ class ListImportListView(ListPage):
         Col(str, _("Import"), link=True, sort="pk"),
         Col("original.name", _("File")),
         Col("created_at", _("Imported"), sort="created_at"),
-        Col("created_by", _("By")),
+        Col("created_by", _("Imported by")),
         Col("customer_count", _("New customers")),
         Col("meter_count", _("New meters")),
         Col("result_count", _("Past calibrations")),
@@ -76,7 +76,9 @@ class ListImportView(ListPage):
     def get_actions(self) -> list[Action]:
         actions = [Action(_("Meters"), "meters"), Action(_("Import another list"), "moving-in")]
         if self.record.result_count and not self.record.void_reason:
-            actions.append(Action(_("Void its results"), "list-import-void", (self.record.pk,)))
+            actions.append(
+                Action(_("Void the imported results"), "list-import-void", (self.record.pk,))
+            )
         return actions
 
     def get_queryset(self) -> QuerySet:
@@ -89,8 +91,8 @@ class ListImportView(ListPage):
 class VoidListImportView(VoidPage):
     model = ListImport
     intro = _(
-        "Its past calibrations then count for no meter's drift or due date, and a corrected list "
-        "can be imported. Its customers and meters stay."
+        "The past calibrations from this list will no longer count for drift or due dates, and "
+        "you can then import a corrected list. Its customers and meters are kept."
     )
 
 
@@ -112,8 +114,8 @@ class PastCalibrationView(FactsPage):
         facts = [
             (_("Calibrated on"), formats.moment(own.calibrated_on)),
             (_("Certificate"), own.certificate_number),
-            (_("Laboratory"), own.laboratory),
-            (_("Verdict, as listed"), own.get_verdict_display()),
+            (_("Lab"), own.laboratory),
+            (_("Verdict in the list"), own.get_verdict_display()),
             (_("Adjusted"), {True: _("yes"), False: _("no")}.get(own.adjusted)),
             (_("Interval (months)"), own.interval_months),
             (_("Due on"), own.due_on and formats.moment(own.due_on)),

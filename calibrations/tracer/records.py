@@ -6,7 +6,7 @@ from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.utils.text import format_lazy
-from django.utils.translation import gettext
+from django.utils.translation import gettext, ngettext
 from django.utils.translation import gettext_lazy as _
 
 from calibrations.tracer.models import Injection
@@ -14,9 +14,10 @@ from calibrations.tracer.models.injection import Channel
 from flowlab.files.models import StoredFile
 from flowlab.formatting.formats import number
 from flowlab.metrology.core.spec import JsonObject
+from flowlab.metrology.tracer.measurement import MOST_INJECTIONS
 from flowlab.metrology.tracer.series import cuts
 from flowlab.metrology.tracer.transit import FEWEST_READINGS, MOST_READINGS, SECTIONS
-from flowlab.tables import Column, Layout, Table, TableError, clock_offset
+from flowlab.tables import Column, Layout, Limit, Table, TableError, clock_offset
 from flowlab.units import TIME
 
 Source = tuple[Table, StoredFile | None]
@@ -40,17 +41,27 @@ _UP, _DOWN = _signals("upstream", _("Upstream")), _signals("downstream", _("Down
 _SIGNALS = _signals("signal", _("Signal"), "counts", "count rate", "conductivity", "concentration")
 _OWN_TIME = Column("downstream_time_s", _("Downstream time"), TIME, required=False)
 
+_LIMIT = Limit(
+    MOST_READINGS,
+    _("Keep only the time around the pulses, or put each injection in a file of its own."),
+    for_each_signal=True,
+)
+
 BOTH = Layout(
     "both-sections",
     _("Both cross-sections"),
     (_TIME, _UP[0], _DOWN[0], *_UP[1:], *_DOWN[1:], _OWN_TIME),
+    limit=_LIMIT,
 )
-ONE = Layout("one-section", _("One cross-section"), (_TIME, *_SIGNALS))
-SHARED = Layout("one-channel", _("Both detectors on one channel"), (_TIME, _SIGNALS[0]))
+ONE = Layout("one-section", _("One cross-section"), (_TIME, *_SIGNALS), limit=_LIMIT)
+SHARED = Layout(
+    "one-channel", _("Both detectors on one channel"), (_TIME, _SIGNALS[0]), limit=_LIMIT
+)
 TIMES = Layout(
     "transit-times",
     _("Transit times"),
     (Column("transit_time_s", _("Transit time"), TIME, synonyms=("time", "t")),),
+    limit=Limit(MOST_INJECTIONS, _("Start another measurement for the other injections.")),
 )
 LAYOUTS = {"records": BOTH, "one_channel": SHARED, "upstream": ONE, "downstream": ONE}
 """The tables that detector records come in, by their key in a form or in the API."""
@@ -156,11 +167,13 @@ def _read(
         if not rows and not column.required:
             continue
         place = {"column": column.label, "section": section}
-        if not FEWEST_READINGS <= len(rows) <= MOST_READINGS:
-            raise ValidationError(
-                gettext("“%(column)s” has %(n)d readings. A record needs %(least)d to %(most)d.")
-                % (place | {"n": len(rows), "least": FEWEST_READINGS, "most": MOST_READINGS})
+        if len(rows) < FEWEST_READINGS:
+            said = ngettext(
+                "The column “%(column)s” has %(n)d reading. A record needs at least %(least)d.",
+                "The column “%(column)s” has %(n)d readings. A record needs at least %(least)d.",
+                len(rows),
             )
+            raise ValidationError(said % (place | {"n": len(rows), "least": FEWEST_READINGS}))
         times: list[float] = []
         for line, row in rows:
             time = row.get(time_key)

@@ -14,7 +14,7 @@ from rest_framework.views import APIView
 
 from flowlab.access import READ, RECORD, access_of
 from flowlab.api.serializers import Base64FileField, Strict
-from flowlab.table_entry.serializers import MappingSerializer, file_of, hints_of
+from flowlab.table_entry.serializers import MappingSerializer, TextField, file_of, hints_of
 from flowlab.tables import Layout, catalogue, examine
 from flowlab.tables.plausibility import implied_flows
 from flowlab.tables.views import spreadsheet
@@ -76,7 +76,7 @@ class TableTemplateView(APIView):
 
 
 class TableSourceSerializer(Strict):
-    text = serializers.CharField(required=False, trim_whitespace=False)
+    text = TextField(required=False)
     file = Base64FileField(required=False)
     mapping = MappingSerializer(required=False)
 
@@ -98,7 +98,7 @@ class TablePreviewSerializer(serializers.Serializer):
         child=serializers.CharField(), help_text="Why rows were left out, by their numbers."
     )
     warnings = serializers.ListField(
-        child=serializers.CharField(), help_text="About rows that stand out, but are read."
+        child=serializers.CharField(), help_text="About rows that look unusual, but are read."
     )
     questions = serializers.ListField(
         child=serializers.DictField(), help_text="`hint` is the field of `mapping` that answers."

@@ -11,6 +11,8 @@ from django.utils.translation import gettext_lazy as _
 
 from flowlab.files.forms import UploadField
 from flowlab.files.models import StoredFile
+from flowlab.formatting import display_units
+from flowlab.refusals import joined
 from flowlab.table_entry.preview import Preview, hints_from
 from flowlab.table_entry.typed import TypedGrid, fits_grid
 from flowlab.tables import Column, Hints, Layout, Reading, Table, TableError, examine, memory
@@ -25,7 +27,7 @@ PREVIEW_ROWS = 5000
 class TableForm(forms.Form):
     """Once valid, `table` holds the readings, and `original` the unsaved file that they came from.
 
-    `stored` fills the grid for a correction; `units` gives each quantity's name its usual unit.
+    `stored` fills the grid for an edit. `units` adds to the page's display units.
     A table that is not `required` may be left empty, and is then None. `hints` are what the page
     knows of the file beforehand.
     """
@@ -39,7 +41,7 @@ class TableForm(forms.Form):
     )
     layout = forms.CharField(required=False)
     pasted = forms.CharField(
-        label=_("Cells from a spreadsheet, with their header row"),
+        label=_("Cells copied from a spreadsheet, including the header row"),
         widget=forms.Textarea(attrs={"rows": 12, "class": "mono"}),
         required=False,
         strip=False,
@@ -69,7 +71,8 @@ class TableForm(forms.Form):
         **kwargs: Any,
     ):
         super().__init__(*args, **kwargs)
-        self.layouts, self.stored, self.units = layouts, stored, units or {}
+        self.layouts, self.stored = layouts, stored
+        self.units = display_units.current() | (units or {})
         self.legend, self.required = legend or _("Readings"), required
         self.hints = self._given_hints = hints or Hints()
         name = self["layout"].data or (stored and stored.layout.name)
@@ -135,7 +138,7 @@ class TableForm(forms.Form):
         return False
 
     def _named(self, problem: str) -> str:
-        return f"{self.legend}: {problem}" if self.prefix else problem
+        return joined([f"{self.legend}:", problem]) if self.prefix else problem
 
     def _grid(self, layout: Layout) -> TypedGrid:
         data = self.data if self.is_bound else None
@@ -150,7 +153,7 @@ class TableForm(forms.Form):
         }
         ways, way = [way for way, content in given.items() if content], self.cleaned_data["way"]
         if self.cleaned_data["held"] and not self._uploaded and way == "upload":
-            raise TableError([str(_("The file is no longer held. Choose it again."))])
+            raise TableError([str(_("The uploaded file has expired. Choose it again."))])
         way = ways[0] if len(ways) == 1 else way
         if way not in ways:
             if not ways and (self.kept_rows or not self.required):
@@ -190,24 +193,30 @@ class TableForm(forms.Form):
         doubtful = (PREVIEW in self.data or not seen) and self.review(reading)
         if not seen and (recalled or reading.needs_a_look or doubtful):
             raise TableError(
-                [str(_("Check below how the file was read, then send the form again."))]
+                [str(_("Check below how the file was read. If it is right, send the form again."))]
             )
 
 
 class OptionsForm(forms.Form):
     """The options of a kind of check or document. Once valid, `options` holds them in SI."""
 
-    def __init__(self, *args: Any, columns: Sequence[Column], **kwargs: Any):
+    def __init__(
+        self,
+        *args: Any,
+        columns: Sequence[Column],
+        units: dict[str, str] | None = None,
+        **kwargs: Any,
+    ):
         super().__init__(*args, **kwargs)
-        self.fields.update({column.key: field_for(column) for column in columns})
+        self.fields.update({column.key: field_for(column, units) for column in columns})
 
     @property
     def options(self) -> dict[str, Any]:
         return {key: value for key, value in self.cleaned_data.items() if value not in ("", None)}
 
 
-def field_for(column: Column) -> forms.Field:
-    """A single value's form field, from the same description that the API checks it by."""
+def field_for(column: Column, units: dict[str, str] | None = None) -> forms.Field:
+    """Return the form field for a single value. `units` adds to the page's display units."""
     shared: dict[str, Any] = {
         "label": column.label,
         "required": column.required and column.type != "flag",
@@ -215,7 +224,8 @@ def field_for(column: Column) -> forms.Field:
         "initial": column.default,
     }
     if column.quantity:
-        return QuantityField(quantity=column.quantity, **shared)
+        unit = (units or {}).get(column.quantity.name) or display_units.unit(column.quantity)
+        return QuantityField(quantity=column.quantity, unit=unit, **shared)
     if column.choices:
         blank = [] if column.required else [("", "")]
         return forms.ChoiceField(choices=[*blank, *column.choices], **shared)

@@ -86,10 +86,10 @@ class Preview:
         columns = list(sheet.columns)
         if any(flow is not None for flow in flows):
             unit = "g/s" if max(abs(flow or 0) for flow in flows) < 0.1 else "kg/s"
-            columns.append(Col("implied_kg_s", _("Implied flow"), MASS_FLOW, unit, digits=4))
+            columns.append(Col("implied_kg_s", _("Approximate flow"), MASS_FLOW, unit, digits=4))
         if reasons:
-            columns.append(Col(lambda row: row["remark"] or " ", _("Stands out")))
-        cut = _("%(shown)d of %(all)d rows.") % {"shown": len(rows), "all": count}
+            columns.append(Col(lambda row: row["remark"] or " ", _("Why it looks unusual")))
+        cut = _("%(shown)d of the %(all)d rows are shown.") % {"shown": len(rows), "all": count}
         note = f"{sheet.note} {cut}".strip() if len(rows) < count else sheet.note
         return replace(sheet, columns=columns, note=note)
 
@@ -117,7 +117,7 @@ class Preview:
         return [each for each in self._columns if each["spare"]]
 
     def questions(self) -> list[Control]:
-        """The settings that stand in plain view."""
+        """Return the settings that are shown without opening “More columns and settings”."""
         return [each for each in self._settings() if self._plain(each)]
 
     def settings(self) -> list[Control]:
@@ -159,7 +159,7 @@ class Preview:
         label = {"name": column.label}
         source = Control(
             self.name(f"map-column-{key}"),
-            _("Column of %(name)s") % label,
+            _("Column for %(name)s") % label,
             chosen,
             options,
             asked=self._asks("columns", key),
@@ -221,17 +221,17 @@ class Preview:
             ("sheet", _("Sheet"), {s: s for s in reading.sheets}, found and found.grid.sheet),
             ("layout", _("Layout"), titles if len(titles) > 1 else {}, reading.table.layout.name),
             ("decimal", _("Decimal mark"), marks, used.pop() if len(used) == 1 else ""),
-            ("doubtful_rows", _("Rows in doubt"), answers if in_doubt else {}, ""),
-            ("date_order", _("Order of dates"), orders, ""),
+            ("doubtful_rows", _("Rows that may not be readings"), answers if in_doubt else {}, ""),
+            ("date_order", _("Order of day, month and year"), orders, ""),
             (
                 "separator",
-                _("Cells are parted by"),
+                _("Separator between cells"),
                 separators if is_text else {},
                 found and found.grid.separator,
             ),
             (
                 "encoding",
-                _("Encoding"),
+                _("Text encoding"),
                 {e: e for e in ENCODINGS if is_text},
                 reading.code_page,
             ),
@@ -257,12 +257,12 @@ class Preview:
             ),
             Control(
                 self.name("map-skip_rows"),
-                _("Rows to leave out, as in 7, 20-25"),
+                _("Rows to leave out (for example 7, 20-25)"),
                 self.hints.skip_rows,
             ),
             Control(
                 self.name("map-keep_rows"),
-                _("Left-out rows to keep, as in 7"),
+                _("Rows to keep although they were left out (for example 7)"),
                 self.hints.keep_rows,
             ),
         ]

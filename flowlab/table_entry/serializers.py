@@ -1,5 +1,6 @@
 """How the API takes a table: as rows in SI, or as the file that a lab saved."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -19,6 +20,26 @@ from flowlab.units.dates import ORDERS
 class _HeadingField(serializers.CharField):
     def to_internal_value(self, data: Any) -> Any:
         return data if type(data) is int else super().to_internal_value(data)
+
+
+class _RowsField(serializers.ListField):
+    """Leaves the rows to their layout, which counts them before it looks at each one."""
+
+    def run_child_validation(self, data: Any) -> Any:
+        if all(type(row) is dict for row in data):
+            return list(data)
+        return super().run_child_validation(data)
+
+
+class TextField(serializers.CharField):
+    """A table as text. DRF's own check looks at each character in turn, which takes seconds."""
+
+    def __init__(self, **kwargs: Any):
+        super().__init__(trim_whitespace=False, **kwargs)
+
+    def run_validators(self, value: Any) -> None:
+        if re.search("[\0\ud800-\udfff]", value):
+            super().run_validators(value)
 
 
 class MappingSerializer(Strict):
@@ -41,7 +62,7 @@ class MappingSerializer(Strict):
         required=False,
         help_text=(
             "A heading or part of one, a column's number from 1, or null to leave it out. `#3+#4` "
-            "adds minutes and seconds, `#4-#3` is a stop less its start, and `#2,#3` are repeats."
+            "adds minutes and seconds, `#4-#3` is stop minus start, and `#2,#3` are repeats."
         ),
     )
     units = serializers.DictField(child=serializers.CharField(max_length=40), required=False)
@@ -65,12 +86,10 @@ class TableFields(serializers.Serializer):
     NAMES = ("rows", "text", "file", "mapping")
 
     mapping = MappingSerializer(write_only=True, required=False)
-    rows = serializers.ListField(
+    rows = _RowsField(
         child=serializers.DictField(), required=False, help_text="The readings, in SI."
     )
-    text = serializers.CharField(
-        write_only=True, required=False, trim_whitespace=False, help_text="Or a table as text."
-    )
+    text = TextField(write_only=True, required=False, help_text="Or a table as text.")
     file = Base64FileField(write_only=True, required=False, help_text="Or a file.")
 
 
@@ -85,7 +104,7 @@ def table_of(
         raise TableError("Give the readings in exactly one of rows, text and file.")
     if "rows" in given:
         if given.get("mapping"):
-            raise TableError("A mapping goes with text or file. Rows are already in SI.")
+            raise TableError("A mapping is only for text or a file. Rows are already in SI.")
         return table_from_rows(layouts, given["rows"]), None
     original = file_of(given)
     hints = hints_of(given, original, layouts)

@@ -81,7 +81,7 @@ def collect(
         if len(body.lines) + len(body.problems) == most:
             body.cut = True
             break
-        if len(body.lines) + len(body.problems) >= grid.MAX_ROWS:
+        if len(body.lines) + len(body.problems) >= grid.MAX_ROWS:  # A guard for the memory.
             raise grid.too_many_rows()
         if line % 5000 == 0:
             tick(line)
@@ -98,7 +98,7 @@ def collect(
                 continue
             if empty:
                 body.empty.add(line)
-                body.left_out.append((line, _("nothing in the columns that are read")))
+                body.left_out.append((line, _("it has nothing in the columns that are read")))
                 continue
             if len(numeric) > 1 and all(
                 stated_unit(row[index]) and not is_value(row[index]) for index in numeric
@@ -160,7 +160,7 @@ def _is_counter(cells: tuple[str, ...]) -> bool:
 def _take_back_captions(
     body: Body, recent: list[tuple[int, list[str]]], numeric: list[int]
 ) -> None:
-    """Leave out what stands just above a repeated header, such as `Flow point,2`."""
+    """Leave out the rows just above a repeated header, such as `Flow point,2`."""
     captions = {}
     while recent:
         line, row = recent.pop()
@@ -168,7 +168,7 @@ def _take_back_captions(
         values = sum(is_value(row[index]) or is_fault_mark(row[index]) for index in numeric)
         if is_value(label) or is_fault_mark(label) or values > min(len(numeric) - 1, 1):
             break
-        captions[line] = _("the caption “%.40s”") % label
+        captions[line] = _("it is the caption “%.40s”") % label
     recent.clear()
     body.problems = [problem for problem in body.problems if problem[0] not in captions]
     while body.lines and body.lines[-1] in captions:
@@ -192,7 +192,7 @@ def _no_reading(row: list[str], first: int, found: Found, numeric: list[int]) ->
     if is_fault_mark(label):
         return ""
     if first == 0 and label.startswith(("#", "//")) and not any(map(is_value, row)):
-        return _("a comment")
+        return _("it is a comment")
     alone = not any(row[first + 1 :]) and len(found.match.read) > 1
     if alone and first <= min(numeric, default=0) and _is_caption(label, found, len(numeric)):
         return f"“{label:.40}”"
@@ -262,7 +262,7 @@ class _Shape:
             )
             if pushed:
                 return _(
-                    "Row {row} has a cell more than other rows, “{cell:.40}”. Check its commas."
+                    "Row {row} has one more cell than other rows: “{cell:.40}”. Check its commas."
                 ).format(row=line, cell=cells[-1])
             if any(cells[self.named :]) or count > max(self.width, self.usual):
                 return _(
@@ -274,7 +274,7 @@ class _Shape:
         short = count < self.width if self.separator == "spaces" else count <= self.last_number
         if short and (count < self.longest or self.separator == "spaces"):
             shown = " | ".join(cells)
-            return _("Row {row} has {count} of the header's {width} cells: “{shown:.80}”.").format(
-                row=line, count=count, width=self.width, shown=shown
-            )
+            return _(
+                "Row {row} has only {count} of the header's {width} cells: “{shown:.80}”."
+            ).format(row=line, count=count, width=self.width, shown=shown)
         return ""

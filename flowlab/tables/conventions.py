@@ -11,7 +11,7 @@ from statistics import median
 
 from flowlab.tables import durations, vocabulary
 from flowlab.tables.body import Body
-from flowlab.tables.grid import Exact
+from flowlab.tables.grid import Exact, is_unit
 from flowlab.tables.headings import Heading, is_clock_format, words
 from flowlab.tables.hints import KEEP, LEAVE_OUT, Hints
 from flowlab.tables.layout import Open, TableError
@@ -30,9 +30,11 @@ _SAMPLE = 1000
 
 def converters(found: Found, body: Body, hints: Hints) -> dict[str, Converter]:
     if hints.decimal not in ("", ".", ",") or hints.date_order not in ("", *dates.ORDERS):
-        raise TableError(_("The decimal mark is “.” or “,”; the order of dates dmy, mdy or ymd."))
+        raise TableError(
+            _("The decimal mark must be “.” or “,”. The date order must be dmy, mdy or ymd.")
+        )
     if hints.doubtful_rows not in ("", KEEP, LEAVE_OUT):
-        raise TableError(_("For doubtful rows, say “keep” or “leave-out”."))
+        raise TableError(_("For doubtful rows, choose “keep” or “leave-out”."))
     made, read = {}, []
     for column in found.match.layout.columns:
         if column.key in hints.values:
@@ -72,6 +74,8 @@ def _join_columns(
         converter.cells = [_start_and_stop(*pair) for pair in pairs]
         stated = stated + start.units(column)
     _unit(converter, stated, hints)
+    if not converter.told and (expected := hints.expected_units.get(column.key)):
+        _expect_unit(converter, expected, [u for u in stated if not heading.is_lettered(u)])
     _zone(converter, zone, hints)
     if beside := match.unit_columns.get(column.key):
         _join_units(converter, body.cells[beside.index], beside)
@@ -107,9 +111,9 @@ def _join_units(converter: Converter, units: list[str], heading: Heading) -> Non
     with suppress(NotUnderstood):
         if quantity.unit(written[0]) == converter.unit:
             return
-    text = _("The header gives {unit}, and {heading} “{written:.20}”. Say which holds.").format(
-        unit=converter.unit, heading=heading, written=written[0]
-    )
+    text = _(
+        "The header gives the unit {unit}, but {heading} gives “{written:.20}”. Choose the right unit."
+    ).format(unit=converter.unit, heading=heading, written=written[0])
     converter.unit, converter.unit_question = "", Open("units", text, quantity.units)
 
 
@@ -162,11 +166,25 @@ def _unit(converter: Converter, stated: list[str], hints: Hints) -> None:
     try:
         units = list(dict.fromkeys(map(column.quantity.unit, [told] if told else stated)))
         if len(units) > 1:
-            said = _("The header gives both {first} and {second}. Say which holds.")
+            said = _("The header gives both {first} and {second}. Choose the right unit.")
             raise NotUnderstood(said.format(first=units[0], second=units[1]))
         converter.unit = next(iter(units), "")
     except NotUnderstood as error:
         converter.unit_question = Open("units", str(error), column.quantity.units)
+
+
+def _expect_unit(converter: Converter, expected: str, stated: list[str]) -> None:
+    """Use the unit that the page expects, unless the header states another one."""
+    quantity = converter.column.quantity
+    if not quantity:
+        return
+    converter.unit, converter.unit_question = quantity.unit(expected), None
+    for unit in (unit for unit in stated if quantity.knows(unit) or is_unit(unit)):
+        if converter.unit not in quantity.meanings(unit):
+            said = _("The header gives {unit}, but {expected} is expected. Choose the right unit.")
+            text = said.format(unit=unit, expected=converter.unit)
+            converter.unit, converter.unit_question = "", Open("units", text, quantity.units)
+            return
 
 
 def _zone(converter: Converter, stated: str, hints: Hints) -> None:
@@ -177,7 +195,7 @@ def _zone(converter: Converter, stated: str, hints: Hints) -> None:
     converter.calendar.zone = dates.time_zone(zone)
     if dated and zone and zone != LOCAL_TIME and not converter.calendar.zone:
         said = _(
-            "“{zone:.40}” does not settle the time zone. Give its offset, such as UTC+01:00, or "
+            "The time zone “{zone:.40}” is not clear. Give its offset, such as UTC+01:00, or "
             "“{local}” for the lab's own time."
         )
         converter.calendar.zone_question = Open("units", said.format(zone=zone, local=LOCAL_TIME))

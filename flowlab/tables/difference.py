@@ -40,21 +40,22 @@ def disagreements(
             gap -= (_last_digit(text, stated) + sum(terms)) / 2
         if gap > rule.allowed_rel * abs(expected):
             said = _(
-                "Row {row}, {heading}: {own:.40} is not “{label}” less “{less}”, which is "
-                "{expected:.9g} {si}. Correct the row, or remove this column."
+                "Row {row}, {heading}: {own:.40} is not “{label}” minus “{less}”, which is "
+                "{expected:.9g} {unit}. Correct the row, or remove this column."
             )
+            unit = own.unit if own.unit in quantity.units else quantity.si
             faults[index] = said.format(
                 row=body.lines[index],
                 heading=heading,
                 own=own.with_unit(text),
                 label=rule.minuend.label,
                 less=rule.subtrahend.label,
-                expected=expected,
-                si=quantity.si,
+                expected=quantity.from_si(expected, unit),
+                unit=unit,
             )
         elif gap > 0:
             small.append(body.lines[index])
-    said = _("“{label}” less “{less}” is used, and differs a little from {heading} in row {names}.")
+    said = _("“{label}” minus “{less}” is used. It differs a little from {heading} in row {names}.")
     note = said.format(
         label=rule.minuend.label,
         less=rule.subtrahend.label,

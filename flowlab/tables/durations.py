@@ -33,7 +33,7 @@ def in_several_units(text: str) -> float | None:
     values = [Decimal(number.replace(",", ".")) for number, _unit in parts]
     for (value, size), (after, after_size) in pairwise(zip(values, sizes, strict=True)):
         if value % 1 or after * after_size >= size:
-            said = _("The parts of “%.60s” do not make one duration. Check its columns.")
+            said = _("The parts of “%.60s” do not add up to one duration. Check its columns.")
             raise NotUnderstood(said % text)
     return float(sum(value * size for value, size in zip(values, sizes, strict=True)))
 
@@ -68,7 +68,7 @@ class Stopwatch:
         if self.doubting and not (self.told and first == "h") and self._is_time_of_day(seconds):
             asked = _(
                 "“%.60s” looks like a time of day, not a duration. Choose the column with the "
-                "duration, or the stop less the start. If it is a duration, give its unit as h."
+                "duration, or the stop minus the start. If it is a duration, give its unit as h."
             )
             raise Open("units", asked % cell, ("h",))
         return seconds

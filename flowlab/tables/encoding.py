@@ -43,14 +43,14 @@ def decode(data: bytes, encoding: str = "") -> tuple[str, str]:
         if known in CODE_PAGES:
             text, inferred = data.decode(known, "replace"), ""
         elif known:
-            message = _("Byte {start} is not {known}. Is the file cut short or damaged?").format(
-                start=error.start + 1, known=known
-            )
+            message = _(
+                "Byte {start} is not valid {known}. The file may be cut short or damaged."
+            ).format(start=error.start + 1, known=known)
             raise TableError([], [Question("encoding", message, choices=ENCODINGS)]) from error
         else:
             text, inferred = _legacy(data.removeprefix(codecs.BOM_UTF8))
     if len(_CONTROL.findall(text[:4000])) > 2 + len(text[:4000]) // 50:
-        raise TableError(_("This file is neither text nor a workbook."))
+        raise TableError(_("This file is neither text nor a workbook. Save it as CSV or XLSX."))
     # UTF-8 that some program on the way took for cp1252.
     text = re.sub("Â(?=[°µ²³\xa0])", "", text).removeprefix("ï»¿")
     # Padding goes. Within a cell a NUL marks lost bytes, and must not join two digits.

@@ -1,13 +1,13 @@
 """A file as numbered rows of text, the limits on it, and what a cell looks like."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property, lru_cache
 from itertools import islice
 
-from flowlab.tables.layout import TableError
+from flowlab.tables.layout import TableError, TooLarge
 from flowlab.units import NotUnderstood, split_unit
 from flowlab.units.dates import EXCEL_EPOCH, date_readings, is_stopwatch, split_time
 from flowlab.units.numbers import balance_weight, normalise, readings
@@ -24,6 +24,8 @@ HEAD_ROWS = 300
 _HEAD_CELLS = 20_000
 
 Line = tuple[int, list[str]]
+Tally = Iterable[tuple[int, list[str]]]
+"""For each shape of row: how many rows have it, and the cells of an example."""
 
 _NO_READING = re.compile(
     r"=[\w($].*|#[^\s\d]{2,}.*|#{3,}|[-+]?(?:o\.?l\.?|o\.?f|u\.?l|nan|inf(?:inity)?|n/?a|n\.a\.|null|none"
@@ -68,6 +70,10 @@ class Grid:
     """For what was typed into a form: the decimal mark of the typist's locale."""
     turned: bool = False
     """Whether the file's columns are yielded as rows, because it has a run in each column."""
+    most_rows: int = 0
+    """It has no more rows than this. It is 0 for a grid that is always short, and has no tally."""
+    tally: Callable[[], Tally] = tuple
+    """Counts the rows without reading them. It may miss rows, but never counts one twice."""
 
     @cached_property
     def head(self) -> list[Line]:
@@ -81,16 +87,23 @@ class Grid:
 
 
 def no_rows() -> TableError:
-    return TableError(_("There are no rows of readings under a header."))
+    return TableError(
+        _("There are no rows of readings under a header. Check the file and its sheet.")
+    )
 
 
 def too_many_rows() -> TableError:
     said = _("The table has more than {limit:,} rows. Split it into several files.")
-    return TableError(said.format(limit=MAX_ROWS))
+    return TooLarge(said.format(limit=MAX_ROWS))
+
+
+def unpacks_too_far() -> TableError:
+    said = _("The workbook unpacks to more than %s MB. Save it as CSV.")
+    return TooLarge(said % (MAX_UNPACKED_BYTES // 10**6))
 
 
 def too_wide(line: int) -> TableError:
-    said = _("Row {row} has more than {limit} columns. Remove those not needed.")
+    said = _("Row {row} has more than {limit} columns. Remove the unused ones.")
     return TableError(said.format(row=line, limit=MAX_COLUMNS))
 
 

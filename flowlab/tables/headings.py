@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
-from flowlab.tables import vocabulary
+from flowlab.tables import released, vocabulary
 from flowlab.tables.grid import is_unit, is_value, kind_of, letter
 from flowlab.tables.layout import Column, Layout
 from flowlab.units import TIME, NotUnderstood, Quantity
@@ -161,10 +161,14 @@ class Heading:
         if column.key.endswith("_rel") and column.key in self.names and not stated:
             return ["fraction"]  # As the key means in the API.
         if column.any_unit:
-            letters = {m[1] for name in self.names if (m := _LETTERED.search(name))}
-            stated = [unit for unit in stated if unit == self.unit_cell or unit not in letters]
+            stated = [unit for unit in stated if not self.is_lettered(unit)]
         knows = column.quantity.knows if column.quantity else _any_unit
         return [unit for unit in stated if knows(unit)] or stated[:1]
+
+    def is_lettered(self, letter: str) -> bool:
+        """Tell whether a letter that looks like a unit may only name the column, as in “Det A”."""
+        found = (_LETTERED.search(name) for name in self.names)
+        return letter != self.unit_cell and any(match and match[1] == letter for match in found)
 
     def is_called(self, names: str, loosely: bool = False) -> bool:
         wanted = {_forms(name)[loosely] for name in names.split("|")}
@@ -197,7 +201,8 @@ class Names:
     def __init__(self, column: Column, layout: Layout):
         self.column = column
         alone = sum(other.quantity is column.quantity for other in layout.columns) == 1
-        own, stems = [str(column.label), column.key], [name for name, _ in _suffixes(column.key)]
+        own = [str(column.label), column.key, *released.headers(layout.name, column.key)]
+        stems = [name for name, _ in _suffixes(column.key)]
         usual = [*stems, *vocabulary.usual_names(column, alone)]
         self.proper = {_forms(name)[0] for name in (*own, *stems)}
         ranked = ((USUAL, usual), (SYNONYM, column.synonyms), (OWN, own))

@@ -49,6 +49,8 @@ class Hints:
     """Rows that are readings, although they look like summaries or a logger's marks."""
     doubtful_rows: str = ""
     """`keep` or `leave-out`, for all the rows that the reader asks about."""
+    expected_units: dict[str, str] = field(default_factory=dict)
+    """For a column's key: the unit that the page expects. Another in the header is asked about."""
 
     def stated(self) -> dict[str, Any]:
         """As JSON, without what was left open."""
@@ -79,7 +81,9 @@ def _spans(rows: str) -> list[range]:
         match = re.fullmatch(r"([0-9]{1,9})(-([0-9]{1,9})?)?", part)
         last = match and int(match[3] or (10**9 if match[2] else match[1]))
         if not match or not last or last < int(match[1]) or len(spans) >= 200:
-            raise TableError(_("“%.40s” names no rows. Write them as 7, 20-25, 90-.") % part)
+            raise TableError(
+                _("“%.40s” is not a list of rows. Write them like this: 7, 20-25, 90-") % part
+            )
         spans.append(range(int(match[1]), last + 1))
     return spans
 

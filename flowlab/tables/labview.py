@@ -8,7 +8,7 @@ from functools import partial
 from flowlab.tables.grid import Exact, Grid, Line
 from flowlab.tables.headings import splits
 from flowlab.tables.layout import TableError
-from flowlab.tables.text import delimited
+from flowlab.tables.text import delimited, line_count, tally_of
 from flowlab.units import NotUnderstood, dates, parse_number
 from flowlab.wording import gettext as _
 
@@ -24,7 +24,10 @@ def labview_grid(text: str) -> Grid | None:
     declared = re.search(r"^Separator([\t,;])", text[:2000], re.M)
     mark = declared[1] if declared else start[1] or "\t"
     return Grid(
-        partial(_lines, text, mark), separator={"\t": "tab", ",": "comma"}.get(mark, "semicolon")
+        partial(_lines, text, mark),
+        separator={"\t": "tab", ",": "comma"}.get(mark, "semicolon"),
+        most_rows=line_count(text),
+        tally=partial(tally_of, text, partial(delimited, mark=mark)),
     )
 
 
@@ -38,7 +41,7 @@ def _lines(text: str, mark: str) -> Iterator[Line]:
         if cells[0] == _X:
             now = _with_units(cells, settings)
             if names and now != names:
-                said = _("Row %s begins a segment with other channels. Give it its own file.")
+                said = _("Row %s begins a segment with other channels. Save it as a separate file.")
                 raise TableError(said % number)
             if not names:
                 yield number, now

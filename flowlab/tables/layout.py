@@ -50,6 +50,10 @@ class TableError(ValueError):
         super().__init__("\n".join(self.problems))
 
 
+class TooLarge(TableError):
+    """A file that is too large to be opened, whatever kind of table it holds."""
+
+
 @dataclass(frozen=True)
 class Column:
     """One value: a column of a table, or an option beside it. `key` ends in its SI unit."""
@@ -112,6 +116,17 @@ class Difference:
 
 
 @dataclass(frozen=True)
+class Limit:
+    """The most that a table may hold. A longer one is refused before it is read."""
+
+    most: int
+    advice: "StrOrPromise" = ""
+    """A sentence that says what to do with a longer table."""
+    for_each_signal: bool = False
+    """Whether it counts the readings in each column of signals, and not the rows."""
+
+
+@dataclass(frozen=True)
 class Layout:
     """One way in which a kind of table may be laid out."""
 
@@ -121,6 +136,8 @@ class Layout:
     difference: Difference | None = None
     is_list: bool = False
     """Its rows name things, such as meters. They need hold no number, and none is a summary."""
+    limit: Limit | None = None
+    """Without one, the limit is that of any file: `grid.MAX_ROWS`."""
 
     @property
     def is_record(self) -> bool:
@@ -149,14 +166,20 @@ def clock_offset(first: str, second: str) -> float:
     if not first and not second:
         return 0.0
     if not first or not second:
-        raise TableError(_("One table has clock times and the other elapsed times. Use one kind."))
+        raise TableError(
+            _(
+                "One table has clock times and the other has elapsed times. Use the same kind in both."
+            )
+        )
     dated = "T" in first and "T" in second
     a, b = (
         datetime.fromisoformat(text if dated else f"2000-01-01T{text.rpartition('T')[2]}")
         for text in (first, second)
     )
     if (a.tzinfo is None) != (b.tzinfo is None):
-        raise TableError(_("Only one of the two tables states its time zone."))
+        raise TableError(
+            _("Only one of the two tables states its time zone. Give it in both, or in neither.")
+        )
     seconds = (b - a).total_seconds()
     # Without dates, the two are taken to start within twelve hours of each other.
     return seconds if dated else math.remainder(seconds, 86400)
@@ -181,9 +204,12 @@ def cleaned_options(columns: Sequence[Column], options: Any) -> Row:
 
 def table_from_rows(layouts: Sequence[Layout], rows: Any) -> Table:
     """Check rows that arrive in SI against the layout that their keys fit best."""
+    from flowlab.tables.limits import check_rows  # That module imports this one.
+
     if not isinstance(rows, list) or not rows:
         raise TableError(_("There are no rows of readings."))
     layout = min(layouts, key=lambda each: len(faults(each.columns, rows[0])))
+    check_rows(layout, [row for row in rows if isinstance(row, dict)])
     problems = [
         f"Row {number}, {fault}."
         for number, row in enumerate(rows, 1)

@@ -37,7 +37,7 @@ def match(layout: Layout, names: Sequence[Names], headings: list[Heading], hints
     told = any(combined(wanted, ",", headings) for wanted in hints.columns.values())
     if len({each.caption for each in repeats}) > 1 and not told:
         column = next(column for column in layout.columns if column.key == key)
-        said = _("Tables with different headings stand side by side. Say which to read: {which}.")
+        said = _("The file has different tables side by side. Choose the one to read: {which}.")
         text = said.format(which=_(" or ").join([*map(str, leading[:6]), _("all of them")]))
         first.ask(column, text, [], *(each.number for each in leading), joined(leading, ","))
     else:
@@ -137,7 +137,9 @@ def _place_register(found: Match, register: Register, untold: set[str]) -> None:
     if register.columns and register.mass:
         if "net_kg" in untold and any(c.key == "net_kg" for c in found.layout.columns):
             found.places["net_kg"] = register.mass
-        said = _("The net mass is {mass}. A meter's register seems to be in {first} and {last}.")
+        said = _(
+            "The net mass is {mass}. A meter's counter readings seem to be in {first} and {last}."
+        )
         first, last = register.columns
         found.notes.append(said.format(mass=register.mass, first=first, last=last))
 
@@ -149,7 +151,9 @@ def _place_as_told(found: Match, column: Column, wanted: int | str) -> None:
     if len(fits) == 1 and fits[0] not in found.places.values():
         found.places[column.key] = fits[0]
         return
-    fault = {0: _("is not there"), 1: _("is already in use")}.get(len(fits), _("fits several"))
+    fault = {0: _("is not in the file"), 1: _("is already in use")}.get(
+        len(fits), _("fits several columns")
+    )
     if combined(wanted, ",", found.headings):
         fault = _("gives repeats, but the other readings are not repeated as often")
     text = _("The column “{wanted!s:.60}”, chosen for “{label}”, {fault}.").format(
@@ -213,7 +217,7 @@ def _place_by_name(
             found.places[key] = tied[0]
         else:
             which = _(" or ").join(map(str, tied[:6]))
-            text = _("“{label}” may be {which}. Say which column it is.").format(
+            text = _("“{label}” may be {which}. Choose the right column.").format(
                 label=column.label, which=which
             )
             found.ask(column, text, tied, *further_answers(found, column, tied))

@@ -7,14 +7,14 @@ from collections.abc import Sequence
 from flowlab.tables.hints import Hints
 from flowlab.tables.layout import Layout
 from flowlab.tables.models import RememberedMapping
-from flowlab.tables.reader import examine
+from flowlab.tables.reader import find_table
 
-_OF_ONE_FILE = ("sheet", "skip_rows", "keep_rows", "doubtful_rows", "values")
+_OF_ONE_FILE = ("sheet", "skip_rows", "keep_rows", "doubtful_rows", "values", "expected_units")
 
 
 def signature(data: bytes, layouts: Sequence[Layout]) -> str:
     """The same for files with the same header, read as the same kind of table."""
-    found = examine(data, layouts, most=1).found
+    found = find_table(data, layouts)
     header = [(h.index, h.names[:1], h.unit_cell) for h in found.headings] if found else []
     kind = [(layout.name, [column.key for column in layout.columns]) for layout in layouts]
     return hashlib.sha256(json.dumps([kind, header]).encode()).hexdigest()

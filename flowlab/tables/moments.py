@@ -64,7 +64,9 @@ class Calendar:
             self.origin = self.origin or clock.isoformat()
         first = self._first = self._first or moment
         if (moment.tzinfo is None, bool(day)) != (first.tzinfo is None, "T" in self.origin):
-            raise NotUnderstood(_("“%.60s” is not written as the first time is.") % text)
+            raise NotUnderstood(
+                _("“%.60s” is not written in the same way as the first time.") % text
+            )
         if not day and self._last and self._last - moment > _HALF_A_DAY:
             moment += timedelta(days=1)
         self._last = moment
@@ -79,11 +81,13 @@ class Calendar:
     def _day(self, text: str, found: dict[str, date]) -> date:
         fitting = {order: day for order, day in found.items() if order in self.orders}
         if not fitting:
-            raise NotUnderstood(_("“%s” is not a date in the order of the other dates.") % text)
+            raise NotUnderstood(
+                _("“%s” has its day and month in another order than the other dates.") % text
+            )
         if len(set(fitting.values())) > 1:
             orders = {day: order for order, day in reversed(fitting.items())}
             either = _(" or ").join(f"{day.day} {day:%B %Y}" for day in reversed(orders))
-            said = _("“{text}” may be {either}. Say in which order dates are.")
+            said = _("“{text}” may be {either}. Choose the order of day and month.")
             if self.grid.typed:
                 said = _("“{text}” may be {either}. Write it as 2026-03-14.")
             raise Open("date_order", said.format(text=text, either=either), fitting)

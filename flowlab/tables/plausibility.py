@@ -50,7 +50,7 @@ def standing_out(table: Table) -> dict[int, str]:
         if len(lone) <= 0.25 * len(rising):
             reasons[at] = _("The other runs have repeats at their flow, and this one has none.")
         if nearest[at] > _SLIP_FACTOR and len(lone) < len(rising):
-            reasons[at] = _("Its flow is far from that of any other run.")
+            reasons[at] = _("Its flow is far from the flow of any other run.")
     reasons |= {at: _("Its flow is not above zero.") for at, flow in flows.items() if flow <= 0}
     return dict(sorted(reasons.items()))
 
@@ -71,5 +71,5 @@ def _far_temperatures(rows: list[Row]) -> dict[int, str]:
     for place, (at, value) in enumerate(known):
         beside = [*known[max(place - 1, 0) : place], *known[place + 1 : place + 2]]
         if all(abs(value - other) > _TEMPERATURE_K for other in (usual, *(t for _at, t in beside))):
-            reasons[at] = _("Its temperature is far from that of the other runs.")
+            reasons[at] = _("Its temperature is far from the temperatures of the other runs.")
     return reasons

@@ -3,12 +3,12 @@
 import re
 from collections.abc import Callable, Sequence
 
-from flowlab.tables import grid as limits
+from flowlab.tables import grid, limits
 from flowlab.tables.encoding import CODE_PAGES, decode
 from flowlab.tables.grid import Grid
 from flowlab.tables.hints import SEPARATORS, Hints
 from flowlab.tables.labview import labview_grid
-from flowlab.tables.layout import Layout, Question, Table, TableError
+from flowlab.tables.layout import Layout, Question, Table, TableError, TooLarge
 from flowlab.tables.locate import Found, Locator
 from flowlab.tables.reading import MAX_PROBLEMS, Reading
 from flowlab.tables.rows import read_rows
@@ -17,7 +17,7 @@ from flowlab.tables.turning import find_either_way
 from flowlab.tables.workbook import is_workbook, workbook_grids
 from flowlab.wording import gettext as _
 
-__all__ = ["MAX_PROBLEMS", "Reading", "examine", "read_cells", "read_table"]
+__all__ = ["MAX_PROBLEMS", "Reading", "examine", "find_table", "read_cells", "read_table"]
 
 _NOT_LATIN = re.compile(r"[^\x00-\x7f]{4}|[\u2e80-\uffef]")
 
@@ -55,19 +55,32 @@ def examine(
     tick: Callable[[int], None] = lambda rows: None,
 ) -> Reading:
     """Read what can be read, of at most `most` rows. `tick` hears of the rows as they pass."""
-    reading = Reading(Table(layouts[0], []))
+    reading, hints = Reading(Table(layouts[0], [])), hints or Hints()
     try:
-        if len(data) > limits.MAX_BYTES:
-            raise TableError(_("The file is larger than %s MB.") % (limits.MAX_BYTES // 10**6))
-        locator = Locator(layouts, hints or Hints())
-        find = _in_workbook if is_workbook(data) else _in_text
-        reading.found = find(data, locator, reading)
-        read_rows(reading, locator.hints, most, tick)
+        reading.found = _find(data, Locator(layouts, hints), reading)
+        read_rows(reading, hints, most, tick)
         _doubt_code_page(reading)
+    except TooLarge as error:
+        reading.faults.append((0, f"{error} {limits.stated(layouts[0])}".strip()))
     except TableError as error:
         reading.questions += error.questions
         reading.faults += [(0, text) for text in error.problems[len(error.questions) :]]
     return reading
+
+
+def find_table(data: bytes, layouts: Sequence[Layout]) -> Found | None:
+    """Return the table's place and header, if it has any, without reading its rows."""
+    try:
+        return _find(data, Locator(layouts, Hints()), Reading(Table(layouts[0], [])))
+    except TableError:
+        return None
+
+
+def _find(data: bytes, locator: Locator, reading: Reading) -> Found | None:
+    if len(data) > grid.MAX_BYTES:
+        said = _("The file is larger than %s MB. Split it into several files.")
+        raise TooLarge(said % (grid.MAX_BYTES // 10**6))
+    return (_in_workbook if is_workbook(data) else _in_text)(data, locator, reading)
 
 
 def _in_text(data: bytes, locator: Locator, reading: Reading) -> Found | None:
@@ -84,8 +97,6 @@ def _in_text(data: bytes, locator: Locator, reading: Reading) -> Found | None:
             other = _split(decode(data[:20_000], page)[0], locator)
             if other and found and _sense(other) > _sense(found):
                 found, reading.code_page = _split(decode(data, page)[0], locator), page
-    if found and text.rstrip().count("\n") + 2 - found.start > limits.MAX_ROWS:
-        raise limits.too_many_rows()
     if reading.code_page:
         reading.notes.append(_("The file is not UTF-8, and was read as %s.") % reading.code_page)
     return found
@@ -97,9 +108,9 @@ def _doubt_code_page(reading: Reading) -> None:
         return
     kept = (each for each in reading.converters.values() if each.column.type == "text")
     if cell := next((cell for each in kept for cell in each.cells if _NOT_LATIN.search(cell)), ""):
-        text = _("As {code_page}, the file has the text “{cell:.40}”. Say its encoding.").format(
-            code_page=reading.code_page, cell=cell
-        )
+        text = _(
+            "Read as {code_page}, the file has the text “{cell:.40}”. Choose its encoding."
+        ).format(code_page=reading.code_page, cell=cell)
         reading.questions.append(Question("encoding", text, choices=CODE_PAGES))
 
 
@@ -115,9 +126,9 @@ def _split(text: str, locator: Locator) -> Found | None:
     if not locator.hints.separator and (labview := labview_grid(text)):
         return locator.find(labview)
     tables, errors = [], []
-    for grid in text_grids(text, locator.hints.separator, locator.is_name):
+    for candidate in text_grids(text, locator.hints.separator, locator.is_name):
         try:
-            found = find_either_way(locator, grid)
+            found = find_either_way(locator, candidate)
         except TableError as error:
             errors.append(error)
             continue
@@ -151,18 +162,18 @@ def _clarity(found: Found) -> tuple[bool, bool, bool, bool, int]:
 
 def _in_workbook(data: bytes, locator: Locator, reading: Reading) -> Found | None:
     grids, wanted = workbook_grids(data), locator.hints.sheet
-    reading.sheets = [grid.sheet for grid in grids]
+    reading.sheets = [each.sheet for each in grids]
     if wanted:
-        grids = [grid for grid in grids if grid.sheet.casefold() == wanted.casefold()]
+        grids = [each for each in grids if each.sheet.casefold() == wanted.casefold()]
         if not grids:
-            text = _("There is no sheet “{wanted:.40}”, only {names}.").format(
-                wanted=wanted, names=", ".join(reading.sheets)
-            )
+            text = _(
+                "There is no sheet “{wanted:.40}”. The workbook has these sheets: {names}."
+            ).format(wanted=wanted, names=", ".join(reading.sheets))
             raise TableError([], [Question("sheet", text, choices=tuple(reading.sheets))])
-    tables = [found for grid in grids if (found := find_either_way(locator, grid))]
+    tables = [found for each in grids if (found := find_either_way(locator, each))]
     fitting = [found for found in tables if found.complete and found.run]
     if len(fitting) > 1:
         names = tuple(found.grid.sheet for found in fitting)
-        text = _("Several sheets hold such a table: %s. Say which one to read.") % ", ".join(names)
+        text = _("Several sheets have such a table: %s. Choose the one to read.") % ", ".join(names)
         reading.questions.append(Question("sheet", text, choices=names))
     return max(fitting[:1] or tables, key=lambda t: (t.by_name.score, t.run), default=None)

@@ -8,6 +8,7 @@ from flowlab.tables.locate import Found
 from flowlab.tables.plausibility import standing_out
 from flowlab.tables.values import Converter
 from flowlab.wording import gettext as _
+from flowlab.wording import ngettext
 
 MAX_PROBLEMS = 100_000
 _NAMED_ROWS = 20
@@ -15,7 +16,7 @@ _NAMED_ROWS = 20
 
 @dataclass
 class Reading:
-    """What was understood of a file, and what stands in the way. `table` has the sound rows."""
+    """What was understood of a file, and what is wrong or open. `table` has the valid rows."""
 
     table: Table
     found: Found | None = None
@@ -49,8 +50,9 @@ class Reading:
         said = _("Row {row} was left out: {why}.")
         rows = sorted(self.omitted.items())
         notes = [said.format(row=line, why=why) for line, why in rows[:_NAMED_ROWS]]
-        if len(rows) > _NAMED_ROWS:
-            notes.append(_("%s more such rows were left out.") % (len(rows) - _NAMED_ROWS))
+        if (more := len(rows) - _NAMED_ROWS) > 0:
+            said = ngettext("%s more row was left out.", "%s more rows were left out.", more)
+            notes.append(said % more)
         return notes
 
     @cached_property
@@ -60,11 +62,12 @@ class Reading:
 
     @property
     def warnings(self) -> list[str]:
-        said = _("Row {row} stands out. {why}")
+        said = _("Row {row} looks unusual. {why}")
         rows = list(self.standing_out.items())
         notes = [said.format(row=self.table.lines[at], why=why) for at, why in rows[:_NAMED_ROWS]]
-        if len(rows) > _NAMED_ROWS:
-            notes.append(_("%s more rows stand out.") % (len(rows) - _NAMED_ROWS))
+        if (more := len(rows) - _NAMED_ROWS) > 0:
+            said = ngettext("%s more row looks unusual.", "%s more rows look unusual.", more)
+            notes.append(said % more)
         return notes
 
     @property

@@ -36,7 +36,7 @@ def ask_about_rivals(found: Match, names: Names) -> None:
     ]
     if rivals:
         among = sorted([placed, *rivals], key=lambda heading: heading.index)
-        said = _("“{label}” may be {which}. Say which column it is.")
+        said = _("“{label}” may be {which}. Choose the right column.")
         text = said.format(label=column.label, which=_(" or ").join(map(str, among[:6])))
         del found.places[column.key]
         found.ask(column, text, among, *further_answers(found, column, among))
@@ -164,8 +164,8 @@ class Register:
             self.columns = [first, last]
             return
         said = _(
-            "{mass} is not {last} less {first}, so those two may be a meter's register. Say "
-            "whether the scale's readings are “gross” (those two) or “net” (the mass)."
+            "{mass} is not {last} minus {first}, so those two may be a meter's counter readings. "
+            "Choose the layout “gross” if they are the scale's readings, or “net” to use the mass."
         )
         text = said.format(mass=self.mass, last=last, first=first)
         self.question = Question("layout", text[0].upper() + text[1:], choices=("gross", "net"))

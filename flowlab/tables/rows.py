@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from flowlab.metrology.stats.marks import logger_marks
+from flowlab.tables import limits
 from flowlab.tables.body import Body, collect
 from flowlab.tables.conventions import converters
 from flowlab.tables.difference import disagreements
@@ -16,6 +17,7 @@ from flowlab.tables.reading import MAX_PROBLEMS, Reading
 from flowlab.tables.sifting import doubts, sift
 from flowlab.units import NotUnderstood
 from flowlab.wording import gettext as _
+from flowlab.wording import ngettext
 
 Tick = Callable[[int], None]
 
@@ -26,9 +28,12 @@ def read_rows(reading: Reading, hints: Hints, most: int | None, tick: Tick) -> N
     if found is None:
         raise no_rows()
     reading.table = Table(found.match.layout, [])
+    limits.refuse_at_once(found, hints)
     reading.questions += found.match.questions
     if hints.header_row is None and not found.complete and (line := _reading_above(found)):
-        said = _("Row %s looks like a reading, but stands above the header. Say where that ends.")
+        said = _(
+            "Row %s looks like a reading, but is above the header. Give the header's last row."
+        )
         reading.questions.append(Question("header_row", said % line))
     matches = [found.match, *found.match.repeats]
     parts = [
@@ -37,13 +42,14 @@ def read_rows(reading: Reading, hints: Hints, most: int | None, tick: Tick) -> N
     ]
     bodies = [_read_one(part, hints, most, tick) for part in parts]
     _gather(reading, parts, bodies)
+    limits.check_rows(reading.table.layout, reading.table.rows)
     has_rows = any(body.lines or body.problems for body in bodies)
     if not has_rows and (found.match.places or not found.run):
         reading.notes += reading.omissions
         raise no_rows()
     reading.faults.sort(key=lambda fault: fault[0])
     if len(reading.faults) >= MAX_PROBLEMS:
-        said = _("The list stops at {limit:,} faults.")
+        said = _("Only the first {limit:,} problems are listed.")
         reading.faults[MAX_PROBLEMS:] = [(0, said.format(limit=MAX_PROBLEMS))]
     if found.grid.turned:
         reading.notes.append(
@@ -52,7 +58,7 @@ def read_rows(reading: Reading, hints: Hints, most: int | None, tick: Tick) -> N
     reading.notes += reading.omissions
     used = {h for each in matches for h in (*each.read, *each.unit_columns.values())}
     if unused := [str(heading) for heading in found.headings if heading not in used]:
-        reading.notes.append(_("Not read: %s.") % ", ".join(unused[:30]))
+        reading.notes.append(_("These columns were not read: %s.") % ", ".join(unused[:30]))
 
 
 def _gather(reading: Reading, parts: list[Reading], bodies: list[Body]) -> None:
@@ -145,7 +151,9 @@ def _marks(reading: Reading, body: Body, rows: list[Row]) -> dict[int, str]:
             continue
         filled = [index for index, row in enumerate(rows) if row.get(key) is not None]
         for at in logger_marks([rows[index][key] for index in filled]):
-            said = _("“{cell:.40}” in {column} stands out from the record, as a logger's mark does")
+            said = _(
+                "“{cell:.40}” in {column} is far from its neighbours, like a logger's error code"
+            )
             cell = converter.cells[filled[at]]
             reasons[body.lines[filled[at]]] = said.format(cell=cell, column=converter.place)
     return reasons
@@ -153,7 +161,11 @@ def _marks(reading: Reading, body: Body, rows: list[Row]) -> dict[int, str]:
 
 def _moving(reading: Reading) -> list[str]:
     count = sum(converter.moving for converter in reading.converters.values())
-    said = _("Readings that the balance marked as moving, as it does during a filling: %d.")
+    said = ngettext(
+        "The scale marked %d reading as moving, which is usual during a filling.",
+        "The scale marked %d readings as moving, which is usual during a filling.",
+        count,
+    )
     return [said % count] if count else []
 
 
@@ -163,7 +175,7 @@ def _cut_short(reading: Reading, body: Body) -> list[str]:
         places = [len(re.split("[.,]", f"{cell}.")[1]) for cell in each.cells[-20:]]
         regular = len(set(places[:-1])) == 1 and each.column.type == "number"
         if regular and places[-1] < places[0] and each.cells[-1] == reading.last_word:
-            said = _("Row {row}, {column}: the file ends in “{cell:.40}”. Is it cut short?")
+            said = _("Row {row}, {column}: the file ends in “{cell:.40}”. It may be cut short.")
             return [said.format(row=body.lines[-1], column=each.place, cell=each.cells[-1])]
     return []
 

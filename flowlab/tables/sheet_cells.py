@@ -40,14 +40,16 @@ def damage() -> Iterator[None]:
 
 def check_sheet_count(count: int) -> None:
     if count > MAX_SHEETS:
-        raise TableError(_("The workbook has more than %s sheets.") % MAX_SHEETS)
+        raise TableError(
+            _("The workbook has more than %s sheets. Remove the unused ones.") % MAX_SHEETS
+        )
 
 
 def check_size(row: int, cells_seen: int) -> None:
     if row > LAST_ROW:
         raise grid.too_many_rows()
     if cells_seen > grid.MAX_CELLS:
-        said = _("The sheet spans more than {limit:,} cells.")
+        said = _("The sheet has more than {limit:,} cells. Remove the unused rows and columns.")
         raise TableError(said.format(limit=grid.MAX_CELLS))
 
 
@@ -119,12 +121,24 @@ def with_formula(text: str, formula: str, row: int, column: int) -> str:
     return marked
 
 
-def filled_lines(rows: Iterable[Line], merges: Iterable[Merge]) -> Iterator[Line]:
-    """Yield the rows that are not blank. A merged cell is repeated in each row of readings."""
+def example_cell(is_number: bool, is_formula: bool) -> str:
+    """Return a filled cell for a tally, which needs only its kind."""
+    return (Aggregate if is_formula else Exact)("1") if is_number else "text"
+
+
+def by_first_row(merges: Iterable[Merge]) -> dict[int, list[Merge]]:
     starting: dict[int, list[Merge]] = {}
     for merge in merges:
         if merge.last_row > merge.first_row:
             starting.setdefault(merge.first_row, []).append(merge)
+    return starting
+
+
+def filled_lines(rows: Iterable[Line], starting: dict[int, list[Merge]]) -> Iterator[Line]:
+    """Yield the rows that are not blank. A merged cell is repeated in each row of readings.
+
+    `starting` has the merged cells by their first row. It may be filled as the rows are made.
+    """
     running: list[tuple[Merge, str]] = []
     for number, cells in rows:
         if not any(cells):

@@ -12,6 +12,7 @@ from flowlab.tables.layout import Question
 from flowlab.tables.locate import Found
 from flowlab.tables.summaries import Search, Signs
 from flowlab.wording import gettext as _
+from flowlab.wording import ngettext
 
 
 def doubts(reasons: dict[int, str], hints: Hints) -> tuple[dict[int, str], list[Question]]:
@@ -23,8 +24,9 @@ def doubts(reasons: dict[int, str], hints: Hints) -> tuple[dict[int, str], list[
     first, *others = sorted(reasons)
     text = _("Row {row} may not be a reading: {why}.").format(row=first, why=reasons[first])
     if others:
-        text += " " + _("The same doubt holds for row %s.") % listed(others)
-    text += " " + _("Say whether to keep or leave out such rows.")
+        same = ngettext("The same applies to row %s.", "The same applies to rows %s.", len(others))
+        text += " " + same % listed(others)
+    text += " " + _("Choose whether to keep these rows or leave them out.")
     return {}, [Question("doubtful_rows", text, choices=(LEAVE_OUT, KEEP))]
 
 
@@ -72,7 +74,10 @@ def _take_out_gaps(found: Found, body: Body) -> list[str]:
                 gaps.add(body.lines[row])
             cells[row] = ""
     body.leave_out(missing)
-    return [_("The logger marks a gap in row %s.") % listed(sorted(gaps))] if gaps else []
+    said = ngettext(
+        "The logger marks a gap in row %s.", "The logger marks gaps in rows %s.", len(gaps)
+    )
+    return [said % listed(sorted(gaps))] if gaps else []
 
 
 def _signs(found: Found, body: Body, numeric: list[int]) -> tuple[dict[int, Signs], set[int]]:

@@ -68,7 +68,7 @@ class Search:
         left_out = self.verdicts.left_out
         for row, signs in self.signs.items():
             if signs.formulas >= 0.5:
-                left_out[row] = _("its formulas sum up other rows")
+                left_out[row] = _("its formulas summarise other rows")
         if self.signs or not self.is_record:
             self._sweep(range(self.count), shift=0)
             self._sweep(range(self.count)[::-1], shift=1)
@@ -211,13 +211,13 @@ class Search:
         elif signs.unreadable:
             return
         elif signs.formulas:
-            self.verdicts.doubtful[row] = _("a formula in it sums up other rows")
+            self.verdicts.doubtful[row] = _("a formula in it summarises other rows")
         elif not self._is_at_an_edge(row):
             return
         elif signs.word and not signs.extreme:
             self.verdicts.doubtful[row] = _("it is labelled %s") % label
         elif signs.broken:
-            self.verdicts.doubtful[row] = _("it is not numbered as the other rows are")
+            self.verdicts.doubtful[row] = _("it is not numbered like the other rows")
 
     def _is_at_an_edge(self, row: int) -> bool:
         """Tell whether only rows that are set apart lie between it and a break or an end."""

@@ -1,12 +1,14 @@
 """The ways in which a text may split into cells. The reader keeps the one that gives a table."""
 
 import csv
+import io
 import re
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import partial
 
-from flowlab.tables import grid
-from flowlab.tables.grid import Grid, Line, is_unit, is_value, kind_of
+from flowlab.tables import grid, tally
+from flowlab.tables.grid import Grid, Line, Tally, is_unit, is_value, kind_of
 from flowlab.tables.headings import NameTest
 from flowlab.tables.hints import SEPARATORS
 from flowlab.tables.layout import TableError
@@ -14,6 +16,7 @@ from flowlab.wording import gettext as _
 
 Span = tuple[int, int]
 IsName = Callable[[str], bool]
+Split = Callable[[str], Iterator[Line]]
 
 _LINE = re.compile(r"[^\r\n]*(?:\r\r\n|\r\n|\r|\n)|[^\r\n]+")
 _DECLARED = re.compile(r'"?sep=(.)"?[\r\n]', re.I)
@@ -27,37 +30,56 @@ _LONGEST_LINE = 100_000
 
 def text_grids(text: str, separator: str, is_name: NameTest) -> list[Grid]:
     """Likeliest first. `is_name` tells the headings that have a space in them."""
-    if max(text.count("\n"), text.count("\r") // (1 + ("\r\r\n" in text))) > (
-        grid.MAX_ROWS + grid.HEAD_ROWS
-    ):
+    lines = line_count(text)
+    if lines > grid.MAX_ROWS + grid.HEAD_ROWS:
         raise grid.too_many_rows()
     if separator and separator not in SEPARATORS:
-        raise TableError(_("The separator is one of %s.") % ", ".join(SEPARATORS))
+        raise TableError(_("The separator must be one of %s.") % ", ".join(SEPARATORS))
     if declared := _DECLARED.match(text):
         names = {mark: name for name, mark in SEPARATORS.items()}
         separator, text = separator or names.get(declared[1], ""), text[declared.end() - 1 :]
     start = text.lstrip()[:200_000]
-    grids = [
-        Grid(partial(delimited, text, mark), separator=name)
+    splits: list[tuple[str, Split]] = [
+        (name, partial(delimited, mark=mark))
         for name, mark in SEPARATORS.items()
         if mark != " " and (name == separator or (not separator and mark in start))
     ]
     if separator in ("", "comma") and _BALANCE_HEADER.search(start):
-        grids.append(Grid(partial(_with_whole_frames, text), separator="comma"))
+        splits.append(("comma", _with_whole_frames))
     if separator in ("", "spaces"):
-        grids.append(Grid(partial(_aligned, text), separator="spaces"))
-        grids += [
-            Grid(partial(_spaced, text, test, stamps), separator="spaces")
+        splits.append(("spaces", _aligned))
+        splits += [
+            ("spaces", partial(_spaced, is_name=test, stamps=stamps))
             for test in (is_name.closely, is_name.loosely)
             for stamps in (True, False)
         ]
-    return grids
+    return [
+        Grid(
+            partial(split, text),
+            separator=name,
+            most_rows=lines,
+            tally=partial(tally_of, text, split),
+        )
+        for name, split in splits
+    ]
+
+
+def line_count(text: str) -> int:
+    return max(text.count("\n"), text.count("\r") // (1 + ("\r\r\n" in text))) + 1
+
+
+def tally_of(text: str, split: Split) -> Tally:
+    stream = io.BytesIO(text.encode(errors="replace"))
+    chunks = tally.whole_chunks(stream, b"\n" if "\n" in text else b"\r")
+    for count, line in tally.by_shape(chunks, bytes.splitlines, tally.with_single_digits):
+        with suppress(TableError):  # The reader will name the faulty row.
+            yield from ((count, cells) for _number, cells in split(line.decode(errors="replace")))
 
 
 def _lines(text: str) -> Iterator[str]:
     for number, match in enumerate(_LINE.finditer(text), 1):
         if len(match[0]) > _LONGEST_LINE:
-            said = _("Row {number} is longer than {limit:,} characters.")
+            said = _("Row {number} is longer than {limit:,} characters. Check its line ends.")
             raise TableError(said.format(number=number, limit=_LONGEST_LINE))
         yield match[0].replace("\r\r\n", "\n")
 
@@ -76,7 +98,9 @@ def delimited(text: str, mark: str) -> Iterator[Line]:
                 yield number, cells
             number = reader.line_num + 1
     except csv.Error as error:
-        message = _("Row %s opens a quotation mark that takes in the rows after it.") % number
+        message = (
+            _("Row %s opens a quotation mark and does not close it. Close or remove it.") % number
+        )
         raise TableError(message) from error
 
 

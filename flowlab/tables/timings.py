@@ -39,7 +39,7 @@ def place_parts(found: Match, names: Names) -> None:
             if len(titles) < 2:
                 _use_parts(found, column, parts)
             else:
-                said = _("“{label}” may be {which}, or these together. Say which it is.")
+                said = _("“{label}” may be {which}, or their sum. Choose which it is.")
                 text = said.format(label=column.label, which=_(" or ").join(map(str, parts)))
                 found.ask(column, text, parts, joined(parts, "+"))
             return
@@ -105,7 +105,7 @@ def _use_parts(found: Match, column: Column, parts: list[Heading]) -> None:
 def _use_ends(found: Match, column: Column, start: Heading, stop: Heading) -> None:
     found.settle(column, stop)
     found.starts[column.key] = start
-    said = _("“{label}” is {stop} less {start}.")
+    said = _("“{label}” is {stop} minus {start}.")
     found.notes.append(said.format(label=column.label, stop=stop, start=start))
 
 

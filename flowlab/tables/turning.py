@@ -2,8 +2,7 @@
 
 from dataclasses import replace
 
-from flowlab.tables import grid as limits
-from flowlab.tables.grid import Grid, Line, is_value
+from flowlab.tables.grid import HEAD_ROWS, MAX_COLUMNS, Grid, Line, is_value
 from flowlab.tables.headings import stated_unit
 from flowlab.tables.locate import Found, Locator
 
@@ -14,7 +13,8 @@ def find_either_way(locator: Locator, grid: Grid) -> Found | None:
     if upright and upright.complete and upright.header and upright.run:
         return upright
     lines = _turned(grid) if grid.separator != "spaces" and not locator.layouts[0].is_list else []
-    turned = locator.find(replace(grid, lines=lambda: iter(lines), turned=True)) if lines else None
+    turned_grid = replace(grid, lines=lambda: iter(lines), turned=True, most_rows=0)
+    turned = locator.find(turned_grid) if lines else None
     if not turned or not turned.header or not turned.run or not _is_whole(turned):
         return upright
     return turned if _sense(turned) > max(_sense(upright), 1) else upright
@@ -23,7 +23,7 @@ def find_either_way(locator: Locator, grid: Grid) -> Found | None:
 def _turned(grid: Grid) -> list[Line]:
     """Return the columns as rows, or nothing if the rows do not all begin with a name."""
     head = grid.head
-    if not 1 < len(head) < limits.HEAD_ROWS or head[-1][0] > limits.MAX_COLUMNS:
+    if not 1 < len(head) < HEAD_ROWS or head[-1][0] > MAX_COLUMNS:
         return []
     for _line, cells in head:
         filled = [cell for cell in cells if cell]

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from flowlab.tables import durations
+from flowlab.tables import durations, released
 from flowlab.tables.grid import Exact, Grid, is_fault_mark, kind_of
 from flowlab.tables.headings import words
 from flowlab.tables.identifiers import identifier
@@ -134,7 +134,7 @@ class Converter:
         if not weight:
             return split_unit(text)
         if weight.kind in ("tare", "total"):
-            raise NotUnderstood(_("“%.60s” is the balance's tare or total, not a reading.") % text)
+            raise NotUnderstood(_("“%.60s” is the scale's tare or total, not a reading.") % text)
         return weight.number, weight.unit
 
     def _number(self, text: str) -> tuple[float, str]:
@@ -150,7 +150,10 @@ class Converter:
                 raise NotUnderstood(said % text)
             if _BRACKETED.fullmatch(text):
                 raise NotUnderstood(
-                    _("“%.60s” may be negative, or in doubt. Write it without brackets.") % text
+                    _(
+                        "The brackets in “%.60s” may mean a negative or a doubtful value. Remove them."
+                    )
+                    % text
                 )
             if is_fault_mark(text):
                 raise NotUnderstood(_("“%.60s” marks an error or overload, not a reading.") % text)
@@ -171,11 +174,13 @@ class Converter:
         ):
             return values[mark]
         if mark and (mark not in values or self.mark_told):
-            said = _("“{text:.60}” does not fit the decimal mark “{mark}”.")
+            said = _(
+                "“{text:.60}” does not fit the decimal mark “{mark}” that is used here. Check it."
+            )
             raise NotUnderstood(said.format(text=text, mark=mark))
         if len(set(values.values())) > 1:
             low, high = sorted(values.values(), key=abs)
-            said = _("“{number}” may mean {low:g} or {high:.0f}. Say which is the decimal mark.")
+            said = _("“{number}” may mean {low:g} or {high:.0f}. Choose the decimal mark.")
             if self.grid.typed:
                 said = _(
                     "“{number}” may mean {low:g} or {high:.0f}. Write {number}0 or {high:.0f}."
@@ -190,7 +195,9 @@ class Converter:
             return seconds
         value = self._in_si(text)
         if quantity is TEMPERATURE and value < _ABSOLUTE_ZERO_C and not self.grid.typed:
-            raise NotUnderstood(_("“%.60s” is below absolute zero. Is it a logger's mark?") % text)
+            raise NotUnderstood(
+                _("“%.60s” is below absolute zero. It may be a logger's error code.") % text
+            )
         return value
 
     def _duration(self, text: str) -> float | None:
@@ -233,7 +240,7 @@ class Converter:
                 self.cell_units[written] = self._cell_unit(written)
             return quantity.to_si(value, self.cell_units[written])
         if self.unit not in quantity.units:
-            asked = _("“%s” has no unit, and the header gives none. Say which it is.") % text
+            asked = _("“%s” has no unit, and the header gives none. Choose the unit.") % text
             raise self.unit_question or Open("units", asked, quantity.units)
         return quantity.to_si(value, self.unit)
 
@@ -243,9 +250,7 @@ class Converter:
         try:
             return quantity.unit(written)
         except NotUnderstood as error:
-            if self.unit and self.unit in quantity.ambiguous.get(written.casefold(), "").split(
-                " or "
-            ):
+            if self.unit in quantity.meanings(written):
                 return self.unit
             raise Open("units", str(error), quantity.units) from error
 
@@ -259,7 +264,7 @@ class Converter:
         self.cell_units[written] = written
         converted = value if written == normalise(usual) else same_signal(value, written, usual)
         if converted is None:
-            said = _("“{text:.60}” is not in {usual}, as the rest of the column is.")
+            said = _("“{text:.60}” is not in {usual}, which is the unit of this column.")
             raise NotUnderstood(said.format(text=text, usual=usual))
         return converted
 
@@ -281,7 +286,8 @@ class Converter:
                 return str(text[1:])
             return identifier(text) if self.column.identifier else str(text)
         for name, label in self.column.choices:
-            if text == name or (words(text) and words(text) in (words(name), words(str(label)))):
+            labels = (name, str(label), *released.choice_labels(self.column.key, name))
+            if text == name or (words(text) and words(text) in map(words, labels)):
                 return name
         allowed = ", ".join(name for name, _ in self.column.choices)
         raise NotUnderstood(

@@ -8,7 +8,14 @@ from typing import Any
 
 from flowlab.tables.grid import Grid, Line
 from flowlab.tables.layout import TableError
-from flowlab.tables.sheet_cells import Merge, cell_text, check_sheet_count, damage, filled_lines
+from flowlab.tables.sheet_cells import (
+    Merge,
+    by_first_row,
+    cell_text,
+    check_sheet_count,
+    damage,
+    filled_lines,
+)
 from flowlab.units.dates import EXCEL_EPOCH
 from flowlab.wording import gettext as _
 
@@ -27,7 +34,9 @@ def xls_grids(data: bytes) -> list[Grid]:
             file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
         )
     except Exception as error:  # Damage surfaces as any exception.
-        said = _("This is no Excel workbook, or it is damaged or locked. Save it as XLSX or CSV.")
+        said = _(
+            "This is not an Excel workbook, or it is damaged or locked. Save it as XLSX or CSV."
+        )
         raise TableError(said) from error
     sheets = [sheet for sheet in book.sheets() if not sheet.visibility]
     check_sheet_count(len(sheets))
@@ -42,7 +51,7 @@ def _lines(sheet: Any, epoch: datetime) -> Iterator[Line]:
         for number, row in enumerate(sheet.get_rows(), 1)
     )
     with damage():
-        yield from filled_lines(rows, merges)
+        yield from filled_lines(rows, by_first_row(merges))
 
 
 def _text(cell: Any, book: Any, epoch: datetime) -> str:

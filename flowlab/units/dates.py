@@ -201,7 +201,7 @@ def stopwatch_seconds(text: str, first: str = "") -> float:
     """
     match = _STOPWATCH.fullmatch(with_colons(text))
     if not match or (match[1] and int(match[2]) > 59):
-        raise NotUnderstood(_("“%.60s” is not a time.") % text)
+        raise NotUnderstood(_("“%.60s” is not a time. Write it like 1:05.3.") % text)
     hours, minutes, seconds = match.groups()
     total = 3600 * int(hours or 0) + 60 * int(minutes) + Decimal(seconds.replace(",", "."))
     if hours or len(seconds) > 2 or first == "min":

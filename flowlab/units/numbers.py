@@ -46,7 +46,7 @@ def balance_weight(text: str) -> Weight | None:
     try:
         return printed(normalise(text))
     except NoWeight as error:
-        said = _("“{text:.60}” is a balance's message ({reason}), not a reading.")
+        said = _("“{text:.60}” is a message from the scale ({reason}), not a reading.")
         raise NotUnderstood(said.format(text=text.strip(), reason=error.reason)) from error
 
 
@@ -58,7 +58,7 @@ def split_unit(text: str) -> tuple[str, str]:
     """
     if weight := balance_weight(text):
         if not weight.stable:
-            said = _("“%.60s” is marked as unstable. Use a reading of the balance at rest.")
+            said = _("“%.60s” is marked as unstable. Use a reading of the scale at rest.")
             raise NotUnderstood(said % text.strip())
         return weight.number, weight.unit
     match = len(text) < _LONGEST and _LEADING_NUMBER.fullmatch(normalise(text))
@@ -92,7 +92,7 @@ def parse_number(text: str, decimal: str | None = None) -> float:
         raise AmbiguousNumber(said.format(number=number, low=values[","], high=values["."]))
     value = values.get(decimal) if decimal else next(iter(values.values()), None)
     if value is None and values:
-        said = _("“{number}” does not fit the decimal mark “{decimal}” of the others.")
+        said = _("“{number}” does not fit the decimal mark “{decimal}” of the other numbers.")
         raise NotUnderstood(said.format(number=number, decimal=decimal))
     if value is None or not math.isfinite(value):
         raise NotUnderstood(_("“%.60s” is not a number.") % text.strip())

@@ -12,10 +12,30 @@ from flowlab.units.dates import is_stopwatch, stopwatch_seconds
 from flowlab.units.numbers import NotUnderstood, normalise, parse_number, split_unit
 from flowlab.wording import gettext as _
 
+_METRIC = {
+    "kg": {"g": "1e-3", "mg": "1e-6", "metric_ton": "1e3"},
+    "s": {"ms": "1e-3", "us": "1e-6", "min": "60", "h": "3600"},
+    "m": {"cm": "1e-2", "mm": "1e-3"},
+    "m**3": {"l": "1e-3", "ml": "1e-6"},
+    "Pa": {"hPa": "1e2", "kPa": "1e3", "MPa": "1e6", "mbar": "1e2", "bar": "1e5"},
+    "A": {"mA": "1e-3"},
+    "dimensionless": {"percent": "1e-2", "ppm": "1e-6"},
+}
+"""The commonest units under their SI unit, so that most pages and documents need no Pint."""
+
+
+def _metric_size(unit: str, si: str) -> Decimal | None:
+    """Return the size in SI of one of these units, or of a ratio of two, such as l/min."""
+    if unit.count("/") == si.count("/") == 1:
+        above, below = map(_metric_size, unit.split("/"), si.split("/"))
+        return above / below if above and below else None
+    size = "1" if unit == si else _METRIC.get(si, {}).get(unit)
+    return Decimal(size) if size else None
+
 
 @cache
 def _registry() -> Any:
-    """Pint takes a second to load, so it waits for the first unit that is not SI."""
+    """Pint takes a second to load, so it waits for the first unit that needs it."""
     import pint
 
     return pint.UnitRegistry(non_int_type=Decimal)
@@ -24,8 +44,8 @@ def _registry() -> Any:
 @cache
 def _line(unit: str, si: str) -> tuple[Decimal, Decimal]:
     """Factor and offset between two of Pint's units. In decimals, 68 °F is exactly 20 °C."""
-    if unit == si:
-        return Decimal(1), Decimal(0)
+    if size := _metric_size(unit, si):
+        return size, Decimal(0)
     zero, one = (_registry().Quantity(Decimal(x), unit).to(si).magnitude for x in (0, 1))
     return one - zero, zero
 
@@ -67,6 +87,13 @@ class Quantity:
     def knows(self, spelling: str) -> bool:
         """Whether this is one of its units, even one with two meanings."""
         return fold(spelling) in self._spellings or fold(spelling) in self.ambiguous
+
+    def meanings(self, spelling: str) -> list[str]:
+        """Return the symbols that a spelling may stand for: none, one, or two as for “gal”."""
+        try:
+            return [self.unit(spelling)]
+        except NotUnderstood:
+            return [u for u in self.ambiguous.get(fold(spelling), "").split(" or ") if u]
 
     def unit(self, spelling: str) -> str:
         """The symbol that a spelling stands for."""

@@ -1,7 +1,11 @@
+from decimal import Decimal
+
+import pint
 import pytest
 
 from flowlab import units
 from flowlab.formatting import formats
+from flowlab.units import quantities
 
 
 # NIST SP 811, appendix B.
@@ -46,3 +50,12 @@ def test_display():
     assert formats.number(2.5e-9, 2) == "2.5 × 10⁻⁹"
     just_over = {"limit": 0.0005, "value": 0.00050004, "unit": "rel"}
     assert formats.criterion_figure(just_over, "value") == "0.050\u202f004\xa0%"
+
+
+def test_the_metric_units_have_the_sizes_that_pint_gives():
+    registry = pint.UnitRegistry(non_int_type=Decimal)
+    for quantity in (*quantities.ALL, quantities.CURRENT):
+        si = quantity.units[quantity.si][0]
+        for symbol, (name, *_) in quantity.units.items():
+            expected = registry.Quantity(Decimal(7), name).to(si).magnitude
+            assert quantity.to_si(7, symbol) == float(expected), symbol

@@ -4,10 +4,9 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from operator import attrgetter
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.optimize import leastsq
 from scipy.special import log_ndtr
 
 from flowlab.metrology.core.spec import Array
@@ -36,6 +35,13 @@ class Misfit:
     """The second pulse's share of the area, or what the top lacks of the height."""
     shift_s: float
     """How far that moves the centroid."""
+
+
+def leastsq(*args: Any, **options: Any) -> Any:
+    """SciPy's optimisers take a third of a second to import, so they wait for the first fit."""
+    from scipy import optimize
+
+    return optimize.leastsq(*args, **options)
 
 
 def _gamma(z: Array, skew: float) -> Array:
