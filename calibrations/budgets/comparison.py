@@ -38,10 +38,11 @@ def verdict(result: BudgetResult) -> Verdict:
     }
     advice = _("State the Monte Carlo interval instead: %s.") % with_unit(span, unit)
     if expanded is None:
-        why = f"{_('The model has no slope here.')} {advice}"
+        why = f"{_('The model has no finite sensitivity at these values.')} {advice}"
         return {"tone": "warning", "title": _("There is no linear budget"), "why": why}
     why = _(
-        "The ends of y ± U lie %(low)s and %(high)s from those of the Monte Carlo interval. "
+        "The ends of y ± U differ from the ends of the Monte Carlo interval by %(low)s and "
+        "%(high)s. "
         "The limit is %(tolerance)s, half a unit in the second digit of u (JCGM 101, clause 8)."
     ) % {
         "low": formats.number(found["difference_low"], 2),
@@ -51,19 +52,19 @@ def verdict(result: BudgetResult) -> Verdict:
     if expanded:
         why = f"{_difference_in_per_cent(found, expanded)} {why}"
     if not found["decisive"]:
-        why = f"{why} {_('That is within the scatter of the trials: run more of them.')}"
-        return {"tone": "warning", "title": _("Too close to tell"), "why": why}
+        why = f"{why} {_('This is within the scatter of the trials. Run more trials.')}"
+        return {"tone": "warning", "title": _("More trials are needed to decide"), "why": why}
     if found["confirms_linear"]:
         return {
             "tone": "warning" if found["failed_trials"] else "success",
-            "title": _("The linear budget holds"),
+            "title": _("Monte Carlo confirms the linear budget"),
             "why": why,
         }
     if result["value"] - expanded <= found["low"] and found["high"] <= result["value"] + expanded:
-        advice = _("y ± U is the wider of the two, so it errs on the safe side.")
+        advice = _("y ± U is the wider interval, so it is safe to use.")
     return {
         "tone": "warning",
-        "title": _("The linear budget does not hold"),
+        "title": _("Monte Carlo does not confirm the linear budget"),
         "why": f"{why} {advice}",
     }
 
@@ -71,7 +72,7 @@ def verdict(result: BudgetResult) -> Verdict:
 def _difference_in_per_cent(found: MonteCarloResult, expanded: float) -> str:
     """The tolerance varies from 0.25 to 2.5 % of U, so the verdict alone says little."""
     largest = max(found["difference_low"] or 0.0, found["difference_high"] or 0.0)
-    return _("The linear interval is off by %(off)s %% of U, where %(most)s %% is allowed.") % {
+    return _("The linear interval differs by %(off)s %% of U, and %(most)s %% is allowed.") % {
         "off": formats.number(100 * largest / expanded, 2),
         "most": formats.number(100 * (found["tolerance"] or 0.0) / expanded, 2),
     }
@@ -115,8 +116,8 @@ def _comparison(result: BudgetResult) -> Sheet:
         Col("method", _("Method")),
         Col("value", _("Estimate"), unit=unit, digits=digits, aligned=True),
         Col("u", _("Standard uncertainty"), unit=unit, digits=3),
-        Col("low", _("From"), unit=unit, digits=digits, aligned=True),
-        Col("high", _("To"), unit=unit, digits=digits, aligned=True),
+        Col("low", _("Lower end"), unit=unit, digits=digits, aligned=True),
+        Col("high", _("Upper end"), unit=unit, digits=digits, aligned=True),
     ]
     note = _(
         "Each interval is for a probability of %(level)s. %(trials)s trials, seed %(seed)s."
@@ -130,7 +131,7 @@ def _comparison(result: BudgetResult) -> Sheet:
     if result["u"] is not None and result["dof"]:
         note += " " + _(
             "Inputs with few degrees of freedom are drawn from Student's t, whose standard "
-            "deviation exceeds their u. Compare the intervals."
+            "deviation is larger than their u. So compare the intervals, and not u."
         )
     return Sheet("", columns, [dict(zip(keys, row, strict=True)) for row in rows], note)
 

@@ -110,7 +110,11 @@ def _figures(result: BudgetResult) -> list[Figure]:
     relative = formats.percent(result["u_rel"]) if result["u_rel"] is not None else ""
     freedom = _("Effective degrees of freedom: %s") % _dof_text(result)
     return [
-        Figure(_("Result, y ± U"), result_text(result), _("At about %s") % coverage_text(result)),
+        Figure(
+            _("Result, y ± U"),
+            result_text(result),
+            _("Coverage probability: about %s") % coverage_text(result),
+        ),
         Figure(_("Standard uncertainty, u_c"), u, relative),
         Figure(_("Coverage factor, k"), formats.number(result["k"], 3), freedom),
     ]
@@ -176,7 +180,7 @@ def _table(result: BudgetResult) -> Sheet:
     ]
     note = _(
         "u_i is the standard uncertainty in the input's unit, ν its degrees of freedom, and c_i "
-        "the sensitivity, in the result's unit for one of the input's. The squares, with any "
+        "the sensitivity, in the result's unit per unit of the input. The squares, with any "
         "correlation, add up to the square of u_c = %(u)s; U = %(k)s u_c = %(expanded)s."
     ) % {
         "u": with_unit(formats.number(result["u"], 3), unit),
@@ -219,7 +223,7 @@ def _correlations(result: BudgetResult) -> Sheet:
         Col("second", _("Correlated with")),
         Col("r", _("Coefficient, r"), digits=3),
     ]
-    note = _("Taken as uncorrelated, the inputs would give u_c = %s (ISO 5168, annex F).")
+    note = _("Without correlations, the inputs would give u_c = %s (ISO 5168, annex F).")
     apart = with_unit(formats.number(result["u_if_uncorrelated"], 3), result["unit"])
     return Sheet(_("Correlations"), columns, result["correlations"], note % apart)
 
@@ -251,5 +255,7 @@ def sweep(definition: JsonObject, result: BudgetResult) -> Display | None:
         Col("expanded_rel", _("Relative U"), units.RATIO, "%", 2),
         Col("largest", _("Largest contribution")),
     ]
-    note = _("An uncertainty in per cent of the value follows that value; the others stay.")
+    note = _(
+        "An uncertainty in per cent of the value changes with that value. The others stay the same."
+    )
     return Display([], [chart], [Sheet("", columns, points, note)])

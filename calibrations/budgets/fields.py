@@ -8,6 +8,7 @@ from typing import Any
 from django import forms
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
 
 from flowlab.metrology.budget.correlation import MAX_GROUP
 from flowlab.metrology.stats.statistics import MAX_READINGS
@@ -51,7 +52,7 @@ def numbers(text: str) -> list[float]:
             )
         words += parts
     if len(words) > MAX_READINGS:
-        raise ValidationError(_("There may be %d readings at most.") % MAX_READINGS)
+        raise ValidationError(_("Give at most %d readings.") % MAX_READINGS)
     values = []
     for place, word in enumerate(words, 1):
         try:
@@ -89,7 +90,7 @@ class ListField(forms.Field):
                 fault = {"place": place, "fault": error.messages[0]}
                 raise ValidationError(_("Line %(place)d: %(fault)s") % fault) from None
             if len(entries) > MAX_READINGS:
-                raise ValidationError(_("This list is too long."))
+                raise ValidationError(_("Give at most %d lines.") % MAX_READINGS)
         return entries
 
     def prepare_value(self, value: Any) -> Any:
@@ -115,8 +116,12 @@ class RowsField(ListField):
 
     def read(self, line: str) -> list[Any]:
         if len(row := numbers(line)) != self.width:
-            counts = {"found": len(row), "wanted": self.width}
-            raise ValidationError(_("It has %(found)d numbers, and needs %(wanted)d.") % counts)
+            said = ngettext(
+                "It has %(found)d number, and needs %(wanted)d.",
+                "It has %(found)d numbers, and needs %(wanted)d.",
+                len(row),
+            )
+            raise ValidationError(said % {"found": len(row), "wanted": self.width})
         return [row]
 
     def write(self, entry: Any) -> str:
@@ -158,7 +163,7 @@ class CorrelationsField(GroupsField):
         if not equals:
             raise ValidationError(_("Write the names and their coefficient, as in: a, b = 0.5"))
         if not -1 <= (r := number(coefficient)) <= 1:
-            raise ValidationError(_("A correlation coefficient lies from -1 to 1."))
+            raise ValidationError(_("A correlation coefficient must be from -1 to 1."))
         return [[a, b, r] for a, b in combinations(super().read(names)[0], 2)]
 
     def write(self, entry: Any) -> str:

@@ -27,11 +27,11 @@ _KINDS = {
     "half_width": _("Limits, ±a"),
     "below": _("Unequal limits"),
     "observations": _("Readings (Type A)"),
-    "std": _("Past deviation (Type A)"),
-    "pooled": _("Pooled sets (Type A)"),
+    "std": _("Standard deviation from earlier work (Type A)"),
+    "pooled": _("Earlier sets of readings, pooled (Type A)"),
     "exact": _("Exact"),
 }
-_BASES = {"": _("in the input's unit"), "value": _("% of the value"), "scale": _("% of full scale")}
+_BASES = {"": _("The input's unit"), "value": _("% of the value"), "scale": _("% of full scale")}
 _TYPE_B = "u,expanded,half_width,below"
 _TYPE_A = "observations,std,pooled"
 _CODE = {"spellcheck": "false", "autocomplete": "off", "autocapitalize": "off", "class": "mono"}
@@ -54,7 +54,6 @@ class AboutForm(RecordForm):
     class Meta:
         model = Budget
         fields = ["title", "refers_to", "value_count", "description"]
-        labels = {"refers_to": _("The uncertainty applies to")}
 
 
 class ModelForm(forms.Form):
@@ -64,8 +63,9 @@ class ModelForm(forms.Form):
         strip=False,
         widget=forms.Textarea(_CODE | {"rows": 4, "placeholder": "q = m/(t*rho)"}),
         help_text=_(
-            "One name = expression on each line; the last is the result. Use + - * / ^, pi, sqrt, "
-            "exp, log, log10, abs, sin, cos, tan and their like. A number may carry a unit: 20[°C]."
+            "Write one equation on each line, as name = expression. The last line gives the "
+            "result. You can use + - * / ^, pi, and functions such as sqrt, exp, log, log10, abs, "
+            "sin, cos and tan. A number may have a unit in brackets: 20[°C]."
         ),
     )
     unit = _text_field(_("Unit of the result"), 60, _("Leave empty for SI."), list="units")
@@ -79,30 +79,45 @@ class OptionsForm(forms.Form):
     correlations = fields.CorrelationsField(
         label=_("Correlation coefficients"),
         required=False,
-        help_text=_("On each line, as in: a, b = 0.5. For errors that several share: a, b, c = 1"),
+        help_text=_(
+            "Write one on each line: a, b = 0.5. If several inputs share one error: a, b, c = 1"
+        ),
     )
     simultaneous = fields.GroupsField(
         label=_("Inputs whose readings were taken together"),
         required=False,
-        help_text=_("On each line, as in: a, b. Their correlation comes from the readings."),
+        help_text=_(
+            "Write one group on each line: a, b. Their correlation is computed from the readings."
+        ),
     )
     level = NumberField(
         label=_("Coverage probability (%)"),
         required=False,
-        help_text=_("Leave empty for 95.45 %. k then follows from Student's t."),
+        help_text=_("Leave empty for 95.45 %. The coverage factor k is computed from Student's t."),
     )
-    k = NumberField(label=_("Or a fixed coverage factor, k"), required=False)
+    k = NumberField(
+        label=_("Fixed coverage factor, k"),
+        required=False,
+        help_text=_("Give this or a coverage probability, not both."),
+    )
     swept = _text_field(
-        _("Input to vary"), 60, _("The budget is repeated over its range."), **_CODE
+        _("Input to vary"),
+        60,
+        _("The budget is computed again over a range of this input."),
+        **_CODE,
     )
     points = forms.IntegerField(
-        label=_("Points"), required=False, min_value=2, max_value=MAX_SWEEP_POINTS
+        label=_("Number of points"), required=False, min_value=2, max_value=MAX_SWEEP_POINTS
     )
-    start = NumberField(label=_("From, in its unit"), required=False)
-    stop = NumberField(label=_("To, in its unit"), required=False)
+    start = NumberField(label=_("First value (in the input's unit)"), required=False)
+    stop = NumberField(label=_("Last value (in the input's unit)"), required=False)
     logarithmic = forms.BooleanField(label=_("Logarithmic steps"), required=False)
 
-    sections = {"correlations": _("Correlations"), "level": _("Coverage"), "swept": _("Sweep")}
+    sections = {
+        "correlations": _("Correlations"),
+        "level": _("Coverage"),
+        "swept": _("Uncertainty over a range"),
+    }
 
     @staticmethod
     def initial_of(definition: JsonObject) -> JsonObject:
@@ -114,7 +129,7 @@ class OptionsForm(forms.Form):
         given = self.cleaned_data
         for name in ("start", "stop"):
             if given.get("swept") and given.get(name, 0) is None:
-                self.add_error(name, _("A sweep needs both ends of its range."))
+                self.add_error(name, _("Give both ends of the range."))
         if given.get("level") is not None and not 50 <= given["level"] <= 99.99:
             self.add_error("level", _("Give a percentage from 50 to 99.99."))
 
@@ -145,27 +160,28 @@ class InputForm(forms.Form):
 
 class SourceForm(forms.Form):
     kind = forms.ChoiceField(label=_("Uncertainty given as"), choices=_KINDS)
-    amount = NumberField(label=_("Amount"), required=False)
-    below = NumberField(label=_("Below the value"), required=False)
-    above = NumberField(label=_("Above the value"), required=False)
-    basis = forms.ChoiceField(label=_("Stated"), choices=_BASES, required=False)
+    amount = NumberField(label=_("Size"), required=False)
+    below = NumberField(label=_("Limit below the value"), required=False)
+    above = NumberField(label=_("Limit above the value"), required=False)
+    basis = forms.ChoiceField(label=_("Unit of the size"), choices=_BASES, required=False)
     full_scale = NumberField(label=_("Full scale"), required=False)
     k = NumberField(label=_("Coverage factor, k"), required=False)
     shape = forms.ChoiceField(
         label=_("Distribution"), choices={s: SHAPES[s] for s in DIVISORS}, required=False
     )
     law = forms.ChoiceField(label=_("Distribution"), choices=SHAPES, required=False)
-    conservative = forms.BooleanField(label=_("Take the larger for both"), required=False)
+    conservative = forms.BooleanField(label=_("Use the larger limit on both sides"), required=False)
     std = NumberField(label=_("Standard deviation, s"), required=False)
     pooled = fields.SetsField(
-        label=_("Earlier sets: a line of readings for each, or s = 0.3; dof = 9"), required=False
+        label=_("Earlier sets (one on each line: its readings, or s = 0.3; dof = 9)"),
+        required=False,
     )
     observations = fields.ReadingsField(
         label=_("Readings (their mean is used if the value is empty)"), required=False
     )
-    n = forms.IntegerField(label=_("Readings averaged"), required=False, min_value=1)
+    n = forms.IntegerField(label=_("Number of readings averaged"), required=False, min_value=1)
     freedom = fields.FreedomField(label=_("Degrees of freedom"), required=False)
-    label = _text_field(_("Source"), 200)
+    label = _text_field(_("Name of the source"), 200)
 
     SHOWN_FOR_KINDS = {
         "amount": "u,expanded,half_width",
@@ -236,7 +252,7 @@ class SourceForm(forms.Form):
         required = self.REQUIRED_BY_KIND.get(kind, [])
         for name in [*required, "full_scale"] if of_scale else required:
             if name not in self.errors and given.get(name) in (None, []):
-                self.add_error(name, _("This is needed."))
+                self.add_error(name, _("This field is required."))
 
     def to_definition(self) -> JsonObject:
         given = _without_empty(self.cleaned_data)

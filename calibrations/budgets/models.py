@@ -26,17 +26,22 @@ class Budget(Record):
         _("description"),
         blank=True,
         max_length=5000,
-        help_text=_("What is measured, and under which conditions. It is printed."),
+        help_text=_(
+            "What is measured, and under which conditions. This is printed in the document."
+        ),
     )
     refers_to = models.CharField(
-        _("the uncertainty is that of"), max_length=10, choices=RefersTo, default=RefersTo.SINGLE
+        _("the uncertainty applies to"), max_length=10, choices=RefersTo, default=RefersTo.SINGLE
     )
     value_count = models.PositiveIntegerField(
         _("number of values"),
         null=True,
         blank=True,
         validators=[MinValueValidator(2), MaxValueValidator(10**9)],
-        help_text=_("For the statement only. The inputs' own uncertainties must allow for it."),
+        help_text=_(
+            "This changes only the wording of the result. "
+            "The inputs' uncertainties must already take it into account."
+        ),
     )
     definition = models.JSONField(_("definition"))
     """The input of the method `budget`, with its inputs as a list."""
@@ -68,7 +73,7 @@ class Budget(Record):
         if self.refers_to == self.RefersTo.SINGLE:
             self.value_count = None
         elif not self.value_count:
-            raise ValidationError({"value_count": _("Say how many values (ISO 5168, 10.2).")})
+            raise ValidationError({"value_count": _("Give the number of values (ISO 5168, 10.2).")})
 
     def current_simulation(self) -> "Simulation | None":
         """Return the latest finished Monte Carlo run of the definition as it now stands."""
@@ -102,13 +107,15 @@ class Simulation(models.Model):
         null=True,
         blank=True,
         validators=[MinValueValidator(MIN_TRIALS), MaxValueValidator(MAX_TRIALS)],
-        help_text=_("Leave empty to run until two digits are stable."),
+        help_text=_("Leave empty to run until the first two digits are stable."),
     )
     seed = models.BigIntegerField(
         _("seed"),
         blank=True,
         validators=[MinValueValidator(0), MaxValueValidator(MAX_SEED)],
-        help_text=_("Leave empty for a new one. The same seed repeats a run."),
+        help_text=_(
+            "Leave empty for new random numbers. The same seed gives the same result again."
+        ),
     )
 
     sampling = models.CharField(
@@ -128,10 +135,10 @@ class Simulation(models.Model):
     )
 
     class Meta:
-        verbose_name = _("Monte Carlo run")
+        verbose_name = _("Monte Carlo simulation")
 
     def __str__(self) -> str:
-        return str(_("Monte Carlo run %s") % self.pk)
+        return str(_("Monte Carlo simulation %s") % self.pk)
 
     def get_absolute_url(self) -> str:
         return reverse("simulation", args=[self.pk])
@@ -140,7 +147,7 @@ class Simulation(models.Model):
         if bool(self.budget_id) == bool(self.run_id):
             raise ValidationError(_("Name either a budget or a run."))
         if self.flow and self.budget_id:
-            raise ValidationError({"flow": _("Only a run has a choice of flow.")})
+            raise ValidationError({"flow": _("The flow can be chosen only for a run.")})
 
     @property
     def subject(self) -> Budget | Run:

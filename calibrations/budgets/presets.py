@@ -76,7 +76,7 @@ _ALL = (
     Preset(
         "weighing",
         "Flow by weighing",
-        "Static weighing by ISO 4185, 5.1 and 5.2. The figures are made up: put in your own.",
+        "Static weighing by ISO 4185, 5.1 and 5.2. The figures are made up, so enter your own.",
         {
             "model": "buoyancy = (1 - rho_air/rho_weights)/(1 - rho_air/rho)\n"
             "q_V = (m1 - m0 + dm)*buoyancy/((t + dt)*rho)",

@@ -113,7 +113,9 @@ def start_simulation(simulation: Simulation, user: Any) -> Simulation:
     if subject.simulations.filter(
         result__isnull=True, job__status__in=["pending", "running"]
     ).exists():
-        raise history.Conflict(_("A Monte Carlo run of this is under way. Wait, or cancel it."))
+        raise history.Conflict(
+            _("A Monte Carlo simulation is already running. Wait for it, or cancel it.")
+        )
     if isinstance(subject, Run):
         simulation.flow = simulation.flow or Simulation.Flow.VOLUME
         simulation.definition = definition_of_run(subject, simulation.flow)
@@ -122,7 +124,7 @@ def start_simulation(simulation: Simulation, user: Any) -> Simulation:
     most = most_trials(simulation.definition, montecarlo.PATIENT, simulation.sampling)
     if (simulation.trials or 0) > most:
         raise ValidationError(
-            {"trials": _("A model of this size may run %s trials.") % plain(most)}
+            {"trials": _("A model of this size may run at most %s trials.") % plain(most)}
         )
     simulation.subject_version, simulation.created_by = subject.version, user
     simulation.save()
@@ -133,5 +135,5 @@ def start_simulation(simulation: Simulation, user: Any) -> Simulation:
 
 def cancel_simulation(simulation: Simulation) -> Simulation:
     if not (simulation.open and simulation.job and jobs.cancel(simulation.job)):
-        raise history.Conflict(_("This Monte Carlo run has already ended."))
+        raise history.Conflict(_("This simulation has already ended."))
     return Simulation.objects.get(pk=simulation.pk)

@@ -40,11 +40,11 @@ def _simulation_context(simulation: Simulation) -> dict[str, Any]:
 def panel(subject: Budget | Run) -> dict[str, Any]:
     latest = list(subject.simulations.select_related("job", "created_by").order_by("-pk")[:11])
     columns = [
-        Col(str, _("Earlier"), link=True),
+        Col(str, _("Earlier simulation"), link=True),
         Col("created_at", _("Started")),
         Col("result.monte_carlo.trials", _("Trials")),
         Col(lambda each: str(each.seed), _("Seed"), numeric=True),
-        Col("result.monte_carlo.confirms_linear", _("Linear budget holds")),
+        Col("result.monte_carlo.confirms_linear", _("Linear budget confirmed")),
         Col("status", _("Status"), badge=True),
     ]
     of_run = isinstance(subject, Run)

@@ -29,7 +29,9 @@ def simulate(job: Job, simulation: int) -> None:
     def progress(fraction: float) -> None:
         report_progress(job, fraction)
         if time.monotonic() > deadline:
-            raise Refusal(f"Stopped after {MAX_MINUTES} minutes. Ask for fewer trials.")
+            raise Refusal(
+                f"The simulation was stopped after {MAX_MINUTES} minutes. Ask for fewer trials."
+            )
 
     options = {"seed": asked.seed, "trials": asked.trials, "sampling": asked.sampling}
     given = parse(Budget, asked.definition | {"monte_carlo": options})

@@ -57,11 +57,11 @@ class ReadingsCalculator(CalculatorForm):
         help_text=_("Paste a column or a row, or separate the readings with semicolons."),
     )
     std = NumberField(
-        label=_("Past or pooled deviation, s"),
+        label=_("Standard deviation from earlier work, s"),
         required=False,
-        help_text=_("If given, it is used in place of the deviation of these readings."),
+        help_text=_("If given, it is used instead of the standard deviation of these readings."),
     )
-    dof = NumberField(label=_("Its degrees of freedom"), required=False)
+    dof = NumberField(label=_("Degrees of freedom of s"), required=False)
     unit = _unit()
 
     def show(self) -> Display:
@@ -73,8 +73,16 @@ class ReadingsCalculator(CalculatorForm):
         figures = [
             Figure(_("Mean ± U"), self.interval(found["mean"], found["expanded_of_mean"]), level),
             Figure(_("Standard deviation, s"), self.amount(found["std"]), freedom),
-            Figure(_("u of the mean"), self.amount(found["u_of_mean"]), f"n = {found['n']}"),
-            Figure(_("U of one reading"), self.amount(found["expanded_of_single"]), level),
+            Figure(
+                _("Standard uncertainty of the mean"),
+                self.amount(found["u_of_mean"]),
+                f"n = {found['n']}",
+            ),
+            Figure(
+                _("Expanded uncertainty of one reading"),
+                self.amount(found["expanded_of_single"]),
+                level,
+            ),
         ]
         order = list(range(1, found["n"] + 1))
         series = [Series(_("Readings"), order, given["values"])]
@@ -86,13 +94,16 @@ class ReadingsCalculator(CalculatorForm):
     def _grubbs(self, test: statistics.GrubbsTest) -> Sheet:
         columns = [
             Col("level", _("Confidence"), unit="%"),
-            Col(lambda row: test["index"] + 1, _("Furthest reading, no.")),
-            Col(lambda row: test["value"], _("Its value"), unit=self.cleaned_data["unit"]),
-            Col(lambda row: test["statistic"], _("Distance in deviations, Z"), digits=3),
+            Col(lambda row: test["index"] + 1, _("Reading furthest from the mean")),
+            Col(lambda row: test["value"], _("Value"), unit=self.cleaned_data["unit"]),
+            Col(lambda row: test["statistic"], _("Distance in standard deviations, Z"), digits=3),
             Col("critical", _("Critical value"), digits=3),
             Col("outlier", _("Outlier")),
         ]
-        note = _("The test is two-sided, and only flags. Leave a reading out only for a reason.")
+        note = _(
+            "The test is two-sided, and removes nothing. "
+            "Leave a reading out only if you know why it is wrong."
+        )
         rows = [
             {"level": 95, "critical": test["critical_95"], "outlier": test["outlier_95"]},
             {"level": 99, "critical": test["critical_99"], "outlier": test["outlier_99"]},
@@ -101,8 +112,8 @@ class ReadingsCalculator(CalculatorForm):
 
 
 class PooledCalculator(CalculatorForm):
-    title = _("Pooled deviation")
-    about = _("The scatter of several sets, each about its own mean (ISO 5168, D.7 and D.8).")
+    title = _("Pooled standard deviation")
+    about = _("The scatter of several sets, each around its own mean (ISO 5168, D.7 and D.8).")
 
     sets = fields.SetsField(
         label=_("Sets"),
@@ -116,9 +127,13 @@ class PooledCalculator(CalculatorForm):
         unit = self.cleaned_data["unit"]
         level = _("k = %s, at 95.45 %%") % formats.number(found["k"], 3)
         figures = [
-            Figure(_("Pooled deviation, s_po"), self.amount(found["std"])),
+            Figure(_("Pooled standard deviation, s_po"), self.amount(found["std"])),
             Figure(_("Degrees of freedom"), formats.dof(found["dof"])),
-            Figure(_("U of one reading"), self.amount(found["expanded_of_single"]), level),
+            Figure(
+                _("Expanded uncertainty of one reading"),
+                self.amount(found["expanded_of_single"]),
+                level,
+            ),
         ]
         columns = [
             Col("set", _("Set")),
@@ -133,10 +148,10 @@ class PooledCalculator(CalculatorForm):
 
 class ToleranceCalculator(CalculatorForm):
     title = _("Tolerance interval")
-    about = _("The range that holds a share of all single values (ISO 5168, D.12).")
+    about = _("The range that contains a given share of all single values (ISO 5168, D.12).")
 
     n = forms.IntegerField(label=_("Readings in the sample"), min_value=2, max_value=10**9)
-    proportion = _percentage(_("Share of the values to hold (%)"), 95)
+    proportion = _percentage(_("Share of the values inside the interval (%)"), 95)
     confidence = _percentage(_("Confidence (%)"), 95)
     mean = NumberField(label=_("Mean"), required=False)
     std = NumberField(label=_("Standard deviation, s"), required=False)
@@ -145,14 +160,16 @@ class ToleranceCalculator(CalculatorForm):
     def clean_std(self) -> float | None:
         std = self.cleaned_data["std"]
         if std is not None and not 0 <= std <= 1e100:
-            raise forms.ValidationError(_("A standard deviation lies from 0 to 1e100."))
+            raise forms.ValidationError(_("A standard deviation must be from 0 to 1e100."))
         return std
 
     def show(self) -> Display:
         given = self.cleaned_data
         shares = {key: fields.fraction(given[key]) for key in ("proportion", "confidence")}
         factor = evaluate(statistics.tolerance, shares | {"n": given["n"]})["factor"]
-        figures = [Figure(_("Factor, k_t"), formats.number(factor, 4), _("For normal scatter"))]
+        figures = [
+            Figure(_("Factor, k_t"), formats.number(factor, 4), _("For a normal distribution"))
+        ]
         if given["std"] is not None:
             figures.append(Figure(_("Half-width, k_t s"), self.amount(factor * given["std"], 4)))
             if given["mean"] is not None:
@@ -164,7 +181,10 @@ class ToleranceCalculator(CalculatorForm):
 
 class ParallelCalculator(CalculatorForm):
     title = _("Meters in parallel")
-    about = _("Shared errors add up; each meter's own add in quadrature (ISO 5168, F and J).")
+    about = _(
+        "The uncertainty of the total flow. Shared errors add up directly, and each meter's own "
+        "errors add up as squares (ISO 5168, F and J)."
+    )
 
     meters = fields.RowsField(
         3,
@@ -180,14 +200,14 @@ class ParallelCalculator(CalculatorForm):
     def clean_meters(self) -> list[tuple[float, ...]]:
         rows = self.cleaned_data["meters"]
         if len(rows) > _MOST_METERS:
-            raise forms.ValidationError(_("There may be %d meters at most.") % _MOST_METERS)
+            raise forms.ValidationError(_("Give at most %d meters.") % _MOST_METERS)
         return [(flow, fields.fraction(own), fields.fraction(shared)) for flow, own, shared in rows]
 
     def show(self) -> Display:
         definition = parallel_meters(self.cleaned_data["meters"], self.cleaned_data["unit"])
         found = evaluate(budget, definition)
         shown = display.context(found, "single", None)
-        apart = Figure(_("u_c if nothing were shared"), self.amount(found["u_if_uncorrelated"], 2))
+        apart = Figure(_("u_c without shared errors"), self.amount(found["u_if_uncorrelated"], 2))
         figures = [*shown["headline"].figures, apart]
         return Display(figures, shown["contributions"].charts, [shown["table"]])
 
@@ -200,14 +220,14 @@ class CurveCalculator(CalculatorForm):
         2,
         label=_("Points"),
         widget=forms.Textarea({"rows": 6}),
-        help_text=_("One point on each line, as x; y. Two pasted columns will do."),
+        help_text=_("One point on each line, as x; y. You can paste two columns."),
     )
     degree = forms.IntegerField(
-        label=_("Degree"),
+        label=_("Degree of the polynomial"),
         required=False,
         min_value=0,
         max_value=MAX_DEGREE,
-        help_text=_("Leave empty for the lowest that is sufficient, up to 4."),
+        help_text=_("Leave empty for the lowest degree that fits, up to 4."),
     )
 
     def show(self) -> Display:
@@ -226,7 +246,9 @@ class CurveCalculator(CalculatorForm):
         figures = [
             Figure(_("Degree"), str(found["degree"])),
             Figure(
-                _("Residual deviation, s"), self.amount(found["residual_std"]), _("In y's unit")
+                _("Residual standard deviation, s"),
+                self.amount(found["residual_std"]),
+                _("In the unit of y"),
             ),
             Figure(_("Degrees of freedom"), str(found["dof"])),
         ]

@@ -12,7 +12,7 @@ from calibrations.budgets.filters import BudgetFilter
 from calibrations.budgets.forms import AboutForm
 from calibrations.budgets.models import Budget
 from calibrations.budgets.presets import PRESETS
-from calibrations.budgets.workbench import Workbench, rearranged
+from calibrations.budgets.workbench import Workbench, in_page_words, rearranged
 from calibrations.runs.models import Run
 from flowlab import access, units
 from flowlab.files.views import download
@@ -61,7 +61,7 @@ class BudgetListView(ListPage):
     search = ("title", "description")
     ordering = "-modified_at"
     filterset_class = BudgetFilter
-    actions = (Action(_("New budget"), "budget-new"),)
+    actions = (Action(_("Add budget"), "budget-new"),)
     extra_context = {"presets": list(PRESETS.values())}
     columns = (
         Col("title", _("Title"), link=True, sort="title"),
@@ -108,7 +108,7 @@ class BudgetFormView(RecordFormPage):
 
     form_class = AboutForm
     template_name = "budgets/workbench.html"
-    title = _("New uncertainty budget")
+    title = _("Add an uncertainty budget")
     extra_context = {"usual_units": _USUAL_UNITS}
 
     def new_record(self) -> Budget:
@@ -140,7 +140,12 @@ class BudgetFormView(RecordFormPage):
     def save(self, *parts: Any) -> Budget:
         self.record.definition = self.bench.definition()
         change = parts[-1].cleaned_data if self.record.pk else {}
-        return services.save_budget(self.record, self.user, **change)
+        try:
+            return services.save_budget(self.record, self.user, **change)
+        except ValidationError as error:
+            if isinstance(refusal := error.__cause__, Refusal):
+                raise ValidationError(in_page_words(str(refusal))) from refusal
+            raise
 
 
 def _record_or_404(model: Any, key: str) -> Any:
@@ -170,7 +175,7 @@ def preview(request: Any) -> HttpResponse:
             definition = bench.definition()
             result = services.linear_result(definition)
         except Refusal as refusal:
-            context["problems"] = [str(refusal)]
+            context["problems"] = [in_page_words(str(refusal))]
         else:
             count = given.get("value_count", "")[:9]
             scope = given.get("refers_to", ""), int(count) if count.isdecimal() else None

@@ -9,6 +9,7 @@ from typing import Any
 
 from django import forms
 from django.http import QueryDict
+from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
 from calibrations.budgets.forms import InputForm, ModelForm, OptionsForm, SourceForm
@@ -18,6 +19,7 @@ from flowlab.metrology.core.refusal import Refusal
 from flowlab.metrology.core.spec import JsonObject
 
 _SOURCE = re.compile(r"(i[0-9]{1,6})s[0-9]{1,6}")
+_PATH = re.compile(r"inputs\.(\w+)(?:\.components\.(\d+))?(?=:)")
 _CHOICES = ("kind", "basis", "shape", "law")
 
 
@@ -108,6 +110,16 @@ class Workbench:
             if not given["name"]:
                 raise Refusal(_("Input %d needs a symbol.") % number)
         return self.model.to_definition() | {"inputs": inputs} | self.options.to_definition()
+
+
+def in_page_words(refusal: str) -> str:
+    """Name a refusal's place as the page does. The engine names it by its path in the JSON."""
+    if not (path := _PATH.match(refusal)):
+        return capfirst(refusal)
+    place = _("Input %s") % path[1]
+    if path[2]:
+        place = _("%(input)s, source %(n)d") % {"input": place, "n": int(path[2]) + 1}
+    return place + refusal[path.end() :]
 
 
 def rearranged(data: QueryDict, action: str) -> QueryDict:

@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from calibrations.runs.display import stated
 from calibrations.tracer.models import POINTS
 from flowlab.charts import Plot, Series
-from flowlab.formatting import formats
+from flowlab.formatting import dates, formats
 from flowlab.metrology.core import rounding
 from flowlab.metrology.core.spec import JsonObject
 from flowlab.metrology.tracer.figures import (
@@ -26,7 +26,7 @@ from flowlab.web.sheets import Col, Display, Figure, Sheet
 
 
 def volume_figures(given: JsonObject, result: SectionVolume) -> list[Figure]:
-    lacking = _("An uncertainty is missing, so this one is too low")
+    lacking = _("This uncertainty is too low, because one of its parts is missing")
     figures = [
         Figure(
             _("Volume, V"),
@@ -37,7 +37,9 @@ def volume_figures(given: JsonObject, result: SectionVolume) -> list[Figure]:
     if result["diameter_m"]:
         count = len(given.get("diameters_m", ()))
         text = _length(result["diameter_m"], result["diameter_expanded_m"])
-        figures.append(Figure(_("Diameter, D"), text, _("Mean of %d") % count if count else ""))
+        figures.append(
+            Figure(_("Diameter, D"), text, _("Mean of %d measurements") % count if count else "")
+        )
     if length := given.get("length_m"):
         text = _length(length, given.get("length_expanded_m"))
         figures.append(Figure(_("Length, L"), text, _("Between the detectors")))
@@ -57,10 +59,10 @@ def flow_figures(result: MeasurementResult, unit: str) -> list[Figure]:
     used = _("%(used)d of %(all)d") % {"used": result["n"], "all": len(result["injections"])}
     count = Figure(_("Injections used, n"), used)
     if flow is None or expanded is None:
-        hint = _("One injection gives no uncertainty")
+        hint = _("An uncertainty needs at least two injections")
         return [Figure(_("Flow, q_V"), formats.amount(flow, VOLUME_FLOW, unit, 4), hint), count]
     text = stated(flow, expanded, VOLUME_FLOW, {VOLUME_FLOW.name: unit})
-    hint = _("At 95 %") if result["complete"] else _("Too low: a part is not known")
+    hint = _("At 95 %") if result["complete"] else _("Too low, because one of its parts is missing")
     return [
         Figure(_("Mean flow, q_V"), text, _("With its uncertainty at 95 %")),
         Figure(_("Overall uncertainty"), formats.percent(result["combined_rel"]), hint),
@@ -74,17 +76,21 @@ def meter_figures(result: MeasurementResult, unit: str) -> list[Figure]:
     error, expanded = 100 * meter["error_rel"], 100 * (meter["error_expanded_rel"] or 0)
     text = "({} ± {})\xa0%".format(*formats.with_uncertainty(error, expanded))
     figures = [
-        Figure(_("The meter's reading"), formats.amount(meter["flow_m3_s"], VOLUME_FLOW, unit)),
+        Figure(_("Reading of the meter"), formats.amount(meter["flow_m3_s"], VOLUME_FLOW, unit)),
         Figure(
-            _("Its error"),
+            _("Error of the meter"),
             text if expanded else formats.percent(meter["error_rel"]),
             _("(reading − q_V)/q_V"),
         ),
     ]
     if meter["en"] is not None:
-        hint = _("Under 1: they agree") if meter["agrees"] else _("1 or more: they disagree")
+        hint = (
+            _("Under 1, so meter and tracer agree")
+            if meter["agrees"]
+            else _("1 or more, so meter and tracer disagree")
+        )
         if not result["complete"]:
-            hint = _("From an incomplete uncertainty")
+            hint = _("Based on an incomplete uncertainty")
         digits = rounding.digits_to_tell_apart(abs(meter["en"]), 1.0, 2)
         label = _("Difference divided by the uncertainty of flow and meter, E_n")
         figures.append(Figure(label, formats.number(abs(meter["en"]), digits), hint))
@@ -97,9 +103,11 @@ def budget(result: MeasurementResult) -> Sheet:
         (_("Time scale"), "7.5", result["timer_rel"]),
         (_("Mixing, detectors, delays and clocks"), "7.2 – 7.6", result["other_rel"] or None),
         (_("Scatter of the injections"), "8.5", result["random_rel"]),
-        (_("Overall, by root sum square"), "8.5", result["combined_rel"]),
+        (_("Overall (root of the sum of squares)"), "8.5", result["combined_rel"]),
     ]
-    random = _("The scatter is that of the mean, with Student's t = %(t)s for n = %(n)d.") % {
+    random = _(
+        "The scatter is the uncertainty of the mean, with Student's t = %(t)s for n = %(n)d."
+    ) % {
         "t": formats.number(result["student_t"], 3),
         "n": result["n"],
     }
@@ -132,7 +140,7 @@ def injections(
         *(_point_columns("transit.") if recorded else []),
         Col(_time_used, _("Transit time used"), TIME, digits=5, aligned=True),
         Col("volume_flow_m3_s", _("Flow"), VOLUME_FLOW, unit, 5, aligned=True),
-        Col("deviation_rel", _("From the mean"), RATIO, "%", 2, aligned=True),
+        Col("deviation_rel", _("Difference from the mean"), RATIO, "%", 2, aligned=True),
         Col("state", _("State"), badge=True),
     ]
     return Sheet("", columns, sorted(rows, key=lambda row: row["number"]))
@@ -162,12 +170,12 @@ def flow_chart(result: MeasurementResult, unit: str) -> list[Plot]:
     series = [
         Series(_("Injections"), numbers, flows),
         Series(_("Mean"), ends, [mean] * 2, "line", colour=2),
-        Series(_("Its uncertainty"), ends, [mean] * 2, "band", [expanded] * 2, colour=2),
+        Series(_("Uncertainty of the mean"), ends, [mean] * 2, "band", [expanded] * 2, colour=2),
     ]
     if meter := result["meter"]:
         reading = VOLUME_FLOW.from_si(meter["flow_m3_s"], unit)
         series.append(Series(_("Installed meter"), ends, [reading] * 2, "line", colour=1))
-    return [Plot(_("Flow by each injection"), _("Injection"), _("Flow (%s)") % unit, series)]
+    return [Plot(_("Flow from each injection"), _("Injection"), _("Flow (%s)") % unit, series)]
 
 
 def transit_figures(transit: TransitResult, point: str) -> list[Figure]:
@@ -175,7 +183,7 @@ def transit_figures(transit: TransitResult, point: str) -> list[Figure]:
         Figure(
             label,
             formats.amount(transit[TIMES[key]], TIME, digits=3 if key == "peak" else 5),
-            _("Gives the flow") if key == point else "",
+            _("Used for the flow") if key == point else "",
         )
         for key, label in POINTS.items()
     ]
@@ -189,23 +197,26 @@ def pulses(transit: TransitResult, origin: str) -> Display:
 
     columns = [
         Col(lambda pulse: capfirst(pulse["name"]), _("Detector")),
-        Col(end(0), _("Window from"), TIME, digits=4, aligned=True),
-        Col(end(1), _("To"), TIME, digits=4, aligned=True),
-        Col("window_moved", _("Set by hand")),
+        Col(end(0), _("Window start"), TIME, digits=4, aligned=True),
+        Col(end(1), _("Window end"), TIME, digits=4, aligned=True),
+        Col("window_moved", _("Window set by hand")),
         *_point_columns(),
     ]
     if origin:
-        columns.append(Col(lambda pulse: _clock_time(origin, pulse.get("peak_s")), _("Peak at")))
+        columns.append(
+            Col(lambda pulse: _clock_time(origin, pulse.get("peak_s")), _("Clock time of the peak"))
+        )
     if any(pulse["delay_s"] for pulse in transit["pulses"]):
         columns.append(Col("delay_s", _("Delay"), TIME))
     if any(pulse["background_given"] is not None for pulse in transit["pulses"]):
-        columns.append(Col("background_given", _("Background given")))
+        columns.append(Col("background_given", _("Background entered")))
     note = ""
     if transit["usable"]:
         note = _(
-            "Times are as recorded; delays are taken off the transit time. The separation p (the "
+            "Times are as recorded. Delays are subtracted from the transit time. "
+            "The separation p (the "
             "transit time divided by the time that a pulse takes to pass) is %(p)s. Noise gives "
-            "the centroids' transit time a standard uncertainty of %(u)s."
+            "the transit time between the centroids a standard uncertainty of %(u)s."
         ) % {
             "p": formats.number(transit["separation"], 3),
             "u": formats.amount(transit["centroid_std_s"], TIME, digits=2),
@@ -217,9 +228,19 @@ def pulses(transit: TransitResult, origin: str) -> Display:
         spread = transit["pair_range_rel"]
         note = ""
         if spread is not None:
-            note = _("By centroid, the pairs lie within %s.") % formats.percent(spread)
-        sheets.append(Sheet(_("Transit times, pair by pair"), columns, transit["pairs"], note))
+            note = _(
+                "The pairs' transit times between centroids agree within %s."
+            ) % formats.percent(spread)
+        sheets.append(
+            Sheet(_("Transit time of each pair of detectors"), columns, transit["pairs"], note)
+        )
     return Display(sheets=sheets)
+
+
+def clock_origin(origin: str) -> str:
+    """Return the recorder's own date and time, with its seconds and without a change of zone."""
+    day, _t, clock = origin.rpartition("T")
+    return f"{dates.day(day)} {clock}" if day else clock
 
 
 def _clock_time(origin: str, seconds: float | None) -> str | None:

@@ -44,7 +44,7 @@ class SectionForm(ChecklistForm):
         label=_("Internal diameters"),
         widget=forms.Textarea({"rows": 3}),
         required=False,
-        help_text=_("One measurement on each line, or their mean alone."),
+        help_text=_("Enter one measurement on each line, or only their mean."),
     )
     diameters_unit = forms.ChoiceField(
         label=_("Unit of the diameters"), choices=[(unit, unit) for unit in LENGTH.units]
@@ -52,7 +52,7 @@ class SectionForm(ChecklistForm):
 
     sections = {
         "diameters": _("Volume from the dimensions"),
-        "volume_m3": _("Or measured directly"),
+        "volume_m3": _("Or the volume, if it was measured directly"),
     }
 
     class Meta:
@@ -137,11 +137,13 @@ class MeasurementForm(ChecklistForm):
         if Section.objects.live().exists():
             return None
         text = _("There is no measuring section yet.")
-        return Lack(text, _("Describe one first"), reverse("tracer-section-new"))
+        return Lack(text, _("Add a measuring section"), reverse("tracer-section-new"))
 
 
 def _delay(label: Any) -> QuantityField:
-    help_text = _("From the cross-section to its flow cell, if there is one.")
+    help_text = _(
+        "The time that the liquid takes from the pipe to the detector's flow cell, if there is one."
+    )
     return QuantityField(quantity=TIME, label=label, required=False, help_text=help_text)
 
 
@@ -161,7 +163,7 @@ class RecordsForm(_NoNegativeDelays, RecordForm):
     series = forms.BooleanField(
         label=_("The records hold several injections"),
         required=False,
-        help_text=_("They are cut apart between the pulses."),
+        help_text=_("Flowlab then splits the records between the pulses."),
     )
 
     class Meta:
@@ -199,20 +201,20 @@ class InjectionForm(RecordForm):
 class DetectorForm(_NoNegativeDelays, forms.Form):
     """One detector's window and corrections. `found` is the window that was last computed."""
 
-    start_s = NumberField(label=_("Window from (s)"), required=False)
+    start_s = NumberField(label=_("Window start (s)"), required=False)
     end_s = NumberField(
-        label=_("Window to (s)"),
+        label=_("Window end (s)"),
         required=False,
-        help_text=_("With both ends empty, the window is found automatically."),
+        help_text=_("Leave both ends empty to have the window found automatically."),
     )
     delay_s = _delay(_("Delay"))
     background = NumberField(
         label=_("Background"),
         required=False,
-        help_text=_("Only if it was measured separately. Use the unit of the signal."),
+        help_text=_("Enter it only if it was measured separately. Use the unit of the signal."),
     )
     saturation = NumberField(
-        label=_("End of the linear range"),
+        label=_("End of the detector's linear range"),
         required=False,
         help_text=_("A pulse that reaches this signal is reported as saturated."),
     )
@@ -233,7 +235,9 @@ class DetectorForm(_NoNegativeDelays, forms.Form):
         if ends.count(None) == 1 and self.found:
             ends = [self.found[i] if end is None else end for i, end in enumerate(ends)]
         if ends.count(None) == 1:
-            self.add_error("end_s" if ends[1] is None else "start_s", _("Give both ends."))
+            self.add_error(
+                "end_s" if ends[1] is None else "start_s", _("Give both ends of the window.")
+            )
         elif None not in ends and ends[0] >= ends[1]:
             self.add_error("end_s", _("The window must end after it starts."))
         self.cleaned_data["window_s"] = None if None in ends else ends

@@ -51,15 +51,17 @@ def _quantity_field(
 
 class PlanForm(forms.Form):
     diameter_m = _quantity_field(_("Internal diameter, D"), LENGTH, required=True)
-    first_detector_m = _quantity_field(_("From injection to first detector"), LENGTH, required=True)
-    detector_spacing_m = _quantity_field(_("Between the detectors"), LENGTH)
+    first_detector_m = _quantity_field(
+        _("Distance from the injection to the first detector"), LENGTH, required=True
+    )
+    detector_spacing_m = _quantity_field(_("Distance between the detectors"), LENGTH)
     wanted_separation = NumberField(
         label=_("Wanted separation, p"),
         required=False,
         validators=[_above_zero],
         help_text=_(
-            "The transit time divided by the time that a pulse takes to pass. If empty, 0.5, or "
-            "1.1 on one channel."
+            "The transit time divided by the time that a pulse takes to pass. "
+            "Leave empty for 0.5, or for 1.1 if both detectors share one channel."
         ),
     )
     flow_m3_s = _quantity_field(_("Expected flow"), VOLUME_FLOW)
@@ -68,38 +70,42 @@ class PlanForm(forms.Form):
         quantity=TEMPERATURE,
         label=_("Water temperature"),
         required=False,
-        help_text=_("20 °C if empty."),
+        help_text=_("Leave empty for 20 °C."),
     )
-    viscosity_m2_s = _quantity_field(_("Viscosity of another liquid"), VISCOSITY, "mm²/s")
+    viscosity_m2_s = _quantity_field(_("Viscosity, if the liquid is not water"), VISCOSITY, "mm²/s")
     isotope = forms.ChoiceField(
         label=_("Isotope"), required=False, choices=[("", ""), *((n, n) for n in ISOTOPES)]
     )
-    half_life_s = _quantity_field(_("Half-life of another isotope"), DURATION, "h")
+    half_life_s = _quantity_field(_("Half-life, if the isotope is not listed"), DURATION, "h")
     wanted_peak_bq_m3 = _quantity_field(
-        _("Peak that the second detector needs"),
+        _("Peak concentration needed at the second detector"),
         CONCENTRATION,
         "kBq/m³",
-        _("The activity to inject follows from this."),
+        _("The activity to inject is computed from this."),
     )
     activity_bq = _quantity_field(
-        _("Activity at hand for one injection"), ACTIVITY, "MBq", _("At the reference time.")
+        _("Activity available for one injection"), ACTIVITY, "MBq", _("At the reference time.")
     )
     reference_at = DateTimeField(label=_("Reference time of the activity"), required=False)
     used_at = DateTimeField(label=_("Time of use"), required=False)
     injections = forms.IntegerField(
-        label=_("Injections"), min_value=1, max_value=1000, initial=5, required=False
+        label=_("Number of injections"), min_value=1, max_value=1000, initial=5, required=False
     )
     limit_bq_m3 = _quantity_field(
         _("Permitted concentration"), CONCENTRATION, "kBq/m³", _("From your national rules.")
     )
     limit_at_m = _quantity_field(
-        _("From injection to where the limit applies"),
+        _("Distance from the injection to where the limit applies"),
         LENGTH,
         "",
-        _("If empty, at the first detector."),
+        _("Leave empty to use the first detector."),
     )
 
-    sections = {"diameter_m": _("Conduit"), "isotope": _("Tracer"), "limit_bq_m3": _("Limit")}
+    sections = {
+        "diameter_m": _("Pipe"),
+        "isotope": _("Tracer"),
+        "limit_bq_m3": _("Limit on the concentration"),
+    }
 
     def clean(self) -> None:
         """Compute the plan, and keep it in `self.result`."""
@@ -108,13 +114,18 @@ class PlanForm(forms.Form):
         given = {key: value for key, value in self.cleaned_data.items() if value not in ("", None)}
         reference, use = given.pop("reference_at", None), given.pop("used_at", None)
         if bool(reference) != bool(use):
-            self.add_error("used_at" if reference else "reference_at", _("Give both times."))
+            self.add_error(
+                "used_at" if reference else "reference_at",
+                _("Give both the reference time and the time of use."),
+            )
             return
         if use:
             # Timestamps count a change to summer time, which a difference of local times misses.
             given["elapsed_s"] = use.timestamp() - reference.timestamp()
             if given["elapsed_s"] < 0:
-                self.add_error("used_at", _("This is before the reference time."))
+                self.add_error(
+                    "used_at", _("The time of use must not be before the reference time.")
+                )
                 return
         try:
             self.result = evaluate(tracer_plan, given)
@@ -135,7 +146,7 @@ def _layout(result: TracerPlanResult) -> Display:
     def metres(length: float) -> str:
         return formats.amount(length, LENGTH, digits=3)
 
-    least = _("At least %(two)s on two channels, over %(one)s on one") % {
+    least = _("At least %(two)s with two channels, or more than %(one)s with one") % {
         "two": metres(result["spacing_two_channels_m"]),
         "one": metres(result["spacing_one_channel_m"]),
     }
@@ -145,12 +156,12 @@ def _layout(result: TracerPlanResult) -> Display:
             Figure(
                 _("Reynolds number"),
                 formats.number(_rough(result["reynolds"]), 3),
-                speed or _("Needs the flow"),
+                speed or _("Enter the expected flow to see this"),
             ),
             Figure(
                 _("Pulse separation, p"),
                 formats.number(result["separation"], 3),
-                _("At %s") % metres(result["detector_spacing_m"]),
+                _("With the detectors %s apart") % metres(result["detector_spacing_m"]),
             ),
             Figure(
                 _("Spacing needed for p = %s") % formats.number(result["wanted_separation"]),
@@ -186,7 +197,7 @@ _ACTIVITIES = {
 _PEAKS = {
     "first_peak_bq_m3": _("At the first detector"),
     "second_peak_bq_m3": _("At the second detector"),
-    "second_peak_decayed_bq_m3": _("The same, after decay on the way"),
+    "second_peak_decayed_bq_m3": _("At the second detector, after decay"),
     "limited_peak_bq_m3": _("Where the limit applies"),
 }
 
@@ -212,9 +223,12 @@ def _isotopes(result: TracerPlanResult | None) -> Sheet:
     if result:
         columns += [
             Col("stock_left_rel", _("Left at the time of use"), RATIO, "%", 3),
-            Col("transit_left_rel", _("Of that, left at the second detector"), RATIO, "%", 3),
+            Col("transit_left_rel", _("Left after the way to the second detector"), RATIO, "%", 3),
         ]
-    note = _("A tracer from a generator is drawn on the day, so its stock decays as the parent.")
+    note = _(
+        "A tracer from a generator is drawn on the day of use, so its stock decays with the "
+        "parent's half-life."
+    )
     return Sheet("", columns, result["isotopes"] if result else table(0.0, None), note)
 
 
@@ -223,8 +237,8 @@ class PlanView(Page):
     template_name = "tracer/plan.html"
     title = _("Plan a tracer measurement")
     intro = _(
-        "Estimates for a straight pipe, by ISO 2975-7. Nothing is stored: to keep a plan, keep "
-        "this page's address or print it."
+        "Estimates for a straight pipe, by ISO 2975-7. Nothing is saved. To keep a plan, bookmark "
+        "this page or print it."
     )
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:

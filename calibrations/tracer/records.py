@@ -70,7 +70,7 @@ LAYOUTS = {"records": BOTH, "one_channel": SHARED, "upstream": ONE, "downstream"
 def from_transit_times(table: Table, original: StoredFile | None) -> list[Injection]:
     lines = table.lines or range(1, len(table.rows) + 1)
     problems = [
-        gettext("Row %s: a transit time must be above zero.") % line
+        gettext("Row %s: the transit time must be above zero.") % line
         for line, row in zip(lines, table.rows, strict=True)
         if row["transit_time_s"] <= 0
     ]
@@ -127,7 +127,10 @@ def _channels(
     if list(tables) == ["upstream", "downstream"]:
         up, down = tables.values()
         if not (up.origin and down.origin) and offset is None:
-            message = gettext("The files have no common clock. Enter 0 if both start together.")
+            message = gettext(
+                "The files have no common clock. Enter how much later the downstream record "
+                "starts, or 0 if both start together."
+            )
             raise ValidationError({"clock_offset_s": message})
         try:
             shift = clock_offset(up.origin, down.origin) if up.origin and down.origin else 0.0
@@ -140,13 +143,19 @@ def _channels(
             gettext("Give a transit time, or records, or one_channel, or upstream and downstream.")
         )
     if offset is not None:
-        raise ValidationError({"clock_offset_s": gettext("This goes only with two files.")})
+        raise ValidationError(
+            {"clock_offset_s": gettext("This applies only when there are two files.")}
+        )
     (table,) = tables.values()
     if "one_channel" in tables:
         return [c for side in SECTIONS for c in _read(table, _SIGNALS[:1], side)], table.origin
     own_times = any(row.get(_OWN_TIME.key) is not None for row in table.rows)
     if own_times and table.origin:
-        raise ValidationError(gettext("A second time column goes only with elapsed times."))
+        raise ValidationError(
+            gettext(
+                "A second time column can be used only with elapsed times, not with clock times."
+            )
+        )
     second = _read(table, _DOWN, "downstream", time_key=_OWN_TIME.key if own_times else _TIME.key)
     return _read(table, _UP, "upstream") + second, table.origin
 
@@ -181,7 +190,7 @@ def _read(
                 raise ValidationError(
                     gettext(
                         "Row %(line)s of the %(section)s record: its time (%(time)s s) must be "
-                        "later than that of the reading before it."
+                        "later than the time of the reading before it."
                     )
                     % (place | {"line": line, "time": number(time)})
                 )
@@ -204,8 +213,8 @@ def _split(
         listed = ", ".join(f"{d['name']}: {n}" for d, n in zip(detectors, counts, strict=True))
         raise ValidationError(
             gettext(
-                "The pulses do not pair up (%s). Add the injections one by one, and set their "
-                "windows."
+                "The pulses that were found do not pair up (%s). Add each injection separately, "
+                "and set its windows by hand."
             )
             % (counts[0] if shared else listed)
         )

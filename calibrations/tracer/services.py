@@ -1,4 +1,4 @@
-"""Writing tracer records. After every change, the measurements that rest on it are computed."""
+"""Writing tracer records. After every change, the measurements that use it are computed."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -6,6 +6,7 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models import Max, Sum
+from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -15,6 +16,7 @@ from flowlab.history import services as history
 from flowlab.jobs.services import enqueue
 from flowlab.metrology.core.spec import JsonObject
 from flowlab.metrology.tracer.measurement import MOST_INJECTIONS
+from flowlab.refusals import Link, Mendable
 
 MOST_READINGS = 1_000_000
 """The limit for one measurement, because its report carries every reading."""
@@ -40,11 +42,16 @@ def add_injections(
     live = measurement.injections.filter(void_reason="")
     readings = live.aggregate(n=Sum("reading_count"))["n"] or 0
     if live.count() + len(injections) > MOST_INJECTIONS:
-        raise ValidationError(_("A measurement holds at most %d injections.") % MOST_INJECTIONS)
+        raise ValidationError(
+            _("A measurement can have at most %d injections. Start another measurement.")
+            % MOST_INJECTIONS
+        )
     if readings + sum(each.reading_count for each in injections) > MOST_READINGS:
         raise ValidationError(
-            _("A measurement holds at most %d readings. Shorten the records to their pulses.")
-            % MOST_READINGS
+            _(
+                "A measurement can have at most {most:,} readings. "
+                "Keep only the time around the pulses."
+            ).format(most=MOST_READINGS)
         )
     for number, injection in enumerate(injections, stored + 1):
         injection.measurement, injection.number = measurement, number
@@ -90,7 +97,7 @@ def _prepare(measurement: Measurement) -> None:
     if measurement.section_id:
         measurement.section = Section.objects.select_for_update().get(pk=measurement.section_id)
         if measurement.section.void_reason:
-            raise ValidationError({"section": _("This section is void.")})
+            raise ValidationError({"section": _("This section is void. Choose another one.")})
 
 
 def _lock_rows(record: Any) -> None:
@@ -111,10 +118,9 @@ def _require_open(measurement: Measurement) -> None:
     if stored.void_reason:
         raise history.Conflict(_("This measurement is void."))
     if holders := sorted({lock.holder for lock in stored.locks()}):
-        raise history.Conflict(
-            _("This measurement is locked, as the signed document %s rests on it.")
-            % ", ".join(holders)
-        )
+        said = _("This measurement is locked, because the signed document %s is based on it.")
+        link = Link(_("Amend the document"), reverse("reports"))
+        raise history.Conflict(Mendable(said % ", ".join(holders), link))
 
 
 def _compute_again(measurements: Sequence[Measurement]) -> None:

@@ -22,7 +22,7 @@ from flowlab.web.sheets import Col, Display, Sheet
 MEASUREMENT_COLUMNS = (
     Col("title", _("Title"), link=True, sort="title"),
     Col("section", _("Section")),
-    Col("measured_at", _("Measured"), sort="measured_at"),
+    Col("measured_at", _("Measured on"), sort="measured_at"),
     Col("outcome.injection_count", _("Injections used")),
     Col(
         "outcome.volume_flow_m3_s",
@@ -36,10 +36,10 @@ MEASUREMENT_COLUMNS = (
     Col(lambda row: "void" if row.void_reason else row.status, _("Status"), badge=True),
 )
 WAYS = {
-    "one-file": (_("One file"), ("records",)),
+    "one-file": (_("One file for all detectors"), ("records",)),
     "two-files": (_("A file for each cross-section"), ("upstream", "downstream")),
-    "one-channel": (_("One channel"), ("one_channel",)),
-    "times": (_("Transit times"), ()),
+    "one-channel": (_("Both detectors on one channel"), ("one_channel",)),
+    "times": (_("Transit times only"), ()),
 }
 _LEGENDS = {"upstream": _("Upstream record"), "downstream": _("Downstream record")}
 
@@ -50,8 +50,11 @@ def listed_measurements() -> QuerySet[Measurement]:
 
 class MeasurementListView(ListPage):
     title = _("Tracer measurements")
-    intro = _("Flow in conduits too large to weigh, from a tracer's transit time (ISO 2975-7).")
-    empty = _("Describe a measuring section, then start a measurement on it.")
+    intro = _(
+        "Measure a flow that is too large to weigh, from the time that a tracer takes between two "
+        "detectors (ISO 2975-7)."
+    )
+    empty = _("Add a measuring section first. Then start a measurement on it.")
     columns = MEASUREMENT_COLUMNS
     ordering = "-measured_at"
     search = ("title", "section__name", "customer")
@@ -61,19 +64,23 @@ class MeasurementListView(ListPage):
         return listed_measurements()
 
     def get_actions(self) -> list[Action]:
-        first = Action(_("Describe a section"), "tracer-section-new")
+        first = Action(_("Add section"), "tracer-section-new")
         if Section.objects.live().exists():
             first = Action(_("Start a measurement"), "tracer-measurement-new")
-        return [first, Action(_("Sections"), "tracer-sections"), Action(_("Plan"), "tracer-plan")]
+        return [
+            first,
+            Action(_("Sections"), "tracer-sections"),
+            Action(_("Plan a measurement"), "tracer-plan"),
+        ]
 
 
 class SectionListView(ListPage):
     model = Section
     title = _("Measuring sections")
-    empty = _("A section is the conduit between two detectors. Describe the first.")
+    empty = _("There is no section yet. A section is the length of pipe between two detectors.")
     ordering = "name"
     search = ("name", "location")
-    actions = (Action(_("Describe a section"), "tracer-section-new"),)
+    actions = (Action(_("Add section"), "tracer-section-new"),)
     columns = (
         Col("name", _("Name"), link=True, sort="name"),
         Col("location", _("Place"), sort="location"),
@@ -124,7 +131,7 @@ class VoidView(VoidPage):
 
 class SectionFormView(_TracerFormView):
     form_class = forms.SectionForm
-    title = _("Describe a measuring section")
+    title = _("Add a measuring section")
 
 
 class MeasurementFormView(_TracerFormView):
@@ -258,6 +265,7 @@ class InjectionDetailView(RecordPage):
             }
         pending = injection.measurement.status == "pending"
         curves = None if pending else _curves(injection)
+        kwargs["clock_origin"] = display.clock_origin(injection.origin)
         return super().get_context_data(result=result, curves=curves, **kwargs)
 
 

@@ -112,7 +112,8 @@ def _join_units(converter: Converter, units: list[str], heading: Heading) -> Non
         if quantity.unit(written[0]) == converter.unit:
             return
     text = _(
-        "The header gives the unit {unit}, but {heading} gives “{written:.20}”. Choose the right unit."
+        "The header gives the unit {unit}, but {heading} gives “{written:.20}”. "
+        "Choose the right unit."
     ).format(unit=converter.unit, heading=heading, written=written[0])
     converter.unit, converter.unit_question = "", Open("units", text, quantity.units)
 

@@ -168,7 +168,8 @@ def clock_offset(first: str, second: str) -> float:
     if not first or not second:
         raise TableError(
             _(
-                "One table has clock times and the other has elapsed times. Use the same kind in both."
+                "One table has clock times and the other has elapsed times. "
+                "Use the same kind in both."
             )
         )
     dated = "T" in first and "T" in second

@@ -151,7 +151,8 @@ class Converter:
             if _BRACKETED.fullmatch(text):
                 raise NotUnderstood(
                     _(
-                        "The brackets in “%.60s” may mean a negative or a doubtful value. Remove them."
+                        "The brackets in “%.60s” may mean a negative or a doubtful value. "
+                        "Remove them."
                     )
                     % text
                 )

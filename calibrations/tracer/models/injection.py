@@ -46,18 +46,22 @@ class Injection(Record):
     detectors = models.JSONField(_("detectors"), default=list, blank=True)
     """Each detector as `tracer-transit` takes it, but without its times and signal."""
     background_until_s = Measure(
-        _("free of tracer until"),
-        units.TIME,
-        optional=True,
-        help_text=_("From the start of the records. If empty, the background is found by itself."),
-    )
-    clock_offset_s = Measure(
-        _("add to the downstream times"),
+        _("end of the background"),
         units.TIME,
         optional=True,
         help_text=_(
-            "By how much the downstream recorder started later, or its clock is behind. "
-            "Needed, if only as 0, unless both files have clock times."
+            "The time until which the records show no tracer. "
+            "Leave empty to have the background found automatically."
+        ),
+    )
+    clock_offset_s = Measure(
+        _("time to add to the downstream record"),
+        units.TIME,
+        optional=True,
+        help_text=_(
+            "How much later the downstream recorder started, or how far its clock is behind. "
+            "Enter 0 if both started together. You can leave it empty if both files have clock "
+            "times."
         ),
     )
     note = models.TextField(_("note"), blank=True, max_length=2000)
@@ -86,11 +90,11 @@ class Injection(Record):
 
     def clean(self) -> None:
         if bool(self.channels) == (self.transit_time_s is not None):
-            message = _("An injection has either a transit time or detector records.")
+            message = _("An injection needs either a transit time or detector records.")
             raise ValidationError({"transit_time_s": message})
         for name in ("background_until_s", "clock_offset_s"):
             if not self.channels and getattr(self, name) is not None:
-                raise ValidationError({name: _("This goes only with detector records.")})
+                raise ValidationError({name: _("This applies only to detector records.")})
         try:
             if self.channels:
                 transit.detectors_of(parse(transit.Transit, self.records()))

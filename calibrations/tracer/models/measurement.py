@@ -36,49 +36,57 @@ class Measurement(Computed[MeasurementResult], Checked):
         Section, models.PROTECT, verbose_name=_("measuring section"), related_name="measurements"
     )
     title = models.CharField(
-        _("title"), max_length=120, help_text=_("What sets this flow apart: “two pumps running”.")
+        _("title"), max_length=120, help_text=_("For example, “Two pumps running”.")
     )
     customer = models.TextField(_("customer"), blank=True, max_length=500)
     measured_at = models.DateTimeField(
-        _("measured"),
+        _("time of measurement"),
         blank=True,
         db_index=True,
         validators=[not_in_future],
-        help_text=_("Empty means now."),
+        help_text=_("Leave empty to use the current time."),
     )
     isotope = models.CharField(
         _("isotope"),
         max_length=10,
         blank=True,
         choices=[(n, n) for n in isotopes.ISOTOPES],
-        help_text=_("Its decay is corrected. Leave empty for another tracer, or a stable one."),
+        help_text=_(
+            "The records are corrected for its decay. "
+            "Leave empty if the tracer is not listed or does not decay."
+        ),
     )
     half_life_s = Measure(
-        _("half-life of another isotope"), DURATION, unit="h", above=0, optional=True
+        _("half-life, if the isotope is not listed"), DURATION, unit="h", above=0, optional=True
     )
     tracer = models.CharField(_("form and amount of the tracer"), max_length=200, blank=True)
     temperature_c = Measure(
         _("water temperature"),
         units.TEMPERATURE,
         optional=True,
-        help_text=_("Only for the Reynolds number; 20 °C if empty."),
+        help_text=_("Used only for the Reynolds number. Leave empty for 20 °C."),
     )
     viscosity_m2_s = Measure(
-        _("viscosity of another liquid"), VISCOSITY, unit="mm²/s", above=0, optional=True
+        _("viscosity, if the liquid is not water"), VISCOSITY, unit="mm²/s", above=0, optional=True
     )
     point = models.CharField(
         _("characteristic point"),
         max_length=12,
         choices=POINTS,
         default="centroid",
-        help_text=_("The flow follows from this one. All four are shown."),
+        help_text=_(
+            "The point on each pulse that is timed to get the flow. "
+            "The centroid is the pulse's centre of gravity."
+        ),
     )
     part_height_rel = Measure(
         _("level of the part height"),
         units.RATIO,
         unit="%",
         default=0.5,
-        help_text=_("From a third to two thirds of the peak."),
+        help_text=_(
+            "Used for the point “Part height”. It must be from a third to two thirds of the peak."
+        ),
     )
     timer_rel = Measure(
         _("uncertainty of the time scale"),
@@ -86,7 +94,7 @@ class Measurement(Computed[MeasurementResult], Checked):
         unit="%",
         least=0,
         optional=True,
-        help_text=_("At 95 %. Without it the uncertainty is marked as incomplete."),
+        help_text=_("At 95 %. Without it, the overall uncertainty is marked as incomplete."),
     )
     other_rel = Measure(
         _("other systematic uncertainty"),
@@ -94,7 +102,7 @@ class Measurement(Computed[MeasurementResult], Checked):
         unit="%",
         least=0,
         optional=True,
-        help_text=_("At 95 %: what you allow for mixing, detectors, delays and clocks."),
+        help_text=_("At 95 %. Your estimate for mixing, detectors, delays and clocks."),
     )
     equipment = models.TextField(
         _("equipment"),
@@ -104,17 +112,17 @@ class Measurement(Computed[MeasurementResult], Checked):
     )
     meter = models.CharField(_("installed meter"), max_length=200, blank=True)
     meter_flow_m3_s = Measure(
-        _("its mean reading"),
+        _("mean reading of the meter"),
         units.VOLUME_FLOW,
         least=0,
         optional=True,
-        help_text=_("Over the time of the injections."),
+        help_text=_("The mean over the time of all injections."),
     )
     meter_expanded_rel = Measure(
-        _("its stated uncertainty"), units.RATIO, unit="%", least=0, optional=True
+        _("stated uncertainty of the meter"), units.RATIO, unit="%", least=0, optional=True
     )
     flow_unit = models.CharField(
-        _("show flows in"),
+        _("unit of flow"),
         max_length=20,
         default=units.VOLUME_FLOW.si,
         choices=[(unit, unit) for unit in ("m³/s", "m³/h", "l/s", "l/min", "US gal/min")],
@@ -124,6 +132,10 @@ class Measurement(Computed[MeasurementResult], Checked):
 
     class Meta:
         verbose_name = _("tracer measurement")
+
+    @property
+    def display_units(self) -> dict[str, str]:
+        return {units.VOLUME_FLOW.name: self.flow_unit}
 
     def __str__(self) -> str:
         return self.title
@@ -172,7 +184,7 @@ class Measurement(Computed[MeasurementResult], Checked):
         }
 
     def state(self, injections: list["Injection"]) -> str:
-        """Return a digest that changes with every record that the result rests on."""
+        """Return a digest that changes with every record that the result is based on."""
         versions = [record.version for record in (self.section, self, *injections)]
         return hashlib.sha256(repr(versions).encode()).hexdigest()
 

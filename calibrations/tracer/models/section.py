@@ -10,6 +10,7 @@ from flowlab.metrology.core.refusal import Refusal
 from flowlab.metrology.core.spec import JsonObject
 from flowlab.metrology.tracer import conditions, flow
 from flowlab.metrology.tracer.figures import SectionVolume
+from flowlab.refusals import Link, Mendable
 from flowlab.web.fields import Measure
 
 
@@ -19,7 +20,7 @@ class Section(Checked):
     name = models.CharField(_("name"), max_length=120)
     location = models.CharField(_("place"), max_length=200, blank=True)
     first_detector_m = Measure(
-        _("from injection to first detector"), units.LENGTH, above=0, optional=True
+        _("distance from the injection to the first detector"), units.LENGTH, above=0, optional=True
     )
     diameters_m = models.JSONField(_("internal diameters"), default=list, blank=True)
     diameter_expanded_m = Measure(
@@ -27,7 +28,10 @@ class Section(Checked):
         units.LENGTH,
         least=0,
         optional=True,
-        help_text=_("At 95 %. With several diameters, that of the gauge: their scatter is added."),
+        help_text=_(
+            "At 95 %. If you enter several diameters, give only the gauge's uncertainty. "
+            "Their scatter is added to it."
+        ),
     )
     length_m = Measure(_("length between the detectors"), units.LENGTH, above=0, optional=True)
     length_expanded_m = Measure(
@@ -51,7 +55,9 @@ class Section(Checked):
         optional=True,
         help_text=_("At 95 %."),
     )
-    from_drawings = models.BooleanField(_("the figures come from drawings"), default=False)
+    from_drawings = models.BooleanField(
+        _("the dimensions come from drawings, and were not measured"), default=False
+    )
 
     conditions = conditions.SECTION_CHECKS
 
@@ -73,7 +79,9 @@ class Section(Checked):
 
     def check_voidable(self) -> None:
         if self.measurements.filter(void_reason="").exists():
-            raise ValidationError(_("Measurements rest on this section. Void them first."))
+            link = Link(_("Show them"), f"{reverse('tracer-measurements')}?section={self.pk}")
+            said = _("Measurements use this section. Void them first.")
+            raise ValidationError(Mendable(said, link))
 
     def geometry(self) -> JsonObject:
         """Return the section's part of the input of `tracer-flow`."""

@@ -6,6 +6,7 @@ import numpy as np
 
 from flowlab.metrology.budget.figures import BudgetResult, Histogram
 from flowlab.metrology.budget.montecarlo import verdict
+from flowlab.metrology.budget.ways import WAYS
 from flowlab.metrology.core.spec import Array, JsonObject
 
 STANDARD_ERRORS = 6.0
@@ -23,8 +24,7 @@ def disagreements(stored: BudgetResult, computed: BudgetResult) -> list[str]:
     errors, width = now["standard_errors"], now["high"] - now["low"]
     # Each run has its own scatter, and an adaptive one may have stopped a round earlier.
     factor = STANDARD_ERRORS * math.sqrt(3 if now["adaptive"] else 2)
-    if now.get("sampling") == "sobol":
-        factor *= 2  # Errors from eight replicates are themselves uncertain.
+    factor *= WAYS[now.get("sampling", "random")].error_margin
     floor = 1e-6 * width + 1e-12 * abs(now["mean"])
     # The standard error of u itself needs a fourth moment, which heavy tails lack.
     steady = now["has_variance"] and errors["u"] < 2.5 * now["u"] / math.sqrt(

@@ -42,7 +42,8 @@ def coefficients(budget: Budget) -> Pairs:
         pair = (min(a, b), max(a, b))
         if pair in observed:
             raise _refusal(
-                "correlations", f"{a} and {b} have theirs from simultaneous observations"
+                "correlations",
+                f"{a} and {b} already have a correlation from their simultaneous observations",
             )
         if pairs.setdefault(pair, r) != r:
             raise _refusal("correlations", f"{a} and {b} are given two different coefficients")
@@ -68,8 +69,8 @@ def _group(names: list[str], pairs: Pairs) -> Group:
     if np.linalg.eigvalsh(matrix)[0] < -1e-10:
         raise _refusal(
             "correlations",
-            f"those of {', '.join(names):.200} cannot all hold: their matrix is not positive "
-            "semi-definite. A pair that is left out counts as uncorrelated",
+            f"the coefficients of {', '.join(names):.200} contradict each other: their matrix is "
+            "not positive semi-definite. A pair that is left out counts as uncorrelated",
         )
     return Group(tuple(names), matrix)
 
@@ -79,7 +80,7 @@ def _observed(budget: Budget) -> Pairs:
     pairs: Pairs = {}
     for names in budget.simultaneous:
         if not 2 <= len(names) <= MAX_GROUP:
-            raise _refusal("simultaneous", f"a group names from 2 to {MAX_GROUP} inputs")
+            raise _refusal("simultaneous", f"a group must name from 2 to {MAX_GROUP} inputs")
         directions = {name: _direction(budget, name) for name in sorted(names)}
         if len({len(each) for each in directions.values()}) > 1:
             counts = ", ".join(f"{name} has {len(each)}" for name, each in directions.items())
@@ -93,7 +94,7 @@ def _direction(budget: Budget, name: str) -> Array:
     """Return the deviations as a vector of length one, or of zero if all readings are equal."""
     given = budget.inputs[name]
     if not given.observations or given.std is not None or given.pooled or given.n:
-        raise _refusal("simultaneous", f"{name} must be given by its observations alone")
+        raise _refusal("simultaneous", f"{name} must be given only by its observations")
     residuals = deviations(given.observations)[1]
     return residuals / (math.hypot(*residuals.tolist()) or 1.0)
 

@@ -22,7 +22,7 @@ from flowlab.metrology.core.refusal import Refusal
 
 _ARBITRARY_ZERO = (
     "a temperature in °C or °F has an arbitrary zero. Use its difference from another, as in "
-    "(T - 20[°C]), or enter it in K. A step of temperature is in K too"
+    "(T - 20[°C]), or enter it in K. Give a temperature difference in K too"
 )
 
 
@@ -63,7 +63,9 @@ def with_units(program: Program, units: Mapping[str, Unit], wanted: str) -> tupl
     kind = kinds[-1]
     temperature = math.isclose(kind.zeros, 1)
     if not temperature and abs(kind.zeros) > 1e-9:
-        raise Refusal(f"model: {program.result} has no meaning, as {_ARBITRARY_ZERO}.", "model")
+        raise Refusal(
+            f"model: {program.result} has no meaning, because {_ARBITRARY_ZERO}.", "model"
+        )
     name = wanted.strip() or ("°C" if temperature else si_name(kind.dimension))
     if wanted.strip():
         unit = unit_at(name, "unit", "unit")
@@ -71,7 +73,9 @@ def with_units(program: Program, units: Mapping[str, Unit], wanted: str) -> tupl
             found = _in_words(kind.dimension)
             raise Refusal(f"unit: the model gives {program.result} as {found}, not {name}.", "unit")
         if unit.scale and not temperature:
-            raise Refusal(f"unit: {program.result} follows from no °C value. Use K.", "unit")
+            raise Refusal(
+                f"unit: {program.result} is not computed from a value in °C. Use K.", "unit"
+            )
         _append_conversion(
             steps, "+", ZERO_CELSIUS if temperature and not unit.scale else -unit.offset, 0
         )

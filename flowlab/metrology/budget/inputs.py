@@ -86,7 +86,9 @@ def estimate(name: str, given: Input) -> Estimate:
     """
     place = f"inputs.{name:.60}"
     if not NAME.fullmatch(name) or len(name) > 60:
-        raise _refusal(place, "a name is up to 60 letters, digits and _, and starts with no digit")
+        raise _refusal(
+            place, "a name has up to 60 letters, digits and _, and must not start with a digit"
+        )
     if given.name not in ("", name):
         raise _refusal(place, f"it is also named {given.name}")
     unit = unit_at(given.unit, place, place)
@@ -131,7 +133,9 @@ def _term(source: Source, unit: Unit, place: str) -> Term:
     keys = _given_keys(source) - _ALWAYS
     if keys & _TYPE_A:
         if extra := sorted(keys - _TYPE_A - {"n"}):
-            raise _refusal(place, f"{extra[0]} does not go with readings. Use components for both")
+            raise _refusal(
+                place, f"{extra[0]} cannot be combined with readings. Make each a component"
+            )
         return _type_a(source, place)
     relative = {key for key in keys if key.endswith("_rel")}
     plain = {key.removesuffix("_rel") for key in keys} - {"full_scale"}
@@ -143,10 +147,12 @@ def _term(source: Source, unit: Unit, place: str) -> Term:
             "with half_width or with below and above, as observations, or as components",
         )
     if len(ways) > 1:
-        raise _refusal(place, f"give {ways[0]} or {ways[1]}, not both. Use components for two")
+        raise _refusal(
+            place, f"give {ways[0]} or {ways[1]}, not both. For two sources, use components"
+        )
     way = ways[0].removesuffix("_rel") if ways else "below"
     if extra := sorted(plain - _TYPE_B[way] - {way}):
-        raise _refusal(place, f"{extra[0]} does not go with {way}")
+        raise _refusal(place, f"{extra[0]} cannot be combined with {way}")
     if source.full_scale and not relative:
         raise _refusal(place, "full_scale needs a relative figure, such as half_width_rel")
     if relative and unit.scale and not source.full_scale:
@@ -199,7 +205,9 @@ def _type_a(source: Source, place: str) -> Term:
         raise _refusal(place, "give std or pooled, not both")
     if source.std is not None:
         if dof == math.inf:
-            raise _refusal(place, "a past deviation needs its degrees of freedom, dof")
+            raise _refusal(
+                place, "a standard deviation from earlier work needs its degrees of freedom, dof"
+            )
         std, own = source.std, dof
     elif source.pooled:
         try:
@@ -208,7 +216,11 @@ def _type_a(source: Source, place: str) -> Term:
             raise _refusal(place, "at least one pooled set needs two or more readings") from None
         std, own = pooled["std"], pooled["dof"]
     elif len(readings) < 2:
-        raise _refusal(place, "one observation has no deviation. Give more, or a past std and dof")
+        raise _refusal(
+            place,
+            "one observation has no standard deviation. "
+            "Give more, or std and dof from earlier work",
+        )
     else:
         std, own = statistics.mean_and_std(readings)[1], len(readings) - 1
     return Term(

@@ -61,7 +61,9 @@ def parse_model(text: str, inputs: Collection[str] | None = None) -> Program:
     ['d', 'v']
     """
     if len(text) > MAX_LENGTH:
-        raise Refusal(f"model: {len(text)} characters are over the limit of {MAX_LENGTH}.", "model")
+        raise Refusal(
+            f"model: it has {len(text)} characters, and the limit is {MAX_LENGTH}.", "model"
+        )
     parser = _Parser(inputs)
     for number, line in enumerate(text.translate(_SIGNS).splitlines(), 1):
         parser.read_line(number, line.partition("#")[0])
@@ -110,7 +112,7 @@ class _Parser:
             return
         name = self.take()
         if name.kind != "name" or self.take().text != "=":
-            raise self.fault(name, "a line has the form name = expression")
+            raise self.fault(name, "a line must have the form name = expression")
         value = self.sum()
         if self.next.kind != "end":
             raise self.unexpected("an operator")
@@ -187,7 +189,7 @@ class _Parser:
     def call(self, token: _Token) -> int:
         name = SPELLINGS.get(token.text, token.text)
         if name not in FUNCTIONS:
-            advice = f"A product needs its *. The functions are {', '.join(FUNCTIONS)}"
+            advice = f"To multiply, write *. The functions are {', '.join(FUNCTIONS)}"
             raise self.fault(token, f"there is no function {name:.60}. {advice}")
         self.take()
         arguments = [self.sum()]

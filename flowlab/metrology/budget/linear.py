@@ -106,7 +106,8 @@ def propagate(
             if (broken := ~np.isfinite(slope) & (u > 0)).any():
                 raise NoSlope(
                     f"model: {where(int(np.argmax(broken)))}, {model.program.result} has no "
-                    f"finite slope to {name}, so the linear law does not apply.",
+                    f"finite sensitivity to {name}, so a linear budget is not possible. "
+                    "Use Monte Carlo.",
                     "model",
                 )
             slope = np.where(u > 0, slope, 0.0)

@@ -4,11 +4,9 @@ import math
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from typing import Literal
 
 import numpy as np
 
-from flowlab.metrology.budget import sobol
 from flowlab.metrology.budget.figures import (
     BudgetResult,
     LinearComparison,
@@ -19,6 +17,7 @@ from flowlab.metrology.budget.linear import Model
 from flowlab.metrology.budget.spec import MAX_TRIALS, MIN_TRIALS, MonteCarlo
 from flowlab.metrology.budget.tails import Tails
 from flowlab.metrology.budget.trials import CHUNK, Moments, Plan
+from flowlab.metrology.budget.ways import WAYS, Errors, Figure, Way, rank_reach
 from flowlab.metrology.core.refusal import Refusal
 from flowlab.metrology.core.rounding import last_place, plain
 from flowlab.metrology.core.spec import Array
@@ -29,18 +28,16 @@ QUICK = 3e9
 A saved draft may use all of it. So do not lower this, and do not raise the cost of a step.
 """
 PATIENT = 1e11
-"""The work of a job: a few minutes."""
+"""The work of a background task: a few minutes."""
 
 Progress = Callable[[float], None]
 _FIRST_ROUND = 4 * CHUNK
 _WORK_BETWEEN_REPORTS = 2e8
-_Figure = Literal["mean", "u", "low", "high"]
 
 
 def most_trials(plan: Plan, work: float, sampling: str = "random") -> int:
     """Return the limit on trials. It depends on the model alone, so any machine repeats a run."""
-    cost = plan.cost * (sobol.COST if sampling == "sobol" else 1)
-    return min(MAX_TRIALS, int(float(f"{work / cost:.1e}")))
+    return min(MAX_TRIALS, int(float(f"{work / WAYS[sampling].work(plan):.1e}")))
 
 
 def simulate(
@@ -62,30 +59,28 @@ def simulate(
     0.95
     """
     plan, probability = Plan(model), linear["coverage_probability"]
-    most, replicated = most_trials(plan, work, asked.sampling), asked.sampling == "sobol"
+    way, most = WAYS[asked.sampling], most_trials(plan, work, asked.sampling)
     if asked.trials and asked.trials > most:
-        more = " A saved budget can run more, as a job." if work < PATIENT else ""
+        more = " A saved budget can run more, as a background task." if work < PATIENT else ""
         raise Refusal(
-            f"monte_carlo.trials: a model of this size may run {plain(most)} trials.{more}",
+            f"monte_carlo.trials: a model of this size may run at most {plain(most)} trials.{more}",
             "trials",
         )
-    most = asked.trials or most
-    if replicated:
-        most = sobol.usable_count(most)
+    most = way.usable_count(asked.trials or most)
     if most * (1 - probability) < 2:
         raise Refusal(
-            f"monte_carlo.trials: {plain(most)} trials cannot find an interval that holds "
-            f"{plain(100 * probability, 8)} % of them.",
+            f"monte_carlo.trials: {plain(most)} trials are too few for an interval that holds "
+            f"{plain(100 * probability, 8)} % of them. Use more trials.",
             "trials",
         )
     trials = np.empty(most)
     moments: dict[int, Moments] = {}
     first = max(_FIRST_ROUND, math.ceil(100 / (1 - probability) / CHUNK) * CHUNK)
-    count = most if asked.trials else min(sobol.usable_count(first) if replicated else first, most)
+    count = most if asked.trials else min(way.usable_count(first), most)
     with ThreadPoolExecutor(asked.threads) as pool:
         while True:
             _run_missing(plan, asked, pool, trials[:count], moments, progress, most)
-            summary = _summary(trials[:count], moments, plan, probability, replicated)
+            summary = _summary(trials[:count], moments, plan, probability, way)
             comparison = verdict(summary, linear)
             if count == most or (summary["stable"] and comparison["decisive"]):
                 break
@@ -166,21 +161,18 @@ def _run_missing(
     progress: Progress | None,
     most: int,
 ) -> None:
-    """Run the chunks or replicates that are still missing, shared out among the threads."""
-    run: Callable[[int, range, Array], dict[int, Moments]] = plan.run
-    size, cost = plan.chunk, plan.cost
-    if asked.sampling == "sobol":
-        # Longer replicates gain more than further ones would, so each round begins anew.
+    """Run the parts of a round that are still missing, shared out among the threads."""
+    way = WAYS[asked.sampling]
+    if not way.keeps_trials:
         moments.clear()
-        run, size = partial(sobol.run, plan), len(trials) // sobol.REPLICATES
-        cost *= sobol.COST
+    run, size = partial(way.run, plan), way.part_size(plan, len(trials))
     end = math.ceil(len(trials) / size)
-    stride = max(int(_WORK_BETWEEN_REPORTS / cost / size), asked.threads)
+    stride = max(int(_WORK_BETWEEN_REPORTS / way.work(plan) / size), asked.threads)
     for start in range(len(moments), end, stride):
         if progress:
             progress(start * size / most)
-        chunks = range(start, min(start + stride, end))
-        shares = [chunks[thread :: asked.threads] for thread in range(asked.threads)]
+        parts = range(start, min(start + stride, end))
+        shares = [parts[thread :: asked.threads] for thread in range(asked.threads)]
         others = [pool.submit(run, asked.seed, share, trials) for share in shares[1:] if share]
         moments |= run(asked.seed, shares[0], trials)
         for other in others:
@@ -188,40 +180,36 @@ def _run_missing(
 
 
 def _summary(
-    trials: Array, moments: dict[int, Moments], plan: Plan, probability: float, replicated: bool
+    trials: Array, moments: dict[int, Moments], plan: Plan, probability: float, way: Way
 ) -> TrialSummary:
-    counts, means, squares, fourths = np.array([moments[i] for i in range(len(moments))]).T
+    parts = np.array([moments[i] for i in range(len(moments))])
+    counts, means, squares, fourths = parts.T
     valid = int(counts.sum())
     if valid < max(MIN_TRIALS / 2, 2 / (1 - probability)):
         raise Refusal(
-            f"monte_carlo: only {valid} of {len(trials)} trials stay inside the model's domain.",
+            f"monte_carlo: only {valid} of {len(trials)} trials give a valid result. "
+            "Check the distributions of the inputs.",
             "model",
         )
     # 7.7: an interval spans `inside` steps of the sorted trials.
     inside = int(probability * valid + 0.5)
     low = (valid - inside + 1) // 2 - 1
-    ranks: dict[_Figure, int] = {"low": low, "high": low + inside}
-    # The tails may reorder their values, and replicates must keep their places.
-    own = trials[np.isfinite(trials)] if valid < len(trials) or replicated else trials
-    ordered = Tails(own, depth=valid - inside + _reach(low, valid) + 2)
+    ranks: dict[Figure, int] = {"low": low, "high": low + inside}
+    # The tails may sort their values in place.
+    own = trials if valid == len(trials) and way.may_reorder else trials[np.isfinite(trials)]
+    ordered = Tails(own, depth=valid - inside + rank_reach(low, valid) + 2)
     mean = float(np.average(means, weights=counts))
     variance = float(squares.sum() + (counts * (means - mean) ** 2).sum()) / (valid - 1)
     if ordered[0] == ordered[valid - 1]:
         mean, variance = ordered[0], 0.0
     u = math.sqrt(variance)
     scatter_of_squares = max(float(fourths.sum()) / valid - variance * variance, 0.0)
-    errors: dict[_Figure, float] = {
+    if_random: Errors = {
         "mean": u / math.sqrt(valid),
         "u": math.sqrt(scatter_of_squares / valid) / (2 * u) if u else 0.0,
         **{end: _error_of_rank(ordered, rank) for end, rank in ranks.items()},
     }
-    if replicated and u and counts.min() > 1:
-        errors["mean"] = sobol.error_of_mean(means)
-        errors["u"] = sobol.error_of_mean(np.sqrt(squares / counts))
-        for end, rank in ranks.items():
-            # No count is known to better than one trial, even if the replicates agree.
-            in_trials = max(sobol.error_of_count(trials, ordered[rank]), 1.0)
-            errors[end] *= in_trials / (_reach(rank, valid) / 2)
+    errors = way.errors(if_random, trials, parts, ordered, ranks)
     # Student's t has no variance up to two degrees of freedom, so only the interval can settle.
     has_variance = plan.least_dof > 2
     width = ordered[low + inside] - ordered[low]
@@ -244,14 +232,9 @@ def _summary(
     }
 
 
-def _reach(rank: int, count: int) -> int:
-    """Return twice the deviation of the binomial number of random trials below a quantile."""
-    return math.ceil(2 * math.sqrt((rank + 1) * (1 - rank / count)))
-
-
 def _error_of_rank(ordered: Tails, rank: int) -> float:
     """Return the standard error of a quantile of random trials."""
-    reach = _reach(rank, ordered.count)
+    reach = rank_reach(rank, ordered.count)
     return (ordered[min(rank + reach, ordered.count - 1)] - ordered[max(rank - reach, 0)]) / 4
 
 
@@ -259,14 +242,15 @@ def _warnings(result: TrialSummary, count: int) -> list[str]:
     warnings = []
     if failed := result["failed_trials"]:
         warnings.append(
-            f"{plain(failed)} of {plain(count)} trials left the model's domain. The figures "
-            "describe the others only: check the distributions of the inputs."
+            f"{plain(failed)} of {plain(count)} trials gave no valid result, for example from the "
+            "root of a negative number. The figures "
+            "describe only the other trials. Check the distributions of the inputs."
         )
     if not result["has_variance"]:
         warnings.append(
             "An input has two degrees of freedom or fewer, so its t distribution has no variance. "
-            "The intervals hold; the mean and u of the trials do not settle."
+            "The intervals are valid, but the mean and u of the trials are not reliable."
         )
     if not result["stable"]:
-        warnings.append(f"Two digits are not yet stable after {plain(count)} trials.")
+        warnings.append(f"The first two digits are not yet stable after {plain(count)} trials.")
     return warnings

@@ -158,12 +158,12 @@ def _oversights(model: Model) -> list[str]:
         if each.value == 0 and any(term.proportional and term.stated for term in each.terms)
     ]
     exact = [
-        f"{name} has no uncertainty given, and counts as exact."
+        f"{name} has no uncertainty, so it is treated as exact."
         for name, each in model.estimates.items()
         if each.unstated and name in used
     ]
     again = [
-        f"Line {line} gives {name} a new meaning, which holds from there on."
+        f"Line {line} gives {name} a new meaning, which applies from that line on."
         for name, line in program.redefined
     ]
     return [f"{what} is not used by {program.result}." for what in unused] + zero + exact + again
@@ -189,12 +189,12 @@ def _hidden_inputs(model: Model, found: Propagation) -> list[str]:
         if linear == 0 or bend > max(linear, least):
             size = "nearly zero" if linear > 0 else "zero"
             warnings.append(
-                f"The slope of {result} to {name} is {size} at these "
-                f"values, which hides {name} from the linear budget. Check it by Monte Carlo."
+                f"The sensitivity of {result} to {name} is {size} at these values, which hides "
+                f"{name} from the linear budget. Check it by Monte Carlo."
             )
         elif not math.isfinite(bend):
             warnings.append(
-                f"{name} leaves the model's domain within one standard uncertainty of its value."
+                f"The model has no valid result when {name} changes by one standard uncertainty."
             )
     return warnings
 
@@ -203,7 +203,7 @@ def _sweep(model: Model, sweep: Sweep) -> list[SweepPoint]:
     if sweep.input not in model.program.inputs:
         raise Refusal(f"sweep: {sweep.input} is not an input that the result uses.", "sweep")
     if sweep.start == sweep.stop:
-        raise Refusal("sweep: its start and its stop are the same.", "sweep")
+        raise Refusal("sweep: the start and the stop must differ.", "sweep")
     if sweep.logarithmic and min(sweep.start, sweep.stop) <= 0:
         raise Refusal("sweep: logarithmic steps need a start and a stop above zero.", "sweep")
     spread = np.geomspace if sweep.logarithmic else np.linspace

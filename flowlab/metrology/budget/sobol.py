@@ -18,10 +18,8 @@ from flowlab.metrology.budget.trials import Moments, Plan, moments_of
 from flowlab.metrology.core.spec import Array
 
 REPLICATES = 8
-COST = 5
-"""The work of a trial, over that of a random one."""
 WIDENING = 1.2
-"""Student's t for 7 degrees of freedom over 2, so that twice an error still covers 95 %."""
+"""Student's t for 7 degrees of freedom divided by 2, so that twice an error covers 95 %."""
 _BITS = 30
 _MOST_COORDINATES = 2**18
 

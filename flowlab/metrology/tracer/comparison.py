@@ -17,7 +17,7 @@ from flowlab.metrology.tracer.transit import Transit, detectors_of
 NO_OUTLIER = Criterion(
     "outlier",
     "ISO 2975-7, 7.9",
-    "No injection's flow stands out from the others",
+    "No injection is an outlier",
     advisory=True,
     variant="injection",
     failure="Injection {number} may be an outlier, by Grubbs' test at 95 %.",

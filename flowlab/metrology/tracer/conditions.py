@@ -54,14 +54,14 @@ SECTION_CHECKS = (
     _condition(
         "clear_approach",
         "4.1",
-        "No valve or header lies between injection and first detector",
-        "A valve or header lies between the injection and the first detector.",
+        "There is no valve or header between the injection and the first detector",
+        "There is a valve or header between the injection and the first detector.",
         advisory=True,
     ),
     _condition(
         "uniform",
         "4.3",
-        "The measuring section is straight and of one cross-section",
+        "The measuring section is straight, and its cross-section does not change",
         "The measuring section has a bend or a change of cross-section.",
     ),
     _condition(
@@ -81,8 +81,8 @@ PROCEDURE_CHECKS = (
     _condition(
         "tracer_fit",
         "3.1",
-        "The tracer suits the water and the conduit",
-        "The tracer does not suit the water or the conduit.",
+        "The tracer suits the water and the pipe",
+        "The tracer does not suit the water or the pipe.",
     ),
     _condition(
         "regulations",
@@ -93,8 +93,8 @@ PROCEDURE_CHECKS = (
     _condition(
         "symmetric",
         "5.2",
-        "The injection is symmetric, and simultaneous at all its points",
-        "The injection is not symmetric, or not simultaneous at all its points.",
+        "The tracer is injected symmetrically, and at all points at the same time",
+        "The tracer is not injected symmetrically, or not at all points at the same time.",
         advisory=True,
     ),
     _condition(
@@ -125,7 +125,7 @@ PROCEDURE_CHECKS = (
     _condition(
         "response",
         "5.5",
-        "The detectors' response times differ negligibly",
+        "The detectors have nearly the same response time",
         "The detectors' response times differ enough to affect the transit time.",
     ),
     _condition(
@@ -150,11 +150,11 @@ PULSES_SOUND = _on_pulses(
 )
 PULSES_SINGLE = _on_pulses(
     "pulses-single",
-    "Every pulse that counts is single and unsaturated",
-    "A pulse that counts in the mean may be double or saturated.",
+    "No pulse that is used is double or saturated",
+    "A pulse that is used in the mean may be double or saturated.",
 )
 PULSES_CLEAN = _on_pulses(
-    "pulses-clean", "No record needs a remark", "A record has a small flaw.", advisory=True
+    "pulses-clean", "The records have no small flaws", "A record has a small flaw.", advisory=True
 )
 _REYNOLDS = Criterion("reynolds", "ISO 2975-7, 3.2", "The Reynolds number", "above", 5000)
 _SEPARATION = InjectionCriterion(
@@ -171,7 +171,7 @@ _ONE_CHANNEL = InjectionCriterion(
     "The pulse separation p on one channel",
     "above",
     1,
-    remedy="Put the detectors further apart, or give each a channel.",
+    remedy="Put the detectors further apart, or give each its own channel.",
     variant="one-channel",
 )
 
@@ -219,7 +219,7 @@ def water_viscosity(temperature_c: float) -> float:
     """
     if not 0 <= temperature_c <= 95:
         raise Refusal(
-            "Water's viscosity is known here from 0 to 95 °C. Give the viscosity itself.",
+            "Flowlab knows the viscosity of water only from 0 to 95 °C. Enter the viscosity.",
             "temperature_c",
         )
     reduced = (temperature_c + KELVIN) / 300

@@ -67,7 +67,7 @@ def section_volume(spec: Section) -> SectionVolume:
     (322.7, 0.22)
     """
     if spec.diameter_m and spec.diameters_m:
-        raise Refusal("Give one diameter or repeated ones, not both.", "diameters_m")
+        raise Refusal("Give one diameter or several measurements of it, not both.", "diameters_m")
     diameter, expanded = spec.diameter_m, spec.diameter_expanded_m
     if not all(1e-4 <= each <= 100 for each in spec.diameters_m or [diameter or 1.0]):
         raise Refusal("A diameter must be from 0.1 mm to 100 m. Check its unit.", "diameter_m")
@@ -80,7 +80,10 @@ def section_volume(spec: Section) -> SectionVolume:
         volume, parts = spec.volume_m3, [("volume_m3", spec.volume_expanded_m3, spec.volume_m3, 1)]
     elif diameter and spec.length_m:
         if spec.volume_expanded_m3 is not None:
-            raise Refusal("This uncertainty belongs to a measured volume.", "volume_expanded_m3")
+            raise Refusal(
+                "Give this uncertainty only with a volume that was measured directly.",
+                "volume_expanded_m3",
+            )
         volume = math.pi * diameter**2 * spec.length_m / 4
         parts = [
             ("diameter_m", expanded, diameter, 2),
@@ -123,7 +126,9 @@ def limit_of_mean(values: list[float]) -> float:
 def tracer_flow(spec: Flow) -> TracerFlowResult:
     """Return the mean flow from two or more transit times. `mean_flow` gives the equations."""
     if len(spec.transit_times_s) < 2:
-        raise Refusal("The scatter needs the transit times of two injections.", "transit_times_s")
+        raise Refusal(
+            "The scatter needs the transit times of at least two injections.", "transit_times_s"
+        )
     return mean_flow(spec, spec.transit_times_s)
 
 

@@ -26,7 +26,7 @@ CHECKS = conditions.SECTION_CHECKS + conditions.PROCEDURE_CHECKS
 EXACT_POINT = Criterion(
     "point",
     "ISO 2975-7, 5.7",
-    "The transit times do not rest on the peaks, which are only rough",
+    "The transit times are not based on the peaks, which give only a rough value",
     advisory=True,
     failure="The transit times come from the peaks, which give only a rough value.",
     remedy="Use the centroid.",
@@ -119,7 +119,7 @@ def _injection_row(spec: Measurement, given: Injection) -> InjectionRow:
     time, transit = given.transit_time_s, None
     if records := given.records:
         if records.model_fields_set & {"half_life_s", "part_height_rel"}:
-            raise Refusal("The half-life and the part height are given once, for all injections.")
+            raise Refusal("Give the half-life and the part height once, for all injections.")
         isotope = isotopes.chosen(spec.isotope, spec.half_life_s)
         shared = {
             "half_life_s": isotope and isotope.half_life_s,

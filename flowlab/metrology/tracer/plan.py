@@ -23,7 +23,7 @@ WITHIN_LIMIT = Criterion(
 ENOUGH = Criterion(
     "signal",
     "ISO 2975-7, 5.3",
-    "The peak at the second detector as a share of that wanted",
+    "The peak at the second detector as a share of the peak needed",
     "at least",
     1,
     RELATIVE,
@@ -154,11 +154,14 @@ def _activities(spec: Plan, second_m: float, arrival_s: float | None) -> Activit
     """
     isotope = isotopes.chosen(spec.isotope, spec.half_life_s)
     if spec.elapsed_s and not isotope:
-        raise Refusal("Decay to the day of use needs the isotope or its half-life.", "isotope")
+        raise Refusal(
+            "Choose the isotope or give its half-life, to compute the decay until the time of use.",
+            "isotope",
+        )
     stock = isotopes.remaining(spec.elapsed_s, isotope.stock_half_life_s) if isotope else 1.0
     way = isotopes.remaining(arrival_s or 0.0, isotope.half_life_s) if isotope else 1.0
     if min(stock, way) < 1e-12:
-        raise Refusal("Nothing of the tracer would be left. Check the half-life and the times.")
+        raise Refusal("No tracer would be left. Check the half-life and the times.")
     first, second, limited = (
         peak_per_becquerel(spec.diameter_m, distance)
         for distance in (spec.first_detector_m, second_m, spec.limit_at_m or spec.first_detector_m)

@@ -22,11 +22,11 @@ class Cause(NamedTuple):
 
 
 _AT_EDGE = "at {time_s} s, at {level_rel:2%} of its height."
-_CUT_OFF = f"The {{detector}} record is cut off: the record leaves its pulse {_AT_EDGE}"
+_CUT_OFF = f"The {{detector}} record is cut off: it starts or ends inside its pulse {_AT_EDGE}"
 _MEETS = f"The {{detector}} record has overlapping pulses: this one meets the next {_AT_EDGE}"
 _WINDOW = f"The {{detector}} record has a window that cuts its pulse {_AT_EDGE}"
 _EFFECT = "That may move the centroid by {shift_rel:1%} of the transit time."
-_SECOND_PULSE = "Look for a second pulse inside one, or for saturation."
+_SECOND_PULSE = "Look for a hidden second pulse, or for saturation."
 
 CAUSES = {
     "no-pulse": Cause("missing", "The {detector} record shows no pulse above its background."),
@@ -49,7 +49,8 @@ CAUSES = {
     ),
     "shoulder": Cause(
         "overlapping",
-        "The {detector} record has a shoulder: a second pulse may overlap, or water lags behind.",
+        "The {detector} record has a shoulder on its pulse. "
+        "A second pulse may overlap it, or some water may lag behind.",
     ),
     "two-parts": Cause(
         "overlapping",
@@ -60,7 +61,7 @@ CAUSES = {
     "several": Cause(
         "several",
         "The {detector} record has {count} pulses, at {times_s:;} s.",
-        "Set the window on the one that is meant.",
+        "Set the window on the right pulse.",
     ),
     "smaller-pulse": Cause(
         "several",
@@ -75,13 +76,13 @@ CAUSES = {
     "low-top": Cause(
         "saturated",
         "The {detector} record may be saturated: its top is about {share_rel:2%} lower than its "
-        "flanks suggest.",
+        "sides suggest.",
     ),
     "gap": Cause("gap", "The {detector} record has no readings for {gap_s:3} s from {time_s} s."),
     "unsteady-background": Cause(
         "background",
-        "The {detector} record has a background too unsteady to place its centroid.",
-        "Set the window.",
+        "The {detector} record has such an unsteady background that its centroid cannot be found.",
+        "Set the window by hand.",
     ),
     "early-tracer": Cause(
         "background",
@@ -91,7 +92,7 @@ CAUSES = {
     "spikes": Cause(
         "spike",
         "The {detector} record has single readings far off the curve ({count}, from {time_s} s), "
-        "which were bridged.",
+        "which were replaced from their neighbours.",
     ),
     "drift": Cause(
         "drift",
@@ -106,19 +107,19 @@ CAUSES = {
     ),
     "order": Cause(
         "order",
-        "The {detector} record has its pulse no later than the {other} record.",
+        "The pulse in the {detector} record does not come after the pulse in the {other} record.",
         "Check the order, clocks and delays.",
     ),
-    "order-of-peaks": Cause("order", "The downstream peak comes no later than the upstream one."),
-    "repeated": Cause("repeated", "The pulses are those of injection {other}."),
+    "order-of-peaks": Cause("order", "The downstream peak does not come after the upstream one."),
+    "repeated": Cause("repeated", "These are the same pulses as in injection {other}."),
     "atypical-area": Cause(
         "atypical",
-        "The ratio of the pulses' areas is {share_rel:2%} off its value in the other injections.",
+        "The ratio of the pulses' areas differs by {share_rel:2%} from the other injections.",
         _SECOND_PULSE,
     ),
     "atypical-width": Cause(
         "atypical",
-        "The widening of the pulse is {share_rel:2%} off its value in the other injections.",
+        "The widening of the pulse differs by {share_rel:2%} from the other injections.",
         _SECOND_PULSE,
     ),
 }

@@ -56,7 +56,7 @@ NOISE = conditions.InjectionCriterion(
     0.003,
     RELATIVE,
     advisory=True,
-    remedy="More tracer would lessen it.",
+    remedy="Inject more tracer.",
 )
 
 
@@ -207,7 +207,7 @@ def detectors_of(spec: Transit) -> list[Detector]:
         detectors.append(each.model_copy(update=own))
         _check_record(detectors[-1], spec.background_until_s)
     if len({detector.name for detector in detectors}) < len(detectors):
-        raise Refusal("Two detectors have the same name. Give each its own.", "detectors")
+        raise Refusal("Two detectors have the same name. Give each its own name.", "detectors")
     return detectors
 
 
@@ -229,7 +229,8 @@ def _check_record(detector: Detector, until: float | None) -> None:
         raise Refusal(f"The window of the {name} record must end after it starts.")
     if until is not None and until < time[0] and detector.section == "upstream":
         raise Refusal(
-            f"The background is to end at {plain(until)} s, but the {name} record only starts at "
+            f"The background is set to end at {plain(until)} s, but the {name} record only "
+            "starts at "
             f"{plain(time[0])} s.",
             "background_until_s",
         )
