@@ -46,9 +46,10 @@ class Curves:
         for index, detector in enumerate(detectors):
             parts += self._strip(index, detector, x, span, top + _HEAD)
             top += _HEAD + _STRIP
-        parts += [svg.text(at, top + 14, label) for at, label in x.ticks(9)]
+        parts += [svg.x_tick(at, top + 14, label) for at, label in x.ticks(9)]
         parts.append(svg.text((_LEFT + _RIGHT) / 2, top + 29, _("Time (s)"), fill=svg.INK))
-        return svg.image(self.title, top + 54, parts + _legend(top + 47))
+        legend, last_row = _legend(top + 47)
+        return svg.image(self.title, last_row + 7, [*parts, legend], stretch=(_LEFT, _RIGHT))
 
     def _span(self, detectors: list[JsonObject]) -> Span:
         """Return the times to show: the surroundings of sound pulses, or else the whole record."""
@@ -86,6 +87,9 @@ class Curves:
             svg.element("rect", x=_LEFT, width=_RIGHT - _LEFT, fill="none", stroke=svg.MUTED, **box)
         )
         parts.append(_polyline([(x(p[0]), y(p[1])) for p in points], _SIGNAL))
+        values = ((x(t), y(v), (x.reading(t), y.reading(v))) for t, v, _spread in points)
+        names = (_("Time (s)"), _("Signal") + unit)
+        parts.append(svg.readings(capfirst(detector["name"]), names, values))
         if pulse and background:
             parts += self._marks(pulse, x, y)
         window = (pulse and pulse.get("window_s")) or detector.get("window_s")
@@ -140,7 +144,7 @@ def _marker(point: str, x: float, y: float) -> str:
     return svg.element("path", d=path, fill=svg.COLOURS[1], stroke="#fff", stroke_width=0.6)
 
 
-def _legend(y: float) -> list[str]:
+def _legend(y: float) -> tuple[str, float]:
     labels = {
         "window": _("Window"),
         "background": _("Background"),
@@ -149,15 +153,8 @@ def _legend(y: float) -> list[str]:
         "part_height": _("Part height"),
         "peak": _("Peak"),
     }
-    parts, left = [], _LEFT
-    for name, label in labels.items():
-        if name == "window":
-            size = {"width": 14, "height": 10, "fill_opacity": "0.2"}
-            parts.append(svg.element("rect", x=left, y=y - 9, fill=_WINDOW, **size))
-        elif name == "background":
-            parts.append(svg.line(left, y - 4, left + 14, y - 4, svg.INK, stroke_dasharray="4 3"))
-        else:
-            parts.append(_marker(name, left + 8, y - 4))
-        parts.append(svg.text(left + 19, y, label, "start", fill=svg.INK))
-        left += 36 + 6 * len(label)
-    return parts
+    samples = {name: _marker(name, 9, -4) for name in _SHAPES} | {
+        "window": svg.element("rect", y=-9, width=18, height=10, fill=_WINDOW, fill_opacity="0.2"),
+        "background": svg.line(0, -4, 18, -4, svg.INK, stroke_dasharray="4 3"),
+    }
+    return svg.legend(((samples[name], label) for name, label in labels.items()), _LEFT, y)
