@@ -131,6 +131,7 @@ class VoidView(VoidPage):
 
 class SectionFormView(_TracerFormView):
     form_class = forms.SectionForm
+    template_name = "tracer/section_form.html"
     title = _("Add a measuring section")
 
 
