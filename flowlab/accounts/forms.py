@@ -30,14 +30,6 @@ class LabForm(RecordForm):
             del self.fields["remove_logo"]
 
 
-class NewLabForm(RecordForm):
-    legend = _("The lab")
-
-    class Meta:
-        model = Lab
-        fields = ["name", "country", "time_zone"]
-
-
 class PasswordTwiceForm(forms.Form):
     password = forms.CharField(
         label=_("Password"),
@@ -97,23 +89,6 @@ class UserForm(PasswordTwiceForm, RecordForm):
                 "Flowlab shows this ID to the user when they first try to log in. A user who has "
                 "one needs no password in Flowlab."
             ),
-        )
-
-
-class FirstAdminForm(UserForm):
-    legend = _("Its first admin")
-
-    def __init__(self, *args: Any, **kwargs: Any):
-        super().__init__(*args, **kwargs)
-        # The first admin must get in even if the provider's settings turn out to be wrong.
-        self.fields.pop("provider_subject", None)
-        self.fields["password"].required = self.fields["password_again"].required = True
-        self.fields["roles"] = forms.MultipleChoiceField(
-            label=_("Further roles"),
-            choices=[(role.value, role.label) for role in (Role.OPERATOR, Role.SUPERVISOR)],
-            widget=forms.CheckboxSelectMultiple,
-            required=False,
-            help_text=_("An admin alone neither records nor signs."),
         )
 
 

@@ -18,7 +18,6 @@ urlpatterns = [
     ),
     path("login/provider/code/", provider_views.ProviderCodeView.as_view(), name="provider-code"),
     path("logout/", views.LogoutView.as_view(), name="logout"),
-    path("setup/", views.SetupView.as_view(), name="setup"),
     path("password/", views.PasswordChangeView.as_view(), name="password"),
     path("password/codes/", views.OneTimeCodeView.as_view(), name="otp"),
     path("password/provider/", provider_views.ProviderAccountView.as_view(), name="provider"),

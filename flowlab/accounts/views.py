@@ -3,12 +3,11 @@ from typing import Any
 import segno
 from django.conf import settings
 from django.contrib import messages
-from django.contrib.auth import login, update_session_auth_hash
+from django.contrib.auth import update_session_auth_hash
 from django.contrib.auth import views as auth_views
-from django.core.exceptions import PermissionDenied, ValidationError
+from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
 from django.http import Http404, HttpResponse, HttpResponseBase
-from django.http.request import split_domain_port
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.cache import add_never_cache_headers
@@ -55,41 +54,6 @@ class LogoutView(auth_views.LogoutView):
         if settings.OIDC_ISSUER:
             request.session[LOGGED_OUT] = True
         return response
-
-
-def _is_local(request: Any) -> bool:
-    """A proxy on this machine connects from loopback too, and shows only by its headers."""
-    proxy_headers = ("x-forwarded-", "forwarded", "x-real-ip", "via")
-    return (
-        request.META.get("REMOTE_ADDR") in ("127.0.0.1", "::1")
-        and split_domain_port(request.get_host())[0] in ("127.0.0.1", "localhost", "[::1]")
-        and not any(name.lower().startswith(proxy_headers) for name in request.headers)
-    )
-
-
-class SetupView(FormPage):
-    """The first start. Open only on the machine itself, so that no stranger becomes the admin."""
-
-    access = access.PUBLIC
-    title = _("Set up your lab")
-    intro = _("This takes a minute. Everything can be changed later.")
-    submit = _("Create the lab")
-
-    def dispatch(self, request: Any, *args: Any, **kwargs: Any) -> HttpResponseBase:
-        if request.lab.pk:
-            return redirect("login")
-        if not _is_local(request):
-            raise PermissionDenied(_("Set the lab up on its server, with: flowlab setup"))
-        return super().dispatch(request, *args, **kwargs)
-
-    def get_forms(self, **bound: Any) -> list[Any]:
-        return [forms.NewLabForm(prefix="lab", **bound), forms.FirstAdminForm(**bound)]
-
-    def save(self, *parts: Any) -> str:
-        lab, admin = parts
-        services.set_up_lab(lab.instance, admin.instance, admin.cleaned_data["password"])
-        login(self.request, admin.instance, "django.contrib.auth.backends.ModelBackend")
-        return reverse("home")
 
 
 @access.allow(access.READ)
