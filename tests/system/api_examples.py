@@ -111,6 +111,8 @@ def runs(api):
     api.post("calculations/", {"method": "water-density", "input": {"temperature_c": 20}})
     failed = Job.objects.filter(name="runs.compute").last()
     Job.objects.filter(pk=failed.pk).update(status=Job.Status.FAILED)
+    api.post("jobs/{id}/dismiss/", id=failed.pk)
+    Job.objects.filter(pk=failed.pk).update(status=Job.Status.FAILED)
     api.post("jobs/{id}/retry/", id=failed.pk)
 
 
