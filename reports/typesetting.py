@@ -5,8 +5,10 @@ import io
 import os
 import threading
 import time
-from collections.abc import Sequence
-from functools import lru_cache
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from functools import lru_cache, partial
 from typing import Any
 
 from django.conf import settings
@@ -22,6 +24,18 @@ into the temporary folder, which the system may clear of old files."""
 
 # Pango's fonts must not be shared by threads, and threads would not be quicker anyway.
 _ONE_AT_A_TIME = threading.Lock()
+Worker = Callable[[Callable[[], bytes]], bytes]
+_worker: ContextVar[Worker | None] = ContextVar("worker", default=None)
+
+
+@contextmanager
+def done_by(worker: Worker | None) -> Iterator[None]:
+    """Hand each call of `typeset` to a worker, which may make it in another process."""
+    before = _worker.set(worker)
+    try:
+        yield
+    finally:
+        _worker.reset(before)
 
 
 def typeset(
@@ -36,6 +50,10 @@ def typeset(
     With `most_pages`, a longer one is set more tightly where that saves a page. Nothing is cut.
     A `plain` page has no italics and only two weights, and so takes cheaper fonts.
     """
+    if worker := _worker.get():
+        call = partial(typeset, page, attachments, sheets, most_pages, plain)
+        with done_by(None):
+            return worker(call)
     from weasyprint import HTML, Attachment
 
     needed = tuple(fonts.needed_for(page, plain=plain))
@@ -83,8 +101,10 @@ def _prepared(
     return css, configuration, fetcher
 
 
-# WeasyPrint removes its copies of the fonts when they are let go, which is too late at shutdown.
-atexit.register(_prepared.cache_clear)
+@atexit.register
+def forget_fonts() -> None:
+    """WeasyPrint removes its copies of the fonts when they are let go. Shutdown is too late."""
+    _prepared.cache_clear()
 
 
 def _fetcher(needed: Sequence[fonts.Font]) -> Any:

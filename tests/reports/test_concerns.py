@@ -150,7 +150,7 @@ def test_supervisors_are_emailed_once_about_a_document_in_doubt(staff, settings,
     for _time in range(2):
         remind(None)
     [message] = mailoutbox
-    assert f"In doubt: {number}" in message.body
+    assert f"may be wrong: {number}" in message.body
 
 
 def test_voiding_the_bad_observation_does_not_clear_the_flag(staff):

@@ -105,7 +105,7 @@ def test_a_restored_record_must_still_fit(staff):
     staff.create("operator", "instruments", **other)
     assert "T-2 does this job" in staff.post("supervisor", f"{timer}/restore", **WHY).text
     staff.act("operator", f"installations/{staff.rig.pk}/void")
-    assert "Restore that first" in staff.post("supervisor", f"{timer}/restore", **WHY).text
+    assert "Restore that record first" in staff.post("supervisor", f"{timer}/restore", **WHY).text
 
 
 def test_a_restored_injection_counts_again_unless_a_report_has_locked_it(staff):
