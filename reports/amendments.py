@@ -18,16 +18,18 @@ from flowlab.accounts.services import confirm_identity
 from flowlab.history import services as history
 from flowlab.history.models import Lock, Record, Revision
 from flowlab.metrology.core.refusal import Refusal
-from reports import footing
+from flowlab.refusals import Mendable, joined
+from reports import footing, links
 from reports.models import Report
 
 
 @transaction.atomic
 def open_amendment(report: Report, user: User, reason: str) -> Report:
-    """Free the records for correction. The document is valid until its amendment is signed."""
+    """Unlock the records for correction. The document is valid until its amendment is signed."""
     _hold_valid(report, user)
     if opened := report.valid_siblings().exclude(amendment_reason="").first():
-        raise history.Conflict(_("An amendment of %s is already open.") % opened)
+        message = _("An amendment of %s is already open.") % opened
+        raise history.Conflict(Mendable(message, links.to_amendment_draft(opened)))
     report.amendment_reason = history.required_reason(reason)
     history.correct(report, user, reason)
     _release(report)
@@ -36,27 +38,29 @@ def open_amendment(report: Report, user: User, reason: str) -> Report:
 
 @transaction.atomic
 def cancel_amendment(report: Report, user: User, reason: str) -> Report:
-    """Lock the records again, unless the document no longer tells all that they say."""
+    """Lock the records again, unless they now say something that the document does not."""
     _hold_valid(report, user)
     if not report.amendment_reason:
-        raise history.Conflict(_("No amendment of this document is open."))
+        raise history.Conflict(
+            Mendable(_("No amendment of this document is open."), links.to_record(report))
+        )
     locks = Lock.objects.filter(holder=report.number)
     opened_at = _opening_time(report)
     for model, ids in sorted(_keys_by_model(locks).items()):
         held = apps.get_model(model).objects.filter(pk__in=ids).order_by("pk").select_for_update()
         if changed := next((record for record in held if record.modified_at >= opened_at), None):
-            raise _must_go_on(_("%s has changed.") % changed)
+            raise _cannot_cancel(report, _about(changed, _("%s has changed.")))
     for record in _stated_records(report):
         if record.void_reason and record.modified_at >= opened_at:
-            raise _must_go_on(_("%s was voided.") % record)
+            raise _cannot_cancel(report, _about(record, _("%s was voided.")))
     try:
         added = [record for record in _unlocked(report) if record.modified_at >= opened_at]
     except ValidationError as error:
-        raise _must_go_on(" ".join(error.messages)) from error
+        raise _cannot_cancel(report, joined(error.messages)) from error
     if isinstance(subject := report.subject, Budget):
         added += subject.simulations.filter(created_at__gte=opened_at, result__isnull=False)
     if added:
-        raise _must_go_on(_("%s was added.") % added[0])
+        raise _cannot_cancel(report, _about(added[0], _("%s was added.")))
     locks.update(released_at=None)
     report.amendment_reason = ""
     return history.correct(report, user, reason)
@@ -105,8 +109,17 @@ def _keys_by_model(locks: Iterable[Lock]) -> defaultdict[str, set[int]]:
     return keys
 
 
-def _must_go_on(cause: str) -> history.Conflict:
-    return history.Conflict(f"{cause} {_('So the document must be amended or withdrawn.')}")
+def _about(record: Any, sentence: str) -> Mendable:
+    return Mendable(sentence % record, links.to_record(record))
+
+
+def _cannot_cancel(report: Report, cause: str) -> history.Conflict:
+    remedy = Mendable(
+        _("So the document must be amended or withdrawn."),
+        links.to_amendment_draft(report),
+        links.to_page(_("Withdraw the document"), "report-withdraw", report.pk),
+    )
+    return history.Conflict(joined([cause, remedy]))
 
 
 def withdraw(report: Report, user: User, reason: str, password: str, otp: str = "") -> Report:
@@ -122,12 +135,12 @@ def withdraw(report: Report, user: User, reason: str, password: str, otp: str = 
 
 def _hold_valid(report: Report, user: User) -> None:
     if not user.can_sign:
-        raise PermissionDenied(_("Only a supervisor amends or withdraws a document."))
+        raise PermissionDenied(_("Only a supervisor can amend or withdraw a document."))
     # Signing holds the same row, so neither sees the other half done.
     Revision.hold()
     report.refresh_from_db()
     if report.status != Report.Status.SIGNED:
-        raise history.Conflict(_("This is not a valid document: it is %s.") % report.status)
+        raise history.Conflict(report.why_not_valid)
 
 
 def _release(report: Report) -> None:

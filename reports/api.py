@@ -29,10 +29,12 @@ from reports.concerns.services import let_stand, open_flags
 from reports.filters import ReportApiFilter
 from reports.format import Snapshot
 from reports.models import Report
+from reports.outdated import STATUSES, explain
 from reports.serializers import (
     ConcernSerializer,
     CorrectionSerializer,
     LetStandSerializer,
+    OutdatedSerializer,
     ReasonSerializer,
     ReportSerializer,
     SendBackSerializer,
@@ -45,7 +47,7 @@ from reports.traceability.views import RecallRoute
 
 
 class ReportViewSet(Creatable, ReadOnlyRecords):
-    """Documents of every kind. Posting one drafts it from the records as they stand."""
+    """Documents of every kind. Posting one drafts it from the records as they are now."""
 
     queryset = Report.objects.select_related("examination")
     serializer_class = ReportSerializer
@@ -57,7 +59,9 @@ class ReportViewSet(Creatable, ReadOnlyRecords):
     def save_new(self, record: Any, extra: dict[str, Any]) -> None:
         key = record.spec.subject_key
         if not extra.get(key):
-            raise serializers.ValidationError({key: [_("This kind of document needs this.")]})
+            raise serializers.ValidationError(
+                {key: [_("This field is required for this kind of document.")]}
+            )
         record.subject_id = extra[key].pk
         services.draft(record, self.user)
 
@@ -72,6 +76,16 @@ class ReportViewSet(Creatable, ReadOnlyRecords):
         if not contents:
             raise Conflict(_("Only a draft that can still be signed has this list."))
         return Response(CorrectionSerializer(authorship.corrections(contents), many=True).data)
+
+    @extend_schema(responses={200: OutdatedSerializer, 409: typed(Problem)}, filters=False)
+    @action(detail=True)
+    def outdated(self, request: Any, pk: str) -> Response:
+        """What has changed since an outdated draft was made, and how its main results move."""
+        report = self.get_object()
+        is_current = report.status == Report.Status.DRAFT and services.current_contents(report)
+        if is_current or report.status not in STATUSES:
+            raise Conflict(_("This document is not an outdated draft."))
+        return Response(OutdatedSerializer(explain(report)).data)
 
     @extend_schema(request=SignSerializer)
     @action(detail=True, methods=["post"], access=access.SIGN)
@@ -128,7 +142,7 @@ class ReportViewSet(Creatable, ReadOnlyRecords):
     @extend_schema(responses={200: typed(Trace)})
     @action(detail=True)
     def trace(self, request: Any, pk: str) -> Response:
-        """The runs, checks, instruments, weights and their certificates that it rests on."""
+        """The runs, checks, instruments, weights and their certificates that it is based on."""
         return Response(trace_of(self.get_object()))
 
     @extend_schema(responses={200: typed(Snapshot)})

@@ -21,9 +21,10 @@ from flowlab.accounts.models import User
 from flowlab.history import services as history
 from flowlab.history.entries import action_of, changed_fields
 from flowlab.history.models import Record
+from flowlab.refusals import Mendable
 from installations.models import Check, Instrument
 from installations.timeline import Timeline
-from reports import footing
+from reports import footing, links
 from reports.documents.base import Contents
 from reports.footing import RigHistory, RigUse, Version
 
@@ -87,7 +88,17 @@ def described(work: Sequence[Model]) -> str:
     names = [f"{record} ({record._meta.verbose_name})" for record in work[:_MOST_NAMED]]
     if len(work) > _MOST_NAMED:
         names.append(_("and %d more") % (len(work) - _MOST_NAMED))
-    return _("You had a hand in: %s.") % "; ".join(names)
+    return _("You entered or changed: %s.") % "; ".join(names)
+
+
+def refusal(work: Sequence[Model]) -> Mendable:
+    """Say why a supervisor may not sign their own work, and how a lab can get it signed."""
+    cause = _("You entered or corrected these measurements, so another supervisor must sign.")
+    return Mendable(
+        f"{cause} {described(work)}",
+        links.to_page(_("Add a second supervisor"), "user-new"),
+        links.to_page(_("Allow supervisors to sign their own work"), "lab-edit"),
+    )
 
 
 def _unlocked(contents: Contents) -> Iterator[Version]:

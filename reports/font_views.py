@@ -20,16 +20,19 @@ class FontListView(ListPage):
     model = LabFont
     title = _("Fonts")
     intro = _(
-        "Documents print Latin, Greek, Cyrillic, Arabic, Devanagari, Thai, Chinese, Japanese "
-        "and Korean. For a name in another script, add a font."
+        "Documents can print Latin, Greek, Cyrillic, Arabic, Devanagari, Thai, Chinese, Japanese "
+        "and Korean. To print a name in another writing system, add a font."
     )
-    empty = _("The lab has added no font. Signing says so if one is needed.")
+    empty = _(
+        "The lab has not added any font. If a document needs one, Flowlab tells you when you sign "
+        "it."
+    )
     actions = (Action(_("Add a font"), "font-new"),)
 
     def get_columns(self) -> list[Col]:
         columns = [
             Col("name", _("Name")),
-            Col("scripts", _("Scripts")),
+            Col("scripts", _("Writing systems")),
             Col("created_at", _("Added")),
         ]
         void = Col(

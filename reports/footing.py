@@ -1,4 +1,4 @@
-"""What a document stands on besides the records that it locks: the rig, as it was at the time."""
+"""What a document depends on besides the records that it locks: the rig, as it was at the time."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence

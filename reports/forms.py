@@ -27,10 +27,12 @@ class DraftForm(RecordForm):
 
 
 def answer_field(question: Question) -> forms.CharField:
-    printed = _("Printed on the first page with the lines above, under your name.")
-    not_printed = _("Not printed. It is kept here, and in the data attached to the PDF.")
+    printed = _("Your answer is printed on the first page with the lines above, under your name.")
+    not_printed = _(
+        "Your answer is not printed. It is kept here, and in the data attached to the PDF."
+    )
     return forms.CharField(
-        label=_("Why the document may be issued all the same"),
+        label=_("Reason for issuing the document despite this"),
         max_length=LONGEST_ANSWER,
         widget=forms.Textarea({"rows": 2}),
         help_text=printed if question.printed else not_printed,
@@ -85,5 +87,5 @@ class CheckFileForm(forms.Form):
 
 class SendBackForm(forms.Form):
     comment = forms.CharField(
-        label=_("What is to be changed"), max_length=2000, widget=forms.Textarea({"rows": 3})
+        label=_("What must be changed"), max_length=2000, widget=forms.Textarea({"rows": 3})
     )

@@ -1,10 +1,8 @@
 from functools import partial
 from typing import Any
 
-from django.utils.translation import gettext_lazy as _
-
 from flowlab.history import services as history
-from flowlab.web.registry import add_menu_item, add_panel
+from flowlab.web.registry import add_panel
 from flowlab.web.sheets import Sheet
 from reports import documents, protection
 from reports.certificates import panels as certificate_panels
@@ -23,8 +21,6 @@ def _documents_of(kind: DocumentKind, subject: Any) -> dict[str, Any]:
 
 
 history.BEFORE_VOIDING.append(protection.refuse_voiding)
-add_menu_item("work", 10, _("Overview"), "home")
-add_menu_item("work", 80, _("Documents"), "reports")
 add_panel("lab", 30, "reports/fonts_link.html")
 add_panel("overview-notices", 10, "overview/concerns.html", overview_panel)
 add_panel("report-notices", 10, "reports/concerns.html", document_panel)

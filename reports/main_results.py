@@ -1,29 +1,30 @@
 """A document's verdict and main results as lines of text, to compare with its printed pages."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from calibrations.meters import display
 from flowlab.formatting import formats
-from flowlab.formatting.locale import for_documents
 from flowlab.metrology.meters.figures import PointResult
-from flowlab.web.sheets import Display
+from flowlab.web.sheets import Display, Figure
 from reports import documents
 from reports.certificates import short, wording
+from reports.certificates.view import shown
+from reports.conventions import as_printed
 from reports.format import Snapshot
 
 
 def lines(document: Snapshot) -> list[str]:
     """Return them from the snapshot alone, rounded by the code that rounds for the PDF."""
     kind = documents.by_slug()[document["kind"]]
-    results = {"certificate": _of_certificate, "verification": _of_verification}
-    with for_documents(document["lab"]["time_zone"]):
+    results = _of_certificate if kind.slug == "certificate" else _of_headline
+    with as_printed(document):
         verdict = kind.conclusion(document).replace("-", " ") or "none is stated"
-        found = [f"Verdict: {verdict}", *results.get(kind.slug, _of_headline)(document)]
+        found = [f"Verdict: {verdict}", *results(document)]
     return [line.replace("\xa0", " ").replace(formats.THIN_SPACE, " ") for line in found]
 
 
 def _of_certificate(document: Snapshot) -> Iterator[str]:
-    view = wording.shown(document)
+    view = shown(document)
     figures = (
         _short_figures if document.get("style", {}).get("layout") == "short" else _full_figures
     )
@@ -55,17 +56,22 @@ def _short_figures(view: display.Shown, point: PointResult) -> list[str]:
     ]
 
 
-def _of_verification(document: Snapshot) -> Iterator[str]:
-    for tank in documents.by_slug()[document["kind"]].context(document)["tanks"]:
-        yield f"{tank['label']}:"
-        yield from _figures(tank.get("headline")) or ["  The uncertainty was not assessed."]
+def headline_figures(document: Snapshot) -> dict[str, Sequence[Figure]]:
+    """Return the figures on the first page of a report or budget, under each tank's name if any."""
+    context = documents.by_slug()[document["kind"]].context(document)
+    if "tanks" in context:
+        return {tank["label"]: _figures(tank.get("headline")) for tank in context["tanks"]}
+    return {"": [*_figures(context.get("headline")), *_figures(context.get("meter"))]}
+
+
+def _figures(group: Display | None) -> Sequence[Figure]:
+    return group.figures if group else []
 
 
 def _of_headline(document: Snapshot) -> Iterator[str]:
-    context = documents.by_slug()[document["kind"]].context(document)
-    for name in ("headline", "meter"):
-        yield from _figures(context.get(name))
-
-
-def _figures(shown: Display | None) -> list[str]:
-    return [f"  {figure.label}: {figure.text}" for figure in shown.figures] if shown else []
+    for tank, figures in headline_figures(document).items():
+        if tank:
+            yield f"{tank}:"
+        if tank and not figures:
+            yield "  The uncertainty was not assessed."
+        yield from (f"  {figure.label}: {figure.text}" for figure in figures)

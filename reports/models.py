@@ -9,10 +9,11 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from flowlab.files.models import StoredFile
-from flowlab.formatting.locale import for_documents
 from flowlab.history.models import Record
+from flowlab.refusals import Mendable
 from installations.models import Installation
-from reports import documents
+from reports import documents, links
+from reports.conventions import as_printed
 from reports.documents.base import DocumentKind, Question
 from reports.format import Snapshot
 
@@ -35,14 +36,17 @@ class Report(Record):
     installation = models.ForeignKey(
         Installation,
         models.PROTECT,
-        verbose_name=_("installation"),
+        verbose_name=_("rig"),
         null=True,
         editable=False,
         related_name="reports",
     )
     options = models.JSONField(_("options"), default=dict, blank=True)
     remarks = models.TextField(
-        _("remarks"), blank=True, max_length=4000, help_text=_("Printed in the document.")
+        _("remarks"),
+        blank=True,
+        max_length=4000,
+        help_text=_("They are printed on the first page of the document."),
     )
     snapshot_file = models.ForeignKey(StoredFile, models.PROTECT, editable=False, related_name="+")
     conclusion = models.CharField(_("conclusion"), max_length=30, blank=True, editable=False)
@@ -67,7 +71,7 @@ class Report(Record):
         editable=False,
         related_name="+",
     )
-    signed_at = models.DateTimeField(_("signed"), null=True, editable=False)
+    signed_at = models.DateTimeField(_("signed on"), null=True, editable=False)
     pdf = models.ForeignKey(
         StoredFile, models.PROTECT, verbose_name="PDF", null=True, editable=False, related_name="+"
     )
@@ -81,7 +85,7 @@ class Report(Record):
     public_key = models.CharField(max_length=40, null=True, unique=True, editable=False)  # noqa: DJ001
     """The part of its public address that cannot be guessed. It is drawn at signing."""
 
-    amendment_reason = models.TextField(_("reason for amending it"), blank=True, editable=False)
+    amendment_reason = models.TextField(_("reason for the amendment"), blank=True, editable=False)
     """Set on a signed document once its amendment is opened."""
     amends = models.ForeignKey(
         "self",
@@ -95,7 +99,9 @@ class Report(Record):
         _("what has changed"),
         blank=True,
         max_length=4000,
-        help_text=_("Printed in the amendment, beside the reason for it."),
+        help_text=_(
+            "This is printed in the amendment, together with the reason for the amendment."
+        ),
     )
     withdrawal_reason = models.TextField(_("reason for withdrawal"), blank=True, editable=False)
     ended_at = models.DateTimeField(_("no longer valid since"), null=True, editable=False)
@@ -138,7 +144,7 @@ class Report(Record):
     @cached_property
     def questions(self) -> list[Question]:
         """What its signer must answer, worded as the document words it."""
-        with for_documents(self.snapshot["lab"]["time_zone"]):
+        with as_printed(self.snapshot):
             return self.spec.all_questions(self.snapshot)
 
     @property
@@ -148,8 +154,35 @@ class Report(Record):
     @property
     def why_no_dcc(self) -> str:
         if self.number and self.spec.dcc:
-            return str(_("It has no DCC, as the lab's country was not set at its signing."))
+            return str(
+                _(
+                    "It has no digital calibration certificate (DCC), because the lab's country was "
+                    "not set when it was signed."
+                )
+            )
         return str(_("Only a signed calibration certificate has a DCC."))
+
+    @property
+    def why_not_valid(self) -> Mendable:
+        """For a document that is not valid, say why, with a link to what took its place."""
+        if successor := self.successor:
+            message = _("This document is no longer valid. It was replaced by %s.") % successor
+            return Mendable(message, links.to_record(successor))
+        if self.number:
+            message = _("This document is no longer valid. It was withdrawn.")
+            return Mendable(message, links.to_record(self.subject))
+        return Mendable(_("This document has not been signed."), links.to_record(self))
+
+    def other_valid_refusal(self, amended: "Report | None") -> str:
+        """Return a refusal if the subject may have only one valid document, and has that."""
+        if not self.spec.one_valid or amended or not (valid := self.valid_siblings().first()):
+            return ""
+        message = _(
+            "%s has been signed and is still valid. To replace it, a supervisor must open an "
+            "amendment."
+        )
+        amend = links.to_page(_("Amend %s") % valid, "report-amend", valid.pk)
+        return Mendable(message % valid, amend)
 
     def valid_siblings(self) -> "models.QuerySet[Report]":
         """Return the valid documents of this kind on this subject."""

@@ -10,7 +10,8 @@ from django.utils.translation import gettext as _
 
 from flowlab.accounts.models import Lab
 from flowlab.history.services import Conflict
-from reports import documents
+from flowlab.refusals import Mendable
+from reports import documents, links
 from reports.branding.models import Branding
 from reports.branding.patterns import Pattern
 from reports.documents.base import DocumentKind
@@ -52,7 +53,8 @@ def next_number(kind: DocumentKind, now: datetime) -> Number:
         message = _(
             "The next number, %s, was used before. An admin must change the number pattern."
         )
-        raise Conflict(message % number.text)
+        settings = links.to_page(_("Edit the certificate settings"), "branding-edit")
+        raise Conflict(Mendable(message % number.text, settings))
     return number
 
 

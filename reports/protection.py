@@ -1,4 +1,4 @@
-"""Keeping what a valid document rests on from being voided.
+"""Keeping what a valid document is based on from being voided.
 
 A document locks its readings and checks. Its rig, instruments, meter and customer stay open to
 change, as they outlive it, but they must stay on record for as long as it is valid.
@@ -13,26 +13,30 @@ from django.utils.translation import gettext as _
 from calibrations.meters.models import Customer, Meter
 from flowlab.history.models import Record, Revision
 from flowlab.history.services import Conflict
+from flowlab.refusals import Mendable
 from installations.models import Installation, Instrument, Tank
-from reports import documents, footing
+from reports import documents, footing, links
 from reports.models import Report
 
 _MOST_NAMED = 3
 
 
 def refuse_voiding(record: Record) -> None:
-    numbers = list(islice(_resting_on(record), _MOST_NAMED))
+    numbers = list(islice(_based_on(record), _MOST_NAMED))
     if not numbers:
         return
-    message = _("%(record)s cannot be voided, as valid documents rest on it, such as %(numbers)s.")
+    message = _("%(record)s cannot be voided, because valid documents use it, such as %(numbers)s.")
     if hasattr(record, "retired_on"):
-        remedy = _("If it leaves service, retire it instead.")
+        remedy = _("If it is no longer in use, retire it instead.")
+        pages = [links.to_record(record)]
     else:
         remedy = _("A supervisor must withdraw them first.")
-    raise Conflict(f"{message % {'record': record, 'numbers': ', '.join(numbers)}} {remedy}")
+        pages = [links.to_record(each) for each in Report.objects.filter(number__in=numbers)]
+    cause = message % {"record": record, "numbers": ", ".join(numbers)}
+    raise Conflict(Mendable(f"{cause} {remedy}", *pages))
 
 
-def _resting_on(record: Record) -> Iterator[str]:
+def _based_on(record: Record) -> Iterator[str]:
     valid = Report.objects.filter(status=Report.Status.SIGNED).order_by("-pk")
     kinds = [k.slug for k in documents.by_slug().values() if isinstance(record, k.subject_model)]
     is_stated = isinstance(record, Tank | Instrument | Meter | Customer)

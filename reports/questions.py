@@ -50,7 +50,9 @@ def answered(
 
 def _unanswered(questions: Sequence[Question]) -> ValidationError:
     lines = " ".join(str(line) for question in questions for line in question.lines)
-    for_all = _("Signing needs a deviation, which is printed, that justifies this: %s")
+    for_all = _(
+        "To sign, give a justification in “deviation”. It will be printed with these points: %s"
+    )
     for_each = _("Answer the question “%(key)s”: %(heading)s.")
     return ValidationError(
         {

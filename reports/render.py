@@ -10,7 +10,8 @@ from django.utils.safestring import SafeString
 from flowlab.files.models import StoredFile
 from flowlab.formatting.locale import for_documents
 from flowlab.history.text import all_printable
-from reports import documents, languages, public, questions, snapshot
+from reports import contents_list, documents, languages, public, questions, snapshot
+from reports.conventions import as_printed
 from reports.format import ATTACHMENT, Snapshot
 from reports.languages import side_by_side
 from reports.models import Report
@@ -54,7 +55,7 @@ def body(
         }
         return render_to_string(template, shared | more | own)
 
-    return side_by_side.markup(document, write)
+    return contents_list.added_to(side_by_side.markup(document, write))
 
 
 def pdf(document: Snapshot, dcc: bytes | None = None, pictures: Sequence[StoredFile] = ()) -> bytes:
@@ -84,8 +85,8 @@ def pdf(document: Snapshot, dcc: bytes | None = None, pictures: Sequence[StoredF
 
 def label(report: Report, site: str) -> bytes:
     """Return a sticker for the item, whose QR code leads to the document's public page."""
-    address, lab = public.address(report.public_key or "", site), report.snapshot["lab"]
-    with for_documents(lab["time_zone"]):
+    address = public.address(report.public_key or "", site)
+    with as_printed(report.snapshot):
         document = all_printable(report.snapshot)
         context = {"report": report, "document": document, "qr": public.qr(address)}
         return typeset(render_to_string("documents/label.html", context), {}, ("label.css",))

@@ -50,6 +50,34 @@ class CorrectionSerializer(serializers.Serializer):
     reason = serializers.CharField()
 
 
+class RecordChangeSerializer(serializers.Serializer):
+    model = serializers.CharField(source="record._meta.label_lower")
+    id = serializers.IntegerField(source="record.pk")
+    record = serializers.CharField(source="name")
+    page = serializers.CharField(source="get_absolute_url")
+    action = serializers.CharField(help_text="`entered`, `changed`, `voided` or `restored`.")
+    field = serializers.CharField(help_text="As the record's history names it. Only if `changed`.")
+    old = serializers.CharField(help_text="As text, with its unit.")
+    new = serializers.CharField()
+    user = serializers.CharField(source="by.username", allow_null=True)
+    at = serializers.DateTimeField()
+    reason = serializers.CharField()
+
+
+class ResultChangeSerializer(serializers.Serializer):
+    name = serializers.CharField()
+    old = serializers.CharField(help_text="As the draft prints it.")
+    new = serializers.CharField(help_text="As a new draft would print it.")
+
+
+class OutdatedSerializer(serializers.Serializer):
+    records = RecordChangeSerializer(many=True, help_text="The oldest change comes first.")
+    results = ResultChangeSerializer(many=True, help_text="Only those that differ.")
+    notes = serializers.ListField(child=serializers.CharField(), help_text="Other causes.")
+    obstacle = serializers.CharField(help_text="Why no new draft can be made yet, if that is so.")
+    replaced_by = serializers.IntegerField(source="newer.pk", allow_null=True)
+
+
 class ReportSerializer(RecordSerializer):
     options = serializers.DictField(required=False)
     departures = serializers.SerializerMethodField(
@@ -129,7 +157,7 @@ class ReportSerializer(RecordSerializer):
                 queryset=kind.subject_model.objects.all(),
                 required=False,
                 allow_null=True,
-                write_only=kind.subject_key != "installation",
+                write_only=kind.subject_key != "rig",
             )
             for kind in documents.by_slug().values()
         }

@@ -13,11 +13,13 @@ from django.utils.translation import gettext as _
 from flowlab.accounts.models import Lab, User
 from flowlab.accounts.services import confirm_identity
 from flowlab.files.models import StoredFile
+from flowlab.formatting import formats
 from flowlab.history import services as history
 from flowlab.history import text
 from flowlab.history.models import Record, Revision
+from flowlab.refusals import Mendable
 from flowlab.tables.layout import cleaned_options
-from reports import authorship, numbering, public, questions, render, snapshot
+from reports import authorship, links, numbering, outdated, public, questions, render, snapshot
 from reports.documents.base import Contents
 from reports.integrity import fingerprints
 from reports.models import Report
@@ -32,8 +34,10 @@ _NUMBER_ATTEMPTS = 25
 
 
 class Outdated(history.Conflict):
-    def __init__(self) -> None:
-        super().__init__(_("The records have changed since this draft was made. Draft it again."))
+    """The records no longer say what the draft says."""
+
+    def __init__(self, report: Report) -> None:
+        super().__init__(outdated.explain(report).refusal)
 
 
 @transaction.atomic
@@ -48,8 +52,9 @@ def draft(report: Report, user: User) -> Report:
         message = _("This draft amends %s. Say what has changed.") % report.amends
         raise ValidationError({"changes": message})
     if report.changes and not report.amends:
-        raise ValidationError({"changes": _("No amendment is open for this subject.")})
-    _require_place(report)
+        message = _("No amendment is open, so there are no changes to describe. Leave this empty.")
+        raise ValidationError({"changes": message})
+    _require_no_other_valid(report)
     data, contents = snapshot.take(report)
     report.snapshot_file = StoredFile.of("snapshot.json", data).keep()
     report.subject_name, report.installation = contents.subject_name[:300], contents.installation
@@ -71,7 +76,7 @@ def amended_by(report: Report) -> Report | None:
 def send_back(report: Report, user: User, comment: str) -> Report:
     require_draft(report)
     if not (comment := text.statement(comment, "comment")):
-        raise ValidationError({"comment": _("Say what is to be changed.")})
+        raise ValidationError({"comment": _("Say what must be changed.")})
     report.comment = comment
     return _move(report, Report.Status.RETURNED, user, report.comment)
 
@@ -109,7 +114,7 @@ def sign(
     A failure anywhere thus leaves neither a gap nor half a document.
     """
     if not user.can_sign:
-        raise PermissionDenied(_("Only a supervisor signs."))
+        raise PermissionDenied(_("Only a supervisor can sign."))
     confirm_identity(user, password, otp)
     return issue(report, user, deviation, site, answers)
 
@@ -209,12 +214,11 @@ def _review(report: Report, user: User) -> tuple[Contents, bool]:
     require_draft(report)
     contents = current_contents(report)
     if contents is None:
-        raise Outdated
-    _require_place(report)
+        raise Outdated(report)
+    _require_no_other_valid(report)
     own_work = authorship.work_of(user, contents)
     if own_work and not Lab.current().allow_self_signing:
-        refusal = _("You entered or corrected these measurements, so another supervisor must sign.")
-        raise PermissionDenied(f"{refusal} {authorship.described(own_work)}")
+        raise PermissionDenied(authorship.refusal(own_work))
     return contents, bool(own_work)
 
 
@@ -233,27 +237,32 @@ def _require_time_after_records(now: datetime, report: Report, records: list[Rec
     if newest.replace(microsecond=0) > now:
         message = _(
             "The server's clock shows %(now)s, but %(record)s is dated %(newest)s. A signature "
-            "cannot be older than that. Wait until then, or correct the clock or the record."
+            "cannot be older than the records that it approves. Wait until then, or correct the "
+            "clock or the record."
         )
         parts = {"now": _to_the_second(now), "record": record, "newest": _to_the_second(newest)}
-        raise history.Conflict(message % parts)
+        raise history.Conflict(Mendable(message % parts, links.to_record(record)))
 
 
 def _to_the_second(moment: datetime) -> str:
-    return timezone.localtime(moment).strftime("%Y-%m-%d %H:%M:%S")
+    return f"{formats.moment(moment)}:{moment:%S}"
 
 
-def _require_place(report: Report) -> None:
-    if report.spec.one_valid and not report.amends and (valid := report.valid_siblings().first()):
-        raise history.Conflict(
-            _("%s is valid for this subject. To replace it, a supervisor opens an amendment.")
-            % valid
-        )
+def _require_no_other_valid(report: Report) -> None:
+    if refusal := report.other_valid_refusal(report.amends):
+        raise history.Conflict(refusal)
 
 
 def require_draft(report: Report) -> None:
+    if report.status == Report.Status.OUTDATED:
+        raise history.Conflict(outdated.explain(report).refusal)
+    if report.status == Report.Status.RETURNED:
+        message = _("This is no longer a draft that can be signed, because it was sent back.")
+        again = links.to_page(_("Make a new draft"), "report-new", report.kind, report.subject_id)
+        raise history.Conflict(Mendable(message, again))
     if report.status != Report.Status.DRAFT:
-        raise history.Conflict(_("This document is no longer a draft: it is %s.") % report.status)
+        message = _("This document is no longer a draft. It has been signed as %s.") % report
+        raise history.Conflict(Mendable(message, links.to_record(report)))
 
 
 def _move(report: Report, status: Report.Status, user: User, reason: str) -> Report:

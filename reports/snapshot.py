@@ -12,8 +12,11 @@ from django.utils.translation import gettext_noop
 from flowlab import __version__
 from flowlab.accounts.models import Lab, User
 from flowlab.calc import METHODS_VERSION, calculate
+from flowlab.formatting import dates
 from flowlab.formatting.locale import for_documents
 from flowlab.metrology.core.refusal import Refusal
+from flowlab.refusals import Mendable, links_of
+from reports import links
 from reports.branding import style
 from reports.branding.models import Branding
 from reports.documents.base import Contents
@@ -27,7 +30,8 @@ def take(report: Report) -> tuple[bytes, Contents]:
     """Return the snapshot that a report would have if it were drafted now."""
     lab, subject = Lab.current(), report.subject
     if subject.void_reason:
-        raise ValidationError(_("%s is void.") % subject)
+        message = _("%s is void, so no document can be drafted for it.") % subject
+        raise ValidationError(Mendable(message, links.to_record(subject)))
     try:
         with for_documents(lab.time_zone):
             contents = report.spec.contents(subject, report.options)
@@ -35,8 +39,13 @@ def take(report: Report) -> tuple[bytes, Contents]:
                 name: {"method": method, "input": given, "result": calculate(method, given)}
                 for name, (method, given) in contents.calculations.items()
             }
+    except ValidationError as error:
+        # It was worded for a document, with ISO dates, but it will be shown on a page.
+        shown = [Mendable(dates.dated(each), *links_of(each)) for each in error.messages]
+        raise ValidationError(shown) from error
     except Refusal as refusal:
-        raise ValidationError(str(refusal)) from refusal
+        message = _("The results cannot be computed. %s") % refusal
+        raise ValidationError(Mendable(message, links.to_record(subject))) from refusal
     snapshot = frame(report.kind, contents.subject_name, report.remarks)
     snapshot["facts"], snapshot["calculations"] = contents.facts, calculations
     snapshot["style"] = style.frozen(Branding.current(), report.options)

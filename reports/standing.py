@@ -64,7 +64,7 @@ def at_lab(lab: str, address: str, number: str, pdf_digests: Collection[str] | N
             return Standing("not-issued")
         return _standing(facts["status"], facts["superseded_by"])
     except (KeyError, TypeError, ValueError) as error:
-        raise NoAnswer(f"The answer of {lab} is not that of a Flowlab server.") from error
+        raise NoAnswer(f"The answer of {lab} does not come from a Flowlab server.") from error
 
 
 def lists_at_lab(lab: str) -> list[RevocationList]:

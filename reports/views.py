@@ -1,3 +1,4 @@
+from functools import cached_property
 from typing import Any
 
 from django.contrib import messages
@@ -5,19 +6,32 @@ from django.core.exceptions import PermissionDenied, ValidationError
 from django.db.models import QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
+from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from flowlab import access
 from flowlab.accounts.forms import IdentityForm
 from flowlab.files.views import download
+from flowlab.refusals import joined
 from flowlab.table_entry.forms import OptionsForm
 from flowlab.web.lists import ListPage
 from flowlab.web.pages import Action, FormPage, RecordPage
 from flowlab.web.sheets import Col, Sheet
-from reports import amendments, authorship, documents, forms, public, render, services
+from reports import (
+    amendments,
+    authorship,
+    documents,
+    forms,
+    outdated,
+    public,
+    render,
+    services,
+)
 from reports.certificates import identity
+from reports.documents.base import Contents
 from reports.filters import ReportFilter
 from reports.models import Report
+from reports.notices import flash
 
 REPORT_COLUMNS = (
     Col(str, _("Number"), link=True, sort="number"),
@@ -43,7 +57,9 @@ def listed_reports() -> QuerySet[Report]:
 
 class ReportListView(ListPage):
     title = _("Documents")
-    empty = _("Draft one on the page of an installation, or of a meter's calibration.")
+    empty = _(
+        "There are no documents yet. Draft one on the page of a rig or of a meter's calibration."
+    )
     filterset_class = ReportFilter
     search = ("number", "subject_name")
     columns = REPORT_COLUMNS
@@ -60,8 +76,12 @@ class ReportListView(ListPage):
 
 
 class DraftView(FormPage):
-    intro = _("The draft freezes what the records say now. A supervisor then reviews and signs it.")
+    intro = _(
+        "The draft is a copy of the records as they are now. A supervisor then reviews and signs "
+        "it."
+    )
     submit = _("Make the draft")
+    template_name = "reports/draft.html"
 
     def get_record(self) -> Report:
         kind = documents.by_slug().get(self.kwargs["kind"])
@@ -93,9 +113,24 @@ class DraftView(FormPage):
         options = OptionsForm(columns=report.spec.options, initial=report.options, **bound)
         return [options, forms.DraftForm(instance=report, **bound)]
 
-    def save(self, *parts: Any) -> Report:
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        """Most drafts need no entry at all, so the fields are folded away unless one matters."""
+        report, chosen = self.record, self.record.options
+        choices = " ".join(
+            f"{option.label}: {dict(option.choices)[chosen[option.key]]}."
+            for option in report.spec.options
+            if option.key in chosen
+        )
+        has_errors = any(form[name].errors for form in kwargs["forms"] for name in form.fields)
+        unfolded = has_errors or report.amends or report.remarks
+        return super().get_context_data(choices=choices, unfolded=unfolded, **kwargs)
+
+    def save(self, *parts: Any) -> Report | str:
         self.record.options = parts[0].options
-        return services.draft(self.record, self.user)
+        draft = services.draft(self.record, self.user)
+        # The review of a batch asks to be returned to. No other address is followed.
+        back = self.request.POST.get("back", "")
+        return back if back.partition("?")[0] == reverse("batch-review") else draft
 
 
 class ReportView(RecordPage):
@@ -103,6 +138,17 @@ class ReportView(RecordPage):
 
     model = Report
     template_name = "reports/report.html"
+
+    @cached_property
+    def contents(self) -> Contents | None:
+        """The contents of a draft that can still be signed."""
+        is_draft = self.record.status == Report.Status.DRAFT
+        return services.current_contents(self.record) if is_draft else None
+
+    @cached_property
+    def explanation(self) -> outdated.Explanation | None:
+        is_outdated = self.record.status in outdated.STATUSES and not self.contents
+        return outdated.explain(self.record) if is_outdated else None
 
     def get_title(self) -> str:
         return f"{self.record.spec.title} · {self.record}"
@@ -114,10 +160,11 @@ class ReportView(RecordPage):
         report = self.record
         if report.pdf_id:
             return self._signed_actions()
-        return [
-            Action(_("Preview the PDF"), "report-preview", (report.pk,)),
-            Action(_("Draft again"), "report-new", (report.kind, report.subject_id)),
-        ]
+        preview = Action(_("Preview the PDF"), "report-preview", (report.pk,), quiet=True)
+        if self.explanation:
+            # The explanation has the button for a new draft.
+            return [preview]
+        return [preview, Action(_("Draft again"), "report-new", (report.kind, report.subject_id))]
 
     def _signed_actions(self) -> list[Action]:
         report, own = self.record, (self.record.pk,)
@@ -127,11 +174,11 @@ class ReportView(RecordPage):
         if report.status != Report.Status.SIGNED:
             return actions
         if report.public_key:
-            actions.append(Action(_("Label"), "report-label", own))
+            actions.append(Action(_("Print a label"), "report-label", own))
         if report.amendment_reason:
             actions += [
                 Action(_("Draft the amendment"), "report-new", (report.kind, report.subject_id)),
-                Action(_("Give up the amendment"), "report-amend-cancel", own),
+                Action(_("Cancel the amendment"), "report-amend-cancel", own),
             ]
         else:
             actions.append(Action(_("Amend"), "report-amend", own))
@@ -146,19 +193,25 @@ class ReportView(RecordPage):
         report = self.record
         if report.public_key:
             kwargs["address"] = public.address(report.public_key, public.site_of(self.request))
-        if report.status == Report.Status.DRAFT:
-            contents = services.current_contents(report)
-            kwargs["changed"] = contents is None
-            own_work = contents and self.user.can_sign and authorship.work_of(self.user, contents)
-            kwargs["own_work"] = own_work and authorship.described(own_work)
-            if changes := contents and authorship.corrections(contents):
-                kwargs["corrections"] = Sheet("", _CORRECTION_COLUMNS, changes)
-            kwargs["signable"] = contents is not None and self.user.can_sign
-            kwargs["local_site"] = public.local_site(self.request)
+        if self.contents:
+            kwargs |= self._for_review(self.contents)
+        kwargs["outdated"] = self.explanation
         if not report.pdf_id:
             kwargs["body"] = render.body(report.snapshot)
         kwargs.setdefault("forms", self.sign_forms())
         return super().get_context_data(**kwargs)
+
+    def _for_review(self, contents: Contents) -> dict[str, Any]:
+        report, corrections = self.record, authorship.corrections(contents)
+        own_work = self.user.can_sign and authorship.work_of(self.user, contents)
+        return {
+            "signable": self.user.can_sign,
+            "own_work": own_work and authorship.described(own_work),
+            "own_work_refusal": own_work and authorship.refusal(own_work),
+            "corrections": corrections and Sheet("", _CORRECTION_COLUMNS, corrections),
+            "causes": dict.fromkeys(filter(None, [report.subject, report.installation])),
+            "local_site": public.local_site(self.request),
+        }
 
 
 class SignView(FormPage, ReportView):
@@ -178,7 +231,7 @@ class SignView(FormPage, ReportView):
                 self.record, self.user, **given, site=public.site_of(self.request)
             )
         except PermissionDenied as refusal:
-            raise ValidationError(str(refusal)) from refusal
+            raise ValidationError(refusal.args[0]) from refusal
         messages.success(self.request, _("Signed as %s.") % report.number)
         return report
 
@@ -202,8 +255,9 @@ class SendBackView(FormPage):
 class AmendView(SendBackView):
     title = _("Open an amendment")
     intro = _(
-        "This unlocks the records that the document rests on. Correct them, then draft the "
-        "amendment, which prints your reason. The document stays valid until that is signed."
+        "This unlocks the records that the document is based on. Edit them, and then draft the "
+        "amendment, which prints your reason. The document stays valid until the amendment is "
+        "signed."
     )
     submit = _("Open the amendment")
 
@@ -215,9 +269,11 @@ class AmendView(SendBackView):
 
 
 class CancelAmendmentView(AmendView):
-    title = _("Give up the amendment")
-    intro = _("This locks the records again. It is possible while none was changed or added.")
-    submit = _("Give it up")
+    title = _("Cancel the amendment")
+    intro = _(
+        "This locks the records again. It is possible only if no record was changed or added."
+    )
+    submit = _("Cancel the amendment")
 
     def save(self, *parts: Any) -> Report:
         return amendments.cancel_amendment(self.record, self.user, **parts[0].cleaned_data)
@@ -226,8 +282,8 @@ class CancelAmendmentView(AmendView):
 class WithdrawView(SendBackView):
     title = _("Withdraw the document")
     intro = _(
-        "Its public page will say that it is withdrawn, but not why. This cannot be undone. "
-        "Tell those who hold a copy."
+        "Its public page will say that it is withdrawn, but not why. This cannot be undone. Tell "
+        "everyone who has a copy."
     )
     submit = _("Withdraw")
     atomic = False
@@ -254,7 +310,7 @@ def label(request: HttpRequest, pk: int) -> HttpResponse:
     try:
         pdf = render.label(report, public.site_of(request))
     except ValidationError as error:
-        messages.error(request, " ".join(error.messages))
+        flash(request, messages.ERROR, joined(error.messages))
         return redirect(report)
     return download(pdf, render.label_name(report), "application/pdf")
 
@@ -273,5 +329,5 @@ def preview(request: HttpRequest, pk: int) -> HttpResponse:
     try:
         return download(render.pdf(report.snapshot), f"draft-{pk}.pdf", "application/pdf")
     except ValidationError as error:
-        messages.error(request, " ".join(error.messages))
+        flash(request, messages.ERROR, joined(error.messages))
         return redirect(report)

@@ -91,7 +91,7 @@ class BatchSerializer(serializers.Serializer):
     id = serializers.IntegerField()
     signer = serializers.IntegerField(source="signer_id")
     confirmed_at = serializers.DateTimeField()
-    job = serializers.IntegerField(source="job_id", help_text="The background job.")
+    job = serializers.IntegerField(source="job_id", help_text="The background task.")
     status = serializers.CharField(help_text="`running`, or `done` once nothing is pending.")
     progress = serializers.FloatField(help_text="From 0 to 1.")
     signed = serializers.IntegerField(source="counts.signed")

@@ -43,9 +43,13 @@ def require_valid(item: BatchItem) -> User:
     """Return the signer as they are on record now, or refuse to sign for them."""
     signer = User.objects.get(pk=item.batch.signer_id)
     if not (signer.is_active and signer.can_sign):
-        raise Conflict(_("%s may no longer sign.") % signer)
+        raise Conflict(
+            _("%s is no longer allowed to sign. Another supervisor must sign the draft.") % signer
+        )
     if timezone.now() - item.batch.confirmed_at > LIFE:
-        raise Conflict(_("The password was given more than an hour ago. Sign the draft again."))
+        raise Conflict(
+            _("The signer entered their password more than an hour ago. Sign the draft again.")
+        )
     if not hmac.compare_digest(item.approval.encode(), of(item, signer).encode()):
         raise Conflict(
             _("The signer's password, or the batch itself, has changed. Sign the draft again.")

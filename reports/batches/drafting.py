@@ -11,8 +11,9 @@ from calibrations.meters.models import CalibrationJob, MeterCalibration
 from flowlab.accounts.models import User
 from flowlab.history import text
 from flowlab.metrology.core.spec import JsonObject
+from flowlab.refusals import Mendable, joined
 from flowlab.tables.layout import cleaned_options
-from reports import documents, services
+from reports import documents, links, services
 from reports.models import Report
 
 KIND = "certificate"
@@ -43,7 +44,7 @@ def draft_all(
     cannot be drafted does not hold up the others, and calling this twice drafts nothing twice.
     """
     if job.void_reason:
-        raise ValidationError({"job": _("%s is void.") % job})
+        raise ValidationError({"job": Mendable(_("%s is void.") % job, links.to_record(job))})
     # A fault in what is given for all is reported once, before anything is saved.
     cleaned_options(documents.by_slug()[KIND].options, options or {})
     remarks = remarks and text.statement(remarks, "remarks")
@@ -52,7 +53,7 @@ def draft_all(
         try:
             outcomes.append(_draft(calibration, user, options or {}, remarks))
         except ValidationError as error:
-            outcomes.append(Drafted(calibration, "refused", error=" ".join(error.messages)))
+            outcomes.append(Drafted(calibration, "refused", error=joined(error.messages)))
     return outcomes
 
 
@@ -64,9 +65,11 @@ def _draft(
     if not amended and (valid := new.valid_siblings().first()):
         return Drafted(calibration, "signed", valid)
     last = Report.objects.filter(kind=KIND, subject_id=calibration.pk).order_by("pk").last()
+    alone = links.to_page(_("Draft it on its own"), "report-new", KIND, calibration.pk)
     if last and last.status == Report.Status.WITHDRAWN:
-        message = _("%(number)s was withdrawn: “%(reason)s”. Draft a new one on the meter's page.")
-        raise ValidationError(message % {"number": last, "reason": last.withdrawal_reason})
+        message = _("%(number)s was withdrawn: “%(reason)s”. Draft its replacement on its own.")
+        names = {"number": last, "reason": last.withdrawal_reason}
+        raise ValidationError(Mendable(message % names, alone))
     if last and not last.number:
         new.options = last.options | options
         new.remarks = last.remarks if remarks is None else remarks
@@ -76,8 +79,10 @@ def _draft(
                 return Drafted(calibration, "unchanged", last)
             if last.status == Report.Status.RETURNED:
                 message = _("Its draft was sent back, and nothing has changed since: %s")
-                raise ValidationError(message % last.comment)
+                raise ValidationError(
+                    Mendable(message % last.comment, links.to_record(calibration))
+                )
     if amended:
-        message = _("An amendment of %s must say what has changed. Draft it on the meter's page.")
-        raise ValidationError(message % amended)
+        message = _("An amendment of %s must say what has changed. Draft it on its own.")
+        raise ValidationError(Mendable(message % amended, alone))
     return Drafted(calibration, "drafted", services.draft(new, user))

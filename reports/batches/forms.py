@@ -71,7 +71,7 @@ class SelectionForm(forms.Form):
                 continue
             try:
                 if not (answer := text.statement(self.cleaned_data[shared.name])):
-                    message = _("Answer “%(heading)s”, or leave out these meters: %(serials)s.")
+                    message = _("Answer “%(heading)s”, or untick these meters: %(serials)s.")
                     serials = ", ".join(review.serial for review in asking)
                     names = {"heading": shared.question.heading, "serials": serials}
                     raise ValidationError(message % names)
@@ -87,7 +87,7 @@ class LayoutForm(forms.Form):
     layout = forms.ChoiceField(
         label=_("Layout"),
         required=False,
-        choices=[("", _("The usual layout")), ("short", _("Short")), ("full", _("Full"))],
+        choices=[("", _("Default layout")), ("short", _("Short")), ("full", _("Full"))],
     )
 
     def options(self) -> dict[str, str]:

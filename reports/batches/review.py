@@ -11,18 +11,20 @@ from django.utils.translation import gettext as _
 from calibrations.meters import point_sheets
 from calibrations.meters.models import MeterCalibration
 from flowlab.accounts.models import Lab, User
-from flowlab.formatting import formats
+from flowlab.formatting import dates, formats
 from flowlab.formatting.locale import CERTIFICATE_LANGUAGES
 from flowlab.history.text import all_printable
 from flowlab.web.sheets import Sheet
-from reports import authorship, languages, services
-from reports.batches.services import pending
+from reports import authorship, languages, outdated, services
+from reports.batches.services import already_pending
 from reports.branding.models import Branding
-from reports.certificates import statements, wording
+from reports.certificates import accreditation, conformity, procedure_wording, wording
 from reports.certificates.facts import CertificateSnapshot
+from reports.certificates.view import shown
 from reports.concerns.services import Examiner
 from reports.documents.base import Question
 from reports.models import Report
+from reports.outdated import Explanation
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,7 @@ class Review:
     report: Report
     obstacle: str = ""
     """Why this person cannot sign it now."""
+    outdated: Explanation | None = None
     doubts: list[str] = field(default_factory=list)
     """The concerns that it would have as soon as it is signed."""
     notes: list[Note] = field(default_factory=list)
@@ -67,11 +70,11 @@ class Review:
 
     @property
     def terms(self) -> str:
-        """What the verdict rests on, and how the certificate is printed."""
+        """What the verdict is based on, and how the certificate is printed."""
         facts, style = self.snapshot["facts"], self.snapshot.get("style", {})
-        given, names = wording.shown(self.snapshot).given, dict(CERTIFICATE_LANGUAGES)
+        given, names = shown(self.snapshot).given, dict(CERTIFICATE_LANGUAGES)
         terms = {
-            _("Procedure"): wording.procedure(self.snapshot),
+            _("Procedure"): procedure_wording.named(self.snapshot),
             _("Specification"): facts["calibration"]["specification"],
             _("Decision rule"): given["limits"] and MeterCalibration.Rule(given["rule"]).label,
             _("Layout"): Branding.Layout(style.get("layout", "full")).label,
@@ -82,32 +85,32 @@ class Review:
     @property
     def span(self) -> str:
         """The lowest and the highest error of the last stage, or else its K-factors."""
-        shown = wording.shown(self.snapshot)
-        stated = [shown.stated(point) for point in shown.result["stages"][-1]["points"]]
-        figures = [each.error if shown.errors else each.k_factor for each in stated]
+        view = shown(self.snapshot)
+        stated = [view.stated(point) for point in view.result["stages"][-1]["points"]]
+        figures = [each.error if view.errors else each.k_factor for each in stated]
         values = sorted(figure.shown for figure in figures if figure)
         if not values:
             return formats.ABSENT
         low, high = formats.decimal(values[0]), formats.decimal(values[-1])
         both = _("%(low)s to %(high)s") % {"low": low, "high": high}
-        return formats.with_unit(low if low == high else both, "%" if shown.errors else shown.unit)
+        return formats.with_unit(low if low == high else both, "%" if view.errors else view.unit)
 
     @property
     def sheets(self) -> list[Sheet]:
-        shown = wording.shown(self.snapshot)
+        view = shown(self.snapshot)
         tables = []
-        for stage in shown.result["stages"]:
-            table = point_sheets.results(shown, stage)
-            if shown.given["limits"]:
+        for stage in view.result["stages"]:
+            table = point_sheets.results(view, stage)
+            if view.given["limits"]:
                 # The note of the results explains the marks in both tables.
-                table = replace(point_sheets.verdicts(shown, stage), note=table.note)
+                table = replace(point_sheets.verdicts(view, stage), note=table.note)
             tables.append(table)
         return tables
 
 
 @dataclass(frozen=True)
 class SharedQuestion:
-    """A question that stands word for word in each of these drafts, so one answer serves them."""
+    """A question that has the same words in each of these drafts, so one answer serves them."""
 
     name: str
     question: Question
@@ -126,40 +129,37 @@ def reviews_of(drafts: Iterable[Report], user: User) -> list[Review]:
 def _review(report: Report, user: User, lab: Lab, examiner: Examiner) -> Review:
     review = Review(report)
     review.notes = list(map(Note, [*_stated_exceptions(review), *_earlier_objections(report)]))
-    if item := pending().filter(report=report).first():
-        review.obstacle = _("This draft is being signed already, in %s.") % item.batch
+    if refusal := already_pending(report):
+        review.obstacle = refusal
         return review
     contents = services.current_contents(report)
     if contents is None:
-        review.obstacle = services.Outdated().messages[0]
+        review.outdated = outdated.explain(report)
+        review.obstacle = review.outdated.headline
         return review
     if own_work := authorship.work_of(user, contents):
-        what = authorship.described(own_work)
         if lab.allow_self_signing:
             said = _("The document will say that these are your own measurements.")
-            review.notes.append(Note(f"{said} {what}"))
+            review.notes.append(Note(f"{said} {authorship.described(own_work)}"))
         else:
-            said = _(
-                "You entered or corrected these measurements, so another supervisor must sign."
-            )
-            review.obstacle = f"{said} {what}"
+            review.obstacle = authorship.refusal(own_work)
     review.notes += map(_correction_note, authorship.corrections(contents))
-    review.doubts = [flag.text for flag in examiner.flags(report)]
+    review.doubts = [dates.dated(flag.text) for flag in examiner.flags(report)]
     return review
 
 
 def _stated_exceptions(review: Review) -> list[str]:
     report, snapshot, lines = review.report, review.snapshot, []
     if review.is_unusual:
-        lines.append(f"{wording.headline(snapshot)}. {wording.scope(snapshot)}")
+        lines.append(f"{conformity.headline(snapshot)}. {conformity.scope(snapshot)}")
     if adjustment := snapshot["facts"]["calibration"]["adjustment"]:
         lines.append(_("Adjustment or repair: %s") % adjustment)
-        lines.append(wording.verdict_as_found(snapshot))
+        lines.append(conformity.verdict_as_found(snapshot))
     if report.amends:
         names = {"original": report.amends, "changes": report.changes}
         lines.append(_("It amends %(original)s: %(changes)s") % names)
-    if statements.is_outside_accreditation(snapshot):
-        lines.append(statements.accreditation(snapshot))
+    if accreditation.is_left_off(snapshot):
+        lines.append(accreditation.statement(snapshot))
     if snapshot["remarks"]:
         lines.append(_("Printed remarks: %s") % snapshot["remarks"])
     lines += [*wording.cautions(snapshot), *wording.findings(snapshot)]

@@ -19,7 +19,8 @@ from flowlab.accounts.services import confirm_identity
 from flowlab.history import services as history
 from flowlab.history import text
 from flowlab.jobs.services import enqueue
-from reports import questions
+from flowlab.refusals import Mendable, joined
+from reports import links, questions
 from reports import services as documents
 from reports.batches import approval
 from reports.batches.models import Batch, BatchItem
@@ -48,9 +49,9 @@ def sign(
     A draft that cannot be signed fails alone. If that is true of all, nothing is saved.
     """
     if not user.can_sign:
-        raise PermissionDenied(_("Only a supervisor signs."))
+        raise PermissionDenied(_("Only a supervisor can sign."))
     answers, deviation = answers or {}, text.statement(deviation, "deviation")
-    _require_sound(reports, answers)
+    _require_valid_request(reports, answers)
     confirm_identity(user, password, otp)
     with transaction.atomic():
         history.hold(reports)
@@ -62,11 +63,11 @@ def sign(
                 item.answers = _answers_for(report, answers.get(report.pk, {}), deviation)
                 item.approval = approval.of(item, user)
             except ValidationError as refusal:
-                item.status, item.error = BatchItem.Status.FAILED, " ".join(refusal.messages)
+                item.status, item.error = BatchItem.Status.FAILED, joined(refusal.messages)
                 refusals.append(refusal)
             items.append(item)
         if len(refusals) == len(items):
-            causes = [f"{item.report}: {item.error}" for item in items]
+            causes = [joined([f"{item.report}:", item.error]) for item in items]
             if all(isinstance(refusal, history.Conflict) for refusal in refusals):
                 raise history.Conflict(causes)
             raise ValidationError({"answers": causes})
@@ -76,14 +77,14 @@ def sign(
     return batch
 
 
-def _require_sound(reports: Sequence[Report], answers: Mapping[int, object]) -> None:
+def _require_valid_request(reports: Sequence[Report], answers: Mapping[int, object]) -> None:
     ids = [report.pk for report in reports]
     if not 1 <= len(ids) <= MOST_DRAFTS:
         raise ValidationError({"ids": _("Choose from 1 to %d drafts.") % MOST_DRAFTS})
     if twice := next((pk for pk in ids if ids.count(pk) > 1), None):
-        raise ValidationError({"ids": _("The document %d is named twice.") % twice})
+        raise ValidationError({"ids": _("Document %d is in the list twice.") % twice})
     if stray := [pk for pk in answers if pk not in ids]:
-        message = _("There are answers for the document %d, which is not among the ids.")
+        message = _("There are answers for document %d, which is not among the ids.")
         raise ValidationError({"answers": message % stray[0]})
 
 
@@ -91,14 +92,22 @@ def _answers_for(report: Report, given: Mapping[str, str], deviation: str) -> di
     """Return an answer for each question. A draft without questions prints no deviation."""
     report.refresh_from_db()
     documents.require_draft(report)
-    if waiting := pending().filter(report=report).first():
-        raise history.Conflict(_("This draft is being signed already, in %s.") % waiting.batch)
+    if refusal := already_pending(report):
+        raise history.Conflict(refusal)
     answered = questions.answered(report.questions, given, deviation)
     return {each["key"]: each["answer"] for each in answered}
 
 
 def pending() -> QuerySet[BatchItem]:
     return BatchItem.objects.filter(status=BatchItem.Status.PENDING)
+
+
+def already_pending(report: Report) -> str:
+    """Return a refusal if a batch is signing this draft, or else nothing."""
+    if item := pending().filter(report=report).first():
+        message = _("This draft is being signed already, in %s.") % item.batch
+        return Mendable(message, links.to_record(item.batch))
+    return ""
 
 
 def sign_pending(batch: Batch, progress: Callable[[float], None] = lambda _done: None) -> None:
@@ -112,7 +121,7 @@ def sign_pending(batch: Batch, progress: Callable[[float], None] = lambda _done:
             key_failures = key_failures + 1 if isinstance(error, NotSigned) else 0
             # Each further try with a wrong PIN would bring the token nearer to locking.
             if isinstance(error, NotSigned) and (error.pin_refused or key_failures == KEY_FAILURES):
-                give_up(left, _("It was not tried, as the signing of the draft before it failed."))
+                give_up(left, _("It was not tried, because signing the previous draft failed."))
 
 
 def _try_to_sign(item: BatchItem) -> Exception | None:
@@ -134,7 +143,9 @@ def _try_to_sign(item: BatchItem) -> Exception | None:
     except Exception as error:
         # A fault in one document must not hold up the others.
         log.exception("%s of %s could not be signed", item.report, item.batch)
-        give_up(own, _("Flowlab met a fault: %s") % f"{type(error).__name__}: {error!s:.300}")
+        give_up(
+            own, _("An unexpected error occurred: %s") % f"{type(error).__name__}: {error!s:.300}"
+        )
         return error
     return None
 
@@ -155,7 +166,7 @@ def give_up(items: QuerySet[BatchItem], cause: str) -> None:
 def stop(batch: Batch, user: User) -> None:
     """Sign no more of a batch. What is signed stays signed."""
     if not user.can_sign:
-        raise PermissionDenied(_("Only a supervisor stops a batch."))
+        raise PermissionDenied(_("Only a supervisor can stop a batch."))
     give_up(batch.items.all(), _("%s stopped the batch.") % user)
 
 

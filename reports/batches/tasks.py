@@ -11,7 +11,9 @@ from reports.batches.models import Batch
 
 def _give_up(job: Job, batch: int) -> None:
     """An operator may try a failed job again, and that must not sign anything."""
-    services.give_up(services.pending().filter(batch=batch), _("The job failed. %s") % job.error)
+    services.give_up(
+        services.pending().filter(batch=batch), _("The background task failed. %s") % job.error
+    )
 
 
 @handles("batches.sign", queue="long", on_failure=_give_up)

@@ -10,6 +10,8 @@ from django.utils.translation import ngettext
 from calibrations.meters.models import CalibrationJob
 from flowlab import access
 from flowlab.accounts.forms import IdentityForm
+from flowlab.formatting import dates
+from flowlab.refusals import joined
 from flowlab.web.pages import Action, FormPage, Page
 from flowlab.web.sheets import Col, Sheet
 from reports import public
@@ -17,6 +19,7 @@ from reports.backups import numbers
 from reports.batches import drafting, review, services
 from reports.batches.forms import LayoutForm, SelectionForm
 from reports.batches.models import Batch
+from reports.notices import flash
 from reports.overview import waiting
 
 MOST_ON_A_PAGE = 50
@@ -53,8 +56,8 @@ class DraftAllView(FormPage):
             messages.info(self.request, _("No meter needs a new draft."))
         for each in meters:
             if each.error:
-                names = {"meter": each.calibration, "cause": each.error}
-                messages.warning(self.request, _("%(meter)s has no new draft. %(cause)s") % names)
+                said = joined([_("%s has no new draft.") % each.calibration, each.error])
+                flash(self.request, messages.WARNING, said)
         if self.user.can_sign and any(each.report and not each.report.number for each in meters):
             return f"{reverse('batch-review')}?job={self.record.pk}"
         return self.record
@@ -80,7 +83,7 @@ class ReviewView(FormPage):
     def get_actions(self) -> list[Action]:
         if self.record is None:
             return []
-        return [Action(_("Draft again"), "batch-draft", (self.record.pk,), quiet=True)]
+        return [Action(_("Make new drafts"), "batch-draft", (self.record.pk,), quiet=True)]
 
     @cached_property
     def drafts(self) -> Any:
@@ -127,7 +130,7 @@ class BatchView(Page):
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         batch, columns = self.record, list(_ITEM_COLUMNS)
         if batch.counts["failed"]:
-            columns.append(Col("error", _("Why it was not signed")))
+            columns.append(Col(lambda item: dates.dated(item.error), _("Why it was not signed")))
         return super().get_context_data(
             batch=batch, items=Sheet("", columns, batch.listed), **kwargs
         )
@@ -137,7 +140,9 @@ class StopView(FormPage):
     access = access.SIGN
     model = Batch
     title = _("Stop signing")
-    intro = _("What is signed stays signed. The other drafts can be reviewed and signed again.")
+    intro = _(
+        "Documents that are already signed stay signed. The other drafts can be signed later."
+    )
     submit = _("Stop signing")
 
     def get_parents(self) -> list[Any]:

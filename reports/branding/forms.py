@@ -27,9 +27,12 @@ class BrandingForm(RecordForm):
     mark_file = UploadField(
         label=_("Accreditation mark"),
         required=False,
-        help_text=_("PNG or JPEG. It is printed only if the lab's CMCs cover every result."),
+        help_text=_(
+            "A PNG or JPEG file. The mark is printed only if the lab's CMCs (calibration and "
+            "measurement capabilities) cover every result."
+        ),
     )
-    remove_mark = forms.BooleanField(label=_("Remove the present mark"), required=False)
+    remove_mark = forms.BooleanField(label=_("Remove the current mark"), required=False)
 
     field_order = [*FIELDS[:6], "mark_file", "remove_mark"]
     sections = {
@@ -45,8 +48,8 @@ class BrandingForm(RecordForm):
     def __init__(self, *args: Any, **kwargs: Any):
         super().__init__(*args, **kwargs)
         self.fields["wording_en"].help_text = _(
-            "Printed above the signature of every certificate. A language that you leave empty "
-            "takes the wording of another."
+            "This text is printed above the signature of every certificate. If you leave a "
+            "language empty, the text of another language is printed instead."
         )
         if not self.instance.mark_id:
             del self.fields["remove_mark"]

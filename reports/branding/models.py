@@ -48,25 +48,25 @@ class Branding(Record):
         FULL = "full", _("Full, with every run")
 
     layout = models.CharField(
-        _("usual layout"),
+        _("default layout"),
         max_length=5,
         choices=Layout,
         default=Layout.FULL,
-        help_text=_("For a calibration whose procedure names none."),
+        help_text=_("It is used when the job's procedure does not choose a layout."),
     )
     language = models.CharField(
-        _("usual language"),
+        _("default language"),
         max_length=2,
         choices=CERTIFICATE_LANGUAGES,
         default=DOCUMENT_LANGUAGE,
-        help_text=_("For a customer who has none."),
+        help_text=_("It is used when no language is set for the customer."),
     )
     second_language = models.CharField(
-        _("usual second language"),
+        _("default second language"),
         max_length=2,
         choices=CERTIFICATE_LANGUAGES,
         blank=True,
-        help_text=_("It is printed beside the first."),
+        help_text=_("The certificate is printed in both languages, side by side."),
     )
     decimal_mark = models.CharField(
         _("decimal mark"),
@@ -87,8 +87,9 @@ class Branding(Record):
         default=patterns.Pattern.standard("CC").text,
         validators=[patterns.validate],
         help_text=_(
-            "{year} is the year, {yy} its last two digits, and {number:4} the count with at least "
-            "four digits. With a year, the count starts again each year."
+            "{year} is the year, {yy} is its last two digits, and {number:4} is a running number "
+            "with at least four digits. If the pattern contains the year, the running number "
+            "starts again each year."
         ),
     )
     mark = models.ForeignKey(
@@ -103,7 +104,9 @@ class Branding(Record):
         _("footer"),
         max_length=240,
         blank=True,
-        help_text=_("At the foot of every page of every document, such as your telephone number."),
+        help_text=_(
+            "Text for the bottom of every page of every document, such as your telephone number."
+        ),
     )
     wording_en = _standard_wording(_("standard wording in English"))
     wording_de = _standard_wording(_("standard wording in German"))
@@ -124,7 +127,9 @@ class Branding(Record):
 
     def clean(self) -> None:
         if self.second_language == self.language:
-            message = _("Choose another language than the first, or none.")
+            message = _(
+                "The second language must be different from the first. Choose another, or none."
+            )
             raise ValidationError({"second_language": message})
 
     @classmethod
@@ -153,7 +158,9 @@ class OwnWording(Record):
                 fields=["language", "english"],
                 condition=models.Q(void_reason=""),
                 name="sentence_worded_once",
-                violation_error_message=_("The lab has its own wording for this. Edit that."),
+                violation_error_message=_(
+                    "The lab has already reworded this sentence. Edit that wording instead."
+                ),
             )
         ]
 
@@ -176,7 +183,7 @@ class OwnWording(Record):
         needed = placeholders.of(self.english)
         if placeholders.of(self.text) != needed or placeholders.has_stray_brace(self.text):
             keep = _("Keep these placeholders exactly as they are, and add no others: %s")
-            none = _("This sentence takes no placeholder. Leave out braces, “%s” and “%d”.")
+            none = _("This sentence has no placeholder, so do not use braces, “%s” or “%d” in it.")
             raise ValidationError({"text": keep % ", ".join(needed) if needed else none})
         if self.english in _VERDICTS:
             self._require_a_verdict_of_its_own()
@@ -188,5 +195,5 @@ class OwnWording(Record):
             taken = (own.get(other), languages.catalogue()[other].get(self.language, other))
             is_taken = _bare_words(self.text) in map(_bare_words, filter(None, taken))
             if other != self.english and is_taken:
-                message = _("These words already stand for another verdict: “%s”.")
+                message = _("These words are already used for another verdict: “%s”.")
                 raise ValidationError({"text": message % other})

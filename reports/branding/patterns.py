@@ -68,7 +68,7 @@ def validate(text: str) -> None:
     if names.count("number") != 1:
         raise ValidationError(_("The pattern needs {number} once, as in CC-{year}-{number:4}."))
     if len(names) > 2:
-        raise ValidationError(_("Write the year once at most."))
+        raise ValidationError(_("The pattern may contain the year only once."))
     if not _LITERAL.fullmatch("".join(literals)):
         raise ValidationError(_("Use only the letters A to Z, digits, and the signs - _ . and /."))
     sample = Pattern("", text).write(_CENTURY, 1)

@@ -56,7 +56,10 @@ def _require_unused(pattern: Pattern) -> None:
     start = pattern.text.upper()
     for kind in documents.by_slug().values():
         if kind.prefix != pattern.prefix and start.startswith(f"{kind.prefix}-"):
-            message = _("Numbers that begin with %(prefix)s- belong to this kind: %(kind)s.")
+            message = _(
+                "Numbers that begin with %(prefix)s- are reserved for another kind of document: "
+                "%(kind)s."
+            )
             names = {"prefix": kind.prefix, "kind": kind.title}
             raise ValidationError({"number_pattern": message % names})
     for used in _used_numbers():

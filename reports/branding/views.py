@@ -57,7 +57,9 @@ class BrandingEditView(RecordFormPage):
     template_name = "branding/settings_form.html"
     form_class = BrandingForm
     atomic = False
-    intro = _("Signed documents never change. Drafts that a change affects must be made again.")
+    intro = _(
+        "Signed documents never change. If your change affects a draft, a new draft must be made."
+    )
 
     def get_record(self) -> Branding:
         return Branding.current()

@@ -5,10 +5,8 @@ from datetime import UTC
 from itertools import pairwise
 from typing import cast
 
-from django.core.exceptions import ValidationError
 from django.db.models import prefetch_related_objects
 from django.utils import timezone
-from django.utils.translation import gettext as _
 
 from calibrations.meters import results
 from calibrations.meters.line_instruments import Use
@@ -17,12 +15,11 @@ from calibrations.procedures import changes
 from calibrations.runs.changes import runs_with_changed_rig, sources_of
 from flowlab.history.models import Record
 from flowlab.metrology.core.spec import JsonObject
-from flowlab.metrology.meters.verdicts import PASSING
 from flowlab.metrology.references.any_rig import GAUGED
 from installations.facts import Sources, instrument_facts
 from installations.inputs import figures
 from installations.models import Check, Installation
-from reports.certificates import identity
+from reports.certificates import completeness, identity
 from reports.certificates.facts import (
     BasisFacts,
     LineInstrumentFacts,
@@ -42,7 +39,7 @@ CALCULATION = "calibration"
 def contents(calibration: MeterCalibration, options: JsonObject) -> Contents:
     job, meter, evaluation = calibration.job, calibration.meter, results.evaluate(calibration)
     readings, given = evaluation.readings, evaluation.input
-    _require_complete(evaluation)
+    completeness.require(evaluation)
     runs = [reading.bench_run.run for reading in readings]
     changed = runs_with_changed_rig(runs)
     zero_tests = list(calibration.zero_tests.select_related("created_by"))
@@ -60,8 +57,11 @@ def contents(calibration: MeterCalibration, options: JsonObject) -> Contents:
         | {"order": identity.order_to_name(calibration)}
         | figures(job, "ambient_temperature_c", "ambient_humidity_rel")
         | (figures(job, "site", "site_findings") if job.site else {}),
-        "installation": figures(job.installation, "id", "code", "name", "location")
-        | {"liquid": job.installation.liquid_label},
+        "rig": figures(job.installation, "id", "code", "name", "location")
+        | {
+            "liquid": job.installation.liquid_label,
+            "display_units": job.installation.display_units,
+        },
         **_versions_used(calibration),
         "runs": [_run(reading, changed) for reading in readings],
         "bases": bases,
@@ -103,40 +103,6 @@ def _adjusted_again_at(calibration: MeterCalibration) -> str:
     past = calibration.history.order_by("history_id").values_list("adjustment", "history_date")
     changes = [at for (old, _then), (new, at) in pairwise(past) if old and new != old]
     return changes[-1].astimezone(UTC).isoformat() if changes else ""
-
-
-def _require_complete(evaluation: results.Evaluation) -> None:
-    calibration = evaluation.calibration
-    counted = [reading.bench_run for reading in evaluation.readings if not reading.left_out]
-    if not counted:
-        raise ValidationError(_("There is no run to certify. Record one at the bench."))
-    stages = {bench.stage for bench in counted}
-    if "as-left" in stages and not calibration.adjustment:
-        raise ValidationError(
-            _("There are runs as left. Edit the calibration to say what was adjusted.")
-        )
-    unproven = calibration.adjustment and "as-left" not in stages
-    if unproven and evaluation.result["verdict"] in PASSING:
-        raise ValidationError(
-            _(
-                "The meter was adjusted or repaired, but no run as left counts, so it cannot be "
-                "said to conform. Make those runs, or remove the limits to state only the results "
-                "as found. If nothing was done to the meter, clear “Adjustment or repair”."
-            )
-        )
-    for test in evaluation.zero_tests:
-        if test.stage not in stages:
-            message = _("%(test)s is %(stage)s, but no run of that stage counts. Check its stage.")
-            raise ValidationError(
-                message % {"test": test, "stage": test.get_stage_display().lower()}
-            )
-    times = [bench.run.measured_at for bench in counted]
-    first = timezone.localdate(min(times + [test.measured_at for test in evaluation.zero_tests]))
-    if first < calibration.received_on:
-        raise ValidationError(
-            _("The meter was received on %(received)s, but its first run is of %(first)s.")
-            % {"received": calibration.received_on.isoformat(), "first": first.isoformat()}
-        )
 
 
 def _versions_used(calibration: MeterCalibration) -> dict[str, VersionFacts]:

@@ -3,23 +3,25 @@
 from collections.abc import Iterator
 from typing import Any
 
+from django.utils.translation import ngettext
 from lxml import etree
 
 from flowlab.accounts import countries
-from flowlab.formatting import formats
-from flowlab.formatting.locale import for_documents
+from flowlab.formatting import dates
 from flowlab.history.text import all_printable
 from reports import questions
-from reports.certificates import dcc_results, reference_wording, statements, wording
+from reports.certificates import accreditation, conformity, dcc_results, reference_wording, wording
 from reports.certificates import elements as xml
 from reports.certificates.elements import dcc, plain, text
 from reports.certificates.facts import CertificateSnapshot
+from reports.certificates.view import runs, shown
+from reports.conventions import as_printed
 
 VERSION = "3.3.0"
 DEMONSTRATION_COUNTRY = "AQ"
 """The demonstration lab is nowhere, and a DCC must name a place. This is Antarctica."""
 _OWN_WORK = (
-    "The signatory also made these measurements, as the laboratory allows. No second person has "
+    "The signatory also made these measurements, which the laboratory allows. No second person has "
     "reviewed them."
 )
 
@@ -29,7 +31,7 @@ def write(document: CertificateSnapshot) -> bytes | None:
     if not _country(document):
         return None
     document = all_printable(document)
-    with for_documents(document["lab"]["time_zone"]):
+    with as_printed(document):
         root = dcc.digitalCalibrationCertificate(
             _administrative(document),
             dcc_results.measurement_results(document),
@@ -64,7 +66,7 @@ def _administrative(document: CertificateSnapshot) -> Any:
     )
     operators = (
         dcc.respPerson(dcc.person(text("name", name)), dcc.role("operator"))
-        for name in sorted({run["by"] for run in wording.runs(document, counted=True)})
+        for name in sorted({run["by"] for run in runs(document, counted=True)})
     )
     return dcc.administrativeData(
         xml.software("dccSoftware", document["software"]),
@@ -103,7 +105,7 @@ def _core(document: CertificateSnapshot) -> Any:
         dcc.beginPerformanceDate(first),
         dcc.endPerformanceDate(last),
         dcc.performanceLocation("customer" if reference_wording.place(document) else "laboratory"),
-        dcc.issueDate(formats.moment(issue["signed_at"])[:10]),
+        dcc.issueDate(dates.day(issue["signed_at"])),
         *replaced,
     )
 
@@ -114,13 +116,15 @@ def _statements(document: CertificateSnapshot) -> Iterator[Any]:
     country_is_inferred = not countries.iso_code(lab["country"]) and not document["demonstration"]
     declared = {
         "Demonstration": ["Example and simulated data."] if document["demonstration"] else [],
-        "Scope": ["The results relate only to this item, at the time of the work."],
-        "Accreditation": [statements.accreditation(document)],
-        "Country": ["It is taken from the lab's time zone."] if country_is_inferred else [],
+        "Scope": ["The results relate only to this item, at the time of the calibration."],
+        "Accreditation": [accreditation.statement(document)],
+        "Country": ["The country is taken from the laboratory's time zone."]
+        if country_is_inferred
+        else [],
         "Uncertainty": [wording.UNCERTAINTY],
         "Amendment": [amends["changes"], amends["reason"]] if amends else [],
         "Adjustment or repair": [own["adjustment"]],
-        "Interval that the customer asked for": [f"{interval} months"] if interval else [],
+        "Interval requested by the customer": [_months(interval)] if interval else [],
         "Notes on the result": wording.cautions(document),
         "Deviations": list(_deviations(document)),
         "Zero tests": wording.zero_tests(document),
@@ -133,15 +137,19 @@ def _statements(document: CertificateSnapshot) -> Iterator[Any]:
     for name, lines in declared.items():
         if any(lines):
             yield dcc.statement(text("name", name), text("declaration", *filter(None, lines)))
-    if verdict := wording.shown(document).result["verdict"]:
+    if verdict := shown(document).result["verdict"]:
         yield dcc.statement(
             text("name", "Conformity"),
-            text("description", wording.headline(document)),
+            text("description", conformity.headline(document)),
             plain("reference", own["specification"]),
-            text("declaration", wording.statement(document)),
+            text("declaration", conformity.statement(document)),
             dcc_results.conformity(verdict),
             refType="basic_conformity",
         )
+
+
+def _months(count: int) -> str:
+    return ngettext("%d month", "%d months", count) % count
 
 
 def _deviations(document: CertificateSnapshot) -> Iterator[str]:
@@ -154,7 +162,7 @@ def _deviations(document: CertificateSnapshot) -> Iterator[str]:
 
 
 def _left_out(document: CertificateSnapshot) -> Iterator[str]:
-    for run in wording.runs(document):
+    for run in runs(document):
         if run["excluded"]:
             yield f"{run['name']}: {run['exclusion']}"
     for test in document["facts"].get("zero_tests", []):

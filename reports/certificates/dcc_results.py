@@ -14,6 +14,7 @@ from reports.certificates import elements as xml
 from reports.certificates import reference_wording, wording
 from reports.certificates.elements import dcc, plain, quantity, text
 from reports.certificates.facts import CertificateSnapshot
+from reports.certificates.view import runs, shown
 
 _CONFORMITY = {
     "pass": "pass",
@@ -35,7 +36,7 @@ def conformity(verdict: Outcome) -> Any:
 
 
 def measurement_results(document: CertificateSnapshot) -> Any:
-    view = wording.shown(document)
+    view = shown(document)
     return dcc.measurementResults(*(_stage(document, view, each) for each in view.result["stages"]))
 
 
@@ -107,14 +108,14 @@ def _conditions(
             yield condition(name, tag, lowest, highest)
 
     facts, job = document["facts"], document["facts"]["job"]
-    runs = [run for run in wording.runs(document, counted=True) if run["stage"] == stage["stage"]]
-    yield condition("Liquid", "flowlab_liquid", text("text", facts["installation"]["liquid"]))
-    liquid = [_rounded(run["temperature_c"]) + KELVIN for run in runs]
+    own = [run for run in runs(document, counted=True) if run["stage"] == stage["stage"]]
+    yield condition("Liquid", "flowlab_liquid", text("text", facts["rig"]["liquid"]))
+    liquid = [_rounded(run["temperature_c"]) + KELVIN for run in own]
     yield from span("Temperature at the meter", "flowlab_liquidTemperature", liquid, xml.KELVIN)
     # A pressure that was only assumed is no condition of the measurement.
     pressures = [
         _rounded(run.get("gauge_pressure_pa", run["meter_gauge_pressure_pa"]))
-        for run in runs
+        for run in own
         if "meter_gauge_pressure_pa" in run
     ]
     yield from span("Gauge pressure at the meter", "flowlab_gaugePressure", pressures, xml.PASCAL)
@@ -126,7 +127,7 @@ def _conditions(
         described = text("text", job["conditions"])
         yield condition("Mounting and other conditions", "flowlab_mounting", described)
     if place := reference_wording.place(document):
-        yield condition("Place of work", "flowlab_site", text("text", place))
+        yield condition("Location", "flowlab_site", text("text", place))
     for label, found in reference_wording.site_conditions(document):
         yield condition(label, "flowlab_site", text("text", found))
 
@@ -190,16 +191,16 @@ def _zero_tests(view: Shown, stage: StageResult) -> Iterator[Any]:
             continue
         if test["flow"] is None:
             rate = _rounded(test["indicated"])
-            shown = quantity("Pulse rate at rest", rate, xml.PER_SECOND, "flowlab_zeroPulseRate")
+            at_rest = quantity("Pulse rate at rest", rate, xml.PER_SECOND, "flowlab_zeroPulseRate")
         else:
             value = flow.to_si(_rounded(flow.from_si(test["flow"], shown_in)), shown_in)
             verdict = None
             if test["verdict"] and limit is not None:
                 verdict = _judged(test["verdict"], _limits(-limit, limit, unit))
             name, value = "Flow shown at rest", float(f"{value:.12g}")
-            shown = quantity(name, value, unit, "flowlab_zeroFlow", None, verdict)
+            at_rest = quantity(name, value, unit, "flowlab_zeroFlow", None, verdict)
         duration = quantity("Duration", given["duration_s"], xml.SECOND, "flowlab_duration")
-        yield dcc.list(text("name", given["name"]), duration, shown, refType="flowlab_zeroTest")
+        yield dcc.list(text("name", given["name"]), duration, at_rest, refType="flowlab_zeroTest")
 
 
 def _limits(lower: float | None, upper: float | None, unit: str) -> list[Any]:

@@ -76,6 +76,7 @@ class InstallationFacts(TypedDict):
     name: str
     location: str
     liquid: str
+    display_units: NotRequired[dict[str, str]]
 
 
 class FileFacts(TypedDict):

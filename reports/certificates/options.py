@@ -20,7 +20,7 @@ OPTIONS = (
         "second_language",
         _("Second language"),
         choices=CERTIFICATE_LANGUAGES,
-        help=_("It is printed beside the first."),
+        help=_("The certificate is printed in both languages, side by side."),
     ),
 )
 

@@ -10,44 +10,51 @@ from calibrations.meters import curve, point_sheets, review, run_sheets
 from calibrations.meters.display import Shown, is_reverse
 from calibrations.meters.models.calibrations import Stage
 from calibrations.meters.reading_text import output_text
-from flowlab.formatting import formats
+from flowlab.formatting import dates
 from flowlab.web.sheets import Col, Display, Sheet
 from installations import kinds
 from installations.display import instruments_sheet
 from installations.facts import outside_source
 from reports import languages
-from reports.certificates import procedure_wording, reference_wording, statements, wording
+from reports.certificates import (
+    accreditation,
+    conformity,
+    procedure_wording,
+    reference_wording,
+    statements,
+    wording,
+)
 from reports.certificates.facts import CertificateSnapshot
-from reports.certificates.wording import CertifiedRun
+from reports.certificates.view import CertifiedRun, runs, shown
 from reports.languages import side_by_side
 
 
 def shared_context(snapshot: CertificateSnapshot, *, short: bool) -> dict[str, Any]:
     """Whatever qualifies a result belongs here, so that no layout can lack it."""
-    facts, view, style = snapshot["facts"], wording.shown(snapshot), snapshot.get("style", {})
-    unaccredited = statements.is_outside_accreditation(snapshot)
+    facts, view, style = snapshot["facts"], shown(snapshot), snapshot.get("style", {})
+    unaccredited = accreditation.is_left_off(snapshot)
     return {
         "customer": facts["customer"],
         "meter": facts["meter"],
         "calibration": facts["calibration"],
         "condition": procedure_wording.condition(snapshot),
         "job": facts["job"],
-        "installation": facts["installation"],
+        "rig": facts["rig"],
         "accreditation": "" if unaccredited else snapshot["lab"]["accreditation"],
         "mark_sha256": None if unaccredited else style.get("mark_sha256"),
-        "unaccredited": statements.accreditation(snapshot) if unaccredited else "",
+        "unaccredited": accreditation.statement(snapshot) if unaccredited else "",
         "output": output_text(view.output, view.unit, view.flow_unit, view.given["meter"]),
         "site": reference_wording.place(snapshot),
         "method": wording.way(snapshot),
-        "procedure": wording.procedure(snapshot),
+        "procedure": procedure_wording.named(snapshot),
         "work": statements.span(*wording.work_days(snapshot)),
-        "people": sorted({run["by"] for run in wording.runs(snapshot, counted=True)}),
+        "people": sorted({run["by"] for run in runs(snapshot, counted=True)}),
         "verdict": view.result["verdict"],
         "has_limits": bool(view.given["limits"]),
-        "headline": wording.headline(snapshot),
-        "verdict_as_found": wording.verdict_as_found(snapshot),
-        "scope": wording.scope(snapshot, short=short),
-        "decision_rule": wording.decision_rule(snapshot, short=short),
+        "headline": conformity.headline(snapshot),
+        "verdict_as_found": conformity.verdict_as_found(snapshot),
+        "scope": conformity.scope(snapshot, short=short),
+        "decision_rule": conformity.decision_rule(snapshot, short=short),
         "reservations": wording.reservations(snapshot),
         "cautions": wording.cautions(snapshot, short=short),
         "standard_wording": style.get("standard_wording", {}).get(languages.spoken(), ""),
@@ -64,11 +71,11 @@ def shared_context(snapshot: CertificateSnapshot, *, short: bool) -> dict[str, A
 
 
 def context(snapshot: CertificateSnapshot) -> dict[str, Any]:
-    view = wording.shown(snapshot)
+    view = shown(snapshot)
     stages, zones = view.result["stages"], view.given["limits"]
     mass_unit = view.output.mass_flow_unit(view.unit)
     check_columns = [
-        Col("title", _("Check of the installation")),
+        Col("title", _("Check of the rig")),
         Col("day", _("Date")),
         Col("source", _("Outside reference")),
     ]
@@ -83,7 +90,7 @@ def context(snapshot: CertificateSnapshot) -> dict[str, Any]:
         "verdicts": [point_sheets.verdicts(view, stage) for stage in stages if zones],
         "parts": [point_sheets.components(view, stage) for stage in stages],
         "version_1": view.is_version_1,
-        "runs": _run_sheets(view, wording.runs(snapshot)),
+        "runs": _run_sheets(view, runs(snapshot)),
         "how_to_recompute": run_sheets.how_to_recompute(view),
         "short_of_plan": _short_of_plan(snapshot, view) if view.is_version_1 else [],
         "instruments": instruments_sheet(wording.instruments(snapshot)),
@@ -115,13 +122,13 @@ def _short_of_plan(snapshot: CertificateSnapshot, view: Shown) -> list[str]:
 
 def checks(snapshot: CertificateSnapshot) -> list[dict[str, str]]:
     """Return the rig's checks, each with its day and the outside reference that it names."""
-    rows, rigs = [], wording.shown(snapshot).given["rigs"]
+    rows, rigs = [], shown(snapshot).given["rigs"]
     for place, basis in wording.used_bases(snapshot).items():
         for check in basis["checks"]:
             kind = kinds.by_slug()[check["kind"]]
             given = rigs[place]["checks"][kind.rig_key]
             source = _("Assumed, not measured") if given.get("assumed") else outside_source(given)
-            day = formats.moment(check["performed_at"])[:10]
+            day = dates.day(check["performed_at"])
             rows.append({"title": str(kind.title), "day": day, "source": source})
     return wording.each_once(rows)
 

@@ -38,4 +38,4 @@ def questions(snapshot: CertificateSnapshot) -> list[Question]:
     if not (procedure and procedure["changes"]):
         return []
     lines = [str(SENTENCES[key]) for key in procedure["changes"]]
-    return [Question("procedure-changed", _("Departures from the procedure"), lines)]
+    return [Question("procedure-changed", _("Deviations from the procedure"), lines)]

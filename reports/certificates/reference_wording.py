@@ -10,7 +10,6 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from calibrations.meters import turbine as turbine_display
-from calibrations.meters.display import Shown
 from calibrations.meters.finding_text import finding_text
 from flowlab import units
 from flowlab.formatting import formats
@@ -18,27 +17,13 @@ from flowlab.metrology.core.spec import JsonObject
 from flowlab.metrology.references.any_rig import GAUGED
 from flowlab.web.sheets import Display
 from installations.facts import InstrumentFacts, Origin
-from reports.certificates.contents import CALCULATION
 from reports.certificates.facts import CertificateSnapshot
-
-
-def _shown(snapshot: CertificateSnapshot) -> Shown:
-    facts, own = snapshot["facts"], snapshot["calculations"][CALCULATION]
-    flow_unit, unit = facts["job"]["flow_unit"], facts["calibration"]["unit"]
-    return Shown(own["input"], own["result"], flow_unit, unit)
-
-
-def _given(snapshot: CertificateSnapshot) -> JsonObject:
-    return snapshot["calculations"][CALCULATION]["input"]
+from reports.certificates.view import counted_inputs, shown
 
 
 def _rig_of(snapshot: CertificateSnapshot, run: Mapping[str, Any]) -> JsonObject:
-    rig: JsonObject = _given(snapshot)["rigs"][run["rig"]]
+    rig: JsonObject = shown(snapshot).given["rigs"][run["rig"]]
     return rig
-
-
-def _counted(snapshot: CertificateSnapshot) -> list[JsonObject]:
-    return [run for run in _given(snapshot)["runs"] if not run["excluded"]]
 
 
 def is_weighed(snapshot: CertificateSnapshot, run: Mapping[str, Any]) -> bool:
@@ -48,7 +33,7 @@ def is_weighed(snapshot: CertificateSnapshot, run: Mapping[str, Any]) -> bool:
 
 def weighs(snapshot: CertificateSnapshot) -> bool:
     """Return whether any run that counts was weighed."""
-    return any(is_weighed(snapshot, run) for run in _counted(snapshot))
+    return any(is_weighed(snapshot, run) for run in counted_inputs(snapshot))
 
 
 def way_of(snapshot: CertificateSnapshot, run: Mapping[str, Any]) -> str:
@@ -56,7 +41,7 @@ def way_of(snapshot: CertificateSnapshot, run: Mapping[str, Any]) -> str:
     if is_weighed(snapshot, run):
         return ""
     way = _rig_of(snapshot, run)["weighing"]
-    standing = way == "volumetric" or _given(snapshot)["start_stop"] == "standing"
+    standing = way == "volumetric" or shown(snapshot).given["start_stop"] == "standing"
     if way != "master":
         if standing:
             return _("Comparison with a volumetric tank, with standing start and stop.")
@@ -71,7 +56,7 @@ def way_of(snapshot: CertificateSnapshot, run: Mapping[str, Any]) -> str:
 
 
 def method_notes(snapshot: CertificateSnapshot) -> list[str]:
-    timed = ["pulses_s" in run["reading"] for run in _counted(snapshot)]
+    timed = ["pulses_s" in run["reading"] for run in counted_inputs(snapshot)]
     if not any(timed):
         return []
     if all(timed):
@@ -90,21 +75,23 @@ def site_conditions(snapshot: CertificateSnapshot) -> list[tuple[str, str]]:
     job, rows = snapshot["facts"]["job"], []
     if job.get("site"):
         rows.append((_("Found on site"), job.get("site_findings") or _("Nothing was recorded.")))
-    if effect := _given(snapshot).get("installation_effect_rel"):
+    if effect := shown(snapshot).given.get("installation_effect_rel"):
         size = formats.amount(effect, units.RATIO, "%")
-        text = _("Up to %(size)s is allowed for in the uncertainty.") % {"size": size}
+        text = _("The uncertainty includes an allowance of up to %(size)s.") % {"size": size}
         rows.append((_("Installation effects"), text))
     elif job.get("site"):
-        rows.append((_("Installation effects"), _("None is allowed for in the uncertainty.")))
+        rows.append(
+            (_("Installation effects"), _("The uncertainty includes no allowance for them."))
+        )
     if job.get("site"):
-        rows.append((_("Validity"), _("The results hold for the meter as installed at this site.")))
+        rows.append((_("Validity"), _("The results apply to the meter as installed at this site.")))
     return rows
 
 
 def _own_calibrations(snapshot: CertificateSnapshot) -> Iterator[tuple[InstrumentFacts, Origin]]:
     """Yield each master meter or tank that this laboratory calibrated, and how it did."""
     seen = set()
-    for index in sorted({run["rig"] for run in _counted(snapshot)}):
+    for index in sorted({run["rig"] for run in counted_inputs(snapshot)}):
         for instrument in snapshot["facts"]["bases"][index]["instruments"]:
             certificate = instrument["certificate"]
             if certificate and "origin" in certificate and certificate["id"] not in seen:
@@ -122,12 +109,12 @@ def chain(snapshot: CertificateSnapshot) -> list[str]:
 
 
 def _links(code: str, origin: Origin) -> Iterator[str]:
-    names = {"code": code, "rig": origin["installation"], "number": origin.get("number")}
+    names = {"code": code, "rig": origin["rig"], "number": origin.get("number")}
     if "number" in origin:
         yield (
             _(
-                "The master meter %(code)s was calibrated by this laboratory on the installation "
-                "%(rig)s, in the certificate %(number)s."
+                "The master meter %(code)s was calibrated by this laboratory on the rig %(rig)s "
+                "(certificate %(number)s)."
             )
             % names
         )
@@ -135,7 +122,7 @@ def _links(code: str, origin: Origin) -> Iterator[str]:
         yield (
             _(
                 "The volumetric tank %(code)s was calibrated by this laboratory, by weighing on "
-                "the installation %(rig)s."
+                "the rig %(rig)s."
             )
             % names
         )
@@ -144,7 +131,7 @@ def _links(code: str, origin: Origin) -> Iterator[str]:
         for each in origin["standards"]
     ]
     if standards:
-        text = _("That calibration rests on these standards and certificates: %(list)s.")
+        text = _("That calibration is based on these standards and certificates: %(list)s.")
         yield text % {"list": "; ".join(standards)}
     for each in origin["standards"]:
         if "origin" in each:
@@ -157,11 +144,11 @@ def _standard_name(code: str) -> str:
 
 
 def departures(snapshot: CertificateSnapshot) -> list[str]:
-    """Return what is amiss with a master meter or a tank. The signer must answer for it."""
-    shown = _shown(snapshot)
-    rows = (row for run in shown.runs if not run["excluded"] for row in run["rig_findings"])
+    """Return what is wrong with a master meter or a tank. The signer must answer for it."""
+    view = shown(snapshot)
+    rows = (row for run in view.runs if not run["excluded"] for row in run["rig_findings"])
     found = [
-        finding_text(row, shown.flow_unit, with_remedy=False)
+        finding_text(row, view.flow_unit, with_remedy=False)
         for row in rows
         if row["key"] == "master-control"
     ]
@@ -178,12 +165,13 @@ def breaks_the_chain(snapshot: CertificateSnapshot) -> bool:
 def _fault_text(fault: Mapping[str, Any]) -> str:
     sentences = {
         "out-of-control": _(
-            "The reference %(code)s was out of control, by the control chart “%(name)s”."
+            "The control chart “%(name)s” shows that the reference %(code)s was out of control."
         ),
-        "withdrawn": _("The certificate %(name)s of the master meter %(code)s is withdrawn."),
+        "withdrawn": _("The certificate %(name)s of the master meter %(code)s has been withdrawn."),
         "in-doubt": _("The certificate %(name)s of the master meter %(code)s is in doubt."),
         "superseded": _(
-            "The certificate %(name)s of the master meter %(code)s is replaced by an amendment."
+            "The certificate %(name)s of the master meter %(code)s has been replaced by an "
+            "amendment."
         ),
         "untraceable": _(
             "The calibration %(name)s of the reference %(code)s is not fully traceable."
@@ -196,20 +184,20 @@ def _fault_text(fault: Mapping[str, Any]) -> str:
             "The master meter %(code)s was adjusted or repaired between its calibration %(name)s "
             "and this work."
         ),
-        "itself": _("The meter has the serial number of its own reference, %(code)s."),
+        "itself": _("The meter has the same serial number as its reference, %(code)s."),
         "tank-in-doubt": _("The calibration %(name)s of the volumetric tank %(code)s is in doubt."),
         "other-liquid": _("The master meter %(code)s was calibrated in another liquid: %(name)s."),
         "weighings-changed": _(
-            "The weighings behind the calibration %(name)s of the volumetric tank %(code)s have "
-            "changed since."
+            "The runs used for the calibration %(name)s of the volumetric tank %(code)s have "
+            "changed since that calibration."
         ),
     }
     return sentences[fault["cause"]] % fault
 
 
 def turbine(snapshot: CertificateSnapshot) -> Display | None:
-    return turbine_display.display(_shown(snapshot))
+    return turbine_display.display(shown(snapshot))
 
 
 def turbine_lines(snapshot: CertificateSnapshot) -> list[str]:
-    return turbine_display.sentences(_shown(snapshot))
+    return turbine_display.sentences(shown(snapshot))

@@ -35,18 +35,18 @@ def way_of_weighing(view: Shown, run: RunRow) -> str:
 
 def lack_of_verification(rig: str, report: VerificationFacts | None) -> str:
     if report is None:
-        sentence = _(
-            "The installation %s has no valid verification report on the checks that were used."
-        )
+        sentence = _("The rig %s has no valid verification report for the checks that were used.")
         return sentence % rig
     if report["conclusion"] == "conforms":
         return ""
     sentence = _(
-        "The installation %(rig)s is not shown to conform: the report %(number)s finds faults."
+        "The rig %(rig)s is not shown to conform: its verification report %(number)s lists "
+        "requirements that are not met."
     )
     if report["conclusion"] == "incomplete":
         sentence = _(
-            "The installation %(rig)s is not shown to conform: the report %(number)s is incomplete."
+            "The rig %(rig)s is not shown to conform: its verification report %(number)s is "
+            "incomplete."
         )
     return sentence % {"rig": rig, "number": report["number"]}
 

@@ -13,18 +13,20 @@ from calibrations.meters import curve, point_sheets, run_sheets
 from calibrations.meters.display import Shown, is_reverse, stage_name
 from calibrations.meters.point_sheets import figure_text
 from calibrations.meters.stated import Of
-from flowlab.formatting import formats
+from flowlab.formatting import display_units, formats
 from flowlab.metrology.core import rounding
 from flowlab.metrology.meters.figures import PointResult
+from flowlab.units import TEMPERATURE
 from flowlab.web.sheets import Col
 from installations.models import Instrument
-from reports.certificates import page, wording
+from reports.certificates import page, statements, wording
 from reports.certificates.facts import CertificateSnapshot
+from reports.certificates.view import shown
 from reports.languages import side_by_side
 
 FEW_ROWS, MANY_ROWS = 5, 12
-"""Few rows leave room on the second page for the standards and a tall chart, and many for neither.
-In between, the standards move to the first page unless that has deviations."""
+"""Few rows leave room for a tall chart. The standards are listed on the first page, unless that
+page has deviations and the table leaves room on the second."""
 TALL_CHART, LOW_CHART = 200.0, 150.0
 _DIGIT_WIDE, _MARK_WIDE = "\u2007", "\u2008"
 
@@ -39,7 +41,7 @@ class Group:
 
 
 def context(snapshot: CertificateSnapshot) -> dict[str, Any]:
-    view = wording.shown(snapshot)
+    view = shown(snapshot)
     of, stages = one_uncertainty(view), view.result["stages"]
     points = [point for stage in stages for point in stage["points"]]
     columns, has_few = columns_of(view), len(points) <= FEW_ROWS
@@ -49,7 +51,7 @@ def context(snapshot: CertificateSnapshot) -> dict[str, Any]:
     return shared | {
         "condition_rows": _side_by_side(shared["conditions"]),
         "columns": columns,
-        "is_long": len(points) > MANY_ROWS or not (has_few or has_deviations),
+        "standards_first": len(points) > MANY_ROWS or not has_deviations,
         "has_many_rows": len(points) > MANY_ROWS,
         "width": len(columns) + bool(view.given["limits"]),
         "groups": _groups(view, columns, bool(snapshot["facts"]["calibration"]["adjustment"])),
@@ -87,7 +89,7 @@ def columns_of(view: Shown) -> list[Col]:
     if view.output.measures == "mass" and view.output.counts:
         columns.append(stated(_("Mass flow"), "mass_flow", view.output.mass_flow_unit(view.unit)))
     if _has_several_temperatures(view):
-        columns.append(plain("t", lambda p: formats.number(p["temperature_c"], 3), "°C"))
+        columns.append(plain("t", _temperature, display_units.unit(TEMPERATURE)))
     columns += [
         plain("n", point_sheets.run_count),
         plain(_("Reference"), lambda p: _compared(view, p, of)[0], unit),
@@ -108,6 +110,11 @@ def columns_of(view: Shown) -> list[Col]:
     if view.given["limits"]:
         columns.append(plain(_("Limit"), lambda p: point_sheets.limit_text(view.stated(p)), "%"))
     return columns
+
+
+def _temperature(point: PointResult) -> str:
+    digits = statements.digits_in(display_units.unit(TEMPERATURE))
+    return formats.number(display_units.value(point["temperature_c"], TEMPERATURE), digits)
 
 
 def _has_several_temperatures(view: Shown) -> bool:
@@ -185,23 +192,26 @@ def _width(text: str) -> int:
 
 def _explanation(view: Shown, of: Of) -> str:
     sentences = [
-        _("Each row gives the mean reference of n runs, and the meter’s mean indication for it."),
+        _(
+            "Each row gives the mean reference value of n runs, and the meter’s mean indication "
+            "for that value."
+        ),
         _("U is the expanded uncertainty of a single run.")
         if of == "single"
         else _("U is the expanded uncertainty of that mean."),
         _(
-            "It is for a coverage probability of about 95 %, with the coverage factor k. It holds "
-            "the reference, the meter’s resolution and, unless marked, its repeatability, but not "
-            "its stability over time."
+            "It is for a coverage probability of about 95 %, with the coverage factor k. It "
+            "includes the uncertainty of the reference, the meter’s resolution and, unless marked "
+            "otherwise, its repeatability. It does not include its stability over time."
         ),
     ]
     if _has_several_temperatures(view):
-        sentences.append(_("The temperature t is that at the meter."))
+        sentences.append(_("t is the temperature at the meter."))
     return " ".join(sentences)
 
 
 def _standards(snapshot: CertificateSnapshot) -> list[dict[str, str]]:
-    """Return the links of the chain that leave the lab. Its own checks rest on these."""
+    """Return the links of the chain that leave the lab. Its own checks depend on these."""
     rows = []
     for each in wording.instruments(snapshot):
         if paper := each["certificate"]:

@@ -1,4 +1,4 @@
-"""What both layouts of a certificate say around its results: conditions, accreditation, notes."""
+"""What both layouts of a certificate say around its results: conditions, definitions, notes."""
 
 import re
 
@@ -6,22 +6,17 @@ from django.utils.translation import gettext as _
 
 from calibrations.meters.display import Shown
 from flowlab import units
-from flowlab.calc import parse
-from flowlab.formatting import formats
-from flowlab.metrology.meters.figures import PointResult
-from flowlab.metrology.meters.limits import Capability, Flow
+from flowlab.formatting import display_units, formats
 from reports import languages
 from reports.certificates import reference_wording, wording
 from reports.certificates.facts import CertificateSnapshot
-from reports.certificates.wording import CertifiedRun
+from reports.certificates.view import CertifiedRun, counted_inputs, runs, shown
 from reports.documents.base import Question
 
-CMC_MARGIN_REL = 0.02
-"""A flow that is planned at the end of a CMC's range cannot be set exactly."""
 _UNCLEAR = (
-    "Typed text holds “%(number)s”, but this certificate's decimal mark is “%(mark)s”. A reader "
-    "could take the number for a thousand times more, or less. Write it with that mark, or "
-    "without any."
+    "Text that was typed contains “%(number)s”, but this certificate's decimal mark is “%(mark)s”. "
+    "A reader could misread the number by a factor of 1000. Write it with that decimal mark, or "
+    "without any separator."
 )
 """Only the signer reads this, so it is not translated."""
 
@@ -32,12 +27,14 @@ def span(first: str, last: str) -> str:
 
 def conditions(snapshot: CertificateSnapshot) -> list[tuple[str, str]]:
     """Return the conditions of measurement, each with its label."""
-    facts, counted = snapshot["facts"], wording.runs(snapshot, counted=True)
-    job, liquid = facts["job"], facts["installation"]["liquid"]
-    temperature = _range([run["temperature_c"] for run in counted], units.TEMPERATURE, "°C")
+    facts, counted = snapshot["facts"], runs(snapshot, counted=True)
+    job, liquid = facts["job"], facts["rig"]["liquid"]
+    temperature = _range([run["temperature_c"] for run in counted], units.TEMPERATURE)
     celsius, humidity = job.get("ambient_temperature_c"), job.get("ambient_humidity_rel")
     room = [
-        _("Temperature not recorded") if celsius is None else f"{formats.number(celsius)}\xa0°C",
+        _("Temperature not recorded")
+        if celsius is None
+        else formats.amount(celsius, units.TEMPERATURE),
         _("humidity not recorded")
         if humidity is None
         else _("%s relative humidity") % formats.percent(humidity),
@@ -45,16 +42,22 @@ def conditions(snapshot: CertificateSnapshot) -> list[tuple[str, str]]:
     rows = [
         # Any other liquid has the name that the lab gave it.
         (_("Liquid"), f"{_('Water') if liquid == 'Water' else liquid}, {temperature}"),
-        (_("Gauge pressure"), _pressure(wording.shown(snapshot), counted)),
+        (_("Gauge pressure"), _pressure(shown(snapshot), counted)),
         (_("Room"), "; ".join(room)),
-        (_("Mounting and other"), job["conditions"]),
+        (_("Mounting and other conditions"), job["conditions"]),
         *reference_wording.site_conditions(snapshot),
     ]
     return [(label, text) for label, text in rows if text]
 
 
-def _range(values: list[float], quantity: units.Quantity, unit: str) -> str:
-    low, high = (formats.amount(end(values), quantity, unit, 3) for end in (min, max))
+def digits_in(unit: str) -> int:
+    """Return the digits of a condition. A temperature in kelvin needs one more for its tenths."""
+    return 4 if unit == "K" else 3
+
+
+def _range(values: list[float], quantity: units.Quantity, usual_unit: str = "") -> str:
+    unit = display_units.unit(quantity, usual_unit)
+    low, high = (formats.amount(end(values), quantity, unit, digits_in(unit)) for end in (min, max))
     return span(low, high)
 
 
@@ -71,44 +74,44 @@ def _pressure(view: Shown, counted: list[CertifiedRun]) -> str:
         text = _("Not measured in the other runs") if measured else _("Not measured")
         if view.output.measures == "volume" and any(assumed):
             middle = _range(assumed, units.PRESSURE, "kPa")
-            text += "; " + _("taken as %s, the middle of the rig's range") % middle
+            text += "; " + _("assumed to be %s, the middle of the rig's range") % middle
         elif view.output.measures == "volume":
-            text += "; " + _("taken as zero")
+            text += "; " + _("assumed to be zero")
         parts.append(text)
     return ". ".join(parts)
 
 
 def definitions(snapshot: CertificateSnapshot) -> str:
     """Say what the error, the K-factor and the reference are."""
-    view = wording.shown(snapshot)
+    view = shown(snapshot)
     sentences = [
         _(
-            "The error is the meter’s indication less the reference, over that reference; its "
-            "uncertainties are in percentage points."
+            "The error is the meter’s indication minus the reference, divided by the reference. "
+            "Its uncertainties are in percentage points."
         )
     ]
     if view.pulses:
-        sentences = [_("The K-factor is the pulses counted over the reference.")]
+        sentences = [_("The K-factor is the number of pulses divided by the reference.")]
         sentences.append(
             _(
-                "The error is its difference from the nominal K-factor. The error and all "
+                "The error is the K-factor minus the nominal K-factor. The error and all "
                 "uncertainties are in per cent of the nominal K-factor."
             )
             if view.errors
-            else _("Its uncertainties are relative to it.")
+            else _("The uncertainties are in per cent of the K-factor.")
         )
-    counted = wording.counted_inputs(snapshot)
+    counted = counted_inputs(snapshot)
     if view.output.measures == "volume":
         sentences.append(_("The reference is the volume at the meter’s temperature and pressure."))
     elif all(reference_wording.is_weighed(snapshot, run) for run in counted):
-        sentences.append(_("The reference is true mass, corrected for buoyancy."))
+        sentences.append(_("The reference is the true mass, corrected for buoyancy."))
     else:
-        sentences.append(_("The reference is true mass."))
+        sentences.append(_("The reference is the true mass."))
     return " ".join(sentences)
 
 
 def is_traceable(snapshot: CertificateSnapshot) -> bool:
-    counted = wording.runs(snapshot, counted=True)
+    counted = runs(snapshot, counted=True)
     keys = {row["key"] for run in counted for row in run["rig_findings"] + run["findings"]}
     certified = all(each["certificate"] for each in snapshot["facts"].get("instruments", []))
     is_whole = certified and not reference_wording.breaks_the_chain(snapshot)
@@ -118,48 +121,21 @@ def is_traceable(snapshot: CertificateSnapshot) -> bool:
 def traceability(snapshot: CertificateSnapshot) -> str:
     if is_traceable(snapshot):
         return _(
-            "The results are traceable to the SI through these instruments and standards, and the "
-            "certificates named."
+            "The results are traceable to the SI through the instruments, standards and "
+            "certificates listed here."
         )
     return _(
-        "These instruments and standards were used. The chain to the SI is not complete: see the "
-        "deviations."
+        "These instruments and standards were used. Traceability to the SI is not complete: see "
+        "the deviations."
     )
 
 
 def chain(snapshot: CertificateSnapshot) -> list[str]:
     """Return what follows the table of standards."""
     reports = (basis["verification"] for basis in wording.used_bases(snapshot).values())
-    sentence = _("The installation’s verification report is No. %s.")
+    sentence = _("The rig’s verification report is No. %s.")
     verified = [sentence % each["number"] for each in wording.each_once(filter(None, reports))]
     return [*verified, *reference_wording.chain(snapshot)]
-
-
-def is_outside_accreditation(snapshot: CertificateSnapshot) -> bool:
-    """Whether the lab has an accreditation mark, and a result has no CMC that would allow it."""
-    if not snapshot.get("style", {}).get("mark_sha256"):
-        return False
-    view = wording.shown(snapshot)
-    cmcs = [parse(Capability, each) for each in view.given["capabilities"]]
-    points = (point for stage in view.result["stages"] for point in stage["points"])
-    return not all(_is_covered(point, cmcs) for point in points)
-
-
-def _is_covered(point: PointResult, cmcs: list[Capability]) -> bool:
-    """A CMC also raises the U of a point that was only planned in its range, however far it missed.
-
-    The mark needs more than that: the flow that is printed must be in the range.
-    """
-    flow = Flow(point["volume_flow_m3_s"], point["mass_flow_kg_s"])
-    near = [flow.times(1 + shift) for shift in (0, -CMC_MARGIN_REL, CMC_MARGIN_REL)]
-    return point["cmc_rel"] is not None and any(cmc.holds(each) for cmc in cmcs for each in near)
-
-
-def accreditation(snapshot: CertificateSnapshot) -> str:
-    """Return the lab's accreditation in words, or else why this certificate does not claim it."""
-    if is_outside_accreditation(snapshot):
-        return _("Not issued under accreditation: the laboratory's CMCs do not cover every result.")
-    return snapshot["lab"]["accreditation"]
 
 
 def notation(snapshot: CertificateSnapshot) -> str:

@@ -1,4 +1,4 @@
-"""Whether an instrument's next certificate bears out the one that was used."""
+"""Whether an instrument's next certificate agrees with the one that was used."""
 
 import math
 

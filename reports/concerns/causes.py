@@ -1,6 +1,6 @@
 """The reasons to doubt a document.
 
-They are read from the history and not from the records as they stand. So voiding a failed check,
+They are read from the history and not from the records as they are now. So voiding a failed check,
 or changing its date, does not make a concern go away: only a supervisor's decision does.
 """
 
@@ -116,7 +116,7 @@ class Inquiry:
             yield _concern(f"void:{key}", f"{name} was voided: “{now.void_reason}”.", record)
         retired = now.retired_on if "retired_on" in changed else None
         if retired and retired < timezone.localdate(self.use.until):
-            text = f"{name} is now said to have been out of use from {retired}, before this work."
+            text = f"{name} is now recorded as retired on {retired}, which is before this work."
             yield _concern(f"retired:{key}:{retired}", text, record)
         fields = [field for field in record._meta.fields if field.name in changed]
         if figures := [field for field in fields if _shapes_results(field)]:
@@ -126,7 +126,9 @@ class Inquiry:
                 for before, after in pairwise(versions)
                 if changed_fields(before, after) & {field.name for field in figures}
             )
-            text = f"{name} was corrected after the signing, in: {labels}."
+            text = (
+                f"{name} was edited after the document was signed. These fields changed: {labels}."
+            )
             yield _concern(f"corrected:{key}:{last}", text, record)
 
     def _counts(self, check: Version) -> bool:
@@ -143,18 +145,21 @@ class Inquiry:
 
         if check := self._back_dated(versions, self.use.is_displaced_by):
             text = (
-                "came on record after the signing, with a date that puts it in force for this work."
+                "was entered after the document was signed, with a date that makes it the valid "
+                "check for this work."
             )
             yield concern("back-dated", check, text)
         if check := self._first_that(versions, self._new_failures):
             failures = (wording(row, with_remedy=False) for row in self._new_failures(check))
             yield concern(
-                "failed", check, f"is the next after this work, and failed. {' '.join(failures)}"
+                "failed",
+                check,
+                f"is the first of its kind after this work, and it failed. {' '.join(failures)}",
             )
         elif check := self._first_that(versions, self._moves_the_results):
             text = (
-                "is the next after this work. With it, an error would move by more than its "
-                "uncertainty, or a verdict would change."
+                "is the first of its kind after this work. With its results, an error would move "
+                "by more than its uncertainty, or a verdict would change."
             )
             yield concern("shifted", check, text)
 
@@ -220,10 +225,13 @@ class Inquiry:
             return is_next and disagree(needed.certificate, other, drift)
 
         if certificate := self._back_dated(versions, needed.is_displaced_by):
-            text = "came on record after the signing, and was in force for this work."
+            text = (
+                "was entered after the document was signed, and was the valid certificate for this "
+                "work."
+            )
             yield concern("back-dated", certificate, text)
         elif certificate := self._first_that(versions, disagrees):
-            text = "finds an error beyond what the certificate that was used allows."
+            text = "shows a larger error than the certificate that was used allows."
             yield concern("failed", certificate, text)
 
     def _is_next_certificate(self, needed: CertificateUse, certificate: Version) -> bool:
@@ -244,14 +252,14 @@ class Inquiry:
             if lapse.bears_on(self.use.times, self.use.signed_at):
                 text = (
                     f"The check standard “{lapse.standard}” was beyond three standard deviations "
-                    f"on {formats.moment(lapse.found_at)}. No good observation lies between that "
-                    "and this work."
+                    f"on {formats.moment(lapse.found_at)}. There is no good observation between "
+                    "that time and this work."
                 )
                 yield _concern(lapse.key, text, lapse.standard)
 
 
 def cited_report(cited: Report) -> Iterator[Concern]:
-    """Yield a concern if a verification report that a document cites no longer bears it out."""
+    """Yield a concern if a verification report that a document cites no longer supports it."""
     latest = cited
     while successor := latest.successor:
         latest = successor
@@ -263,12 +271,12 @@ def cited_report(cited: Report) -> Iterator[Concern]:
         ending = "withdrawn" if latest == cited else "was withdrawn"
         yield _concern(key, f"{start} {ending}: “{latest.withdrawal_reason}”.", latest)
     elif latest != cited and latest.conclusion not in ("conforms", cited.conclusion):
-        yield _concern(key, f"{start} does not find that the installation conforms.", latest)
+        yield _concern(key, f"{start} does not show that the rig conforms.", latest)
 
 
 def master_certificate(source: Report) -> Iterator[Concern]:
     """Yield a concern if the certificate that gave a master meter its curve is no longer valid."""
-    start = f"The master meter behind this document has its curve from {source}, which was"
+    start = f"The master meter that was used has its calibration curve from {source}, which was"
     if source.status == Report.Status.WITHDRAWN:
         text = f"{start} withdrawn: “{source.withdrawal_reason}”."
         yield _concern(f"master:{source.pk}:withdrawn", text, source)
@@ -282,7 +290,7 @@ def revoked_key(report: Report) -> Iterator[Concern]:
     if revoked := revocation.revocation_behind(report):
         text = (
             f"The key that signed it is revoked from {formats.moment(revoked.since)}, so its PDF "
-            f"no longer verifies. Amend it to sign it anew. The reason given is “{revoked.reason}”."
+            f"no longer verifies. Amend it to sign it again. The reason given is “{revoked.reason}”."
         )
         yield _concern(f"revoked-key:{revoked.pk}", text, revoked)
 

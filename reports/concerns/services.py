@@ -216,19 +216,19 @@ def let_stand(
 ) -> list[Decision]:
     """Record that a document stays valid despite these concerns, or despite all its open ones."""
     if not user.can_sign:
-        raise PermissionDenied(_("Only a supervisor decides that a document stays valid."))
+        raise PermissionDenied(_("Only a supervisor can decide that a document stays valid."))
     reason = history.required_reason(reason)
     history.hold([report])
     report = Report.objects.get(pk=report.pk)
     if report.status != Report.Status.SIGNED:
-        raise history.Conflict(_("This is not a valid document: it is %s.") % report.status)
+        raise history.Conflict(report.why_not_valid)
     flags = (examiner or Examiner()).flags(report)
     waiting = {flag.key: flag for flag in flags if flag.decision is None}
     if not waiting:
-        raise history.Conflict(_("No concern about %s awaits a decision.") % report)
+        raise history.Conflict(_("No concern about %s is waiting for a decision.") % report)
     chosen = list(dict.fromkeys(waiting if keys is None else keys))
     if not chosen or any(key not in waiting for key in chosen):
-        message = _("Name any of the open concerns about %(document)s: %(keys)s.")
+        message = _("Choose one or more of the open concerns about %(document)s: %(keys)s.")
         listed = {"document": report, "keys": ", ".join(waiting)}
         raise ValidationError({"concerns": message % listed})
     return [

@@ -7,6 +7,7 @@ from django.contrib import messages
 from django.utils.translation import gettext_lazy as _
 
 from flowlab import access
+from flowlab.formatting import dates
 from flowlab.web.pages import FormPage
 from reports.concerns import services
 from reports.concerns.services import Examiner, Flag
@@ -19,9 +20,13 @@ MOST_AT_ONCE = 500
 
 class ConcernsForm(forms.Form):
     concerns = forms.MultipleChoiceField(
-        label=_("The decision is for these concerns"),
+        label=_("Concerns that your decision applies to"),
         widget=forms.CheckboxSelectMultiple,
-        error_messages={"invalid_choice": _("One of these was settled meanwhile. Choose again.")},
+        error_messages={
+            "invalid_choice": _(
+                "Someone has just decided about one of these concerns. Choose again."
+            )
+        },
     )
 
     def __init__(self, flags: list[Flag], **bound: Any):
@@ -30,7 +35,7 @@ class ConcernsForm(forms.Form):
         field: Any = self.fields["concerns"]
         field.initial = list(self.flags)
         field.choices = [
-            (value, f"{flag.report}, {flag.report.subject_name}: {flag.text}")
+            (value, f"{flag.report}, {flag.report.subject_name}: {dates.dated(flag.text)}")
             for value, flag in self.flags.items()
         ]
 
@@ -47,10 +52,10 @@ class LetStandView(FormPage):
     access = access.SIGN
     title = _("Decide that documents stay valid")
     intro = _(
-        "Say why the results still hold. Your reason is kept with each document. "
-        "If they do not hold, amend or withdraw the document on its own page."
+        "Say why the results are still correct. Your reason is kept with each document. If they "
+        "are not correct, amend or withdraw the document on its own page."
     )
-    submit = _("Record the decision")
+    submit = _("Save the decision")
 
     def get_record(self) -> Report | None:
         return self.named_in_query("report", Report.objects.all())
@@ -70,7 +75,7 @@ class LetStandView(FormPage):
         examiner, reason = Examiner(), parts[1].cleaned_data["reason"]
         for report, keys in parts[0].chosen().items():
             services.let_stand(report, self.user, reason, keys, examiner)
-        messages.success(self.request, _("Your decision is recorded."))
+        messages.success(self.request, _("Your decision has been saved."))
         return self.record or "home"
 
 

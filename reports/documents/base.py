@@ -76,5 +76,5 @@ class DocumentKind:
     """Whether a subject has one valid document at most, so that a second must amend it."""
 
     def all_questions(self, snapshot: Snapshot) -> list[Question]:
-        departures = Question(DEPARTURES, "Departures from the method", self.departures(snapshot))
+        departures = Question(DEPARTURES, "Deviations from the method", self.departures(snapshot))
         return [question for question in (departures, *self.questions(snapshot)) if question.lines]

@@ -11,6 +11,8 @@ from calibrations.budgets.models import Budget
 from flowlab.metrology.budget.figures import BudgetResult
 from flowlab.metrology.budget.montecarlo import QUICK
 from flowlab.metrology.core.spec import JsonObject
+from flowlab.refusals import Mendable
+from reports import links
 from reports.documents.base import Contents, DocumentKind
 from reports.format import Snapshot
 
@@ -21,7 +23,7 @@ class BudgetFacts(TypedDict):
     refers_to: str
     """What the uncertainty applies to: `single`, `mean` or `curve`."""
     value_count: int | None
-    """How many values the mean or the curve rests on."""
+    """How many values the mean or the curve depends on."""
     prepared_at: str
     people: list[str]
     """Everyone who entered or edited the budget."""
@@ -39,7 +41,8 @@ def contents(budget: Budget, options: JsonObject) -> Contents:
             asked["sampling"] = simulation.sampling
         definition = definition | {"monte_carlo": asked}
     elif budget.result["u"] is None:
-        raise ValidationError(_("This model has no linear budget. Run Monte Carlo first."))
+        message = _("This model has no linear budget. Run Monte Carlo first.")
+        raise ValidationError(Mendable(message, links.to_record(budget)))
     people = budget.history.exclude(history_user=None).values_list("history_user__name", flat=True)
     facts: BudgetFacts = {
         "title": budget.title,

@@ -3,7 +3,16 @@
 from django.utils.translation import gettext_lazy as _
 
 from calibrations.meters.models import MeterCalibration
-from reports.certificates import contents, dcc, options, page, short, statements, wording
+from reports.certificates import (
+    contents,
+    dcc,
+    options,
+    page,
+    short,
+    statements,
+    wording,
+)
+from reports.certificates.view import shown
 from reports.documents.base import DocumentKind
 
 KINDS = [
@@ -20,7 +29,7 @@ KINDS = [
         contents=contents.contents,
         context=page.context,
         short=("documents/certificate_short.html", short.context),
-        conclusion=lambda snapshot: wording.shown(snapshot).result["verdict"] or "",
+        conclusion=lambda snapshot: shown(snapshot).result["verdict"] or "",
         questions=lambda each: [*wording.questions(each), *statements.unclear_numbers(each)],
         departures=wording.departures,
         dcc=dcc.write,

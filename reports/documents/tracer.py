@@ -3,7 +3,6 @@
 from typing import Any, NotRequired, cast
 
 from django.core.exceptions import ValidationError
-from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from typing_extensions import TypedDict
 
@@ -15,8 +14,10 @@ from flowlab.metrology.core.criteria import FAIL
 from flowlab.metrology.core.spec import JsonObject
 from flowlab.metrology.tracer.figures import MeasurementResult
 from flowlab.metrology.tracer.measurement import tracer_measurement
+from flowlab.refusals import Mendable
 from flowlab.web.sheets import Display
 from installations.inputs import figures
+from reports import links
 from reports.documents.base import Contents, DocumentKind
 from reports.format import Snapshot
 
@@ -71,7 +72,9 @@ def contents(measurement: Measurement, options: JsonObject) -> Contents:
     injections = measurement.all_injections()
     given = measurement.calculation(injections)
     if not evaluate(tracer_measurement, given)["n"]:
-        raise ValidationError(gettext("No injection can be used, so there is no flow to report."))
+        message = _("No injection can be used, so there is no flow to report.")
+        add = links.to_page(_("Add injections"), "tracer-injection-new", measurement.pk)
+        raise ValidationError(Mendable(message, add, links.to_record(measurement)))
     section = measurement.section
     facts: TracerFacts = {
         "section": {"name": section.name, "location": section.location, "note": section.note},
@@ -114,7 +117,10 @@ def departures(snapshot: Snapshot[TracerFacts]) -> list[str]:
     failed = (row for row in result["findings"] if row["verdict"] == FAIL)
     found = [f"{row['clause']}: {wording(row)}" for row in failed]
     if result["combined_rel"] is None:
-        found.append("One injection gives no scatter, so the flow has no stated uncertainty.")
+        found.append(
+            "The scatter cannot be estimated from one injection, so no uncertainty is stated for "
+            "the flow."
+        )
     return found
 
 

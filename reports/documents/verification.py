@@ -1,5 +1,6 @@
 """The verification report of an installation (ISO 9368-1, clause 4)."""
 
+from dataclasses import replace
 from typing import Any, NotRequired
 
 from django.core.exceptions import ValidationError
@@ -8,20 +9,26 @@ from django.utils.translation import gettext_lazy as _
 from typing_extensions import TypedDict
 
 from flowlab import units
-from flowlab.formatting import formats
+from flowlab.charts import Plot
+from flowlab.formatting import dates, formats
 from flowlab.metrology.core.components import RunBudget
 from flowlab.metrology.core.criteria import conclusion
 from flowlab.metrology.core.spec import JsonObject
 from flowlab.metrology.rigs.drift import DriftResult
+from flowlab.refusals import Mendable
 from flowlab.web.sheets import Display
 from installations import display, drift, kinds, liquid_display
 from installations.facts import Sources
 from installations.models import Installation
 from installations.timeline import Timeline
-from reports import voided_checks
+from reports import links, voided_checks
 from reports.documents.base import Contents, DocumentKind
 from reports.format import Snapshot
 from reports.voided_checks import VoidedCheck
+
+CHART_HEIGHT = 135.0
+"""A chart that does not fit on a page moves to the next, and leaves a gap of up to its height."""
+HALF_PAGE_CHART = {"width": 330, "height": 110.0}
 
 
 class InstallationFacts(TypedDict):
@@ -55,10 +62,14 @@ def contents(installation: Installation, options: JsonObject) -> Contents:
     serving = installation.tanks.in_service()
     states = [Timeline.of(tank.pk).at(now) for tank in serving if tank.weighs]
     if serving and not states:
-        message = _("%s does not weigh. A verification by ISO 9368-1 is only for weighing.")
-        raise ValidationError(message % installation)
+        message = _(
+            "%s has no weighing tank. A verification report by ISO 9368-1 is only for rigs that "
+            "weigh."
+        )
+        raise ValidationError(Mendable(message % installation, links.to_record(installation)))
     if not states:
-        raise ValidationError(_("%s is retired, so there is nothing to verify.") % installation)
+        message = _("%s has no tank in service, so there is nothing to verify.")
+        raise ValidationError(Mendable(message % installation, links.to_record(installation)))
     tanks: list[TankFacts] = []
     calculations, compared = {}, []
     for state in states:
@@ -106,10 +117,10 @@ def overall_conclusion(snapshot: Snapshot[VerificationFacts]) -> str:
 def context(snapshot: Snapshot[VerificationFacts]) -> dict[str, Any]:
     facts = snapshot["facts"]
     tanks = [_tank(snapshot, tank) for tank in facts["tanks"]]
-    dates = sorted(check["performed_at"] for tank in facts["tanks"] for check in tank["checks"])
+    times = sorted(check["performed_at"] for tank in facts["tanks"] for check in tank["checks"])
     verdicts = [r["verdict"] for t in tanks for r in t["result"]["criteria"] if not r["advisory"]]
     return {
-        "installation": facts["installation"],
+        "rig": facts["rig"],
         "tanks": tanks,
         "has_valve": any(tank["standing"] for tank in tanks),
         "voided_checks": facts.get("voided_checks", []),
@@ -117,9 +128,14 @@ def context(snapshot: Snapshot[VerificationFacts]) -> dict[str, Any]:
         "counts": {
             v.replace("-", "_"): verdicts.count(v) for v in ("pass", "fail", "not-assessed")
         },
-        "work": list(dict.fromkeys(formats.moment(d)[:10] for d in dates[:1] + dates[-1:])),
+        "work": list(dict.fromkeys(dates.day(d) for d in times[:1] + times[-1:])),
         "people": sorted({check["by"] for tank in facts["tanks"] for check in tank["checks"]}),
     }
+
+
+def _resized(shown: Display, **size: Any) -> Display:
+    charts = [replace(each, **size) if isinstance(each, Plot) else each for each in shown.charts]
+    return replace(shown, charts=charts)
 
 
 def _is_charted(kind: kinds.CheckKind, trend: DriftResult) -> bool:
@@ -131,12 +147,17 @@ def _is_charted(kind: kinds.CheckKind, trend: DriftResult) -> bool:
 def _place_in_budget(kind: kinds.CheckKind, rig: JsonObject) -> str:
     """Say why a check's own figures are not found in the overall budget, if they are not."""
     if kind.optional and kind.rig_key not in rig["required"]:
-        return "For information: the laboratory does not count this check in the rig's uncertainty."
+        return (
+            "This check is for information only. The laboratory does not include it in the rig's "
+            "uncertainty."
+        )
     if kind.slug != "diverter-switching":
         return ""
     made, notes = rig["checks"].keys(), []
     if made & {"diverter_bursts", "diverter_slope"}:
-        notes.append("Within its flows, the timing correction replaces this E_S2 in the budget.")
+        notes.append(
+            "At the flows that it covers, the timing correction replaces this E_S2 in the budget."
+        )
     if "diverter_repeatability" in made:
         notes.append("The diverter's repeatability replaces this S_2 and S_3 in the budget.")
     return " ".join(notes)
@@ -144,12 +165,12 @@ def _place_in_budget(kind: kinds.CheckKind, rig: JsonObject) -> str:
 
 def _tank(snapshot: Snapshot[VerificationFacts], tank: TankFacts) -> dict[str, Any]:
     calculations = snapshot["calculations"]
-    shown = snapshot["facts"]["installation"]["display_units"]
+    shown = snapshot["facts"]["rig"]["display_units"]
     calculation = calculations[tank["calculation"]]
     rig, result = calculation["input"], calculation["result"]
 
     def amount(key: str, quantity: units.Quantity) -> str:
-        return formats.amount(rig[key], quantity, shown.get(quantity.name, ""))
+        return formats.amount(rig[key], quantity)
 
     def span(key: str, quantity: units.Quantity) -> str:
         return display.span((rig[f"min_{key}"], rig[f"max_{key}"]), quantity, shown)
@@ -163,7 +184,7 @@ def _tank(snapshot: Snapshot[VerificationFacts], tank: TankFacts) -> dict[str, A
             {
                 "kind": kind,
                 "facts": facts,
-                "shown": kind.present(own["input"], own["result"]),
+                "shown": _resized(kind.present(own["input"], own["result"]), height=CHART_HEIGHT),
                 "trend": trend,
                 "place_in_budget": _place_in_budget(kind, rig),
             }
@@ -183,7 +204,7 @@ def _tank(snapshot: Snapshot[VerificationFacts], tank: TankFacts) -> dict[str, A
         "result": result,
         "intervals": compared and drift.intervals_sheet(compared),
         "drifts": [
-            drift.display(check["trend"], brief=True)
+            _resized(drift.display(check["trend"], brief=True), **HALF_PAGE_CHART)
             for check in compared
             if _is_charted(check["kind"], check["trend"])
         ],
@@ -218,7 +239,7 @@ KINDS = [
         prefix="VR",
         ending=_("End of report"),
         template="documents/verification.html",
-        subject_key="installation",
+        subject_key="rig",
         subject_model=Installation,
         applies_to=lambda installation: any(tank.weighs for tank in installation.tanks.all()),
         contents=contents,

@@ -14,7 +14,8 @@ from typing import TypeVar
 
 from django.utils.translation import trans_real
 
-from flowlab.formatting.locale import DOCUMENT_LANGUAGE, for_documents
+from flowlab.formatting.locale import DOCUMENT_LANGUAGE
+from reports.conventions import as_printed
 from reports.format import Snapshot
 
 T = TypeVar("T")
@@ -87,12 +88,12 @@ def of(document: Snapshot) -> list[str]:
 
 
 def in_each(document: Snapshot, write: Callable[[], T]) -> list[T]:
-    """Call `write` in each language of a document, with its time zone and its decimal mark."""
+    """Call `write` in each language of a document, with its units and its decimal mark."""
     style, written = document.get("style", {}), []
     for code in of(document):
         own = style.get("own_wording", {}).get(code)
-        numbers = for_documents(document["lab"]["time_zone"], style.get("decimal_mark", "."))
-        # Leaving `for_documents` activates plain English, so the outer `speaking` undoes that.
+        numbers = as_printed(document, style.get("decimal_mark", "."))
+        # Leaving `as_printed` activates plain English, so the outer `speaking` undoes that.
         with speaking(code), numbers, speaking(code, own):
             written.append(write())
     return written

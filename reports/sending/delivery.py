@@ -66,7 +66,7 @@ def _obstacle(email: Email) -> str:
     """Return what has changed, since the email was asked for, so that it must not go out."""
     customer, examiner = email.customer, Examiner()
     if not settings.EMAIL_ENABLED:
-        return _("No email can be sent, as the server has no EMAIL_URL.")
+        return services.no_mail_server()
     if cause := services.why_not_to(customer):
         return cause
     if customer.email != email.address:

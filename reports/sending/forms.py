@@ -25,11 +25,13 @@ class SendForm(forms.Form):
         },
     )
     note = forms.CharField(
-        label=_("Your own words"),
+        label=_("Message to the customers"),
         required=False,
         max_length=LONGEST_NOTE,
         widget=forms.Textarea({"rows": 3}),
-        help_text=_("They open each email, so every customer on this page reads them."),
+        help_text=_(
+            "It is put at the start of each email, so every customer that you tick will read it."
+        ),
     )
 
     def __init__(self, candidates: Sequence[Candidate], **bound: Any):

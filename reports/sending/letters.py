@@ -77,8 +77,8 @@ def _reminder(customer: Customer, due: Sequence[MeterDue]) -> Email:
     count = len(due)
     subject = _("Reminder: a calibration is due")
     opening = ngettext(
-        "By our records, this meter is due for calibration.",
-        "By our records, these meters are due for calibration.",
+        "According to our records, this meter is due for calibration.",
+        "According to our records, these meters are due for calibration.",
         count,
     )
     closing = _("You agreed to these reminders. If you no longer want them, please tell us.")

@@ -93,10 +93,16 @@ class MeterInterval(Record):
         null=True,
         blank=True,
         validators=[MinValueValidator(1), MaxValueValidator(600)],
-        help_text=_("Leave it empty for a meter that no longer falls due, such as a scrapped one."),
+        help_text=_(
+            "Leave it empty if the meter needs no more calibrations, for example because it was "
+            "scrapped."
+        ),
     )
     note = models.CharField(
-        _("note"), max_length=300, blank=True, help_text=_("Such as who asked for it.")
+        _("note"),
+        max_length=300,
+        blank=True,
+        help_text=_("For example, who asked for this interval."),
     )
 
     class Meta:

@@ -16,6 +16,8 @@ from flowlab.formatting import formats
 from flowlab.history import services as history
 from flowlab.history import text
 from flowlab.jobs.services import enqueue
+from flowlab.refusals import Mendable, joined
+from reports import links
 from reports.concerns.services import Examiner
 from reports.models import Report
 from reports.sending import letters
@@ -44,7 +46,7 @@ class Candidate:
         stated = text.printable(self.report.snapshot["facts"]["customer"]["name"])
         if stated == text.printable(self.customer.name):
             return ""
-        message = _("It was issued to %(stated)s, whose record is now named %(now)s.")
+        message = _("It was issued to %(stated)s, but that customer is now named %(now)s.")
         return message % {"stated": stated, "now": self.customer}
 
 
@@ -72,25 +74,38 @@ def candidates(reports: Iterable[Report]) -> list[Candidate]:
         earlier = next((email for email in emails if email.status != Email.Status.FAILED), None)
         obstacle = why_not_to(customer) or why_not(report, examiner)
         if last and last.is_under_way:
-            obstacle = _("It is being sent already, in %s.") % last
+            obstacle = Mendable(_("It is being sent already, in %s.") % last, links.to_record(last))
         found.append(Candidate(report, customer, last, earlier, obstacle))
     return found
 
 
+def no_mail_server() -> Mendable:
+    message = _(
+        "No email can be sent, because no mail server has been set up. Whoever runs Flowlab must "
+        "set EMAIL_URL."
+    )
+    return Mendable(message)
+
+
 def why_not_to(customer: Customer) -> str:
     if customer.void_reason:
-        return _("%s is void.") % customer
-    return "" if customer.email else _("%s has no email address.") % customer
+        return Mendable(_("%s is void.") % customer, links.to_record(customer))
+    if not customer.email:
+        add = links.to_page(_("Add an email address"), "customer-edit", customer.pk)
+        return Mendable(_("%s has no email address.") % customer, add)
+    return ""
 
 
 def why_not(report: Report, examiner: Examiner) -> str:
     """Return why a customer should not be given this certificate now, or nothing."""
     if report.status != Report.Status.SIGNED:
-        return _("This is not a valid document: it is %s.") % report.status
+        return report.why_not_valid
     if report.amendment_reason:
-        return _("An amendment is open. Send the amendment once it is signed.")
+        message = _("An amendment is open. Send the amendment once it is signed.")
+        return Mendable(message, links.to_amendment_draft(report))
     if any(flag.decision is None for flag in examiner.flags(report)):
-        return _("It is in doubt. A supervisor must first decide whether it stays valid.")
+        message = _("It is in doubt. A supervisor must first decide whether it stays valid.")
+        return Mendable(message, links.to_record(report))
     return ""
 
 
@@ -103,7 +118,7 @@ def send(
     A certificate that has gone out before is refused, unless its id is in `again`.
     """
     if not settings.EMAIL_ENABLED:
-        raise history.Conflict(_("No email can be sent, as the server has no EMAIL_URL."))
+        raise history.Conflict(no_mail_server())
     note, reports = text.statement(note, "note"), list(dict.fromkeys(reports))
     if not 1 <= len(reports) <= MOST_CERTIFICATES:
         raise ValidationError({"ids": _("Choose from 1 to %d certificates.") % MOST_CERTIFICATES})
@@ -115,7 +130,8 @@ def send(
     for report in reports:
         report.refresh_from_db()
     chosen = candidates(reports)
-    if refusals := [f"{c.report}: {why}" for c in chosen if (why := _refusal(c, again))]:
+    causes = ((each.report, _refusal(each, again)) for each in chosen)
+    if refusals := [joined([f"{report}:", cause]) for report, cause in causes if cause]:
         raise history.Conflict(refusals)
     by_customer: dict[Customer, list[Report]] = defaultdict(list)
     for each in chosen:
@@ -134,7 +150,10 @@ def _refusal(candidate: Candidate, again: Collection[int]) -> str:
     if candidate.obstacle or earlier is None or candidate.report.pk in again:
         return candidate.obstacle
     names = {"email": earlier, "time": formats.moment(earlier.created_at)}
-    return _("It was in %(email)s of %(time)s. To send it once more, give `again`.") % names
+    return (
+        _("It was already in %(email)s of %(time)s. To send it once more, set `again` to true.")
+        % names
+    )
 
 
 def _in_parts(reports: Sequence[Report]) -> Iterator[list[Report]]:

@@ -8,7 +8,7 @@ from reports.sending import delivery, reminders
 
 
 def _give_up(job: Job, email: int) -> None:
-    delivery.give_up(email, _("The job failed. %s") % job.error)
+    delivery.give_up(email, _("The background task failed. %s") % job.error)
 
 
 @handles("sending.deliver", queue="long", on_failure=_give_up)

@@ -27,7 +27,7 @@ from reports.sending.models import Email, MeterInterval
 
 EMAIL_COLUMNS = (
     Col(str, _("Email"), link=True, sort="pk"),
-    Col("created_at", _("Asked for"), sort="created_at"),
+    Col("created_at", _("Requested"), sort="created_at"),
     Col("customer", _("Customer")),
     Col("address", _("Sent to")),
     Col(lambda email: _contents(email), _("About")),
@@ -60,7 +60,7 @@ class SendView(FormPage):
 
     title = _("Send certificates")
     intro = _(
-        "Each customer gets an email of their own, with only the certificates that name them."
+        "Each customer gets a separate email, with only the certificates that were issued to them."
     )
     template_name = "sending/send.html"
     sources: dict[str, Any] = {
@@ -100,7 +100,9 @@ class SendView(FormPage):
         return [SendForm(services.candidates(reports), initial=initial, **bound)]
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
-        return super().get_context_data(mail_server=settings.EMAIL_ENABLED, **kwargs)
+        return super().get_context_data(
+            mail_server=settings.EMAIL_ENABLED, no_mail_server=services.no_mail_server(), **kwargs
+        )
 
     def save(self, *parts: Any) -> Any:
         chosen = parts[0].chosen()
@@ -127,7 +129,7 @@ def archive(request: HttpRequest) -> HttpResponse:
 
 class EmailListView(ListPage):
     title = _("Emails to customers")
-    empty = _("Certificates are sent from the page of their job.")
+    empty = _("No email has been sent yet. You can send certificates from the page of their job.")
     template_name = "sending/emails.html"
     actions = (Action(_("Send certificates"), "send-certificates"),)
     filterset_class = EmailFilter
@@ -164,7 +166,7 @@ def due_sheet(due: list[MeterDue]) -> Sheet:
     def reminder(each: MeterDue) -> Any:
         if emails := attempts.get(each.record.pk):
             return emails[-1].get_status_display()
-        return _("Not yet") if each.record.customer.wants_reminders else _("Not agreed")
+        return _("Not yet") if each.record.customer.wants_reminders else _("Not wanted")
 
     def email_page(each: MeterDue) -> str:
         emails = attempts.get(each.record.pk)
@@ -184,7 +186,7 @@ def due_sheet(due: list[MeterDue]) -> Sheet:
 
 class MetersDueView(Page):
     access = access.READ
-    title = _("Meters that fall due")
+    title = _("Meters due")
     template_name = "sending/meters_due.html"
     actions = (Action(_("Emails to customers"), "emails", quiet=True),)
 
@@ -212,8 +214,8 @@ class IntervalView(RecordFormPage):
     form_class = IntervalForm
     title = _("Set the interval")
     intro = _(
-        "The meter falls due this long after its last calibration. The interval is not printed. "
-        "It holds until a later calibration's certificate states another."
+        "The meter is due this many months after its last calibration. This interval is not "
+        "printed. It applies until a later certificate states another interval."
     )
 
     def get_record(self) -> MeterInterval:

@@ -1,1 +1,1 @@
-"""From a certificate down to its standards, and from a standard up to all that rests on it."""
+"""From a certificate down to its standards, and from a standard up to all that depends on it."""

@@ -1,4 +1,4 @@
-"""What a certificate rests on, down to each weight."""
+"""What a certificate depends on, down to each weight."""
 
 from collections.abc import Iterator
 
@@ -39,7 +39,7 @@ class UpstreamState(TracedState):
 
 
 class Trace(TypedDict):
-    """All that a document rests on."""
+    """All that a document depends on."""
 
     states: list[TracedState]
     upstream: list[UpstreamState]
@@ -75,7 +75,7 @@ def _upstream(states: list[TracedState], seen: set[int]) -> Iterator[UpstreamSta
             yield {
                 **state,
                 "reference": instrument["code"],
-                "installation": origin["installation"],
+                "rig": origin["rig"],
                 "report": origin.get("report"),
                 "number": certificate["number"],
             }

@@ -22,7 +22,7 @@ AtMeter = Callable[[Report], Mapping[int, JsonObject] | None]
 
 @dataclass
 class Downstream:
-    """All that rests, at any remove, on some states of a rig."""
+    """All that depends, directly or not, on some states of a rig."""
 
     rigs: dict[int, JsonObject]
     """The changed states by their ids: those that were given, and those that follow from them."""
@@ -30,7 +30,7 @@ class Downstream:
     bases: dict[int, Basis] = field(default_factory=dict)
     """The states of rigs that use those certificates."""
     faults: dict[int, str] = field(default_factory=dict)
-    """Why one of those states could not be computed anew."""
+    """Why one of those states could not be recomputed."""
 
 
 def follow(
@@ -38,9 +38,9 @@ def follow(
     rigs: Mapping[int, JsonObject] | None,
     at_meter: AtMeter | None = None,
 ) -> Downstream:
-    """Return what rests on the states in doubt. Without `rigs`, nothing is computed anew."""
+    """Return what depends on the states in doubt. Without `rigs`, nothing is recomputed."""
     found, affected = Downstream(dict(rigs or {})), set(in_doubt)
-    # A certificate is younger than all that it rests on, so one pass reaches any depth.
+    # A certificate is younger than all that it depends on, so one pass reaches any depth.
     own = (
         Certificate.objects.filter(origin__isnull=False).select_related("instrument").order_by("pk")
     )
@@ -79,7 +79,7 @@ def _recalibrate(
                 setattr(anew, name, value)
     except (Refusal, DamagedEngine, ValidationError) as error:
         cause = " ".join(getattr(error, "messages", [str(error)]))
-        message = _("The calibration %(number)s of its reference cannot be computed: %(cause)s")
+        message = _("The calibration %(number)s of its reference cannot be computed. %(cause)s")
         fault = message % {"number": certificate.number, "cause": cause}
     for pk, basis in bases.items():
         if fault:

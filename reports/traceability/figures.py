@@ -84,7 +84,7 @@ class OtherDocument(TypedDict):
 
 
 class RecallSummary(TypedDict):
-    """All that rests on the calibrations in doubt. A calibration is named as in `check-12`."""
+    """All that depends on the calibrations in doubt. A calibration is named as in `check-12`."""
 
     instrument: int
     new: str | None

@@ -1,9 +1,9 @@
-"""All that rests on an instrument's earlier calibration, and how it moves under a new one.
+"""All that depends on an instrument's earlier calibration, and how it moves under a new one.
 
 Runs are found through the few states of the rig that used the instrument, and documents through
 their locks, so the runs that have nothing to do with it cost nothing. An instrument at the meter
-plays no part in a weighing, so only certificates rest on it. What was measured with a master meter
-or a tank rests on all that this was calibrated with.
+plays no part in a weighing, so only certificates depend on it. What was measured with a master meter
+or a tank depends on all that this was calibrated with.
 """
 
 import copy
@@ -17,6 +17,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from calibrations.runs.models import Run
+from flowlab.formatting import dates
 from flowlab.history.models import Lock
 from flowlab.metrology.core.spec import JsonObject
 from installations.facts import InstrumentFacts
@@ -41,7 +42,7 @@ def key_of(calibration: Calibration) -> str:
 def label_of(calibration: Calibration) -> str:
     if isinstance(calibration, Check):
         return str(calibration)
-    return f"{_('Certificate')} {calibration.number}, {calibration.calibrated_on}"
+    return f"{_('Certificate')} {calibration.number}, {dates.day(calibration.calibrated_on)}"
 
 
 def _order(calibration: Calibration) -> tuple[Any, ...]:
@@ -89,7 +90,13 @@ class Recall:
             return earlier[live[-1] if live else 0 :]
         since = self._named(self.since_key, "since")
         if since not in earlier:
-            raise ValidationError({"since": _("Choose one from before the new one.")})
+            raise ValidationError(
+                {
+                    "since": _(
+                        "Choose a calibration that is earlier than the one that found the fault."
+                    )
+                }
+            )
         return earlier[earlier.index(since) :]
 
     def _before(self, new: Calibration | None) -> list[Calibration]:
@@ -106,7 +113,7 @@ class Recall:
 
     @cached_property
     def bases(self) -> dict[int, Basis]:
-        """The states of all rigs that rest on a calibration in doubt, by their ids."""
+        """The states of all rigs that depend on a calibration in doubt, by their ids."""
         return self._own_bases | self._downstream.bases
 
     @cached_property
@@ -146,7 +153,7 @@ class Recall:
     def _under(self, new: Calibration, basis: Basis) -> JsonObject:
         rig: JsonObject = copy.deepcopy(basis.rig)
         if self.instrument.kind == "timer":
-            # It rests on a certificate or on the lab's own comparison, never on both.
+            # It depends on a certificate or on the lab's own comparison, never on both.
             rig["timer"] = rig["checks"]["timer_check"] = None
         if isinstance(new, Check):
             rig["checks"][new.spec.rig_key] = new.input
@@ -240,7 +247,8 @@ class Recall:
         )
         if self.new and at_meter == {}:
             fault = _(
-                "It had no certificate then, so the calibration does not say which runs it read."
+                "The instrument had no certificate then, so the calibration does not say in which "
+                "runs it was used."
             )
         rigs = {pk: self.rigs[pk] for pk in ids if pk in self.rigs}
         found = shifts.of_certificate(report, {} if fault else rigs, None if fault else at_meter)

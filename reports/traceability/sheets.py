@@ -21,10 +21,10 @@ def _percent(source: str, label: Any, digits: int = 2) -> Col:
 
 _NUMBER = Col("number", _("Certificate"), link=_page_of("report"))
 _VERDICTS = (
-    Col(lambda row: row["verdict"] or "", _("Verdict stated"), badge=True),
+    Col(lambda row: row["verdict"] or "", _("Verdict on the certificate"), badge=True),
     Col(lambda row: row["new_verdict"] or "", _("Verdict now"), badge=True),
 )
-_FAULT = Col("error", _("Not computed, because"))
+_FAULT = Col("error", _("Why it was not computed"))
 
 
 def _with_faults(columns: list[Col], rows: list[Any]) -> list[Col]:
@@ -48,14 +48,15 @@ def certificates_sheet(certificates: list[CertificateShift]) -> Sheet:
         Col("customer.name", _("Customer")),
         _percent("largest_shift_rel", _("Largest shift")),
         *_VERDICTS,
-        Col("flips", _("A point's or the meter's verdict changes")),
+        Col("flips", _("A verdict changes")),
     ]
     if any(each["through"] for each in certificates):
         columns.insert(3, Col(lambda row: "; ".join(row["through"]), _("Through the reference")))
     later = [each["number"] for each in certificates if each["methods"] != each["stated_methods"]]
     note = _(
-        "Today's methods computed these, because their own cannot: %s. The shift is the "
-        "instrument's alone, but a verdict may also change through the methods."
+        "These certificates were recomputed with today's methods, because their own methods cannot "
+        "use the new calibration: %s. The shift comes from the instrument alone, but the newer "
+        "methods may also change a verdict."
     )
     return Sheet(
         "",
@@ -74,12 +75,15 @@ def todays_sheet(certificates: list[CertificateShift]) -> Sheet | None:
     ]
     columns = [
         _NUMBER,
-        Col("stated_methods", _("Its methods version")),
+        Col("stated_methods", _("Methods version")),
         _percent("largest_shift_rel", _("Largest shift")),
         *_VERDICTS,
-        Col("flips", _("A point's or the meter's verdict changes")),
+        Col("flips", _("A verdict changes")),
     ]
-    note = _("Here a verdict may change through the new calibration, or through the methods.")
+    note = _(
+        "In this table, a verdict may change because of the new calibration or because of the "
+        "newer methods."
+    )
     return Sheet("", _with_faults(columns, rows), rows, note) if rows else None
 
 
@@ -88,14 +92,16 @@ def points_sheet(certificates: list[CertificateShift], unit: str) -> Sheet:
         _NUMBER,
         Col("stage", _("Stage"), badge=True),
         Col("volume_flow_m3_s", _("Flow"), VOLUME_FLOW, unit, 4),
-        _percent("error_rel", _("Error stated"), 3),
+        _percent("error_rel", _("Error on the certificate"), 3),
         _percent("shift_rel", _("Shift")),
-        _percent("expanded_rel", _("U_CM stated")),
+        _percent("expanded_rel", _("U_CM on the certificate")),
         _percent("new_expanded_rel", _("U_CM now")),
         *_VERDICTS,
     ]
     rows = [{**each, **point} for each in certificates for point in each["points"]]
-    note = _("An error shifts by the amount shown, and a K-factor by that share of its value.")
+    note = _(
+        "An error shifts by the amount shown. A K-factor shifts by that percentage of its value."
+    )
     return Sheet("", columns, rows, note)
 
 
@@ -104,7 +110,7 @@ def runs_sheet(runs: list[RunShift], unit: str) -> Sheet:
         Col(lambda row: str(row["id"]), _("Run"), link=_page_of("run")),
         Col("measured_at", _("Measured")),
         Col("volume_flow_m3_s", _("Flow"), VOLUME_FLOW, unit, 5),
-        _percent("expanded_rel", _("Its uncertainty, U")),
+        _percent("expanded_rel", _("Uncertainty, U")),
         _percent("volume_shift_rel", _("Shift of volume flow")),
         _percent("mass_shift_rel", _("Shift of mass flow")),
         _FAULT,

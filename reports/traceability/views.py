@@ -66,10 +66,12 @@ class RecallForm(forms.Form):
         named = [(recall.key_of(each), recall.label_of(each)) for each in calibrations[::-1]]
         self.fields["new"] = forms.ChoiceField(
             label=_("The calibration that found the fault"),
-            choices=[*named, (recall.NONE, _("None yet: list what rests on the present one"))],
+            choices=[*named, (recall.NONE, _("None yet: list what uses the current calibration"))],
         )
         self.fields["since"] = forms.ChoiceField(
-            label=_("In doubt from"), choices=[("", _("The one before it")), *named], required=False
+            label=_("First calibration that is in doubt"),
+            choices=[("", _("The previous calibration")), *named],
+            required=False,
         )
 
 
@@ -78,7 +80,8 @@ class RecallPage(Page):
     model = Instrument
     template_name = "reports/recall.html"
     intro = _(
-        "What rests on its earlier calibration, computed again with the new one. No record changes."
+        "This page lists the results that used the instrument's earlier calibration, and "
+        "recomputes them with the new one. It does not change any record."
     )
 
     def get_title(self) -> Any:
@@ -141,7 +144,7 @@ class RecallRoute(APIView):
 
     @extend_schema(parameters=[RecallQuery], responses={200: typed(RecallSummary)})
     def get(self, request: Any, pk: int) -> Response:
-        """The runs, certificates and customers that rest on an earlier calibration."""
+        """The runs, certificates and customers that depend on an earlier calibration."""
         given = RecallQuery(data=request.query_params.dict()).checked()
         found = Recall(get_object_or_404(Instrument, pk=pk), given["new"], given["since"])
         return Response(found.summary(given["page"]))

@@ -1,6 +1,7 @@
 """Finds every sentence that a certificate can print, by reading the source.
 
-`python -m tests.certificates.sentences` lists those that lack a translation.
+`python -m tests.certificates.sentences` lists those that lack a translation, and then the
+translations that nothing uses.
 """
 
 import ast
@@ -12,7 +13,10 @@ from pathlib import Path
 ROOT = Path(__file__).parents[2]
 SOURCES = (
     "reports/certificates/*wording.py",
+    "reports/certificates/accreditation.py",
+    "reports/certificates/conformity.py",
     "reports/certificates/page.py",
+    "reports/certificates/stages.py",
     "reports/certificates/short.py",
     "reports/certificates/statements.py",
     "reports/documents/certificate.py",
@@ -126,6 +130,13 @@ def every():
     return list(dict.fromkeys([*in_templates(), *in_source(), *in_names(), *in_findings()]))
 
 
+def unused():
+    from reports.languages import catalogue
+
+    used = set(every())
+    return [sentence for sentence in catalogue() if sentence not in used]
+
+
 if __name__ == "__main__":
     import json
 
@@ -137,3 +148,5 @@ if __name__ == "__main__":
     for sentence in every():
         if sentence not in catalogue():
             print(f"[{json.dumps(sentence, ensure_ascii=False)}]")
+    for sentence in unused():
+        print(f"Unused: {sentence}")

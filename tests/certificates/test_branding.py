@@ -89,7 +89,7 @@ def test_lost_numbers_are_read_and_passed_over_in_any_pattern(issue, settle, api
 
 
 @pytest.mark.usefixtures("blank_pages")
-def test_the_mark_is_used_only_within_the_cmcs(work, settle, rig, api, pages):
+def test_accreditation_is_claimed_only_within_the_cmcs(work, settle, rig, api, pages):
     api("admin").patch("/api/v1/lab/", WHY | {"accreditation": "Body No. 7"})
     own = work.meter()
     work.run({own: 0.0})
@@ -109,13 +109,14 @@ def test_the_mark_is_used_only_within_the_cmcs(work, settle, rig, api, pages):
         assert (b"Body No. 7" in xml) == found[0][1]
         return found[0]
 
-    assert claims() == (False, True, False)
-    settle(mark_file=mark_file())
     assert claims() == (False, False, True)
+    assert "Add a CMC" in words(pages("operator").get(latest().get_absolute_url()))
     work.create("cmcs", installation=rig.pk, from_m3_s=0.1, to_m3_s=0.2, expanded_rel=0.002)
     assert claims() == (False, False, True)
     work.create("cmcs", installation=rig.pk, from_m3_s=0.034, to_m3_s=0.1, expanded_rel=0.002)
     # The lower flow is planned at the very end of this range, and misses it by 0.7 %.
+    assert claims() == (False, True, False)
+    settle(mark_file=mark_file())
     assert claims() == (True, True, False)
     far_below = work.body({own: 0.0}, 160)
     far_below["weighing"]["time_s"] = 180
