@@ -19,7 +19,7 @@ class ReportFilter(RecordFilter):
 
     class Meta:
         model = Report
-        fields = ["kind", "status", "rig"]
+        fields = ["kind", "status", "installation"]
 
     @extend_schema_field(int)
     def filter_customer(self, reports: QuerySet, name: str, customer: Customer) -> QuerySet:

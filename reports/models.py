@@ -156,8 +156,8 @@ class Report(Record):
         if self.number and self.spec.dcc:
             return str(
                 _(
-                    "It has no digital calibration certificate (DCC), because the lab's country was "
-                    "not set when it was signed."
+                    "It has no digital calibration certificate (DCC), because the lab's country "
+                    "was not set when it was signed."
                 )
             )
         return str(_("Only a signed calibration certificate has a DCC."))

@@ -157,7 +157,7 @@ class ReportSerializer(RecordSerializer):
                 queryset=kind.subject_model.objects.all(),
                 required=False,
                 allow_null=True,
-                write_only=kind.subject_key != "rig",
+                write_only=kind.subject_key != "installation",
             )
             for kind in documents.by_slug().values()
         }

@@ -9,7 +9,7 @@ from http.client import HTTPException
 from typing import Literal
 from urllib.parse import quote
 
-from reports.signing import revocation_lists, xades
+from reports.signing import revocation_lists
 from reports.signing.revocation_lists import RevocationList
 
 TIMEOUT_S = 20
@@ -33,6 +33,7 @@ def of_pdf_here(digests: Collection[str]) -> Standing:
 
 def of_dcc_here(number: str, xml: bytes) -> Standing:
     from reports.models import Report
+    from reports.signing import xades
 
     report = Report.objects.filter(number=number).exclude(dcc=None).first()
     if report and report.dcc and xades.signed_digest(report.dcc.data) == xades.signed_digest(xml):

@@ -108,7 +108,7 @@ def _facts(runs: int) -> dict[str, Any]:
             "ambient_temperature_c": 21,
             "ambient_humidity_rel": 0.45,
         },
-        "rig": {"code": "SIM", "name": _SIMULATED, "location": "", "liquid": "Water"},
+        "installation": {"code": "SIM", "name": _SIMULATED, "location": "", "liquid": "Water"},
         "runs": [run | {"id": number} for number in range(1, runs + 1)],
         "bases": [{"verification": verified, "checks": [], "instruments": standards}],
     }

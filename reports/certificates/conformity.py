@@ -120,14 +120,15 @@ def decision_rule(snapshot: CertificateSnapshot, *, short: bool = False) -> str:
         sentences.insert(
             1,
             _(
-                "A flow point cannot pass if its expanded uncertainty U is as large as its limit or "
-                "larger."
+                "A flow point cannot pass if its expanded uncertainty U is as large as its "
+                "limit or larger."
             ),
         )
     if view.given.get("same_sign_rule"):
         sentences.append(
             _(
-                "If all errors have the same sign, at least one of them must be within half its limit."
+                "If all errors have the same sign, at least one of them must be within half "
+                "its limit."
             )
         )
     if view.given.get("zero_limit") is not None:

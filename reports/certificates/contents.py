@@ -57,7 +57,7 @@ def contents(calibration: MeterCalibration, options: JsonObject) -> Contents:
         | {"order": identity.order_to_name(calibration)}
         | figures(job, "ambient_temperature_c", "ambient_humidity_rel")
         | (figures(job, "site", "site_findings") if job.site else {}),
-        "rig": figures(job.installation, "id", "code", "name", "location")
+        "installation": figures(job.installation, "id", "code", "name", "location")
         | {
             "liquid": job.installation.liquid_label,
             "display_units": job.installation.display_units,

@@ -109,7 +109,7 @@ def _conditions(
 
     facts, job = document["facts"], document["facts"]["job"]
     own = [run for run in runs(document, counted=True) if run["stage"] == stage["stage"]]
-    yield condition("Liquid", "flowlab_liquid", text("text", facts["rig"]["liquid"]))
+    yield condition("Liquid", "flowlab_liquid", text("text", facts["installation"]["liquid"]))
     liquid = [_rounded(run["temperature_c"]) + KELVIN for run in own]
     yield from span("Temperature at the meter", "flowlab_liquidTemperature", liquid, xml.KELVIN)
     # A pressure that was only assumed is no condition of the measurement.

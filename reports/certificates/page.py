@@ -39,7 +39,7 @@ def shared_context(snapshot: CertificateSnapshot, *, short: bool) -> dict[str, A
         "calibration": facts["calibration"],
         "condition": procedure_wording.condition(snapshot),
         "job": facts["job"],
-        "rig": facts["rig"],
+        "installation": facts["installation"],
         "accreditation": "" if unaccredited else snapshot["lab"]["accreditation"],
         "mark_sha256": None if unaccredited else style.get("mark_sha256"),
         "unaccredited": accreditation.statement(snapshot) if unaccredited else "",

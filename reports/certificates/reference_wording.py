@@ -109,7 +109,7 @@ def chain(snapshot: CertificateSnapshot) -> list[str]:
 
 
 def _links(code: str, origin: Origin) -> Iterator[str]:
-    names = {"code": code, "rig": origin["rig"], "number": origin.get("number")}
+    names = {"code": code, "rig": origin["installation"], "number": origin.get("number")}
     if "number" in origin:
         yield (
             _(

@@ -28,7 +28,7 @@ def span(first: str, last: str) -> str:
 def conditions(snapshot: CertificateSnapshot) -> list[tuple[str, str]]:
     """Return the conditions of measurement, each with its label."""
     facts, counted = snapshot["facts"], runs(snapshot, counted=True)
-    job, liquid = facts["job"], facts["rig"]["liquid"]
+    job, liquid = facts["job"], facts["installation"]["liquid"]
     temperature = _range([run["temperature_c"] for run in counted], units.TEMPERATURE)
     celsius, humidity = job.get("ambient_temperature_c"), job.get("ambient_humidity_rel")
     room = [

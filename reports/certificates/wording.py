@@ -53,7 +53,7 @@ def departures(snapshot: CertificateSnapshot) -> list[str]:
     for run, given in zip(counted, counted_inputs(snapshot), strict=True):
         if reference_wording.is_weighed(snapshot, given):
             report = facts["bases"][run["basis"]]["verification"]
-            found.append(rig_wording.lack_of_verification(facts["rig"]["code"], report))
+            found.append(rig_wording.lack_of_verification(facts["installation"]["code"], report))
         serious = (row for row in run["rig_findings"] if row["key"] in _DEPARTURES)
         found += [finding_text(row, flow_unit) for row in serious]
     found += map(rig_wording.fault_of, facts.get("instruments", []))

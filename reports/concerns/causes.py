@@ -290,7 +290,7 @@ def revoked_key(report: Report) -> Iterator[Concern]:
     if revoked := revocation.revocation_behind(report):
         text = (
             f"The key that signed it is revoked from {formats.moment(revoked.since)}, so its PDF "
-            f"no longer verifies. Amend it to sign it again. The reason given is “{revoked.reason}”."
+            f"no longer verifies. Amend it to sign it again. The reason was “{revoked.reason}”."
         )
         yield _concern(f"revoked-key:{revoked.pk}", text, revoked)
 

@@ -120,7 +120,7 @@ def context(snapshot: Snapshot[VerificationFacts]) -> dict[str, Any]:
     times = sorted(check["performed_at"] for tank in facts["tanks"] for check in tank["checks"])
     verdicts = [r["verdict"] for t in tanks for r in t["result"]["criteria"] if not r["advisory"]]
     return {
-        "rig": facts["rig"],
+        "installation": facts["installation"],
         "tanks": tanks,
         "has_valve": any(tank["standing"] for tank in tanks),
         "voided_checks": facts.get("voided_checks", []),
@@ -165,7 +165,7 @@ def _place_in_budget(kind: kinds.CheckKind, rig: JsonObject) -> str:
 
 def _tank(snapshot: Snapshot[VerificationFacts], tank: TankFacts) -> dict[str, Any]:
     calculations = snapshot["calculations"]
-    shown = snapshot["facts"]["rig"]["display_units"]
+    shown = snapshot["facts"]["installation"]["display_units"]
     calculation = calculations[tank["calculation"]]
     rig, result = calculation["input"], calculation["result"]
 
@@ -239,7 +239,7 @@ KINDS = [
         prefix="VR",
         ending=_("End of report"),
         template="documents/verification.html",
-        subject_key="rig",
+        subject_key="installation",
         subject_model=Installation,
         applies_to=lambda installation: any(tank.weighs for tank in installation.tanks.all()),
         contents=contents,

@@ -75,7 +75,7 @@ def _upstream(states: list[TracedState], seen: set[int]) -> Iterator[UpstreamSta
             yield {
                 **state,
                 "reference": instrument["code"],
-                "rig": origin["rig"],
+                "installation": origin["installation"],
                 "report": origin.get("report"),
                 "number": certificate["number"],
             }

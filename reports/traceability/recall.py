@@ -2,8 +2,8 @@
 
 Runs are found through the few states of the rig that used the instrument, and documents through
 their locks, so the runs that have nothing to do with it cost nothing. An instrument at the meter
-plays no part in a weighing, so only certificates depend on it. What was measured with a master meter
-or a tank depends on all that this was calibrated with.
+plays no part in a weighing, so only certificates depend on it. What was measured with a master
+meter or a tank depends on all that this was calibrated with.
 """
 
 import copy

@@ -4,10 +4,14 @@ import io
 import re
 import zipfile
 
+import pypdf
 import pytest
+from django.urls import reverse
+from lxml import html
 
 from flowlab.jobs.models import Job
 from flowlab.jobs.runner import drain
+from reports import render
 from reports.models import Report
 from reports.sending import delivery
 from reports.sending.models import Email
@@ -166,3 +170,33 @@ def test_a_customer_is_not_left_with_a_certificate_that_is_no_longer_valid(signe
     drain()
     assert f"It replaces {old}, which is no longer valid." in mailbox[1][1].get_body().get_content()
     assert "or tell them" not in words(browser.get("/"))
+
+
+def test_certificates_of_over_7_mb_go_in_several_emails_and_then_count_as_sent(
+    line, mailbox, monkeypatch, pages
+):
+    blank = render.pdf
+
+    def of_3_mb(*arguments):
+        writer, written = pypdf.PdfWriter(io.BytesIO(blank(*arguments))), io.BytesIO()
+        writer.add_attachment("padding", bytes(3_000_000))
+        writer.write(written)
+        return written.getvalue()
+
+    monkeypatch.setattr(render, "pdf", of_3_mb)
+    work = line.work
+    work.client.patch(f"/api/v1/customers/{work.customer}/", WHY | {"email": "w@example.org"})
+    ids = line.draft_all()["ids"]
+    assert line.finish(line.sign(ids))["signed"] == 3
+
+    def shown_as_sent():
+        rows = html.fromstring(pages("operator").get(reverse("items")).content).iter("tr")
+        return sum("Certificate sent" in row.text_content() for row in rows)
+
+    assert work.client.post("/api/v1/reports/send/", {"ids": ids}).status_code == 202
+    assert shown_as_sent() == 0
+    drain()
+    pdfs = [report.pdf.data for report in Report.objects.order_by("pk")]
+    assert [attached(message) for _to, message in mailbox] == [pdfs[:2], pdfs[2:]]
+    assert all(len(message.as_bytes()) < 10_000_000 for _to, message in mailbox)
+    assert shown_as_sent() == 3
