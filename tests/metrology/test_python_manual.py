@@ -1,4 +1,4 @@
-"""The worked example of docs/python.md runs, prints what the page says, and has sound types."""
+"""The worked example of docs/reference/python.md runs, prints what the page says, and has sound types."""
 
 import re
 import subprocess
@@ -12,7 +12,7 @@ from flowlab import calc
 from tests.support import need
 
 ROOT = Path(__file__).parents[2]
-PAGE = (ROOT / "docs/python.md").read_text(encoding="utf-8")
+PAGE = (ROOT / "docs/reference/python.md").read_text(encoding="utf-8")
 
 
 def block(language):

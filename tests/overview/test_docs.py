@@ -15,7 +15,7 @@ from flowlab.calc import run_cases
 from tests.support import ROOT, need
 from tests.system.server import Server
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 FILES = {
     "weighings.csv": "Tare (kg),Gross (kg),Time (s),Temperature (°C)\n3235,8620,40,20\n",
     "pump.csv": "duration,net mass\n60.5,0.75\n",
@@ -42,9 +42,10 @@ def test_links_and_benchmarks_exist(page):
         assert (ROOT / "benchmarks" / f"{name}.py").exists()
 
 
-def test_every_page_is_linked():
-    linked = " ".join(page.read_text() for page in PAGES)
-    assert [page.name for page in PAGES[1:] if not re.search(rf"[(/]{page.name}", linked)] == []
+def test_every_page_is_in_the_contents():
+    contents = (ROOT / "mkdocs.yml").read_text()
+    names = [page.relative_to(ROOT / "docs").as_posix() for page in PAGES[1:]]
+    assert [name for name in names if f" {name}\n" not in contents] == []
 
 
 def test_the_calculations_shown_are_answered():
