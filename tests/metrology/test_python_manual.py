@@ -1,4 +1,4 @@
-"""The worked example of docs/reference/python.md runs, prints what the page says, and has sound types."""
+"""The example of docs/reference/python.md runs, prints what the page says, and has sound types."""
 
 import re
 import subprocess
