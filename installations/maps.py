@@ -131,7 +131,7 @@ def map_display(
     charts: list[Any] = [
         Tiles(_("Expanded uncertainty, U"), classes=classes, legend=legend, **shared),
         Tiles(
-            _("The largest component"),
+            _("Largest source of uncertainty"),
             classes=[names.index(cell["dominant"]) for cell in cells],
             legend=[(svg.COLOURS[n % len(svg.COLOURS)], name) for n, name in enumerate(names)],
             **shared,
@@ -139,8 +139,8 @@ def map_display(
     ]
     figures = []
     for cell, label in (
-        (result["best"], _("Least U in the outline")),
-        (result["worst"], _("Largest U in the outline")),
+        (result["best"], _("Smallest uncertainty within the limits")),
+        (result["worst"], _("Largest uncertainty within the limits")),
     ):
         if cell:
             flow_text = formats.amount(cell["flow_m3_s"], units.VOLUME_FLOW, flow_unit, 3)
@@ -156,9 +156,9 @@ def cells_sheet(result: MapResult, shown: dict[str, str]) -> Sheet:
         Col("flow_m3_s", _("Flow"), flow, shown.get(flow.name, ""), 3),
         Col("mass_kg", _("Mass"), units.MASS, shown.get(units.MASS.name, ""), 3),
         Col("time_s", _("Time"), units.TIME, digits=3),
-        Col("expanded_rel", "U", units.RATIO, "%", 2),
-        Col("dominant", _("Largest component")),
-        Col(lambda cell: "; ".join(cell["broken"]) or None, _("Beyond its limit")),
+        Col("expanded_rel", _("Expanded uncertainty"), units.RATIO, "%", 2),
+        Col("dominant", _("Largest source")),
+        Col(lambda cell: "; ".join(cell["broken"]) or None, _("Limits not met")),
     ]
     return Sheet("", columns, result["cells"])
 
@@ -174,24 +174,26 @@ def plan_display(plan: PlanResult, shown: dict[str, str]) -> Display:
 
     feasible, why = plan["feasible"], "; ".join(plan["limited_by"])
     most = (
-        _("And at most %s") % amount(plan["max_mass_kg"], units.MASS, np.floor) if feasible else ""
+        _("Collect at most %s") % amount(plan["max_mass_kg"], units.MASS, np.floor)
+        if feasible
+        else ""
     )
     return Display(
         [
             Figure(
-                _("Collect at least") if feasible else _("Nearest: collect"),
+                _("Smallest mass to collect") if feasible else _("Mass that comes closest"),
                 amount(plan["mass_kg"], units.MASS, np.ceil if feasible else np.floor),
                 most,
             ),
             Figure(
                 _("Filling time"),
                 amount(plan["time_s"], units.TIME, np.ceil),
-                (_("Set by: %s") if feasible else _("Prevented by: %s")) % why,
+                (_("Limited by: %s") if feasible else _("Not met: %s")) % why,
             ),
             Figure(
                 _("Expanded uncertainty, U"),
                 formats.percent(plan["expanded_rel"], 3),
-                _("Largest part: %s") % plan["dominant"],
+                _("Largest source: %s") % plan["dominant"],
             ),
         ]
     )

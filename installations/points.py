@@ -113,8 +113,8 @@ def require_sound(kind: str, points: Any) -> None:
     if not isinstance(points, list) or not least <= len(points) <= MOST_POINTS:
         raise ValidationError(
             gettext(
-                "A table needs 2 to %d points. For a single point, give the expanded uncertainty "
-                "in its own field."
+                "The table needs 2 to %d rows. If the certificate has only one point, leave the "
+                "table empty and fill in the field for the expanded uncertainty."
             )
             % MOST_POINTS
         )

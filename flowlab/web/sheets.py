@@ -148,10 +148,11 @@ def readings_sheet(table: Table, most: int = 500, in_source: bool = False) -> Sh
     ]
     numbers = table.lines if in_source else range(1, most + 1)
     rows = [row | {"row": n} for n, row in zip(numbers, table.rows[:most], strict=False)]
-    notes = [_("Time counts from %s.") % table.origin.replace("T", " ")] if table.origin else []
+    notes = [_("Times are counted from %s.") % _origin(table.origin)] if table.origin else []
     if len(table.rows) > most:
         notes.append(
-            _("The first %(most)d of %(all)d rows.") % {"most": most, "all": len(table.rows)}
+            _("Only the first %(most)d of %(all)d rows are shown.")
+            % {"most": most, "all": len(table.rows)}
         )
 
     def whole() -> Sheet:
@@ -161,6 +162,12 @@ def readings_sheet(table: Table, most: int = 500, in_source: bool = False) -> Sh
     return Sheet(
         "", [Col("row", _("Row")), *columns], rows, " ".join(notes), whole, importable=True
     )
+
+
+def _origin(stamp: str) -> str:
+    """Write the first stamp of a time axis, which may be a time of day alone."""
+    day, _t, time = stamp.rpartition("T")
+    return f"{formats.moment(day)} {time}" if day else time
 
 
 def _exact(col: Col, column: Column, table: Table) -> Col:

@@ -8,12 +8,20 @@ from flowlab.metrology.core.spec import JsonObject, array
 from flowlab.metrology.properties.liquid import Liquid
 from flowlab.metrology.rigs.rig import Checks
 from flowlab.tables import Column, Layout, Table
+from flowlab.units import ALL, EXPANSION, RATIO, TIME, VOLUME
 from flowlab.web.sheets import Display
 
 DECIDED = ("excluded", "kept")
 """The columns that hold the reason for which a person excluded an outlier, or kept it."""
 NO_READINGS = Table(Layout("none", "", ()), [])
 """The table of a check whose kind has none."""
+_USUAL_UNITS = {RATIO.name: "%", EXPANSION.name: "ppm/K", VOLUME.name: "l"}
+
+
+def middle_density(rig: Any) -> float:
+    """Return the liquid's density in the middle of a rig's range of temperatures, in kg/m³."""
+    middle = array((rig.min_temperature_c + rig.max_temperature_c) / 2)
+    return float(Liquid(**rig.liquid_input()).density(middle).item())
 
 
 @dataclass(frozen=True)
@@ -29,14 +37,34 @@ class Entry:
     weights: list[JsonObject]
     scale: JsonObject | None = None
     samples: JsonObject | None = None
-    """The input of the density samples that were in force when the check was made."""
+    """The input of the density samples that were valid when the check was made."""
 
     @property
     def density_kg_m3(self) -> float:
-        """The liquid's density in the middle of the rig's range of temperatures."""
-        rig = self.installation
-        middle = array((rig.min_temperature_c + rig.max_temperature_c) / 2)
-        return float(Liquid(**rig.liquid_input()).density(middle).item())
+        return middle_density(self.installation)
+
+
+@dataclass(frozen=True)
+class Drawing:
+    name: str
+    """Its file in `static/drawings/`, without `.svg`."""
+    description: Any
+    """What it shows, for a reader who cannot see it."""
+
+    @property
+    def path(self) -> str:
+        return f"drawings/{self.name}.svg"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Guide:
+    """How to perform a check. `checks/guide.html` shows it."""
+
+    needs: Any
+    steps: tuple[Any, ...]
+    readings: Any
+    """How many readings to take."""
+    drawing: Drawing | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,21 +73,22 @@ class CheckKind:
     calculated_by: str = ""
     """Its method in `flowlab calc`, if that is not named like it."""
     replaces: str = ""
-    """The slug of a kind that does the same job. Of the two, the later check is in force."""
+    """The slug of a kind that does the same job. Of the two, the later check is valid."""
     order: int
     title: Any
     short: Any = ""
     """A word or two that tell it from the other kinds that do its job."""
     clause: str
     summary: Any
-    """What to measure, for the top of the form."""
+    """What the check is for, for the top of the form."""
+    guide: Guide | None = None
     layouts: tuple[Layout, ...]
     """Empty for a kind whose options are all that it has."""
     options: tuple[Column, ...] = ()
     sections: dict[str, Any] = field(default_factory=dict)
     """A heading for each option that starts a section of the form."""
     usual_units: dict[str, str] = field(default_factory=dict)
-    """For a quantity's name, the unit that the form starts in, where SI would invite a slip."""
+    """For a quantity's name, the unit that suits this check's small values better than SI."""
     diverter_options: tuple[str, ...] = ()
     """The options that the form offers only for a tank with a diverter."""
     require_sound: Callable[[JsonObject, Any], None] | None = None
@@ -100,6 +129,21 @@ class CheckKind:
     @property
     def optional(self) -> bool:
         return Checks.specs()[self.rig_key].OPTIONAL
+
+    def units_for(self, rig: Any) -> dict[str, str]:
+        """Return the unit that the form starts in, for each quantity's name.
+
+        A unit that the rig has chosen wins, unless it is just the SI unit. Times are excepted: a
+        rig that fills for minutes still switches in milliseconds.
+        """
+        chosen = {
+            quantity.name: rig.display_units[quantity.name]
+            for quantity in ALL
+            if rig.display_units.get(quantity.name, quantity.si) != quantity.si
+        }
+        if TIME.name in self.usual_units:
+            chosen.pop(TIME.name, None)
+        return dict(_USUAL_UNITS | rig.display_units | self.usual_units | chosen)
 
     def suits(self, tank: Any) -> bool:
         return self.weighing in ("", tank.weighing) and (tank.weighs or self.any_reference)

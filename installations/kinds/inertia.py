@@ -9,17 +9,17 @@ from flowlab.metrology.core.spec import JsonObject
 from flowlab.tables import Column, Layout
 from flowlab.units import MASS, TIME
 from flowlab.web.sheets import Display, Figure
-from installations.kinds.base import CheckKind, Entry
+from installations.kinds.base import CheckKind, Entry, Guide
 
 PAIRS = Layout(
     "pairs",
     _("Pairs of weighings"),
     (
         Column("tare_kg", _("Tare"), MASS),
-        Column("mass_kg", _("Counterpoise"), MASS),
-        Column("time_s", _("Time"), TIME),
+        Column("mass_kg", _("Counterpoise mass"), MASS),
+        Column("time_s", _("Filling time"), TIME),
         Column("static_mass_kg", _("Static net mass"), MASS),
-        Column("static_time_s", _("Static time"), TIME),
+        Column("static_time_s", _("Static filling time"), TIME),
     ),
 )
 
@@ -33,18 +33,42 @@ def build(entry: Entry) -> JsonObject:
 def present(given: JsonObject, result: InertiaResult) -> Display:
     factor = "{} ± {}".format(*formats.with_uncertainty(result["factor"], result["u"]))
     figures = [
-        Figure(_("Factor on the formula"), factor, _("With its standard uncertainty")),
-        Figure(_("Scatter"), formats.amount(result["std_s"], TIME, "ms", 2), _("Of one pair")),
+        Figure(
+            _("Measured ÷ calculated inertia error"), factor, _("With its standard uncertainty")
+        ),
+        Figure(
+            _("Scatter"),
+            formats.amount(result["std_s"], TIME, "ms", 2),
+            _("Standard deviation of one pair"),
+        ),
     ]
     x, y = ([1000 * each for each in result[key]] for key in ("formula_s", "measured_s"))
     series = [
         Series(_("Measured"), x, y),
         Series(_("Fitted"), [0.0, max(x)], [0.0, result["factor"] * max(x)], "line"),
     ]
-    chart = Plot(_("Inertia error"), _("By the formula (ms)"), _("Measured (ms)"), series)
+    chart = Plot(_("Inertia error"), _("Calculated (ms)"), _("Measured (ms)"), series)
     return Display(figures, [chart])
 
 
+GUIDE = Guide(
+    needs=_(
+        "A steady flow, and a way to weigh the same flow statically: a diverter, or a second tank."
+    ),
+    steps=(
+        _("Set a steady flow. The inertia error is largest at high flows."),
+        _(
+            "Make a run with the counterpoise. Note the tare, the counterpoise mass and the "
+            "filling time."
+        ),
+        _(
+            "Without changing the flow, make a static run. Note its net mass as the scale "
+            "shows it, and its filling time with the timing correction added."
+        ),
+        _("Enter both runs in one row. Then repeat, also at other flows."),
+    ),
+    readings=_("At least 3 pairs of runs. About 10 pairs give a much smaller uncertainty."),
+)
 KINDS = [
     CheckKind(
         slug="dynamic-inertia",
@@ -52,10 +76,10 @@ KINDS = [
         title=_("Inertia of the counterpoise"),
         clause="ISO 4185, A.2",
         summary=_(
-            "Weigh the same flow by counterpoise and statically, at least three times. Give both "
-            "masses as indicated, and the static time with its corrections. Without this check, "
-            "half of the formula's correction is its uncertainty."
+            "Measures the timing error that the inertia of the scale's beam causes. Without "
+            "this check, half of the calculated correction counts as uncertainty."
         ),
+        guide=GUIDE,
         layouts=(PAIRS,),
         per_tank=True,
         weighing="counterpoise",

@@ -9,13 +9,13 @@ from django.utils.translation import gettext_lazy as _
 from flowlab.charts import Bars
 from flowlab.files.forms import UploadField
 from flowlab.files.models import StoredFile
-from flowlab.formatting import formats
+from flowlab.formatting import display_units, formats
 from flowlab.metrology.checks.inspection import ITEMS, InspectionResult, part_of
 from flowlab.metrology.core.spec import JsonObject
 from flowlab.tables import Column, Layout, Table, TableError, read_table
 from flowlab.units import PRESSURE, TIME, VOLUME_FLOW
 from flowlab.web.sheets import Display, Figure
-from installations.kinds.base import CheckKind, Entry
+from installations.kinds.base import CheckKind, Drawing, Entry, Guide
 from installations.quantities import VISCOSITY
 
 ANSWERS = Layout(
@@ -29,16 +29,16 @@ ANSWERS = Layout(
         Column("remark", _("Remark"), type="text", required=False, synonyms=("note", "comment")),
     ),
 )
-_CHOICES = (("", _("Not yet")), ("yes", _("Yes")), ("no", _("No")))
+_CHOICES = (("", _("Not checked")), ("yes", _("Yes")), ("no", _("No")))
 
 
 class ChecklistForm(forms.Form):
     template_name = "installations/checklist.html"
 
     upload = UploadField(
-        label=_("Or take the answers from a file"),
+        label=_("File with the answers"),
         required=False,
-        help_text=_("With the columns Item, Met and Remark."),
+        help_text=_("Instead of the checklist. It needs the columns Item, Met and Remark."),
     )
     original: StoredFile | None = None
 
@@ -110,55 +110,100 @@ def present(given: JsonObject, result: InspectionResult) -> Display:
     rows = [row for row in result["criteria"] if row["key"] in ITEMS]
     met = sum(row["verdict"] == "pass" for row in rows)
     flows = {
-        _("The supply gives"): result["supply_flow_m3_s"],
-        _("The tank takes, in the least time"): result["tank_flow_m3_s"],
-        _("The stated maximum"): given["max_flow_m3_s"],
+        _("Highest flow of the supply"): result["supply_flow_m3_s"],
+        _("Flow that fills the tank in the minimum time"): result["tank_flow_m3_s"],
+        _("Maximum flow set for the tank"): given["max_flow_m3_s"],
     }
-    known = {label: flow for label, flow in flows.items() if flow}
+    known = {label: display_units.value(flow, VOLUME_FLOW) for label, flow in flows.items() if flow}
     figures = [
         Figure(_("Items met"), f"{met} / {len(rows)}"),
         Figure(
-            _("Maximum flow that follows"),
+            _("Highest usable flow"),
             formats.amount(result["max_flow_m3_s"], VOLUME_FLOW, digits=4),
-            _("The lower of the supply's and the tank's"),
+            _("Limited by the supply or by the tank"),
         ),
     ]
-    chart = Bars(_("What limits the flow"), list(known), list(known.values()), VOLUME_FLOW.si)
+    chart = Bars(
+        _("What limits the flow"),
+        list(known),
+        list(known.values()),
+        display_units.unit(VOLUME_FLOW),
+    )
     return Display(figures, [chart])
 
 
+GUIDE = Guide(
+    needs=_(
+        "The rig's description and operating procedures, and the documents of its instruments."
+    ),
+    steps=(
+        _("Read the description and the procedures. Compare each instrument with its documents."),
+        _(
+            "Run the rig at its minimum and its maximum flow. Look for leaks, and for air in "
+            "the pipe."
+        ),
+        _(
+            "Fill the tank. Check that its drain does not leak, and that no pipe or cable "
+            "pushes or pulls on it."
+        ),
+        _(
+            "If the rig has a diverter, move it at both flows and look for splashes. Watch "
+            "the pressure at the maximum flow. Check that nothing leaks into the closed side."
+        ),
+        _("Open all valves fully, and note the highest flow that the supply delivers."),
+        _(
+            "Answer each item below. An item that is not checked leaves the verification "
+            "incomplete."
+        ),
+    ),
+    readings=_("One answer for each item, and one reading of the highest flow."),
+    drawing=Drawing(
+        "rig",
+        _(
+            "The liquid flows from the pump through the meter to the diverter, which sends it "
+            "into the tank on the scale or back to the sump."
+        ),
+    ),
+)
 KINDS = [
     CheckKind(
         slug="inspection",
         order=10,
         title=_("Inspection of the rig"),
         clause="ISO 9368-1, 5.4 and 6.2",
-        summary=_("An item that is not examined leaves the verification incomplete."),
+        summary=_(
+            "Confirms that the rig is in good order, and finds the highest flow that it can "
+            "measure."
+        ),
+        guide=GUIDE,
         layouts=(ANSWERS,),
         options=(
             Column(
                 "supply_flow_m3_s",
-                _("The most that the supply gives"),
+                _("Highest flow of the supply"),
                 VOLUME_FLOW,
                 required=False,
-                help=_("With the least resistance in the circuit. A verification needs it."),
+                help=_("With all valves fully open. The verification report needs this value."),
             ),
-            Column("nozzle_drop_pa", _("The nozzle's pressure drop"), PRESSURE, required=False),
+            Column(
+                "nozzle_drop_pa", _("Pressure drop across the nozzle"), PRESSURE, required=False
+            ),
             Column(
                 "travel_time_s",
-                _("The diverter's travel time"),
+                _("Travel time of the diverter"),
                 TIME,
                 required=False,
-                help=_("If no switching test gives it."),
+                help=_("Leave this empty if you make a switching test."),
             ),
             Column(
                 "viscosity_m2_s",
-                _("The liquid's kinematic viscosity"),
+                _("Kinematic viscosity of the liquid"),
                 VISCOSITY,
                 required=False,
                 help=_("Water has about 1 mm²/s."),
             ),
         ),
+        usual_units={PRESSURE.name: "kPa", VISCOSITY.name: "mm²/s", TIME.name: "s"},
         per_tank=True,
         diverter_options=("nozzle_drop_pa", "travel_time_s"),
         form=ChecklistForm,

@@ -9,8 +9,8 @@ from flowlab.metrology.core.spec import JsonObject
 from flowlab.tables import Column, Layout
 from flowlab.units import DENSITY, MASS, MASS_FLOW, RATIO, TIME
 from flowlab.web.sheets import Col, Display, Figure, Sheet
-from installations.kinds._shared import column
-from installations.kinds.base import CheckKind, Entry
+from installations.kinds._shared import column, for_filling
+from installations.kinds.base import CheckKind, Entry, Guide
 
 TERMS = Layout(
     "terms",
@@ -23,7 +23,7 @@ TERMS = Layout(
             type="text",
             choices=tuple((name, name) for name in ("normal", *DIVISORS)),
         ),
-        Column("size_rel", _("Relative"), RATIO, required=False),
+        Column("size_rel", _("Relative size"), RATIO, required=False),
         Column("size_kg", _("Mass"), MASS, required=False),
         Column("size_kg_s", _("Mass flow"), MASS_FLOW, required=False),
         Column("size_s", _("Time"), TIME, required=False),
@@ -52,26 +52,49 @@ def build(entry: Entry) -> JsonObject:
 
 def present(given: JsonObject, result: OwnTermsResult) -> Display:
     rows = result["components"]
-    filling = _("For %(mass)s in %(time)s") % {
-        "mass": formats.amount(given["net_kg"], MASS),
-        "time": formats.amount(given["time_s"], TIME),
-    }
+    filling = for_filling(given)
     columns = [
         Col("name", _("Source")),
         Col("kind", _("Kind")),
         Col("distribution", _("Distribution")),
         Col(
-            lambda row: f"{formats.number(row['u'], 2)}\xa0{row['unit']}",
+            lambda row: formats.measured(row["u"], row["unit"], 2),
             _("Standard uncertainty"),
             numeric=True,
         ),
         Col("u_rel", _("Contribution"), RATIO, "%", 2),
     ]
     chart = Bars(_("Contributions"), [r["name"] for r in rows], column(rows, "u_rel", 100), "%")
-    total = Figure(_("Standard uncertainty, together"), formats.percent(result["u_rel"]), filling)
+    total = Figure(_("Combined standard uncertainty"), formats.percent(result["u_rel"]), filling)
     return Display([total], [chart], [Sheet("", columns, rows)])
 
 
+GUIDE = Guide(
+    needs=_(
+        "An estimate of each source of uncertainty, from a measurement, a data sheet or experience."
+    ),
+    steps=(
+        _(
+            "List the sources that no other check covers. Leave out the scale's drift, which "
+            "comes from its calibrations, and evaporation, which is a known effect."
+        ),
+        _(
+            "Choose a distribution for each. Use “rectangular” if you know only limits, "
+            "“normal” for an expanded uncertainty, and “offset” for a known error that you do "
+            "not correct."
+        ),
+        _(
+            "Enter its size in exactly one of the size columns. For limits of ±a, enter a. "
+            "For “normal”, enter the expanded uncertainty and its k. For an offset, enter the "
+            "whole error."
+        ),
+        _(
+            "If the error changes from run to run, choose the kind “random”. Otherwise leave "
+            "the kind empty."
+        ),
+    ),
+    readings=_("One row for each source, and at most 50 rows."),
+)
 KINDS = [
     CheckKind(
         slug="own-components",
@@ -79,12 +102,9 @@ KINDS = [
         title=_("Additional uncertainty components"),
         clause="ISO 4185, 6.3.1",
         summary=_(
-            "For what no other check covers. The scale's drift follows from its calibrations, "
-            "and evaporation is one of the known effects. Give each component one size. It is the "
-            "half-width of a rectangular, triangular, arcsine or bimodal distribution, U with k of "
-            "a normal one, or the whole of an offset. The kind is systematic unless you write "
-            "random. This list replaces the earlier one."
+            "Adds your own sources of uncertainty to every run. This list replaces the earlier one."
         ),
+        guide=GUIDE,
         layouts=(TERMS,),
         per_tank=True,
         any_reference=True,

@@ -15,14 +15,14 @@ from flowlab.tables import Column, Layout
 from flowlab.units import RATIO, TIME, VOLUME_FLOW
 from flowlab.web.sheets import Col, Display, Figure, Sheet
 from installations.kinds._shared import column, flow_name, grouped
-from installations.kinds.base import DECIDED, CheckKind, Entry
+from installations.kinds.base import DECIDED, CheckKind, Drawing, Entry, Guide
 
 _NOMINAL = Column(
     "nominal_m3_s", _("Nominal flow"), VOLUME_FLOW, required=False, synonyms=("set point",)
 )
 _DECISIONS = (
-    Column("excluded", _("Excluded because"), type="text", required=False),
-    Column("kept", _("Kept because"), type="text", required=False),
+    Column("excluded", _("Reason for excluding"), type="text", required=False),
+    Column("kept", _("Reason for keeping"), type="text", required=False),
 )
 _CLOCK = Column("time_s", _("Time"), TIME, required=False, clock=True)
 SIGNAL = Layout(
@@ -37,7 +37,7 @@ SIGNAL = Layout(
 )
 PERIODS = Layout(
     "periods",
-    _("The mean flow of each period"),
+    _("The mean flow of each run"),
     (
         Column("flow_m3_s", _("Flow"), VOLUME_FLOW, synonyms=("mean flow", "flow rate", "q")),
         _NOMINAL,
@@ -71,9 +71,11 @@ def _duration(rows: list[JsonObject], stated: float | None) -> float:
     if stated is not None and not times:
         return stated
     if stated is not None or len(times) != len(rows) or len(rows) < 2:
-        raise Refusal(gettext("Give either the diversion time, or the time of every reading."))
+        raise Refusal(gettext("Enter either the filling time, or a time for every reading."))
     if any(later <= sooner for sooner, later in pairwise(times)):
-        raise Refusal(gettext("The times must rise within each series. Give each its own flow."))
+        raise Refusal(
+            gettext("The times must rise within a series. Give each series its nominal flow.")
+        )
     return float((times[-1] - times[0]) * len(times) / (len(times) - 1))
 
 
@@ -106,11 +108,16 @@ def _deviations(
     return drawn
 
 
-def _outliers(result: WithinResult | BetweenResult) -> list[Sheet]:
+def _outliers(result: WithinResult | BetweenResult, value: Col) -> list[Sheet]:
     columns = [
-        Col(lambda o: result["series"][o["series"]]["flow_m3_s"], _("Nominal flow"), VOLUME_FLOW),
+        Col(
+            lambda o: result["series"][o["series"]]["flow_m3_s"],
+            _("Nominal flow"),
+            VOLUME_FLOW,
+            digits=4,
+        ),
         Col(lambda outlier: outlier["index"] + 1, _("Reading")),
-        Col("value", _("Value")),
+        value,
         Col("state", _("Decision"), badge=True),
         Col("reason", _("Reason")),
     ]
@@ -120,14 +127,15 @@ def _outliers(result: WithinResult | BetweenResult) -> list[Sheet]:
 def present_within(given: JsonObject, result: WithinResult) -> Display:
     figures = [
         Figure(
-            _("Instability, S_5"),
+            _("Flow instability, S_5"),
             formats.percent(result["std_rel"]),
-            _("Of the mean over %s, at worst") % formats.amount(result["duration_s"], TIME, "", 4),
+            _("For a run of %s, at the worst flow")
+            % formats.amount(result["duration_s"], TIME, "", 4),
         ),
         Figure(_("Correlation time, τ"), formats.amount(result["correlation_time_s"], TIME, "", 3)),
     ]
     columns = [
-        Col("flow_m3_s", _("Nominal flow"), VOLUME_FLOW),
+        Col("flow_m3_s", _("Nominal flow"), VOLUME_FLOW, digits=4),
         Col("n", _("Readings")),
         Col("duration_s", _("Duration"), TIME, digits=4),
         Col("variance_rel", _("Relative variance, R_0"), digits=4),
@@ -136,31 +144,84 @@ def present_within(given: JsonObject, result: WithinResult) -> Display:
         Col("std_rel", "S_5", RATIO, "%", 3),
     ]
     series = _deviations(given, result, "signal", "line")
-    chart = Plot(_("The signal within a diversion"), _("Reading"), _("From the mean (%)"), series)
-    sheets = [Sheet(_("Each series"), columns, result["series"]), *_outliers(result)]
-    return Display(figures, [chart], sheets)
+    chart = Plot(
+        _("The signal during a run"), _("Reading"), _("Deviation from the mean (%)"), series
+    )
+    outliers = _outliers(result, Col("value", _("Signal")))
+    return Display(
+        figures, [chart], [Sheet(_("Each series"), columns, result["series"]), *outliers]
+    )
 
 
 def present_between(given: JsonObject, result: BetweenResult) -> Display:
     drifting = sum(row["drift"] for row in result["series"])
     figures = [
-        Figure(_("Instability, S_6"), formats.percent(result["std_rel"]), _("At the worst flow")),
+        Figure(
+            _("Flow instability, S_6"), formats.percent(result["std_rel"]), _("At the worst flow")
+        ),
         Figure(_("Flows that drift"), f"{drifting} / {len(result['series'])}", _("By Abbe's test")),
     ]
     columns = [
         Col("mean", _("Mean flow"), VOLUME_FLOW, digits=5),
-        Col("n", _("Periods")),
+        Col("n", _("Runs")),
         Col("ratio", _("Ratio, A_1"), digits=3),
-        Col("critical_ratio", _("Abbe's value"), digits=3),
+        Col("critical_ratio", _("Abbe's critical ratio"), digits=3),
         Col("drift", _("Drift")),
         Col("std_rel", "S_6", RATIO, "%", 3),
     ]
     series = _deviations(given, result, "flows", "joined")
-    chart = Plot(_("The flow from period to period"), _("Period"), _("From the mean (%)"), series)
-    sheets = [Sheet(_("Each series"), columns, result["series"]), *_outliers(result)]
-    return Display(figures, [chart], sheets)
+    chart = Plot(_("The flow from run to run"), _("Run"), _("Deviation from the mean (%)"), series)
+    outliers = _outliers(result, Col("value", _("Flow"), VOLUME_FLOW, digits=6))
+    return Display(
+        figures, [chart], [Sheet(_("Each series"), columns, result["series"]), *outliers]
+    )
 
 
+WITHIN_GUIDE = Guide(
+    needs=_(
+        "A meter that responds quickly, such as a small turbine meter, and a logger for its signal."
+    ),
+    steps=(
+        _("Set a flow, and wait until it is steady."),
+        _(
+            "Start a run, and log the meter's signal until the run ends. The signal may be in "
+            "any unit."
+        ),
+        _(
+            "Enter the readings in order, each with the same nominal flow. Enter the time of "
+            "each reading, or else the filling time below the table."
+        ),
+        _("Repeat at other flows across the rig's range."),
+        _("After you save, review each reading that is marked as a possible outlier."),
+    ),
+    readings=_("At least 60 readings in each run, and at least one a second, at 2 or more flows."),
+    drawing=Drawing(
+        "within",
+        _(
+            "The flow varies slightly during one run. It is read many times between the start "
+            "and the end of the run."
+        ),
+    ),
+)
+BETWEEN_GUIDE = Guide(
+    needs=_(
+        "A meter that is more stable than the rig, such as a good turbine or electromagnetic meter."
+    ),
+    steps=(
+        _("Set a flow, and wait until it is steady. Do not adjust it again during the series."),
+        _(
+            "Measure the mean flow over the time of a normal run. Repeat this, one run after "
+            "another."
+        ),
+        _("Enter the mean flows in order, each with the same nominal flow."),
+        _("Repeat at other flows, spread evenly over the rig's range."),
+        _("After you save, review each reading that is marked as a possible outlier."),
+    ),
+    readings=_("At least 10 runs at each of 5 flows. This makes 50 rows or more."),
+    drawing=Drawing(
+        "between", _("Several runs follow each other at one setting. Each gives one mean flow.")
+    ),
+)
 KINDS = [
     CheckKind(
         slug="stability-within",
@@ -168,17 +229,18 @@ KINDS = [
         title=_("Flow stability within a run"),
         clause="ISO 9368-1, annex C",
         summary=_(
-            "Record a fast meter's signal, in any unit, at least 60 times during a diversion and "
-            "at least once a second. Rows with the same nominal flow form one series."
+            "Measures how much the flow varies during a run. This matters for a meter that is "
+            "read only at single moments."
         ),
+        guide=WITHIN_GUIDE,
         layouts=(SIGNAL,),
         options=(
             Column(
                 "duration_s",
-                _("Diversion time"),
+                _("Filling time"),
                 TIME,
                 required=False,
-                help=_("Of each series, unless the readings have their times."),
+                help=_("The length of each series. Leave empty if the table has times."),
             ),
         ),
         series=indices,
@@ -190,12 +252,14 @@ KINDS = [
         order=62,
         title=_("Flow stability between runs"),
         clause="ISO 9368-1, annex D",
-        summary=_(
-            "Measure the mean flow of at least ten periods in a row, at five nominal flows. Rows "
-            "with the same nominal flow form one series."
-        ),
+        summary=_("Measures how much the flow changes from run to run, and whether it drifts."),
+        guide=BETWEEN_GUIDE,
         layouts=(PERIODS,),
-        options=(Column("significance", _("Significance of Abbe's test"), RATIO, default=0.05),),
+        options=(
+            Column(
+                "significance", _("Significance level of the test for drift"), RATIO, default=0.05
+            ),
+        ),
         series=indices,
         build=between,
         present=present_between,

@@ -6,15 +6,22 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from flowlab.charts import Plot, Series
-from flowlab.formatting import formats
+from flowlab.formatting import display_units, formats
 from flowlab.metrology.checks.timing import TimingResult
 from flowlab.metrology.core.refusal import Refusal
 from flowlab.metrology.core.spec import JsonObject
 from flowlab.tables import Column, Layout
 from flowlab.units import MASS, MASS_FLOW, RATIO, TIME
 from flowlab.web.sheets import Col, Display, Figure, Sheet
-from installations.kinds._shared import DIVERSION, column, diversion, grouped, least_filling
-from installations.kinds.base import CheckKind, Entry
+from installations.kinds._shared import (
+    DIVERSION,
+    column,
+    diversion,
+    grouped,
+    least_filling,
+    plotted,
+)
+from installations.kinds.base import CheckKind, Drawing, Entry, Guide
 
 _TEST = Column("test", _("Test"), type="integer", required=False, synonyms=("series",))
 BURSTS = Layout(
@@ -25,7 +32,7 @@ BURSTS = Layout(
 RUNS = Layout(
     "runs",
     _("Normal and short runs, in the order made"),
-    (_TEST, Column("normal", _("Normal"), type="flag", required=False), *DIVERSION),
+    (_TEST, Column("normal", _("Normal run"), type="flag", required=False), *DIVERSION),
 )
 
 
@@ -37,8 +44,8 @@ def bursts(entry: Entry) -> JsonObject:
         if len(totals) != 1 or not standard:
             raise Refusal(
                 gettext(
-                    "Test %s needs one row of bursts, and standard runs (1 diversion) beside it. "
-                    "Give each test its own number."
+                    "Test %s needs exactly one row of bursts, and at least one standard run (a row "
+                    "with 1 diversion). Give each test its own number."
                 )
                 % (name or 1)
             )
@@ -58,7 +65,7 @@ def present(given: JsonObject, result: TimingResult) -> Display:
     points = result["points"]
     largest, expanded = result["timing_correction_s"], result["expanded_s"]
     stated = formats.with_uncertainty(1000 * largest, 1000 * expanded) if expanded else None
-    flows = column(points, "flow_kg_s")
+    flows = plotted(points, "flow_kg_s", MASS_FLOW)
     figures = [
         Figure(
             _("Largest correction, Δt"),
@@ -68,21 +75,26 @@ def present(given: JsonObject, result: TimingResult) -> Display:
         Figure(
             _("Flows tested"),
             " – ".join(dict.fromkeys(formats.number(flows[end], 3) for end in (0, -1)))
-            + "\xa0kg/s",
-            _("Runs within them are corrected"),
+            + f"\xa0{display_units.unit(MASS_FLOW)}",
+            _("Runs in this range are corrected"),
         ),
     ]
     bars = [1000 * (point["expanded_s"] or 0.0) for point in points]
     corrections = column(points, "timing_correction_s", 1000)
     series = [Series(_("Correction, with its 95 % limits"), flows, corrections, "joined", bars)]
     columns = [
-        Col("flow_kg_s", _("Flow"), MASS_FLOW, digits=4),
+        Col("flow_kg_s", _("Mass flow"), MASS_FLOW, digits=4),
         Col("n", _("Tests")),
         Col("timing_correction_s", _("Correction, Δt"), TIME, "ms", 3),
         Col("budget_u_s", _("Standard uncertainty"), TIME, "ms", 2),
-        Col("expanded_s", _("At 95 %"), TIME, "ms", 2),
+        Col("expanded_s", _("Uncertainty (95 %)"), TIME, "ms", 2),
     ]
-    chart = Plot(_("Timing correction by flow"), _("Flow (kg/s)"), _("Correction (ms)"), series)
+    chart = Plot(
+        _("Timing correction by flow"),
+        display_units.label(_("Mass flow"), MASS_FLOW),
+        _("Correction (ms)"),
+        series,
+    )
     return Display(figures, [chart], [Sheet(_("Each flow"), columns, points)])
 
 
@@ -95,11 +107,71 @@ def present_slope(given: JsonObject, result: TimingResult) -> Display:
             Series(label, test["x_per_s"], [100 * y for y in test["y_rel"]], colour=colour),
             Series("", [0.0, end], line, "line", colour=colour),
         ]
-    axes = _("1/short time − 1/normal time (1/s)"), _("Excess of flow (%)")
-    lines = Plot(_("Short runs against normal ones: the slope is Δt"), *axes, series)
+    axes = _("1/short time − 1/normal time (1/s)"), _("Difference in flow (%)")
+    lines = Plot(_("Short runs compared with normal runs (the slope is Δt)"), *axes, series)
     return replace(shown, charts=[lines, *shown.charts])
 
 
+BURSTS_GUIDE = Guide(
+    needs=_(
+        "A steady flow, and a timer that can add up several intervals. If possible, also a "
+        "stable meter in the line."
+    ),
+    steps=(
+        _(
+            "Set a steady flow, and make a normal run. This is a standard run. Enter it with "
+            "1 diversion."
+        ),
+        _(
+            "Drain the tank. Fill it again in 10 to 25 short bursts, without resetting the "
+            "scale or the timer. Stop within 5 % of the standard run's mass."
+        ),
+        _("Enter one row with the number of bursts, their total mass and their total time."),
+        _(
+            "Make a second standard run. Give all three rows the same test number. If you "
+            "have a meter, add its mean reading to each row, in one of the two meter columns."
+        ),
+        _("Repeat at other flows, from the minimum to the maximum."),
+    ),
+    readings=_(
+        "3 rows for each test, and 3 tests at each of at least 3 flows. One test at each flow "
+        "is enough if you enter all three standard deviations below the table."
+    ),
+    drawing=Drawing(
+        "bursts",
+        _(
+            "One long standard run, then many short bursts with the same total mass, then a "
+            "second standard run."
+        ),
+    ),
+)
+SLOPE_GUIDE = Guide(
+    needs=_("A flow that stays steady for several hours, and a good meter in the line."),
+    steps=(
+        _("Set a flow near the maximum."),
+        _("Make a run with the normal filling time. Write “yes” in the column “Normal run”."),
+        _(
+            "Make short runs of 20 %, 10 % and 5 % of that time, and most of them at 5 %. "
+            "Make another normal run after every few short ones."
+        ),
+        _(
+            "Enter the runs in the order in which you made them, all with the same test "
+            "number. Add the meter's mean reading in one of the two meter columns."
+        ),
+        _("Repeat at lower flows, each with a new test number."),
+    ),
+    readings=_(
+        "At each flow, at least 1 normal run and 2 short runs. About 3 normal and 15 short "
+        "runs give a useful uncertainty. Test at least 3 flows."
+    ),
+    drawing=Drawing(
+        "slope",
+        _(
+            "The shorter a run is, the more its flow differs from a normal run. The points "
+            "lie on a line through zero, whose slope is the timing error."
+        ),
+    ),
+)
 KINDS = [
     CheckKind(
         slug="diverter-bursts",
@@ -108,24 +180,21 @@ KINDS = [
         short=_("By bursts"),
         clause="ISO 4185, A.1.1",
         summary=_(
-            "A test is a standard run (1 diversion), the totals of up to 25 bursts of the same "
-            "mass in all, and another standard run. Number the tests, and make them across the "
-            "range of flows. The uncertainty comes from three repeats, or from all three "
-            "standard deviations below."
+            "Measures the diverter's timing error by comparing many short fillings with one "
+            "long filling. Runs are then corrected for it."
         ),
+        guide=BURSTS_GUIDE,
         layouts=(BURSTS,),
         options=(
             Column("mass_std_kg", _("Standard deviation of a net mass"), MASS, required=False),
             Column(
                 "meter_std_rel",
-                _("Standard deviation of the meter's mean"),
+                _("Standard deviation of the meter's mean reading"),
                 RATIO,
                 required=False,
-                help=_("Without a meter, give the flow's standard deviation between runs."),
+                help=_("If there is no meter, enter how much the flow varies between runs."),
             ),
-            Column(
-                "time_std_s", _("Standard deviation of a diversion's time"), TIME, required=False
-            ),
+            Column("time_std_s", _("Standard deviation of a filling time"), TIME, required=False),
         ),
         per_tank=True,
         weighing="diverter",
@@ -140,9 +209,10 @@ KINDS = [
         short=_("By slope"),
         clause="ISO 4185, A.1.2",
         summary=_(
-            "At a steady flow, mix normal runs (mark them with yes) with many of 0.2, 0.1 and 0.05 "
-            "of their time. Number the tests, one for each flow."
+            "Measures the diverter's timing error by comparing short runs with normal runs. "
+            "Runs are then corrected for it."
         ),
+        guide=SLOPE_GUIDE,
         layouts=(RUNS,),
         per_tank=True,
         weighing="diverter",

@@ -9,8 +9,14 @@ from flowlab.metrology.core.spec import JsonObject
 from flowlab.tables import Column, Layout
 from flowlab.units import MASS, TIME
 from flowlab.web.sheets import Display, Figure
-from installations.kinds._shared import column, least_filling
-from installations.kinds.base import CheckKind, Entry
+from installations.kinds._shared import (
+    column,
+    least_filling,
+    mass_text,
+    of_minimum_mass,
+    small_mass_unit,
+)
+from installations.kinds.base import CheckKind, Drawing, Entry, Guide
 
 STOPS = Layout(
     "stops",
@@ -24,30 +30,49 @@ def build(entry: Entry) -> JsonObject:
 
 
 def present(given: JsonObject, result: ValveResult) -> Display:
-    of_least = _("Of %s") % formats.amount(given["min_mass_kg"], MASS)
-    scatter = _("s = %s") % formats.amount(result["drip_std_kg"], MASS, "g", 2)
-    travel = _("Travel time %s") % formats.amount(given["travel_s"], TIME)
+    unit, of_least = small_mass_unit(), of_minimum_mass(given)
+    scatter = _("Standard deviation %s") % formats.amount(result["drip_std_kg"], MASS, unit, 2)
+    travel = _("Travel time %s") % formats.amount(given["travel_s"], TIME, "s")
     figures = [
-        Figure(_("Mean drip"), formats.amount(result["mean_drip_kg"], MASS, "g", 2), scatter),
-        Figure(_("Leak when closed"), formats.amount(given["leaked_kg"], MASS, "g"), travel),
+        Figure(_("Mean drip"), formats.amount(result["mean_drip_kg"], MASS, unit, 2), scatter),
+        Figure(_("Leak when closed"), mass_text(given["leaked_kg"], unit), travel),
         Figure(_("Leak and drip"), formats.percent(result["systematic_rel"]), of_least),
         Figure(_("Scatter (95 %)"), formats.percent(result["random_rel"]), of_least),
     ]
-    drips = [1000 * drip for drip in given["drips_kg"]]
+    drips = [MASS.from_si(drip, unit) for drip in given["drips_kg"]]
     series = [Series("", range(1, len(drips) + 1), drips, "joined")]
-    return Display(figures, [Plot(_("Drip after each stop"), _("Stop"), _("Drip (g)"), series)])
+    chart = Plot(_("Drip after each stop"), _("Stop"), _("Drip (%s)") % unit, series)
+    return Display(figures, [chart])
 
 
+GUIDE = Guide(
+    needs=_("A dry cup, a small scale that reads to 0.1 g or better, and a stopwatch."),
+    steps=(
+        _("Let the liquid flow as in a normal run, and close the valve."),
+        _("Wait as long as you normally do before you read the scale."),
+        _(
+            "Hold the cup under the outlet until it stops dripping. Weigh what you caught, "
+            "and enter it as one row."
+        ),
+        _(
+            "To find the leak, keep the valve closed at working pressure for the longest time "
+            "that it stays closed in a run. Weigh what comes through."
+        ),
+        _("Time how long the valve takes to open and to close. Enter the longer time."),
+    ),
+    readings=_("At least 10 stops, one measurement of the leak, and one of the travel time."),
+    drawing=Drawing(
+        "valve", _("The valve is closed. A cup under the outlet catches what still drips.")
+    ),
+)
 KINDS = [
     CheckKind(
         slug="valve-test",
         order=39,
         title=_("Valve test"),
         clause="By the limits of ISO 4185, 6.2",
-        summary=_(
-            "Stop the flow at least ten times. Each time, wait as long as you do before reading "
-            "the gross, and then catch and weigh what still drips from the outlet."
-        ),
+        summary=_("Measures what drips or leaks into the tank after the valve has closed."),
+        guide=GUIDE,
         layouts=(STOPS,),
         options=(
             Column(
@@ -55,8 +80,8 @@ KINDS = [
                 _("Leak through the closed valve"),
                 MASS,
                 help=_(
-                    "At working pressure, in the longest time that a run leaves it closed. "
-                    "Write 0 if it is tight."
+                    "At working pressure, over the longest time that it stays closed in a run. "
+                    "Enter 0 if it does not leak."
                 ),
             ),
             Column(
@@ -66,7 +91,7 @@ KINDS = [
                 help=_("The longer of the times that it takes to open and to close."),
             ),
         ),
-        usual_units={MASS.name: "g"},
+        usual_units={MASS.name: "g", TIME.name: "s"},
         per_tank=True,
         weighing="standing",
         build=build,

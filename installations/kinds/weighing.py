@@ -1,17 +1,18 @@
-"""The calibration of a weighing device."""
+"""The calibration of a scale with standard weights."""
 
 import math
 
 from django.utils.translation import gettext_lazy as _
 
 from flowlab.charts import Plot, Series
-from flowlab.formatting import formats
+from flowlab.formatting import display_units, formats
 from flowlab.metrology.checks.scale_check import ScaleResult
 from flowlab.metrology.core.spec import JsonObject
 from flowlab.tables import Column, Layout
 from flowlab.units import MASS
 from flowlab.web.sheets import Col, Display, Figure, Sheet
-from installations.kinds.base import CheckKind, Entry
+from installations.kinds._shared import column, plotted
+from installations.kinds.base import CheckKind, Drawing, Entry, Guide
 
 CYCLES = Layout(
     "cycles",
@@ -33,13 +34,13 @@ FITS = (
     ("polynomial", _("Fit a polynomial (ISO 4185, 6.2.1.1)")),
 )
 FITTING = (
-    Column("fit", _("Between loads"), type="text", choices=FITS, default="interpolation"),
+    Column("fit", _("Error between the loads"), type="text", choices=FITS, default="interpolation"),
     Column(
         "degree",
         _("Degree of the polynomial"),
         type="integer",
         required=False,
-        help=_("Leave empty for the lowest that the readings support."),
+        help=_("Only for a polynomial. If empty, the lowest degree that fits is used."),
     ),
 )
 
@@ -61,40 +62,79 @@ def build(entry: Entry) -> JsonObject:
 
 def present(given: JsonObject, result: ScaleResult) -> Display:
     table = result["table"]
-    at, errors, stds = (
-        [row[k] for row in table] for k in ("reading_kg", "mean_error_kg", "std_kg")
-    )
+    at, errors, stds = (plotted(table, k, MASS) for k in ("reading_kg", "mean_error_kg", "std_kg"))
+    unit = display_units.unit(MASS)
     curve = result.get("curve", [])
     series = [Series(_("Mean error ± s"), at, errors, "points" if curve else "joined", stds)]
     # A mean of readings has no more than one further digit worth showing.
-    places = 1 - math.floor(math.log10(given.get("resolution_kg") or 1e-8))
+    digit = display_units.value(given.get("resolution_kg") or 1e-8, MASS)
+    places = 1 - math.floor(math.log10(digit))
+
+    def reading(mass_kg: float) -> float:
+        return round(display_units.value(mass_kg, MASS), places)
+
+    def largest(key: str) -> str:
+        return formats.amount(max(column(table, key), key=abs), MASS, digits=2)
+
     low, high = (
-        formats.number(round(end, places))
-        for end in (result["min_reading_kg"], result["max_reading_kg"])
+        formats.number(reading(end)) for end in (result["min_reading_kg"], result["max_reading_kg"])
     )
     figures = [
-        Figure(_("Calibrated range"), f"{low} – {high} kg", _("Readings outside it are refused")),
-        Figure(_("Largest mean error"), formats.amount(max(errors, key=abs), MASS, digits=2)),
-        Figure(_("Largest scatter, s"), formats.amount(max(stds), MASS, digits=2)),
+        Figure(
+            _("Calibrated range"), f"{low} – {high} {unit}", _("Readings outside it are refused")
+        ),
+        Figure(_("Largest mean error"), largest("mean_error_kg")),
+        Figure(_("Largest standard deviation, s"), largest("std_kg")),
     ]
     if result.get("assumed"):
         figures.insert(0, Figure(_("Calibration"), str(_("Assumed")), _("Not measured")))
     if curve:
         label = _("Polynomial of degree %d") % result["degree"]
-        x, y = ([point[key] for point in curve] for key in ("reading_kg", "error_kg"))
+        x, y = (plotted(curve, key, MASS) for key in ("reading_kg", "error_kg"))
         series.append(Series(label, x, y, "line"))
         residual = formats.amount(result["residual_std_kg"], MASS, digits=2)
         figures.append(Figure(_("Scatter about the curve"), residual, label))
     columns = [
-        Col(lambda row: round(row["reading_kg"], places), _("Load plus empty reading"), MASS),
+        Col(lambda row: reading(row["reading_kg"]), _("Load plus empty reading"), unit=unit),
         Col("mean_error_kg", _("Mean error"), MASS, digits=3, aligned=True),
         Col("std_kg", _("Standard deviation, s"), MASS, digits=3, aligned=True),
         Col("n", _("Readings, n")),
     ]
-    chart = Plot(_("Error of the weighing device"), _("Reading (kg)"), _("Error (kg)"), series)
+    axes = display_units.label(_("Reading"), MASS), display_units.label(_("Error"), MASS)
+    chart = Plot(_("Error of the scale"), *axes, series)
     return Display(figures, [chart], [Sheet(_("Error at each load"), columns, table)])
 
 
+GUIDE = Guide(
+    needs=_(
+        "Calibrated standard weights that add up to the tank's capacity. If you have fewer, "
+        "calibrate by substitution instead."
+    ),
+    steps=(
+        _("Empty the tank and read the scale. Enter this reading with a load of 0."),
+        _(
+            "Add the weights in equal steps, up to the tank's capacity. At each step, enter "
+            "the total load and the reading."
+        ),
+        _(
+            "Take the weights off in the same steps, and enter each reading again, down to "
+            "the empty tank."
+        ),
+        _("Repeat this cycle. Keep the rows in the order in which you read them."),
+        _("Below the table, tick the standard weights that you used."),
+    ),
+    readings=_(
+        "At least 10 loads, each read at least twice. The standard suggests 5 cycles, which "
+        "give 10 readings at most loads. More readings make the uncertainty smaller."
+    ),
+    drawing=Drawing(
+        "loading",
+        _(
+            "The load rises in equal steps from the empty tank to its capacity, and falls "
+            "again in the same steps. The scale is read at every step."
+        ),
+    ),
+)
 KINDS = [
     CheckKind(
         slug="weighing-device",
@@ -103,15 +143,16 @@ KINDS = [
         short=_("With weights"),
         clause="ISO 9368-1, annex A",
         summary=_(
-            "Load and unload the scale in at least ten even steps, and note every reading. "
-            "Readings of the empty tank have a load of 0."
+            "Finds the scale's error and scatter at each load. Every run is corrected with "
+            "the result."
         ),
+        guide=GUIDE,
         layouts=(CYCLES, SUMMARY),
         options=(
             *FITTING,
             Column(
                 "assumed",
-                _("These figures are assumed, not measured"),
+                _("These values are assumed, not measured"),
                 type="flag",
                 required=False,
                 help=_("For a scale whose calibration is unknown. Every result then says so."),

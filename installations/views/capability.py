@@ -21,7 +21,7 @@ class CapabilityView(Page):
     access = access.READ
     model = Tank
     template_name = "installations/capability.html"
-    intro = _("What a single run would give, by the checks in force today.")
+    intro = _("Shows the uncertainty of a single run, based on today's valid checks.")
 
     def get_title(self) -> Any:
         return _("Capability and planner: %s") % self.record

@@ -5,7 +5,17 @@ from django.db.models import QuerySet
 from django.http import Http404
 from django.utils.translation import gettext_lazy as _
 
-from flowlab.calc import evaluate
+from flowlab.calc import calculate, evaluate
+from flowlab.calc.compare import differences
+from flowlab.metrology.core.criteria import (
+    ADVICE,
+    FAIL,
+    PASS,
+    CriterionRow,
+    conclusion,
+    findings,
+    open_rows,
+)
 from flowlab.metrology.core.refusal import Refusal
 from flowlab.metrology.rigs.drift import check_drift
 from flowlab.table_entry.forms import OptionsForm, TableForm
@@ -21,22 +31,43 @@ from installations.views.base import UnderInstallation
 
 class CheckListView(ListPage):
     title = _("Checks")
-    empty = _("Checks are recorded on the page of their installation.")
+    empty = _("There are no checks yet. Open a rig to add one.")
     ordering = "-performed_at"
     filterset_class = CheckFilter
     columns = (
         Col("spec.title", _("Check"), link=True, sort="kind"),
-        Col("installation", _("Installation"), sort="installation__code"),
+        Col("installation", _("Rig"), sort="installation__code"),
         Col("tank", _("Tank")),
-        Col("performed_at", _("Performed"), sort="performed_at"),
+        Col("performed_at", _("Date"), sort="performed_at"),
         Col("due_by", _("Due"), sort="due_on"),
-        Col("created_by", _("By")),
+        Col("created_by", _("Entered by")),
         Col("finding_count", _("Findings")),
     )
 
     def get_queryset(self) -> QuerySet:
         checks = Check.objects.select_related("installation", "tank", "created_by")
         return checks.defer("rows", "entered", "input")
+
+
+def _in_todays_words(check: Check) -> list[CriterionRow]:
+    """Return a check's stored verdicts, with today's wording and explanations if they agree."""
+    stored: list[CriterionRow] = check.result["criteria"]
+    try:
+        today: list[CriterionRow] = calculate(check.spec.method, check.input)["criteria"]
+    except Refusal:
+        return stored
+    return stored if differences(stored, today) else today
+
+
+def _verdict(criteria: list[CriterionRow]) -> dict[str, Any]:
+    limits = [row["verdict"] for row in criteria if not row["advisory"]]
+    return {
+        "conclusion": conclusion(criteria) if criteria else "",
+        "has_limits": bool(limits),
+        "passed": limits.count(PASS),
+        "failed": limits.count(FAIL),
+        "advice": sum(row["verdict"] == ADVICE for row in criteria),
+    }
 
 
 class CheckView(RecordPage):
@@ -54,9 +85,13 @@ class CheckView(RecordPage):
             trend = evaluate(check_drift, given)
         except Refusal as refusal:
             trend, kwargs["drift_fault"] = None, str(refusal)
+        criteria = _in_todays_words(check)
         return super().get_context_data(
             drift=trend and drift.display(trend),
-            findings=check.result["findings"] + (trend["findings"] if trend else []),
+            criteria=criteria,
+            verdict=_verdict(criteria),
+            unassessed=open_rows(criteria),
+            findings=findings(criteria) + (trend["findings"] if trend else []),
             may_decide=self.user.can_record and bool(self.get_actions()),
             shown=check.spec.present(check.input, check.result),
             readings=readings_sheet(check.table),
@@ -67,6 +102,7 @@ class CheckView(RecordPage):
 
 class CheckFormView(UnderInstallation):
     form_class = forms.CheckForm
+    template_name = "checks/form.html"
 
     def new_record(self) -> Check:
         if self.kwargs["kind"] not in kinds.by_slug():
@@ -79,7 +115,7 @@ class CheckFormView(UnderInstallation):
         return check
 
     def get_title(self) -> Any:
-        self.intro = f"{self.record.spec.clause}. {self.record.spec.summary}"
+        self.intro = self.record.spec.summary
         return super().get_title() if self.record.pk else self.record.spec.title
 
     def get_parts(self, **bound: Any) -> list[Any]:
@@ -89,7 +125,7 @@ class CheckFormView(UnderInstallation):
         columns = [column for column in kind.options if column.key not in unused]
         options: Any = OptionsForm(columns=columns, initial=check.options, **bound)
         options.sections = kind.sections
-        units = check.installation.display_units | kind.usual_units
+        units = kind.units_for(check.installation)
         forms.start_in_units(options, units)
         parts = [options, *super().get_parts(**bound)]
         if not kind.layouts:
@@ -116,10 +152,10 @@ class CheckFormView(UnderInstallation):
 
 class OutlierDecisionView(FormPage):
     model = Check
-    intro = _("The reading stays in the table either way, with your reason beside it.")
+    intro = _("Whether you keep or exclude it, the reading stays in the table with your reason.")
 
     def get_title(self) -> Any:
-        return _("Decide on row %d") % self.kwargs["row"]
+        return _("Review row %d") % self.kwargs["row"]
 
     def get_parents(self) -> list[Any]:
         return [self.record.installation, self.record]
