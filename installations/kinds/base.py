@@ -8,7 +8,8 @@ from flowlab.metrology.core.spec import JsonObject, array
 from flowlab.metrology.properties.liquid import Liquid
 from flowlab.metrology.rigs.rig import Checks
 from flowlab.tables import Column, Layout, Table
-from flowlab.units import ALL, EXPANSION, RATIO, TIME, VOLUME
+from flowlab.units import EXPANSION, RATIO, TIME, VOLUME
+from flowlab.units.quantities import ALL
 from flowlab.web.sheets import Display
 
 DECIDED = ("excluded", "kept")
