@@ -26,7 +26,7 @@ def test_rows_and_text_give_the_result_of_annex_b(api, rig):
         ({"rows": [{"to_tank_s": "0.03", "to_bypass_s": 0.02}]}, "Row 1, to_tank_s"),
         ({"text": TIMES.replace("0.0324", "NaN")}, "Row 5"),
         ({"text": TIMES, "options": {"triger": "same-edges"}}, "triger"),
-        ({"text": TIMES, "performed_at": "2999-01-01T00:00:00Z"}, "not come yet"),
+        ({"text": TIMES, "performed_at": "2999-01-01T00:00:00Z"}, "in the future"),
         ({"text": TIMES, "standards": [1]}, "weights"),
         (
             {"text": TIMES.replace("0.0324", "-0.0324")},
