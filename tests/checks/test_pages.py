@@ -120,7 +120,8 @@ def test_a_scale_certificate_may_state_its_errors_in_three_ways(api, rig, stated
 def test_no_result_is_shown_in_an_si_unit_that_the_rig_has_replaced(pages, users):
     rig, client = in_units(build_rig(users["operator"]), users), pages("auditor")
     latest = {check.kind: check for check in rig.checks.order_by("performed_at")}
-    planner = f"/installations/tanks/{rig.tanks.get().pk}/capability/?flow_m3_s=%s&target_expanded_rel=0.1"
+    planner = f"/installations/tanks/{rig.tanks.get().pk}/capability/"
+    planner += "?flow_m3_s=%s&target_expanded_rel=0.1"
     urls = [*(check.get_absolute_url() for check in latest.values()), planner % 35, planner % 999]
     for url in urls:
         page = client.get(url)

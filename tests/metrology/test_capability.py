@@ -42,7 +42,7 @@ def test_a_plan_heeds_the_criteria_and_says_when_there_is_none():
     assert plan(0.02, 0.01)["time_s"] == pytest.approx(40, rel=1e-4)
     hopeless = plan(0.005, 1e-5)
     assert (hopeless["feasible"], hopeless["mass_kg"]) == (False, 1000)
-    with pytest.raises(Refusal, match="outside the rig's range"):
+    with pytest.raises(Refusal, match="outside the tank's range"):
         plan(0.03, 0.01)
 
 

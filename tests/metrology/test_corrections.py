@@ -59,7 +59,7 @@ def test_a_record_gives_its_corrected_slope_alone_or_among_static_runs():
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"start_s": 10}, "holds 3 readings"),
+        ({"start_s": 10}, "too few readings"),
         ({"times_s": TIMES[::-1]}, "Reading 2 .* not later"),
         ({"masses_kg": [500.1] * len(TIMES)}, "there is no flow"),
         ({"masses_kg": [2 * mass for mass in RECORD["masses_kg"]]}, "above the range"),
@@ -145,7 +145,7 @@ def test_the_labs_own_terms():
         added
     )
     assert rows(result)["own-3"]["u_rel"] == pytest.approx(0.1 / result["density_kg_m3"])
-    with pytest.raises(Refusal, match="exactly one size"):
+    with pytest.raises(Refusal, match="exactly one of the size"):
         calculate("own-components", own | {"components": [terms[0] | {"size_s": 1}]})
 
 

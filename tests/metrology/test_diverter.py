@@ -206,5 +206,5 @@ def test_a_slip_in_one_reading_of_the_meter_is_refused(slip):
         "diverter-repeatability": {"series": [{"runs": metered(*standard * 5)}]},
     }
     for method, given in cases.items():
-        with pytest.raises(Refusal, match="do not follow the weighed flows"):
+        with pytest.raises(Refusal, match="do not match the weighed flows"):
             calculate(method, given)

@@ -110,4 +110,4 @@ def test_a_scale_with_neither_scatter_nor_resolution_leaves_the_budget_incomplet
     rig = RIG | {"checks": RIG["checks"] | {"weighing_device": scale}}
     result = calculate("rig-run", {"rig": rig, "run": RUN})
     assert not result["complete"]
-    assert "lacks the scale's resolution" in result["findings"][0]["message"]
+    assert "not include the scale's resolution" in result["findings"][0]["message"]

@@ -54,10 +54,13 @@ def test_the_worst_case_finds_a_peak_between_the_ends():
     ("given", "message"),
     [
         ({"readings": cycles(lambda m: 0)[2:]}, "empty tank"),
-        ({"readings": cycles(lambda m: 0)[:-1]}, "1 000 kg has one reading"),
+        ({"readings": cycles(lambda m: 0)[:-1]}, "1 000 kg has only one reading"),
         ({"table": table((0, 0, 1, 5), (0, 0, 1, 5))}, "two rows"),
         ({"table": table((0, 0, 1, 5), (10, 700, 1, 5))}, "units"),
-        ({"table": table((0, 0, 1, 5), (9, 0, 1, 5)), "fit": "polynomial"}, "loading cycles"),
+        (
+            {"table": table((0, 0, 1, 5), (9, 0, 1, 5)), "fit": "polynomial"},
+            "needs the single readings",
+        ),
         ({}, "exactly one"),
     ],
 )
