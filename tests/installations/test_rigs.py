@@ -73,7 +73,7 @@ def test_a_probability_is_not_taken_for_a_coverage_factor(api, rig):
     certificate = rig.instruments.get(kind="timer").certificates.get()
     path = f"/api/v1/instrument-certificates/{certificate.pk}/"
     answer = api("operator").patch(path, {"coverage_factor": 95, "reason": "Typed again"})
-    assert answer.json() == {"coverage_factor": ["This must be at most 20."]}
+    assert answer.json() == {"coverage_factor": ["The value must be at most 20."]}
 
 
 def test_no_count_is_stored_that_postgresql_could_not_hold(api, rig):
