@@ -24,6 +24,7 @@ from flowlab.tables.layout import cleaned_options
 from installations import inputs, kinds
 from installations.faults import require_fitting
 from installations.kinds.base import DECIDED
+from installations.kinds.flow_range import require_possible_flows
 from installations.models import Certificate, Check, Installation, Instrument, Tank
 from installations.timeline import Timeline, certified_on
 
@@ -96,6 +97,7 @@ def save_check(
         check.entered = {"units": table.units, "rows": table.entered, "origin": table.origin}
         check.original = original.keep() if original else check.original
     _attach(check, attach, detach)
+    require_possible_flows(check, table)
     weights = certified_on(_standards(check, day), day)
     try:
         check.input = inputs.check_input(check, tank, weights, *_checks_it_depends_on(tank, check))
