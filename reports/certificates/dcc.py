@@ -8,6 +8,7 @@ from lxml import etree
 
 from flowlab.accounts import countries
 from flowlab.formatting import dates
+from flowlab.formatting.locale import for_documents
 from flowlab.history.text import all_printable
 from reports import questions
 from reports.certificates import accreditation, conformity, dcc_results, reference_wording, wording
@@ -15,7 +16,6 @@ from reports.certificates import elements as xml
 from reports.certificates.elements import dcc, plain, text
 from reports.certificates.facts import CertificateSnapshot
 from reports.certificates.view import runs, shown
-from reports.conventions import as_printed
 
 VERSION = "3.3.0"
 DEMONSTRATION_COUNTRY = "AQ"
@@ -31,7 +31,8 @@ def write(document: CertificateSnapshot) -> bytes | None:
     if not _country(document):
         return None
     document = all_printable(document)
-    with as_printed(document):
+    # A DCC is for programs, so it does not follow the rig's display units.
+    with for_documents(document["lab"]["time_zone"]):
         root = dcc.digitalCalibrationCertificate(
             _administrative(document),
             dcc_results.measurement_results(document),

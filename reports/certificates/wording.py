@@ -9,6 +9,7 @@ from django.utils.translation import gettext_noop
 
 from calibrations.meters import point_sheets, review
 from calibrations.meters.finding_text import finding_text, record_name
+from calibrations.meters.services import BEFORE_LAST_ADJUSTMENT
 from calibrations.meters.stated import StatedPoint
 from flowlab.formatting import dates
 from flowlab.metrology.meters.figures import PointResult
@@ -92,8 +93,10 @@ def left_out(snapshot: CertificateSnapshot) -> list[LeftOut]:
     found = []
     for run in runs(snapshot):
         if run["excluded"]:
-            name = record_name(run["name"])
-            found.append(LeftOut(name, _("%s is excluded") % name, run["exclusion"]))
+            name, reason = record_name(run["name"]), run["exclusion"]
+            # Flowlab writes this one reason itself. Any other was typed, and is not translated.
+            reason = _(reason) if reason == BEFORE_LAST_ADJUSTMENT else reason
+            found.append(LeftOut(name, _("%s is excluded") % name, reason))
     for test in snapshot["facts"].get("zero_tests", []):
         if test["void_reason"]:
             name = _("Zero test %s") % test["id"]

@@ -73,7 +73,7 @@ def test_each_customer_gets_only_the_certificates_that_name_them(signed, mailbox
         assert f"d@example.org {reports[1].number} Sent" in words(browser.get(page))
     assert "With &lt;b&gt;" in browser.get(f"/emails/{record['id']}/").text
 
-    assert "give `again`" in signed.send(signed.ids).json()["detail"]
+    assert "set `again`" in signed.send(signed.ids).json()["detail"]
     assert signed.send(signed.ids[1:2], again=True).status_code == 202
     drain()
     assert len(mailbox) == 3
@@ -96,7 +96,7 @@ def test_only_a_valid_certificate_goes_out_and_only_to_the_address_on_record(
     signed.edit(f"customers/{signed.dairy}", email="new@example.org")
     drain()
     withdrawn, moved = Email.objects.filter(status="failed").order_by("pk")
-    assert "it is withdrawn" in withdrawn.error
+    assert "It was withdrawn" in withdrawn.error
     assert "address was changed" in moved.error
     assert mailbox == []
 

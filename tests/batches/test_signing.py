@@ -134,14 +134,14 @@ def test_an_approval_holds_only_for_what_was_approved(line, monkeypatch):
         assert line.work.client.post(f"/api/v1/jobs/{job.get().pk}/retry/").status_code == 200
 
     for meanwhile, cause in (
-        (lambda: signer.update(is_active=False), "may no longer sign"),
-        (lambda: signer.update(roles=["operator"]), "may no longer sign"),
+        (lambda: signer.update(is_active=False), "no longer allowed to sign"),
+        (lambda: signer.update(roles=["operator"]), "no longer allowed to sign"),
         (lambda: signer.update(password="another"), "has changed"),
         (lambda: items.update(report=second), "has changed"),
         (lambda: items.update(answers={"deviations": "Forged."}), "has changed"),
         (stop, "stopped the batch"),
         (restore, "restored from a backup"),
-        (fail_the_job, "The job failed"),
+        (fail_the_job, "The background task failed"),
         (lambda: monkeypatch.setattr(approval, "LIFE", timedelta(0)), "more than an hour ago"),
     ):
         answer = line.sign([first])

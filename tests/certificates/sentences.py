@@ -70,6 +70,18 @@ ALSO_OF_A_RUN = (
     "timing-flows",
     "timing-uncertainty",
 )
+TITLES_OF_0_1_0 = (
+    "Preliminary operations and inspection",
+    "Weighing-device calibration",
+    "Weighing-device calibration by substitution",
+    "Weighing-device calibration by volumetric tanks",
+    "Weighing-device calibration by an outside laboratory",
+    "Stability within a diversion",
+    "Stability between diversions",
+    "Flow characteristics",
+    "The laboratory's own budget components",
+)
+"""The runs that 0.1.0 stored name their overdue checks by these titles."""
 CITATION = re.compile(r"(ISO|ILAC|CIPM|OIML|API)\b")
 
 
@@ -117,13 +129,24 @@ def in_findings():
 def in_names():
     from calibrations.meters.models.calibrations import Stage
     from calibrations.meters.outputs import OUTPUTS
+    from calibrations.meters.services import BEFORE_LAST_ADJUSTMENT
     from flowlab.metrology.meters.verdicts import BEST_TO_WORST
     from installations import kinds
     from installations.models import Instrument
 
     titles = [each.title for each in (*OUTPUTS.values(), *kinds.by_slug().values())]
     verdicts = [verdict.replace("-", " ") for verdict in (*BEST_TO_WORST, "not-assessed")]
-    return map(str, [*Stage.labels, *Instrument.Kind.labels, *titles, *verdicts])
+    return map(
+        str,
+        [
+            BEFORE_LAST_ADJUSTMENT,
+            *Stage.labels,
+            *Instrument.Kind.labels,
+            *titles,
+            *TITLES_OF_0_1_0,
+            *verdicts,
+        ],
+    )
 
 
 def every():

@@ -56,7 +56,7 @@ def test_a_pattern_that_could_repeat_a_number_is_refused(issue, settle):
         ("K-{year}", "needs {number} once"),
         ("K-{number}-{number}", "needs {number} once"),
         ("K-{month}-{number}", "Between braces"),
-        ("{yy}{year}{number}", "year once"),
+        ("{yy}{year}{number}", "year only once"),
         ("K {number}", "Use only"),
         ("-{number}", "begin and end"),
         ("K" * 36 + "{number}", "36 characters"),
@@ -157,7 +157,7 @@ def test_the_admin_previews_before_saving(pages, api):
     assert second.count("Conforme") == 5
     assert (Branding.objects.count(), StoredFile.objects.count()) == (0, files)
     assert "not a PNG" in words(send(data=b"GIF"))
-    assert "another language" in words(send(second_language="fr", preview="1"))
+    assert "different from the first" in words(send(second_language="fr", preview="1"))
 
     assert send().status_code == 302
     assert f"Next number K/{YEAR % 100}/001" in words(

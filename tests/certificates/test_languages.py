@@ -48,6 +48,7 @@ def restyled(**style):
 def test_no_sentence_lacks_a_translation():
     """If this fails, `python -m tests.certificates.sentences` lists what to add."""
     assert [each for each in sentences.every() if each not in languages.catalogue()] == []
+    assert sentences.unused() == []
     for english, translations in languages.catalogue().items():
         assert tuple(translations) == CODES, english
         for text in translations.values():

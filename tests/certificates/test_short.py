@@ -210,4 +210,6 @@ def test_a_run_as_found_after_the_adjustment_is_put_to_the_signer(work):
     work.run({own: 0.0}, stage="as-left")
     assert asked() == []
     late = work.run({own: 0.0}, 80)["run"]
-    assert asked() == [f"These count as found, but were measured after a run as left: Run {late}."]
+    assert asked() == [
+        f"These runs are marked “as found”, but were measured after a run as left: Run {late}."
+    ]

@@ -103,7 +103,7 @@ def test_a_stranger_checks_a_copy(api, signed):
     assert len(key) >= 22
     for data, same in ((pdf, True), (pdf + b"\n", False)):
         page = Client().post(address, {"file": SimpleUploadedFile("a.pdf", data)})
-        assert ("byte for byte" in words(page)) is same
+        assert ("exactly as it was signed" in words(page)) is same
         file = {"name": "a.pdf", "base64": base64.b64encode(data).decode()}
         assert APIClient().post(f"/api/v1/public/{key}/", {"file": file}).json()["matches"] is same
     assert Client().get(f"/d/{key[:-1]}/").status_code == 404

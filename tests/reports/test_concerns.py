@@ -46,16 +46,16 @@ def recalibrate(staff, days, span_error_rel):
 
 
 UNDERMINING = {
-    "came on record after the signing, with a date": lambda s: recalibrate(s, 10, 0.0),
-    "is the next after this work, and failed": lambda s: s.check("operator", 1, SLOW_SWITCHING),
+    "was entered after the document was signed, with a date": lambda s: recalibrate(s, 10, 0.0),
+    "after this work, and it failed": lambda s: s.check("operator", 1, SLOW_SWITCHING),
     "would move by more than its uncertainty": lambda s: recalibrate(s, 1, 0.01),
-    "was in force for this work": lambda s: weights_certificate(s, 40),
-    "finds an error beyond": lambda s: weights_certificate(s, 1, error_kg=0.05),
+    "was the valid certificate for this work": lambda s: weights_certificate(s, 40),
+    "shows a larger error": lambda s: weights_certificate(s, 1, error_kg=0.05),
     "beyond three standard deviations": lambda s: observe(s, 9, 12),
-    "was corrected after the signing, in: density of air": lambda s: s.correct(
+    "These fields changed: density of air": lambda s: s.correct(
         "operator", f"installations/{s.rig.pk}", air_density_kg_m3=1.1
     ),
-    "out of use from": lambda s: s.correct(
+    "recorded as retired on": lambda s: s.correct(
         "operator", f"instruments/{s.instrument('timer')}", retired_on=days_ago(20)[:10]
     ),
 }

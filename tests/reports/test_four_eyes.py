@@ -116,7 +116,7 @@ def test_whoever_shaped_the_result_needs_another_signer(staff, kind, deed):
     deed(staff)
     report = staff.draft(kind)
     refusal = staff.sign(BOSS, report)
-    assert (refusal.status_code, "You had a hand in" in refusal.text) == (403, True)
+    assert (refusal.status_code, "You entered or changed" in refusal.text) == (403, True)
     assert staff.sign("second", report).status_code == 200
 
 
@@ -132,7 +132,7 @@ def test_names_and_later_work_make_nobody_an_author(staff):
 def test_the_review_page_says_what_the_signer_had_a_hand_in(staff, pages):
     change_the_air(staff)
     page = pages(BOSS).get(f"/{staff.draft('verification')}/")
-    assert "You had a hand in: EX-1 (installation)." in words(page)
+    assert "You entered or changed: EX-1 (installation)." in words(page)
     assert 'name="password"' not in page.text
 
 

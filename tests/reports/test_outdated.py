@@ -19,6 +19,7 @@ def links_on(page):
 
 
 def test_a_corrected_reading_is_named_on_the_page_in_the_batch_and_in_the_api(staff, pages):
+    staff.work.plan([{"flow_m3_s": 0.135, "repeats": 2}])
     own = staff.work.meter(0.02)
     runs = [staff.work.run({own: {"start_m3": 0, "end_m3": 5.4}}) for _ in range(2)]
     choices = {

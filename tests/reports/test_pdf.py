@@ -39,12 +39,12 @@ def test_the_pdf_says_and_carries_what_it_should(pdf):
     assert "End of report" in pages[-1]
     reader = pypdf.PdfReader(io.BytesIO(pdf))
     listed = re.findall(r"(\d+) ([A-Z][^.\d]+?) ?\.{3,} ?(\d+)", pages[1])
-    assert [int(number) for number, _title, _page in listed] == list(range(1, len(listed) + 1))
+    assert [int(section) for section, _title, _page in listed] == list(range(1, len(listed) + 1))
     assert listed[-1][1] == "Traceability"
     targets = {link.get_object()["/Dest"] for link in reader.pages[1]["/Annots"]}
-    for number, title, page in listed:
-        assert f"{number} {title}" in re.sub(r"\d+ [^.\d]+\.{3,}", "", pages[int(page) - 1])
-        assert (name := f"section-{number}") in targets
+    for section, title, page in listed:
+        assert f"{section} {title}" in re.sub(r"\d+ [^.\d]+\.{3,}", "", pages[int(page) - 1])
+        assert (name := f"section-{section}") in targets
         assert reader.get_destination_page_number(reader.named_destinations[name]) == int(page) - 1
     assert (reader.xmp_metadata.pdfaid_part, reader.xmp_metadata.pdfaid_conformance) == ("3", "A")
     document = json.loads(reader.attachments["flowlab.json"][0])
