@@ -5,6 +5,7 @@ import django.db.models.deletion
 from django.db import migrations, models
 
 import flowlab.history.validators
+from flowlab.history.relabel import Relabel
 
 
 class Migration(migrations.Migration):
@@ -13,160 +14,164 @@ class Migration(migrations.Migration):
     ]
 
     operations = [
-        migrations.AlterField(
-            model_name="checkstandard",
-            name="baseline",
-            field=models.PositiveSmallIntegerField(
-                default=10,
-                help_text="The first observations set the centre line and the limits of the chart.",
-                validators=[django.core.validators.MinValueValidator(5)],
-                verbose_name="number of observations for the limits",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="checkstandard",
-            name="installation",
-            field=models.ForeignKey(
-                on_delete=django.db.models.deletion.PROTECT,
-                related_name="+",
-                to="installations.installation",
-                verbose_name="rig",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="checkstandard",
-            name="kind",
-            field=models.CharField(
-                choices=[
-                    ("weight", "A weight that is put on the scale"),
-                    ("meter", "A meter that is read during a run"),
-                ],
-                default="weight",
-                max_length=10,
-                verbose_name="kind",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="checkstandard",
-            name="reference",
-            field=models.ForeignKey(
-                blank=True,
-                help_text="If this meter is one of the lab's master meters, choose it here.",
-                null=True,
-                on_delete=django.db.models.deletion.PROTECT,
-                related_name="+",
-                to="installations.instrument",
-                verbose_name="master meter",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="checkstandard",
-            name="resolution_kg",
-            field=models.FloatField(
-                blank=True,
-                help_text="Flowlab needs it to set limits if all the readings are the same.",
-                null=True,
-                verbose_name="resolution of the scale",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalcheckstandard",
-            name="baseline",
-            field=models.PositiveSmallIntegerField(
-                default=10,
-                help_text="The first observations set the centre line and the limits of the chart.",
-                validators=[django.core.validators.MinValueValidator(5)],
-                verbose_name="number of observations for the limits",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalcheckstandard",
-            name="installation",
-            field=models.ForeignKey(
-                blank=True,
-                db_constraint=False,
-                null=True,
-                on_delete=django.db.models.deletion.DO_NOTHING,
-                related_name="+",
-                to="installations.installation",
-                verbose_name="rig",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalcheckstandard",
-            name="kind",
-            field=models.CharField(
-                choices=[
-                    ("weight", "A weight that is put on the scale"),
-                    ("meter", "A meter that is read during a run"),
-                ],
-                default="weight",
-                max_length=10,
-                verbose_name="kind",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalcheckstandard",
-            name="reference",
-            field=models.ForeignKey(
-                blank=True,
-                db_constraint=False,
-                help_text="If this meter is one of the lab's master meters, choose it here.",
-                null=True,
-                on_delete=django.db.models.deletion.DO_NOTHING,
-                related_name="+",
-                to="installations.instrument",
-                verbose_name="master meter",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalcheckstandard",
-            name="resolution_kg",
-            field=models.FloatField(
-                blank=True,
-                help_text="Flowlab needs it to set limits if all the readings are the same.",
-                null=True,
-                verbose_name="resolution of the scale",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalobservation",
-            name="measured_at",
-            field=models.DateTimeField(
-                blank=True,
-                help_text="Leave it empty to use the current time.",
-                validators=[flowlab.history.validators.not_in_future],
-                verbose_name="time of measurement",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalobservation",
-            name="reading_kg",
-            field=models.FloatField(
-                blank=True,
-                help_text="The reading with the weight, minus the reading without it.",
-                null=True,
-                verbose_name="mass shown by the scale",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="observation",
-            name="measured_at",
-            field=models.DateTimeField(
-                blank=True,
-                help_text="Leave it empty to use the current time.",
-                validators=[flowlab.history.validators.not_in_future],
-                verbose_name="time of measurement",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="observation",
-            name="reading_kg",
-            field=models.FloatField(
-                blank=True,
-                help_text="The reading with the weight, minus the reading without it.",
-                null=True,
-                verbose_name="mass shown by the scale",
-            ),
-        ),
+        Relabel(
+            [
+                migrations.AlterField(
+                    model_name="checkstandard",
+                    name="baseline",
+                    field=models.PositiveSmallIntegerField(
+                        default=10,
+                        help_text="The first observations set the centre line and the limits of the chart.",
+                        validators=[django.core.validators.MinValueValidator(5)],
+                        verbose_name="number of observations for the limits",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="checkstandard",
+                    name="installation",
+                    field=models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="installations.installation",
+                        verbose_name="rig",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="checkstandard",
+                    name="kind",
+                    field=models.CharField(
+                        choices=[
+                            ("weight", "A weight that is put on the scale"),
+                            ("meter", "A meter that is read during a run"),
+                        ],
+                        default="weight",
+                        max_length=10,
+                        verbose_name="kind",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="checkstandard",
+                    name="reference",
+                    field=models.ForeignKey(
+                        blank=True,
+                        help_text="If this meter is one of the lab's master meters, choose it here.",
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="installations.instrument",
+                        verbose_name="master meter",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="checkstandard",
+                    name="resolution_kg",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="Flowlab needs it to set limits if all the readings are the same.",
+                        null=True,
+                        verbose_name="resolution of the scale",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalcheckstandard",
+                    name="baseline",
+                    field=models.PositiveSmallIntegerField(
+                        default=10,
+                        help_text="The first observations set the centre line and the limits of the chart.",
+                        validators=[django.core.validators.MinValueValidator(5)],
+                        verbose_name="number of observations for the limits",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalcheckstandard",
+                    name="installation",
+                    field=models.ForeignKey(
+                        blank=True,
+                        db_constraint=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="installations.installation",
+                        verbose_name="rig",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalcheckstandard",
+                    name="kind",
+                    field=models.CharField(
+                        choices=[
+                            ("weight", "A weight that is put on the scale"),
+                            ("meter", "A meter that is read during a run"),
+                        ],
+                        default="weight",
+                        max_length=10,
+                        verbose_name="kind",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalcheckstandard",
+                    name="reference",
+                    field=models.ForeignKey(
+                        blank=True,
+                        db_constraint=False,
+                        help_text="If this meter is one of the lab's master meters, choose it here.",
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="installations.instrument",
+                        verbose_name="master meter",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalcheckstandard",
+                    name="resolution_kg",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="Flowlab needs it to set limits if all the readings are the same.",
+                        null=True,
+                        verbose_name="resolution of the scale",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalobservation",
+                    name="measured_at",
+                    field=models.DateTimeField(
+                        blank=True,
+                        help_text="Leave it empty to use the current time.",
+                        validators=[flowlab.history.validators.not_in_future],
+                        verbose_name="time of measurement",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalobservation",
+                    name="reading_kg",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="The reading with the weight, minus the reading without it.",
+                        null=True,
+                        verbose_name="mass shown by the scale",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="observation",
+                    name="measured_at",
+                    field=models.DateTimeField(
+                        blank=True,
+                        help_text="Leave it empty to use the current time.",
+                        validators=[flowlab.history.validators.not_in_future],
+                        verbose_name="time of measurement",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="observation",
+                    name="reading_kg",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="The reading with the weight, minus the reading without it.",
+                        null=True,
+                        verbose_name="mass shown by the scale",
+                    ),
+                ),
+            ]
+        )
     ]

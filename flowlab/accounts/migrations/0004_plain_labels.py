@@ -5,6 +5,7 @@ import django.db.models.deletion
 from django.db import migrations, models
 
 import flowlab.accounts.models
+from flowlab.history.relabel import Relabel
 
 
 class Migration(migrations.Migration):
@@ -13,172 +14,176 @@ class Migration(migrations.Migration):
     ]
 
     operations = [
-        migrations.AlterField(
-            model_name="apitoken",
-            name="expires_at",
-            field=models.DateTimeField(
-                default=flowlab.accounts.models.in_a_year,
-                help_text="Choose a time within the next ten years.",
-                verbose_name="valid until",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="apitoken",
-            name="made_with",
-            field=models.ForeignKey(
-                editable=False,
-                null=True,
-                on_delete=django.db.models.deletion.PROTECT,
-                related_name="+",
-                to="accounts.apitoken",
-                verbose_name="made with the token",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="apitoken",
-            name="name",
-            field=models.CharField(max_length=100, verbose_name="purpose"),
-        ),
-        migrations.AlterField(
-            model_name="apitoken",
-            name="read_only",
-            field=models.BooleanField(
-                default=False,
-                help_text="The token can read and calculate, but cannot change anything.",
-                verbose_name="read-only",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalapitoken",
-            name="expires_at",
-            field=models.DateTimeField(
-                default=flowlab.accounts.models.in_a_year,
-                help_text="Choose a time within the next ten years.",
-                verbose_name="valid until",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalapitoken",
-            name="made_with",
-            field=models.ForeignKey(
-                blank=True,
-                db_constraint=False,
-                editable=False,
-                null=True,
-                on_delete=django.db.models.deletion.DO_NOTHING,
-                related_name="+",
-                to="accounts.apitoken",
-                verbose_name="made with the token",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalapitoken",
-            name="name",
-            field=models.CharField(max_length=100, verbose_name="purpose"),
-        ),
-        migrations.AlterField(
-            model_name="historicalapitoken",
-            name="read_only",
-            field=models.BooleanField(
-                default=False,
-                help_text="The token can read and calculate, but cannot change anything.",
-                verbose_name="read-only",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicallab",
-            name="accreditation",
-            field=models.CharField(
-                blank=True,
-                help_text="The accreditation body and your number, if any. Documents show this text.",
-                max_length=200,
-                verbose_name="accreditation",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicallab",
-            name="allow_self_signing",
-            field=models.BooleanField(
-                default=False,
-                help_text="Use this if the lab has no second person. The document will state it.",
-                verbose_name="supervisors may sign their own measurements",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicallab",
-            name="country",
-            field=models.CharField(
-                blank=True,
-                help_text="Two letters, such as FR. Digital Calibration Certificates need this.",
-                max_length=2,
-                validators=[
-                    django.core.validators.RegexValidator(
-                        "^[A-Z]{2}\\Z", "Write two capital letters, such as FR."
-                    )
-                ],
-                verbose_name="country",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicaluser",
-            name="is_active",
-            field=models.BooleanField(default=True, verbose_name="can log in"),
-        ),
-        migrations.AlterField(
-            model_name="historicaluser",
-            name="name",
-            field=models.CharField(
-                help_text="Documents show the name as you write it here.",
-                max_length=150,
-                verbose_name="full name",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="lab",
-            name="accreditation",
-            field=models.CharField(
-                blank=True,
-                help_text="The accreditation body and your number, if any. Documents show this text.",
-                max_length=200,
-                verbose_name="accreditation",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="lab",
-            name="allow_self_signing",
-            field=models.BooleanField(
-                default=False,
-                help_text="Use this if the lab has no second person. The document will state it.",
-                verbose_name="supervisors may sign their own measurements",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="lab",
-            name="country",
-            field=models.CharField(
-                blank=True,
-                help_text="Two letters, such as FR. Digital Calibration Certificates need this.",
-                max_length=2,
-                validators=[
-                    django.core.validators.RegexValidator(
-                        "^[A-Z]{2}\\Z", "Write two capital letters, such as FR."
-                    )
-                ],
-                verbose_name="country",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="user",
-            name="is_active",
-            field=models.BooleanField(default=True, verbose_name="can log in"),
-        ),
-        migrations.AlterField(
-            model_name="user",
-            name="name",
-            field=models.CharField(
-                help_text="Documents show the name as you write it here.",
-                max_length=150,
-                verbose_name="full name",
-            ),
-        ),
+        Relabel(
+            [
+                migrations.AlterField(
+                    model_name="apitoken",
+                    name="expires_at",
+                    field=models.DateTimeField(
+                        default=flowlab.accounts.models.in_a_year,
+                        help_text="Choose a time within the next ten years.",
+                        verbose_name="valid until",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="apitoken",
+                    name="made_with",
+                    field=models.ForeignKey(
+                        editable=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="accounts.apitoken",
+                        verbose_name="made with the token",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="apitoken",
+                    name="name",
+                    field=models.CharField(max_length=100, verbose_name="purpose"),
+                ),
+                migrations.AlterField(
+                    model_name="apitoken",
+                    name="read_only",
+                    field=models.BooleanField(
+                        default=False,
+                        help_text="The token can read and calculate, but cannot change anything.",
+                        verbose_name="read-only",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalapitoken",
+                    name="expires_at",
+                    field=models.DateTimeField(
+                        default=flowlab.accounts.models.in_a_year,
+                        help_text="Choose a time within the next ten years.",
+                        verbose_name="valid until",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalapitoken",
+                    name="made_with",
+                    field=models.ForeignKey(
+                        blank=True,
+                        db_constraint=False,
+                        editable=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="accounts.apitoken",
+                        verbose_name="made with the token",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalapitoken",
+                    name="name",
+                    field=models.CharField(max_length=100, verbose_name="purpose"),
+                ),
+                migrations.AlterField(
+                    model_name="historicalapitoken",
+                    name="read_only",
+                    field=models.BooleanField(
+                        default=False,
+                        help_text="The token can read and calculate, but cannot change anything.",
+                        verbose_name="read-only",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicallab",
+                    name="accreditation",
+                    field=models.CharField(
+                        blank=True,
+                        help_text="The accreditation body and your number, if any. Documents show this text.",
+                        max_length=200,
+                        verbose_name="accreditation",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicallab",
+                    name="allow_self_signing",
+                    field=models.BooleanField(
+                        default=False,
+                        help_text="Use this if the lab has no second person. The document will state it.",
+                        verbose_name="supervisors may sign their own measurements",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicallab",
+                    name="country",
+                    field=models.CharField(
+                        blank=True,
+                        help_text="Two letters, such as FR. Digital Calibration Certificates need this.",
+                        max_length=2,
+                        validators=[
+                            django.core.validators.RegexValidator(
+                                "^[A-Z]{2}\\Z", "Write two capital letters, such as FR."
+                            )
+                        ],
+                        verbose_name="country",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicaluser",
+                    name="is_active",
+                    field=models.BooleanField(default=True, verbose_name="can log in"),
+                ),
+                migrations.AlterField(
+                    model_name="historicaluser",
+                    name="name",
+                    field=models.CharField(
+                        help_text="Documents show the name as you write it here.",
+                        max_length=150,
+                        verbose_name="full name",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="lab",
+                    name="accreditation",
+                    field=models.CharField(
+                        blank=True,
+                        help_text="The accreditation body and your number, if any. Documents show this text.",
+                        max_length=200,
+                        verbose_name="accreditation",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="lab",
+                    name="allow_self_signing",
+                    field=models.BooleanField(
+                        default=False,
+                        help_text="Use this if the lab has no second person. The document will state it.",
+                        verbose_name="supervisors may sign their own measurements",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="lab",
+                    name="country",
+                    field=models.CharField(
+                        blank=True,
+                        help_text="Two letters, such as FR. Digital Calibration Certificates need this.",
+                        max_length=2,
+                        validators=[
+                            django.core.validators.RegexValidator(
+                                "^[A-Z]{2}\\Z", "Write two capital letters, such as FR."
+                            )
+                        ],
+                        verbose_name="country",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="user",
+                    name="is_active",
+                    field=models.BooleanField(default=True, verbose_name="can log in"),
+                ),
+                migrations.AlterField(
+                    model_name="user",
+                    name="name",
+                    field=models.CharField(
+                        help_text="Documents show the name as you write it here.",
+                        max_length=150,
+                        verbose_name="full name",
+                    ),
+                ),
+            ]
+        )
     ]

@@ -3,6 +3,8 @@
 import django.core.validators
 from django.db import migrations, models
 
+from flowlab.history.relabel import Relabel
+
 
 class Migration(migrations.Migration):
     dependencies = [
@@ -10,42 +12,46 @@ class Migration(migrations.Migration):
     ]
 
     operations = [
-        migrations.AlterField(
-            model_name="historicalreminders",
-            name="by_email",
-            field=models.BooleanField(
-                default=True,
-                help_text="Emails go to users who have an email address, and to customers who have agreed to reminders. Flowlab needs a mail server to send them.",
-                verbose_name="send email about due dates and documents",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalreminders",
-            name="window_days",
-            field=models.PositiveSmallIntegerField(
-                default=30,
-                help_text="From then on, a certificate, check or meter is shown as due soon.",
-                validators=[django.core.validators.MaxValueValidator(730)],
-                verbose_name="days of warning before a due date",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="reminders",
-            name="by_email",
-            field=models.BooleanField(
-                default=True,
-                help_text="Emails go to users who have an email address, and to customers who have agreed to reminders. Flowlab needs a mail server to send them.",
-                verbose_name="send email about due dates and documents",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="reminders",
-            name="window_days",
-            field=models.PositiveSmallIntegerField(
-                default=30,
-                help_text="From then on, a certificate, check or meter is shown as due soon.",
-                validators=[django.core.validators.MaxValueValidator(730)],
-                verbose_name="days of warning before a due date",
-            ),
-        ),
+        Relabel(
+            [
+                migrations.AlterField(
+                    model_name="historicalreminders",
+                    name="by_email",
+                    field=models.BooleanField(
+                        default=True,
+                        help_text="Emails go to users who have an email address, and to customers who have agreed to reminders. Flowlab needs a mail server to send them.",
+                        verbose_name="send email about due dates and documents",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalreminders",
+                    name="window_days",
+                    field=models.PositiveSmallIntegerField(
+                        default=30,
+                        help_text="From then on, a certificate, check or meter is shown as due soon.",
+                        validators=[django.core.validators.MaxValueValidator(730)],
+                        verbose_name="days of warning before a due date",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="reminders",
+                    name="by_email",
+                    field=models.BooleanField(
+                        default=True,
+                        help_text="Emails go to users who have an email address, and to customers who have agreed to reminders. Flowlab needs a mail server to send them.",
+                        verbose_name="send email about due dates and documents",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="reminders",
+                    name="window_days",
+                    field=models.PositiveSmallIntegerField(
+                        default=30,
+                        help_text="From then on, a certificate, check or meter is shown as due soon.",
+                        validators=[django.core.validators.MaxValueValidator(730)],
+                        verbose_name="days of warning before a due date",
+                    ),
+                ),
+            ]
+        )
     ]
