@@ -38,13 +38,15 @@ function find(sections, words) {
 function listItem(section, words) {
   // The index holds characters such as < in their escaped form.
   const plain = (html) => new DOMParser().parseFromString(html, "text/html").body.textContent;
-  const text = plain(section.text);
+  const text = plain(section.text).replace(/ ([.,:])(?= |$)/g, "$1");
   const places = words.map((word) => text.toLowerCase().indexOf(word)).filter((at) => at >= 0);
   const start = places.length ? text.lastIndexOf(" ", Math.min(...places) - 60) + 1 : 0;
   const title = section.page === section.title ? section.page : `${section.page} › ${section.title}`;
   const link = Object.assign(element("a", plain(title)), { href: section.location });
   const item = element("li", "");
-  item.append(link, element("p", `${start ? "… " : ""}${text.slice(start, start + 220)} …`));
+  const extract = text.slice(start, start + 220);
+  const [before, after] = [start ? "… " : "", text.endsWith(extract) ? "" : " …"];
+  item.append(link, element("p", before + extract + after));
   return item;
 }
 
