@@ -31,14 +31,9 @@ def collect_garbage_less_often() -> None:
     gc.set_threshold(50_000, 20, 20)
 
 
-@contextmanager
-def without_garbage_collection() -> Iterator[None]:
-    """For a start: nearly all that is made then is kept, so searching it for garbage is wasted."""
-    gc.disable()
-    try:
-        yield
-    finally:
-        gc.enable()
+def hardly_collect_garbage() -> None:
+    """While a command starts, it keeps nearly all that it makes, so a search finds little."""
+    gc.set_threshold(2_000_000)
 
 
 def leave_out_hooks() -> None:

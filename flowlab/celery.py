@@ -5,6 +5,8 @@ import os
 from celery import Celery
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "flowlab.settings")
+# Each worker would run Django's checks of the models as it starts, and then ignore their result.
+os.environ.setdefault("CELERY_SKIP_CHECKS", "1")
 
 
 def make_app() -> Celery:

@@ -4,9 +4,11 @@ import logging
 import time
 from dataclasses import dataclass
 from datetime import timedelta
+from functools import partial
 from pathlib import Path
 
 from django.conf import settings
+from django.db import transaction
 from django.db.models import Sum
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -53,7 +55,8 @@ def due() -> Backup.Cause | None:
 
 def after_signing() -> None:
     if _switched_on():
-        enqueue("backups.when_due")
+        # A backup cannot copy an open transaction. If this is lost, the periodic task follows.
+        transaction.on_commit(partial(enqueue, "backups.when_due"), robust=True)
 
 
 def request() -> Job:

@@ -4,16 +4,19 @@ Without --host it answers only on this machine. With DATABASE_URL it uses Postgr
 REDIS_URL it leaves the tasks to `flowlab worker`.
 """
 
+import gc
 import signal
 import socket
 import sys
 from argparse import ArgumentParser, Namespace
+from importlib import import_module
 from ipaddress import ip_address
 from pathlib import Path
 from threading import Thread
 
 from flowlab import boot, datadir
 from flowlab.network import addresses
+from flowlab.second_core import second_core
 
 
 def arguments(parser: ArgumentParser) -> None:
@@ -48,6 +51,7 @@ def run(args: Namespace) -> None:
     bound, port = listeners[0].getsockname()[:2]
     if not boot.has_pango():
         print(f"Warning: {boot.PANGO_HELP}", file=sys.stderr)
+    boot.hardly_collect_garbage()
     print("Starting. A new lab takes some seconds to prepare.")
     boot.open_lab(create=True)
     from django.conf import settings
@@ -74,6 +78,8 @@ def run(args: Namespace) -> None:
     if args.demo:
         greeting += _start_simulated_bench(own_authority=bool(https and not args.certificate))
     greeting[:0] = [f"Flowlab is at {settings.SERVED_AT}/", f"Its data is in {datadir.path()}"]
+    gc.freeze()  # Later searches for garbage pass over all that was loaded.
+    boot.collect_garbage_less_often()
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     (_serve_https if https else _serve_http)(listeners, "\n".join(greeting))
 
@@ -157,11 +163,20 @@ def _start_simulated_bench(*, own_authority: bool) -> list[str]:
 
 def _load_demo() -> list[str]:
     from flowlab.accounts.models import Lab
-    from reports import demo
+    from reports import demo, typesetting
 
     lab = Lab.current()
     if lab.pk and not lab.demonstration:
         return ["This lab is in real use, so the demo was not loaded."]
     if not lab.pk:
-        demo.load(demo.password())
-    return demo.logins()
+        with second_core(demo.prepare_typesetting) as core:
+            demo.load(demo.password(), core, meanwhile=_import_what_comes_next)
+            core.start(typesetting.forget_fonts)()
+    return demo.logins(just_loaded=not lab.pk)
+
+
+def _import_what_comes_next() -> None:
+    """Use the wait for the demo's first PDF to load what signs it, and what the server needs."""
+    for name in ("reports.signing.xades", "flowlab.jobs.workers", "concurrent_log_handler"):
+        import_module(name)
+    gc.collect()

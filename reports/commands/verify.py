@@ -4,7 +4,6 @@ It also checks the signature of a Digital Calibration Certificate (XML). The las
 or begins with VERIFIED and adds what is known against the document's validity.
 """
 
-import gc
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -72,7 +71,7 @@ def run(args: Namespace) -> int:
         raise boot.CommandError("--lab must be an address that begins with https:// or http://.")
     own_process = getattr(args, "own_process", False)
     if own_process:
-        gc.disable()
+        boot.hardly_collect_garbage()
         boot.leave_out_hooks()
     # Nearly all the time goes to imports. One process loads what checks the signature and the
     # results, and the other what prints them. What both need is loaded first.

@@ -6,7 +6,7 @@ from datetime import timedelta
 import numpy as np
 from django.utils import timezone
 
-from calibrations.meters import models, services
+from calibrations.meters import models
 from calibrations.runs.models import Run
 from flowlab.accounts.models import User
 from flowlab.history import services as history
@@ -14,6 +14,7 @@ from flowlab.metrology.core.spec import JsonObject
 from installations.models import Certificate, Installation, Instrument, Tank
 from installations.services import register_installation
 from reports import services as documents
+from reports.demo._bench import Measured, store_runs
 from reports.demo.meter_certificate import COMPRESSIBILITY_PER_PA
 from reports.demo.simulated_rig import TRUTH
 from reports.models import Report
@@ -41,9 +42,14 @@ def customer_error(flow_m3_h: float) -> float:
 
 
 def load(users: dict[str, User]) -> None:
-    operator = users["operator"]
-    report = _certify(_calibrate_master(operator), users)
-    kit = _portable_kit(operator)
+    _calibrate_master(users["operator"])
+    _portable_kit(users["operator"])
+
+
+def make_documents(users: dict[str, User]) -> None:
+    """The work on site comes here, because it needs the master meter's signed certificate."""
+    operator, kit = users["operator"], Installation.objects.get(code="KIT-1")
+    report = _certify(models.MeterCalibration.objects.get(meter__serial="SIM-M80-1"), users)
     master = Instrument(installation=kit, code="MM-1", drift_rel=0.0005, installation_rel=0.0003)
     register_master(master, report, operator)
     _certify(_calibrate_on_site(kit, master, operator), users)
@@ -95,6 +101,7 @@ def _calibrate_master(operator: User) -> models.MeterCalibration:
     job = models.CalibrationJob(installation=rig, order="Simulated master")
     calibration = _start(job, MASTER_FLOWS_M3_H, meter, operator, settings)
     start = timezone.now() - timedelta(days=10)
+    measured: list[Measured] = []
     for index, planned in enumerate(flow for flow in MASTER_FLOWS_M3_H for _ in range(REPEATS)):
         flow = planned / 3600 * rng.normal(1, 0.002)
         weighed = TRUTH.fill(flow, 1.5 / flow + rng.uniform(0, 0.1), rng, 1, 20.0, 1.2)
@@ -108,7 +115,8 @@ def _calibrate_master(operator: User) -> models.MeterCalibration:
         bench = models.BenchRun(job=job, planned_m3_s=planned / 3600)
         bench.meter_gauge_pressure_pa = PRESSURE_PA
         reading = models.MeterReading(calibration=calibration, values=values)
-        services.record_run(bench, run, [reading], operator)
+        measured.append((bench, run, [reading]))
+    store_runs(measured, operator)
     return calibration
 
 
@@ -170,6 +178,7 @@ def _calibrate_on_site(
     }
     calibration = _start(job, SITE_FLOWS_M3_H, meter, operator, settings)
     rng, start, total = np.random.default_rng(8316), timezone.now() - timedelta(days=3), 5210.0
+    measured: list[Measured] = []
     for index, planned in enumerate(flow for flow in SITE_FLOWS_M3_H for _ in range(REPEATS)):
         flow, time = planned * rng.normal(1, 0.003), round(4 * 3600 / planned)
         volume = flow / 3600 * time
@@ -181,6 +190,7 @@ def _calibrate_on_site(
         run.measured_at = start + timedelta(minutes=25 * index)
         bench = models.BenchRun(job=job, planned_m3_s=planned / 3600)
         reading = models.MeterReading(calibration=calibration, values=values)
-        services.record_run(bench, run, [reading], operator)
+        measured.append((bench, run, [reading]))
         total = round(values["end_m3"] + 0.35, 4)
+    store_runs(measured, operator)
     return calibration

@@ -11,6 +11,7 @@ from flowlab.accounts.models import User
 from flowlab.history import services as history
 from installations.models import Installation
 from reports import services as documents
+from reports.demo._bench import Measured, store_runs
 from reports.demo.simulated_rig import TRUTH
 from reports.models import Report
 
@@ -41,7 +42,11 @@ def load(users: dict[str, User]) -> None:
     )
     water, turbine = _meters(history.create(job, operator), operator)
     _measure(job, water, turbine, operator)
-    draft = documents.draft(Report(kind="certificate", subject_id=water.pk), operator)
+
+
+def make_documents(users: dict[str, User]) -> None:
+    water = models.MeterCalibration.objects.get(meter__serial="SIM-W100-1")
+    draft = documents.draft(Report(kind="certificate", subject_id=water.pk), users["operator"])
     documents.issue(draft, users["supervisor"])
 
 
@@ -88,6 +93,7 @@ def _measure(
 ) -> None:
     rng, at, litres = np.random.default_rng(5168), timezone.now() - timedelta(days=1), 48_213.0
     plan = [(s, q) for s in ("as-found", "as-left") for q in FLOWS_M3_H for _ in range(REPEATS)]
+    measured: list[Measured] = []
     for index, (stage, planned) in enumerate(plan):
         flow, celsius = planned / 3600 * rng.normal(1, 0.002), 19.6 + 0.03 * index
         time = 1.5 / flow + rng.uniform(0, 0.1)
@@ -108,5 +114,6 @@ def _measure(
         run.measured_at = at + timedelta(minutes=15 * index)
         bench = models.BenchRun(job=job, planned_m3_s=planned / 3600, stage=stage)
         bench.meter_gauge_pressure_pa = pressure
-        services.record_run(bench, run, readings, operator)
+        measured.append((bench, run, readings))
         litres += 150
+    store_runs(measured, operator)

@@ -76,6 +76,10 @@ def load(users: dict[str, User]) -> None:
         for index, (flow, each) in enumerate(zip(flows, readings, strict=True))
     ]
     log_runs(runs, users["operator"])
+
+
+def make_documents(users: dict[str, User]) -> None:
+    rig = Installation.objects.get(code="SIM-1")
     report = documents.draft(Report(kind="verification", subject_id=rig.pk), users["operator"])
     documents.issue(report, users["supervisor"])
 

@@ -22,7 +22,11 @@ _TRANSIT_TIMES_S = (42.50, 42.33, 42.59, 42.67, 42.41)
 
 
 def load(users: dict[str, User]) -> None:
-    measurement = build_example(users["operator"])
+    build_example(users["operator"])
+
+
+def make_documents(users: dict[str, User]) -> None:
+    measurement = Measurement.objects.get()
     reports.draft(Report(kind="tracer", subject_id=measurement.pk), users["operator"])
 
 

@@ -10,10 +10,10 @@ from calibrations.procedures import receiving, serials
 from calibrations.procedures import services as procedures
 from calibrations.procedures.models import MeterModel, Procedure
 from calibrations.runs.models import Run
-from calibrations.runs.services import log_runs
 from flowlab.accounts.models import User
 from flowlab.history import services as history
 from installations.models import Installation
+from reports.demo._bench import Measured, store_runs
 from reports.demo.meter_certificate import COMPRESSIBILITY_PER_PA
 from reports.demo.simulated_rig import TRUTH
 
@@ -80,7 +80,7 @@ def _measure(received: receiving.Received, operator: User) -> None:
     rng, start = np.random.default_rng(49), timezone.now() - timedelta(hours=5)
     litres = {meter: float(rng.integers(1000, 900_000)) for meter in meters}
     plan = [row["flow_m3_s"] for row in job.plan for _ in range(row["repeats"])]
-    runs, benches, readings = [], [], []
+    measured: list[Measured] = []
     for index, planned in enumerate(plan):
         flow, celsius = planned * rng.normal(1, 0.002), 19.8 + 0.03 * index
         weighed = TRUTH.fill(flow, 1.5 / flow + rng.uniform(0, 0.1), rng, 1, celsius, 1.2)
@@ -89,17 +89,13 @@ def _measure(received: receiving.Received, operator: User) -> None:
         volume = flow * weighed["time_s"] * (1 - COMPRESSIBILITY_PER_PA * pressure)
         run = Run(installation=job.installation, note="Simulated.", **weighed)
         run.measured_at = start + timedelta(minutes=15 * index)
-        runs.append(run)
         bench = models.BenchRun(job=job, planned_m3_s=planned, meter_gauge_pressure_pa=pressure)
-        benches.append(bench)
+        readings = []
         for meter in meters:
             error = true_error(meter.meter.serial, 3600 * flow) + rng.normal(0, 3e-4)
             first, last = litres[meter], litres[meter] + round(2000 * volume * (1 + error)) / 2
             totals = {"start_m3": first / 1000, "end_m3": last / 1000}
-            readings.append(models.MeterReading(bench_run=bench, calibration=meter, values=totals))
+            readings.append(models.MeterReading(calibration=meter, values=totals))
             litres[meter] = last + 150
-    # These readings are sound. To check each as the bench does would hold up the first start.
-    for bench, run in zip(benches, log_runs(runs, operator), strict=True):
-        bench.run = run
-    history.create_many(benches, operator)
-    history.create_many(readings, operator)
+        measured.append((bench, run, readings))
+    store_runs(measured, operator)
