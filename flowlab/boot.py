@@ -94,7 +94,7 @@ def stopping_cleanly(signal_number: int) -> Iterator[None]:
 
 def _open(*, create: bool, migrate: bool, back_up: bool) -> None:
     elsewhere, file = os.environ.get("DATABASE_URL"), datadir.path() / datadir.DATABASE
-    database = "of DATABASE_URL" if elsewhere else file
+    database = "named in DATABASE_URL" if elsewhere else file
     try:
         if create:
             datadir.create()
@@ -132,7 +132,8 @@ def require_unicode() -> None:
             cursor.execute("SHOW server_encoding")
             if (encoding := cursor.fetchone()[0]) not in ("UTF8", "SQL_ASCII"):
                 raise CommandError(
-                    f"The database of DATABASE_URL has the encoding {encoding}. Make one in UTF8."
+                    f"The database in DATABASE_URL has the encoding {encoding}. Create a "
+                    "database with the encoding UTF8."
                 )
 
 
@@ -143,7 +144,7 @@ def warn_of_a_wrong_key_secret() -> None:
     from flowlab.backup import secrets
 
     if not secrets.fits(settings.KEY_SECRET):
-        print(f"Warning: nothing can be signed, as {secrets.WRONG}", file=sys.stderr)
+        print(f"Warning: nothing can be signed, because {secrets.WRONG}", file=sys.stderr)
 
 
 def has_pango() -> bool:

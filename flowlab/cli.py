@@ -24,7 +24,10 @@ def main(argv: list[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace", line_buffering=True)
-    parser = argparse.ArgumentParser(prog="flowlab", description="Liquid flow by weighing.")
+    parser = argparse.ArgumentParser(
+        prog="flowlab",
+        description="Flowlab: from the readings of a flow lab to signed certificates.",
+    )
     parser.add_argument("--version", action="version", version=f"Flowlab {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     modules = [module for package in PACKAGES for module in submodules(f"{package}.commands")]

@@ -10,11 +10,13 @@ from functools import cache, cached_property, lru_cache, partial
 from importlib.resources import files
 
 from django.core.exceptions import ValidationError
+from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from flowlab.accounts.models import User
 from flowlab.files.models import StoredFile
 from flowlab.history import services as history
+from flowlab.refusals import Link, Mendable
 from reports.models import LabFont
 
 
@@ -106,7 +108,9 @@ def needed_for(page: str, *, plain: bool = False) -> list[Font]:
             needed.append(font)
             lacking -= font.characters
     if lacking:
-        raise ValidationError(_missing(lacking))
+        raise ValidationError(
+            Mendable(_missing(lacking), Link(_("Add a font"), reverse("font-new")))
+        )
     return needed
 
 
@@ -132,7 +136,7 @@ def add_font(record: LabFont, file: StoredFile, user: User) -> LabFont:
         # A damaged font can raise nearly anything inside the parser.
         raise ValidationError({"file": _("This is not a TrueType or OpenType font.")}) from error
     if not drawable:
-        raise ValidationError({"file": _("Give the font as a .ttf or .otf file with outlines.")})
+        raise ValidationError({"file": _("Upload the font as a .ttf or .otf file with outlines.")})
     if forbidden:
         raise ValidationError({"file": _("This font's licence forbids embedding it in a PDF.")})
     record.name = "".join(filter(str.isprintable, name or file.name))[:200]
@@ -170,7 +174,7 @@ def _missing(lacking: set[str]) -> str:
     scripts = _scripts(sorted(lacking))
     return _(
         "No installed font can print %(characters)s. A font for %(scripts)s is missing, such as "
-        "%(fonts)s. An admin can add it under Fonts on the lab's page; then try again."
+        "%(fonts)s. An admin can add it under Fonts on the lab's page. Then try again."
     ) % {
         "characters": ", ".join(shown),
         "scripts": ", ".join(scripts) or _("symbols"),

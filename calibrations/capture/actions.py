@@ -16,6 +16,7 @@ from calibrations.capture.offers import Offer, offer
 from calibrations.capture.reading import Absent, Reader, Unfit
 from calibrations.capture.stations import update_live
 from calibrations.capture.strip import StripState, channel_for
+from flowlab.refusals import joined, links_of
 
 
 class Actions:
@@ -43,16 +44,18 @@ class Actions:
             self.notes = notes.Notes(self.data.get(notes.NAME, ""), self.entry.installation.pk)
             self.slots = self.entry.slots(self.entry.tank)
         except ValidationError as error:
-            return {"fill": [], "message": " ".join(error.messages), "failed": True}
+            self._say(joined(error.messages), failed=True)
+            return self.answer
         try:
             actions.get(action, self.look)()
         except ValidationError as error:
-            self.answer |= {"message": " ".join(error.messages), "failed": True}
+            self._say(joined(error.messages), failed=True)
         state = StripState(self.entry, self.station, self.notes, self.right)
         return self.answer | state.for_the_script(is_leaving="save" in self.answer)
 
     def _say(self, message: str, *, failed: bool = False) -> None:
-        self.answer |= {"message": message, "failed": failed}
+        links = [{"label": str(link.label), "url": link.url} for link in links_of(message)]
+        self.answer |= {"message": message, "failed": failed, "links": links}
 
     def _fill(self, name: str, texts: list[str], row: int | None = None) -> None:
         self.answer["fill"].append({"input": name, "row": row, "texts": texts})
@@ -91,13 +94,16 @@ class Actions:
         """Go on with hands-free, or complete a tare and a gross from the filling between them."""
         if not self.right:
             if self.data.get("capture_ticket"):
-                self._say(_("Hands-free has ended here."), failed=True)
+                self._say(_("Hands-free has ended on this page."), failed=True)
             self._complete()
         elif (step := self.entry.next_step(self.notes.pending)) is None:
             self.stop(self.entry.when_finished())
         elif self.right["setting"] != self.entry.setting():
             self.stop(
-                _("Hands-free has stopped, as the meters, stage, direction or reference changed.")
+                _(
+                    "Hands-free has stopped, because the meters, stage, direction or reference "
+                    "changed."
+                )
             )
             self.answer["failed"] = True
         elif self.notes.fillings and self.entry.saves_itself:
@@ -116,7 +122,12 @@ class Actions:
             typed = self.entry.must_be_typed(offered.inputs)
             if typed and filling is not fillings[-1]:
                 # What the operator would read now belongs to a later filling.
-                self.stop(_("Hands-free has stopped, as several fillings wait for typed readings."))
+                self.stop(
+                    _(
+                        "Hands-free has stopped, because several fillings wait for readings that "
+                        "must be typed."
+                    )
+                )
                 self.answer["failed"] = True
                 return True
             self._apply(offered)
@@ -160,7 +171,7 @@ class Actions:
         if step := self.entry.next_step(self.notes.pending):
             self._take_the_rig()
             self._set_task(step)
-            self._say(_("The simulated operator follows this: %s") % step.instruction)
+            self._say(_("The simulated operator does this step: %s") % step.instruction)
         else:
             self._say(_("Nothing is left to simulate."))
 
@@ -177,12 +188,12 @@ class Actions:
             free.filter(pk=wanted).first() if wanted.isdecimal() and len(wanted) < 19 else None
         )
         if filling is None:
-            raise ValidationError(_("This filling has meanwhile been used."))
+            raise ValidationError(_("This filling has already been used."))
         offered = offer(self.entry, filling)
         if offered.values:
             self._apply(offered)
         if offered.remarks:
-            self._say(" ".join(offered.remarks), failed=True)
+            self._say(joined(offered.remarks), failed=True)
 
     def _apply(self, offered: Offer, *, only_lacking: bool = False) -> None:
         if self.entry.saves_itself and not only_lacking:
@@ -232,7 +243,7 @@ class Actions:
             if offered.values:
                 self._apply(offered, only_lacking=True)
             if offered.remarks:
-                self._say(" ".join(offered.remarks), failed=True)
+                self._say(joined(offered.remarks), failed=True)
 
     def take(self) -> None:
         self._take_the_rig()
@@ -240,7 +251,11 @@ class Actions:
         slot = next((s for s in self.slots if s.input.name == name and s.source.keys), None)
         if slot is None or slot.in_table == (row is None):
             lacks_tank = self.entry.tank is None
-            raise Absent(_("Choose the tank first.") if lacks_tank else _("This must be typed."))
+            raise Absent(
+                _("Choose the tank first.")
+                if lacks_tank
+                else _("No instrument gives this reading. Type it.")
+            )
         at = None if row is None else int(row)
         need, register = slot.source.need, self.entry.register
         channel = need.choose(self.station.live.channels, register)
@@ -282,7 +297,7 @@ class Actions:
                 is_same = other.source.need == slot.source.need
                 if is_same and abs(taken.channels[0]["end"]["value"] - first) <= near:
                     raise Unfit(
-                        _("Nothing was taken, as the reading has not changed since the start.")
+                        _("Nothing was taken, because the reading has not changed since the start.")
                     )
 
     def connect(self) -> None:

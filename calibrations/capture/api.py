@@ -49,7 +49,7 @@ class StationSerializer(RecordSerializer):
 
 
 class NewStationSerializer(StationSerializer):
-    token = serializers.CharField(read_only=True, help_text="Shown only this once.")
+    token = serializers.CharField(read_only=True, help_text="The token is shown only once.")
 
     class Meta(StationSerializer.Meta):
         fields = [*StationSerializer.Meta.fields, "token"]
@@ -119,18 +119,22 @@ class CaptureFilter(django_filters.FilterSet):
 class MeterChannelSerializer(Strict):
     calibration = IdField()
     channel = serializers.CharField(
-        max_length=40, default="", help_text="By default, the one that was chosen at the bench."
+        max_length=40, default="", help_text="By default, the channel that was chosen at the bench."
     )
 
 
 class SaveFillingSerializer(Strict):
     tank = ReferenceField(
-        queryset=Tank.objects.all(), default=None, help_text="By default, the one whose scale rose."
+        queryset=Tank.objects.all(),
+        default=None,
+        help_text="By default, the tank whose scale reading rose.",
     )
     job = ReferenceField(queryset=CalibrationJob.objects.all(), default=None)
     stage = serializers.ChoiceField(Stage.choices, default="as-found")
     direction = serializers.ChoiceField(DIRECTIONS, default="forward")
-    meters = MeterChannelSerializer(many=True, default=list, help_text="By default, all of them.")
+    meters = MeterChannelSerializer(
+        many=True, default=list, help_text="By default, all the meters of the job."
+    )
 
 
 class CaptureViewSet(viewsets.ReadOnlyModelViewSet, Records):
@@ -177,7 +181,10 @@ class ClaimSerializer(Strict):
         child=ReferenceField(queryset=Capture.objects.all()), min_length=1, max_length=2
     )
     row = serializers.IntegerField(
-        min_value=0, max_value=10**6, default=None, help_text="Of the first value, from 0."
+        min_value=0,
+        max_value=10**6,
+        default=None,
+        help_text="The row of the first value, counted from 0.",
     )
     channel = serializers.CharField(max_length=40, default="", help_text="For a meter's reading.")
 
@@ -214,7 +221,7 @@ class CapturedValueViewSet(mixins.ListModelMixin, Records):
         with transaction.atomic():
             history.hold(records)
             if any(record.void_reason or record.locks().exists() for record in [main, *records]):
-                raise history.Conflict(_("%s is void, or a signed document rests on it.") % main)
+                raise history.Conflict(_("%s is void, or a signed document is based on it.") % main)
             uses.attach(main, claims, self.user, given["reason"])
         values = [value for own in origins.captured_values(records).values() for value in own]
         return Response(CapturedValueSerializer(values, many=True).data, 201)

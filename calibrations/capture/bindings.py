@@ -110,7 +110,7 @@ def _of_observation(record: Observation, register: Register, tank: Tank | None =
 @sources_of.register
 def _of_check(record: Check, register: Register, tank: Tank | None = None) -> Sources:
     if record.kind == "stability-within":
-        device = Device(f"signal-{record.installation_id}", _("The fast meter"))
+        device = Device(f"signal-{record.installation_id}", _("Fast-response meter"))
         need, timer = Need(_SIGNALS, device=device, among="all"), references.timer(register)
         return {
             "rows.signal": Source(_("Signal"), need, reading.signal, recorded=(need,)),

@@ -5,6 +5,7 @@ from datetime import datetime
 from functools import lru_cache
 from typing import NotRequired
 
+from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from typing_extensions import TypedDict
@@ -12,6 +13,7 @@ from typing_extensions import TypedDict
 from flowlab import units
 from flowlab.formatting import formats
 from flowlab.history.models import Revision
+from flowlab.refusals import Link, Mendable
 from flowlab.units import Quantity
 from installations.models import Instrument
 from installations.quantities import CURRENT, FREQUENCY
@@ -110,7 +112,7 @@ class Register:
     """A rig's instruments at one time, by their codes."""
 
     def __init__(self, installation_id: int, at: datetime | None = None):
-        self.at = at or timezone.now()
+        self.installation_id, self.at = installation_id, at or timezone.now()
         listed, day = _instruments(installation_id, Revision.current()), timezone.localdate(self.at)
         self.instruments = [each for each in listed if each.in_service_on(day)]
 
@@ -131,10 +133,11 @@ class Register:
             return ""
         if not (named := self.named_by(channel)):
             message = _(
-                "This rig has no instrument %s in service. Register it, or correct the code in "
-                "the capture station's file."
+                "This rig has no instrument %s in service. Add it to the rig, or correct the "
+                "code in the capture station's file."
             )
-            return message % channel["instrument"]
+            rig = reverse("installation", args=[self.installation_id])
+            return Mendable(message % channel["instrument"], Link(_("Open the rig"), rig))
         return serial_refusal(channel, named[0], (each.serial for each in named))
 
 
@@ -146,15 +149,20 @@ def serial_refusal(channel: Channel, expected: object, registered: Iterable[str]
     if known:
         message = _(
             "The channel “%(channel)s” answers with the serial number %(reported)s, but "
-            "%(expected)s has %(known)s. Connect the right one, or correct its record."
+            "%(expected)s has %(known)s. Connect the right instrument, or edit its serial "
+            "number."
         )
     else:
         message = _(
             "The channel “%(channel)s” answers with the serial number %(reported)s, but "
-            "%(expected)s has none on record. If it is the right one, enter the number on its page."
+            "%(expected)s has no serial number in Flowlab. If it is the right instrument, enter "
+            "the number on its page."
         )
     names = {"channel": channel["name"], "reported": reported, "expected": expected}
-    return message % (names | {"known": ", ".join(known)})
+    message %= names | {"known": ", ".join(known)}
+    if isinstance(expected, Instrument):
+        return Mendable(message, Link(_("Open %s") % expected, expected.get_absolute_url()))
+    return message
 
 
 @lru_cache(maxsize=32)

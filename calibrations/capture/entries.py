@@ -209,7 +209,7 @@ class Entry:
         return Step(_("Start a filling."))
 
     def when_finished(self) -> str:
-        return _("Hands-free has ended, as nothing is left to take.")
+        return _("Hands-free has ended, because nothing is left to take.")
 
 
 def _input(name: str, spec: Column | Any, unit: str) -> Input:

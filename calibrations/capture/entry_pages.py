@@ -134,7 +134,9 @@ class BenchEntry(RunEntry):
         if (point := points.next_point(job, self.meters, self.stage, self.chosen_point)) is None:
             return None
         flow = job.flow_text(point["flow_m3_s"], point["direction"])
-        return Step(_("Set %s, and start a filling.") % flow, flow_m3_s=point["flow_m3_s"])
+        return Step(
+            _("Set the flow to %s, and start a filling.") % flow, flow_m3_s=point["flow_m3_s"]
+        )
 
     @property
     def chosen_point(self) -> tuple[float, str] | None:
@@ -145,7 +147,7 @@ class BenchEntry(RunEntry):
         return None
 
     def when_finished(self) -> str:
-        return _("Hands-free has ended, as every point has its runs.")
+        return _("Hands-free has ended, because every flow point has all its runs.")
 
 
 class RecordEntry(Entry):
@@ -164,7 +166,9 @@ class RecordEntry(Entry):
                 at = round(times[0] + share * (times[-1] - times[0]), 2)
                 placing.choices[name] = f"{as_text(at)} s"
         else:
-            placing.doubts.append(_("A record needs the scale and the rig's timer."))
+            placing.doubts.append(
+                _("A dynamic weighing needs channels for the scale and for the rig's timer.")
+            )
         return placing
 
 
@@ -176,7 +180,7 @@ class StabilityEntry(Entry):
     def place(self, reader: Reader, tank: Tank | None, values: Values) -> Placing:
         placing, row = Placing(), self.first_row()
         if row + max(map(len, values.values()), default=0) > MOST_GRID_ROWS:
-            raise Unfit(_("The table is full. Save this test."))
+            raise Unfit(_("The table is full. Save this check."))
         if (flow := _flow(self, reader, tank, placing)) is None:
             # A signal is worth having without its flow. The operator then names the series.
             placing.doubts = placing.doubts if "rows.flow_m3_s" in values else []
@@ -213,7 +217,7 @@ class ScaleEntry(Entry):
         load, before = self.number_in("load_kg", row), self.number_in("load_kg", row - 1)
         last = self.number_in("reading_kg", row - 1)
         if load is None:
-            text = _("Row %d: add the fill, and let the scale rest.") % (row + 1)
+            text = _("Row %d: add the next volume of water, and let the scale rest.") % (row + 1)
             return Step(text, slot=slots[0], row=row, must_move=row > 0)
         words = {"row": row + 1, "load": shown(load, "mass", self.installation.display_units)}
         text = _("Row %(row)d: bring the load to %(load)s, and let the scale rest.") % words
@@ -232,7 +236,10 @@ class ScaleEntry(Entry):
         )
 
     def when_finished(self) -> str:
-        return _("No row waits for a reading. Hands-free takes one for each load that you list.")
+        return _(
+            "No row needs a reading. First list the loads in the table. Hands-free then takes a "
+            "reading for each."
+        )
 
 
 class CheckWeightEntry(Entry):

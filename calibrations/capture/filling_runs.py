@@ -51,7 +51,7 @@ def save_as_run(
         log_runs([run], user)
     else:
         if job.installation_id != filling.installation_id:
-            raise ValidationError({"job": _("This job is on another installation.")})
+            raise ValidationError({"job": _("This job is on another rig.")})
         meters = _meters(job, channels)
         flow = references.flow_of(reader, run.tank)
         point, doubts = points.place(job, meters, stage, direction, flow)
@@ -75,7 +75,7 @@ def save_as_run(
 def _meters(job: CalibrationJob, channels: dict[int, str] | None) -> list[Any]:
     meters = [m for m in job.calibrations.filter(void_reason="") if not m.locks().exists()]
     if unknown := set(channels or ()) - {meter.pk for meter in meters}:
-        message = _("Calibration %d is not in this job, or awaits no run.") % min(unknown)
+        message = _("Calibration %d is not in this job, or needs no more runs.") % min(unknown)
         raise ValidationError({"meters": message})
     return [meter for meter in meters if not channels or meter.pk in channels]
 
@@ -95,6 +95,6 @@ def _read(
         except Absent:
             continue
         except Unfit as unfit:
-            raise ValidationError(f"{source.label}: {unfit.message}") from unfit
+            raise unfit.about(source.label) from unfit
         claims.append(uses.Claim(record, name, [filling], channel=own))
     return claims, values

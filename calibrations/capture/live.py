@@ -91,7 +91,10 @@ def _status(station: Station, connected: bool) -> str:
         if not live.received_at:
             return _("%s has not connected yet") % station
         since = formats.moment(datetime.fromtimestamp(live.received_at, UTC))
-        return _("%(station)s has been silent since %(time)s") % {"station": station, "time": since}
+        return _("%(station)s has sent nothing since %(time)s") % {
+            "station": station,
+            "time": since,
+        }
     states = {
         "waiting": _("Waiting for the scale to rest"),
         "ready": _("Ready for a filling"),
@@ -99,7 +102,7 @@ def _status(station: Station, connected: bool) -> str:
         "settling": _("Settling"),
     }
     if live.outbox:
-        return _("%(state)s. In the outbox: %(n)d") % {
+        return _("%(state)s. Fillings that wait to be sent: %(n)d") % {
             "state": states[live.state],
             "n": live.outbox,
         }
@@ -167,11 +170,11 @@ def take(station: Station, name: str, user: User, after: float = 0.0) -> Capture
     if state == "error":
         raise ValidationError(_("Nothing was taken. %(name)s: %(error)s") % channel)
     if state == "stale" or sample["at"] < after:
-        raise ValidationError(_("Nothing was taken, as “%s” has sent no new value.") % name)
+        raise ValidationError(_("Nothing was taken, because “%s” has sent no new value.") % name)
     # At a small flow, a scale may call itself stable while the tank fills.
     is_at_rest = state == "at-rest" and station.live.state != "filling"
     if not is_at_rest and channel["quantity"] not in CONDITIONS:
-        raise ValidationError(_("Nothing was taken, as “%s” is not at rest.") % name)
+        raise ValidationError(_("Nothing was taken, because “%s” is not at rest.") % name)
     reading: CapturedChannel = {
         "name": name,
         "quantity": channel["quantity"],

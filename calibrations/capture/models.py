@@ -8,6 +8,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from flowlab.history.models import NotAllowed, Record, RecordQuerySet
+from flowlab.refusals import Link, Mendable
 from installations.models import Installation
 
 
@@ -15,10 +16,10 @@ class Station(Record):
     """The computer at a rig's bench. Only a digest of its token is kept, and void is revoked."""
 
     installation = models.ForeignKey(
-        Installation, models.PROTECT, verbose_name=_("installation"), related_name="+"
+        Installation, models.PROTECT, verbose_name=_("rig"), related_name="+"
     )
     name = models.CharField(_("name of the computer"), max_length=100)
-    prefix = models.CharField(_("token begins with"), max_length=12, editable=False)
+    prefix = models.CharField(_("first characters of the token"), max_length=12, editable=False)
     digest = models.CharField(max_length=64, unique=True, editable=False)
     simulated = models.BooleanField(_("simulated"), default=False, editable=False)
 
@@ -43,7 +44,13 @@ class Station(Record):
         self.installation.require_in_service(timezone.localdate())
         # Two stations would each report the same filling.
         if other := Station.objects.live().filter(installation=self.installation).first():
-            raise ValidationError(_("This rig has the capture station %s. Void it first.") % other)
+            raise ValidationError(
+                Mendable(
+                    _("This rig already has the capture station %s. Void that station first.")
+                    % other,
+                    Link(_("Open %s") % other, other.get_absolute_url()),
+                )
+            )
 
 
 class LiveState(models.Model):

@@ -43,7 +43,9 @@ def offer(entry: Entry, filling: Capture) -> Offer:
         except Unfit as unfit:
             made.faults.append(unfit.message)
     if not made.values:
-        made.faults = made.faults or [_("It has none of the readings of this page.")]
+        made.faults = made.faults or [
+            _("This filling has none of the readings that this page needs.")
+        ]
         return made
     own = {slot.field: values for slot, values in made.values if slot.record is entry.main}
     try:
@@ -51,9 +53,13 @@ def offer(entry: Entry, filling: Capture) -> Offer:
     except Unfit as unfit:
         return Offer(filling, faults=[unfit.message])
     if filling.own_clock:
-        made.placing.doubts.append(_("Its time is from the bench computer's own clock."))
+        made.placing.doubts.append(
+            _("The time of this filling comes from the bench computer's clock, which may be wrong.")
+        )
     elif not hands_free.is_timely(filling):
-        made.placing.doubts.append(_("It was made a while ago. Make sure that it belongs here."))
+        made.placing.doubts.append(
+            _("This filling was made a while ago. Make sure that it belongs here.")
+        )
     made.summary = ", ".join(_figures(own, made.placing, entry.installation.display_units))
     return made
 

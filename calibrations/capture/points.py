@@ -26,12 +26,12 @@ def place(
     plan = [row for row in results.progress(job, stage, meters) if row["direction"] == direction]
     point = min(plan, key=lambda row: abs(flow_m3_s / row["flow_m3_s"] - 1), default=None)
     if point is None or abs(flow_m3_s / point["flow_m3_s"] - 1) > NEAR_REL:
-        message = _("Its flow, %(flow)s, is not within %(near)s of a planned flow.")
+        message = _("The flow of this filling, %(flow)s, is not within %(near)s of any flow point.")
         flow = formats.amount(flow_m3_s, VOLUME_FLOW, job.flow_unit, 4)
         return None, [message % {"flow": flow, "near": formats.percent(NEAR_REL)}]
     if point["done"] >= point["repeats"]:
         flow = job.flow_text(point["flow_m3_s"], direction)
-        return point, [_("The point %s has all its runs.") % flow]
+        return point, [_("The flow point %s already has all its runs.") % flow]
     return point, []
 
 
@@ -40,7 +40,7 @@ def doubts(
 ) -> list[str]:
     """Return the signs that a filling went through other meters, or these before an adjustment."""
     found = [
-        _("It was made before %s was added to this job.") % meter
+        _("This filling was made before %s was added to this job.") % meter
         for meter in meters
         if meter.created_at > filling.started_at
     ][:1]
@@ -50,9 +50,9 @@ def doubts(
         run__void_reason="",
     )
     if other := later.exclude(job=job).select_related("job").first():
-        found.append(_("%s was on the rig after it.") % other.job)
+        found.append(_("%s was on the rig after this filling.") % other.job)
     if stage == "as-left" and later.filter(job=job, stage="as-found").exists():
-        found.append(_("It was made before the last run as found."))
+        found.append(_("This filling was made before the last as-found run."))
     return found
 
 

@@ -21,6 +21,7 @@ from calibrations.capture.channels import (
     serial_refusal,
 )
 from calibrations.capture.models import Capture, Connection
+from flowlab.refusals import joined
 from installations.models import Instrument
 
 C = TypeVar("C", bound=Channel)
@@ -31,13 +32,17 @@ class Unfit(ValidationError):
 
     message: str
 
+    def about(self, label: object) -> ValidationError:
+        """Return the refusal with the name of the field that it is about."""
+        return ValidationError(joined([f"{label}:", self.message]))
+
 
 class Absent(Unfit):
     """The station has no channel for this reading, so it is typed."""
 
 
 class Frame(TypedDict):
-    """One answer of an instrument, on which a captured value rests."""
+    """One answer of an instrument, on which a captured value is based."""
 
     capture: int
     channel: str
@@ -51,7 +56,7 @@ class Frame(TypedDict):
 
 @dataclass(frozen=True)
 class Device:
-    """A meter that is not wired for good, so that the operator chooses its channel."""
+    """A meter that is not wired permanently, so that the operator chooses its channel."""
 
     key: str
     label: str
@@ -92,7 +97,7 @@ class Need:
         if self.device and not named and self.device.connection:
             named = self.device.connection.channel
             if not named:
-                raise Absent(_("%s is read by eye.") % self.device.label)
+                raise Absent(_("The readings of %s are typed by hand.") % self.device.label)
         if named:
             found = [each for each in found if each["name"] == named]
             if not found:
@@ -103,10 +108,16 @@ class Need:
         elif not self.instrument:
             found = []
         if not found:
-            raise Absent(_("The capture station has no channel for this."))
+            raise Absent(_("The capture station has no channel for this reading."))
         if len(found) > 1:
             names = ", ".join(each["name"] for each in found)
-            raise Unfit(_("Several channels could give this: %s. Only one may.") % names)
+            raise Unfit(
+                _(
+                    "Several channels could give this reading: %s. Keep only one of them in the "
+                    "capture station's file."
+                )
+                % names
+            )
         return found[0]
 
     def refusal(self, channel: Channel, register: Register) -> str:
@@ -214,7 +225,7 @@ class Source:
         singles = [each for each in captures if not each.is_filling]
         if len(captures) != (self.keys if singles else 1) or 0 < len(singles) < len(captures):
             counts = (_("one filling"), _("one filling or one reading"), _("two readings"))
-            raise Unfit(_("This is captured from %s.") % counts[self.keys])
+            raise Unfit(_("This reading must be captured from %s.") % counts[self.keys])
         if self.may_be_shut_off and not singles and _stood_still(reader.channel(self.need)):
             raise Absent(_("%s was shut off.") % self.need.instrument)
         return self.part(reader, self.need)
@@ -301,7 +312,7 @@ def record(scale: Need, timer: Need, column: int) -> Part:
         # Before the gate opens and after it closes, the timer stands or shows the last run.
         rising = np.flatnonzero(np.diff(shown) > 0)
         if len(rising) < 4 or np.any(np.diff(shown[rising[0] : rising[-1] + 2]) < 0):
-            raise Unfit(_("A record needs a timer that can be read while it runs."))
+            raise Unfit(_("A dynamic weighing needs a timer that can be read while it runs."))
         first, last = rising[0] + 1, rising[-1]
         kept = [sample for sample in masses if at[first] <= sample["at"] <= at[last]]
         times = np.interp([sample["at"] for sample in kept], at, shown).round(4).tolist()

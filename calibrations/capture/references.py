@@ -42,7 +42,7 @@ def _of_reference(register: Register, tank: Tank) -> Iterator[tuple[str, Source]
         yield from _of_masters(register, tank)
     else:
         gauge = Need(("volume",), register.of_kind("volumetric-tank", tank.pk))
-        yield "tank_reading_m3", Source(_("Reading of the tank"), gauge, reading.end, keys=1)
+        yield "tank_reading_m3", Source(_("Tank reading"), gauge, reading.end, keys=1)
 
 
 def _of_masters(register: Register, tank: Tank) -> Iterator[tuple[str, Source]]:

@@ -172,7 +172,7 @@ class FillingSerializer(WithChannels):
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         if not 0 <= attrs["ended_at"] - attrs["started_at"] < 1e8:
-            raise serializers.ValidationError({"ended_at": "This does not follow started_at."})
+            raise serializers.ValidationError({"ended_at": "This time must be after started_at."})
         return attrs
 
 

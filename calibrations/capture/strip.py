@@ -69,7 +69,11 @@ class StripState:
     def _key_label(self, slot: Slot) -> str:
         if slot.source.keys == 1:
             return _("Take: %s") % slot.source.label
-        return _("Take: With the weight") if self.notes.pending else _("Take: Without the weight")
+        return (
+            _("Take: Reading with the weight")
+            if self.notes.pending
+            else _("Take: Reading without the weight")
+        )
 
     def _more(self) -> str:
         entry = self.entry

@@ -23,6 +23,7 @@ from flowlab.accounts.models import User
 from flowlab.formatting import formats
 from flowlab.history import services as history
 from flowlab.history import text
+from flowlab.refusals import Link, Mendable
 
 RUN = "runs.run"
 WAITING = timedelta(hours=24)
@@ -86,7 +87,7 @@ def require_free(main: Any, captures: Sequence[Capture]) -> None:
     """Refuse captures that another record has. Call it in the transaction that saves `main`."""
     model, installation = main._meta.label_lower, bindings.installation_of(main)
     if any(capture.installation_id != installation.pk for capture in captures):
-        raise ValidationError(_("A captured reading is from another installation."))
+        raise ValidationError(_("A captured reading is from another rig."))
     # Always the rig's newest station, whichever one the captures came from.
     stations.hold(stations.newest(installation.pk))
     earlier = Use.objects.filter(model=model, capture__in=captures).first()
@@ -94,7 +95,9 @@ def require_free(main: Any, captures: Sequence[Capture]) -> None:
         earlier = _runs_during(installation.pk, *_span(captures)).first()
     if earlier:
         message = _("These readings are already in %s, so they were not saved a second time.")
-        raise history.Conflict(message % user_of(earlier))
+        record = user_of(earlier)
+        link = Link(_("Open %s") % record, record.get_absolute_url())
+        raise history.Conflict(Mendable(message % record, link))
 
 
 def _span(captures: Sequence[Capture]) -> tuple[Any, Any]:
@@ -114,7 +117,7 @@ def attach(main: Any, claims: Sequence[Claim], user: User, reason: str = "") -> 
     captures, model = captures_of(claims), main._meta.label_lower
     require_free(main, captures)
     if has_captures(main):
-        raise history.Conflict(_("%s has its captured readings already.") % main)
+        raise history.Conflict(_("%s already has its captured readings.") % main)
     register = Reader.register_for(captures[0])
     read = [_read(claim, main, register) for claim in claims]
     _require_apart(read)
@@ -155,12 +158,12 @@ def _read(claim: Claim, main: Any, register: Register) -> _Read:
     record = claim.record
     source = bindings.sources_of(record, register, getattr(main, "tank", None)).get(claim.field)
     if source is None or (claim.row is None) == claim.field.startswith(bindings.IN_TABLE):
-        raise ValidationError(_("%s cannot be captured like this.") % claim.field)
+        raise ValidationError(_("The field %s cannot be captured in this way.") % claim.field)
     reader = Reader(claim.captures, register, claim.channel)
     try:
         values = source.read(reader)
     except Unfit as unfit:
-        raise ValidationError(f"{source.label}: {unfit.message}") from unfit
+        raise unfit.about(source.label) from unfit
     rows = None if claim.row is None else [claim.row_of(claim.row + i) for i in range(len(values))]
     value = CapturedValue(
         model=record._meta.label_lower,
@@ -251,10 +254,10 @@ def _require_one_filling(run: Run, read: Sequence[_Read], register: Register) ->
 
 
 def _require_its_time(run: Run, captures: Sequence[Capture]) -> None:
-    """The time of a run decides which checks and certificates it rests on."""
+    """The time of a run decides which checks and certificates it is based on."""
     last = max(captures, key=lambda capture: capture.ended_at)
     if abs(run.measured_at - last.ended_at) > timedelta(hours=1) and not last.own_clock:
-        message = _("The readings were captured at %s. Give the run that time.")
+        message = _("The readings were captured at %s. Enter that as the time of the run.")
         raise ValidationError({"measured_at": message % formats.moment(last.ended_at)})
 
 
@@ -286,8 +289,8 @@ def _require_as_followed(read: _Read, filling: Capture, run: Run, register: Regi
     if abs(taken - followed) > allowed and abs((held or 0.0) - followed) > allowed:
         units = run.installation.display_units
         message = _(
-            "%(label)s: the key took %(taken)s, but the instrument rested at %(followed)s next to "
-            "the filling. Use the filling's own readings, or repeat the run."
+            "%(label)s: the reading that you took is %(taken)s, but the reading in the filling "
+            "is %(followed)s. Use the filling's own readings, or repeat the run."
         )
         values = {"taken": taken, "followed": followed}
         words = {key: shown(value, quantity, units) for key, value in values.items()}

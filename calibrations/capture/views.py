@@ -48,7 +48,10 @@ class StationForm(RecordForm):
 class StationFormView(UnderInstallation):
     form_class = StationForm
     title = _("Add a capture station")
-    intro = _("The computer at the bench, which runs “flowlab capture” and reads the instruments.")
+    intro = _(
+        "A capture station is the computer at the bench. It runs “flowlab capture” and reads "
+        "the instruments."
+    )
 
     def new_record(self) -> Station:
         return Station(installation=self.installation(), name=str(_("Bench computer")))
@@ -91,7 +94,9 @@ def _state(capture: Any) -> str:
 class CaptureListView(ListPage):
     model = Station
     title = _("Fillings and readings")
-    intro = _("All that this station has captured, whether or not a record has taken it.")
+    intro = _(
+        "Everything that this station has captured, whether or not it was used in a run or check."
+    )
     empty = _("The station has captured nothing yet.")
     columns = (
         Col(str, _("Capture"), link=True, sort="pk"),
@@ -126,7 +131,7 @@ class CaptureView(Page):
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         capture, register = self.record, Reader.register_for(self.record)
         columns = [Col("part", _("Part")), Col("at", _("Time"))]
-        columns += [Col("value", _("Value"), numeric=True), Col("raw", _("Raw frame"))]
+        columns += [Col("value", _("Value"), numeric=True), Col("raw", _("Raw data"))]
         channels = [
             channel
             | {
@@ -155,4 +160,9 @@ class CaptureView(Page):
                 }
         if self.record.is_filling and channel["mean"] is not None and channel["quantity"] != "gate":
             mean = shown(channel["mean"], channel["quantity"], units, digits=7)
-            yield {"part": _("Mean of %d") % channel["count"], "at": "", "value": mean, "raw": ""}
+            yield {
+                "part": _("Mean (number of values: %d)") % channel["count"],
+                "at": "",
+                "value": mean,
+                "raw": "",
+            }

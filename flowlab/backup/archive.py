@@ -52,7 +52,8 @@ def read(source: Path, database: Path, passphrase: str) -> tuple[dict[str, Any],
             manifest = json.loads(archive.read("manifest.json"))
             if manifest["format"] > FORMAT:
                 raise CommandError(
-                    f"Flowlab {manifest['software']} made this backup. Upgrade first."
+                    f"Flowlab {manifest['software']} made this backup. Upgrade Flowlab "
+                    "before you restore it."
                 )
             given = json.loads(archive.read("secrets.json"))
             secrets = {name: given[name] for name in SECRETS if name in given or name == SECRETS[0]}
@@ -66,7 +67,7 @@ def read(source: Path, database: Path, passphrase: str) -> tuple[dict[str, Any],
         if _digest(database) != manifest["sha256"]:
             raise ValueError("its database does not have the digest that was recorded")
     except sealing.WrongSecret:
-        state = "is not the one that opens them" if passphrase else "is not set"
+        state = "is not the right passphrase" if passphrase else "is not set"
         raise CommandError(
             f"This backup's secrets are encrypted, and FLOWLAB_BACKUP_PASSPHRASE {state}."
         ) from None

@@ -13,6 +13,7 @@ def applied_migrations(executor: Any) -> list[tuple[str, str]]:
     for key in applied:
         if key not in loader.disk_migrations and key not in replaced:
             raise CommandError(
-                f"A later version of Flowlab has changed this lab ({'.'.join(key)}). Upgrade first."
+                f"A later version of Flowlab has changed this lab ({'.'.join(key)}). Upgrade "
+                "Flowlab to open it."
             )
     return [key for key in applied if key in loader.graph.nodes]

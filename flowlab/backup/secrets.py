@@ -13,8 +13,8 @@ Reseal = Callable[[str, str, str], str]
 """From a value, the old secret and the new one. It raises `WrongSecret`."""
 
 WRONG = (
-    "the key secret does not open the lab's keys. "
-    "Run this with the FLOWLAB_DATA_DIR or FLOWLAB_KEY_SECRET that the lab has had."
+    "the key secret does not open the lab's keys. Set FLOWLAB_DATA_DIR or FLOWLAB_KEY_SECRET to "
+    "the value that the lab used before."
 )
 
 _COLUMNS: list[tuple[Any, str, Reseal]] = []

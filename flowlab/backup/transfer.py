@@ -102,10 +102,15 @@ def _clear(cursor: Any) -> None:
         cursor.execute("LOCK TABLE accounts_user")
         cursor.execute("SELECT 1 FROM accounts_user LIMIT 1")
         if cursor.fetchone():
-            raise CommandError("The database of DATABASE_URL holds a lab. Restore into a new one.")
+            raise CommandError(
+                "The database in DATABASE_URL already holds a lab. Restore into a new database."
+            )
     own = {*connection.introspection.django_table_names(), "django_migrations"}
     if foreign := sorted(set(present) - own):
-        raise CommandError(f"The database of DATABASE_URL has other tables, such as {foreign[0]}.")
+        raise CommandError(
+            f"The database in DATABASE_URL has other tables, such as {foreign[0]}. Restore into "
+            "an empty database."
+        )
     for table in present:
         cursor.execute(f"DROP TABLE {connection.ops.quote_name(table)} CASCADE")
 

@@ -108,7 +108,7 @@ def _require_replaceable(target: Path, scratch: Path) -> None:
     if not archive.is_backup(target):
         raise CommandError(f"{target} exists, and is not a backup. Choose another name.")
     if not secrets.fits(settings.KEY_SECRET):
-        raise CommandError(f"{target} was not replaced, as {secrets.WRONG}")
+        raise CommandError(f"{target} was not replaced, because {secrets.WRONG}")
     try:
         theirs, ours = archive.lab_in(target, scratch / "earlier.sqlite3"), identity.of_this_lab()
     except CommandError as error:
@@ -162,5 +162,5 @@ def _require_room(scratch: Path) -> None:
             cursor.execute("SELECT page_count * page_size FROM pragma_page_count, pragma_page_size")
             needed = cursor.fetchone()[0] * 3 // 2 + _SPARE_BYTES
         if shutil.disk_usage(scratch).free < needed:
-            cause = f"it needs {needed / 10**6:.0f} MB of free room in {scratch.parent}"
+            cause = f"it needs {needed / 10**6:.0f} MB of free space in {scratch.parent}"
             raise OSError(errno.ENOSPC, cause)

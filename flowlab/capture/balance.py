@@ -66,7 +66,10 @@ class Balance(Channel):
                 "not a reading", raw, f"The scale sent its {weight.kind}, not a reading."
             )
         if weight.unit.casefold() == "t" and not (self.T_IS_TONNE or self.unit == "t"):
-            message = "On this make, “t” may be a tael or a tola. If it is a tonne, give that unit."
+            message = (
+                "On scales from this maker, “t” may be a tael or a tola. If it means tonne, set "
+                "that as the channel's unit."
+            )
             raise NoReading("unit", raw, message)
         number = Decimal(weight.number.replace(",", "."))
         return Frame(number, raw, weight.unit, weight.stable, weight.kind)

@@ -20,8 +20,8 @@ from flowlab.capture.server import Rejected, Server, Unavailable
 from flowlab.capture.station import live_json
 
 _ADVICE = {
-    "overload": "Take load off, or choose a larger range on the instrument.",
-    "underload": "See that the pan or tank is in place and hangs free.",
+    "overload": "Reduce the load, or choose a larger range on the instrument.",
+    "underload": "Check that the pan or tank is in place, and that nothing touches it.",
     "not zeroed": "Empty the tank, and zero the scale on its terminal.",
     "not a mass": "Set the scale to plain weighing.",
     "busy": "Wait until the instrument has finished, or leave its menu.",
@@ -128,7 +128,7 @@ def _advice(channel: Channel, fault: Fault) -> Iterator[str]:
         if not fault.raw and not on_network:
             yield "Check the cable. Many instruments need a crossed (null modem) one."
         elif not fault.raw.isascii() and on_network:
-            yield "If a serial adapter is between, set it to the instrument's baud rate and parity."
+            yield "If you use a serial adapter, set it to the instrument's baud rate and parity."
         yield channel.ADVICE
 
 
@@ -146,5 +146,9 @@ def _ask_server(config: Config, findings: list[_Finding]) -> tuple[bool, str, di
     except (Unavailable, Rejected) as error:
         return False, str(error), {}
     if "installation" not in answer:
-        return False, "The answer is not Flowlab's. Check `server`.", {}
+        return (
+            False,
+            "The answer does not come from Flowlab. Check `server` in the configuration.",
+            {},
+        )
     return True, f"The token is for the rig {answer['installation']}.", answer.get("refused") or {}

@@ -130,7 +130,9 @@ def _from_toml(text: str) -> dict[str, Any]:
 
 def make_channel(name: str, settings: object) -> Channel:
     if not re.fullmatch(r"[A-Za-z0-9_.-]{1,40}", name):
-        raise CommandError("A channel's name has up to 40 of A to Z, digits, and . - _")
+        raise CommandError(
+            "A channel's name may have up to 40 characters: A to Z, digits, and . - _"
+        )
     protocol = settings.get("protocol") if isinstance(settings, dict) else None
     if not (isinstance(settings, dict) and isinstance(protocol, str) and protocol in drivers()):
         raise CommandError(f"protocol: Use one of {', '.join(sorted(drivers()))}.")

@@ -13,9 +13,9 @@ _MESSAGES = {
     "time-out": "The instrument did not answer.",
     "half frame": "Only a part of the answer arrived.",
     UNKNOWN: "The answer does not fit the protocol.",
-    "transmission": "A message was damaged on the line.",
-    "syntax": "The instrument did not understand the question.",
-    "logical": "The instrument cannot answer this question.",
+    "transmission": "A message was damaged on its way from the instrument.",
+    "syntax": "The instrument did not understand the command.",
+    "logical": "The instrument cannot carry out this command.",
     "busy": "The instrument is busy.",
     "unstable": "The scale is not at rest.",
     "overload": "The instrument reports an overload.",
@@ -27,7 +27,7 @@ _MESSAGES = {
     "not a reading": "The instrument sent something other than a reading.",
     "unit": "The unit is not usable.",
     "implausible": "The value is not possible.",
-    "stale": "The value is stale.",
+    "stale": "The value is out of date.",
     "no serial number": "The instrument did not give its serial number.",
 }
 

@@ -12,7 +12,8 @@ _LONGEST_ANSWER = 10**6
 _ADVICE = {
     401: "The server does not accept the token. Make a new one on the rig's page.",
     403: "The server does not accept the token. It must be a capture token, from the rig's page.",
-    404: "There is no Flowlab with capture at this address. Check `server`.",
+    404: "No Flowlab server at this address accepts captured readings. Check `server` in the "
+    "configuration.",
 }
 
 

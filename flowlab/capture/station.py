@@ -112,7 +112,7 @@ class Station:
         if isinstance(event, Fault):
             self._say(channel.name, event.message)
         else:
-            self._say(channel.name, "Values are coming.", good=True)
+            self._say(channel.name, "The instrument is sending values.", good=True)
         if filling:
             self._save()
             self._to_deliver.set()
@@ -158,7 +158,9 @@ class Station:
             message = {"state": self.follower.state(now), "outbox": waiting, "channels": channels}
         answer = server.post("live", message)
         if not isinstance(answer.get("now"), int | float):
-            raise Unavailable("The answer is not Flowlab's. Check `server`.")
+            raise Unavailable(
+                "The answer does not come from Flowlab. Check `server` in the configuration."
+            )
         self._set_clock(answer["now"], asked=now, answered=time.monotonic())
         self.follower.recorded = frozenset(answer.get("record") or ())
         self._say("server", f"Connected, for the rig {answer.get('installation')}.", good=True)
@@ -214,7 +216,7 @@ def _tell_of(filling: Filling) -> None:
     if filling.problem:
         logger.warning("A filling cannot be used. %s", filling.problem)
         return
-    logger.info("A filling is over.")
+    logger.info("A filling has ended.")
     for result in filling.results:
         if result.error:
             logger.warning("%s has no value for it. %s", result.channel.name, result.error)

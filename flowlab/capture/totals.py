@@ -69,7 +69,7 @@ def end_of(history: History, span: Span) -> Sample:
         in_time = [rest for rest in fresh if rest.at <= span.settled] or fresh[:1]
         return max(in_time, key=lambda rest: rest.value)
     if channel.quantity == "time" or (channel.resets and rests[0].value):
-        raise Unfit("The value did not change in this filling, so it is an old one.")
+        raise Unfit("The value did not change in this filling, so it is an old value.")
     return rests[0]
 
 

@@ -21,13 +21,13 @@ def read_argument(name: str, limit: int) -> bytes:
 
 
 def new_password(variable: str) -> str:
-    """From that variable, or else typed twice."""
+    """Return the password in this environment variable, or else ask for it twice."""
     if given := os.environ.get(variable):
         return given
     if not sys.stdin.isatty():
         raise CommandError(f"There is no terminal to ask for a password. Set {variable}.")
     try:
-        typed, again = getpass("The new password: "), getpass("The same again: ")
+        typed, again = getpass("The new password: "), getpass("Repeat the password: ")
     except EOFError:
         typed = again = ""
     if not typed or typed != again:

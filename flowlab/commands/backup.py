@@ -30,8 +30,8 @@ def run(args: Namespace) -> None:
         if identity.of_this_lab() is None:
             place = "DATABASE_URL" if os.environ.get("DATABASE_URL") else datadir.path()
             raise boot.CommandError(
-                f"The lab in {place} is empty: it was never set up. No backup was written. "
-                "Set FLOWLAB_DATA_DIR or DATABASE_URL as the lab's server has them."
+                f"The lab in {place} is empty: it was never set up. No backup was written. Set "
+                "FLOWLAB_DATA_DIR or DATABASE_URL to the value that the lab's server uses."
             )
         keys_open = secrets.fits(settings.KEY_SECRET)
         if target:
@@ -42,4 +42,4 @@ def run(args: Namespace) -> None:
         raise boot.CommandError(f"The backup has the data, but {secrets.WRONG}")
     if target:
         size = f"{target.stat().st_size / 10**6:.1f} MB"
-        print(f"The lab is in {args.file} ({size}). The file was read back and checked.")
+        print(f"The lab is backed up to {args.file} ({size}). The file was read back and checked.")

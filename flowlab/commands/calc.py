@@ -1,7 +1,7 @@
 """Run calculations from a JSON file, with no database.
 
-The file holds {"method", "input"}, or a list of them. A refused case gives {"error"} in its
-place, and exit status 1.
+The file holds {"method", "input"}, or a list of them. If an input is refused, its result is
+{"error"}, and the exit status is 1.
 """
 
 import json

@@ -1,6 +1,6 @@
 """Read the rig's instruments at the bench, and send the readings to the server.
 
-It needs no lab on this computer. Without a further command, it runs until Ctrl+C.
+This computer needs no lab of its own. Without `check` or `read`, it runs until you press Ctrl+C.
 """
 
 import json
@@ -13,26 +13,30 @@ from pathlib import Path
 from flowlab import boot
 from flowlab.errors import CommandError
 
-_CONFIG_HELP = "the configuration (default: capture.toml)"
+_CONFIG_HELP = "the configuration file (default: capture.toml)"
 
 
 def arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--config", metavar="FILE", default="capture.toml", help=_CONFIG_HELP)
     actions = parser.add_subparsers(dest="action", metavar="[check | read]")
     check = actions.add_parser(
-        "check", prog=f"{parser.prog} check", help="say what each instrument answers"
+        "check", prog=f"{parser.prog} check", help="test each instrument, and show its answer"
     )
     check.add_argument("--config", metavar="FILE", default=SUPPRESS, help=_CONFIG_HELP)
     read = actions.add_parser(
-        "read", prog=f"{parser.prog} read", help="print one reading of a balance as JSON"
+        "read", prog=f"{parser.prog} read", help="print one reading of a scale as JSON"
     )
     read.add_argument(
         "protocol", help="mt-sics, kcp, sbi, and, ohaus, toledo-continuous, kern-print"
     )
     read.add_argument("address", help="a serial port, or socket://HOST:PORT")
-    read.add_argument("--serial-port", metavar="SETTING", help='such as "2400 7E1"')
-    read.add_argument("--unit", help="the balance's unit; a reading in another one is refused")
-    read.add_argument("--timeout", type=float, default=3.0, help="in seconds (default: 3)")
+    read.add_argument(
+        "--serial-port", metavar="SETTING", help='the port settings, such as "2400 7E1"'
+    )
+    read.add_argument("--unit", help="the scale's unit; a reading in another unit is refused")
+    read.add_argument(
+        "--timeout", type=float, default=3.0, help="seconds to wait for an answer (default: 3)"
+    )
 
 
 def run(args: Namespace) -> int:

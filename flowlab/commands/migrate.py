@@ -1,4 +1,4 @@
-"""Bring the lab's database up to this version. `serve` and `worker` also do so as they start."""
+"""Upgrade the lab's database to this version. `serve` and `worker` also do so as they start."""
 
 from argparse import ArgumentParser, Namespace
 

@@ -1,7 +1,7 @@
 """Print the rows of a table as a JSON list in SI, with no database.
 
-The file is CSV, text, XLSX, XLS or ODS. What it leaves open is asked about on standard error,
-with the option that answers it, and the exit status is then 1.
+The file is CSV, text, XLSX, XLS or ODS. If something in it is unclear, such as a unit, the command
+says which option to add, and its exit status is 1.
 """
 
 import json
@@ -17,8 +17,9 @@ if TYPE_CHECKING:
 
 _OPTIONS = {"columns": "--column", "units": "--unit", "values": "--value"}
 _COLUMN_HELP = (
-    "a heading or part of one; #N for the Nth column; #3+#4 for minutes and seconds; #4-#3 for a "
-    "stop less its start; #2,#3,#4 for repeats; or nothing, to leave it out"
+    "the file's column for a key. Give a heading or a part of it; #N for the Nth column; #3+#4 "
+    "for minutes and seconds; #4-#3 for a stop time minus a start time; #2,#3,#4 for repeats; "
+    "or nothing, to leave the key out"
 )
 
 
@@ -27,24 +28,49 @@ def arguments(parser: ArgumentParser) -> None:
     parser.add_argument("file", help="a file, or - for standard input")
     for option, metavar, text in (
         ("--column", "KEY=HEADING", _COLUMN_HELP),
-        ("--unit", "KEY=UNIT", "a column's unit, whatever the header says"),
+        ("--unit", "KEY=UNIT", "the unit of a column, in place of the unit in the header"),
         ("--value", "KEY=VALUE", "one value for every row, as in temperature_c=20C"),
     ):
         parser.add_argument(
             option, metavar=metavar, help=text, type=_pair, action="append", default=[]
         )
-    parser.add_argument("--layout", default="", help="where a kind has several")
-    parser.add_argument("--sheet", default="", help="a sheet's name")
-    parser.add_argument("--header-row", type=int, metavar="N", help="its last row; 0 for none")
-    parser.add_argument("--skip-rows", default="", metavar="ROWS", help="as in 7,20-25,90-")
-    parser.add_argument("--keep-rows", default="", metavar="ROWS", help="readings, not summaries")
     parser.add_argument(
-        "--doubtful-rows", default="", choices=["keep", "leave-out"], help="for rows asked about"
+        "--layout", default="", help="the layout, if this kind of table has several"
     )
-    parser.add_argument("--decimal", default="", choices=[".", ","], metavar="MARK", help=". or ,")
-    parser.add_argument("--date-order", default="", choices=["dmy", "mdy", "ymd"])
-    parser.add_argument("--separator", default="", help="comma, semicolon, tab, bar or spaces")
-    parser.add_argument("--encoding", default="", help="such as cp1251")
+    parser.add_argument("--sheet", default="", help="the name of the workbook's sheet")
+    parser.add_argument(
+        "--header-row",
+        type=int,
+        metavar="N",
+        help="the last row of the header, or 0 if there is no header",
+    )
+    parser.add_argument(
+        "--skip-rows", default="", metavar="ROWS", help="rows to leave out, as in 7,20-25,90-"
+    )
+    parser.add_argument(
+        "--keep-rows",
+        default="",
+        metavar="ROWS",
+        help="rows that look like totals or means, but are readings",
+    )
+    parser.add_argument(
+        "--doubtful-rows",
+        default="",
+        choices=["keep", "leave-out"],
+        help="what to do with rows that may not be readings",
+    )
+    parser.add_argument(
+        "--decimal", default="", choices=[".", ","], metavar="MARK", help="the decimal mark: . or ,"
+    )
+    parser.add_argument(
+        "--date-order", default="", choices=["dmy", "mdy", "ymd"], help="the order in a date"
+    )
+    parser.add_argument(
+        "--separator",
+        default="",
+        help="what separates the columns: comma, semicolon, tab, bar or spaces",
+    )
+    parser.add_argument("--encoding", default="", help="the file's encoding, such as cp1251")
 
 
 def _pair(text: str) -> tuple[str, str]:

@@ -1,7 +1,8 @@
-"""Put a backup into an empty data folder, and with DATABASE_URL into an empty PostgreSQL database.
+"""Restore a backup into an empty data folder.
 
-A backup of an earlier version is upgraded. With FLOWLAB_KEY_SECRET, the keys move to that secret.
-If a restore is interrupted, run the same command again.
+If DATABASE_URL is set, the data goes into that PostgreSQL database, which must be empty. A backup
+of an earlier version is upgraded. If FLOWLAB_KEY_SECRET is set, the keys are encrypted with that
+secret. If a restore is interrupted, run the same command again.
 """
 
 import os
@@ -31,7 +32,7 @@ def run(args: Namespace) -> None:
     folder, source = datadir.path(), None if args.file == "-" else Path(args.file).resolve()
     if os.environ.get("DATABASE_URL", "").startswith("sqlite"):
         raise boot.CommandError(
-            "Unset DATABASE_URL: a SQLite lab is restored into the data folder."
+            "Unset DATABASE_URL. A lab that uses SQLite is restored into the data folder."
         )
     try:
         _require_empty(datadir.create(), source)
@@ -161,5 +162,5 @@ def _warn_of_numbers() -> None:
     print(f"Its last document numbers are: {last}." if last else "It holds no signed document.")
     print(
         "Warning: if documents were signed after that time, their numbers would be used again. "
-        "Before anyone signs, an admin should record those numbers on the page “Backups”."
+        "Before anyone signs, an admin should enter those numbers on the page “Backups”."
     )

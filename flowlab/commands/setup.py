@@ -1,6 +1,6 @@
-"""Create the lab and its first admin, where no browser runs on the server.
+"""Create the lab and its first admin, on a server that has no browser.
 
-The password is FLOWLAB_ADMIN_PASSWORD, or else is asked for.
+The command asks for the password, unless FLOWLAB_ADMIN_PASSWORD is set.
 """
 
 from argparse import ArgumentParser, Namespace
@@ -15,11 +15,16 @@ def arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--lab", required=True, help="the lab's name")
     parser.add_argument("--user", default="admin", help="the admin's user name")
     parser.add_argument("--name", default="Administrator", help="the admin's full name")
-    parser.add_argument("--time-zone", default="UTC", help="such as Europe/Paris")
+    parser.add_argument(
+        "--time-zone",
+        default="UTC",
+        help="the lab's time zone, such as Europe/Paris (default: UTC)",
+    )
     parser.add_argument(
         "--country",
         default="",
-        help="ISO 3166 code, such as FR; without it or a time zone, certificates get no DCC",
+        help="the country's ISO 3166 code, such as FR. A Digital Calibration Certificate needs "
+        "this, or a time zone that shows the country",
     )
 
 

@@ -9,8 +9,15 @@ from flowlab import boot
 def arguments(parser: ArgumentParser) -> None:
     parser.add_argument("user", help="the user name")
     parser.add_argument("--name", default="command line", help="what the token is for")
-    parser.add_argument("--days", type=int, default=365, help="until it expires (default: 365)")
-    parser.add_argument("--read-only", action="store_true", help="it can change nothing")
+    parser.add_argument(
+        "--days",
+        type=int,
+        default=365,
+        help="the number of days until the token expires (default: 365)",
+    )
+    parser.add_argument(
+        "--read-only", action="store_true", help="make a token that can read but not change data"
+    )
 
 
 def run(args: Namespace) -> None:

@@ -1,6 +1,6 @@
-"""End a user's lockout, from the server: for when no admin can log in.
+"""Unlock a user's account. Use this on the server when no admin can log in.
 
-With --new-password, the password is FLOWLAB_NEW_PASSWORD, or else is asked for.
+With --new-password, the command asks for the password, unless FLOWLAB_NEW_PASSWORD is set.
 """
 
 from argparse import ArgumentParser, Namespace
@@ -13,7 +13,9 @@ REASON = "By the command line"
 
 def arguments(parser: ArgumentParser) -> None:
     parser.add_argument("user", help="the user name")
-    parser.add_argument("--remove-otp", action="store_true", help="turn their one-time codes off")
+    parser.add_argument(
+        "--remove-otp", action="store_true", help="turn off the user's two-factor login"
+    )
     parser.add_argument("--new-password", action="store_true", help="set a new password")
 
 

@@ -1,4 +1,4 @@
-"""Run the lab's tasks from Redis, in this process."""
+"""Run the lab's background tasks. This is needed only if the lab uses Redis."""
 
 import os
 from argparse import ArgumentParser, Namespace
@@ -18,14 +18,14 @@ def arguments(parser: ArgumentParser) -> None:
         "--heartbeat",
         metavar="FILE",
         type=Path,
-        help="touch it after every sweep, for a health check",
+        help="update this file's time every few seconds, for a health check",
     )
 
 
 def run(args: Namespace) -> None:
     if not os.environ.get("REDIS_URL"):
         raise boot.CommandError(
-            "REDIS_URL is not set. Without it, `flowlab serve` runs the tasks itself."
+            "REDIS_URL is not set. Without it, `flowlab serve` runs the background tasks itself."
         )
     boot.open_lab(create=True)
     from flowlab.jobs import QUEUES, workers
@@ -36,4 +36,4 @@ def run(args: Namespace) -> None:
     threads = workers.start(queues, args.heartbeat)
     print(f"Flowlab's worker is serving: {', '.join(queues)}")
     workers.watch(threads)
-    raise boot.CommandError("A worker thread has stopped; the log above says why.")
+    raise boot.CommandError("A worker thread has stopped. The log above says why.")

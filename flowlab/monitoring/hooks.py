@@ -35,6 +35,16 @@ GAUGES += [
         lambda: [(__version__, METHODS_VERSION, 1)],
         ("version", "methods"),
     ),
-    Gauge("jobs", "Background jobs that wait, run or have failed.", _jobs, ("queue", "status")),
-    Gauge("job_wait_seconds", "The age of the oldest job that waits.", _longest_waits, ("queue",)),
+    Gauge(
+        "jobs",
+        "Background tasks that are waiting, running or have failed.",
+        _jobs,
+        ("queue", "status"),
+    ),
+    Gauge(
+        "job_wait_seconds",
+        "The age of the oldest background task that is waiting.",
+        _longest_waits,
+        ("queue",),
+    ),
 ]

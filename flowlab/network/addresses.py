@@ -29,8 +29,8 @@ def listen(host: str, port: int) -> socket.socket:
         found = socket.getaddrinfo(host.strip("[]"), None, type=socket.SOCK_STREAM)
     except (OSError, UnicodeError) as error:
         raise CommandError(
-            f"--host {host} is not a known address or name ({error}). Give no port and no "
-            "https:// there. For all of this computer's networks, write --host 0.0.0.0"
+            f"--host {host} is not a known address or name ({error}). Write it without a port "
+            "and without https://. For all of this computer's networks, write --host 0.0.0.0"
         ) from error
     family, _kind, _protocol, _name, address = min(found, key=lambda each: each[0])
     listener = socket.socket(family)
@@ -49,7 +49,7 @@ def listen(host: str, port: int) -> socket.socket:
                 "write --host 0.0.0.0"
             ) from error
         raise CommandError(
-            f"Port {port} cannot be used ({error}). Choose one with --port."
+            f"Port {port} cannot be used ({error}). Choose another port with --port."
         ) from error
     return listener
 

@@ -33,7 +33,9 @@ class RestorationSerializer(serializers.ModelSerializer):
 
 
 class BackupStatusSerializer(serializers.Serializer):
-    last = BackupSerializer(allow_null=True, help_text="The last one that passed its check.")
+    last = BackupSerializer(
+        allow_null=True, help_text="The last backup that was read back without a fault."
+    )
     warning = serializers.CharField(allow_blank=True, help_text="Empty while all is well.")
     attempts = BackupSerializer(many=True, help_text="Newest first.")
     restoration = RestorationSerializer(allow_null=True)

@@ -1,10 +1,8 @@
 from typing import Any
 
-from django.utils.translation import gettext_lazy as _
-
 from flowlab.backup import AFTER_RESTORING
 from flowlab.monitoring.metrics import GAUGES, Gauge
-from flowlab.web.registry import add_menu_item, add_panel
+from flowlab.web.registry import add_panel
 from reports import numbering
 from reports import services as signing
 from reports.backups import numbers, services
@@ -30,7 +28,6 @@ GAUGES.append(
 AFTER_RESTORING.append(numbers.note_restoration)
 signing.AFTER_SIGNING.append(services.after_signing)
 numbering.LAST_NUMBERS_ELSEWHERE.append(numbers.last_lost)
-add_menu_item("records", 45, _("Backups"), "backups")
 add_panel("overview-notices", 5, "backups/notices.html", _notices)
 add_panel("report-notices", 5, "backups/notices.html", _before_signing)
 add_panel("dashboard", 90, "backups/last.html", lambda _record: {"last": services.last_good()})

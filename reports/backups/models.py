@@ -27,8 +27,9 @@ class Plan(Record):
         max_length=500,
         blank=True,
         help_text=_(
-            "The full path of a folder on the server, best on another disk or a network drive. "
-            "Whoever can read a backup can read all of the lab's data. Empty means the default."
+            "The full path of a folder on the server. Another disk or a network drive is "
+            "safest. Anyone who can read a backup can read all of the lab's data. Leave this "
+            "empty to use the default folder."
         ),
     )
     days = models.PositiveSmallIntegerField(
@@ -73,9 +74,11 @@ def _unfit(folder: Path) -> str:
         # Static files are given to everyone, and an upgrade replaces the program's folders.
         programs = (Path(sys.prefix, "lib"), settings.ASSETS / "static")
         if any(folder.resolve().is_relative_to(each.resolve()) for each in programs):
-            return str(_("This folder is part of the program. Choose one outside it."))
+            return str(
+                _("This folder is part of the program. Choose a folder outside the program.")
+            )
         if not folder.is_dir():
-            return str(_("The server has no such folder. Make it first, or connect its drive."))
+            return str(_("The server has no such folder. Create it first, or connect its drive."))
         tempfile.TemporaryFile(dir=folder).close()
     except OSError as error:
         return str(_("The server cannot write into this folder: %s.") % error.strerror)
@@ -155,7 +158,12 @@ class LostNumbers(Record):
 
     def check_voidable(self) -> None:
         if Report.objects.filter(series=self.series, sequence=self.last + 1).exists():
-            raise ValidationError(_("A later number was issued, so this record explains a gap."))
+            raise ValidationError(
+                _(
+                    "This record cannot be voided. A later number has been issued, and this record "
+                    "explains the gap."
+                )
+            )
 
     @property
     def restorable(self) -> bool:

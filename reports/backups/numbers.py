@@ -7,6 +7,7 @@ from typing import NoReturn
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models import Max
+from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -14,6 +15,7 @@ from flowlab.accounts.models import Lab, User
 from flowlab.backup import identity
 from flowlab.history import services as history
 from flowlab.history.models import Revision
+from flowlab.refusals import Link, Mendable
 from reports import documents, numbering
 from reports.backups.models import LostNumbers, Restoration
 
@@ -50,7 +52,7 @@ def record(numbers: Sequence[str], user: User) -> list[LostNumbers]:
     Revision.hold()
     restoration = Restoration.latest()
     if restoration is None:
-        raise history.Conflict(_("This lab was never restored, so it lacks no numbers."))
+        raise history.Conflict(_("This lab was never restored, so no numbers are missing."))
     highest: dict[str, int] = {}
     for number in numbers:
         series, sequence = _read(number, restoration)
@@ -73,19 +75,23 @@ def _read(number: str, restoration: Restoration) -> tuple[str, int]:
         examples = sorted(numbering.patterns_of(kind)[0].write(now.year, 42) for kind in kinds)
         hint = _(
             "Write it as it is printed, such as %s. If the number pattern was changed after the "
-            "backup, first set it again in the certificate settings."
+            "backup, first set that pattern again in the certificate settings."
         )
-        _refuse(number, hint % ", ".join(examples))
+        settings = Link(_("Open the certificate settings"), reverse("branding"))
+        _refuse(number, hint % ", ".join(examples), settings)
     (series, sequence, _text), year = found
     lab = Lab.current()
     first_year = lab.date_of(restoration.backup_made_at).year
     if year is not None and not first_year <= year <= lab.date_of(timezone.now()).year:
         _refuse(number, _("Its year is not between the time of the backup and today."))
     if sequence < (known := restoration.numbers.get(series, 0)):
-        _refuse(number, _("The backup goes up to %s already.") % numbering.text_of(series, known))
+        _refuse(
+            number,
+            _("The backup already has the numbers up to %s.") % numbering.text_of(series, known),
+        )
     return series, sequence
 
 
-def _refuse(number: str, why: str) -> NoReturn:
-    message = _("“%(number).40s” cannot be recorded. %(why)s") % {"number": number, "why": why}
-    raise ValidationError({"numbers": message})
+def _refuse(number: str, why: str, *links: Link) -> NoReturn:
+    message = _("“%(number).40s” cannot be saved. %(why)s") % {"number": number, "why": why}
+    raise ValidationError({"numbers": Mendable(message, *links)})

@@ -12,6 +12,7 @@ from django.db import transaction
 from django.db.models import Sum
 from django.utils import timezone
 from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
 
 from flowlab import datadir
 from flowlab.accounts.models import Lab
@@ -69,7 +70,7 @@ def back_up(cause: Backup.Cause) -> Backup:
     attempt = Backup(cause=cause, document_changes=_document_changes())
     try:
         if not secrets.fits(settings.KEY_SECRET):
-            raise CommandError(f"No backup was written, as {secrets.WRONG}")
+            raise CommandError(f"No backup was written, because {secrets.WRONG}")
         file = automatic.write(plan.folder, cause.value)
         attempt.file, attempt.size_bytes = str(file), file.stat().st_size
     except (CommandError, OSError) as error:
@@ -103,7 +104,9 @@ def status() -> Status:
     elif not settings.AUTOMATIC_BACKUPS:
         pass
     elif last and timezone.now() - last.started_at > OLD:
-        warning = _("The last backup is %d days old.") % (timezone.now() - last.started_at).days
+        days = (timezone.now() - last.started_at).days
+        age = ngettext("The last backup is %d day old.", "The last backup is %d days old.", days)
+        warning = age % days
     elif last is None and timezone.now() - Lab.current().created_at > OLD:
         warning = _("No automatic backup has been made yet.")
     return Status(last, warning)

@@ -16,8 +16,8 @@ from reports.backups import numbers, services
 from reports.backups.models import Backup, LostNumbers, Plan, Restoration
 
 ATTEMPT_COLUMNS = (
-    Col("started_at", _("When")),
-    Col(lambda attempt: attempt.get_cause_display(), _("Cause")),
+    Col("started_at", _("Time")),
+    Col(lambda attempt: attempt.get_cause_display(), _("Reason")),
     Col("status", _("Status"), badge=True),
     Col(lambda attempt: attempt.size_bytes / 10**6 or None, _("Size"), unit="MB", digits=2),
     Col(lambda attempt: attempt.problem or attempt.file, _("File or problem")),
@@ -31,7 +31,7 @@ class BackupsView(Page):
     template_name = "backups/backups.html"
 
     def get_actions(self) -> list[Action]:
-        return [Action(_("Edit the plan"), "backup-plan")]
+        return [Action(_("Edit the backup plan"), "backup-plan")]
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         plan, attempts = Plan.current(), list(Backup.objects.order_by("-pk")[:20])
@@ -78,7 +78,10 @@ class NumbersForm(forms.Form):
         required=False,
         max_length=20_000,
         widget=forms.Textarea(attrs={"rows": 4}),
-        help_text=_("One on each line, such as CC-2026-0042. Look in sent mail and on paper."),
+        help_text=_(
+            "Write one number on each line, such as CC-2026-0042. To find them, look in sent "
+            "emails and at printed documents."
+        ),
     )
     nothing_signed = forms.BooleanField(
         label=_("No document was signed after the backup was made"), required=False
@@ -86,14 +89,17 @@ class NumbersForm(forms.Form):
 
     def clean(self) -> None:
         if bool(self.cleaned_data.get("numbers")) == self.cleaned_data.get("nothing_signed"):
-            raise ValidationError(_("Either write the numbers, or tick the box."))
+            raise ValidationError(_("Either write the numbers or tick the box, but not both."))
 
 
 class NumbersView(FormPage):
     access = access.ADMINISTER
     title = _("Numbers issued after the backup")
-    intro = _("The restored lab does not know these documents. It will go on after their numbers.")
-    submit = _("Record")
+    intro = _(
+        "Documents that were signed after the backup are missing from the restored lab. Enter "
+        "their last numbers, so that no number is used twice."
+    )
+    submit = _("Save")
 
     def get_forms(self, **bound: Any) -> list[Any]:
         return [NumbersForm(**bound)]

@@ -1,8 +1,8 @@
-"""Compare the database with every signed document, and name what was altered.
+"""Compare the database with every signed document, and list what was altered.
 
 It also computes every stated result again by the document's own methods, and lists the valid
 documents that today's methods would change. Exit status 0 means that nothing was altered,
-whatever that list holds. The lab may go on working meanwhile.
+even if that list has entries. The lab may go on working during the audit.
 """
 
 from argparse import ArgumentParser, Namespace
@@ -44,7 +44,7 @@ def run(args: Namespace) -> int:
     for finding in result.findings:
         print(finding)
     for fault in result.installation_faults:
-        print(f"This installation cannot check every result. {fault}")
+        print(f"This copy of Flowlab cannot check every result. {fault}")
     if result.installation_faults and not result.findings:
         print("INCOMPLETE")
         return 1

@@ -1,7 +1,7 @@
-"""Serve the lab, with its data under FLOWLAB_DATA_DIR.
+"""Start the lab's server. Its data is in the folder FLOWLAB_DATA_DIR.
 
-Without --host it answers only on this machine. With DATABASE_URL it uses PostgreSQL. With
-REDIS_URL it leaves the tasks to `flowlab worker`.
+Without --host, only this computer can open it. If DATABASE_URL is set, it uses PostgreSQL. If
+REDIS_URL is set, `flowlab worker` must run the background tasks.
 """
 
 import gc
@@ -21,14 +21,19 @@ from flowlab.second_core import second_core
 
 def arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--demo", action="store_true", help="load the demo, if the lab is empty")
-    parser.add_argument("--port", type=int, default=8000, help="default: 8000")
+    parser.add_argument(
+        "--port", type=int, default=8000, help="the port to listen on (default: 8000)"
+    )
     parser.add_argument(
         "--host",
         metavar="ADDRESS",
         default="127.0.0.1",
-        help="listen there; 0.0.0.0 means all networks. Beyond loopback it uses HTTPS",
+        help="the address to listen on; 0.0.0.0 means all networks. If other computers can reach "
+        "it, Flowlab uses HTTPS",
     )
-    parser.add_argument("--https", action="store_true", help="use HTTPS also on loopback")
+    parser.add_argument(
+        "--https", action="store_true", help="use HTTPS even on this computer alone"
+    )
     parser.add_argument(
         "--certificate",
         metavar="FILE",
@@ -36,7 +41,10 @@ def arguments(parser: ArgumentParser) -> None:
         help="the lab's own certificate for HTTPS, with its chain, in PEM (default: make one)",
     )
     parser.add_argument(
-        "--key", metavar="FILE", type=Path, help="its key, if that is in another file"
+        "--key",
+        metavar="FILE",
+        type=Path,
+        help="the certificate's key, if it is in a separate file",
     )
 
 
@@ -72,7 +80,7 @@ def run(args: Namespace) -> None:
         local = f"{'https' if https else 'http'}://127.0.0.1:{port}/"
         greeting.append(f"On this computer, open {local} to create the lab and its admin.")
     if settings.REDIS_URL:
-        greeting.append("Tasks wait for `flowlab worker`.")
+        greeting.append("Background tasks run only while `flowlab worker` is running.")
     else:
         workers.start(QUEUES)
     if args.demo:
@@ -111,9 +119,13 @@ def _start_https(args: Namespace, bound: str, port: int) -> list[str]:
     if args.certificate:
         return [*lines, f"Warning: {serving.warning}"] if serving.warning else lines
     if before not in (None, trusted.read_bytes()):
-        lines.append("The server has a new authority. Each device must trust it anew.")
+        lines.append("The server has a new certificate authority. Each device must trust it again.")
     fingerprint = certificates.fingerprint(certificates.read(trusted))
-    return [*lines, "The SHA-256 fingerprint of its authority is", f"  {fingerprint}"]
+    return [
+        *lines,
+        "The SHA-256 fingerprint of the server's certificate authority is",
+        f"  {fingerprint}",
+    ]
 
 
 def _serve_http(listeners: list[socket.socket], greeting: str) -> None:

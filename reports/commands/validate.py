@@ -1,6 +1,6 @@
-"""Run the shipped examples, and show expected against obtained.
+"""Compute the built-in examples, and compare the results with the expected values.
 
-It needs no lab. The exit status is 1 if any figure is missed.
+It needs no lab. The exit status is 1 if any result differs.
 """
 
 from argparse import ArgumentParser, Namespace

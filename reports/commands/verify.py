@@ -1,7 +1,8 @@
 """Check a PDF's signature, and compute every result again from the readings inside it.
 
 It also checks the signature of a Digital Calibration Certificate (XML). The last line is FAILED,
-or begins with VERIFIED and adds what is known against the document's validity.
+or begins with VERIFIED. It then also says if the document is withdrawn or superseded, or if its
+status is unknown.
 """
 
 from argparse import ArgumentParser, Namespace
@@ -32,7 +33,9 @@ def arguments(parser: ArgumentParser) -> None:
         "--trust", metavar="PEM", help="the issuing lab's trust root (default: this lab's own)"
     )
     parser.add_argument(
-        "--stamp-trust", metavar="PEM", help="require a time stamp from a service under this root"
+        "--stamp-trust",
+        metavar="PEM",
+        help="require a time stamp from a service that has this trust root",
     )
     parser.add_argument(
         "--crl",
@@ -102,7 +105,9 @@ def _verify(data: bytes, args: Namespace, core: SecondCore) -> int:
     try:
         file = examined()
     except DamagedEngine as error:
-        raise boot.CommandError(f"This installation cannot check the results: {error}") from error
+        raise boot.CommandError(
+            f"This copy of Flowlab cannot check the results: {error}"
+        ) from error
     results = main_results.lines(file.document) if file.document and not file.faults else []
     for line in [*file.lines, *results]:
         _say(line)
@@ -153,7 +158,7 @@ def _description(verdict: "Verdict", stamp_is_trusted: bool) -> Iterator[str]:
     yield from _signature_lines(verdict.signature, stamp_is_trusted)
     if not (document := verdict.document):
         yield f"Verdict: {verdict.conformity or 'none is stated'}"
-        yield "Results: not recomputed, as only the PDF carries the readings"
+        yield "Results: not recomputed, because only the PDF carries the readings"
         return
     yield f"Results: {verdict.numbers} numbers recomputed, by methods {document['methods']}"
 
@@ -161,7 +166,9 @@ def _description(verdict: "Verdict", stamp_is_trusted: bool) -> Iterator[str]:
 def _signature_lines(signature: "Signature", stamp_is_trusted: bool) -> Iterator[str]:
     yield f"Signature: intact, by {signature.signer} at {signature.at}"
     if signature.stamp:
-        trust = "trusted" if stamp_is_trusted else "not judged without --stamp-trust"
+        trust = (
+            "trusted" if stamp_is_trusted else "give --stamp-trust to check who runs the service"
+        )
         yield f"Time stamp: intact, by {signature.stamp.service} ({trust})"
     if stamp := signature.archive_stamp:
         yield f"Archive time stamp: intact, by {stamp.by} at {stamp.at}"
@@ -173,14 +180,17 @@ def _signature_lines(signature: "Signature", stamp_is_trusted: bool) -> Iterator
     elif checked_at := signature.key.checked_at:
         yield f"Key: not revoked as of {checked_at:%Y-%m-%d %H:%M:%S} UTC"
     else:
-        yield "Key: not checked for revocation. Use --lab or --crl for that"
+        yield "Key: not checked for revocation. To check it, use --lab or --crl"
     for added in signature.later:
         if added.kind == "validation data":
             yield "Added later: validation data"
             continue
         when = f" at {added.at}" if added.at else ""
         where = f", shown on page {added.page}" if added.page else ""
-        yield f"Added later: a {added.kind} by {added.by}{when}{where} (intact; signer not judged)"
+        yield (
+            f"Added later: a {added.kind} by {added.by}{when}{where} (intact; the signer's "
+            "identity was not checked)"
+        )
 
 
 def _standing(data: bytes, file: _Examination, args: Namespace) -> "Standing":

@@ -35,7 +35,10 @@ def logins(*, just_loaded: bool = False) -> list[str]:
     if just_loaded or (operator and operator.check_password(password())):
         source = " (from FLOWLAB_DEMO_PASSWORD)" if "FLOWLAB_DEMO_PASSWORD" in os.environ else ""
         return [*lines, f"Password: {password()}{source}"]
-    return [*lines, "Password: the one that the demo was loaded with, or was changed to"]
+    return [
+        *lines,
+        "Password: the one that was set when the demo was loaded, unless you changed it",
+    ]
 
 
 @transaction.atomic

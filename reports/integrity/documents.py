@@ -17,7 +17,7 @@ from reports.integrity.findings import Finding, changes, name_of
 from reports.models import Report
 from reports.signing.validation import Unsound, check_signature
 
-_NOT_SUPERSEDED = "This document supersedes it, and the database does not say so."
+_NOT_SUPERSEDED = "This document supersedes it, but the database does not say so."
 
 
 def compare(
@@ -28,7 +28,7 @@ def compare(
     """`check_results` gets the document inside a sound PDF, and returns its faults."""
     own = name_of(Report, report.pk)
     if report.pdf is None:
-        yield Finding(own, "It was issued, and has no PDF.", report.number)
+        yield Finding(own, "It was issued, but its PDF is missing.", report.number)
         return
     try:
         signature = check_signature(report.pdf.data, roots)
@@ -80,10 +80,10 @@ def _own_row(report: Report, document: Snapshot) -> Iterator[str]:
     ]
     found += changes("snapshot", reviewed, snapshot)
     if found:
-        yield f"Against the signed PDF, {'; '.join(found)}."
+        yield f"It differs from the signed PDF: {'; '.join(found)}."
     names = report.signed_by.history.values_list("name", flat=True) if report.signed_by else []
     if issue["signed_by"] not in names:
-        yield f"{issue['signed_by']} signed it, and the database names someone else."
+        yield f"{issue['signed_by']} signed it, but the database names someone else."
 
 
 def _rows(
@@ -112,11 +112,11 @@ def _rows(
                 told = (
                     text for each in zip(fields, was, now, strict=True) for text in changes(*each)
                 )
-                yield pk, f"Since the signing, {'; '.join(told)}."
+                yield pk, f"It was altered after signing: {'; '.join(told)}."
             continue
         names = [fields[index] for index in fingerprints.differing(now, row["hints"])]
         lost = " Its history no longer holds what was signed." if is_record else ""
-        yield pk, f"Since the signing, it was altered in: {', '.join(names) or 'a field'}.{lost}"
+        yield pk, f"These fields were altered after signing: {', '.join(names) or 'unknown'}.{lost}"
 
 
 def _as_current(fields: list[str], outcome: Sequence[Any]) -> list[Any]:

@@ -32,7 +32,7 @@ def changes(field: str, was: Any, now: Any) -> Iterator[str]:
         if count == MOST_CELLS:
             yield f"and more in {field}"
             return
-        yield f"{'.'.join(path)} was {_shown(old)} and is {_shown(new)}"
+        yield f"{'.'.join(path)} was {_shown(old)} and is now {_shown(new)}"
 
 
 def _shown(value: Any) -> str:

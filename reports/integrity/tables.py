@@ -36,13 +36,18 @@ def against_history(model: Any) -> Iterator[Finding]:
         was = past.objects.filter(id=pk).order_by("history_id").values_list(*fields).last()
         now = model.objects.values_list(*fields).get(pk=pk)
         if was is None:
-            yield Finding(name_of(model, pk), "It has no history, so Flowlab did not enter it.")
+            yield Finding(
+                name_of(model, pk), "It has no history, so it was not entered through Flowlab."
+            )
         elif told := [
             text for each in zip(fields, was, now, strict=True) for text in changes(*each)
         ]:
-            yield Finding(name_of(model, pk), f"With no entry in its history, {'; '.join(told)}.")
+            yield Finding(
+                name_of(model, pk),
+                f"It was altered with no entry in its history: {'; '.join(told)}.",
+            )
     for pk in _ids(f"SELECT id FROM {entries} EXCEPT SELECT id FROM {own}"):
-        yield Finding(name_of(model, pk), "It was deleted; its history remains.")
+        yield Finding(name_of(model, pk), "It was deleted, but its history remains.")
     if issubclass(model, Record):
         for pk in _ids(
             f"SELECT id FROM {entries} GROUP BY id HAVING COUNT(DISTINCT version) < MAX(version)"
@@ -56,7 +61,7 @@ def files() -> Iterator[Finding]:
             pk=pk
         )
         if hashlib.sha256(content).hexdigest() != digest:
-            yield Finding(name_of(StoredFile, pk), f"The bytes of {name} have changed.")
+            yield Finding(name_of(StoredFile, pk), f"The contents of {name} have changed.")
 
 
 def rig_states() -> Iterator[Finding]:
@@ -64,7 +69,9 @@ def rig_states() -> Iterator[Finding]:
     for pk in list(Basis.objects.values_list("pk", flat=True)):
         basis = Basis.objects.get(pk=pk)
         if Basis.digest_of(basis.tank_id, basis.rig, basis.sources) != basis.digest:
-            problem = f"This state of tank {basis.tank_id}, on which runs rest, has changed."
+            problem = (
+                f"This stored state of tank {basis.tank_id} has changed. Runs are based on it."
+            )
             yield Finding(name_of(Basis, pk), problem)
 
 
@@ -87,7 +94,7 @@ def numbers() -> Iterator[Finding]:
         )
         holders.update(numbering.text_of(series, n) for n in islice(gaps, MOST_ROWS))
     for number in sorted(holders):
-        yield Finding(number, "This number was issued, and its document is missing.", number)
+        yield Finding(number, "This number was issued, but its document is missing.", number)
 
 
 def signing_keys() -> Iterator[Finding]:
@@ -100,7 +107,10 @@ def signing_keys() -> Iterator[Finding]:
         except ValidationError:
             sound = False
         if not sound:
-            problem = "The lab's key secret does not open a key that fits its certificate."
+            problem = (
+                "The lab's key secret does not open this key, or the key does not fit its "
+                "certificate."
+            )
             yield Finding(name_of(type(key), key.pk), problem)
 
 

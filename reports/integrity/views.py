@@ -17,15 +17,15 @@ class AuditListView(ListPage):
     title = _("Integrity")
     intro = _(
         "An audit compares the database with every signed document, and every record with its "
-        "history. It names what was altered without going through Flowlab, and computes every "
-        "signed result again."
+        "history. It lists anything that was altered outside Flowlab, and computes every signed "
+        "result again."
     )
-    empty = _("No audit has been run yet. Start one: the lab can go on working meanwhile.")
+    empty = _("No audit has been run yet. The lab can go on working during an audit.")
     template_name = "integrity/audits.html"
     columns = (
         Col(str, _("Audit"), link=True),
         Col("created_at", _("Started")),
-        Col("created_by", _("By")),
+        Col("created_by", _("Started by")),
         Col("documents", _("Documents")),
         Col("records", _("Records")),
         Col("status", _("Result"), badge=True),

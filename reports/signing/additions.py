@@ -104,7 +104,9 @@ def _checked(data: bytes, signature: EmbeddedPdfSignature, page: int | None) -> 
         try:
             stamp = stamps.check_content(signature.signed_data, covered, [])
         except ValueError as error:
-            raise BadStamp(f"A later time stamp does not hold: {error!s:.200}.") from error
+            raise BadStamp(
+                f"A time stamp that was added later is not valid: {error!s:.200}."
+            ) from error
         return Addition("time stamp", stamp.service, stamp.at, page)
     digest = signature.compute_digest()
     intact = validate_sig_integrity(signature.signer_info, signature.signer_cert, "data", digest)

@@ -41,7 +41,7 @@ class Pkcs12Serializer(Strict):
         queryset=User.objects.all(),
         default=None,
         allow_null=True,
-        help_text="One supervisor. Without one, it is the lab's seal and serves them all.",
+        help_text="The supervisor who signs with it. By default all do, as the lab's seal.",
     )
 
 
@@ -59,7 +59,7 @@ class Pkcs11Serializer(Strict):
         queryset=User.objects.all(),
         default=None,
         allow_null=True,
-        help_text="One supervisor. Without one, it is the lab's seal and serves them all.",
+        help_text="The supervisor who signs with it. By default all do, as the lab's seal.",
     )
 
 
@@ -106,7 +106,8 @@ class RevocationSerializer(RecordSerializer):
 class RevokeKeySerializer(Strict):
     fingerprint = serializers.CharField(max_length=200, help_text="SHA-256 of the certificate.")
     since = serializers.DateTimeField(
-        required=False, help_text="When the key may first have been in wrong hands. Default: now."
+        required=False,
+        help_text="The earliest time at which someone else may have had the key. Default: now.",
     )
     reason = serializers.CharField(max_length=2000)
     confirm = serializers.BooleanField(

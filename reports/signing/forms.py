@@ -8,16 +8,18 @@ from flowlab.web.forms import DateTimeField
 def _holder_field() -> forms.ModelChoiceField:
     return forms.ModelChoiceField(
         User.objects.filter(is_active=True, roles__icontains="supervisor"),
-        label=_("Signs for"),
+        label=_("Supervisor who signs with it"),
         required=False,
         empty_label=_("All supervisors, as the lab's seal"),
     )
 
 
 class CertificateForm(forms.Form):
-    file = forms.FileField(label=_("PKCS#12 file"), help_text=_("Its name ends in .p12 or .pfx."))
+    file = forms.FileField(
+        label=_("PKCS#12 file"), help_text=_("The file's name ends in .p12 or .pfx.")
+    )
     passphrase = forms.CharField(
-        label=_("Its passphrase"),
+        label=_("Passphrase of the file"),
         required=False,
         strip=False,
         widget=forms.PasswordInput({"autocomplete": "off"}),
@@ -28,7 +30,7 @@ class CertificateForm(forms.Form):
 class HardwareTokenForm(forms.Form):
     token_label = forms.CharField(label=_("Label of the token"), max_length=32)
     pin = forms.CharField(
-        label=_("Its PIN"),
+        label=_("PIN of the token"),
         max_length=256,
         strip=False,
         widget=forms.PasswordInput({"autocomplete": "off"}),
@@ -41,7 +43,10 @@ class HardwareTokenForm(forms.Form):
     file = forms.FileField(
         label=_("Certificates"),
         required=False,
-        help_text=_("Needed only if the token lacks them: the key's own first, then its issuers."),
+        help_text=_(
+            "Needed only if the certificates are not on the token. Put the key's own "
+            "certificate first in the file, and then its issuers."
+        ),
     )
     holder = _holder_field()
 
@@ -50,18 +55,21 @@ class RevokeKeyForm(forms.Form):
     since = DateTimeField(
         label=_("Revoked from"),
         required=False,
-        help_text=_("When the key may first have been in wrong hands. Empty means now."),
+        help_text=_(
+            "The earliest time at which someone else may have had the key. Leave it empty to "
+            "use the present time."
+        ),
     )
     reason = forms.CharField(
         label=_("Reason"),
         max_length=2000,
         widget=forms.Textarea({"rows": 2}),
-        help_text=_("The lab's users see it. It is not published."),
+        help_text=_("The lab's users can see the reason. It is not published."),
     )
     confirm = forms.BooleanField(
         label=_("Revoke it even if documents that the lab has issued stop verifying"),
         required=False,
         help_text=_(
-            "Leave this off at first. Flowlab then names those documents, if there are any."
+            "First try without this. Flowlab then lists any such documents, and revokes nothing."
         ),
     )

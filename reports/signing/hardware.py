@@ -139,6 +139,9 @@ def _token(driver: Any, label: str) -> Any:
         raise ValidationError({"token_label": message % {"label": label, "labels": labels}})
     # If its PIN was changed, each further signing would bring the token nearer to locking.
     if named[0].flags & (TokenFlag.USER_PIN_FINAL_TRY | TokenFlag.USER_PIN_LOCKED):
-        message = _("The token is locked, or one wrong PIN would lock it. Use its own software.")
+        message = _(
+            "The token is locked, or one more wrong PIN would lock it. Unlock it with the "
+            "software of its maker."
+        )
         raise ValidationError({"pin": message})
     return named[0]

@@ -18,9 +18,11 @@ from django.utils.translation import gettext as _
 
 from flowlab import sealing
 from flowlab.accounts.models import Lab, User
+from flowlab.formatting.dates import day
 from flowlab.history import services as history
 from flowlab.history.models import Revision
 from flowlab.history.text import printable
+from flowlab.refusals import Link, Mendable
 from flowlab.sealing import WrongSecret
 from reports.models import SigningKey
 from reports.signing.hardware import TokenKey
@@ -74,10 +76,9 @@ def credentials(user: User) -> tuple[list[x509.Certificate], Any]:
         key = key_of(user)
         return [certificate(each) for each in (key, key.issuer) if each], private_key(key)
     if own.status == "expired":
-        raise ValidationError(
-            _("The signing certificate expired on %s. An admin can replace or retire it.")
-            % own.expires_at.date()
-        )
+        message = _("The signing certificate expired on %s. An admin can replace or retire it.")
+        link = Link(_("Open the signing keys"), reverse("keys"))
+        raise ValidationError(Mendable(message % day(own.expires_at), link))
     return own.chain, private_key(own)
 
 

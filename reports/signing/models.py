@@ -15,11 +15,11 @@ class OwnCertificate(Record):
     holder = models.ForeignKey(
         settings.AUTH_USER_MODEL,
         models.PROTECT,
-        verbose_name=_("signs for"),
+        verbose_name=_("supervisor who signs with it"),
         null=True,
         blank=True,
         related_name="+",
-        help_text=_("One supervisor. Leave empty for a seal of the lab, which serves them all."),
+        help_text=_("Leave this empty if all supervisors use the certificate, as the lab's seal."),
     )
     subject = models.TextField(_("issued to"), editable=False)
     expires_at = models.DateTimeField(_("expires"), editable=False)
@@ -28,7 +28,7 @@ class OwnCertificate(Record):
     """The certificate, then those that came with it."""
     encrypted_key_pem = models.TextField(editable=False)
     """The key. For one on a token, this is its place and the token's PIN, encrypted likewise."""
-    token_label = models.CharField(_("on the token"), max_length=32, blank=True, editable=False)
+    token_label = models.CharField(_("hardware token"), max_length=32, blank=True, editable=False)
 
     unlisted = ("chain_pem", "encrypted_key_pem")
 
@@ -79,7 +79,9 @@ class Revocation(Record):
         return reverse("keys")
 
     def check_voidable(self) -> None:
-        raise ValidationError(_("A revocation is for good, as others may already rely on it."))
+        raise ValidationError(
+            _("A revocation cannot be undone, because others may already rely on it.")
+        )
 
     @property
     def certificate(self) -> x509.Certificate:

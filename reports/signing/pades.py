@@ -13,11 +13,13 @@ from cryptography import x509
 from cryptography.hazmat.primitives.serialization import Encoding
 from django.conf import settings
 from django.core.exceptions import ValidationError
+from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from flowlab.accounts.models import User
 from flowlab.history.text import printable
+from flowlab.refusals import Link, Mendable
 from reports.format import SEAL
 from reports.signing import keys
 from reports.signing.errors import BadStamp, OutOfDate, Unsound
@@ -36,7 +38,7 @@ class NotSigned(ValidationError):
     """The key, its token or the time-stamp service failed. The document is not at fault."""
 
     def __init__(self, message: str, *, pin_refused: bool = False):
-        super().__init__(message)
+        super().__init__(Mendable(message, Link(_("Open the signing keys"), reverse("keys"))))
         self.pin_refused = pin_refused
 
 
@@ -152,5 +154,7 @@ def signed(
         data = bytes(stamper.timestamp_pdf(writer, "sha256").getvalue())
     stamp = validation.check_signature(data, [chain[0].public_bytes(Encoding.PEM)]).stamp
     if stamp and abs(stamp.at - timezone.now()) > CLOCK_ERROR:
-        raise ValueError(f"its clock reads {stamp.at}, which is far from this server's.")
+        raise ValueError(
+            f"its clock reads {stamp.at}, which is far from the time on this server's clock."
+        )
     return data

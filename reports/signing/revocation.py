@@ -16,6 +16,7 @@ from django.utils.translation import gettext as _
 
 from flowlab.accounts.models import User
 from flowlab.files.models import StoredFile
+from flowlab.formatting.formats import moment
 from flowlab.history import services as history
 from flowlab.history.models import Revision
 from reports.models import Report, SigningKey
@@ -58,8 +59,10 @@ def revoke(
         Revision.hold()
         earlier = Revocation.objects.filter(fingerprint=fingerprint, since__lte=since).first()
         if earlier:
-            message = _("This key is revoked already, from %s UTC. That time can only move back.")
-            raise history.Conflict(message % f"{earlier.since:%Y-%m-%d %H:%M:%S}")
+            message = _(
+                "This key is revoked already, from %s. You can only change that to an earlier time."
+            )
+            raise history.Conflict(message % moment(earlier.since))
         certificates = _with_those_it_issued(fingerprint)
         uses |= _uses(certificates, skip=uses)
         signed = [use for use in uses.values() if use]
@@ -133,7 +136,7 @@ def _with_those_it_issued(fingerprint: str) -> list[x509.Certificate]:
         return [keys.certificate(key) for key in (made, *issued)]
     if brought := OwnCertificate.objects.filter(fingerprint=fingerprint).first():
         return brought.chain[:1]
-    raise ValidationError({"fingerprint": _("This lab has no key with that SHA-256.")})
+    raise ValidationError({"fingerprint": _("This lab has no key with that SHA-256 fingerprint.")})
 
 
 def _uses(certificates: list[x509.Certificate], skip: Iterable[int]) -> dict[int, _Use | None]:
@@ -165,8 +168,8 @@ def _would_stop_verifying(numbers: list[str]) -> str:
     if len(numbers) > 20:
         shown = _("%(first)s and %(count)d more") % {"first": shown, "count": len(numbers) - 20}
     message = _(
-        "These documents were signed with the key since that time, and would stop verifying "
-        "for good: %s. Check the time, and confirm if it is right."
+        "These documents were signed with the key after that time, and would never verify "
+        "again: %s. Check the time. If it is right, confirm the revocation."
     )
     return message % shown
 

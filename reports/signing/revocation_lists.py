@@ -119,7 +119,7 @@ def judge(
 
 
 def _require_earlier(entry: Entry, signed_at: datetime, time_is_proven: bool) -> None:
-    revoked = f"The signer's key is revoked since {entry.since:%Y-%m-%d %H:%M:%S} UTC"
+    revoked = f"The signer's key has been revoked since {entry.since:%Y-%m-%d %H:%M:%S} UTC"
     if signed_at >= entry.since.replace(microsecond=0):
         raise Revoked(f"{revoked}, and it signed this file after that.")
     if time_is_proven or not entry.maybe_stolen:
@@ -130,8 +130,8 @@ def _require_earlier(entry: Entry, signed_at: datetime, time_is_proven: bool) ->
             "had signed by then."
         )
     raise Revoked(
-        f"{revoked}. This file gives an earlier time, but whoever has the key can do that. Only a "
-        "time stamp from a trusted service proves it."
+        f"{revoked}. This file gives an earlier time, but anyone who has the key can give a "
+        "false time. Only a time stamp from a trusted service proves the time."
     )
 
 

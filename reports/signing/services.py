@@ -13,6 +13,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from flowlab.accounts.models import User
+from flowlab.formatting.dates import day
 from flowlab.history import services as history
 from flowlab.history.models import Revision
 from flowlab.history.text import printable
@@ -52,7 +53,9 @@ def import_from_token(
     if given and (own is None or given[0].public_key() == own.public_key()):
         own = given[0]
     if own is None:
-        raise _bad(_("The token holds no certificate for this key. Give it as a file."))
+        raise _bad(
+            _("The token holds no certificate for this key. Upload the certificate as a file.")
+        )
     pem = own.public_bytes(Encoding.PEM).decode()
     key = hardware.TokenKey(token_label, found.key_label, found.key_id, pin, pem)
     return _take_in(_chain_of(own, [*given, *found.certificates]), key, holder, by)
@@ -87,7 +90,7 @@ def _take_in(
 ) -> OwnCertificate:
     own, public = chain[0], chain[0].public_key()
     if not own.not_valid_before_utc <= timezone.now() < own.not_valid_after_utc:
-        span = {"start": own.not_valid_before_utc.date(), "end": own.not_valid_after_utc.date()}
+        span = {"start": day(own.not_valid_before_utc), "end": day(own.not_valid_after_utc)}
         raise _bad(_("The certificate is valid only from %(start)s to %(end)s.") % span)
     if not (isinstance(public, rsa.RSAPublicKey) and public.key_size >= 2048) and not (
         isinstance(public, ec.EllipticCurvePublicKey) and public.key_size >= 256
@@ -137,7 +140,7 @@ def _try_out(chain: list[x509.Certificate], key: Any) -> None:
     except ValidationError:
         raise
     except Exception as error:
-        message = _("A trial signature failed. Does the certificate belong to this key? %s")
+        message = _("A trial signature failed. Check that the certificate belongs to this key. %s")
         raise _bad(message % error) from error
 
 

@@ -111,10 +111,10 @@ def check_content(data: cms.SignedData, stamped: bytes, roots: list[x509.Certifi
     imprint = info["message_imprint"]
     algorithm = imprint["hash_algorithm"]["algorithm"].native
     if imprint["hashed_message"].native != hashlib.new(algorithm, stamped).digest():
-        raise ValueError("it was made for other bytes")
+        raise ValueError("it was made for other contents")
     at, uses = info["gen_time"].native, own.extended_key_usage_value
     if not (uses and "time_stamping" in uses.native):
-        raise ValueError("its certificate is not one for time stamps")
+        raise ValueError("its certificate is not meant for time stamps")
     if not own.not_valid_before <= at <= own.not_valid_after:
         raise ValueError("its certificate was not valid at that time")
     if roots:

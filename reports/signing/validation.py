@@ -101,7 +101,7 @@ def require_trusted_signer(own: x509.Certificate, trusted: bool) -> None:
         raise Unsound("The signer's certificate does not come from a trusted authority.")
     uses = own.key_usage_value
     if uses and uses.native.isdisjoint({"non_repudiation", "digital_signature"}):
-        raise Unsound("The signer's certificate is not one for signatures.")
+        raise Unsound("The signer's certificate is not meant for signing documents.")
 
 
 def _check(
@@ -152,7 +152,7 @@ def _check_archive_stamp(data: bytes, reader: Reader, seal: dict[str, Any]) -> N
     """The lab's second stamp ends its file, so its container is built again and compared too."""
     stamp = next(iter(reader.embedded_signatures[1:]), None)
     if stamp is None or stamp.sig_object_type != "/DocTimeStamp":
-        raise Unsound("The time stamp that the lab put over its signature was removed.")
+        raise Unsound("The time stamp that the lab added after its signature was removed.")
     token = stamps.rebuilt(cms.ContentInfo.load(stamp.pkcs7_content))
     if stamps.frame(token) != seal["time_stamp"]:
         raise BadStamp(_OTHER_SERVICE)
@@ -177,7 +177,7 @@ def _stamp(token: Any, signature: bytes, roots: list[x509.Certificate]) -> stamp
     try:
         return None if token is None else stamps.check(token, signature, roots)
     except ValueError as error:
-        raise BadStamp(f"The time stamp does not hold: {error!s:.200}.") from error
+        raise BadStamp(f"The time stamp is not valid: {error!s:.200}.") from error
 
 
 def _check_envelope(data: bytes, signature: Any, token: Any, seal: dict[str, Any]) -> None:

@@ -63,12 +63,12 @@ class KeyListView(Page):
     access = access.READ
     title = _("Signing keys")
     intro = _(
-        "Documents keep verifying after their key is replaced, retired or expired. "
-        "Revoke a key only if it was lost or stolen."
+        "A document still verifies after its key is replaced or retired, or has expired. Revoke "
+        "a key only if it was lost or stolen."
     )
     template_name = "signing/keys.html"
     actions = (
-        Action(_("Bring a certificate"), "key-import"),
+        Action(_("Add a signing certificate"), "key-import"),
         Action(_("Use a hardware token"), "key-token"),
         Action(_("Replace Flowlab's keys"), "keys-replace"),
     )
@@ -85,8 +85,8 @@ class KeyListView(Page):
     def _brought_sheet(self) -> Sheet | None:
         columns = [
             Col("subject", _("Issued to")),
-            Col(lambda own: own.holder or _("All supervisors"), _("Signs for")),
-            Col("token_label", _("On the token")),
+            Col(lambda own: own.holder or _("All supervisors"), _("Used by")),
+            Col("token_label", _("Hardware token")),
             *self._state_columns(lambda own: own.fingerprint),
         ]
         if self.user.can_administer:
@@ -108,7 +108,7 @@ class KeyListView(Page):
         columns = [
             Col("subject", _("Issued to")),
             Col("since", _("Revoked from")),
-            Col("created_by", _("By")),
+            Col("created_by", _("Revoked by")),
             Col("reason", _("Reason")),
             Col(lambda row: ", ".join(row.documents), _("Documents that no longer verify")),
         ]
@@ -123,7 +123,7 @@ class KeyListView(Page):
         ]
         revoke = Col(
             lambda row: _("Revoke"),
-            _("If stolen"),
+            _("If lost or stolen"),
             link=lambda row: reverse("key-revoke", args=[fingerprint(row)]),
         )
         return [*columns, revoke] if self.user.can_administer else columns
@@ -131,9 +131,10 @@ class KeyListView(Page):
 
 class CertificateImportView(FormPage):
     access = access.ADMINISTER
-    title = _("Bring a certificate")
+    title = _("Add a signing certificate")
     intro = _(
-        "New documents are signed with it. Its key is stored encrypted; the file is not kept."
+        "New documents will be signed with this certificate. Flowlab stores its key "
+        "encrypted, and does not keep the file."
     )
     atomic = False
 
@@ -149,14 +150,20 @@ class CertificateImportView(FormPage):
 class CertificateRetireView(VoidPage):
     access = access.ADMINISTER
     model = OwnCertificate
-    intro = _("It signs nothing more. The documents that it has signed keep verifying.")
+    intro = _(
+        "No more documents will be signed with this certificate. Documents that were signed "
+        "with it still verify."
+    )
     submit = _("Retire")
 
 
 class KeyReplaceView(FormPage):
     access = access.ADMINISTER
     title = _("Replace Flowlab's keys")
-    intro = _("This makes a new authority. Whoever holds the lab's trust root will need it anew.")
+    intro = _(
+        "Flowlab makes new keys and a new trust root. To verify new documents, customers must "
+        "download the trust root again."
+    )
     submit = _("Replace")
 
     def get_forms(self, **bound: Any) -> list[Any]:
@@ -190,9 +197,9 @@ class TokenImportView(FormPage):
 class KeyRevokeView(FormPage):
     access = access.ADMINISTER
     intro = _(
-        "Whatever this key signs from the given time on will not verify. Documents that the lab "
-        "signed before then keep verifying. An authority takes all its keys with it. "
-        "This cannot be undone."
+        "Anything that is signed with this key after the given time will not verify. Documents "
+        "that the lab signed earlier still verify. If you revoke the lab's authority, all the "
+        "keys that it issued are revoked too. This cannot be undone."
     )
     submit = _("Revoke")
     atomic = False

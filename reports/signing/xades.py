@@ -82,7 +82,7 @@ def _only_signature(root: Any) -> Any:
     if not found:
         raise Unsound(
             "This DCC has no signature of its own. Flowlab 0.1.0 signed only the PDF, which "
-            "carries the DCC: verify that."
+            "contains the DCC. Verify the PDF."
         )
     signature = found[0]
     parts = [etree.QName(part).localname for part in signature.iterchildren(etree.Element)]

@@ -20,7 +20,7 @@ class ReassessmentFilter(django_filters.FilterSet):
     effect = django_filters.ChoiceFilter(
         label=_("Effect"),
         choices=[(effect, effect.replace("-", " ").capitalize()) for effect in EFFECTS],
-        empty_label=_("All that matter"),
+        empty_label=_("All important changes"),
         help_text="By default `refused`, `verdict-changes` and `figures-change`.",
     )
     kind = django_filters.ChoiceFilter("report__kind", label=_("Kind"), choices=documents.choices)

@@ -1,9 +1,7 @@
 from typing import Any
 
-from django.utils.translation import gettext_lazy as _
-
 from flowlab.calc import METHODS_VERSION
-from flowlab.web.registry import add_menu_item, add_panel
+from flowlab.web.registry import add_panel
 from reports.models import Report
 from reports.today import services
 from reports.today.models import Reassessment
@@ -26,6 +24,5 @@ def _document_notice(report: Report) -> dict[str, Any]:
     }
 
 
-add_menu_item("records", 22, _("Changes of methods"), "methods-changes")
 add_panel("overview-notices", 10, "today/overview_notice.html", _overview_notice)
 add_panel("report-notices", 10, "today/document_notice.html", _document_notice)

@@ -53,6 +53,11 @@ class Reassessment(models.Model):
         return reverse("methods-change", args=[self.report_id])
 
     @property
+    def installation(self) -> Any:
+        """The document's rig, in whose display units a page shows the changes."""
+        return self.report.installation
+
+    @property
     def largest_value_change(self) -> Change | None:
         return largest(self.comparison["changes"], "value")
 

@@ -133,7 +133,7 @@ def _of_budget(result: BudgetResult, flow_unit: str) -> Iterator[Statement]:
         confirmed = "confirmed" if trials["confirms_linear"] else "not-confirmed"
         yield _overall("Mean by Monte Carlo", "value", trials["mean"], unit, expanded=half_width)
         yield _overall("Half the interval by Monte Carlo", "uncertainty", half_width, unit)
-        yield _overall("The linear budget, by Monte Carlo", "verdict", confirmed)
+        yield _overall("Check of the linear budget by Monte Carlo", "verdict", confirmed)
     for point in result.get("sweep", []):
         place, value, own = f"Sweep at {plain(point['at'])}", point["value"], point["expanded"]
         yield Statement((place, "value"), place, "Value", "value", value, unit, own)
@@ -150,7 +150,7 @@ def _of_tracer(result: MeasurementResult, flow_unit: str) -> Iterator[Statement]
         agrees = {True: "agrees", False: "disagrees", None: None}[meter["agrees"]]
         yield _overall("The meter's error", "value", error, RELATIVE, expanded=own)
         yield _overall("U of the meter's error", "uncertainty", own, RELATIVE)
-        yield _overall("The meter, against the tracer", "verdict", agrees)
+        yield _overall("Agreement of the meter with the tracer", "verdict", agrees)
     yield from _of_criteria(result["criteria"])
 
 

@@ -41,8 +41,9 @@ def _verdict_change(row: Reassessment) -> str:
 class ReassessmentListView(ListPage):
     title = _("Changes of methods")
     intro = _(
-        "The valid documents whose error, uncertainty or verdict today's methods would change. "
-        "They stay as they were signed, and still verify by their own methods."
+        "An upgrade can change how results are calculated. This page lists the valid documents "
+        "in which today's methods would change an error, uncertainty or verdict. The documents "
+        "stay as they were signed, and still verify."
     )
     empty = _("Today's methods would change no error, uncertainty or verdict in a valid document.")
     template_name = "today/list.html"

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from flowlab.formatting import display_units
 from flowlab.metrology.core.criteria import RELATIVE
 from flowlab.metrology.core.rounding import plain
 from reports.format import Snapshot
@@ -11,12 +12,12 @@ Digits = Callable[[float, int], str]
 """Writes a number with so many significant digits."""
 
 HEADLINES: dict[Effect, str] = {
-    "refused": "Today's methods would refuse its readings.",
+    "refused": "Today's methods would refuse this document's readings.",
     "verdict-changes": "Today's methods would change a verdict.",
     "figures-change": "Today's methods would change a result or its uncertainty.",
     "slight-changes": (
-        "Today's methods would change only details: no verdict, and no main result or uncertainty "
-        "by as much as 1 % of that uncertainty."
+        "Today's methods would change only details. No verdict changes, and each main result "
+        "and uncertainty changes by less than 1 % of the uncertainty."
     ),
     "unchanged": "Today's methods give the same results.",
 }
@@ -79,4 +80,5 @@ def _figure(value: float | str | None, unit: str, digits: int, write: Digits) ->
         return value.replace("-", " ")
     if unit == RELATIVE:
         return f"{write(value * 100, digits)} %"
+    value, unit = display_units.convert(value, unit)
     return f"{write(value, digits)} {unit}".strip()

@@ -17,8 +17,9 @@ class ValidationView(Page):
     template_name = "validation/page.html"
     title = _("Software validation")
     intro = _(
-        "Opening this page ran every shipped example on this installation. Keep the PDF after each "
-        "upgrade, as evidence for ISO/IEC 17025, 7.11."
+        "Flowlab has just computed all its built-in examples on this server, and compared the "
+        "results with the expected values. Keep the PDF after each upgrade, as evidence for "
+        "ISO/IEC 17025, 7.11."
     )
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:

@@ -57,14 +57,18 @@ export function joinForm(root) {
     });
   }
 
-  function say(text, failed) {
+  function say(text, failed, links = []) {
     part("message").textContent = text;
+    for (const { label, url } of links) {
+      const link = Object.assign(document.createElement("a"), { href: url, target: "_blank", textContent: label });
+      part("message").append(" ", link);
+    }
     part("message").classList.toggle("failed", Boolean(failed));
   }
 
   function apply(answer, action) {
     if (leaving) return;
-    if (answer.message || action !== "look") say(answer.message, answer.failed);
+    if (answer.message || action !== "look") say(answer.message, answer.failed, answer.links);
     if (!answer.keys) return;
     page = answer;
     notes.value = answer.captured;

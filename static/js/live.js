@@ -26,6 +26,8 @@ function show(values) {
   write(root.querySelector("[data-status]"), values.status);
   const faults = values.connected ? values.channels.map((channel) => channel.fault) : [];
   write(root.querySelector("[data-faults]"), faults.filter(Boolean).join("\n"));
+  const isRefused = values.connected && values.channels.some((channel) => channel.state === "refused");
+  root.querySelector("[data-mend]").hidden = !isRefused;
 }
 
 // A number that stayed on the page would look like a present one.

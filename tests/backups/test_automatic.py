@@ -58,7 +58,7 @@ def test_one_is_due_each_day_and_an_old_one_is_warned_of(shelf, pages):
     assert services.due() == "daily"
     services.back_up(Backup.Cause.DAILY)
     assert services.due() is None
-    assert "passed its check" in words(pages("operator").get("/"))
+    assert "read back without a fault" in words(pages("operator").get("/"))
     for days in (-3, 3):
         Backup.objects.update(started_at=timezone.now() - timedelta(days=days, minutes=1))
         assert services.due() == "daily"

@@ -57,7 +57,9 @@ def test_a_slip_can_be_voided_and_a_number_used_twice_is_named(restored, sign, a
     assert sign() == f"{series}-0001"
     [lost] = api("admin").post(ROUTE, {"numbers": [f"{series}-0002"]}).json()["recorded"]
     assert lost["used_twice"] == [f"{series}-0001"]
-    assert f"before they were recorded: {series}-0001" in words(pages("admin").get("/lab/backups/"))
+    assert f"before they were entered here: {series}-0001" in words(
+        pages("admin").get("/lab/backups/")
+    )
 
 
 @pytest.mark.parametrize("wrong", ["42", "XX-2026-0001", "CC-1999-0001", "CC-9999-0001", "CC-1-1"])

@@ -42,7 +42,7 @@ def test_a_meter_reaches_a_signed_certificate_with_no_reading_typed(server, tab)
     take_one_run_by_the_key(tab)
     expect(tab.locator("#next")).to_contain_text("run 2 of 3")
     tab.get_by_role("button", name="Hands-free").click()
-    ended = "Hands-free has ended, as every point has its runs."
+    ended = "Hands-free has ended, because every flow point has all its runs."
     expect(tab.locator("[data-message]")).to_have_text(ended, timeout=300_000)
 
     tab.goto(f"{server.url}/runs/9/")

@@ -55,7 +55,7 @@ def test_the_key_takes_tare_and_gross_and_the_filling_between_gives_the_rest(
     assert r"S S 3235.0\r\n" in page
     assert "serial number SN-scale" in page
     assert "A drop fell" in run.history.first().history_change_reason
-    assert "has meanwhile been used" in tab.ask("use", filling=filling)["message"]
+    assert "has already been used" in tab.ask("use", filling=filling)["message"]
 
 
 def test_a_later_correction_shows_beside_the_captured_value(bench, api, pages):
@@ -71,7 +71,7 @@ def test_a_later_correction_shows_beside_the_captured_value(bench, api, pages):
     ("tares", "said"),
     [
         ((3235.0, 3235.0), "more than one filling"),
-        ((3300.0,), "the key took 3235 kg, but the instrument rested at 3300 kg"),
+        ((3300.0,), "you took is 3235 kg, but the reading in the filling is 3300 kg"),
     ],
 )
 def test_a_tare_that_was_taken_for_another_filling_is_refused(bench, open_tab, tares, said):
@@ -109,7 +109,7 @@ def test_a_meter_that_ran_between_the_key_and_the_filling_is_refused(work, bench
     filling["channels"].append(total | {"start": sample(100.05), "end": sample(105.45)})
     bench.send(filling)
     take(tab, bench, "gross_kg", 8620.0)
-    assert "but the instrument rested at" in words(tab.submit())
+    assert "but the reading in the filling is" in words(tab.submit())
     assert not Run.objects.exists()
 
 
@@ -135,7 +135,7 @@ def test_hands_free_waits_for_a_line_pressure_that_is_read_by_eye(bench, turbine
 
 def test_hands_free_saves_each_filling_at_the_point_of_its_flow(work, bench, turbine, pages):
     bench.fill()
-    assert "Set 486 m³/h" in turbine.ask("start")["message"].replace("\xa0", " ")
+    assert "Set the flow to 486 m³/h" in turbine.ask("start")["message"].replace("\xa0", " ")
     unfit = {
         "not within 10": {"time_s": 60.0},
         "The gate opened twice": {"problem": "The gate opened twice."},
@@ -155,7 +155,10 @@ def test_hands_free_saves_each_filling_at_the_point_of_its_flow(work, bench, tur
     answer = turbine.ask("look")
     while answer.get("save"):
         answer = turbine.save()
-    assert (answer["ticket"], "every point has its runs" in answer["message"]) == ("", True)
+    assert (answer["ticket"], "every flow point has all its runs" in answer["message"]) == (
+        "",
+        True,
+    )
     saved = [(each.run.time_s, each.planned_m3_s) for each in BenchRun.objects.all()]
     assert saved == [(time_s, FLOWS[time_s]) for time_s in (80, 40, 40, 160, 80, 160)]
     assert [run["error_rel"] for run in work.result(turbine.meter)["runs"]] == pytest.approx(
@@ -168,7 +171,7 @@ def test_hands_free_saves_each_filling_at_the_point_of_its_flow(work, bench, tur
 def test_two_tabs_never_save_one_filling_twice(bench, turbine, open_tab):
     other = open_tab(turbine.path)
     turbine.ask("start")
-    assert "has hands-free on" in other.ask("look")["more"]
+    assert "is using hands-free" in other.ask("look")["more"]
     filling = bench.fill()
     assert turbine.ask("look")["save"]
     other.ask("use", filling=filling)
@@ -215,7 +218,7 @@ def test_a_late_filling_keeps_its_own_time_and_needs_a_person(bench, open_tab):
     assert "save" not in tab.ask("look")
     assert "a while ago" in tab.ask("use", filling=filling)["message"]
     tab.type(measured_at=f"{timezone.localtime() - timedelta(days=1):%Y-%m-%dT%H:%M:%S}")
-    assert "Give the run that time" in words(tab.submit())
+    assert "Enter that as the time of the run" in words(tab.submit())
     tab.type(measured_at="")
     assert tab.save()["ticket"]
     run = Run.objects.get()

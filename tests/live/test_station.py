@@ -19,7 +19,7 @@ def test_the_token_can_do_nothing_else_and_ends_with_its_station(bench, api):
     assert operator.post(OWN[1], bench.filling()).status_code == 403
     assert bench.token not in operator.get(f"/api/v1/stations/{bench.id}/history/").text
     second = {"installation": bench.rig.pk, "name": "Another"}
-    assert "Void it first" in operator.post("/api/v1/stations/", second).text
+    assert "Void that station first" in operator.post("/api/v1/stations/", second).text
     operator.post(f"/api/v1/stations/{bench.id}/void/", {"reason": "Its token was lost"})
     assert bench.send(bench.filling()).status_code == 401
     assert not Station.objects.get().restorable

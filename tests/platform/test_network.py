@@ -91,5 +91,5 @@ def test_the_labs_own_certificate_is_checked_and_read_again(tmp_path, settings):
 def test_a_port_in_use_is_named():
     with addresses.listen("127.0.0.1", 0) as first:
         first.listen()
-        with pytest.raises(CommandError, match="Choose one with --port"):
+        with pytest.raises(CommandError, match="Choose another port with --port"):
             addresses.listen("127.0.0.1", first.getsockname()[1])

@@ -59,31 +59,31 @@ def test_ordinary_work_is_not_reported(signed, api, users, draft, sign):
     [
         (
             ["UPDATE installations_certificate SET issuer = 'Else'"],
-            "Since the signing, issuer was 'Simulated' and is 'Else'.",
+            "It was altered after signing: issuer was 'Simulated' and is now 'Else'.",
         ),
         (
             [
                 f"UPDATE installations_{table}certificate SET issuer = 'Else'"
                 for table in ("", "historical")
             ],
-            "altered in: issuer. Its history no longer holds what was signed.",
+            "altered after signing: issuer. Its history no longer holds what was signed.",
         ),
-        (["UPDATE installations_basis SET rig = '{}'"], "on which runs rest, has changed."),
+        (["UPDATE installations_basis SET rig = '{}'"], "has changed. Runs are based on it."),
         (["DELETE FROM history_lock"], "Its lock was removed."),
-        (["UPDATE runs_run SET time_s = 41"], "time_s was 40.0 and is 41.0"),
+        (["UPDATE runs_run SET time_s = 41"], "time_s was 40.0 and is now 41.0"),
         (
             ["DELETE FROM runs_outcome", "DELETE FROM runs_run"],
-            "It was deleted; its history remains.",
+            "It was deleted, but its history remains.",
         ),
-        (["DELETE FROM runs_historicalrun"], "Flowlab did not enter it."),
+        (["DELETE FROM runs_historicalrun"], "it was not entered through Flowlab."),
         (["DELETE FROM reports_historicalreport WHERE version = 1"], "Entries are missing"),
         (
             ["UPDATE accounts_user SET roles = '[\"supervisor\"]'"],
-            "roles.1 was 'operator' and is 'supervisor'",
+            "roles.1 was 'operator' and is now 'supervisor'",
         ),
         (
             ["UPDATE reports_report SET remarks = 'Fine'"],
-            "Against the signed PDF, remarks was '' and is 'Fine'.",
+            "It differs from the signed PDF: remarks was '' and is now 'Fine'.",
         ),
         (
             ["UPDATE reports_report SET signed_by_id = created_by_id"],
@@ -92,7 +92,7 @@ def test_ordinary_work_is_not_reported(signed, api, users, draft, sign):
         *(
             (
                 [f"UPDATE reports_{table}report SET {change}" for table in ("", "historical")],
-                f"Against the signed PDF, {change.split()[0]} was",
+                f"It differs from the signed PDF: {change.split()[0]} was",
             )
             for change in ("conclusion = 'conforms'", "public_key = 'other'", "series = 'VR-1999'")
         ),
@@ -104,7 +104,7 @@ def test_ordinary_work_is_not_reported(signed, api, users, draft, sign):
         (["UPDATE reports_report SET snapshot_file_id = pdf_id"], "It cannot be read"),
         (
             ["DELETE FROM reports_report", "DELETE FROM reports_historicalreport"],
-            "{number}: This number was issued, and its document is missing.",
+            "{number}: This number was issued, but its document is missing.",
         ),
     ],
 )
@@ -119,8 +119,8 @@ def test_an_altered_snapshot_is_named_to_the_value(signed):
         "UPDATE files_storedfile SET content = %s WHERE id = %s",
         values=[data, signed.snapshot_file_id],
     )
-    assert "snapshot.demonstration was True and is False" in found()
-    assert "The bytes of snapshot.json have changed." in found()
+    assert "snapshot.demonstration was True and is now False" in found()
+    assert "The contents of snapshot.json have changed." in found()
 
 
 def test_a_superseded_document_that_is_valid_again_is_named(signed, users, draft, sign):
@@ -141,7 +141,7 @@ def test_the_result_of_a_run_is_part_of_its_fingerprint(signed):
     assert set(taken) == {"runs.run", "runs.outcome", "installations.basis"}
     sql("UPDATE runs_outcome SET volume_flow_m3_s = volume_flow_m3_s * 1.0000001")
     [(_, problem)] = _rows(type(run.outcome), *taken["runs.outcome"].values(), "X", freed=False)
-    assert problem == "Since the signing, it was altered in: volume_flow_m3_s."
+    assert problem == "These fields were altered after signing: volume_flow_m3_s."
 
 
 def test_a_result_set_aside_by_an_amendment_is_compared_by_its_digest(signed):
@@ -171,7 +171,9 @@ def test_an_auditor_runs_it_on_the_page_and_in_the_api(signed, pages, api):
     drain()
     done = api("auditor").get(f"/api/v1/integrity/{started['id']}/").json()
     assert (started["status"], done["status"], len(done["findings"])) == ("pending", "altered", 2)
-    assert "time_s was 40.0 and is 41.0" in words(pages("auditor").get(f"/integrity/{done['id']}/"))
+    assert "time_s was 40.0 and is now 41.0" in words(
+        pages("auditor").get(f"/integrity/{done['id']}/")
+    )
 
 
 def test_the_demo_with_its_documents_is_intact(db):
@@ -204,5 +206,5 @@ def test_a_damaged_engine_is_a_fault_of_the_installation(signed, monkeypatch, pa
     page = pages("auditor").post("/integrity/")["Location"]
     drain()
     shown = words(pages("auditor").get(page))
-    assert "That is no fault of a document. Install Flowlab again." in shown
+    assert "The documents are not at fault. Install Flowlab again." in shown
     assert "altered" not in shown

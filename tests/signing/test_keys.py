@@ -85,7 +85,7 @@ def test_a_certificate_that_cannot_sign_is_refused_with_the_cause(bring, users):
         "2048 bits": bring(
             Party("Weak", MIDDLE, key=rsa.generate_private_key(65537, 1024)).pkcs12()
         ),
-        "not one for signatures": bring(MIDDLE.pkcs12()),
+        "not meant for signing documents": bring(MIDDLE.pkcs12()),
     }.items():
         assert (answer.status_code, cause in answer.text) == (400, True), answer.text
     assert not OwnCertificate.objects.exists()

@@ -11,7 +11,7 @@ class AAndD(Balance):
     # Terminals put a second header after the first, and may have a digit less.
     LAYOUT = r"..,[+-][\d.,]{8}[ A-Za-z]{2}[A-Za-z]|..,[A-Z]{2},[+-][\d., ]{7,8} *[A-Za-z]+ *"
     T_IS_TONNE = False
-    ADVICE = "Set the balance's data format to the A&D standard format."
+    ADVICE = "Set the scale's data format to the A&D standard format."
 
     serial_port: str = "2400 7E1"
 

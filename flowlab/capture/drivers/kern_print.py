@@ -5,7 +5,7 @@ from flowlab.capture.balance import Balance
 
 class KernPrint(Balance):
     LAYOUT = r"[ +-].*"
-    ADVICE = "Set the balance to print continuously."
+    ADVICE = "Set the scale to print continuously."
 
 
 DRIVERS = {"kern-print": KernPrint}

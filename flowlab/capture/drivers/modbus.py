@@ -122,7 +122,8 @@ class Modbus(Channel):
                 raise ValueError(
                     f"Register {register} may be a manual's way to write register "
                     f"{register % 10_000} with function {7 - register // 10_000}. If so, give "
-                    f"those. If not, give {register - 1} with `numbered_from = 0`."
+                    f"that register and function. If not, give {register - 1} with "
+                    "`numbered_from = 0`."
                 )
         if self.protocol == "modbus-rtu" and not 1 <= self.device <= 247:
             raise ValueError("On a serial bus, `device` is from 1 to 247.")
@@ -223,7 +224,7 @@ class Modbus(Channel):
         if not answer:
             raise NoReading("transmission", raw)
         if (device, answered, answer[0] & 0x7F) != (self.device, number, self.function):
-            raise NoReading(UNKNOWN, raw, "The answer belongs to another question.")
+            raise NoReading(UNKNOWN, raw, "The answer belongs to another request.")
         if answer[0] & 0x80 and len(answer) == 2:
             why = _REFUSALS.get(answer[1], "see its manual")
             message = f"The instrument refused with Modbus exception {answer[1]}: {why}."

@@ -14,7 +14,7 @@ class MtSics(Balance):
     SERIAL_ANSWER = r'I4 +A +" *([!#-~][ !#-~]*?) *"'
     # A balance announces itself when it is switched on.
     UNASKED = r'I4 +A +".*"'
-    ADVICE = "Set the balance's interface to MT-SICS (Host), or to KCP on a Kern."
+    ADVICE = "Set the scale's interface to MT-SICS (Host), or to KCP on a Kern."
 
 
 class Kcp(MtSics):

@@ -11,7 +11,7 @@ class Ohaus(Balance):
     # If the unit is not printed, the legend G for gross must not pass for grams.
     LAYOUT = r"(?![^A-Za-z]*[GT]\b)(?:[ +-].*|[\d.,]{7,} .*)"
     T_IS_TONNE = False
-    ADVICE = "Set the balance to print the result with its unit, and no header or other lines."
+    ADVICE = "Set the scale to print the result with its unit, and no header or other lines."
 
 
 DRIVERS = {"ohaus": Ohaus}

@@ -10,8 +10,8 @@ class Sbi(Balance):
     # A line that has lost its end would pass for a moving weight, so its length must be right.
     LAYOUT = r"(?:[A-Z ].{5})?[ +-].{13}"
     ADVICE = (
-        "Set the balance to SBI, and to print on request without waiting for stability. "
-        "Factory settings run from 1200 7O1 to 19200 8O1."
+        "Set the scale to SBI, and to print on request without waiting for stability. Factory "
+        "settings run from 1200 7O1 to 19200 8O1."
     )
 
     serial_port: str = "9600 8O1"
