@@ -10,13 +10,13 @@ from functools import cache, cached_property, lru_cache, partial
 from importlib.resources import files
 
 from django.core.exceptions import ValidationError
-from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from flowlab.accounts.models import User
 from flowlab.files.models import StoredFile
 from flowlab.history import services as history
-from flowlab.refusals import Link, Mendable
+from flowlab.refusals import Mendable
+from reports.links import to_page
 from reports.models import LabFont
 
 
@@ -108,9 +108,7 @@ def needed_for(page: str, *, plain: bool = False) -> list[Font]:
             needed.append(font)
             lacking -= font.characters
     if lacking:
-        raise ValidationError(
-            Mendable(_missing(lacking), Link(_("Add a font"), reverse("font-new")))
-        )
+        raise ValidationError(Mendable(_missing(lacking), to_page(_("Add a font"), "font-new")))
     return needed
 
 

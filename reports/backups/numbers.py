@@ -7,7 +7,6 @@ from typing import NoReturn
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models import Max
-from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -18,6 +17,7 @@ from flowlab.history.models import Revision
 from flowlab.refusals import Link, Mendable
 from reports import documents, numbering
 from reports.backups.models import LostNumbers, Restoration
+from reports.links import to_page
 
 MOST_IN_A_SERIES = 999_999
 """A higher count is taken for a slip of the keyboard."""
@@ -77,7 +77,7 @@ def _read(number: str, restoration: Restoration) -> tuple[str, int]:
             "Write it as it is printed, such as %s. If the number pattern was changed after the "
             "backup, first set that pattern again in the certificate settings."
         )
-        settings = Link(_("Open the certificate settings"), reverse("branding"))
+        settings = to_page(_("Open the certificate settings"), "branding")
         _refuse(number, hint % ", ".join(examples), settings)
     (series, sequence, _text), year = found
     lab = Lab.current()

@@ -22,8 +22,9 @@ from flowlab.formatting.dates import day
 from flowlab.history import services as history
 from flowlab.history.models import Revision
 from flowlab.history.text import printable
-from flowlab.refusals import Link, Mendable
+from flowlab.refusals import Mendable
 from flowlab.sealing import WrongSecret
+from reports.links import to_page
 from reports.models import SigningKey
 from reports.signing.hardware import TokenKey
 from reports.signing.models import OwnCertificate
@@ -77,7 +78,7 @@ def credentials(user: User) -> tuple[list[x509.Certificate], Any]:
         return [certificate(each) for each in (key, key.issuer) if each], private_key(key)
     if own.status == "expired":
         message = _("The signing certificate expired on %s. An admin can replace or retire it.")
-        link = Link(_("Open the signing keys"), reverse("keys"))
+        link = to_page(_("Open the signing keys"), "keys")
         raise ValidationError(Mendable(message % day(own.expires_at), link))
     return own.chain, private_key(own)
 

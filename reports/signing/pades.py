@@ -13,14 +13,14 @@ from cryptography import x509
 from cryptography.hazmat.primitives.serialization import Encoding
 from django.conf import settings
 from django.core.exceptions import ValidationError
-from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from flowlab.accounts.models import User
 from flowlab.history.text import printable
-from flowlab.refusals import Link, Mendable
+from flowlab.refusals import Mendable
 from reports.format import SEAL
+from reports.links import to_page
 from reports.signing import keys
 from reports.signing.errors import BadStamp, OutOfDate, Unsound
 from reports.snapshot import MEANING
@@ -38,7 +38,7 @@ class NotSigned(ValidationError):
     """The key, its token or the time-stamp service failed. The document is not at fault."""
 
     def __init__(self, message: str, *, pin_refused: bool = False):
-        super().__init__(Mendable(message, Link(_("Open the signing keys"), reverse("keys"))))
+        super().__init__(Mendable(message, to_page(_("Open the signing keys"), "keys")))
         self.pin_refused = pin_refused
 
 

@@ -19,7 +19,7 @@ COUNT = (
 
 
 def test_the_examples_in_the_manual_are_valid(tmp_path):
-    page = (ROOT / "docs" / "instruments.md").read_text()
+    page = (ROOT / "docs/reference/instruments.md").read_text()
     whole = "\n".join(re.findall(r"^```toml\n(.*?)^```", page, re.S | re.M))
     names = [channel.name for channel in config.parse(whole, tmp_path).channels]
     assert names == list(tomllib.loads(whole)["channels"])
