@@ -70,7 +70,7 @@ def test_a_budget_is_corrected_with_history_copied_and_exported(api, saved):
         ({"definition": SQUARE | {"model": "y = z"}}, "definition", "z has no value"),
         ({"definition": SQUARE | {"monte_carlo": {}}}, "definition", "start a simulation"),
         ({"definition": {}}, "definition", "model: missing"),
-        ({"definition": SQUARE, "refers_to": "mean"}, "value_count", "how many"),
+        ({"definition": SQUARE, "refers_to": "mean"}, "value_count", "number of values"),
     ],
 )
 def test_a_faulty_budget_is_not_saved(api, more, field, message):
@@ -165,7 +165,12 @@ def test_a_signed_budget_verifies_and_is_locked(api):
     assert supervisor.post(f"{url}sign/", signing).json()["status"] == "signed"
     pdf = pypdf.PdfReader(io.BytesIO(supervisor.get(f"{url}pdf/").content))
     text = " ".join(" ".join(page.extract_text() for page in pdf.pages).split())
-    for words in ("<b>Square</b>", "The linear budget does not hold", "seed 11", "End of budget"):
+    for words in (
+        "<b>Square</b>",
+        "does not confirm the linear budget",
+        "seed 11",
+        "End of budget",
+    ):
         assert words in text
     document = json.loads(pdf.attachments["flowlab.json"][0])
     assert recompute("budget", document["calculations"]["budget"], document["methods"]) == []

@@ -81,7 +81,7 @@ def test_lines_build_on_each_other():
         ("y = 1/(1/(x - 3))", "divides by zero"),
         ("y = sqrt(-x)", "sqrt(-3) is the root of a negative number"),
         ("y = (-x)^0.5", "(-3) ^ 0.5"),
-        ("y = sqrt(x - 3)", "no finite slope to x"),
+        ("y = sqrt(x - 3)", "no finite sensitivity to x"),
         ("y = x.real", "found “.”"),
         ("y = len('x')", "no function len"),
         ("y = x if x else 1", "found “if”"),
@@ -89,7 +89,7 @@ def test_lines_build_on_each_other():
         ("y = " + "-" * 5000 + "x", "100 levels"),
         ("y = x" + "^x" * 5000, "100 levels"),
         ("y = x" + "+x" * 5000, "more than 4000"),
-        ("y = x" + " " * 20_000, "limit of 20000"),
+        ("y = x" + " " * 20_000, "the limit is 20000"),
     ],
     ids=lambda text: text[:20],
 )

@@ -124,7 +124,7 @@ def test_the_standard_errors_are_the_scatter_between_seeds():
 def test_trials_outside_the_domain_are_counted():
     found = simulated("y = sqrt(x)", x=(1, 1))
     assert found["failed_trials"] / found["trials"] == pytest.approx(stats.norm.cdf(-1), abs=0.003)
-    assert "left the model's domain" in found["warnings"][0]
+    assert "gave no valid result" in found["warnings"][0]
     bins = found["histogram"]
     assert bins["below"] + sum(bins["counts"]) + bins["above"] == 400_000 - found["failed_trials"]
 

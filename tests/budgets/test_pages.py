@@ -83,7 +83,7 @@ def test_a_definition_survives_the_form(pages, users, definition, language):
         ({"i0s0-k": "left over in a hidden field"}, "(3.00 ± 0.40) kg"),
         ({"i0s0-basis": "scale", "i0s0-full_scale": "50"}, "(3.00 ± 0.20) kg"),
         ({"i0-value": "1,500"}, "x, Value: “1,500” may mean"),
-        ({"i0s0-amount": ""}, "x, Amount: This is needed"),
+        ({"i0s0-amount": ""}, "x, Size: This field is required"),
         ({"i0-value": "1e-320"}, "(0.00 ± 0.40) kg"),
         ({"i0-name": ""}, "Input 1 needs a symbol"),
         ({"model": "y = x + 1"}, "line 1, column 7"),
@@ -121,7 +121,7 @@ def test_the_verdict_says_how_far_off_the_linear_interval_is():
     given = {"model": "y = x", "inputs": inputs, "coverage_probability": 0.95}
     verdict = comparison.verdict(calculate("budget", given | {"monte_carlo": {"trials": 10**6}}))
     off, allowed = map(float, re.findall(r"([0-9.]+) %", verdict["why"]))
-    assert verdict["title"] == "The linear budget does not hold"
+    assert verdict["title"] == "Monte Carlo does not confirm the linear budget"
     assert (off, allowed) == (pytest.approx(3.0, abs=0.25), 0.62)
 
 
@@ -134,13 +134,15 @@ def test_a_copy_names_its_original(pages, saved):
 def test_a_simulation_is_marked_once_its_budget_changes(pages, saved, users):
     client = pages("operator")
     page = client.post(f"/budgets/{saved.pk}/simulate/", {"trials": 50_000}, follow=True)
-    assert "Waiting for a worker" in words(page)
+    assert "Waiting to start" in words(page)
     drain()
-    assert "errs on the safe side" in words(client.get(saved.get_absolute_url()))
+    assert "it is safe to use" in words(client.get(saved.get_absolute_url()))
     assert saved.current_simulation() == Simulation.objects.get()
     saved.definition = saved.definition | {"k": 2}
     services.save_budget(saved, users["operator"], "A fixed k")
-    assert "as it was before" in words(client.get(Simulation.objects.get().get_absolute_url()))
+    assert "its result is out of date" in words(
+        client.get(Simulation.objects.get().get_absolute_url())
+    )
     assert saved.current_simulation() is None
 
 

@@ -114,7 +114,7 @@ def test_the_page_joins_imported_and_signed_results(work, pages, api):  # noqa: 
         return words(pages("auditor").get(meter.get_absolute_url()))
 
     report = work.draft(calibration)
-    assert "too thin for an interval" in page()
+    assert "too few calibrations to suggest an interval" in page()
     assert work.sign(report).status_code == 200
     answer = api("auditor").get(f"/api/v1/meters/{meter.pk}/drift/").json()
     # It gains 0.1 % a year, so it reaches its limit after 4 years, less the uncertainty.

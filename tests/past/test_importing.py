@@ -60,7 +60,7 @@ def test_a_list_is_previewed_imported_and_safe_to_repeat(pages, send, api):
     assert [each["imported"] for each in listed["results"]] == [True, True]
     assert PastCalibration not in {kind.subject_model for kind in documents.by_slug().values()}
 
-    assert "on record already" in words(client.post("/list-imports/new/", typed, follow=True))
+    assert "already in Flowlab" in words(client.post("/list-imports/new/", typed, follow=True))
     assert send(*reversed(ROWS)).status_code == 200
     assert (counts(), ListImport.objects.count()) == ([2, 2, 2], 1)
 
@@ -74,11 +74,11 @@ def test_one_bad_row_stops_all_and_is_named(send):
     tomorrow = timezone.localdate() + timedelta(days=1)
     faults = {
         "New,,Acme,T4,1,,,,,": "needs an address",
-        "Weir <b>,,,,07,,,,,": "lost leading zeros",
+        "Weir <b>,,,,07,,,,,": "no leading zeros were lost",
         "Mill,,Acme,T4,007,,,,,": "belongs to “Weir <b>”",
         "Mill,3 Race,Acme,T4,2,,,,,": "“3 Race” here, and “2 Race” above",
         ",,,,007,,,360,0.2,": "needs its date",
-        f",,,,007,{tomorrow},,360,0.2,": "cannot be of",
+        f",,,,007,{tomorrow},,360,0.2,": "in the future or too long ago",
         ",,,,007,2019-01-01,,0,0.2,": "“Flow” must be above 0",
         ",,,,007,2019-01-01,,360,120,": "is 120 %. Check its unit",
         ",,,,007,2020-03-01,C-1,360,0.3,": "imported before, with another result",
@@ -121,7 +121,11 @@ def test_doubts_are_shown_before_anything_is_added(send, pages):
     send(ROWS[0])
     typed = {"way": "pasted", "pasted": sheet("Weir <b>,9 Other,Acme,T4,7,2019-01-01,,360,35,")}
     answer = pages("operator").post("/list-imports/new/", typed)
-    for doubt in ("“address” is not changed", "the customer has Acme T4 · 007", "larger than 20 %"):
+    for doubt in (
+        "“address” is not changed",
+        "the customer already has Acme T4 · 007",
+        "larger than 20 %",
+    ):
         assert doubt in words(answer)
     assert counts() == [1, 1, 1]
     seen = re.search(r'name="map-for" value="(\w+)"', answer.text)[1]

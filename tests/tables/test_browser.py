@@ -38,7 +38,7 @@ def test_a_file_is_mapped_imported_and_exported(server, tab):
         answer("Tare, for all rows", text="3235 kg")
 
     choose_file()
-    expect(tab.get_by_text("The file leaves this open")).to_be_visible()
+    expect(tab.get_by_text("Please answer these questions")).to_be_visible()
     picture(tab, "import-questions")
     answer("Layout", "Net mass")
     answer("Column of Net mass", "A: Bucket")
@@ -59,10 +59,10 @@ def test_a_file_is_mapped_imported_and_exported(server, tab):
 
     follow(tab, "Import runs")
     choose_file()
-    expect(tab.get_by_text("the one last used")).to_be_visible()
+    expect(tab.get_by_text("were last used")).to_be_visible()
     give_tare()
     submit(tab, "Import")
     expect(tab.get_by_role("alert")).to_contain_text("came before")
-    tab.get_by_label("Import again").check()
+    tab.get_by_label("Import even if").check()
     submit(tab, "Import")
     expect(tab.get_by_text("Runs imported")).to_be_visible()

@@ -20,8 +20,8 @@ READ = {
     "minutes-and-seconds-group.csv": ("runs", {"time_s": [105.3, 106.1]}, "is the sum of"),
     "stopwatch.csv": ("runs", {"time_s": [65.32, 66.14]}, ""),
     "typed-mm-ss.xlsx": ("runs", {"time_s": [65, 66]}, ""),
-    "start-stop-clock.csv": ("runs", {"time_s": [60.1, 60.3]}, "less column C"),
-    "start-stop-clock.csv --column time_s=Stop": ("runs", {"time_s": [60.1, 60.3]}, "less"),
+    "start-stop-clock.csv": ("runs", {"time_s": [60.1, 60.3]}, "minus column C"),
+    "start-stop-clock.csv --column time_s=Stop": ("runs", {"time_s": [60.1, 60.3]}, "minus"),
     "autorange-unit-column.csv": (SIGNAL, {"signal": [900, 1950, 2450, 1800]}, ""),
     "mixed-decimal-marks.csv --decimal .": (
         "runs",
@@ -37,7 +37,11 @@ READ = {
     "media-is-a-flow-point.csv": ("runs", THREE, ""),
     "neighbour-average.csv": ("weighing", {"load_kg": [500, 1000, 1500, 2000]}, ""),
     "room-and-water.csv --column temperature_c=Wasser": ("runs", {"temperature_c": [18]}, ""),
-    "water-meter-sheet.csv": ("runs", {"tare_kg": [0, 0], "gross_kg": [99.8, 9.98]}, "register"),
+    "water-meter-sheet.csv": (
+        "runs",
+        {"tare_kg": [0, 0], "gross_kg": [99.8, 9.98]},
+        "counter readings",
+    ),
     "mettler-dynamic.csv": (RECORD, {"mass_kg": [0.01002, 0.02011, 0.03009, 0.04015]}, "moving"),
     "and-unstable.tsv": (RECORD, {"mass_kg": [0.01002, 0.02011, 0.03009]}, "moving"),
     "ohaus-unstable.csv": (RECORD, {"mass_kg": [0.01002, 0.02011, 0.03009]}, "moving"),

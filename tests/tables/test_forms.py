@@ -52,7 +52,7 @@ def test_questions_then_a_mapping_that_is_remembered(send):
     )
 
     again = send(ODD.replace("31,2", "31,4"))
-    assert "the one last used" in words(again)
+    assert "were last used" in words(again)
     assert "2 rows can be read" in words(again)
     assert Check.objects.latest("pk") == check
 

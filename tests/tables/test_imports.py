@@ -167,7 +167,7 @@ def test_two_workers_with_the_same_long_readings_store_them_once(rig, users, mon
 def test_the_same_readings_are_noticed(post):
     post(GOOD)
     for text in (GOOD, GOOD.replace(",", "\t")):
-        assert "came before" in str(post(text))
+        assert "were imported before" in str(post(text))
     assert post(GOOD, again=True)["status"] == "done"
     assert Run.objects.count() == 4
 
@@ -192,7 +192,7 @@ def test_times_are_the_lab_s(post, rig):
         f"{at},3235,8620,40,20" for at in (f"{day} 09:30", "2025-10-26 02:30", checked.date(), "")
     ]
     changed, whole_day, blank = post("\n".join([f"Date,{HEADER}", *rows]))["non_field_errors"]
-    assert ("clocks changed" in changed, "time of day" in whole_day, "no time" in blank) == (
+    assert ("clocks changed" in changed, "time of day" in whole_day, "is missing" in blank) == (
         True,
     ) * 3
     post(f"Date,{HEADER}\n{rows[0]}")

@@ -97,10 +97,13 @@ def test_the_only_mass_is_the_net_mass():
         ("Gross,Mass (kg),Time (s)\n9,5,40", "No column was recognised"),
         ("Tare (kg),Gross (kg),End time (s)\n1,5,40", "recognised as “Filling time”"),
         ("Tare (kg),Gross,Time (s)\n1,5,40", "“5” has no unit"),
-        ("Tare (kg),Gross (kg),Unit,Time (s)\n1,5,lb,40", "gives kg, and column C “Unit” “lb”"),
+        (
+            "Tare (kg),Gross (kg),Unit,Time (s)\n1,5,lb,40",
+            "the unit kg, but column C “Unit” gives “lb”",
+        ),
         (f"{HEADER},Net\n{ROW},1500.5\n{ROW},1590.5", "Row 3, column E “Net”: 1590.5 kg is not"),
-        (f"{HEADER},Remark\n{ROW}\n150.2,1,650.7,65.25,19.8", "Row 3 has a cell more"),
-        (f"{HEADER}\n(0.1),5,40,20", "“(0.1)” may be negative"),
+        (f"{HEADER},Remark\n{ROW}\n150.2,1,650.7,65.25,19.8", "Row 3 has one more cell"),
+        (f"{HEADER}\n(0.1),5,40,20", "“(0.1)” may mean a negative"),
         (
             workbook(A=[HEADER.split(","), [1, 5, 40, 20], ["=A2", "=B2", "=C2", "=D2"]]),
             "Row 3, column B “Gross (kg)”: “=B2” is a formula without its value",

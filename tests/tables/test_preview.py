@@ -27,7 +27,7 @@ def test_flows_slips_and_omissions_are_shown():
     html = page(preview(FILE))
     status = html.partition('role="status"')[2].partition('class="fields"')[0]
     assert "Row 5 was left out: “Średnia”" in status
-    assert "Row 6 stands out" in status
+    assert "Row 6 looks unusual" in status
     assert "19.30" in html  # 1160.2 kg in 60.12 s.
 
 

@@ -110,7 +110,7 @@ def test_a_workbook_s_errors_and_unsaved_formulas():
         (f"{HEADER}\n2,13,75,40,20", "Row 2 has more cells"),
         (f"{HEADER},\n2,13,75,40,20", "Row 2 has more cells"),
         (f"{HEADER},Note\n2,13,40,20,\n2,13,75,40,20,\n2,13,40,20,", "Row 3 has more cells"),
-        (f"{HEADER}\n2,13,40,20\n2,40,20\n2,13,40,20", "Row 3 has 3 of"),
+        (f"{HEADER}\n2,13,40,20\n2,40,20\n2,13,40,20", "Row 3 has only 3 of"),
         (f'{NET};Note\n5;40;"a\n6;41;b\n7;42;c', "Row 2 opens a quotation"),
         (f"{NET}\n13,75;40\n13,5;40\n1.5;40", "Row 4, column A"),
         (f"Date;{NET}\n31/02/2026;5;40", "is not a date"),

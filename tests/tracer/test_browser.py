@@ -44,7 +44,7 @@ def test_the_field_loggers_give_peaks_112_s_apart(tab, server):
 
     follow(tab, "Tracer")
     follow(tab, "Sections")
-    follow(tab, "Describe a section")
+    follow(tab, "Add section")
     picture(tab, "tracer-section-form")
     submit(tab, name="Stream, with a made-up volume", volume_m3=10, volume_expanded_m3=1)
     follow(tab, "Start a measurement")

@@ -69,7 +69,7 @@ def test_a_finding_names_its_injection_and_detector():
 
 def test_a_remedy_can_be_left_out():
     [finding] = measure(CASES["several"])["injections"][0]["transit"]["findings"]
-    assert wording(finding).endswith("Set the window on the one that is meant.")
+    assert wording(finding).endswith("Set the window on the right pulse.")
     assert wording(finding, with_remedy=False).endswith("has 2 pulses, at 73; 118 s.")
 
 

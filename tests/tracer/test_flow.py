@@ -122,7 +122,9 @@ def test_unfit_and_repeated_injections_are_left_out_by_name():
     assert result["volume_flow_m3_s"] == pytest.approx(100 / 42.5, rel=1e-5)
     said = " ".join(finding["message"] for finding in result["findings"])
     assert "Injection 2 is left out of the mean. The downstream record is saturated" in said
-    assert "Injection 3 is left out of the mean. The pulses are those of injection 1" in said
+    assert (
+        "Injection 3 is left out of the mean. These are the same pulses as in injection 1" in said
+    )
 
 
 def test_an_outlier_is_flagged_and_kept():

@@ -98,8 +98,8 @@ def levelled(seed):
     ("spoilt", "words"),
     [
         # One standard deviation late, a second pulse leaves no trace in the shape.
-        (lambda t: down(t) + 0.3 * down(t - 5), "ratio of the pulses' areas is"),
-        (lambda t: 0.6 * down(t) + 0.4 * down(t - 7), "widening of the pulse is"),
+        (lambda t: down(t) + 0.3 * down(t - 5), "ratio of the pulses' areas differs"),
+        (lambda t: 0.6 * down(t) + 0.4 * down(t - 7), "widening of the pulse differs"),
         (lambda t: down(t) + 0.6 * down(t - 11), "looks like two overlapping pulses"),
     ],
 )

@@ -127,7 +127,7 @@ def test_pulses_on_two_channels_may_overlap_in_time_down_to_a_half():
         (given(downstream=lambda t: down(t) + 0.7 * down(t - 16)), "overlapping"),
         (given(downstream=lambda t: down(t) + down(t - 45)), "has 2 pulses, at 73; 118 s"),
         (given(time=np.delete(TIME, range(66, 79))), "no readings for 14 s from 65 s"),
-        (given(down, up), "no later than the upstream"),
+        (given(down, up), "does not come after the pulse in the upstream"),
         (given(background_until_s=29), "already shows tracer before 29 s"),
         (given(background_until_s=-1), "only starts at 0 s"),
         (given(half_life_s=0.25), "half-life's unit"),
