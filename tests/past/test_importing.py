@@ -76,7 +76,7 @@ def test_one_bad_row_stops_all_and_is_named(send):
         "New,,Acme,T4,1,,,,,": "needs an address",
         "Weir <b>,,,,07,,,,,": "no leading zeros were lost",
         "Mill,,Acme,T4,007,,,,,": "belongs to “Weir <b>”",
-        "Mill,3 Race,Acme,T4,2,,,,,": "“3 Race” here, and “2 Race” above",
+        "Mill,3 Race,Acme,T4,2,,,,,": "“3 Race” here, but “2 Race” above",
         ",,,,007,,,360,0.2,": "needs its date",
         f",,,,007,{tomorrow},,360,0.2,": "in the future or too long ago",
         ",,,,007,2019-01-01,,0,0.2,": "“Flow” must be above 0",

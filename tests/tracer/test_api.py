@@ -107,7 +107,7 @@ def test_clocks_that_start_apart_are_brought_together(lab):
         ({"upstream": ONE, "downstream": ONE}, "no common clock"),
         ({"records": {"text": BOTH["text"] + "\n3.0,40,40"}}, "Row 152"),
         ({"records": {"text": BOTH["text"] + "\n150,x,40"}}, "Row 152"),
-        ({"records": {"text": "Time (s),Upstream,Downstream\n1,2,3"}}, "has 1 readings"),
+        ({"records": {"text": "Time (s),Upstream,Downstream\n1,2,3"}}, "has 1 reading."),
         ({"records": BOTH, "detectors": [{}]}, "each of the 2 detectors"),
         ({"records": BOTH, "detectors": [{"signal": [1]}, {}]}, "Only these can be changed"),
         ({"records": BOTH, "detectors": [{"window_s": "all"}, {}]}, "window_s"),

@@ -40,7 +40,7 @@ def test_a_section_from_repeated_diameters(operator):
 def test_typed_times_give_the_flow_and_voiding_one_changes_it(lab, operator):
     url = f"/tracer/measurements/{lab.id}/"
     times = {"way": "pasted", "pasted": "Transit time (s)\n42.5\n42.5\n-1"}
-    assert "Row 4: a transit time must be above zero" in words(
+    assert "Row 4: the transit time must be above zero" in words(
         operator.post(f"{url}add/?way=times", times)
     )
     times["pasted"] = times["pasted"].replace("-1", "1 min")
