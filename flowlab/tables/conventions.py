@@ -74,8 +74,7 @@ def _join_columns(
         converter.cells = [_start_and_stop(*pair) for pair in pairs]
         stated = stated + start.units(column)
     _unit(converter, stated, hints)
-    if not converter.told and (expected := hints.expected_units.get(column.key)):
-        _expect_unit(converter, expected, [u for u in stated if not heading.is_lettered(u)])
+    converter.note = _overruled(converter, [u for u in stated if not heading.is_lettered(u)])
     _zone(converter, zone, hints)
     if beside := match.unit_columns.get(column.key):
         _join_units(converter, body.cells[beside.index], beside)
@@ -174,18 +173,15 @@ def _unit(converter: Converter, stated: list[str], hints: Hints) -> None:
         converter.unit_question = Open("units", str(error), column.quantity.units)
 
 
-def _expect_unit(converter: Converter, expected: str, stated: list[str]) -> None:
-    """Use the unit that the page expects, unless the header states another one."""
+def _overruled(converter: Converter, stated: list[str]) -> str:
+    """Return a note if the header states another unit than the one that was chosen."""
     quantity = converter.column.quantity
-    if not quantity:
-        return
-    converter.unit, converter.unit_question = quantity.unit(expected), None
-    for unit in (unit for unit in stated if quantity.knows(unit) or is_unit(unit)):
-        if converter.unit not in quantity.meanings(unit):
-            said = _("The header gives {unit}, but {expected} is expected. Choose the right unit.")
-            text = said.format(unit=unit, expected=converter.unit)
-            converter.unit, converter.unit_question = "", Open("units", text, quantity.units)
-            return
+    if not (converter.told and quantity and converter.unit in quantity.units):
+        return ""
+    known = (unit for unit in stated if quantity.knows(unit) or is_unit(unit))
+    other = next((unit for unit in known if converter.unit not in quantity.meanings(unit)), "")
+    said = _("The header of {column} gives {other}, but its numbers are read in {unit}, as chosen.")
+    return other and said.format(column=converter.place, other=other, unit=converter.unit)
 
 
 def _zone(converter: Converter, stated: str, hints: Hints) -> None:

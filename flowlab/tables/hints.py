@@ -49,8 +49,6 @@ class Hints:
     """Rows that are readings, although they look like summaries or a logger's marks."""
     doubtful_rows: str = ""
     """`keep` or `leave-out`, for all the rows that the reader asks about."""
-    expected_units: dict[str, str] = field(default_factory=dict)
-    """For a column's key: the unit that the page expects. Another in the header is asked about."""
 
     def stated(self) -> dict[str, Any]:
         """As JSON, without what was left open."""

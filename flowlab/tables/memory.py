@@ -9,7 +9,7 @@ from flowlab.tables.layout import Layout
 from flowlab.tables.models import RememberedMapping
 from flowlab.tables.reader import find_table
 
-_OF_ONE_FILE = ("sheet", "skip_rows", "keep_rows", "doubtful_rows", "values", "expected_units")
+_OF_ONE_FILE = ("sheet", "skip_rows", "keep_rows", "doubtful_rows", "values")
 
 
 def signature(data: bytes, layouts: Sequence[Layout]) -> str:

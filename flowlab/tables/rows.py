@@ -124,6 +124,8 @@ def _read_one(reading: Reading, hints: Hints, most: int | None, tick: Tick) -> B
     wrong, notes = disagreements(found, body, reading.converters, rows)
     reading.faults += [(body.lines[index], text) for index, text in wrong.items()]
     reading.notes += found.match.notes + notes + _cut_short(reading, body) + _moving(reading)
+    if not found.grid.typed:
+        reading.notes += [each.note for each in reading.converters.values() if each.note]
     bad |= set(wrong)
     if layout.is_record and not found.grid.typed:
         marked, questions = doubts(_marks(reading, body, rows), hints)

@@ -68,6 +68,8 @@ class Converter:
     """From the header or from a hint; a unit in the cell wins."""
     told: bool = False
     """Whether the unit is from a hint."""
+    note: str = ""
+    """What the user should know about how the column is read."""
     unit_question: Open | None = None
     decimal: str = ""
     mark_told: bool = False

@@ -203,7 +203,7 @@ def test_a_list_of_cases_stops_at_its_deadline():
 
 
 def test_the_manuals_example():
-    manual = (ROOT / "docs" / "uncertainty.md").read_text(encoding="utf-8")
+    manual = (ROOT / "docs/reference/budgets.md").read_text(encoding="utf-8")
     found, _ = run_cases(json.loads(manual.split("```json")[1].partition("```")[0]))
     assert (round(found["value"], 1), round(found["expanded"], 1)) == (250.0, 5.0)
     assert found["monte_carlo"]["confirms_linear"]

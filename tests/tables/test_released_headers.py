@@ -2,8 +2,7 @@
 
 import pytest
 
-from flowlab.tables import Column, Hints, Layout, catalogue, examine, read_table, released
-from flowlab.units import VOLUME_FLOW
+from flowlab.tables import Column, Layout, catalogue, examine, read_table, released
 
 LAYOUTS = {
     f"{kind}/{layout.name}": layout for kind, each in catalogue.KINDS.items() for layout in each
@@ -29,17 +28,3 @@ def test_a_reworded_choice_is_read_by_its_old_label():
     side = Column("side", "Limited sign", type="text", choices=(("upper", "Positive errors"),))
     layout = Layout("limits-by-volume", "", (side, Column("n", "n")))
     assert read_table(b"Side,n\nUpper only,1", [layout]).rows == [{"side": "upper", "n": 1}]
-
-
-@pytest.mark.parametrize(
-    ("heading", "expected"),
-    [("Flow", 0.001), ("Flow (l/min)", 0.001), ("Flow (m³/h)", None), ("Flow (kg/h)", None)],
-)
-def test_a_unit_that_the_page_expects_never_overrules_the_header(heading, expected):
-    layout = Layout("log", "", (Column("flow_m3_s", "Flow", VOLUME_FLOW),))
-    hints = Hints(columns={"flow_m3_s": "Flow"}, expected_units={"flow_m3_s": "l/min"})
-    reading = examine(f"{heading}\n60".encode(), [layout], hints)
-    if expected:
-        assert reading.checked().rows == [{"flow_m3_s": pytest.approx(expected)}]
-    else:
-        assert "but l/min is expected" in reading.questions[0].text

@@ -107,5 +107,5 @@ def test_remarks_in_free_text_still_work():
 
 
 def test_the_manual_lists_every_code(pytestconfig):
-    manual = (pytestconfig.rootpath / "docs/tracer.md").read_text(encoding="utf-8")
+    manual = (pytestconfig.rootpath / "docs/reference/tracer.md").read_text(encoding="utf-8")
     assert [code for code in CAUSES if f"`{code}`" not in manual] == []

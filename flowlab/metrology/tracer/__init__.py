@@ -1,1 +1,1 @@
-"""Flow by the transit time of a tracer (ISO 2975-7). docs/tracer.md states every choice."""
+"""Flow by the transit time of a tracer (ISO 2975-7). See docs/methods/tracer.md."""

@@ -116,7 +116,7 @@ def misfit(time: Array, curve: Array, variance: Array, width: float) -> Misfit |
 
     `curve` is the net signal in a window, and `width` is the width at half its height, in s. The
     curve is averaged into n bins, 12 to a width. The result is None if a single shape fits, or if
-    n is outside 14 to 600. The test is Flowlab's own: docs/tracer.md says how often it errs.
+    n is outside 14 to 600. The test is Flowlab's own: see docs/methods/tracer.md.
     """
     starts = np.unique((time - time[0]) * _BINS_IN_A_WIDTH // width, return_index=True)[1]
     count = np.diff(starts, append=len(time))
