@@ -3,7 +3,8 @@
 import pytest
 import requests
 
-from tests.support import PASSWORD
+from flowlab import cli
+from tests.support import PASSWORD, ROOT
 
 pytestmark = pytest.mark.slow
 
@@ -55,3 +56,13 @@ def test_a_damaged_database_and_a_mistyped_setting_are_named(server):
 def test_a_database_that_cannot_hold_every_name_is_refused(server, postgres_url):
     server.env["DATABASE_URL"] = postgres_url
     assert "encoding LATIN1" in refusal(server.cli("migrate"))
+
+
+@pytest.mark.parametrize("kind", ["budget", "certificate", "tracer", "verification"])
+def test_the_short_cuts_of_verify_change_nothing_that_it_prints(server, capsys, kind):
+    """In its own process it loads no hooks and only a part of the old engine, on two cores."""
+    frozen = ROOT / "tests" / "frozen" / "0.1.0"
+    arguments = ["verify", str(frozen / f"{kind}.pdf"), "--trust", str(frozen / "trust-root.pem")]
+    assert cli.main(arguments) == 0
+    alone = server.cli(*arguments)
+    assert (alone.returncode, alone.stdout, alone.stderr) == (0, capsys.readouterr().out, "")

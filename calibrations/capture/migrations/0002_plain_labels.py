@@ -1,7 +1,7 @@
 import django.db.models.deletion
 from django.db import migrations, models
 
-from flowlab.database.operations import ChangeFields
+from flowlab.history.relabel import Relabel
 
 
 class Migration(migrations.Migration):
@@ -11,7 +11,7 @@ class Migration(migrations.Migration):
     ]
 
     operations = [
-        ChangeFields(
+        Relabel(
             [
                 migrations.AlterField(
                     model_name="historicalstation",

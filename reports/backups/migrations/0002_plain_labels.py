@@ -1,6 +1,6 @@
 from django.db import migrations, models
 
-from flowlab.database.operations import ChangeFields
+from flowlab.history.relabel import Relabel
 
 
 class Migration(migrations.Migration):
@@ -9,7 +9,7 @@ class Migration(migrations.Migration):
     ]
 
     operations = [
-        ChangeFields(
+        Relabel(
             [
                 migrations.AlterField(
                     model_name="historicalplan",

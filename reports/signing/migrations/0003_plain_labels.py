@@ -2,7 +2,7 @@ import django.db.models.deletion
 from django.conf import settings
 from django.db import migrations, models
 
-from flowlab.database.operations import ChangeFields
+from flowlab.history.relabel import Relabel
 
 
 class Migration(migrations.Migration):
@@ -12,7 +12,7 @@ class Migration(migrations.Migration):
     ]
 
     operations = [
-        ChangeFields(
+        Relabel(
             [
                 migrations.AlterField(
                     model_name="historicalowncertificate",
