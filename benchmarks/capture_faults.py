@@ -118,7 +118,7 @@ class Scene:
         wait_for(fresh, pause=0.2)
 
     def fillings_seen(self):
-        return self.lab.log.count("A filling is over") + self.lab.log.count(
+        return self.lab.log.count("A filling has ended") + self.lab.log.count(
             "filling cannot be used"
         )
 

@@ -197,7 +197,7 @@ def test_a_mark_twenty_times_the_scatter_is_found_on_a_noisy_ramp():
 def test_the_background_may_end_within_the_first_step_of_a_record():
     detector = Detector(section="upstream", time_s=[*range(0, 100, 10)], signal=[1.0] * 10)
     _check_record(detector, 5.0)
-    with pytest.raises(Refusal, match="background is to end"):
+    with pytest.raises(Refusal, match="background is set to end"):
         _check_record(detector, -5.0)
 
 

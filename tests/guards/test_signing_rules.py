@@ -149,7 +149,7 @@ def test_a_token_is_never_given_its_last_try_at_the_pin():
 
     flags = TokenFlag.TOKEN_INITIALIZED | TokenFlag.USER_PIN_FINAL_TRY
     driver = SimpleNamespace(get_tokens=lambda: [SimpleNamespace(label="Seal", flags=flags)])
-    with pytest.raises(ValidationError, match="one wrong PIN would lock it"):
+    with pytest.raises(ValidationError, match="one more wrong PIN would lock it"):
         hardware._token(driver, "Seal")
 
 
