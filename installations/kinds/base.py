@@ -83,6 +83,8 @@ class CheckKind:
     summary: Any
     """What the check is for, for the top of the form."""
     guide: Guide | None = None
+    diverter_guide: Guide | None = None
+    """Takes the place of `guide` for a tank with a diverter."""
     layouts: tuple[Layout, ...]
     """Empty for a kind whose options are all that it has."""
     options: tuple[Column, ...] = ()

@@ -1,6 +1,7 @@
 """Preliminary operations and inspections, as a checklist."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from django import forms
@@ -146,10 +147,6 @@ GUIDE = Guide(
             "Fill the tank. Check that its drain does not leak, and that no pipe or cable "
             "pushes or pulls on it."
         ),
-        _(
-            "If the rig has a diverter, move it at both flows and look for splashes. Watch "
-            "the pressure at the maximum flow. Check that nothing leaks into the closed side."
-        ),
         _("Open all valves fully, and note the highest flow that the supply delivers."),
         _(
             "Answer each item below. An item that is not checked leaves the verification "
@@ -157,6 +154,14 @@ GUIDE = Guide(
         ),
     ),
     readings=_("One answer for each item, and one reading of the highest flow."),
+)
+_DIVERTER_STEP = _(
+    "Move the diverter at both flows, and look for splashes. Watch the pressure at the "
+    "maximum flow. Check that nothing leaks into the closed side."
+)
+DIVERTER_GUIDE = replace(
+    GUIDE,
+    steps=(*GUIDE.steps[:2], _DIVERTER_STEP, *GUIDE.steps[2:]),
     drawing=Drawing(
         "rig",
         _(
@@ -176,6 +181,7 @@ KINDS = [
             "measure."
         ),
         guide=GUIDE,
+        diverter_guide=DIVERTER_GUIDE,
         layouts=(ANSWERS,),
         options=(
             Column(

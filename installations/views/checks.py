@@ -63,7 +63,6 @@ def _verdict(criteria: list[CriterionRow]) -> dict[str, Any]:
     limits = [row["verdict"] for row in criteria if not row["advisory"]]
     return {
         "conclusion": conclusion(criteria) if criteria else "",
-        "has_limits": bool(limits),
         "passed": limits.count(PASS),
         "failed": limits.count(FAIL),
         "advice": sum(row["verdict"] == ADVICE for row in criteria),
@@ -117,6 +116,16 @@ class CheckFormView(UnderInstallation):
     def get_title(self) -> Any:
         self.intro = self.record.spec.summary
         return super().get_title() if self.record.pk else self.record.spec.title
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        check, kind = self.record, self.record.spec
+        diverts = check.tank and check.tank.weighing == "diverter"
+        return super().get_context_data(
+            kind=kind,
+            guide=(diverts and kind.diverter_guide) or kind.guide,
+            folded=bool(check.pk or kwargs.get("failed")),
+            **kwargs,
+        )
 
     def get_parts(self, **bound: Any) -> list[Any]:
         check, kind = self.record, self.record.spec

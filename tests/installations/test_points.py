@@ -63,7 +63,7 @@ def test_an_uncertainty_that_grows_with_the_reading(api, pages, gauge):
         ({"expanded_pa": 50}, "coverage_factor", "needs its k"),
         ({"expanded_k": 0.1}, "expanded_k", "no such figure"),
         ({"points": POINTS, "expanded_pa": 50}, "expanded_pa", "already gives this"),
-        ({"points": POINTS[:1]}, "points", "2 to 100 points"),
+        ({"points": POINTS[:1]}, "points", "2 to 100 rows"),
         ({"points": [POINTS[1]] * 2}, "points", "Row 1: another row has the same reading"),
         ({"points": [POINTS[0], POINTS[1] | {"k": 95}]}, "points", "Row 2: k must be"),
         ({"points": [POINTS[0], POINTS[1] | {"error": 600_300}]}, "points", "check the unit"),

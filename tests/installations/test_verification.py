@@ -94,10 +94,10 @@ def test_the_report_holds_every_calculation_behind_its_intervals(sim, api, pages
     trend = calculations[f"tank-{sim.tanks.get().pk}-weighing-device-drift"]["result"]
     assert abs(trend["drift_per_year"] - 6e-5) < trend["expanded_per_year"] < 3e-5
     text = words(pages("auditor").get(report.get_absolute_url()))
-    for part in ("The rig conforms", "Interval supported", "A second pump", "walk-round"):
+    for part in ("The rig conforms", "Longest advisable interval", "A second pump", "walk-round"):
         assert part in text
-    assert "The scale's error of span, over the years" in text
-    assert "Instability between diversions, over the years" not in text
+    assert "Span error of the scale, over the years" in text
+    assert "Flow instability between runs, over the years" not in text
 
 
 def test_an_outlier_is_decided_with_a_reason_and_stays(api, rig):

@@ -9,7 +9,7 @@ pytestmark = pytest.mark.slow
 
 
 def open_rig(tab):
-    follow(tab, "Installations")
+    follow(tab, "Rigs")
     follow(tab, "EX-1")
 
 
@@ -19,7 +19,7 @@ def paste(tab, text):
 
 
 def inspect(tab, folder):
-    follow(tab, "Add check: Preliminary operations and inspection")
+    follow(tab, "Add check: Inspection of the rig")
     tab.get_by_label("The circuit does not leak", exact=True).select_option("No")
     tab.get_by_label("Remark: The circuit does not leak").fill("A flange <b>drips</b>.")
     tab.select_option("[name=documents]", "Yes")
@@ -40,11 +40,11 @@ def inspect(tab, folder):
 
 
 def exclude_an_outlier(tab):
-    follow(tab, "Add check: Stability between diversions")
+    follow(tab, "Add check: Flow stability between runs")
     flows = (77.1, 77.2, 77.1, 77.3, 79.9, 77.2, 77.3, 77.1, 77.2, 77.2, 77.1)
     paste(tab, "Flow (l/s)\n" + "\n".join(map(str, flows)))
     submit(tab)
-    follow(tab, "Decide on row 5")
+    follow(tab, "Review row 5")
     tab.get_by_label("Excluded").check()
     submit(tab, reason="A valve moved.")
     expect(tab.get_by_role("row", name="A valve moved.").first).to_contain_text("Excluded")
@@ -60,7 +60,7 @@ def log_a_record(tab):
     picture(tab, "record-form")
     submit(tab, "Save and compute", temperature_c=20, start_s=5)
     expect(tab.locator("main")).to_contain_text("100.000")
-    expect(tab.locator("main")).to_contain_text("Slope of the record")
+    expect(tab.locator("main")).to_contain_text("Slope of the logged record")
     picture(tab, "record-run")
     follow(tab, "Edit")
     submit(tab, "Save and compute", end_s=60, reason="The tank was nearly full.")
@@ -71,7 +71,7 @@ def plan(tab):
     follow(tab, "Capability and planner")
     expect(tab.get_by_role("img", name="Expanded uncertainty, U")).to_be_visible()
     submit(tab, "Plan", flow_m3_s="1", target_expanded_rel="0.2")
-    expect(tab.locator(".field-error")).to_contain_text("outside the rig's range")
+    expect(tab.locator(".field-error")).to_contain_text("outside the tank's range")
     submit(tab, "Plan", flow_m3_s="180 m3/h")
     expect(tab.locator("#plan")).to_contain_text("collect", ignore_case=True)
     picture(tab, "planner")
