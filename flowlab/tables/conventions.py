@@ -180,6 +180,7 @@ def _overruled(converter: Converter, stated: list[str]) -> str:
         return ""
     known = (unit for unit in stated if quantity.knows(unit) or is_unit(unit))
     other = next((unit for unit in known if converter.unit not in quantity.meanings(unit)), "")
+    other = symbols[0] if len(symbols := quantity.meanings(other)) == 1 else other
     said = _("The header of {column} gives {other}, but its numbers are read in {unit}, as chosen.")
     return other and said.format(column=converter.place, other=other, unit=converter.unit)
 

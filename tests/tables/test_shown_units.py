@@ -50,4 +50,4 @@ def test_a_pasted_number_without_a_unit_is_asked_about():
 def test_a_chosen_unit_that_overrules_the_header_is_pointed_out(heading, noted):
     reading = examine(f"{heading}\n60".encode(), [FLOWS], Hints(units={"flow_m3_s": "l/min"}))
     assert reading.checked().rows == [{"flow_m3_s": pytest.approx(0.001)}]
-    assert sum("gives m3/h, but" in note for note in reading.notes) == noted
+    assert sum("gives m³/h, but" in note for note in reading.notes) == noted

@@ -3,6 +3,8 @@
 import django.core.validators
 from django.db import migrations, models
 
+from flowlab.history.relabel import Relabel
+
 
 class Migration(migrations.Migration):
     dependencies = [
@@ -10,116 +12,120 @@ class Migration(migrations.Migration):
     ]
 
     operations = [
-        migrations.AlterModelOptions(
-            name="simulation",
-            options={"verbose_name": "Monte Carlo simulation"},
-        ),
-        migrations.AlterField(
-            model_name="budget",
-            name="description",
-            field=models.TextField(
-                blank=True,
-                help_text="What is measured, and under which conditions. "
-                "This is printed in the document.",
-                max_length=5000,
-                verbose_name="description",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="budget",
-            name="refers_to",
-            field=models.CharField(
-                choices=[
-                    ("single", "a single value"),
-                    ("mean", "a mean of several values"),
-                    ("curve", "a curve fitted to several values"),
-                ],
-                default="single",
-                max_length=10,
-                verbose_name="the uncertainty applies to",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="budget",
-            name="value_count",
-            field=models.PositiveIntegerField(
-                blank=True,
-                help_text="This changes only the wording of the result. "
-                "The inputs' uncertainties must already take it into account.",
-                null=True,
-                validators=[
-                    django.core.validators.MinValueValidator(2),
-                    django.core.validators.MaxValueValidator(1000000000),
-                ],
-                verbose_name="number of values",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalbudget",
-            name="description",
-            field=models.TextField(
-                blank=True,
-                help_text="What is measured, and under which conditions. "
-                "This is printed in the document.",
-                max_length=5000,
-                verbose_name="description",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalbudget",
-            name="refers_to",
-            field=models.CharField(
-                choices=[
-                    ("single", "a single value"),
-                    ("mean", "a mean of several values"),
-                    ("curve", "a curve fitted to several values"),
-                ],
-                default="single",
-                max_length=10,
-                verbose_name="the uncertainty applies to",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalbudget",
-            name="value_count",
-            field=models.PositiveIntegerField(
-                blank=True,
-                help_text="This changes only the wording of the result. "
-                "The inputs' uncertainties must already take it into account.",
-                null=True,
-                validators=[
-                    django.core.validators.MinValueValidator(2),
-                    django.core.validators.MaxValueValidator(1000000000),
-                ],
-                verbose_name="number of values",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="simulation",
-            name="seed",
-            field=models.BigIntegerField(
-                blank=True,
-                help_text="Leave empty for new random numbers. "
-                "The same seed gives the same result again.",
-                validators=[
-                    django.core.validators.MinValueValidator(0),
-                    django.core.validators.MaxValueValidator(9007199254740991),
-                ],
-                verbose_name="seed",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="simulation",
-            name="trials",
-            field=models.PositiveIntegerField(
-                blank=True,
-                help_text="Leave empty to run until the first two digits are stable.",
-                null=True,
-                validators=[
-                    django.core.validators.MinValueValidator(100),
-                    django.core.validators.MaxValueValidator(10000000),
-                ],
-                verbose_name="trials",
-            ),
-        ),
+        Relabel(
+            [
+                migrations.AlterModelOptions(
+                    name="simulation",
+                    options={"verbose_name": "Monte Carlo simulation"},
+                ),
+                migrations.AlterField(
+                    model_name="budget",
+                    name="description",
+                    field=models.TextField(
+                        blank=True,
+                        help_text="What is measured, and under which conditions. "
+                        "This is printed in the document.",
+                        max_length=5000,
+                        verbose_name="description",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="budget",
+                    name="refers_to",
+                    field=models.CharField(
+                        choices=[
+                            ("single", "a single value"),
+                            ("mean", "a mean of several values"),
+                            ("curve", "a curve fitted to several values"),
+                        ],
+                        default="single",
+                        max_length=10,
+                        verbose_name="the uncertainty applies to",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="budget",
+                    name="value_count",
+                    field=models.PositiveIntegerField(
+                        blank=True,
+                        help_text="This changes only the wording of the result. "
+                        "The inputs' uncertainties must already take it into account.",
+                        null=True,
+                        validators=[
+                            django.core.validators.MinValueValidator(2),
+                            django.core.validators.MaxValueValidator(1000000000),
+                        ],
+                        verbose_name="number of values",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalbudget",
+                    name="description",
+                    field=models.TextField(
+                        blank=True,
+                        help_text="What is measured, and under which conditions. "
+                        "This is printed in the document.",
+                        max_length=5000,
+                        verbose_name="description",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalbudget",
+                    name="refers_to",
+                    field=models.CharField(
+                        choices=[
+                            ("single", "a single value"),
+                            ("mean", "a mean of several values"),
+                            ("curve", "a curve fitted to several values"),
+                        ],
+                        default="single",
+                        max_length=10,
+                        verbose_name="the uncertainty applies to",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalbudget",
+                    name="value_count",
+                    field=models.PositiveIntegerField(
+                        blank=True,
+                        help_text="This changes only the wording of the result. "
+                        "The inputs' uncertainties must already take it into account.",
+                        null=True,
+                        validators=[
+                            django.core.validators.MinValueValidator(2),
+                            django.core.validators.MaxValueValidator(1000000000),
+                        ],
+                        verbose_name="number of values",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="simulation",
+                    name="seed",
+                    field=models.BigIntegerField(
+                        blank=True,
+                        help_text="Leave empty for new random numbers. "
+                        "The same seed gives the same result again.",
+                        validators=[
+                            django.core.validators.MinValueValidator(0),
+                            django.core.validators.MaxValueValidator(9007199254740991),
+                        ],
+                        verbose_name="seed",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="simulation",
+                    name="trials",
+                    field=models.PositiveIntegerField(
+                        blank=True,
+                        help_text="Leave empty to run until the first two digits are stable.",
+                        null=True,
+                        validators=[
+                            django.core.validators.MinValueValidator(100),
+                            django.core.validators.MaxValueValidator(10000000),
+                        ],
+                        verbose_name="trials",
+                    ),
+                ),
+            ]
+        )
     ]

@@ -3,6 +3,8 @@
 import django.db.models.deletion
 from django.db import migrations, models
 
+from flowlab.history.relabel import Relabel
+
 
 class Migration(migrations.Migration):
     dependencies = [
@@ -11,14 +13,18 @@ class Migration(migrations.Migration):
     ]
 
     operations = [
-        migrations.AlterField(
-            model_name="runimport",
-            name="installation",
-            field=models.ForeignKey(
-                on_delete=django.db.models.deletion.PROTECT,
-                related_name="+",
-                to="installations.installation",
-                verbose_name="rig",
-            ),
-        ),
+        Relabel(
+            [
+                migrations.AlterField(
+                    model_name="runimport",
+                    name="installation",
+                    field=models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="installations.installation",
+                        verbose_name="rig",
+                    ),
+                ),
+            ]
+        )
     ]

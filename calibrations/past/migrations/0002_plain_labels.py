@@ -2,6 +2,8 @@
 
 from django.db import migrations, models
 
+from flowlab.history.relabel import Relabel
+
 
 class Migration(migrations.Migration):
     dependencies = [
@@ -9,14 +11,18 @@ class Migration(migrations.Migration):
     ]
 
     operations = [
-        migrations.AlterField(
-            model_name="historicalpastcalibration",
-            name="laboratory",
-            field=models.CharField(blank=True, max_length=200, verbose_name="lab"),
-        ),
-        migrations.AlterField(
-            model_name="pastcalibration",
-            name="laboratory",
-            field=models.CharField(blank=True, max_length=200, verbose_name="lab"),
-        ),
+        Relabel(
+            [
+                migrations.AlterField(
+                    model_name="historicalpastcalibration",
+                    name="laboratory",
+                    field=models.CharField(blank=True, max_length=200, verbose_name="lab"),
+                ),
+                migrations.AlterField(
+                    model_name="pastcalibration",
+                    name="laboratory",
+                    field=models.CharField(blank=True, max_length=200, verbose_name="lab"),
+                ),
+            ]
+        )
     ]

@@ -3,6 +3,7 @@
 from django.db import migrations, models
 
 import flowlab.history.validators
+from flowlab.history.relabel import Relabel
 
 
 class Migration(migrations.Migration):
@@ -11,390 +12,408 @@ class Migration(migrations.Migration):
     ]
 
     operations = [
-        migrations.AlterField(
-            model_name="historicalinjection",
-            name="background_until_s",
-            field=models.FloatField(
-                blank=True,
-                help_text="The time until which the records show no tracer. "
-                "Leave empty to have the background found automatically.",
-                null=True,
-                verbose_name="end of the background",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalinjection",
-            name="clock_offset_s",
-            field=models.FloatField(
-                blank=True,
-                help_text="How much later the downstream recorder started, or how far its clock is "
-                "behind. Enter 0 if both started together. "
-                "You can leave it empty if both files have clock times.",
-                null=True,
-                verbose_name="time to add to the downstream record",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalmeasurement",
-            name="flow_unit",
-            field=models.CharField(
-                choices=[
-                    ("m³/s", "m³/s"),
-                    ("m³/h", "m³/h"),
-                    ("l/s", "l/s"),
-                    ("l/min", "l/min"),
-                    ("US gal/min", "US gal/min"),
-                ],
-                default="m³/s",
-                max_length=20,
-                verbose_name="unit of flow",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalmeasurement",
-            name="half_life_s",
-            field=models.FloatField(
-                blank=True, null=True, verbose_name="half-life, if the isotope is not listed"
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalmeasurement",
-            name="isotope",
-            field=models.CharField(
-                blank=True,
-                choices=[
-                    ("Br-82", "Br-82"),
-                    ("Na-24", "Na-24"),
-                    ("I-131", "I-131"),
-                    ("Ba-137m", "Ba-137m"),
-                    ("In-113m", "In-113m"),
-                    ("I-132", "I-132"),
-                ],
-                help_text="The records are corrected for its decay. "
-                "Leave empty if the tracer is not listed or does not decay.",
-                max_length=10,
-                verbose_name="isotope",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalmeasurement",
-            name="measured_at",
-            field=models.DateTimeField(
-                blank=True,
-                db_index=True,
-                help_text="Leave empty to use the current time.",
-                validators=[flowlab.history.validators.not_in_future],
-                verbose_name="time of measurement",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalmeasurement",
-            name="meter_expanded_rel",
-            field=models.FloatField(
-                blank=True, null=True, verbose_name="stated uncertainty of the meter"
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalmeasurement",
-            name="meter_flow_m3_s",
-            field=models.FloatField(
-                blank=True,
-                help_text="The mean over the time of all injections.",
-                null=True,
-                verbose_name="mean reading of the meter",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalmeasurement",
-            name="other_rel",
-            field=models.FloatField(
-                blank=True,
-                help_text="At 95 %. Your estimate for mixing, detectors, delays and clocks.",
-                null=True,
-                verbose_name="other systematic uncertainty",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalmeasurement",
-            name="part_height_rel",
-            field=models.FloatField(
-                default=0.5,
-                help_text="Used for the point “Part height”. "
-                "It must be from a third to two thirds of the peak.",
-                verbose_name="level of the part height",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalmeasurement",
-            name="point",
-            field=models.CharField(
-                choices=[
-                    ("centroid", "Centroid"),
-                    ("mid_area", "Mid-area"),
-                    ("part_height", "Part height"),
-                    ("peak", "Peak (rough)"),
-                ],
-                default="centroid",
-                help_text="The point on each pulse that is timed to get the flow. "
-                "The centroid is the pulse's centre of gravity.",
-                max_length=12,
-                verbose_name="characteristic point",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalmeasurement",
-            name="temperature_c",
-            field=models.FloatField(
-                blank=True,
-                help_text="Used only for the Reynolds number. Leave empty for 20 °C.",
-                null=True,
-                verbose_name="water temperature",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalmeasurement",
-            name="timer_rel",
-            field=models.FloatField(
-                blank=True,
-                help_text="At 95 %. Without it, the overall uncertainty is marked as incomplete.",
-                null=True,
-                verbose_name="uncertainty of the time scale",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalmeasurement",
-            name="title",
-            field=models.CharField(
-                help_text="For example, “Two pumps running”.", max_length=120, verbose_name="title"
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalmeasurement",
-            name="viscosity_m2_s",
-            field=models.FloatField(
-                blank=True, null=True, verbose_name="viscosity, if the liquid is not water"
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalsection",
-            name="diameter_expanded_m",
-            field=models.FloatField(
-                blank=True,
-                help_text="At 95 %. "
-                "If you enter several diameters, give only the gauge's uncertainty. "
-                "Their scatter is added to it.",
-                null=True,
-                verbose_name="uncertainty of the diameter",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalsection",
-            name="first_detector_m",
-            field=models.FloatField(
-                blank=True,
-                null=True,
-                verbose_name="distance from the injection to the first detector",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalsection",
-            name="from_drawings",
-            field=models.BooleanField(
-                default=False,
-                verbose_name="the dimensions come from drawings, and were not measured",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="injection",
-            name="background_until_s",
-            field=models.FloatField(
-                blank=True,
-                help_text="The time until which the records show no tracer. "
-                "Leave empty to have the background found automatically.",
-                null=True,
-                verbose_name="end of the background",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="injection",
-            name="clock_offset_s",
-            field=models.FloatField(
-                blank=True,
-                help_text="How much later the downstream recorder started, or how far its clock is "
-                "behind. Enter 0 if both started together. "
-                "You can leave it empty if both files have clock times.",
-                null=True,
-                verbose_name="time to add to the downstream record",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="measurement",
-            name="flow_unit",
-            field=models.CharField(
-                choices=[
-                    ("m³/s", "m³/s"),
-                    ("m³/h", "m³/h"),
-                    ("l/s", "l/s"),
-                    ("l/min", "l/min"),
-                    ("US gal/min", "US gal/min"),
-                ],
-                default="m³/s",
-                max_length=20,
-                verbose_name="unit of flow",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="measurement",
-            name="half_life_s",
-            field=models.FloatField(
-                blank=True, null=True, verbose_name="half-life, if the isotope is not listed"
-            ),
-        ),
-        migrations.AlterField(
-            model_name="measurement",
-            name="isotope",
-            field=models.CharField(
-                blank=True,
-                choices=[
-                    ("Br-82", "Br-82"),
-                    ("Na-24", "Na-24"),
-                    ("I-131", "I-131"),
-                    ("Ba-137m", "Ba-137m"),
-                    ("In-113m", "In-113m"),
-                    ("I-132", "I-132"),
-                ],
-                help_text="The records are corrected for its decay. "
-                "Leave empty if the tracer is not listed or does not decay.",
-                max_length=10,
-                verbose_name="isotope",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="measurement",
-            name="measured_at",
-            field=models.DateTimeField(
-                blank=True,
-                db_index=True,
-                help_text="Leave empty to use the current time.",
-                validators=[flowlab.history.validators.not_in_future],
-                verbose_name="time of measurement",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="measurement",
-            name="meter_expanded_rel",
-            field=models.FloatField(
-                blank=True, null=True, verbose_name="stated uncertainty of the meter"
-            ),
-        ),
-        migrations.AlterField(
-            model_name="measurement",
-            name="meter_flow_m3_s",
-            field=models.FloatField(
-                blank=True,
-                help_text="The mean over the time of all injections.",
-                null=True,
-                verbose_name="mean reading of the meter",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="measurement",
-            name="other_rel",
-            field=models.FloatField(
-                blank=True,
-                help_text="At 95 %. Your estimate for mixing, detectors, delays and clocks.",
-                null=True,
-                verbose_name="other systematic uncertainty",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="measurement",
-            name="part_height_rel",
-            field=models.FloatField(
-                default=0.5,
-                help_text="Used for the point “Part height”. "
-                "It must be from a third to two thirds of the peak.",
-                verbose_name="level of the part height",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="measurement",
-            name="point",
-            field=models.CharField(
-                choices=[
-                    ("centroid", "Centroid"),
-                    ("mid_area", "Mid-area"),
-                    ("part_height", "Part height"),
-                    ("peak", "Peak (rough)"),
-                ],
-                default="centroid",
-                help_text="The point on each pulse that is timed to get the flow. "
-                "The centroid is the pulse's centre of gravity.",
-                max_length=12,
-                verbose_name="characteristic point",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="measurement",
-            name="temperature_c",
-            field=models.FloatField(
-                blank=True,
-                help_text="Used only for the Reynolds number. Leave empty for 20 °C.",
-                null=True,
-                verbose_name="water temperature",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="measurement",
-            name="timer_rel",
-            field=models.FloatField(
-                blank=True,
-                help_text="At 95 %. Without it, the overall uncertainty is marked as incomplete.",
-                null=True,
-                verbose_name="uncertainty of the time scale",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="measurement",
-            name="title",
-            field=models.CharField(
-                help_text="For example, “Two pumps running”.", max_length=120, verbose_name="title"
-            ),
-        ),
-        migrations.AlterField(
-            model_name="measurement",
-            name="viscosity_m2_s",
-            field=models.FloatField(
-                blank=True, null=True, verbose_name="viscosity, if the liquid is not water"
-            ),
-        ),
-        migrations.AlterField(
-            model_name="section",
-            name="diameter_expanded_m",
-            field=models.FloatField(
-                blank=True,
-                help_text="At 95 %. "
-                "If you enter several diameters, give only the gauge's uncertainty. "
-                "Their scatter is added to it.",
-                null=True,
-                verbose_name="uncertainty of the diameter",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="section",
-            name="first_detector_m",
-            field=models.FloatField(
-                blank=True,
-                null=True,
-                verbose_name="distance from the injection to the first detector",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="section",
-            name="from_drawings",
-            field=models.BooleanField(
-                default=False,
-                verbose_name="the dimensions come from drawings, and were not measured",
-            ),
-        ),
+        Relabel(
+            [
+                migrations.AlterField(
+                    model_name="historicalinjection",
+                    name="background_until_s",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="The time until which the records show no tracer. "
+                        "Leave empty to have the background found automatically.",
+                        null=True,
+                        verbose_name="end of the background",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalinjection",
+                    name="clock_offset_s",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="How much later the downstream recorder started, or how far its "
+                        "clock is "
+                        "behind. Enter 0 if both started together. "
+                        "You can leave it empty if both files have clock times.",
+                        null=True,
+                        verbose_name="time to add to the downstream record",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalmeasurement",
+                    name="flow_unit",
+                    field=models.CharField(
+                        choices=[
+                            ("m³/s", "m³/s"),
+                            ("m³/h", "m³/h"),
+                            ("l/s", "l/s"),
+                            ("l/min", "l/min"),
+                            ("US gal/min", "US gal/min"),
+                        ],
+                        default="m³/s",
+                        max_length=20,
+                        verbose_name="unit of flow",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalmeasurement",
+                    name="half_life_s",
+                    field=models.FloatField(
+                        blank=True,
+                        null=True,
+                        verbose_name="half-life, if the isotope is not listed",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalmeasurement",
+                    name="isotope",
+                    field=models.CharField(
+                        blank=True,
+                        choices=[
+                            ("Br-82", "Br-82"),
+                            ("Na-24", "Na-24"),
+                            ("I-131", "I-131"),
+                            ("Ba-137m", "Ba-137m"),
+                            ("In-113m", "In-113m"),
+                            ("I-132", "I-132"),
+                        ],
+                        help_text="The records are corrected for its decay. "
+                        "Leave empty if the tracer is not listed or does not decay.",
+                        max_length=10,
+                        verbose_name="isotope",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalmeasurement",
+                    name="measured_at",
+                    field=models.DateTimeField(
+                        blank=True,
+                        db_index=True,
+                        help_text="Leave empty to use the current time.",
+                        validators=[flowlab.history.validators.not_in_future],
+                        verbose_name="time of measurement",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalmeasurement",
+                    name="meter_expanded_rel",
+                    field=models.FloatField(
+                        blank=True, null=True, verbose_name="stated uncertainty of the meter"
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalmeasurement",
+                    name="meter_flow_m3_s",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="The mean over the time of all injections.",
+                        null=True,
+                        verbose_name="mean reading of the meter",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalmeasurement",
+                    name="other_rel",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="At 95 %. "
+                        "Your estimate for mixing, detectors, delays and clocks.",
+                        null=True,
+                        verbose_name="other systematic uncertainty",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalmeasurement",
+                    name="part_height_rel",
+                    field=models.FloatField(
+                        default=0.5,
+                        help_text="Used for the point “Part height”. "
+                        "It must be from a third to two thirds of the peak.",
+                        verbose_name="level of the part height",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalmeasurement",
+                    name="point",
+                    field=models.CharField(
+                        choices=[
+                            ("centroid", "Centroid"),
+                            ("mid_area", "Mid-area"),
+                            ("part_height", "Part height"),
+                            ("peak", "Peak (rough)"),
+                        ],
+                        default="centroid",
+                        help_text="The point on each pulse that is timed to get the flow. "
+                        "The centroid is the pulse's centre of gravity.",
+                        max_length=12,
+                        verbose_name="characteristic point",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalmeasurement",
+                    name="temperature_c",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="Used only for the Reynolds number. Leave empty for 20 °C.",
+                        null=True,
+                        verbose_name="water temperature",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalmeasurement",
+                    name="timer_rel",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="At 95 %. "
+                        "Without it, the overall uncertainty is marked as incomplete.",
+                        null=True,
+                        verbose_name="uncertainty of the time scale",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalmeasurement",
+                    name="title",
+                    field=models.CharField(
+                        help_text="For example, “Two pumps running”.",
+                        max_length=120,
+                        verbose_name="title",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalmeasurement",
+                    name="viscosity_m2_s",
+                    field=models.FloatField(
+                        blank=True, null=True, verbose_name="viscosity, if the liquid is not water"
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalsection",
+                    name="diameter_expanded_m",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="At 95 %. "
+                        "If you enter several diameters, give only the gauge's uncertainty. "
+                        "Their scatter is added to it.",
+                        null=True,
+                        verbose_name="uncertainty of the diameter",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalsection",
+                    name="first_detector_m",
+                    field=models.FloatField(
+                        blank=True,
+                        null=True,
+                        verbose_name="distance from the injection to the first detector",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalsection",
+                    name="from_drawings",
+                    field=models.BooleanField(
+                        default=False,
+                        verbose_name="the dimensions come from drawings, and were not measured",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="injection",
+                    name="background_until_s",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="The time until which the records show no tracer. "
+                        "Leave empty to have the background found automatically.",
+                        null=True,
+                        verbose_name="end of the background",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="injection",
+                    name="clock_offset_s",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="How much later the downstream recorder started, or how far its "
+                        "clock is "
+                        "behind. Enter 0 if both started together. "
+                        "You can leave it empty if both files have clock times.",
+                        null=True,
+                        verbose_name="time to add to the downstream record",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="measurement",
+                    name="flow_unit",
+                    field=models.CharField(
+                        choices=[
+                            ("m³/s", "m³/s"),
+                            ("m³/h", "m³/h"),
+                            ("l/s", "l/s"),
+                            ("l/min", "l/min"),
+                            ("US gal/min", "US gal/min"),
+                        ],
+                        default="m³/s",
+                        max_length=20,
+                        verbose_name="unit of flow",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="measurement",
+                    name="half_life_s",
+                    field=models.FloatField(
+                        blank=True,
+                        null=True,
+                        verbose_name="half-life, if the isotope is not listed",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="measurement",
+                    name="isotope",
+                    field=models.CharField(
+                        blank=True,
+                        choices=[
+                            ("Br-82", "Br-82"),
+                            ("Na-24", "Na-24"),
+                            ("I-131", "I-131"),
+                            ("Ba-137m", "Ba-137m"),
+                            ("In-113m", "In-113m"),
+                            ("I-132", "I-132"),
+                        ],
+                        help_text="The records are corrected for its decay. "
+                        "Leave empty if the tracer is not listed or does not decay.",
+                        max_length=10,
+                        verbose_name="isotope",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="measurement",
+                    name="measured_at",
+                    field=models.DateTimeField(
+                        blank=True,
+                        db_index=True,
+                        help_text="Leave empty to use the current time.",
+                        validators=[flowlab.history.validators.not_in_future],
+                        verbose_name="time of measurement",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="measurement",
+                    name="meter_expanded_rel",
+                    field=models.FloatField(
+                        blank=True, null=True, verbose_name="stated uncertainty of the meter"
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="measurement",
+                    name="meter_flow_m3_s",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="The mean over the time of all injections.",
+                        null=True,
+                        verbose_name="mean reading of the meter",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="measurement",
+                    name="other_rel",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="At 95 %. "
+                        "Your estimate for mixing, detectors, delays and clocks.",
+                        null=True,
+                        verbose_name="other systematic uncertainty",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="measurement",
+                    name="part_height_rel",
+                    field=models.FloatField(
+                        default=0.5,
+                        help_text="Used for the point “Part height”. "
+                        "It must be from a third to two thirds of the peak.",
+                        verbose_name="level of the part height",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="measurement",
+                    name="point",
+                    field=models.CharField(
+                        choices=[
+                            ("centroid", "Centroid"),
+                            ("mid_area", "Mid-area"),
+                            ("part_height", "Part height"),
+                            ("peak", "Peak (rough)"),
+                        ],
+                        default="centroid",
+                        help_text="The point on each pulse that is timed to get the flow. "
+                        "The centroid is the pulse's centre of gravity.",
+                        max_length=12,
+                        verbose_name="characteristic point",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="measurement",
+                    name="temperature_c",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="Used only for the Reynolds number. Leave empty for 20 °C.",
+                        null=True,
+                        verbose_name="water temperature",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="measurement",
+                    name="timer_rel",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="At 95 %. "
+                        "Without it, the overall uncertainty is marked as incomplete.",
+                        null=True,
+                        verbose_name="uncertainty of the time scale",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="measurement",
+                    name="title",
+                    field=models.CharField(
+                        help_text="For example, “Two pumps running”.",
+                        max_length=120,
+                        verbose_name="title",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="measurement",
+                    name="viscosity_m2_s",
+                    field=models.FloatField(
+                        blank=True, null=True, verbose_name="viscosity, if the liquid is not water"
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="section",
+                    name="diameter_expanded_m",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="At 95 %. "
+                        "If you enter several diameters, give only the gauge's uncertainty. "
+                        "Their scatter is added to it.",
+                        null=True,
+                        verbose_name="uncertainty of the diameter",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="section",
+                    name="first_detector_m",
+                    field=models.FloatField(
+                        blank=True,
+                        null=True,
+                        verbose_name="distance from the injection to the first detector",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="section",
+                    name="from_drawings",
+                    field=models.BooleanField(
+                        default=False,
+                        verbose_name="the dimensions come from drawings, and were not measured",
+                    ),
+                ),
+            ]
+        )
     ]
