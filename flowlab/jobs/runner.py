@@ -2,7 +2,7 @@
 
 import logging
 import threading
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
 from celery import shared_task
@@ -126,9 +126,9 @@ def sweep(*, everything: bool = False) -> None:
     enqueue_periodic()
 
 
-def drain(leave: Collection[str] = ()) -> None:
-    """Run every pending job here and now, with no worker, except those named in `leave`."""
-    pending = Job.objects.filter(status=Job.Status.PENDING).exclude(name__in=leave).order_by("pk")
+def drain() -> None:
+    """Run every pending job here and now, with no worker."""
+    pending = Job.objects.filter(status=Job.Status.PENDING).order_by("pk")
     while job := pending.first():
         execute(job.pk)
 

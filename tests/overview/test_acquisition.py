@@ -56,4 +56,4 @@ def test_lost_answers_store_each_run_once_and_a_bad_one_is_kept(server):
     assert [run["time_s"] for run in stored if run["note"] == "acquired"] == [41, 42]
     assert done.stderr.count("not sent yet") == 3
     assert (done.returncode, [file.suffix for file in outbox.iterdir()]) == (1, [".refused"])
-    assert "is not positive" in done.stderr
+    assert "must be above zero" in done.stderr

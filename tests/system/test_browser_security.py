@@ -19,7 +19,7 @@ def test_an_admin_secures_the_lab_and_an_auditor_finds_an_alteration(server, tab
     server.small_lab()
     log_in(tab, server.serve(), "admin")
     tab.goto(f"{server.url}/lab/keys/")
-    follow(tab, "Bring a certificate")
+    follow(tab, "Add a signing certificate")
     file = {"name": "a.p12", "mimeType": "application/x-pkcs12", "buffer": Party("Seal").pkcs12()}
     tab.set_input_files("[name=file]", file)
     submit(tab, passphrase="open sesame")
