@@ -34,10 +34,6 @@ COMPANIONS: list[Callable[[Any, list[Any]], Companion | None]] = []
 PANELS: dict[str, list[Panel]] = defaultdict(list)
 
 
-def add_menu_item(group: str, order: int, label: Any, route: str) -> None:
-    """Do nothing: `reports.overview.sections` lists the menu."""
-
-
 def add_panel(
     place: str, order: int, template: str, context: Callable[[Any], dict[str, Any]] = lambda _: {}
 ) -> None:

@@ -15,12 +15,13 @@
     return copy.textContent.replace(/\s+/g, " ").trim();
   };
 
-  // Returns the first column of each cell, allowing for cells that span rows or columns.
+  // Returns the first column of each cell that is shown, allowing for cells that span rows or columns.
   const placesOf = (rows) => {
     const [places, takenUntil] = [new Map(), []];
     rows.forEach((row, rowNumber) => {
       let column = 0;
       for (const cell of row.cells) {
+        if (cell.hidden) continue;
         while (takenUntil[column] > rowNumber) column++;
         places.set(cell, column);
         for (let n = 0; n < cell.colSpan; n++) takenUntil[column++] = rowNumber + cell.rowSpan;
@@ -40,6 +41,7 @@
         continue;
       }
       if (headings[column] && cell.colSpan === 1) cell.dataset.heading = headings[column];
+      else delete cell.dataset.heading;
       cell.classList.toggle("block-empty", !words && !cell.children.length);
       const wide = words.length > VERY_LONG_TEXT || cell.colSpan > 1;
       cell.classList.toggle("block-wide", wide);
@@ -68,7 +70,11 @@
     for (const table of tables()) table.classList.remove("in-blocks");
     fit();
   });
-  new MutationObserver(fit).observe(document.querySelector("main"), { childList: true, subtree: true });
+  new MutationObserver(fit).observe(document.querySelector("main"), {
+    childList: true,
+    subtree: true,
+    attributeFilter: ["hidden"],
+  });
   document.addEventListener("toggle", fit, true);
   document.addEventListener("change", fit);
   document.fonts.ready.then(fit);
