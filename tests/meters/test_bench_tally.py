@@ -106,7 +106,9 @@ def test_a_long_job_takes_no_more_queries_or_comparisons(work, pages, monkeypatc
     typed |= {f"m{pk}-start_m3": "0" for pk in meters}
     typed |= {f"m{pk}-end_m3": f"{VOLUME_M3} m3" for pk in meters}
     whole = tally.comparisons
-    monkeypatch.setattr(tally, "comparisons", lambda c: compared.append(len(c.runs)) or whole(c))
+    monkeypatch.setattr(
+        tally, "comparisons", lambda c, known: compared.append(len(c.runs)) or whole(c, known)
+    )
 
     def cost(more_runs):
         for number in range(more_runs):
