@@ -92,7 +92,7 @@ def test_meters_that_are_set_as_proposed_measure_right(api, pages):
     def proposed(meter, query=""):
         return lab.client.get(f"/api/v1/meter-calibrations/{meter}/adjustment/{query}")
 
-    assert "No run counts" in proposed(by_factor).text
+    assert "no valid run" in proposed(by_factor).text
     measure({by_factor: lambda q: 1.005 * signal(q) / q, by_table: lambda q: signal(q) / q})
     assert lab.result(by_factor)["verdict"] == "fail"
     single, table = proposed(by_factor, "?meter_factor=1.005").json(), proposed(by_table).json()
@@ -132,5 +132,5 @@ def test_meters_that_are_set_as_proposed_measure_right(api, pages):
         {"nominal_k_per_m3": round(pulses["k_factor"], -1)},
         {"nominal_k_per_m3": 1.03e6, "adjustment": "New K-factor"},
     ):
-        assert "errors as found rest on" in lab.client.patch(path, WHY | change).text
+        assert "errors as found are based on" in lab.client.patch(path, WHY | change).text
     assert lab.client.patch(path, WHY | {"nominal_k_per_m3": 1.1e6}).status_code == 200

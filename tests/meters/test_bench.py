@@ -74,7 +74,7 @@ def test_one_log_serves_several_meters_in_their_stated_units(work):
     lines = [f"{t};{135 if 10 <= t <= 50 else 0};486,0" for t in range(100)]
     log = {"text": "\n".join(["Time (s);Channel 101;Channel 102 (l/h)", *lines])}
     readings = [{"calibration": first}, {"calibration": second}]
-    assert "Say when" in work.post({}, readings=readings, log=log).text
+    assert "Enter the start" in work.post({}, readings=readings, log=log).text
     work.run({}, readings=readings, log=log, log_start_s=10)
     errors = [points(work, meter)[0]["error_rel"] for meter in (first, second)]
     assert errors == pytest.approx([0.135 * 40 / VOLUME_M3 - 1] * 2, **NEAR)
@@ -103,7 +103,9 @@ def test_a_point_with_runs_stays_in_the_plan_and_the_output_stays_too(work):
     answer = work.client.patch(f"/api/v1/calibration-jobs/{work.job}/", WHY | {"plan": plan})
     assert "has runs" in answer.text
     change = WHY | {"output": "mass-total", "resolution_m3": None, "resolution_kg": 1}
-    assert "another kind" in work.client.patch(f"/api/v1/meter-calibrations/{meter}/", change).text
+    assert (
+        "another output" in work.client.patch(f"/api/v1/meter-calibrations/{meter}/", change).text
+    )
 
 
 def test_the_r_49_preset_fills_a_table_that_can_be_edited(work, pages):

@@ -101,7 +101,7 @@ def test_a_run_as_left_asks_what_was_adjusted(work, bench):
     work.run({adjusted: 0.025, other: 0.0})
     page = bench.show("?stage=as-left")
     assert re.search(r"Proposed: Meter factor × 0\.975\s6", page.text)
-    assert "Say what was adjusted" in bench.save(read(adjusted, LITRES, 0), page)
+    assert "Enter what was adjusted" in bench.save(read(adjusted, LITRES, 0), page)
     said = {f"m{adjusted}-adjustment": "Vane <set> back"}
     assert "swapped" in bench.save(read(adjusted, 0, LITRES) | said, page)
     assert not MeterCalibration.objects.get(pk=adjusted).adjustment
@@ -112,7 +112,7 @@ def test_a_run_as_left_asks_what_was_adjusted(work, bench):
     fields = fields_of(bench.show())
     assert (f"m{adjusted}-adjustment" in fields, fields[f"m{other}-skip"]) == (False, "on")
     again = read(adjusted, 2 * LITRES) | {"stage": "as-found"}
-    assert "a later run cannot show it as found" in bench.save(again)
+    assert "a later run cannot be as found" in bench.save(again)
 
 
 @pytest.mark.usefixtures("blank_pages")

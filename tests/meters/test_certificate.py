@@ -43,7 +43,7 @@ def test_the_signed_pdf_holds_every_item_and_verifies(work, meter):
     assert all(signed.number in page for page in pages)
     items = (
         "Calibration certificate", "Flowlab demonstration laboratory", "No address",
-        "Place of work", "Waterworks <b>", "1 Well & Weir", "ISO 4185", "S-1", "Condition: Clean",
+        "Location", "Waterworks <b>", "1 Well & Weir", "ISO 4185", "S-1", "Condition: Clean",
         "Received", "by Demo operator", "Date of issue", "relate only to the item", "Deviations",
         "The customer agrees.", "by Demo supervisor", "outside source", "coverage factor",
         "about 95 %", "Conditions of measurement", "SIM-M-1", "As found", "As left",
@@ -105,7 +105,7 @@ def test_what_is_amiss_with_the_rig_needs_a_deviation(work, users, pages):
     assert work.sign(report).status_code == 409
     path = work.draft(meter).removeprefix("/api/v1")
     asked = words(pages("supervisor").post(f"{path}sign/", {"password": PASSWORD}))
-    assert f"the report {number} finds faults" in asked
+    assert f"verification report {number} lists requirements that are not met" in asked
     given = {"password": PASSWORD, "deviation": "Checked since"}
     assert "Signed as CC-" in words(pages("supervisor").post(f"{path}sign/", given, follow=True))
 

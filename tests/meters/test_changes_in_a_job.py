@@ -7,6 +7,7 @@ import pytest
 from calibrations.meters import results
 from calibrations.meters.models import MeterCalibration
 from calibrations.runs.models import Outcome, Run
+from calibrations.runs.tasks import compute_runs
 from flowlab.calc import parse
 from flowlab.metrology.meters import inputs
 from flowlab.metrology.meters.runs import comparisons
@@ -95,6 +96,7 @@ def test_a_refusal_at_the_bench_is_in_the_rigs_units_and_links_to_its_cure(work,
 
 def test_a_failed_run_shows_its_cure_and_is_then_computed_again(work, pages, post):
     run = work.run({work.meter(): 0.0})["run"]
+    compute_runs(None, [run])
     Outcome.objects.update(error="The worker stopped.", values=None)
     check, client = work.rig.checks.get(kind="weighing-device"), pages("operator")
     times = {"performed_at": check.performed_at}
@@ -105,6 +107,7 @@ def test_a_failed_run_shows_its_cure_and_is_then_computed_again(work, pages, pos
     edit(work, f"checks/{check.pk}", **times)
     assert f"/runs/{run}/compute/" in links(client.get(f"/runs/{run}/"))
     post(f"/runs/{run}/compute/", WHY)
+    compute_runs(None, [run])
     assert Run.objects.get().result["volume_m3"] == pytest.approx(VOLUME_M3, rel=2e-5)
 
 

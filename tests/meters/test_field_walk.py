@@ -172,7 +172,7 @@ def test_five_real_meters_get_their_certificates(server, tab, tmp_path):
     tab.goto(document["issue"]["address"])
     tab.set_input_files("[name=file]", files["203"])
     submit(tab, "Check")
-    expect(tab.locator("main")).to_contain_text("byte for byte")
+    expect(tab.locator("main")).to_contain_text("exactly as it was signed")
     picture(tab, "public")
     root, elsewhere = download(tab, "trust root"), Server(tmp_path / "elsewhere")
     verified = elsewhere.cli("verify", files["121"], "--trust", root)

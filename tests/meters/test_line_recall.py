@@ -105,7 +105,7 @@ def test_a_new_certificate_shifts_only_what_the_instrument_read(work, pages, kin
     assert point["shift_rel"] == pytest.approx(shift, rel=0.01)
     page = words(pages("auditor").get(f"/instruments/{instrument}/recall/"))
     assert issued.number in page
-    assert "no weighing rests on it" in page
+    assert "does not affect the rig's own results" in page
 
 
 def test_the_chain_leads_to_the_instrument_s_certificate(work, pages):

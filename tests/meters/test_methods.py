@@ -180,7 +180,7 @@ def test_the_mean_and_the_curve_cover_the_truth():
         ("current", {"value": 12.0}, "12 000 mA"),
         ("rate", {"log": {"times_s": [0.0, 9.0, 8.0], "values": [1.0] * 3}}, "sample 3"),
         ("rate", {"log": {"times_s": [0.0, 9.0], "values": [1.0] * 2}}, "only 9 %"),
-        ("rate", {"log": {"times_s": list(range(300)), "values": [1.0] * 300}}, "Say when"),
+        ("rate", {"log": {"times_s": list(range(300)), "values": [1.0] * 300}}, "Enter the start"),
     ],
 )
 def test_a_reading_that_gives_no_result_is_refused(output, reading, cause):

@@ -49,7 +49,7 @@ def test_a_reading_for_a_meter_voided_meanwhile_is_not_silently_dropped(work, pa
     work.client.post(f"/api/v1/meter-calibrations/{gone}/void/", WHY)
     read = {f"m{pk}-{end}_m3": v for pk in (kept, gone) for end, v in (("start", 0), ("end", 9))}
     answer = pages("operator").post(f"/calibration-jobs/{work.job}/bench/", RUN | POINT | read)
-    assert "meanwhile" in words(answer)
+    assert "after you opened this page" in words(answer)
 
 
 def test_a_plan_retyped_in_another_unit_keeps_its_runs(work, post, pages):
@@ -127,7 +127,7 @@ def test_a_limit_that_every_run_misses_is_one_finding_with_the_worst_run(work, p
         runs.append(work.client.post("/api/v1/bench-runs/", body).json()["run"])
     page = words(pages("operator").get(f"/meter-calibrations/{meter}/"))
     assert page.count("The scale's random uncertainty") == 1
-    assert f"All runs; at worst, Run {runs[1]}: The scale's random uncertainty" in page
+    assert f"All runs; worst case Run {runs[1]}: The scale's random uncertainty" in page
 
 
 def test_the_bench_does_not_put_a_meter_as_left_because_another_was_adjusted(work, pages):

@@ -61,7 +61,7 @@ def test_a_standing_log_that_lacks_an_end_is_questioned_or_refused():
     assert keys(calibrate([run(logged(VOLUME * OPENED[:-7], TIMES[:-7]))], rigs=[STANDING])) == {
         "log-at-rest"
     }
-    with pytest.raises(Refusal, match="must hold the whole run"):
+    with pytest.raises(Refusal, match="must cover the whole run"):
         calibrate([run(logged(VOLUME * OPENED[:80], TIMES[:80]))], rigs=[STANDING])
 
 
@@ -247,7 +247,7 @@ def test_a_pipe_that_warms_gives_up_liquid_that_the_meter_did_not_count():
     rig = RIG | {"checks": RIG["checks"] | {"known_effects": pipe}}
     [compared] = calibrate([total(0, pipe_warming_k=2.0)], rigs=[rig])["runs"]
     assert compared["mass_kg"] == pytest.approx(MASS + 0.5 * (-0.2064 + RHO * 51e-6) * 2, abs=1e-3)
-    with pytest.raises(Refusal, match="needs its volume"):
+    with pytest.raises(Refusal, match="without the pipe's volume"):
         calibrate([total(0, pipe_warming_k=2.0)])
 
 

@@ -90,7 +90,7 @@ def test_a_cmc_is_typed_as_a_plus_b_q_in_mass_flow(work, post):
 def test_reverse_flow_is_a_point_of_its_own(work, post, pages):
     both = [{"flow_m3_s": 0.135, "repeats": 1, "direction": way} for way in ("forward", "reverse")]
     meter = work.meter(0.01)
-    assert "no such flow in the reverse" in work.post({meter: 0.0}, direction="reverse").text
+    assert "no such flow point in the reverse" in work.post({meter: 0.0}, direction="reverse").text
     work.plan(both)
     work.run({meter: 0.002})
     assert work.result(meter)["verdict"] == "incomplete"
@@ -143,7 +143,7 @@ def test_a_single_run_borrows_scatter_only_when_the_lab_asks(work):
     meter = work.meter()
     for error, time in ((0.0, 40), (0.0, 80), (0.001, 80)):
         work.run({meter: error}, time)
-    assert "486 m³/h: There is one run, so the meter's repeatability" in drafted(work, meter)
+    assert "486 m³/h: There is only one run" in drafted(work, meter)
     work.client.patch(f"/api/v1/meter-calibrations/{meter}/", WHY | {"pool_repeats": True})
     lone = work.result(meter)["stages"][0]["points"][1]
     assert lone["std_rel"] == pytest.approx(0.001 / 2**0.5, rel=1e-3)
@@ -170,7 +170,7 @@ def test_the_bench_takes_the_conditions_of_each_meter(work, post, pages):
     wrong = work.client.patch(
         f"/api/v1/meter-calibrations/{other}/", WHY | {"readout": thermometer}
     )
-    assert "Only pulses and a current" in wrong.text
+    assert "used only for pulses" in wrong.text
     assert MeterCalibration.objects.get(pk=other).readout is None
 
 
@@ -223,10 +223,10 @@ def test_a_meter_that_was_adjusted_and_not_measured_again_never_conforms(work):
     good, bad = (work.meter(0.01, adjustment="Trimmed") for _ in range(2))
     work.run({good: 0.0, bad: 0.02})
     refused = work.client.post("/api/v1/reports/", {"kind": "certificate", "calibration": good})
-    assert (refused.status_code, "no run as left counts" in refused.text) == (400, True)
+    assert (refused.status_code, "has no run as left" in refused.text) == (400, True)
     text = drafted(work, bad)
     assert "The meter does not conform as found" in text
-    assert "The results are those before the adjustment" in text
+    assert "The results were measured before the adjustment" in text
 
 
 def test_the_page_says_when_its_certificate_is_of_earlier_methods(work, pages, monkeypatch):

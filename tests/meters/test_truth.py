@@ -87,14 +87,17 @@ def test_five_of_fifteen_runs_do_not_conform(lab, signed, pages):
     lab.measure(meter, 0.004, FLOWS[4:], repeats=2)
     asked = lab.questions(meter)
     assert asked["unassessed-points"].startswith("0.072 m³/h, 0.18 m³/h, 0.432 m³/h: No run counts")
-    assert "2.52 m³/h: The plan has 3 runs here, and the result rests on 2" in asked["missing-runs"]
+    assert (
+        "2.52 m³/h: The plan has 3 runs at this flow, but the result uses only 2"
+        in asked["missing-runs"]
+    )
     page = words(pages("operator").get(f"/meter-calibrations/{meter}/"))
-    assert "Make the other runs" in page
+    assert "Make the remaining runs" in page
     refused = lab.sign(lab.draft(meter), "")
     assert (refused.status_code, "missing-runs" in refused.text) == (400, True)
     text = signed(lab, meter)
     assert "Incomplete: the meter is not shown to conform" in text
-    assert "Make the other runs" not in text
+    assert "Make the remaining runs" not in text
 
 
 def test_a_mistyped_count_is_questioned_at_the_bench_and_before_signing(lab, signed, pages):
@@ -134,7 +137,10 @@ def test_a_failed_flow_that_is_not_repeated_as_left_leaves_the_verdict_open(lab,
     meter = lab.water_meter(adjustment="Cleaned")
     lab.measure(meter, lambda flow: -0.06 if flow == FLOWS[0] else 0.0, repeats=1)
     lab.measure(meter, 0.0, FLOWS[1:], repeats=1, stage="as-left")
-    assert "0.072 m³/h as left: The meter failed here" in lab.questions(meter)["unassessed-points"]
+    assert (
+        "0.072 m³/h as left: The meter failed at this flow"
+        in lab.questions(meter)["unassessed-points"]
+    )
     text = signed(lab, meter)
     assert "Incomplete: the meter is not shown to conform as left" in text
     assert "As found, it did not conform" in text
@@ -145,9 +151,12 @@ def test_fahrenheit_typed_as_celsius_is_questioned(lab, signed):
     lab.measure(meter, 0.0, repeats=1, meter_temperature_c=68)
     asked = lab.questions(meter)
     assert "The temperature at the meter is 68 °C" in asked["outside-range"]
-    assert "differs from that of the weighed liquid by 48 K" in asked["suspect-readings"]
+    assert "differs by 48 K from the temperature of the weighed liquid" in asked["suspect-readings"]
     text = signed(lab, meter)
-    assert "Read the results with the deviations below: missing runs; suspect readings" in text
+    assert (
+        "Read the results together with the deviations below: missing runs; suspect readings"
+        in text
+    )
     assert "Check the reading" not in text
 
 

@@ -50,7 +50,7 @@ def test_an_item_goes_from_received_to_dispatched(lab, pages, monkeypatch):
         assert [each.pk for each in states.in_hand()] == [worn]
 
     path = f"calibration-jobs/{job}/dispatch"
-    assert "Say why it leaves without one" in lab.post(path, calibrations=[good, worn]).text
+    assert "Give the reason why it leaves" in lab.post(path, calibrations=[good, worn]).text
     before_the_runs = str(timezone.localdate() - timedelta(days=7))
     assert "was still in the lab" in lab.post(path, dispatched_on=before_the_runs).text
     assert now()[0] == ("certified", "pass")
@@ -59,7 +59,7 @@ def test_an_item_goes_from_received_to_dispatched(lab, pages, monkeypatch):
     assert lab.post(path, calibrations=[good]).status_code == 409
     typed = {"calibrations": [worn], "dispatched_on": timezone.localdate(), "note": "For repair"}
     assert "Dispatched 1 meter." in words(operator.post(f"/{path}/", typed, follow=True))
-    assert "No meter waits in the lab." in words(operator.get("/"))
+    assert "There are no open jobs." in words(operator.get("/"))
 
     lab.post(f"dispatches/{dispatch['id']}/void", **WHY)
     assert now()[0] == ("certified", "pass")

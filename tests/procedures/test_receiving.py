@@ -30,7 +30,7 @@ def test_serial_numbers_stay_text():
         ("Serial number\n1", "Line 1: “Serial number” looks like a column's heading"),
         ("1\n01\x1d21", "Line 2: This text has the invisible character U+001D"),
         ("9" * 101, "at most 100 characters"),
-        ("\n".join(map(str, range(101))), "One job takes at most 100"),
+        ("\n".join(map(str, range(101))), "One job can have at most 100"),
     ],
     ids=lambda value: repr(value[:12]),
 )
@@ -54,7 +54,8 @@ def test_known_meters_are_found_and_doubts_save_nothing(lab):
         assert problem in refused.text
     assert "as text" in lab.post("receiving", **lab.delivery(7)).text
     assert (
-        "has not come" in lab.post("receiving", **lab.delivery("1", received_on="2999-01-01")).text
+        "is in the future"
+        in lab.post("receiving", **lab.delivery("1", received_on="2999-01-01")).text
     )
     other_size = {"output": "volume-total", "resolution_m3": 1e-4, "q3_m3_s": 0.1, "ratio": 10}
     smaller = lab.create("meter-models", maker="Acme", model="W360", **other_size)
@@ -93,7 +94,7 @@ def test_a_returning_meter_repeats_its_last_calibration(lab, pages):
     lab.edit(f"calibration-jobs/{job}", ambient_temperature_c=21)
     lab.edit(f"meter-calibrations/{last}", adjustment="Cleaned", resolution_m3=5e-4)
     lab.edit(f"procedures/{lab.procedure}", rule="guard-band")
-    assert "Calibrate by version 2" in words(pages("operator").get(f"/meters/{meter}/"))
+    assert "Calibrate with version 2" in words(pages("operator").get(f"/meters/{meter}/"))
 
     repeated = lab.made(f"meters/{meter}/repeat")
     old, new = (lab.get(f"meter-calibrations/{pk}") for pk in (last, *repeated["calibrations"]))
@@ -114,6 +115,6 @@ def test_a_returning_meter_repeats_its_last_calibration(lab, pages):
 
 
 def test_a_void_procedure_receives_nothing(lab):
-    assert "names this model" in lab.post(f"meter-models/{lab.model}/void", **WHY).text
+    assert "uses this model" in lab.post(f"meter-models/{lab.model}/void", **WHY).text
     assert lab.post(f"procedures/{lab.procedure}/void", **WHY).status_code == 200
     assert "is void" in lab.post("receiving", **lab.delivery("1")).text

@@ -69,17 +69,17 @@ def test_a_certificate_says_where_the_work_left_its_procedure(lab, pages):
     assert "WM <500>, version 1, with deviations" in shown
 
     renamed = lab.client.patch(f"/api/v1/calibration-jobs/{job}/", WHY | {"procedure": "Another"})
-    assert "whose name it keeps" in renamed.text
+    assert "name cannot be changed" in renamed.text
 
 
 def test_an_unsound_procedure_is_refused(lab):
     sound = {"name": "P", "output": "volume-total", "plan": [{"flow_m3_s": 0.1, "repeats": 3}]}
     for body, problem in (
-        ({"name": "wm <500>"}, "Edit it to make a new version"),
+        ({"name": "wm <500>"}, "Edit that procedure to make a new version"),
         ({"plan": []}, "at least one flow"),
-        ({"q3_m3_s": 0.1}, "Give both Q3 and R"),
+        ({"q3_m3_s": 0.1}, "Enter both Q3 and R"),
         (SIZE, "needs a flow from 450"),
-        ({"nominal_k_per_m3": 1000}, "has no such figure"),
+        ({"nominal_k_per_m3": 1000}, "does not apply"),
     ):
         answer = lab.post("procedures", **sound | body)
         assert (answer.status_code, problem in answer.text) == (400, True), answer.text

@@ -59,8 +59,11 @@ def test_errors_of_one_sign_need_one_within_half_its_limit(lab, pages):
     shown = words(pages("supervisor").get(report.get_absolute_url()))
     assert "The meter does not conform" in shown
     assert "All errors have the same sign, and none of them is within half its limit." in shown
-    assert "The meter fails the rule on errors of one sign." in shown
-    assert "If all errors have one sign, one must be within half its limit." in shown
+    assert "The meter fails the rule for errors that all have the same sign." in shown
+    assert (
+        "If all errors have the same sign, at least one of them must be within half its limit."
+        in shown
+    )
     assert "Adjust the meter" not in shown
 
 
@@ -78,4 +81,4 @@ def test_a_meter_that_was_tested_above_its_lowest_flow_is_not_shown_to_conform(l
     last_run = lab.get("bench-runs", job=job)["results"][-1]["id"]
     for path in (f"/bench-runs/{last_run}/", f"/calibration-jobs/{job}/bench/"):
         shown = words(pages("operator").get(path))
-        assert "The mean flow must lie between 50 and 55 m³/h" in shown
+        assert "The mean flow is outside the required range of 50 to 55 m³/h" in shown

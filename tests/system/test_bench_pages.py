@@ -97,7 +97,7 @@ def sign_a_report(tab, server, oil):
     follow(tab, "B-1")
     follow(tab, "Draft the verification report")
     submit(tab, "Make the draft")
-    expect(tab.locator(".document")).to_contain_text("The installation conforms")
+    expect(tab.locator(".document")).to_contain_text("The rig conforms")
     draft = tab.url
     log_in(tab, server, "supervisor")
     tab.goto(draft)
