@@ -7,7 +7,7 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
 from calibrations.meters.outputs import K_MASS, K_VOLUME
-from flowlab.tables import Column, Layout, Table, TableError
+from flowlab.tables import Column, Layout, Limit, Table, TableError
 from flowlab.tables.layout import table_from_rows
 from flowlab.units import MASS_FLOW, RATIO, VOLUME_FLOW, Quantity
 
@@ -20,6 +20,8 @@ _FLOW = Column("flow_m3_s", _("Flow"), VOLUME_FLOW, synonyms=("set point", "flow
 _EXPANDED = Column("expanded_rel", _("Expanded uncertainty"), RATIO, synonyms=("U",))
 _HOT = Column("hot_tolerance_rel", _("Above 30 °C"), RATIO, required=False)
 
+_LIMIT = Limit(MOST_ROWS, _("Remove the rows that are not needed."))
+
 PLAN = Layout(
     "plan",
     _("Flow points"),
@@ -28,6 +30,7 @@ PLAN = Layout(
         Column("repeats", _("Repeats"), type="integer"),
         Column("direction", _("Direction"), type="text", required=False, choices=DIRECTIONS),
     ),
+    limit=_LIMIT,
 )
 LIMITS = Layout(
     "limits",
@@ -38,6 +41,7 @@ LIMITS = Layout(
         Column("tolerance_rel", _("Permissible error"), RATIO),
         _HOT,
     ),
+    limit=_LIMIT,
 )
 
 
@@ -55,7 +59,7 @@ def _limits_in_parts(name: str, title: Any, flow: Quantity, si: str) -> Layout:
         Column("side", _("Side"), type="text", required=False, choices=SIDES),
         _HOT,
     )
-    return Layout(name, title, columns)
+    return Layout(name, title, columns, limit=_LIMIT)
 
 
 LIMITS_BY_VOLUME = _limits_in_parts(
@@ -85,12 +89,9 @@ def layout_of_limits(rows: Sequence[dict[str, Any]]) -> Layout:
 def checked(layouts: Sequence[Layout], rows: Any, field: str) -> Table:
     """Return stored rows as a table, or raise a `ValidationError` on that field."""
     try:
-        table = table_from_rows(layouts, rows)
+        return table_from_rows(layouts, rows)
     except TableError as error:
         raise ValidationError({field: error.problems}) from error
-    if len(rows) > MOST_ROWS:
-        raise ValidationError({field: _("Enter at most %d rows.") % MOST_ROWS})
-    return table
 
 
 def without_blanks(row: dict[str, Any]) -> dict[str, Any]:

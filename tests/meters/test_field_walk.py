@@ -57,7 +57,7 @@ def register_the_bucket(tab):
     submit(tab, code="W-1", resolution_kg="0.1 g")
     tab.locator("a[href*='weighing-device']").first.click()
     tab.get_by_label("Paste", exact=True).check()
-    tab.get_by_label("These figures are assumed").check()
+    tab.get_by_label("These values are assumed").check()
     assumed = "Reading (kg),Mean error (g),Standard deviation (g),n\n0,0,2,10\n10,0,2,10"
     submit(tab, pasted=assumed, performed_at="2020-09-01T08:00")
     expect(tab.locator("main")).to_contain_text("Assumed")

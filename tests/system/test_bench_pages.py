@@ -56,12 +56,12 @@ def register_the_instruments(tab):
 
 
 def add_the_checks(tab):
-    follow(tab, "Add check: Preliminary operations and inspection")
+    follow(tab, "Add check: Inspection of the rig")
     for answer in tab.locator("table select").all():
         answer.select_option("Yes")
     submit(tab, supply_flow_m3_s="4 m3/h")
     follow(tab, "B-1")
-    follow(tab, "Add check: Weighing-device calibration by an outside laboratory")
+    follow(tab, "Add check: Scale calibration from an outside certificate")
     rows = [f"{load},{load / 20},{2 + load / 50},2" for load in range(0, 130, 10)]
     paste(tab, "\n".join(["Load (kg),Error (g),U (g),k", *rows]))
     submit(tab, source="C-2, simulated", repeatability_kg="1 g", n=10)
@@ -73,7 +73,7 @@ def add_the_checks(tab):
     follow(tab, "B-1")
     follow(tab, "Add check: Known effects")
     submit(tab, immersed_area_rel="0.2 %", pipe_volume_m3="3 l")
-    expect(tab.get_by_role("alert").first).to_contain_text("also needs")
+    expect(tab.get_by_role("alert").first).to_contain_text("also fill in")
     picture(tab, "effects-form")
     pipe = {"pipe_expansion_per_k": "48 ppm/K", "pipe_warming_half_width_k": 0.2}
     submit(tab, immersed_expanded_rel="0.005 %", **pipe)

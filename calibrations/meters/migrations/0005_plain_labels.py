@@ -7,6 +7,7 @@ from django.db import migrations, models
 import calibrations.meters.models.customers
 import calibrations.meters.outputs
 import flowlab.history.validators
+from flowlab.history.relabel import Relabel
 
 
 class Migration(migrations.Migration):
@@ -18,1294 +19,1330 @@ class Migration(migrations.Migration):
     ]
 
     operations = [
-        migrations.AlterField(
-            model_name="benchrun",
-            name="meter_temperature_c",
-            field=models.FloatField(
-                blank=True,
-                help_text="Enter it only if it differs from the liquid temperature. Do not correct the reading.",
-                null=True,
-                verbose_name="temperature at the meters",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="benchrun",
-            name="pipe_warming_k",
-            field=models.FloatField(
-                blank=True,
-                help_text="The pipe's temperature at the end of the run, minus its temperature at the start.",
-                null=True,
-                verbose_name="warming of the pipe to the tank",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="calibrationjob",
-            name="certificate_layout",
-            field=models.CharField(
-                blank=True,
-                choices=[("short", "Short"), ("full", "Full")],
-                help_text="New drafts use this layout. Leave it empty to use the lab's usual layout.",
-                max_length=10,
-                verbose_name="layout of the certificate",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="calibrationjob",
-            name="compressibility_per_pa",
-            field=models.FloatField(
-                blank=True,
-                help_text="Needed only if the liquid is not water and you read the pressure at the meter.",
-                null=True,
-                verbose_name="compressibility of the liquid",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="calibrationjob",
-            name="conditions",
-            field=models.TextField(
-                blank=True,
-                help_text="For example, straight pipe lengths, orientation and power supply. This is printed on the certificates.",
-                max_length=2000,
-                verbose_name="mounting and other conditions",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="calibrationjob",
-            name="flow_unit",
-            field=models.CharField(default="m³/h", max_length=20, verbose_name="flow unit"),
-        ),
-        migrations.AlterField(
-            model_name="calibrationjob",
-            name="installation",
-            field=models.ForeignKey(
-                on_delete=django.db.models.deletion.PROTECT,
-                related_name="+",
-                to="installations.installation",
-                verbose_name="rig",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="calibrationjob",
-            name="installation_effect_rel",
-            field=models.FloatField(
-                blank=True,
-                help_text="The largest error that the conditions on site could cause. It is included in the uncertainty.",
-                null=True,
-                verbose_name="allowance for installation effects",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="calibrationjob",
-            name="procedure",
-            field=models.CharField(
-                blank=True,
-                help_text="The name and version of the lab's procedure.",
-                max_length=200,
-                verbose_name="procedure",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="calibrationjob",
-            name="site",
-            field=models.CharField(
-                blank=True,
-                help_text="The site's name and address. Leave it empty for work in the lab.",
-                max_length=300,
-                verbose_name="place of work",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="calibrationjob",
-            name="site_findings",
-            field=models.TextField(
-                blank=True,
-                help_text="For example, bends and valves before the meter, pulsation, gas, deposits or weather.",
-                max_length=2000,
-                verbose_name="conditions on site",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="calibrationjob",
-            name="start_stop",
-            field=models.CharField(
-                choices=[
-                    ("flying", "Flying start and stop"),
-                    ("standing", "Standing start and stop"),
-                ],
-                default="flying",
-                help_text="Flying: the liquid already flows when the run starts. Standing: the flow starts and stops with the run. A tank that is filled through a valve always has a standing start.",
-                max_length=10,
-                verbose_name="start and stop method",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="calibrationjob",
-            name="temperature_spread_k",
-            field=models.FloatField(
-                blank=True,
-                help_text="Runs whose temperatures differ by more are reported separately. If you leave it empty, 5 K is used.",
-                null=True,
-                verbose_name="largest temperature spread at one flow point",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="calibrationjob",
-            name="viscosity_m2_s",
-            field=models.FloatField(
-                blank=True,
-                help_text="Needed only for a turbine meter in a liquid other than water. Enter the value at the test temperature.",
-                null=True,
-                verbose_name="viscosity of the liquid",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="capability",
-            name="constant_kg_s",
-            field=models.FloatField(
-                blank=True,
-                help_text="For a CMC that is stated as a + b × flow, this is a.",
-                null=True,
-                verbose_name="constant part",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="capability",
-            name="constant_m3_s",
-            field=models.FloatField(
-                blank=True,
-                help_text="For a CMC that is stated as a + b × flow, this is a.",
-                null=True,
-                verbose_name="constant part",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="capability",
-            name="expanded_rel",
-            field=models.FloatField(
-                blank=True,
-                help_text="For k = 2. Certificates use the CMC wherever it is larger than the rig's uncertainty.",
-                null=True,
-                verbose_name="CMC as a share of the reading",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="capability",
-            name="from_kg_s",
-            field=models.FloatField(blank=True, null=True, verbose_name="lowest flow"),
-        ),
-        migrations.AlterField(
-            model_name="capability",
-            name="from_m3_s",
-            field=models.FloatField(blank=True, null=True, verbose_name="lowest flow"),
-        ),
-        migrations.AlterField(
-            model_name="capability",
-            name="installation",
-            field=models.ForeignKey(
-                on_delete=django.db.models.deletion.PROTECT,
-                related_name="+",
-                to="installations.installation",
-                verbose_name="rig",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="capability",
-            name="of_span_rel",
-            field=models.FloatField(blank=True, null=True, verbose_name="share of the span"),
-        ),
-        migrations.AlterField(
-            model_name="capability",
-            name="on_site",
-            field=models.BooleanField(
-                default=False, verbose_name="the CMC also applies to work on site"
-            ),
-        ),
-        migrations.AlterField(
-            model_name="capability",
-            name="parts",
-            field=models.CharField(
-                choices=[("sum", "Add the parts"), ("larger", "Use the largest part")],
-                default="sum",
-                max_length=10,
-                verbose_name="how the parts combine",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="capability",
-            name="tank",
-            field=models.ForeignKey(
-                blank=True,
-                help_text="Leave it empty for weighing. On a rig that does not weigh, an empty field means all references.",
-                null=True,
-                on_delete=django.db.models.deletion.PROTECT,
-                related_name="+",
-                to="installations.tank",
-                verbose_name="reference that the CMC applies to",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="capability",
-            name="to_kg_s",
-            field=models.FloatField(blank=True, null=True, verbose_name="highest flow"),
-        ),
-        migrations.AlterField(
-            model_name="capability",
-            name="to_m3_s",
-            field=models.FloatField(blank=True, null=True, verbose_name="highest flow"),
-        ),
-        migrations.AlterField(
-            model_name="comparison",
-            name="laboratory",
-            field=models.CharField(max_length=200, verbose_name="name of the other lab"),
-        ),
-        migrations.AlterField(
-            model_name="comparison",
-            name="reference",
-            field=models.CharField(
-                blank=True, max_length=100, verbose_name="number of the other lab's certificate"
-            ),
-        ),
-        migrations.AlterField(
-            model_name="comparison",
-            name="rows",
-            field=models.JSONField(
-                blank=True, default=list, verbose_name="the other lab's results"
-            ),
-        ),
-        migrations.AlterField(
-            model_name="comparison",
-            name="stage",
-            field=models.CharField(
-                choices=[("as-found", "As found"), ("as-left", "As left")],
-                default="as-found",
-                max_length=10,
-                verbose_name="our results to compare with",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="customer",
-            name="language",
-            field=models.CharField(
-                blank=True,
-                choices=calibrations.meters.models.customers._languages,
-                help_text="Leave it empty to use the lab's usual language.",
-                max_length=5,
-                verbose_name="language of certificates",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="customer",
-            name="second_language",
-            field=models.CharField(
-                blank=True,
-                choices=calibrations.meters.models.customers._languages,
-                help_text="It is printed beside the first language.",
-                max_length=5,
-                verbose_name="second language",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="customer",
-            name="wants_reminders",
-            field=models.BooleanField(
-                default=False,
-                verbose_name="the customer agrees to an email reminder when a meter is due",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="dispatch",
-            name="note",
-            field=models.CharField(
-                blank=True,
-                help_text="For example, the carrier and the tracking number.",
-                max_length=300,
-                verbose_name="note",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalbenchrun",
-            name="meter_temperature_c",
-            field=models.FloatField(
-                blank=True,
-                help_text="Enter it only if it differs from the liquid temperature. Do not correct the reading.",
-                null=True,
-                verbose_name="temperature at the meters",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalbenchrun",
-            name="pipe_warming_k",
-            field=models.FloatField(
-                blank=True,
-                help_text="The pipe's temperature at the end of the run, minus its temperature at the start.",
-                null=True,
-                verbose_name="warming of the pipe to the tank",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalcalibrationjob",
-            name="certificate_layout",
-            field=models.CharField(
-                blank=True,
-                choices=[("short", "Short"), ("full", "Full")],
-                help_text="New drafts use this layout. Leave it empty to use the lab's usual layout.",
-                max_length=10,
-                verbose_name="layout of the certificate",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalcalibrationjob",
-            name="compressibility_per_pa",
-            field=models.FloatField(
-                blank=True,
-                help_text="Needed only if the liquid is not water and you read the pressure at the meter.",
-                null=True,
-                verbose_name="compressibility of the liquid",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalcalibrationjob",
-            name="conditions",
-            field=models.TextField(
-                blank=True,
-                help_text="For example, straight pipe lengths, orientation and power supply. This is printed on the certificates.",
-                max_length=2000,
-                verbose_name="mounting and other conditions",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalcalibrationjob",
-            name="flow_unit",
-            field=models.CharField(default="m³/h", max_length=20, verbose_name="flow unit"),
-        ),
-        migrations.AlterField(
-            model_name="historicalcalibrationjob",
-            name="installation",
-            field=models.ForeignKey(
-                blank=True,
-                db_constraint=False,
-                null=True,
-                on_delete=django.db.models.deletion.DO_NOTHING,
-                related_name="+",
-                to="installations.installation",
-                verbose_name="rig",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalcalibrationjob",
-            name="installation_effect_rel",
-            field=models.FloatField(
-                blank=True,
-                help_text="The largest error that the conditions on site could cause. It is included in the uncertainty.",
-                null=True,
-                verbose_name="allowance for installation effects",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalcalibrationjob",
-            name="procedure",
-            field=models.CharField(
-                blank=True,
-                help_text="The name and version of the lab's procedure.",
-                max_length=200,
-                verbose_name="procedure",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalcalibrationjob",
-            name="site",
-            field=models.CharField(
-                blank=True,
-                help_text="The site's name and address. Leave it empty for work in the lab.",
-                max_length=300,
-                verbose_name="place of work",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalcalibrationjob",
-            name="site_findings",
-            field=models.TextField(
-                blank=True,
-                help_text="For example, bends and valves before the meter, pulsation, gas, deposits or weather.",
-                max_length=2000,
-                verbose_name="conditions on site",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalcalibrationjob",
-            name="start_stop",
-            field=models.CharField(
-                choices=[
-                    ("flying", "Flying start and stop"),
-                    ("standing", "Standing start and stop"),
-                ],
-                default="flying",
-                help_text="Flying: the liquid already flows when the run starts. Standing: the flow starts and stops with the run. A tank that is filled through a valve always has a standing start.",
-                max_length=10,
-                verbose_name="start and stop method",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalcalibrationjob",
-            name="temperature_spread_k",
-            field=models.FloatField(
-                blank=True,
-                help_text="Runs whose temperatures differ by more are reported separately. If you leave it empty, 5 K is used.",
-                null=True,
-                verbose_name="largest temperature spread at one flow point",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalcalibrationjob",
-            name="viscosity_m2_s",
-            field=models.FloatField(
-                blank=True,
-                help_text="Needed only for a turbine meter in a liquid other than water. Enter the value at the test temperature.",
-                null=True,
-                verbose_name="viscosity of the liquid",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalcapability",
-            name="constant_kg_s",
-            field=models.FloatField(
-                blank=True,
-                help_text="For a CMC that is stated as a + b × flow, this is a.",
-                null=True,
-                verbose_name="constant part",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalcapability",
-            name="constant_m3_s",
-            field=models.FloatField(
-                blank=True,
-                help_text="For a CMC that is stated as a + b × flow, this is a.",
-                null=True,
-                verbose_name="constant part",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalcapability",
-            name="expanded_rel",
-            field=models.FloatField(
-                blank=True,
-                help_text="For k = 2. Certificates use the CMC wherever it is larger than the rig's uncertainty.",
-                null=True,
-                verbose_name="CMC as a share of the reading",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalcapability",
-            name="from_kg_s",
-            field=models.FloatField(blank=True, null=True, verbose_name="lowest flow"),
-        ),
-        migrations.AlterField(
-            model_name="historicalcapability",
-            name="from_m3_s",
-            field=models.FloatField(blank=True, null=True, verbose_name="lowest flow"),
-        ),
-        migrations.AlterField(
-            model_name="historicalcapability",
-            name="installation",
-            field=models.ForeignKey(
-                blank=True,
-                db_constraint=False,
-                null=True,
-                on_delete=django.db.models.deletion.DO_NOTHING,
-                related_name="+",
-                to="installations.installation",
-                verbose_name="rig",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalcapability",
-            name="of_span_rel",
-            field=models.FloatField(blank=True, null=True, verbose_name="share of the span"),
-        ),
-        migrations.AlterField(
-            model_name="historicalcapability",
-            name="on_site",
-            field=models.BooleanField(
-                default=False, verbose_name="the CMC also applies to work on site"
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalcapability",
-            name="parts",
-            field=models.CharField(
-                choices=[("sum", "Add the parts"), ("larger", "Use the largest part")],
-                default="sum",
-                max_length=10,
-                verbose_name="how the parts combine",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalcapability",
-            name="tank",
-            field=models.ForeignKey(
-                blank=True,
-                db_constraint=False,
-                help_text="Leave it empty for weighing. On a rig that does not weigh, an empty field means all references.",
-                null=True,
-                on_delete=django.db.models.deletion.DO_NOTHING,
-                related_name="+",
-                to="installations.tank",
-                verbose_name="reference that the CMC applies to",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalcapability",
-            name="to_kg_s",
-            field=models.FloatField(blank=True, null=True, verbose_name="highest flow"),
-        ),
-        migrations.AlterField(
-            model_name="historicalcapability",
-            name="to_m3_s",
-            field=models.FloatField(blank=True, null=True, verbose_name="highest flow"),
-        ),
-        migrations.AlterField(
-            model_name="historicalcomparison",
-            name="laboratory",
-            field=models.CharField(max_length=200, verbose_name="name of the other lab"),
-        ),
-        migrations.AlterField(
-            model_name="historicalcomparison",
-            name="reference",
-            field=models.CharField(
-                blank=True, max_length=100, verbose_name="number of the other lab's certificate"
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalcomparison",
-            name="rows",
-            field=models.JSONField(
-                blank=True, default=list, verbose_name="the other lab's results"
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalcomparison",
-            name="stage",
-            field=models.CharField(
-                choices=[("as-found", "As found"), ("as-left", "As left")],
-                default="as-found",
-                max_length=10,
-                verbose_name="our results to compare with",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalcustomer",
-            name="language",
-            field=models.CharField(
-                blank=True,
-                choices=calibrations.meters.models.customers._languages,
-                help_text="Leave it empty to use the lab's usual language.",
-                max_length=5,
-                verbose_name="language of certificates",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalcustomer",
-            name="second_language",
-            field=models.CharField(
-                blank=True,
-                choices=calibrations.meters.models.customers._languages,
-                help_text="It is printed beside the first language.",
-                max_length=5,
-                verbose_name="second language",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalcustomer",
-            name="wants_reminders",
-            field=models.BooleanField(
-                default=False,
-                verbose_name="the customer agrees to an email reminder when a meter is due",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicaldispatch",
-            name="note",
-            field=models.CharField(
-                blank=True,
-                help_text="For example, the carrier and the tracking number.",
-                max_length=300,
-                verbose_name="note",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalmeter",
-            name="description",
-            field=models.CharField(
-                blank=True,
-                help_text="For example: turbine, DN 50.",
-                max_length=200,
-                verbose_name="type and size",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalmetercalibration",
-            name="body_expansion_per_k",
-            field=models.FloatField(
-                blank=True,
-                help_text="About 17 ppm/K for stainless steel.",
-                null=True,
-                verbose_name="linear expansion of the meter's body",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalmetercalibration",
-            name="bore_m",
-            field=models.FloatField(
-                blank=True,
-                help_text="If you enter it, the results also show the linearity, and the K-factor against Reynolds number.",
-                null=True,
-                verbose_name="bore of a turbine meter",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalmetercalibration",
-            name="channel",
-            field=models.CharField(
-                blank=True,
-                help_text="If a logger records the signal, enter the heading of its column. A part of the heading, such as 103, is enough.",
-                max_length=100,
-                verbose_name="column in the logger's file",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalmetercalibration",
-            name="condition",
-            field=models.CharField(
-                help_text="For example: clean, seals intact.",
-                max_length=300,
-                verbose_name="condition on receipt",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalmetercalibration",
-            name="customer",
-            field=models.ForeignKey(
-                blank=True,
-                db_constraint=False,
-                help_text="Leave it empty to use the meter's owner. An amended certificate keeps its first customer.",
-                null=True,
-                on_delete=django.db.models.deletion.DO_NOTHING,
-                related_name="+",
-                to="meters.customer",
-                verbose_name="customer on the certificate",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalmetercalibration",
-            name="degree",
-            field=models.PositiveSmallIntegerField(
-                blank=True,
-                choices=[(0, "0"), (1, "1"), (2, "2"), (3, "3"), (4, "4"), (5, "5"), (6, "6")],
-                help_text="Leave it empty to use the lowest degree that fits the runs.",
-                null=True,
-                verbose_name="degree of the fitted curve",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalmetercalibration",
-            name="interval_months",
-            field=models.PositiveSmallIntegerField(
-                blank=True,
-                help_text="Enter it only if the customer asks for an interval on the certificate.",
-                null=True,
-                verbose_name="calibration interval in months",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalmetercalibration",
-            name="judged_with",
-            field=models.CharField(
-                choices=[
-                    ("single", "The uncertainty of a single run, as ISO 5168 advises"),
-                    ("mean", "The uncertainty of the mean"),
-                ],
-                default="single",
-                max_length=10,
-                verbose_name="uncertainty used for the verdict",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalmetercalibration",
-            name="nominal_k_per_kg",
-            field=models.FloatField(
-                blank=True,
-                help_text="If you enter it, the certificate states errors as well as K-factors.",
-                null=True,
-                verbose_name="nominal K-factor",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalmetercalibration",
-            name="nominal_k_per_m3",
-            field=models.FloatField(
-                blank=True,
-                help_text="If you enter it, the certificate states errors as well as K-factors.",
-                null=True,
-                verbose_name="nominal K-factor",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalmetercalibration",
-            name="output",
-            field=models.CharField(
-                choices=calibrations.meters.outputs.choices,
-                max_length=20,
-                verbose_name="meter output",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalmetercalibration",
-            name="pool_repeats",
-            field=models.BooleanField(
-                default=False,
-                help_text="Choose this only if the meter is known to have the same scatter at all of these flows.",
-                verbose_name="for a flow point with one run, use the scatter of the other flow points",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalmetercalibration",
-            name="pooled_dof",
-            field=models.FloatField(
-                blank=True, null=True, verbose_name="degrees of freedom of this repeatability"
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalmetercalibration",
-            name="pooled_std_rel",
-            field=models.FloatField(
-                blank=True,
-                help_text="A standard deviation. It is used for flow points that have only one run.",
-                null=True,
-                verbose_name="repeatability known from earlier work",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalmetercalibration",
-            name="pulse_timer_expanded_s",
-            field=models.FloatField(
-                blank=True,
-                help_text="Needed only for pulse interpolation. Enter the expanded uncertainty (k = 2) of the time of the whole pulses. The bench then asks for that time.",
-                null=True,
-                verbose_name="uncertainty of the pulse timer",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalmetercalibration",
-            name="readout_expanded_rel",
-            field=models.FloatField(
-                blank=True,
-                help_text="For a logger that is not among the rig's instruments. Enter its expanded uncertainty (k = 2), relative to the flow.",
-                null=True,
-                verbose_name="additional uncertainty of the readout",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalmetercalibration",
-            name="rolls_over_at_kg",
-            field=models.FloatField(
-                blank=True,
-                help_text="Needed only if the register can return to zero during a run. A register of five digits rolls over at 100 000.",
-                null=True,
-                verbose_name="roll-over value of the register",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalmetercalibration",
-            name="rolls_over_at_m3",
-            field=models.FloatField(
-                blank=True,
-                help_text="Needed only if the register can return to zero during a run. A register of five digits rolls over at 100 000.",
-                null=True,
-                verbose_name="roll-over value of the register",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalmetercalibration",
-            name="rolls_over_at_pulses",
-            field=models.FloatField(
-                blank=True,
-                help_text="Needed only if the logger's count returns to zero, for example at 65536.",
-                null=True,
-                verbose_name="roll-over value of the logged count",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalmetercalibration",
-            name="same_sign_rule",
-            field=models.BooleanField(
-                default=False,
-                help_text="A rule for water meters that are new or repaired.",
-                verbose_name="if all errors have the same sign, one of them must be within half its limit",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalmetercalibration",
-            name="specification",
-            field=models.CharField(
-                blank=True,
-                help_text="The source of the limits, such as a standard or a data sheet. It is printed on the certificate.",
-                max_length=200,
-                verbose_name="specification",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalmetercalibration",
-            name="unit",
-            field=models.CharField(
-                blank=True,
-                help_text="For pulses, choose the unit of the K-factor. This unit is also used for a logger's file, whatever its header says.",
-                max_length=20,
-                verbose_name="unit of the readings",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalmetercalibration",
-            name="zero_limit_kg_s",
-            field=models.FloatField(
-                blank=True,
-                help_text="The largest flow that the meter may show at rest. With this limit, the meter needs a zero test to conform.",
-                null=True,
-                verbose_name="limit at zero flow",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalmetercalibration",
-            name="zero_limit_m3_s",
-            field=models.FloatField(
-                blank=True,
-                help_text="The largest flow that the meter may show at rest. With this limit, the meter needs a zero test to conform.",
-                null=True,
-                verbose_name="limit at zero flow",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalmeterreading",
-            name="exclusion",
-            field=models.TextField(
-                blank=True, editable=False, verbose_name="reason for the exclusion"
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalmeterreading",
-            name="from_s",
-            field=models.FloatField(
-                blank=True,
-                help_text="Use the clock of the mass-time record. If you leave it empty, the start of the record is used.",
-                null=True,
-                verbose_name="time of the first reading",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalmeterreading",
-            name="log_start_s",
-            field=models.FloatField(
-                blank=True,
-                help_text="The time after the log's first sample. Leave it empty if the log covers only the diversion.",
-                null=True,
-                verbose_name="start of the diversion in the log",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalmeterreading",
-            name="pressure_gauge",
-            field=models.ForeignKey(
-                blank=True,
-                db_constraint=False,
-                help_text="Choose one only if this run did not use the instrument that is chosen in the meter's calibration.",
-                null=True,
-                on_delete=django.db.models.deletion.DO_NOTHING,
-                related_name="+",
-                to="installations.instrument",
-                verbose_name="pressure gauge",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalmeterreading",
-            name="readout",
-            field=models.ForeignKey(
-                blank=True,
-                db_constraint=False,
-                help_text="Choose one only if this run did not use the instrument that is chosen in the meter's calibration.",
-                null=True,
-                on_delete=django.db.models.deletion.DO_NOTHING,
-                related_name="+",
-                to="installations.instrument",
-                verbose_name="counter or ammeter",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalmeterreading",
-            name="thermometer",
-            field=models.ForeignKey(
-                blank=True,
-                db_constraint=False,
-                help_text="Choose one only if this run did not use the instrument that is chosen in the meter's calibration.",
-                null=True,
-                on_delete=django.db.models.deletion.DO_NOTHING,
-                related_name="+",
-                to="installations.instrument",
-                verbose_name="thermometer",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalmeterreading",
-            name="to_s",
-            field=models.FloatField(blank=True, null=True, verbose_name="time of the last reading"),
-        ),
-        migrations.AlterField(
-            model_name="historicalzerotest",
-            name="measured_at",
-            field=models.DateTimeField(
-                blank=True,
-                help_text="Leave it empty to use the current time.",
-                validators=[flowlab.history.validators.not_in_future],
-                verbose_name="time of measurement",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="meter",
-            name="description",
-            field=models.CharField(
-                blank=True,
-                help_text="For example: turbine, DN 50.",
-                max_length=200,
-                verbose_name="type and size",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="metercalibration",
-            name="body_expansion_per_k",
-            field=models.FloatField(
-                blank=True,
-                help_text="About 17 ppm/K for stainless steel.",
-                null=True,
-                verbose_name="linear expansion of the meter's body",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="metercalibration",
-            name="bore_m",
-            field=models.FloatField(
-                blank=True,
-                help_text="If you enter it, the results also show the linearity, and the K-factor against Reynolds number.",
-                null=True,
-                verbose_name="bore of a turbine meter",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="metercalibration",
-            name="channel",
-            field=models.CharField(
-                blank=True,
-                help_text="If a logger records the signal, enter the heading of its column. A part of the heading, such as 103, is enough.",
-                max_length=100,
-                verbose_name="column in the logger's file",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="metercalibration",
-            name="condition",
-            field=models.CharField(
-                help_text="For example: clean, seals intact.",
-                max_length=300,
-                verbose_name="condition on receipt",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="metercalibration",
-            name="customer",
-            field=models.ForeignKey(
-                blank=True,
-                help_text="Leave it empty to use the meter's owner. An amended certificate keeps its first customer.",
-                null=True,
-                on_delete=django.db.models.deletion.PROTECT,
-                related_name="+",
-                to="meters.customer",
-                verbose_name="customer on the certificate",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="metercalibration",
-            name="degree",
-            field=models.PositiveSmallIntegerField(
-                blank=True,
-                choices=[(0, "0"), (1, "1"), (2, "2"), (3, "3"), (4, "4"), (5, "5"), (6, "6")],
-                help_text="Leave it empty to use the lowest degree that fits the runs.",
-                null=True,
-                verbose_name="degree of the fitted curve",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="metercalibration",
-            name="interval_months",
-            field=models.PositiveSmallIntegerField(
-                blank=True,
-                help_text="Enter it only if the customer asks for an interval on the certificate.",
-                null=True,
-                verbose_name="calibration interval in months",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="metercalibration",
-            name="judged_with",
-            field=models.CharField(
-                choices=[
-                    ("single", "The uncertainty of a single run, as ISO 5168 advises"),
-                    ("mean", "The uncertainty of the mean"),
-                ],
-                default="single",
-                max_length=10,
-                verbose_name="uncertainty used for the verdict",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="metercalibration",
-            name="nominal_k_per_kg",
-            field=models.FloatField(
-                blank=True,
-                help_text="If you enter it, the certificate states errors as well as K-factors.",
-                null=True,
-                verbose_name="nominal K-factor",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="metercalibration",
-            name="nominal_k_per_m3",
-            field=models.FloatField(
-                blank=True,
-                help_text="If you enter it, the certificate states errors as well as K-factors.",
-                null=True,
-                verbose_name="nominal K-factor",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="metercalibration",
-            name="output",
-            field=models.CharField(
-                choices=calibrations.meters.outputs.choices,
-                max_length=20,
-                verbose_name="meter output",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="metercalibration",
-            name="pool_repeats",
-            field=models.BooleanField(
-                default=False,
-                help_text="Choose this only if the meter is known to have the same scatter at all of these flows.",
-                verbose_name="for a flow point with one run, use the scatter of the other flow points",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="metercalibration",
-            name="pooled_dof",
-            field=models.FloatField(
-                blank=True, null=True, verbose_name="degrees of freedom of this repeatability"
-            ),
-        ),
-        migrations.AlterField(
-            model_name="metercalibration",
-            name="pooled_std_rel",
-            field=models.FloatField(
-                blank=True,
-                help_text="A standard deviation. It is used for flow points that have only one run.",
-                null=True,
-                verbose_name="repeatability known from earlier work",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="metercalibration",
-            name="pulse_timer_expanded_s",
-            field=models.FloatField(
-                blank=True,
-                help_text="Needed only for pulse interpolation. Enter the expanded uncertainty (k = 2) of the time of the whole pulses. The bench then asks for that time.",
-                null=True,
-                verbose_name="uncertainty of the pulse timer",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="metercalibration",
-            name="readout_expanded_rel",
-            field=models.FloatField(
-                blank=True,
-                help_text="For a logger that is not among the rig's instruments. Enter its expanded uncertainty (k = 2), relative to the flow.",
-                null=True,
-                verbose_name="additional uncertainty of the readout",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="metercalibration",
-            name="rolls_over_at_kg",
-            field=models.FloatField(
-                blank=True,
-                help_text="Needed only if the register can return to zero during a run. A register of five digits rolls over at 100 000.",
-                null=True,
-                verbose_name="roll-over value of the register",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="metercalibration",
-            name="rolls_over_at_m3",
-            field=models.FloatField(
-                blank=True,
-                help_text="Needed only if the register can return to zero during a run. A register of five digits rolls over at 100 000.",
-                null=True,
-                verbose_name="roll-over value of the register",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="metercalibration",
-            name="rolls_over_at_pulses",
-            field=models.FloatField(
-                blank=True,
-                help_text="Needed only if the logger's count returns to zero, for example at 65536.",
-                null=True,
-                verbose_name="roll-over value of the logged count",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="metercalibration",
-            name="same_sign_rule",
-            field=models.BooleanField(
-                default=False,
-                help_text="A rule for water meters that are new or repaired.",
-                verbose_name="if all errors have the same sign, one of them must be within half its limit",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="metercalibration",
-            name="specification",
-            field=models.CharField(
-                blank=True,
-                help_text="The source of the limits, such as a standard or a data sheet. It is printed on the certificate.",
-                max_length=200,
-                verbose_name="specification",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="metercalibration",
-            name="unit",
-            field=models.CharField(
-                blank=True,
-                help_text="For pulses, choose the unit of the K-factor. This unit is also used for a logger's file, whatever its header says.",
-                max_length=20,
-                verbose_name="unit of the readings",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="metercalibration",
-            name="zero_limit_kg_s",
-            field=models.FloatField(
-                blank=True,
-                help_text="The largest flow that the meter may show at rest. With this limit, the meter needs a zero test to conform.",
-                null=True,
-                verbose_name="limit at zero flow",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="metercalibration",
-            name="zero_limit_m3_s",
-            field=models.FloatField(
-                blank=True,
-                help_text="The largest flow that the meter may show at rest. With this limit, the meter needs a zero test to conform.",
-                null=True,
-                verbose_name="limit at zero flow",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="meterreading",
-            name="exclusion",
-            field=models.TextField(
-                blank=True, editable=False, verbose_name="reason for the exclusion"
-            ),
-        ),
-        migrations.AlterField(
-            model_name="meterreading",
-            name="from_s",
-            field=models.FloatField(
-                blank=True,
-                help_text="Use the clock of the mass-time record. If you leave it empty, the start of the record is used.",
-                null=True,
-                verbose_name="time of the first reading",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="meterreading",
-            name="log_start_s",
-            field=models.FloatField(
-                blank=True,
-                help_text="The time after the log's first sample. Leave it empty if the log covers only the diversion.",
-                null=True,
-                verbose_name="start of the diversion in the log",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="meterreading",
-            name="pressure_gauge",
-            field=models.ForeignKey(
-                blank=True,
-                help_text="Choose one only if this run did not use the instrument that is chosen in the meter's calibration.",
-                null=True,
-                on_delete=django.db.models.deletion.PROTECT,
-                related_name="+",
-                to="installations.instrument",
-                verbose_name="pressure gauge",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="meterreading",
-            name="readout",
-            field=models.ForeignKey(
-                blank=True,
-                help_text="Choose one only if this run did not use the instrument that is chosen in the meter's calibration.",
-                null=True,
-                on_delete=django.db.models.deletion.PROTECT,
-                related_name="+",
-                to="installations.instrument",
-                verbose_name="counter or ammeter",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="meterreading",
-            name="thermometer",
-            field=models.ForeignKey(
-                blank=True,
-                help_text="Choose one only if this run did not use the instrument that is chosen in the meter's calibration.",
-                null=True,
-                on_delete=django.db.models.deletion.PROTECT,
-                related_name="+",
-                to="installations.instrument",
-                verbose_name="thermometer",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="meterreading",
-            name="to_s",
-            field=models.FloatField(blank=True, null=True, verbose_name="time of the last reading"),
-        ),
-        migrations.AlterField(
-            model_name="zerotest",
-            name="measured_at",
-            field=models.DateTimeField(
-                blank=True,
-                help_text="Leave it empty to use the current time.",
-                validators=[flowlab.history.validators.not_in_future],
-                verbose_name="time of measurement",
-            ),
-        ),
-        migrations.AlterConstraint(
-            model_name="meterreading",
-            name="one_reading_a_run",
-            constraint=models.UniqueConstraint(
-                fields=("bench_run", "calibration"),
-                name="one_reading_a_run",
-                violation_error_message="This meter already has a reading in this run. Edit that reading.",
-            ),
-        ),
+        Relabel(
+            [
+                migrations.AlterField(
+                    model_name="benchrun",
+                    name="meter_temperature_c",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="Enter it only if it differs from the liquid temperature. Do not correct the reading.",
+                        null=True,
+                        verbose_name="temperature at the meters",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="benchrun",
+                    name="pipe_warming_k",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="The pipe's temperature at the end of the run, minus its temperature at the start.",
+                        null=True,
+                        verbose_name="warming of the pipe to the tank",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="calibrationjob",
+                    name="certificate_layout",
+                    field=models.CharField(
+                        blank=True,
+                        choices=[("short", "Short"), ("full", "Full")],
+                        help_text="New drafts use this layout. Leave it empty to use the lab's usual layout.",
+                        max_length=10,
+                        verbose_name="layout of the certificate",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="calibrationjob",
+                    name="compressibility_per_pa",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="Needed only if the liquid is not water and you read the pressure at the meter.",
+                        null=True,
+                        verbose_name="compressibility of the liquid",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="calibrationjob",
+                    name="conditions",
+                    field=models.TextField(
+                        blank=True,
+                        help_text="For example, straight pipe lengths, orientation and power supply. This is printed on the certificates.",
+                        max_length=2000,
+                        verbose_name="mounting and other conditions",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="calibrationjob",
+                    name="flow_unit",
+                    field=models.CharField(default="m³/h", max_length=20, verbose_name="flow unit"),
+                ),
+                migrations.AlterField(
+                    model_name="calibrationjob",
+                    name="installation",
+                    field=models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="installations.installation",
+                        verbose_name="rig",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="calibrationjob",
+                    name="installation_effect_rel",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="The largest error that the conditions on site could cause. It is included in the uncertainty.",
+                        null=True,
+                        verbose_name="allowance for installation effects",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="calibrationjob",
+                    name="procedure",
+                    field=models.CharField(
+                        blank=True,
+                        help_text="The name and version of the lab's procedure.",
+                        max_length=200,
+                        verbose_name="procedure",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="calibrationjob",
+                    name="site",
+                    field=models.CharField(
+                        blank=True,
+                        help_text="The site's name and address. Leave it empty for work in the lab.",
+                        max_length=300,
+                        verbose_name="place of work",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="calibrationjob",
+                    name="site_findings",
+                    field=models.TextField(
+                        blank=True,
+                        help_text="For example, bends and valves before the meter, pulsation, gas, deposits or weather.",
+                        max_length=2000,
+                        verbose_name="conditions on site",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="calibrationjob",
+                    name="start_stop",
+                    field=models.CharField(
+                        choices=[
+                            ("flying", "Flying start and stop"),
+                            ("standing", "Standing start and stop"),
+                        ],
+                        default="flying",
+                        help_text="Flying: the liquid already flows when the run starts. Standing: the flow starts and stops with the run. A tank that is filled through a valve always has a standing start.",
+                        max_length=10,
+                        verbose_name="start and stop method",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="calibrationjob",
+                    name="temperature_spread_k",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="Runs whose temperatures differ by more are reported separately. If you leave it empty, 5 K is used.",
+                        null=True,
+                        verbose_name="largest temperature spread at one flow point",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="calibrationjob",
+                    name="viscosity_m2_s",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="Needed only for a turbine meter in a liquid other than water. Enter the value at the test temperature.",
+                        null=True,
+                        verbose_name="viscosity of the liquid",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="capability",
+                    name="constant_kg_s",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="For a CMC that is stated as a + b × flow, this is a.",
+                        null=True,
+                        verbose_name="constant part",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="capability",
+                    name="constant_m3_s",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="For a CMC that is stated as a + b × flow, this is a.",
+                        null=True,
+                        verbose_name="constant part",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="capability",
+                    name="expanded_rel",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="For k = 2. Certificates use the CMC wherever it is larger than the rig's uncertainty.",
+                        null=True,
+                        verbose_name="CMC as a share of the reading",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="capability",
+                    name="from_kg_s",
+                    field=models.FloatField(blank=True, null=True, verbose_name="lowest flow"),
+                ),
+                migrations.AlterField(
+                    model_name="capability",
+                    name="from_m3_s",
+                    field=models.FloatField(blank=True, null=True, verbose_name="lowest flow"),
+                ),
+                migrations.AlterField(
+                    model_name="capability",
+                    name="installation",
+                    field=models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="installations.installation",
+                        verbose_name="rig",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="capability",
+                    name="of_span_rel",
+                    field=models.FloatField(
+                        blank=True, null=True, verbose_name="share of the span"
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="capability",
+                    name="on_site",
+                    field=models.BooleanField(
+                        default=False, verbose_name="the CMC also applies to work on site"
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="capability",
+                    name="parts",
+                    field=models.CharField(
+                        choices=[("sum", "Add the parts"), ("larger", "Use the largest part")],
+                        default="sum",
+                        max_length=10,
+                        verbose_name="how the parts combine",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="capability",
+                    name="tank",
+                    field=models.ForeignKey(
+                        blank=True,
+                        help_text="Leave it empty for weighing. On a rig that does not weigh, an empty field means all references.",
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="installations.tank",
+                        verbose_name="reference that the CMC applies to",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="capability",
+                    name="to_kg_s",
+                    field=models.FloatField(blank=True, null=True, verbose_name="highest flow"),
+                ),
+                migrations.AlterField(
+                    model_name="capability",
+                    name="to_m3_s",
+                    field=models.FloatField(blank=True, null=True, verbose_name="highest flow"),
+                ),
+                migrations.AlterField(
+                    model_name="comparison",
+                    name="laboratory",
+                    field=models.CharField(max_length=200, verbose_name="name of the other lab"),
+                ),
+                migrations.AlterField(
+                    model_name="comparison",
+                    name="reference",
+                    field=models.CharField(
+                        blank=True,
+                        max_length=100,
+                        verbose_name="number of the other lab's certificate",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="comparison",
+                    name="rows",
+                    field=models.JSONField(
+                        blank=True, default=list, verbose_name="the other lab's results"
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="comparison",
+                    name="stage",
+                    field=models.CharField(
+                        choices=[("as-found", "As found"), ("as-left", "As left")],
+                        default="as-found",
+                        max_length=10,
+                        verbose_name="our results to compare with",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="customer",
+                    name="language",
+                    field=models.CharField(
+                        blank=True,
+                        choices=calibrations.meters.models.customers._languages,
+                        help_text="Leave it empty to use the lab's usual language.",
+                        max_length=5,
+                        verbose_name="language of certificates",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="customer",
+                    name="second_language",
+                    field=models.CharField(
+                        blank=True,
+                        choices=calibrations.meters.models.customers._languages,
+                        help_text="It is printed beside the first language.",
+                        max_length=5,
+                        verbose_name="second language",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="customer",
+                    name="wants_reminders",
+                    field=models.BooleanField(
+                        default=False,
+                        verbose_name="the customer agrees to an email reminder when a meter is due",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="dispatch",
+                    name="note",
+                    field=models.CharField(
+                        blank=True,
+                        help_text="For example, the carrier and the tracking number.",
+                        max_length=300,
+                        verbose_name="note",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalbenchrun",
+                    name="meter_temperature_c",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="Enter it only if it differs from the liquid temperature. Do not correct the reading.",
+                        null=True,
+                        verbose_name="temperature at the meters",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalbenchrun",
+                    name="pipe_warming_k",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="The pipe's temperature at the end of the run, minus its temperature at the start.",
+                        null=True,
+                        verbose_name="warming of the pipe to the tank",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalcalibrationjob",
+                    name="certificate_layout",
+                    field=models.CharField(
+                        blank=True,
+                        choices=[("short", "Short"), ("full", "Full")],
+                        help_text="New drafts use this layout. Leave it empty to use the lab's usual layout.",
+                        max_length=10,
+                        verbose_name="layout of the certificate",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalcalibrationjob",
+                    name="compressibility_per_pa",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="Needed only if the liquid is not water and you read the pressure at the meter.",
+                        null=True,
+                        verbose_name="compressibility of the liquid",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalcalibrationjob",
+                    name="conditions",
+                    field=models.TextField(
+                        blank=True,
+                        help_text="For example, straight pipe lengths, orientation and power supply. This is printed on the certificates.",
+                        max_length=2000,
+                        verbose_name="mounting and other conditions",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalcalibrationjob",
+                    name="flow_unit",
+                    field=models.CharField(default="m³/h", max_length=20, verbose_name="flow unit"),
+                ),
+                migrations.AlterField(
+                    model_name="historicalcalibrationjob",
+                    name="installation",
+                    field=models.ForeignKey(
+                        blank=True,
+                        db_constraint=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="installations.installation",
+                        verbose_name="rig",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalcalibrationjob",
+                    name="installation_effect_rel",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="The largest error that the conditions on site could cause. It is included in the uncertainty.",
+                        null=True,
+                        verbose_name="allowance for installation effects",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalcalibrationjob",
+                    name="procedure",
+                    field=models.CharField(
+                        blank=True,
+                        help_text="The name and version of the lab's procedure.",
+                        max_length=200,
+                        verbose_name="procedure",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalcalibrationjob",
+                    name="site",
+                    field=models.CharField(
+                        blank=True,
+                        help_text="The site's name and address. Leave it empty for work in the lab.",
+                        max_length=300,
+                        verbose_name="place of work",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalcalibrationjob",
+                    name="site_findings",
+                    field=models.TextField(
+                        blank=True,
+                        help_text="For example, bends and valves before the meter, pulsation, gas, deposits or weather.",
+                        max_length=2000,
+                        verbose_name="conditions on site",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalcalibrationjob",
+                    name="start_stop",
+                    field=models.CharField(
+                        choices=[
+                            ("flying", "Flying start and stop"),
+                            ("standing", "Standing start and stop"),
+                        ],
+                        default="flying",
+                        help_text="Flying: the liquid already flows when the run starts. Standing: the flow starts and stops with the run. A tank that is filled through a valve always has a standing start.",
+                        max_length=10,
+                        verbose_name="start and stop method",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalcalibrationjob",
+                    name="temperature_spread_k",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="Runs whose temperatures differ by more are reported separately. If you leave it empty, 5 K is used.",
+                        null=True,
+                        verbose_name="largest temperature spread at one flow point",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalcalibrationjob",
+                    name="viscosity_m2_s",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="Needed only for a turbine meter in a liquid other than water. Enter the value at the test temperature.",
+                        null=True,
+                        verbose_name="viscosity of the liquid",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalcapability",
+                    name="constant_kg_s",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="For a CMC that is stated as a + b × flow, this is a.",
+                        null=True,
+                        verbose_name="constant part",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalcapability",
+                    name="constant_m3_s",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="For a CMC that is stated as a + b × flow, this is a.",
+                        null=True,
+                        verbose_name="constant part",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalcapability",
+                    name="expanded_rel",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="For k = 2. Certificates use the CMC wherever it is larger than the rig's uncertainty.",
+                        null=True,
+                        verbose_name="CMC as a share of the reading",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalcapability",
+                    name="from_kg_s",
+                    field=models.FloatField(blank=True, null=True, verbose_name="lowest flow"),
+                ),
+                migrations.AlterField(
+                    model_name="historicalcapability",
+                    name="from_m3_s",
+                    field=models.FloatField(blank=True, null=True, verbose_name="lowest flow"),
+                ),
+                migrations.AlterField(
+                    model_name="historicalcapability",
+                    name="installation",
+                    field=models.ForeignKey(
+                        blank=True,
+                        db_constraint=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="installations.installation",
+                        verbose_name="rig",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalcapability",
+                    name="of_span_rel",
+                    field=models.FloatField(
+                        blank=True, null=True, verbose_name="share of the span"
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalcapability",
+                    name="on_site",
+                    field=models.BooleanField(
+                        default=False, verbose_name="the CMC also applies to work on site"
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalcapability",
+                    name="parts",
+                    field=models.CharField(
+                        choices=[("sum", "Add the parts"), ("larger", "Use the largest part")],
+                        default="sum",
+                        max_length=10,
+                        verbose_name="how the parts combine",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalcapability",
+                    name="tank",
+                    field=models.ForeignKey(
+                        blank=True,
+                        db_constraint=False,
+                        help_text="Leave it empty for weighing. On a rig that does not weigh, an empty field means all references.",
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="installations.tank",
+                        verbose_name="reference that the CMC applies to",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalcapability",
+                    name="to_kg_s",
+                    field=models.FloatField(blank=True, null=True, verbose_name="highest flow"),
+                ),
+                migrations.AlterField(
+                    model_name="historicalcapability",
+                    name="to_m3_s",
+                    field=models.FloatField(blank=True, null=True, verbose_name="highest flow"),
+                ),
+                migrations.AlterField(
+                    model_name="historicalcomparison",
+                    name="laboratory",
+                    field=models.CharField(max_length=200, verbose_name="name of the other lab"),
+                ),
+                migrations.AlterField(
+                    model_name="historicalcomparison",
+                    name="reference",
+                    field=models.CharField(
+                        blank=True,
+                        max_length=100,
+                        verbose_name="number of the other lab's certificate",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalcomparison",
+                    name="rows",
+                    field=models.JSONField(
+                        blank=True, default=list, verbose_name="the other lab's results"
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalcomparison",
+                    name="stage",
+                    field=models.CharField(
+                        choices=[("as-found", "As found"), ("as-left", "As left")],
+                        default="as-found",
+                        max_length=10,
+                        verbose_name="our results to compare with",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalcustomer",
+                    name="language",
+                    field=models.CharField(
+                        blank=True,
+                        choices=calibrations.meters.models.customers._languages,
+                        help_text="Leave it empty to use the lab's usual language.",
+                        max_length=5,
+                        verbose_name="language of certificates",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalcustomer",
+                    name="second_language",
+                    field=models.CharField(
+                        blank=True,
+                        choices=calibrations.meters.models.customers._languages,
+                        help_text="It is printed beside the first language.",
+                        max_length=5,
+                        verbose_name="second language",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalcustomer",
+                    name="wants_reminders",
+                    field=models.BooleanField(
+                        default=False,
+                        verbose_name="the customer agrees to an email reminder when a meter is due",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicaldispatch",
+                    name="note",
+                    field=models.CharField(
+                        blank=True,
+                        help_text="For example, the carrier and the tracking number.",
+                        max_length=300,
+                        verbose_name="note",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalmeter",
+                    name="description",
+                    field=models.CharField(
+                        blank=True,
+                        help_text="For example: turbine, DN 50.",
+                        max_length=200,
+                        verbose_name="type and size",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalmetercalibration",
+                    name="body_expansion_per_k",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="About 17 ppm/K for stainless steel.",
+                        null=True,
+                        verbose_name="linear expansion of the meter's body",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalmetercalibration",
+                    name="bore_m",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="If you enter it, the results also show the linearity, and the K-factor against Reynolds number.",
+                        null=True,
+                        verbose_name="bore of a turbine meter",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalmetercalibration",
+                    name="channel",
+                    field=models.CharField(
+                        blank=True,
+                        help_text="If a logger records the signal, enter the heading of its column. A part of the heading, such as 103, is enough.",
+                        max_length=100,
+                        verbose_name="column in the logger's file",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalmetercalibration",
+                    name="condition",
+                    field=models.CharField(
+                        help_text="For example: clean, seals intact.",
+                        max_length=300,
+                        verbose_name="condition on receipt",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalmetercalibration",
+                    name="customer",
+                    field=models.ForeignKey(
+                        blank=True,
+                        db_constraint=False,
+                        help_text="Leave it empty to use the meter's owner. An amended certificate keeps its first customer.",
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="meters.customer",
+                        verbose_name="customer on the certificate",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalmetercalibration",
+                    name="degree",
+                    field=models.PositiveSmallIntegerField(
+                        blank=True,
+                        choices=[
+                            (0, "0"),
+                            (1, "1"),
+                            (2, "2"),
+                            (3, "3"),
+                            (4, "4"),
+                            (5, "5"),
+                            (6, "6"),
+                        ],
+                        help_text="Leave it empty to use the lowest degree that fits the runs.",
+                        null=True,
+                        verbose_name="degree of the fitted curve",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalmetercalibration",
+                    name="interval_months",
+                    field=models.PositiveSmallIntegerField(
+                        blank=True,
+                        help_text="Enter it only if the customer asks for an interval on the certificate.",
+                        null=True,
+                        verbose_name="calibration interval in months",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalmetercalibration",
+                    name="judged_with",
+                    field=models.CharField(
+                        choices=[
+                            ("single", "The uncertainty of a single run, as ISO 5168 advises"),
+                            ("mean", "The uncertainty of the mean"),
+                        ],
+                        default="single",
+                        max_length=10,
+                        verbose_name="uncertainty used for the verdict",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalmetercalibration",
+                    name="nominal_k_per_kg",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="If you enter it, the certificate states errors as well as K-factors.",
+                        null=True,
+                        verbose_name="nominal K-factor",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalmetercalibration",
+                    name="nominal_k_per_m3",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="If you enter it, the certificate states errors as well as K-factors.",
+                        null=True,
+                        verbose_name="nominal K-factor",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalmetercalibration",
+                    name="output",
+                    field=models.CharField(
+                        choices=calibrations.meters.outputs.choices,
+                        max_length=20,
+                        verbose_name="meter output",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalmetercalibration",
+                    name="pool_repeats",
+                    field=models.BooleanField(
+                        default=False,
+                        help_text="Choose this only if the meter is known to have the same scatter at all of these flows.",
+                        verbose_name="for a flow point with one run, use the scatter of the other flow points",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalmetercalibration",
+                    name="pooled_dof",
+                    field=models.FloatField(
+                        blank=True,
+                        null=True,
+                        verbose_name="degrees of freedom of this repeatability",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalmetercalibration",
+                    name="pooled_std_rel",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="A standard deviation. It is used for flow points that have only one run.",
+                        null=True,
+                        verbose_name="repeatability known from earlier work",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalmetercalibration",
+                    name="pulse_timer_expanded_s",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="Needed only for pulse interpolation. Enter the expanded uncertainty (k = 2) of the time of the whole pulses. The bench then asks for that time.",
+                        null=True,
+                        verbose_name="uncertainty of the pulse timer",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalmetercalibration",
+                    name="readout_expanded_rel",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="For a logger that is not among the rig's instruments. Enter its expanded uncertainty (k = 2), relative to the flow.",
+                        null=True,
+                        verbose_name="additional uncertainty of the readout",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalmetercalibration",
+                    name="rolls_over_at_kg",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="Needed only if the register can return to zero during a run. A register of five digits rolls over at 100 000.",
+                        null=True,
+                        verbose_name="roll-over value of the register",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalmetercalibration",
+                    name="rolls_over_at_m3",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="Needed only if the register can return to zero during a run. A register of five digits rolls over at 100 000.",
+                        null=True,
+                        verbose_name="roll-over value of the register",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalmetercalibration",
+                    name="rolls_over_at_pulses",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="Needed only if the logger's count returns to zero, for example at 65536.",
+                        null=True,
+                        verbose_name="roll-over value of the logged count",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalmetercalibration",
+                    name="same_sign_rule",
+                    field=models.BooleanField(
+                        default=False,
+                        help_text="A rule for water meters that are new or repaired.",
+                        verbose_name="if all errors have the same sign, one of them must be within half its limit",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalmetercalibration",
+                    name="specification",
+                    field=models.CharField(
+                        blank=True,
+                        help_text="The source of the limits, such as a standard or a data sheet. It is printed on the certificate.",
+                        max_length=200,
+                        verbose_name="specification",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalmetercalibration",
+                    name="unit",
+                    field=models.CharField(
+                        blank=True,
+                        help_text="For pulses, choose the unit of the K-factor. This unit is also used for a logger's file, whatever its header says.",
+                        max_length=20,
+                        verbose_name="unit of the readings",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalmetercalibration",
+                    name="zero_limit_kg_s",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="The largest flow that the meter may show at rest. With this limit, the meter needs a zero test to conform.",
+                        null=True,
+                        verbose_name="limit at zero flow",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalmetercalibration",
+                    name="zero_limit_m3_s",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="The largest flow that the meter may show at rest. With this limit, the meter needs a zero test to conform.",
+                        null=True,
+                        verbose_name="limit at zero flow",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalmeterreading",
+                    name="exclusion",
+                    field=models.TextField(
+                        blank=True, editable=False, verbose_name="reason for the exclusion"
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalmeterreading",
+                    name="from_s",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="Use the clock of the mass-time record. If you leave it empty, the start of the record is used.",
+                        null=True,
+                        verbose_name="time of the first reading",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalmeterreading",
+                    name="log_start_s",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="The time after the log's first sample. Leave it empty if the log covers only the diversion.",
+                        null=True,
+                        verbose_name="start of the diversion in the log",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalmeterreading",
+                    name="pressure_gauge",
+                    field=models.ForeignKey(
+                        blank=True,
+                        db_constraint=False,
+                        help_text="Choose one only if this run did not use the instrument that is chosen in the meter's calibration.",
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="installations.instrument",
+                        verbose_name="pressure gauge",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalmeterreading",
+                    name="readout",
+                    field=models.ForeignKey(
+                        blank=True,
+                        db_constraint=False,
+                        help_text="Choose one only if this run did not use the instrument that is chosen in the meter's calibration.",
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="installations.instrument",
+                        verbose_name="counter or ammeter",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalmeterreading",
+                    name="thermometer",
+                    field=models.ForeignKey(
+                        blank=True,
+                        db_constraint=False,
+                        help_text="Choose one only if this run did not use the instrument that is chosen in the meter's calibration.",
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="installations.instrument",
+                        verbose_name="thermometer",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalmeterreading",
+                    name="to_s",
+                    field=models.FloatField(
+                        blank=True, null=True, verbose_name="time of the last reading"
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalzerotest",
+                    name="measured_at",
+                    field=models.DateTimeField(
+                        blank=True,
+                        help_text="Leave it empty to use the current time.",
+                        validators=[flowlab.history.validators.not_in_future],
+                        verbose_name="time of measurement",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="meter",
+                    name="description",
+                    field=models.CharField(
+                        blank=True,
+                        help_text="For example: turbine, DN 50.",
+                        max_length=200,
+                        verbose_name="type and size",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="metercalibration",
+                    name="body_expansion_per_k",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="About 17 ppm/K for stainless steel.",
+                        null=True,
+                        verbose_name="linear expansion of the meter's body",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="metercalibration",
+                    name="bore_m",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="If you enter it, the results also show the linearity, and the K-factor against Reynolds number.",
+                        null=True,
+                        verbose_name="bore of a turbine meter",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="metercalibration",
+                    name="channel",
+                    field=models.CharField(
+                        blank=True,
+                        help_text="If a logger records the signal, enter the heading of its column. A part of the heading, such as 103, is enough.",
+                        max_length=100,
+                        verbose_name="column in the logger's file",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="metercalibration",
+                    name="condition",
+                    field=models.CharField(
+                        help_text="For example: clean, seals intact.",
+                        max_length=300,
+                        verbose_name="condition on receipt",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="metercalibration",
+                    name="customer",
+                    field=models.ForeignKey(
+                        blank=True,
+                        help_text="Leave it empty to use the meter's owner. An amended certificate keeps its first customer.",
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="meters.customer",
+                        verbose_name="customer on the certificate",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="metercalibration",
+                    name="degree",
+                    field=models.PositiveSmallIntegerField(
+                        blank=True,
+                        choices=[
+                            (0, "0"),
+                            (1, "1"),
+                            (2, "2"),
+                            (3, "3"),
+                            (4, "4"),
+                            (5, "5"),
+                            (6, "6"),
+                        ],
+                        help_text="Leave it empty to use the lowest degree that fits the runs.",
+                        null=True,
+                        verbose_name="degree of the fitted curve",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="metercalibration",
+                    name="interval_months",
+                    field=models.PositiveSmallIntegerField(
+                        blank=True,
+                        help_text="Enter it only if the customer asks for an interval on the certificate.",
+                        null=True,
+                        verbose_name="calibration interval in months",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="metercalibration",
+                    name="judged_with",
+                    field=models.CharField(
+                        choices=[
+                            ("single", "The uncertainty of a single run, as ISO 5168 advises"),
+                            ("mean", "The uncertainty of the mean"),
+                        ],
+                        default="single",
+                        max_length=10,
+                        verbose_name="uncertainty used for the verdict",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="metercalibration",
+                    name="nominal_k_per_kg",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="If you enter it, the certificate states errors as well as K-factors.",
+                        null=True,
+                        verbose_name="nominal K-factor",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="metercalibration",
+                    name="nominal_k_per_m3",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="If you enter it, the certificate states errors as well as K-factors.",
+                        null=True,
+                        verbose_name="nominal K-factor",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="metercalibration",
+                    name="output",
+                    field=models.CharField(
+                        choices=calibrations.meters.outputs.choices,
+                        max_length=20,
+                        verbose_name="meter output",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="metercalibration",
+                    name="pool_repeats",
+                    field=models.BooleanField(
+                        default=False,
+                        help_text="Choose this only if the meter is known to have the same scatter at all of these flows.",
+                        verbose_name="for a flow point with one run, use the scatter of the other flow points",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="metercalibration",
+                    name="pooled_dof",
+                    field=models.FloatField(
+                        blank=True,
+                        null=True,
+                        verbose_name="degrees of freedom of this repeatability",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="metercalibration",
+                    name="pooled_std_rel",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="A standard deviation. It is used for flow points that have only one run.",
+                        null=True,
+                        verbose_name="repeatability known from earlier work",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="metercalibration",
+                    name="pulse_timer_expanded_s",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="Needed only for pulse interpolation. Enter the expanded uncertainty (k = 2) of the time of the whole pulses. The bench then asks for that time.",
+                        null=True,
+                        verbose_name="uncertainty of the pulse timer",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="metercalibration",
+                    name="readout_expanded_rel",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="For a logger that is not among the rig's instruments. Enter its expanded uncertainty (k = 2), relative to the flow.",
+                        null=True,
+                        verbose_name="additional uncertainty of the readout",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="metercalibration",
+                    name="rolls_over_at_kg",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="Needed only if the register can return to zero during a run. A register of five digits rolls over at 100 000.",
+                        null=True,
+                        verbose_name="roll-over value of the register",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="metercalibration",
+                    name="rolls_over_at_m3",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="Needed only if the register can return to zero during a run. A register of five digits rolls over at 100 000.",
+                        null=True,
+                        verbose_name="roll-over value of the register",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="metercalibration",
+                    name="rolls_over_at_pulses",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="Needed only if the logger's count returns to zero, for example at 65536.",
+                        null=True,
+                        verbose_name="roll-over value of the logged count",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="metercalibration",
+                    name="same_sign_rule",
+                    field=models.BooleanField(
+                        default=False,
+                        help_text="A rule for water meters that are new or repaired.",
+                        verbose_name="if all errors have the same sign, one of them must be within half its limit",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="metercalibration",
+                    name="specification",
+                    field=models.CharField(
+                        blank=True,
+                        help_text="The source of the limits, such as a standard or a data sheet. It is printed on the certificate.",
+                        max_length=200,
+                        verbose_name="specification",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="metercalibration",
+                    name="unit",
+                    field=models.CharField(
+                        blank=True,
+                        help_text="For pulses, choose the unit of the K-factor. This unit is also used for a logger's file, whatever its header says.",
+                        max_length=20,
+                        verbose_name="unit of the readings",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="metercalibration",
+                    name="zero_limit_kg_s",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="The largest flow that the meter may show at rest. With this limit, the meter needs a zero test to conform.",
+                        null=True,
+                        verbose_name="limit at zero flow",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="metercalibration",
+                    name="zero_limit_m3_s",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="The largest flow that the meter may show at rest. With this limit, the meter needs a zero test to conform.",
+                        null=True,
+                        verbose_name="limit at zero flow",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="meterreading",
+                    name="exclusion",
+                    field=models.TextField(
+                        blank=True, editable=False, verbose_name="reason for the exclusion"
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="meterreading",
+                    name="from_s",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="Use the clock of the mass-time record. If you leave it empty, the start of the record is used.",
+                        null=True,
+                        verbose_name="time of the first reading",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="meterreading",
+                    name="log_start_s",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="The time after the log's first sample. Leave it empty if the log covers only the diversion.",
+                        null=True,
+                        verbose_name="start of the diversion in the log",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="meterreading",
+                    name="pressure_gauge",
+                    field=models.ForeignKey(
+                        blank=True,
+                        help_text="Choose one only if this run did not use the instrument that is chosen in the meter's calibration.",
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="installations.instrument",
+                        verbose_name="pressure gauge",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="meterreading",
+                    name="readout",
+                    field=models.ForeignKey(
+                        blank=True,
+                        help_text="Choose one only if this run did not use the instrument that is chosen in the meter's calibration.",
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="installations.instrument",
+                        verbose_name="counter or ammeter",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="meterreading",
+                    name="thermometer",
+                    field=models.ForeignKey(
+                        blank=True,
+                        help_text="Choose one only if this run did not use the instrument that is chosen in the meter's calibration.",
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="installations.instrument",
+                        verbose_name="thermometer",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="meterreading",
+                    name="to_s",
+                    field=models.FloatField(
+                        blank=True, null=True, verbose_name="time of the last reading"
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="zerotest",
+                    name="measured_at",
+                    field=models.DateTimeField(
+                        blank=True,
+                        help_text="Leave it empty to use the current time.",
+                        validators=[flowlab.history.validators.not_in_future],
+                        verbose_name="time of measurement",
+                    ),
+                ),
+                migrations.AlterConstraint(
+                    model_name="meterreading",
+                    name="one_reading_a_run",
+                    constraint=models.UniqueConstraint(
+                        fields=("bench_run", "calibration"),
+                        name="one_reading_a_run",
+                        violation_error_message="This meter already has a reading in this run. Edit that reading.",
+                    ),
+                ),
+            ]
+        )
     ]

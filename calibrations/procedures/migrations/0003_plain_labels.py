@@ -4,6 +4,7 @@ import django.db.models.deletion
 from django.db import migrations, models
 
 import calibrations.meters.outputs
+from flowlab.history.relabel import Relabel
 
 
 class Migration(migrations.Migration):
@@ -13,808 +14,832 @@ class Migration(migrations.Migration):
     ]
 
     operations = [
-        migrations.AlterField(
-            model_name="historicalmetermodel",
-            name="body_expansion_per_k",
-            field=models.FloatField(
-                blank=True,
-                help_text="About 17 ppm/K for stainless steel.",
-                null=True,
-                verbose_name="linear expansion of the meter's body",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalmetermodel",
-            name="bore_m",
-            field=models.FloatField(
-                blank=True,
-                help_text="If you enter it, the results also show the linearity, and the K-factor against Reynolds number.",
-                null=True,
-                verbose_name="bore of a turbine meter",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalmetermodel",
-            name="description",
-            field=models.CharField(
-                blank=True,
-                help_text="For example: turbine, DN 50.",
-                max_length=200,
-                verbose_name="type and size",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalmetermodel",
-            name="nominal_k_per_kg",
-            field=models.FloatField(
-                blank=True,
-                help_text="If you enter it, the certificate states errors as well as K-factors.",
-                null=True,
-                verbose_name="nominal K-factor",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalmetermodel",
-            name="nominal_k_per_m3",
-            field=models.FloatField(
-                blank=True,
-                help_text="If you enter it, the certificate states errors as well as K-factors.",
-                null=True,
-                verbose_name="nominal K-factor",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalmetermodel",
-            name="output",
-            field=models.CharField(
-                choices=calibrations.meters.outputs.choices,
-                max_length=20,
-                verbose_name="meter output",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalmetermodel",
-            name="pulse_timer_expanded_s",
-            field=models.FloatField(
-                blank=True,
-                help_text="Needed only for pulse interpolation. Enter the expanded uncertainty (k = 2) of the time of the whole pulses. The bench then asks for that time.",
-                null=True,
-                verbose_name="uncertainty of the pulse timer",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalmetermodel",
-            name="rolls_over_at_kg",
-            field=models.FloatField(
-                blank=True,
-                help_text="Needed only if the register can return to zero during a run. A register of five digits rolls over at 100 000.",
-                null=True,
-                verbose_name="roll-over value of the register",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalmetermodel",
-            name="rolls_over_at_m3",
-            field=models.FloatField(
-                blank=True,
-                help_text="Needed only if the register can return to zero during a run. A register of five digits rolls over at 100 000.",
-                null=True,
-                verbose_name="roll-over value of the register",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalmetermodel",
-            name="rolls_over_at_pulses",
-            field=models.FloatField(
-                blank=True,
-                help_text="Needed only if the logger's count returns to zero, for example at 65536.",
-                null=True,
-                verbose_name="roll-over value of the logged count",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalmetermodel",
-            name="unit",
-            field=models.CharField(
-                blank=True,
-                help_text="For pulses, choose the unit of the K-factor. This unit is also used for a logger's file, whatever its header says.",
-                max_length=20,
-                verbose_name="unit of the readings",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalprocedure",
-            name="body_expansion_per_k",
-            field=models.FloatField(
-                blank=True,
-                help_text="About 17 ppm/K for stainless steel.",
-                null=True,
-                verbose_name="linear expansion of the meter's body",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalprocedure",
-            name="bore_m",
-            field=models.FloatField(
-                blank=True,
-                help_text="If you enter it, the results also show the linearity, and the K-factor against Reynolds number.",
-                null=True,
-                verbose_name="bore of a turbine meter",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalprocedure",
-            name="certificate_layout",
-            field=models.CharField(
-                blank=True,
-                choices=[("short", "Short"), ("full", "Full")],
-                help_text="New drafts use this layout. Leave it empty to use the lab's usual layout.",
-                max_length=10,
-                verbose_name="layout of the certificate",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalprocedure",
-            name="compressibility_per_pa",
-            field=models.FloatField(
-                blank=True,
-                help_text="Needed only if the liquid is not water and you read the pressure at the meter.",
-                null=True,
-                verbose_name="compressibility of the liquid",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalprocedure",
-            name="conditions",
-            field=models.TextField(
-                blank=True,
-                help_text="For example, straight pipe lengths, orientation and power supply. This is printed on the certificates.",
-                max_length=2000,
-                verbose_name="mounting and other conditions",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalprocedure",
-            name="degree",
-            field=models.PositiveSmallIntegerField(
-                blank=True,
-                choices=[(0, "0"), (1, "1"), (2, "2"), (3, "3"), (4, "4"), (5, "5"), (6, "6")],
-                help_text="Leave it empty to use the lowest degree that fits the runs.",
-                null=True,
-                verbose_name="degree of the fitted curve",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalprocedure",
-            name="flow_unit",
-            field=models.CharField(default="m³/h", max_length=20, verbose_name="flow unit"),
-        ),
-        migrations.AlterField(
-            model_name="historicalprocedure",
-            name="installation",
-            field=models.ForeignKey(
-                blank=True,
-                db_constraint=False,
-                null=True,
-                on_delete=django.db.models.deletion.DO_NOTHING,
-                related_name="+",
-                to="installations.installation",
-                verbose_name="usual rig",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalprocedure",
-            name="judged_with",
-            field=models.CharField(
-                choices=[
-                    ("single", "The uncertainty of a single run, as ISO 5168 advises"),
-                    ("mean", "The uncertainty of the mean"),
-                ],
-                default="single",
-                max_length=10,
-                verbose_name="uncertainty used for the verdict",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalprocedure",
-            name="meter_model",
-            field=models.ForeignKey(
-                blank=True,
-                db_constraint=False,
-                help_text="New meters get this model, unless you choose another when you receive them.",
-                null=True,
-                on_delete=django.db.models.deletion.DO_NOTHING,
-                related_name="+",
-                to="procedures.metermodel",
-                verbose_name="usual meter model",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalprocedure",
-            name="name",
-            field=models.CharField(
-                help_text="Certificates show this name and the version.",
-                max_length=150,
-                verbose_name="name",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalprocedure",
-            name="nominal_k_per_kg",
-            field=models.FloatField(
-                blank=True,
-                help_text="If you enter it, the certificate states errors as well as K-factors.",
-                null=True,
-                verbose_name="nominal K-factor",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalprocedure",
-            name="nominal_k_per_m3",
-            field=models.FloatField(
-                blank=True,
-                help_text="If you enter it, the certificate states errors as well as K-factors.",
-                null=True,
-                verbose_name="nominal K-factor",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalprocedure",
-            name="output",
-            field=models.CharField(
-                choices=calibrations.meters.outputs.choices,
-                max_length=20,
-                verbose_name="meter output",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalprocedure",
-            name="pool_repeats",
-            field=models.BooleanField(
-                default=False,
-                help_text="Choose this only if the meter is known to have the same scatter at all of these flows.",
-                verbose_name="for a flow point with one run, use the scatter of the other flow points",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalprocedure",
-            name="pooled_dof",
-            field=models.FloatField(
-                blank=True, null=True, verbose_name="degrees of freedom of this repeatability"
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalprocedure",
-            name="pooled_std_rel",
-            field=models.FloatField(
-                blank=True,
-                help_text="A standard deviation. It is used for flow points that have only one run.",
-                null=True,
-                verbose_name="repeatability known from earlier work",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalprocedure",
-            name="pulse_timer_expanded_s",
-            field=models.FloatField(
-                blank=True,
-                help_text="Needed only for pulse interpolation. Enter the expanded uncertainty (k = 2) of the time of the whole pulses. The bench then asks for that time.",
-                null=True,
-                verbose_name="uncertainty of the pulse timer",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalprocedure",
-            name="readout_expanded_rel",
-            field=models.FloatField(
-                blank=True,
-                help_text="For a logger that is not among the rig's instruments. Enter its expanded uncertainty (k = 2), relative to the flow.",
-                null=True,
-                verbose_name="additional uncertainty of the readout",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalprocedure",
-            name="rolls_over_at_kg",
-            field=models.FloatField(
-                blank=True,
-                help_text="Needed only if the register can return to zero during a run. A register of five digits rolls over at 100 000.",
-                null=True,
-                verbose_name="roll-over value of the register",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalprocedure",
-            name="rolls_over_at_m3",
-            field=models.FloatField(
-                blank=True,
-                help_text="Needed only if the register can return to zero during a run. A register of five digits rolls over at 100 000.",
-                null=True,
-                verbose_name="roll-over value of the register",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalprocedure",
-            name="rolls_over_at_pulses",
-            field=models.FloatField(
-                blank=True,
-                help_text="Needed only if the logger's count returns to zero, for example at 65536.",
-                null=True,
-                verbose_name="roll-over value of the logged count",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalprocedure",
-            name="same_sign_rule",
-            field=models.BooleanField(
-                default=False,
-                help_text="A rule for water meters that are new or repaired.",
-                verbose_name="if all errors have the same sign, one of them must be within half its limit",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalprocedure",
-            name="specification",
-            field=models.CharField(
-                blank=True,
-                help_text="The source of the limits, such as a standard or a data sheet. It is printed on the certificate.",
-                max_length=200,
-                verbose_name="specification",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalprocedure",
-            name="start_stop",
-            field=models.CharField(
-                choices=[
-                    ("flying", "Flying start and stop"),
-                    ("standing", "Standing start and stop"),
-                ],
-                default="flying",
-                help_text="Flying: the liquid already flows when the run starts. Standing: the flow starts and stops with the run. A tank that is filled through a valve always has a standing start.",
-                max_length=10,
-                verbose_name="start and stop method",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalprocedure",
-            name="temperature_spread_k",
-            field=models.FloatField(
-                blank=True,
-                help_text="Runs whose temperatures differ by more are reported separately. If you leave it empty, 5 K is used.",
-                null=True,
-                verbose_name="largest temperature spread at one flow point",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalprocedure",
-            name="unit",
-            field=models.CharField(
-                blank=True,
-                help_text="For pulses, choose the unit of the K-factor. This unit is also used for a logger's file, whatever its header says.",
-                max_length=20,
-                verbose_name="unit of the readings",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalprocedure",
-            name="zero_limit_kg_s",
-            field=models.FloatField(
-                blank=True,
-                help_text="The largest flow that the meter may show at rest. With this limit, the meter needs a zero test to conform.",
-                null=True,
-                verbose_name="limit at zero flow",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalprocedure",
-            name="zero_limit_m3_s",
-            field=models.FloatField(
-                blank=True,
-                help_text="The largest flow that the meter may show at rest. With this limit, the meter needs a zero test to conform.",
-                null=True,
-                verbose_name="limit at zero flow",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="metermodel",
-            name="body_expansion_per_k",
-            field=models.FloatField(
-                blank=True,
-                help_text="About 17 ppm/K for stainless steel.",
-                null=True,
-                verbose_name="linear expansion of the meter's body",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="metermodel",
-            name="bore_m",
-            field=models.FloatField(
-                blank=True,
-                help_text="If you enter it, the results also show the linearity, and the K-factor against Reynolds number.",
-                null=True,
-                verbose_name="bore of a turbine meter",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="metermodel",
-            name="description",
-            field=models.CharField(
-                blank=True,
-                help_text="For example: turbine, DN 50.",
-                max_length=200,
-                verbose_name="type and size",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="metermodel",
-            name="nominal_k_per_kg",
-            field=models.FloatField(
-                blank=True,
-                help_text="If you enter it, the certificate states errors as well as K-factors.",
-                null=True,
-                verbose_name="nominal K-factor",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="metermodel",
-            name="nominal_k_per_m3",
-            field=models.FloatField(
-                blank=True,
-                help_text="If you enter it, the certificate states errors as well as K-factors.",
-                null=True,
-                verbose_name="nominal K-factor",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="metermodel",
-            name="output",
-            field=models.CharField(
-                choices=calibrations.meters.outputs.choices,
-                max_length=20,
-                verbose_name="meter output",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="metermodel",
-            name="pulse_timer_expanded_s",
-            field=models.FloatField(
-                blank=True,
-                help_text="Needed only for pulse interpolation. Enter the expanded uncertainty (k = 2) of the time of the whole pulses. The bench then asks for that time.",
-                null=True,
-                verbose_name="uncertainty of the pulse timer",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="metermodel",
-            name="rolls_over_at_kg",
-            field=models.FloatField(
-                blank=True,
-                help_text="Needed only if the register can return to zero during a run. A register of five digits rolls over at 100 000.",
-                null=True,
-                verbose_name="roll-over value of the register",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="metermodel",
-            name="rolls_over_at_m3",
-            field=models.FloatField(
-                blank=True,
-                help_text="Needed only if the register can return to zero during a run. A register of five digits rolls over at 100 000.",
-                null=True,
-                verbose_name="roll-over value of the register",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="metermodel",
-            name="rolls_over_at_pulses",
-            field=models.FloatField(
-                blank=True,
-                help_text="Needed only if the logger's count returns to zero, for example at 65536.",
-                null=True,
-                verbose_name="roll-over value of the logged count",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="metermodel",
-            name="unit",
-            field=models.CharField(
-                blank=True,
-                help_text="For pulses, choose the unit of the K-factor. This unit is also used for a logger's file, whatever its header says.",
-                max_length=20,
-                verbose_name="unit of the readings",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="procedure",
-            name="body_expansion_per_k",
-            field=models.FloatField(
-                blank=True,
-                help_text="About 17 ppm/K for stainless steel.",
-                null=True,
-                verbose_name="linear expansion of the meter's body",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="procedure",
-            name="bore_m",
-            field=models.FloatField(
-                blank=True,
-                help_text="If you enter it, the results also show the linearity, and the K-factor against Reynolds number.",
-                null=True,
-                verbose_name="bore of a turbine meter",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="procedure",
-            name="certificate_layout",
-            field=models.CharField(
-                blank=True,
-                choices=[("short", "Short"), ("full", "Full")],
-                help_text="New drafts use this layout. Leave it empty to use the lab's usual layout.",
-                max_length=10,
-                verbose_name="layout of the certificate",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="procedure",
-            name="compressibility_per_pa",
-            field=models.FloatField(
-                blank=True,
-                help_text="Needed only if the liquid is not water and you read the pressure at the meter.",
-                null=True,
-                verbose_name="compressibility of the liquid",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="procedure",
-            name="conditions",
-            field=models.TextField(
-                blank=True,
-                help_text="For example, straight pipe lengths, orientation and power supply. This is printed on the certificates.",
-                max_length=2000,
-                verbose_name="mounting and other conditions",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="procedure",
-            name="degree",
-            field=models.PositiveSmallIntegerField(
-                blank=True,
-                choices=[(0, "0"), (1, "1"), (2, "2"), (3, "3"), (4, "4"), (5, "5"), (6, "6")],
-                help_text="Leave it empty to use the lowest degree that fits the runs.",
-                null=True,
-                verbose_name="degree of the fitted curve",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="procedure",
-            name="flow_unit",
-            field=models.CharField(default="m³/h", max_length=20, verbose_name="flow unit"),
-        ),
-        migrations.AlterField(
-            model_name="procedure",
-            name="installation",
-            field=models.ForeignKey(
-                blank=True,
-                null=True,
-                on_delete=django.db.models.deletion.PROTECT,
-                related_name="+",
-                to="installations.installation",
-                verbose_name="usual rig",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="procedure",
-            name="judged_with",
-            field=models.CharField(
-                choices=[
-                    ("single", "The uncertainty of a single run, as ISO 5168 advises"),
-                    ("mean", "The uncertainty of the mean"),
-                ],
-                default="single",
-                max_length=10,
-                verbose_name="uncertainty used for the verdict",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="procedure",
-            name="meter_model",
-            field=models.ForeignKey(
-                blank=True,
-                help_text="New meters get this model, unless you choose another when you receive them.",
-                null=True,
-                on_delete=django.db.models.deletion.PROTECT,
-                related_name="procedures",
-                to="procedures.metermodel",
-                verbose_name="usual meter model",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="procedure",
-            name="name",
-            field=models.CharField(
-                help_text="Certificates show this name and the version.",
-                max_length=150,
-                verbose_name="name",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="procedure",
-            name="nominal_k_per_kg",
-            field=models.FloatField(
-                blank=True,
-                help_text="If you enter it, the certificate states errors as well as K-factors.",
-                null=True,
-                verbose_name="nominal K-factor",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="procedure",
-            name="nominal_k_per_m3",
-            field=models.FloatField(
-                blank=True,
-                help_text="If you enter it, the certificate states errors as well as K-factors.",
-                null=True,
-                verbose_name="nominal K-factor",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="procedure",
-            name="output",
-            field=models.CharField(
-                choices=calibrations.meters.outputs.choices,
-                max_length=20,
-                verbose_name="meter output",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="procedure",
-            name="pool_repeats",
-            field=models.BooleanField(
-                default=False,
-                help_text="Choose this only if the meter is known to have the same scatter at all of these flows.",
-                verbose_name="for a flow point with one run, use the scatter of the other flow points",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="procedure",
-            name="pooled_dof",
-            field=models.FloatField(
-                blank=True, null=True, verbose_name="degrees of freedom of this repeatability"
-            ),
-        ),
-        migrations.AlterField(
-            model_name="procedure",
-            name="pooled_std_rel",
-            field=models.FloatField(
-                blank=True,
-                help_text="A standard deviation. It is used for flow points that have only one run.",
-                null=True,
-                verbose_name="repeatability known from earlier work",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="procedure",
-            name="pulse_timer_expanded_s",
-            field=models.FloatField(
-                blank=True,
-                help_text="Needed only for pulse interpolation. Enter the expanded uncertainty (k = 2) of the time of the whole pulses. The bench then asks for that time.",
-                null=True,
-                verbose_name="uncertainty of the pulse timer",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="procedure",
-            name="readout_expanded_rel",
-            field=models.FloatField(
-                blank=True,
-                help_text="For a logger that is not among the rig's instruments. Enter its expanded uncertainty (k = 2), relative to the flow.",
-                null=True,
-                verbose_name="additional uncertainty of the readout",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="procedure",
-            name="rolls_over_at_kg",
-            field=models.FloatField(
-                blank=True,
-                help_text="Needed only if the register can return to zero during a run. A register of five digits rolls over at 100 000.",
-                null=True,
-                verbose_name="roll-over value of the register",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="procedure",
-            name="rolls_over_at_m3",
-            field=models.FloatField(
-                blank=True,
-                help_text="Needed only if the register can return to zero during a run. A register of five digits rolls over at 100 000.",
-                null=True,
-                verbose_name="roll-over value of the register",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="procedure",
-            name="rolls_over_at_pulses",
-            field=models.FloatField(
-                blank=True,
-                help_text="Needed only if the logger's count returns to zero, for example at 65536.",
-                null=True,
-                verbose_name="roll-over value of the logged count",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="procedure",
-            name="same_sign_rule",
-            field=models.BooleanField(
-                default=False,
-                help_text="A rule for water meters that are new or repaired.",
-                verbose_name="if all errors have the same sign, one of them must be within half its limit",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="procedure",
-            name="specification",
-            field=models.CharField(
-                blank=True,
-                help_text="The source of the limits, such as a standard or a data sheet. It is printed on the certificate.",
-                max_length=200,
-                verbose_name="specification",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="procedure",
-            name="start_stop",
-            field=models.CharField(
-                choices=[
-                    ("flying", "Flying start and stop"),
-                    ("standing", "Standing start and stop"),
-                ],
-                default="flying",
-                help_text="Flying: the liquid already flows when the run starts. Standing: the flow starts and stops with the run. A tank that is filled through a valve always has a standing start.",
-                max_length=10,
-                verbose_name="start and stop method",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="procedure",
-            name="temperature_spread_k",
-            field=models.FloatField(
-                blank=True,
-                help_text="Runs whose temperatures differ by more are reported separately. If you leave it empty, 5 K is used.",
-                null=True,
-                verbose_name="largest temperature spread at one flow point",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="procedure",
-            name="unit",
-            field=models.CharField(
-                blank=True,
-                help_text="For pulses, choose the unit of the K-factor. This unit is also used for a logger's file, whatever its header says.",
-                max_length=20,
-                verbose_name="unit of the readings",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="procedure",
-            name="zero_limit_kg_s",
-            field=models.FloatField(
-                blank=True,
-                help_text="The largest flow that the meter may show at rest. With this limit, the meter needs a zero test to conform.",
-                null=True,
-                verbose_name="limit at zero flow",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="procedure",
-            name="zero_limit_m3_s",
-            field=models.FloatField(
-                blank=True,
-                help_text="The largest flow that the meter may show at rest. With this limit, the meter needs a zero test to conform.",
-                null=True,
-                verbose_name="limit at zero flow",
-            ),
-        ),
+        Relabel(
+            [
+                migrations.AlterField(
+                    model_name="historicalmetermodel",
+                    name="body_expansion_per_k",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="About 17 ppm/K for stainless steel.",
+                        null=True,
+                        verbose_name="linear expansion of the meter's body",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalmetermodel",
+                    name="bore_m",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="If you enter it, the results also show the linearity, and the K-factor against Reynolds number.",
+                        null=True,
+                        verbose_name="bore of a turbine meter",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalmetermodel",
+                    name="description",
+                    field=models.CharField(
+                        blank=True,
+                        help_text="For example: turbine, DN 50.",
+                        max_length=200,
+                        verbose_name="type and size",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalmetermodel",
+                    name="nominal_k_per_kg",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="If you enter it, the certificate states errors as well as K-factors.",
+                        null=True,
+                        verbose_name="nominal K-factor",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalmetermodel",
+                    name="nominal_k_per_m3",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="If you enter it, the certificate states errors as well as K-factors.",
+                        null=True,
+                        verbose_name="nominal K-factor",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalmetermodel",
+                    name="output",
+                    field=models.CharField(
+                        choices=calibrations.meters.outputs.choices,
+                        max_length=20,
+                        verbose_name="meter output",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalmetermodel",
+                    name="pulse_timer_expanded_s",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="Needed only for pulse interpolation. Enter the expanded uncertainty (k = 2) of the time of the whole pulses. The bench then asks for that time.",
+                        null=True,
+                        verbose_name="uncertainty of the pulse timer",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalmetermodel",
+                    name="rolls_over_at_kg",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="Needed only if the register can return to zero during a run. A register of five digits rolls over at 100 000.",
+                        null=True,
+                        verbose_name="roll-over value of the register",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalmetermodel",
+                    name="rolls_over_at_m3",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="Needed only if the register can return to zero during a run. A register of five digits rolls over at 100 000.",
+                        null=True,
+                        verbose_name="roll-over value of the register",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalmetermodel",
+                    name="rolls_over_at_pulses",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="Needed only if the logger's count returns to zero, for example at 65536.",
+                        null=True,
+                        verbose_name="roll-over value of the logged count",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalmetermodel",
+                    name="unit",
+                    field=models.CharField(
+                        blank=True,
+                        help_text="For pulses, choose the unit of the K-factor. This unit is also used for a logger's file, whatever its header says.",
+                        max_length=20,
+                        verbose_name="unit of the readings",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalprocedure",
+                    name="body_expansion_per_k",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="About 17 ppm/K for stainless steel.",
+                        null=True,
+                        verbose_name="linear expansion of the meter's body",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalprocedure",
+                    name="bore_m",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="If you enter it, the results also show the linearity, and the K-factor against Reynolds number.",
+                        null=True,
+                        verbose_name="bore of a turbine meter",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalprocedure",
+                    name="certificate_layout",
+                    field=models.CharField(
+                        blank=True,
+                        choices=[("short", "Short"), ("full", "Full")],
+                        help_text="New drafts use this layout. Leave it empty to use the lab's usual layout.",
+                        max_length=10,
+                        verbose_name="layout of the certificate",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalprocedure",
+                    name="compressibility_per_pa",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="Needed only if the liquid is not water and you read the pressure at the meter.",
+                        null=True,
+                        verbose_name="compressibility of the liquid",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalprocedure",
+                    name="conditions",
+                    field=models.TextField(
+                        blank=True,
+                        help_text="For example, straight pipe lengths, orientation and power supply. This is printed on the certificates.",
+                        max_length=2000,
+                        verbose_name="mounting and other conditions",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalprocedure",
+                    name="degree",
+                    field=models.PositiveSmallIntegerField(
+                        blank=True,
+                        choices=[
+                            (0, "0"),
+                            (1, "1"),
+                            (2, "2"),
+                            (3, "3"),
+                            (4, "4"),
+                            (5, "5"),
+                            (6, "6"),
+                        ],
+                        help_text="Leave it empty to use the lowest degree that fits the runs.",
+                        null=True,
+                        verbose_name="degree of the fitted curve",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalprocedure",
+                    name="flow_unit",
+                    field=models.CharField(default="m³/h", max_length=20, verbose_name="flow unit"),
+                ),
+                migrations.AlterField(
+                    model_name="historicalprocedure",
+                    name="installation",
+                    field=models.ForeignKey(
+                        blank=True,
+                        db_constraint=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="installations.installation",
+                        verbose_name="usual rig",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalprocedure",
+                    name="judged_with",
+                    field=models.CharField(
+                        choices=[
+                            ("single", "The uncertainty of a single run, as ISO 5168 advises"),
+                            ("mean", "The uncertainty of the mean"),
+                        ],
+                        default="single",
+                        max_length=10,
+                        verbose_name="uncertainty used for the verdict",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalprocedure",
+                    name="meter_model",
+                    field=models.ForeignKey(
+                        blank=True,
+                        db_constraint=False,
+                        help_text="New meters get this model, unless you choose another when you receive them.",
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="procedures.metermodel",
+                        verbose_name="usual meter model",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalprocedure",
+                    name="name",
+                    field=models.CharField(
+                        help_text="Certificates show this name and the version.",
+                        max_length=150,
+                        verbose_name="name",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalprocedure",
+                    name="nominal_k_per_kg",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="If you enter it, the certificate states errors as well as K-factors.",
+                        null=True,
+                        verbose_name="nominal K-factor",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalprocedure",
+                    name="nominal_k_per_m3",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="If you enter it, the certificate states errors as well as K-factors.",
+                        null=True,
+                        verbose_name="nominal K-factor",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalprocedure",
+                    name="output",
+                    field=models.CharField(
+                        choices=calibrations.meters.outputs.choices,
+                        max_length=20,
+                        verbose_name="meter output",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalprocedure",
+                    name="pool_repeats",
+                    field=models.BooleanField(
+                        default=False,
+                        help_text="Choose this only if the meter is known to have the same scatter at all of these flows.",
+                        verbose_name="for a flow point with one run, use the scatter of the other flow points",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalprocedure",
+                    name="pooled_dof",
+                    field=models.FloatField(
+                        blank=True,
+                        null=True,
+                        verbose_name="degrees of freedom of this repeatability",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalprocedure",
+                    name="pooled_std_rel",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="A standard deviation. It is used for flow points that have only one run.",
+                        null=True,
+                        verbose_name="repeatability known from earlier work",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalprocedure",
+                    name="pulse_timer_expanded_s",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="Needed only for pulse interpolation. Enter the expanded uncertainty (k = 2) of the time of the whole pulses. The bench then asks for that time.",
+                        null=True,
+                        verbose_name="uncertainty of the pulse timer",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalprocedure",
+                    name="readout_expanded_rel",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="For a logger that is not among the rig's instruments. Enter its expanded uncertainty (k = 2), relative to the flow.",
+                        null=True,
+                        verbose_name="additional uncertainty of the readout",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalprocedure",
+                    name="rolls_over_at_kg",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="Needed only if the register can return to zero during a run. A register of five digits rolls over at 100 000.",
+                        null=True,
+                        verbose_name="roll-over value of the register",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalprocedure",
+                    name="rolls_over_at_m3",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="Needed only if the register can return to zero during a run. A register of five digits rolls over at 100 000.",
+                        null=True,
+                        verbose_name="roll-over value of the register",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalprocedure",
+                    name="rolls_over_at_pulses",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="Needed only if the logger's count returns to zero, for example at 65536.",
+                        null=True,
+                        verbose_name="roll-over value of the logged count",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalprocedure",
+                    name="same_sign_rule",
+                    field=models.BooleanField(
+                        default=False,
+                        help_text="A rule for water meters that are new or repaired.",
+                        verbose_name="if all errors have the same sign, one of them must be within half its limit",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalprocedure",
+                    name="specification",
+                    field=models.CharField(
+                        blank=True,
+                        help_text="The source of the limits, such as a standard or a data sheet. It is printed on the certificate.",
+                        max_length=200,
+                        verbose_name="specification",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalprocedure",
+                    name="start_stop",
+                    field=models.CharField(
+                        choices=[
+                            ("flying", "Flying start and stop"),
+                            ("standing", "Standing start and stop"),
+                        ],
+                        default="flying",
+                        help_text="Flying: the liquid already flows when the run starts. Standing: the flow starts and stops with the run. A tank that is filled through a valve always has a standing start.",
+                        max_length=10,
+                        verbose_name="start and stop method",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalprocedure",
+                    name="temperature_spread_k",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="Runs whose temperatures differ by more are reported separately. If you leave it empty, 5 K is used.",
+                        null=True,
+                        verbose_name="largest temperature spread at one flow point",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalprocedure",
+                    name="unit",
+                    field=models.CharField(
+                        blank=True,
+                        help_text="For pulses, choose the unit of the K-factor. This unit is also used for a logger's file, whatever its header says.",
+                        max_length=20,
+                        verbose_name="unit of the readings",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalprocedure",
+                    name="zero_limit_kg_s",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="The largest flow that the meter may show at rest. With this limit, the meter needs a zero test to conform.",
+                        null=True,
+                        verbose_name="limit at zero flow",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalprocedure",
+                    name="zero_limit_m3_s",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="The largest flow that the meter may show at rest. With this limit, the meter needs a zero test to conform.",
+                        null=True,
+                        verbose_name="limit at zero flow",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="metermodel",
+                    name="body_expansion_per_k",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="About 17 ppm/K for stainless steel.",
+                        null=True,
+                        verbose_name="linear expansion of the meter's body",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="metermodel",
+                    name="bore_m",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="If you enter it, the results also show the linearity, and the K-factor against Reynolds number.",
+                        null=True,
+                        verbose_name="bore of a turbine meter",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="metermodel",
+                    name="description",
+                    field=models.CharField(
+                        blank=True,
+                        help_text="For example: turbine, DN 50.",
+                        max_length=200,
+                        verbose_name="type and size",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="metermodel",
+                    name="nominal_k_per_kg",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="If you enter it, the certificate states errors as well as K-factors.",
+                        null=True,
+                        verbose_name="nominal K-factor",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="metermodel",
+                    name="nominal_k_per_m3",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="If you enter it, the certificate states errors as well as K-factors.",
+                        null=True,
+                        verbose_name="nominal K-factor",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="metermodel",
+                    name="output",
+                    field=models.CharField(
+                        choices=calibrations.meters.outputs.choices,
+                        max_length=20,
+                        verbose_name="meter output",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="metermodel",
+                    name="pulse_timer_expanded_s",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="Needed only for pulse interpolation. Enter the expanded uncertainty (k = 2) of the time of the whole pulses. The bench then asks for that time.",
+                        null=True,
+                        verbose_name="uncertainty of the pulse timer",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="metermodel",
+                    name="rolls_over_at_kg",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="Needed only if the register can return to zero during a run. A register of five digits rolls over at 100 000.",
+                        null=True,
+                        verbose_name="roll-over value of the register",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="metermodel",
+                    name="rolls_over_at_m3",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="Needed only if the register can return to zero during a run. A register of five digits rolls over at 100 000.",
+                        null=True,
+                        verbose_name="roll-over value of the register",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="metermodel",
+                    name="rolls_over_at_pulses",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="Needed only if the logger's count returns to zero, for example at 65536.",
+                        null=True,
+                        verbose_name="roll-over value of the logged count",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="metermodel",
+                    name="unit",
+                    field=models.CharField(
+                        blank=True,
+                        help_text="For pulses, choose the unit of the K-factor. This unit is also used for a logger's file, whatever its header says.",
+                        max_length=20,
+                        verbose_name="unit of the readings",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="procedure",
+                    name="body_expansion_per_k",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="About 17 ppm/K for stainless steel.",
+                        null=True,
+                        verbose_name="linear expansion of the meter's body",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="procedure",
+                    name="bore_m",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="If you enter it, the results also show the linearity, and the K-factor against Reynolds number.",
+                        null=True,
+                        verbose_name="bore of a turbine meter",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="procedure",
+                    name="certificate_layout",
+                    field=models.CharField(
+                        blank=True,
+                        choices=[("short", "Short"), ("full", "Full")],
+                        help_text="New drafts use this layout. Leave it empty to use the lab's usual layout.",
+                        max_length=10,
+                        verbose_name="layout of the certificate",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="procedure",
+                    name="compressibility_per_pa",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="Needed only if the liquid is not water and you read the pressure at the meter.",
+                        null=True,
+                        verbose_name="compressibility of the liquid",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="procedure",
+                    name="conditions",
+                    field=models.TextField(
+                        blank=True,
+                        help_text="For example, straight pipe lengths, orientation and power supply. This is printed on the certificates.",
+                        max_length=2000,
+                        verbose_name="mounting and other conditions",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="procedure",
+                    name="degree",
+                    field=models.PositiveSmallIntegerField(
+                        blank=True,
+                        choices=[
+                            (0, "0"),
+                            (1, "1"),
+                            (2, "2"),
+                            (3, "3"),
+                            (4, "4"),
+                            (5, "5"),
+                            (6, "6"),
+                        ],
+                        help_text="Leave it empty to use the lowest degree that fits the runs.",
+                        null=True,
+                        verbose_name="degree of the fitted curve",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="procedure",
+                    name="flow_unit",
+                    field=models.CharField(default="m³/h", max_length=20, verbose_name="flow unit"),
+                ),
+                migrations.AlterField(
+                    model_name="procedure",
+                    name="installation",
+                    field=models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="installations.installation",
+                        verbose_name="usual rig",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="procedure",
+                    name="judged_with",
+                    field=models.CharField(
+                        choices=[
+                            ("single", "The uncertainty of a single run, as ISO 5168 advises"),
+                            ("mean", "The uncertainty of the mean"),
+                        ],
+                        default="single",
+                        max_length=10,
+                        verbose_name="uncertainty used for the verdict",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="procedure",
+                    name="meter_model",
+                    field=models.ForeignKey(
+                        blank=True,
+                        help_text="New meters get this model, unless you choose another when you receive them.",
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="procedures",
+                        to="procedures.metermodel",
+                        verbose_name="usual meter model",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="procedure",
+                    name="name",
+                    field=models.CharField(
+                        help_text="Certificates show this name and the version.",
+                        max_length=150,
+                        verbose_name="name",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="procedure",
+                    name="nominal_k_per_kg",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="If you enter it, the certificate states errors as well as K-factors.",
+                        null=True,
+                        verbose_name="nominal K-factor",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="procedure",
+                    name="nominal_k_per_m3",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="If you enter it, the certificate states errors as well as K-factors.",
+                        null=True,
+                        verbose_name="nominal K-factor",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="procedure",
+                    name="output",
+                    field=models.CharField(
+                        choices=calibrations.meters.outputs.choices,
+                        max_length=20,
+                        verbose_name="meter output",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="procedure",
+                    name="pool_repeats",
+                    field=models.BooleanField(
+                        default=False,
+                        help_text="Choose this only if the meter is known to have the same scatter at all of these flows.",
+                        verbose_name="for a flow point with one run, use the scatter of the other flow points",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="procedure",
+                    name="pooled_dof",
+                    field=models.FloatField(
+                        blank=True,
+                        null=True,
+                        verbose_name="degrees of freedom of this repeatability",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="procedure",
+                    name="pooled_std_rel",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="A standard deviation. It is used for flow points that have only one run.",
+                        null=True,
+                        verbose_name="repeatability known from earlier work",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="procedure",
+                    name="pulse_timer_expanded_s",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="Needed only for pulse interpolation. Enter the expanded uncertainty (k = 2) of the time of the whole pulses. The bench then asks for that time.",
+                        null=True,
+                        verbose_name="uncertainty of the pulse timer",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="procedure",
+                    name="readout_expanded_rel",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="For a logger that is not among the rig's instruments. Enter its expanded uncertainty (k = 2), relative to the flow.",
+                        null=True,
+                        verbose_name="additional uncertainty of the readout",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="procedure",
+                    name="rolls_over_at_kg",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="Needed only if the register can return to zero during a run. A register of five digits rolls over at 100 000.",
+                        null=True,
+                        verbose_name="roll-over value of the register",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="procedure",
+                    name="rolls_over_at_m3",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="Needed only if the register can return to zero during a run. A register of five digits rolls over at 100 000.",
+                        null=True,
+                        verbose_name="roll-over value of the register",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="procedure",
+                    name="rolls_over_at_pulses",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="Needed only if the logger's count returns to zero, for example at 65536.",
+                        null=True,
+                        verbose_name="roll-over value of the logged count",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="procedure",
+                    name="same_sign_rule",
+                    field=models.BooleanField(
+                        default=False,
+                        help_text="A rule for water meters that are new or repaired.",
+                        verbose_name="if all errors have the same sign, one of them must be within half its limit",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="procedure",
+                    name="specification",
+                    field=models.CharField(
+                        blank=True,
+                        help_text="The source of the limits, such as a standard or a data sheet. It is printed on the certificate.",
+                        max_length=200,
+                        verbose_name="specification",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="procedure",
+                    name="start_stop",
+                    field=models.CharField(
+                        choices=[
+                            ("flying", "Flying start and stop"),
+                            ("standing", "Standing start and stop"),
+                        ],
+                        default="flying",
+                        help_text="Flying: the liquid already flows when the run starts. Standing: the flow starts and stops with the run. A tank that is filled through a valve always has a standing start.",
+                        max_length=10,
+                        verbose_name="start and stop method",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="procedure",
+                    name="temperature_spread_k",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="Runs whose temperatures differ by more are reported separately. If you leave it empty, 5 K is used.",
+                        null=True,
+                        verbose_name="largest temperature spread at one flow point",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="procedure",
+                    name="unit",
+                    field=models.CharField(
+                        blank=True,
+                        help_text="For pulses, choose the unit of the K-factor. This unit is also used for a logger's file, whatever its header says.",
+                        max_length=20,
+                        verbose_name="unit of the readings",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="procedure",
+                    name="zero_limit_kg_s",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="The largest flow that the meter may show at rest. With this limit, the meter needs a zero test to conform.",
+                        null=True,
+                        verbose_name="limit at zero flow",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="procedure",
+                    name="zero_limit_m3_s",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="The largest flow that the meter may show at rest. With this limit, the meter needs a zero test to conform.",
+                        null=True,
+                        verbose_name="limit at zero flow",
+                    ),
+                ),
+            ]
+        )
     ]

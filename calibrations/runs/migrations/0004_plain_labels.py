@@ -4,6 +4,7 @@ import django.db.models.deletion
 from django.db import migrations, models
 
 import flowlab.history.validators
+from flowlab.history.relabel import Relabel
 
 
 class Migration(migrations.Migration):
@@ -13,183 +14,187 @@ class Migration(migrations.Migration):
     ]
 
     operations = [
-        migrations.AlterField(
-            model_name="historicalrun",
-            name="air_density_kg_m3",
-            field=models.FloatField(
-                blank=True,
-                help_text="Enter it only if you measured it.",
-                null=True,
-                verbose_name="air density",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalrun",
-            name="air_pressure_pa",
-            field=models.FloatField(
-                blank=True,
-                help_text="The pressure in the room, not the value for sea level.",
-                null=True,
-                verbose_name="air pressure",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalrun",
-            name="drain_s",
-            field=models.FloatField(
-                blank=True,
-                help_text="How long the tank drained before this run. Leave it empty to use the tank's usual drain time.",
-                null=True,
-                verbose_name="drain time",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalrun",
-            name="gauge_pressure_pa",
-            field=models.FloatField(
-                blank=True, null=True, verbose_name="gauge pressure at the master meters"
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalrun",
-            name="gross_kg",
-            field=models.FloatField(
-                blank=True,
-                help_text="The scale's reading after the filling.",
-                null=True,
-                verbose_name="gross",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalrun",
-            name="installation",
-            field=models.ForeignKey(
-                blank=True,
-                db_constraint=False,
-                null=True,
-                on_delete=django.db.models.deletion.DO_NOTHING,
-                related_name="+",
-                to="installations.installation",
-                verbose_name="rig",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalrun",
-            name="measured_at",
-            field=models.DateTimeField(
-                blank=True,
-                db_index=True,
-                help_text="Leave it empty to use the current time. The run uses the checks that were valid at this time.",
-                validators=[flowlab.history.validators.not_in_future],
-                verbose_name="time of measurement",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalrun",
-            name="tank_reading_m3",
-            field=models.FloatField(
-                blank=True,
-                help_text="The total volume that the volumetric tank's level gauge shows.",
-                null=True,
-                verbose_name="reading of the tank",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalrun",
-            name="tare_kg",
-            field=models.FloatField(
-                blank=True,
-                help_text="The scale's reading before the filling.",
-                null=True,
-                verbose_name="tare",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="run",
-            name="air_density_kg_m3",
-            field=models.FloatField(
-                blank=True,
-                help_text="Enter it only if you measured it.",
-                null=True,
-                verbose_name="air density",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="run",
-            name="air_pressure_pa",
-            field=models.FloatField(
-                blank=True,
-                help_text="The pressure in the room, not the value for sea level.",
-                null=True,
-                verbose_name="air pressure",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="run",
-            name="drain_s",
-            field=models.FloatField(
-                blank=True,
-                help_text="How long the tank drained before this run. Leave it empty to use the tank's usual drain time.",
-                null=True,
-                verbose_name="drain time",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="run",
-            name="gauge_pressure_pa",
-            field=models.FloatField(
-                blank=True, null=True, verbose_name="gauge pressure at the master meters"
-            ),
-        ),
-        migrations.AlterField(
-            model_name="run",
-            name="gross_kg",
-            field=models.FloatField(
-                blank=True,
-                help_text="The scale's reading after the filling.",
-                null=True,
-                verbose_name="gross",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="run",
-            name="installation",
-            field=models.ForeignKey(
-                on_delete=django.db.models.deletion.PROTECT,
-                related_name="runs",
-                to="installations.installation",
-                verbose_name="rig",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="run",
-            name="measured_at",
-            field=models.DateTimeField(
-                blank=True,
-                db_index=True,
-                help_text="Leave it empty to use the current time. The run uses the checks that were valid at this time.",
-                validators=[flowlab.history.validators.not_in_future],
-                verbose_name="time of measurement",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="run",
-            name="tank_reading_m3",
-            field=models.FloatField(
-                blank=True,
-                help_text="The total volume that the volumetric tank's level gauge shows.",
-                null=True,
-                verbose_name="reading of the tank",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="run",
-            name="tare_kg",
-            field=models.FloatField(
-                blank=True,
-                help_text="The scale's reading before the filling.",
-                null=True,
-                verbose_name="tare",
-            ),
-        ),
+        Relabel(
+            [
+                migrations.AlterField(
+                    model_name="historicalrun",
+                    name="air_density_kg_m3",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="Enter it only if you measured it.",
+                        null=True,
+                        verbose_name="air density",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalrun",
+                    name="air_pressure_pa",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="The pressure in the room, not the value for sea level.",
+                        null=True,
+                        verbose_name="air pressure",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalrun",
+                    name="drain_s",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="How long the tank drained before this run. Leave it empty to use the tank's usual drain time.",
+                        null=True,
+                        verbose_name="drain time",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalrun",
+                    name="gauge_pressure_pa",
+                    field=models.FloatField(
+                        blank=True, null=True, verbose_name="gauge pressure at the master meters"
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalrun",
+                    name="gross_kg",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="The scale's reading after the filling.",
+                        null=True,
+                        verbose_name="gross",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalrun",
+                    name="installation",
+                    field=models.ForeignKey(
+                        blank=True,
+                        db_constraint=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="installations.installation",
+                        verbose_name="rig",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalrun",
+                    name="measured_at",
+                    field=models.DateTimeField(
+                        blank=True,
+                        db_index=True,
+                        help_text="Leave it empty to use the current time. The run uses the checks that were valid at this time.",
+                        validators=[flowlab.history.validators.not_in_future],
+                        verbose_name="time of measurement",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalrun",
+                    name="tank_reading_m3",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="The total volume that the volumetric tank's level gauge shows.",
+                        null=True,
+                        verbose_name="reading of the tank",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="historicalrun",
+                    name="tare_kg",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="The scale's reading before the filling.",
+                        null=True,
+                        verbose_name="tare",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="run",
+                    name="air_density_kg_m3",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="Enter it only if you measured it.",
+                        null=True,
+                        verbose_name="air density",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="run",
+                    name="air_pressure_pa",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="The pressure in the room, not the value for sea level.",
+                        null=True,
+                        verbose_name="air pressure",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="run",
+                    name="drain_s",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="How long the tank drained before this run. Leave it empty to use the tank's usual drain time.",
+                        null=True,
+                        verbose_name="drain time",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="run",
+                    name="gauge_pressure_pa",
+                    field=models.FloatField(
+                        blank=True, null=True, verbose_name="gauge pressure at the master meters"
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="run",
+                    name="gross_kg",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="The scale's reading after the filling.",
+                        null=True,
+                        verbose_name="gross",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="run",
+                    name="installation",
+                    field=models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="runs",
+                        to="installations.installation",
+                        verbose_name="rig",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="run",
+                    name="measured_at",
+                    field=models.DateTimeField(
+                        blank=True,
+                        db_index=True,
+                        help_text="Leave it empty to use the current time. The run uses the checks that were valid at this time.",
+                        validators=[flowlab.history.validators.not_in_future],
+                        verbose_name="time of measurement",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="run",
+                    name="tank_reading_m3",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="The total volume that the volumetric tank's level gauge shows.",
+                        null=True,
+                        verbose_name="reading of the tank",
+                    ),
+                ),
+                migrations.AlterField(
+                    model_name="run",
+                    name="tare_kg",
+                    field=models.FloatField(
+                        blank=True,
+                        help_text="The scale's reading before the filling.",
+                        null=True,
+                        verbose_name="tare",
+                    ),
+                ),
+            ]
+        )
     ]
