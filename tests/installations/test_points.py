@@ -59,9 +59,9 @@ def test_an_uncertainty_that_grows_with_the_reading(api, pages, gauge):
 @pytest.mark.parametrize(
     ("figures", "field", "said"),
     [
-        ({}, "expanded_pa", "or a table of points"),
-        ({"expanded_pa": 50}, "coverage_factor", "needs its k"),
-        ({"expanded_k": 0.1}, "expanded_k", "no such figure"),
+        ({}, "expanded_pa", "or enter the certificate's table"),
+        ({"expanded_pa": 50}, "coverage_factor", "Enter the coverage factor"),
+        ({"expanded_k": 0.1}, "expanded_k", "does not use it"),
         ({"points": POINTS, "expanded_pa": 50}, "expanded_pa", "already gives this"),
         ({"points": POINTS[:1]}, "points", "2 to 100 rows"),
         ({"points": [POINTS[1]] * 2}, "points", "Row 1: another row has the same reading"),
