@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise, product
+from statistics import fmean
 from typing import Any
 
 import numpy as np
@@ -68,12 +70,13 @@ class Tiles:
         if self.mark:
             at = {"cx": x(self.mark[0]), "cy": y(self.mark[1])}
             outline.append(svg.element("circle", r=5, fill="white", stroke=svg.INK, **at))
-        legend, height = self._legend()
-        return svg.image(self.title, height, [*parts, *outline, *self._axes(x, y), *legend])
+        legend, last_row = self._legend()
+        parts += [*outline, *self._axes(x, y), legend, self._readings(x, y)]
+        return svg.image(self.title, last_row + 8, parts)
 
     def _axes(self, x: Axis, y: Axis) -> list[str]:
         parts = [svg.text(_LEFT - 2, at + 4, label, "end") for at, label in y.ticks(6)]
-        parts += [svg.text(at, _BOTTOM + 10, label) for at, label in x.ticks(8)]
+        parts += [svg.x_tick(at, _BOTTOM + 10, label) for at, label in x.ticks(8)]
         turned = f"translate(12 {(_TOP + _BOTTOM) / 2}) rotate(-90)"
         return [
             *parts,
@@ -81,16 +84,24 @@ class Tiles:
             svg.element("g", svg.text(0, 0, self.y_label, fill=svg.INK), transform=turned),
         ]
 
-    def _legend(self) -> tuple[list[str], float]:
-        parts, left, top = [], _LEFT, _BOTTOM + 50
-        for colour, words in self.legend:
-            width = 30 + 6 * len(str(words))
-            if left + width > svg.WIDTH and left > _LEFT:
-                left, top = _LEFT, top + 16
-            parts.append(svg.element("rect", x=left, y=top - 10, width=12, height=12, fill=colour))
-            parts.append(svg.text(left + 16, top, words, "start", fill=svg.INK))
-            left += width
-        return parts, top + 8
+    def _legend(self) -> tuple[str, float]:
+        entries = (
+            (svg.element("rect", x=6, y=-10, width=12, height=12, fill=colour), words)
+            for colour, words in self.legend
+        )
+        return svg.legend(entries, _LEFT, _BOTTOM + 50)
+
+    def _readings(self, x: Axis, y: Axis) -> str:
+        cells = product(pairwise(self.y_edges), pairwise(self.x_edges))
+        points = [
+            (
+                fmean(map(x, across)),
+                fmean(map(y, up)),
+                [x.reading(fmean(across)), y.reading(fmean(up)), str(self.legend[shade][1])],
+            )
+            for (up, across), shade in zip(cells, self.classes, strict=True)
+        ]
+        return svg.readings("", (self.x_label, self.y_label, self.title), points)
 
 
 def _bands(

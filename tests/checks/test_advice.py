@@ -178,7 +178,7 @@ def test_following_the_printed_advice_passes_and_asks_no_more_than_needed(
 def test_the_working_has_the_checks_own_numbers():
     # (0.10 s − 0.05 s)/2 is 25 ms, which is 0.05 % of 50 s. The limit itself does not pass.
     how = explanation(row_of("verification", RIG, "diverter-systematic"))
-    assert "25\xa0ms ÷ shortest filling time 15\xa0s = 0.167\xa0%" in how.working
+    assert "25\xa0ms ÷ 15\xa0s = 0.167\xa0%" in how.working
     assert how.to_pass[0] == "Raise the tank's minimum filling time to 50.1\xa0s."
 
 

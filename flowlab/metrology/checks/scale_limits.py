@@ -16,8 +16,8 @@ SYSTEMATIC = Criterion(
     RELATIVE,
     remedy=_MORE_MASS,
     working=_WORST
-    + "Uncertainty (95 %) of the scale's correction for these two readings {uncertainty_kg} ÷ net "
-    "mass {mass_kg} = {value}.",
+    + "The calibration gives the correction of these two readings an uncertainty (95 %) of "
+    "{uncertainty_kg}. This is divided by the net mass: {uncertainty_kg} ÷ {mass_kg} = {value}.",
     to_pass=(
         _RAISE_MASS,
         "Calibrate the scale with more readings at each load, or use a better scale, so that this "
@@ -33,8 +33,8 @@ RANDOM = Criterion(
     RELATIVE,
     remedy=_MORE_MASS,
     working=_WORST
-    + "Standard deviation of the difference of these two readings {std_kg} × Student's t {t} = "
-    "{uncertainty_kg}. Divided by the net mass of {mass_kg}, this is {value}.",
+    + "Its standard deviation is multiplied by Student's t for 95 %: {std_kg} × {t} = "
+    "{uncertainty_kg}. This is divided by the net mass: {uncertainty_kg} ÷ {mass_kg} = {value}.",
     to_pass=(
         _RAISE_MASS,
         "Shield the scale from vibration and draughts, or use a better scale, so that this "

@@ -32,7 +32,10 @@ SYSTEMATIC = Criterion(
     RELATIVE,
     remedy=_MORE_TIME,
     working=(
-        "Timing error that is not corrected {error_s} ÷ shortest filling time {time_s} = {value}."
+        "The remaining timing error is divided by the shortest filling time: {error_s} ÷ {time_s} "
+        "= {value}. In a switching test, this error is half the difference of the two mean times "
+        "(half their sum, if the timer switches at opposite ends). Where a timing correction "
+        "applies, it is the uncertainty of that correction."
     ),
     to_pass=(_LONGER, "Adjust the diverter, so that this error is at most {most_error_s}."),
 )
@@ -45,8 +48,8 @@ RANDOM = Criterion(
     RELATIVE,
     remedy=_MORE_TIME,
     working=(
-        "Scatter of the diverter's timing {error_s} ÷ shortest filling time {time_s} = {value}. "
-        "The scatter is the standard deviation times Student's t for 95 %."
+        "The scatter of the diverter's timing is its standard deviation times Student's t for "
+        "95 %. This is divided by the shortest filling time: {error_s} ÷ {time_s} = {value}."
     ),
     to_pass=(_LONGER, "Service the diverter, so that this scatter is at most {most_error_s}."),
 )

@@ -24,6 +24,7 @@ def least_passing(passes: Callable[[float], bool], failing: float, most: float) 
     >>> least_passing(lambda mass: mass > 123.4, 50.0, 600.0)
     124.0
     """
+    most = directed(most, 3, up=False)
     if most <= failing or not passes(most):
         return None
     low, high = failing, most
