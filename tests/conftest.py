@@ -5,13 +5,16 @@ import pytest
 from django.test import Client
 from rest_framework.test import APIClient
 
-from flowlab.accounts.models import ApiToken
+from flowlab.accounts.models import ApiToken, User
 from flowlab.accounts.services import issue_token
+from installations.models import Installation
 from reports import demo
 from reports.demo.example_rig import build_rig
+from tests.quicker import BuiltOnce, pytest_runtest_protocol  # noqa: F401
 from tests.support import NOT_INSTALLABLE, PASSWORD
 
 pytest_plugins = ["tests.system.fixtures"]
+_LAB, _RIG = BuiltOnce(), BuiltOnce()
 
 hypothesis.settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 hypothesis.settings.load_profile("seeded")
@@ -34,13 +37,14 @@ def pytest_runtest_makereport():
 @pytest.fixture
 def users(db):
     """A lab with one user for each role, by the role's name."""
-    return demo.create_lab(PASSWORD)
+    _LAB(lambda: demo.create_lab(PASSWORD))
+    return {user.username: user for user in User.objects.order_by("pk")}
 
 
 @pytest.fixture
 def rig(users):
     """EX-1, with the scale of ISO 9368-1 A.3 and the diverter of B.3."""
-    return build_rig(users["operator"])
+    return Installation.objects.get(pk=_RIG(lambda: build_rig(users["operator"]).pk))
 
 
 @pytest.fixture

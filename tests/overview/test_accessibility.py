@@ -12,8 +12,9 @@ pytestmark = pytest.mark.slow
 DESKTOP, TABLET = {"width": 1360, "height": 900}, {"width": 800, "height": 1100}
 RULES = {"runOnly": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa"], "resultTypes": ["violations"]}
 LINKS = "[...document.links].filter(a => a.origin == location.origin).map(a => a.pathname)"
-# PDFs, Swagger's own page, and pages that differ only in their rows.
-LEFT_OUT = re.compile(r"/(pdf|preview|label|api)/|^/history/.|/void/")
+# PDFs, Swagger's own page, and pages that differ only in their rows or their text.
+LEFT_OUT = re.compile(r"/(pdf|preview|label|api)/|^/history/.|/void/|^/help/.")
+MANUAL = ["/help/", "/help/tutorial.html", "/help/glossary.html"]
 
 
 def faults_of(tab, name):
@@ -32,7 +33,7 @@ def test_every_kind_of_page(server, tab):
     tab.goto(server.serve("--demo").url)
     faults, seen = faults_of(tab, "login"), set()
     for role, queue in (
-        ("supervisor", ["/", "/search/", "/history/runs.run/1/", "/runs/1/void/"]),
+        ("supervisor", ["/", "/search/", "/history/runs.run/1/", "/runs/1/void/", *MANUAL]),
         ("admin", ["/users/", "/lab/"]),
     ):
         log_in(tab, server, role)
