@@ -69,7 +69,7 @@ def slope_test(meter_rel):
         (
             "diverter-repeatability",
             {"series": [{"runs": [DIVERSION, DIVERSION | {"mass_kg": 1525.0, "time_s": 61.0}]}]},
-            "differ widely in duration",
+            "filling times within one series differ",
         ),
     ],
 )

@@ -62,7 +62,7 @@ def test_a_number_that_postgresql_could_not_store_is_refused(operator):
 
 def test_a_record_that_another_needs_is_not_voided(customer, operator):
     history.create(Meter(customer=customer, maker="M", model="X", serial="1"), operator)
-    with pytest.raises(ValidationError, match="belongs to this customer"):
+    with pytest.raises(ValidationError, match="still has the meter"):
         history.void(customer, operator, "Entered twice")
 
 

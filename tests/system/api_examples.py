@@ -184,6 +184,7 @@ def meters(api):
     )
     api.post("meter-readings/{id}/exclude/", WHY, id=reading)
     api.post("meter-readings/{id}/include/", WHY, id=reading)
+    api.post("meter-calibrations/{id}/adjust/", {"adjustment": "Cleaned"}, id=calibration("3"))
     rows = [{"flow_m3_s": 0.13, "error_rel": 0.0075, "expanded_rel": 0.003}]
     api.create("comparisons", calibration=first, laboratory="Other", rows=rows)
     api.post("bench-runs/{id}/exclude/", WHY, id=run)
