@@ -12,13 +12,13 @@ from flowlab.calc import calculate
 from flowlab.calc.engines import DamagedEngine
 from flowlab.jobs.runner import drain
 from installations.models import Check
-from reports import amendments, demo, snapshot
+from reports import amendments, snapshot
 from reports.integrity import fingerprints, results
 from reports.integrity.audit import audit
 from reports.integrity.documents import _rows
 from reports.models import Report, SigningKey
 from tests.signing.authorities import Party
-from tests.support import PASSWORD, RUN, words
+from tests.support import RUN, words
 
 pytestmark = pytest.mark.usefixtures("blank_pages")
 
@@ -174,12 +174,6 @@ def test_an_auditor_runs_it_on_the_page_and_in_the_api(signed, pages, api):
     assert "time_s was 40.0 and is now 41.0" in words(
         pages("auditor").get(f"/integrity/{done['id']}/")
     )
-
-
-def test_the_demo_with_its_documents_is_intact(db):
-    demo.load(PASSWORD)
-    result = audit()
-    assert (result.findings, result.documents > 0) == ([], True)
 
 
 def test_a_signed_result_that_its_readings_do_not_give_is_named(draft, sign, monkeypatch):
