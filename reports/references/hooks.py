@@ -9,7 +9,7 @@ from flowlab.web.registry import add_panel
 from flowlab.web.sheets import Col, Sheet
 from installations.models import Certificate, Instrument
 from installations.references import display
-from reports.certificates import wording
+from reports.certificates import view as certificate_view
 from reports.models import Report
 from reports.references import services, tanks
 
@@ -19,7 +19,7 @@ MOST_OFFERED = 3
 def _of_report(report: Report) -> dict[str, Any]:
     if report.kind != "certificate" or report.status != Report.Status.SIGNED:
         return {}
-    if not wording.shown(report.snapshot).output.counts:
+    if not certificate_view.shown(report.snapshot).output.counts:
         return {}
     masters = [(each, services.has_curve_of(each, report)) for each in services.masters_for(report)]
     return {"may_be_master": True, "masters": masters}

@@ -26,6 +26,7 @@ from installations import kinds
 from installations.facts import Fill, InstrumentFacts, Origin, Standard, outside_source
 from installations.models import Basis, Certificate, Installation, Instrument, Tank
 from reports.certificates import contents, rig_wording, statements, wording
+from reports.certificates import view as certificate_view
 from reports.models import Report
 from reports.references import curves, tanks
 from reports.references.identity import meters_of
@@ -63,7 +64,7 @@ def take_curve(
     _require_fitting(master, report)
     snapshot = report.snapshot
     with for_documents(snapshot["lab"]["time_zone"]):
-        view, facts = wording.shown(snapshot), snapshot["facts"]
+        view, facts = certificate_view.shown(snapshot), snapshot["facts"]
         calibrated_on = date.fromisoformat(wording.work_days(snapshot)[-1])
         points = curves.forward_points(view.result["stages"][-1])
         origin = Origin(
@@ -117,7 +118,7 @@ def _require_fitting(master: Instrument, report: Report) -> None:
         raise ValidationError(_("%s is not a valid, signed certificate of a meter.") % report)
     if has_curve_of(master, report):
         raise history.Conflict(_("%s already has the curve of this certificate.") % master)
-    facts, view = report.snapshot["facts"], wording.shown(report.snapshot)
+    facts, view = report.snapshot["facts"], certificate_view.shown(report.snapshot)
     if facts["meter"]["serial"].casefold() != master.serial.casefold():
         message = _(
             "The certificate is for the serial number “%(stated)s”, but %(master)s has “%(own)s”."
@@ -155,7 +156,7 @@ def _require_fitting(master: Instrument, report: Report) -> None:
 @transaction.atomic
 def register_master(master: Instrument, report: Report, user: User) -> Certificate:
     """Register a calibrated meter as a master of a rig, with its certificate's curve."""
-    meter, given = report.snapshot["facts"]["meter"], wording.shown(report.snapshot).given
+    meter, given = report.snapshot["facts"]["meter"], certificate_view.shown(report.snapshot).given
     master.kind, master.serial = curves.kind_of(given), meter["serial"]
     master.description = f"{meter['maker']} {meter['model']}"[:200]
     if given["meter"]["output"] == "total":

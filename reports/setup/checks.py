@@ -17,7 +17,7 @@ from flowlab.formatting import formats
 from flowlab.history import services as history
 from flowlab.refusals import Link
 from flowlab.table_entry.forms import OptionsForm, TableForm
-from flowlab.units import MASS, TIME
+from flowlab.units import MASS
 from flowlab.web.forms import DateField
 from installations import kinds, needs, services
 from installations.forms import CheckForm, start_in_units
@@ -34,7 +34,7 @@ _ABOUT = ("performed_at", "due_on", "note", "attach")
 class CheckStepPage(RigStepPage):
     folded: tuple[str, ...] = _ABOUT
     more = _("a note and attachments. The check is dated now, and is due again in five years")
-    has_guide = False
+    has_guide = True
 
     @property
     def spec(self) -> CheckKind:
@@ -49,9 +49,7 @@ class CheckStepPage(RigStepPage):
         self.check = Check(installation=self.record, tank=tank, kind=kind.slug)
         unused = () if tank.weighing == "diverter" else kind.diverter_options
         columns = [column for column in kind.options if column.key not in unused]
-        units = self.record.display_units | kind.usual_units
-        if kind.slug == "diverter-switching":
-            units |= {TIME.name: "ms"}
+        units = kind.units_for(self.record)
         self.options_form = OptionsForm(columns=columns, **bound)
         start_in_units(self.options_form, units)
         form: Any = partial(kind.form, tank=tank) if kind.form else TableForm

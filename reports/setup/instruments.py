@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from django.core.exceptions import ValidationError
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
@@ -10,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from flowlab.history import services as history
 from flowlab.refusals import Link
 from flowlab.table_entry.forms import TableForm
+from flowlab.units import TEMPERATURE_STEP
 from installations import instrument_forms as forms
 from installations import points
 from installations.models import Certificate, Instrument, Tank
@@ -28,6 +28,12 @@ class InstrumentStepPage(RigStepPage):
     def kind(self) -> str:
         return self.key
 
+    @property
+    def units(self) -> dict[str, str]:
+        """A lab that reads in °F also states resolutions and errors in °F."""
+        shown: dict[str, str] = self.record.display_units
+        return shown | ({TEMPERATURE_STEP.name: "°F"} if "°F" in shown.values() else {})
+
     def find_instrument(self, kind: str) -> Instrument:
         if found := Timeline.of(self.tank.pk).instrument(kind, timezone.localdate()):
             return Instrument.objects.get(pk=found.pk)
@@ -42,8 +48,7 @@ class InstrumentStepPage(RigStepPage):
         self.instrument = self.find_instrument(self.kind)
         if self.instrument.pk:
             return []
-        units = self.record.display_units
-        return [forms.InstrumentForm(instance=self.instrument, units=units, **bound)]
+        return [forms.InstrumentForm(instance=self.instrument, units=self.units, **bound)]
 
     def store_instrument(self) -> Instrument:
         if not self.instrument.pk:
@@ -121,15 +126,14 @@ class ThermometerView(CertifiedStepPage):
         # Reference values come first: they have no sign to mistake, and an error that is typed
         # in their place is refused.
         layouts = sorted(points.layouts(self.kind), key=lambda each: each.name != "references")
-        legend, units = _("The certificate's table"), self.record.display_units
-        return [TableForm(layouts=layouts, units=units, legend=legend, **bound)]
+        legend = _("The certificate's table")
+        return [TableForm(layouts=layouts, units=self.units, legend=legend, **bound)]
 
     def complete(self, certificate: Certificate) -> None:
         stated = points.points_of(self.tables[0].table)
         if len(stated) != 1:
             return super().complete(certificate)
-        if problems := points.slips(self.kind, stated[0]):
-            raise ValidationError([_("Row 1: %s.") % problem for problem in problems])
+        slips.of_thermometer(stated[0])
         certificate.error_k, certificate.expanded_k = stated[0]["error"], stated[0]["expanded"]
         certificate.coverage_factor = stated[0]["k"]
         return None

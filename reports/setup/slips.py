@@ -13,11 +13,13 @@ from django.utils.translation import gettext as _
 from flowlab.formatting import formats
 from flowlab.units import MASS, TIME, VOLUME_FLOW
 from installations.models import Certificate, Check, Instrument, Tank
+from installations.points import CertifiedPoint
 
 LONGEST_FILLING_S = 86_400
 LARGEST_SCALE_ERROR_REL = 0.01
 """Of the largest load. A scale that is out by more is broken, or its figures are in grams."""
 MOST_SCALE_STEPS = 1e8
+LARGEST_THERMOMETER_ERROR_K = 5.0
 SWITCHING_S = (0.001, 5.0)
 
 
@@ -119,6 +121,19 @@ def of_timer(timer: Instrument, certificate: Certificate) -> None:
             raise ValidationError({name: message})
     if not certificate.expanded_s and not certificate.expanded_rel:
         raise ValidationError({"expanded_s": _("Enter an uncertainty above zero.")})
+
+
+def of_thermometer(point: CertifiedPoint) -> None:
+    """For a certificate with one point. The certificate's record checks a longer table itself."""
+    if not 1 <= point["k"] <= 20:
+        raise ValidationError(_("Row 1: k must be from 1 to 20, and is usually 2."))
+    if max(abs(point["error"]), point["expanded"]) > LARGEST_THERMOMETER_ERROR_K:
+        raise ValidationError(
+            _(
+                "Row 1: the error or its uncertainty is too large. Choose above the table whether "
+                "it gives reference values, errors or corrections."
+            )
+        )
 
 
 def of_switching(check: Check) -> None:

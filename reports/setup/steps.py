@@ -15,7 +15,7 @@ from django.utils.translation import gettext as _
 from calibrations.meters import results
 from calibrations.meters.models import MeterCalibration
 from flowlab.accounts.models import Lab, User
-from flowlab.web.registry import may_open
+from flowlab.web.menu import may_open
 from installations import kinds, needs
 from installations.models import Installation, Tank
 from installations.timeline import State, Timeline
@@ -126,7 +126,12 @@ class Progress:
         signed = reports.filter(status=Report.Status.SIGNED).exists()
         return [
             self._step(
-                "inspection", _("Inspection"), inspected, "setup-inspection", rig, optional=True
+                "inspection",
+                _("Inspection of the rig"),
+                inspected,
+                "setup-inspection",
+                rig,
+                optional=True,
             ),
             self._step("verification", _("Verification report"), signed, *place, optional=True),
         ]

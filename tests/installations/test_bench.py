@@ -38,7 +38,7 @@ def test_a_bench_conforms_by_its_valve_and_time_stays_out_of_the_volume(bench, p
     made = bench.post("reports", kind="verification", **bench.own)
     page = words(pages("auditor").get(Report.objects.get(pk=made["id"]).get_absolute_url()))
     for part in (
-        "The installation conforms",
+        "The rig conforms",
         "of the volume collected, at worst",
         "Mean drip 3.0 g",
     ):

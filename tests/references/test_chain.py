@@ -85,7 +85,7 @@ def test_the_chain_runs_from_a_customer_to_the_weights_and_back(work, kit, rig, 
         pages("auditor").get(f"/instruments/{weights.pk}/recall/")
     )
     concerns = words(pages("supervisor").get(f"/reports/{signed.id}/"))
-    assert "finds an error beyond what the certificate that was used allows" in concerns
+    assert "shows a larger error than the certificate that was used allows" in concerns
 
     another = kit.meter()
     kit.runs(another, 5, masters=[total(master, 5)])

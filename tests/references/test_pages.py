@@ -41,7 +41,7 @@ def test_outside_certificates_are_pasted_and_two_masters_read_on_the_run_page(ki
     for path in (f"/installations/{kit.installation}/", f"/runs/{stored.pk}/edit/", "/runs/", "/"):
         assert pages("operator").get(path).status_code == 200
     verification = {"kind": "verification", "installation": kit.installation}
-    assert "does not weigh" in kit.client.post("/api/v1/reports/", verification).text
+    assert "has no weighing tank" in kit.client.post("/api/v1/reports/", verification).text
 
 
 def test_a_rig_that_weighs_gains_a_tank_and_each_run_takes_its_own_fields(rig, post, pages):

@@ -123,7 +123,7 @@ def draft(tab):
     picture(tab, "installation")
     follow(tab, "Draft the verification report")
     submit(tab, "Make the draft")
-    expect(tab.locator(".document")).to_contain_text("The installation does not conform")
+    expect(tab.locator(".document")).to_contain_text("The rig does not conform")
 
 
 def test_from_an_empty_lab_to_a_verified_report(server, tab):
