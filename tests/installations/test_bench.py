@@ -78,9 +78,9 @@ def test_known_effects_are_entered_and_edited_without_a_table(bench, pages):
     ("body", "said"),
     [
         ({}, "at least one"),
-        ({"options": {"evaporation_kg_s": 1e-5}}, "also needs “Uncertainty of the rate"),
+        ({"options": {"evaporation_kg_s": 1e-5}}, "also fill in “Uncertainty of the evaporation"),
         ({"options": {"evaporation_kg_s": 5, "evaporation_expanded_kg_s": 1}}, "Check the unit"),
-        ({"options": {"immersed_area_rel": 0.5, "immersed_expanded_rel": 0.1}}, "Cross-section"),
+        ({"options": {"immersed_area_rel": 0.5, "immersed_expanded_rel": 0.1}}, "Area of the pipe"),
         ({"options": {"tank_gas": "air"}, "rows": [{"drip_kg": 1}]}, "has no readings"),
     ],
 )

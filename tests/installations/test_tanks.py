@@ -18,7 +18,7 @@ def test_a_small_tank_is_judged_over_its_own_flows(api, pages, rig):
         return [key for key, verdict in verdicts(found).items() if verdict == "fail"]
 
     assert len(failed()) == 1
-    assert "in the least time is 666 %" in words(pages("auditor").get(rig.get_absolute_url()))
+    assert "maximum flow fills 666 %" in words(pages("auditor").get(rig.get_absolute_url()))
     for wrong in ({"max_flow_m3_s": 0.3}, {"min_flow_m3_s": 0.03, "max_flow_m3_s": 0.02}):
         assert "max_flow_m3_s" in client.patch(path, wrong | {"reason": "x"}).json()
         assert len(failed()) == 1
@@ -54,4 +54,6 @@ def test_a_scale_is_not_said_to_lack_a_certificate(db):
 
 
 def test_the_worst_case_shows_its_budget(pages, rig):
-    assert "Diverter scatter, to tank" in words(pages("auditor").get(rig.get_absolute_url()))
+    assert "Diverter scatter, moving to the tank" in words(
+        pages("auditor").get(rig.get_absolute_url())
+    )

@@ -191,7 +191,7 @@ REFUSED = {
     "only in steady flow": (tank_rig(), filled(), TIMED, SPAN),
     "more than two pulses": (master_rig(), passed(), TIMED, SPAN | {"pulses_s": 104}),
     "count of whole pulses": (master_rig(), passed(), TIMED, SPAN | {"value": 999.5}),
-    "the pulse timer's U": (
+    "uncertainty of the pulse timer": (
         master_rig(),
         passed(),
         {"measures": "volume", "output": "pulses"},

@@ -82,7 +82,7 @@ def record_the_checks(tab):
     expect(tab.locator("[name=pasted]")).to_have_value(summary)
     submit(tab)
     expect(tab.locator("main")).to_contain_text("2100 – 11\u202f100 kg")
-    expect(tab.get_by_role("img", name="Error of the weighing device")).to_be_visible()
+    expect(tab.get_by_role("img", name="Error of the scale")).to_be_visible()
     picture(tab, "check")
 
     follow(tab, "R-1")
