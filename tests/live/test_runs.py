@@ -142,7 +142,7 @@ def test_hands_free_saves_each_filling_at_the_point_of_its_flow(work, bench, tur
         "serial number B-2": {"changes": {"scale": {"serial": "B-2"}}},
         "pulses: No answer": {"changes": {"pulses": {"end": None, "error": "No answer."}}},
         "did not go up": {"changes": {"pulses": {"end": sample(5.0)}}},
-        "own clock": {"clock": "own"},
+        "clock, which may be wrong": {"clock": "own"},
     }
     for said, fault in unfit.items():
         bench.fill(**fault)
