@@ -22,9 +22,11 @@ import coverage
 ENGINE_TESTS = (
     "tests/metrology",
     "tests/budgets",
+    "tests/checks",
     "tests/control",
     "tests/installations",
     "tests/meters",
+    "tests/references",
     "tests/tracer",
 )
 NO_METHODS = (

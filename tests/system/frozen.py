@@ -17,7 +17,8 @@ from tests.system import interface, python_api
 FOLDER = ROOT / "tests" / "frozen"
 
 
-def signed_document_of_each_kind():
+def signed_documents():
+    """Those of the demo, and one of each kind that the demo has not signed."""
     from calibrations.budgets.models import Simulation
     from flowlab.accounts.models import User
     from reports import documents, services
@@ -27,8 +28,9 @@ def signed_document_of_each_kind():
     services.draft(Report(kind="budget", subject_id=Simulation.objects.get().budget_id), operator)
     for kind in documents.by_slug():
         of_kind = Report.objects.filter(kind=kind).order_by("pk")
-        signed = of_kind.filter(status="signed").last()
-        yield signed or services.sign(of_kind.last(), supervisor, PASSWORD, deviation="Simulated.")
+        if not of_kind.filter(status="signed").exists():
+            services.sign(of_kind.last(), supervisor, PASSWORD, deviation="Simulated.")
+    return Report.objects.filter(status="signed").order_by("pk")
 
 
 def main():
@@ -39,8 +41,11 @@ def main():
     demo.load(PASSWORD)
     folder = FOLDER / __version__
     folder.mkdir(parents=True)
-    for report in signed_document_of_each_kind():
-        (folder / f"{report.kind}.pdf").write_bytes(report.pdf.data)
+    for report in signed_documents():
+        name = f"{report.kind}-{report.number}"
+        (folder / f"{name}.pdf").write_bytes(report.pdf.data)
+        if report.dcc:
+            (folder / f"{name}.xml").write_bytes(report.dcc.data)
     (folder / "trust-root.pem").write_bytes(b"".join(trust_roots()))
     (folder / "interface.json").write_text(json.dumps(interface.current(), indent=0) + "\n")
     names = json.dumps(python_api.current(), indent=0) + "\n"

@@ -8,13 +8,14 @@ from importlib import import_module
 
 ENGINE = ("flowlab.metrology", "flowlab.calc")
 PLATFORM = """
-    accounts.access api.idempotency:idempotent api.serializers:RecordSerializer
-    api.viewsets:RecordViewSet charts files.models:StoredFile history.models:Record
-    history.services jobs.services:enqueue jobs.services:handles tables:Column tables:Layout
-    tables.forms:TableForm tables.serializers:table_of units web.fields:Measure web.formats
-    web.forms:RecordForm web.lists:ListPage web.locale web.pages:RecordFormPage
-    web.pages:RecordPage web.pages:record_routes web.sheets:Display web.sheets:Figure
-    web.sheets:Sheet
+    access api.idempotency:idempotent api.serializers:RecordSerializer api.viewsets:RecordViewSet
+    charts files.models:StoredFile formatting.dates:dated formatting.dates:day
+    formatting.display_units formatting.formats formatting.locale history.models:Record
+    history.services jobs.services:enqueue jobs.services:handles refusals
+    table_entry.forms:TableForm table_entry.serializers:table_of tables:Column tables:Layout units
+    web.fields:Measure web.forms:RecordForm web.lists:ListPage web.pages:RecordFormPage
+    web.pages:RecordPage web.pages:record_routes web.registry:add_menu_item
+    web.registry:add_panel web.sheets:Display web.sheets:Figure web.sheets:Sheet
 """
 APPS = """
     calibrations.runs.models:Outcome installations.kinds.base:CheckKind installations.models:Basis

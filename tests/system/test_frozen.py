@@ -19,6 +19,14 @@ def test_the_pdf_verifies(pdf):
     assert verdict.numbers > 50
 
 
+def test_the_digital_certificates_verify():
+    files = sorted(FOLDER.glob("*/*.xml"))
+    assert files
+    for xml in files:
+        verdict = verify(xml.read_bytes(), [(xml.parent / "trust-root.pem").read_bytes()])
+        assert (verdict.faults, f"certificate-{verdict.number}") == ([], xml.stem)
+
+
 @pytest.mark.parametrize("version", VERSIONS)
 def test_programs_keep_working(version):
     released = json.loads((FOLDER / version / "interface.json").read_text())
