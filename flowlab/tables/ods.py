@@ -34,7 +34,8 @@ _REPEATS = re.compile(rb"columns-repeated=.(\d{1,7})")
 _DIGITS_AS_LETTERS = bytes.maketrans(b"0123456789", b"ABCDEFGHIJ")
 _SPREADSHEETS = re.compile(rb"<meta:generator>[^<]*Office")
 _DURATION = re.compile(r"P(?:(\d+)D)?T(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
-_MOST_PROLOGUE_BYTES = 20 * 10**6
+_MOST_HELD_BYTES = 20 * 10**6
+"""The limit on the styles, and on one row. The parser holds them at about ten times this size."""
 
 
 @dataclass
@@ -54,7 +55,7 @@ def ods_grids(archive: zipfile.ZipFile) -> list[Grid]:
         raise ValueError("A workbook has at least one sheet.")
     # What comes before the first sheet declares the namespaces and the styles of them all.
     with archive.open(_CONTENT) as part:
-        prologue = part.read(min(places[0].start, _MOST_PROLOGUE_BYTES))
+        prologue = part.read(min(places[0].start, _MOST_HELD_BYTES))
     if b"<!DOCTYPE" in prologue or len(prologue) < places[0].start:
         raise ValueError("A workbook declares no entities, and has only styles before its sheets.")
     meta = archive.read("meta.xml") if "meta.xml" in archive.namelist() else b""
@@ -121,8 +122,11 @@ def _visible(prologue: bytes, places: list[_Place]) -> Iterator[tuple[_Place, st
 def _chunks(archive: zipfile.ZipFile, place: _Place) -> Iterator[bytes]:
     with archive.open(_CONTENT) as part:
         part.seek(place.start)
-        left = place.end - place.start
+        left, in_row = place.end - place.start, 0
         for chunk in tally.whole_chunks(part, _ROW_END):
+            in_row = 0 if chunk.endswith(_ROW_END) else in_row + min(len(chunk), left)
+            if in_row > _MOST_HELD_BYTES:
+                raise ValueError("A row has no end.")
             yield chunk[:left]
             if (left := left - len(chunk)) <= 0:
                 return

@@ -9,6 +9,8 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import IO
 
 CHUNK_BYTES = 2**19
+_LONGEST_ROW = 20_000
+"""A longer row is not counted, so that no file makes the count slow."""
 _DIGITS = b"0123456789"
 _ALL_ONES = bytes.maketrans(_DIGITS, b"1" * len(_DIGITS))
 
@@ -39,7 +41,9 @@ def by_shape(
         shapes, rows = rows_of(shape_of(chunk)), rows_of(chunk)
         if len(shapes) == len(rows):
             examples = dict(zip(shapes, rows, strict=True))
-            yield from ((count, examples[shape]) for shape, count in Counter(shapes).items())
+            for shape, count in Counter(shapes).items():
+                if len(examples[shape]) <= _LONGEST_ROW:
+                    yield count, examples[shape]
 
 
 def without_digits(xml: bytes) -> bytes:
