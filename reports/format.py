@@ -1,4 +1,4 @@
-"""What writing and verifying a document agree on. docs/documents.md describes the format."""
+"""What writing and verifying a document agree on. See docs/reference/documents.md."""
 
 from typing import Any, Generic, NotRequired
 
@@ -10,7 +10,7 @@ FORMAT = 1
 """The version of the attached JSON. Raise it only with a reader for every earlier one."""
 ATTACHMENT = "flowlab.json"
 SEAL = "/FlowlabSeal"
-"""An entry of the PDF's catalogue, inside the signed bytes. docs/security.md describes it."""
+"""An entry of the PDF's catalogue, inside the signed bytes. See docs/reference/security.md."""
 
 Facts = TypeVar("Facts", default=Any)
 MethodResult = TypeVar("MethodResult", default=Any)

@@ -1,4 +1,4 @@
-"""Freezing what a document says. docs/documents.md describes the format."""
+"""Freezing what a document says. See docs/reference/documents.md."""
 
 import json
 from collections.abc import Mapping

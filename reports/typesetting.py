@@ -16,7 +16,7 @@ from django.conf import settings
 from reports import fonts, tagging
 
 STYLESHEETS = ("parts.css", "document.css", "print.css")
-TIGHTER = ("tight tight-1", "tight tight-2", "tight tight-3")
+TIGHTER = ("tight tight-1", "tight tight-2", "tight tight-3", "tight tight-3 no-chart")
 """The classes with which a stylesheet sets a page ever more tightly."""
 KEPT_S = 600
 """How long fonts and stylesheets serve one document after another. WeasyPrint copies the fonts
@@ -47,7 +47,7 @@ def typeset(
 ) -> bytes:
     """Return a whole HTML page as PDF/A-3a, in the style of the documents.
 
-    With `most_pages`, a longer one is set more tightly where that saves a page. Nothing is cut.
+    With `most_pages`, a longer one is set more tightly where that saves a page. No text is cut.
     A `plain` page has no italics and only two weights, and so takes cheaper fonts.
     """
     if worker := _worker.get():

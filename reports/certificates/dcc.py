@@ -1,4 +1,4 @@
-"""A certificate as a Digital Calibration Certificate, by PTB's schema 3.3.0. See docs/dcc.md."""
+"""A Digital Calibration Certificate, by PTB's schema 3.3.0. See docs/reference/dcc.md."""
 
 from collections.abc import Iterator
 from typing import Any

@@ -38,7 +38,7 @@ def differences(record: Any, field: Any, before: Version, after: Version) -> Ite
         parts = [capfirst(field.verbose_name), *(_part(each, columns) for each in path)]
         yield Difference(
             field=".".join((field.name, *path)),
-            label=", ".join(map(str, parts)),
+            label=", ".join(map(str, parts[-1:] if column and len(path) == 1 else parts)),
             old=_text(was, quantity, unit, choices),
             new=_text(now, quantity, unit, choices),
         )

@@ -84,7 +84,9 @@ def no_mail_server() -> Mendable:
         "No email can be sent, because no mail server has been set up. Whoever runs Flowlab must "
         "set EMAIL_URL."
     )
-    return Mendable(message)
+    return Mendable(
+        message, links.to_page(_("Read how to set up email"), "help", "reference/email.html")
+    )
 
 
 def why_not_to(customer: Customer) -> str:

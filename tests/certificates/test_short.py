@@ -76,6 +76,16 @@ def test_ten_flows_as_found_and_as_left_in_two_languages_take_two_pages(work, se
         assert "".join(figures[:-1]).replace(".", ",") in printed, row
 
 
+def test_a_crowded_certificate_gives_up_its_chart_rather_than_take_a_third_page(work):
+    own = work.meter()
+    work.run({own: 0.0})
+    work.draft(own, options=SHORT, remarks="\n".join(f"Remark {line}." for line in range(125)))
+    first, second = pages_of(render.pdf(latest().snapshot))
+    assert re.findall(r"Remark (\d+)\.", first + second) == list(map(str, range(125)))
+    assert "End of certificate" in second
+    assert "Error against flow" not in second
+
+
 @pytest.mark.parametrize(("judged_with", "runs"), [("single", 1), ("mean", 2)])
 def test_the_one_u_is_the_one_that_decided(work, judged_with, runs):
     """0.80 % is within 1 % by more than U of the mean, and by less than U of a single run."""

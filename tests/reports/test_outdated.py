@@ -1,12 +1,17 @@
 """An outdated draft says what changed, wherever it is met."""
 
+import json
+
+import pypdf
 import pytest
 from lxml import html
 
+from reports import render
 from reports.models import Report
+from reports.outdated.results import moved
 from tests.meters.conftest import VOLUME_M3
 from tests.reports.staff import BUDGET, WHY
-from tests.support import PASSWORD, words
+from tests.support import PASSWORD, ROOT, words
 
 
 def press(browser, page, form_id):
@@ -39,8 +44,8 @@ def test_a_corrected_reading_is_named_on_the_page_in_the_batch_and_in_the_api(st
     ] == [("values.end_m3", "5400\xa0l", "5600\xa0l", "operator")] * 2
     results = {each["name"].split(": ")[-1]: each for each in told["results"]}
     assert (results["Verdict"]["old"], results["Verdict"]["new"]) == ("pass", "fail")
-    moved = [float(results["error"][key].split()[0].replace("−", "-")) for key in ("old", "new")]
-    assert moved[1] - moved[0] == pytest.approx(100 * 0.2 / VOLUME_M3, abs=0.01)
+    errors = [float(results["error"][key].split()[0].replace("−", "-")) for key in ("old", "new")]
+    assert errors[1] - errors[0] == pytest.approx(100 * 0.2 / VOLUME_M3, abs=0.01)
 
     browser = pages("supervisor")
     for path in (f"/{draft}/", "/reports/sign/"):
@@ -110,6 +115,16 @@ def test_no_new_draft_is_offered_while_none_can_be_made(staff, pages):
     assert "There is no run to certify" in words(page)
     assert f"/calibration-jobs/{staff.work.job}/bench/" in links_on(page)
     assert "Make a new draft" not in words(page)
+
+
+@pytest.mark.parametrize("kind", ["budget", "certificate", "tracer", "verification"])
+def test_a_draft_of_0_1_0_is_shown_and_can_be_compared(db, kind):
+    frozen = pypdf.PdfReader(ROOT / "tests" / "frozen" / "0.1.0" / f"{kind}.pdf")
+    draft = json.loads(frozen.attachments["flowlab.json"][0])
+    del draft["issue"]
+    draft["lab"]["accreditation"] = "Body No. 7"
+    assert "This draft is not a valid document" in render.body(draft)
+    assert moved(draft, draft) == []
 
 
 def test_refusals_link_to_where_they_are_mended(staff, pages):
