@@ -88,7 +88,7 @@ def test_text_is_cleaned_before_it_is_checked(staff):
     meter = {"customer": staff.work.customer, "maker": PERSIAN, "model": "X"}
     stored = staff.post("operator", "meters", serial="\u200eS\u200b1", **meter).json()
     assert (stored["maker"], stored["serial"]) == (PERSIAN, "S1")
-    assert "already on record" in staff.post("operator", "meters", serial="S\u00ad1", **meter).text
+    assert "already exists" in staff.post("operator", "meters", serial="S\u00ad1", **meter).text
     assert "blank" in staff.post("operator", "meters", serial="\u200b", **meter).json()["serial"][0]
     report = staff.draft("budget", remarks="A\u200bB")
     assert staff.sign("supervisor", report).json()["remarks"] == "AB"
