@@ -12,6 +12,7 @@ import tempfile
 import time
 from datetime import timedelta
 
+from flowlab import boot
 from tests.support import RUN
 from tests.system import small_lab
 
@@ -98,6 +99,7 @@ def main():
     parser.add_argument("--runs", type=int, default=500)
     parser.add_argument("--flows", type=int, default=5, choices=range(1, 21), metavar="1 to 20")
     asked = parser.parse_args()
+    boot.collect_garbage_less_often()  # As the server does.
     small_lab.build()
     from django.test import Client
 

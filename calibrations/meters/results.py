@@ -106,10 +106,11 @@ class Evaluation:
             "pressure_gauge": "meter_gauge_pressure_pa" in given,
             "readout": True,
         }
-        day = timezone.localdate(bench.run.measured_at)
         for role in filter(was_read.get, was_read):
             chosen = getattr(reading, f"{role}_id") or getattr(self.calibration, f"{role}_id")
-            given[role] = self.instruments.place(chosen, day, counts=not reading.left_out)
+            if chosen:
+                day = timezone.localdate(bench.run.measured_at)
+                given[role] = self.instruments.place(chosen, day, counts=not reading.left_out)
         return layouts.without_blanks(given)
 
     def _zero_test(self, test: ZeroTest) -> JsonObject:

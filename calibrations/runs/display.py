@@ -108,7 +108,7 @@ def figures(result: ReferenceResult, shown: dict[str, str]) -> list[Figure]:
     ]
 
 
-def steps(result: RunResult, rig: JsonObject, shown: dict[str, str]) -> Sheet:
+def steps(result: RunResult, rig: JsonObject) -> Sheet:
     """Return each step from the readings to the flow. `rig` is the input that the run used."""
     values: JsonObject = dict(result)
 
@@ -116,9 +116,8 @@ def steps(result: RunResult, rig: JsonObject, shown: dict[str, str]) -> Sheet:
         digits = 3 if "correction" in key else 7
         if quantity is None:
             return formats.number(values[key], digits)
-        unit = shown.get(quantity.name, "")
         as_read = key in _READ and round(values[key], 6) == round(values[key], 10)
-        return formats.amount(values[key], quantity, unit, None if as_read else digits)
+        return formats.amount(values[key], quantity, digits=None if as_read else digits)
 
     rows = {
         key: {"step": label, "value": value(key, quantity), "how": how}
@@ -137,12 +136,12 @@ def steps(result: RunResult, rig: JsonObject, shown: dict[str, str]) -> Sheet:
     return Sheet("", _STEP_COLUMNS, list(rows.values()))
 
 
-def gauged_steps(result: GaugedResult, shown: dict[str, str]) -> Sheet:
+def gauged_steps(result: GaugedResult) -> Sheet:
     """Return each step from the readings of masters, or of a volumetric tank, to the flow."""
     by_mass, is_tank = result["measures"] == "mass", result["weighing"] != "master"
 
     def amount(value: float, quantity: units.Quantity, usual: str = "", digits: int = 7) -> str:
-        return formats.amount(value, quantity, shown.get(quantity.name, usual), digits)
+        return formats.amount(value, quantity, display_units.unit(quantity, usual), digits)
 
     def of_reference(value: float) -> str:
         return amount(value, units.MASS) if by_mass else amount(value, units.VOLUME, "l")
@@ -191,11 +190,11 @@ def gauged_steps(result: GaugedResult, shown: dict[str, str]) -> Sheet:
     return Sheet("", _STEP_COLUMNS, [dict(zip(keys, row, strict=True)) for row in rows])
 
 
-def four_forms(result: RunResult, shown: dict[str, str]) -> Sheet:
+def four_forms(result: RunResult) -> Sheet:
     """ISO 4185, 6.1. The flow is rounded to the place of its combined uncertainty."""
 
     def statements(quantity: units.Quantity, flow: float, relative: Totals) -> list[str]:
-        unit = shown.get(quantity.name, quantity.si)
+        unit = display_units.unit(quantity)
         parts = [relative["combined_rel"], relative["random_rel"], relative["systematic_rel"]]
         e, e_r, e_s = (quantity.from_si(part * flow, unit) for part in parts)
         q, plus = formats.with_uncertainty(quantity.from_si(flow, unit), e)

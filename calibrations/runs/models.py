@@ -23,6 +23,7 @@ from installations.models import Basis, Installation, Tank
 
 WEIGHED = ("tare_kg", "gross_kg", "time_s")
 MOST_MASTERS = 50
+_READINGS = tuple(AnyReadings.model_fields)
 
 
 class Run(Computed[AnyResult], Record):
@@ -195,9 +196,7 @@ class Run(Computed[AnyResult], Record):
 
     def readings(self) -> JsonObject:
         """Return the `run` input of the methods `rig-run` and `reference-run`."""
-        return {
-            n: value for n in AnyReadings.model_fields if (value := getattr(self, n)) is not None
-        }
+        return {name: value for name in _READINGS if (value := getattr(self, name)) is not None}
 
 
 class Outcome(BaseOutcome):

@@ -121,11 +121,11 @@ class RunView(RecordPage):
                 "basis_changed": not run.void_reason and rig_has_changed(run),
             }
             if run.tank.weighs:
-                kwargs["steps"] = display.steps(result, run.basis.rig, shown)
+                kwargs["steps"] = display.steps(result, run.basis.rig)
                 kwargs["drift"] = rig_display.scale_drift(run.basis.rig, sources)
-                kwargs["forms_of_result"] = display.four_forms(result, shown)
+                kwargs["forms_of_result"] = display.four_forms(result)
             else:
-                kwargs["steps"] = display.gauged_steps(result, shown)
+                kwargs["steps"] = display.gauged_steps(result)
         elif run.status == "failed":
             kwargs["refusal"] = services.present_refusal(run)
         if run.record:

@@ -63,8 +63,12 @@ def amount(
     value: float | None, quantity: Quantity, unit: str = "", digits: int | None = None
 ) -> str:
     """Write an SI value with its unit, which is the display unit unless another is named."""
-    unit = unit or display_units.unit(quantity)
-    return ABSENT if value is None else f"{number(quantity.from_si(value, unit), digits)}\xa0{unit}"
+    if value is None:
+        return ABSENT
+    shown = unit or display_units.unit(quantity)
+    converted = quantity.from_si(value, shown)
+    text = number(converted, digits) if unit or shown == quantity.si else _short(converted, digits)
+    return f"{text}\xa0{shown}"
 
 
 def measured(value: float | None, engine_unit: str, digits: int | None = None) -> str:
@@ -76,8 +80,9 @@ def measured(value: float | None, engine_unit: str, digits: int | None = None) -
 
 
 def _short(value: float, digits: int | None) -> str:
-    """A converted value has endless digits that nobody read, so keep six at most."""
-    return number(value, digits) if digits else number(float(rounding.significant(value, 6)))
+    """A value that was read in another unit has endless digits in this one. Keep seven of them."""
+    is_endless = not digits and rounding.significant(value, 10) != rounding.significant(value, 12)
+    return number(float(rounding.significant(value, 7)) if is_endless else value, digits)
 
 
 def percent(fraction: float | None, digits: int = 2) -> str:

@@ -100,6 +100,8 @@ def test_the_verdict_so_far_follows_the_rule_of_signs_once_every_flow_is_measure
 
 
 def test_a_long_job_takes_no_more_queries_or_comparisons(work, pages, monkeypatch):
+    # The plan stays open, since the page of a complete one shows more.
+    work.plan([{"flow_m3_s": flow, "repeats": 50} for flow in FLOWS.values()])
     meters, client = [work.meter(0.01), work.meter(0.01)], pages("operator")
     path, compared = f"/calibration-jobs/{work.job}/bench/", []
     typed = RUN | {"planned_m3_s": "0.135", "stage": "as-found"}

@@ -86,7 +86,9 @@ def test_five_of_fifteen_runs_do_not_conform(lab, signed, pages):
     lab.measure(meter, 0.004, FLOWS[3:4])
     lab.measure(meter, 0.004, FLOWS[4:], repeats=2)
     asked = lab.questions(meter)
-    assert asked["unassessed-points"].startswith("0.072 m³/h, 0.18 m³/h, 0.432 m³/h: No run counts")
+    assert asked["unassessed-points"].startswith(
+        "0.072 m³/h, 0.18 m³/h, 0.432 m³/h: This flow point"
+    )
     assert (
         "2.52 m³/h: The plan has 3 runs at this flow, but the result uses only 2"
         in asked["missing-runs"]

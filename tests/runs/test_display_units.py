@@ -56,3 +56,9 @@ def test_a_named_unit_wins_and_the_units_end_with_their_block():
         assert formats.amount(2, MASS, "g") == "2000\xa0g"
     display_units.switch_to(UNITS)
     assert formats.amount(0.01, VOLUME_FLOW) == "0.01\xa0m³/s"
+
+
+def test_a_reading_keeps_its_digits_and_a_conversion_adds_few():
+    with display_units.using({"mass": "lb"}):
+        assert formats.amount(1234.5678 * 0.45359237, MASS) == "1234.5678\xa0lb"
+        assert formats.amount(1000, MASS) == "2204.623\xa0lb"

@@ -86,7 +86,7 @@ class MeterTally:
     """By the run's number."""
     repeats: dict[Place, list[Repeats]] = field(default_factory=dict)
     _inherited: dict[Place, list[PointResult]] = field(default_factory=dict)
-    """Points whose figures and verdict still hold. Their findings rest on the other points too."""
+    """Points whose figures and verdict still hold. Their findings depend on other points too."""
     _judged: dict[Place, list[PointResult]] = field(default_factory=dict)
 
     @cached_property
@@ -261,7 +261,9 @@ def _readings(
         return {}
     benches = job.runs.filter(run__in=runs).select_related("run").in_bulk()
     found = defaultdict(list)
-    for reading in MeterReading.objects.filter(bench_run__in=benches).order_by("bench_run"):
+    readings = MeterReading.objects.filter(bench_run__in=benches).order_by("bench_run")
+    # These columns are slow to decode, and no result depends on them.
+    for reading in readings.defer("entered", "created_at", "modified_at"):
         if reading.calibration_id in meters:
             reading.bench_run = benches[reading.bench_run_id]
             found[reading.calibration_id].append(reading)
