@@ -41,6 +41,8 @@ class Menu:
     groups: Sequence[Group] = ()
     routes_by_role: Mapping[Role, Sequence[str]] = field(default_factory=dict)
     """Somebody with several roles gets the menu of the first one here, so that it stays short."""
+    added: list[tuple[str, int, Section]] = field(default_factory=list)
+    """The sections that further apps have added, each with the key of its group and its order."""
 
     def links(self, request: Any) -> list[Link]:
         """Return the user's menu. "More" is marked on the pages that it alone leads to."""
@@ -60,12 +62,16 @@ class Menu:
         return [
             Group(group.key, group.heading, sections)
             for group in self.groups
-            if (sections := [s for s in group.sections if may_open(user, reverse(s.route))])
+            if (sections := [s for s in self._in(group) if may_open(user, reverse(s.route))])
         ]
 
     def _sections(self) -> Iterator[Section]:
         for group in self.groups:
-            yield from group.sections
+            yield from self._in(group)
+
+    def _in(self, group: Group) -> list[Section]:
+        added = sorted(self.added, key=lambda each: each[1])
+        return [*group.sections, *(section for key, _order, section in added if key == group.key)]
 
     def _current_route(self, request: HttpRequest) -> str:
         routes = _routes_by_path((MORE, *(section.route for section in self._sections())))

@@ -1,4 +1,4 @@
-"""How an app adds to the pages of the apps below it, from its `hooks` module."""
+"""How an app adds to the menu, and to the pages of the apps below it, from its `hooks` module."""
 
 from collections import defaultdict
 from collections.abc import Callable
@@ -8,7 +8,7 @@ from typing import Any, Protocol
 from django.http import HttpResponse
 
 from flowlab import __version__
-from flowlab.web.menu import MENU
+from flowlab.web.menu import MENU, Section
 from flowlab.web.menu import may_open as may_open
 
 
@@ -32,6 +32,11 @@ class Companion(Protocol):
 COMPANIONS: list[Callable[[Any, list[Any]], Companion | None]] = []
 """Each is given every `FormPage` with its forms, and may join it."""
 PANELS: dict[str, list[Panel]] = defaultdict(list)
+
+
+def add_menu_item(group: str, order: int, label: Any, route: str, summary: Any = "") -> None:
+    """List a page under "More", in the group `work`, `lab`, `tools` or `records`."""
+    MENU.added.append((group, order, Section(route, label, summary)))
 
 
 def add_panel(

@@ -69,10 +69,10 @@ _ACCOUNT = (
     Section("tokens", _("API tokens"), _("Let a program use Flowlab in your name.")),
 )
 GROUPS = (
-    Group("customers", _("Work for customers"), _CUSTOMERS),
-    Group("equipment", _("Rigs and instruments"), _EQUIPMENT),
+    Group("work", _("Work for customers"), _CUSTOMERS),
+    Group("lab", _("Rigs and instruments"), _EQUIPMENT),
     Group("tools", _("Tools"), _TOOLS),
-    Group("audits", _("Records for audits"), _AUDITS),
+    Group("records", _("Records for audits"), _AUDITS),
     Group("settings", _("Settings of the lab"), _SETTINGS),
     Group("account", _("Your account"), _ACCOUNT),
 )

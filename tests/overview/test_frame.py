@@ -13,7 +13,9 @@ from django.utils import timezone
 from flowlab.accounts.models import ApiToken, User
 from flowlab.charts import Plot, Series
 from flowlab.formatting import dates, locale
+from flowlab.web import registry
 from flowlab.web.date_fields import DateInput
+from flowlab.web.menu import MENU
 from reports.overview.sections import GROUPS
 from tests.support import words
 
@@ -42,6 +44,14 @@ def test_more_lists_what_the_user_may_open_and_stands_for_it_in_the_menu(pages):
         assert listed == every - closed
     assert len(menu_of(everybody)) == 8
     assert [label for _url, current, label in menu_of(everybody, "/users/") if current] == ["More"]
+
+
+def test_an_app_adds_a_page_as_it_did_in_the_first_release(pages, monkeypatch):
+    monkeypatch.setattr(MENU, "added", [])
+    registry.add_menu_item("tools", 20, "Second tool", "search")
+    registry.add_menu_item("tools", 10, "First tool", "tracer-plan")
+    registry.add_menu_item("tools", 30, "For admins", "user-new")
+    assert "First tool Second tool Records for audits" in words(pages("auditor").get("/more/"))
 
 
 def in_german(rf, write):
@@ -123,3 +133,9 @@ def test_a_charts_values_have_the_pages_form_and_its_labels_stay_text(rf):
         ["14.03.2026", "−0,25 ± 0,1"],
         ["01.04.2026", "1,5"],
     ]
+
+
+def test_a_list_is_filtered_by_a_date_in_the_form_of_the_page(pages):
+    query = {"measured_after": "14.03.2026", "measured_after_pattern": "DD.MM.YYYY"}
+    page = pages("operator").get("/runs/", query, HTTP_ACCEPT_LANGUAGE="de")
+    assert ('value="14.03.2026"' in page.text, "field-error" in page.text) == (True, False)

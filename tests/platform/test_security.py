@@ -128,7 +128,7 @@ def test_codes_are_turned_on_and_off(pages, users, monkeypatch):
     page, path = pages("operator"), "/password/codes/"
     assert re.search(r'otp-key">(\w+)', page.get(path).text)[1] == KEY
     assert KEY not in SecondFactor.objects.get().sealed_secret
-    assert "not the code" in words(page.post(path, {"password": PASSWORD, "otp": "123456"}))
+    assert "The code is wrong" in words(page.post(path, {"password": PASSWORD, "otp": "123456"}))
     assert not users["operator"].has_otp
     page.post(path, {"password": PASSWORD, "otp": CODE})
     assert users["operator"].has_otp

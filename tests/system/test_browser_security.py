@@ -27,10 +27,10 @@ def test_an_admin_secures_the_lab_and_an_auditor_finds_an_alteration(server, tab
     picture(tab, "keys")
 
     tab.goto(f"{server.url}/password/")
-    follow(tab, "One-time codes")
+    follow(tab, "Two-factor login")
     picture(tab, "codes")
     app = pyotp.TOTP(tab.inner_text("#otp-key"))
-    submit(tab, "Turn codes on", password=PASSWORD, otp=app.now())
+    submit(tab, "Turn on", password=PASSWORD, otp=app.now())
     tab.context.clear_cookies()
     tab.goto(server.url)
     submit(tab, "Log in", username="admin", password=PASSWORD)
