@@ -40,6 +40,7 @@ def inspect(tab, folder):
 
 
 def exclude_an_outlier(tab):
+    tab.get_by_text("Optional checks", exact=True).click()
     follow(tab, "Add check: Flow stability between runs")
     flows = (77.1, 77.2, 77.1, 77.3, 79.9, 77.2, 77.3, 77.1, 77.2, 77.2, 77.1)
     paste(tab, "Flow (l/s)\n" + "\n".join(map(str, flows)))
@@ -54,7 +55,7 @@ def exclude_an_outlier(tab):
 
 def log_a_record(tab):
     follow(tab, "Log a run")
-    follow(tab, "From a record")
+    follow(tab, "Use a mass-time record")
     lines = [f"{t};{2200 + 100 * t + 50 * (t < 5)}" for t in range(70)]
     paste(tab, "Time (s);Mass (kg)\n" + "\n".join(lines))
     picture(tab, "record-form")
