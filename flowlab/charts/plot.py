@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from operator import itemgetter
-from typing import Literal
+from typing import Any, Literal
 
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext as _
@@ -22,8 +22,8 @@ class Series:
     """`spread` is the half-height of each point's bar, or of a band. A limit is dashed and red."""
 
     label: object
-    x: Sequence[float] | Sequence[date]
-    """Dates, or times, give the chart an axis of dates."""
+    x: Sequence[Any]
+    """Numbers, or else dates or times, which give the chart an axis of dates."""
     y: Sequence[float]
     style: Literal["points", "line", "joined", "band", "limit", "area"] = "points"
     spread: Sequence[float] | None = None

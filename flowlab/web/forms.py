@@ -77,13 +77,6 @@ class Lack(Mendable):
     def __new__(cls, text: Any, remedy: Any, url: str) -> Self:
         return super().__new__(cls, text, Link(remedy, url))
 
-    @property
-    def text(self) -> str:
-        return str.__str__(self)
-
-    remedy = property(lambda self: self.links[-1].label)
-    url = property(lambda self: self.links[-1].url)
-
 
 def _name_the_empty_choice(field: forms.Field) -> None:
     label = _("Choose…") if field.required else ""
