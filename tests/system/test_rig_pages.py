@@ -46,7 +46,7 @@ def exclude_an_outlier(tab):
     paste(tab, "Flow (l/s)\n" + "\n".join(map(str, flows)))
     submit(tab)
     follow(tab, "Review row 5")
-    tab.get_by_label("Excluded").check()
+    tab.get_by_label("Exclude").check()
     submit(tab, reason="A valve moved.")
     expect(tab.get_by_role("row", name="A valve moved.").first).to_contain_text("Excluded")
     expect(tab.locator(".findings")).not_to_contain_text("outlier")
