@@ -192,7 +192,7 @@ def plan_display(plan: PlanResult, shown: dict[str, str]) -> Display:
     return Display(
         [
             Figure(
-                _("Smallest mass to collect") if feasible else _("Mass that comes closest"),
+                _("Smallest mass to collect") if feasible else _("Best possible mass to collect"),
                 amount(plan["mass_kg"], units.MASS, np.ceil if feasible else np.floor),
                 most,
             ),
