@@ -1,10 +1,10 @@
 import django_filters
-from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from flowlab.api.viewsets import RecordFilter
+from flowlab.web.forms import DateTimeInput
 
-_PICKER = forms.DateTimeInput({"type": "datetime-local"})
+_PICKER = DateTimeInput()
 
 
 class MeasuredFilter(RecordFilter):
