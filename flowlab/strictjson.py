@@ -29,7 +29,7 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     value = dict(pairs)
     if len(value) < len(pairs):
         key = Counter(key for key, _ in pairs).most_common(1)[0][0]
-        raise ValueError(f"The key {key!a:.80} stands twice in one object.")
+        raise ValueError(f"The key {key!a:.80} appears twice in one object.")
     return value
 
 

@@ -8,15 +8,15 @@ from flowlab.api.downloads import ANY_BYTES
 from flowlab.api.typed import typed
 
 _ERRORS = {
-    "400": "The request is at fault. Each key names a field, and holds its messages.",
+    "400": "The request is not valid. Each key names a field, and holds the messages about it.",
     "401": "The token is missing, unknown, expired or revoked.",
     "403": "The user's roles do not allow this.",
     "404": "There is no such record.",
-    "409": "The record has changed, is locked or void, or the idempotency key was used otherwise.",
+    "409": "The record has changed, is locked or is void, or the idempotency key was used before.",
     "413": "The body is too large.",
     "415": "The body is not of a media type that this route takes.",
     "429": "Too many requests, or failed attempts. `Retry-After` gives the seconds to wait.",
-    "503": "The database is out of reach or full. Repeat the request, with its idempotency key.",
+    "503": "The database cannot be reached or is full. Try again with the same idempotency key.",
 }
 
 
