@@ -77,7 +77,7 @@ def require_intact(release: Release) -> dict[str, bytes]:
     return files
 
 
-class _Importer(MetaPathFinder, SourceLoader):
+class _Importer(MetaPathFinder, SourceLoader):  # type: ignore[misc]
     """Imports an engine from the very bytes whose checksum was checked. It keeps no bytecode."""
 
     def __init__(self, release: Release):
