@@ -57,7 +57,7 @@ def test_a_runs_finding_is_on_the_dashboard(pages, api, rig):
 @pytest.mark.parametrize(
     ("query", "found"),
     [
-        ("ex-1", "Installation EX-1"),
+        ("ex-1", "Rig EX-1"),
         ("sim th-1", "SIM-TH-1"),
         ("%", "Nothing matches"),
         ("\0", "Search for"),

@@ -76,7 +76,7 @@ def test_a_form_names_what_must_come_first_before_anything_is_typed(api, pages, 
     operator = pages("operator")
     for path, lack in (
         ("/installations/{}/checks/new/scale-certificate/", "has no scale yet"),
-        ("/runs/new/{}/", "A run needs a calibrated scale"),
+        ("/runs/new/{}/", "has no calibrated scale yet"),
     ):
         assert lack in words(operator.get(path.format(pk)))
         assert lack not in words(operator.get(path.format(rig.pk)))
