@@ -95,14 +95,15 @@ def test_every_name_in_bold_is_a_text_of_the_product(trees):
     for package in ("flowlab", "installations", "calibrations", "reports"):
         files += [file for file in (ROOT / package).rglob("*.py") if "migrations" not in file.parts]
     source = "\n".join(file.read_text(encoding="utf-8") for file in files)
-    texts = {text.strip() for text in re.split(r'["<>{}\n]', source)}
-    texts |= set(re.findall(r"translate '([^']+)'", source))
+    # A model's label starts in lower case, and a heading may end in a colon.
+    texts = {text.strip(" :").lower() for text in re.split(r'["<>{}\n]', source)}
+    texts |= {text.lower() for text in re.findall(r"translate '([^']+)'", source)}
     # A text such as "Draft the %s" is completed by another text.
-    starts = {text.partition("%")[0] for text in texts if re.search(r" %(\(\w+\))?s$", text)}
-    endings = {text.lower() for text in texts} | {"…", "csv", "xlsx"}
+    starts = set(re.findall(r"\b([A-Z][a-z ]+ )(?:%[(sd]|\{\{)", source))
+    endings = texts | {"…"}
 
     def is_known(name):
-        return name in texts or any(
+        return name.lower() in texts or any(
             name.startswith(start) and name.removeprefix(start).lower() in endings
             for start in starts
         )
