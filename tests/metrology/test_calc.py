@@ -36,7 +36,7 @@ def test_a_refused_case_keeps_its_place(tmp_path, capsys):
         ('{"temperature_c": "20"}', "temperature_c: should be a valid number, not '20'"),
         ('{"temperature_c": true}', "temperature_c"),
         ('{"temperature_c": 20, "presure_pa": 1}', "presure_pa: this method has no such input"),
-        ('{"temperature_c": 20, "temperature_c": 21}', "stands twice"),
+        ('{"temperature_c": 20, "temperature_c": 21}', "appears twice"),
         ('{"temperature_c": 20,}', "line 1, column"),
         # Later Pythons parse 5000 levels.
         pytest.param("[" * 500_000, "nested", id="deep"),
