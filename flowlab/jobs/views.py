@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from flowlab import access
 from flowlab.jobs import services
 from flowlab.jobs.models import Job
+from flowlab.jobs.titles import title_of
 from flowlab.web.lists import ListPage
 from flowlab.web.pages import FormPage
 from flowlab.web.sheets import Col
@@ -27,7 +28,8 @@ class JobListView(ListPage):
     model = Job
     filterset_class = JobFilter
     columns = (
-        Col(str, _("Task"), link=lambda job: reverse("job", args=[job.pk])),
+        Col("pk", _("Number")),
+        Col(title_of, _("Task"), link=lambda job: reverse("job", args=[job.pk])),
         Col("created_at", _("Requested")),
         Col("status", _("Status"), badge=True),
         Col("attempts", _("Attempts")),
@@ -49,7 +51,7 @@ class JobView(FormPage):
     template_name = "jobs/job.html"
 
     def get_title(self) -> Any:
-        return str(self.record)
+        return title_of(self.record)
 
     def get_forms(self, **bound: Any) -> list[Any]:
         return [forms.Form(**bound)]

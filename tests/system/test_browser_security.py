@@ -47,7 +47,7 @@ def test_an_admin_secures_the_lab_and_an_auditor_finds_an_alteration(server, tab
     picture(tab, "audit")
     follow(tab, "More")
     follow(tab, "Background tasks")
-    expect(tab.locator("main")).to_contain_text("integrity.audit")
+    expect(tab.locator("main")).to_contain_text("Check the integrity of the records")
     picture(tab, "jobs")
 
 
