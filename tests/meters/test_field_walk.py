@@ -38,8 +38,11 @@ def set_up(tab, server):
     passwords = {"password": PASSWORD, "password_again": PASSWORD}
     tab.goto(server.url)
     tab.fill("[name=lab-name]", "Test lab")
+    tab.fill("[name=lab-address]", "Test street 1")
+    tab.get_by_label("I measure, and a colleague").check()
     submit(tab, "Create the lab", username="admin", name="Test admin", **passwords)
     for role in ("operator", "supervisor"):
+        follow(tab, "More")
         follow(tab, "Users")
         follow(tab, "Add a user")
         tab.check(f"[name=roles][value={role}]")
@@ -47,13 +50,14 @@ def set_up(tab, server):
 
 
 def register_the_bucket(tab):
-    follow(tab, "Register your first installation")
+    follow(tab, "Rigs")
+    follow(tab, "Add a rig with the full form")
     tab.select_option("[name=weighing]", "manual")
     submit(
         tab, code="B-1", name="Bucket and stopwatch", min_flow_m3_s="50 l/h",
         max_flow_m3_s="700 l/h", capacity_kg=10, min_mass_kg=7, hand_timing_s=0.3,
     )  # fmt: skip
-    follow(tab, "Scale")
+    follow(tab, "Add the scale")
     submit(tab, code="W-1", resolution_kg="0.1 g")
     tab.locator("a[href*='weighing-device']").first.click()
     tab.get_by_label("Paste", exact=True).check()
@@ -64,6 +68,7 @@ def register_the_bucket(tab):
 
 
 def plan_the_job(tab):
+    follow(tab, "More")
     follow(tab, "Customers")
     follow(tab, "Add a customer")
     submit(tab, name="University of Kassel", address="Kassel, Germany")
@@ -88,6 +93,7 @@ def plan_the_job(tab):
         tab.select_option("[name=output]", output)
         tab.select_option("[name=unit]", unit)
         step = {"resolution_m3": "1 l"} if unit == "l" else {"resolution_m3_s": "0.01 l/h"}
+        tab.get_by_text("More settings").click()
         picture(tab, "meter-form")
         submit(tab, received_on="2020-09-07", condition="In the line", channel=channel, **step)
         pages[channel] = tab.url

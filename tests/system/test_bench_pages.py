@@ -23,8 +23,8 @@ POINTS = "Reading (°C),Correction (K),U (K),k\n5,0.02,0.04,2\n20,-0.01,0.04,2\n
 
 
 def register_the_bench(tab, oil):
-    follow(tab, "Installations")
-    follow(tab, "Register an installation")
+    follow(tab, "Rigs")
+    follow(tab, "Add a rig with the full form")
     expect(tab.get_by_label("Paste", exact=True)).to_be_hidden()
     if oil:
         tab.select_option("[name=liquid]", "table")
@@ -42,15 +42,22 @@ def register_the_bench(tab, oil):
 
 
 def register_the_instruments(tab):
-    follow(tab, "Scale")
+    follow(tab, "Add the scale")
     submit(tab, code="W-5", resolution_kg="1 g")
-    follow(tab, "Thermometer")
+    follow(tab, "Add the thermometer")
+    tab.select_option("[name=stated_as]", "table")
     paste(tab, POINTS)
     picture(tab, "points-form")
     submit(tab, code="TH-5", resolution_k=0.01, **CERTIFICATE)
+    tab.get_by_text("Add another instrument").click()
     follow(tab, "Pressure gauge")
     submit(
-        tab, code="P-5", resolution_pa="0.01 bar", expanded_pa=2, expanded_rel=0.5, **CERTIFICATE
+        tab,
+        code="P-5",
+        resolution_pa="0.01 bar",
+        expanded_pa="2 kPa",
+        expanded_rel=0.5,
+        **CERTIFICATE,
     )
     expect(tab.locator("main")).to_contain_text("3 points over 5 °C – 40 °C")
 
@@ -71,6 +78,7 @@ def add_the_checks(tab):
     submit(tab, leaked_kg=0, travel_s=0.8, due_on=CERTIFICATE["due_on"])
     picture(tab, "valve")
     follow(tab, "B-1")
+    tab.get_by_text("Optional checks", exact=True).click()
     follow(tab, "Add check: Known effects")
     submit(tab, immersed_area_rel="0.2 %", pipe_volume_m3="3 l")
     expect(tab.get_by_role("alert").first).to_contain_text("also fill in")

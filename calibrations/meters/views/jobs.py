@@ -74,7 +74,7 @@ class JobListView(ListPage):
         Action(_("Receive meters"), "receive"),
         Action(_("Plan a job"), "calibration-job-new"),
         Action(_("Procedures"), "procedures", quiet=True),
-        Action(_("Meters in the lab"), "items", quiet=True),
+        Action(_("Meters received"), "items", quiet=True),
     )
     columns = (
         Col(str, _("Job"), link=True, sort="pk"),
