@@ -1,7 +1,8 @@
 """Refuses a flow that the rig cannot have had, which is nearly always one in the wrong unit."""
 
+import math
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.core.exceptions import ValidationError
 from django.urls import reverse
@@ -14,14 +15,24 @@ from flowlab.tables import Column, Table
 from flowlab.units import VOLUME_FLOW
 from installations.kinds.base import middle_density
 
-MOST_BELOW, MOST_ABOVE = 10, 3
-"""By these factors a flow may lie outside the rig's range, since a test may go beyond it."""
-SUPPLY_MOST_ABOVE = 15
-"""A pump may serve larger rigs too. This still tells l/min from m³/h, which differ by 16.7."""
+
+class Margins(NamedTuple):
+    """By these factors a flow may lie outside the rig's range, since a test may go beyond it."""
+
+    below: float
+    above: float
+    supply_above: float
+
+
+USUAL = Margins(below=10, above=3, supply_above=15)
+"""A pump may serve larger rigs too. 15 still tells l/min from m³/h, which differ by 16.7."""
+WIDE = Margins(below=math.inf, above=50, supply_above=50)
+"""For the API and for stored checks, since 0.1.0 took any flow. A flow in another unit that is
+taken as m³/s is still far too large."""
 _MOST_MESSAGES = 5
 
 
-def require_possible_flows(check: Any, table: Table) -> None:
+def require_possible_flows(check: Any, table: Table, margins: Margins = USUAL) -> None:
     """Refuse a check with such a flow among its options or readings, and name each place.
 
     It is asked only when a check is saved, so that a stored check outlives a change of the range.
@@ -30,13 +41,15 @@ def require_possible_flows(check: Any, table: Table) -> None:
     density = middle_density(rig)
     options = {
         key: _message(rig, _("The flow"), flow)
-        for key, _name, flow in _impossible(rig, check.spec.options, check.options, density)
+        for key, _name, flow in _impossible(
+            rig, check.spec.options, check.options, density, margins
+        )
     }
     lines = table.lines or range(1, len(table.rows) + 1)
     rows = [
         _message(rig, _("Row %(row)d: %(name)s") % {"row": line, "name": name}, flow)
         for line, row in zip(lines, table.rows, strict=True)
-        for _key, name, flow in _impossible(rig, table.layout.columns, row, density)
+        for _key, name, flow in _impossible(rig, table.layout.columns, row, density, margins)
     ]
     if rows:
         raise ValidationError([*rows[:_MOST_MESSAGES], *options.values()])
@@ -45,7 +58,7 @@ def require_possible_flows(check: Any, table: Table) -> None:
 
 
 def _impossible(
-    rig: Any, columns: Sequence[Column], values: JsonObject, density: float
+    rig: Any, columns: Sequence[Column], values: JsonObject, density: float, margins: Margins
 ) -> Iterator[tuple[str, str, float]]:
     """Yield the key, the name and the volume flow of each flow that is far outside the range."""
     flows = []
@@ -59,9 +72,9 @@ def _impossible(
         weighed = values["mass_kg"] / values["time_s"] / density
         flows.append(("mass_kg", _("the flow from the mass and the time"), weighed))
     for key, name, flow in flows:
-        above = SUPPLY_MOST_ABOVE if key == "supply_flow_m3_s" else MOST_ABOVE
+        above = margins.supply_above if key == "supply_flow_m3_s" else margins.above
         # The method itself refuses a negative flow, in better words.
-        if 0 < flow < rig.min_flow_m3_s / MOST_BELOW or flow > rig.max_flow_m3_s * above:
+        if 0 < flow < rig.min_flow_m3_s / margins.below or flow > rig.max_flow_m3_s * above:
             yield key, name, flow
 
 

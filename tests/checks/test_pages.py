@@ -84,19 +84,29 @@ def filled(columns):
     return {column.key: values[column.type] for column in columns if column.needed}
 
 
-@pytest.mark.parametrize("flow", [35.0, 1e-7])
-def test_a_flow_far_outside_the_range_is_refused_wherever_it_is_entered(api, rig, flow):
+def test_a_flow_far_outside_the_range_is_refused_wherever_it_is_entered(api, rig):
     client, before = api("operator"), Check.objects.count()
     assert len(FLOW_COLUMNS) >= 10
     for slug, key, is_option in FLOW_COLUMNS:
         kind = kinds.by_slug()[slug]
         row, options = filled(kind.layouts[0].columns), filled(kind.options)
-        (options if is_option else row)[key] = flow
+        (options if is_option else row)[key] = 35.0
         body = {"installation": rig.pk, "kind": slug, "rows": [row], "options": options}
         answer = client.post("/api/v1/checks/", body)
         assert answer.status_code == 400
-        assert re.search(r"is (35|1 × 10⁻⁷)\sm³/s, which is far outside", answer.text), (slug, key)
+        assert re.search(r"is 35\sm³/s, which is far outside", answer.text), (slug, key)
     assert Check.objects.count() == before
+
+
+@pytest.mark.parametrize("flow", [1e-7, 1.0])
+def test_a_program_for_the_first_release_may_post_what_a_page_refuses(api, new, rig, flow):
+    flows = [flow, 1.01 * flow, flow, 1.01 * flow]
+    pasted = "\n".join(["Flow (m3/s)", *map(str, flows)])
+    page = new("stability-between", {"pasted": pasted, "significance": "5"})
+    assert "which is far outside" in words(page)
+    rows = [{"flow_m3_s": each} for each in flows]
+    body = {"installation": rig.pk, "kind": "stability-between", "rows": rows}
+    assert api("operator").post("/api/v1/checks/", body).status_code == 201
 
 
 def test_the_refusal_names_the_row_and_links_to_the_range(new, rig):
