@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from flowlab import units
 from flowlab.charts import Bars
-from flowlab.formatting import dates, formats
+from flowlab.formatting import dates, display_units, formats
 from flowlab.metrology.core.components import BudgetRow, RunBudget
 from flowlab.metrology.core.spec import JsonObject
 from flowlab.web.sheets import Col, Figure, Sheet
@@ -58,10 +58,16 @@ _FIGURES = {
 _DISTRIBUTIONS = {"student": _("Student's t"), "offset": _("offset")}
 
 
+def _stated(value: float, quantity: units.Quantity, usual_unit: str) -> str:
+    """Return a figure in the display unit, without the endless digits of 20 kg in lb."""
+    unit = display_units.unit(quantity, usual=usual_unit)
+    return formats.with_unit(formats.number(float(f"{quantity.from_si(value, unit):.7g}")), unit)
+
+
 def specification(figures: Mapping[str, Any], kind: str) -> str:
     """Return an instrument's or a certificate's figures in one line."""
     parts = [
-        f"{words} {formats.amount(figures[key], quantity, unit)}".strip()
+        f"{words} {_stated(figures[key], quantity, unit)}".strip()
         for key, (words, quantity, unit) in _FIGURES.items()
         if key in figures
     ]
@@ -89,6 +95,7 @@ def _points_in_brief(points: list[CertifiedPoint], kind: str) -> str:
         quantity, difference, _suffix, unit = MEASURANDS[kind]
         digits = 2 if kind == "volumetric-tank" else None
         expanded = formats.amount(largest, difference, difference.unit(unit), digits)
+    unit = display_units.unit(quantity, usual=unit)
     if len(points) == 1:
         mark = formats.amount(readings[0], quantity, unit, 5)
         return _("at %(reading)s, U = %(largest)s") % {"reading": mark, "largest": expanded}

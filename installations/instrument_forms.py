@@ -20,8 +20,12 @@ MASTER_DRIFT_HELP = _(
     "Flowlab reports the master meter as out of control."
 )
 _OF_A_TOTAL = _("The smallest step of its total. Leave it empty if you count its pulses.")
+_SCALE_DRIFT = _(
+    "As a percentage of the load, from the maker or from older certificates. If it is empty, the "
+    "uncertainty includes no drift until the scale has two calibrations in Flowlab."
+)
 _HELP = {
-    "scale": {"resolution_kg": _("The smallest step of its display.")},
+    "scale": {"resolution_kg": _("The smallest step of its display."), "drift_rel": _SCALE_DRIFT},
     "timer": {"resolution_s": _("The smallest step of its display.")},
     "thermometer": {"resolution_k": _("The smallest step of its display. 1 K is a step of 1 °C.")},
     "volume-master": {"resolution_m3": _OF_A_TOTAL, "drift_rel": MASTER_DRIFT_HELP},

@@ -45,9 +45,9 @@ def density_source(liquid: JsonObject) -> str:
 
 
 def _water(liquid: JsonObject) -> str:
-    source = _("Pure water, by Tanaka's formula and above 40 °C by IAPWS")
+    source = _("Calculated for pure water, by Tanaka's formula and above 40 °C by IAPWS")
     if liquid.get("table"):
-        source = _("Pure water, by the table of ISO 4185, annex B")
+        source = _("Calculated for pure water, by the table of ISO 4185, annex B")
     if offset := liquid.get("offset_kg_m3"):
         source += _(", corrected by %s") % formats.amount(offset, DENSITY)
     return source

@@ -57,10 +57,10 @@ class CheckStepPage(RigStepPage):
         return self.options_form, self.readings
 
     def get_forms(self, **bound: Any) -> list[Any]:
-        parts = self.check_forms(**bound)
+        options, readings = self.check_forms(**bound)
         about = CheckForm(instance=self.check, **bound)
         about.fields.pop("tank", None)
-        return [*parts, about]
+        return [readings, options, about]
 
     def store_check(self, attach: Any) -> Check:
         self.check.options = self.options_form.options
@@ -142,11 +142,8 @@ class ScaleView(CheckStepPage, InstrumentStepPage):
         "them at the bench as they are shown. Include the load of 0: a reading outside the "
         "certificate's loads is refused."
     )
-    folded = (*IDENTITY, "drift_rel", "copy")
-    more = _(
-        "its code, maker and serial number, a copy of the certificate, and its drift. Until you "
-        "enter the drift or a second calibration, the results say that it is not included"
-    )
+    folded = (*IDENTITY, "copy")
+    more = _("its code, maker and serial number, and a copy of the certificate")
     has_guide = False
 
     @property
@@ -191,8 +188,8 @@ class OwnWeightsView(CheckStepPage, InstrumentStepPage):
 
     key = "scale"
     title = _("The scale and the standard weights")
-    folded = (*IDENTITY, "drift_rel", "copy", "fit", "degree", "assumed")
-    more = _("codes, makers and serial numbers, the scale's drift, and a curve through its errors")
+    folded = (*IDENTITY, "copy", "fit", "degree", "assumed")
+    more = _("codes, makers and serial numbers, and a fitted curve through the scale's errors")
 
     @property
     def spec(self) -> CheckKind:
@@ -218,7 +215,8 @@ class OwnWeightsView(CheckStepPage, InstrumentStepPage):
             weights.sections = {"nominal_kg": _("The standard weights")}
             self.certificate_form = CertificateForm(kind="weights", prefix="weights", **bound)
             parts += [weights, self.certificate_form]
-        return [*parts, *self.check_forms(**bound)]
+        options, readings = self.check_forms(**bound)
+        return [*parts, readings, options]
 
     def store(self, *parts: Any) -> None:
         slips.of_scale(self.store_instrument(), self.tank)

@@ -90,6 +90,8 @@ class KindView(StepPage):
 
 
 class RangeForm(RecordForm):
+    sections = {"min_flow_m3_s": _("Operating range")}
+
     class Meta:
         model = Installation
         fields = [
@@ -155,11 +157,12 @@ class LiquidForm(RecordForm):
             ("other", _("Another liquid")),
         ],
         help_text=_(
-            "For tap water, the uncertainty allows 0.08 % for dissolved salts. You can reduce this "
-            "later by measuring the density."
+            "For tap water, the uncertainty allows 0.08 % for dissolved salts. To conform to "
+            "ISO 4185, the rig needs a measured density. You can add that later."
         ),
     )
     field_order = ["liquid_kind"]
+    sections = {"liquid_kind": _("Liquid and air")}
     shown_when = {
         name: "liquid_kind=" + ",".join(kind for kind, own in _OF_THE_LIQUID.items() if name in own)
         for names in _OF_THE_LIQUID.values()

@@ -39,7 +39,7 @@ def test_a_bench_conforms_by_its_valve_and_time_stays_out_of_the_volume(bench, p
     page = words(pages("auditor").get(Report.objects.get(pk=made["id"]).get_absolute_url()))
     for part in (
         "The rig conforms",
-        "of the volume collected, at worst",
+        "Largest uncertainty of the volume collected",
         "Mean drip 3.0 g",
     ):
         assert part in page

@@ -42,7 +42,7 @@ def test_the_uncertainty_of_the_coefficient_enters_the_budget(api):
 @pytest.mark.parametrize(
     ("given", "field", "said"),
     [
-        (TABLE | COEFFICIENT, "liquid_density_kg_m3", "in one way"),
+        (TABLE | COEFFICIENT, "liquid_density_kg_m3", "in only one way"),
         (TABLE | {"liquid": "water"}, "liquid_density_table", "Leave this empty"),
         (TABLE | {"max_temperature_c": 40}, "max_temperature_c", "outside 10 to 30 °C"),
         ({"liquid_density_table": ROWS[:1]}, "liquid_density_table", "2 to 500 rows"),
@@ -51,7 +51,7 @@ def test_the_uncertainty_of_the_coefficient_enters_the_budget(api):
             "liquid_density_table",
             "10 and 30 °C do not fit",
         ),
-        ({"liquid_density_polynomial": [850, -0.7]}, "liquid_polynomial_to_c", "needs this"),
+        ({"liquid_density_polynomial": [850, -0.7]}, "liquid_polynomial_to_c", "It is needed"),
         (RANGE | {"liquid_density_polynomial": [0.85, -7e-4]}, "liquid_density_polynomial", "unit"),
         (COEFFICIENT | {"liquid_expansion_per_k": 800}, "liquid_expansion_per_k", "Check the unit"),
     ],

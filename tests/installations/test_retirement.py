@@ -82,5 +82,5 @@ def test_the_page_offers_the_first_free_day(api, pages, rig):
     assert rig.retire_url in client.get(rig.get_absolute_url()).text
     assert f'value="{tomorrow}"' in client.get(rig.retire_url).text
     page = client.post(rig.retire_url, {"retired_on": tomorrow, "reason": "Sold"}, follow=True)
-    assert f"Retired from {tomorrow}" in words(page)
+    assert f"is retired from {tomorrow}" in words(page)
     assert pages("auditor").get(rig.retire_url).status_code == 403

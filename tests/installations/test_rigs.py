@@ -83,7 +83,7 @@ def test_no_count_is_stored_that_postgresql_could_not_hold(api, rig):
 
 
 def test_the_history_names_its_records(pages, rig):
-    assert f"Installation {rig.pk}, EX-1" in words(
+    assert f"Rig {rig.pk}, EX-1" in words(
         pages("auditor").get(reverse("changes", args=["installations.installation"]))
     )
 

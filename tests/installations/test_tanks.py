@@ -25,7 +25,10 @@ def test_a_small_tank_is_judged_over_its_own_flows(api, pages, rig):
     client.patch(path, {"max_flow_m3_s": 100 / 3600, "reason": "It serves the low flows"})
     assert failed() == []
     narrower = {"min_flow_m3_s": 0.05, "reason": "x"}
-    assert "Small no flow" in client.patch(f"/api/v1/installations/{rig.pk}/", narrower).text
+    assert (
+        "range of Small would be outside"
+        in client.patch(f"/api/v1/installations/{rig.pk}/", narrower).text
+    )
     report = client.post("/api/v1/reports/", {"kind": "verification", "installation": rig.pk})
     text = words(pages("auditor").get(f"/reports/{report.json()['id']}/"))
     assert "Small: 0.01 m³/s – 0.027 777 8 m³/s" in text

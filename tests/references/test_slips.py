@@ -105,7 +105,7 @@ def test_a_master_is_told_from_its_namesake_and_from_a_second_master(work, kit, 
             "bench-runs", job=kit.job, planned_m3_s=volume / 100, weighing=run, readings=readings
         )
     assert "same serial number as its reference" not in kit.departures(other)
-    assert "The makers differ" in take(kit, master, kit.certify(other)).text
+    assert "but another maker" in take(kit, master, kit.certify(other)).text
 
     # The second master has all its error from the first, so two in parallel are no better.
     beside = kit.master("M2", serial="S-KIT-1")

@@ -1,4 +1,4 @@
-"""From an empty lab to a verified PDF, in Chromium."""
+"""From an empty lab to a verified report through the full forms, in Chromium."""
 
 from datetime import date, timedelta
 
@@ -25,15 +25,19 @@ def set_up_the_lab(tab, server):
     picture(tab, "setup")
     tab.fill("[name=lab-name]", "Test lab <Müller & 株式会社>")
     tab.select_option("[name=lab-time_zone]", "Europe/Paris")
+    tab.fill("[name=lab-address]", "Test street 1")
+    tab.get_by_label("I measure, and a colleague").check()
     submit(tab, "Create the lab", username="admin", name="Test admin", **PASSWORDS)
-    picture(tab, "first-steps")
+    submit(tab, "Save and continue", username="supervisor", name="Test supervisor", **PASSWORDS)
+    follow(tab, "More")
     follow(tab, "Lab details")
     follow(tab, "Edit")
     Image.new("RGB", (300, 100), "teal").save(server.folder / "logo.png")
     tab.set_input_files("[name=logo_file]", server.folder / "logo.png")
     submit(tab, address="Test street 1\nTest town", accreditation="Test 001", reason="First set-up")
     expect(tab.get_by_alt_text("Logo")).to_be_visible()
-    for role in ("operator", "supervisor", "auditor"):
+    for role in ("operator", "auditor"):
+        follow(tab, "More")
         follow(tab, "Users")
         follow(tab, "Add a user")
         tab.check(f"[name=roles][value={role}]")
@@ -41,7 +45,8 @@ def set_up_the_lab(tab, server):
 
 
 def register_the_rig(tab):
-    follow(tab, "Register your first installation")
+    follow(tab, "Rigs")
+    follow(tab, "Add a rig with the full form")
     picture(tab, "installation-form")
     submit(
         tab, code="R-1", name="Large rig", min_flow_m3_s="36 m3/h", max_flow_m3_s="0,2",
@@ -63,26 +68,27 @@ def register_the_rig(tab):
         },
     }
     for kind, fields in instruments.items():
+        tab.get_by_text("Add another instrument").click()
         follow(tab, kind)
         submit(tab, **fields)
         expect(tab.get_by_role("link", name=f"{kind} {fields['code']}")).to_be_visible()
 
 
 def record_the_checks(tab):
-    follow(tab, "Add check: Weighing-device calibration")
+    follow(tab, "Add check: Scale calibration with standard weights")
     tab.get_by_label("Upload a file").check()
     tab.set_input_files("[name=upload]", SAMPLES / "iso-weighing-cycles.csv")
     submit(tab)
     expect(tab.locator("main")).to_contain_text("1100 – 11\u202f100 kg")
 
     follow(tab, "R-1")
-    follow(tab, "Add check: Weighing-device calibration")
+    follow(tab, "Add check: Scale calibration with standard weights")
     summary = (SAMPLES / "iso-weighing-table.csv").read_text().replace(",", "\t")
     tab.locator("[name=cycles-load_kg]").first.evaluate(PASTE, summary)
     expect(tab.locator("[name=pasted]")).to_have_value(summary)
     submit(tab)
     expect(tab.locator("main")).to_contain_text("2100 – 11\u202f100 kg")
-    expect(tab.get_by_role("img", name="Error of the scale")).to_be_visible()
+    expect(tab.get_by_role("img", name="Error of the scale", exact=True)).to_be_visible()
     picture(tab, "check")
 
     follow(tab, "R-1")
@@ -118,7 +124,7 @@ def log_a_run(tab):
 
 
 def draft(tab):
-    follow(tab, "Installations")
+    follow(tab, "Rigs")
     follow(tab, "R-1")
     picture(tab, "installation")
     follow(tab, "Draft the verification report")
