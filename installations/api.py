@@ -26,6 +26,7 @@ from flowlab.tables.layout import table_from_rows
 from installations import filters, kinds, retirement, services
 from installations.drift import earlier, history_input
 from installations.kinds.base import NO_READINGS
+from installations.kinds.flow_range import WIDE
 from installations.models import Certificate, Check, Installation, Instrument, Tank
 from installations.serializers import (
     CheckSerializer,
@@ -170,7 +171,7 @@ class CheckViewSet(RecordViewSet):
         change = {
             key: extra[key] for key in ("reason", "version", "attach", "detach") if key in extra
         }
-        services.save_check(record, self.user, table, original, **change)
+        services.save_check(record, self.user, table, original, margins=WIDE, **change)
 
     save_correction = save_new
 

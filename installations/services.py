@@ -23,8 +23,8 @@ from flowlab.tables import Table
 from flowlab.tables.layout import cleaned_options
 from installations import inputs, kinds
 from installations.faults import require_fitting
+from installations.kinds import flow_range
 from installations.kinds.base import DECIDED
-from installations.kinds.flow_range import require_possible_flows
 from installations.models import Certificate, Check, Installation, Instrument, Tank
 from installations.timeline import Timeline, certified_on
 
@@ -83,6 +83,7 @@ def save_check(
     version: int | None = None,
     attach: Sequence[StoredFile] = (),
     detach: Sequence[int] = (),
+    margins: flow_range.Margins = flow_range.USUAL,
 ) -> Check:
     """Enter or correct a check. If it cannot be computed, nothing is saved."""
     check.performed_at = check.performed_at or timezone.now()
@@ -97,7 +98,7 @@ def save_check(
         check.entered = {"units": table.units, "rows": table.entered, "origin": table.origin}
         check.original = original.keep() if original else check.original
     _attach(check, attach, detach)
-    require_possible_flows(check, table)
+    flow_range.require_possible_flows(check, table, margins)
     weights = certified_on(_standards(check, day), day)
     try:
         check.input = inputs.check_input(check, tank, weights, *_checks_it_depends_on(tank, check))
@@ -128,7 +129,7 @@ def decide(
     if not reason.strip():
         raise ValidationError({"reason": _("Enter the reason for this change.")})
     table = replace(table, rows=decided(table.rows), entered=decided(table.entered))
-    return save_check(check, user, table, reason=reason, version=version)
+    return save_check(check, user, table, None, reason, version, margins=flow_range.WIDE)
 
 
 def _attach(check: Check, attach: Sequence[StoredFile], detach: Sequence[int]) -> None:
