@@ -42,7 +42,7 @@ def start(authority: Path | None) -> list[str]:
     if job is None:
         return []
     bench = settings.SERVED_AT + reverse("bench", args=[job.pk])
-    return [f"To watch a calibration take itself, press Hands-free at {bench}"]
+    return [f"To watch an automatic calibration, press Hands-free at {bench}"]
 
 
 def _serve(station_id: int, authority: Path | None) -> None:
