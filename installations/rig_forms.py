@@ -176,6 +176,8 @@ class ConventionsForm(RecordForm):
         rig, names = self.instance, [*self.Meta.fields, "required_checks"]
         if not rig.pk:
             self.shown_when = dict.fromkeys(names, f"weighing={','.join(Tank.WEIGHED)}")
+            # They follow the tank's fields, since a heading would stay when they are hidden.
+            self.sections = {"unit_mass": self.sections["unit_mass"]}
         elif not any(tank.weighs for tank in rig.tanks.live()):
             for name in names:
                 del self.fields[name]
