@@ -4,7 +4,7 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from calibrations.imports.layouts import TO_IMPORT
-from flowlab.table_entry.forms import TableForm
+from flowlab.table_entry.forms import TableFileForm
 from installations.models import Installation, Tank
 
 
@@ -46,14 +46,8 @@ class TargetForm(forms.Form):
         return self._rigs.get(str(self["installation"].value()))
 
 
-class RunsFileForm(TableForm):
+class RunsFileForm(TableFileForm):
     deferred = True
-
-    way = forms.ChoiceField(
-        choices=[("upload", _("Upload a file")), ("pasted", _("Paste"))],
-        initial="upload",
-        required=False,
-    )
 
     def __init__(self, **kwargs: Any):
         super().__init__(layouts=TO_IMPORT, legend=_("Runs"), **kwargs)

@@ -1,25 +1,16 @@
 from typing import Any
 
-from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from calibrations.past.layouts import TO_IMPORT
 from calibrations.past.plan import plan_import
 from calibrations.past.services import MOST_WARNINGS
-from flowlab.table_entry.forms import TableForm
+from flowlab.table_entry.forms import TableFileForm
 from flowlab.tables import Reading, TableError
 
 
-class ListForm(TableForm):
+class ListForm(TableFileForm):
     """The usual preview, which here also says what the list would add."""
-
-    has_grid = False
-
-    way = forms.ChoiceField(
-        choices=[("upload", _("Upload a file")), ("pasted", _("Paste"))],
-        initial="upload",
-        required=False,
-    )
 
     def __init__(self, **kwargs: Any):
         super().__init__(

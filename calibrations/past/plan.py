@@ -310,7 +310,7 @@ def _needed(row: Row, key: str, message: str) -> str:
 
 def _by_rows(messages: dict[str, list[int]]) -> list[str]:
     """Give each message once, with its rows, in the order of the list."""
-    said = []
+    said: list[str] = []
     for message, lines in sorted(messages.items(), key=lambda item: item[1][0]):
         rows = list(dict.fromkeys(lines))
         named = ", ".join(map(str, rows[:10]))

@@ -197,6 +197,18 @@ class TableForm(forms.Form):
             )
 
 
+class TableFileForm(TableForm):
+    """Takes a table that is uploaded or pasted, and cannot be typed."""
+
+    has_grid = False
+
+    way = forms.ChoiceField(
+        choices=[("upload", _("Upload a file")), ("pasted", _("Paste"))],
+        initial="upload",
+        required=False,
+    )
+
+
 class OptionsForm(forms.Form):
     """The options of a kind of check or document. Once valid, `options` holds them in SI."""
 
