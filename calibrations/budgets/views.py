@@ -61,7 +61,7 @@ class BudgetListView(ListPage):
     search = ("title", "description")
     ordering = "-modified_at"
     filterset_class = BudgetFilter
-    actions = (Action(_("Add budget"), "budget-new"),)
+    actions = (Action(_("Add a budget"), "budget-new"),)
     extra_context = {"presets": list(PRESETS.values())}
     columns = (
         Col("title", _("Title"), link=True, sort="title"),

@@ -64,7 +64,7 @@ class MeasurementListView(ListPage):
         return listed_measurements()
 
     def get_actions(self) -> list[Action]:
-        first = Action(_("Add section"), "tracer-section-new")
+        first = Action(_("Add a section"), "tracer-section-new")
         if Section.objects.live().exists():
             first = Action(_("Start a measurement"), "tracer-measurement-new")
         return [
@@ -80,7 +80,7 @@ class SectionListView(ListPage):
     empty = _("There is no section yet. A section is the length of pipe between two detectors.")
     ordering = "name"
     search = ("name", "location")
-    actions = (Action(_("Add section"), "tracer-section-new"),)
+    actions = (Action(_("Add a section"), "tracer-section-new"),)
     columns = (
         Col("name", _("Name"), link=True, sort="name"),
         Col("location", _("Place"), sort="location"),

@@ -15,11 +15,12 @@ FILE = "Bench 2\n\nBucket;Dauer;Wassertemp. (°C)\n5,385;40;20\n6,000;50;21\n"
 def test_a_file_is_mapped_imported_and_exported(server, tab):
     server.serve("--demo")
     log_in(tab, server, "operator")
+    follow(tab, "More")
     follow(tab, "Imports")
     follow(tab, "Import runs")
 
     def choose_file():
-        tab.get_by_label("Installation", exact=True).select_option(label="EX-1")
+        tab.get_by_label("Rig", exact=True).select_option(label="EX-1")
         file = {"name": "bench.txt", "mimeType": "text/plain", "buffer": FILE.encode("cp1252")}
         tab.set_input_files("[name=upload]", file)
 
@@ -62,7 +63,7 @@ def test_a_file_is_mapped_imported_and_exported(server, tab):
     expect(tab.get_by_text("were last used")).to_be_visible()
     give_tare()
     submit(tab, "Import")
-    expect(tab.get_by_role("alert")).to_contain_text("came before")
+    expect(tab.get_by_role("alert")).to_contain_text("imported before")
     tab.get_by_label("Import even if").check()
     submit(tab, "Import")
     expect(tab.get_by_text("Runs imported")).to_be_visible()

@@ -23,12 +23,14 @@ def test_the_field_loggers_give_peaks_112_s_apart(tab, server):
         side: shared(f"samples/field/tracer-{side}.csv") for side in ("upstream", "downstream")
     }
     log_in(tab, server.serve("--demo"), "operator")
+    follow(tab, "More")
     follow(tab, "Tracer")
     follow(tab, "The example of clause 8")
     expect(tab.locator("#result")).to_contain_text("7.59")
     picture(tab, "tracer-example")
+    follow(tab, "More")
     follow(tab, "Tracer")
-    follow(tab, "Plan")
+    follow(tab, "Plan a measurement")
     submit(
         tab,
         "Compute",
@@ -42,9 +44,10 @@ def test_the_field_loggers_give_peaks_112_s_apart(tab, server):
     expect(tab.locator("#result")).to_contain_text("1.56")
     picture(tab, "tracer-plan")
 
+    follow(tab, "More")
     follow(tab, "Tracer")
     follow(tab, "Sections")
-    follow(tab, "Add section")
+    follow(tab, "Add a section")
     picture(tab, "tracer-section-form")
     submit(tab, name="Stream, with a made-up volume", volume_m3=10, volume_expanded_m3=1)
     follow(tab, "Start a measurement")
