@@ -106,7 +106,7 @@ class NewLabView(FoldingPage):
     def save(self, *parts: Any) -> str:
         lab, person, work = parts
         works, admin = work.cleaned_data["works"], person.instance
-        admin.roles = sorted(ROLES.get(works) or self.request.POST.getlist("roles"))
+        admin.roles = sorted(ROLES[works]) if works else self.request.POST.getlist("roles")
         lab.instance.allow_self_signing = works == ALONE
         services.set_up_lab(lab.instance, admin, person.cleaned_data["password"])
         login(self.request, admin, "django.contrib.auth.backends.ModelBackend")

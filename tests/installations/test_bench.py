@@ -59,7 +59,7 @@ def test_known_effects_correct_the_mass_with_their_signs(bench, pages):
     made = bench.check("known-effects", options=evaporation | immersion)
     run = bench.run()
     assert run["result"]["mass_kg"] == pytest.approx(MASS_KG * 0.998 + 0.02, rel=1e-7)
-    assert "evaporation, the immersed pipe; added" in words(
+    assert "evaporation, the immersed pipe; it is added" in words(
         pages("auditor").get(f"/runs/{run['id']}/")
     )
     assert "360 g/h ± 72.0 g/h" in words(pages("auditor").get(f"/checks/{made['id']}/"))

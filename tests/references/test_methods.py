@@ -174,11 +174,11 @@ TIMED = {"measures": "volume", "output": "pulses", "pulse_timer_expanded_s": 1e-
 SPAN = {"value": 1000, "pulses_s": 100.04}
 REFUSED = {
     "outside the certificate, which covers 18 to 72 m³/h": (master_rig(), passed(2.001)),
-    "outside the certificate, which serves from 950": (tank_rig(), filled(0.002)),
+    "outside the certificate, which covers 950": (tank_rig(), filled(0.002)),
     "No certificate of the master": (master_rig(certificate=[]), passed()),
     "No certificate of the volumetric": (tank_rig(certificate=[]), filled()),
-    "must rise": (master_rig(), passed(-1)),
-    "has pulses, and no more": (master_rig(nominal_k=1e4), passed()),
+    "must be above the total at the start": (master_rig(), passed(-1)),
+    "must have pulses, and nothing else": (master_rig(nominal_k=1e4), passed()),
     "at least one master": (master_rig(), passed(masters=[])),
     "two readings": (master_rig(), passed(masters=passed()["masters"] * 2)),
     "master meter that is not in use": (master_rig(id=5), passed()),
