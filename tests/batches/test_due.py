@@ -57,7 +57,7 @@ def test_a_meter_falls_due_and_its_owner_is_reminded_once(line, mailbox, pages, 
     assert f"Interval 1 month Due {next_month} Due soon" in words(
         browser.get(f"/meters/{meters[0]}/")
     )
-    assert f"Fail {next_month} Due soon Not agreed" in words(browser.get("/"))
+    assert f"Fail {next_month} Due soon Not wanted" in words(browser.get("/"))
 
     work.client.patch(f"/api/v1/customers/{work.customer}/", WHY | {"email": "w@example.org"})
     remind()

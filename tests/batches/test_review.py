@@ -30,7 +30,7 @@ def test_one_page_shows_each_verdict_and_exception_and_signs_the_selection(line,
     assert shown.count("has no valid verification report") == 1
     answers = dict.fromkeys(re.findall(r'name="(answer-\w+)"', page.text), "Agreed <by> phone.")
     refused = browser.post(path, {"ids": ids[:2], "password": PASSWORD})
-    assert "or leave out these meters: S-1, S-2." in words(refused)
+    assert "or untick these meters: S-1, S-2." in words(refused)
     refused = browser.post(path, answers | {"ids": ids, "password": PASSWORD})
     assert f"Draft {ids[2]} has changed" in words(refused)
     refused = browser.post(path, answers | {"ids": ids[1:2], "password": "wrong"})

@@ -88,7 +88,14 @@ def test_a_draft_fails_alone_and_takes_no_number(line, monkeypatch):
         raise RuntimeError("No ink")
 
     monkeypatch.setattr(render, "pdf", crash_once)
-    causes = ("returned", "No ink", "another supervisor", "have changed", "Answer the question", "")
+    causes = (
+        "sent back",
+        "No ink",
+        "another supervisor",
+        "have changed",
+        "Answer the question",
+        "",
+    )
     for cause, error in zip(causes, errors(line.finish(answer)), strict=True):
         assert cause in error
     assert sequences(ids) == [None] * 5 + [1]

@@ -73,7 +73,7 @@ def test_lost_numbers_are_read_and_passed_over_in_any_pattern(issue, settle, api
 
     issue()
     note_restoration(timezone.now().isoformat())
-    assert "set it again" in record(f"K-{YEAR}-7").text
+    assert "set that pattern again" in record(f"K-{YEAR}-7").text
     settle(number_pattern="K-{year}-{number}")
     [lost] = record(f"k-{YEAR}-7").json()["recorded"]
     assert (lost["first"], lost["last"], issue()) == (2, 7, f"K-{YEAR}-8")

@@ -18,4 +18,4 @@ def test_runs_as_left_on_both_sides_of_a_second_adjustment_are_put_to_the_signer
     assert asked() == []
     work.run({own: 0.0}, stage="as-left", weighing=RUN)
     [line] = asked()
-    assert line.endswith(f"after them: Run {first['run']}.")
+    assert line.endswith(f"after they were measured: Run {first['run']}.")
