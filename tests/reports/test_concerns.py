@@ -52,7 +52,7 @@ UNDERMINING = {
     "was the valid certificate for this work": lambda s: weights_certificate(s, 40),
     "shows a larger error": lambda s: weights_certificate(s, 1, error_kg=0.05),
     "beyond three standard deviations": lambda s: observe(s, 9, 12),
-    "These fields changed: density of air": lambda s: s.correct(
+    "These fields changed: air density": lambda s: s.correct(
         "operator", f"installations/{s.rig.pk}", air_density_kg_m3=1.1
     ),
     "recorded as retired on": lambda s: s.correct(

@@ -132,7 +132,7 @@ def test_names_and_later_work_make_nobody_an_author(staff):
 def test_the_review_page_says_what_the_signer_had_a_hand_in(staff, pages):
     change_the_air(staff)
     page = pages(BOSS).get(f"/{staff.draft('verification')}/")
-    assert "You entered or changed: EX-1 (installation)." in words(page)
+    assert "You entered or changed: EX-1 (rig)." in words(page)
     assert 'name="password"' not in page.text
 
 
