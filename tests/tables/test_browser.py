@@ -35,14 +35,14 @@ def test_a_file_is_mapped_imported_and_exported(server, tab):
         expect(tab.locator("[data-preview][aria-busy=true]")).to_have_count(0)
 
     def give_tare():
-        answer("Column of Tare", "One value for all rows")
+        answer("Column for Tare", "One value for all rows")
         answer("Tare, for all rows", text="3235 kg")
 
     choose_file()
     expect(tab.get_by_text("Please answer these questions")).to_be_visible()
     picture(tab, "import-questions")
     answer("Layout", "Net mass")
-    answer("Column of Net mass", "A: Bucket")
+    answer("Column for Net mass", "A: Bucket")
     answer("Unit of Net mass", "t")
     answer("Unit of Filling time", "s")
     answer("Decimal mark", "Comma: 1.234,5")
