@@ -10,7 +10,7 @@ from calibrations.meters.models.calibrations import Stage
 from calibrations.meters.outputs import OUTPUTS, Output
 from calibrations.meters.stated import Of, StatedPoint, stated_point
 from flowlab import units
-from flowlab.formatting import formats
+from flowlab.formatting import display_units, formats
 from flowlab.metrology.core import rounding
 from flowlab.metrology.core.spec import JsonObject
 from flowlab.metrology.meters import figures
@@ -20,6 +20,7 @@ from flowlab.metrology.meters.figures import (
     PointResult,
     StageResult,
 )
+from flowlab.web.sheets import Col
 
 
 class RunRow(ComparedRun):
@@ -38,6 +39,14 @@ class RunRow(ComparedRun):
 
 def stage_name(stage: StageResult) -> str:
     return str(Stage(stage["stage"]).label)
+
+
+def temperature_column(label: str = "t", digits: int = 3) -> Col:
+    """`digits` are for °C. In kelvin or °F, the same decimal place can need one more."""
+    is_celsius = display_units.unit(units.TEMPERATURE) == units.TEMPERATURE.si
+    return Col(
+        "temperature_c", label, units.TEMPERATURE, digits=digits if is_celsius else digits + 1
+    )
 
 
 def is_reverse(row: PointResult | RunRow) -> bool:

@@ -6,7 +6,7 @@ from decimal import Decimal
 from django.utils.translation import gettext as _
 
 from calibrations.meters import ranges
-from calibrations.meters.display import Shown, is_reverse, stage_name
+from calibrations.meters.display import Shown, is_reverse, stage_name, temperature_column
 from calibrations.meters.finding_text import record_name
 from calibrations.meters.models.calibrations import Stage
 from calibrations.meters.stated import Of, Rounded, StatedPoint
@@ -26,7 +26,7 @@ def results(shown: Shown, stage: StageResult) -> Sheet:
     if shown.output.measures == "mass":
         unit = shown.output.mass_flow_unit(shown.unit)
         columns.append(_stated(shown, _("Mass flow"), lambda each: each.mass_flow, unit))
-    columns.append(Col("temperature_c", "t", units.TEMPERATURE, digits=3))
+    columns.append(temperature_column())
     columns.append(Col(run_count, "n", numeric=True))
     if shown.pulses:
         columns.append(_stated(shown, _("K-factor"), lambda each: each.k_factor, shown.unit))
@@ -106,7 +106,7 @@ def verdicts(shown: Shown, stage: StageResult) -> Sheet:
     ]
     flows = [point["planned_m3_s"] for point in stage["points"] if not is_reverse(point)]
     if len(set(flows)) < len(flows):
-        columns.insert(1, Col("temperature_c", "t", units.TEMPERATURE, digits=3))
+        columns.insert(1, temperature_column())
     return Sheet(stage_name(stage), columns, stage["points"])
 
 

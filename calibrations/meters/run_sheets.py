@@ -3,7 +3,7 @@
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from calibrations.meters.display import RunRow, Shown, run_error
+from calibrations.meters.display import RunRow, Shown, run_error, temperature_column
 from calibrations.meters.reading_text import reading_text
 from flowlab import units
 from flowlab.formatting import display_units
@@ -36,7 +36,7 @@ def columns(shown: Shown) -> list[Col]:
     found.append(Col("mass_kg", _("Mass"), units.MASS, _mass_unit(shown), DIGITS))
     if not counts:
         found.append(Col("time_s", _("Time"), units.TIME, digits=DIGITS))
-    found.append(Col("temperature_c", "t", units.TEMPERATURE, digits=4))
+    found.append(temperature_column(digits=4))
     if by_volume:
         found.append(Col("density_kg_m3", _("Density"), units.DENSITY, digits=DIGITS))
     found += _comparison(shown)

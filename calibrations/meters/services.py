@@ -70,11 +70,7 @@ def record_run(
 def save_reading(
     reading: MeterReading, user: User, reason: str = "", version: int | None = None
 ) -> MeterReading:
-    _require_open(reading.calibration)
-    if reading.pk:
-        history.correct(reading, user, reason, version)
-    else:
-        history.create(reading, user)
+    _save(reading, user, reason, version)
     _require_results([reading])
     return reading
 
@@ -99,11 +95,7 @@ def carry_end(reading: MeterReading, following: MeterReading, user: User, reason
 def save_zero_test(
     test: ZeroTest, user: User, reason: str = "", version: int | None = None
 ) -> ZeroTest:
-    _require_open(test.calibration)
-    if test.pk:
-        history.correct(test, user, reason, version)
-    else:
-        history.create(test, user)
+    _save(test, user, reason, version)
     if refusal := Evaluation(test.calibration, [], [test]).refusal:
         cause = refusal.removeprefix(f"Zero test {test.pk}: ")
         raise ValidationError(Mendable(cause, *links_of(refusal)))
@@ -231,6 +223,14 @@ def water_meter_preset(preset: JsonObject, flow_unit: str) -> tuple[str, list[Wa
     if preset.get("in_service"):
         name += ", in service"
     return name, limits
+
+
+def _save(record: MeterReading | ZeroTest, user: User, reason: str, version: int | None) -> None:
+    _require_open(record.calibration)
+    if record.pk:
+        history.correct(record, user, reason, version)
+    else:
+        history.create(record, user)
 
 
 def _require_open(calibration: MeterCalibration) -> None:

@@ -2,7 +2,7 @@
 
 from django.utils.translation import gettext as _
 
-from calibrations.meters.display import Shown, stage_name
+from calibrations.meters.display import Shown, stage_name, temperature_column
 from flowlab import units
 from flowlab.charts import Plot, Series
 from flowlab.formatting import formats
@@ -35,7 +35,7 @@ def display(shown: Shown) -> Display | None:
 def _sheet(shown: Shown, stage: StageResult) -> Sheet:
     columns = [
         Col("flow_m3_s", _("Flow"), units.VOLUME_FLOW, shown.flow_unit, 4),
-        Col("temperature_c", _("Temperature"), units.TEMPERATURE, digits=3),
+        temperature_column(_("Temperature")),
         Col("viscosity_m2_s", _("Viscosity"), VISCOSITY, "mm²/s", 3),
         Col("reynolds", _("Reynolds number"), digits=3, numeric=True),
         Col("k_factor_at_20_c", _("K-factor at 20 °C"), shown.output.quantity, shown.unit, 6),

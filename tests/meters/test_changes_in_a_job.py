@@ -145,3 +145,11 @@ def test_a_new_job_starts_in_its_rigs_unit_of_flow(work, pages):
     page = pages("operator").get("/calibration-jobs/new/")
     assert page.context["forms"][1].units == {"volume flow": "l/min"}
     assert not page.context["forms"][0].is_unfolded()
+
+
+def test_temperatures_in_kelvin_keep_their_decimal_place(work, pages):
+    edit(work, f"installations/{work.rig.pk}", display_units={"temperature": "K"})
+    meter = work.meter()
+    work.run({meter: 0.0}, meter_temperature_c=20.25)
+    page = words(pages("operator").get(f"/meter-calibrations/{meter}/"))
+    assert {"293.4", "293.40"} <= set(page.split())
