@@ -169,8 +169,8 @@ class Report(Record):
             message = _("This document is no longer valid. It was replaced by %s.") % successor
             return Mendable(message, links.to_record(successor))
         if self.number:
-            message = _("This document is no longer valid. It was withdrawn.")
-            return Mendable(message, links.to_record(self.subject))
+            withdrawn = _("This document is no longer valid. It was withdrawn.")
+            return Mendable(withdrawn, links.to_record(self.subject))
         return Mendable(_("This document has not been signed."), links.to_record(self))
 
     def other_valid_refusal(self, amended: "Report | None") -> str:

@@ -44,8 +44,8 @@ def _first_gap(evaluation: Evaluation) -> Mendable | None:
             names = {"test": test, "stage": test.get_stage_display().lower()}
             edit_test = links.to_page(_("Edit the zero test"), "zero-test-edit", test.pk)
             return Mendable(message % names, edit_test)
-    measurements = [*(each.run for each in counted), *evaluation.zero_tests]
-    first = timezone.localdate(min(each.measured_at for each in measurements))
+    times = [each.run.measured_at for each in counted]
+    first = timezone.localdate(min(times + [test.measured_at for test in evaluation.zero_tests]))
     if first < calibration.received_on:
         message = _(
             "The meter was received on %(received)s, but it was first measured on %(first)s. "

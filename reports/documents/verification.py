@@ -204,9 +204,10 @@ def _tank(snapshot: Snapshot[VerificationFacts], tank: TankFacts) -> dict[str, A
         "result": result,
         "intervals": compared and drift.intervals_sheet(compared),
         "drifts": [
-            _resized(drift.display(check["trend"], brief=True), **HALF_PAGE_CHART)
+            _resized(chart, **HALF_PAGE_CHART)
             for check in compared
             if _is_charted(check["kind"], check["trend"])
+            if (chart := drift.display(check["trend"], brief=True))
         ],
         "checks": checks,
         "instruments": tank["instruments"] and display.instruments_sheet(tank["instruments"]),

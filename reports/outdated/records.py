@@ -62,7 +62,7 @@ class RecordChange:
 
 def changes_between(draft: Report, until: datetime) -> list[RecordChange]:
     """Return the changes from the making of a draft until that time, the oldest first."""
-    found = []
+    found: list[RecordChange] = []
     for records in scope.records_behind(draft):
         later = records.model.history.filter(history_date__gt=draft.created_at)
         for record in records.filter(pk__in=later.values("id")):
