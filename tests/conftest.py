@@ -7,6 +7,7 @@ from rest_framework.test import APIClient
 
 from flowlab.accounts.models import ApiToken, User
 from flowlab.accounts.services import issue_token
+from flowlab.history.models import Revision
 from installations.models import Installation
 from reports import demo
 from reports.demo.example_rig import build_rig
@@ -44,7 +45,10 @@ def users(db):
 @pytest.fixture
 def rig(users):
     """EX-1, with the scale of ISO 9368-1 A.3 and the diverter of B.3."""
-    return Installation.objects.get(pk=_RIG(lambda: build_rig(users["operator"]).pk))
+    pk = _RIG(lambda: build_rig(users["operator"]).pk)
+    # What an earlier test has cached under the copied token must not be found again.
+    Revision.renew()
+    return Installation.objects.get(pk=pk)
 
 
 @pytest.fixture

@@ -47,7 +47,7 @@ def test_a_code_holds_for_one_step_either_side_and_turning_codes_off_is_noted(us
     monkeypatch.setattr(pyotp, "random_base32", lambda: "A" * 32)
     user = users["supervisor"]
     app = pyotp.TOTP(otp.begin(user)[0])
-    with pytest.raises(ValidationError, match="not the code"):
+    with pytest.raises(ValidationError, match="The code is wrong"):
         otp.turn_on(user, app.at(NOW, counter_offset=-2))
     otp.turn_on(user, app.at(NOW, counter_offset=-1))
     assert [otp.accepts(user, app.at(NOW, counter_offset=step)) for step in (2, 0, 1)] == [
