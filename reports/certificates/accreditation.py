@@ -16,6 +16,9 @@ def is_left_off(snapshot: CertificateSnapshot) -> bool:
     """Return whether the lab is accredited, but its CMCs do not cover one of the results."""
     if not (snapshot["lab"]["accreditation"] or snapshot.get("style", {}).get("mark_sha256")):
         return False
+    # Release 0.1.0 always printed the claim, and the page of a signed certificate must agree.
+    if snapshot["methods"] == 1:
+        return False
     view = shown(snapshot)
     cmcs = [parse(Capability, each) for each in view.given["capabilities"]]
     points = (point for stage in view.result["stages"] for point in stage["points"])

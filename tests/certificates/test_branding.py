@@ -1,3 +1,5 @@
+import copy
+
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils import timezone
@@ -6,13 +8,14 @@ from flowlab.files.models import StoredFile
 from reports import numbering, render
 from reports.backups.numbers import note_restoration
 from reports.branding.models import Branding
-from reports.certificates import dcc
+from reports.certificates import accreditation, dcc
 from reports.integrity import documents, tables
 from reports.models import Report
 from reports.signing import keys
 from tests.certificates.conftest import SETTINGS, latest, mark_file, pages_of, picture, shown
 from tests.meters.conftest import WHY
 from tests.support import words
+from tests.today.support import frozen_document
 
 YEAR = timezone.now().year
 FORM = {
@@ -166,3 +169,10 @@ def test_the_admin_previews_before_saving(pages, api):
     assert pages("auditor").get("/lab/certificate-settings/mark/").content.startswith(b"\x89PNG")
     assert api("operator").patch(SETTINGS, WHY | {"footer": "x"}).status_code == 403
     assert api("admin").patch(SETTINGS, {"footer": "x"}).status_code == 400
+
+
+def test_a_certificate_of_the_first_release_keeps_the_claim_that_it_printed(db):
+    document = copy.deepcopy(frozen_document("certificate"))
+    document["lab"]["accreditation"] = "Accredited as K-1"
+    document["calculations"]["calibration"]["input"]["capabilities"] = []
+    assert accreditation.statement(document) == "Accredited as K-1"
