@@ -103,7 +103,8 @@ def test_every_name_in_bold_is_a_text_of_the_product(trees):
     endings = texts | {"…"}
 
     def is_known(name):
-        return name.lower() in texts or any(
+        with_any_unit = re.sub(r"\(.*\)$", "(%s)", name)
+        return {name.lower(), with_any_unit.lower()} & texts or any(
             name.startswith(start) and name.removeprefix(start).lower() in endings
             for start in starts
         )
