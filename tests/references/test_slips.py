@@ -91,7 +91,7 @@ def test_a_master_is_told_from_its_namesake_and_from_a_second_master(work, kit, 
     own = Report.objects.get(pk=source.id).subject.meter_id
     itself = kit.create("meter-calibrations", meter=own, **settings)
     kit.runs(itself, 5, masters=[total(master, 5)])
-    assert "the serial number of its own reference, MM" in kit.departures(itself)
+    assert "same serial number as its reference, MM" in kit.departures(itself)
 
     namesake = kit.create("meters", customer=kit.customer, maker="Other", model="Y", serial="S-1")
     kit.plan([{"flow_m3_s": flow, "repeats": 2} for flow in (0.04, 0.05, 0.06)])
