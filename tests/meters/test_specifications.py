@@ -198,7 +198,8 @@ def test_a_figure_has_one_value(work):
     point, text = first_point(work, meter), drafted(work, meter)
     of_k_factor, of_error = (f"{100 * point['combined_mean_rel'] * f:.2g}" for f in (1, 1.04))
     assert of_k_factor != of_error
-    results, conformity = text.split("Conditions of")[0].split("The limits of The data sheet")
+    before_conditions = text.split("Conditions of")[0]
+    results, conformity = before_conditions.split("Limits according to The data sheet")
     assert f" {of_error} " in results
     assert f" {of_error} ±5 " in conformity
     assert f" {of_k_factor} " not in results
