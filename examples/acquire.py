@@ -47,7 +47,7 @@ def keep(outbox: Path, run: dict) -> None:
 def send(api: str, code: str, outbox: Path) -> None:
     rigs = call(f"{api}/installations/?code={quote(code)}")["results"]
     if not rigs:
-        raise OSError(f"Flowlab has no installation {code}")
+        raise OSError(f"Flowlab has no rig {code}")
     for file in sorted(outbox.glob("*.json")):
         run = json.loads(file.read_text()) | {"installation": rigs[0]["id"]}
         try:

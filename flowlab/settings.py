@@ -131,6 +131,7 @@ MIDDLEWARE = [
     "flowlab.accounts.middleware.LabMiddleware",
 ]
 CSRF_FAILURE_VIEW = "flowlab.web.resume.csrf_failure"
+MESSAGE_STORAGE = "flowlab.web.notices.Storage"
 ROOT_URLCONF = "flowlab.urls"
 WSGI_APPLICATION = "flowlab.wsgi.application"
 TEMPLATES = [

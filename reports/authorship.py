@@ -93,7 +93,7 @@ def described(work: Sequence[Model]) -> str:
 
 def refusal(work: Sequence[Model]) -> Mendable:
     """Say why a supervisor may not sign their own work, and how a lab can get it signed."""
-    cause = _("You entered or corrected these measurements, so another supervisor must sign.")
+    cause = _("You entered or changed these measurements, so another supervisor must sign.")
     return Mendable(
         f"{cause} {described(work)}",
         links.to_page(_("Add a second supervisor"), "user-new"),

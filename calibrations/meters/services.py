@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
+from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from calibrations.meters import adjustments, mending, results
@@ -148,7 +149,8 @@ def correct_calibration(
             "The meter already has readings from another output. Void this calibration, and add "
             "the meter to the job again."
         )
-        raise ValidationError({"output": message})
+        link = Link(_("Void the calibration"), reverse("calibration-void", args=[stored.pk]))
+        raise ValidationError({"output": Mendable(message, link)})
     _require_same_nominal_k(stored, calibration)
     return history.correct(calibration, user, reason, version)
 

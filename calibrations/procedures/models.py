@@ -61,11 +61,11 @@ class MeterModel(Versioned, MeterSettings):
         return cls.objects.live().filter(maker__iexact=maker, model__iexact=model).first()
 
     def clean(self) -> None:
-        if self.named(self.maker, self.model) not in (None, self):
+        if (twin := self.named(self.maker, self.model)) and twin != self:
             message = _(
                 "This model already exists. Add the size to its name to tell the two apart."
             )
-            raise ValidationError({"model": message})
+            raise ValidationError({"model": with_link(message, twin)})
         self.clean_settings()
 
     def check_voidable(self) -> None:

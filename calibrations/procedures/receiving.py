@@ -22,7 +22,7 @@ from calibrations.procedures.models import MeterModel, Procedure
 from calibrations.procedures.serials import Serial
 from flowlab.accounts.models import User
 from flowlab.history import services as history
-from flowlab.refusals import joined
+from flowlab.refusals import Mendable, joined
 from installations.models import Installation
 
 MOST_MONTHS = 600
@@ -113,10 +113,11 @@ def _add_calibration(received: Received, calibration: MeterCalibration, user: Us
                 "%(instrument)s is not in service on %(rig)s. Edit each calibration to choose "
                 "another instrument."
             )
-            warnings.append(message % {"instrument": own, "rig": job.installation})
+            warnings.append(with_link(message % {"instrument": own, "rig": job.installation}, job))
     if outside := job.flows_out_of_range():
         message = _("The plan has flows outside the range of %(rig)s: %(flows)s.")
-        warnings.append(message % {"rig": job.installation, "flows": "; ".join(outside)})
+        names = {"rig": job.installation, "flows": "; ".join(outside)}
+        warnings.append(Mendable(message % names, job.edit_link()))
     last = last_calibration(calibration.meter)
     is_same_output = last and last.output == calibration.output
     if last and is_same_output and not changes.is_same(last.figures(), calibration.figures()):

@@ -4,6 +4,7 @@ from datetime import date
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
+from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
@@ -16,6 +17,7 @@ from calibrations.procedures.receiving import Delivery, Received
 from calibrations.procedures.serials import Serial
 from flowlab.accounts.models import User
 from flowlab.history import services as history
+from flowlab.refusals import Link, Mendable
 
 NOT_RECORDED = gettext_noop("Not recorded")
 """Stored in English as the condition on receipt. A certificate translates it."""
@@ -47,7 +49,9 @@ def repeat(
     if meter.void_reason:
         raise ValidationError(is_void(meter))
     if (last := receiving.last_calibration(meter)) is None:
-        raise ValidationError(_("This meter has no calibration to repeat. Receive it instead."))
+        message = _("This meter has no calibration to repeat. Receive it instead.")
+        link = Link(_("Receive the meter"), reverse("receive", query={"meter": meter.pk}))
+        raise ValidationError(Mendable(message, link))
     if twin := receiving.waiting(meter).filter(pk__gt=last.pk).first():
         message = _("%(meter)s has already been received, for %(job)s.")
         raise history.Conflict(with_link(message % {"meter": meter, "job": twin.job}, twin.job))
@@ -75,7 +79,7 @@ def repeat(
         message = _(
             "The place of work is “%s” again. Edit the job to enter the conditions on site."
         )
-        received.warnings.append(message % last.job.site)
+        received.warnings.append(Mendable(message % last.job.site, received.job.edit_link()))
     calibration = MeterCalibration(
         job=received.job,
         meter=meter,

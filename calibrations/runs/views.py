@@ -5,6 +5,7 @@ from typing import Any
 from django.db.models import QuerySet
 from django.http import HttpResponseBase
 from django.shortcuts import redirect
+from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from calibrations.runs import display, services
@@ -14,6 +15,7 @@ from calibrations.runs.forms import RECORD, LoggedRunForm, RunForm, record_of, r
 from calibrations.runs.models import Run
 from flowlab import access
 from flowlab.metrology.core.refusal import Refusal
+from flowlab.refusals import Link, Mendable
 from flowlab.table_entry.forms import TableForm
 from flowlab.web.forms import ChangeForm
 from flowlab.web.lists import ListPage
@@ -73,7 +75,6 @@ class ChooseRigView(ListPage):
     access = access.RECORD
     title = _("Log a run")
     intro = _("Choose the rig.")
-    empty = _("There is no rig yet. Add a rig first.")
     ordering = "code"
     columns = (
         Col("code", _("Code"), link=lambda rig: Action("", "run-new", (rig.pk,)).url),
@@ -82,6 +83,11 @@ class ChooseRigView(ListPage):
 
     def get_queryset(self) -> QuerySet:
         return Installation.objects.in_service()
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        link = Link(_("Set up a rig"), reverse("setup-kind"))
+        self.empty = Mendable(_("There is no rig yet."), link)
+        return super().get_context_data(**kwargs)
 
     def dispatch(self, request: Any, *args: Any, **kwargs: Any) -> HttpResponseBase:
         if len(rigs := self.get_queryset()[:2]) == 1:

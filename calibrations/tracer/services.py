@@ -119,8 +119,8 @@ def _require_open(measurement: Measurement) -> None:
         raise history.Conflict(_("This measurement is void."))
     if holders := sorted({lock.holder for lock in stored.locks()}):
         said = _("This measurement is locked, because the signed document %s is based on it.")
-        link = Link(_("Amend the document"), reverse("reports"))
-        raise history.Conflict(Mendable(said % ", ".join(holders), link))
+        links = (Link(_("Open %s") % n, reverse("reports", query={"q": n})) for n in holders)
+        raise history.Conflict(Mendable(said % ", ".join(holders), *links))
 
 
 def _compute_again(measurements: Sequence[Measurement]) -> None:

@@ -126,7 +126,7 @@ class ProviderReturnView(ProviderView):
             unknown = _(
                 "No user of this lab is linked to your account at %(provider)s. Log in with your "
                 "password and link the account under Your account, Password. Or give an admin "
-                "this subject: %(subject)s"
+                "this account ID: %(subject)s"
             )
             raise provider.Failed(unknown % {"provider": settings.OIDC_NAME, "subject": subject})
         if not user.is_active:

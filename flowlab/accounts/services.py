@@ -5,6 +5,7 @@ from datetime import timedelta
 from django.contrib.auth.password_validation import validate_password
 from django.core.exceptions import ValidationError
 from django.db import transaction
+from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -16,6 +17,7 @@ from flowlab.files.models import StoredFile
 from flowlab.history import services as history
 from flowlab.history import text
 from flowlab.history.models import Revision
+from flowlab.refusals import Link, Mendable
 
 TOKEN_LIFE = timedelta(days=3653)
 LOGO_PIXELS = (900, 300)
@@ -71,8 +73,9 @@ def save_user(
         raise ValidationError({"password": _("Give this user a password.")})
     others = User.objects.filter(is_active=True).exclude(pk=user.pk or 0)
     if not (user.is_active and user.can_administer) and not any(u.can_administer for u in others):
+        message = _("The lab needs an admin who can log in. Make another user an admin first.")
         raise ValidationError(
-            _("The lab needs an admin who can log in. Make another user an admin first.")
+            Mendable(message, Link(_("Open the list of users"), reverse("users")))
         )
     # Flowlab 0.1.0 left the tokens of a disabled user alive, to work again once they came back.
     if not user.is_active or User.objects.filter(pk=user.pk, is_active=False).exists():

@@ -1,6 +1,7 @@
 """Unlock a user's account. Use this on the server when no admin can log in.
 
 With --new-password, the command asks for the password, unless FLOWLAB_NEW_PASSWORD is set.
+The user's API tokens keep working, and the command lists them.
 """
 
 from argparse import ArgumentParser, Namespace
@@ -24,7 +25,7 @@ def run(args: Namespace) -> None:
     from django.core.exceptions import ValidationError
 
     from flowlab.accounts import services
-    from flowlab.accounts.models import User
+    from flowlab.accounts.models import ApiToken, User
 
     user = User.objects.filter(username=args.user).first()
     if user is None:
@@ -36,3 +37,8 @@ def run(args: Namespace) -> None:
             raise boot.CommandError(" ".join(error.messages)) from error
     services.unlock(user, None, REASON, args.remove_otp)
     print(f"{user.username} is unlocked.")
+    if args.new_password and (tokens := ApiToken.active_of(user)):
+        print(
+            f"These API tokens still work: {', '.join(token.name for token in tokens)}. If "
+            "somebody else may know the old password, revoke them under More, API tokens."
+        )

@@ -8,7 +8,7 @@ import re
 from dataclasses import replace
 
 from flowlab.calc import wording
-from flowlab.formatting import dates, display_units
+from flowlab.formatting import dates, display_units, locale
 from flowlab.metrology.core.criteria import CriterionRow, criterion_of
 from flowlab.metrology.core.rounding import plain
 
@@ -19,6 +19,10 @@ _AMOUNT = re.compile(
     r"“[^”]*”|(?<![\w.,±−\u202f-])"
     rf"(?:(?P<first>{_NUMBER})(?P<joint> to | and ))?(?P<last>{_NUMBER}) (?P<unit>{_UNIT})"
     r"(?![\w/])"
+)
+# Quoted text, a clause of a standard and a code such as W-1.2 keep their points.
+_DECIMAL = re.compile(
+    r"“[^”]*”|ISO [\d-]+, [\d.]+|(?<![\w.])(?<!\w-)(?P<decimal>\d+\.\d+)(?!\.?\d)"
 )
 _FEWEST_DIGITS, _MOST_DIGITS = 3, 7
 
@@ -42,7 +46,7 @@ def in_units(message: object) -> str:
 
 
 def finding(row: CriterionRow, *, with_remedy: bool = True) -> str:
-    """Return a stored finding in today's words, with the page's units and form of dates."""
+    """Return a stored finding in today's words, with the page's units, numbers and dates."""
     text = wording(row, with_remedy=with_remedy)
     criterion = criterion_of(row) if display_units.current() else None
     if criterion and criterion.limit is not None:
@@ -54,7 +58,15 @@ def finding(row: CriterionRow, *, with_remedy: bool = True) -> str:
     # A person's remark stays as it was written.
     remark = str(row.get("parameters", {}).get("remark", ""))
     parts = text.split(remark) if remark else [text]
-    return remark.join(dates.dated(in_units(part)) for part in parts)
+    return remark.join(dates.dated(_with_page_mark(in_units(part))) for part in parts)
+
+
+def _with_page_mark(text: str) -> str:
+    """Someone who writes decimal commas would read the engine's "1.234 kg" as 1234 kg."""
+    mark = locale.format_of("DECIMAL_SEPARATOR", ".")
+    return _DECIMAL.sub(
+        lambda found: found[0].replace(".", mark) if found["decimal"] else found[0], text
+    )
 
 
 def _digits_of(number: str) -> int:

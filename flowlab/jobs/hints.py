@@ -72,6 +72,6 @@ def _publish(task: str, argument: Any, queue: str) -> bool:
         app.send_task(task, args=[argument], queue=queue, ignore_result=True)
     except Exception as error:
         _failed_at = time.monotonic()
-        log.warning("The broker did not take job %s; the sweep will send it: %s", argument, error)
+        log.warning("The broker did not take task %s. It will be sent again: %s", argument, error)
         return False
     return True

@@ -98,7 +98,7 @@ def _run(job: Job) -> None:
     except Refusal as refusal:
         _fail(job, str(refusal))
     except Exception as error:
-        log.exception("Job %s failed", job)
+        log.exception("Background task %s failed", job)
         _fail(job, f"{type(error).__name__}: {error}")
     else:
         _own(job).update(status=Job.Status.DONE, progress=1.0)
@@ -155,7 +155,7 @@ def _database_may_fail() -> Iterator[None]:
     try:
         yield
     except (OperationalError, InterfaceError) as error:
-        log.warning("A job lost the database; the sweep will take it up: %s", error)
+        log.warning("A background task lost the database, and will be tried again: %s", error)
         connection.close()
 
 

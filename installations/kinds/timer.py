@@ -1,4 +1,4 @@
-"""The timer, compared with a time standard."""
+"""The timer, compared with a reference clock."""
 
 from django.utils.translation import gettext_lazy as _
 
@@ -36,7 +36,7 @@ def present(given: JsonObject, result: TimerResult) -> Display:
         Figure(
             _("Rate error"),
             "({} ± {})\xa0ppm".format(*rate),
-            _("With its standard uncertainty. Runs are corrected"),
+            _("With its standard uncertainty. Runs are corrected for it"),
         ),
         Figure(
             _("Scatter"),

@@ -13,6 +13,7 @@ from flowlab import access
 from flowlab.accounts.models import Lab
 from flowlab.files.views import download
 from flowlab.formatting.locale import CERTIFICATE_LANGUAGES
+from flowlab.refusals import joined
 from flowlab.tables.layout import cleaned_options
 from flowlab.web.pages import Action, Page, RecordFormPage, VoidPage
 from flowlab.web.sheets import Col, Sheet
@@ -100,7 +101,7 @@ def preview(request: HttpRequest) -> HttpResponse:
     try:
         return preview_response(specimen.pdf(Branding.current(), cleaned_options(OPTIONS, asked)))
     except ValidationError as error:
-        messages.error(request, " ".join(error.messages))
+        messages.error(request, joined(error.messages))
         return redirect("branding")
 
 

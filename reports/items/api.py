@@ -22,7 +22,7 @@ def _id_of(source: str, help_text: str) -> serializers.IntegerField:
 
 
 class ItemSerializer(serializers.Serializer):
-    id = serializers.IntegerField(source="calibration.pk", help_text="That of its calibration.")
+    id = serializers.IntegerField(source="calibration.pk", help_text="Its calibration's id.")
     job = serializers.IntegerField(source="calibration.job_id")
     meter = serializers.IntegerField(source="calibration.meter_id")
     serial = serializers.CharField(source="calibration.meter.serial")
@@ -31,7 +31,7 @@ class ItemSerializer(serializers.Serializer):
     state = serializers.CharField(help_text=f"One of: {', '.join(_STATES)}.")
     verdict = serializers.CharField(
         allow_blank=True,
-        help_text="As signed, or else as the records stand. Empty without runs or without limits, "
+        help_text="As signed, or else from the current records. Empty without runs or limits, "
         f"and `{states.NO_RESULT}` if it cannot be computed.",
     )
     certificate = _id_of("certificate", "The valid one, unless its amendment is open.")
@@ -44,8 +44,10 @@ class JobInHandSerializer(serializers.Serializer):
     order = serializers.CharField(source="job.order", allow_blank=True)
     procedure = serializers.CharField(source="job.procedure", allow_blank=True)
     customers = serializers.CharField(help_text="Their names.")
-    state = serializers.CharField(help_text="That of the item that is furthest behind.")
-    counts = serializers.DictField(child=serializers.IntegerField(), help_text="Items by state.")
+    state = serializers.CharField(help_text="The state of the meter that is furthest behind.")
+    counts = serializers.DictField(
+        child=serializers.IntegerField(), help_text="The number of meters in each state."
+    )
 
 
 class DispatchSerializer(RecordSerializer):

@@ -47,7 +47,7 @@ def of_job(job: CalibrationJob) -> dict[str, Any]:
     columns = [
         _METER,
         Col("calibration.meter.customer", _("Customer")),
-        Col("calibration.spec.title", _("Type of reading")),
+        Col("calibration.spec.title", _("Meter output")),
         _STATE,
         _VERDICT,
         _DOCUMENT,
@@ -66,7 +66,7 @@ def of_meter(meter: Meter) -> dict[str, Any]:
         _JOB,
         Col("calibration.job.installation", _("Rig")),
         Col("calibration.job.procedure", _("Procedure")),
-        Col("calibration.spec.title", _("Type of reading")),
+        Col("calibration.spec.title", _("Meter output")),
         _STATE,
         _VERDICT,
         _DISPATCH,

@@ -146,7 +146,7 @@ def _other_causes(draft: Report, present: Snapshot) -> Iterator[str]:
             yield Mendable(message, links.to_record(report))
     if _monte_carlo(stored) != _monte_carlo(present):
         yield Mendable(
-            _("The budget's latest Monte Carlo run is another one."), links.to_record(draft.subject)
+            _("The budget's Monte Carlo simulation has changed."), links.to_record(draft.subject)
         )
 
 

@@ -36,7 +36,9 @@ _EQUIPMENT = (
 )
 _TOOLS = (
     Section("imports", _("Imports"), _("Read many runs from a spreadsheet or a CSV file.")),
-    Section("list-imports", _("Moving in"), _("Import customers, meters and past calibrations.")),
+    Section(
+        "list-imports", _("Imported lists"), _("Import customers, meters and past calibrations.")
+    ),
     Section("budgets", _("Budgets"), _("Work out the uncertainty of any measurement.")),
     Section("calculators", _("Calculators"), _("Statistics, fitted curves and other small tools.")),
     Section("tracer-measurements", _("Tracer"), _("Measure flow by the transit time of a tracer.")),

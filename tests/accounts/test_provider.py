@@ -90,7 +90,7 @@ def test_only_a_linked_subject_logs_in(provider, users):
     User.objects.filter(username="supervisor").update(email="supervisor@lab.example")
     browser = Browser()
     assert "Log in with Campus" in words(browser.lab.get("/login/"))
-    assert "give an admin this subject: stranger" in words(browser.log_in("stranger"))
+    assert "give an admin this account ID: stranger" in words(browser.log_in("stranger"))
     assert "cancelled or refused" in words(browser.log_in(""))
     assert (browser.user, User.objects.count()) == (None, len(users))
 

@@ -22,7 +22,7 @@ def test_one_page_shows_each_verdict_and_exception_and_signs_the_selection(line,
     assert "2 Pass 1 Fail" in shown
     assert "The meter does not conform" in shown
     assert "S-1 was changed by Demo operator" in shown
-    assert "You cannot sign this. You entered or corrected" in shown
+    assert "You cannot sign this. You entered or changed" in shown
     assert "Waterworks &lt;b&gt;" in page.text
     assert ticked(page) == ids[:2]
 

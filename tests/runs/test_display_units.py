@@ -3,8 +3,9 @@
 from dataclasses import replace
 
 import pytest
+from django.http import HttpResponse
 
-from flowlab.formatting import display_units, formats
+from flowlab.formatting import display_units, formats, locale
 from flowlab.formatting.engine_text import finding, in_units
 from flowlab.metrology.rigs.run_criteria import MIN_FLOW
 from flowlab.units import MASS, VOLUME_FLOW
@@ -62,3 +63,16 @@ def test_a_reading_keeps_its_digits_and_a_conversion_adds_few():
     with display_units.using({"mass": "lb"}):
         assert formats.amount(1234.5678 * 0.45359237, MASS) == "1234.5678\xa0lb"
         assert formats.amount(1000, MASS) == "2204.623\xa0lb"
+
+
+def test_a_finding_has_the_decimal_mark_of_its_page(rf):
+    text = "W-1.2 is 1.234 kg off in “No. 1.5”, by ISO 4185, 6.2 and A.1. It may be 0.5."
+    shown = []
+
+    def page(request):
+        shown.append(finding({"key": "stored", "message": text}))
+        return HttpResponse()
+
+    for language in ("de", "en-US"):
+        locale.middleware(page)(rf.get("/", headers={"Accept-Language": language}))
+    assert shown == [text.replace("1.234", "1,234").replace("0.5", "0,5"), text]

@@ -32,7 +32,10 @@ def test_a_lab_is_set_up_and_its_admin_let_in_again(server):
 
     server.serve()
     assert [log_in() for _ in range(6)] == [200] * 5 + [429]
-    assert server.cli("unlock", "admin", "--new-password").returncode == 0
+    assert server.cli("token", "admin", "--name", "Logger").returncode == 0
+    unlocked = server.cli("unlock", "admin", "--new-password")
+    assert unlocked.returncode == 0
+    assert "These API tokens still work: Logger." in unlocked.stdout
     assert log_in() == 302
 
 

@@ -79,7 +79,9 @@ class Section(Checked):
 
     def check_voidable(self) -> None:
         if self.measurements.filter(void_reason="").exists():
-            link = Link(_("Show them"), f"{reverse('tracer-measurements')}?section={self.pk}")
+            link = Link(
+                _("Show the measurements"), f"{reverse('tracer-measurements')}?section={self.pk}"
+            )
             said = _("Measurements use this section. Void them first.")
             raise ValidationError(Mendable(said, link))
 

@@ -1,4 +1,4 @@
-"""A timer compared with a time standard (ISO 9368-1, 6.3; ISO 4185, 3.2 and 6.2.1.2)."""
+"""A timer compared with a reference clock (ISO 9368-1, 6.3; ISO 4185, 3.2 and 6.2.1.2)."""
 
 from functools import cached_property
 
@@ -60,13 +60,13 @@ class TimerResult(Assessment):
 
 
 class TimerCheck(CheckSpec):
-    """A timer's error of rate, from intervals that a time standard also measured."""
+    """A timer's error of rate, from intervals that a reference clock also measured."""
 
     ACTS_ON = "flow"
 
     intervals: list[Interval] = Field(min_length=3)
     source: str = ""
-    """The time standard, and its certificate."""
+    """The reference clock, and its certificate."""
     reference_expanded_rel: NonNegative = 0.0
     reference_expanded_s: NonNegative = 0.0
     """U (k = 2) of the standard: a part that grows with the interval, and one that does not."""
@@ -107,7 +107,7 @@ class TimerCheck(CheckSpec):
         standard = self.reference_expanded_s * np.maximum(runs.time_s / longest, 1.0)
         standard = standard + self.reference_expanded_rel * runs.time_s
         return [
-            certified(standard, 2.0, key="timer", label="Time standard", **shared),
+            certified(standard, 2.0, key="timer", label="Reference clock", **shared),
             estimated(u * runs.time_s, dof, key="timer-rate", label="Timer correction", **shared),
             scatter(std, dof, key="timer-scatter", label="Timer scatter", **shared),
         ]

@@ -8,8 +8,10 @@ from django.urls import resolve
 
 from flowlab import access
 from flowlab.refusals import links_of
+from flowlab.web import notices
 
 register = template.Library()
+register.filter(notices.with_links)
 
 
 @register.inclusion_tag("parts/refusal.html", takes_context=True)
