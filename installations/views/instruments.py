@@ -59,7 +59,7 @@ INSTRUMENT_COLUMNS = (
     Col(_figures_in_force, _("Specification")),
     Col("certificate.number", _("Certificate")),
     Col("certificate.due_on", _("Due")),
-    Col(lambda each: each.status.replace("valid", "in-date"), _("Status"), badge=True),
+    Col("status", _("Status"), badge=True),
 )
 
 
@@ -132,7 +132,7 @@ class InstrumentFormView(UnderInstallation):
         parts = super().get_parts(**bound)
         if not self.record.pk:
             kind = self.record.kind
-            # A timer may be compared with a time standard instead.
+            # A timer may be compared with a reference clock instead.
             optional = kind == "timer" or self.record.is_reference or not Certificate.FIGURES[kind]
             parts.append(forms.CertificateForm(kind=kind, optional=optional, **bound))
             parts += forms.points_forms(kind, self.record.installation, **bound)

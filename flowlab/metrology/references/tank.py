@@ -164,7 +164,7 @@ def _beyond_points(tank: VolumetricTank, reading_m3: Array) -> Array:
         lambda i: (
             f"The reading of the volumetric tank {tank.name}, {plain(1000 * reading_m3[i], 6)} l, "
             f"is outside the certificate, which covers {plain(1000 * low, 6)} to "
-            f"{plain(1000 * high, 6)} l. Give the whole volume that the scale shows, and check "
+            f"{plain(1000 * high, 6)} l. Give the whole volume that its gauge shows, and check "
             "the unit."
         ),
     )
@@ -184,7 +184,7 @@ def _rows(
     wetting = tank.wetting_rel * volume * np.sqrt(np.maximum(drain_ratio, 1 / drain_ratio))
     bounds = (
         ("tank-level", "Tank: reading the level", tank.resolution_m3 + 0 * reading),
-        ("tank-graduation", "Tank: graduation of the scale", GRADUATION_HALF_WIDTH_REL * beyond),
+        ("tank-graduation", "Tank: graduation of the gauge", GRADUATION_HALF_WIDTH_REL * beyond),
         ("tank-wetting", "Tank: wetting and drain time", wetting),
         ("tank-drift", "Tank: drift", drift),
     )
