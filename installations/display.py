@@ -93,8 +93,10 @@ def _points_in_brief(points: list[CertifiedPoint], kind: str) -> str:
         expanded = formats.percent(largest)
     else:
         quantity, difference, _suffix, unit = MEASURANDS[kind]
-        digits = 2 if kind == "volumetric-tank" else None
-        expanded = formats.amount(largest, difference, difference.unit(unit), digits)
+        if kind == "volumetric-tank":
+            expanded = formats.amount(largest, difference, display_units.unit(difference, unit), 2)
+        else:
+            expanded = _stated(largest, difference, difference.unit(unit))
     unit = display_units.unit(quantity, usual=unit)
     if len(points) == 1:
         mark = formats.amount(readings[0], quantity, unit, 5)

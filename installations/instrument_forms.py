@@ -7,6 +7,7 @@ from django.utils.translation import gettext_lazy as _
 
 from flowlab import units
 from flowlab.files.forms import UploadField
+from flowlab.formatting import display_units
 from flowlab.table_entry.forms import TableForm
 from flowlab.tables import Table
 from flowlab.web.forms import RecordForm
@@ -223,7 +224,7 @@ def points_forms(
         both = (measurand.reading, measurand.difference)
         usual = {each.name: each.unit(measurand.usual_unit) for each in both}
     form = OptionalPointsForm if has_two_forms(kind) else TableForm
-    legend, shown = _("The certificate's table"), usual | rig.display_units
+    legend, shown = _("The certificate's table"), usual | display_units.of(rig)
     return [
         form(layouts=layouts, stored=stored, units=shown, legend=legend, required=required, **bound)
     ]

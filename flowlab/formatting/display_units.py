@@ -18,6 +18,7 @@ from flowlab.units import (
     MASS_FLOW,
     PRESSURE,
     TEMPERATURE,
+    TEMPERATURE_STEP,
     TIME,
     VOLUME,
     VOLUME_FLOW,
@@ -48,10 +49,16 @@ _CURRENT: ContextVar[Units | None] = ContextVar("display units", default=None)
 def of(source: object) -> Units:
     """Return the units of a record: its own `display_units`, or else those of its rig."""
     if isinstance(source, Mapping):
-        return dict(source)
+        return _completed(source)
     own = getattr(source, "display_units", None)
     rig = getattr(source, "installation", None) if own is None else None
-    return dict(own or getattr(rig, "display_units", {}))
+    return _completed(own or getattr(rig, "display_units", {}))
+
+
+def _completed(chosen: Mapping[str, str]) -> Units:
+    """A lab that reads in °F also states resolutions, errors and uncertainties in °F."""
+    in_fahrenheit = chosen.get(TEMPERATURE.name) == "°F"
+    return ({TEMPERATURE_STEP.name: "°F"} if in_fahrenheit else {}) | dict(chosen)
 
 
 @contextmanager

@@ -102,7 +102,7 @@ class RecordForm(forms.ModelForm, metaclass=_RecordFormType):
 
     def __init__(self, *args: Any, units: dict[str, str] | None = None, **kwargs: Any):
         super().__init__(*args, **kwargs)
-        units = display_units.current() if units is None else units
+        units = display_units.current() if units is None else display_units.of(units)
         for field in self.fields.values():
             if isinstance(field, QuantityField) and field.quantity.name in units:
                 field.widget.unit = units[field.quantity.name]

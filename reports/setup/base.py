@@ -58,7 +58,10 @@ class FoldingPage(FormPage):
 
 def _rows(form: Any) -> list[Row]:
     sections, when = getattr(form, "sections", {}), getattr(form, "shown_when", {})
-    for field in form.fields.values():
+    for name, field in form.fields.items():
+        if isinstance(field, forms.FileField) and form.add_prefix(name) in form.files:
+            # A browser empties a file field when the page comes back.
+            form.add_error(name, _("The file was not kept. Choose it again."))
         if isinstance(field, QuantityField):
             # The units were chosen once. A unit that is typed after a number still wins.
             field.widget.template_name = "setup/quantity.html"
@@ -69,8 +72,10 @@ def _rows(form: Any) -> list[Row]:
 
 
 def _was_changed(field: forms.BoundField) -> bool:
-    """After a refusal, what the person typed must not come back out of sight."""
-    return field.form.is_bound and field.name in field.form.changed_data
+    """After a refusal or a step back, what the person chose must not come back out of sight."""
+    if field.form.is_bound:
+        return field.name in field.form.changed_data
+    return not isinstance(field.form, forms.ModelForm) and field.initial != field.field.initial
 
 
 class StepPage(FoldingPage):

@@ -178,6 +178,10 @@ class ScaleView(CheckStepPage, InstrumentStepPage):
         check = self.store_check([given["copy"]] if given["copy"] else [])
         slips.of_scale_certificate(check, scale, self.tank)
         self.announce(check)
+        worst = max(check.input["certificate"]["rows"], key=lambda row: abs(row["error_kg"]))
+        if error := worst["error_kg"]:
+            sentence = slips.read_back(worst["load_kg"], MASS, error, MASS)
+            messages.info(self.request, f"{scale}: {sentence}")
         if (lowest := check.result["min_reading_kg"]) > scale.resolution_kg:
             message = _("The certificate starts at %s, so a lower tare reading will be refused.")
             messages.warning(self.request, message % formats.amount(lowest, MASS))

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from django.contrib import messages
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
@@ -9,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from flowlab.history import services as history
 from flowlab.refusals import Link
 from flowlab.table_entry.forms import TableForm
-from flowlab.units import TEMPERATURE_STEP
+from flowlab.units import TEMPERATURE, TEMPERATURE_STEP
 from installations import instrument_forms as forms
 from installations import points
 from installations.models import Certificate, Instrument, Tank
@@ -28,12 +29,6 @@ class InstrumentStepPage(RigStepPage):
     def kind(self) -> str:
         return self.key
 
-    @property
-    def units(self) -> dict[str, str]:
-        """A lab that reads in °F also states resolutions and errors in °F."""
-        shown: dict[str, str] = self.record.display_units
-        return shown | ({TEMPERATURE_STEP.name: "°F"} if "°F" in shown.values() else {})
-
     def find_instrument(self, kind: str) -> Instrument:
         if found := Timeline.of(self.tank.pk).instrument(kind, timezone.localdate()):
             return Instrument.objects.get(pk=found.pk)
@@ -48,7 +43,7 @@ class InstrumentStepPage(RigStepPage):
         self.instrument = self.find_instrument(self.kind)
         if self.instrument.pk:
             return []
-        return [forms.InstrumentForm(instance=self.instrument, units=self.units, **bound)]
+        return [forms.InstrumentForm(instance=self.instrument, **bound)]
 
     def store_instrument(self) -> Instrument:
         if not self.instrument.pk:
@@ -127,7 +122,7 @@ class ThermometerView(CertifiedStepPage):
         # in their place is refused.
         layouts = sorted(points.layouts(self.kind), key=lambda each: each.name != "references")
         legend = _("The certificate's table")
-        return [TableForm(layouts=layouts, units=self.units, legend=legend, **bound)]
+        return [TableForm(layouts=layouts, legend=legend, **bound)]
 
     def complete(self, certificate: Certificate) -> None:
         stated = points.points_of(self.tables[0].table)
@@ -137,6 +132,15 @@ class ThermometerView(CertifiedStepPage):
         certificate.error_k, certificate.expanded_k = stated[0]["error"], stated[0]["expanded"]
         certificate.coverage_factor = stated[0]["k"]
         return None
+
+    def store(self, *parts: Any) -> None:
+        super().store(*parts)
+        stated = points.points_of(self.tables[0].table)
+        slips.of_thermometer_range([point["reading"] for point in stated], self.record)
+        worst = max(stated, key=lambda point: abs(point["error"]))
+        if error := worst["error"]:
+            sentence = slips.read_back(worst["reading"], TEMPERATURE, error, TEMPERATURE_STEP)
+            messages.info(self.request, f"{self.instrument}: {sentence}")
 
 
 class ReferenceView(CertifiedStepPage):
@@ -173,6 +177,11 @@ class ReferenceView(CertifiedStepPage):
 
     def table_forms(self, **bound: Any) -> list[TableForm]:
         return forms.points_forms(self.kind, self.record, required=True, **bound)
+
+    def store(self, *parts: Any) -> None:
+        super().store(*parts)
+        check = slips.of_master if self.kind in Instrument.MASTERS else slips.of_volumetric_tank
+        check(self.certificate_form.instance)
 
 
 _ZERO_IF = {

@@ -80,7 +80,7 @@ class KindView(StepPage):
     title = _("What kind of rig is it?")
     submit = _("Continue")
     folded = ("mass", "volume", "temperature", "pressure")
-    more = _("the other units are kg, l, °C and bar")
+    more = _("the other units, which are kg, l, °C and bar unless you change them")
 
     def get_forms(self, **bound: Any) -> list[Any]:
         return [KindForm(initial=self.request.GET.dict(), **bound)]

@@ -7,12 +7,14 @@ wide: they catch a factor of 60 or 1000, and judge nothing.
 from datetime import date
 
 from django.core.exceptions import ValidationError
+from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from flowlab.formatting import formats
-from flowlab.units import MASS, TIME, VOLUME_FLOW
-from installations.models import Certificate, Check, Instrument, Tank
+from flowlab.refusals import Link, Mendable
+from flowlab.units import MASS, RATIO, TEMPERATURE, TIME, VOLUME_FLOW, Quantity
+from installations.models import Certificate, Check, Installation, Instrument, Tank
 from installations.points import CertifiedPoint
 
 LONGEST_FILLING_S = 86_400
@@ -21,6 +23,25 @@ LARGEST_SCALE_ERROR_REL = 0.01
 MOST_SCALE_STEPS = 1e8
 LARGEST_THERMOMETER_ERROR_K = 5.0
 SWITCHING_S = (0.001, 5.0)
+TANK_REFERENCE_C = (0.0, 40.0)
+"""Tanks are certified at 4 to 27 °C. This keeps out 60 °F read as °C, and 20 °C read as °F."""
+SMALLEST_TANK_EXPANSION_PER_K = 1e-6
+SMALLEST_MASTER_EXPANDED_REL = 5e-5
+"""No flow lab reaches it, but 0.1 % gives less if it is typed as 0.001 in a column of per cent."""
+
+
+def read_back(place: float, quantity: Quantity, error: float, difference: Quantity) -> str:
+    """Say in words how a table was understood, since no limit can catch a wrong sign."""
+    if error > 0:
+        sentence = _("At %(place)s it reads %(error)s too high, so Flowlab subtracts that.")
+    else:
+        sentence = _("At %(place)s it reads %(error)s too low, so Flowlab adds that.")
+    names = {
+        "place": formats.amount(place, quantity),
+        "error": formats.amount(abs(error), difference),
+    }
+    advice = _("If its certificate says the opposite, edit the table from the rig's page.")
+    return f"{sentence % names} {advice}"
 
 
 def of_tank(tank: Tank) -> None:
@@ -134,6 +155,46 @@ def of_thermometer(point: CertifiedPoint) -> None:
                 "it gives reference values, errors or corrections."
             )
         )
+
+
+def of_thermometer_range(readings: list[float], rig: Installation) -> None:
+    """A single point holds at every temperature. A table holds only between its ends."""
+    low, high = min(readings), max(readings)
+    if low == high or (low <= rig.max_temperature_c and high >= rig.min_temperature_c):
+        return
+    message = _(
+        "The table goes from %(low)s to %(high)s, but the rig's liquid is at %(least)s to "
+        "%(most)s. Check the unit above each column."
+    )
+    ends = {"low": low, "high": high, "least": rig.min_temperature_c, "most": rig.max_temperature_c}
+    names = {name: formats.amount(value, TEMPERATURE) for name, value in ends.items()}
+    link = Link(_("Edit the rig's temperatures"), reverse("installation-edit", args=[rig.pk]))
+    raise ValidationError(Mendable(message % names, link))
+
+
+def of_volumetric_tank(certificate: Certificate) -> None:
+    problems = {}
+    if not TANK_REFERENCE_C[0] <= certificate.temperature_c <= TANK_REFERENCE_C[1]:
+        problems["temperature_c"] = _(
+            "No tank is certified at %s. Type the unit after the number, as in 20 °C or 60 °F."
+        ) % formats.amount(certificate.temperature_c, TEMPERATURE)
+    if certificate.instrument.cubic_expansion_per_k < SMALLEST_TANK_EXPANSION_PER_K:
+        problems["cubic_expansion_per_k"] = _(
+            "No tank expands this little. Check the unit: 0.000051 /K is 51 ppm/K."
+        )
+    if problems:
+        raise ValidationError(problems)
+
+
+def of_master(certificate: Certificate) -> None:
+    for number, point in enumerate(certificate.points, 1):
+        if point["expanded"] < SMALLEST_MASTER_EXPANDED_REL:
+            message = _(
+                "Row %(row)d: an uncertainty of %(expanded)s is too small for a flow meter. If the "
+                "certificate gives fractions, choose that unit above the columns."
+            )
+            names = {"row": number, "expanded": formats.amount(point["expanded"], RATIO, "%")}
+            raise ValidationError(message % names)
 
 
 def of_switching(check: Check) -> None:
