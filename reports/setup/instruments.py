@@ -88,7 +88,7 @@ class TimerView(CertifiedStepPage):
         timer = self.find_instrument(self.kind)
         place = ("check-new", "timer-check") if timer.pk else ("instrument-new", "timer")
         url = reverse(place[0], args=[self.record.pk, place[1]])
-        return [Link(_("The timer has no certificate: I compare it with a time standard"), url)]
+        return [Link(_("The timer has no certificate: I compare it with a reference clock"), url)]
 
     def get_forms(self, **bound: Any) -> list[Any]:
         parts = super().get_forms(**bound)
