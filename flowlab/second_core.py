@@ -59,7 +59,8 @@ def second_core(prepare: Callable[[], object], *, wanted: bool = True) -> Iterat
         yield core
     finally:
         if pool:
-            pool.shutdown(wait=False, cancel_futures=True)
+            # Without waiting, Python can print an error about a closed pipe as it ends.
+            pool.shutdown(cancel_futures=True)
 
 
 def _without_result(work: Callable[[], object]) -> None:

@@ -66,7 +66,7 @@ def test_the_chain_runs_from_a_customer_to_the_weights_and_back(work, kit, rig, 
     [behind] = kit.client.get(f"{signed.path}trace/").json()["upstream"]
     assert (behind["reference"], behind["report"]) == ("MM", source.id)
     assert any(check["weights"] for check in behind["checks"])
-    assert "What MM rests on" in words(pages("auditor").get(f"/reports/{signed.id}/"))
+    assert "What MM is based on" in words(pages("auditor").get(f"/reports/{signed.id}/"))
 
     recall, weights = find_the_weights_heavy(kit, rig)
     by_number = {each["number"]: each for each in recall["certificates"]}

@@ -103,7 +103,7 @@ def test_a_restored_record_must_still_fit(staff):
     staff.act("operator", f"{timer}/void")
     other = {"installation": staff.rig.pk, "kind": "timer", "code": "T-2", "resolution_s": 0.01}
     staff.create("operator", "instruments", **other)
-    assert "T-2 does this job" in staff.post("supervisor", f"{timer}/restore", **WHY).text
+    assert "already uses Timer T-2" in staff.post("supervisor", f"{timer}/restore", **WHY).text
     staff.act("operator", f"installations/{staff.rig.pk}/void")
     assert "Restore that record first" in staff.post("supervisor", f"{timer}/restore", **WHY).text
 
@@ -137,4 +137,4 @@ def test_a_voiding_is_undone_on_the_records_page_but_never_a_tokens(staff, pages
 
     token = history.void(ApiToken.objects.first(), staff.users["admin"], "Stolen")
     refusal = browser.post(f"/history/accounts.apitoken/{token.pk}/restore/", WHY | {"version": 2})
-    assert "cannot be undone" in words(refusal)
+    assert "cannot be restored" in words(refusal)
