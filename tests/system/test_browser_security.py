@@ -43,7 +43,7 @@ def test_an_admin_secures_the_lab_and_an_auditor_finds_an_alteration(server, tab
     log_in(tab, server, "auditor")
     follow(tab, "Integrity")
     submit(tab, "Start an audit")
-    expect(tab.locator("#audit")).to_contain_text("capacity_kg was 9000.0 and is 9500.0")
+    expect(tab.locator("#audit")).to_contain_text("capacity_kg was 9000.0 and is now 9500.0")
     picture(tab, "audit")
     follow(tab, "More")
     follow(tab, "Background tasks")

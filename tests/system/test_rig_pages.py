@@ -41,7 +41,6 @@ def inspect(tab, folder):
 
 def exclude_an_outlier(tab):
     tab.get_by_text("Optional checks", exact=True).click()
-    tab.get_by_text("Optional checks", exact=True).click()
     follow(tab, "Add check: Flow stability between runs")
     flows = (77.1, 77.2, 77.1, 77.3, 79.9, 77.2, 77.3, 77.1, 77.2, 77.2, 77.1)
     paste(tab, "Flow (l/s)\n" + "\n".join(map(str, flows)))

@@ -33,7 +33,7 @@ def test_the_field_loggers_give_peaks_112_s_apart(tab, server):
     follow(tab, "Plan a measurement")
     submit(
         tab,
-        "Compute",
+        "Calculate",
         diameter_m=2,
         first_detector_m=72,
         detector_spacing_m=100,
