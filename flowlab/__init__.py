@@ -2,6 +2,6 @@
 
 from flowlab import aliases
 
-__version__ = "0.2.0.dev0"
+__version__ = "0.2.0"
 
 aliases.install()
