@@ -48,6 +48,11 @@ RELEASES = {
         "41074de74a7cdd79121855b4166183fdae8c34f0",
         "0fa11011f58cf602860a6bf3081a4ac8bd777e8f1ac6df6e029a9b180a38b4be",
     ),
+    2: Release(
+        2,
+        "308493d2438f951f69fc4a1b09502a2ca47adaf3",
+        "5f9cbb2c872f87a6c9e096c015b83959c320f604d5c2173e4a3faa88fe89adde",
+    ),
 }
 _LOADING = threading.Lock()
 
