@@ -93,7 +93,7 @@ def test_the_chain_runs_from_a_customer_to_the_weights_and_back(work, kit, rig, 
 
     api("supervisor").post(f"{source.path}withdraw/", WHY | {"password": PASSWORD})
     assert "which was withdrawn" in words(pages("supervisor").get(f"/reports/{signed.id}/"))
-    assert f"{source.number} of the master meter MM is withdrawn" in kit.departures(another)
+    assert f"{source.number} of the master meter MM has been withdrawn" in kit.departures(another)
 
 
 def test_only_a_masters_own_certificate_gives_its_curve(work, kit, post):
