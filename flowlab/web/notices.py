@@ -6,7 +6,7 @@ Django stores such a notice as plain text, so the links travel in its `extra_tag
 import json
 from typing import Any
 
-from django.contrib.messages import Message
+from django.contrib.messages.storage.base import Message
 from django.contrib.messages.storage.fallback import FallbackStorage
 
 from flowlab.refusals import Link, Mendable, links_of
