@@ -68,7 +68,8 @@ def test_a_master_meter(visitor):
     rig.walk(rig.walk(visitor, "timer", "test"), "meter")
     names = [each.attrs.get("name", "") for each in visitor.main.all("input")]
     start, end = (name for name in names if name.startswith("master") and "pres" not in name)
-    own = {f"m1-{key}" if key.endswith("m3") else key: value for key, value in METER.items()}
+    prefix = f"m{MeterCalibration.objects.get().pk}-"
+    own = {prefix + key if key.endswith("m3") else key: value for key, value in METER.items()}
     rig.measure(visitor, [own | {start: "0", end: "501"}])
     [run] = results.evaluate(MeterCalibration.objects.get()).result["runs"]
     assert run["error_rel"] == pytest.approx(0.008, abs=1e-6)
